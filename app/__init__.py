@@ -1,0 +1,1 @@
+"""The command line, files in and out, checks, audits, explanations and reports."""

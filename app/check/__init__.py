@@ -1,0 +1,1 @@
+"""`check`: targets, specs, and what makes a failure teach."""

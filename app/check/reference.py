@@ -1,0 +1,40 @@
+"""The right answers. Z3 is too slow for thousands of samples, so the compiled spec judges them.
+
+A traditional implementation only proposes the answer. On a small market the spec must confirm it.
+"""
+
+from collections.abc import Set
+
+from ...impls import IMPLEMENTATIONS, traditional
+from ...impls.brute_force import singleton_menu
+from ...impls.ttc import ttc
+from ...spec import judge
+from ...spec.lists import Lists, Matching, Sides
+
+SMALL = 8
+LARGE_MENUS = {"da": "da.menu", "ttc": "ttc.menu", "sd": "sd.traditional"}
+
+
+def is_small(sides: Sides) -> bool:
+    return len(sides.preferences.agents) <= SMALL and len(sides.priorities.agents) <= SMALL
+
+
+def outcome(mechanism: str, sides: Sides) -> Matching:
+    rounds: dict[str, int] = {}
+    if mechanism == "ttc":
+        matching = ttc(*sides, watch=lambda cycle: rounds.update(dict.fromkeys(cycle, len(rounds))))
+    else:
+        matching = traditional(mechanism).run(sides)
+    if is_small(sides) and not judge.is_outcome(mechanism, sides, matching, rounds):
+        raise AssertionError(f"{mechanism}.traditional does not meet its spec; run `matchproof verify`")
+    return matching
+
+
+def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
+    if not is_small(sides):
+        return IMPLEMENTATIONS[LARGE_MENUS[mechanism]].menu(sides, applicant)
+
+    def confirmed(preferences: Lists, priorities: Lists) -> Matching:
+        return outcome(mechanism, Sides(preferences, priorities))
+
+    return singleton_menu(confirmed, *sides, applicant)

@@ -1,0 +1,232 @@
+"""What can be checked: an implementation of ours, a function in this process, or another process."""
+
+import shlex
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from time import monotonic
+from typing import Any
+
+from ...hunt.result import TooSlow
+from ...impls.implementation import Implementation
+from ...spec.errors import BadInput
+from ...spec.lists import Matching
+from ...spec.market import Market, as_json, sides_of, size_of
+from ..alarm import Overtime, time_limit
+from ..user_code import silenced
+from . import answers, function
+from .function import Crash, Request
+from .process import Died, Process, Silent
+
+STARTUP_SECONDS = 60
+_FIRST_CALL_SECONDS = 5  # Further time for a first call, which may import or compile.
+
+
+class Ours:
+    """One of the paper's algorithms. It reads lists only by queries, so lazy markets pay off."""
+
+    takes_seats = True
+
+    def __init__(self, row: Implementation) -> None:
+        self.row = row
+
+    def matching(self, market: Market) -> Matching:
+        return self.row.run(sides_of(market))
+
+    def menu(self, market: Market, applicant: str) -> frozenset[str]:
+        return self.row.menu(sides_of(market), applicant)
+
+    def is_stable(self, market: Market, matching: Matching) -> bool:
+        raise BadInput(f"{self.row.name} does not judge stability")
+
+    def stop(self) -> None:
+        pass
+
+
+class Theirs:
+    """A user's code. Tells a hang from slowness on a large market, and checks each answer's shape."""
+
+    takes_seats = True
+
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        self.hurry = False  # While a hang is being shrunk, a shorter wait will do. The result is confirmed.
+        self._slowest, self._grace, self._first = 0.0, float(_FIRST_CALL_SECONDS), True
+        self._too_slow: list[tuple[int, int, int]] = []
+
+    def matching(self, market: Market) -> Matching:
+        return answers.as_matching(self._ask(market, "matching"), market)
+
+    def menu(self, market: Market, applicant: str) -> frozenset[str]:
+        return answers.as_menu(self._ask(market, "menu", applicant=applicant), market)
+
+    def is_stable(self, market: Market, matching: Matching) -> bool:
+        return answers.as_verdict(self._ask(market, "verdict", matching=dict(matching)))
+
+    def stop(self) -> None:
+        pass
+
+    def start(self) -> None:
+        pass
+
+    def answer(self, request: Request, wanted: str, seconds: float) -> Any:
+        """Raises Silent when the time is up."""
+        ...
+
+    def _ask(self, market: Market, wanted: str, **more: object) -> Any:
+        n, m = size_of(market)
+        if self._too_slow and any(all(map(int.__le__, slow, _bulk(market))) for slow in self._too_slow):
+            raise TooSlow
+        request = as_json(market) | more
+        if not self.takes_seats:
+            del request["capacities"]
+        self.start()
+        patience = min(self.timeout, max(0.1, 10 * self._slowest)) if self.hurry else self.timeout
+        first, self._first, start = self._first, False, monotonic()
+        try:
+            answer = self.answer(request, wanted, patience + first * self._grace)
+        except Silent as silence:
+            self._grace = 0.0 if first and self._grace == _FIRST_CALL_SECONDS else self._grace
+            # Correct code may be exponential. So past 4x4, only code that has always been quick can hang.
+            quick = self._slowest < self.timeout / 100
+            if max(n, m) <= (8 if quick else 4) and max(market.capacities.values(), default=0) <= 8:
+                raise Crash("hang", "The target hung.", f"no answer within {self.timeout:g} s{silence}") from None
+            self._too_slow.append(_bulk(market))
+            raise TooSlow from None
+        if first:
+            self._grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS - 0.1)
+        elif max(n, m) <= 8:
+            self._slowest = max(self._slowest, monotonic() - start)
+        return answer
+
+
+def _bulk(market: Market) -> tuple[int, int, int]:
+    return *size_of(market), sum(market.capacities.values())
+
+
+class Function(Theirs):
+    """Runs in this process, so it cannot be stopped inside C code."""
+
+    def __init__(self, target: Callable[..., Any], extra: str | None, timeout: float) -> None:
+        super().__init__(timeout)
+        self.target, self.takes_seats = target, function.takes_seats(target, extra)
+
+    def answer(self, request: Request, wanted: str, seconds: float) -> Any:
+        try:
+            with silenced(), time_limit(seconds):
+                return function.call(self.target, request)
+        except Overtime:
+            raise Silent("") from None
+
+
+class Program(Theirs):
+    """Started when it is needed, and again after it hangs or dies."""
+
+    def __init__(self, command: list[str], timeout: float, seed: int) -> None:
+        super().__init__(timeout)
+        self.command, self.process = command, None
+        self.environment = {"PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
+
+    def start(self) -> None:
+        if self.process is None:
+            self.process, self._first = Process(self.command, self.environment), True
+
+    def stop(self) -> None:
+        if self.process:
+            self.process.stop()
+        self.process = None
+
+    def answer(self, request: Request, wanted: str, seconds: float) -> Any:
+        assert self.process
+        process = self.process
+        try:
+            process.send(request)
+            return self.reply(process, wanted, seconds)
+        except Silent:
+            self.stop()
+            raise Silent(process.said and f"; it printed: {process.said}") from None
+        except Died as death:
+            self.stop()
+            raise Crash("exit", "The target's process ended.", f"{death}{process.said and ': ' + process.said}") from None
+
+    def reply(self, process: Process, wanted: str, seconds: float) -> Any: ...
+
+
+class PythonProgram(Program):
+    """`path.py:function` or `module:function`."""
+
+    def __init__(self, reference: str, extra: str | None, timeout: float, seed: int) -> None:
+        super().__init__([sys.executable, "-P", "-m", function.__name__, reference, extra or ""], timeout, seed)
+        self.reference = reference
+        self.start()
+
+    def start(self) -> None:
+        if self.process:
+            return
+        super().start()
+        assert self.process
+        try:
+            hello = self.process.receive(STARTUP_SECONDS)
+        except (Silent, Died) as error:
+            why = str(error) or f"still loading after {STARTUP_SECONDS} s"
+            hello = {"unloadable": f"{self.reference}: cannot be loaded: {why} {self.process.said}"}
+        if "unloadable" in hello:
+            self.stop()
+            raise BadInput(hello["unloadable"])
+        self.takes_seats = bool(hello["seats"])
+
+    def reply(self, process: Process, wanted: str, seconds: float) -> Any:
+        message = process.receive(seconds)
+        if "crash" in message:
+            raise Crash(*message["crash"])
+        return message["answer"]
+
+
+class Command(Program):
+    def __init__(self, command: str, timeout: float, seed: int) -> None:
+        try:
+            words = shlex.split(command)
+        except ValueError as error:
+            raise BadInput(f"--command: {error}") from None
+        if not words:
+            raise BadInput("--command: is empty")
+        super().__init__(words, timeout, seed)
+        self._has_answered, self._seen = False, None
+
+    def reply(self, process: Process, wanted: str, seconds: float) -> Any:
+        start = monotonic()
+        try:
+            answer = self._after_startup(process, seconds)
+        except Died:
+            if not self._has_answered:
+                self._require_loadable(2 * (monotonic() - start) + 0.3)
+            raise
+        self._has_answered = True
+        return answers.unboxed(answer, wanted)
+
+    def _after_startup(self, process: Process, seconds: float) -> Any:
+        deadline = monotonic() + STARTUP_SECONDS
+        while process is not self._seen and not process.has_read():
+            with suppress(Silent):
+                return process.receive(0.02)
+            if monotonic() > deadline:
+                self.stop()
+                raise BadInput(f"--command: it did not read its input within {STARTUP_SECONDS} s")
+        self._seen = process
+        return process.receive(seconds)
+
+    def _require_loadable(self, seconds: float) -> None:
+        """A program that ends before it is asked anything has not failed on a market."""
+        idle = Process(self.command, self.environment)
+        try:
+            idle.receive(seconds)
+        except Silent:
+            self._has_answered = True
+        except Died as death:
+            self.stop()
+            raise BadInput(f"--command: it ends before it reads a market, with {death}. {idle.said}") from None
+        finally:
+            idle.stop()
+
+
+Target = Ours | Theirs

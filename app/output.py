@@ -1,0 +1,52 @@
+"""Files that we write: whole or not at all, and never over an input."""
+
+import os
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from ..spec.errors import BadInput
+
+File = str | PathLike[str]
+
+
+def reserve(outputs: Iterable[File | None], inputs: Iterable[File | None]) -> None:
+    """Refuses, before any work is done, an output that could not or must not be written."""
+    taken = [Path(path) for path in inputs if path]
+    for path in (Path(path) for path in outputs if path):
+        if not path.parent.is_dir():
+            raise BadInput(f"{path}: cannot be written: there is no folder {path.parent}")
+        if path.is_dir():
+            raise BadInput(f"{path}: cannot be written: it is a folder")
+        if any(_same_file(path, other) for other in taken):
+            raise BadInput(f"{path}: is also an input or another output, and would be overwritten")
+        taken.append(path)
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):
+        return os.path.realpath(one) == os.path.realpath(other)
+
+
+def write_bytes(path: File, data: bytes) -> None:
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must not be replaced.
+            Path(path).write_bytes(data)
+            return
+        final = Path(os.path.realpath(path))
+        draft = final.with_name(f".matchproof-{os.getpid()}.part")
+        try:
+            draft.write_bytes(data)
+            if final.exists():
+                draft.chmod(final.stat().st_mode)
+            draft.replace(final)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def write_text(path: File, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))

@@ -1,0 +1,1 @@
+"""Engines that look for a counterexample to any property, and the shrinker. Knows no implementation."""

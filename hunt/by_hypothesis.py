@@ -1,0 +1,60 @@
+"""The Hypothesis engine. Hypothesis makes every choice of the generators; our own shrinker takes over."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from random import Random
+from time import time
+
+from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis import strategies as st
+
+from ..spec.market import Market
+from .generators import MOST_A_SIDE, random_market, random_size
+from .result import Property
+from .shard import Tally, try_one
+from .space import NO_LIMIT, Space
+
+
+def _draw(space: Space, rng: Random) -> Market:
+    return random_market(rng, space, random_size(rng, MOST_A_SIDE if space.limit == NO_LIMIT else max(space.limit)))
+
+
+def markets(space: Space) -> st.SearchStrategy[Market]:
+    return st.randoms(use_true_random=False).map(partial(_draw, space))
+
+
+class _Enough(BaseException):
+    """Ends a run of Hypothesis at once, so that it neither replays nor reports the example."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    space: Space
+    seed: int
+    number: int
+    examples: int = 100
+
+    def run(self, prop: Property, deadline: float) -> Tally:
+        tally = Tally()
+
+        @seed(f"{self.seed} {self.number}")
+        @settings(
+            max_examples=self.examples,
+            phases=[Phase.generate],
+            database=None,
+            derandomize=False,
+            deadline=None,
+            suppress_health_check=list(HealthCheck),
+            verbosity=Verbosity.quiet,
+        )
+        @given(markets(Space(self.space.fit((MOST_A_SIDE, MOST_A_SIDE)), self.space.assume)))
+        def holds(market: Market) -> None:
+            if time() <= deadline:
+                try_one(prop, market, tally)
+            if tally.found or time() > deadline:
+                raise _Enough
+
+        with suppress(_Enough):
+            holds()
+        return tally

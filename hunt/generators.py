@@ -1,0 +1,99 @@
+"""Small random markets. The distribution decides what a search finds, so most have many stable matchings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+from ..spec.market import Market, numbered
+from .result import Property, Size
+from .shard import Tally, try_each
+from .space import Space, conform
+
+MOST_A_SIDE = 8
+MOST_SEATS = 3
+Orders = list[list[int]]
+
+
+def _shuffled(rng: Random, k: int) -> list[int]:
+    return rng.sample(range(k), k)
+
+
+def independent(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
+    return [_shuffled(rng, m) for _ in range(n)], [_shuffled(rng, n) for _ in range(m)]
+
+
+def _contrary(rng: Random, wishes: Orders, m: int) -> tuple[Orders, Orders]:
+    """Each institution prefers the applicants that like it least."""
+    return wishes, [sorted(_shuffled(rng, len(wishes)), key=lambda a: -wishes[a].index(h)) for h in range(m)]
+
+
+def opposed(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
+    return _contrary(rng, [_shuffled(rng, m) for _ in range(n)], m)
+
+
+def latin(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
+    """Long rotations, each through every institution."""
+    return _contrary(rng, [[(a + k) % m for k in range(m)] for a in range(n)], m)
+
+
+def doubling(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
+    """Irving and Leather's family, which has many short rotations and very many stable matchings."""
+    return _contrary(rng, [sorted(range(m), key=lambda h, a=a: h ^ a) for a in range(n)], m)
+
+
+def common(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
+    """All applicants agree, so most proposals are rejected."""
+    return [list(range(m)) for _ in range(n)], [_shuffled(rng, n) for _ in range(m)]
+
+
+FAMILIES: list[Callable[[Random, int, int], tuple[Orders, Orders]]] = [opposed, latin, independent, doubling, common]
+
+
+def named(wishes: Orders, ranks: Orders, seats: list[int]) -> Market:
+    applicants, institutions = numbered(len(wishes), len(ranks))
+    return Market(
+        {a: [institutions[h] for h in row] for a, row in zip(applicants, wishes, strict=True)},
+        {h: [applicants[a] for a in row] for h, row in zip(institutions, ranks, strict=True)},
+        dict(zip(institutions, seats, strict=True)),
+    )
+
+
+def random_market(rng: Random, space: Space, size: Size) -> Market:
+    """A market of the space, of this size or the nearest that the space has."""
+    n, m = space.fit(size)
+    wishes, ranks = rng.choice(FAMILIES)(rng, n, m)
+    for _ in range(rng.choice((0, 1, 2, n))):
+        row = rng.choice(wishes + ranks)
+        at = rng.randrange(len(row))
+        row[at - 1], row[at] = row[at], row[at - 1]
+    if "complete" not in space.assume:
+        for _ in range(rng.choice((0, 0, 1, 3, n * m // 2, n * m))):
+            a, h, whose = rng.randrange(n), rng.randrange(m), rng.randrange(1 if "mutual" in space.assume else 4)
+            if whose != 2 and h in wishes[a]:
+                wishes[a].remove(h)
+            if whose != 3 and a in ranks[h]:
+                ranks[h].remove(a)
+    allowed = space.seats(MOST_SEATS)
+    choices = rng.choice(([1], [min(allowed[-1], max(1, n // m))], allowed[-2:], allowed[:3], allowed))
+    market = named(wishes, ranks, [rng.choice(choices) for _ in range(m)])
+    turns = rng.sample(list(market.preferences.items()), n)  # So that the keys' order is not the names' order.
+    return conform(Market(dict(turns), market.priorities, market.capacities), space.assume, rng)
+
+
+def random_size(rng: Random, most: int) -> Size:
+    """Mostly near-square, since a lopsided market has few stable matchings."""
+    m = rng.randint(1, most)
+    return rng.choice((m, min(most, m + 1), min(most, 2 * m), rng.randint(1, most))), m
+
+
+@dataclass(frozen=True)
+class Block:
+    """A shard of random markets. Later blocks have larger ones."""
+
+    space: Space
+    seed: int
+    number: int
+
+    def run(self, prop: Property, deadline: float) -> Tally:
+        rng, most = Random(f"{self.seed} {self.number}"), min(MOST_A_SIDE, 4 + self.number)
+        return try_each(prop, (random_market(rng, self.space, random_size(rng, most)) for _ in range(150)), deadline)

@@ -1,0 +1,173 @@
+"""A market whose lists are decided only as far as they are read.
+
+Each list starts as a set of candidates, kept as a bit mask. A query that the candidates answer
+differently is a branch. One run then stands for every market that agrees with what was read.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from math import prod
+from typing import TypeVar
+
+from ..spec.lists import Sides
+from ..spec.market import Frozen, Market
+from ..spec.values import rankings
+
+T = TypeVar("T")
+
+
+class Trail:
+    """The branches taken on one run. `advance` turns it into the next run of a depth-first walk."""
+
+    def __init__(self) -> None:
+        self.taken: list[int] = []
+        self.widths: list[int] = []
+        self.depth = 0
+
+    def choose(self, width: int) -> int:
+        if width == 1:
+            return 0
+        if self.depth == len(self.taken):
+            self.taken.append(0)
+            self.widths.append(width)
+        self.depth += 1
+        return self.taken[self.depth - 1]
+
+    def advance(self) -> bool:
+        self.depth = 0
+        while self.taken and self.taken[-1] + 1 == self.widths[-1]:
+            self.taken.pop()
+            self.widths.pop()
+        if self.taken:
+            self.taken[-1] += 1
+        return bool(self.taken)
+
+
+class Candidates:
+    """Every list over some names, with the mask of those that give each answer to each query."""
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        self.lists = rankings(names)
+        self.entry = [
+            [(name, self.where(lambda r, k=k, name=name: (r[k] if k < len(r) else None) == name)) for name in (*names, None)]
+            for k in range(len(names))
+        ]
+        self.listed = {y: self.where(lambda r, y=y: y in r) for y in names}
+        self.before = {
+            (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :]) for y in names for z in names
+        }
+
+    def where(self, test: Callable[[tuple[str, ...]], bool]) -> int:
+        return sum(1 << k for k, ranking in enumerate(self.lists) if test(ranking))
+
+
+candidates = cache(Candidates)
+
+
+class _Lists:
+    def __init__(self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail) -> None:
+        self.agents: Sequence[str] = tuple(masks)
+        self.masks, self.candidates, self.capacities, self.trail = masks, candidates(others), seats, trail
+        self.scores: dict[tuple[str, str], _Score | None] = {}
+
+    def seats(self, owner: str) -> int:
+        return self.capacities.get(owner, 1)
+
+    def ask(self, owner: str, yes: int) -> bool:
+        mask = self.masks[owner]
+        part = mask & yes
+        if part == mask or not part:
+            return part != 0
+        answer = self.trail.choose(2) == 0
+        self.masks[owner] = part if answer else mask ^ part
+        return answer
+
+    def read(self, owner: str) -> Iterator[str]:
+        for answers in self.candidates.entry:
+            mask = self.masks[owner]
+            possible = [(name, part) for name, where in answers if (part := mask & where)]
+            name, self.masks[owner] = possible[self.trail.choose(len(possible))]
+            if name is None:
+                return
+            yield name
+
+    def score(self, owner: str, other: str) -> _Score | None:
+        key = owner, other
+        if key not in self.scores:
+            listed = self.ask(owner, self.candidates.listed[other])
+            self.scores[key] = _Score(self, owner, other) if listed else None
+        return self.scores[key]
+
+    def reveal(self) -> Mapping[str, tuple[str, ...]]:
+        return Frozen({owner: tuple(self.read(owner)) for owner in self.agents})
+
+    def example(self) -> dict[str, tuple[str, ...]]:
+        return {owner: self.candidates.lists[(mask & -mask).bit_length() - 1] for owner, mask in self.masks.items()}
+
+
+class _Score:
+    __slots__ = ("lists", "name", "owner")
+
+    def __init__(self, lists: _Lists, owner: str, name: str) -> None:
+        self.lists, self.owner, self.name = lists, owner, name
+
+    def __lt__(self, other: _Score) -> bool:
+        return self.lists.ask(self.owner, self.lists.candidates.before[self.name, other.name])
+
+
+class LazyMarket(Market):
+    """Reading `preferences` or `priorities` decides that side in full, so any property works on it."""
+
+    def __init__(
+        self, preferences: dict[str, int], priorities: dict[str, int], capacities: Mapping[str, int], trail: Trail
+    ) -> None:
+        applicants = _Lists(dict(preferences), tuple(priorities), {}, trail)
+        institutions = _Lists(dict(priorities), tuple(preferences), capacities, trail)
+        self._both: tuple[_Lists, _Lists]
+        self.splits: list[int]  # The widths of branches that divide a market's work, not the markets.
+        vars(self).update(_both=(applicants, institutions), splits=[], capacities=capacities)
+        vars(self).update(_sides=Sides(applicants, institutions))
+
+    @property
+    def preferences(self) -> Mapping[str, tuple[str, ...]]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return self._revealed(0)
+
+    @property
+    def priorities(self) -> Mapping[str, tuple[str, ...]]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return self._revealed(1)
+
+    def _revealed(self, side: int) -> Mapping[str, tuple[str, ...]]:
+        if (key := f"_revealed{side}") not in vars(self):
+            vars(self)[key] = self._both[side].reveal()
+        return vars(self)[key]
+
+    def split(self, width: int) -> int:
+        self.splits.append(width)
+        return self._both[0].trail.choose(width)
+
+    def weight(self) -> int:
+        """How many markets agree with all that was read."""
+        return prod(mask.bit_count() for side in self._both for mask in side.masks.values())
+
+    def example(self) -> Market:
+        """One of those markets, as plain data."""
+        return Market(self._both[0].example(), self._both[1].example(), self.capacities)
+
+
+def each(market: Market, cases: Sequence[T]) -> Sequence[T]:
+    """For a property to loop over. A lazy run takes one case, so that each reveals only what it reads."""
+    return [cases[market.split(len(cases))]] if isinstance(market, LazyMarket) and cases else cases
+
+
+def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
+    """For a property to loop over: ways to pick, which between them make every sequence of picks."""
+    if isinstance(market, LazyMarket):
+        yield lambda options: market.split(len(options))
+        return
+    trail = Trail()
+    while True:
+        yield lambda options: trail.choose(len(options))
+        if not trail.advance():
+            return

@@ -1,0 +1,45 @@
+"""Serial dictatorship (def:SD), whose traditional description already holds every applicant's menu."""
+
+from collections.abc import Collection, Iterator
+
+from ..spec.lists import Lists, Matching
+from .choices import MenuInOutcome, favourite
+
+
+def _turns(preferences: Lists, priorities: Lists, match: Matching) -> Iterator[tuple[str, Collection[str]]]:
+    """Fills in `match`, and pauses before each turn to show what is left."""
+    remaining = {h: priorities.seats(h) for h in priorities.agents if priorities.seats(h) > 0}
+    for d in preferences.agents:
+        yield d, remaining
+        h = match[d] = favourite(preferences, d, remaining)
+        if h is not None:
+            remaining[h] -= 1
+            if remaining[h] == 0:
+                del remaining[h]
+
+
+def sd(preferences: Lists, priorities: Lists) -> Matching:
+    match: Matching = {}
+    for _ in _turns(preferences, priorities, match):
+        pass
+    return match
+
+
+def sd_for(preferences: Lists, priorities: Lists, i: str) -> MenuInOutcome:
+    match: Matching = {}
+    turns = _turns(preferences, priorities, match)
+
+    def finish() -> Matching:
+        for _ in turns:
+            pass
+        return match
+
+    return MenuInOutcome(next(set(remaining) for d, remaining in turns if d == i), finish)
+
+
+def sd_menus(preferences: Lists, priorities: Lists) -> dict[str, frozenset[str]]:
+    menus: dict[str, frozenset[str]] = {}
+    menu = frozenset[str]()
+    for d, remaining in _turns(preferences, priorities, {}):
+        menus[d] = menu = menu if len(menu) == len(remaining) else frozenset(remaining)
+    return menus

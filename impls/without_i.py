@@ -1,0 +1,46 @@
+"""The pitfall after alg:Phpm. Wrong on purpose: it lets the applicants propose."""
+
+from collections.abc import Sequence
+
+from ..spec.errors import printable
+from ..spec.lists import Lists, Matching, Reporting, prefers
+from .da import da
+
+
+def without_i(preferences: Lists, priorities: Lists, i: str) -> set[str]:
+    match = da(Reporting(preferences, i, ()), priorities)
+    held: dict[str, list[str | None]] = {h: [] for h in priorities.agents}
+    for d, h in match.items():
+        if h is not None:
+            held[h].append(d)
+    for h, seated in held.items():
+        if len(seated) < priorities.seats(h):
+            seated.append(None)
+    return {h for h, seated in held.items() if any(prefers(priorities, h, i, d) for d in seated)}
+
+
+def rejection_chain(preferences: Lists, priorities: Lists, i: str, h: str) -> list[tuple[str, str]]:
+    """The proposals that follow when i asks for h after everyone else has settled.
+
+    Each is by the applicant whom the one before turned away.
+    """
+    proposals: list[tuple[str, str]] = []
+
+    def i_last(unmatched: Sequence[str]) -> int:
+        return -2 if unmatched[-1] == i and len(unmatched) > 1 else -1
+
+    def note(d: str, g: str, _: Matching) -> None:
+        if proposals or d == i:
+            proposals.append((d, g))
+
+    da(Reporting(preferences, i, (h,)), priorities, pick=i_last, watch=note)
+    return proposals
+
+
+def in_words(chain: list[tuple[str, str]]) -> str:
+    """Tells a rejection chain that ends by rejecting the applicant who began it."""
+    rejected = [d for d, _ in [*chain[1:], chain[0]]]
+    steps = [f"{d} asks {h}, which rejects {out}" for (d, h), out in zip(chain, rejected, strict=True)]
+    if len(steps) > 8:
+        steps[4:-3] = [f"{len(steps) - 7:,} more rejections follow"]
+    return printable("; ".join(steps))

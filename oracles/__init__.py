@@ -1,0 +1,1 @@
+"""Answers derived from the spec alone: by Z3, and by brute force. Each checks the other."""

@@ -1,0 +1,95 @@
+"""Z3's answers on one given market, from the plain definitions. No certificate and no theorem is used."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice, permutations, starmap
+
+from ..spec import vocabulary
+from ..spec.definitions import rivals, stable
+from ..spec.errors import NoConclusion
+from ..spec.lists import Matching, Sides
+from ..spec.logic import Formula, Term, variable
+from ..spec.mechanisms import OUTCOMES
+from .circuit import TRUE, Literal
+from .ground import Ground, Order, Profile, Relation
+from .solver import Solver
+
+SECONDS = 60.0
+_m = variable(vocabulary.Market, "m")
+_mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
+_STABLE = stable(_m, _mu)
+_SIDES = {"da": vocabulary.Applicant, "ipda": vocabulary.Institution}
+_RIVALS = {mechanism: rivals(_m, _mu, _nu, side) for mechanism, side in _SIDES.items()}
+
+
+@cache
+def _first_order(name: str) -> Formula:
+    """The definition, less its part about every other matching."""
+    return _STABLE if name in ("stable", *_RIVALS) else OUTCOMES[name](_m, _mu)
+
+
+class _Search:
+    """The matchings that meet a definition, on a market in which one applicant's report may be unknown."""
+
+    def __init__(self, name: str, sides: Sides, seconds: float, applicant: str | None = None) -> None:
+        self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, seconds)
+        self.solver, self.rivals, market = Solver(ground), _RIVALS.get(name), ground.known_market(sides)
+        self.report: list[Literal] = []  # What pins the unknown report down.
+        if applicant is not None:
+            order: Order = ground.unknown(vocabulary.Preference)
+            market = Profile({**market.preferences, applicant: order}, market.priorities, market.seats)
+            pairs = permutations(ground.institutions, 2)
+            self.report = [*map(order.on, ground.institutions), *starmap(order.above, pairs)]
+        self.mu: Relation = ground.unknown(vocabulary.Matching)
+        self.values: dict[Term, object] = {_m: market, _mu: self.mu}
+        self.solver.add(ground.holds(_first_order(name), self.values))
+        if self.rivals is not None:
+            self.nu: Relation = ground.unknown(vocabulary.Matching)
+            self.has_rival = ground.holds(self.rivals, self.values | {_nu: self.nu})
+
+    def find(self, wish: Literal = TRUE) -> Matching | None:
+        """A matching that also meets the wish.
+
+        "No stable matching is a rival" is too large to spell out. So Z3 offers a candidate, and then
+        looks for a rival to it. Each rival that it finds is ruled out for all later candidates.
+        """
+        ground, solver = self.ground, self.solver
+        while solver.possible(wish):
+            candidate = solver.matching(self.mu)
+            as_found = [x if solver.value(x) else -x for x in self.report] + self.equal_to(candidate)
+            if self.rivals is None or not solver.possible(self.has_rival, *as_found):
+                return candidate
+            rival = ground.known_matching(solver.pairs(self.nu))
+            solver.add(ground.holds(self.rivals, self.values | {_nu: rival}, False))
+        return None
+
+    def equal_to(self, matching: Matching) -> list[Literal]:
+        return [x if matching[a] == h else -x for (a, h), x in self.mu.items()]
+
+    def all(self) -> Iterator[Matching]:
+        while (matching := self.find()) is not None:
+            yield matching
+            self.solver.add(-self.ground.circuit.all(self.equal_to(matching)))
+
+
+def stable_matchings(sides: Sides, seconds: float = SECONDS) -> Iterator[Matching]:
+    yield from _Search("stable", sides, seconds).all()
+
+
+def outcome(mechanism: str, sides: Sides) -> Matching:
+    found = list(islice(_Search(mechanism, sides, SECONDS).all(), 2))
+    if len(found) != 1:
+        raise NoConclusion(f"the definition of {mechanism} does not give exactly one matching here")
+    return found[0]
+
+
+def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:
+    """def:menu: the institutions that some report wins."""
+    search, won = _Search(mechanism, sides, SECONDS, applicant), set[str | None]()
+
+    def something_new() -> Literal:
+        return search.ground.circuit.any(search.mu[applicant, h] for h in sides.priorities.agents if h not in won)
+
+    while (matching := search.find(something_new())) is not None:
+        won.add(matching[applicant])
+    return frozenset(h for h in won if h is not None)

@@ -1,0 +1,48 @@
+"""Forms of the definitions that do not range over all other matchings, and so reach larger markets.
+
+A certificate is itself a claim. `prove certificates` compares each with its plain definition.
+"""
+
+from collections.abc import Callable
+
+from .definitions import acceptable, feasible, stable, wants
+from .logic import Formula, has_cycle, some
+from .mechanisms import OUTCOMES
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, first, list_of, lists, matched, prefers, room
+
+
+def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
+    """Stable, and this side cannot improve by a rotation. The same as `optimal`."""
+    other = Institution if side is Applicant else Applicant
+
+    def best_admirer(y: Agent, x: Agent) -> Formula:
+        return first(list_of(m, y), x, lambda z: wants(m, mu, z, y))
+
+    def would_drop(x: Agent, y: Agent) -> Formula:
+        """x is full, and y is the worst that it has."""
+        return matched(mu, x, y) & ~room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in other))
+
+    rotation = has_cycle(some(would_drop(x, z) & best_admirer(y, x) for x in side) for y in other for z in other)
+    return stable(m, mu) & ~rotation
+
+
+def trade_free(m: Market, mu: Matching) -> Formula:
+    """Nobody can move to a free seat, and no ring of applicants can swap. The same as `pareto_efficient`."""
+
+    def would_move(a: Applicant, h: Institution) -> Formula:
+        return wants(m, mu, a, h) & lists(m, h, a)
+
+    def free_seat(h: Institution) -> Formula:
+        return room(m, h, (matched(mu, b, h) for b in Applicant))
+
+    move = some(free_seat(h) & would_move(a, h) for h in Institution for a in Applicant)
+    ring = has_cycle(
+        some(matched(mu, a, g) & would_move(a, h) for a in Applicant) for g in Institution for h in Institution
+    )
+    return feasible(m, mu) & acceptable(m, mu) & ~move & ~ring
+
+
+CERTIFIED: dict[str, Callable[[Market, Matching], Formula]] = OUTCOMES | {
+    "da": lambda m, mu: rotation_free(m, mu, Applicant),
+    "ipda": lambda m, mu: rotation_free(m, mu, Institution),
+}

@@ -1,0 +1,90 @@
+"""Stability, optimality, efficiency, menus and strategyproofness.
+
+Each is written once, and serves both sides, partial lists and any number of seats.
+"""
+
+from collections.abc import Callable
+
+from .logic import Formula, every, implies, same, some
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, Mechanism, Preference, both_ways, lists, matched, others, prefers, reporting, room
+
+Menu = Callable[[Institution], Formula]
+
+
+def wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
+    """x would take y, into a free seat or in place of someone worse."""
+    better = (matched(mu, x, z) & prefers(m, x, z, y) for z in others(x))
+    return ~matched(mu, x, y) & lists(m, x, y) & room(m, x, better)
+
+
+def feasible(m: Market, mu: Matching) -> Formula:
+    """Nobody has more partners than seats."""
+
+    def fits(x: Agent, y: Agent) -> Formula:
+        return room(m, x, (matched(mu, x, z) & ~same(z, y) for z in others(x)))
+
+    return both_ways(lambda x, y: implies(matched(mu, x, y), fits(x, y)))
+
+
+def acceptable(m: Market, mu: Matching) -> Formula:
+    """Partners list each other."""
+    return both_ways(lambda x, y: implies(matched(mu, x, y), lists(m, x, y)))
+
+
+def blocks(m: Market, mu: Matching, a: Applicant, h: Institution) -> Formula:
+    return wants(m, mu, a, h) & wants(m, mu, h, a)
+
+
+def stable(m: Market, mu: Matching) -> Formula:
+    blocked = some(blocks(m, mu, a, h) for a in Applicant for h in Institution)
+    return feasible(m, mu) & acceptable(m, mu) & ~blocked
+
+
+def tempts(m: Market, mu: Matching, nu: Matching, side: type[Agent]) -> Formula:
+    """Someone on this side, placed by mu, wants what nu would give."""
+    return some(matched(nu, x, y) & wants(m, mu, x, y) for x in side for y in others(x))
+
+
+def rivals(m: Market, mu: Matching, nu: Matching, side: type[Agent]) -> Formula:
+    """nu is a stable matching that someone on this side prefers."""
+    return tempts(m, mu, nu, side) & stable(m, nu)
+
+
+def optimal(m: Market, mu: Matching, side: type[Agent]) -> Formula:
+    """The stable matching that everyone on this side likes best."""
+    return stable(m, mu) & ~some(rivals(m, mu, nu, side) for nu in Matching)
+
+
+def dominates(m: Market, nu: Matching, mu: Matching) -> Formula:
+    """nu is possible, is better than mu for some applicant, and is worse for none."""
+    possible = feasible(m, nu) & acceptable(m, nu)
+    return possible & tempts(m, mu, nu, Applicant) & ~tempts(m, nu, mu, Applicant)
+
+
+def pareto_efficient(m: Market, mu: Matching) -> Formula:
+    return feasible(m, mu) & acceptable(m, mu) & ~some(dominates(m, nu, mu) for nu in Matching)
+
+
+def on_menu(f: Mechanism, m: Market, i: Applicant, h: Institution) -> Formula:
+    """def:menu. Some report wins h for i, while the others' reports stay as they are."""
+    return some(matched(f(reporting(m, i, r)), i, h) for r in Preference)
+
+
+def gets_favourite(f: Mechanism, m: Market, i: Applicant, menu: Menu) -> Formula:
+    """She gets the best that she lists of the menu, or nothing if she lists none of it."""
+    return every(
+        implies(matched(f(m), i, h), menu(h) & lists(m, i, h)) & implies(menu(h), ~wants(m, f(m), i, h))
+        for h in Institution
+    )
+
+
+def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> Formula:
+    """The truth wins i nothing that she does not list, and the lie wins her nothing better."""
+    return every(
+        implies(matched(truthful, i, h), lists(m, i, h)) & implies(matched(lying, i, h), ~wants(m, truthful, i, h))
+        for h in Institution
+    )
+
+
+def strategyproof(f: Mechanism, m: Market, i: Applicant) -> Formula:
+    return every(no_regret(m, i, f(m), f(reporting(m, i, r))) for r in Preference)

@@ -1,0 +1,56 @@
+"""The two ways to end without an answer, and how users' text appears in a message."""
+
+import json
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+MOST_PROBLEMS = 20
+
+
+class BadInput(ValueError):
+    """Input or usage that cannot be accepted. The message names the place and the cause."""
+
+
+class NoConclusion(RuntimeError):
+    """A solver gave up, or time ran out. Never a pass."""
+
+
+class Problems:
+    """Collects what is wrong with one input, so that it can all be mended at once."""
+
+    def __init__(self, source: str = "") -> None:
+        self.prefix = f"{source}: " if source else ""
+        self.found: list[str] = []
+
+    def add(self, place: str, cause: str) -> None:
+        if len(self.found) == MOST_PROBLEMS:
+            self.found.append(f"There are more problems than these first {MOST_PROBLEMS}.")
+            self.stop_if_any()
+        self.found.append(f"{self.prefix}{place}: {cause}")
+
+    def stop_if_any(self) -> None:
+        if self.found:
+            raise BadInput("\n".join(self.found))
+
+
+def printable(text: str) -> str:
+    """Control characters as escapes, so that text cannot drive a terminal or forge a line."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def quoted(value: object) -> str:
+    text = printable(json.dumps(value, ensure_ascii=False, default=repr, skipkeys=True))
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    shown = [printable(name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown name."""
+    nearest = [other for other in known if other.casefold() == name.strip().casefold()]
+    nearest = nearest or get_close_matches(name[:100], list(islice(known, 5000)), 1, 0.5)
+    return f"; did you mean {quoted(nearest[0])}?" if nearest else ""

@@ -1,0 +1,102 @@
+"""The query interface: the only way in which an algorithm reaches a market's lists.
+
+Whoever supplies the lists can therefore watch what is read, or decide it only when it is read.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from typing import Any, NamedTuple, Protocol
+
+Matching = dict[str, str | None]  # Each applicant's institution.
+
+
+class Score(Protocol):
+    """A place on one list. `a < b` says that a is ranked higher, and nothing else is supported."""
+
+    def __lt__(self, other: Any, /) -> bool: ...
+
+
+class Lists(Protocol):
+    """One side of a market."""
+
+    agents: Sequence[str]
+
+    def seats(self, owner: str) -> int: ...
+
+    def read(self, owner: str) -> Iterator[str]:
+        """The owner's list, best first."""
+        ...
+
+    def score(self, owner: str, other: str) -> Score | None:
+        """Where `other` stands on the owner's list. None is unlisted."""
+        ...
+
+
+class Sides(NamedTuple):
+    preferences: Lists
+    priorities: Lists
+
+    def reporting(self, applicant: str, report: Sequence[str]) -> "Sides":
+        """The same market, with `report` in place of the applicant's list."""
+        return Sides(Reporting(self.preferences, applicant, report), self.priorities)
+
+
+class Written:
+    """Lists that are written out in full."""
+
+    def __init__(self, lists: Mapping[str, Sequence[str]], capacities: Mapping[str, int] | None = None) -> None:
+        self.agents: Sequence[str] = tuple(lists)
+        self._lists, self._capacities = lists, capacities or {}
+        self._ranks: dict[str, dict[str, int]] = {}
+
+    def seats(self, owner: str) -> int:
+        return self._capacities.get(owner, 1)
+
+    def read(self, owner: str) -> Iterator[str]:
+        return iter(self._lists[owner])
+
+    def score(self, owner: str, other: str) -> int | None:
+        ranks = self._ranks.get(owner)
+        if ranks is None:
+            entries = self._lists[owner]
+            if len(entries) <= 16:  # A city has many short lists, and an index of each would fill memory.
+                return entries.index(other) if other in entries else None
+            ranks = self._ranks[owner] = dict(zip(entries, count()))
+        return ranks.get(other)
+
+
+class Through:
+    """Passes every query on. A subclass changes the answers to some."""
+
+    def __init__(self, lists: Lists) -> None:
+        self.inner, self.agents = lists, lists.agents
+
+    def seats(self, owner: str) -> int:
+        return self.inner.seats(owner)
+
+    def read(self, owner: str) -> Iterator[str]:
+        return self.inner.read(owner)
+
+    def score(self, owner: str, other: str) -> Score | None:
+        return self.inner.score(owner, other)
+
+
+class Reporting(Through):
+    def __init__(self, lists: Lists, applicant: str, report: Sequence[str]) -> None:
+        super().__init__(lists)
+        self.applicant, self.report = applicant, report
+
+    def read(self, owner: str) -> Iterator[str]:
+        return iter(self.report) if owner == self.applicant else self.inner.read(owner)
+
+    def score(self, owner: str, other: str) -> Score | None:
+        if owner != self.applicant:
+            return self.inner.score(owner, other)
+        return self.report.index(other) if other in self.report else None
+
+
+def prefers(lists: Lists, owner: str, new: str | None, old: str | None) -> bool:
+    """The owner lists `new`, and ranks it above `old`, which may be nobody."""
+    if new is None or new == old or (score := lists.score(owner, new)) is None:
+        return False
+    return old is None or (rival := lists.score(owner, old)) is None or score < rival

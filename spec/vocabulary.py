@@ -1,0 +1,94 @@
+"""The sorts and the basic words from which every definition is built."""
+
+from collections.abc import Callable, Iterator
+
+from .logic import Formula, Number, Term, declare, every, how_many, some
+
+
+class Applicant(Term): ...
+
+
+class Institution(Term): ...
+
+
+class Preference(Term):
+    """An applicant's list."""
+
+
+class Priority(Term):
+    """An institution's list."""
+
+
+class Market(Term): ...
+
+
+class Matching(Term): ...
+
+
+class Schedule(Term):
+    """The round in which each applicant leaves a run of top trading cycles."""
+
+
+Agent = Applicant | Institution
+Ranking = Preference | Priority
+Mechanism = Callable[[Market], Matching]
+
+on = declare("on", Formula, (Preference, Institution), (Priority, Applicant))
+# above(r, y, z): both are on the list r, and y comes first.
+above = declare("above", Formula, (Preference, Institution, Institution), (Priority, Applicant, Applicant))
+seats = declare("seats", Number, (Market, Applicant), (Market, Institution))  # An applicant has one.
+# reporting(m, i, r): the market m, with r in place of i's list.
+reporting = declare("reporting", Market, (Market, Applicant, Preference))
+NOTHING = declare("nothing", Preference, ())()  # The empty list.
+only = declare("only", Preference, (Institution,))  # The list of one institution.
+# better_than(r, h): the list r, cut off just before h.
+better_than = declare("better_than", Preference, (Preference, Institution))
+chooses_before = declare("chooses_before", Formula, (Applicant, Applicant))  # The order for `sd`.
+leaves_before = declare("leaves_before", Formula, (Schedule, Applicant, Applicant))
+_preference = declare("preference", Preference, (Market, Applicant))
+_priority = declare("priority", Priority, (Market, Institution))
+_matched = declare("matched", Formula, (Matching, Applicant, Institution))
+
+# Each mechanism is the matching that satisfies its definition in `spec.mechanisms`.
+da, ipda, ttc, sd, boston = (declare(name, Matching, (Market,)) for name in ("da", "ipda", "ttc", "sd", "boston"))
+
+
+def others(x: Agent) -> type[Agent]:
+    return Institution if isinstance(x, Applicant) else Applicant
+
+
+def both_ways(claim: Callable[[Agent, Agent], Formula]) -> Formula:
+    """The claim holds from each applicant to each institution, and back."""
+    forth = every(claim(a, h) for a in Applicant for h in Institution)
+    return forth & every(claim(h, a) for h in Institution for a in Applicant)
+
+
+def list_of(m: Market, x: Agent) -> Ranking:
+    return _preference(m, x) if isinstance(x, Applicant) else _priority(m, x)
+
+
+def lists(m: Market, x: Agent, y: Agent) -> Formula:
+    return on(list_of(m, x), y)
+
+
+def prefers(m: Market, x: Agent, y: Agent, z: Agent) -> Formula:
+    """x lists both, and ranks y above z."""
+    return above(list_of(m, x), y, z)
+
+
+def first(r: Ranking, y: Agent, test: Callable[[Agent], Formula]) -> Formula:
+    """y is the first on the list to pass the test."""
+    return on(r, y) & test(y) & ~some(above(r, z, y) & test(z) for z in type(y))
+
+
+def matched(mu: Matching, x: Agent, y: Agent) -> Formula:
+    return _matched(mu, x, y) if isinstance(x, Applicant) else _matched(mu, y, x)
+
+
+def placed(mu: Matching, x: Agent) -> Formula:
+    return some(matched(mu, x, y) for y in others(x))
+
+
+def room(m: Market, x: Agent, seated: Iterator[Formula]) -> Formula:
+    """x has a seat left after seating these. The only place where capacities come in."""
+    return how_many(seated) < seats(m, x)

@@ -1,0 +1,16 @@
+"""Hypothesis strategies, for tests of your own."""
+
+from collections.abc import Collection, Iterable
+
+from hypothesis.strategies import SearchStrategy
+
+from ..hunt import by_hypothesis
+from ..hunt.space import Space, assuming, parse_size
+from ..spec.market import Market
+
+__all__ = ["markets"]
+
+
+def markets(size: str | Collection[int] = "6x6", assume: Iterable[str] = ()) -> SearchStrategy[Market]:
+    """Markets no larger than `size` that meet the assumptions, many with several stable matchings."""
+    return by_hypothesis.markets(Space(parse_size(size), assuming(assume)))
