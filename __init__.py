@@ -1,0 +1,33 @@
+"""matchproof says whether matching code, a finished match or a claim about matching is right.
+
+This is the public API, with `matchproof.strategies` and `matchproof.proofs.language`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import strategies
+    from .app.api import audit, menu, run
+    from .app.check.run import assert_conforms, check
+    from .spec.errors import BadInput
+    from .spec.market import Market
+
+__all__ = ["BadInput", "Market", "assert_conforms", "audit", "check", "menu", "run", "strategies"]
+_HOMES = dict.fromkeys(["audit", "menu", "run"], "app.api") | dict.fromkeys(
+    ["assert_conforms", "check"], "app.check.run"
+)
+_HOMES |= {"BadInput": "spec.errors", "Market": "spec.market"}
+
+
+def __getattr__(name: str) -> Any:
+    """Each part is loaded on first use, so that importing is quick."""
+    if name == "strategies":
+        return import_module(".strategies", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,6 @@
 """Checks every implementation against the oracles, with every engine."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -10,7 +10,7 @@ from ..hunt.result import Failure, Result
 from ..hunt.search import Job, Progress, hunt, quietly, run_all
 from ..hunt.space import Space
 from ..hunt.workers import Workers
-from ..impls import IMPLEMENTATIONS, for_menus, traditional
+from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.brute_force import singleton_menu
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
@@ -36,7 +36,9 @@ class _Agrees:
         except NoConclusion:
             raise
         except Exception as error:
-            return Failure("The implementation raised an exception.", error=repr(error), kind=type(error).__name__)
+            return Failure(
+                "The implementation raised an exception.", error=repr(error), kind=type(error).__name__
+            )
 
 
 def _with_brute_force(row: Implementation, market: Market) -> Failure | None:
@@ -78,9 +80,15 @@ def _choice_differs(row: Implementation, sides: Sides, i: str, reference: Implem
     return None if same else _run_differs(row, sides, i, reference)
 
 
-def _run_differs(row: Implementation, sides: Sides, i: str | None, reference: Implementation) -> Failure | None:
+def _run_differs(
+    row: Implementation, sides: Sides, i: str | None, reference: Implementation
+) -> Failure | None:
     actual, expected = row.run(sides, i), reference.run(sides)
-    return None if actual == expected else replace(wrong_outcome(row.mechanism, sides, expected, actual), applicant=i)
+    return (
+        None
+        if actual == expected
+        else replace(wrong_outcome(row.mechanism, sides, expected, actual), applicant=i)
+    )
 
 
 # All implementations of a mechanism meet the same markets, so Z3 answers each question once.
@@ -100,7 +108,10 @@ def _with_z3(row: Implementation, market: Market) -> Failure | None:
     applicants = sides.preferences.agents
     for i in applicants[: 1 if len(applicants) > 3 else 3]:
         if not row.wrong and (actual := row.run(sides, i)) != (expected := _z3_outcome(mechanism, market)):
-            return replace(wrong_outcome(mechanism, sides, expected, actual), applicant=i if row.menu_in_outcome else None)
+            return replace(
+                wrong_outcome(mechanism, sides, expected, actual),
+                applicant=i if row.menu_in_outcome else None,
+            )
         if row.has_menu and (menu := row.menu(sides, i)) != (true := _z3_menu(mechanism, market, i)):
             return wrong_menu(mechanism, sides, i, true, menu)
     return None
@@ -117,7 +128,9 @@ def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress
     else:
         compare, judge = _with_traditional, traditional(row.mechanism).name
     result = hunt(row.name, plan, _Agrees(row, compare), workers, progress=progress)
-    return replace(result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}")
+    return replace(
+        result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}"
+    )
 
 
 def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]:
@@ -126,10 +139,24 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]
     exhaustive = Plan("exhaustive", Space((3, 3), _ONE_SEAT if deep else complete), seed, lazy=True)
     sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 1000 if deep else 100)
     paths = 10_000 if row.wrong else 400
-    symbolic = Plan("crosshair", Space((3, 2), complete), seed, only=((2, 2), (3, 2))[: 1 + (deep or row.wrong)], effort=paths)
+    symbolic = Plan(
+        "crosshair",
+        Space((3, 2), complete),
+        seed,
+        only=((2, 2), (3, 2))[: 1 + (deep or row.wrong)],
+        effort=paths,
+    )
     plans = exhaustive, sampled, symbolic
-    return [Job(row.name, plan.engine, partial(_check, row, plan), deep and plan is exhaustive) for plan in plans]
+    return [
+        Job(row.name, plan.engine, partial(_check, row, plan), deep and plan is exhaustive) for plan in plans
+    ]
 
 
-def verify(workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly) -> list[Result]:
-    return run_all([job for row in IMPLEMENTATIONS.values() for job in jobs(row, deep=deep, seed=seed)], workers, progress)
+def verify(
+    workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly
+) -> list[Result]:
+    return run_all(
+        [job for row in IMPLEMENTATIONS.values() for job in jobs(row, deep=deep, seed=seed)],
+        workers,
+        progress,
+    )

@@ -17,7 +17,9 @@ from .space import NO_LIMIT, Space
 
 
 def _draw(space: Space, rng: Random) -> Market:
-    return random_market(rng, space, random_size(rng, MOST_A_SIDE if space.limit == NO_LIMIT else max(space.limit)))
+    return random_market(
+        rng, space, random_size(rng, MOST_A_SIDE if space.limit == NO_LIMIT else max(space.limit))
+    )
 
 
 def markets(space: Space) -> st.SearchStrategy[Market]:

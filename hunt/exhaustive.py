@@ -92,7 +92,10 @@ def _only_mutual(space: Space) -> bool:
 def _mask_rows(space: Space, size: Size) -> Iterator[tuple[int, ...]]:
     (n, m), (applicants, institutions) = size, numbered(*size)
     wishes, ranks = candidates(institutions), candidates(applicants)
-    wish, rank = wishes.where(lambda r: len(r) in _lengths(space, m)), ranks.where(lambda r: len(r) in _lengths(space, n))
+    wish, rank = (
+        wishes.where(lambda r: len(r) in _lengths(space, m)),
+        ranks.where(lambda r: len(r) in _lengths(space, n)),
+    )
     if not _only_mutual(space):
         yield (wish,) * n + (rank,) * m
         return
@@ -128,11 +131,15 @@ def count(space: Space, size: Size) -> int:
         for (degrees, number), row in product(before.items(), rows):
             ways[tuple(sorted(map(sum, zip(degrees, row, strict=True))))] += number * factorial(sum(row))
     allowed = (degrees for degrees in ways if min(degrees) in _lengths(space, n))
-    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in allowed) * len(_seatings(space, size))
+    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in allowed) * len(
+        _seatings(space, size)
+    )
 
 
 def sizes(space: Space, most: int = MOST_A_SIDE) -> list[Size]:
     """The sizes in the space, those with the fewest markets first."""
     every = filter(space.has_size, product(range(1, most + 1), repeat=2))
     loose = replace(space, assume=space.assume - {"mutual"})
-    return sorted((size for size in every if count(loose, size)), key=lambda size: (count(loose, size), size[1]))
+    return sorted(
+        (size for size in every if count(loose, size)), key=lambda size: (count(loose, size), size[1])
+    )

@@ -51,12 +51,17 @@ class Candidates:
     def __init__(self, names: tuple[str, ...]) -> None:
         self.lists = rankings(names)
         self.entry = [
-            [(name, self.where(lambda r, k=k, name=name: (r[k] if k < len(r) else None) == name)) for name in (*names, None)]
+            [
+                (name, self.where(lambda r, k=k, name=name: (r[k] if k < len(r) else None) == name))
+                for name in (*names, None)
+            ]
             for k in range(len(names))
         ]
         self.listed = {y: self.where(lambda r, y=y: y in r) for y in names}
         self.before = {
-            (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :]) for y in names for z in names
+            (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :])
+            for y in names
+            for z in names
         }
 
     def where(self, test: Callable[[tuple[str, ...]], bool]) -> int:
@@ -67,7 +72,9 @@ candidates = cache(Candidates)
 
 
 class _Lists:
-    def __init__(self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail) -> None:
+    def __init__(
+        self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail
+    ) -> None:
         self.agents: Sequence[str] = tuple(masks)
         self.masks, self.candidates, self.capacities, self.trail = masks, candidates(others), seats, trail
         self.scores: dict[tuple[str, str], _Score | None] = {}
@@ -104,7 +111,10 @@ class _Lists:
         return Frozen({owner: tuple(self.read(owner)) for owner in self.agents})
 
     def example(self) -> dict[str, tuple[str, ...]]:
-        return {owner: self.candidates.lists[(mask & -mask).bit_length() - 1] for owner, mask in self.masks.items()}
+        return {
+            owner: self.candidates.lists[(mask & -mask).bit_length() - 1]
+            for owner, mask in self.masks.items()
+        }
 
 
 class _Score:
@@ -121,7 +131,11 @@ class LazyMarket(Market):
     """Reading `preferences` or `priorities` decides that side in full, so any property works on it."""
 
     def __init__(
-        self, preferences: dict[str, int], priorities: dict[str, int], capacities: Mapping[str, int], trail: Trail
+        self,
+        preferences: dict[str, int],
+        priorities: dict[str, int],
+        capacities: Mapping[str, int],
+        trail: Trail,
     ) -> None:
         applicants = _Lists(dict(preferences), tuple(priorities), {}, trail)
         institutions = _Lists(dict(priorities), tuple(preferences), capacities, trail)

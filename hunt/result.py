@@ -1,10 +1,11 @@
 """A finding is data. The terminal, JSON, JUnit, pytest and HTML outputs are views of these records."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from ..spec.market import Market, as_json
+from ..spec.record import Record
 
 Verdict = Literal["proved", "bounded", "sampled", "refuted", "unknown"]
 Size = tuple[int, int]
@@ -31,28 +32,17 @@ class TooSlow(Exception):
     """A property could not be decided in time on a large market. That is no failure."""
 
 
-class _Record(Mapping[str, Any]):
-    """`record[key]` reads the record's JSON form."""
-
-    def to_json(self) -> dict[str, Any]: ...
-
-    def __getitem__(self, key: str) -> Any:
-        return self.to_json()[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.to_json())
-
-    def __len__(self) -> int:
-        return len(self.to_json())
-
-
 @dataclass(frozen=True, kw_only=True)
-class Counterexample(Failure, _Record):
+class Counterexample(Failure, Record):
     market: Market
     earlier: tuple[Market, ...] = ()  # The calls that must come first, for a target that keeps state.
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = {"market": as_json(self.market), "applicant": self.applicant, "expected": self.expected}
+        data: dict[str, Any] = {
+            "market": as_json(self.market),
+            "applicant": self.applicant,
+            "expected": self.expected,
+        }
         data |= {"actual": self.actual} if self.error is None else {"error": self.error}
         data |= {} if self.matching is None else {"matching": dict(self.matching)}
         data |= {"earlier": [as_json(market) for market in self.earlier]} if self.earlier else {}
@@ -62,11 +52,13 @@ class Counterexample(Failure, _Record):
 def witness(market: Market, failure: Failure | None) -> Counterexample | None:
     if failure is None:
         return None
-    return Counterexample(market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)})
+    return Counterexample(
+        market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)}
+    )
 
 
 @dataclass(frozen=True)
-class Result(_Record):
+class Result(Record):
     name: str
     verdict: Verdict
     engine: str
@@ -83,7 +75,12 @@ class Result(_Record):
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
-        data |= {"engine": self.engine, "scope": self.scope, "seconds": round(self.seconds, 3), "seed": self.seed}
+        data |= {
+            "engine": self.engine,
+            "scope": self.scope,
+            "seconds": round(self.seconds, 3),
+            "seed": self.seed,
+        }
         optional = {
             "size": self.size and list(self.size),
             "runs": self.runs,

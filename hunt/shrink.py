@@ -45,7 +45,9 @@ def shrink(prop: Property, found: Counterexample, space: Space, deadline: float)
     def fresh(market: Market) -> Iterator[Edit]:
         """No edit helps, but a smaller market of another shape may still fail."""
         rng, (n, m) = Random(0), size_of(market)
-        sizes = [size for size in product(range(1, 5), repeat=2) if 4 < sum(size) < n + m and space.has_size(size)]
+        sizes = [
+            size for size in product(range(1, 5), repeat=2) if 4 < sum(size) < n + m and space.has_size(size)
+        ]
         for size in sorted(sizes, key=sum) if _is_small(market) else []:
             yield from (lambda _, size=size: random_market(rng, space, size) for _ in range(40 * min(size)))
 
@@ -78,7 +80,9 @@ def _without(market: Market, applicants: Collection[str] = (), institutions: Col
 
 
 def _with_seats(market: Market, seats: Mapping[str, int]) -> Market:
-    return Market(market.preferences, market.priorities, {h: seats.get(h, n) for h, n in market.capacities.items()})
+    return Market(
+        market.preferences, market.priorities, {h: seats.get(h, n) for h, n in market.capacities.items()}
+    )
 
 
 def _fewer_agents(market: Market) -> Iterator[Edit]:
@@ -136,15 +140,21 @@ def _fewer_pairs(market: Market) -> Iterator[Edit]:
 def _fewer_entries(market: Market) -> Iterator[Edit]:
     """Entries that only one side lists. A mutual pair stays whole, or the fault would seem to need that."""
     for a, entries in market.preferences.items():
-        yield from (lambda now, p=(a, h): _without_pairs(now, {p}) for h in entries if a not in market.priorities[h])
+        yield from (
+            lambda now, p=(a, h): _without_pairs(now, {p}) for h in entries if a not in market.priorities[h]
+        )
     for h, entries in market.priorities.items():
-        yield from (lambda now, p=(a, h): _without_pairs(now, {p}) for a in entries if h not in market.preferences[a])
+        yield from (
+            lambda now, p=(a, h): _without_pairs(now, {p}) for a in entries if h not in market.preferences[a]
+        )
 
 
 def _contractions(market: Market) -> Iterator[Edit]:
     for a, entries in market.preferences.items() if _is_small(market) else ():
         for h, g in permutations(entries, 2):
-            yield from (lambda now, link=(b, h, a, g): _contract(now, *link) for b in market.priorities[h] if b != a)
+            yield from (
+                lambda now, link=(b, h, a, g): _contract(now, *link) for b in market.priorities[h] if b != a
+            )
 
 
 def _contract(market: Market, b: str, h: str, a: str, g: str) -> Market | None:

@@ -80,7 +80,9 @@ class Workers:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
             self._client.wait_for_workers(1, timeout=30)
         except (OSError, ValueError) as error:
-            raise BadInput(f"--cluster {address}: no scheduler with a worker answers there ({error})") from None
+            raise BadInput(
+                f"--cluster {address}: no scheduler with a worker answers there ({error})"
+            ) from None
         threads: dict[str, int] = self._client.nthreads()
         if max(threads.values(), default=1) > 1:  # Z3, CrossHair and a target's process serve one thread.
             raise BadInput(f"--cluster {address}: start each worker with `--nthreads 1 --nworkers N`")
@@ -103,7 +105,9 @@ class Workers:
                 if not running:
                     return
                 try:
-                    running = deque((task, future or self._executor().submit(task)) for task, future in running)
+                    running = deque(
+                        (task, future or self._executor().submit(task)) for task, future in running
+                    )
                     result = next(future.result() for _, future in running if future)
                 except BrokenProcessPool:
                     if (losses := losses + 1) == _MOST_LOSSES:

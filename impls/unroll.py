@@ -34,7 +34,9 @@ class Dag:
     def chain(self, node: Node, *, unshared: bool = False) -> list[Node]:
         """The longest chain from the node. If `unshared`, it stops before a node with other predecessors."""
         chain = [node]
-        while (following := self.successor.get(chain[-1])) and not (unshared and len(self.predecessors[following]) > 1):
+        while (following := self.successor.get(chain[-1])) and not (
+            unshared and len(self.predecessors[following]) > 1
+        ):
             chain.append(following)
         return chain
 
@@ -60,7 +62,9 @@ class Unroll:
         self.proposer: str | None = None  # The paper's h.
 
     def phase_1(self) -> set[str]:
-        self.match = ipda(Reporting(self.preferences, self.i, ()), _UntilI(self.priorities, self.i, self.holding))
+        self.match = ipda(
+            Reporting(self.preferences, self.i, ()), _UntilI(self.priorities, self.i, self.holding)
+        )
         self.menu = {*self.holding}
         while self.holding:
             h = self.proposer = self.holding.pop(self.pick(self.holding))

@@ -7,9 +7,9 @@ from ..spec import vocabulary
 from ..spec.definitions import on_menu, pareto_efficient, stable
 from ..spec.evaluate import compiled
 from ..spec.lists import Matching, Sides
-from ..spec.memo import memo
 from ..spec.logic import variable
 from ..spec.mechanisms import OUTCOMES
+from ..spec.memo import memo
 from ..spec.values import Pairs, World
 
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -47,7 +47,9 @@ def accepts(name: str, sides: Sides, matching: Matching) -> bool:
 def matchings(name: str, sides: Sides) -> list[Matching]:
     """Every matching that `accepts` would."""
     here = _world_of(sides)
-    return [pairs.matching(here["Applicant"]) for pairs in here["Matching"] if _test(name)(here, sides, pairs)]
+    return [
+        pairs.matching(here["Applicant"]) for pairs in here["Matching"] if _test(name)(here, sides, pairs)
+    ]
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:

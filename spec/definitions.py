@@ -6,7 +6,22 @@ Each is written once, and serves both sides, partial lists and any number of sea
 from collections.abc import Callable
 
 from .logic import Formula, every, implies, same, some
-from .vocabulary import Agent, Applicant, Institution, Market, Matching, Mechanism, Preference, both_ways, lists, matched, others, prefers, reporting, room
+from .vocabulary import (
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    Mechanism,
+    Preference,
+    both_ways,
+    lists,
+    matched,
+    others,
+    prefers,
+    reporting,
+    room,
+)
 
 Menu = Callable[[Institution], Formula]
 
@@ -81,7 +96,8 @@ def gets_favourite(f: Mechanism, m: Market, i: Applicant, menu: Menu) -> Formula
 def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> Formula:
     """The truth wins i nothing that she does not list, and the lie wins her nothing better."""
     return every(
-        implies(matched(truthful, i, h), lists(m, i, h)) & implies(matched(lying, i, h), ~wants(m, truthful, i, h))
+        implies(matched(truthful, i, h), lists(m, i, h))
+        & implies(matched(lying, i, h), ~wants(m, truthful, i, h))
         for h in Institution
     )
 

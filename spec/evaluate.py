@@ -4,11 +4,10 @@ The source is built from formulas alone. No name from a market ever enters it.
 """
 
 from collections.abc import Callable
-
 from typing import Any
 
-from .memo import memo
 from .logic import Formula, Term, conjuncts
+from .memo import memo
 from .vocabulary import Applicant
 
 _LISTS = {"preference": "preferences", "priority": "priorities"}
@@ -78,7 +77,9 @@ def _cases(variables: tuple[Term, ...], body: Term, positive: bool) -> str:
         for part, sign in ready:
             if sign and part.symbol == "matched" and v in part.args[1:] and v not in part.args[0].free:
                 mu, a, h = map(_code, part.args)
-                members = f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
+                members = (
+                    f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
+                )
                 ready.remove((part, sign))
                 break
         tests = "".join(f" if {'' if sign else 'not '}{_code(part)}" for part, sign in ready)

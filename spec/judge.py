@@ -1,16 +1,15 @@
 """The definitions, compiled, as plain tests of one matching on one market. None of them searches."""
 
 from collections.abc import Mapping
-
 from typing import Any
 
 from . import definitions, vocabulary
 from .certificates import CERTIFIED, trade_free
 from .evaluate import compiled
 from .lists import Matching, Sides
-from .memo import memo
 from .logic import Formula, Term, variable
 from .mechanisms import trading_cycles
+from .memo import memo
 from .values import Pairs, world_of
 
 _m, _i, _t = (

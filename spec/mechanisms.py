@@ -4,7 +4,23 @@ from collections.abc import Callable
 
 from .definitions import optimal
 from .logic import Formula, Number, every, how_many, implies, same, some
-from .vocabulary import Agent, Applicant, Institution, Market, Matching, Schedule, chooses_before, first, leaves_before, list_of, lists, matched, placed, prefers, room
+from .vocabulary import (
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    Schedule,
+    chooses_before,
+    first,
+    leaves_before,
+    list_of,
+    lists,
+    matched,
+    placed,
+    prefers,
+    room,
+)
 
 
 def each_takes_her_best(m: Market, mu: Matching, is_open: Callable[[Applicant, Agent], Formula]) -> Formula:
@@ -62,9 +78,14 @@ def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
         return some(matched(mu, a, h) & points_to(m, t, a, h, b) for h in Institution)
 
     best = each_takes_her_best(m, mu, lambda a, h: lists(m, h, a) & still_open(m, mu, t, a, h))
-    giver_trades = every(implies(takes_from(a, b), together(a, b) & placed(mu, b)) for a in Applicant for b in Applicant)
+    giver_trades = every(
+        implies(takes_from(a, b), together(a, b) & placed(mu, b)) for a in Applicant for b in Applicant
+    )
     gives_twice = some(
-        takes_from(a, b) & ~same(a, c) & takes_from(c, b) for a in Applicant for b in Applicant for c in Applicant
+        takes_from(a, b) & ~same(a, c) & takes_from(c, b)
+        for a in Applicant
+        for b in Applicant
+        for c in Applicant
     )
     return best & giver_trades & ~gives_twice
 

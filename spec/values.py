@@ -5,13 +5,12 @@ applicant to her round.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-
 from graphlib import CycleError, TopologicalSorter
 from itertools import permutations, product
 from typing import Any
 
-from .memo import memo
 from .lists import Matching, Score, Sides
+from .memo import memo
 
 
 class _Partners(dict[str, list[str]]):

@@ -53,7 +53,9 @@ def _noting(found: Counterexample, *notes: str) -> Counterexample:
     return replace(found, reason=" ".join([found.reason, *notes]))
 
 
-def _earlier_calls(trial: Trial, found: Counterexample, history: list[Market], deadline: float) -> list[Market]:
+def _earlier_calls(
+    trial: Trial, found: Counterexample, history: list[Market], deadline: float
+) -> list[Market]:
     """A few earlier calls that bring the failure about, every time."""
 
     def brings(earlier: Sequence[Market]) -> bool:
@@ -65,7 +67,9 @@ def _earlier_calls(trial: Trial, found: Counterexample, history: list[Market], d
     while width and time() < deadline:
         parts = (earlier[:at] + earlier[at + width :] for at in range(0, len(earlier), width))
         shorter = next((part for part in islice(parts, 8) if time() < deadline and brings(part)), None)
-        earlier, width = (earlier, width // 2) if shorter is None else (shorter, min(width, len(shorter) // 2))
+        earlier, width = (
+            (earlier, width // 2) if shorter is None else (shorter, min(width, len(shorter) // 2))
+        )
     steady = earlier and all(brings(earlier) and not brings([]) for _ in range(2))
     return earlier if steady else []
 
@@ -117,7 +121,11 @@ def _needs(trial: Trial, found: Counterexample, deadline: float) -> Iterator[str
         return False
 
     small = n * m <= 2500
-    needed = [name for name, holds in ASSUMPTIONS.items() if not holds(found.market) and (small or name == "mutual")]
+    needed = [
+        name for name, holds in ASSUMPTIONS.items() if not holds(found.market) and (small or name == "mutual")
+    ]
     if needed := [name for name in needed if passes(name)]:
-        options = " or ".join(f"--assume {name}" for name in sorted(needed, key=lambda name: name in ("complete", "one-seat")))
+        options = " or ".join(
+            f"--assume {name}" for name in sorted(needed, key=lambda name: name in ("complete", "one-seat"))
+        )
         yield f"If the target does not promise to handle such a market, rule it out with {options}."

@@ -35,7 +35,9 @@ def takes_seats(function: Callable[..., Any], extra: str | None) -> bool:
         fits = False
     if not fits:
         wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
-        raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}), with capacities= if it has that")
+        raise BadInput(
+            f"the target takes {signature}, but this spec calls f({wanted}), with capacities= if it has that"
+        )
     return "capacities" in keywords
 
 
@@ -55,7 +57,9 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return value
     if depth < 3 and isinstance(value, Mapping):
         entries = cast(Mapping[Any, Any], value).items()
-        return {key if isinstance(key, str) else _opaque(key): _plain(item, depth + 1) for key, item in entries}
+        return {
+            key if isinstance(key, str) else _opaque(key): _plain(item, depth + 1) for key, item in entries
+        }
     if getattr(value, "shape", None) == ():  # A NumPy scalar.
         return value.item()
     if depth < 3 and isinstance(value, Iterable) and not isinstance(value, bytes):

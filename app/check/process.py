@@ -30,7 +30,12 @@ class Process:
         pipe = subprocess.PIPE
         try:
             self._child = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=pipe, env={**environment, **os.environ}, start_new_session=True
+                command,
+                stdin=pipe,
+                stdout=pipe,
+                stderr=pipe,
+                env={**environment, **os.environ},
+                start_new_session=True,
             )
         except OSError as error:
             raise BadInput(f"--command: {command[0]} cannot be started: {error.strerror}") from None
@@ -43,7 +48,9 @@ class Process:
             start_new_session=True,
         )
         assert self._child.stdin and self._child.stdout and self._child.stderr
-        self._in, self._out, self._err = (f.fileno() for f in (self._child.stdin, self._child.stdout, self._child.stderr))
+        self._in, self._out, self._err = (
+            f.fileno() for f in (self._child.stdin, self._child.stdout, self._child.stderr)
+        )
         os.set_blocking(self._in, False)
         self._open, self._buffer, self._said, self._unsent = [self._out, self._err], bytearray(), b"", b""
 

@@ -19,13 +19,19 @@ def is_small(sides: Sides) -> bool:
     return len(sides.preferences.agents) <= SMALL and len(sides.priorities.agents) <= SMALL
 
 
-def outcome(mechanism: str, sides: Sides) -> Matching:
+def confirmed(mechanism: str, sides: Sides) -> Matching | None:
+    """The traditional outcome, if it meets the spec."""
     rounds: dict[str, int] = {}
     if mechanism == "ttc":
         matching = ttc(*sides, watch=lambda cycle: rounds.update(dict.fromkeys(cycle, len(rounds))))
     else:
         matching = traditional(mechanism).run(sides)
-    if is_small(sides) and not judge.is_outcome(mechanism, sides, matching, rounds):
+    return matching if judge.is_outcome(mechanism, sides, matching, rounds) else None
+
+
+def outcome(mechanism: str, sides: Sides) -> Matching:
+    matching = confirmed(mechanism, sides) if is_small(sides) else traditional(mechanism).run(sides)
+    if matching is None:
         raise AssertionError(f"{mechanism}.traditional does not meet its spec; run `matchproof verify`")
     return matching
 
@@ -34,7 +40,7 @@ def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
     if not is_small(sides):
         return IMPLEMENTATIONS[LARGE_MENUS[mechanism]].menu(sides, applicant)
 
-    def confirmed(preferences: Lists, priorities: Lists) -> Matching:
+    def run(preferences: Lists, priorities: Lists) -> Matching:
         return outcome(mechanism, Sides(preferences, priorities))
 
-    return singleton_menu(confirmed, *sides, applicant)
+    return singleton_menu(run, *sides, applicant)

@@ -8,6 +8,7 @@ from math import isfinite
 from pathlib import Path
 from random import Random
 from time import time
+from typing import Any
 
 from ...hunt.engines import ENGINES, Plan
 from ...hunt.generators import random_market
@@ -19,7 +20,7 @@ from ...hunt.workers import Workers
 from ...spec.errors import BadInput, NoConclusion, listing, quoted
 from ...spec.market import size_of
 from ..output import File, reserve
-from ..reports import write_reports
+from ..reports import text, write_reports
 from ..user_code import load_function
 from . import saved
 from .diagnosis import diagnose
@@ -27,7 +28,6 @@ from .forks import Lost, in_copy
 from .specs import WHOLE
 from .targets import Command, Ours, PythonProgram
 from .trial import Code, Setup, Trial
-
 
 
 def check(
@@ -47,8 +47,9 @@ def check(
     html: File | None = None,
     jobs: int = 1,
     cluster: str | None = None,
-    progress: Progress = quietly,
+    _progress: Progress = quietly,
 ) -> Result:
+    """Hunts for a market on which the target is wrong. Prints nothing. The options are those of the command."""
     if (target is None) == (command is None) or against is None:
         raise BadInput("check needs --against, and either a TARGET or --command")
     if engine not in ENGINES:
@@ -68,16 +69,20 @@ def check(
             result = _replay(name, trial, replay)
         else:
             plan = Plan(engine, trial.space, seed, lazy=isinstance(trial.target, Ours))
-            result = _hunt(Search(name, plan, trial), trial, setup, workers, budget, progress)
+            result = _hunt(Search(name, plan, trial), trial, setup, workers, budget, _progress)
     wrong = isinstance(trial.target, Ours) and trial.target.row.wrong
     result = replace(result, seed=seed, expected="refuted" if wrong else "holds")
     if found := result.counterexample:
         if save:
             saved.save(found, Path(save))
-        search = ["--engine", engine, "--budget", f"{budget:g}"] + ["--size", show_size(space.limit)] * (size is not None)
+        search = ["--engine", engine, "--budget", f"{budget:g}"] + ["--size", show_size(space.limit)] * (
+            size is not None
+        )
         file = save or (replay if replay and not str(replay).lstrip().startswith("{") else None)
-        result = replace(result, replay=saved.replay_command(setup, found, Path(file) if file else None, search))
-    write_reports("check", [result], junit=junit, html=html, any_counterexample_fails=True)
+        result = replace(
+            result, replay=saved.replay_command(setup, found, Path(file) if file else None, search)
+        )
+    write_reports("check", [replace(result, expected="holds")], junit=junit, html=html)
     return result
 
 
@@ -85,22 +90,36 @@ def _replay(name: str, trial: Trial, replay: File) -> Result:
     start, (*earlier, market) = time(), saved.load(replay)
     result = Result(name, "unknown", "replay", f"the one market given, {show_size(size_of(market))}", runs=0)
     if not trial.space.allows(market):
-        return replace(result, scope=f"not tried: the market is outside {trial.space.describe(None)} or the size")
+        return replace(
+            result, scope=f"not tried: the market is outside {trial.space.describe(None)} or the size"
+        )
     trial.in_turn(earlier)
     try:
         found = witness(market, trial(market))
     except TooSlow:
         return replace(result, scope=f"no answer in time on {result.scope}")
     if found and earlier:
-        found = replace(found, earlier=tuple(earlier), reason=f"{found.reason} This was after the earlier calls.")
-    return replace(result, verdict="refuted" if found else "sampled", runs=1, counterexample=found, seconds=time() - start)
+        found = replace(
+            found, earlier=tuple(earlier), reason=f"{found.reason} This was after the earlier calls."
+        )
+    return replace(
+        result,
+        verdict="refuted" if found else "sampled",
+        runs=1,
+        counterexample=found,
+        seconds=time() - start,
+    )
 
 
-def _hunt(search: Search, trial: Trial, setup: Setup, workers: Workers, budget: float, progress: Progress) -> Result:
+def _hunt(
+    search: Search, trial: Trial, setup: Setup, workers: Workers, budget: float, progress: Progress
+) -> Result:
     trial.keep_fresh_state()
     if isinstance(trial.target, Command):
         if search.plan.engine == "crosshair":
-            why = "CrossHair runs only Python functions, and cannot see inside a --command; use another engine"
+            why = (
+                "CrossHair runs only Python functions, and cannot see inside a --command; use another engine"
+            )
             return Result(search.name, "unknown", "crosshair", why, runs=0)
         if trial(random_market(Random(0), trial.space, (1, 1))):  # Its start-up is not taken from the budget.
             trial.target.stop()
@@ -116,9 +135,17 @@ def _hunt(search: Search, trial: Trial, setup: Setup, workers: Workers, budget: 
             return replace(search.result(), verdict="unknown", scope=str(why))
     if search.found is None:
         result = search.result()
-        if result.verdict == "bounded" and trial.spec.samples and any(max(t.largest) > WHOLE for _, t in search.done):
+        if (
+            result.verdict == "bounded"
+            and trial.spec.samples
+            and any(max(t.largest) > WHOLE for _, t in search.done)
+        ):
             result = replace(result, verdict="sampled", size=None)
-        return result if result.verdict == "unknown" else replace(result, scope=f"{result.scope}; {trial.spec.judged}")
+        return (
+            result
+            if result.verdict == "unknown"
+            else replace(result, scope=f"{result.scope}; {trial.spec.judged}")
+        )
     start = time()
     progress("shrinking the counterexample", 1)
     try:
@@ -127,7 +154,12 @@ def _hunt(search: Search, trial: Trial, setup: Setup, workers: Workers, budget: 
         found = witness(search.found.market, trial.afresh([search.found.market]))
     search.seconds += time() - start
     if found is None:
-        return replace(search.result(), verdict="unknown", size=None, scope="one call timed out, but not when it was made again")
+        return replace(
+            search.result(),
+            verdict="unknown",
+            size=None,
+            scope="one call timed out, but not when it was made again",
+        )
     return search.result(found)
 
 
@@ -135,7 +167,9 @@ def _picklable(setup: Setup) -> Setup:
     try:
         pickle.dumps(setup)
     except (pickle.PicklingError, AttributeError, TypeError):
-        raise BadInput("jobs: other processes can only call a function that is defined at the top of a module") from None
+        raise BadInput(
+            "jobs: other processes can only call a function that is defined at the top of a module"
+        ) from None
     return setup
 
 
@@ -143,8 +177,12 @@ def _run_symbolically(search: Search, trial: Trial, setup: Setup, budget: float)
     """CrossHair must have the target in its own process, so that process is a copy which may be lost."""
 
     def symbolic() -> list[tuple[Shard, Tally]]:
-        target = load_function(trial.target.reference) if isinstance(trial.target, PythonProgram) else setup.target
-        inner = Search(search.name, search.plan, Trial(replace(setup, target=target, timeout=3 * setup.timeout)).test)
+        target = (
+            load_function(trial.target.reference) if isinstance(trial.target, PythonProgram) else setup.target
+        )
+        inner = Search(
+            search.name, search.plan, Trial(replace(setup, target=target, timeout=3 * setup.timeout)).test
+        )
         inner.run(Workers(), budget)
         return inner.done
 
@@ -159,3 +197,11 @@ def _run_symbolically(search: Search, trial: Trial, setup: Setup, budget: float)
         if search.found is None and search.done:
             search.done[-1][1].obstacle = "CrossHair cannot run this target: its process died or hung"
     search.seconds = time() - start
+
+
+def assert_conforms(target: Code | None = None, against: Code | None = None, **options: Any) -> None:
+    """Fails with the smallest market and the reason. A check that reaches no conclusion fails too."""
+    __tracebackhide__ = True
+    result = check(target, against, **options)
+    if result.verdict in ("refuted", "unknown"):
+        raise AssertionError(text.result(result))

@@ -90,7 +90,9 @@ class Theirs:
             # Correct code may be exponential. So past 4x4, only code that has always been quick can hang.
             quick = self._slowest < self.timeout / 100
             if max(n, m) <= (8 if quick else 4) and max(market.capacities.values(), default=0) <= 8:
-                raise Crash("hang", "The target hung.", f"no answer within {self.timeout:g} s{silence}") from None
+                raise Crash(
+                    "hang", "The target hung.", f"no answer within {self.timeout:g} s{silence}"
+                ) from None
             self._too_slow.append(_bulk(market))
             raise TooSlow from None
         if first:
@@ -147,7 +149,9 @@ class Program(Theirs):
             raise Silent(process.said and f"; it printed: {process.said}") from None
         except Died as death:
             self.stop()
-            raise Crash("exit", "The target's process ended.", f"{death}{process.said and ': ' + process.said}") from None
+            raise Crash(
+                "exit", "The target's process ended.", f"{death}{process.said and ': ' + process.said}"
+            ) from None
 
     def reply(self, process: Process, wanted: str, seconds: float) -> Any: ...
 
@@ -156,7 +160,9 @@ class PythonProgram(Program):
     """`path.py:function` or `module:function`."""
 
     def __init__(self, reference: str, extra: str | None, timeout: float, seed: int) -> None:
-        super().__init__([sys.executable, "-P", "-m", function.__name__, reference, extra or ""], timeout, seed)
+        super().__init__(
+            [sys.executable, "-P", "-m", function.__name__, reference, extra or ""], timeout, seed
+        )
         self.reference = reference
         self.start()
 
@@ -224,7 +230,9 @@ class Command(Program):
             self._has_answered = True
         except Died as death:
             self.stop()
-            raise BadInput(f"--command: it ends before it reads a market, with {death}. {idle.said}") from None
+            raise BadInput(
+                f"--command: it ends before it reads a market, with {death}. {idle.said}"
+            ) from None
         finally:
             idle.stop()
 

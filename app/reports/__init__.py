@@ -1,0 +1,17 @@
+"""Views of results: text, JUnit and HTML."""
+
+from collections.abc import Sequence
+
+from ...hunt.result import Result
+from ..output import File, write_text
+
+
+def write_reports(command: str, results: Sequence[Result], *, junit: File | None, html: File | None) -> None:
+    if junit:
+        from .junit import junit_xml
+
+        write_text(junit, junit_xml(command, results))
+    if html:
+        from .pages import results_page
+
+        write_text(html, results_page(command, results))

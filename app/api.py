@@ -1,0 +1,47 @@
+"""The functions of the public API, other than `check`."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from ..impls import for_menus, for_outcomes
+from ..spec.errors import BadInput, quoted, suggestion
+from ..spec.files import read_json
+from ..spec.lists import Matching
+from ..spec.market import Market, from_parts, sides_of
+from ..spec.validation import validate
+from .office.audit import Audit, Finding
+from .office.results import assignments
+
+
+def known_applicant(market: Market, applicant: str) -> str:
+    if applicant not in market.preferences:
+        hint = suggestion(str(applicant), market.preferences)
+        raise BadInput(f"applicant: {quoted(applicant)} is not an applicant of the market{hint}")
+    return applicant
+
+
+def load_with_ties(path: str | PathLike[str]) -> Market:
+    """Only an audit may use the result, since its ties need not be broken."""
+    return from_parts(validate(read_json(Path(path)), str(path), allow_unbroken=True))
+
+
+def run(market: Market, mechanism: str = "da", *, applicant: str | None = None) -> Matching:
+    """Each applicant's institution, or None. `applicant` is the i of a menu-in-outcome description."""
+    return for_outcomes(mechanism).run(
+        sides_of(market), None if applicant is None else known_applicant(market, applicant)
+    )
+
+
+def menu(market: Market, applicant: str, mechanism: str = "da") -> frozenset[str]:
+    """The institutions that the applicant can get with some report, while the others' stay fixed."""
+    return for_menus(mechanism).menu(sides_of(market), known_applicant(market, applicant))
+
+
+def audit(
+    market: Market | str | PathLike[str], matching: Mapping[str, str | None], mechanism: str = "da"
+) -> list[Finding]:
+    """What is wrong with a finished match. For a market with unbroken ties, give its file."""
+    return Audit(
+        market if isinstance(market, Market) else load_with_ties(market), assignments(matching), mechanism
+    ).findings

@@ -1,0 +1,132 @@
+"""The commands that compute on one market, and `list`."""
+
+from collections.abc import Set
+from itertools import islice
+from typing import Annotated
+
+from typer import Exit, Option
+
+from ...impls import IMPLEMENTATIONS, for_menus, for_outcomes
+from ...spec.errors import BadInput, NoConclusion
+from ...spec.lists import Matching
+from ...spec.market import Market, sides_of
+from .. import api
+from ..office.results import reserve_table, write_table
+from . import console
+from .console import Json, MarketFile, Mechanism, TableFile
+
+Applicant = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
+
+
+def run(
+    market: MarketFile,
+    mechanism: Mechanism = "da",
+    applicant: Applicant = None,
+    output: TableFile = None,
+    json: Json = False,
+) -> None:
+    """Compute the matching."""
+    reserve_table(output, market)
+    for_outcomes(mechanism)
+    matching = api.run(Market.load(market), mechanism, applicant=applicant)
+    if output:
+        write_table(output, ["applicant", "institution"], matching.items())
+    if json:
+        return console.emit({"matching": matching})
+    matched = sum(h is not None for h in matching.values())
+    rows = [] if output else [f"{a} -> {h or 'unmatched'}" for a, h in matching.items()]
+    console.say(*rows, f"{matched:,} of {len(matching):,} applicants matched")
+
+
+def menu(
+    market: MarketFile,
+    applicant: Applicant = None,
+    everyone: Annotated[bool, Option("--all", help="Every applicant's menu.")] = False,
+    mechanism: Mechanism = "da",
+    output: TableFile = None,
+    json: Json = False,
+) -> None:
+    """Compute menus: the institutions that an applicant can get with some report."""
+    if everyone == (applicant is not None):
+        raise BadInput("menu needs either --applicant X or --all")
+    reserve_table(output, market)
+    row, loaded = for_menus(mechanism), Market.load(market)
+    if row.wrong:
+        console.warn(f"{row.name} is wrong on purpose: it is {row.paper}")
+    found = (
+        row.menus(sides_of(loaded))
+        if applicant is None
+        else {applicant: api.menu(loaded, applicant, mechanism)}
+    )
+    order, known = {h: at for at, h in enumerate(loaded.priorities)}, dict[int, list[str]]()
+
+    def in_order(menu: Set[str]) -> list[str]:  # Under `sd`, thousands of applicants share one long menu.
+        if id(menu) not in known:
+            known[id(menu)] = sorted(menu, key=order.__getitem__)
+        return known[id(menu)]
+
+    menus = {a: in_order(found[a]) for a in loaded.preferences if a in found}
+    if output:
+        write_table(
+            output, ["applicant", "institution"], ((a, h) for a, own in menus.items() for h in own or [None])
+        )
+    if json:
+        return console.emit({"menus": menus})
+    console.say(
+        *(
+            [f"{len(menus):,} menus written to {output}"]
+            if output
+            else (f"{a}: {', '.join(own) or '-'}" for a, own in menus.items())
+        )
+    )
+
+
+def stable(
+    market: MarketFile,
+    limit: Annotated[int, Option(metavar="N", min=1, help="Stop after this many.")] = 1000,
+    json: Json = False,
+) -> None:
+    """List the stable matchings, from the Z3 oracle."""
+    from ...oracles.smt import stable_matchings
+
+    sides, found, gave_up = sides_of(Market.load(market)), list[Matching](), False
+    try:
+        for matching in islice(stable_matchings(sides), limit + 1):
+            found += [matching]
+    except NoConclusion as why:
+        console.warn(str(why))
+        gave_up = True
+    complete, found = not gave_up and len(found) <= limit, found[:limit]
+    if json:
+        console.emit({"matchings": found, "complete": complete})
+    else:
+        rows = [", ".join(f"{a} -> {h or 'unmatched'}" for a, h in matching.items()) for matching in found]
+        ending = "that is all" if complete else "there may be more" if gave_up else "there are more"
+        console.say(*rows, f"Stable matchings: {len(found)}; {ending}.")
+    raise Exit(3 if gave_up else 0)
+
+
+def list_(json: Json = False) -> None:
+    """Name the implementations, specs and claims."""
+    from ...proofs.ledger import CLAIMS
+    from ..check.specs import SPECS
+
+    lists = {
+        "implementations": [
+            {
+                "name": row.name,
+                "paper": row.paper,
+                "gives": ", ".join(
+                    ["run"] * (not row.wrong) + ["menu"] * row.has_menu + ["wrong on purpose"] * row.wrong
+                ),
+            }
+            for row in IMPLEMENTATIONS.values()
+        ],
+        "specs": [{"name": spec.name, "returns": spec.returns} for spec in SPECS.values()],
+        "claims": [{"name": c.name, "expected": c.expected, "says": c.says} for c in CLAIMS.values()],
+    }
+    if json:
+        return console.emit(lists)
+    for title, rows in lists.items():
+        console.table([title, *list(rows[0])[1:]], (list(row.values()) for row in rows))
+        print()

@@ -1,0 +1,185 @@
+"""Every way in which a grid could hold one side's lists. `fitting` chooses among them."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import permutations
+
+from . import words
+from .grid import Grid, as_name
+from .numbers import is_number
+
+LAYOUTS = ("rows", "columns", "pairs", "matrix")
+_MOST_TITLES = 8
+
+
+@dataclass(frozen=True)
+class Line:
+    """One owner's list, or in `pairs` one entry of it."""
+
+    place: str
+    owner: str
+    names: list[str]
+    numbers: list[str] | None = None  # One for each name, in `pairs` and `matrix`.
+
+
+@dataclass(frozen=True)
+class Reading:
+    grid: Grid
+    layout: str
+    lines: list[Line]
+    titles: list[list[str]]  # The rows that it skips.
+    header: list[str] | None = None  # The row that it takes for labels, not for names.
+    flipped: bool = False  # The owners are a matrix's columns, or the second name of each pair.
+    label: str = ""  # The heading of the owners' names or, if flipped, of the others'.
+    number_label: str = ""
+    flaws: int = 0  # Cells that do not suit the layout.
+    ignored: list[str] = field(default_factory=list[str])
+    common: list[str] | None = None  # The priority column, with a cell for each line.
+
+    @cached_property
+    def owners(self) -> dict[str, None]:
+        return dict.fromkeys(line.owner for line in self.lines)
+
+    @cached_property
+    def named(self) -> dict[str, None]:
+        return {name: None for line in self.lines for name in line.names}
+
+    def describe(self) -> str:
+        shape = {
+            "rows": "a row for each list",
+            "columns": "a column for each list",
+            "pairs": f"pairs, with the list's owner {'second' if self.flipped else 'first'}",
+            "matrix": f"a matrix, with a {'column' if self.flipped else 'row'} for each list",
+        }[self.layout]
+        skipped = [
+            f'skipped the {kind} "{", ".join(row)[:50]}"'
+            for kind, row in (*(("title", t) for t in self.titles), ("header", self.header))
+            if row
+        ]
+        return "; ".join(
+            [f"{self.grid.how}; {shape}", *skipped, *(f'ignored column "{name}"' for name in self.ignored)]
+        )
+
+
+def _cell(row: list[str], at: int) -> str:
+    return row[at] if at < len(row) else ""
+
+
+def starts(rows: list[list[str]]) -> range:
+    """Where the table may start. Titles come first, and fill fewer cells than the rows below."""
+    filled = [sum(map(bool, row)) for row in rows[:200]]
+    return range(
+        next((at for at, cells in enumerate(filled[:_MOST_TITLES]) if cells > min(2, max(filled) - 1)), 0) + 1
+    )
+
+
+def readings(
+    grid: Grid, *, ignore: Collection[str] = (), common: str | None = None, spelling: Mapping[str, str] = {}
+) -> Iterator[Reading]:
+    """`common` names the priority column. `spelling` restores the letter case of names in a header."""
+    table = [[cell.strip() for cell in row] for row in grid.rows]
+    unwanted = {name.strip().casefold() for name in [*ignore, *filter(None, [common])]}
+    for start in starts(table):
+        rows, places = table[start:], [f"line {line}" for line in grid.lines[start:]]
+        headings = [cell.casefold() for cell in rows[0]]
+        if common and common.strip().casefold() not in headings:
+            continue
+        column = (
+            [_cell(row, headings.index(common.strip().casefold())) for row in rows[1:]] if common else None
+        )
+        ignored = [
+            cell
+            for cell in rows[0]
+            if cell.casefold() in unwanted and cell.casefold() != (common or "").casefold()
+        ]
+        dropped = {at for at, heading in enumerate(headings) if heading in unwanted}
+        if dropped:
+            rows = [[cell for at, cell in enumerate(row) if at not in dropped] or [""] for row in rows]
+        blank = Reading(grid, "", [], table[:start], ignored=ignored, common=column)
+
+        def respelled(cell: str) -> str:
+            return spelling.get(as_name(cell)) or spelling.get(as_name(cell).casefold()) or as_name(cell)
+
+        for reading in (
+            *_rows(blank, rows, places),
+            *_pairs(blank, rows, places),
+            *_headed(blank, rows, places, respelled),
+        ):
+            by_row = reading.header is not None or (reading.layout == "matrix" and not reading.flipped)
+            if (
+                reading.lines
+                and (by_row or not common)
+                and not (dropped and reading.layout in ("rows", "pairs") and not by_row)
+            ):
+                yield reading
+
+
+def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
+    lines = [
+        Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c])
+        for at, row in zip(places, rows, strict=True)
+    ]
+    yield replace(blank, layout="rows", lines=lines)
+    yield replace(blank, layout="rows", lines=lines[1:], header=rows[0], label=rows[0][0])
+
+
+def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
+    if max(map(len, rows)) != 3:
+        return
+    for header in (None, rows[0]):
+        body = list(zip(places, rows, strict=True))[bool(header) :]
+        numeric = [at for at in range(3) if 2 * sum(is_number(_cell(row, at)) for _, row in body) > len(body)]
+        labelled = [at for at in numeric if header and words.numbers(_cell(header, at))]
+        for number in (labelled or numeric)[-1:]:
+            for who, whom in permutations(at for at in range(3) if at != number):
+                cells = [
+                    (at, as_name(_cell(row, who)), as_name(_cell(row, whom)), _cell(row, number))
+                    for at, row in body
+                ]
+                lines = [Line(at, a, [b], [value]) if b else Line(at, a, [], []) for at, a, b, value in cells]
+                label, number_label = (_cell(header or [], at) for at in (min(who, whom), number))
+                yield replace(
+                    blank,
+                    layout="pairs",
+                    lines=lines,
+                    header=header,
+                    flipped=who > whom,
+                    label=label,
+                    number_label=number_label,
+                )
+
+
+def _headed(
+    blank: Reading, rows: list[list[str]], places: list[str], respelled: Callable[[str], str]
+) -> Iterator[Reading]:
+    """The layouts whose first row holds names."""
+    width, body = max(map(len, rows)), rows[1:]
+    if width * len(rows) > 20 * sum(map(len, rows)) + 10**6:  # So ragged that it is no table of columns.
+        return
+    top = [respelled(_cell(rows[0], at)) for at in range(width)]
+    columns = [[_cell(row, at) for row in body] for at in range(width)]
+    lines = [Line(f"column {at + 1}", top[at], [as_name(c) for c in columns[at] if c]) for at in range(width)]
+    lines = [line for line in lines if line.owner or line.names]
+    yield replace(blank, layout="columns", lines=lines)
+    if body and all(map(words.is_place, [rows[0][0], *columns[0]])):
+        yield replace(blank, layout="columns", lines=lines[1:], ignored=[*blank.ignored, rows[0][0]])
+    values = {cell for column in columns[1:] for cell in column if cell}
+    if 2 * sum(map(is_number, values)) < len(values) or not values:
+        return
+    corner, heads = (
+        (rows[0][0], top[1:]) if len(rows[0]) == width else ("", top[:-1])
+    )  # R leaves the corner out.
+    kept = [at for at, head in enumerate(heads) if head or any(columns[at + 1])]
+    heads, names = [heads[at] for at in kept], [as_name(cell) for cell in columns[0]]
+    matrix = replace(blank, layout="matrix", label=corner)
+    by_row = zip(places[1:], names, body, strict=True)
+    yield replace(
+        matrix,
+        lines=[Line(at, name, heads, [_cell(row, k + 1) for k in kept]) for at, name, row in by_row],
+        flaws=len(heads) - len(set(heads)),
+    )
+    by_column = [
+        Line(f"column {k + 2}", head, names, columns[k + 1]) for k, head in zip(kept, heads, strict=True)
+    ]
+    yield replace(matrix, lines=by_column, flipped=True, flaws=len(names) - len(set(names)))

@@ -1,0 +1,57 @@
+"""Numbers as people write them, and lists with ties from ranks or scores."""
+
+import re
+from collections.abc import Collection, Mapping
+from itertools import groupby, pairwise
+from math import isclose, isfinite
+
+Entries = list[str | list[str]]  # A list of a market file.
+_NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)? ?%?")
+_TIDY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text if text.isascii() else text.translate(_TIDY)))
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that the text allows."""
+    text, found = text.translate(_TIDY), dict[str, float]()
+    for mark, other in (".,", ",."):
+        whole = rf"(\d*|[1-9]\d{{0,2}}([{other}' ]\d{{3}})+)"
+        if is_number(text) and re.fullmatch(rf"[+-]?{whole}([{mark}]\d*)?([eE][+-]?\d+)? ?%?", text):
+            value = float(re.sub(f"[{other}' %]", "", text).replace(mark, "."))
+            found |= {mark: value / 100 if text.endswith("%") else value} if isfinite(value) else {}
+    return found
+
+
+def parse_all(texts: Collection[str], usual_mark: str) -> dict[str, float | str]:
+    """Each text's value, or why it has none. The cells that show their decimal mark settle it for the rest."""
+    readings = {text: _readings(text) for text in texts}
+    shown = {mark for found in readings.values() if len(found) == 1 for mark in found}
+
+    def value(found: Mapping[str, float]) -> float | str:
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        if not found:
+            return "is not a number"
+        if len(marks := shown or set(usual_mark)) == 1:
+            return found[next(iter(marks))]
+        return f"could be {' or '.join(f'{number:g}' for number in found.values())}; write it without the separator"
+
+    return {text: value(found) for text, found in readings.items()}
+
+
+def ordered(values: Mapping[str, float], numbers: str) -> Entries:
+    best_first = sorted(values, key=values.__getitem__, reverse=numbers == "scores")
+    tiers = (list(tied) for _, tied in groupby(best_first, key=values.__getitem__))
+    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
+
+
+def flat(entries: Entries) -> list[str]:
+    return [name for tier in entries for name in ([tier] if isinstance(tier, str) else tier)]
+
+
+def noise(values: Collection[float]) -> tuple[float, float] | None:
+    """Two numbers that differ only by floating-point noise."""
+    return next(((a, b) for a, b in pairwise(sorted(set(values))) if isclose(a, b, rel_tol=1e-12)), None)

@@ -1,0 +1,57 @@
+"""What people call the parts of a market, in headers, sheet names and JSON keys."""
+
+import re
+
+_APPLICANTS = (
+    r"applicant|student|resident|candidate|pupil|doctor|child|intern|suitor|proposer|\bmen\b|\bman\b"
+)
+_INSTITUTIONS = (
+    r"institution|school|hospital|program|project|college|universit|cent(re|er)|course|reviewer|wom[ae]n"
+)
+_SEATS = r"capacit|seat|place|quota|slot|spot|vacanc|position|\bcaps?\b"
+
+
+def _says(pattern: str, text: str) -> re.Match[str] | None:
+    return re.search(pattern, text.casefold().replace("_", " "))
+
+
+def side(text: str) -> str | None:
+    """ "applicants" or "institutions", whichever the text names first."""
+    found = _says(f"(?P<applicants>{_APPLICANTS})|(?P<institutions>{_INSTITUTIONS})", text)
+    return found and ("applicants" if found["applicants"] else "institutions")
+
+
+def is_seats(text: str) -> bool:
+    return bool(_says(_SEATS, text)) and not _says("minim|lower|reserv|\\bmin\\b", text)
+
+
+def part(text: str) -> str | None:
+    """The key of a market file that a sheet or a key of this name stands for."""
+    if _says("couple|minim|lower|reserv", text):
+        return None
+    if is_seats(text):
+        return "capacities"
+    if _says("priorit", text) or side(text) == "institutions":
+        return "priorities"
+    return "preferences" if side(text) or _says("pref|choice|wish", text) else None
+
+
+def is_heading(text: str) -> bool:
+    """It labels a column of names, and is not itself somebody's name."""
+    whole = rf"(({_APPLICANTS}|{_INSTITUTIONS})[a-z]*|[ /\\.#-]|id|name|code|number|no|who|person|key|of)*"
+    return bool(re.fullmatch(whole, text.casefold().replace("_", " ")[:60]))
+
+
+def is_place(text: str) -> bool:
+    """It labels a place on a list, such as "2nd" or "Choice 2"."""
+    return bool(
+        re.fullmatch(
+            r"((choice|rank|pref\w*|priority|option) ?)?(\d+(st|nd|rd|th|\.)?)?( choice)?", text.casefold()
+        )
+    )
+
+
+def numbers(text: str) -> str | None:
+    """ "ranks" or "scores", where a header says which."""
+    ranks, scores = _says(r"\brank", text), _says(r"score|points|rating", text)
+    return None if bool(ranks) == bool(scores) else "ranks" if ranks else "scores"

@@ -1,0 +1,81 @@
+"""Lays a counterexample out as two drawings of its market: what is right, and what came back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+from ...hunt.result import Counterexample
+from ...spec.errors import printable
+from .text import MOST_ROWS
+
+ROW = 36
+Pair = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    applicants: list[tuple[str, int]]  # Each name, with its height.
+    institutions: list[tuple[str, int]]
+    lines: list[tuple[int, int]]
+    marked: list[tuple[int, int]]
+    height: int
+    cropped: bool
+
+
+def _pairs(answer: Any, applicant: str | None) -> list[Pair] | None:
+    """A matching's pairs, or a line from the applicant to each institution on a menu."""
+    if isinstance(answer, Mapping):
+        return [(a, h) for a, h in cast(Mapping[str, Any], answer).items() if isinstance(h, str)]
+    return (
+        [(applicant, h) for h in cast(list[str], answer)] if isinstance(answer, list) and applicant else None
+    )
+
+
+def _heights(names: Sequence[str], involved: Sequence[str]) -> dict[str, int]:
+    """In a large market, those who are involved come first."""
+    known = set(names)
+    shown = set(list(dict.fromkeys(name for name in [*involved, *names] if name in known))[:MOST_ROWS])
+    return {name: ROW * at + ROW // 2 for at, name in enumerate(name for name in names if name in shown)}
+
+
+def panels(found: Counterexample) -> list[Panel]:
+    market, what = found.market, "menu" if isinstance(found.actual, list) else "matching"
+    views = {
+        f"Expected {what}": found.expected,
+        f"Actual {what}": found.actual,
+        "The matching asked about": found.matching,
+    }
+    drawn = {
+        title: pairs
+        for title, answer in views.items()
+        if (pairs := _pairs(answer, found.applicant)) is not None
+    }
+    drawn = drawn or {
+        "The market: pairs that list each other": [
+            (a, h)
+            for a in list(market.preferences)[:MOST_ROWS]
+            for h in market.preferences[a]
+            if a in market.priorities[h]
+        ]
+    }
+    shared = set[Pair].intersection(*map(set, drawn.values()))
+    involved = [*found.marked, *(pair for pairs in drawn.values() for pair in pairs if pair not in shared)]
+    left = _heights(list(market.preferences), [a for a, _ in involved])
+    right = _heights(list(market.priorities), [h for _, h in involved])
+
+    def lines(pairs: Sequence[Pair]) -> list[tuple[int, int]]:
+        return [(left[a], right[h]) for a, h in pairs if a in left and h in right]
+
+    return [
+        Panel(
+            title,
+            [(printable(name), y) for name, y in left.items()],
+            [(printable(name), y) for name, y in right.items()],
+            lines(pairs),
+            lines(found.marked if title == list(drawn)[-1] else ()),
+            ROW * max(len(left), len(right), 1),
+            len(left) < len(market.preferences) or len(right) < len(market.priorities),
+        )
+        for title, pairs in drawn.items()
+    ]

@@ -1,0 +1,31 @@
+"""Results as a JUnit report. An unexpected verdict is a failure, and no conclusion is an error."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ...hunt.result import Result, as_expected
+from ...spec.errors import printable
+from . import text
+
+
+def junit_xml(command: str, results: Sequence[Result]) -> str:
+    root = Element("testsuites")
+    suite = SubElement(root, "testsuite", name=f"matchproof {command}", tests=str(len(results)))
+    for result in results:
+        name = printable(f"{result.name} [{result.engine}]")
+        case = SubElement(
+            suite, "testcase", classname=f"matchproof.{command}", name=name, time=f"{result.seconds:.3f}"
+        )
+        if as_expected(result):
+            SubElement(case, "system-out").text = text.result(result)
+        else:
+            message = (
+                result.counterexample.reason if result.counterexample else f"{result.verdict}: {result.scope}"
+            )
+            kind = "error" if result.verdict == "unknown" else "failure"
+            SubElement(case, kind, message=printable(message), type=result.verdict).text = text.result(result)
+    for kind in ("failure", "error"):
+        suite.set(f"{kind}s", str(len(suite.findall(f"*/{kind}"))))
+    suite.set("time", f"{sum(result.seconds for result in results):.3f}")
+    indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, encoding="unicode")}\n'
