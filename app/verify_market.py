@@ -44,7 +44,7 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
     other = for_menus(row.mechanism)
     other = (
         IMPLEMENTATIONS[f"{row.mechanism}.{'menu' if row.mechanism == 'da' else 'brute-force'}"]
-        if other is row
+        if other.name == row.name
         else other
     )
     tables = {it.name: it.menus(sides) for it in (row, other) if it.every_menu}

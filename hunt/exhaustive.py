@@ -12,7 +12,7 @@ from math import factorial, perm, prod
 from time import time
 
 from ..spec.market import Frozen, numbered
-from .lazy import LazyMarket, Trail, candidates
+from .lazy import LazyMarket, candidates, walks
 from .result import Property, Size, TooSlow, witness
 from .shard import Tally
 from .space import Space
@@ -48,15 +48,19 @@ class Cell:
                 masks = (*self.masks[:owner], part, *self.masks[owner + 1 :])
                 yield from replace(self, masks=masks).split(most, question + 1)
 
-    def run(self, prop: Property, deadline: float) -> Tally:
+    def markets(self) -> Iterator[LazyMarket]:
+        """A lazy market for each run. What one run reads decides which comes next."""
         applicants, institutions = numbered(*self.size)
         preferences = dict(zip(applicants, self.masks, strict=False))
         priorities = dict(zip(institutions, self.masks[len(applicants) :], strict=True))
         capacities = Frozen(zip(institutions, self.seats, strict=True))
-        tally, trail, weights = Tally(largest=self.size), Trail(), Counter[int]()
-        more = True
-        while more and time() <= deadline:
-            market = LazyMarket(preferences, priorities, capacities, trail)
+        return (LazyMarket(preferences, priorities, capacities, trail) for trail in walks())
+
+    def run(self, prop: Property, deadline: float) -> Tally:
+        tally, weights, finished = Tally(largest=self.size), Counter[int](), False
+        for market in self.markets():
+            if time() > deadline:
+                break
             try:
                 failure = prop(market)
             except TooSlow:
@@ -67,9 +71,10 @@ class Cell:
                 tally.found = witness(market.example(), failure)
                 break
             weights[prod(market.splits)] += market.weight()
-            more = trail.advance()
+        else:
+            finished = True
         total = sum(Fraction(weight, share) for share, weight in weights.items())
-        if not more and total != self.count:
+        if finished and total != self.count:
             raise AssertionError(f"the runs stand for {total} markets, not {self.count}")
         tally.covered = int(total)
         return tally

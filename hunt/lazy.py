@@ -45,6 +45,14 @@ class Trail:
         return bool(self.taken)
 
 
+def walks() -> Iterator[Trail]:
+    """One trail, once for each path through the branches that its user takes."""
+    trail = Trail()
+    yield trail
+    while trail.advance():
+        yield trail
+
+
 class Candidates:
     """Every list over some names, with the mask of those that give each answer to each query."""
 
@@ -179,9 +187,5 @@ def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
     """For a property to loop over: ways to pick, which between them make every sequence of picks."""
     if isinstance(market, LazyMarket):
         yield lambda options: market.split(len(options))
-        return
-    trail = Trail()
-    while True:
-        yield lambda options: trail.choose(len(options))
-        if not trail.advance():
-            return
+    else:
+        yield from (lambda options, trail=trail: trail.choose(len(options)) for trail in walks())

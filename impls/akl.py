@@ -51,7 +51,7 @@ def improve(
             d = _next_accepting_applicant(preferences, priorities, match, h)
             if d is None or d in terminal:
                 terminal.update(chain)
-                chain.clear()
+                chain = {}
             elif d not in chain:
                 chain[d] = _institution_of(match, d)
             else:

@@ -65,7 +65,7 @@ class Unroll:
         self.match = ipda(
             Reporting(self.preferences, self.i, ()), _UntilI(self.priorities, self.i, self.holding)
         )
-        self.menu = {*self.holding}
+        self.menu = set(self.holding)
         while self.holding:
             h = self.proposer = self.holding.pop(self.pick(self.holding))
             self.dag.add((self.i, h))

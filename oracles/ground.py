@@ -104,7 +104,7 @@ class Ground:
             triples = permutations(self.applicants, 3)
             self.assumed += [either((-before[a, c], before[a, b], before[b, c])) for a, b, c in triples]
             return before
-        if issubclass(sort, vocabulary.Matching):
+        if sort is vocabulary.Matching:
             return {pair: new() for pair in product(self.applicants, self.institutions)}
         raise NoConclusion(f"a solver cannot range over every {sort.__name__} here")
 
@@ -218,6 +218,8 @@ class Ground:
                 return self._same(x, y)
             case "chooses_before", a, b:
                 return constant(self.world[symbol](a, b))
+            case _ if all(isinstance(arg, str) for arg in args):  # A set of agents that nothing defines.
+                return self._applied.setdefault((symbol, *args), self.circuit.unknown())
             case _:
                 raise NoConclusion(f"`{symbol}` has no meaning on markets of one size")
 
@@ -277,13 +279,17 @@ class Ground:
 
                 return Order(kept, lambda y, z: both((r.above(y, z), kept(z))))
             case mechanism, Profile() as m:
-                return self._outcome(mechanism, m)
+                return self._outcome(mechanism, m, self.unknown(vocabulary.Matching))
             case _:
                 raise NoConclusion(f"`{symbol}` has no meaning on markets of one size")
 
-    def _outcome(self, mechanism: str, m: Profile) -> Relation:
+    def settle(self, outcome: Term, values: Values, mu: Relation) -> None:
+        """Makes `mu` the value of a term such as `da(m)`, so that a caller can rule out some of its pairs."""
+        market = self._value(outcome.args[0], values)
+        self._applied[outcome.symbol, market] = self._outcome(outcome.symbol, market, mu)
+
+    def _outcome(self, mechanism: str, m: Profile, mu: Relation) -> Relation:
         """A matching that meets the mechanism's definition. One that has none is any function at all."""
-        mu: Relation = self.unknown(vocabulary.Matching)
         if mechanism in CERTIFIED:
             self.assumed.append(self.holds(_definition(mechanism), {_m: m, _mu: mu}))
             return mu

@@ -5,7 +5,7 @@ Each is written once, and serves both sides, partial lists and any number of sea
 
 from collections.abc import Callable
 
-from .logic import Formula, every, implies, same, some
+from .logic import Formula, every, implies, restricted, same, some
 from .vocabulary import (
     Agent,
     Applicant,
@@ -18,6 +18,7 @@ from .vocabulary import (
     lists,
     matched,
     others,
+    placed,
     prefers,
     reporting,
     room,
@@ -68,6 +69,21 @@ def rivals(m: Market, mu: Matching, nu: Matching, side: type[Agent]) -> Formula:
 def optimal(m: Market, mu: Matching, side: type[Agent]) -> Formula:
     """The stable matching that everyone on this side likes best."""
     return stable(m, mu) & ~some(rivals(m, mu, nu, side) for nu in Matching)
+
+
+def without(i: Applicant, formula: Formula) -> Formula:
+    """The formula, said of the market that i has left."""
+    return restricted(formula, Applicant, lambda a: ~same(a, i))
+
+
+def stable_without(m: Market, i: Applicant, mu: Matching) -> Formula:
+    return ~placed(mu, i) & without(i, stable(m, mu))
+
+
+def institution_optimal_without(m: Market, i: Applicant, mu: Matching) -> Formula:
+    """The matching of step 1 of alg:Phpm."""
+    rival = some(without(i, tempts(m, mu, nu, Institution)) & stable_without(m, i, nu) for nu in Matching)
+    return stable_without(m, i, mu) & ~rival
 
 
 def dominates(m: Market, nu: Matching, mu: Matching) -> Formula:

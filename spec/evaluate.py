@@ -6,7 +6,7 @@ The source is built from formulas alone. No name from a market ever enters it.
 from collections.abc import Callable
 from typing import Any
 
-from .logic import Formula, Term, conjuncts
+from .logic import Term, conjuncts
 from .memo import memo
 from .vocabulary import Applicant
 
@@ -85,9 +85,3 @@ def _cases(variables: tuple[Term, ...], body: Term, positive: bool) -> str:
         tests = "".join(f" if {'' if sign else 'not '}{_code(part)}" for part, sign in ready)
         loops.append(f"for {_code(v)} in {members}{tests}")
     return f"True {' '.join(loops)}"
-
-
-def for_all(formula: Formula, *keep: Term) -> Formula:
-    """The formula for every value of its free variables, except those to keep."""
-    bound = tuple(v for v in formula.free if v not in keep)
-    return Formula("every", (formula,), bound) if bound else formula

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T", bound="Term")
 Signature = tuple[type["Term"], ...]  # The sorts of the arguments, then that of the result.
@@ -39,7 +39,7 @@ class Term(metaclass=Sort):
     def __post_init__(self) -> None:
         sorts: Signature = (*map(type, self.args), type(self))
         if self.is_variable:
-            fits = not self.args and self.symbol[1:].isalnum()
+            fits = not self.args and self.symbol[1:].replace("_", "").isalnum()
         elif self.symbol == "=":
             fits = sorts == (sorts[0], sorts[0], Formula) and sorts[0] is not Number
         else:
@@ -137,6 +137,10 @@ def how_many(cases: Iterator[Formula]) -> Number:
     return _bind(Number, "count", cases)
 
 
+def for_all(formula: Formula, *variables: Term) -> Formula:
+    return Formula("every", (formula,), variables) if variables else formula
+
+
 def has_cycle(arrows: Iterator[Formula]) -> Formula:
     """`has_cycle(arrow(x, y) for x in S for y in S)`: following the arrows can lead back to the start."""
     formula = _bind(Formula, "cycle", arrows)
@@ -155,6 +159,23 @@ def substitute(term: T, swap: Mapping[Term, Term]) -> T:
     if not swap or term.is_variable:
         return swap.get(term, term)  # pyright: ignore[reportReturnType]
     return replace(term, args=tuple(substitute(arg, swap) for arg in term.args))
+
+
+def fixed(definition: Callable[..., Formula], *sorts: type[Term]) -> Callable[..., Formula]:
+    """The definition as one formula with holes. A Python function could give each use another meaning."""
+    holes = [next(iter(sort)) for sort in sorts]
+    formula = definition(*holes)
+    return lambda *args: substitute(formula, dict(zip(holes, args, strict=True)))
+
+
+def restricted(term: T, sort: type[Term], test: Callable[[Any], Formula]) -> T:
+    """The term, with every quantifier over the sort ranging only over those that pass the test."""
+    args = tuple(restricted(arg, sort, test) for arg in term.args)
+    for v in (v for v in term.binds if type(v) is sort):
+        args = (
+            Formula("or", (~test(v), *args)) if term.symbol == "every" else Formula("and", (test(v), *args)),
+        )
+    return replace(term, args=args)
 
 
 def conjuncts(formula: Term, positive: bool = True) -> list[tuple[Term, bool]]:

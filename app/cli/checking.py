@@ -156,11 +156,12 @@ def prove(
     from ...hunt.space import parse_size
     from ...hunt.workers import Workers, cores
     from ...proofs.claim import Settings
+    from ...proofs.solvers import Solving
     from .. import prove
 
     reserve([junit, html], claims or ())
-    settings = Settings(parse_size(size) if size else None, deep, solver, export, timeout, seed)
-    chosen = prove.choose(claims or [], settings, portable=cluster is not None)
+    settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export))
+    chosen = prove.choose(claims or [])
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         results = prove.run(chosen, settings, workers, progress)
     write_reports("prove", results, junit=junit, html=html)

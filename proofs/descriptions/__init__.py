@@ -1,0 +1,1 @@
+"""Claims about descriptions: how they read, what they remember, and what none can do."""

@@ -1,0 +1,1 @@
+"""The proofs for every size. Read `processes`, `axioms` and `kernel`, then the proofs themselves."""

@@ -1,0 +1,187 @@
+"""The theorems about mechanisms in the forms that a solver checks on all markets of one size."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..hunt.result import Result
+from ..hunt.space import show_size
+from ..oracles.circuit import FALSE
+from ..oracles.ground import Ground
+from ..oracles.solver import Solver
+from ..spec.certificates import rotation_free, trade_free
+from ..spec.definitions import (
+    Menu,
+    acceptable,
+    dominates,
+    feasible,
+    optimal,
+    pareto_efficient,
+    rivals,
+    stable,
+    wants,
+)
+from ..spec.errors import NoConclusion
+from ..spec.logic import Formula, every, has_cycle, implies, same, some, variable
+from ..spec.market import numbered
+from ..spec.mechanisms import left_by_earlier, points_to, still_open, trading_cycles
+from ..spec.vocabulary import (
+    NOTHING,
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    Mechanism,
+    Preference,
+    Schedule,
+    da,
+    first,
+    ipda,
+    leaves_before,
+    list_of,
+    lists,
+    matched,
+    only,
+    others,
+    reporting,
+    sd,
+    ttc,
+)
+from .bounded import Statement, is_possible
+from .claim import Run
+from .theory.da_menu import offered
+from .theory.deferred import in_order, unrejected
+from .theory.processes import Relation, held, may_propose
+from .ways import Check, all_of, at_size
+
+m, i, h, r = (
+    variable(Market, "m"),
+    variable(Applicant, "i"),
+    variable(Institution, "h"),
+    variable(Preference, "r"),
+)
+mu, nu, t, u = (
+    variable(Matching, "mu"),
+    variable(Matching, "nu"),
+    variable(Schedule, "t"),
+    variable(Schedule, "u"),
+)
+_SIDES: tuple[type[Agent], ...] = Applicant, Institution
+
+
+def is_menu(f: Mechanism, menu: Menu) -> Formula:
+    """No report wins anything else, and listing h alone wins it. This is def:menu, without a search over reports."""
+    return implies(matched(f(reporting(m, i, r)), i, h), menu(h)) & implies(
+        menu(h), matched(f(reporting(m, i, only(h))), i, h)
+    )
+
+
+def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
+    """DA ends in the optimal stable matching, by the invariants of the proof for every size, here with seats.
+
+    So every market has one, and none drops out of a check that speaks of it. Both invariants hold of no
+    proposals. The variable `made` is any set of proposals.
+    """
+    made, x = variable(Matching, "made"), variable(side, "x")
+    y = variable(others(x), "y")
+
+    def before(z: Agent, w: Agent) -> Formula:
+        return matched(made, z, w)
+
+    def after(z: Agent, w: Agent) -> Formula:
+        return before(z, w) | (same(z, x) & same(w, y))
+
+    def invariants(asked: Relation) -> Formula:
+        return in_order(asked, side) & unrejected(asked, side)
+
+    stopped = ~some(may_propose(before, z, w) for z in side for w in others(z))
+    yield implies(invariants(before) & may_propose(before, x, y), invariants(after))
+    yield implies(
+        invariants(before) & stopped & held(before, mu, side), stable(m, mu) & ~rivals(m, mu, nu, side)
+    )
+
+
+def da_optimal(size: tuple[int, int] = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
+    return all_of(*(at_size(part, size, seats) for side in _SIDES for part in da_is_optimal(side)))
+
+
+MANY_TO_ONE_MENU = all_of(
+    at_size(is_menu(da, offered), (4, 3), (0, 2)),
+    da_optimal((4, 3), (0, 2)),
+    note="optimality by its certificate; that both optimal matchings exist is checked too",
+)
+SD_MENU = at_size(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)), (5, 5))
+TTC_PARETO = at_size(
+    implies(trading_cycles(m, mu, t), feasible(m, mu) & acceptable(m, mu) & ~dominates(m, nu, mu)), (5, 5)
+)
+TTC_ORDER = at_size(implies(trading_cycles(m, mu, t) & trading_cycles(m, nu, u), same(mu, nu)))
+CERTIFICATES = all_of(
+    *(at_size(same(rotation_free(m, mu, side), optimal(m, mu, side)), (3, 3), (0, 2)) for side in _SIDES),
+    at_size(same(trade_free(m, mu), pareto_efficient(m, mu)), (3, 3), (0, 2)),
+)
+
+
+def _ttc_menu() -> Formula:
+    def is_open(a: Applicant, g: Agent) -> Formula:
+        return lists(m, g, a) & still_open(m, mu, t, i, g)
+
+    def waiting(a: Applicant) -> Formula:
+        return ~same(a, i) & ~leaves_before(t, a, i)
+
+    def arrow(a: Applicant, b: Applicant) -> Formula:
+        to_b = (
+            first(list_of(m, a), g, lambda k: is_open(a, k)) & points_to(m, t, i, g, b) for g in Institution
+        )
+        return waiting(a) & waiting(b) & some(to_b)
+
+    can_point = every(
+        implies(waiting(a), some(lists(m, a, g) & is_open(a, g) for g in Institution)) for a in Applicant
+    )
+    delayed = (
+        trading_cycles(m, mu, t) & can_point & ~has_cycle(arrow(a, b) for a in Applicant for b in Applicant)
+    )
+    return implies(delayed, is_menu(ttc, lambda g: is_open(i, g)))
+
+
+TTC_MENU = at_size(_ttc_menu())
+
+
+def may_be_matched(with_i: bool, a: int, g: int) -> bool:
+    """The pairs that the two matchings of the menu theorem need, in a square market, after renumbering.
+
+    i is applicant 0. Complete both matchings to permutations, and number the agents along the cycles
+    that the two form together, starting at i. The matching without i is then part of the identity, and
+    the one with her takes applicant k no further than institution k + 1.
+    """
+    return g <= a + 1 if with_i else a == g != 0
+
+
+def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
+    """The menu theorem at one size. A lopsided market is checked as part of the square one around it."""
+    size = run.settings.size or (3, 3)
+    single, empty = da(reporting(m, i, only(h))), without_i(reporting(m, i, NOTHING))
+    claim = same(matched(single, i, h), wants(reporting(m, i, NOTHING), empty, h, i))
+    leans = "for reports of one institution, which is enough by singleton-menu and da-strategyproof; optimality by its certificate"
+    if size[0] != size[1] and min(size) < 4:
+        result = Statement(claim).at(run, size)
+        return replace(result, scope=f"{result.scope}, {leans}")
+    applicants, institutions = numbered(max(size), max(size))
+    seconds, seed = run.settings.solving.seconds, run.settings.solving.seed
+    for asked in institutions:
+        run.progress(f"{run.name}: {asked}", institutions.index(asked) / len(institutions))
+        ground = Ground(applicants, institutions, seconds)
+        values = {m: ground.unknown_market(), i: applicants[0], h: asked}
+        for outcome, with_i in ((single, True), (empty, False)):
+            pairs = {
+                (a, g): ground.circuit.unknown() if may_be_matched(with_i, at, to) else FALSE
+                for at, a in enumerate(applicants)
+                for to, g in enumerate(institutions)
+            }
+            ground.settle(outcome, values, pairs)
+        solver = Solver(ground, seed)
+        if is_possible(run, solver, ground.holds(claim, values, False)):
+            return Statement(claim).at(run, (max(size), max(size)))  # Finds it again, and confirms it.
+        if not solver.possible():
+            raise NoConclusion("the assumptions contradict each other")
+    scope = f"partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {leans}"
+    return run.result("bounded", run.settings.solving.solver, scope, size=size)

@@ -1,0 +1,132 @@
+"""The menu in a market with contracts (rem:contracts-menu, alg:Phpm-contracts).
+
+There are two applicants, two institutions and two terms. A set of contracts is a bit mask, in which
+contract (applicant a, institution h, term t) is bit 4h + 2a + t. Applicant 0 is i.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations_with_replacement, product
+
+from ...hunt.lazy import Trail, walks
+from ...hunt.result import Result
+from ..claim import Run
+
+Choice = tuple[int, ...]  # For each set of one institution's four contracts, the part that it chooses.
+EVERYTHING = 0xFF
+OF_APPLICANT = ([0x01, 0x02, 0x10, 0x20], [0x04, 0x08, 0x40, 0x80])
+
+
+def _growths(sets: int) -> Iterator[tuple[int, int]]:
+    """Each set among the first `sets`, with itself less one contract."""
+    return ((offer & ~bit, offer) for offer in range(sets) for bit in (1, 2, 4, 8) if offer & bit)
+
+
+def has_substitutes(choice: Sequence[int]) -> bool:
+    """What is rejected stays rejected when more is offered."""
+    return all(choice[more] & less & ~choice[less] == 0 for less, more in _growths(len(choice)))
+
+
+def obeys_aggregate_demand(choice: Sequence[int]) -> bool:
+    """When more is offered, no fewer are chosen."""
+    return all(choice[less].bit_count() <= choice[more].bit_count() for less, more in _growths(len(choice)))
+
+
+def ignores_rejected(choice: Sequence[int]) -> bool:
+    """Taking a rejected contract away changes nothing. Any choice that follows a preference does this."""
+    return all(
+        choice[less] == choice[more] for less, more in _growths(len(choice)) if choice[more] & ~less == 0
+    )
+
+
+def choice_functions(*, aggregate_demand: bool) -> list[Choice]:
+    """Every one with substitutes that takes at most one contract of each applicant."""
+    law = obeys_aggregate_demand if aggregate_demand else ignores_rejected
+    found: list[Choice] = [()]
+    for offer in range(16):
+        parts = [
+            first | second
+            for first, second in product((0, 1, 2), (0, 4, 8))
+            if (first | second) & ~offer == 0
+        ]
+        found = [
+            longer
+            for choice in found
+            for part in parts
+            if has_substitutes(longer := (*choice, part)) and law(longer)
+        ]
+    return found
+
+
+class LazyList:
+    """An applicant's list of contracts, decided only as far as it is read. It ends with 0."""
+
+    def __init__(self, contracts: list[int], trail: Trail) -> None:
+        self.known, self.rest, self.trail = list[int](), [0, *contracts], trail
+
+    def best(self, offered: int) -> int:
+        for contract in self.known:
+            if contract & offered or not contract:
+                return contract
+        while True:
+            self.known.append(contract := self.rest.pop(self.trail.choose(len(self.rest))))
+            if contract & offered or not contract:
+                return contract
+
+
+def _chosen(choices: tuple[Choice, Choice], offered: int) -> int:
+    return choices[0][offered & 15] | choices[1][offered >> 4] << 4
+
+
+def generalised(lists: Iterable[LazyList], choices: tuple[Choice, Choice], to_applicants: int) -> int:
+    """Hatfield and Milgrom's algorithm. From everything, applicants propose; from nothing, institutions do."""
+    to_institutions = EVERYTHING ^ to_applicants
+    while True:
+        if to_institutions:
+            to_applicants = EVERYTHING ^ to_institutions | _chosen(choices, to_institutions)
+        taken = sum(ranking.best(to_applicants) for ranking in lists)
+        if to_institutions == (to_institutions := EVERYTHING ^ to_applicants | taken):
+            return taken
+
+
+def described_menu(other: LazyList, choices: tuple[Choice, Choice]) -> int:
+    without_i = generalised([other], choices, 0)
+    return sum(contract for contract in OF_APPLICANT[0] if contract & _chosen(choices, without_i | contract))
+
+
+def _names(contracts: Iterable[int]) -> list[str]:
+    bits = [contract.bit_length() - 1 for contract in contracts if contract]
+    return [f"{'id'[bit >> 1 & 1]}-h{bit // 4 + 1}-t{bit % 2 + 1}" for bit in bits]
+
+
+def counterexample(functions: Sequence[Choice]) -> str | None:
+    """Compares the description with the menu's definition. The institutions' order does not matter."""
+    mine = sum(OF_APPLICANT[0])
+    for first, second in combinations_with_replacement(functions, 2):
+        choices = first, second
+        for trail in walks():
+            other = LazyList(OF_APPLICANT[1], trail)
+            described, won, unfavoured = described_menu(other, choices), 0, False
+            for reports in walks():
+                report = LazyList(OF_APPLICANT[0], reports)
+                won |= (own := generalised([report, other], choices, EVERYTHING) & mine)
+                unfavoured |= own != report.best(described)
+            if won != described or unfavoured:
+                true, said = (_names(c for c in OF_APPLICANT[0] if c & menu) for menu in (won, described))
+                fault = (
+                    f"i's menu is {true}, but the description gives {said}"
+                    if won != described
+                    else "i may not get her favourite"
+                )
+                return f"with the choice tables {first} and {second}, and d listing {_names(other.known)}, {fault}"
+    return None
+
+
+def contracts_menu(run: Run) -> Result:
+    functions, looser = (choice_functions(aggregate_demand=law) for law in (True, False))
+    if why := counterexample(functions):
+        return run.result("refuted", "exhaustive", why)
+    control = counterexample(looser)
+    scope = f"2 applicants, 2 institutions and 2 terms: all {len(functions)} choice functions and all lists, up to renaming"
+    scope += f"; without the law of aggregate demand ({len(looser)} functions), the search finds {'a' if control else 'no'} counterexample"
+    figures = {"choice_functions": len(functions), "without_aggregate_demand": control}
+    return run.result("bounded", "exhaustive", scope, size=(2, 2), figures=figures)

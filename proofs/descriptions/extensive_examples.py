@@ -1,0 +1,105 @@
+"""Two extensive-form descriptions: the second-price auction (fig:full-menu-only-2pa), and serial dictatorship."""
+
+from collections.abc import Hashable
+from functools import cache
+from typing import Any
+
+from ...hunt.result import Result
+from ...oracles import brute
+from ...spec.market import Market, numbered, sides_of
+from ...spec.values import rankings
+from ..claim import Run
+from .extensive_form import (
+    Break,
+    Description,
+    Environment,
+    Profile,
+    Vertex,
+    check_menu,
+    check_menu_in_outcome,
+    unfold,
+)
+
+LOSE = "lose"
+
+
+def auction(bidders: int, bids: int) -> Environment:
+    """A bidder's outcome is the price that she wins at, or LOSE. The earlier bidder wins a tie."""
+
+    def second_price(profile: Profile) -> tuple[Hashable, ...]:
+        winner = profile.index(max(profile))
+        return tuple(sorted(profile)[-2] if at == winner else LOSE for at in range(bidders))
+
+    return Environment([range(bids)] * bidders, second_price)
+
+
+def price_to_win(bidders: int, bids: int) -> Description:
+    """For the last bidder: ask the others in turn, and keep only the highest bid."""
+
+    def vertex(layer: int, state: Any) -> Vertex:
+        if layer < bidders - 1:
+            return Vertex(layer, {bid: max(state, bid) for bid in range(bids)})
+        if layer == bidders:
+            return Vertex(own=state)
+        edges = {bid: state if bid > state else LOSE for bid in range(bids)}
+        return Vertex(layer, edges, menu=frozenset(edges.values()))
+
+    return unfold(0, vertex)
+
+
+def school_choice(n: int, m: int) -> Environment:
+    applicants, institutions = numbered(n, m)
+
+    @cache
+    def oracle(profile: Profile) -> tuple[Hashable, ...]:
+        market = Market(dict(zip(applicants, profile, strict=True)), dict.fromkeys(institutions, ()))
+        return tuple(brute.outcome("sd", sides_of(market)).values())
+
+    return Environment([rankings(institutions)] * n, oracle)
+
+
+def taking_turns(n: int, m: int, i: int) -> Description:
+    """The state is what each earlier applicant took. In this formal sense, staying unmatched is on the menu."""
+    _, institutions = numbered(n, m)
+
+    def vertex(layer: int, taken: Any) -> Vertex:
+        own = taken[i] if layer > i else None
+        if layer == n:
+            return Vertex(own=own, outcome=taken)
+        left = [h for h in institutions if h not in taken]
+        edges = {
+            ranking: (*taken, next((h for h in ranking if h in left), None))
+            for ranking in rankings(institutions)
+        }
+        return Vertex(layer, edges, frozenset([None, *left]), own)
+
+    return unfold((), vertex)
+
+
+def _result(run: Run, found: Break | None, scope: str, size: tuple[int, int]) -> Result:
+    if found:
+        return run.result("refuted", "exhaustive", f"on the profile {found.profile}, {found.reason}")
+    return run.result("bounded", "exhaustive", scope, size=size)
+
+
+def second_price_menu(run: Run) -> Result:
+    bidders, bids = run.settings.size or (4, 5)
+    bidders = max(bidders, 2)
+    found = check_menu(price_to_win(bidders, bids), auction(bidders, bids), bidders - 1)
+    return _result(
+        run, found, f"every profile of {bidders} bidders and {bids} bids ({bids**bidders:,})", (bidders, bids)
+    )
+
+
+def sd_extensive_form(run: Run) -> Result:
+    n, m = run.settings.size or (3, 3)
+    environment = school_choice(n, m)
+    found = next(
+        filter(None, (check_menu_in_outcome(taking_turns(n, m, i), environment, i) for i in range(n))), None
+    )
+    return _result(
+        run,
+        found,
+        f"every profile of {n} applicants' lists over {m} institutions, for each applicant",
+        (n, m),
+    )

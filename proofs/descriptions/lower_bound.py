@@ -1,0 +1,122 @@
+"""The family of markets behind the quadratic lower bound (sec:proof-of-MTR-DA-LB), and its two lemmas."""
+
+from collections.abc import Callable, Collection, Iterator
+from itertools import product
+
+from ...hunt.result import Result
+from ...impls import IMPLEMENTATIONS
+from ...oracles.circuit import TRUE, Literal
+from ...oracles.ground import Ground, Order, Profile
+from ...oracles.solver import Solver
+from ...spec import vocabulary
+from ...spec.errors import BadInput, NoConclusion
+from ...spec.logic import variable
+from ...spec.market import Market, sides_of
+from ...spec.vocabulary import da, matched, only, reporting
+from ..bounded import is_possible
+from ..claim import Run
+from .memory import peak
+
+Entry = tuple[str, str]  # An applicant, and an institution that she may or may not list.
+# For a report of h_j alone: a pair, an entry, and whether the pair is matched when the entry is listed.
+Fact = tuple[str, tuple[str, str], Entry, bool]
+
+
+class Family:
+    """n applicants besides i, in n/2 cycles of two. The first half of the cycles are the top ones."""
+
+    def __init__(self, n: int) -> None:
+        if n < 4 or n % 4:
+            raise BadInput(f"--size: the lower bound's family needs a multiple of 4 institutions, not {n}")
+        self.n, self.top, self.bottom = n, range(1, n // 4 + 1), range(n // 4 + 1, n // 2 + 1)
+        self.links = [(f"d{j}", f"h{k}") for j in self.top for k in self.bottom]  # The paper's sets B_j.
+        self.endings = [(f"d{j}", f"h{j}'") for j in self.top]  # To drop one is to set the paper's c_j.
+
+    def market(self, dropped: Collection[Entry] = ()) -> Market:
+        preferences: dict[str, list[str]] = {"i": []}
+        priorities: dict[str, list[str]] = {}
+        for j in [*self.top, *self.bottom]:
+            middle = [f"h{k}" for k in self.bottom] if j in self.top else []
+            preferences[f"d{j}"] = [h for h in [f"h{j}", *middle, f"h{j}'"] if (f"d{j}", h) not in dropped]
+            preferences[f"d{j}'"] = [f"h{j}'", f"h{j}"]
+            priorities[f"h{j}"] = [
+                f"d{j}'",
+                *(["i"] if j in self.top else [f"d{k}" for k in self.top]),
+                f"d{j}",
+            ]
+            priorities[f"h{j}'"] = [f"d{j}", f"d{j}'"]
+        return Market(preferences, priorities)
+
+    def must_read(self) -> Iterator[Fact]:
+        """lem:dpda-mtr-lb-must-read: i wins h_j exactly when d_j drops h_j'."""
+        return ((f"h{j}", ("i", f"h{j}"), (f"d{j}", f"h{j}'"), False) for j in self.top)
+
+    def must_remember(self) -> Iterator[Fact]:
+        """claim:da-mtr-lb-with-gtc: each bit of each B_j can be read off an outcome, so no two profiles agree on all."""
+        return (
+            (f"h{j}", (f"d{k}'", f"h{k}"), (f"d{j}", f"h{k}"), True)
+            for j, k in product(self.top, self.bottom)
+        )
+
+
+_m, _i, _a = variable(vocabulary.Market, "m"), *(variable(vocabulary.Applicant, name) for name in "ia")
+_h, _g = (variable(vocabulary.Institution, name) for name in "hg")
+_MATCHED = matched(da(reporting(_m, _i, only(_h))), _a, _g)
+
+
+def first_false(run: Run, family: Family, optional: Collection[Entry], facts: Iterator[Fact]) -> str | None:
+    """Z3 looks for a profile, among all that the optional entries allow, on which a fact fails."""
+    fullest = family.market()
+    ground = Ground(tuple(fullest.preferences), tuple(fullest.priorities), run.settings.solving.seconds)
+    known, listed = (
+        ground.known_market(sides_of(fullest)),
+        {entry: ground.circuit.unknown() for entry in optional},
+    )
+
+    def thinned(d: str, order: Order) -> Order:
+        def on(h: str) -> Literal:
+            return ground.circuit.all((order.on(h), listed.get((d, h), TRUE)))
+
+        return Order(on, lambda h, g: ground.circuit.all((order.above(h, g), on(h), on(g))))
+
+    market = Profile(
+        {d: thinned(d, order) for d, order in known.preferences.items()}, known.priorities, known.seats
+    )
+    solver = Solver(ground, run.settings.solving.seed)
+    for report, (a, g), entry, when_listed in facts:
+        holds = ground.holds(_MATCHED, {_m: market, _i: "i", _h: report, _a: a, _g: g})
+        if is_possible(
+            run, solver, ground.circuit.same(holds, -listed[entry] if when_listed else listed[entry])
+        ):
+            dropped = [entry for entry in optional if not solver.value(listed[entry])]
+            outcome = IMPLEMENTATIONS["da.traditional"].run(
+                sides_of(family.market(dropped)).reporting("i", [report])
+            )
+            if (outcome[a] == g) == ((entry not in dropped) == when_listed):
+                raise NoConclusion("the solver's counterexample did not recur in plain Python")
+            return f"false when i lists only {report}, and these entries are dropped: {dropped}"
+    if not solver.possible():
+        raise NoConclusion("the assumptions contradict each other")
+    return None
+
+
+def _lemma(
+    run: Run, optional: Callable[[Family], list[Entry]], facts: Callable[[Family], Iterator[Fact]], note: str
+) -> Result:
+    family, solver = Family(run.settings.size[1] if run.settings.size else 16), run.settings.solving.solver
+    if why := first_false(run, family, optional(family), facts(family)):
+        return run.result("refuted", solver, why)
+    bits, cells = len(family.links), peak(IMPLEMENTATIONS["da.remember-all"], family.market(), "i")
+    scope = f"the whole family at n = {family.n} (2^{len(optional(family))} profiles); {note.format(bits=bits, cells=cells)}"
+    figures = {"n": family.n, "bits_forced": bits, "cells_kept_by_remember_all": cells}
+    return run.result("bounded", solver, scope, size=(family.n + 1, family.n), figures=figures)
+
+
+def must_read(run: Run) -> Result:
+    note = "the menu by reports of one institution, which is enough by singleton-menu"
+    return _lemma(run, lambda family: family.links + family.endings, Family.must_read, note)
+
+
+def must_remember(run: Run) -> Result:
+    note = "that forces {bits} bits, and da.remember-all keeps {cells} cells there"
+    return _lemma(run, lambda family: family.links, Family.must_remember, note)

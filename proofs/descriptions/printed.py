@@ -1,0 +1,90 @@
+"""The paper's text read to the letter, in the places where that fails. Each undoes one repair of the real code."""
+
+from collections.abc import Callable, Collection, Set
+from functools import partial
+
+from ...hunt.lazy import each
+from ...hunt.result import Failure, Property, Result
+from ...impls import traditional
+from ...impls.brute_force import singleton_menu
+from ...impls.ipda import ipda
+from ...impls.ttc_menu import Trading
+from ...impls.unroll import Node, Unroll
+from ...spec.lists import Lists, Matching, Reporting, prefers
+from ...spec.market import Market, sides_of
+from ..claim import ONE_SEAT, Run
+from .unroll_invariants import unroll_finishes, unroll_invariants
+
+
+class OnlyTheChainIsTerminal(Unroll):
+    def terminal(self, match: Matching, chain: list[Node]) -> set[str]:
+        return {self.i, *(d for d, _ in chain)}
+
+
+class AlwaysUnrolls(Unroll):
+    def chain_to_unroll(self, choice: str | None) -> list[Node]:
+        if (self.i, choice) not in self.dag.predecessors:
+            raise LookupError(
+                f"{self.i} lists nothing on her menu, so Phase 2 has no top pick and no chain to unroll"
+            )
+        return super().chain_to_unroll(choice)
+
+
+class KeepsDeletedNodes(Unroll):
+    def drop(self, nodes: list[Node]) -> None:
+        before = set(self.frontier)
+        super().drop(nodes)
+        self.frontier = before
+
+
+class AlwaysAddsANode(Unroll):
+    def record_switch(self, d: str) -> set[Node]:
+        return {self.add_node(d, self.match[d], self.frontier)}
+
+
+class RemovesOnlyCycles(Trading):
+    def exhausted(self, d: str) -> None:
+        self.waiting.add(d)
+
+
+def only_cycles(preferences: Lists, priorities: Lists, i: str) -> Set[str]:
+    return RemovesOnlyCycles(preferences, priorities).describe(i).menu
+
+
+def only_matches(preferences: Lists, priorities: Lists, i: str) -> Set[str]:
+    """rem:many-to-one-menu. An institution with no match at all is given the benefit of alg:Phpm."""
+    match = ipda(Reporting(preferences, i, ()), priorities)
+    rivals = {h: [d for d in match if match[d] == h] or [None] for h in priorities.agents}
+    return {h for h in rivals if any(prefers(priorities, h, i, d) for d in rivals[h])}
+
+
+def gives_the_menu(
+    mechanism: str, step: Callable[[Lists, Lists, str], Set[str]], market: Market
+) -> Failure | None:
+    sides, outcome = sides_of(market), traditional(mechanism).outcome
+    assert outcome
+    for i in each(market, sides.preferences.agents):
+        actual, expected = sorted(step(*sides, i)), sorted(singleton_menu(outcome, *sides, i))
+        for h in sorted({*actual} ^ {*expected}):
+            said, truth = ("leaves {} off", "gets") if h in expected else ("puts {} on", "does not get")
+            reason = (
+                f"The printed step {said.format(h)} {i}'s menu, but if she lists only {h}, she {truth} it."
+            )
+            return Failure(reason, i, expected, actual, marked=((i, h),))
+    return None
+
+
+def _search(prop: Property, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
+    def check(run: Run) -> Result:
+        size = run.settings.size
+        return run.exhaust(prop, size or (3, 3), assume, (size,) if size else ())
+
+    return check
+
+
+UNROLL_TERMINAL = _search(partial(unroll_finishes, kind=OnlyTheChainIsTerminal))
+UNROLL_NO_PICK = _search(partial(unroll_finishes, kind=AlwaysUnrolls))
+UNROLL_STALE_NODES = _search(partial(unroll_invariants, kind=KeepsDeletedNodes), ONE_SEAT | {"mutual"})
+UNROLL_SOURCES = _search(partial(unroll_invariants, kind=AlwaysAddsANode), ONE_SEAT | {"mutual"})
+MANY_TO_ONE = _search(partial(gives_the_menu, "da", only_matches), {"positive-seats"})
+TTC_EXHAUSTED = _search(partial(gives_the_menu, "ttc", only_cycles))

@@ -1,0 +1,83 @@
+"""The random market with one applicant too many (rem:menu-corollaries). Being unmatched counts as rank n + 1."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import sqrt
+from random import Random
+from statistics import NormalDist, fmean, stdev
+
+from ...hunt import exhaustive, generators
+from ...hunt.result import Result
+from ...hunt.space import Space
+from ...impls.da import da
+from ...impls.da_menu import da_menu
+from ...spec.lists import Sides
+from ...spec.market import sides_of
+from ..claim import ONE_SEAT, Run
+
+EXACT, SIMULATED, MARKETS = (1, 2, 3), (10, 30), 1500
+
+
+def proposals(sides: Sides) -> int:
+    return len(da_menu(*sides, "d1"))
+
+
+def rank(sides: Sides) -> int:
+    own = da(*sides)["d1"]
+    return next(
+        (at for at, h in enumerate(sides.preferences.read("d1"), 1) if h == own),
+        len(sides.preferences.agents),
+    )
+
+
+def exact(measure: Callable[[Sides], int], n: int) -> Fraction:
+    space, size = Space(assume=ONE_SEAT | {"complete"}), (n + 1, n)
+    total = exhaustive.count(space, size)
+    markets = (market for cell in exhaustive.cells(space, size, total) for market in cell.markets())
+    return Fraction(sum(measure(sides_of(market)) * market.weight() for market in markets), total)
+
+
+def simulated(n: int, seed: int) -> list[tuple[float, float]]:
+    """A 99% interval for the expected number of proposals, and one for the expected rank."""
+    rng = Random(seed)
+    markets = (
+        sides_of(generators.named(*generators.independent(rng, n + 1, n), [1] * n)) for _ in range(MARKETS)
+    )
+    samples = zip(*((proposals(sides), rank(sides)) for sides in markets), strict=True)
+    spreads = (
+        (fmean(sample), NormalDist().inv_cdf(0.995) * stdev(sample) / sqrt(MARKETS)) for sample in samples
+    )
+    return [(round(mean - margin, 3), round(mean + margin, 3)) for mean, margin in spreads]
+
+
+def within_bounds(n: int, fewest_proposals: Fraction | float, highest_rank: Fraction | float) -> bool:
+    harmonic = sum(Fraction(1, k) for k in range(1, n + 1))
+    return fewest_proposals <= harmonic and highest_rank >= (n + 1) / (harmonic + 1)
+
+
+def random_market_rank(run: Run) -> Result:
+    figures: dict[str, object] = {}
+    for n in EXACT:
+        means = exact(proposals, n), exact(rank, n)
+        figures[f"n={n}"] = {"proposals": str(means[0]), "rank": str(means[1])}
+        if not within_bounds(n, *means):
+            return run.result(
+                "refuted", "exhaustive", f"the exact means at n = {n} break the bounds", figures=figures
+            )
+    for n in SIMULATED:
+        offers, ranks = simulated(n, run.settings.solving.seed)
+        figures[f"n={n}"] = {"proposals": offers, "rank": ranks}
+        if not within_bounds(n, offers[0], ranks[1]):
+            return run.result(
+                "unknown", "sampling", f"a 99% interval at n = {n} lies outside the bounds", figures=figures
+            )
+    scope = f"complete lists, exact for n up to {EXACT[-1]}; beyond that only sampled: at n = {' and '.join(map(str, SIMULATED))}"
+    scope += f", 99% intervals from {MARKETS:,} markets each do not contradict the bounds"
+    return run.result(
+        "bounded",
+        "exhaustive",
+        scope,
+        size=(EXACT[-1] + 1, EXACT[-1]),
+        runs=MARKETS * len(SIMULATED),
+        figures=figures,
+    )

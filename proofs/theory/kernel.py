@@ -1,0 +1,173 @@
+"""The only way to make a Theorem. It holds for all values of its variables, with one seat each.
+
+The rules here build a Proof, and note what a solver must show. `check` has the solver show it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from weakref import WeakSet
+
+from ...spec.errors import NoConclusion
+from ...spec.logic import Formula, T, Term, fixed, for_all, implies, some, substitute, variable
+from ...spec.vocabulary import Agent, Applicant, Institution, Ranking, both_ways, first, on
+from .axioms import AXIOMS
+from .processes import Process, Relation, cycles
+from .smtlib import smtlib
+
+
+class Refused(TypeError):
+    """A rule was misused, or a proof was not made by the rules."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    statement: Formula
+    premises: tuple[Proof, ...] = ()
+    principle: str | None = None  # What is trusted for this statement, given the premises.
+    by_solver: bool = False  # A solver must show that the premises imply the statement.
+    name: str = ""
+    says: str = ""
+
+    def __and__(self, other: Proof) -> Proof:
+        return _rule(Proof(self.statement & other.statement, (self, other)))
+
+    def at(self, **terms: Term) -> Proof:
+        """The special case with these terms in place of the variables so named."""
+        swap = {variable(type(term), name): term for name, term in terms.items()}
+        if not swap.keys() <= set(self.statement.free):
+            raise Refused(f"the statement has no variables of these names and sorts: {list(terms)}")
+        return _rule(Proof(substitute(self.statement, swap), (self,)))
+
+    def for_all(self, *variables: Term) -> Proof:
+        """The same statement, with the choice of these variables left to the solver."""
+        if not set(variables) <= set(self.statement.free):
+            raise Refused("only free variables can be bound")
+        return _rule(Proof(for_all(self.statement, *variables), (self,)))
+
+    def parts(self, seen: set[Proof] | None = None) -> Iterator[Proof]:
+        """Everything that the proof is made of, each after its premises."""
+        seen = set() if seen is None else seen
+        if self not in seen:
+            seen.add(self)
+            for premise in self.premises:
+                yield from premise.parts(seen)
+            yield self
+
+
+@dataclass(frozen=True, eq=False)
+class Theorem:
+    statement: Formula
+    trusts: tuple[str, ...]
+    queries: int
+
+
+_made: WeakSet[Proof] = WeakSet()
+
+
+def _rule(proof: Proof) -> Proof:
+    if type(proof.statement) is not Formula or not all(premise in _made for premise in proof.premises):
+        raise Refused("a proof is built from formulas, and from proofs that the kernel made")
+    _made.add(proof)
+    return proof
+
+
+def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool]) -> Theorem:
+    """The solver is given each step's name and its SMT-LIB script."""
+    if proof not in _made:
+        raise Refused("the kernel did not make this proof")
+    parts = list(proof.parts())
+    queries = [part for part in parts if part.by_solver]
+    scripts = (
+        (part.name, smtlib(*(fact.statement for fact in part.premises), ~part.statement)) for part in queries
+    )
+    if open_steps := [name for name, script in scripts if not is_unsatisfiable(name, script)]:
+        raise NoConclusion(f"the solver did not prove: {', '.join(open_steps)}")
+    return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
+
+
+def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
+    """The facts imply the goal."""
+    return _rule(Proof(goal, facts, by_solver=True, name=name, says=says))
+
+
+def axiom(name: str) -> Proof:
+    if name not in AXIOMS:
+        raise Refused(f"{name!r} is not a listed axiom")
+    says, formula, principle = AXIOMS[name]
+    return _rule(Proof(formula, principle=principle, name=name, says=says))
+
+
+def pigeonhole(arrow: Relation) -> Proof:
+    """If arrows never merge and never stop, then none starts from nowhere."""
+    forth, back = fixed(arrow, Applicant, Institution), fixed(arrow, Institution, Applicant)
+
+    def points(x: Agent, y: Agent) -> Formula:
+        return (forth if isinstance(x, Applicant) else back)(x, y)
+
+    closed = both_ways(lambda x, y: implies(points(x, y), some(points(z, x) for z in type(y))))
+    return _rule(Proof(implies(cycles(points), closed), principle="pigeonhole"))
+
+
+def least(r: Ranking, sort: type[Agent], test: Callable[[Agent], Formula]) -> Proof:
+    passes = fixed(test, sort)
+    anyone = some(on(r, x) & passes(x) for x in sort)
+    return _rule(Proof(implies(anyone, some(first(r, x, passes) for x in sort)), principle="least-element"))
+
+
+def runs(process: Process[T], s: T, t: T) -> Proof:
+    """A process reaches its start, and whatever is one step on from a state that it reaches."""
+    onward = implies(process.reaches(s) & process.step(s, t), process.reaches(t))
+    return _rule(Proof(process.reaches(process.start) & onward, principle="induction"))
+
+
+def induction(
+    name: str,
+    says: str,
+    process: Process[T],
+    invariant: Callable[[T], Formula],
+    s: T,
+    t: T,
+    *facts: Proof,
+    start: Proof,
+) -> Proof:
+    """The invariant holds in every state reached, if `start` shows it at first, and the facts from s to t."""
+    holds = fixed(invariant, process.state)
+    _require_arbitrary(s, t, holds(process.start), *process.inputs)
+    base = step(f"{name}.start", "", holds(process.start), start)
+    kept = step(
+        f"{name}.kept", "", implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t)), *facts
+    )
+    return _rule(
+        Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says)
+    )
+
+
+def termination(
+    name: str,
+    says: str,
+    process: Process[T],
+    done: Callable[[T, Agent, Agent], Formula],
+    s: T,
+    t: T,
+    *facts: Proof,
+) -> Proof:
+    """A run stops, if the facts show that a step adds a pair to those done and takes none away."""
+    is_done = fixed(done, process.state, Applicant, Institution)
+
+    def gain(old: T, new: T) -> Formula:
+        return some(is_done(new, a, h) & ~is_done(old, a, h) for a in Applicant for h in Institution)
+
+    _require_arbitrary(s, t, gain(process.start, process.start), *process.inputs)
+    grows = step(f"{name}.grows", "", implies(process.step(s, t), gain(s, t) & ~gain(t, s)), *facts)
+    return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
+
+
+def _require_arbitrary(s: Term, t: Term, *rest: Term) -> None:
+    if (
+        s == t
+        or not (s.is_variable and t.is_variable)
+        or any(v in term.free for v in (s, t) for term in rest)
+    ):
+        raise Refused("the two states must be variables that occur nowhere else")

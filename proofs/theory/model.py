@@ -1,0 +1,104 @@
+"""A finite model of the theory: all markets and all states of one size.
+
+Each mechanism means what the brute-force oracle says, so the axioms that tie a mechanism to its
+process are real tests of the process against the spec.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from itertools import product
+from typing import Any
+
+from ...oracles import brute
+from ...spec.evaluate import compiled
+from ...spec.lists import Sides, Written
+from ...spec.logic import Formula, Term, conjuncts, for_all, variable
+from ...spec.market import numbered
+from ...spec.mechanisms import OUTCOMES
+from ...spec.values import World
+from ...spec.vocabulary import Market
+from .processes import APDA, DELAYED, IPDA, TTC, Process
+
+State = frozenset[
+    tuple[str, str | None]
+]  # Proposals as (applicant, institution), or trades as (who left, with whom).
+STATES: dict[str, Callable[..., Any]] = {
+    "no_proposals": State,
+    "proposed": lambda s, a, h: (a, h) in s,
+    "plus": lambda s, a, h: s | {(a, h)},
+    "no_trades": State,
+    "took": lambda s, x, y: (x, y) in s,
+    "left": lambda s, x: x in dict(s),
+}
+
+
+class Model(World):
+    def __init__(self, n: int, m: int, *, all_states: bool = True) -> None:
+        """Without `all_states`, the only states of TTC are those in which the trades form cycles."""
+        applicants, institutions = numbered(n, m)
+        super().__init__(applicants, institutions)
+        self.update(STATES)
+        rows = product(*[self["Preference"]] * n, *[self["Priority"]] * m)
+        markets = {
+            row: Sides(
+                Written(dict(zip(applicants, row, strict=False))),
+                Written(dict(zip(institutions, row[n:], strict=True))),
+            )
+            for row in rows
+        }
+        lists = {sides: row for row, sides in markets.items()}
+
+        def reporting(sides: Sides, i: str, report: tuple[str, ...]) -> Sides:
+            row, at = lists[sides], applicants.index(i)
+            return markets[*row[:at], report, *row[at + 1 :]]
+
+        oracle = brute.world(applicants, institutions)
+        self.update({name: cache(oracle[name]) for name in OUTCOMES}, Market=list(lists), reporting=reporting)
+        self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)
+        self["Proposals"] = _states([[pair] for pair in product(applicants, institutions)])
+        sides = ((applicants, institutions), (institutions, applicants))
+        self["Trades"] = _states([[(x, y) for y in (None, *others)] for own, others in sides for x in own])
+        self["Trades"] = [state for state in self["Trades"] if all_states or _forms_cycles(state)]
+        for process in (APDA, IPDA, TTC, DELAYED):
+            self._add(process)
+
+    def _add(self, process: Process[Any]) -> None:
+        s, t = variable(process.state, "s"), variable(process.state, "t")
+        is_step = partial(compiled(process.step(s, t), s, t, *process.inputs), self)
+
+        @cache
+        def run(*inputs: Any) -> dict[State, list[State]]:
+            """Each state that is reached, with the states one step on."""
+            reached, waiting = dict[State, list[State]](), [State()]
+            while waiting:
+                if (old := waiting.pop()) not in reached:
+                    reached[old] = [new for new in self[process.state.__name__] if is_step(old, new, *inputs)]
+                    waiting += reached[old]
+            return reached
+
+        def reaches(state: State, *inputs: Any) -> bool:
+            return state in run(*inputs)
+
+        def end(*inputs: Any) -> State:
+            return next((state for state, onward in run(*inputs).items() if not onward), State())
+
+        self.update({f"{process.name}.reaches": reaches, f"{process.name}.end": end})
+
+    def failures(self, formula: Formula, markets: Sequence[Sides]) -> Iterator[Sides]:
+        """The markets on which it is false for some values of its other variables."""
+        for part, positive in conjuncts(formula):
+            assert isinstance(part, Formula)
+            main: Term = next((v for v in part.free if isinstance(v, Market)), variable(Market, "m"))
+            holds = compiled(for_all(part if positive else ~part, *(v for v in part.free if v != main)), main)
+            yield from (
+                sides for sides in (markets if main in part.free else markets[:1]) if not holds(self, sides)
+            )
+
+
+def _forms_cycles(state: State) -> bool:
+    return sorted(x for x, y in state if y) == sorted(y for _, y in state if y)
+
+
+def _states(choices: list[list[tuple[str, Any]]]) -> list[State]:
+    """Every set that takes at most one from each list."""
+    return [State(filter(None, row)) for row in product(*([None, *options] for options in choices))]

@@ -1,0 +1,141 @@
+"""Deferred acceptance and top trading cycles as transition systems, in which any allowed step may come next."""
+
+from collections.abc import Callable
+from typing import Generic
+
+from ...spec.logic import Formula, SortError, T, Term, declare, every, fixed, implies, same, some, variable
+from ...spec.vocabulary import (
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    both_ways,
+    first,
+    list_of,
+    lists,
+    matched,
+    others,
+    prefers,
+    room,
+)
+
+Relation = Callable[[Agent, Agent], Formula]
+m, i = variable(Market, "m"), variable(Applicant, "i")
+
+
+class Process(Generic[T]):
+    """A start and a step, which depend on the variables `inputs` alone."""
+
+    def __init__(self, name: str, start: T, step: Callable[[T, T], Formula], *inputs: Term) -> None:
+        self.name, self.start, self.inputs, self.state = name, start, inputs, type(start)
+        self.step: Callable[[T, T], Formula] = fixed(step, self.state, self.state)
+        used = some(same(s, start) & self.step(s, t) for s in self.state for t in self.state).free
+        if set(used) != set(inputs):
+            raise SortError("the inputs must be the free variables of the start and the step")
+        self._reaches = declare(f"{name}.reaches", Formula, (self.state, *map(type, inputs)))
+        self._end = declare(f"{name}.end", self.state, tuple(map(type, inputs)))
+
+    def reaches(self, s: T, *inputs: Term) -> Formula:
+        return self._reaches(s, *(inputs or self.inputs))
+
+    def stops(self, s: T) -> Formula:
+        return self.reaches(s) & ~some(self.step(s, t) for t in self.state)
+
+    def end(self, *inputs: Term) -> T:
+        """Where one run, chosen arbitrarily, stops."""
+        return self._end(*(inputs or self.inputs))
+
+
+# def:DA. A state is the set of proposals made so far. Either side may be the one that proposes.
+
+
+class Proposals(Term): ...
+
+
+NO_PROPOSALS = declare("no_proposals", Proposals, ())()
+_proposed = declare("proposed", Formula, (Proposals, Applicant, Institution))
+_plus = declare("plus", Proposals, (Proposals, Applicant, Institution))
+
+
+def proposed(s: Proposals) -> Relation:
+    return lambda x, y: _proposed(s, x, y) if isinstance(x, Applicant) else _proposed(s, y, x)
+
+
+def plus(s: Proposals, x: Agent, y: Agent) -> Proposals:
+    return _plus(s, x, y) if isinstance(x, Applicant) else _plus(s, y, x)
+
+
+def holds(asked: Relation, y: Agent, x: Agent) -> Formula:
+    """y holds x's proposal: it lists her, and better proposals do not fill it."""
+    return asked(x, y) & lists(m, y, x) & room(m, y, (prefers(m, y, z, x) & asked(z, y) for z in type(x)))
+
+
+def held(asked: Relation, mu: Matching, side: type[Agent]) -> Formula:
+    """mu is the tentative matching."""
+    return every(same(matched(mu, x, y), holds(asked, y, x)) for x in side for y in others(x))
+
+
+def may_propose(asked: Relation, x: Agent, y: Agent) -> Formula:
+    """x has a free seat, and y is the best that she has not tried."""
+    free = room(m, x, (holds(asked, z, x) for z in type(y)))
+    return free & first(list_of(m, x), y, lambda z: ~asked(x, z))
+
+
+def _proposing(name: str, side: type[Agent]) -> Process[Proposals]:
+    def step(s: Proposals, t: Proposals) -> Formula:
+        return some(may_propose(proposed(s), x, y) & same(t, plus(s, x, y)) for x in side for y in others(x))
+
+    return Process(name, NO_PROPOSALS, step, m)
+
+
+APDA, IPDA = _proposing("apda", Applicant), _proposing("ipda", Institution)
+
+
+# def:TTC, with one seat each. A state says who has left, and to whom each pointed then.
+
+
+class Trades(Term): ...
+
+
+NO_TRADES = declare("no_trades", Trades, ())()
+left = declare("left", Formula, (Trades, Applicant), (Trades, Institution))
+took = declare("took", Formula, (Trades, Applicant, Institution), (Trades, Institution, Applicant))
+
+
+def cycles(arrow: Relation) -> Formula:
+    """The arrows never merge and never stop. Among finitely many agents, they form cycles."""
+
+    def goes_on(x: Agent, y: Agent) -> Formula:
+        merges = some(arrow(z, y) & ~same(z, x) for z in type(x))
+        return ~merges & some(arrow(y, z) for z in type(x))
+
+    return both_ways(lambda x, y: implies(arrow(x, y), goes_on(x, y)))
+
+
+def open_to(m: Market, s: Trades, x: Agent, y: Agent) -> Formula:
+    """x may point to y. An applicant points only to an institution that lists her."""
+    return ~left(s, y) & lists(m, y, x) if isinstance(x, Applicant) else ~left(s, y)
+
+
+def taking(m: Market, s: Trades, t: Trades) -> Relation:
+    """x leaves between s and t, pointing to y."""
+    return lambda x, y: left(t, x) & ~left(s, x) & first(list_of(m, x), y, lambda z: open_to(m, s, x, z))
+
+
+def recorded(s: Trades, t: Trades, takes: Relation) -> Formula:
+    """t is s, with these further trades."""
+    stays_out = both_ways(lambda x, _: implies(left(s, x), left(t, x)))
+    return stays_out & both_ways(lambda x, y: same(took(t, x, y), took(s, x, y) | takes(x, y)))
+
+
+def trade(m: Market, s: Trades, t: Trades) -> Formula:
+    """Some cycles leave, or some agents with nothing to point to, or both."""
+    someone_leaves = some(left(t, a) & ~left(s, a) for a in Applicant)
+    return someone_leaves & recorded(s, t, taking(m, s, t)) & cycles(taking(m, s, t))
+
+
+TTC = Process("ttc", NO_TRADES, lambda s, t: trade(m, s, t), m)
+DELAYED = Process(
+    "delayed", NO_TRADES, lambda s, t: ~left(t, i) & trade(m, s, t), m, i
+)  # alg:individ-dict-ttc, step 1.
