@@ -45,19 +45,18 @@ def shrink(prop: Property, found: Counterexample, space: Space, deadline: float)
     def fresh(market: Market) -> Iterator[Edit]:
         """No edit helps, but a smaller market of another shape may still fail."""
         rng, (n, m) = Random(0), size_of(market)
-        sizes = [
-            size for size in product(range(1, 5), repeat=2) if 4 < sum(size) < n + m and space.has_size(size)
-        ]
-        for size in sorted(sizes, key=sum) if _is_small(market) else []:
-            yield from (lambda _, size=size: random_market(rng, space, size) for _ in range(40 * min(size)))
+        for size in sorted(product(range(1, 7), range(1, 5)), key=sum):
+            if 3 < sum(size) < min(n + m, 9) and space.has_size(size):
+                yield from (
+                    lambda _, size=size: random_market(rng, space, size) for _ in range(30 * min(size))
+                )
 
     passes = (_fewer_agents, _fewer_seats, _shorter_lists, _fewer_pairs, _contractions, _fewer_entries, fresh)
     while time() <= deadline and any(improves(edits) for edits in passes):
         pass
-    if time() <= deadline:
-        applicants, institutions = numbered(*size_of(best.market))
-        plain = dict(zip(best.market.preferences, applicants, strict=True))
-        attempt(renamed(best.market, plain, dict(zip(best.market.priorities, institutions, strict=True))))
+    applicants, institutions = numbered(*size_of(best.market))
+    plain = dict(zip(best.market.preferences, applicants, strict=True))
+    attempt(renamed(best.market, plain, dict(zip(best.market.priorities, institutions, strict=True))))
     return best
 
 
@@ -150,11 +149,10 @@ def _fewer_entries(market: Market) -> Iterator[Edit]:
 
 
 def _contractions(market: Market) -> Iterator[Edit]:
-    for a, entries in market.preferences.items() if _is_small(market) else ():
-        for h, g in permutations(entries, 2):
-            yield from (
-                lambda now, link=(b, h, a, g): _contract(now, *link) for b in market.priorities[h] if b != a
-            )
+    for a, entries in market.preferences.items():
+        for h, g in permutations(entries, 2) if _is_small(market) or len(entries) == 2 else ():
+            rivals = [b for b in market.priorities[h][:8] if b != a]
+            yield from (lambda now, link=(b, h, a, g): _contract(now, *link) for b in rivals)
 
 
 def _contract(market: Market, b: str, h: str, a: str, g: str) -> Market | None:

@@ -59,7 +59,9 @@ def trusted_facts(run: Run, proofs: Sequence[Proof]) -> Result:
         return run.result("unknown", "brute-force", f"{len(unmet)} hypotheses are met by no small market")
     rest = f"and on {'all' if run.settings.deep else _SAMPLE} markets of 2x2, with the states whose trades form cycles"
     scope = f"{len(facts)} trusted facts and {len(proofs)} theorems hold on every market and state of 2x1 and 1x2, {rest}"
-    return run.result("bounded", "brute-force", f"{scope}; every hypothesis is met by some market", size=(2, 1))
+    return run.result(
+        "bounded", "brute-force", f"{scope}; every hypothesis is met by some market", size=(2, 1)
+    )
 
 
 m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")

@@ -51,7 +51,7 @@ class Theirs:
     def __init__(self, timeout: float) -> None:
         self.timeout = timeout
         self.hurry = False  # While a hang is being shrunk, a shorter wait will do. The result is confirmed.
-        self._slowest, self._grace, self._first = 0.0, float(_FIRST_CALL_SECONDS), True
+        self._slowest, self.grace, self._first = 0.0, float(_FIRST_CALL_SECONDS), True
         self._too_slow: list[tuple[int, int, int]] = []
 
     def matching(self, market: Market) -> Matching:
@@ -84,9 +84,9 @@ class Theirs:
         patience = min(self.timeout, max(0.1, 10 * self._slowest)) if self.hurry else self.timeout
         first, self._first, start = self._first, False, monotonic()
         try:
-            answer = self.answer(request, wanted, patience + first * self._grace)
+            answer = self.answer(request, wanted, patience + first * self.grace)
         except Silent as silence:
-            self._grace = 0.0 if first and self._grace == _FIRST_CALL_SECONDS else self._grace
+            self.grace = 0.0 if first and self.grace == _FIRST_CALL_SECONDS else self.grace
             # Correct code may be exponential. So past 4x4, only code that has always been quick can hang.
             quick = self._slowest < self.timeout / 100
             if max(n, m) <= (8 if quick else 4) and max(market.capacities.values(), default=0) <= 8:
@@ -96,7 +96,7 @@ class Theirs:
             self._too_slow.append(_bulk(market))
             raise TooSlow from None
         if first:
-            self._grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS - 0.1)
+            self.grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS - 0.1)
         elif max(n, m) <= 8:
             self._slowest = max(self._slowest, monotonic() - start)
         return answer

@@ -79,7 +79,7 @@ class Trial:
         self.space = replace(setup.space, assume=setup.space.assume | one_seat)
         self._first: list[Market] = []
         self._latest: deque[Market] = deque(maxlen=2000)
-        self._snapshot: Snapshot[Sequence[Market], Failure | None] | None = None
+        self._snapshot: Snapshot[tuple[Sequence[Market], float], Failure | None] | None = None
 
     def __call__(self, market: Market) -> Failure | None:
         if not isinstance(self.target, Ours):
@@ -98,13 +98,18 @@ class Trial:
 
     def keep_fresh_state(self) -> None:
         """A function in this process cannot be restarted, so keep a copy from before its first call."""
-        if isinstance(self.target, Function):
-            self._snapshot = Snapshot(self.in_turn)
+        if isinstance(target := self.target, Function):
+
+            def from_the_start(task: tuple[Sequence[Market], float]) -> Failure | None:
+                markets, target.grace = task
+                return self.in_turn(markets)
+
+            self._snapshot = Snapshot(from_the_start)
 
     def afresh(self, markets: Sequence[Market]) -> Failure | None:
         """The failure on the last market, when the target has seen nothing but these."""
-        if self._snapshot:
-            return self._snapshot(markets, 60 + 20 * self.timeout)
+        if self._snapshot and isinstance(self.target, Function):
+            return self._snapshot((markets, self.target.grace), 60 + 20 * self.timeout)
         self.target.stop()
         return self.in_turn(markets)
 

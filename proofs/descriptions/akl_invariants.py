@@ -115,7 +115,9 @@ def akl_invariants(market: Market, algorithm: Callable[..., Matching] = akl) -> 
 
     def check() -> None:
         for trail in walks():  # All orders read much the same, so they share one lazy run.
-            final = algorithm(*sides, pick=lambda options, trail=trail: trail.choose(len(options)), watch=watch)
+            final = algorithm(
+                *sides, pick=lambda options, trail=trail: trail.choose(len(options)), watch=watch
+            )
             watch(final, set(sides.preferences.agents))
 
     return reporting_breaks(check)

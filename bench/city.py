@@ -1,0 +1,129 @@
+"""CPU time and peak memory of whole commands on a city's market, against a tight plain-Python DA.
+
+python bench/city.py [city] [scale] [country] [peers]
+"""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from itertools import accumulate
+from pathlib import Path
+
+HERE = Path(__file__).parent
+MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
+PEER = """
+import json, runpy, sys, threading
+def solve():
+    print(json.dumps(runpy.run_path(sys.argv[1])["da"](**json.load(open(sys.argv[2])))))
+sys.setrecursionlimit(10**6)
+threading.stack_size(2**29)
+threading.Thread(target=solve).start()
+"""
+
+
+def write_market(path: Path, applicants: int, schools: int, seats: int) -> None:
+    """Lists of 12. The most popular school is listed five times as often as the least, and priorities are random."""
+    rng, names = random.Random(0), [f"school{k}" for k in range(schools)]
+    popularity = list(accumulate(1 + 4 * k / schools for k in range(schools)))
+    preferences, priorities = {}, {h: [] for h in names}
+    for a in (f"student{k}" for k in range(applicants)):
+        preferences[a] = list(dict.fromkeys(rng.choices(names, cum_weights=popularity, k=40)))[:12]
+        for h in preferences[a]:
+            priorities[h].append(a)
+    for row in priorities.values():
+        rng.shuffle(row)
+    path.write_text(
+        json.dumps(
+            {"preferences": preferences, "priorities": priorities, "capacities": dict.fromkeys(names, seats)}
+        )
+    )
+
+
+def market(folder: Path, *shape: int) -> str:
+    """Made in another process, whose memory the measured commands then do not inherit."""
+    path = folder / f"{shape[0]}.json"
+    if not path.exists():
+        subprocess.run([sys.executable, __file__, "write", path, *map(str, shape)], check=True)
+    return str(path)
+
+
+def measure(label: str, command: list[str], output: Path, baseline: float = 0, repeats: int = 3) -> float:
+    """The least CPU time of a few runs."""
+    runs = []
+    for _ in range(repeats):
+        with output.open("w") as file:
+            _, status, usage = os.wait4(subprocess.Popen(command, stdout=file).pid, 0)
+        if status:
+            raise SystemExit(f"{label} failed")
+        runs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
+    seconds, megabytes = min(runs)
+    print(
+        f"| {label} | {seconds:.2f} s | {f'{seconds / baseline:.1f}' if baseline else ''} | {megabytes:,.0f} MB |",
+        flush=True,
+    )
+    return seconds
+
+
+def commands(folder: Path, path: str, size: str, which: int, repeats: int = 3) -> list[float]:
+    expected, result, scratch = folder / "baseline.json", folder / "result.json", folder / "scratch"
+    base = measure(
+        f"{size}: baseline", [sys.executable, str(HERE / "baseline.py"), path], expected, 0, repeats
+    )
+    rows = [
+        ["run"],
+        ["audit", str(result)],
+        ["menu", "--all"],
+        ["run", "--mechanism", "ttc"],
+        ["run", "--mechanism", "sd"],
+    ]
+    rows += [["explain", "--applicant", "student7", "--mechanism", name] for name in ("da", "ttc")]
+    times = []
+    for name, *options in rows[:which]:
+        label = (
+            " ".join([name, *options]).replace(str(result), "").replace("--applicant student7 ", "").strip()
+        )
+        output = result if label == "run" else scratch
+        times.append(
+            measure(f"{size}: `{label}`", [MATCHPROOF, name, path, *options, "--json"], output, base, repeats)
+        )
+    if subprocess.run(["cmp", "-s", expected, result]).returncode:
+        raise SystemExit("matchproof and the baseline disagree")
+    return times
+
+
+def main(parts: list[str]) -> None:
+    print("| Applicants: command | CPU time | Times the baseline | Peak memory |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if "city" in parts:
+            large = commands(folder, market(folder, 70_000, 700, 100), "70,000", 7)
+        if {"city", "scale"} <= {*parts}:
+            small = commands(folder, market(folder, 7_000, 70, 100), "7,000", 3)
+            print(
+                "Ten times the applicants costs",
+                ", ".join(f"{b / a:.1f}" for a, b in zip(small, large, strict=False)),
+                "times the time",
+            )
+        if "country" in parts:
+            commands(folder, market(folder, 450_000, 67_000, 7), "450,000", 2, 1)
+        if "peers" in parts:
+            path = market(folder, 3_000, 30, 100)
+            commands(folder, path, "3,000", 1)
+            for peer in ("matching", "algmatch"):
+                adapter = str(HERE.parent / "examples" / "peers" / f"with_{peer}.py")
+                measure(
+                    f"3,000: {peer}",
+                    [sys.executable, "-c", PEER, adapter, path],
+                    folder / "scratch",
+                    repeats=1,
+                )
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["write"]:
+        write_market(Path(sys.argv[2]), *map(int, sys.argv[3:]))
+    else:
+        main(sys.argv[1:] or ["city", "scale", "country", "peers"])

@@ -1,0 +1,67 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import pytest
+
+from matchproof import Market
+from matchproof.app.cli import main
+from matchproof.hunt.generators import random_market, random_size
+from matchproof.hunt.space import Space
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT.parent / "shared" / "data"
+MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
+PITFALL = Market.load(ROOT / "examples" / "markets" / "pitfall.json")
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data sets are not beside this checkout")
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def sample(count, most, *assume):
+    rng = Random(most)
+    return [random_market(rng, Space(assume=frozenset(assume)), random_size(rng, most)) for _ in range(count)]
+
+
+def shell(*words, **options):
+    done = subprocess.run(
+        [MATCHPROOF, *map(str, words)], capture_output=True, text=True, timeout=500, **options
+    )
+    return Ran(done.returncode, done.stdout, done.stderr)
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """The command line, in this process and in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("gc.disable", lambda: None)
+    monkeypatch.setenv("HYPOTHESIS_STORAGE_DIRECTORY", str(tmp_path / ".hypothesis"))
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["matchproof", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Ran(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        content = content if isinstance(content, str | bytes) else json.dumps(content)
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write

@@ -1,0 +1,196 @@
+"""`check` from Python, on the benchmark's programs."""
+
+import runpy
+import time
+from xml.etree import ElementTree
+
+import pytest
+from conftest import ROOT
+
+import matchproof
+from matchproof import BadInput, Market, assert_conforms, check
+from matchproof.spec.market import size_of
+
+BENCH = runpy.run_path(str(ROOT / "bench" / "wrong.py"))
+PROGRAMS = {program.name: program for program in BENCH["WRONG"]}
+RIGHT = runpy.run_path(str(ROOT / "bench" / "right.py"))
+da = RIGHT["da"]
+SLOW_TO_SHRINK = (
+    "the recursion limit",
+    "at most 1000 rounds",
+    "priorities are cut at 500",
+    "a one-sided pair hangs",
+    "names are lower-cased",
+)
+
+
+def caught(name, **options):
+    """The budget is only a ceiling: the search ends at the first failure."""
+    return check(PROGRAMS[name].load(), against=PROGRAMS[name].spec, **{"budget": 60, "timeout": 1} | options)
+
+
+@pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in SLOW_TO_SHRINK])
+def test_auto_catches_it(name):
+    result = caught(name)
+    assert (
+        result.verdict == "refuted"
+        and Market(**result["counterexample"]["market"]) == result.counterexample.market
+    )
+
+
+def test_stress_finds_a_recursion_limit():
+    found = caught("the recursion limit", engine="stress", budget=5).counterexample
+    assert "RecursionError" in found["error"] and "actual" not in found
+
+
+@pytest.mark.parametrize("program", BENCH["RIGHT"], ids=lambda program: program.name)
+def test_no_false_alarm(program, capfd):
+    assert check(program.load(), against=program.spec, budget=0.7).verdict == "sampled"
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "words"),
+    [
+        ("the sides are swapped", (2, 2), ["not applicant-optimal", "This is institution-proposing DA"]),
+        ("acceptance is final", (2, 2), ["blocking pair", "This is the Boston mechanism"]),
+        ("zero seats count as one", (1, 1), ["overfull", "--assume positive-seats"]),
+        ("the unlisted come last", (1, 1), ["does not list her", "--assume mutual"]),
+        ("DA is not efficient", (3, 2), ["improving trade"]),
+        ("IPDA rewards lies", (2, 2), ["profitable lie"]),
+        ("applicants propose without her", (3, 2), ["rejection cycle", "the institutions must propose"]),
+        ("one table for both sides", None, ["--assume distinct-names"]),
+        ("the counters are never reset", (1, 1), ["depends on earlier calls: the target keeps state"]),
+        ("ranks are cached by name", (1, 1), ["depends on earlier calls: the target keeps state"]),
+        ("a one-sided pair hangs", (1, 1), ["hung", "--assume mutual"]),
+        ("the path into a cycle trades too", None, []),
+    ],
+)
+def test_a_failure_teaches(name, size, words):
+    found = caught(name).counterexample
+    assert size in (None, size_of(found.market)) and all(word in found.reason for word in words)
+
+
+def test_no_assumption_is_named_where_none_would_help():
+    assert "--assume" not in caught("the sides are swapped").counterexample.reason
+    assert "--assume" not in caught("TTC is not stable").counterexample.reason
+
+
+def test_an_assumption_rules_the_fault_out():
+    result = caught("zero seats count as one", assume=["positive-seats"], size="2x2", engine="exhaustive")
+    assert (result.verdict, result["size"]) == ("bounded", [2, 2])
+
+
+@pytest.mark.parametrize("engine", ["exhaustive", "hypothesis", "crosshair", "stress"])
+def test_each_engine_finds_a_fault(engine):
+    assert size_of(
+        caught("the sides are swapped", engine=engine, assume=["one-seat"]).counterexample.market
+    ) == (2, 2)
+
+
+def test_crosshair_solves_for_a_capacity_that_sampling_misses():
+    def odd(preferences, priorities, capacities):
+        return {} if capacities["h1"] == 4321 else da(preferences, priorities, capacities)
+
+    assert check(odd, against="da", engine="crosshair", budget=60).counterexample.market.capacities == {
+        "h1": 4321
+    }
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [None, [("d1", "h1")], {"h1": ["d1"]}, {"d1": "nowhere"}, {"d1": 0}, {1: None}, object()],
+    ids=range(7),
+)
+def test_a_wrong_shape_is_a_finding(answer):
+    assert (
+        "wrong shape" in check(lambda preferences, priorities: answer, against="stable").counterexample.reason
+    )
+
+
+def test_the_same_seed_tries_the_same_markets():
+    def markets(seed):
+        seen = []
+
+        def spy(preferences, priorities):
+            seen.append(repr((preferences, priorities)))
+            return da(preferences, priorities, dict.fromkeys(priorities, 1)) if len(seen) < 400 else None
+
+        assert "1 seat each" in check(spy, against="da", seed=seed, budget=60).scope
+        return seen[:399]
+
+    assert markets(1) == markets(1) != markets(2)
+
+
+def test_slowness_on_a_large_market_is_no_fault():
+    def sluggish(preferences, priorities, capacities):
+        time.sleep(60 * (len(preferences) > 10))
+        return da(preferences, priorities, capacities)
+
+    result = check(sluggish, against="da", engine="stress", timeout=0.3, budget=2)
+    assert result.verdict == "sampled" and "too slow at" in result.scope
+
+
+def test_an_own_property():
+    def first_gets_first(mechanism, market):
+        a, row = next(iter(market.preferences.items()))
+        return f"{a} misses her first choice" if row and mechanism(market)[a] != row[0] else None
+
+    assert "misses her first choice" in check(da, against=first_gets_first).counterexample.reason
+    assert (
+        check(RIGHT["sd"], against=first_gets_first, assume=["positive-seats"], budget=0.3).verdict
+        == "sampled"
+    )
+    with pytest.raises(BadInput, match="property itself raised ZeroDivisionError"):
+        check(da, against=lambda mechanism, market: 1 / 0)
+
+
+def test_a_spec_that_samples_its_lies_is_not_called_bounded():
+    options = {
+        "against": "strategyproof",
+        "engine": "exhaustive",
+        "assume": ["complete", "one-seat"],
+        "budget": 60,
+    }
+    assert [check(da, size=size, **options).verdict for size in ("1x3", "1x4")] == ["bounded", "sampled"]
+
+
+@pytest.mark.parametrize("name", ["the sides are swapped", "the counters are never reset"])
+def test_save_replay_and_junit(tmp_path, name):
+    saved, report = tmp_path / "found.json", tmp_path / "report.xml"
+    first = caught(name, save=saved, junit=report)
+    assert caught(name, replay=saved).counterexample.market == first.counterexample.market
+    assert check(da, against="da", replay=saved)["runs"] == 1
+    assert ElementTree.parse(report).find("testsuite").get("failures") == "1"
+
+
+def test_a_counterexample_saved_in_format_1_still_opens():
+    saved = ROOT / "tests" / "saved-format-1.json"
+    assert caught("the counters are never reset", replay=saved).verdict == "refuted"
+
+
+def test_assert_conforms():
+    assert_conforms(da, against="da", budget=0.2)
+    with pytest.raises(AssertionError, match=r"(?s)market \(2x2.*not applicant-optimal.*replay"):
+        assert_conforms(RIGHT["ipda"], against="da")
+    with pytest.raises(AssertionError, match="unknown"):
+        assert_conforms(da, against="da", budget=0)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"against": "stabel"},
+        {"against": "da-menu"},
+        {"assume": ["tidy"]},
+        {"size": "3"},
+        {"size": "0x2"},
+        {"engine": "x"},
+        {"timeout": 0},
+        {"save": "/no/such/folder/x"},
+    ],
+    ids=str,
+)
+def test_bad_options(options):
+    with pytest.raises(matchproof.BadInput):
+        check(da, **{"against": "da"} | options)
