@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from .spec.market import Market
 
 __all__ = ["BadInput", "Market", "assert_conforms", "audit", "check", "menu", "run", "strategies"]
-_HOMES = dict.fromkeys(["audit", "menu", "run"], "app.api") | dict.fromkeys(
-    ["assert_conforms", "check"], "app.check.run"
-)
-_HOMES |= {"BadInput": "spec.errors", "Market": "spec.market"}
+_HOMES = {
+    **dict.fromkeys(["audit", "menu", "run"], "app.api"),
+    **dict.fromkeys(["assert_conforms", "check"], "app.check.run"),
+    "BadInput": "spec.errors",
+    "Market": "spec.market",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -22,9 +22,7 @@ def time_limit(seconds: float) -> Generator[None]:
         yield
         return
     start, handler = monotonic(), signal.signal(signal.SIGALRM, _ring)
-    outer, interval = signal.setitimer(
-        signal.ITIMER_REAL, min(seconds, 1e8), 0.05
-    )  # Rings until it is heard.
+    outer, interval = signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 0.05)  # Rings until it is heard.
     try:
         yield
     finally:

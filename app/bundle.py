@@ -27,9 +27,7 @@ def pack(reference: str) -> Bundle | str:
     finder.run_script(str(main))
     modules: list[Any] = list(finder.modules.values())
     paths = {main, *(Path(module.__file__) for module in modules if module.__file__)}
-    return Bundle(
-        main.name, function, tuple((str(p.relative_to(main.parent)), p.read_bytes()) for p in sorted(paths))
-    )
+    return Bundle(main.name, function, tuple((str(p.relative_to(main.parent)), p.read_bytes()) for p in sorted(paths)))
 
 
 @cache

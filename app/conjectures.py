@@ -28,9 +28,7 @@ _SEARCH_SECONDS = 10
 
 @cache
 def claims_in(path: str) -> dict[str, Claim]:
-    functions = {
-        name: f for name, f in vars(load_module(path)).items() if name.startswith("claim_") and callable(f)
-    }
+    functions = {name: f for name, f in vars(load_module(path)).items() if name.startswith("claim_") and callable(f)}
     if not functions:
         raise BadInput(f"{path}: has no function whose name starts with claim_")
     return {name: _claim(path, name, function) for name, function in functions.items()}
@@ -47,9 +45,7 @@ def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
         raise BadInput(f"{path}: {name}: {describe(error)}") from None
     if not isinstance(stated, Formula | Proof):
         raise BadInput(f"{path}: {name}: must take a market, or take nothing and return a formula")
-    return Claim(
-        name, path, says, partial(_in_logic, stated), proof=stated if isinstance(stated, Proof) else None
-    )
+    return Claim(name, path, says, partial(_in_logic, stated), proof=stated if isinstance(stated, Proof) else None)
 
 
 @dataclass(frozen=True)
@@ -64,13 +60,9 @@ class _Holds:
             with silenced(), time_limit(self.seconds):
                 answer = self.function(market)
         except Overtime:
-            raise NoConclusion(
-                f"the claim gave no answer within {self.seconds:g} s on {market!r:.300}"
-            ) from None
+            raise NoConclusion(f"the claim gave no answer within {self.seconds:g} s on {market!r:.300}") from None
         except AssertionError as error:
-            return Failure(
-                f"The claim is false on this market: {describe(error)}", expected=True, actual=False
-            )
+            return Failure(f"The claim is false on this market: {describe(error)}", expected=True, actual=False)
         except (Exception, SystemExit) as error:
             raise BadInput(f"{self.place}: raised {describe(error)} on {market!r:.500}") from None
         if answer not in (True, False):
@@ -116,14 +108,10 @@ def _in_logic(stated: Formula | Proof, run: Run) -> Result:
         )
     try:
         proved = (
-            for_every_size(run, stated)
-            if isinstance(stated, Proof)
-            else from_ledger.attempt(run, stated, THEOREMS)
+            for_every_size(run, stated) if isinstance(stated, Proof) else from_ledger.attempt(run, stated, THEOREMS)
         )
     except NoConclusion as error:
         proved, why = None, str(error)
     best = max(met, key=lambda result: min(result.size or (0, 0)))
     assert best.size
-    return proved or replace(
-        best, scope=f"{statement.kinds()}, every market up to {show_size(best.size)}; {why}"
-    )
+    return proved or replace(best, scope=f"{statement.kinds()}, every market up to {show_size(best.size)}; {why}")

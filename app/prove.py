@@ -61,10 +61,7 @@ def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress
             solving.export.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise BadInput(f"--export {solving.export}: cannot be made: {error.strerror}") from None
-    sent = [
-        replace(it, file=pack(it.file)) if isinstance(it.file, str) and workers.cluster else it
-        for it in chosen
-    ]
+    sent = [replace(it, file=pack(it.file)) if isinstance(it.file, str) and workers.cluster else it for it in chosen]
     # One claim alone, or one that is deep, spreads its own search over the workers.
     long = settings.deep or len(chosen) == 1
     results = run_all(

@@ -37,9 +37,7 @@ def impossible(sides: Sides, matching: Matching, *, mutual: bool = True) -> Fail
     for h, number in Counter(matching.values()).items():
         if h is not None and number > sides.priorities.seats(h):
             held = [a for a in matching if matching[a] == h]
-            sentence = (
-                f"{h} is overfull: it has {seats(sides.priorities.seats(h))}, but is given {listing(held)}."
-            )
+            sentence = f"{h} is overfull: it has {seats(sides.priorities.seats(h))}, but is given {listing(held)}."
             return _about(sentence, *((a, h) for a in held))
     for a, h in matching.items():
         if h is not None and sides.preferences.score(a, h) is None:
@@ -64,9 +62,7 @@ def _free_seat(sides: Sides, matching: Matching) -> Failure | None:
     filled = Counter(matching.values())
     for a, h in _wishes(sides, matching):
         if filled[h] < sides.priorities.seats(h):
-            return _about(
-                f"{a} prefers {h} to {_has(matching[a])}, and {h} lists her and has a free seat.", (a, h)
-            )
+            return _about(f"{a} prefers {h} to {_has(matching[a])}, and {h} lists her and has a free seat.", (a, h))
     return None
 
 
@@ -74,18 +70,14 @@ def unstable(sides: Sides, matching: Matching) -> Failure | None:
     if failure := impossible(sides, matching):
         return failure
     if failure := _free_seat(sides, matching):
-        return _about(
-            f"{' and '.join(failure.marked[0])} are a blocking pair: {failure.reason}", *failure.marked
-        )
+        return _about(f"{' and '.join(failure.marked[0])} are a blocking pair: {failure.reason}", *failure.marked)
     worst: dict[str, str] = {}
     for a, h in matching.items():
         if h is not None and (h not in worst or prefers(sides.priorities, h, worst[h], a)):
             worst[h] = a
     for a, h in _wishes(sides, matching):
         if h in worst and prefers(sides.priorities, h, a, worst[h]):
-            sentence = (
-                f"{a} prefers {h} to {_has(matching[a])}, and {h} ranks {a} above {worst[h]}, whom it holds."
-            )
+            sentence = f"{a} prefers {h} to {_has(matching[a])}, and {h} ranks {a} above {worst[h]}, whom it holds."
             return _about(f"{a} and {h} are a blocking pair: {sentence}", (a, h))
     return None
 
@@ -111,9 +103,7 @@ def _not_optimal(mechanism: str, expected: Matching, actual: Matching) -> Failur
     moved = [(a, h) for a, h in expected.items() if h is not None and h != actual[a]]
     side = "applicant" if mechanism == "da" else "institution"
     changes = listing(f"{a} gets {h} in place of {actual[a]}" for a, h in moved)
-    sentence = (
-        f"The matching is stable, but not {side}-optimal. In a better stable matching, which every {side}"
-    )
+    sentence = f"The matching is stable, but not {side}-optimal. In a better stable matching, which every {side}"
     return _about(f"{sentence} likes at least as much, {changes}.", *moved)
 
 
@@ -127,18 +117,14 @@ def _first_departure(mechanism: str, sides: Sides, expected: Matching, actual: M
         gone = listing(b for earlier in cycles[:at] for b in earlier)
         pairs = [(b, h) for b, h in reversed(cycle.items()) if h is not None]
         after = [b for b, _ in pairs[1:] + pairs[:1]]
-        arrows = listing(
-            f"{b} points to {h}, which points to {c}" for (b, h), c in zip(pairs, after, strict=True)
-        )
+        arrows = listing(f"{b} points to {h}, which points to {c}" for (b, h), c in zip(pairs, after, strict=True))
         step = f"there is a cycle: {arrows}" if pairs else f"nothing that {a} lists is open to her"
         step = f"{f'After {gone} left' if gone else 'At the start'}, {step}. So {a} should get"
         return _about(f"{step} {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}.", *pairs)
     differing = [a for a in expected if expected[a] != actual[a]]
     if mechanism == "sd":
         a = differing[0]
-        step = (
-            f"When {a}'s turn comes, the best that she lists with a seat left is {expected[a] or 'nothing'}"
-        )
+        step = f"When {a}'s turn comes, the best that she lists with a seat left is {expected[a] or 'nothing'}"
     else:
         rounds = {a: list(sides.preferences.read(a)).index(h) + 1 for a in differing if (h := expected[a])}
         a = min(rounds, key=rounds.__getitem__, default=differing[0])

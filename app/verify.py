@@ -36,9 +36,7 @@ class _Agrees:
         except NoConclusion:
             raise
         except Exception as error:
-            return Failure(
-                "The implementation raised an exception.", error=repr(error), kind=type(error).__name__
-            )
+            return Failure("The implementation raised an exception.", error=repr(error), kind=type(error).__name__)
 
 
 def _with_brute_force(row: Implementation, market: Market) -> Failure | None:
@@ -71,7 +69,7 @@ def _with_traditional(row: Implementation, market: Market) -> Failure | None:
 
 def _menu_differs(row: Implementation, sides: Sides, i: str, reference: Implementation) -> Failure | None:
     assert reference.outcome
-    actual, expected = row.menu(sides, i), singleton_menu(reference.outcome, *sides, i)
+    actual, expected = row.menu(sides, i), frozenset(singleton_menu(reference.outcome, *sides, i))
     return None if actual == expected else wrong_menu(row.mechanism, sides, i, expected, actual)
 
 
@@ -80,15 +78,9 @@ def _choice_differs(row: Implementation, sides: Sides, i: str, reference: Implem
     return None if same else _run_differs(row, sides, i, reference)
 
 
-def _run_differs(
-    row: Implementation, sides: Sides, i: str | None, reference: Implementation
-) -> Failure | None:
+def _run_differs(row: Implementation, sides: Sides, i: str | None, reference: Implementation) -> Failure | None:
     actual, expected = row.run(sides, i), reference.run(sides)
-    return (
-        None
-        if actual == expected
-        else replace(wrong_outcome(row.mechanism, sides, expected, actual), applicant=i)
-    )
+    return None if actual == expected else replace(wrong_outcome(row.mechanism, sides, expected, actual), applicant=i)
 
 
 # All implementations of a mechanism meet the same markets, so Z3 answers each question once.
@@ -109,8 +101,7 @@ def _with_z3(row: Implementation, market: Market) -> Failure | None:
     for i in applicants[: 1 if len(applicants) > 3 else 3]:
         if not row.wrong and (actual := row.run(sides, i)) != (expected := _z3_outcome(mechanism, market)):
             return replace(
-                wrong_outcome(mechanism, sides, expected, actual),
-                applicant=i if row.menu_in_outcome else None,
+                wrong_outcome(mechanism, sides, expected, actual), applicant=i if row.menu_in_outcome else None
             )
         if row.has_menu and (menu := row.menu(sides, i)) != (true := _z3_menu(mechanism, market, i)):
             return wrong_menu(mechanism, sides, i, true, menu)
@@ -128,9 +119,7 @@ def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress
     else:
         compare, judge = _with_traditional, traditional(row.mechanism).name
     result = hunt(row.name, plan, _Agrees(row, compare), workers, progress=progress)
-    return replace(
-        result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}"
-    )
+    return replace(result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}")
 
 
 def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]:
@@ -140,23 +129,13 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]
     sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 1000 if deep else 100)
     paths = 10_000 if row.wrong else 400
     symbolic = Plan(
-        "crosshair",
-        Space((3, 2), complete),
-        seed,
-        only=((2, 2), (3, 2))[: 1 + (deep or row.wrong)],
-        effort=paths,
+        "crosshair", Space((3, 2), complete), seed, only=((2, 2), (3, 2))[: 1 + (deep or row.wrong)], effort=paths
     )
     plans = exhaustive, sampled, symbolic
-    return [
-        Job(row.name, plan.engine, partial(_check, row, plan), deep and plan is exhaustive) for plan in plans
-    ]
+    return [Job(row.name, plan.engine, partial(_check, row, plan), deep and plan is exhaustive) for plan in plans]
 
 
-def verify(
-    workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly
-) -> list[Result]:
+def verify(workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly) -> list[Result]:
     return run_all(
-        [job for row in IMPLEMENTATIONS.values() for job in jobs(row, deep=deep, seed=seed)],
-        workers,
-        progress,
+        [job for row in IMPLEMENTATIONS.values() for job in jobs(row, deep=deep, seed=seed)], workers, progress
     )

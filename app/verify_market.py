@@ -1,4 +1,4 @@
-"""`verify MARKET`: checks each outcome on one real market against the spec, and the implementations against each other."""
+"""`verify MARKET`: checks the outcomes on one market against the spec, and the implementations against each other."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,9 +24,7 @@ _SKIPPED = "too slow at this size"
 
 def _against_spec(row: Implementation, market: Market) -> Iterator[Failure | str]:
     if reference.confirmed(row.mechanism, sides_of(market)) is None:
-        yield Failure(
-            f"The outcome does not meet the definition of {row.mechanism}.", actual=row.run(sides_of(market))
-        )
+        yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=row.run(sides_of(market)))
     yield "the whole matching meets the spec"
 
 
@@ -53,12 +51,8 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
         if menu != true:
             yield wrong_menu(row.mechanism, sides, i, true, menu)
         if (choice := favourite(sides.preferences, i, menu)) != expected[i]:
-            yield Failure(
-                f"Her favourite from this menu is not her match under {peer.name}.", i, expected[i], choice
-            )
-        yield "; ".join(
-            [*done, f"{number:,} of {len(expected):,} menus agree with {other.name}, and give her match"]
-        )
+            yield Failure(f"Her favourite from this menu is not her match under {peer.name}.", i, expected[i], choice)
+        yield "; ".join([*done, f"{number:,} of {len(expected):,} menus agree with {other.name}, and give her match"])
 
 
 def _check(
@@ -69,12 +63,8 @@ def _check(
     with suppress(Overtime), time_limit(_SECONDS[engine] * (20 if deep else 1)):
         for step in steps(row, market):
             if isinstance(step, Failure):
-                return replace(
-                    result, verdict="refuted", scope="this market", counterexample=witness(market, step)
-                )
-            result = replace(
-                result, verdict="sampled", scope=f"this {show_size(size)} market: {step}", runs=1
-            )
+                return replace(result, verdict="refuted", scope="this market", counterexample=witness(market, step))
+            result = replace(result, verdict="sampled", scope=f"this {show_size(size)} market: {step}", runs=1)
         result = replace(
             result, verdict="bounded", size=size, scope=result.scope.replace(_SKIPPED, "this empty market")
         )

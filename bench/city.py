@@ -36,9 +36,7 @@ def write_market(path: Path, applicants: int, schools: int, seats: int) -> None:
     for row in priorities.values():
         rng.shuffle(row)
     path.write_text(
-        json.dumps(
-            {"preferences": preferences, "priorities": priorities, "capacities": dict.fromkeys(names, seats)}
-        )
+        json.dumps({"preferences": preferences, "priorities": priorities, "capacities": dict.fromkeys(names, seats)})
     )
 
 
@@ -69,9 +67,7 @@ def measure(label: str, command: list[str], output: Path, baseline: float = 0, r
 
 def commands(folder: Path, path: str, size: str, which: int, repeats: int = 3) -> list[float]:
     expected, result, scratch = folder / "baseline.json", folder / "result.json", folder / "scratch"
-    base = measure(
-        f"{size}: baseline", [sys.executable, str(HERE / "baseline.py"), path], expected, 0, repeats
-    )
+    base = measure(f"{size}: baseline", [sys.executable, str(HERE / "baseline.py"), path], expected, 0, repeats)
     rows = [
         ["run"],
         ["audit", str(result)],
@@ -82,13 +78,9 @@ def commands(folder: Path, path: str, size: str, which: int, repeats: int = 3) -
     rows += [["explain", "--applicant", "student7", "--mechanism", name] for name in ("da", "ttc")]
     times = []
     for name, *options in rows[:which]:
-        label = (
-            " ".join([name, *options]).replace(str(result), "").replace("--applicant student7 ", "").strip()
-        )
+        label = " ".join([name, *options]).replace(str(result), "").replace("--applicant student7 ", "").strip()
         output = result if label == "run" else scratch
-        times.append(
-            measure(f"{size}: `{label}`", [MATCHPROOF, name, path, *options, "--json"], output, base, repeats)
-        )
+        times.append(measure(f"{size}: `{label}`", [MATCHPROOF, name, path, *options, "--json"], output, base, repeats))
     if subprocess.run(["cmp", "-s", expected, result]).returncode:
         raise SystemExit("matchproof and the baseline disagree")
     return times
@@ -114,12 +106,7 @@ def main(parts: list[str]) -> None:
             commands(folder, path, "3,000", 1)
             for peer in ("matching", "algmatch"):
                 adapter = str(HERE.parent / "examples" / "peers" / f"with_{peer}.py")
-                measure(
-                    f"3,000: {peer}",
-                    [sys.executable, "-c", PEER, adapter, path],
-                    folder / "scratch",
-                    repeats=1,
-                )
+                measure(f"3,000: {peer}", [sys.executable, "-c", PEER, adapter, path], folder / "scratch", repeats=1)
 
 
 if __name__ == "__main__":

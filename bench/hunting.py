@@ -71,9 +71,7 @@ def hunt(engine: str, program: Program) -> tuple[matchproof.Market | None, float
     start = time.time()
     if engine == "baseline":
         return baseline(program), time.time() - start
-    found = matchproof.check(
-        program.load(), against=program.spec, engine=engine, budget=BUDGET
-    ).counterexample
+    found = matchproof.check(program.load(), against=program.spec, engine=engine, budget=BUDGET).counterexample
     return found and found.market, time.time() - start
 
 
@@ -84,14 +82,13 @@ def main() -> None:
         for program in WRONG + RIGHT:
             market, seconds = hunt(engine, program)
             outcome = f"{len(market.preferences)}x{len(market.priorities)}" if market else "-"
-            print(
-                f"{engine:11}{program.kind:10}{program.name:45}{outcome:>10}{seconds:6.1f} s", file=sys.stderr
-            )
+            print(f"{engine:11}{program.kind:10}{program.name:45}{outcome:>10}{seconds:6.1f} s", file=sys.stderr)
             alarms += bool(market) and program in RIGHT
             caught += [(seconds, agents(market))] if market and program in WRONG else []
         seconds, sizes = zip(*caught, strict=True)
         rows.append(
-            f"| {engine} | {len(caught)} of {len(WRONG)} | {median(seconds):.2f} s | {median(sizes):g} | {alarms} of {len(RIGHT)} |"
+            f"| {engine} | {len(caught)} of {len(WRONG)} | {median(seconds):.2f} s | {median(sizes):g} | "
+            f"{alarms} of {len(RIGHT)} |"
         )
     print(
         "| Engine | Caught | Median time, with shrinking | Median agents | False alarms |\n|---|---|---|---|---|",

@@ -38,9 +38,7 @@ def recursive_da(preferences: Lists, priorities: Lists) -> Matching:
 
     def propose(a: str) -> None:
         for h in untried[a]:
-            if a in priorities[h] and (
-                h not in holder or priorities[h].index(a) < priorities[h].index(holder[h])
-            ):
+            if a in priorities[h] and (h not in holder or priorities[h].index(a) < priorities[h].index(holder[h])):
                 rival, holder[h] = holder.get(h), a
                 return propose(rival) if rival else None
 
@@ -67,10 +65,7 @@ def ipda(preferences: Lists, priorities: Lists, capacities: Seats) -> Matching:
 def ttc(preferences: Lists, priorities: Lists, capacities: Seats, waiting: str = "") -> Matching:
     seats, remaining, result = dict(capacities), dict.fromkeys(preferences), {}
     while True:
-        wish = {
-            a: next((h for h in preferences[a] if seats[h] > 0 and a in priorities[h]), None)
-            for a in remaining
-        }
+        wish = {a: next((h for h in preferences[a] if seats[h] > 0 and a in priorities[h]), None) for a in remaining}
         top = {h: next((a for a in priorities[h] if a in remaining), None) for h in priorities}
         leaving = [a for a in remaining if wish[a] is None and a != waiting]
         for start in [] if leaving else remaining:
@@ -126,9 +121,7 @@ def is_stable(preferences: Lists, priorities: Lists, capacities: Seats, matching
             members = [b for b in matching if matching[b] == h]
             if a not in priorities[h]:
                 continue
-            if len(members) < capacities[h] or any(
-                priorities[h].index(a) < priorities[h].index(b) for b in members
-            ):
+            if len(members) < capacities[h] or any(priorities[h].index(a) < priorities[h].index(b) for b in members):
                 return False
     return True
 

@@ -13,18 +13,14 @@ def claim_da_is_non_bossy() -> object:
     unmoved = logic.every(same(matched(da(m), i, g), matched(lie, i, g)) for g in logic.Institution)
     return implies(
         unmoved,
-        same(
-            matched(da(m), variable(logic.Applicant, "a"), h), matched(lie, variable(logic.Applicant, "a"), h)
-        ),
+        same(matched(da(m), variable(logic.Applicant, "a"), h), matched(lie, variable(logic.Applicant, "a"), h)),
     )
 
 
 def claim_ipda_has_the_same_menus(market: Market) -> bool:
     """Whichever side proposes, an applicant can win the same institutions, and her match is among them."""
     outcome = run(market, "ipda")
-    return all(
-        menu(market, a, "ipda") == menu(market, a, "da") >= {outcome[a]} - {None} for a in market.preferences
-    )
+    return all(menu(market, a, "ipda") == menu(market, a, "da") >= {outcome[a]} - {None} for a in market.preferences)
 
 
 def claim_ipda_match_is_on_the_da_menu() -> object:

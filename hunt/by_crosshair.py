@@ -30,9 +30,7 @@ def _integer(name: str) -> int:
 
 
 class _Lists:
-    def __init__(
-        self, owners: Sequence[str], others: Sequence[str], seats: Mapping[str, int], complete: bool
-    ) -> None:
+    def __init__(self, owners: Sequence[str], others: Sequence[str], seats: Mapping[str, int], complete: bool) -> None:
         self.agents, self.others, self.capacities, self.complete = owners, others, seats, complete
         self.scores: dict[tuple[str, str], int] = {}
 
@@ -42,9 +40,7 @@ class _Lists:
     def score(self, owner: str, other: str) -> int | None:
         """A negative score is unlisted. The remainder keeps any two scores apart."""
         if (owner, other) not in self.scores:
-            self.scores[owner, other] = _integer(f"{owner}_{other}") * len(self.others) + self.others.index(
-                other
-            )
+            self.scores[owner, other] = _integer(f"{owner}_{other}") * len(self.others) + self.others.index(other)
         score = self.scores[owner, other]
         return score if self.complete or score >= 0 else None
 
@@ -64,9 +60,7 @@ class _SymbolicMarket(Market):
         (applicants, institutions), complete = numbered(*size), "complete" in space.assume
         fewest, one_seat = space.seats(1)[0], "one-seat" in space.assume
         seats = Frozen([(h, 1 if one_seat else fewest + abs(_integer(h))) for h in institutions])
-        sides = Sides(
-            _Lists(applicants, institutions, {}, complete), _Lists(institutions, applicants, seats, complete)
-        )
+        sides = Sides(_Lists(applicants, institutions, {}, complete), _Lists(institutions, applicants, seats, complete))
         vars(self).update(_sides=sides, capacities=seats)
 
     @property
@@ -90,9 +84,7 @@ class Paths:
 
     def run(self, prop: Property, deadline: float) -> Tally:
         tally, suspects = Tally(largest=self.size), list[dict[str, Any]]()
-        by_filter = [
-            ASSUMPTIONS[name] for name in sorted(self.space.assume & {"mutual", "nonempty", "enough-seats"})
-        ]
+        by_filter = [ASSUMPTIONS[name] for name in sorted(self.space.assume & {"mutual", "nonempty", "enough-seats"})]
 
         def holds() -> bool:
             """post: _"""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 from time import time
+from typing import Any
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
@@ -17,9 +18,7 @@ from .space import NO_LIMIT, Space
 
 
 def _draw(space: Space, rng: Random) -> Market:
-    return random_market(
-        rng, space, random_size(rng, MOST_A_SIDE if space.limit == NO_LIMIT else max(space.limit))
-    )
+    return random_market(rng, space, random_size(rng, MOST_A_SIDE if space.limit == NO_LIMIT else max(space.limit)))
 
 
 def markets(space: Space) -> st.SearchStrategy[Market]:
@@ -47,7 +46,7 @@ class Batch:
             database=None,
             derandomize=False,
             deadline=None,
-            suppress_health_check=list(HealthCheck),
+            suppress_health_check=list[Any](HealthCheck),
             verbosity=Verbosity.quiet,
         )
         @given(markets(Space(self.space.fit((MOST_A_SIDE, MOST_A_SIDE)), self.space.assume)))

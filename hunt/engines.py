@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count, islice
+from itertools import chain, count, islice, product
 from typing import NamedTuple
 
 from . import exhaustive, generators, stress
@@ -29,17 +29,13 @@ class Plan:
     seed: int = 0
     lazy: bool = False  # The property reads lists only through queries, so one run covers many markets.
     only: tuple[Size, ...] = ()  # The sizes for `exhaustive` and `crosshair`, if not all that the space has.
-    effort: int | None = (
-        None  # Markets for `hypothesis`, or paths at each size for `crosshair`. None is endless.
-    )
+    effort: int | None = None  # Markets for `hypothesis`, or paths at each size for `crosshair`. None is endless.
 
     def shards(self) -> Iterator[Shard]:
         return ENGINES[self.engine](self)
 
     def sizes(self) -> Sequence[Size]:
-        return self.only or exhaustive.sizes(
-            self.space, 4 if self.space.limit == NO_LIMIT else exhaustive.MOST_A_SIDE
-        )
+        return self.only or exhaustive.sizes(self.space, 4 if self.space.limit == NO_LIMIT else exhaustive.MOST_A_SIDE)
 
 
 def _exhaustive(plan: Plan) -> Iterator[Shard]:
@@ -56,13 +52,13 @@ def _hypothesis(plan: Plan) -> Iterator[Shard]:
 
 
 def _crosshair(plan: Plan) -> Iterator[Shard]:
-    """Complete lists first: with partial ones, most paths lead to markets where little happens."""
+    """Complete lists come early: with partial ones, most paths lead to markets where little happens."""
     from .by_crosshair import Paths
 
     complete = replace(plan.space, assume=plan.space.assume | {"complete"})
-    for size in plan.only or exhaustive.sizes(plan.space, 3):
-        for space in dict.fromkeys((complete, plan.space)):
-            yield Paths(space, size, plan.effort or 150)
+    cases = dict.fromkeys(product((complete, plan.space), plan.only or exhaustive.sizes(plan.space, 3)))
+    for space, size in sorted(cases, key=lambda case: exhaustive.count(*case)):
+        yield Paths(space, size, plan.effort or 40)
     if plan.effort is None:
         yield from (Paths(plan.space, size) for size in exhaustive.sizes(plan.space, 4))
 
@@ -83,9 +79,7 @@ def _stress(plan: Plan) -> Iterator[Shard]:
 def _auto(plan: Plan) -> Iterator[Shard]:
     """The tiniest markets, then rounds of the other engines, so that a slow target meets every kind."""
     sizes = exhaustive.sizes(plan.space, 3)
-    yield from chain.from_iterable(
-        exhaustive.cells(plan.space, size, 700) for size in sizes if sum(size) <= 3
-    )
+    yield from chain.from_iterable(exhaustive.cells(plan.space, size, 700) for size in sizes if sum(size) <= 3)
     rest = sorted((size for size in sizes if sum(size) > 3), key=lambda size: size != (2, 2))
     cells = chain.from_iterable(exhaustive.cells(plan.space, size, 130) for size in rest)
     for number in count():
@@ -132,18 +126,12 @@ def coverage(plan: Plan, done: Done) -> Coverage:
     if plan.engine == "exhaustive" or (size and size == space.fit(space.limit)):
         total = f"{sum(markets[size] for size in finished):,} markets"
         begun = [size for size in markets if size not in finished and markets[size]]
-        rest = "".join(
-            f"; also {markets[s]:,} of the {exhaustive.count(space, s):,} at {show_size(s)}" for s in begun
-        )
+        rest = "".join(f"; also {markets[s]:,} of the {exhaustive.count(space, s):,} at {show_size(s)}" for s in begun)
         if size is None:
             return Coverage("sampled", f"{kinds}: no size was finished{rest}{slowness}")
         return Coverage("bounded", f"{kinds}, {every} ({total}){rest}{slowness}", size)
     kinds = space.describe(generators.MOST_SEATS if plan.engine == "hypothesis" else None)
-    whole = (
-        f", including {every} with at most {space.seats(exhaustive.MOST_SEATS)[-1]} seats each"
-        if size
-        else ""
-    )
+    whole = f", including {every} with at most {space.seats(exhaustive.MOST_SEATS)[-1]} seats each" if size else ""
     return Coverage(
         "sampled", f"{kinds}, sampled up to {largest}{whole.replace('at most 1 seats', '1 seat')}{slowness}"
     )
@@ -170,9 +158,7 @@ def _symbolic(plan: Plan, done: Done, runs: int) -> Coverage:
     from .by_crosshair import Paths
 
     paths = [(shard, tally) for shard, tally in done if isinstance(shard, Paths) and tally.runs]
-    finished = list(
-        dict.fromkeys(shard.size for shard, tally in paths if tally.covered and shard.space == plan.space)
-    )
+    finished = list(dict.fromkeys(shard.size for shard, tally in paths if tally.covered and shard.space == plan.space))
     size, every = _whole(plan, finished)
     begun = dict.fromkeys(show_size(shard.size) for shard, _ in paths if shard.size not in finished)
     some = f"some paths at {', '.join(begun)}" if begun else ""

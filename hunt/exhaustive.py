@@ -136,15 +136,11 @@ def count(space: Space, size: Size) -> int:
         for (degrees, number), row in product(before.items(), rows):
             ways[tuple(sorted(map(sum, zip(degrees, row, strict=True))))] += number * factorial(sum(row))
     allowed = (degrees for degrees in ways if min(degrees) in _lengths(space, n))
-    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in allowed) * len(
-        _seatings(space, size)
-    )
+    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in allowed) * len(_seatings(space, size))
 
 
 def sizes(space: Space, most: int = MOST_A_SIDE) -> list[Size]:
     """The sizes in the space, those with the fewest markets first."""
-    every = filter(space.has_size, product(range(1, most + 1), repeat=2))
+    every = filter(space.has_size, product(range(1, most + 1), range(1, most + 1)))
     loose = replace(space, assume=space.assume - {"mutual"})
-    return sorted(
-        (size for size in every if count(loose, size)), key=lambda size: (count(loose, size), size[1])
-    )
+    return sorted((size for size in every if count(loose, size)), key=lambda size: (count(loose, size), size[1]))

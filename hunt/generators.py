@@ -46,13 +46,7 @@ def common(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
     return [list(range(m)) for _ in range(n)], [_shuffled(rng, n) for _ in range(m)]
 
 
-FAMILIES: list[Callable[[Random, int, int], tuple[Orders, Orders]]] = [
-    opposed,
-    latin,
-    independent,
-    doubling,
-    common,
-]
+FAMILIES: list[Callable[[Random, int, int], tuple[Orders, Orders]]] = [opposed, latin, independent, doubling, common]
 
 
 def named(wishes: Orders, ranks: Orders, seats: list[int]) -> Market:
@@ -74,11 +68,7 @@ def random_market(rng: Random, space: Space, size: Size) -> Market:
         row[at - 1], row[at] = row[at], row[at - 1]
     if "complete" not in space.assume:
         for _ in range(rng.choice((0, 0, 1, 3, n * m // 2, n * m))):
-            a, h, whose = (
-                rng.randrange(n),
-                rng.randrange(m),
-                rng.randrange(1 if "mutual" in space.assume else 4),
-            )
+            a, h, whose = (rng.randrange(n), rng.randrange(m), rng.randrange(1 if "mutual" in space.assume else 4))
             if whose != 2 and h in wishes[a]:
                 wishes[a].remove(h)
             if whose != 3 and a in ranks[h]:
@@ -86,9 +76,7 @@ def random_market(rng: Random, space: Space, size: Size) -> Market:
     allowed = space.seats(MOST_SEATS)
     choices = rng.choice(([1], [min(allowed[-1], max(1, n // m))], allowed[-2:], allowed[:3], allowed))
     market = named(wishes, ranks, [rng.choice(choices) for _ in range(m)])
-    turns = rng.sample(
-        list(market.preferences.items()), n
-    )  # So that the keys' order is not the names' order.
+    turns = rng.sample(list(market.preferences.items()), n)  # So that the keys' order is not the names' order.
     return conform(Market(dict(turns), market.priorities, market.capacities), space.assume, rng)
 
 
@@ -108,6 +96,4 @@ class Block:
 
     def run(self, prop: Property, deadline: float) -> Tally:
         rng, most = Random(f"{self.seed} {self.number}"), min(MOST_A_SIDE, 4 + self.number)
-        return try_each(
-            prop, (random_market(rng, self.space, random_size(rng, most)) for _ in range(150)), deadline
-        )
+        return try_each(prop, (random_market(rng, self.space, random_size(rng, most)) for _ in range(150)), deadline)

@@ -35,6 +35,9 @@ class Trail:
         self.depth += 1
         return self.taken[self.depth - 1]
 
+    def pick(self, options: Sequence[object]) -> int:
+        return self.choose(len(options))
+
     def advance(self) -> bool:
         self.depth = 0
         while self.taken and self.taken[-1] + 1 == self.widths[-1]:
@@ -67,9 +70,7 @@ class Candidates:
         ]
         self.listed = {y: self.where(lambda r, y=y: y in r) for y in names}
         self.before = {
-            (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :])
-            for y in names
-            for z in names
+            (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :]) for y in names for z in names
         }
 
     def where(self, test: Callable[[tuple[str, ...]], bool]) -> int:
@@ -80,9 +81,7 @@ candidates = cache(Candidates)
 
 
 class _Lists:
-    def __init__(
-        self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail
-    ) -> None:
+    def __init__(self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail) -> None:
         self.agents: Sequence[str] = tuple(masks)
         self.masks, self.candidates, self.capacities, self.trail = masks, candidates(others), seats, trail
         self.scores: dict[tuple[str, str], _Score | None] = {}
@@ -119,10 +118,7 @@ class _Lists:
         return Frozen({owner: tuple(self.read(owner)) for owner in self.agents})
 
     def example(self) -> dict[str, tuple[str, ...]]:
-        return {
-            owner: self.candidates.lists[(mask & -mask).bit_length() - 1]
-            for owner, mask in self.masks.items()
-        }
+        return {owner: self.candidates.lists[(mask & -mask).bit_length() - 1] for owner, mask in self.masks.items()}
 
 
 class _Score:
@@ -139,11 +135,7 @@ class LazyMarket(Market):
     """Reading `preferences` or `priorities` decides that side in full, so any property works on it."""
 
     def __init__(
-        self,
-        preferences: dict[str, int],
-        priorities: dict[str, int],
-        capacities: Mapping[str, int],
-        trail: Trail,
+        self, preferences: dict[str, int], priorities: dict[str, int], capacities: Mapping[str, int], trail: Trail
     ) -> None:
         applicants = _Lists(dict(preferences), tuple(priorities), {}, trail)
         institutions = _Lists(dict(priorities), tuple(preferences), capacities, trail)
@@ -188,4 +180,4 @@ def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
     if isinstance(market, LazyMarket):
         yield lambda options: market.split(len(options))
     else:
-        yield from (lambda options, trail=trail: trail.choose(len(options)) for trail in walks())
+        yield from (trail.pick for trail in walks())

@@ -38,11 +38,7 @@ class Counterexample(Failure, Record):
     earlier: tuple[Market, ...] = ()  # The calls that must come first, for a target that keeps state.
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = {
-            "market": as_json(self.market),
-            "applicant": self.applicant,
-            "expected": self.expected,
-        }
+        data: dict[str, Any] = {"market": as_json(self.market), "applicant": self.applicant, "expected": self.expected}
         data |= {"actual": self.actual} if self.error is None else {"error": self.error}
         data |= {} if self.matching is None else {"matching": dict(self.matching)}
         data |= {"earlier": [as_json(market) for market in self.earlier]} if self.earlier else {}
@@ -52,9 +48,7 @@ class Counterexample(Failure, Record):
 def witness(market: Market, failure: Failure | None) -> Counterexample | None:
     if failure is None:
         return None
-    return Counterexample(
-        market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)}
-    )
+    return Counterexample(market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)})
 
 
 @dataclass(frozen=True)
@@ -75,12 +69,7 @@ class Result(Record):
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
-        data |= {
-            "engine": self.engine,
-            "scope": self.scope,
-            "seconds": round(self.seconds, 3),
-            "seed": self.seed,
-        }
+        data |= {"engine": self.engine, "scope": self.scope, "seconds": round(self.seconds, 3), "seed": self.seed}
         optional = {
             "size": self.size and list(self.size),
             "runs": self.runs,

@@ -47,11 +47,7 @@ class Search:
     def run(self, workers: Workers, seconds: float = inf, progress: Progress = quietly) -> None:
         """The first counterexample in the plan's order wins, whichever worker is quickest."""
         start, plan = time(), self.plan
-        total = (
-            sum(exhaustive.count(plan.space, size) for size in plan.sizes())
-            if plan.engine == "exhaustive"
-            else inf
-        )
+        total = sum(exhaustive.count(plan.space, size) for size in plan.sizes()) if plan.engine == "exhaustive" else inf
         shards = takewhile(lambda _: time() < start + seconds, plan.shards())
         tasks: Iterator[Callable[[], tuple[Shard, Tally]]]
         tasks, covered, runs = (partial(_run, shard, self.prop, start + seconds) for shard in shards), 0, 0
@@ -74,9 +70,7 @@ class Search:
         )
         if counterexample and self.found:
             first, last = (show_size(size_of(found.market)) for found in (self.found, counterexample))
-            scope = f"{self.plan.space.describe(None)}, found at {first}" + f" and shrunk to {last}" * (
-                first != last
-            )
+            scope = f"{self.plan.space.describe(None)}, found at {first}" + f" and shrunk to {last}" * (first != last)
             return replace(result, verdict="refuted", scope=scope, counterexample=counterexample)
         verdict, scope, size = coverage(self.plan, self.done)
         if self.interrupted:

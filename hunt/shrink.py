@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import permutations, product
 from random import Random
 from time import time
@@ -47,9 +48,8 @@ def shrink(prop: Property, found: Counterexample, space: Space, deadline: float)
         rng, (n, m) = Random(0), size_of(market)
         for size in sorted(product(range(1, 7), range(1, 5)), key=sum):
             if 3 < sum(size) < min(n + m, 9) and space.has_size(size):
-                yield from (
-                    lambda _, size=size: random_market(rng, space, size) for _ in range(30 * min(size))
-                )
+                for _ in range(30 * min(size)):
+                    yield lambda _, size=size: random_market(rng, space, size)
 
     passes = (_fewer_agents, _fewer_seats, _shorter_lists, _fewer_pairs, _contractions, _fewer_entries, fresh)
     while time() <= deadline and any(improves(edits) for edits in passes):
@@ -79,9 +79,7 @@ def _without(market: Market, applicants: Collection[str] = (), institutions: Col
 
 
 def _with_seats(market: Market, seats: Mapping[str, int]) -> Market:
-    return Market(
-        market.preferences, market.priorities, {h: seats.get(h, n) for h, n in market.capacities.items()}
-    )
+    return Market(market.preferences, market.priorities, {h: seats.get(h, n) for h, n in market.capacities.items()})
 
 
 def _fewer_agents(market: Market) -> Iterator[Edit]:
@@ -104,16 +102,12 @@ def _fewer_seats(market: Market) -> Iterator[Edit]:
             yield lambda now, h=h, cut=cut: _with_seats(now, {h: max(1, now.capacities[h] - cut)})
 
 
-def _keeping(market: Market, wish: Callable[[str, str], bool], rank: Callable[[str, str], bool]) -> Market:
+def _without_pairs(market: Market, pairs: Collection[tuple[str, str]]) -> Market:
     return Market(
-        {a: [h for h in entries if wish(a, h)] for a, entries in market.preferences.items()},
-        {h: [a for a in entries if rank(a, h)] for h, entries in market.priorities.items()},
+        {a: [h for h in entries if (a, h) not in pairs] for a, entries in market.preferences.items()},
+        {h: [a for a in entries if (a, h) not in pairs] for h, entries in market.priorities.items()},
         market.capacities,
     )
-
-
-def _without_pairs(market: Market, pairs: Collection[tuple[str, str]]) -> Market:
-    return _keeping(market, lambda a, h: (a, h) not in pairs, lambda a, h: (a, h) not in pairs)
 
 
 def _shorter_lists(market: Market) -> Iterator[Edit]:
@@ -121,13 +115,13 @@ def _shorter_lists(market: Market) -> Iterator[Edit]:
     for keep in (1, 2, 4, 12, 50):
         wishes = {(a, h) for a, entries in market.preferences.items() for h in entries[keep:]}
         ranks = {(a, h) for h, entries in market.priorities.items() for a in entries[keep:]}
-        yield from (lambda now, tails=tails: _without_pairs(now, tails) for tails in (wishes, ranks))
+        yield from (partial(_without_pairs, pairs=tails) for tails in (wishes, ranks))
 
 
 def _fewer_pairs(market: Market) -> Iterator[Edit]:
     """Each agent alone; an applicant with her seat; then pairs, from both lists."""
-    yield from (lambda now, a=a: _without(now, [a]) for a in market.preferences)
-    yield from (lambda now, h=h: _without(now, (), [h]) for h in market.priorities)
+    yield from (partial(_without, applicants=[a]) for a in market.preferences)
+    yield from (partial(_without, institutions=[h]) for h in market.priorities)
     for a, h in product(market.preferences, market.priorities) if _is_small(market) else ():
         yield lambda now, a=a, h=h: _without(now, [a], [h])
         yield lambda now, a=a, h=h: _with_seats(_without(now, [a]), {h: max(1, now.capacities.get(h, 1) - 1)})
@@ -139,20 +133,16 @@ def _fewer_pairs(market: Market) -> Iterator[Edit]:
 def _fewer_entries(market: Market) -> Iterator[Edit]:
     """Entries that only one side lists. A mutual pair stays whole, or the fault would seem to need that."""
     for a, entries in market.preferences.items():
-        yield from (
-            lambda now, p=(a, h): _without_pairs(now, {p}) for h in entries if a not in market.priorities[h]
-        )
+        yield from (partial(_without_pairs, pairs={(a, h)}) for h in entries if a not in market.priorities[h])
     for h, entries in market.priorities.items():
-        yield from (
-            lambda now, p=(a, h): _without_pairs(now, {p}) for a in entries if h not in market.preferences[a]
-        )
+        yield from (partial(_without_pairs, pairs={(a, h)}) for a in entries if h not in market.preferences[a])
 
 
 def _contractions(market: Market) -> Iterator[Edit]:
     for a, entries in market.preferences.items():
         for h, g in permutations(entries, 2) if _is_small(market) or len(entries) == 2 else ():
             rivals = [b for b in market.priorities[h][:8] if b != a]
-            yield from (lambda now, link=(b, h, a, g): _contract(now, *link) for b in rivals)
+            yield from (partial(_contract, b=b, h=h, a=a, g=g) for b in rivals)
 
 
 def _contract(market: Market, b: str, h: str, a: str, g: str) -> Market | None:

@@ -60,11 +60,7 @@ class Space:
         kind = "complete" if "complete" in lists else ", ".join([*lists, "partial"])
         seats = self.seats(most_seats or 2)
         spread = f"{seats[0]} to {seats[-1]} seats" if most_seats else f"{seats[0]} or more seats"
-        rest = {
-            "balanced": "balanced sides",
-            "enough-seats": "enough seats",
-            "distinct-names": "distinct names",
-        }
+        rest = {"balanced": "balanced sides", "enough-seats": "enough seats", "distinct-names": "distinct names"}
         words = [f"{kind} lists", spread if len(seats) > 1 else "1 seat each"]
         return ", ".join(words + [text for name, text in rest.items() if name in self.assume])
 
@@ -113,9 +109,7 @@ def conform(market: Market, assume: Collection[str], rng: Random) -> Market:
         ranks[unused(f"h{len(ranks) + 1}")] = []
     while len(wishes) < len(ranks) and "balanced" in assume:
         wishes[unused(f"d{len(wishes) + 1}")] = []
-    seats = {
-        h: 1 if "one-seat" in assume else max(seats.get(h, 1), int("positive-seats" in assume)) for h in ranks
-    }
+    seats = {h: 1 if "one-seat" in assume else max(seats.get(h, 1), int("positive-seats" in assume)) for h in ranks}
     if "enough-seats" in assume:
         seats[rng.choice(list(seats))] += max(0, len(wishes) - sum(seats.values()))
     for own, other in ((wishes, ranks), (ranks, wishes)):
@@ -129,8 +123,6 @@ def conform(market: Market, assume: Collection[str], rng: Random) -> Market:
     if "mutual" in assume:
         for own, other in ((wishes, ranks), (ranks, wishes)):
             back = {name: set(entries) for name, entries in other.items()}
-            for owner, name in [
-                (owner, name) for owner in own for name in own[owner] if owner not in back[name]
-            ]:
-                other[name].append(owner)
+            for x, y in [(owner, name) for owner, row in own.items() for name in row if owner not in back[name]]:
+                other[y].append(x)
     return Market(wishes, ranks, seats)

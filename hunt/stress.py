@@ -15,39 +15,8 @@ SCALES = (12, 40, 150, 1500, 15_000)
 _MOST_PAIRS = 45_000  # Of a market with complete lists.
 # None looks like a number, since JavaScript reorders such keys.
 _NAMES = [
-    *(
-        "a",
-        "b",
-        "A",
-        "B",
-        "ab",
-        "a b",
-        "a,b",
-        "a_b",
-        "a-b",
-        "a:b",
-        "a|b",
-        "a.b",
-        "a#1",
-        "a_0",
-        "a_1",
-        "a1",
-        "a10",
-    ),
-    *(
-        "None",
-        "null",
-        "true",
-        "d1",
-        "h1",
-        "h1_0",
-        "h1_1",
-        "O'Neil",
-        'say "hi"',
-        "back\\slash",
-        "%s {x}",
-        "a ",
-    ),
+    *("a", "b", "A", "B", "ab", "a b", "a,b", "a_b", "a-b", "a:b", "a|b", "a.b", "a#1", "a_0", "a_1", "a1", "a10"),
+    *("None", "null", "true", "d1", "h1", "h1_0", "h1_1", "O'Neil", 'say "hi"', "back\\slash", "%s {x}", "a "),
     *("Zoë", "zoë", "東京", "🏫", "St. Mary's (north)", "x" * 70),
 ]
 Raw = tuple[Orders, Orders, list[int]]
@@ -185,9 +154,7 @@ class Awkward:
     def _markets(self) -> Iterator[Market]:
         rng = Random(f"{self.seed} names {self.number}")
         for _ in range(25):
-            market = random_market(
-                rng, self.space, random_size(rng, min(generators.MOST_A_SIDE, 4 + self.number))
-            )
+            market = random_market(rng, self.space, random_size(rng, min(generators.MOST_A_SIDE, 4 + self.number)))
             n, m = len(market.preferences), len(market.priorities)
             start = rng.randrange(len(_NAMES) - n - m + 1)  # Neighbours in the list are easy to confuse.
             names = rng.sample(rng.choice((_NAMES, _NAMES[start : start + n + m])), n + m)

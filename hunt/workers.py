@@ -80,9 +80,7 @@ class Workers:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
             self._client.wait_for_workers(1, timeout=30)
         except (OSError, ValueError) as error:
-            raise BadInput(
-                f"--cluster {address}: no scheduler with a worker answers there ({error})"
-            ) from None
+            raise BadInput(f"--cluster {address}: no scheduler with a worker answers there ({error})") from None
         threads: dict[str, int] = self._client.nthreads()
         if max(threads.values(), default=1) > 1:  # Z3, CrossHair and a target's process serve one thread.
             raise BadInput(f"--cluster {address}: start each worker with `--nthreads 1 --nworkers N`")
@@ -98,27 +96,25 @@ class Workers:
             yield from (task() for task in tasks)
             return
         self._executor()
-        waiting, running, losses = iter(tasks), deque[tuple[Callable[[], T], Future[T] | None]](), 0
+        waiting, losses = iter(tasks), 0
+        begun, futures = deque[Callable[[], T]](), deque[Future[T]]()
         try:
             while True:
-                running += ((task, None) for task in islice(waiting, ahead * self.jobs - len(running)))
-                if not running:
+                begun.extend(islice(waiting, ahead * self.jobs - len(begun)))
+                if not begun:
                     return
                 try:
-                    running = deque(
-                        (task, future or self._executor().submit(task)) for task, future in running
-                    )
-                    result = next(future.result() for _, future in running if future)
+                    futures.extend(map(self._executor().submit, islice(begun, len(futures), None)))
+                    result = futures[0].result()
                 except BrokenProcessPool:
                     if (losses := losses + 1) == _MOST_LOSSES:
                         raise NoConclusion("worker processes keep dying on one task") from None
                     self._stop_pool()
-                    running = deque((task, None) for task, _ in running)
+                    futures.clear()
                 else:
-                    running.popleft()
+                    del begun[0], futures[0]
                     losses = 0
                     yield result
         finally:
-            for _, future in running:
-                if future:
-                    future.cancel()
+            for future in futures:
+                future.cancel()

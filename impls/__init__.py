@@ -3,21 +3,7 @@
 from functools import partial
 
 from ..spec.errors import BadInput, quoted, suggestion
-from . import (
-    akl,
-    all_menus,
-    augmented,
-    boston,
-    da,
-    da_menu,
-    ipda,
-    remember_all,
-    sd,
-    ttc,
-    ttc_menu,
-    unroll,
-    without_i,
-)
+from . import akl, all_menus, augmented, boston, da, da_menu, ipda, remember_all, sd, ttc, ttc_menu, unroll, without_i
 from .brute_force import singleton_menu
 from .implementation import Implementation
 
@@ -41,9 +27,7 @@ IMPLEMENTATIONS = {
         Implementation("sd.traditional", "def:SD", sd.sd, menu_in_outcome=sd.sd_for, every_menu=sd.sd_menus),
         Implementation("sd.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, sd.sd)),
         Implementation("boston.traditional", "a negative control", boston.boston),
-        Implementation(
-            "da.without-i", "the pitfall after alg:Phpm", menu_step=without_i.without_i, wrong=True
-        ),
+        Implementation("da.without-i", "the pitfall after alg:Phpm", menu_step=without_i.without_i, wrong=True),
     )
 }
 MECHANISMS = tuple(dict.fromkeys(row.mechanism for row in IMPLEMENTATIONS.values()))

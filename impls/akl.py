@@ -67,9 +67,7 @@ def _institution_of(match: Matching, d: str) -> str:
     return h
 
 
-def _next_accepting_applicant(
-    preferences: Lists, priorities: Resuming, match: Matching, h: str
-) -> str | None:
+def _next_accepting_applicant(preferences: Lists, priorities: Resuming, match: Matching, h: str) -> str | None:
     return next((d for d in priorities.read(h) if prefers(preferences, d, h, match[d])), None)
 
 

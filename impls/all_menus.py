@@ -7,9 +7,7 @@ seat, so they share its chain, up to the point where one of them would have move
 
 from ..spec.lists import Lists, Matching
 
-Move = tuple[
-    str, int, str | None, str | None
-]  # An institution, where it stood, who accepted, and from where.
+Move = tuple[str, int, str | None, str | None]  # An institution, where it stood, who accepted, and from where.
 
 
 class _Offers:

@@ -13,9 +13,7 @@ class Seats:
         self.home: dict[str, tuple[str, int]] = {}
         if any(priorities.seats(h) != 1 for h in priorities.agents):
             most = len(preferences.agents)  # Further seats could never be filled.
-            copies = {
-                h: [f"{k} {h}" for k in range(min(most, priorities.seats(h)))] for h in priorities.agents
-            }
+            copies = {h: [f"{k} {h}" for k in range(min(most, priorities.seats(h)))] for h in priorities.agents}
             self.home = {seat: (h, k) for h, seats in copies.items() for k, seat in enumerate(seats)}
             self.preferences = _RankingSeats(preferences, copies, self.home)
             self.priorities = _OfSeats(priorities, self.home)
@@ -28,9 +26,7 @@ class Seats:
 
 
 class _RankingSeats(Through):
-    def __init__(
-        self, preferences: Lists, copies: dict[str, list[str]], home: dict[str, tuple[str, int]]
-    ) -> None:
+    def __init__(self, preferences: Lists, copies: dict[str, list[str]], home: dict[str, tuple[str, int]]) -> None:
         super().__init__(preferences)
         self.copies, self.home = copies, home
 

@@ -7,11 +7,7 @@ from .choices import Pick, last
 
 
 def ttc(
-    preferences: Lists,
-    priorities: Lists,
-    *,
-    pick: Pick = last,
-    watch: Callable[[Matching], None] | None = None,
+    preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: Callable[[Matching], None] | None = None
 ) -> Matching:
     """`watch` sees each cycle as it leaves, and each applicant who leaves unmatched."""
     match: Matching = {}

@@ -9,9 +9,7 @@ from .choices import MenuInOutcome
 class Trading:
     """The pointing graph. Whoever is `waiting` is i, or has arrows that lead to her."""
 
-    def __init__(
-        self, preferences: Lists, priorities: Lists, watch: Callable[[Matching], None] | None = None
-    ) -> None:
+    def __init__(self, preferences: Lists, priorities: Lists, watch: Callable[[Matching], None] | None = None) -> None:
         self.preferences, self.priorities, self.watch = preferences, priorities, watch
         self.seats = {h: priorities.seats(h) for h in priorities.agents}
         self.gone: Matching = {}

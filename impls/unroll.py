@@ -34,9 +34,7 @@ class Dag:
     def chain(self, node: Node, *, unshared: bool = False) -> list[Node]:
         """The longest chain from the node. If `unshared`, it stops before a node with other predecessors."""
         chain = [node]
-        while (following := self.successor.get(chain[-1])) and not (
-            unshared and len(self.predecessors[following]) > 1
-        ):
+        while (following := self.successor.get(chain[-1])) and not (unshared and len(self.predecessors[following]) > 1):
             chain.append(following)
         return chain
 
@@ -62,19 +60,20 @@ class Unroll:
         self.proposer: str | None = None  # The paper's h.
 
     def phase_1(self) -> set[str]:
-        self.match = ipda(
-            Reporting(self.preferences, self.i, ()), _UntilI(self.priorities, self.i, self.holding)
-        )
+        self.match = ipda(Reporting(self.preferences, self.i, ()), _UntilI(self.priorities, self.i, self.holding))
         self.menu = set(self.holding)
         while self.holding:
             h = self.proposer = self.holding.pop(self.pick(self.holding))
             self.dag.add((self.i, h))
             self.frontier = {(self.i, h)}
-            self.show()
-            while (h := self.proposer) is not None:
-                self.adjust_dag(self.next_interested_applicant(h), h)
-                self.show()
+            self.follow_rejection()
         return set(self.menu)
+
+    def follow_rejection(self) -> None:
+        self.show()
+        while (h := self.proposer) is not None:
+            self.adjust_dag(self.next_interested_applicant(h), h)
+            self.show()
 
     def phase_2(self) -> Matching:
         match, terminal = self.unroll_one_chain(favourite(self.preferences, self.i, self.menu))

@@ -47,9 +47,7 @@ def accepts(name: str, sides: Sides, matching: Matching) -> bool:
 def matchings(name: str, sides: Sides) -> list[Matching]:
     """Every matching that `accepts` would."""
     here = _world_of(sides)
-    return [
-        pairs.matching(here["Applicant"]) for pairs in here["Matching"] if _test(name)(here, sides, pairs)
-    ]
+    return [pairs.matching(here["Applicant"]) for pairs in here["Matching"] if _test(name)(here, sides, pairs)]
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:

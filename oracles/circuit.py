@@ -58,13 +58,7 @@ class Circuit:
         """The literal's truth, given that of each unknown."""
         kind, inputs = self._gates[abs(literal)]
         held = sum(self.value(part, unknown) for part in inputs)
-        truth = (
-            unknown(abs(literal))
-            if kind == _UNKNOWN
-            else held == len(inputs)
-            if kind == _AND
-            else held <= kind
-        )
+        truth = unknown(abs(literal)) if kind == _UNKNOWN else held == len(inputs) if kind == _AND else held <= kind
         return truth == (literal > 0)
 
     def smtlib(self, facts: Iterable[Literal], written: set[int], *, portable: bool = False) -> str:

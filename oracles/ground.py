@@ -45,9 +45,7 @@ class Profile:
 
 def known_list(entries: Sequence[str]) -> Order:
     place = {name: at for at, name in enumerate(entries)}
-    return Order(
-        lambda y: constant(y in place), lambda y, z: constant(place.get(y, len(place)) < place.get(z, 0))
-    )
+    return Order(lambda y: constant(y in place), lambda y, z: constant(place.get(y, len(place)) < place.get(z, 0)))
 
 
 @cache
@@ -86,10 +84,7 @@ class Ground:
     def unknown_market(self, fewest: int = 1, most: int = 1) -> Profile:
         preferences = {a: self.unknown(vocabulary.Preference) for a in self.applicants}
         priorities = {h: self.unknown(vocabulary.Priority) for h in self.institutions}
-        seats = {
-            h: [TRUE if k < fewest else self.circuit.unknown() for k in range(most)]
-            for h in self.institutions
-        }
+        seats = {h: [TRUE if k < fewest else self.circuit.unknown() for k in range(most)] for h in self.institutions}
         return Profile(preferences, priorities, seats)
 
     def unknown(self, sort: type[Term]) -> Any:
@@ -98,9 +93,7 @@ class Ground:
             return self._unknown_list(self.world[_LISTS[sort]])
         if sort is vocabulary.Schedule:
             before = {(a, b): FALSE if a == b else new() for a, b in product(self.applicants, repeat=2)}
-            self.assumed += [
-                either((-before[a, b], -before[b, a])) for a, b in combinations(self.applicants, 2)
-            ]
+            self.assumed += [either((-before[a, b], -before[b, a])) for a, b in combinations(self.applicants, 2)]
             triples = permutations(self.applicants, 3)
             self.assumed += [either((-before[a, c], before[a, b], before[b, c])) for a, b, c in triples]
             return before
@@ -116,9 +109,7 @@ class Ground:
         for y, z in combinations(names, 2):
             before[y, z] = self.circuit.unknown()
             before[z, y] = -before[y, z]
-        self.assumed += [
-            either((-before[x, y], -before[y, z], before[x, z])) for x, y, z in permutations(names, 3)
-        ]
+        self.assumed += [either((-before[x, y], -before[y, z], before[x, z])) for x, y, z in permutations(names, 3)]
         self.assumed += [either((-before[y, z], -on[z], on[y])) for y, z in permutations(names, 2)]
         return Order(on.__getitem__, lambda y, z: both((before[y, z], on[z])))
 
@@ -165,8 +156,7 @@ class Ground:
         if monotonic() > self.deadline:
             raise NoConclusion("time ran out while the formula was spelled out for the solver")
         ranges = [
-            [self.unknown(type(v))] if exists and type(v) not in _AGENTS else self._members(type(v))
-            for v in term.binds
+            [self.unknown(type(v))] if exists and type(v) not in _AGENTS else self._members(type(v)) for v in term.binds
         ]
         return ({**values, **dict(zip(term.binds, row, strict=True))} for row in product(*ranges))
 
@@ -192,15 +182,12 @@ class Ground:
         (x, y), circuit = term.binds, self.circuit
         nodes = self._members(type(x))
         arrow = {
-            (a, b): self.holds(term.args[0], {**values, x: a, y: b}, positive)
-            for a, b in product(nodes, repeat=2)
+            (a, b): self.holds(term.args[0], {**values, x: a, y: b}, positive) for a, b in product(nodes, repeat=2)
         }
         if positive:  # Some nodes each have an arrow to another of them.
             inside = {a: circuit.unknown() for a in nodes}
             onward = {a: circuit.any(circuit.all((arrow[a, b], inside[b])) for b in nodes) for a in nodes}
-            return circuit.all(
-                [circuit.any(inside.values()), *(circuit.any((-inside[a], onward[a])) for a in nodes)]
-            )
+            return circuit.all([circuit.any(inside.values()), *(circuit.any((-inside[a], onward[a])) for a in nodes)])
         order = self._unknown_list(nodes)  # Every arrow goes down one order. Here `arrow` says "no arrow".
         return circuit.all(circuit.any((absent, order.above(a, b))) for (a, b), absent in arrow.items())
 
@@ -232,9 +219,7 @@ class Ground:
         if isinstance(x, Profile):
             lists = [(x.preferences[a], y.preferences[a], self.institutions) for a in self.applicants]
             lists += [(x.priorities[h], y.priorities[h], self.applicants) for h in self.institutions]
-            seats = [
-                -circuit.fewer(p.seats[h], q.seats[h]) for h in self.institutions for p, q in ((x, y), (y, x))
-            ]
+            seats = [-circuit.fewer(p.seats[h], q.seats[h]) for h in self.institutions for p, q in ((x, y), (y, x))]
             return circuit.all([*seats, *(self._same_list(*case) for case in lists)])
         return circuit.all(circuit.same(x[pair], y[pair]) for pair in x)
 

@@ -88,9 +88,7 @@ def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:
     search, won = _Search(mechanism, sides, SECONDS, applicant), set[str | None]()
 
     def something_new() -> Literal:
-        return search.ground.circuit.any(
-            search.mu[applicant, h] for h in sides.priorities.agents if h not in won
-        )
+        return search.ground.circuit.any(search.mu[applicant, h] for h in sides.priorities.agents if h not in won)
 
     while (matching := search.find(something_new())) is not None:
         won.add(matching[applicant])

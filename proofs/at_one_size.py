@@ -6,20 +6,10 @@ from dataclasses import replace
 from ..hunt.result import Result
 from ..hunt.space import show_size
 from ..oracles.circuit import FALSE
-from ..oracles.ground import Ground
+from ..oracles.ground import Ground, Values
 from ..oracles.solver import Solver
 from ..spec.certificates import rotation_free, trade_free
-from ..spec.definitions import (
-    Menu,
-    acceptable,
-    dominates,
-    feasible,
-    optimal,
-    pareto_efficient,
-    rivals,
-    stable,
-    wants,
-)
+from ..spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
 from ..spec.errors import NoConclusion
 from ..spec.logic import Formula, every, has_cycle, implies, same, some, variable
 from ..spec.market import numbered
@@ -54,18 +44,8 @@ from .theory.deferred import in_order, unrejected
 from .theory.processes import Relation, held, may_propose
 from .ways import Check, all_of, at_size
 
-m, i, h, r = (
-    variable(Market, "m"),
-    variable(Applicant, "i"),
-    variable(Institution, "h"),
-    variable(Preference, "r"),
-)
-mu, nu, t, u = (
-    variable(Matching, "mu"),
-    variable(Matching, "nu"),
-    variable(Schedule, "t"),
-    variable(Schedule, "u"),
-)
+m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
+mu, nu, t, u = (variable(Matching, "mu"), variable(Matching, "nu"), variable(Schedule, "t"), variable(Schedule, "u"))
 _SIDES: tuple[type[Agent], ...] = Applicant, Institution
 
 
@@ -96,9 +76,7 @@ def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
 
     stopped = ~some(may_propose(before, z, w) for z in side for w in others(z))
     yield implies(invariants(before) & may_propose(before, x, y), invariants(after))
-    yield implies(
-        invariants(before) & stopped & held(before, mu, side), stable(m, mu) & ~rivals(m, mu, nu, side)
-    )
+    yield implies(invariants(before) & stopped & held(before, mu, side), stable(m, mu) & ~rivals(m, mu, nu, side))
 
 
 def da_optimal(size: tuple[int, int] = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
@@ -129,17 +107,11 @@ def _ttc_menu() -> Formula:
         return ~same(a, i) & ~leaves_before(t, a, i)
 
     def arrow(a: Applicant, b: Applicant) -> Formula:
-        to_b = (
-            first(list_of(m, a), g, lambda k: is_open(a, k)) & points_to(m, t, i, g, b) for g in Institution
-        )
+        to_b = (first(list_of(m, a), g, lambda k: is_open(a, k)) & points_to(m, t, i, g, b) for g in Institution)
         return waiting(a) & waiting(b) & some(to_b)
 
-    can_point = every(
-        implies(waiting(a), some(lists(m, a, g) & is_open(a, g) for g in Institution)) for a in Applicant
-    )
-    delayed = (
-        trading_cycles(m, mu, t) & can_point & ~has_cycle(arrow(a, b) for a in Applicant for b in Applicant)
-    )
+    can_point = every(implies(waiting(a), some(lists(m, a, g) & is_open(a, g) for g in Institution)) for a in Applicant)
+    delayed = trading_cycles(m, mu, t) & can_point & ~has_cycle(arrow(a, b) for a in Applicant for b in Applicant)
     return implies(delayed, is_menu(ttc, lambda g: is_open(i, g)))
 
 
@@ -161,7 +133,10 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
     size = run.settings.size or (3, 3)
     single, empty = da(reporting(m, i, only(h))), without_i(reporting(m, i, NOTHING))
     claim = same(matched(single, i, h), wants(reporting(m, i, NOTHING), empty, h, i))
-    leans = "for reports of one institution, which is enough by singleton-menu and da-strategyproof; optimality by its certificate"
+    leans = (
+        "for reports of one institution, which is enough by singleton-menu and da-strategyproof; "
+        "optimality by its certificate"
+    )
     if size[0] != size[1] and min(size) < 4:
         result = Statement(claim).at(run, size)
         return replace(result, scope=f"{result.scope}, {leans}")
@@ -170,7 +145,7 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
     for asked in institutions:
         run.progress(f"{run.name}: {asked}", institutions.index(asked) / len(institutions))
         ground = Ground(applicants, institutions, seconds)
-        values = {m: ground.unknown_market(), i: applicants[0], h: asked}
+        values: Values = {m: ground.unknown_market(), i: applicants[0], h: asked}
         for outcome, with_i in ((single, True), (empty, False)):
             pairs = {
                 (a, g): ground.circuit.unknown() if may_be_matched(with_i, at, to) else FALSE

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from math import prod
 from time import time
@@ -36,9 +37,7 @@ def tell_values(sides: Sides, **values: Any) -> Failure:
 
     where = ", ".join(f"{name} = {shown(value)}" for name, value in values.items())
     applicant = next((value for value in values.values() if value in sides.preferences.agents), None)
-    return Failure(
-        printable(f"The claim is false on this market{where and ', for '}{where}."), applicant, True, False
-    )
+    return Failure(printable(f"The claim is false on this market{where and ', for '}{where}."), applicant, True, False)
 
 
 def hypotheses(formula: Formula) -> Iterator[Term]:
@@ -52,9 +51,7 @@ def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
     """Z3 answers through `solver`, which then has a model. cvc5 and `--export` get the same query as text."""
     solving, ground = run.settings.solving, solver.ground
     if solving.export or solving.solver != "z3":
-        script = "(set-logic QF_LIA)\n" + ground.circuit.smtlib(
-            [*ground.assumed, *facts], set(), portable=True
-        )
+        script = "(set-logic QF_LIA)\n" + ground.circuit.smtlib([*ground.assumed, *facts], set(), portable=True)
         name = f"{run.name}-{len(ground.applicants)}x{len(ground.institutions)}"
         answer = solving.answer(name, script) if solving.solver != "z3" else solving.write(name, script)
         if answer == "unknown":
@@ -99,16 +96,10 @@ class Statement:
                 return run.result(
                     "refuted", solving.solver, f"{self.kinds()}, at {show_size(size)}", counterexample=found
                 )
-        supposed = [
-            any(solver.possible(ground.holds(p, case)) for case in cases) for p in hypotheses(self.formula)
-        ]
+        supposed = [any(solver.possible(ground.holds(p, case)) for case in cases) for p in hypotheses(self.formula)]
         if not (solver.possible() and all(supposed)):
-            return run.result(
-                "unknown", solving.solver, f"no market of {show_size(size)} meets the hypotheses"
-            )
-        return run.result(
-            "bounded", solving.solver, f"{self.kinds()}, every market of {show_size(size)}", size=size
-        )
+            return run.result("unknown", solving.solver, f"no market of {show_size(size)} meets the hypotheses")
+        return run.result("bounded", solving.solver, f"{self.kinds()}, every market of {show_size(size)}", size=size)
 
     def search(self, run: Run, sizes: Sequence[Size]) -> Iterator[Result]:
         """A result for each size in turn, until one is a counterexample."""
@@ -142,9 +133,7 @@ class Statement:
             raise NoConclusion("the solver's counterexample did not recur in plain Python")
         if len(markets) != 1 or n + m > 8:
             return found
-        return shrink(
-            self.on, found, Space(size, ONE_SEAT if self.seats == (1, 1) else frozenset()), time() + 10
-        )
+        return shrink(self.on, found, Space(size, ONE_SEAT if self.seats == (1, 1) else frozenset()), time() + 10)
 
     def on(self, market: Market) -> Failure | None:
         """The statement as a property of one small market."""
@@ -170,14 +159,18 @@ def _world(sides: Sides) -> World:
     return _implemented(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
 
 
+def _outcome(mechanism: str, sides: Sides) -> Pairs:
+    return Pairs(traditional(mechanism).run(sides).items())
+
+
 @memo
 def _implemented(applicants: tuple[str, ...], institutions: tuple[str, ...]) -> World:
     """Each mechanism means its traditional algorithm, so that a confirmation owes nothing to the solver."""
     world = World(applicants, institutions)
     for name in MECHANISMS:
-        world[name] = lambda sides, name=name: Pairs(traditional(name).run(sides).items())
+        world[name] = partial(_outcome, name)
     return world
 
 
 def smallest_first(most: int) -> list[Size]:
-    return sorted(product(range(1, most + 1), repeat=2), key=lambda size: (sum(size), -min(size), size[1]))  # pyright: ignore[reportReturnType]
+    return sorted(product(range(1, most + 1), range(1, most + 1)), key=lambda size: (sum(size), -min(size), size[1]))

@@ -35,9 +35,7 @@ class Run:
     def exhaust(
         self, prop: Property, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:
-        plan = Plan(
-            "exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only
-        )
+        plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
         return hunt(self.name, plan, prop, self.workers, progress=self.progress)
 
 

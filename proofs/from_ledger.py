@@ -30,9 +30,7 @@ def _instances(theorem: Proof, goal: Formula) -> Proof | None:
     """The theorem for the goal's own markets and matchings, and for all values of its other variables."""
     terms = list(dict.fromkeys(_closed_terms(goal)))
     named = [
-        v
-        for v in theorem.statement.free
-        if isinstance(v, Market | Matching) and any(type(t) is type(v) for t in terms)
+        v for v in theorem.statement.free if isinstance(v, Market | Matching) and any(type(t) is type(v) for t in terms)
     ]
     general = theorem.for_all(*(v for v in theorem.statement.free if v not in named))
     rows = islice(product(*([t for t in terms if type(t) is type(v)] for v in named)), _MOST_INSTANCES)
@@ -51,10 +49,7 @@ def attempt(run: Run, goal: Formula, theorems: dict[str, Proof]) -> Result | Non
         *(_instances(proof, goal) for proof in (deferred.OF_DA.stable, deferred.OF_IPDA.stable)),
     ]
     facts = {name: [_instances(proof, goal)] for name, proof in theorems.items()}
-    quick, deadline = (
-        replace(solving, seconds=min(1, solving.seconds), export=None),
-        monotonic() + solving.seconds,
-    )
+    quick, deadline = (replace(solving, seconds=min(1, solving.seconds), export=None), monotonic() + solving.seconds)
     with suppress(NoConclusion):
         for name, chosen in {
             "the definitions": [],

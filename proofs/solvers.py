@@ -32,7 +32,9 @@ class Solving:
 
     def write(self, name: str, script: str) -> None:
         if self.export:
-            file = f"{re.sub(r'[^A-Za-z0-9._-]', '_', name)[:80]}-{hashlib.sha256(script.encode()).hexdigest()[:8]}.smt2"
+            file = (
+                f"{re.sub(r'[^A-Za-z0-9._-]', '_', name)[:80]}-{hashlib.sha256(script.encode()).hexdigest()[:8]}.smt2"
+            )
             (self.export / file).write_text(
                 f"; The step holds if this is unsatisfiable.\n{script}\n(check-sat)\n", "utf-8"
             )

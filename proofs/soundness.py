@@ -35,52 +35,34 @@ _SAMPLE = 40
 def trusted_facts(run: Run, proofs: Sequence[Proof]) -> Result:
     """Every instance of a principle that a proof uses, and every theorem, holds in finite models."""
     facts = {
-        part.statement: part.name or part.principle
-        for proof in proofs
-        for part in proof.parts()
-        if part.principle
+        part.statement: part.name or part.principle for proof in proofs for part in proof.parts() if part.principle
     }
     claims = facts | {proof.statement: proof.name or "a theorem" for proof in proofs}
     unmet = {p for proof in proofs for p in hypotheses(proof.statement) if isinstance(p, Formula)}
     for size in ((2, 1), (1, 2), (2, 2)):
         model = Model(*size, all_states=size != (2, 2))
-        markets = (
-            model["Market"]
-            if run.settings.deep or size != (2, 2)
-            else Random(0).sample(model["Market"], _SAMPLE)
-        )
+        markets = model["Market"] if run.settings.deep or size != (2, 2) else Random(0).sample(model["Market"], _SAMPLE)
         for formula, name in claims.items():
             if next(model.failures(formula, markets), None):
-                return run.result(
-                    "refuted", "brute-force", f"`{name}` is false in the model of {show_size(size)}"
-                )
+                return run.result("refuted", "brute-force", f"`{name}` is false in the model of {show_size(size)}")
         unmet = {p for p in unmet if not next(model.failures(~p, markets), None)}
     if unmet:
         return run.result("unknown", "brute-force", f"{len(unmet)} hypotheses are met by no small market")
     rest = f"and on {'all' if run.settings.deep else _SAMPLE} markets of 2x2, with the states whose trades form cycles"
-    scope = f"{len(facts)} trusted facts and {len(proofs)} theorems hold on every market and state of 2x1 and 1x2, {rest}"
-    return run.result(
-        "bounded", "brute-force", f"{scope}; every hypothesis is met by some market", size=(2, 1)
+    scope = (
+        f"{len(facts)} trusted facts and {len(proofs)} theorems hold on every market and state of 2x1 and 1x2, {rest}"
     )
+    return run.result("bounded", "brute-force", f"{scope}; every hypothesis is met by some market", size=(2, 1))
 
 
 m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")
 mu, nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
-p, q, s, t, u = (
-    variable(Proposals, "s"),
-    variable(Proposals, "t"),
-    *(variable(Trades, name) for name in "stu"),
-)
+p, q, s, t, u = (variable(Proposals, "s"), variable(Proposals, "t"), *(variable(Trades, name) for name in "stu"))
 
 
 def _after_proposal(process: Process[Proposals], side: type[vocabulary.Agent]) -> Formula:
     asked = proposed(q)
-    return (
-        process.step(p, q)
-        & in_order(asked, side)
-        & held(asked, mu, side)
-        & for_all(unrejected(asked, side), nu)
-    )
+    return process.step(p, q) & in_order(asked, side) & held(asked, mu, side) & for_all(unrejected(asked, side), nu)
 
 
 _AFTER_PROPOSAL: dict[Callable[..., Matching], Formula] = {
@@ -107,9 +89,7 @@ def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bo
 
     def watch(x: str, y: str, match: Matching) -> None:
         states.append(states[-1] | {(x, y) if run is da else (y, x)})
-        fits.append(
-            _holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())})
-        )
+        fits.append(_holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())}))
 
     run(*sides, pick=pick, watch=watch)
     return all(fits)
@@ -142,9 +122,7 @@ def follows_the_proofs(market: Market) -> Failure | None:
     sides = sides_of(market)
     for case in each(market, [da, ipda, *sides.preferences.agents]):
         for pick in islice(every_order(market), None if isinstance(market, LazyMarket) else 3):
-            if not (
-                _trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)
-            ):
+            if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
                 name = "ttc" if isinstance(case, str) else case.__name__
                 return Failure(f"A state of {name} breaks a step or an invariant of its proof.")
     return None
@@ -156,6 +134,4 @@ def proof_invariants(run: Run) -> Result:
     tally = Block(Space((4, 3), ONE_SEAT), run.settings.solving.seed, 0).run(follows_the_proofs, float("inf"))
     if tally.found:
         return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
-    return replace(
-        result, scope=f"{result.scope}, in every order of picks; also {tally.runs} random markets up to 4x3"
-    )
+    return replace(result, scope=f"{result.scope}, in every order of picks; also {tally.runs} random markets up to 4x3")

@@ -45,10 +45,10 @@ def no_lie_pays(f: Mechanism) -> Formula:
 
 def tell_cycle(sides: Sides, i: str, h: str) -> Failure:
     chain, menu = rejection_chain(*sides, i, h), sorted(for_menus("da").menu(sides, i))
-    reason = f"{h} prefers {i} to its match without her, yet it is not on her menu. Her asking sets off a rejection cycle"
-    return Failure(
-        f"{reason}: {in_words(chain)}.", i, menu, sorted(without_i(*sides, i)), marked=tuple(chain)
+    reason = (
+        f"{h} prefers {i} to its match without her, yet it is not on her menu. Her asking sets off a rejection cycle"
     )
+    return Failure(f"{reason}: {in_words(chain)}.", i, menu, sorted(without_i(*sides, i)), marked=tuple(chain))
 
 
 def tell_budget(sides: Sides, i: str, h: str) -> Failure:
@@ -74,7 +74,10 @@ def tell_on_menu(although: str) -> Tell:
 def tell_lie(mechanism: str) -> Tell:
     def tell(sides: Sides, i: str, r: Any) -> Failure:
         honest, lying = (traditional(mechanism).run(market) for market in (sides, sides.reporting(i, r)))
-        reason = f"With her true list {i} gets {honest[i] or 'nothing'}. By reporting [{listing(r)}] she gets {lying[i]}, which she prefers."
+        reason = (
+            f"With her true list {i} gets {honest[i] or 'nothing'}. "
+            f"By reporting [{listing(r)}] she gets {lying[i]}, which she prefers."
+        )
         return Failure(reason, i, lying, honest, marked=((i, str(lying[i])),))
 
     return tell
@@ -83,7 +86,10 @@ def tell_lie(mechanism: str) -> Tell:
 def tell_blocking(sides: Sides, i: str, h: str) -> Failure:
     outcome = traditional("ttc").run(sides)
     holder = listing(a for a in outcome if outcome[a] == h)
-    reason = f"{i} and {h} are a blocking pair: {i} prefers {h} to {outcome[i] or 'being unmatched'}, and {h} ranks {i} above {holder}, whom it holds."
+    reason = (
+        f"{i} and {h} are a blocking pair: {i} prefers {h} to {outcome[i] or 'being unmatched'}, "
+        f"and {h} ranks {i} above {holder}, whom it holds."
+    )
     return Failure(reason, i, actual=outcome, marked=((i, h),))
 
 
@@ -92,9 +98,5 @@ def tell_trade(sides: Sides, nu: Pairs) -> Failure:
     moves = [(a, h) for a, h in nu.pairs if h != outcome[a]]
     trade = listing(f"{a} moves from {outcome[a]} to {h}" for a, h in moves)
     return Failure(
-        f"Each of these would be better off, and nobody worse: {trade}.",
-        None,
-        better,
-        outcome,
-        marked=tuple(moves),
+        f"Each of these would be better off, and nobody worse: {trade}.", None, better, outcome, marked=tuple(moves)
     )

@@ -17,9 +17,7 @@ EVERY_SIZE = "markets of every size, partial lists, 1 seat each; about the defin
 def for_every_size(run: Run, proof: Proof) -> Result:
     solving = run.settings.solving
     theorem = kernel.check(proof, solving.is_unsatisfiable)
-    return run.result(
-        "proved", solving.solver, EVERY_SIZE, trusts=theorem.trusts, figures={"queries": theorem.queries}
-    )
+    return run.result("proved", solving.solver, EVERY_SIZE, trusts=theorem.trusts, figures={"queries": theorem.queries})
 
 
 def at_size(formula: Formula, default: Size = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
@@ -41,11 +39,7 @@ def proved(name: str, paper: str, says: str, proof: Proof, bounded: Check | None
     """`bounded` serves `--size`, where the statement itself speaks of runs or of all matchings."""
     sized = bounded or at_size(proof.statement)
     return Claim(
-        name,
-        paper,
-        says,
-        lambda run: sized(run) if run.settings.size else for_every_size(run, proof),
-        proof=proof,
+        name, paper, says, lambda run: sized(run) if run.settings.size else for_every_size(run, proof), proof=proof
     )
 
 
@@ -70,14 +64,10 @@ def argument(proof: Proof, cited: dict[Proof, str]) -> list[str]:
         if part.name in lines:
             return [part.name]
         names = list(dict.fromkeys(name for premise in part.premises for name in uses(premise)))
-        names += (
-            [f"the {part.principle} principle"] if part.principle and (part.premises or not part.says) else []
-        )
+        names += [f"the {part.principle} principle"] if part.principle and (part.premises or not part.says) else []
         if not part.says:
             return names
-        source = (
-            "trusted" if part.principle and not part.premises else f"from {', '.join(names) or 'logic alone'}"
-        )
+        source = "trusted" if part.principle and not part.premises else f"from {', '.join(names) or 'logic alone'}"
         lines[part.name] = f"  {part.name}: {part.says} [{source}]"
         return [part.name]
 

@@ -8,19 +8,7 @@ from collections.abc import Callable
 from .definitions import acceptable, feasible, stable, wants
 from .logic import Formula, has_cycle, some
 from .mechanisms import OUTCOMES
-from .vocabulary import (
-    Agent,
-    Applicant,
-    Institution,
-    Market,
-    Matching,
-    first,
-    list_of,
-    lists,
-    matched,
-    prefers,
-    room,
-)
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, first, list_of, lists, matched, prefers, room
 
 
 def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
@@ -34,9 +22,7 @@ def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
         """x is full, and y is the worst that it has."""
         return matched(mu, x, y) & ~room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in other))
 
-    rotation = has_cycle(
-        some(would_drop(x, z) & best_admirer(y, x) for x in side) for y in other for z in other
-    )
+    rotation = has_cycle(some(would_drop(x, z) & best_admirer(y, x) for x in side) for y in other for z in other)
     return stable(m, mu) & ~rotation
 
 
@@ -51,14 +37,13 @@ def trade_free(m: Market, mu: Matching) -> Formula:
 
     move = some(free_seat(h) & would_move(a, h) for h in Institution for a in Applicant)
     ring = has_cycle(
-        some(matched(mu, a, g) & would_move(a, h) for a in Applicant)
-        for g in Institution
-        for h in Institution
+        some(matched(mu, a, g) & would_move(a, h) for a in Applicant) for g in Institution for h in Institution
     )
     return feasible(m, mu) & acceptable(m, mu) & ~move & ~ring
 
 
-CERTIFIED: dict[str, Callable[[Market, Matching], Formula]] = OUTCOMES | {
+CERTIFIED: dict[str, Callable[[Market, Matching], Formula]] = {
+    **OUTCOMES,
     "da": lambda m, mu: rotation_free(m, mu, Applicant),
     "ipda": lambda m, mu: rotation_free(m, mu, Institution),
 }

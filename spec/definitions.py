@@ -112,8 +112,7 @@ def gets_favourite(f: Mechanism, m: Market, i: Applicant, menu: Menu) -> Formula
 def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> Formula:
     """The truth wins i nothing that she does not list, and the lie wins her nothing better."""
     return every(
-        implies(matched(truthful, i, h), lists(m, i, h))
-        & implies(matched(lying, i, h), ~wants(m, truthful, i, h))
+        implies(matched(truthful, i, h), lists(m, i, h)) & implies(matched(lying, i, h), ~wants(m, truthful, i, h))
         for h in Institution
     )
 

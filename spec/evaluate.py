@@ -77,9 +77,7 @@ def _cases(variables: tuple[Term, ...], body: Term, positive: bool) -> str:
         for part, sign in ready:
             if sign and part.symbol == "matched" and v in part.args[1:] and v not in part.args[0].free:
                 mu, a, h = map(_code, part.args)
-                members = (
-                    f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
-                )
+                members = f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
                 ready.remove((part, sign))
                 break
         tests = "".join(f" if {'' if sign else 'not '}{_code(part)}" for part, sign in ready)

@@ -12,11 +12,7 @@ from .mechanisms import trading_cycles
 from .memo import memo
 from .values import Pairs, world_of
 
-_m, _i, _t = (
-    variable(vocabulary.Market, "m"),
-    variable(vocabulary.Applicant, "i"),
-    variable(vocabulary.Schedule, "t"),
-)
+_m, _i, _t = (variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i"), variable(vocabulary.Schedule, "t"))
 _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
 _STABLE, _EFFICIENT = definitions.stable(_m, _mu), trade_free(_m, _mu)
 _NO_REGRET = definitions.no_regret(_m, _i, _mu, _nu)

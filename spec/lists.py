@@ -44,9 +44,7 @@ class Sides(NamedTuple):
 class Written:
     """Lists that are written out in full."""
 
-    def __init__(
-        self, lists: Mapping[str, Sequence[str]], capacities: Mapping[str, int] | None = None
-    ) -> None:
+    def __init__(self, lists: Mapping[str, Sequence[str]], capacities: Mapping[str, int] | None = None) -> None:
         self.agents: Sequence[str] = tuple(lists)
         self._lists, self._capacities = lists, capacities or {}
         self._ranks: dict[str, dict[str, int]] = {}

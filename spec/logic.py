@@ -172,9 +172,7 @@ def restricted(term: T, sort: type[Term], test: Callable[[Any], Formula]) -> T:
     """The term, with every quantifier over the sort ranging only over those that pass the test."""
     args = tuple(restricted(arg, sort, test) for arg in term.args)
     for v in (v for v in term.binds if type(v) is sort):
-        args = (
-            Formula("or", (~test(v), *args)) if term.symbol == "every" else Formula("and", (test(v), *args)),
-        )
+        args = (Formula("or", (~test(v), *args)) if term.symbol == "every" else Formula("and", (test(v), *args)),)
     return replace(term, args=args)
 
 

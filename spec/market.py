@@ -70,11 +70,7 @@ class Market:
         return Sides(Written(self.preferences), Written(self.priorities, self.capacities))
 
     def _key(self) -> tuple[object, ...]:  # The order of the applicants matters to serial dictatorship.
-        return (
-            tuple(self.preferences.items()),
-            frozenset(self.priorities.items()),
-            frozenset(self.capacities.items()),
-        )
+        return (tuple(self.preferences.items()), frozenset(self.priorities.items()), frozenset(self.capacities.items()))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Market) and self._key() == other._key()

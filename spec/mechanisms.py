@@ -82,10 +82,7 @@ def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
         implies(takes_from(a, b), together(a, b) & placed(mu, b)) for a in Applicant for b in Applicant
     )
     gives_twice = some(
-        takes_from(a, b) & ~same(a, c) & takes_from(c, b)
-        for a in Applicant
-        for b in Applicant
-        for c in Applicant
+        takes_from(a, b) & ~same(a, c) & takes_from(c, b) for a in Applicant for b in Applicant for c in Applicant
     )
     return best & giver_trades & ~gives_twice
 

@@ -149,9 +149,7 @@ class _Names:
                 self.problems.add(place, "a tie is empty")
             tied: list[str] = [name for name in group if self.admit(name, place, tiers, at)]
             if all(name in order for name in tied):
-                broken.update(
-                    {name: len(broken) + k for k, name in enumerate(sorted(tied, key=order.__getitem__))}
-                )
+                broken.update({name: len(broken) + k for k, name in enumerate(sorted(tied, key=order.__getitem__))})
             else:
                 broken.update(dict.fromkeys(tied, len(broken)))
         side.lists[owner], side.tiers[owner] = tuple(broken), tiers
@@ -161,11 +159,9 @@ class _Names:
 
 def _capacities(value: object, institutions: _Names) -> dict[str, int]:
     problems, seats = institutions.problems, dict[str, int]()
-    for name, number in ({} if value is None else _object(value, "capacities", problems)).items():
+    for name, number in _object({} if value is None else value, "capacities", problems).items():
         if isinstance(number, bool) or not isinstance(number, Real) or number < 0 or number % 1 != 0:
-            problems.add(
-                f"capacities[{quoted(name)}]", f"seats must be a whole number from 0, not {quoted(number)}"
-            )
+            problems.add(f"capacities[{quoted(name)}]", f"seats must be a whole number from 0, not {quoted(number)}")
         elif institutions.knows(name, "capacities"):
             seats[name] = int(cast(float, number))
     return seats
@@ -176,6 +172,4 @@ def _refuse_ties(side: Side, key: str, remedy: str, problems: Problems) -> None:
         ranks = list(places.values())
         shared = next(rank for at, rank in enumerate(ranks) if rank != at)
         tie = [name for name, rank in places.items() if rank == shared]
-        problems.add(
-            f"{key}[{quoted(owner)}]", f'nothing breaks the tie {quoted(tie)}; "{remedy}" must order them'
-        )
+        problems.add(f"{key}[{quoted(owner)}]", f'nothing breaks the tie {quoted(tie)}; "{remedy}" must order them')

@@ -5,6 +5,7 @@ applicant to her round.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import permutations, product
 from typing import Any
@@ -68,6 +69,14 @@ def _place(ranking: tuple[str, ...], name: str) -> int | None:
     return ranking.index(name) if name in ranking else None
 
 
+def _only(name: str) -> tuple[str, ...]:
+    return (name,)
+
+
+def _sooner(times: Mapping[str, int], a: str, b: str) -> bool:
+    return times[a] < times[b]
+
+
 def _better_than(ranking: tuple[str, ...], name: str) -> tuple[str, ...]:
     return ranking[: _place(ranking, name)]
 
@@ -83,10 +92,10 @@ class World(dict[str, Any]):
             "cycle": find_cycle,
             "reporting": Sides.reporting,
             "nothing": tuple,
-            "only": lambda h: (h,),
+            "only": _only,
             "better_than": _better_than,
-            "chooses_before": lambda a, b: turn[a] < turn[b],
-            "leaves_before": lambda t, a, b: t[a] < t[b],
+            "chooses_before": partial(_sooner, turn),
+            "leaves_before": _sooner,
         }
         super().__init__(meanings, Applicant=applicants, Institution=institutions)
 

@@ -50,9 +50,7 @@ _priority = declare("priority", Priority, (Market, Institution))
 _matched = declare("matched", Formula, (Matching, Applicant, Institution))
 
 # Each mechanism is the matching that satisfies its definition in `spec.mechanisms`.
-da, ipda, ttc, sd, boston = (
-    declare(name, Matching, (Market,)) for name in ("da", "ipda", "ttc", "sd", "boston")
-)
+da, ipda, ttc, sd, boston = (declare(name, Matching, (Market,)) for name in ("da", "ipda", "ttc", "sd", "boston"))
 
 
 def others(x: Agent) -> type[Agent]:

@@ -35,9 +35,7 @@ def sample(count, most, *assume):
 
 
 def shell(*words, **options):
-    done = subprocess.run(
-        [MATCHPROOF, *map(str, words)], capture_output=True, text=True, timeout=500, **options
-    )
+    done = subprocess.run([MATCHPROOF, *map(str, words)], capture_output=True, text=True, timeout=500, **options)
     return Ran(done.returncode, done.stdout, done.stderr)
 
 

@@ -32,10 +32,7 @@ def caught(name, **options):
 @pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in SLOW_TO_SHRINK])
 def test_auto_catches_it(name):
     result = caught(name)
-    assert (
-        result.verdict == "refuted"
-        and Market(**result["counterexample"]["market"]) == result.counterexample.market
-    )
+    assert result.verdict == "refuted" and Market(**result["counterexample"]["market"]) == result.counterexample.market
 
 
 def test_stress_finds_a_recursion_limit():
@@ -63,7 +60,11 @@ def test_no_false_alarm(program, capfd):
         ("the counters are never reset", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("ranks are cached by name", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("a one-sided pair hangs", (1, 1), ["hung", "--assume mutual"]),
-        ("the path into a cycle trades too", None, []),
+        (
+            "an institution leaves with its first cycle",
+            (2, 1),
+            ["After d1 left, there is a cycle", "--assume one-seat"],
+        ),
     ],
 )
 def test_a_failure_teaches(name, size, words):
@@ -83,29 +84,21 @@ def test_an_assumption_rules_the_fault_out():
 
 @pytest.mark.parametrize("engine", ["exhaustive", "hypothesis", "crosshair", "stress"])
 def test_each_engine_finds_a_fault(engine):
-    assert size_of(
-        caught("the sides are swapped", engine=engine, assume=["one-seat"]).counterexample.market
-    ) == (2, 2)
+    assert size_of(caught("the sides are swapped", engine=engine, assume=["one-seat"]).counterexample.market) == (2, 2)
 
 
 def test_crosshair_solves_for_a_capacity_that_sampling_misses():
     def odd(preferences, priorities, capacities):
         return {} if capacities["h1"] == 4321 else da(preferences, priorities, capacities)
 
-    assert check(odd, against="da", engine="crosshair", budget=60).counterexample.market.capacities == {
-        "h1": 4321
-    }
+    assert check(odd, against="da", engine="crosshair", budget=60).counterexample.market.capacities == {"h1": 4321}
 
 
 @pytest.mark.parametrize(
-    "answer",
-    [None, [("d1", "h1")], {"h1": ["d1"]}, {"d1": "nowhere"}, {"d1": 0}, {1: None}, object()],
-    ids=range(7),
+    "answer", [None, [("d1", "h1")], {"h1": ["d1"]}, {"d1": "nowhere"}, {"d1": 0}, {1: None}, object()], ids=range(7)
 )
 def test_a_wrong_shape_is_a_finding(answer):
-    assert (
-        "wrong shape" in check(lambda preferences, priorities: answer, against="stable").counterexample.reason
-    )
+    assert "wrong shape" in check(lambda preferences, priorities: answer, against="stable").counterexample.reason
 
 
 def test_the_same_seed_tries_the_same_markets():
@@ -114,7 +107,9 @@ def test_the_same_seed_tries_the_same_markets():
 
         def spy(preferences, priorities):
             seen.append(repr((preferences, priorities)))
-            return da(preferences, priorities, dict.fromkeys(priorities, 1)) if len(seen) < 400 else None
+            if len(seen) == 400:
+                raise KeyboardInterrupt
+            return da(preferences, priorities, dict.fromkeys(priorities, 1))
 
         assert "1 seat each" in check(spy, against="da", seed=seed, budget=60).scope
         return seen[:399]
@@ -137,21 +132,13 @@ def test_an_own_property():
         return f"{a} misses her first choice" if row and mechanism(market)[a] != row[0] else None
 
     assert "misses her first choice" in check(da, against=first_gets_first).counterexample.reason
-    assert (
-        check(RIGHT["sd"], against=first_gets_first, assume=["positive-seats"], budget=0.3).verdict
-        == "sampled"
-    )
+    assert check(RIGHT["sd"], against=first_gets_first, assume=["positive-seats"], budget=0.3).verdict == "sampled"
     with pytest.raises(BadInput, match="property itself raised ZeroDivisionError"):
         check(da, against=lambda mechanism, market: 1 / 0)
 
 
 def test_a_spec_that_samples_its_lies_is_not_called_bounded():
-    options = {
-        "against": "strategyproof",
-        "engine": "exhaustive",
-        "assume": ["complete", "one-seat"],
-        "budget": 60,
-    }
+    options = {"against": "strategyproof", "engine": "exhaustive", "assume": ["complete", "one-seat"], "budget": 60}
     assert [check(da, size=size, **options).verdict for size in ("1x3", "1x4")] == ["bounded", "sampled"]
 
 

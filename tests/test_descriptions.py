@@ -102,9 +102,7 @@ def test_the_lower_bounds_lemmas_in_plain_python():
         market = family.market(dropped)
         assert menu(market, "i") == {f"h{j}" for j in family.top if (f"d{j}", f"h{j}'") in dropped}
         if set(dropped) <= set(family.links):
-            outcomes = (
-                run(Market({**market.preferences, "i": [f"h{j}"]}, market.priorities)) for j in family.top
-            )
+            outcomes = (run(Market({**market.preferences, "i": [f"h{j}"]}, market.priorities)) for j in family.top)
             functions.add(repr(list(outcomes)))
     assert len(functions) == 2**4
 
@@ -129,10 +127,7 @@ def test_under_common_priorities_the_first_applicants_menu_is_fixed():
 
 
 def edited(description, layer, state, **change):
-    return [
-        {**old, state: replace(old[state], **change)} if at == layer else old
-        for at, old in enumerate(description)
-    ]
+    return [{**old, state: replace(old[state], **change)} if at == layer else old for at, old in enumerate(description)]
 
 
 @pytest.mark.parametrize(
@@ -152,10 +147,7 @@ def test_a_broken_auction_is_rejected_with_its_profile(layer, state, change, pro
 
 
 def test_a_wrong_outcome_is_rejected():
-    description, environment = (
-        extensive_examples.taking_turns(2, 2, 0),
-        extensive_examples.school_choice(2, 2),
-    )
+    description, environment = (extensive_examples.taking_turns(2, 2, 0), extensive_examples.school_choice(2, 2))
     assert extensive_form.check_outcome(description, environment) is None
     broken = edited(description, 2, ("h1", "h2"), outcome=("h1", None))
     assert extensive_form.check_outcome(broken, environment).profile == (("h1",), ("h2",))
@@ -164,17 +156,13 @@ def test_a_wrong_outcome_is_rejected():
 
 def test_contracts_need_the_law_of_aggregate_demand():
     assert len(contracts.choice_functions(aggregate_demand=True)) == 105
-    assert "the description gives" in contracts.counterexample(
-        contracts.choice_functions(aggregate_demand=False)
-    )
+    assert "the description gives" in contracts.counterexample(contracts.choice_functions(aggregate_demand=False))
 
 
 def test_the_random_market():
     from test_oracles import complete_markets
 
     markets = complete_markets(3, 2)
-    assert random_market.exact(random_market.rank, 2) == Fraction(
-        sum(map(random_market.rank, markets)), len(markets)
-    )
+    assert random_market.exact(random_market.rank, 2) == Fraction(sum(map(random_market.rank, markets)), len(markets))
     assert not random_market.within_bounds(2, 1.6, 2) and not random_market.within_bounds(2, 1, 1.1)
     assert random_market.proposals(sides_of(Market({"d1": []}, {"h": ["d1"]}))) == 1

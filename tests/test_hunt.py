@@ -22,9 +22,7 @@ ONE_SEAT = Space((3, 3), frozenset({"one-seat"}))
 
 def pitfall(market):
     wrong = (
-        i
-        for i in sides_of(market).preferences.agents
-        if menu(market, i, "da.without-i") != menu(market, i, "da.menu")
+        i for i in sides_of(market).preferences.agents if menu(market, i, "da.without-i") != menu(market, i, "da.menu")
     )
     return next((Failure("wrong menu", i) for i in wrong), None)
 
@@ -35,8 +33,7 @@ def passes(market):
 
 def test_counts_of_markets():
     counts = [
-        exhaustive.count(Space(assume=ONE_SEAT.assume | {*more}), (3, 3))
-        for more in ([], ["mutual"], ["complete"])
+        exhaustive.count(Space(assume=ONE_SEAT.assume | {*more}), (3, 3)) for more in ([], ["mutual"], ["complete"])
     ]
     assert counts == [16_777_216, 134_986, 46_656]
 
@@ -46,9 +43,7 @@ def test_counts_of_markets():
 )
 def test_the_cells_hold_each_market_of_the_space_once(assume):
     def every(space):
-        return [
-            Market(**as_json(lazy)) for cell in exhaustive.cells(space, (2, 2), 40) for lazy in cell.markets()
-        ]
+        return [Market(**as_json(lazy)) for cell in exhaustive.cells(space, (2, 2), 40) for lazy in cell.markets()]
 
     space = Space(assume=frozenset(assume))
     markets = every(space)
@@ -113,17 +108,14 @@ def test_conform_meets_any_assumptions():
 
 
 @pytest.mark.parametrize(
-    "assume",
-    [(), ("complete", "balanced"), ("mutual", "nonempty", "one-seat", "enough-seats", "distinct-names")],
+    "assume", [(), ("complete", "balanced"), ("mutual", "nonempty", "one-seat", "enough-seats", "distinct-names")]
 )
 def test_stress_markets_keep_to_the_space(assume):
     space, seen = Space((45, 30), frozenset(assume)), []
     for shard in [stress.Awkward(space, 0, 9), *stress.large(space, 0, 150)]:
         shard.run(seen.append, time() + 60)
     assert len(seen) > 50 and all(map(space.allows, seen))
-    assert not any(
-        name.strip("-.").isdigit() for market in seen for name in [*market.preferences, *market.priorities]
-    )
+    assert not any(name.strip("-.").isdigit() for market in seen for name in [*market.preferences, *market.priorities])
 
 
 def test_no_time_is_no_pass():
@@ -131,13 +123,15 @@ def test_no_time_is_no_pass():
 
 
 def test_exit_codes():
-    holds, unknown, refuted = (
-        Result("x", verdict, "e", "s") for verdict in ("bounded", "unknown", "refuted")
-    )
+    holds, unknown, refuted = (Result("x", verdict, "e", "s") for verdict in ("bounded", "unknown", "refuted"))
     missed = Result("x", "sampled", "e", "s", expected="refuted")
-    assert [
-        exit_code(results) for results in ([holds], [holds, unknown], [unknown, refuted], [missed], [])
-    ] == [0, 3, 1, 1, 3]
+    assert [exit_code(results) for results in ([holds], [holds, unknown], [unknown, refuted], [missed], [])] == [
+        0,
+        3,
+        1,
+        1,
+        3,
+    ]
 
 
 @settings(derandomize=True, max_examples=40, database=None, deadline=None)

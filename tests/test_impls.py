@@ -52,9 +52,7 @@ def planted(name, file, old, new):
     assert source.count(old) == 1
     exec(source.replace(old, new), mutant)
     row = IMPLEMENTATIONS[name]
-    parts = {
-        key: part for key, part in vars(row).items() if getattr(part, "__module__", "") == module.__name__
-    }
+    parts = {key: part for key, part in vars(row).items() if getattr(part, "__module__", "") == module.__name__}
     return replace(row, **{key: mutant[part.__name__] for key, part in parts.items()})
 
 
@@ -64,12 +62,11 @@ def test_verify_catches_a_planted_fault(fault):
     assert any(result.verdict == "refuted" and result.expected == "holds" for result in results)
 
 
-@pytest.mark.parametrize("fault", [FAULTS[0], FAULTS[3], FAULTS[9]], ids=lambda fault: fault[0])
+@pytest.mark.parametrize("fault", [FAULTS[0], FAULTS[6], FAULTS[9]], ids=lambda fault: fault[0])
 def test_verify_on_one_market_catches_a_fault(monkeypatch, fault):
     mutant = planted(*fault)
     monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
-    monkeypatch.setattr(verify_market, "IMPLEMENTATIONS", {**IMPLEMENTATIONS})
-    market = generators.named(*generators.opposed(Random(1), 7, 5), [1] * 5)
+    market = generators.named(*generators.opposed(Random(1), 6, 5), [1] * 5)
     results, _ = verify_market.verify_market(market, Workers(), False, quietly)
     assert next(result for result in results if result.name == mutant.name).verdict == "refuted"
 
@@ -94,9 +91,7 @@ def test_no_recursion_grows_with_the_market(family):
 
 
 def test_odd_markets():
-    same_names = Market(
-        {"a": ["a", "try a"], "try a": ["a"]}, {"a": ["try a", "a"], "try a": ["a"]}, {"try a": 10**9}
-    )
+    same_names = Market({"a": ["a", "try a"], "try a": ["a"]}, {"a": ["try a", "a"], "try a": ["a"]}, {"try a": 10**9})
     for row in RIGHT:
         assert run(Market({}, {}), row.name) == {}
         assert run(Market({"a": []}, {}), row.name) == {"a": None}
@@ -104,9 +99,7 @@ def test_odd_markets():
 
 
 def test_the_pitfall_says_that_it_is_wrong(cli, write):
-    ran = cli(
-        "menu", write("m.json", as_json(PITFALL)), "--applicant", "i", "--mechanism", "da.without-i", "--json"
-    )
+    ran = cli("menu", write("m.json", as_json(PITFALL)), "--applicant", "i", "--mechanism", "da.without-i", "--json")
     assert ran.json == {"menus": {"i": ["h1", "h2"]}} and "wrong on purpose" in ran.err
     assert menu(PITFALL, "i") == frozenset()
     for call in (

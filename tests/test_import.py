@@ -10,9 +10,7 @@ from matchproof import Market, run
 WISHES = "name,first,second\nZoë,north,NA\n007,NA\ncy\n"
 RANKS = "school,first,second\nnorth,007,Zoë\nNA,Zoë,cy\n"
 MARKET = Market(
-    {"Zoë": ["north", "NA"], "007": ["NA"], "cy": []},
-    {"north": ["007", "Zoë"], "NA": ["Zoë", "cy"]},
-    {"north": 2},
+    {"Zoë": ["north", "NA"], "007": ["NA"], "cy": []}, {"north": ["007", "Zoë"], "NA": ["Zoë", "cy"]}, {"north": 2}
 )
 
 
@@ -20,9 +18,7 @@ MARKET = Market(
 def load(cli, write):
     def load(*options, wishes=WISHES, ranks=RANKS, seats="school,seats\nnorth,2\nNA,1\n"):
         files = {"--preferences": wishes, "--priorities": ranks, "--capacities": seats}
-        words = [
-            word for flag, text in files.items() if text for word in (flag, write(f"{flag[2:]}.csv", text))
-        ]
+        words = [word for flag, text in files.items() if text for word in (flag, write(f"{flag[2:]}.csv", text))]
         ran = cli("import", *words, *options, "--output", "m.json", "--json")
         return Market.load("m.json") if ran.code == 0 else ran.err if ran.code == 2 else None
 
@@ -56,10 +52,7 @@ def test_a_file_as_people_save_it_gives_the_same_market(load, how):
         ("Zoë,007,CY\nnorth,NA,\nNA,,\n", []),
         ("rank,Zoë,007,cy\n1,north,NA,\n2,NA,,\n", []),
         ("who,whom,rank\nZoë,NA,2\nZoë,north,1\n007,NA,1\ncy,,\n", []),
-        (
-            "whom,who,x\nNA,Zoë,1\nnorth,Zoë,2\nNA,007,1\nNA,cy,0\n",
-            ["--numbers", "scores", "--unacceptable", "0"],
-        ),
+        ("whom,who,x\nNA,Zoë,1\nnorth,Zoë,2\nNA,007,1\nNA,cy,0\n", ["--numbers", "scores", "--unacceptable", "0"]),
         (";NORTH;NA\nZoë;0,9;0,25\n007;;1\ncy;;\n", ["--numbers", "scores"]),
         (",Zoë,007,cy\nnorth,1,-,-\nNA,2,1,-\n", ["--numbers", "ranks", "--unacceptable", "-"]),
         ("name,email,a,b\nZoë,z@x,north,NA,north\n007,b@x,NA\ncy,c@x\n", ["--ignore-column", "Email"]),
@@ -76,11 +69,7 @@ SQUARE = {"wishes": ",1,2\n1,0.5,0.7\n2,0.1,0.9\n", "ranks": ",1,2\n1,0.5,0.7\n2
     ("files", "options", "words"),
     [
         (SQUARE, ["--numbers", "scores"], ["--rows"]),
-        (
-            {"wishes": "id,1,2\n1,2,1\n2,1,2\n", "ranks": "id,1,2\n1,1,2\n2,1,2\n", "seats": None},
-            [],
-            ["--layout"],
-        ),
+        ({"wishes": "id,1,2\n1,2,1\n2,1,2\n", "ranks": "id,1,2\n1,1,2\n2,1,2\n", "seats": None}, [], ["--layout"]),
         ({"wishes": "a,b,c\nZoë,north,1\n007,NA,1\ncy,NA,2\n"}, [], ["--numbers"]),
         ({"wishes": ",north,NA\nZoë,1,1\n007,,1\ncy,,\n"}, ["--numbers", "ranks"], ["--ties keep", "Zoë"]),
         (
@@ -131,10 +120,7 @@ def test_ties_stay_in_the_file_with_the_order_that_breaks_them(load, write, tmp_
     assert load("--ties", "by-id", **TIED).priorities["x"] == ("2", "9", "10")
     assert json.loads((tmp_path / "m.json").read_text())["priorities"]["x"] == [["10", "9", "2"]]
     assert load("--seed", 1, **TIED) == load("--seed", 1, **TIED)
-    assert any(
-        len({*load("--seed", seed, "--per-institution", **TIED).priorities.values()}) == 2
-        for seed in range(4)
-    )
+    assert any(len({*load("--seed", seed, "--per-institution", **TIED).priorities.values()}) == 2 for seed in range(4))
     for lottery in ("9\n2\n10\n", "student,number\n10,0.9\n9,0.1\n2,0.5\n"):
         assert load("--lottery", write("l.csv", lottery), **TIED).priorities["y"] == ("9", "2", "10")
     for name, lottery in (
@@ -157,17 +143,13 @@ def test_noise_draws_a_warning_until_it_is_rounded(cli, write):
     ]
     assert "--round" in cli("import", *files, "--output", "m.json").err
     assert (
-        cli("import", *files, "--round", 9, "--ties", "keep", "--output", "m.json", "--json").json[
-            "ties_in_priorities"
-        ]
+        cli("import", *files, "--round", 9, "--ties", "keep", "--output", "m.json", "--json").json["ties_in_priorities"]
         == 1
     )
 
 
 def test_a_priority_column_gives_the_order_for_sd(load):
-    market = load(
-        "--priority-column", "Points", wishes="name,points,1,2\nana,5,north,NA\nbo,9,NA\n", ranks=None
-    )
+    market = load("--priority-column", "Points", wishes="name,points,1,2\nana,5,north,NA\nbo,9,NA\n", ranks=None)
     assert list(market.preferences) == ["bo", "ana"] and market.priorities == {
         "north": ("bo", "ana"),
         "NA": ("bo", "ana"),
@@ -190,9 +172,7 @@ def test_workbooks(cli, tmp_path):
     assert "name one each" in cli("import", workbook(path, one=WISHES, two=RANKS), "--output", "m.json").err
     assert (
         "no saved value"
-        in cli(
-            "import", workbook(path, Students=WISHES, Schools=RANKS, Seats="north,=1+1"), "--output", "m.json"
-        ).err
+        in cli("import", workbook(path, Students=WISHES, Schools=RANKS, Seats="north,=1+1"), "--output", "m.json").err
     )
     path.write_bytes(path.read_bytes()[:2000])
     assert "not a readable .xlsx" in cli("import", path, "--output", "m.json").err
@@ -213,9 +193,7 @@ def test_whole_markets_in_text(cli, write):
     expected = Market({"1": ["1", "2"], "2": ["1"]}, {"1": ["1", "2"], "2": ["1"]}, {"1": 2})
     assert imported("2 2\n1 (2 1)\n2 1\n1 2 1 2\n2 1 1\n", "--ties", "by-id") == expected
     assert (
-        imported(
-            {"residents": {"1": [1, 2], "2": [1]}, "hospitals": {"1": [1, 2], "2": [1]}, "quotas": {"1": 2}}
-        )
+        imported({"residents": {"1": [1, 2], "2": [1]}, "hospitals": {"1": [1, 2], "2": [1]}, "quotas": {"1": 2}})
         == expected
     )
     assert "truncated" in imported("2 2\n1 1 2\n2 1\n1 2 1 2\n")
@@ -242,23 +220,11 @@ def test_wpi(cli, write, year):
         "--priorities",
         folder / "project_preference.csv",
     ]
-    words += [
-        "--capacities",
-        folder / "project_capacity.csv",
-        "--numbers",
-        "scores",
-        "--unacceptable",
-        0,
-        "--output",
-    ]
+    words += ["--capacities", folder / "project_capacity.csv", "--numbers", "scores", "--unacceptable", 0, "--output"]
     assert cli(*words, "m.json", "--ties", "by-id").code == 0
     if year == "2017-2018":
         assert run(Market.load("m.json")) == json.loads((folder / "da.json").read_text())["matching"]
-        assert (
-            cli(*words, "other.json", "--seed", 5).code
-            == cli(*words, "tied.json", "--ties", "keep").code
-            == 0
-        )
+        assert cli(*words, "other.json", "--seed", 5).code == cli(*words, "tied.json", "--ties", "keep").code == 0
         result = write("result.json", run(Market.load("other.json")))
         assert (cli("audit", "tied.json", result).code, cli("audit", "m.json", result).code) == (0, 1)
 
@@ -288,12 +254,7 @@ def test_the_other_public_data(cli):
         "State",
     ]
     account = imported(
-        "--preferences",
-        library / "students.csv",
-        "--priority-column",
-        "rank",
-        "--capacities",
-        library / "projects.csv",
+        "--preferences", library / "students.csv", "--priority-column", "rank", "--capacities", library / "projects.csv"
     )
     assert any("71 lists repeat" in warning for warning in account["warnings"])
     files = [library / "issue_159.json", DATA / "glasgow" / "hr1.txt", DATA / "glasgow" / "sm1.txt"]

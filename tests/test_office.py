@@ -24,10 +24,7 @@ BLOCKS, FEASIBLE = (
     compiled(definitions.feasible(m, mu), m, mu),
 )
 ACCEPTABLE = compiled(definitions.acceptable(m, mu), m, mu)
-TWO = {
-    "preferences": {"ana": ["x", "y"], "bo": ["y", "x"]},
-    "priorities": {"x": ["bo", "ana"], "y": ["ana", "bo"]},
-}
+TWO = {"preferences": {"ana": ["x", "y"], "bo": ["y", "x"]}, "priorities": {"x": ["bo", "ana"], "y": ["ana", "bo"]}}
 
 
 def test_the_direct_checks_agree_with_the_spec():
@@ -37,16 +34,9 @@ def test_the_direct_checks_agree_with_the_spec():
         matching |= {x: rng.choice([None, *market.priorities]) for x in matching if rng.random() < 0.25}
         findings, given = audit(market, matching), (world_of(sides), sides, Pairs(matching.items()))
         kinds = {finding.kind for finding in findings}
-        blocking = {
-            (f.applicant, f.institution) for f in findings if f.kind in ("empty-seat", "blocking-pair")
-        }
-        assert blocking == {
-            (x, y) for x in market.preferences for y in market.priorities if BLOCKS(*given, x, y)
-        }
-        assert ("over-capacity" in kinds, "unacceptable" in kinds) == (
-            not FEASIBLE(*given),
-            not ACCEPTABLE(*given),
-        )
+        blocking = {(f.applicant, f.institution) for f in findings if f.kind in ("empty-seat", "blocking-pair")}
+        assert blocking == {(x, y) for x in market.preferences for y in market.priorities if BLOCKS(*given, x, y)}
+        assert ("over-capacity" in kinds, "unacceptable" in kinds) == (not FEASIBLE(*given), not ACCEPTABLE(*given))
         assert ("differs" in kinds) == (not judge.is_outcome("da", sides, matching))
         assert (reasons.unstable(sides, matching) is None) == judge.is_stable(sides, matching)
         assert (reasons.inefficient(sides, matching) is None) == judge.is_efficient(sides, matching)
@@ -78,8 +68,7 @@ def test_audit(cli, write, result, kinds, conclusion):
 
 def test_unbroken_ties_block_only_strictly(cli, write):
     market = write(
-        "m.json",
-        {"preferences": {"a": ["x"], "b": ["x"], "c": ["x"]}, "priorities": {"x": [["a", "b"], "c"]}},
+        "m.json", {"preferences": {"a": ["x"], "b": ["x"], "c": ["x"]}, "priorities": {"x": [["a", "b"], "c"]}}
     )
     for holder, blocking in (("a", []), ("b", []), ("c", ["a", "b"])):
         assert [finding["applicant"] for finding in audit(market, {holder: "x"})] == blocking
@@ -88,29 +77,13 @@ def test_unbroken_ties_block_only_strictly(cli, write):
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_names_stay_text_and_read_back(cli, write, tmp_path, suffix):
-    names = [
-        "=1+1",
-        "+x",
-        "-2",
-        "@SUM(A1)",
-        "'=q",
-        "007",
-        "1.0",
-        "NA",
-        " a",
-        'b,"c"',
-        "d;=e",
-        "Zoë",
-        "applicant",
-    ]
+    names = ["=1+1", "+x", "-2", "@SUM(A1)", "'=q", "007", "1.0", "NA", " a", 'b,"c"', "d;=e", "Zoë", "applicant"]
     market = write("m.json", {"preferences": {x: [x] for x in names}, "priorities": {x: [x] for x in names}})
     table = tmp_path / f"out{suffix}"
     assert cli("run", market, "--output", table).code == 0
     if suffix == ".csv":
         assert not any(
-            cell.startswith(tuple("=+-@"))
-            for row in csv.reader(table.open(encoding="utf-8-sig"))
-            for cell in row
+            cell.startswith(tuple("=+-@")) for row in csv.reader(table.open(encoding="utf-8-sig")) for cell in row
         )
     else:
         assert {cell.data_type for row in load_workbook(table).active for cell in row} == {"s"}
@@ -129,11 +102,7 @@ def test_names_cannot_drive_the_terminal(cli, write):
         ["menu", "--applicant", name[:-1]],
     ):
         ran = cli(words[0], market, *words[1:])
-        assert (
-            "\x1b" not in ran.out + ran.err
-            and "\nforge" not in ran.out + ran.err
-            and "[red]x" in ran.out + ran.err
-        )
+        assert "\x1b" not in ran.out + ran.err and "\nforge" not in ran.out + ran.err and "[red]x" in ran.out + ran.err
 
 
 @pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
@@ -156,14 +125,7 @@ def test_each_kind_of_reason():
         "spare": ["me"],
     }
     market = Market(wishes, ranks, {"closed": 0}, lottery=["p", "me", "q"])
-    words = [
-        "no seats",
-        "does not list you",
-        "tie-break decided",
-        "higher priority",
-        "You got it",
-        "ranked your match",
-    ]
+    words = ["no seats", "does not list you", "tie-break decided", "higher priority", "You got it", "ranked your match"]
     for mechanism in ("da", "ttc"):
         assert all(
             word in reason
@@ -177,15 +139,10 @@ def test_a_cleared_cutoff_that_a_chain_takes_away():
         in explain(Market.load(ROOT / "examples" / "markets" / "budget-set.json"), "d3", "da").reasons["h2"]
     )
     assert "chain" in explain(PITFALL, "i", "da").reasons["h1"]
-    assert (
-        "chain"
-        in explain(Market({**PITFALL.preferences, "i": []}, PITFALL.priorities), "i", "da").unlisted["h1"]
-    )
+    assert "chain" in explain(Market({**PITFALL.preferences, "i": []}, PITFALL.priorities), "i", "da").unlisted["h1"]
 
 
 def test_explain_says_first_that_the_published_result_differs(cli, write):
     words = ["explain", write("m.json", as_json(PITFALL)), "--applicant", "d1"]
-    assert cli(*words, "--matching", write("r.json", {"d1": "h1"})).out.startswith(
-        "The published result gives you h1"
-    )
+    assert cli(*words, "--matching", write("r.json", {"d1": "h1"})).out.startswith("The published result gives you h1")
     assert cli(*words, "--mechanism", "boston").code == 2

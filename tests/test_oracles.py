@@ -22,12 +22,10 @@ TEXTBOOK = json.loads(Path(__file__).with_name("textbook.json").read_text())
 def complete_markets(n, m):
     applicants, institutions = numbered(n, m)
     wishes = [
-        Written(dict(zip(applicants, rows, strict=True)))
-        for rows in product(permutations(institutions), repeat=n)
+        Written(dict(zip(applicants, rows, strict=True))) for rows in product(permutations(institutions), repeat=n)
     ]
     ranks = [
-        Written(dict(zip(institutions, rows, strict=True)))
-        for rows in product(permutations(applicants), repeat=m)
+        Written(dict(zip(institutions, rows, strict=True))) for rows in product(permutations(applicants), repeat=m)
     ]
     return [Sides(*both) for both in product(wishes, ranks)]
 
@@ -53,18 +51,12 @@ def test_z3_and_brute_force_check_each_other(mechanism):
     for market in sample(40, 3):
         sides = sides_of(market)
         assert smt.outcome(mechanism, sides) == brute.outcome(mechanism, sides)
-        assert (
-            smt.menu(mechanism, sides, "d1")
-            == brute.menu(mechanism, sides, "d1")
-            == menu(market, "d1", mechanism)
-        )
+        assert smt.menu(mechanism, sides, "d1") == brute.menu(mechanism, sides, "d1") == menu(market, "d1", mechanism)
 
 
 def test_both_oracles_list_the_same_stable_matchings():
     for sides in map(sides_of, sample(40, 4)):
-        assert sorted(map(repr, smt.stable_matchings(sides))) == sorted(
-            map(repr, brute.matchings("stable", sides))
-        )
+        assert sorted(map(repr, smt.stable_matchings(sides))) == sorted(map(repr, brute.matchings("stable", sides)))
 
 
 def test_the_judge_of_check_agrees_with_z3():
@@ -93,9 +85,7 @@ def test_how_often_the_pitfall_is_wrong(size, counts):
 def test_how_many_stable_matchings_the_3x3_markets_have():
     applicants, institutions = numbered(3, 3)
     perfect = [dict(zip(applicants, row, strict=True)) for row in permutations(institutions)]
-    counts = Counter(
-        sum(judge.is_stable(sides, matching) for matching in perfect) for sides in complete_markets(3, 3)
-    )
+    counts = Counter(sum(judge.is_stable(sides, matching) for matching in perfect) for sides in complete_markets(3, 3))
     assert counts == {1: 34_080, 2: 11_484, 3: 1092}
 
 

@@ -11,9 +11,10 @@ CHROMIUM = shutil.which("chromium")
 EVIL = '<img src=x onerror="alert(1)"></svg><script>document.title=1</script>' + "w" * 120
 MARKET = {"preferences": {EVIL: [EVIL, "b"], "c": [EVIL]}, "priorities": {EVIL: [EVIL, "c"], "b": [EVIL]}}
 # The pages forbid scripts, so a frame around them does the measuring.
-FRAME = """<iframe src="page.html" width="{width}" onload="const d = this.contentDocument, e = d.documentElement;
-document.body.textContent = `overflow=${{e.scrollWidth - e.clientWidth}} foreign=${{d.querySelectorAll('script, img, link').length}}
-svg=${{d.querySelectorAll('svg').length}} marked=${{d.querySelectorAll('.marked').length}} named=${{d.body.textContent.includes('<img src=x')}}`"></iframe>"""
+FRAME = """<iframe src="page.html" width="{width}" onload="
+const d = this.contentDocument, e = d.documentElement, count = (what) => d.querySelectorAll(what).length;
+document.body.textContent = `overflow=${{e.scrollWidth - e.clientWidth}} foreign=${{count('script, img, link')}}
+svg=${{count('svg')}} marked=${{count('.marked')}} named=${{d.body.textContent.includes('<img src=x')}}`"></iframe>"""
 
 
 @pytest.mark.parametrize(
@@ -33,10 +34,11 @@ def test_a_page_is_self_contained_and_names_stay_text(cli, write, tmp_path, word
     assert not re.search(r"<script|<img|https?:|url\(", (tmp_path / "page.html").read_text())
     if not CHROMIUM:
         pytest.skip("needs Chromium")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-    flags += " --disable-sync --allow-file-access-from-files --dump-dom" + " --no-sandbox" * (
-        os.geteuid() == 0
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update"
     )
+    flags += " --disable-sync --allow-file-access-from-files --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
     for width in (360, 1200):
         frame = write("frame.html", FRAME.format(width=width))
         command = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / str(width)}", frame.as_uri()]

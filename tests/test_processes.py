@@ -47,7 +47,8 @@ def is_gone(pid):
 def test_a_crash_or_a_hang_is_a_shrunk_finding(cli, write, fault, error):
     write(
         "t.py",
-        f"{PRELUDE}def f(p, q):\n    print('noise'); os.system('echo noise')\n    if len(p) > 2:\n        {fault}\n    return da(p, q)\n",
+        f"{PRELUDE}def f(p, q):\n    print('noise'); os.system('echo noise')\n    if len(p) > 2:\n"
+        f"        {fault}\n    return da(p, q)\n",
     )
     ran = cli("check", "t.py:f", "--against", "da", "--timeout", 0.5, "--budget", 20, "--json")
     found = ran.json["counterexample"]
@@ -62,7 +63,8 @@ def test_a_crash_or_a_hang_is_a_shrunk_finding(cli, write, fault, error):
 def test_no_process_is_left_behind(write, tmp_path, how):
     write(
         "t.py",
-        f"{PRELUDE}def f(p, q):\n    child = subprocess.Popen(['sleep', '600'])\n    print(os.getpid(), child.pid, file=open('pids', 'w'), flush=True)\n    time.sleep(600)\n",
+        f"{PRELUDE}def f(p, q):\n    child = subprocess.Popen(['sleep', '600'])\n    print(os.getpid(), "
+        "child.pid, file=open('pids', 'w'), flush=True)\n    time.sleep(600)\n",
     )
     with subprocess.Popen(
         [MATCHPROOF, "check", "t.py:f", "--against", "da", "--timeout", "99"], cwd=tmp_path
@@ -95,7 +97,9 @@ def test_a_target_that_cannot_be_loaded_is_bad_input(cli, write, target, message
 
 def test_a_command_may_start_slowly_talk_and_have_rs_habits(cli, write):
     answer = "    print('thinking'); match = da(m['preferences'], m['priorities'])\n"
-    answer += "    print(json.dumps({a: [match[a]] if a in match else {} for a in m['preferences']} if match else []))\n"
+    answer += (
+        "    print(json.dumps({a: [match[a]] if a in match else {} for a in m['preferences']} if match else []))\n"
+    )
     write("t.py", f"{PRELUDE}time.sleep(1.5)\n{LOOP}{answer}")
     ran = cli(
         "check",
@@ -128,9 +132,7 @@ def test_a_command_gets_the_applicant_and_the_matching(cli, write):
     for spec in ("is-stable", "da-menu"):
         assert (
             "error"
-            not in cli("check", "--command", f"{PYTHON} t.py", "--against", spec, "--json").json[
-                "counterexample"
-            ]
+            not in cli("check", "--command", f"{PYTHON} t.py", "--against", spec, "--json").json["counterexample"]
         )
 
 
@@ -153,9 +155,7 @@ def test_crosshair_survives_a_target_that_kills_its_process(cli, write):
     write("t.py", f"{PRELUDE}def f(p, q):\n    return os._exit(3) if len(p) > 1 else da(p, q)\n")
     assert (
         "exit code 3"
-        in cli("check", "t.py:f", "--against", "da", "--engine", "crosshair", "--json").json[
-            "counterexample"
-        ]["error"]
+        in cli("check", "t.py:f", "--against", "da", "--engine", "crosshair", "--json").json["counterexample"]["error"]
     )
 
 
@@ -166,9 +166,7 @@ def test_crosshair_survives_a_target_that_kills_its_process(cli, write):
 def test_published_packages(peer):
     options = {"target": f"{ROOT}/examples/peers/with_{peer}.py:da", "against": "da", "budget": 2}
     assert check(**options, assume=["mutual", "nonempty"]).counterexample.market.capacities == {"h1": 0}
-    assert (
-        check(**options, assume=["mutual", "nonempty", "positive-seats"], size="20x20").verdict == "sampled"
-    )
+    assert check(**options, assume=["mutual", "nonempty", "positive-seats"], size="20x20").verdict == "sampled"
 
 
 def summary(result):
@@ -197,9 +195,7 @@ def die_once(marker, number):
 
 def test_a_local_worker_that_dies_loses_nothing(tmp_path):
     with Workers(2) as workers:
-        assert list(workers.run(partial(die_once, tmp_path / "died", k) for k in range(30))) == list(
-            range(30)
-        )
+        assert list(workers.run(partial(die_once, tmp_path / "died", k) for k in range(30))) == list(range(30))
     assert (tmp_path / "died").exists()
 
 
@@ -213,12 +209,7 @@ def test_ctrl_c_reports_what_was_covered(jobs):
         assert "left" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
         out, err = process.communicate(timeout=60)
-    assert (
-        process.returncode == 3
-        and "interrupted" in out
-        and "every market up to" in out
-        and "Traceback" not in err
-    )
+    assert process.returncode == 3 and "interrupted" in out and "every market up to" in out and "Traceback" not in err
 
 
 @pytest.mark.skipif(not find_spec("distributed"), reason="needs the `cluster` extra")
@@ -227,7 +218,10 @@ def test_a_cluster_gets_the_users_files_and_survives_a_lost_worker(write, tmp_pa
 
     marker = str(tmp_path / "died")
     write("helper.py", MY_DA.read_text())
-    killer = f"    if 'matchproof-' in __file__ and len(p) == len(q) == 2 and not os.path.exists({marker!r}):\n        open({marker!r}, 'w'); os.kill(os.getppid(), 9)\n"
+    killer = (
+        f"    if 'matchproof-' in __file__ and len(p) == len(q) == 2 and not os.path.exists({marker!r}):\n"
+        f"        open({marker!r}, 'w'); os.kill(os.getppid(), 9)\n"
+    )
     write("t.py", f"import os\nfrom helper import da\ndef f(p, q):\n{killer}    return da(p, q)\n")
     write("c.py", "def claim_small(market):\n    return len(market.preferences) < 3\n")
     words = shlex.split("check t.py:f --against da --engine exhaustive --size 2x2 --budget 300 --json")
@@ -235,9 +229,7 @@ def test_a_cluster_gets_the_users_files_and_survives_a_lost_worker(write, tmp_pa
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=60
     ) as cluster:
         spread = shell(*words, "--cluster", cluster.scheduler_address, cwd=tmp_path).json
-        claims = shell(
-            "prove", "c.py", "hammond", "--json", "--cluster", cluster.scheduler_address, cwd=tmp_path
-        ).json
+        claims = shell("prove", "c.py", "hammond", "--json", "--cluster", cluster.scheduler_address, cwd=tmp_path).json
     alone = shell(*words, cwd=tmp_path).json
     assert os.path.exists(marker) and spread | {"seconds": 0} == alone | {"seconds": 0}
     assert [result["verdict"] for result in claims["results"]] == ["refuted", "proved"]

@@ -39,7 +39,9 @@ def test_the_package_lists_every_source_folder():
 
 
 def test_help_loads_no_heavy_library():
-    code = "import atexit, sys; from matchproof.app.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
+    code = (
+        "import atexit, sys; from matchproof.app.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", code, "--help"], capture_output=True, text=True, check=True
     ).stdout.split()
@@ -55,18 +57,14 @@ def test_verify_passes_from_a_wheel_outside_the_checkout(tmp_path):
         capture_output=True,
     )
     package = site / "matchproof"
-    assert (package / "py.typed").exists() and (
-        package / "app" / "reports" / "templates" / "page.html"
-    ).exists()
-    code = f"import sys; sys.path.insert(0, {str(site)!r}); import matchproof.app.cli as c; assert {str(site)!r} in c.__file__; c.main()"
-    ran = subprocess.run(
-        [sys.executable, "-c", code, "verify", "--json"], cwd=tmp_path, capture_output=True, text=True
+    assert (package / "py.typed").exists() and (package / "app" / "reports" / "templates" / "page.html").exists()
+    code = (
+        f"import sys; sys.path.insert(0, {str(site)!r}); import matchproof.app.cli as c; "
+        f"assert {str(site)!r} in c.__file__; c.main()"
     )
+    ran = subprocess.run([sys.executable, "-c", code, "verify", "--json"], cwd=tmp_path, capture_output=True, text=True)
     results = json.loads(ran.stdout)["results"]
-    assert (
-        ran.returncode == 0
-        and len({(result["name"], result["engine"]) for result in results}) == len(results) == 48
-    )
+    assert ran.returncode == 0 and len({(result["name"], result["engine"]) for result in results}) == len(results) == 48
     for result in results:
         if result["name"] == "da.without-i":
             assert [len(side) for side in result["counterexample"]["market"].values()] == [3, 2, 2]
@@ -80,9 +78,7 @@ def test_the_manual(page, tmp_path, monkeypatch):
     text = page.read_text()
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    for path in re.findall(
-        r"`((?:spec|impls|oracles|hunt|proofs|app|tests|bench|examples|docs)/[\w/.-]*)`", text
-    ):
+    for path in re.findall(r"`((?:spec|impls|oracles|hunt|proofs|app|tests|bench|examples|docs)/[\w/.-]*)`", text):
         assert (ROOT / path).exists(), path
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -33,27 +33,17 @@ def test_every_claim_gets_its_verdict():
         all(results[name]["verdict"] == "proved" and results[name]["trusts"] for name in THEOREMS)
         and len(THEOREMS) == 13
     )
-    assert [results[name]["size"] for name in ("ttc-pareto", "sd-menu", "many-to-one-menu")] == [
-        [5, 5],
-        [5, 5],
-        [4, 3],
-    ]
+    assert [results[name]["size"] for name in ("ttc-pareto", "sd-menu", "many-to-one-menu")] == [[5, 5], [5, 5], [4, 3]]
     found = results["apda-without-i"]["counterexample"]
     market = Market(**found["market"])
     assert (len(market.preferences), len(market.priorities)) == (3, 2)
-    assert (
-        menu(market, found["applicant"], "da.without-i")
-        == set(found["actual"])
-        != menu(market, found["applicant"])
-    )
+    assert menu(market, found["applicant"], "da.without-i") == set(found["actual"]) != menu(market, found["applicant"])
     page = (ROOT / "docs" / "ledger.md").read_text()
     assert all(f"| `{name}` | {result['verdict']} |" in page for name, result in results.items())
 
 
 @pytest.mark.parametrize(
-    "solving",
-    [Solving(seed=1), Solving(seed=2), Solving(seed=3), Solving("cvc5")],
-    ids=["1", "2", "3", "cvc5"],
+    "solving", [Solving(seed=1), Solving(seed=2), Solving(seed=3), Solving("cvc5")], ids=["1", "2", "3", "cvc5"]
 )
 def test_the_proofs_do_not_depend_on_luck_or_on_one_solver(solving):
     if not find_spec(solving.solver):
@@ -73,9 +63,7 @@ def test_the_kernel_refuses_forgeries():
         lambda: kernel.induction(
             "x", "", processes.APDA, lambda s: same(s, deferred.t), deferred.s, deferred.t, start=real
         ),
-        lambda: kernel.induction(
-            "x", "", processes.APDA, lambda s: false, deferred.s, deferred.s, start=real
-        ),
+        lambda: kernel.induction("x", "", processes.APDA, lambda s: false, deferred.s, deferred.s, start=real),
     ):
         with pytest.raises(kernel.Refused):
             forge()
@@ -120,9 +108,7 @@ def test_the_finite_models_reject_a_wrong_axiom_and_an_empty_theorem(monkeypatch
     monkeypatch.setitem(axioms.AXIOMS, "wrong", wrong)
     assert soundness.trusted_facts(Run("x"), [kernel.axiom("wrong")]).verdict == "refuted"
     assert (
-        soundness.trusted_facts(
-            Run("x"), [kernel.step("empty", "", implies(~same(m, m), lists(m, i, h)))]
-        ).verdict
+        soundness.trusted_facts(Run("x"), [kernel.step("empty", "", implies(~same(m, m), lists(m, i, h)))]).verdict
         == "unknown"
     )
 
@@ -160,9 +146,7 @@ def test_a_bounded_check_rejects_wrong_and_empty_statements():
 
 def test_the_symmetry_argument_loses_no_pair_of_matchings():
     n = 4
-    matchings = [
-        {(a, g) for a, g in enumerate(row) if g < n} for row in set(permutations([*range(n), *[n] * n], n))
-    ]
+    matchings = [{(a, g) for a, g in enumerate(row) if g < n} for row in set(permutations([*range(n), *[n] * n], n))]
     allowed = {
         (frozenset(one), frozenset(other))
         for one, other in product(matchings, repeat=2)
@@ -170,11 +154,7 @@ def test_the_symmetry_argument_loses_no_pair_of_matchings():
         and all(at_one_size.may_be_matched(False, *pair) for pair in other)
     }
     renamings = list(product([(0, *rest) for rest in permutations(range(1, n))], permutations(range(n))))
-    reached = {
-        tuple(frozenset((p[a], q[g]) for a, g in one) for one in both)
-        for both in allowed
-        for p, q in renamings
-    }
+    reached = {tuple(frozenset((p[a], q[g]) for a, g in one) for one in both) for both in allowed for p, q in renamings}
     assert len(reached) == len(matchings) * sum(all(a != 0 for a, _ in other) for other in matchings)
 
 
@@ -201,14 +181,18 @@ def test_a_time_out_is_unknown(cli):
     assert (ran.code, ran.json["results"][0]["verdict"]) == (3, "unknown")
 
 
-HEAD = "from matchproof.proofs.language import *\nm, i, h = variable(Market, 'm'), variable(Applicant, 'i'), variable(Institution, 'h')\n"
+HEAD = (
+    "from matchproof.proofs.language import *\nm, i, h = variable(Market, 'm'), variable(Applicant, 'i'), "
+    "variable(Institution, 'h')\n"
+)
 
 
 @pytest.mark.parametrize(
     ("claim", "code", "words"),
     [
         (
-            "(): return step('s', 'By stability.', implies(matched(da(m), i, h), lists(m, h, i)), theorem('da-stable'))",
+            "(): return step('s', 'By stability.', implies(matched(da(m), i, h), lists(m, h, i)), "
+            "theorem('da-stable'))",
             0,
             '"proved"',
         ),
@@ -218,11 +202,7 @@ HEAD = "from matchproof.proofs.language import *\nm, i, h = variable(Market, 'm'
         ("(): return implies(~stable(m, da(m)), lists(m, i, h))", 3, "hypotheses"),
         ("(): return lists(m, i, i)", 2, "ill-sorted"),
         ("(): return True", 2, "return a formula"),
-        (
-            "(market): return print('noise') or max(market.capacities.values()) < 2",
-            1,
-            '"capacities": {"h1": 2}',
-        ),
+        ("(market): return print('noise') or max(market.capacities.values()) < 2", 1, '"capacities": {"h1": 2}'),
         ("(market): pass", 2, "true or false"),
         ("(market): return 1 / 0", 2, "ZeroDivisionError"),
         ("(market):\n    while True: pass", 3, "no answer within"),

@@ -80,9 +80,7 @@ def test_an_oversized_file_is_refused_unread(cli, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_encodings(write, encoding):
     data = {"preferences": {"Zoë": ["Liège"]}, "priorities": {"Liège": ["Zoë"]}}
-    assert Market.load(write("m.json", json.dumps(data, ensure_ascii=False).encode(encoding))) == Market(
-        **data
-    )
+    assert Market.load(write("m.json", json.dumps(data, ensure_ascii=False).encode(encoding))) == Market(**data)
 
 
 def test_lotteries_break_ties():
@@ -90,10 +88,7 @@ def test_lotteries_break_ties():
     single = Market(*lists, lottery=["bo", "ana"], institution_order=["x", "y"])
     assert run(single) == {"ana": "y", "bo": "x"}
     each = Market(*lists, lottery={"x": ["ana", "bo"], "y": ["bo", "ana"]}, institution_order=["y", "x"])
-    assert (each.priorities, each.preferences["ana"]) == (
-        {"x": ("ana", "bo"), "y": ("bo", "ana")},
-        ("y", "x"),
-    )
+    assert (each.priorities, each.preferences["ana"]) == ({"x": ("ana", "bo"), "y": ("bo", "ana")}, ("y", "x"))
 
 
 def test_a_market_is_an_immutable_value():
@@ -124,6 +119,4 @@ def test_the_judges_accept_exactly_what_the_plain_definitions_do():
             matching = pairs.matching(sides.preferences.agents)
             assert judge.is_efficient(sides, matching) == brute.accepts("pareto", sides, matching)
             for mechanism in ("da", "ipda"):
-                assert judge.is_outcome(mechanism, sides, matching) == brute.accepts(
-                    mechanism, sides, matching
-                )
+                assert judge.is_outcome(mechanism, sides, matching) == brute.accepts(mechanism, sides, matching)

@@ -28,7 +28,7 @@ def unboxed(answer: Any, wanted: str) -> Any:
         return {} if wanted == "matching" else []
     if wanted == "menu" and isinstance(answer, str | list):
         return [answer] if isinstance(answer, str) else [lone(h) for h in cast(list[Any], answer)]
-    return cast(Any, answer)
+    return answer
 
 
 def as_matching(answer: object, market: Market) -> Matching:

@@ -1,9 +1,9 @@
 """From a failure that a search met to one that teaches: confirmed, small, and with what it depends on."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from random import Random
 from time import time
 
@@ -53,9 +53,7 @@ def _noting(found: Counterexample, *notes: str) -> Counterexample:
     return replace(found, reason=" ".join([found.reason, *notes]))
 
 
-def _earlier_calls(
-    trial: Trial, found: Counterexample, history: list[Market], deadline: float
-) -> list[Market]:
+def _earlier_calls(trial: Trial, found: Counterexample, history: list[Market], deadline: float) -> list[Market]:
     """A few earlier calls that bring the failure about, every time."""
 
     def brings(earlier: Sequence[Market]) -> bool:
@@ -65,11 +63,13 @@ def _earlier_calls(
     earlier = next((guess for guess in guesses if guess and brings(guess)), list[Market]())
     width = len(earlier) // 2
     while width and time() < deadline:
-        parts = (earlier[:at] + earlier[at + width :] for at in range(0, len(earlier), width))
-        shorter = next((part for part in islice(parts, 8) if time() < deadline and brings(part)), None)
-        earlier, width = (
-            (earlier, width // 2) if shorter is None else (shorter, min(width, len(shorter) // 2))
-        )
+        for at in range(0, len(earlier), width)[:8]:
+            if time() < deadline and brings([*earlier[:at], *earlier[at + width :]]):
+                del earlier[at : at + width]
+                width = min(width, len(earlier) // 2)
+                break
+        else:
+            width //= 2
     steady = earlier and all(brings(earlier) and not brings([]) for _ in range(2))
     return earlier if steady else []
 
@@ -83,7 +83,10 @@ def _stateful(trial: Trial, found: Counterexample, earlier: list[Market], deadli
     calls = "one earlier call" if len(earlier) == 1 else f"{len(earlier):,} earlier calls"
     if trial.afresh([found.market]):  # Shrinking has met a fault that needs no earlier call.
         return found
-    note = f"The failure depends on earlier calls: the target keeps state. It passes in a fresh process, and fails after {calls}."
+    note = (
+        "The failure depends on earlier calls: the target keeps state. It passes in a fresh process, "
+        f"and fails after {calls}."
+    )
     return _noting(replace(found, earlier=tuple(earlier)), note)
 
 
@@ -103,27 +106,38 @@ def _lookalike(trial: Trial, found: Counterexample, deadline: float) -> Iterator
             with suppress(TooSlow):
                 agreed = [trial.test(market, SPECS[name]) is None for market in _samples(trial, deadline)]
                 if len(agreed) >= 20 and all(agreed):
-                    yield f"This is {reasons.TITLES[name]}: it gave that matching here and on {len(agreed)} other markets."
+                    yield (
+                        f"This is {reasons.TITLES[name]}: it gave that matching here and on {len(agreed)} other "
+                        "markets."
+                    )
                     return
         if alike and trial.spec.name in MECHANISMS:
             yield f"On this market, the answer is that of {' and of '.join(reasons.TITLES[name] for name in alike)}."
 
 
+def _gist(failure: Failure | None, market: Market) -> list[str] | None:
+    """The first words of a failure that are not the market's own names."""
+    names = {*market.preferences, *market.priorities}
+    return failure and [w for w in re.findall(r"\w+", failure.error or failure.reason) if w not in names][:8]
+
+
 def _needs(trial: Trial, found: Counterexample, deadline: float) -> Iterator[str]:
-    """Names each assumption that the market breaks, where mending the market to meet it ends the failure."""
+    """Names each assumption that the market breaks, where the failure ends with it, here and on other markets."""
     rng, (n, m) = Random(0), size_of(found.market)
 
     def passes(name: str) -> bool:
         with suppress(TooSlow):
             assume = trial.space.assume | {name}
             mended = {conform(found.market, assume, rng) for _ in range(6)}
-            return all(time() < deadline and trial.test(market) is None for market in mended)
+            if time() > deadline or any(map(trial.test, mended)):
+                return False
+            soon, space = min(deadline, time() + 0.5), replace(trial.space, assume=assume)
+            others = (random_market(rng, space, (4, rng.randint(2, 4))) for _ in range(80) if time() < soon)
+            return not any(_gist(trial.test(market), market) == _gist(found, found.market) for market in others)
         return False
 
     small = n * m <= 2500
-    needed = [
-        name for name, holds in ASSUMPTIONS.items() if not holds(found.market) and (small or name == "mutual")
-    ]
+    needed = [name for name, holds in ASSUMPTIONS.items() if not holds(found.market) and (small or name == "mutual")]
     if needed := [name for name in needed if passes(name)]:
         options = " or ".join(
             f"--assume {name}" for name in sorted(needed, key=lambda name: name in ("complete", "one-seat"))

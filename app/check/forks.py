@@ -21,9 +21,7 @@ def _fork(work: Callable[[Connection], None]) -> tuple[int, Connection]:
     ours: Any
     theirs: Any
     ours, theirs = Pipe()
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # Python warns of any other thread, such as a test runner's.
+    with warnings.catch_warnings(action="ignore"):  # Python warns of any other thread, such as a test runner's.
         pid = os.fork()
     if pid == 0:
         try:

@@ -57,9 +57,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return value
     if depth < 3 and isinstance(value, Mapping):
         entries = cast(Mapping[Any, Any], value).items()
-        return {
-            key if isinstance(key, str) else _opaque(key): _plain(item, depth + 1) for key, item in entries
-        }
+        return {key if isinstance(key, str) else _opaque(key): _plain(item, depth + 1) for key, item in entries}
     if getattr(value, "shape", None) == ():  # A NumPy scalar.
         return value.item()
     if depth < 3 and isinstance(value, Iterable) and not isinstance(value, bytes):

@@ -30,12 +30,7 @@ class Process:
         pipe = subprocess.PIPE
         try:
             self._child = subprocess.Popen(
-                command,
-                stdin=pipe,
-                stdout=pipe,
-                stderr=pipe,
-                env={**environment, **os.environ},
-                start_new_session=True,
+                command, stdin=pipe, stdout=pipe, stderr=pipe, env={**environment, **os.environ}, start_new_session=True
             )
         except OSError as error:
             raise BadInput(f"--command: {command[0]} cannot be started: {error.strerror}") from None

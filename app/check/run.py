@@ -21,12 +21,12 @@ from ...spec.errors import BadInput, NoConclusion, listing, quoted
 from ...spec.market import size_of
 from ..output import File, reserve
 from ..reports import text, write_reports
-from ..user_code import load_function
+from ..user_code import load_function, silenced
 from . import saved
 from .diagnosis import diagnose
 from .forks import Lost, in_copy
 from .specs import WHOLE
-from .targets import Command, Ours, PythonProgram
+from .targets import Command, Ours, PythonProgram, Untimed
 from .trial import Code, Setup, Trial
 
 
@@ -79,9 +79,7 @@ def check(
             size is not None
         )
         file = save or (replay if replay and not str(replay).lstrip().startswith("{") else None)
-        result = replace(
-            result, replay=saved.replay_command(setup, found, Path(file) if file else None, search)
-        )
+        result = replace(result, replay=saved.replay_command(setup, found, Path(file) if file else None, search))
     write_reports("check", [replace(result, expected="holds")], junit=junit, html=html)
     return result
 
@@ -90,36 +88,24 @@ def _replay(name: str, trial: Trial, replay: File) -> Result:
     start, (*earlier, market) = time(), saved.load(replay)
     result = Result(name, "unknown", "replay", f"the one market given, {show_size(size_of(market))}", runs=0)
     if not trial.space.allows(market):
-        return replace(
-            result, scope=f"not tried: the market is outside {trial.space.describe(None)} or the size"
-        )
+        return replace(result, scope=f"not tried: the market is outside {trial.space.describe(None)} or the size")
     trial.in_turn(earlier)
     try:
         found = witness(market, trial(market))
     except TooSlow:
         return replace(result, scope=f"no answer in time on {result.scope}")
     if found and earlier:
-        found = replace(
-            found, earlier=tuple(earlier), reason=f"{found.reason} This was after the earlier calls."
-        )
+        found = replace(found, earlier=tuple(earlier), reason=f"{found.reason} This was after the earlier calls.")
     return replace(
-        result,
-        verdict="refuted" if found else "sampled",
-        runs=1,
-        counterexample=found,
-        seconds=time() - start,
+        result, verdict="refuted" if found else "sampled", runs=1, counterexample=found, seconds=time() - start
     )
 
 
-def _hunt(
-    search: Search, trial: Trial, setup: Setup, workers: Workers, budget: float, progress: Progress
-) -> Result:
+def _hunt(search: Search, trial: Trial, setup: Setup, workers: Workers, budget: float, progress: Progress) -> Result:
     trial.keep_fresh_state()
     if isinstance(trial.target, Command):
         if search.plan.engine == "crosshair":
-            why = (
-                "CrossHair runs only Python functions, and cannot see inside a --command; use another engine"
-            )
+            why = "CrossHair runs only Python functions, and cannot see inside a --command; use another engine"
             return Result(search.name, "unknown", "crosshair", why, runs=0)
         if trial(random_market(Random(0), trial.space, (1, 1))):  # Its start-up is not taken from the budget.
             trial.target.stop()
@@ -135,17 +121,9 @@ def _hunt(
             return replace(search.result(), verdict="unknown", scope=str(why))
     if search.found is None:
         result = search.result()
-        if (
-            result.verdict == "bounded"
-            and trial.spec.samples
-            and any(max(t.largest) > WHOLE for _, t in search.done)
-        ):
+        if result.verdict == "bounded" and trial.spec.samples and any(max(t.largest) > WHOLE for _, t in search.done):
             result = replace(result, verdict="sampled", size=None)
-        return (
-            result
-            if result.verdict == "unknown"
-            else replace(result, scope=f"{result.scope}; {trial.spec.judged}")
-        )
+        return result if result.verdict == "unknown" else replace(result, scope=f"{result.scope}; {trial.spec.judged}")
     start = time()
     progress("shrinking the counterexample", 1)
     try:
@@ -155,10 +133,7 @@ def _hunt(
     search.seconds += time() - start
     if found is None:
         return replace(
-            search.result(),
-            verdict="unknown",
-            size=None,
-            scope="one call timed out, but not when it was made again",
+            search.result(), verdict="unknown", size=None, scope="one call timed out, but not when it was made again"
         )
     return search.result(found)
 
@@ -176,22 +151,23 @@ def _picklable(setup: Setup) -> Setup:
 def _run_symbolically(search: Search, trial: Trial, setup: Setup, budget: float) -> None:
     """CrossHair must have the target in its own process, so that process is a copy which may be lost."""
 
+    target = trial.target
+
     def symbolic() -> list[tuple[Shard, Tally]]:
-        target = (
-            load_function(trial.target.reference) if isinstance(trial.target, PythonProgram) else setup.target
-        )
-        inner = Search(
-            search.name, search.plan, Trial(replace(setup, target=target, timeout=3 * setup.timeout)).test
-        )
-        inner.run(Workers(), budget)
+        function = load_function(target.reference) if isinstance(target, PythonProgram) else setup.target
+        assert callable(function)
+        trial.target = Untimed(function, trial.spec.extra, setup.timeout)
+        inner = Search(search.name, search.plan, trial.test)
+        with silenced():
+            inner.run(Workers(), budget)
         return inner.done
 
     start = time()
     try:
-        search.done = in_copy(symbolic, budget + 10 + 3 * setup.timeout)
+        search.done = in_copy(symbolic, budget + 5 + setup.timeout)
     except KeyboardInterrupt:
         search.interrupted = True
-    except Lost:  # It hung in C or ended the process. An ordinary search can show on which market.
+    except Lost:  # It hung, or it ended the process. An ordinary search can show on which market.
         search.plan = replace(search.plan, engine="auto")
         search.run(Workers(), budget)
         if search.found is None and search.done:

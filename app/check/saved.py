@@ -34,15 +34,10 @@ def load(replay: str | PathLike[str]) -> list[Market]:
         raise BadInput(f"{source}: holds no counterexample")
     found = cast(dict[str, Any], data)
     if found.get("format", FORMAT) != FORMAT:
-        raise BadInput(
-            f"{source}: format {quoted(found['format'])} is from a later matchproof; upgrade to read it"
-        )
+        raise BadInput(f"{source}: format {quoted(found['format'])} is from a later matchproof; upgrade to read it")
     if not isinstance(earlier := found.get("earlier", []), list):
         raise BadInput(f"{source}: earlier: must be a list of markets")
-    return [
-        from_parts(validate(market, source))
-        for market in [*cast(list[Any], earlier), found.get("market", found)]
-    ]
+    return [from_parts(validate(market, source)) for market in [*cast(list[Any], earlier), found.get("market", found)]]
 
 
 def name_of(code: Code) -> str:
@@ -52,9 +47,7 @@ def name_of(code: Code) -> str:
     name = getattr(code, "__qualname__", type(code).__name__)
     if "<" in name or not inspect.isfunction(code) or not Path(code.__code__.co_filename).is_file():
         return name.rpartition(".")[2]
-    return (
-        f"{code.__module__ if '.' in code.__module__ else os.path.relpath(code.__code__.co_filename)}:{name}"
-    )
+    return f"{code.__module__ if '.' in code.__module__ else os.path.relpath(code.__code__.co_filename)}:{name}"
 
 
 def replay_command(setup: Setup, found: Counterexample, saved: Path | None, search: list[str]) -> str:
@@ -63,28 +56,16 @@ def replay_command(setup: Setup, found: Counterexample, saved: Path | None, sear
     inline = json.dumps(data if found.earlier else data["market"], separators=(",", ":"))
     replay = str(saved) if saved else inline if len(inline) <= 1500 else None
     target, against = name_of(cast(Code, setup.target or "")), name_of(cast(Code, setup.against))
-    if any(
-        callable(code) and ":" not in name
-        for code, name in ((setup.target, target), (setup.against, against))
-    ):
+    if any(callable(code) and ":" not in name for code, name in ((setup.target, target), (setup.against, against))):
         how = f"replay={replay!r}" if replay else 'save="found.json"'
         spec = against if callable(setup.against) else repr(against)
         assume = f", assume={sorted(setup.space.assume)}" if setup.space.assume else ""
         return f"matchproof.check({target}, against={spec}{assume}, {how})"
     words = [target] if setup.target else ["--command", setup.command or ""]
-    words += [
-        "--against",
-        against,
-        *(word for name in sorted(setup.space.assume) for word in ("--assume", name)),
-    ]
+    words += ["--against", against, *(word for name in sorted(setup.space.assume) for word in ("--assume", name))]
     words += ["--seed", str(setup.seed)] * (setup.seed != 0) + ["--timeout", f"{setup.timeout:g}"] * (
         setup.timeout != 2
     )
     return shlex.join(
-        [
-            "matchproof",
-            "check",
-            *words,
-            *(["--replay", replay] if replay else [*search, "--save", "found.json"]),
-        ]
+        ["matchproof", "check", *words, *(["--replay", replay] if replay else [*search, "--save", "found.json"])]
     )

@@ -44,9 +44,7 @@ def _some_applicants(market: Market) -> Sequence[str]:
 
 def _outcome(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
     actual, expected = target.matching(market), reference.outcome(mechanism, sides_of(market))
-    return (
-        None if actual == expected else reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
-    )
+    return None if actual == expected else reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
 
 
 def _menu(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
@@ -70,11 +68,7 @@ def _flaw(
     """The spec decides on a small market, and the direct check in `reasons` on a large one."""
     if not reference.is_small(sides):
         return explain(sides, matching)
-    return (
-        None
-        if holds(sides, matching)
-        else explain(sides, matching) or Failure("The spec rejects this matching.")
-    )
+    return None if holds(sides, matching) else explain(sides, matching) or Failure("The spec rejects this matching.")
 
 
 _instability = partial(_flaw, judge.is_stable, reasons.unstable)
@@ -114,14 +108,10 @@ def _strategyproof(target: Target, space: Space, market: Market) -> Failure | No
             try:
                 won = target.matching(lying)
             except Crash as crash:
-                return replace(
-                    crashed(crash), reason=f"{crash.reason} {printable(i)} had reported {quoted(lie)}."
-                )
+                return replace(crashed(crash), reason=f"{crash.reason} {printable(i)} had reported {quoted(lie)}.")
             if not judge.no_regret(sides, i, truthful, won):
                 gain = f"by reporting [{listing(lie)}] in its place she gets {won[i]}, which she prefers"
-                reason = (
-                    f"{i} has a profitable lie: with her true list she gets {own or 'nothing'}, and {gain}."
-                )
+                reason = f"{i} has a profitable lie: with her true list she gets {own or 'nothing'}, and {gain}."
                 return Failure(printable(reason), i, won, truthful, marked=((i, str(won[i])),))
     return None
 
@@ -153,9 +143,7 @@ def _checker(target: Target, space: Space, market: Market) -> Failure | None:
             return replace(flaw, reason=reason, expected=False, actual=True, matching=matching)
         if not said and not flaw:
             reason = "It calls the matching unstable, but whoever an applicant prefers does not list her, or is full"
-            return Failure(
-                f"{reason} of applicants that it ranks higher.", None, True, False, matching=matching
-            )
+            return Failure(f"{reason} of applicants that it ranks higher.", None, True, False, matching=matching)
     return None
 
 
@@ -175,9 +163,7 @@ def _own(prop: Callable[..., Any], target: Target, space: Space, market: Market)
     except TooSlow:
         raise
     except (Exception, SystemExit) as error:
-        raise BadInput(
-            f"--against: the property itself raised {describe(error)} on {market!r:.500}"
-        ) from None
+        raise BadInput(f"--against: the property itself raised {describe(error)} on {market!r:.500}") from None
     if isinstance(reason, bool):
         raise BadInput(f"--against: the property must return None or a reason, not {reason}")
     return None if reason is None else Failure(printable(str(reason)), actual=next(iter(answers), None))
@@ -199,22 +185,14 @@ SPECS = {
             Spec(m, f"the matching of {reasons.TITLES[m]}", partial(_outcome, m), _by(f"{m}.traditional"))
             for m in MECHANISMS
         ),
-        Spec(
-            "stable", "any stable matching", partial(_quality, _instability, "any stable matching"), _DIRECT
-        ),
+        Spec("stable", "any stable matching", partial(_quality, _instability, "any stable matching"), _DIRECT),
         Spec(
             "pareto",
             "any Pareto-efficient matching",
             partial(_quality, _inefficiency, "any efficient matching"),
             _DIRECT,
         ),
-        Spec(
-            "strategyproof",
-            "a matching that no lie improves",
-            _strategyproof,
-            f"every lie {_FULLY}",
-            samples=True,
-        ),
+        Spec("strategyproof", "a matching that no lie improves", _strategyproof, f"every lie {_FULLY}", samples=True),
         *(
             Spec(
                 f"{m}-menu",
@@ -225,14 +203,7 @@ SPECS = {
             )
             for m, large in reference.LARGE_MENUS.items()
         ),
-        Spec(
-            "is-stable",
-            "whether a matching is stable",
-            _checker,
-            f"every matching {_FULLY}",
-            "matching",
-            True,
-        ),
+        Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),
     )
 }
 

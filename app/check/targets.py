@@ -73,13 +73,14 @@ class Theirs:
         """Raises Silent when the time is up."""
         ...
 
+    def request(self, market: Market) -> Request:
+        return {key: part for key, part in as_json(market).items() if self.takes_seats or key != "capacities"}
+
     def _ask(self, market: Market, wanted: str, **more: object) -> Any:
         n, m = size_of(market)
         if self._too_slow and any(all(map(int.__le__, slow, _bulk(market))) for slow in self._too_slow):
             raise TooSlow
-        request = as_json(market) | more
-        if not self.takes_seats:
-            del request["capacities"]
+        request = self.request(market) | more
         self.start()
         patience = min(self.timeout, max(0.1, 10 * self._slowest)) if self.hurry else self.timeout
         first, self._first, start = self._first, False, monotonic()
@@ -90,9 +91,7 @@ class Theirs:
             # Correct code may be exponential. So past 4x4, only code that has always been quick can hang.
             quick = self._slowest < self.timeout / 100
             if max(n, m) <= (8 if quick else 4) and max(market.capacities.values(), default=0) <= 8:
-                raise Crash(
-                    "hang", "The target hung.", f"no answer within {self.timeout:g} s{silence}"
-                ) from None
+                raise Crash("hang", "The target hung.", f"no answer within {self.timeout:g} s{silence}") from None
             self._too_slow.append(_bulk(market))
             raise TooSlow from None
         if first:
@@ -119,6 +118,13 @@ class Function(Theirs):
                 return function.call(self.target, request)
         except Overtime:
             raise Silent("") from None
+
+
+class Untimed(Function):
+    """For CrossHair, under which the clock is symbolic too."""
+
+    def _ask(self, market: Market, wanted: str, **more: object) -> Any:
+        return function.call(self.target, self.request(market) | more)
 
 
 class Program(Theirs):
@@ -160,9 +166,7 @@ class PythonProgram(Program):
     """`path.py:function` or `module:function`."""
 
     def __init__(self, reference: str, extra: str | None, timeout: float, seed: int) -> None:
-        super().__init__(
-            [sys.executable, "-P", "-m", function.__name__, reference, extra or ""], timeout, seed
-        )
+        super().__init__([sys.executable, "-P", "-m", function.__name__, reference, extra or ""], timeout, seed)
         self.reference = reference
         self.start()
 
@@ -230,9 +234,7 @@ class Command(Program):
             self._has_answered = True
         except Died as death:
             self.stop()
-            raise BadInput(
-                f"--command: it ends before it reads a market, with {death}. {idle.said}"
-            ) from None
+            raise BadInput(f"--command: it ends before it reads a market, with {death}. {idle.said}") from None
         finally:
             idle.stop()
 

@@ -45,9 +45,7 @@ class Setup:
         return _in_worker[mine](market)
 
     def portable(self) -> Setup:
-        target, against = (
-            pack(code) if isinstance(code, str) else code for code in (self.target, self.against)
-        )
+        target, against = (pack(code) if isinstance(code, str) else code for code in (self.target, self.against))
         assert against is not None
         return replace(self, target=target, against=against)
 
@@ -65,9 +63,7 @@ def _target(setup: Setup, spec: specs.Spec) -> Target:
         return PythonProgram(target, spec.extra, setup.timeout, setup.seed)
     if target not in (*IMPLEMENTATIONS, *MECHANISMS):
         hint = suggestion(target, IMPLEMENTATIONS)
-        raise BadInput(
-            f"TARGET: {quoted(target)} is not path.py:function, module:function or an implementation{hint}"
-        )
+        raise BadInput(f"TARGET: {quoted(target)} is not path.py:function, module:function or an implementation{hint}")
     return Ours(for_menus(target) if spec.extra == "applicant" else for_outcomes(target))
 
 

@@ -1,7 +1,6 @@
 """The command line. Each command loads what it needs, so that `--help` and `run` start quickly."""
 
 import gc
-import io
 import os
 import sys
 import tempfile
@@ -28,8 +27,8 @@ for _command in (checking.verify, checking.check, checking.prove, *_ON_A_CITY, m
 def main() -> None:
     if sys.argv[1:2] in ([command.__name__.rstrip("_")] for command in _ON_A_CITY):
         gc.disable()  # They build millions of objects and almost no cycles, and collecting would double their time.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)

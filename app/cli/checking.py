@@ -27,17 +27,12 @@ def _finish(results: list[Result], json: bool, **more: object) -> NoReturn:
         for name in dict.fromkeys(result.name for result in results if result.counterexample):
             print(f"\n{text.result(next(r for r in results if r.name == name and r.counterexample))}")
         off = [f"{result.name} ({result.engine})" for result in results if not as_expected(result)]
-        console.say(
-            "",
-            f"Not as expected: {', '.join(off)}" if off else f"All {len(results)} results are as expected.",
-        )
+        console.say("", f"Not as expected: {', '.join(off)}" if off else f"All {len(results)} results are as expected.")
     raise Exit(exit_code(results))
 
 
 def _verdict(result: Result) -> str:
-    return result.verdict + (
-        "" if not result.counterexample else ", as expected" if as_expected(result) else " (!)"
-    )
+    return result.verdict + ("" if not result.counterexample else ", as expected" if as_expected(result) else " (!)")
 
 
 def _engine_table(results: Sequence[Result]) -> None:
@@ -87,28 +82,16 @@ def verify(
 
 def check(
     against: Annotated[str, Option(metavar="SPEC", help="A spec from `list`, or path.py:function.")],
-    target: Annotated[
-        str | None, Argument(help="path.py:function, module:function or an implementation.")
-    ] = None,
-    command: Annotated[
-        str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")
-    ] = None,
-    assume: Annotated[
-        list[str] | None, Option(metavar="A", help="What the target may rely on. Repeatable.")
-    ] = None,
-    engine: Annotated[
-        str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")
-    ] = "auto",
+    target: Annotated[str | None, Argument(help="path.py:function, module:function or an implementation.")] = None,
+    command: Annotated[str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")] = None,
+    assume: Annotated[list[str] | None, Option(metavar="A", help="What the target may rely on. Repeatable.")] = None,
+    engine: Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")] = "auto",
     budget: Annotated[float, Option(metavar="SECONDS", help="Time for the search.")] = 10,
     size: Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")] = None,
-    timeout: Annotated[
-        float, Option(metavar="SECONDS", help="A longer call on a small market is a hang.")
-    ] = 2,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="A longer call on a small market is a hang.")] = 2,
     seed: Seed = 0,
     save: Annotated[Path | None, Option(metavar="FILE", help="Keep the counterexample.")] = None,
-    replay: Annotated[
-        str | None, Option(metavar="FILE", help="Try only this counterexample or market.")
-    ] = None,
+    replay: Annotated[str | None, Option(metavar="FILE", help="Try only this counterexample or market.")] = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
     junit: Junit = None,
@@ -135,16 +118,12 @@ def prove(
     claims: Annotated[
         list[str] | None, Argument(metavar="[CLAIM]... or FILE.py", help="All claims by default.")
     ] = None,
-    size: Annotated[
-        str | None, Option(metavar="NxM", help="Only the bounded check, at exactly this size.")
-    ] = None,
+    size: Annotated[str | None, Option(metavar="NxM", help="Only the bounded check, at exactly this size.")] = None,
     deep: Deep = False,
     steps: Annotated[bool, Option("--steps", help="Print each proof, step by step.")] = False,
     solver: Annotated[Literal["z3", "cvc5"], Option(help="Who checks the queries.")] = "z3",
     export: Annotated[Path | None, Option(metavar="DIR", help="Write the queries as SMT-LIB.")] = None,
-    timeout: Annotated[
-        float, Option(metavar="SECONDS", help="For each query, and each search of yours.")
-    ] = 60,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="For each query, and each search of yours.")] = 60,
     seed: Seed = 0,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -171,8 +150,7 @@ def prove(
             if lines := arguments.get(result.name):
                 console.say(f"{result.name}: {result.verdict}", *lines, "")
         trusts = [
-            f" Trusts: {', '.join(r.trusts) or 'only the solver'}." if r.trusts is not None else ""
-            for r in results
+            f" Trusts: {', '.join(r.trusts) or 'only the solver'}." if r.trusts is not None else "" for r in results
         ]
         console.table(
             ["claim", "verdict", "scope"],

@@ -14,12 +14,8 @@ from ...spec.errors import printable
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 MarketFile = Annotated[Path, Argument(metavar="MARKET", help="A market file.")]
-Mechanism = Annotated[
-    str, Option(metavar="NAME", help="da, ipda, ttc, sd, boston, or an implementation from `list`.")
-]
-TableFile = Annotated[
-    Path | None, Option(metavar="FILE", help="Also write a table, to a .csv or .xlsx file.")
-]
+Mechanism = Annotated[str, Option(metavar="NAME", help="da, ipda, ttc, sd, boston, or an implementation from `list`.")]
+TableFile = Annotated[Path | None, Option(metavar="FILE", help="Also write a table, to a .csv or .xlsx file.")]
 Html = Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained page.")]
 
 

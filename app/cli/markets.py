@@ -53,11 +53,7 @@ def menu(
     row, loaded = for_menus(mechanism), Market.load(market)
     if row.wrong:
         console.warn(f"{row.name} is wrong on purpose: it is {row.paper}")
-    found = (
-        row.menus(sides_of(loaded))
-        if applicant is None
-        else {applicant: api.menu(loaded, applicant, mechanism)}
-    )
+    found = row.menus(sides_of(loaded)) if applicant is None else {applicant: api.menu(loaded, applicant, mechanism)}
     order, known = {h: at for at, h in enumerate(loaded.priorities)}, dict[int, list[str]]()
 
     def in_order(menu: Set[str]) -> list[str]:  # Under `sd`, thousands of applicants share one long menu.
@@ -67,9 +63,7 @@ def menu(
 
     menus = {a: in_order(found[a]) for a in loaded.preferences if a in found}
     if output:
-        write_table(
-            output, ["applicant", "institution"], ((a, h) for a, own in menus.items() for h in own or [None])
-        )
+        write_table(output, ["applicant", "institution"], ((a, h) for a, own in menus.items() for h in own or [None]))
     if json:
         return console.emit({"menus": menus})
     console.say(

@@ -24,36 +24,20 @@ def import_(
     preferences: Annotated[Path | None, Option(metavar="F", help="The applicants' table.")] = None,
     priorities: Annotated[Path | None, Option(metavar="F", help="The institutions' table.")] = None,
     capacities: Annotated[Path | None, Option(metavar="F", help="A table of seats.")] = None,
-    layout: Annotated[
-        Literal["rows", "columns", "pairs", "matrix"] | None, Option(help="Where several fit.")
-    ] = None,
-    numbers: Annotated[
-        Literal["ranks", "scores"] | None, Option(help="Lower is better, or higher is.")
-    ] = None,
-    rows: Annotated[
-        Literal["applicants", "institutions"] | None, Option(help="Who a matrix's rows are.")
-    ] = None,
-    unacceptable: Annotated[
-        str | None, Option(metavar="VALUE", help="Means unlisted, in preferences.")
-    ] = None,
-    unacceptable_priority: Annotated[
-        str | None, Option(metavar="VALUE", help="The same, in priorities.")
-    ] = None,
+    layout: Annotated[Literal["rows", "columns", "pairs", "matrix"] | None, Option(help="Where several fit.")] = None,
+    numbers: Annotated[Literal["ranks", "scores"] | None, Option(help="Lower is better, or higher is.")] = None,
+    rows: Annotated[Literal["applicants", "institutions"] | None, Option(help="Who a matrix's rows are.")] = None,
+    unacceptable: Annotated[str | None, Option(metavar="VALUE", help="Means unlisted, in preferences.")] = None,
+    unacceptable_priority: Annotated[str | None, Option(metavar="VALUE", help="The same, in priorities.")] = None,
     priority_column: Annotated[str | None, Option(metavar="NAME", help="Gives one order for all.")] = None,
     ignore_column: Annotated[
         list[str] | None, Option(metavar="NAME", help="Not part of the market. Repeatable.")
     ] = None,
     digits: Annotated[int | None, Option("--round", metavar="DIGITS", help="Round numbers first.")] = None,
     ties: Annotated[Literal["keep", "by-id"] | None, Option(help="What becomes of ties.")] = None,
-    lottery: Annotated[
-        Path | None, Option(metavar="FILE", help="Break ties in priorities by this order.")
-    ] = None,
-    seed: Annotated[
-        int | None, Option(metavar="N", help="Break ties by a lottery drawn from this seed.")
-    ] = None,
-    per_institution: Annotated[
-        bool, Option("--per-institution", help="With --seed: a lottery for each.")
-    ] = False,
+    lottery: Annotated[Path | None, Option(metavar="FILE", help="Break ties in priorities by this order.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Break ties by a lottery drawn from this seed.")] = None,
+    per_institution: Annotated[bool, Option("--per-institution", help="With --seed: a lottery for each.")] = False,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of text files, if it is misread.")] = None,
     glasgow: Annotated[Literal["capacities", "one-to-one"] | None, Option(help="Where both fit.")] = None,
     json: Json = False,
@@ -63,10 +47,10 @@ def import_(
     from ..office.importing import import_market
 
     options = Options(
-        file=file, preferences=preferences, priorities=priorities, capacities=capacities, layout=layout, numbers=numbers,
-        rows=rows, unacceptable=unacceptable, unacceptable_priority=unacceptable_priority, priority_column=priority_column,
-        ignore_columns=ignore_column or (), round=digits, ties=ties, lottery=lottery, seed=seed,
-        per_institution=per_institution, encoding=encoding, glasgow=glasgow,
+        file=file, preferences=preferences, priorities=priorities, capacities=capacities, layout=layout,
+        numbers=numbers, rows=rows, unacceptable=unacceptable, unacceptable_priority=unacceptable_priority,
+        priority_column=priority_column, ignore_columns=ignore_column or (), round=digits, ties=ties,
+        lottery=lottery, seed=seed, per_institution=per_institution, encoding=encoding, glasgow=glasgow,
     )  # fmt: skip
     account = import_market(options, output)
     for warning in account["warnings"]:
@@ -95,15 +79,12 @@ def audit(
     done = Audit(loaded, read_matching(matching, loaded), mechanism)
     summary, findings = done.summary(), [vars(finding) for finding in done.findings]
     if output:
-        write_table(
-            output, ["kind", "applicant", "institution", "reason"], (list(f.values()) for f in findings)
-        )
+        write_table(output, ["kind", "applicant", "institution", "reason"], (list(f.values()) for f in findings))
     if json:
         console.emit({"summary": summary, "findings": findings})
     else:
         counts, choices = (
-            ", ".join(f"{n:,} {name}" for name, n in summary[key].items() if n)
-            for key in ("counts", "choices")
+            ", ".join(f"{n:,} {name}" for name, n in summary[key].items() if n) for key in ("counts", "choices")
         )
         console.say(summary["conclusion"], f"Findings: {counts or 'none'}", f"Choices: {choices or 'none'}")
         for kind, group in groupby(done.findings, key=lambda finding: finding.kind):
@@ -127,10 +108,7 @@ def explain(
     reserve([html], [market, matching])
     loaded = Market.load(market)
     it = explain(
-        loaded,
-        api.known_applicant(loaded, applicant),
-        mechanism,
-        read_matching(matching, loaded) if matching else None,
+        loaded, api.known_applicant(loaded, applicant), mechanism, read_matching(matching, loaded) if matching else None
     )
     if html:
         from ..reports.pages import explanation_page

@@ -15,15 +15,7 @@ from ...spec.validation import Side
 from ..reasons import TITLES, seats
 from .results import Assignments
 
-KINDS = (
-    "unknown-name",
-    "assigned-twice",
-    "over-capacity",
-    "unacceptable",
-    "empty-seat",
-    "blocking-pair",
-    "differs",
-)
+KINDS = ("unknown-name", "assigned-twice", "over-capacity", "unacceptable", "empty-seat", "blocking-pair", "differs")
 _MOST_SUGGESTIONS = 20
 
 
@@ -60,9 +52,7 @@ class Audit:
             _Places(sides.preferences, parts.preferences),
             _Places(sides.priorities, parts.priorities),
         )
-        self.has_ties = bool(
-            parts.preferences.unbroken or (parts.priorities.unbroken and self.mechanism != "sd")
-        )
+        self.has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and self.mechanism != "sd"))
         self.match: Matching = dict.fromkeys(market.preferences)  # Her best, if she was given several.
         self.held: dict[str, list[str]] = {h: [] for h in market.priorities}
         found = [*self._names(published), *self._seats(), *self._pairs(), *self._differences()]
@@ -76,23 +66,16 @@ class Audit:
                 given.setdefault(a, []).append(h)
                 continue
             name, role, known = (
-                (a, "an applicant", self.match)
-                if a not in self.match
-                else (str(h), "an institution", self.held)
+                (a, "an applicant", self.match) if a not in self.match else (str(h), "an institution", self.held)
             )
             hint = suggestion(name, known) if (unknown := unknown + 1) <= _MOST_SUGGESTIONS else ""
             yield _finding(
-                "unknown-name",
-                a,
-                h,
-                f'The result names "{name}", which is not {role} of the market{hint or "."}',
+                "unknown-name", a, h, f'The result names "{name}", which is not {role} of the market{hint or "."}'
             )
         for a, places in given.items():
             if len(places) > 1:
                 where = " and ".join(h or "unmatched" for h in places)
-                yield _finding(
-                    "assigned-twice", a, places[1], f"{a} is in the result {len(places)} times: {where}."
-                )
+                yield _finding("assigned-twice", a, places[1], f"{a} is in the result {len(places)} times: {where}.")
             for h in dict.fromkeys(filter(None, places)):
                 self.held[h].append(a)
                 if self.match[a] is None or self.wish(a, h) < self.wish(a, self.match[a]):
@@ -105,9 +88,7 @@ class Audit:
     def _seats(self) -> Iterator[Finding]:
         for h, held in self.held.items():
             if len(held) > (capacity := self.market.capacities[h]):
-                yield _finding(
-                    "over-capacity", None, h, f"{h} has {seats(capacity)}, but is given {len(held)}."
-                )
+                yield _finding("over-capacity", None, h, f"{h} has {seats(capacity)}, but is given {len(held)}.")
 
     def _pairs(self) -> Iterator[Finding]:
         capacities, rank = self.market.capacities, self.rank
@@ -123,10 +104,15 @@ class Audit:
             for h in entries if own == inf else entries[: int(own)]:
                 if h in last:
                     if rank(h, a) < cutoff[h] and a not in self.held[h]:
-                        above = f"{h} ranks her ({_place(rank(h, a))}) above {last[h]} ({_place(cutoff[h])}), whom it holds"
+                        above = (
+                            f"{h} ranks her ({_place(rank(h, a))}) above {last[h]} ({_place(cutoff[h])}), whom it holds"
+                        )
                         yield _finding("blocking-pair", a, h, f"{self._prefers(a, h)}, and {above}.")
                 elif capacities[h] and (self.mechanism == "sd" or rank(h, a) < inf):
-                    room = f"{h} {'lists her and ' * (self.mechanism != 'sd')}has filled {len(self.held[h])} of {seats(capacities[h])}"
+                    room = (
+                        f"{h} {'lists her and ' * (self.mechanism != 'sd')}has filled {len(self.held[h])} of "
+                        f"{seats(capacities[h])}"
+                    )
                     yield _finding("empty-seat", a, h, f"{self._prefers(a, h)}, and {room}.")
 
     def _prefers(self, a: str, h: str) -> str:
@@ -146,9 +132,7 @@ class Audit:
         return {
             "conclusion": self._conclusion(counts),
             "counts": {kind: counts[kind] for kind in KINDS},
-            "choices": {
-                name: choices[name] for name in ("first", "second", "later", "unlisted", "unmatched")
-            },
+            "choices": {name: choices[name] for name in ("first", "second", "later", "unlisted", "unmatched")},
         }
 
     def _choice(self, a: str, h: str | None) -> str:
@@ -162,16 +146,12 @@ class Audit:
         if counts.keys() & {"unknown-name", "assigned-twice", "over-capacity", "unacceptable"}:
             conclusion = "The result is not a valid matching of this market."
         elif counts.keys() - {"differs"}:
-            conclusion = (
-                "The matching is unstable." if stability else "The matching leaves a wanted seat empty."
-            )
+            conclusion = "The matching is unstable." if stability else "The matching leaves a wanted seat empty."
         elif counts:
             conclusion = f"The matching is {'stable, but it is ' * stability}not that of {title}."
         elif self.has_ties:
             conclusion = (
-                "No pair blocks the matching strictly."
-                if stability
-                else "The matching is valid, and wastes no seat."
+                "No pair blocks the matching strictly." if stability else "The matching is valid, and wastes no seat."
             )
         else:
             conclusion = f"The matching is {'stable, and it is ' * stability}that of {title}."

@@ -42,9 +42,7 @@ class _Case:
     def __init__(self, market: Market, i: str, mechanism: str) -> None:
         self.market, self.i, self.mechanism = market, i, mechanism
         sides = sides_of(market)
-        self.last: dict[
-            str, str
-        ] = {}  # For each full institution, the lowest in priority who had a claim to a seat.
+        self.last: dict[str, str] = {}  # For each full institution, the lowest in priority who had a claim to a seat.
         self.lost_to_chain: Set[str] = frozenset()
         if mechanism == "sd":
             self.menu = sd_for(*sides, i).menu
@@ -60,9 +58,7 @@ class _Case:
         self.match = favourite(sides.preferences, i, self.menu)
 
     def clears_cutoff(self, h: str) -> bool:
-        return h in self.lost_to_chain and prefers(
-            sides_of(self.market).priorities, h, self.i, self.last.get(h)
-        )
+        return h in self.lost_to_chain and prefers(sides_of(self.market).priorities, h, self.i, self.last.get(h))
 
     def reason(self, h: str) -> str:
         sides, parts, i = sides_of(self.market), parts_of(self.market), self.i
@@ -72,13 +68,12 @@ class _Case:
         tied_with_match = h in wishes and wishes[h] == wishes.get(self.match or "")
         if h in self.menu:
             if tied_with_match:
-                return f"A tie-break decided: it was on your menu, you ranked it equally with {self.match}, and the tie-break put that first."
+                return (
+                    f"A tie-break decided: it was on your menu, you ranked it equally with {self.match}, "
+                    "and the tie-break put that first."
+                )
             return f"You ranked your match, {self.match}, higher. It was on your menu."
-        lower = (
-            h in self.market.preferences[i]
-            and not tied_with_match
-            and prefers(sides.preferences, i, self.match, h)
-        )
+        lower = h in self.market.preferences[i] and not tied_with_match and prefers(sides.preferences, i, self.match, h)
         if self.clears_cutoff(h):
             start = f"You ranked your match, {self.match}, higher. " * lower
             return f"{start}You clear its cutoff, yet it was not on your menu: {_CHAIN}."
@@ -89,7 +84,10 @@ class _Case:
         if self.market.capacities[h] == 0:
             return "It has no seats."
         if i in ranks and ranks[i] == ranks.get(self.last.get(h, "")):
-            return "A tie-break decided: you have the same priority as the last person with a claim to a seat, and the lottery put you later."
+            return (
+                "A tie-break decided: you have the same priority as the last person with a claim to a seat, "
+                "and the lottery put you later."
+            )
         chain = f" Without you in the match its cutoff would be lower than your priority, but {_CHAIN}."
         return _FULL[self.mechanism] + chain * (h in self.lost_to_chain)
 
@@ -104,7 +102,8 @@ def explain(market: Market, i: str, mechanism: str, published: Assignments | Non
     given = [h for a, h in published or () if a == i] or [None]
     if published is not None and given != [case.match]:
         warning = (
-            f"The published result gives you {' and '.join(h or 'no place' for h in given)}, but by these lists and rules "
+            f"The published result gives you {' and '.join(h or 'no place' for h in given)}, "
+            "but by these lists and rules "
             f"you get {case.match or 'no place'}. Ask the office about this. What follows explains the computed result."
         )
     outcome = (
@@ -120,9 +119,5 @@ def explain(market: Market, i: str, mechanism: str, published: Assignments | Non
         "Your menu is every place that you could have got. It depends on the priorities, the seats and other people's "
         f"lists. Your own list could not change it. {outcome}",
         {h: case.reason(h) for h in market.preferences[i]},
-        {
-            h: case.reason(h)
-            for h in market.priorities
-            if h not in market.preferences[i] and case.clears_cutoff(h)
-        },
+        {h: case.reason(h) for h in market.priorities if h not in market.preferences[i] and case.clears_cutoff(h)},
     )

@@ -50,9 +50,7 @@ def _content(readings: Sequence[Reading]) -> object:
     return [[(line.owner, line.names, line.numbers) for line in reading.lines] for reading in readings]
 
 
-def choose(
-    preferences: Sequence[Reading], priorities: Sequence[Reading] | None, hints: Hints
-) -> list[Reading]:
+def choose(preferences: Sequence[Reading], priorities: Sequence[Reading] | None, hints: Hints) -> list[Reading]:
     """The reading of the preferences, and that of the priorities if there are any."""
     seated = hints.seated
 
@@ -69,17 +67,10 @@ def choose(
         return reading.layout != "matrix" or hints.rows is None or (hints.rows == side) != reading.flipped
 
     sides = ("applicants", "institutions")
-    tables = [
-        [r for r in preferences if as_told(r, "applicants")],
-        *([] if priorities is None else [priorities]),
-    ]
-    options = [
-        o for o in product(*tables) if hints.layout is None or any(r.layout == hints.layout for r in o)
-    ]
+    tables = [[r for r in preferences if as_told(r, "applicants")], *([] if priorities is None else [priorities])]
+    options = [o for o in product(*tables) if hints.layout is None or any(r.layout == hints.layout for r in o)]
     if not options:
-        raise BadInput(
-            f"{preferences[0].grid.source}: cannot be read as {hints.layout or 'a table'}; see --layout"
-        )
+        raise BadInput(f"{preferences[0].grid.source}: cannot be read as {hints.layout or 'a table'}; see --layout")
     scores = {id(option): badness(option) for option in options}
     options = _best(options, lambda option: -scores[id(option)])
     fits = scores[id(options[0])] == 0
@@ -88,35 +79,27 @@ def choose(
             lambda option: sum(r.layout == hints.layout for r in option),
             lambda option: sum(map(as_told, option, sides)),
             lambda option: (
-                bool(hints.numbers)
-                and len(option) == 2
-                and any(r.lines[0].numbers is not None for r in option)
+                bool(hints.numbers) and len(option) == 2 and any(r.lines[0].numbers is not None for r in option)
             ),
             lambda option: bool(seated) and len(option) == 2 and len(option[1].owners) <= len(seated or ()),
             lambda option: sum(map(_says_owner, option, sides)),
             lambda option: -sum(r.flipped for r in option if r.layout == "pairs"),
             # Each table has its own side's names down its rows, and the names allow nothing else.
-            lambda option: (
-                not any(r.flipped for r in option) and option[0].owners.keys() != option[-1].owners.keys()
-            ),
+            lambda option: not any(r.flipped for r in option) and option[0].owners.keys() != option[-1].owners.keys(),
             lambda option: -sum(len(r.titles) for r in option),
         ]
     ):
         options = _best(options, evidence)
     rival = next((option for option in options if _content(option) != _content(options[0])), None)
     if fits and rival:
-        ours, other = next(
-            (a, b) for a, b in zip(options[0], rival, strict=True) if _content([a]) != _content([b])
-        )
+        ours, other = next((a, b) for a, b in zip(options[0], rival, strict=True) if _content([a]) != _content([b]))
         layouts = list(dict.fromkeys([ours.layout, other.layout]))
         if layouts == ["matrix"]:
             raise BadInput(
                 f"{ours.grid.source}: its rows could be either side; say which with --rows applicants or institutions"
             )
         remedy = (
-            "say which with --layout"
-            if len(layouts) > 1
-            else 'head its first column "name", so that the header shows'
+            "say which with --layout" if len(layouts) > 1 else 'head its first column "name", so that the header shows'
         )
         raise BadInput(f"{ours.grid.source}: fits two readings ({listing(layouts)}); {remedy}")
     return list(options[0])

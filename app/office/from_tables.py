@@ -19,9 +19,7 @@ def grid_for(part: str, path: Path, draft: Draft) -> Grid:
     grids = read_grids(path, draft.options.encoding)
     named = [grid for grid in grids if words.part(grid.sheet) == part]
     if len(named) != 1 and len(grids) > 1:
-        draft.warnings.append(
-            f"{path}: of the sheets {listing(grid.sheet for grid in grids)}, only the first was read"
-        )
+        draft.warnings.append(f"{path}: of the sheets {listing(grid.sheet for grid in grids)}, only the first was read")
     return named[0] if len(named) == 1 else grids[0]
 
 
@@ -32,24 +30,16 @@ def _values(grid: Grid, texts: Collection[str]) -> dict[str, float | str]:
 def read_capacities(grid: Grid, draft: Draft) -> dict[str, str]:
     """Fills in the seats, and returns where each institution was named."""
     table = [[cell.strip() for cell in row] for row in grid.rows]
-    start = next(
-        (at for at, row in enumerate(table) if len(row) > 1 and any(map(is_number, row))), len(table)
-    )
-    while (
-        start and len(table[start - 1]) > 1 and start > starts(table)[-1] + 1
-    ):  # A first row whose number is bad.
+    start = next((at for at, row in enumerate(table) if len(row) > 1 and any(map(is_number, row))), len(table))
+    while start and len(table[start - 1]) > 1 and start > starts(table)[-1] + 1:  # A first row whose number is bad.
         start -= 1
     header = table[start - 1] if start and len(table[start - 1]) > 1 else []
     body, unwanted = table[start:], {name.strip().casefold() for name in draft.options.ignore_columns}
     columns = [
-        at
-        for at in range(max(map(len, body), default=0))
-        if "".join(header[at : at + 1]).casefold() not in unwanted
+        at for at in range(max(map(len, body), default=0)) if "".join(header[at : at + 1]).casefold() not in unwanted
     ]
     labelled = [
-        at
-        for at in columns
-        if at < len(header) and words.is_seats(header[at]) and not words.is_heading(header[at])
+        at for at in columns if at < len(header) and words.is_seats(header[at]) and not words.is_heading(header[at])
     ]
     numeric = [at for at in columns[1:] if any(is_number("".join(row[at : at + 1])) for row in body)]
     if len(columns) < 2 or len(seats := labelled or numeric) != 1:
@@ -66,8 +56,7 @@ def read_capacities(grid: Grid, draft: Draft) -> dict[str, str]:
             draft.problems.add(place, f"{quoted(h)} is repeated" if h else "has no name")
         elif text and (isinstance(value, str) or value < 0 or value % 1):
             draft.problems.add(
-                place,
-                f"{quoted(text)} {value if isinstance(value, str) else 'is not a whole number of seats from 0'}",
+                place, f"{quoted(text)} {value if isinstance(value, str) else 'is not a whole number of seats from 0'}"
             )
         elif text:
             draft.capacities[h] = int(value)
@@ -76,9 +65,7 @@ def read_capacities(grid: Grid, draft: Draft) -> dict[str, str]:
     draft.warnings += [
         f'{grid.source}: column "{label}" is not used' for label in unused if label.casefold() not in unwanted
     ]
-    draft.read.append(
-        f"{grid.source}: {grid.how}; seats of {len(places):,} institutions, in column {seats[0] + 1}"
-    )
+    draft.read.append(f"{grid.source}: {grid.how}; seats of {len(places):,} institutions, in column {seats[0] + 1}")
     return places
 
 
@@ -94,11 +81,7 @@ def _numbers(reading: Reading, label: str, draft: Draft) -> str:
 
 
 def ranked(
-    reading: Reading,
-    cells: Sequence[tuple[str, str, str, str]],
-    numbers: str,
-    unlisted: str | None,
-    draft: Draft,
+    reading: Reading, cells: Sequence[tuple[str, str, str, str]], numbers: str, unlisted: str | None, draft: Draft
 ) -> dict[str, Entries]:
     """Lists from (place, owner, name, number) cells."""
     source, digits = reading.grid.source, draft.options.round
@@ -117,19 +100,12 @@ def ranked(
         row[name] = (min if numbers == "ranks" else max)(value, row.get(name, value))
     draft.warn_of_repeats(source, repeats)
     if close := next(filter(None, (noise(row.values()) for row in scores.values())), None):
-        draft.warnings.append(
-            f"{source}: {close[0]} and {close[1]} differ only by noise, yet are no tie; see --round"
-        )
+        draft.warnings.append(f"{source}: {close[0]} and {close[1]} differ only by noise, yet are no tie; see --round")
     return {owner: ordered(row, numbers) for owner, row in scores.items()}
 
 
 def lists_of(
-    reading: Reading,
-    known: Collection[str],
-    role: str,
-    unlisted: str | None,
-    draft: Draft,
-    numbers: str | None = None,
+    reading: Reading, known: Collection[str], role: str, unlisted: str | None, draft: Draft, numbers: str | None = None
 ) -> dict[str, Entries]:
     source, seen, strangers = reading.grid.source, set[str](), set[str]()
     for line in reading.lines:
@@ -145,15 +121,11 @@ def lists_of(
         for name in line.names:
             if name not in known and name not in strangers:
                 strangers.add(name)
-                draft.require(
-                    place, name, known, role, "; see --ignore-column and --layout if it is not meant as one"
-                )
+                draft.require(place, name, known, role, "; see --ignore-column and --layout if it is not meant as one")
     how = f"{source}: {reading.describe()}; {len(seen):,} lists"
     if reading.lines[0].numbers is None:
         draft.read.append(how)
-        draft.warn_of_repeats(
-            source, (line.owner for line in reading.lines if len(set(line.names)) < len(line.names))
-        )
+        draft.warn_of_repeats(source, (line.owner for line in reading.lines if len(set(line.names)) < len(line.names)))
         return {line.owner: list(dict.fromkeys(line.names)) for line in reading.lines}
     numbers = numbers or _numbers(reading, reading.number_label, draft)
     draft.read.append(f"{how}; a {'lower' if numbers == 'ranks' else 'higher'} number is better")
@@ -169,21 +141,13 @@ def _common_priorities(wishes: Reading, institutions: Collection[str], draft: Dr
     label = draft.options.priority_column or ""
     # --numbers may be meant for the preferences, and then a header that says which it is has the last word.
     numbers = (wishes.lines[0].numbers is not None and words.numbers(label)) or _numbers(wishes, label, draft)
-    cells = dict.fromkeys(
-        (line.owner, text) for line, text in zip(wishes.lines, wishes.common or (), strict=True)
-    )
+    cells = dict.fromkeys((line.owner, text) for line, text in zip(wishes.lines, wishes.common or (), strict=True))
     places = {line.owner: line.place for line in wishes.lines}
     order = ranked(
-        wishes,
-        [(places[a], "", a, text) for a, text in cells],
-        numbers,
-        draft.options.unacceptable_priority,
-        draft,
+        wishes, [(places[a], "", a, text) for a, text in cells], numbers, draft.options.unacceptable_priority, draft
     ).get("", [])
     draft.turns = order
-    draft.read.append(
-        f'{wishes.grid.source}: column "{label}" gives one order of {numbers} for all institutions'
-    )
+    draft.read.append(f'{wishes.grid.source}: column "{label}" gives one order of {numbers} for all institutions')
     if len(draft.preferences) * len(institutions) <= _MOST_SHARED_ENTRIES:
         draft.priorities = dict.fromkeys(institutions, order)
         return
@@ -210,9 +174,7 @@ def read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | N
         below = [other.rows[starts(other.rows)[-1] + 1 :] for other in grids if other is not grid]
         names = {*map(as_name, {cell for rows in below for row in rows for cell in row}), *(seated or ())}
         spelling = {name.casefold(): name for name in sorted(names)} | {name: name for name in names}
-        if not (
-            found := list(readings(grid, ignore=options.ignore_columns, common=common, spelling=spelling))
-        ):
+        if not (found := list(readings(grid, ignore=options.ignore_columns, common=common, spelling=spelling))):
             raise BadInput(f"{grid.source}: holds no lists")
         return found
 

@@ -36,9 +36,7 @@ def read_json_market(text: str, source: str, draft: Draft) -> None:
         if not isinstance(value, list):
             draft.problems.add(place, f"must be a list, not {quoted(value)}")
             return []
-        tiers = [
-            cast(list[Any], tier) if isinstance(tier, list) else [tier] for tier in cast(list[Any], value)
-        ]
+        tiers = [cast(list[Any], tier) if isinstance(tier, list) else [tier] for tier in cast(list[Any], value)]
         return [[name(item, place) for item in tier] for tier in tiers]
 
     for key, value in cast(dict[str, Any], data).items():
@@ -58,17 +56,12 @@ def read_json_market(text: str, source: str, draft: Draft) -> None:
             keys[part], draft.capacities = key, cast(dict[str, Any], value)
         else:
             keys[part] = key
-            lists = {
-                x: entries(row, f"{source}: {key}[{quoted(x)}]")
-                for x, row in cast(dict[str, Any], value).items()
-            }
+            lists = {x: entries(row, f"{source}: {key}[{quoted(x)}]") for x, row in cast(dict[str, Any], value).items()}
             setattr(draft, part, _without_repeats(lists, source, draft))
     for part in ("preferences", "priorities"):
         if part not in keys:
             draft.problems.add(source, f'no key gives the {part}; call it "{part}"')
-    draft.read.append(
-        f"{source}: JSON; " + ", ".join(f"{quoted(key)} as the {part}" for part, key in keys.items())
-    )
+    draft.read.append(f"{source}: JSON; " + ", ".join(f"{quoted(key)} as the {part}" for part, key in keys.items()))
 
 
 def _glasgow_line(text: str, place: str) -> Entries:
@@ -79,19 +72,15 @@ def _glasgow_line(text: str, place: str) -> Entries:
 
 def read_glasgow(text: str, source: str, draft: Draft) -> None:
     lines = [
-        (f"{source}: line {at}", line)
-        for at, line in enumerate(text.rstrip("\x1a").splitlines(), 1)
-        if line.strip()
+        (f"{source}: line {at}", line) for at, line in enumerate(text.rstrip("\x1a").splitlines(), 1) if line.strip()
     ]
-    if not (counts := lines and re.fullmatch(r"\s*(\d{1,9})\s+(\d{1,9})\s*", lines[0][1])):
+    if not (counts := re.fullmatch(r"\s*(\d{1,9})\s+(\d{1,9})\s*", lines[0][1] if lines else "")):
         advice = "Give tables with --preferences and --priorities"
         raise BadInput(f"{source}: line 1: not JSON, a workbook or the Glasgow format's two counts. {advice}")
     n, m = int(counts[1]), int(counts[2])
     if len(lines) != 1 + n + m:
         ending = "; is it truncated?" if len(lines) < 1 + n + m else ""
-        raise BadInput(
-            f"{source}: line 1 promises {n} + {m} lists, but the file has {len(lines) - 1}{ending}"
-        )
+        raise BadInput(f"{source}: line 1 promises {n} + {m} lists, but the file has {len(lines) - 1}{ending}")
     sides: list[dict[str, Entries]] = [{}, {}]
     for at, (place, line) in enumerate(lines[1:]):
         owner, *entries = _glasgow_line(line, place) or [[]]
@@ -106,14 +95,10 @@ def read_glasgow(text: str, source: str, draft: Draft) -> None:
     seated = _has_capacities(wishes, ranks, source, draft)
     for h, entries in ranks.items() if seated else ():
         seats = entries.pop(0) if entries else ""
-        draft.capacities[h] = (
-            int(seats) if isinstance(seats, str) and re.fullmatch(r"-?\d{1,9}", seats) else seats
-        )
+        draft.capacities[h] = int(seats) if isinstance(seats, str) and re.fullmatch(r"-?\d{1,9}", seats) else seats
     draft.capacities = draft.capacities if seated else dict.fromkeys(ranks, 1)
     draft.preferences, draft.priorities = (_without_repeats(side, source, draft) for side in sides)
-    draft.read.append(
-        f"{source}: the Glasgow format, {'with a capacity before each list' if seated else 'one-to-one'}"
-    )
+    draft.read.append(f"{source}: the Glasgow format, {'with a capacity before each list' if seated else 'one-to-one'}")
 
 
 def _has_capacities(wishes: dict[str, Entries], ranks: dict[str, Entries], source: str, draft: Draft) -> bool:
@@ -123,9 +108,7 @@ def _has_capacities(wishes: dict[str, Entries], ranks: dict[str, Entries], sourc
     wished = sorted((a, h) for a, entries in wishes.items() for h in set(flat(entries)))
     pairs = [sorted((a, h) for h, entries in ranks.items() for a in flat(entries[skip:])) for skip in (0, 1)]
     valid = [len(set(listed)) == len(listed) and all(a in wishes for a, _ in listed) for listed in pairs]
-    valid[1] &= all(
-        entries and isinstance(entries[0], str) and entries[0].isdecimal() for entries in ranks.values()
-    )
+    valid[1] &= all(entries and isinstance(entries[0], str) and entries[0].isdecimal() for entries in ranks.values())
     if wished in pairs:
         return wished == pairs[1] and valid[1]
     if all(valid):

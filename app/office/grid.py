@@ -14,18 +14,11 @@ from ...spec.errors import BadInput, printable
 from ...spec.files import MOST_BYTES, decode, read_bytes
 
 MOST_CELLS = 60_000_000
-_SEPARATORS = {
-    "\t": "tabs",
-    ";": "semicolons",
-    "|": "bars",
-    ",": "commas",
-}  # A later one is likelier to be text.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # A later one is likelier to be text.
 # A name that a spreadsheet would run as a formula is written to CSV behind an apostrophe.
 FORMULA = re.compile(r"'*[\s]*[=+\-@]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
-_UNCALCULATED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
 @dataclass(frozen=True)
@@ -52,9 +45,7 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
     """One for a text file, and one for each sheet of a workbook that has something on it."""
     data = read_bytes(path)
     grids = (
-        _sheets(data, str(path))
-        if is_workbook(data)
-        else [_delimited(*decode(data, str(path), encoding), str(path))]
+        _sheets(data, str(path)) if is_workbook(data) else [_delimited(*decode(data, str(path), encoding), str(path))]
     )
     if not (grids := [grid for grid in grids if grid.rows]):
         raise BadInput(f"{path}: is empty")
@@ -71,9 +62,7 @@ def _grid(source: str, how: str, numbered: Iterable[tuple[int, list[str]]], shee
         if row:
             grid.rows.append(row)
             grid.lines.append(line)
-    while grid.rows and not any(
-        row[0].strip() for row in grid.rows
-    ):  # A table that does not start in column A.
+    while grid.rows and not any(row[0].strip() for row in grid.rows):  # A table that does not start in column A.
         for row in grid.rows:
             del row[0]
     return grid
@@ -83,14 +72,9 @@ def _delimited(text: str, encoding: str, source: str) -> Grid:
     told = re.match(r'"?sep=(.)"?[\r\n]', text)
     separator = told[1] if told else _separator(text[:200_000])
     text = text[told.end() - 1 :] if told else text
-    reader = csv.reader(
-        io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=separator, skipinitialspace=True
-    )
+    reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=separator, skipinitialspace=True)
     rows = (
-        (
-            reader.line_num,
-            [_unguarded(cell) for cell in row] if "'" in "".join(row) or "=" in "".join(row) else row,
-        )
+        (reader.line_num, [_unguarded(cell) for cell in row] if "'" in "".join(row) or "=" in "".join(row) else row)
         for row in reader
     )
     try:
@@ -98,9 +82,7 @@ def _delimited(text: str, encoding: str, source: str) -> Grid:
     except csv.Error as error:
         raise BadInput(f"{source}: line {reader.line_num}: not CSV: {error}") from None
     if text.count('"') % 2 and not text.rstrip().endswith('"') and f'"{grid.rows[-1][-1][:20]}' in text:
-        raise BadInput(
-            f"{source}: line {grid.lines[-1]}: a quotation mark is never closed; is the file truncated?"
-        )
+        raise BadInput(f"{source}: line {grid.lines[-1]}: a quotation mark is never closed; is the file truncated?")
     return grid
 
 
@@ -115,9 +97,7 @@ def _separator(sample: str) -> str:
             return 0
 
     splits = {separator: rows_split(separator) for separator in _SEPARATORS}
-    return next(
-        (separator for separator, rows in splits.items() if rows and rows >= 0.7 * max(splits.values())), ","
-    )
+    return next((separator for separator, rows in splits.items() if rows and rows >= 0.7 * max(splits.values())), ",")
 
 
 def _unguarded(cell: str) -> str:
@@ -134,9 +114,7 @@ def _sheets(data: bytes, source: str) -> list[Grid]:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise BadInput(f"{source}: unpacks to more than the limit of {MOST_BYTES // 2**20} MB")
             for member in archive.namelist():
-                if member.startswith("xl/worksheets/") and (
-                    cell := _UNCALCULATED.search(archive.read(member))
-                ):
+                if member.startswith("xl/worksheets/") and (cell := _UNCALCULATED.search(archive.read(member))):
                     raise BadInput(
                         f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
                     )
@@ -151,7 +129,5 @@ def _sheets(data: bytes, source: str) -> list[Grid]:
 
 def _sheet(sheet: Any, source: str) -> Grid:
     sheet.reset_dimensions()
-    rows = (
-        ["" if value is None else str(value) for value in row] for row in sheet.iter_rows(values_only=True)
-    )
+    rows = (["" if value is None else str(value) for value in row] for row in sheet.iter_rows(values_only=True))
     return _grid(f"{source}, sheet {printable(sheet.title)}", "a workbook", enumerate(rows, 1), sheet.title)

@@ -19,9 +19,7 @@ from .ties import count_ties, settle_ties
 
 
 def import_market(options: Options, output: Path) -> dict[str, Any]:
-    reserve(
-        [output], [options.file, options.preferences, options.priorities, options.capacities, options.lottery]
-    )
+    reserve([output], [options.file, options.preferences, options.priorities, options.capacities, options.lottery])
     draft = Draft(options)
     _read(draft)
     draft.problems.stop_if_any()
@@ -39,13 +37,8 @@ def import_market(options: Options, output: Path) -> dict[str, Any]:
     market = {"preferences": draft.preferences, "priorities": draft.priorities}
     seats = dict.fromkeys(draft.priorities, 1) | draft.capacities
     source = listing(str(path) for path in (options.file, options.preferences, options.lottery) if path)
-    parts = validate(
-        market | {"capacities": seats} | draft.orders, source, allow_unbroken=options.ties == "keep"
-    )
-    write_text(
-        output,
-        json.dumps(market | {"capacities": parts.capacities} | draft.orders, ensure_ascii=False) + "\n",
-    )
+    parts = validate(market | {"capacities": seats} | draft.orders, source, allow_unbroken=options.ties == "keep")
+    write_text(output, json.dumps(market | {"capacities": parts.capacities} | draft.orders, ensure_ascii=False) + "\n")
     return _account(draft, parts)
 
 
@@ -74,13 +67,9 @@ def _read_whole(path: Path, capacities: Grid | None, draft: Draft) -> None:
             or found["capacities"] > 1
         ):
             names = listing(grid.sheet for grid in grids)
-            raise BadInput(
-                f"{path}: has the sheets {names}; name one each preferences, priorities and capacities"
-            )
+            raise BadInput(f"{path}: has the sheets {names}; name one each preferences, priorities and capacities")
         draft.warnings += [f"{grid.source} is not used" for grid in grids if words.part(grid.sheet) is None]
-        read_tables(
-            sheets["preferences"], sheets.get("priorities"), capacities or sheets.get("capacities"), draft
-        )
+        read_tables(sheets["preferences"], sheets.get("priorities"), capacities or sheets.get("capacities"), draft)
         return
     text, _ = decode(data, str(path), draft.options.encoding)
     (read_json_market if text.lstrip().startswith(("{", "[")) else read_glasgow)(text, str(path), draft)

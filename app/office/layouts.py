@@ -69,9 +69,7 @@ def _cell(row: list[str], at: int) -> str:
 def starts(rows: list[list[str]]) -> range:
     """Where the table may start. Titles come first, and fill fewer cells than the rows below."""
     filled = [sum(map(bool, row)) for row in rows[:200]]
-    return range(
-        next((at for at, cells in enumerate(filled[:_MOST_TITLES]) if cells > min(2, max(filled) - 1)), 0) + 1
-    )
+    return range(next((at for at, cells in enumerate(filled[:_MOST_TITLES]) if cells > min(2, max(filled) - 1)), 0) + 1)
 
 
 def readings(
@@ -85,13 +83,9 @@ def readings(
         headings = [cell.casefold() for cell in rows[0]]
         if common and common.strip().casefold() not in headings:
             continue
-        column = (
-            [_cell(row, headings.index(common.strip().casefold())) for row in rows[1:]] if common else None
-        )
+        column = [_cell(row, headings.index(common.strip().casefold())) for row in rows[1:]] if common else None
         ignored = [
-            cell
-            for cell in rows[0]
-            if cell.casefold() in unwanted and cell.casefold() != (common or "").casefold()
+            cell for cell in rows[0] if cell.casefold() in unwanted and cell.casefold() != (common or "").casefold()
         ]
         dropped = {at for at, heading in enumerate(headings) if heading in unwanted}
         if dropped:
@@ -117,8 +111,7 @@ def readings(
 
 def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
     lines = [
-        Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c])
-        for at, row in zip(places, rows, strict=True)
+        Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c]) for at, row in zip(places, rows, strict=True)
     ]
     yield replace(blank, layout="rows", lines=lines)
     yield replace(blank, layout="rows", lines=lines[1:], header=rows[0], label=rows[0][0])
@@ -134,8 +127,7 @@ def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator
         for number in (labelled or numeric)[-1:]:
             for who, whom in permutations(at for at in range(3) if at != number):
                 cells = [
-                    (at, as_name(_cell(row, who)), as_name(_cell(row, whom)), _cell(row, number))
-                    for at, row in body
+                    (at, as_name(_cell(row, who)), as_name(_cell(row, whom)), _cell(row, number)) for at, row in body
                 ]
                 lines = [Line(at, a, [b], [value]) if b else Line(at, a, [], []) for at, a, b, value in cells]
                 label, number_label = (_cell(header or [], at) for at in (min(who, whom), number))
@@ -167,9 +159,7 @@ def _headed(
     values = {cell for column in columns[1:] for cell in column if cell}
     if 2 * sum(map(is_number, values)) < len(values) or not values:
         return
-    corner, heads = (
-        (rows[0][0], top[1:]) if len(rows[0]) == width else ("", top[:-1])
-    )  # R leaves the corner out.
+    corner, heads = (rows[0][0], top[1:]) if len(rows[0]) == width else ("", top[:-1])  # R leaves the corner out.
     kept = [at for at, head in enumerate(heads) if head or any(columns[at + 1])]
     heads, names = [heads[at] for at in kept], [as_name(cell) for cell in columns[0]]
     matrix = replace(blank, layout="matrix", label=corner)
@@ -179,7 +169,5 @@ def _headed(
         lines=[Line(at, name, heads, [_cell(row, k + 1) for k in kept]) for at, name, row in by_row],
         flaws=len(heads) - len(set(heads)),
     )
-    by_column = [
-        Line(f"column {k + 2}", head, names, columns[k + 1]) for k, head in zip(kept, heads, strict=True)
-    ]
+    by_column = [Line(f"column {k + 2}", head, names, columns[k + 1]) for k, head in zip(kept, heads, strict=True)]
     yield replace(matrix, lines=by_column, flipped=True, flaws=len(names) - len(set(names)))

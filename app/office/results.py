@@ -50,26 +50,17 @@ def _from_table(grid: Grid, market: Market) -> Assignments:
     if width > 100:
         raise BadInput(f"{grid.source}: needs an applicant and an institution in each row")
     known = {*applicants, *institutions}
-    rows = [
-        [cell if cell in known else as_name(cell) for cell in row] + [""] * (width - len(row))
-        for row in grid.rows
-    ]
+    rows = [[cell if cell in known else as_name(cell) for cell in row] + [""] * (width - len(row)) for row in grid.rows]
     start = next((at for at, row in enumerate(rows) if known.intersection(row)), len(rows))
     header = next((at for at in range(min(start + 1, len(rows))) if _is_header(rows[at], at < start)), None)
     labels, rows = ([""] * width, rows) if header is None else (rows[header], rows[header + 1 :])
-    hits = [
-        [sum(row[at] in side for row in rows) for at in range(width)] for side in (applicants, institutions)
-    ]
+    hits = [[sum(row[at] in side for row in rows) for at in range(width)] for side in (applicants, institutions)]
 
     def suits(columns: tuple[int, ...]) -> tuple[int, int]:
-        said = (words.side(labels[columns[0]]) == "applicants") + (
-            words.side(labels[columns[1]]) == "institutions"
-        )
+        said = (words.side(labels[columns[0]]) == "applicants") + (words.side(labels[columns[1]]) == "institutions")
         return said, hits[0][columns[0]] + hits[1][columns[1]]
 
-    a, h = max(
-        permutations(range(width), 2), key=suits if width == 2 else lambda columns: suits(columns)[::-1]
-    )
+    a, h = max(permutations(range(width), 2), key=suits if width == 2 else lambda columns: suits(columns)[::-1])
     return [(row[a], row[h] or None) for row in rows]
 
 
@@ -97,15 +88,11 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str |
     guarded = ([f"'{cell}" if cell and FORMULA.match(cell) else cell for cell in row] for row in table)
     # Quoted, so that a spreadsheet which splits at semicolons or tabs does not find a formula inside a name.
     risky = any(
-        cell and (cell[0] == " " or ";" in cell or "\t" in cell or "|" in cell)
-        for row in table
-        for cell in row
+        cell and (cell[0] == " " or ";" in cell or "\t" in cell or "|" in cell) for row in table for cell in row
     )
     csv.writer(text, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL).writerows(guarded)
     content = text.getvalue()
-    write_bytes(
-        path, content.encode("ascii" if content.isascii() else "utf-8-sig", errors="backslashreplace")
-    )
+    write_bytes(path, content.encode("ascii" if content.isascii() else "utf-8-sig", errors="backslashreplace"))
 
 
 def _workbook(table: Sequence[Sequence[str | None]], path: Path) -> bytes:

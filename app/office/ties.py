@@ -26,9 +26,7 @@ def _by_id(names: Collection[str]) -> list[str]:
 
     def key(name: str) -> tuple[list[Any], str]:
         parts = re.split(r"([0-9]+)", name)
-        return [
-            (len(part.lstrip("0")), part.lstrip("0")) if at % 2 else part for at, part in enumerate(parts)
-        ], name
+        return [(len(part.lstrip("0")), part.lstrip("0")) if at % 2 else part for at, part in enumerate(parts)], name
 
     return sorted(names, key=key)
 
@@ -60,18 +58,12 @@ def settle_ties(draft: Draft) -> None:
         elif options.ties == "by-id":
             orders[key] = _by_id(names)
         elif options.ties == "keep":
-            draft.warnings.append(
-                f"nothing breaks the ties in the {part}, so only `audit` can use this market"
-            )
+            draft.warnings.append(f"nothing breaks the ties in the {part}, so only `audit` can use this market")
         else:
             owner, tie = next(
                 (x, tier) for x, entries in lists.items() for tier in entries if not isinstance(tier, str)
             )
-            ways = (
-                "--ties keep, --ties by-id"
-                + (", --lottery FILE" if key == "lottery" else "")
-                + " or --seed N"
-            )
+            ways = "--ties keep, --ties by-id" + (", --lottery FILE" if key == "lottery" else "") + " or --seed N"
             draft.problems.add(
                 f"the {part}", f"have {ties:,} ties, such as {quoted(tie)} for {quoted(owner)}; give {ways}"
             )
@@ -108,7 +100,8 @@ def _single_lottery(grid: Grid, draft: Draft) -> Entries:
     header, rows, width = rows[start - 1] if start else [], rows[start:], max(map(len, rows))
     if width > 2:
         raise BadInput(
-            f"{grid.source}: a lottery is a column of applicants, with or without numbers, or a list for each institution"
+            f"{grid.source}: a lottery is a column of applicants, with or without numbers, "
+            "or a list for each institution"
         )
     rows = [[*row, ""][:width] for row in rows]
     name = max(
@@ -124,15 +117,13 @@ def _single_lottery(grid: Grid, draft: Draft) -> Entries:
         place = f"{grid.source}: line {grid.lines[min(start + at, len(grid.lines) - 1)]}"
         if row[name] in drawn or isinstance(value := values[text], str):
             draft.problems.add(
-                place,
-                f"{quoted(row[name])} is repeated"
-                if row[name] in drawn
-                else f"{quoted(text)} {values[text]}",
+                place, f"{quoted(row[name])} is repeated" if row[name] in drawn else f"{quoted(text)} {values[text]}"
             )
         elif draft.require(place, row[name], applicants, "an applicant"):
             drawn[row[name]] = value
     draft.read.append(
-        f"{grid.source}: {grid.how}; one lottery of {len(drawn):,}, where the {'lowest number' if width == 2 else 'earliest'} wins"
+        f"{grid.source}: {grid.how}; one lottery of {len(drawn):,}, "
+        f"where the {'lowest number' if width == 2 else 'earliest'} wins"
     )
     return ordered(drawn, "ranks")
 

@@ -2,12 +2,8 @@
 
 import re
 
-_APPLICANTS = (
-    r"applicant|student|resident|candidate|pupil|doctor|child|intern|suitor|proposer|\bmen\b|\bman\b"
-)
-_INSTITUTIONS = (
-    r"institution|school|hospital|program|project|college|universit|cent(re|er)|course|reviewer|wom[ae]n"
-)
+_APPLICANTS = r"applicant|student|resident|candidate|pupil|doctor|child|intern|suitor|proposer|\bmen\b|\bman\b"
+_INSTITUTIONS = r"institution|school|hospital|program|project|college|universit|cent(re|er)|course|reviewer|wom[ae]n"
 _SEATS = r"capacit|seat|place|quota|slot|spot|vacanc|position|\bcaps?\b"
 
 
@@ -45,9 +41,7 @@ def is_heading(text: str) -> bool:
 def is_place(text: str) -> bool:
     """It labels a place on a list, such as "2nd" or "Choice 2"."""
     return bool(
-        re.fullmatch(
-            r"((choice|rank|pref\w*|priority|option) ?)?(\d+(st|nd|rd|th|\.)?)?( choice)?", text.casefold()
-        )
+        re.fullmatch(r"((choice|rank|pref\w*|priority|option) ?)?(\d+(st|nd|rd|th|\.)?)?( choice)?", text.casefold())
     )
 
 

@@ -8,9 +8,9 @@ from ..output import File, write_text
 
 def write_reports(command: str, results: Sequence[Result], *, junit: File | None, html: File | None) -> None:
     if junit:
-        from .junit import junit_xml
+        from .junit_xml import report
 
-        write_text(junit, junit_xml(command, results))
+        write_text(junit, report(command, results))
     if html:
         from .pages import results_page
 

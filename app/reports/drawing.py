@@ -27,9 +27,7 @@ def _pairs(answer: Any, applicant: str | None) -> list[Pair] | None:
     """A matching's pairs, or a line from the applicant to each institution on a menu."""
     if isinstance(answer, Mapping):
         return [(a, h) for a, h in cast(Mapping[str, Any], answer).items() if isinstance(h, str)]
-    return (
-        [(applicant, h) for h in cast(list[str], answer)] if isinstance(answer, list) and applicant else None
-    )
+    return [(applicant, h) for h in cast(list[str], answer)] if isinstance(answer, list) and applicant else None
 
 
 def _heights(names: Sequence[str], involved: Sequence[str]) -> dict[str, int]:
@@ -40,17 +38,14 @@ def _heights(names: Sequence[str], involved: Sequence[str]) -> dict[str, int]:
 
 
 def panels(found: Counterexample) -> list[Panel]:
-    market, what = found.market, "menu" if isinstance(found.actual, list) else "matching"
-    views = {
-        f"Expected {what}": found.expected,
-        f"Actual {what}": found.actual,
+    market, expected, actual = found.market, found.expected, found.actual
+    what = "menu" if isinstance(found.expected, list) else "matching"
+    views: dict[str, Any] = {
+        f"Expected {what}": expected,
+        f"Actual {what}": actual,
         "The matching asked about": found.matching,
     }
-    drawn = {
-        title: pairs
-        for title, answer in views.items()
-        if (pairs := _pairs(answer, found.applicant)) is not None
-    }
+    drawn = {title: pairs for title, answer in views.items() if (pairs := _pairs(answer, found.applicant)) is not None}
     drawn = drawn or {
         "The market: pairs that list each other": [
             (a, h)

@@ -20,9 +20,7 @@ _templates = Environment(
 
 def results_page(command: str, results: Sequence[Result]) -> str:
     page = _templates.get_template("results.html")
-    return page.render(
-        command=command, results=results, as_expected=as_expected, text=text, panels=drawing.panels
-    )
+    return page.render(command=command, results=results, as_expected=as_expected, text=text, panels=drawing.panels)
 
 
 def explanation_page(explanation: Explanation) -> str:

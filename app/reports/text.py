@@ -16,9 +16,7 @@ MOST_ROWS = 14
 
 def value(answer: Any) -> str:
     if isinstance(answer, Mapping):
-        return listing(
-            (f"{a} -> {h or 'unmatched'}" for a, h in cast(Mapping[str, Any], answer).items()), MOST_ROWS
-        )
+        return listing((f"{a} -> {h or 'unmatched'}" for a, h in cast(Mapping[str, Any], answer).items()), MOST_ROWS)
     if isinstance(answer, list):
         return f"{{{listing(map(str, cast(list[Any], answer)))}}}"
     return printable(str(answer))
@@ -68,9 +66,7 @@ def wrapped(paragraph: str, indent: int = 2) -> str:
 def counterexample(found: Counterexample) -> str:
     preferences, priorities = lists(found.market)
     lines = [f"  market ({show_size(size_of(found.market))}, each list best first)"]
-    lines += columns(
-        [*((f"{x}:", row) for x, row in preferences), *((f"{x}:", row) for x, row in priorities)], 4
-    )
+    lines += columns([*((f"{x}:", row) for x, row in preferences), *((f"{x}:", row) for x, row in priorities)], 4)
     return "\n".join([*lines, *columns(answers(found)), "", f"  {printable(found.reason)}"])
 
 
@@ -82,9 +78,7 @@ def headline(found: Result) -> str:
 def result(found: Result) -> str:
     lines = [headline(found), wrapped(found.scope)]
     lines += (
-        [wrapped(f"trusts: {', '.join(found.trusts) or 'nothing but the solver'}")]
-        if found.trusts is not None
-        else []
+        [wrapped(f"trusts: {', '.join(found.trusts) or 'nothing but the solver'}")] if found.trusts is not None else []
     )
     lines += ["", counterexample(found.counterexample)] if found.counterexample else []
     lines += ["", f"  replay: {printable(found.replay)}"] if found.replay else []

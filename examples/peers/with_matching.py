@@ -6,7 +6,5 @@ Lists = dict[str, list[str]]
 
 
 def da(preferences: Lists, priorities: Lists, capacities: dict[str, int]) -> dict[str, str]:
-    solved = HospitalResident.create_from_dictionaries(preferences, priorities, capacities).solve(
-        optimal="resident"
-    )
+    solved = HospitalResident.create_from_dictionaries(preferences, priorities, capacities).solve(optimal="resident")
     return {resident.name: hospital.name for hospital, residents in solved.items() for resident in residents}

@@ -14,9 +14,7 @@ APPLICANTS, INSTITUTIONS = "applicant-proposing", "institution-proposing"
 BLIND, PICK_AN_OBJECT = "menu step does not read i", "pick-an-object"
 # What the paper says of each. `observe` finds out whether it is so.
 CLAIMED = {
-    **dict.fromkeys(
-        ("da.traditional", "ttc.traditional", "sd.traditional", "boston.traditional"), APPLICANTS
-    ),
+    **dict.fromkeys(("da.traditional", "ttc.traditional", "sd.traditional", "boston.traditional"), APPLICANTS),
     **dict.fromkeys(("ttc.menu", "da.augmented", "da.remember-all"), APPLICANTS),
     **dict.fromkeys(("ipda.traditional", "da.menu", "da.akl", "da.unroll"), INSTITUTIONS),
 }
@@ -61,9 +59,7 @@ class Cursor(Iterator[str]):
         return entry
 
 
-def observe(
-    row: Implementation, sides: Sides, i: str, on_query: Callable[[], None] | None = None
-) -> set[str]:
+def observe(row: Implementation, sides: Sides, i: str, on_query: Callable[[], None] | None = None) -> set[str]:
     """The traits that one run shows. A description has a trait if every run shows it. One seat each."""
     preferences, priorities = (Watched(lists, on_query) for lists in sides)
     match, blind = None, False
@@ -99,9 +95,7 @@ class InItsClass:
             for i in each(market, applicants) if row.has_menu else applicants[:1]:
                 traits = observe(row, sides, i)
                 if self.classes[row] not in traits:
-                    return Failure(
-                        f"{row.name} is not {self.classes[row]}: it reads a list twice, or out of order.", i
-                    )
+                    return Failure(f"{row.name} is not {self.classes[row]}: it reads a list twice, or out of order.", i)
                 if row.has_menu and BLIND not in traits:
                     return Failure(f"The menu step of {row.name} reads {i}'s own list.", i)
         return None

@@ -34,9 +34,7 @@ class Counted(Through):
 
     def __init__(self, lists: Lists, revealed: Sequence[tuple[str, ...]] = ()) -> None:
         super().__init__(lists)
-        self.revealed = dict.fromkeys(lists.agents, tuple[str, ...]()) | dict(
-            zip(lists.agents, revealed, strict=False)
-        )
+        self.revealed = dict.fromkeys(lists.agents, tuple[str, ...]()) | dict(zip(lists.agents, revealed, strict=False))
 
     def read(self, owner: str) -> Iterator[str]:
         for entry in islice(self.inner.read(owner), len(self.revealed[owner]), None):
@@ -59,9 +57,7 @@ def akl_states(preferences: Lists, priorities: Lists) -> Iterator[AklState]:
     counted = Counted(priorities)
     match = ipda(preferences, counted)
     start = AklState(
-        tuple(match.items()),
-        frozenset(d for d in match if match[d] is None),
-        tuple(counted.revealed.values()),
+        tuple(match.items()), frozenset(d for d in match if match[d] is None), tuple(counted.revealed.values())
     )
     waiting, seen = [start], {start}
     yield start
@@ -87,9 +83,7 @@ def _one_chain(preferences: Lists, priorities: Lists, state: AklState, choice: i
         passed.append(AklState(tuple(match.items()), frozenset(terminal), tuple(counted.revealed.values())))
 
     with suppress(_NextPick):
-        improve(
-            preferences, Resuming(counted), dict(state.match), set(state.terminal), pick=pick, watch=watch
-        )
+        improve(preferences, Resuming(counted), dict(state.match), set(state.terminal), pick=pick, watch=watch)
     return passed[1:]
 
 
@@ -102,9 +96,7 @@ def _invariants(sides: Sides, best: Matching) -> Watch:
                 raise Broken(f"AKL passes through {match}, which is not stable")
             stable.append(dict(match))
         if early := [d for d in terminal if match[d] != best[d]]:
-            raise Broken(
-                f"AKL makes {early[0]} terminal with {match[early[0]]}, but DA gives {best[early[0]]}"
-            )
+            raise Broken(f"AKL makes {early[0]} terminal with {match[early[0]]}, but DA gives {best[early[0]]}")
 
     return watch
 
@@ -115,9 +107,7 @@ def akl_invariants(market: Market, algorithm: Callable[..., Matching] = akl) -> 
 
     def check() -> None:
         for trail in walks():  # All orders read much the same, so they share one lazy run.
-            final = algorithm(
-                *sides, pick=lambda options, trail=trail: trail.choose(len(options)), watch=watch
-            )
+            final = algorithm(*sides, pick=trail.pick, watch=watch)
             watch(final, set(sides.preferences.agents))
 
     return reporting_breaks(check)
@@ -126,11 +116,7 @@ def akl_invariants(market: Market, algorithm: Callable[..., Matching] = akl) -> 
 def _augmented(sides: Sides, i: str, every_pick: bool, build: Callable[[Lists, Lists, str], Sides]) -> None:
     applicants, institutions = build(*sides, i)
     flipped = Sides(institutions, applicants)
-    for_applicants, for_institutions, menu = (
-        da(applicants, institutions),
-        da(*flipped),
-        singleton_menu(da, *sides, i),
-    )
+    for_applicants, for_institutions, menu = (da(applicants, institutions), da(*flipped), singleton_menu(da, *sides, i))
     for h in sides.priorities.agents:
         trier = f"try {h}"
         if for_applicants[trier] != trier:

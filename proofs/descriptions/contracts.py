@@ -33,9 +33,7 @@ def obeys_aggregate_demand(choice: Sequence[int]) -> bool:
 
 def ignores_rejected(choice: Sequence[int]) -> bool:
     """Taking a rejected contract away changes nothing. Any choice that follows a preference does this."""
-    return all(
-        choice[less] == choice[more] for less, more in _growths(len(choice)) if choice[more] & ~less == 0
-    )
+    return all(choice[less] == choice[more] for less, more in _growths(len(choice)) if choice[more] & ~less == 0)
 
 
 def choice_functions(*, aggregate_demand: bool) -> list[Choice]:
@@ -43,16 +41,9 @@ def choice_functions(*, aggregate_demand: bool) -> list[Choice]:
     law = obeys_aggregate_demand if aggregate_demand else ignores_rejected
     found: list[Choice] = [()]
     for offer in range(16):
-        parts = [
-            first | second
-            for first, second in product((0, 1, 2), (0, 4, 8))
-            if (first | second) & ~offer == 0
-        ]
+        parts = [first | second for first, second in product((0, 1, 2), (0, 4, 8)) if (first | second) & ~offer == 0]
         found = [
-            longer
-            for choice in found
-            for part in parts
-            if has_substitutes(longer := (*choice, part)) and law(longer)
+            longer for choice in found for part in parts if has_substitutes(longer := (*choice, part)) and law(longer)
         ]
     return found
 
@@ -126,7 +117,12 @@ def contracts_menu(run: Run) -> Result:
     if why := counterexample(functions):
         return run.result("refuted", "exhaustive", why)
     control = counterexample(looser)
-    scope = f"2 applicants, 2 institutions and 2 terms: all {len(functions)} choice functions and all lists, up to renaming"
-    scope += f"; without the law of aggregate demand ({len(looser)} functions), the search finds {'a' if control else 'no'} counterexample"
+    scope = (
+        f"2 applicants, 2 institutions and 2 terms: all {len(functions)} choice functions and all lists, up to renaming"
+    )
+    scope += (
+        f"; without the law of aggregate demand ({len(looser)} functions), "
+        f"the search finds {'a' if control else 'no'} counterexample"
+    )
     figures = {"choice_functions": len(functions), "without_aggregate_demand": control}
     return run.result("bounded", "exhaustive", scope, size=(2, 2), figures=figures)

@@ -9,16 +9,7 @@ from ...oracles import brute
 from ...spec.market import Market, numbered, sides_of
 from ...spec.values import rankings
 from ..claim import Run
-from .extensive_form import (
-    Break,
-    Description,
-    Environment,
-    Profile,
-    Vertex,
-    check_menu,
-    check_menu_in_outcome,
-    unfold,
-)
+from .extensive_form import Break, Description, Environment, Profile, Vertex, check_menu, check_menu_in_outcome, unfold
 
 LOSE = "lose"
 
@@ -67,10 +58,7 @@ def taking_turns(n: int, m: int, i: int) -> Description:
         if layer == n:
             return Vertex(own=own, outcome=taken)
         left = [h for h in institutions if h not in taken]
-        edges = {
-            ranking: (*taken, next((h for h in ranking if h in left), None))
-            for ranking in rankings(institutions)
-        }
+        edges = {ranking: (*taken, next((h for h in ranking if h in left), None)) for ranking in rankings(institutions)}
         return Vertex(layer, edges, frozenset([None, *left]), own)
 
     return unfold((), vertex)
@@ -94,12 +82,7 @@ def second_price_menu(run: Run) -> Result:
 def sd_extensive_form(run: Run) -> Result:
     n, m = run.settings.size or (3, 3)
     environment = school_choice(n, m)
-    found = next(
-        filter(None, (check_menu_in_outcome(taking_turns(n, m, i), environment, i) for i in range(n))), None
-    )
+    found = next(filter(None, (check_menu_in_outcome(taking_turns(n, m, i), environment, i) for i in range(n))), None)
     return _result(
-        run,
-        found,
-        f"every profile of {n} applicants' lists over {m} institutions, for each applicant",
-        (n, m),
+        run, found, f"every profile of {n} applicants' lists over {m} institutions, for each applicant", (n, m)
     )

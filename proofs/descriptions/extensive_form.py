@@ -22,9 +22,7 @@ class Vertex:
     """With a `player`, it has an edge for each of her types. Without, it has one under None, or it is terminal."""
 
     player: int | None = None
-    edges: Mapping[Any, Hashable] = field(
-        default_factory=dict[Any, Hashable]
-    )  # To vertices of the next layer.
+    edges: Mapping[Any, Hashable] = field(default_factory=dict[Any, Hashable])  # To vertices of the next layer.
     menu: frozenset[Hashable] | None = None
     own: Hashable = None  # What i gets.
     outcome: tuple[Hashable, ...] | None = None
@@ -48,7 +46,7 @@ def _first_break(description: Description, environment: Environment, *conditions
         path = list(description[0].values())
         while (vertex := path[-1]).edges:
             edge = None if vertex.player is None else profile[vertex.player]
-            layer = description[len(path)] if len(path) < len(description) else {}
+            layer = description[len(path)] if len(path) < len(description) else dict[Hashable, Vertex]()
             if edge not in vertex.edges or vertex.edges[edge] not in layer:
                 return Break(profile, f"no edge leads on from layer {len(path)}")
             path.append(layer[vertex.edges[edge]])
@@ -90,9 +88,7 @@ def check_menu(description: Description, environment: Environment, i: int) -> Br
 def check_menu_in_outcome(description: Description, environment: Environment, i: int) -> Break | None:
     """Only the first layer that queries i can be the paper's layer k."""
     k = next((at for at, layer in enumerate(description, 1) if any(v.player == i for v in layer.values())), 0)
-    return _first_break(
-        description, environment, _outcome_condition(environment), _menu_condition(environment, i, k)
-    )
+    return _first_break(description, environment, _outcome_condition(environment), _menu_condition(environment, i, k))
 
 
 def unfold(start: Hashable, vertex: Callable[[int, Any], Vertex]) -> Description:

@@ -11,9 +11,7 @@ from ...spec.market import Market, sides_of
 from ...spec.values import rankings
 from ..claim import Run
 
-Case = tuple[
-    Mapping[str, Sequence[str]], Matching
-]  # Priorities, and each institution's applicant under them.
+Case = tuple[Mapping[str, Sequence[str]], Matching]  # Priorities, and each institution's applicant under them.
 
 
 class Query(NamedTuple):
@@ -45,16 +43,12 @@ def find_description(cases: Sequence[Case], read: Mapping[str, Sequence[str | No
 
 def _describable(mechanism: str) -> list[bool]:
     """For each list of d3's. A description may know the applicants' lists from the start."""
-    profiles = list(
-        product((["d1", "d2", "d3"], ["d1", "d3", "d2"]), (["d2", "d1", "d3"], ["d2", "d3", "d1"]))
-    )
+    profiles = list(product((["d1", "d2", "d3"], ["d1", "d3", "d2"]), (["d2", "d1", "d3"], ["d2", "d3", "d1"])))
     found: list[bool] = []
     for third in permutations(("h1", "h2")):
         preferences = {"d1": ("h2", "h1"), "d2": ("h1", "h2"), "d3": third}
         markets = [Market(preferences, {"h1": first, "h2": second}) for first, second in profiles]
-        outcomes = [
-            {h: d for d, h in brute.outcome(mechanism, sides_of(market)).items() if h} for market in markets
-        ]
+        outcomes = [{h: d for d, h in brute.outcome(mechanism, sides_of(market)).items() if h} for market in markets]
         cases: list[Case] = [
             (market.priorities, {**outcome}) for market, outcome in zip(markets, outcomes, strict=True)
         ]
@@ -65,15 +59,14 @@ def _describable(mechanism: str) -> list[bool]:
 def no_pick_an_object(run: Run) -> Result:
     if not all(_describable("ipda")):
         return run.result(
-            "unknown",
-            "exhaustive",
-            "the control failed: no description of institution-proposing DA was found",
+            "unknown", "exhaustive", "the control failed: no description of institution-proposing DA was found"
         )
     if all(_describable("da")):
-        return run.result(
-            "refuted", "exhaustive", "the search found a pick-an-object description of DA on the family"
-        )
-    scope = "every description of the paper's 3x2 family; as a control, the same search finds one for institution-proposing DA"
+        return run.result("refuted", "exhaustive", "the search found a pick-an-object description of DA on the family")
+    scope = (
+        "every description of the paper's 3x2 family; as a control, "
+        "the same search finds one for institution-proposing DA"
+    )
     return run.result("bounded", "exhaustive", scope, size=(3, 2))
 
 
@@ -86,11 +79,7 @@ def ttc_one_applicant(run: Run) -> Result:
     market = Market({"d1": [], "d2": []}, {"h1": ["d1", "d2"], "h2": ["d2", "d1"]})
     menus = {i: menus_over_reports(market, i, other) for i, other in permutations(market.preferences)}
     if fixed := [i for i in menus if len(menus[i]) == 1]:
-        return run.result(
-            "refuted", "brute-force", f"the menu of {fixed[0]} does not depend on the other's report"
-        )
+        return run.result("refuted", "brute-force", f"the menu of {fixed[0]} does not depend on the other's report")
     figures = {i: sorted(map(sorted, found)) for i, found in menus.items()}
-    scope = (
-        "the paper's 2x2 priorities, over every report: each applicant's menu depends on the other's report"
-    )
+    scope = "the paper's 2x2 priorities, over every report: each applicant's menu depends on the other's report"
     return run.result("bounded", "brute-force", scope, size=(2, 2), figures=figures)

@@ -39,11 +39,7 @@ class Family:
             middle = [f"h{k}" for k in self.bottom] if j in self.top else []
             preferences[f"d{j}"] = [h for h in [f"h{j}", *middle, f"h{j}'"] if (f"d{j}", h) not in dropped]
             preferences[f"d{j}'"] = [f"h{j}'", f"h{j}"]
-            priorities[f"h{j}"] = [
-                f"d{j}'",
-                *(["i"] if j in self.top else [f"d{k}" for k in self.top]),
-                f"d{j}",
-            ]
+            priorities[f"h{j}"] = [f"d{j}'", *(["i"] if j in self.top else [f"d{k}" for k in self.top]), f"d{j}"]
             priorities[f"h{j}'"] = [f"d{j}", f"d{j}'"]
         return Market(preferences, priorities)
 
@@ -52,11 +48,8 @@ class Family:
         return ((f"h{j}", ("i", f"h{j}"), (f"d{j}", f"h{j}'"), False) for j in self.top)
 
     def must_remember(self) -> Iterator[Fact]:
-        """claim:da-mtr-lb-with-gtc: each bit of each B_j can be read off an outcome, so no two profiles agree on all."""
-        return (
-            (f"h{j}", (f"d{k}'", f"h{k}"), (f"d{j}", f"h{k}"), True)
-            for j, k in product(self.top, self.bottom)
-        )
+        """claim:da-mtr-lb-with-gtc: each bit of each B_j shows in an outcome, so no two profiles agree on all."""
+        return ((f"h{j}", (f"d{k}'", f"h{k}"), (f"d{j}", f"h{k}"), True) for j, k in product(self.top, self.bottom))
 
 
 _m, _i, _a = variable(vocabulary.Market, "m"), *(variable(vocabulary.Applicant, name) for name in "ia")
@@ -68,10 +61,7 @@ def first_false(run: Run, family: Family, optional: Collection[Entry], facts: It
     """Z3 looks for a profile, among all that the optional entries allow, on which a fact fails."""
     fullest = family.market()
     ground = Ground(tuple(fullest.preferences), tuple(fullest.priorities), run.settings.solving.seconds)
-    known, listed = (
-        ground.known_market(sides_of(fullest)),
-        {entry: ground.circuit.unknown() for entry in optional},
-    )
+    known, listed = (ground.known_market(sides_of(fullest)), {entry: ground.circuit.unknown() for entry in optional})
 
     def thinned(d: str, order: Order) -> Order:
         def on(h: str) -> Literal:
@@ -79,19 +69,13 @@ def first_false(run: Run, family: Family, optional: Collection[Entry], facts: It
 
         return Order(on, lambda h, g: ground.circuit.all((order.above(h, g), on(h), on(g))))
 
-    market = Profile(
-        {d: thinned(d, order) for d, order in known.preferences.items()}, known.priorities, known.seats
-    )
+    market = Profile({d: thinned(d, order) for d, order in known.preferences.items()}, known.priorities, known.seats)
     solver = Solver(ground, run.settings.solving.seed)
     for report, (a, g), entry, when_listed in facts:
         holds = ground.holds(_MATCHED, {_m: market, _i: "i", _h: report, _a: a, _g: g})
-        if is_possible(
-            run, solver, ground.circuit.same(holds, -listed[entry] if when_listed else listed[entry])
-        ):
+        if is_possible(run, solver, ground.circuit.same(holds, -listed[entry] if when_listed else listed[entry])):
             dropped = [entry for entry in optional if not solver.value(listed[entry])]
-            outcome = IMPLEMENTATIONS["da.traditional"].run(
-                sides_of(family.market(dropped)).reporting("i", [report])
-            )
+            outcome = IMPLEMENTATIONS["da.traditional"].run(sides_of(family.market(dropped)).reporting("i", [report]))
             if (outcome[a] == g) == ((entry not in dropped) == when_listed):
                 raise NoConclusion("the solver's counterexample did not recur in plain Python")
             return f"false when i lists only {report}, and these entries are dropped: {dropped}"
@@ -107,7 +91,10 @@ def _lemma(
     if why := first_false(run, family, optional(family), facts(family)):
         return run.result("refuted", solver, why)
     bits, cells = len(family.links), peak(IMPLEMENTATIONS["da.remember-all"], family.market(), "i")
-    scope = f"the whole family at n = {family.n} (2^{len(optional(family))} profiles); {note.format(bits=bits, cells=cells)}"
+    scope = (
+        f"the whole family at n = {family.n} (2^{len(optional(family))} profiles); "
+        f"{note.format(bits=bits, cells=cells)}"
+    )
     figures = {"n": family.n, "bits_forced": bits, "cells_kept_by_remember_all": cells}
     return run.result("bounded", solver, scope, size=(family.n + 1, family.n), figures=figures)
 

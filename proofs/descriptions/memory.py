@@ -32,9 +32,7 @@ def _cells(roots: list[Any]) -> int:
             cells += len(item) // 32
         elif isinstance(item, int):
             cells += item.bit_length() // 64
-        elif id(item) not in seen and not isinstance(
-            item, Watched | Cursor | Implementation | ModuleType | type
-        ):
+        elif id(item) not in seen and not isinstance(item, Watched | Cursor | Implementation | ModuleType | type):
             seen.add(id(item))
             roots += (item.__closure__ or ()) if isinstance(item, FunctionType) else gc.get_referents(item)
     return cells
@@ -87,10 +85,10 @@ def out_of_bounds(exponents: Mapping[str, float]) -> list[str]:
 def linear_memory(run: Run) -> Result:
     exponents = {name: round(exponent(IMPLEMENTATIONS[name]), 2) for name in CLAIMED}
     linear = [slope for name, slope in exponents.items() if name != "da.remember-all"]
-    scope = f"complete lists, n = {SIZES[0]} to {SIZES[-1]}: state grows with exponents of {min(linear)} to {max(linear)}"
+    scope = (
+        f"complete lists, n = {SIZES[0]} to {SIZES[-1]}: state grows with exponents of {min(linear)} to {max(linear)}"
+    )
     scope += f", and {exponents['da.remember-all']} for da.remember-all"
     if off := out_of_bounds(exponents):
-        return run.result(
-            "refuted", "observation", f"{scope}; out of bounds: {', '.join(off)}", figures=exponents
-        )
+        return run.result("refuted", "observation", f"{scope}; out of bounds: {', '.join(off)}", figures=exponents)
     return run.result("sampled", "observation", scope, runs=2 * len(SIZES) * len(CLAIMED), figures=exponents)

@@ -24,9 +24,7 @@ class OnlyTheChainIsTerminal(Unroll):
 class AlwaysUnrolls(Unroll):
     def chain_to_unroll(self, choice: str | None) -> list[Node]:
         if (self.i, choice) not in self.dag.predecessors:
-            raise LookupError(
-                f"{self.i} lists nothing on her menu, so Phase 2 has no top pick and no chain to unroll"
-            )
+            raise LookupError(f"{self.i} lists nothing on her menu, so Phase 2 has no top pick and no chain to unroll")
         return super().chain_to_unroll(choice)
 
 
@@ -58,18 +56,14 @@ def only_matches(preferences: Lists, priorities: Lists, i: str) -> Set[str]:
     return {h for h in rivals if any(prefers(priorities, h, i, d) for d in rivals[h])}
 
 
-def gives_the_menu(
-    mechanism: str, step: Callable[[Lists, Lists, str], Set[str]], market: Market
-) -> Failure | None:
+def gives_the_menu(mechanism: str, step: Callable[[Lists, Lists, str], Set[str]], market: Market) -> Failure | None:
     sides, outcome = sides_of(market), traditional(mechanism).outcome
     assert outcome
     for i in each(market, sides.preferences.agents):
         actual, expected = sorted(step(*sides, i)), sorted(singleton_menu(outcome, *sides, i))
         for h in sorted({*actual} ^ {*expected}):
             said, truth = ("leaves {} off", "gets") if h in expected else ("puts {} on", "does not get")
-            reason = (
-                f"The printed step {said.format(h)} {i}'s menu, but if she lists only {h}, she {truth} it."
-            )
+            reason = f"The printed step {said.format(h)} {i}'s menu, but if she lists only {h}, she {truth} it."
             return Failure(reason, i, expected, actual, marked=((i, h),))
     return None
 

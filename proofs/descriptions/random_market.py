@@ -24,10 +24,7 @@ def proposals(sides: Sides) -> int:
 
 def rank(sides: Sides) -> int:
     own = da(*sides)["d1"]
-    return next(
-        (at for at, h in enumerate(sides.preferences.read("d1"), 1) if h == own),
-        len(sides.preferences.agents),
-    )
+    return next((at for at, h in enumerate(sides.preferences.read("d1"), 1) if h == own), len(sides.preferences.agents))
 
 
 def exact(measure: Callable[[Sides], int], n: int) -> Fraction:
@@ -40,13 +37,9 @@ def exact(measure: Callable[[Sides], int], n: int) -> Fraction:
 def simulated(n: int, seed: int) -> list[tuple[float, float]]:
     """A 99% interval for the expected number of proposals, and one for the expected rank."""
     rng = Random(seed)
-    markets = (
-        sides_of(generators.named(*generators.independent(rng, n + 1, n), [1] * n)) for _ in range(MARKETS)
-    )
+    markets = (sides_of(generators.named(*generators.independent(rng, n + 1, n), [1] * n)) for _ in range(MARKETS))
     samples = zip(*((proposals(sides), rank(sides)) for sides in markets), strict=True)
-    spreads = (
-        (fmean(sample), NormalDist().inv_cdf(0.995) * stdev(sample) / sqrt(MARKETS)) for sample in samples
-    )
+    spreads = ((fmean(sample), NormalDist().inv_cdf(0.995) * stdev(sample) / sqrt(MARKETS)) for sample in samples)
     return [(round(mean - margin, 3), round(mean + margin, 3)) for mean, margin in spreads]
 
 
@@ -61,9 +54,7 @@ def random_market_rank(run: Run) -> Result:
         means = exact(proposals, n), exact(rank, n)
         figures[f"n={n}"] = {"proposals": str(means[0]), "rank": str(means[1])}
         if not within_bounds(n, *means):
-            return run.result(
-                "refuted", "exhaustive", f"the exact means at n = {n} break the bounds", figures=figures
-            )
+            return run.result("refuted", "exhaustive", f"the exact means at n = {n} break the bounds", figures=figures)
     for n in SIMULATED:
         offers, ranks = simulated(n, run.settings.solving.seed)
         figures[f"n={n}"] = {"proposals": offers, "rank": ranks}
@@ -71,13 +62,11 @@ def random_market_rank(run: Run) -> Result:
             return run.result(
                 "unknown", "sampling", f"a 99% interval at n = {n} lies outside the bounds", figures=figures
             )
-    scope = f"complete lists, exact for n up to {EXACT[-1]}; beyond that only sampled: at n = {' and '.join(map(str, SIMULATED))}"
+    scope = (
+        f"complete lists, exact for n up to {EXACT[-1]}; beyond that only sampled: "
+        f"at n = {' and '.join(map(str, SIMULATED))}"
+    )
     scope += f", 99% intervals from {MARKETS:,} markets each do not contradict the bounds"
     return run.result(
-        "bounded",
-        "exhaustive",
-        scope,
-        size=(EXACT[-1] + 1, EXACT[-1]),
-        runs=MARKETS * len(SIMULATED),
-        figures=figures,
+        "bounded", "exhaustive", scope, size=(EXACT[-1] + 1, EXACT[-1]), runs=MARKETS * len(SIMULATED), figures=figures
     )

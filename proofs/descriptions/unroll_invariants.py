@@ -25,9 +25,7 @@ def structure(state: Unroll) -> None:
     offenders = {
         "P holds {}, which is not a node of the DAG": [p for p in state.frontier if p not in nodes],
         "Invariant (1) fails: {} has the proposing institution, but is not in P": [
-            node
-            for node in nodes
-            if state.proposer and node[1] == state.proposer and node not in state.frontier
+            node for node in nodes if state.proposer and node[1] == state.proposer and node not in state.frontier
         ],
         "Invariant (2) fails: {} is in P, but has a successor": [p for p in state.frontier if out_degree[p]],
         "Invariant (3) fails: {} has two successors": [node for node in out_degree if out_degree[node] > 1],
@@ -37,9 +35,7 @@ def structure(state: Unroll) -> None:
         "Invariant (5) fails: the applicant of {} does not hold the institution of its predecessor": [
             node for earlier, node in edges if state.match[node[0]] != earlier[1]
         ],
-        "Invariant (6) fails: the applicant of {} is in two nodes": [
-            node for node in nodes if others[node[0]] > 1
-        ],
+        "Invariant (6) fails: the applicant of {} is in two nodes": [node for node in nodes if others[node[0]] > 1],
     }
     for sentence, found in offenders.items():
         if found:
@@ -91,7 +87,8 @@ def unroll_correct(market: Market, kind: type[Unroll] = Unroll) -> Failure | Non
                 wanted = AklState(tuple(match.items()), frozenset(terminal), tuple(now[0].values()))
                 if wanted not in akl_states(Reporting(sides.preferences, i, (h,)), revealed):
                     raise Broken(
-                        f"Unrolling the chain of {h} gives {match} with {sorted(terminal)} terminal, which AKL cannot reach"
+                        f"Unrolling the chain of {h} gives {match} with {sorted(terminal)} terminal, "
+                        "which AKL cannot reach"
                     )
 
         kind(sides.preferences, counted, i, pick=pick, watch=watch).phase_1()

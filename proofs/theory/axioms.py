@@ -24,20 +24,7 @@ from ...spec.vocabulary import (
     reporting,
     ttc,
 )
-from .processes import (
-    APDA,
-    IPDA,
-    NO_PROPOSALS,
-    NO_TRADES,
-    TTC,
-    Proposals,
-    Trades,
-    held,
-    left,
-    plus,
-    proposed,
-    took,
-)
+from .processes import APDA, IPDA, NO_PROPOSALS, NO_TRADES, TTC, Proposals, Trades, held, left, plus, proposed, took
 
 PRINCIPLES = {
     "definitions": "What lists, reports and states are, and that each mechanism is where its process ends.",
@@ -61,9 +48,7 @@ _LIE = reporting(m, i, r)
 
 
 def _strict(r: Ranking, sort: type[Agent]) -> Formula:
-    total = every(
-        same(above(r, x, y) | above(r, y, x), on(r, x) & on(r, y) & ~same(x, y)) for x in sort for y in sort
-    )
+    total = every(same(above(r, x, y) | above(r, y, x), on(r, x) & on(r, y) & ~same(x, y)) for x in sort for y in sort)
     transitive = every(
         implies(above(r, x, y) & above(r, y, z), above(r, x, z)) for x in sort for y in sort for z in sort
     )
@@ -93,9 +78,7 @@ AXIOMS = {
     "truncation": Axiom(
         "A list that is cut off before h keeps what came before h, in the same order.",
         every(same(on(better_than(r, h), g), on(r, g) & ~same(g, h) & ~above(r, h, g)) for g in Institution)
-        & every(
-            implies(above(better_than(r, h), g, k), above(r, g, k)) for g in Institution for k in Institution
-        ),
+        & every(implies(above(better_than(r, h), g, k), above(r, g, k)) for g in Institution for k in Institution),
     ),
     "proposals": Axiom(
         "At first nothing is proposed, and a proposal adds just itself.",

@@ -35,12 +35,7 @@ from .kernel import Proof, axiom, step
 from .menus import REPORT, RETRACT, SHORT, STRICT, describes, exposes, singleton_menu
 from .processes import IPDA, proposed
 
-m, i, h, r = (
-    variable(Market, "m"),
-    variable(Applicant, "i"),
-    variable(Institution, "h"),
-    variable(Preference, "r"),
-)
+m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
 mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
 EMPTY, SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # i lists nothing, or h alone.
 _EMPTY_LIST = STRICT & SHORT & REPORT.at(r=NOTHING)
@@ -97,10 +92,7 @@ _refused = step(
 def _no_better_offer() -> Proof:
     g = variable(Institution, "g")  # Her match under DA.
     kept = better_than(list_of(m, i), g)
-    cut, cutting = (
-        reporting(m, i, kept),
-        (REPORT.at(r=kept) & axiom("truncation").at(r=list_of(m, i), h=g) & STRICT),
-    )
+    cut, cutting = (reporting(m, i, kept), (REPORT.at(r=kept) & axiom("truncation").at(r=list_of(m, i), h=g) & STRICT))
     still_stable = step(
         "cut-stable",
         "If she cuts her list off before her DA match and is still placed, that matching is stable for her true list.",
@@ -194,13 +186,7 @@ _link_4 = step(
     _ASKS,
 )
 MENU_IS_OFFERS = step(
-    "chain",
-    "So her menu is her offers.",
-    same(on_menu(da, m, i, h), offered(h)),
-    _link_1,
-    _link_2,
-    _link_3,
-    _link_4,
+    "chain", "So her menu is her offers.", same(on_menu(da, m, i, h), offered(h)), _link_1, _link_2, _link_3, _link_4
 )
 
 
@@ -247,8 +233,7 @@ def _with_i_removed() -> Proof:
         "removed-unrivalled",
         "Any other such matching is liked just as much by the institutions.",
         implies(
-            institution_optimal_without(m, i, mu),
-            stable(EMPTY, mu) & ~tempts(EMPTY, mu, ipda(EMPTY), Institution),
+            institution_optimal_without(m, i, mu), stable(EMPTY, mu) & ~tempts(EMPTY, mu, ipda(EMPTY), Institution)
         ),
         same_stable.at(nu=mu),
         same_tastes.at(nu=ipda(EMPTY)),

@@ -26,12 +26,7 @@ from .menus import STRICT
 from .processes import APDA, IPDA, Process, Proposals, Relation, cycles, held, holds, proposed
 
 m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
-s, t, mu, nu = (
-    variable(Proposals, "s"),
-    variable(Proposals, "t"),
-    variable(Matching, "mu"),
-    variable(Matching, "nu"),
-)
+s, t, mu, nu = (variable(Proposals, "s"), variable(Proposals, "t"), variable(Matching, "mu"), variable(Matching, "nu"))
 
 
 def in_order(asked: Relation, side: type[Agent]) -> Formula:
@@ -39,18 +34,14 @@ def in_order(asked: Relation, side: type[Agent]) -> Formula:
 
     def may_have_tried(x: Agent, y: Agent) -> Formula:
         earlier = every(implies(prefers(m, x, z, y), asked(x, z)) for z in type(y))
-        return (
-            lists(m, x, y) & earlier & room(m, x, (prefers(m, x, z, y) & holds(asked, z, x) for z in type(y)))
-        )
+        return lists(m, x, y) & earlier & room(m, x, (prefers(m, x, z, y) & holds(asked, z, x) for z in type(y)))
 
     return every(implies(asked(x, y), may_have_tried(x, y)) for x in side for y in others(x))
 
 
 def unrejected(asked: Relation, side: type[Agent]) -> Formula:
     """Nobody has been rejected by her partner in the stable matching nu."""
-    kept = every(
-        implies(matched(nu, x, y) & asked(x, y), holds(asked, y, x)) for x in side for y in others(x)
-    )
+    kept = every(implies(matched(nu, x, y) & asked(x, y), holds(asked, y, x)) for x in side for y in others(x))
     return implies(stable(m, nu), kept)
 
 
@@ -120,10 +111,7 @@ def _correctness(
     contained = step(
         f"{name}-unique",
         "Two matchings that the proposers like equally are the same.",
-        implies(
-            possible & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side) & matched(mu, x, y),
-            matched(nu, x, y),
-        ),
+        implies(possible & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side) & matched(mu, x, y), matched(nu, x, y)),
         STRICT,
     )
     unique = contained & contained.at(mu=nu, nu=mu)

@@ -79,9 +79,7 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool]) -> Theorem
         raise Refused("the kernel did not make this proof")
     parts = list(proof.parts())
     queries = [part for part in parts if part.by_solver]
-    scripts = (
-        (part.name, smtlib(*(fact.statement for fact in part.premises), ~part.statement)) for part in queries
-    )
+    scripts = ((part.name, smtlib(*(fact.statement for fact in part.premises), ~part.statement)) for part in queries)
     if open_steps := [name for name, script in scripts if not is_unsatisfiable(name, script)]:
         raise NoConclusion(f"the solver did not prove: {', '.join(open_steps)}")
     return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
@@ -136,22 +134,12 @@ def induction(
     holds = fixed(invariant, process.state)
     _require_arbitrary(s, t, holds(process.start), *process.inputs)
     base = step(f"{name}.start", "", holds(process.start), start)
-    kept = step(
-        f"{name}.kept", "", implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t)), *facts
-    )
-    return _rule(
-        Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says)
-    )
+    kept = step(f"{name}.kept", "", implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t)), *facts)
+    return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
 
 
 def termination(
-    name: str,
-    says: str,
-    process: Process[T],
-    done: Callable[[T, Agent, Agent], Formula],
-    s: T,
-    t: T,
-    *facts: Proof,
+    name: str, says: str, process: Process[T], done: Callable[[T, Agent, Agent], Formula], s: T, t: T, *facts: Proof
 ) -> Proof:
     """A run stops, if the facts show that a step adds a pair to those done and takes none away."""
     is_done = fixed(done, process.state, Applicant, Institution)
@@ -165,9 +153,5 @@ def termination(
 
 
 def _require_arbitrary(s: Term, t: Term, *rest: Term) -> None:
-    if (
-        s == t
-        or not (s.is_variable and t.is_variable)
-        or any(v in term.free for v in (s, t) for term in rest)
-    ):
+    if s == t or not (s.is_variable and t.is_variable) or any(v in term.free for v in (s, t) for term in rest):
         raise Refused("the two states must be variables that occur nowhere else")

@@ -2,17 +2,7 @@
 
 from ...spec.definitions import Menu, gets_favourite, on_menu, strategyproof
 from ...spec.logic import Formula, declare, every, implies, same, variable
-from ...spec.vocabulary import (
-    Applicant,
-    Institution,
-    Market,
-    Matching,
-    Mechanism,
-    Preference,
-    matched,
-    only,
-    reporting,
-)
+from ...spec.vocabulary import Applicant, Institution, Market, Matching, Mechanism, Preference, matched, only, reporting
 from .kernel import Proof, axiom, step
 
 m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")

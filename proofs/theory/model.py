@@ -4,7 +4,7 @@ Each mechanism means what the brute-force oracle says, so the axioms that tie a 
 process are real tests of the process against the spec.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import product
 from typing import Any
@@ -19,17 +19,22 @@ from ...spec.values import World
 from ...spec.vocabulary import Market
 from .processes import APDA, DELAYED, IPDA, TTC, Process
 
-State = frozenset[
-    tuple[str, str | None]
-]  # Proposals as (applicant, institution), or trades as (who left, with whom).
-STATES: dict[str, Callable[..., Any]] = {
-    "no_proposals": State,
-    "proposed": lambda s, a, h: (a, h) in s,
-    "plus": lambda s, a, h: s | {(a, h)},
-    "no_trades": State,
-    "took": lambda s, x, y: (x, y) in s,
-    "left": lambda s, x: x in dict(s),
-}
+State = frozenset[tuple[str, str | None]]  # Proposals as (applicant, institution), or trades as (who left, with whom).
+
+
+def _has(state: State, x: str, y: str) -> bool:
+    return (x, y) in state
+
+
+def _plus(state: State, a: str, h: str) -> State:
+    return state | {(a, h)}
+
+
+def _left(state: State, x: str) -> bool:
+    return x in dict(state)
+
+
+STATES = {"no_proposals": State, "proposed": _has, "plus": _plus, "no_trades": State, "took": _has, "left": _left}
 
 
 class Model(World):
@@ -90,9 +95,7 @@ class Model(World):
             assert isinstance(part, Formula)
             main: Term = next((v for v in part.free if isinstance(v, Market)), variable(Market, "m"))
             holds = compiled(for_all(part if positive else ~part, *(v for v in part.free if v != main)), main)
-            yield from (
-                sides for sides in (markets if main in part.free else markets[:1]) if not holds(self, sides)
-            )
+            yield from (sides for sides in (markets if main in part.free else markets[:1]) if not holds(self, sides))
 
 
 def _forms_cycles(state: State) -> bool:

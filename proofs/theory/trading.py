@@ -19,12 +19,7 @@ from .kernel import Proof, axiom, induction, least, pigeonhole, runs, step, term
 from .menus import REPORT, STRICT, describes, exposes, menu_unique
 from .processes import DELAYED, TTC, Trades, cycles, left, open_to, recorded, taking, took, trade
 
-m, i, h, r = (
-    variable(Market, "m"),
-    variable(Applicant, "i"),
-    variable(Institution, "h"),
-    variable(Preference, "r"),
-)
+m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
 s, t, u, v = (variable(Trades, name) for name in "stuv")
 _LIE, _START, _CYCLE = reporting(m, i, r), axiom("no-trades"), axiom("some-cycle")
 
@@ -52,9 +47,7 @@ def _can_point(s: Trades, x: Agent) -> Proof:
 
 
 def _diamond() -> Proof:
-    square = (
-        tidy(s) & tidy(t) & tidy(u) & tidy(v) & trade(m, s, t) & trade(m, u, v) & agree(s, v) & agree(t, u)
-    )
+    square = tidy(s) & tidy(t) & tidy(u) & tidy(v) & trade(m, s, t) & trade(m, u, v) & agree(s, v) & agree(t, u)
 
     def new(x: Agent, y: Agent) -> Formula:
         return took(t, x, y) & ~left(s, x)
@@ -71,11 +64,7 @@ def _diamond() -> Proof:
         says = f"Take a step in each of two runs that agree so far. An {name} that has left in both pointed alike."
         goal = implies(tidy(t) & tidy(v) & both_steps & shared(x, y), took(v, x, y))
         return step(
-            f"same-arrow-{name}",
-            says,
-            goal,
-            least(list_of(m, x), type(y), lambda z: open_to(m, u, x, z)),
-            STRICT,
+            f"same-arrow-{name}", says, goal, least(list_of(m, x), type(y), lambda z: open_to(m, u, x, z)), STRICT
         )
 
     arrows = same_arrow("applicant", i, h) & same_arrow("institution", h, i)
@@ -91,9 +80,7 @@ def _diamond() -> Proof:
     )
     new_cycles = step("new-cycles", "So they form cycles.", implies(is_new & cycles(ours), cycles(new)))
     closed = step(
-        "shared-cycles",
-        "So those that both runs have made never stop.",
-        implies(cycles(new) & forward, cycles(shared)),
+        "shared-cycles", "So those that both runs have made never stop.", implies(cycles(new) & forward, cycles(shared))
     )
     whole = step(
         "whole-cycles",
@@ -142,12 +129,8 @@ _onward = induction(
     runs(TTC, u, v),
     start=_START,
 )
-_confluent = induction(
-    "all-agree", "So any two runs agree.", TTC, _settled, s, t, _onward.for_all(u), start=_START
-)
-_ends = termination(
-    "ttc-ends", "An applicant leaves in each step, so TTC ends.", TTC, lambda s, a, _: left(s, a), s, t
-)
+_confluent = induction("all-agree", "So any two runs agree.", TTC, _settled, s, t, _onward.for_all(u), start=_START)
+_ends = termination("ttc-ends", "An applicant leaves in each step, so TTC ends.", TTC, lambda s, a, _: left(s, a), s, t)
 TTC_ORDER = step(
     "ttc-order",
     "So in whatever order the cycles go, an applicant leaves with the same institution.",
@@ -170,9 +153,7 @@ _blind = step(
     "report-unread",
     "So until she leaves, her report changes no step.",
     implies(~left(t, i), same(trade(m, s, t), trade(_LIE, s, t))),
-    step(
-        "arrows-unchanged", "i's report changes no arrow but her own.", implies(~left(t, i), _alike), REPORT
-    ),
+    step("arrows-unchanged", "i's report changes no arrow but her own.", implies(~left(t, i), _alike), REPORT),
     step("cycles-kept", "So every cycle stays a cycle.", implies(_alike & cycles(_true), cycles(_false))),
     step("no-new-cycles", "And no other appears.", implies(_alike & cycles(_false), cycles(_true))),
     step(

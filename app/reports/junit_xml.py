@@ -8,20 +8,16 @@ from ...spec.errors import printable
 from . import text
 
 
-def junit_xml(command: str, results: Sequence[Result]) -> str:
+def report(command: str, results: Sequence[Result]) -> str:
     root = Element("testsuites")
     suite = SubElement(root, "testsuite", name=f"matchproof {command}", tests=str(len(results)))
     for result in results:
         name = printable(f"{result.name} [{result.engine}]")
-        case = SubElement(
-            suite, "testcase", classname=f"matchproof.{command}", name=name, time=f"{result.seconds:.3f}"
-        )
+        case = SubElement(suite, "testcase", classname=f"matchproof.{command}", name=name, time=f"{result.seconds:.3f}")
         if as_expected(result):
             SubElement(case, "system-out").text = text.result(result)
         else:
-            message = (
-                result.counterexample.reason if result.counterexample else f"{result.verdict}: {result.scope}"
-            )
+            message = result.counterexample.reason if result.counterexample else f"{result.verdict}: {result.scope}"
             kind = "error" if result.verdict == "unknown" else "failure"
             SubElement(case, kind, message=printable(message), type=result.verdict).text = text.result(result)
     for kind in ("failure", "error"):
