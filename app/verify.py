@@ -1,6 +1,6 @@
 """Checks every implementation against the oracles, with every engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -18,6 +18,7 @@ from ..oracles import brute, smt
 from ..spec.errors import NoConclusion
 from ..spec.lists import Sides
 from ..spec.market import Market, sides_of
+from .check import reference
 from .reasons import wrong_menu, wrong_outcome
 
 _ONE_SEAT = frozenset({"one-seat"})
@@ -52,35 +53,52 @@ def _with_brute_force(row: Implementation, market: Market) -> Failure | None:
     return _with_traditional(row, market) if row.has_menu else None
 
 
-def _with_traditional(row: Implementation, market: Market) -> Failure | None:
-    sides, reference = sides_of(market), traditional(row.mechanism)
+def _with_spec(row: Implementation, market: Market) -> Failure | None:
+    """For a traditional implementation on all partial markets, where brute force would take hours."""
+    sides = sides_of(market)
+    if not reference.meets_spec(row.mechanism, sides, actual := row.run(sides)):
+        return wrong_outcome(row.mechanism, sides, brute.outcome(row.mechanism, sides), actual)
+    return _with_traditional(row, market) if row.has_menu else None
+
+
+def _with_traditional(row: Implementation, market: Market, *, choices: bool = True) -> Failure | None:
+    """Without `choices`, an implementation that gives only menus is not asked to pick from them."""
+    sides, peer = sides_of(market), traditional(row.mechanism)
     applicants = sides.preferences.agents
-    menus = [partial(_menu_differs, row, sides, i) for i in applicants if row.has_menu]
-    if row.wrong:
-        runs = []
-    elif row.menu_step:
-        runs = [partial(_choice_differs, row, sides, i) for i in applicants]
+    if row.every_menu:  # It reads everything, so one lazy run may as well test everything.
+        menus = row.menus(sides)
+        tests = [partial(_menu_differs, peer, sides, i, menus[i]) for i in applicants]
+        tests += [partial(_run_differs, row, sides, None)] * choices
     else:
-        runs = [partial(_run_differs, row, sides, i) for i in (applicants if row.menu_in_outcome else [None])]
-    # An implementation that gives every menu at once reads everything, so one lazy run may as well do all.
-    tests = menus + runs if row.every_menu else each(market, menus + runs)
-    return next((failure for test in tests if (failure := test(reference))), None)
+        cases = [(_own_menu_differs, i) for i in applicants if row.has_menu]
+        if row.menu_step:
+            cases += [(_choice_differs, i) for i in applicants if choices and not row.wrong]
+        else:
+            cases += [(_run_differs, i) for i in applicants[: None if row.menu_in_outcome else 1]]
+        tests = [partial(test, row, sides, i) for test, i in each(market, cases)]
+    return next((failure for test in tests if (failure := test())), None)
 
 
-def _menu_differs(row: Implementation, sides: Sides, i: str, reference: Implementation) -> Failure | None:
-    assert reference.outcome
-    actual, expected = row.menu(sides, i), frozenset(singleton_menu(reference.outcome, *sides, i))
-    return None if actual == expected else wrong_menu(row.mechanism, sides, i, expected, actual)
+def _menu_differs(peer: Implementation, sides: Sides, i: str, actual: Set[str]) -> Failure | None:
+    assert peer.outcome
+    expected: Set[str] = singleton_menu(peer.outcome, *sides, i)
+    return wrong_menu(peer.mechanism, sides, i, expected, actual) if expected ^ actual else None
 
 
-def _choice_differs(row: Implementation, sides: Sides, i: str, reference: Implementation) -> Failure | None:
-    same = favourite(sides.preferences, i, row.menu(sides, i)) == reference.run(sides)[i]
-    return None if same else _run_differs(row, sides, i, reference)
+def _own_menu_differs(row: Implementation, sides: Sides, i: str) -> Failure | None:
+    return _menu_differs(traditional(row.mechanism), sides, i, row.menu(sides, i))
 
 
-def _run_differs(row: Implementation, sides: Sides, i: str | None, reference: Implementation) -> Failure | None:
-    actual, expected = row.run(sides, i), reference.run(sides)
-    return None if actual == expected else replace(wrong_outcome(row.mechanism, sides, expected, actual), applicant=i)
+def _choice_differs(row: Implementation, sides: Sides, i: str) -> Failure | None:
+    same = favourite(sides.preferences, i, row.menu(sides, i)) == traditional(row.mechanism).run(sides)[i]
+    return None if same else _run_differs(row, sides, i)
+
+
+def _run_differs(row: Implementation, sides: Sides, i: str | None) -> Failure | None:
+    actual, expected = row.run(sides, i), traditional(row.mechanism).run(sides)
+    if actual == expected:
+        return None
+    return replace(wrong_outcome(row.mechanism, sides, expected, actual), applicant=i if row.menu_in_outcome else None)
 
 
 # All implementations of a mechanism meet the same markets, so Z3 answers each question once.
@@ -112,12 +130,15 @@ _WITH_MENUS = {row.mechanism for row in IMPLEMENTATIONS.values() if row.has_menu
 
 
 def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress) -> Result:
+    complete, peer = "complete" in plan.space.assume, traditional(row.mechanism).name
     if plan.engine == "hypothesis":
         compare, judge = _with_z3, "the Z3 oracle"
-    elif row.name == traditional(row.mechanism).name:
-        compare, judge = _with_brute_force, "the brute-force oracle"
+    elif row.name != peer:
+        compare, judge = partial(_with_traditional, choices=complete), peer
     else:
-        compare, judge = _with_traditional, traditional(row.mechanism).name
+        compare, judge = (
+            (_with_brute_force, "the brute-force oracle") if complete else (_with_spec, "the compiled spec")
+        )
     result = hunt(row.name, plan, _Agrees(row, compare), workers, progress=progress)
     return replace(result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}")
 

@@ -23,8 +23,8 @@ _SKIPPED = "too slow at this size"
 
 
 def _against_spec(row: Implementation, market: Market) -> Iterator[Failure | str]:
-    if reference.confirmed(row.mechanism, sides_of(market)) is None:
-        yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=row.run(sides_of(market)))
+    if not reference.meets_spec(row.mechanism, sides_of(market), actual := row.run(sides_of(market))):
+        yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=actual)
     yield "the whole matching meets the spec"
 
 

@@ -51,7 +51,7 @@ def baseline(program: Program) -> matchproof.Market | None:
         )
         @given(naive_markets(3 if trial.target.takes_seats else 1))
         def holds(market: matchproof.Market) -> None:
-            if time.time() > start + BUDGET * (2 if failures else 1):
+            if time.time() > start + budget("baseline", program) * (2 if failures else 1):
                 raise TimeIsUp
             with suppress(TooSlow):
                 if trial.test(market):
@@ -63,6 +63,11 @@ def baseline(program: Program) -> matchproof.Market | None:
     return min(failures, key=agents, default=None)
 
 
+def budget(engine: str, program: Program) -> float:
+    """A correct program always uses its whole budget, so the single engines give it less."""
+    return 2 if program in RIGHT and engine != "auto" else BUDGET
+
+
 def agents(market: matchproof.Market) -> int:
     return len(market.preferences) + len(market.priorities)
 
@@ -71,7 +76,9 @@ def hunt(engine: str, program: Program) -> tuple[matchproof.Market | None, float
     start = time.time()
     if engine == "baseline":
         return baseline(program), time.time() - start
-    found = matchproof.check(program.load(), against=program.spec, engine=engine, budget=BUDGET).counterexample
+    found = matchproof.check(
+        program.load(), against=program.spec, engine=engine, budget=budget(engine, program)
+    ).counterexample
     return found and found.market, time.time() - start
 
 

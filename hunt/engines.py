@@ -40,7 +40,8 @@ class Plan:
 
 def _exhaustive(plan: Plan) -> Iterator[Shard]:
     for size in plan.sizes():
-        most = max(50_000, exhaustive.count(plan.space, size) // 20_000) if plan.lazy else 700
+        # Cutting decides lists that a lazy run might not have read, so its cells are as large as patience allows.
+        most = min(max(50_000, exhaustive.count(plan.space, size) // 25), 10**7) if plan.lazy else 700
         yield from exhaustive.cells(plan.space, size, most)
 
 

@@ -50,6 +50,7 @@ def test_a_file_as_people_save_it_gives_the_same_market(load, how):
     ("wishes", "options"),
     [
         ("Zoë,007,CY\nnorth,NA,\nNA,,\n", []),
+        ("choice 2,name,choice 1\nNA,Zoë,north\n,007,NA\n,cy,\n", []),
         ("rank,Zoë,007,cy\n1,north,NA,\n2,NA,,\n", []),
         ("who,whom,rank\nZoë,NA,2\nZoë,north,1\n007,NA,1\ncy,,\n", []),
         ("whom,who,x\nNA,Zoë,1\nnorth,Zoë,2\nNA,007,1\nNA,cy,0\n", ["--numbers", "scores", "--unacceptable", "0"]),
@@ -85,6 +86,12 @@ SQUARE = {"wishes": ",1,2\n1,0.5,0.7\n2,0.1,0.9\n", "ranks": ",1,2\n1,0.5,0.7\n2
         ({"seats": "school,seats\nnorth,many\nNA,1\n"}, [], ['line 2: "many"']),
         ({"seats": "school;seats\nnorth;1.000\nNA;1\n"}, [], ["could be 1 or 1000"]),
         ({"wishes": WISHES + 'dee,"nor'}, [], ["truncated"]),
+        (
+            {"ranks": "who,whom,rank\nnorth,007,1\nNorth,Zoë,2\nNA,cy,1\n"},
+            [],
+            ['line 3: "North"', 'did you mean "north"'],
+        ),
+        ({"ranks": "who,whom,rank\nnorth,007,1\nNA,cy,1\n", "seats": "north,2\nNA,1\nTotal,3\n"}, [], ['"Total"']),
         ({"wishes": "\n"}, [], ["empty"]),
         ({}, ["--ignore-column", "phone"], ['no column is headed "phone"']),
     ],

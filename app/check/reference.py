@@ -19,19 +19,17 @@ def is_small(sides: Sides) -> bool:
     return len(sides.preferences.agents) <= SMALL and len(sides.priorities.agents) <= SMALL
 
 
-def confirmed(mechanism: str, sides: Sides) -> Matching | None:
-    """The traditional outcome, if it meets the spec."""
+def meets_spec(mechanism: str, sides: Sides, matching: Matching) -> bool:
+    """The spec of TTC needs to be told the round in which each applicant leaves. It checks that too."""
     rounds: dict[str, int] = {}
     if mechanism == "ttc":
-        matching = ttc(*sides, watch=lambda cycle: rounds.update(dict.fromkeys(cycle, len(rounds))))
-    else:
-        matching = traditional(mechanism).run(sides)
-    return matching if judge.is_outcome(mechanism, sides, matching, rounds) else None
+        ttc(*sides, watch=lambda cycle: rounds.update(dict.fromkeys(cycle, len(rounds))))
+    return judge.is_outcome(mechanism, sides, matching, rounds)
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:
-    matching = confirmed(mechanism, sides) if is_small(sides) else traditional(mechanism).run(sides)
-    if matching is None:
+    matching = traditional(mechanism).run(sides)
+    if is_small(sides) and not meets_spec(mechanism, sides, matching):
         raise AssertionError(f"{mechanism}.traditional does not meet its spec; run `matchproof verify`")
     return matching
 

@@ -11,6 +11,7 @@ from .grid import Grid, as_name, read_grids
 from .layouts import Reading, readings, starts
 from .numbers import Entries, flat, is_number, noise, ordered, parse_all
 
+_IF_PAIRS = " (if this is a table of pairs, name its further columns with --ignore-column)"
 _MOST_SHARED_ENTRIES = 5_000_000
 
 
@@ -112,7 +113,7 @@ def lists_of(
         place = f"{source}: {line.place}"
         if not line.owner or (line.owner in seen and reading.layout != "pairs"):
             draft.problems.add(
-                place, f"{quoted(line.owner)} is repeated" if line.owner else "the list has no owner's name"
+                place, f"{quoted(line.owner)} is repeated{_IF_PAIRS}" if line.owner else "the list has no owner's name"
             )
         if reading.flaws and not seen:
             twice = sorted({name for name in line.names if line.names.count(name) > 1})
@@ -162,6 +163,19 @@ def _common_priorities(wishes: Reading, institutions: Collection[str], draft: Dr
     draft.priorities = {h: ordered(row, "ranks") for h, row in applied.items()}
 
 
+def _among_pairs(ranks: Reading, wishes: Reading, seated: Collection[str], draft: Draft) -> dict[str, None]:
+    """Pairs have no row for an institution that lists nobody, and a misspelt owner looks like a new one."""
+    first = {line.owner: line.place for line in reversed(ranks.lines)}
+    for h in ranks.owners:
+        if h and h not in wishes.named:
+            draft.require(f"{ranks.grid.source}: {first[h]}", h, seated, "an institution with seats or applicants")
+    idle = [h for h in seated if h not in ranks.owners and h not in wishes.named]
+    if idle and all(h in seated for h in ranks.owners) and not any(map(words.is_total, idle)):
+        draft.warnings.append(f"{len(idle):,} institutions have seats, but are in no list: {listing(idle, 5)}")
+        idle = []
+    return ranks.owners | dict.fromkeys(h for h in seated if h not in idle)
+
+
 def read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | None, draft: Draft) -> None:
     options, grids = draft.options, [grid for grid in (preferences, priorities, capacities) if grid]
     headings = {cell.strip().casefold() for grid in grids for row in grid.rows[:10] for cell in row}
@@ -183,8 +197,8 @@ def read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | N
         candidates(preferences, options.priority_column), priorities and candidates(priorities, None), hints
     )
     institutions = dict(others[0].owners if others else dict.fromkeys(seated) if seated else wishes.named)
-    if others and others[0].layout == "pairs":
-        institutions |= dict.fromkeys(seated or ())
+    if others and others[0].layout == "pairs" and seated:
+        institutions = _among_pairs(others[0], wishes, seated, draft)
     draft.preferences = lists_of(wishes, institutions, "an institution", options.unacceptable, draft)
     if others:
         ranks = lists_of(others[0], wishes.owners, "an applicant", options.unacceptable_priority, draft)

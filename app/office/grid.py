@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from ...spec.errors import BadInput, printable
 from ...spec.files import MOST_BYTES, decode, read_bytes
@@ -31,8 +32,8 @@ class Grid:
 
 
 def as_name(cell: str) -> str:
-    """Without stray spaces, and `1` for `1.0`. Everything else stays as typed."""
-    text = cell.strip()
+    """Without stray spaces, with accents composed, and `1` for `1.0`. Everything else stays as typed."""
+    text = cell.strip() if cell.isascii() else normalize("NFC", cell.strip())
     whole = text.endswith("0") and _WHOLE_NUMBER.fullmatch(text)
     return whole[1] if whole else text
 

@@ -81,6 +81,9 @@ def _account(draft: Draft, parts: Parts) -> dict[str, Any]:
     wishes, ranks = parts.preferences.lists, parts.priorities.lists
     listed = {h: set(entries) for h, entries in ranks.items()}
     mutual = sum(a in listed[h] for a, entries in wishes.items() for h in entries)
+    anywhere = set[str]().union(*listed.values())
+    if unlisted := [a for a in wishes if a not in anywhere]:
+        draft.warnings.append(f"{len(unlisted):,} applicants are listed by no institution: {listing(unlisted, 5)}")
     return {
         "applicants": len(wishes),
         "institutions": len(ranks),

@@ -110,11 +110,16 @@ def readings(
 
 
 def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
-    lines = [
-        Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c]) for at, row in zip(places, rows, strict=True)
-    ]
-    yield replace(blank, layout="rows", lines=lines)
-    yield replace(blank, layout="rows", lines=lines[1:], header=rows[0], label=rows[0][0])
+    def lines(rows: list[list[str]]) -> list[Line]:
+        return [
+            Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c]) for at, row in zip(places, rows, strict=True)
+        ]
+
+    yield replace(blank, layout="rows", lines=(plain := lines(rows)))
+    if (order := words.in_order_of_choice(rows[0])) and order != sorted(order):
+        rows = [[*(_cell(row, at) for at in order), *row[len(order) :]] for row in rows]
+        plain = lines(rows)
+    yield replace(blank, layout="rows", lines=plain[1:], header=rows[0], label=rows[0][0])
 
 
 def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:

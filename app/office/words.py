@@ -38,11 +38,26 @@ def is_heading(text: str) -> bool:
     return bool(re.fullmatch(whole, text.casefold().replace("_", " ")[:60]))
 
 
+def is_total(text: str) -> bool:
+    return bool(_says(r"^(grand )?(total|sum)s?\b", text))
+
+
 def is_place(text: str) -> bool:
     """It labels a place on a list, such as "2nd" or "Choice 2"."""
     return bool(
         re.fullmatch(r"((choice|rank|pref\w*|priority|option) ?)?(\d+(st|nd|rd|th|\.)?)?( choice)?", text.casefold())
     )
+
+
+def in_order_of_choice(header: list[str]) -> list[int] | None:
+    """The columns of a header such as "2nd, name, 1st": the owner's first, and then the choices by their numbers."""
+    places = {
+        at: int(digits[0])
+        for at, text in enumerate(header)
+        if is_place(text) and (digits := re.search(r"\d{1,9}", text))
+    }
+    rest = [at for at in range(len(header)) if at not in places]
+    return [*rest, *sorted(places, key=places.__getitem__)] if len(rest) == 1 else None
 
 
 def numbers(text: str) -> str | None:
