@@ -1,9 +1,10 @@
 """A time limit on Python code in this process."""
 
+import ctypes
 import signal
 import threading
 from collections.abc import Generator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from time import monotonic
 
 
@@ -15,14 +16,28 @@ def _ring(*_: object) -> None:
     raise Overtime
 
 
+def time_limit(seconds: float) -> AbstractContextManager[None]:
+    """Raises Overtime in the code that runs under it. Code in C is not interrupted."""
+    by_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    return (_by_signal if by_signal else _by_thread)(min(seconds, 1e6))
+
+
 @contextmanager
-def time_limit(seconds: float) -> Generator[None]:
-    """Signals reach only the main thread, and only on POSIX. Elsewhere there is no limit."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+def _by_thread(seconds: float) -> Generator[None]:
+    """Signals reach only the main thread, and a Dask worker runs its tasks in another."""
+    thread = ctypes.c_ulong(threading.get_ident())
+    timer = threading.Timer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, (thread, ctypes.py_object(Overtime)))
+    timer.start()
+    try:
         yield
-        return
+    finally:
+        timer.cancel()
+
+
+@contextmanager
+def _by_signal(seconds: float) -> Generator[None]:
     start, handler = monotonic(), signal.signal(signal.SIGALRM, _ring)
-    outer, interval = signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 0.05)  # Rings until it is heard.
+    outer, interval = signal.setitimer(signal.ITIMER_REAL, seconds, 0.05)  # Rings until it is heard.
     try:
         yield
     finally:

@@ -9,15 +9,8 @@ from ..impls.ttc import ttc
 from ..impls.without_i import in_words, rejection_chain
 from ..spec.errors import listing, printable
 from ..spec.lists import Matching, Sides, prefers
+from ..spec.mechanisms import RULES
 from ..spec.values import find_cycle
-
-TITLES = {
-    "da": "applicant-proposing DA",
-    "ipda": "institution-proposing DA",
-    "ttc": "top trading cycles",
-    "sd": "serial dictatorship",
-    "boston": "the Boston mechanism (immediate acceptance)",
-}
 
 
 def seats(number: int) -> str:
@@ -107,39 +100,47 @@ def _not_optimal(mechanism: str, expected: Matching, actual: Matching) -> Failur
     return _about(f"{sentence} likes at least as much, {changes}.", *moved)
 
 
-def _first_departure(mechanism: str, sides: Sides, expected: Matching, actual: Matching) -> Failure:
-    """Follows the mechanism to the first step that the answer disagrees with."""
-    if mechanism == "ttc":
-        cycles: list[Matching] = []
-        ttc(*sides, watch=cycles.append)
-        at, cycle = next((at, c) for at, c in enumerate(cycles) if any(actual[a] != h for a, h in c.items()))
-        a = next(a for a, h in cycle.items() if actual[a] != h)
-        gone = listing(b for earlier in cycles[:at] for b in earlier)
-        pairs = [(b, h) for b, h in reversed(cycle.items()) if h is not None]
-        after = [b for b, _ in pairs[1:] + pairs[:1]]
-        arrows = listing(f"{b} points to {h}, which points to {c}" for (b, h), c in zip(pairs, after, strict=True))
-        step = f"there is a cycle: {arrows}" if pairs else f"nothing that {a} lists is open to her"
-        step = f"{f'After {gone} left' if gone else 'At the start'}, {step}. So {a} should get"
-        return _about(f"{step} {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}.", *pairs)
+def _missed_cycle(sides: Sides, expected: Matching, actual: Matching) -> tuple[str, str]:
+    cycles: list[Matching] = []
+    ttc(*sides, watch=cycles.append)
+    at, a = next((at, a) for at, cycle in enumerate(cycles) for a in cycle if actual[a] != expected[a])
+    members = list(reversed(cycles[at]))
+    ring = zip(members, members[1:] + members[:1], strict=True)
+    arrows = listing(f"{b} points to {expected[b]}, which points to {c}" for b, c in ring)
+    gone = listing(b for earlier in cycles[:at] for b in earlier)
+    step = f"there is a cycle: {arrows}" if expected[a] else f"nothing that {a} lists is open to her"
+    return a, f"{f'After {gone} left' if gone else 'At the start'}, {step}."
+
+
+def _missed_turn(sides: Sides, expected: Matching, actual: Matching) -> tuple[str, str]:
+    a = next(a for a in expected if expected[a] != actual[a])
+    return a, f"When {a}'s turn comes, the best that she lists with a seat left is {expected[a] or 'nothing'}."
+
+
+def _missed_round(sides: Sides, expected: Matching, actual: Matching) -> tuple[str, str]:
     differing = [a for a in expected if expected[a] != actual[a]]
-    if mechanism == "sd":
-        a = differing[0]
-        step = f"When {a}'s turn comes, the best that she lists with a seat left is {expected[a] or 'nothing'}"
-    else:
-        rounds = {a: list(sides.preferences.read(a)).index(h) + 1 for a in differing if (h := expected[a])}
-        a = min(rounds, key=rounds.__getitem__, default=differing[0])
-        step = f"Everything that {a} lists is full or refuses her when she applies"
-        if a in rounds:
-            step = f"In round {rounds[a]}, {a} applies to {expected[a]}, which gives her a seat for good"
-    return _about(f"{step}, but she gets {actual[a] or 'nothing'}.", *[(a, h) for h in [expected[a]] if h])
+    rounds = {a: list(sides.preferences.read(a)).index(h) + 1 for a in differing if (h := expected[a])}
+    a = min(rounds, key=rounds.__getitem__, default=differing[0])
+    if a not in rounds:
+        return a, f"Everything that {a} lists is full or refuses her when she applies."
+    return a, f"In round {rounds[a]}, {a} applies to {expected[a]}, which gives her a seat for good."
+
+
+def _any_difference(sides: Sides, expected: Matching, actual: Matching) -> tuple[str, str]:
+    return next(a for a in expected if expected[a] != actual[a]), "The matching is not the mechanism's."
+
+
+# Each follows a mechanism to the first step that the answer disagrees with, and says whose step it is.
+_DEPARTURES = {"ttc": _missed_cycle, "sd": _missed_turn, "boston": _missed_round}
 
 
 def wrong_outcome(mechanism: str, sides: Sides, expected: Matching, actual: Matching) -> Failure:
     if mechanism in ("da", "ipda"):
         failure = unstable(sides, actual) or _not_optimal(mechanism, expected, actual)
-    else:
-        failure = impossible(sides, actual, mutual=mechanism != "sd")
-        failure = failure or _first_departure(mechanism, sides, expected, actual)
+    elif not (failure := impossible(sides, actual, mutual=RULES[mechanism].mutual)):
+        a, step = _DEPARTURES.get(mechanism, _any_difference)(sides, expected, actual)
+        sentence = f"{step} So {a} should get {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}."
+        failure = _about(sentence, *((a, h) for h in [expected[a]] if h))
     return Failure(failure.reason, expected=expected, actual=actual, marked=failure.marked)
 
 

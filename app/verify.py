@@ -61,18 +61,18 @@ def _with_spec(row: Implementation, market: Market) -> Failure | None:
     return _with_traditional(row, market) if row.has_menu else None
 
 
-def _with_traditional(row: Implementation, market: Market, *, choices: bool = True) -> Failure | None:
-    """Without `choices`, an implementation that gives only menus is not asked to pick from them."""
+def _with_traditional(row: Implementation, market: Market, *, brief: bool = False) -> Failure | None:
+    """If `brief`, only the first applicant is i, and what gives only menus is not asked to pick from them."""
     sides, peer = sides_of(market), traditional(row.mechanism)
-    applicants = sides.preferences.agents
+    applicants = sides.preferences.agents[: 1 if brief else None]
     if row.every_menu:  # It reads everything, so one lazy run may as well test everything.
         menus = row.menus(sides)
         tests = [partial(_menu_differs, peer, sides, i, menus[i]) for i in applicants]
-        tests += [partial(_run_differs, row, sides, None)] * choices
+        tests += [partial(_run_differs, row, sides, None)] * (not brief)
     else:
         cases = [(_own_menu_differs, i) for i in applicants if row.has_menu]
         if row.menu_step:
-            cases += [(_choice_differs, i) for i in applicants if choices and not row.wrong]
+            cases += [(_choice_differs, i) for i in applicants if not (brief or row.wrong)]
         else:
             cases += [(_run_differs, i) for i in applicants[: None if row.menu_in_outcome else 1]]
         tests = [partial(test, row, sides, i) for test, i in each(market, cases)]
@@ -134,7 +134,10 @@ def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress
     if plan.engine == "hypothesis":
         compare, judge = _with_z3, "the Z3 oracle"
     elif row.name != peer:
-        compare, judge = partial(_with_traditional, choices=complete), peer
+        compare, judge = (
+            partial(_with_traditional, brief=not complete),
+            peer + ", with d1 as i" * (row.has_menu and not complete),
+        )
     else:
         compare, judge = (
             (_with_brute_force, "the brute-force oracle") if complete else (_with_spec, "the compiled spec")
@@ -143,17 +146,24 @@ def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress
     return replace(result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}")
 
 
+def _check_deeply(row: Implementation, plan: Plan, workers: Workers, progress: Progress) -> Result:
+    usual = _check(row, plan, workers, quietly)
+    if usual.verdict != "bounded":
+        return usual
+    deep = _check(row, replace(plan, space=Space((3, 3), _ONE_SEAT)), workers, progress)
+    return replace(deep, scope=f"{deep.scope}. Also {usual.scope}") if deep.verdict == "bounded" else deep
+
+
 def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]:
     """One for each engine. A search for a fault that is known to exist may go on until it finds it."""
     complete = _ONE_SEAT | {"complete"}
-    exhaustive = Plan("exhaustive", Space((3, 3), _ONE_SEAT if deep else complete), seed, lazy=True)
-    sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 1000 if deep else 100)
-    paths = 10_000 if row.wrong else 400
-    symbolic = Plan(
-        "crosshair", Space((3, 2), complete), seed, only=((2, 2), (3, 2))[: 1 + (deep or row.wrong)], effort=paths
-    )
-    plans = exhaustive, sampled, symbolic
-    return [Job(row.name, plan.engine, partial(_check, row, plan), deep and plan is exhaustive) for plan in plans]
+    exhaustive = Plan("exhaustive", Space((3, 3), complete), seed, lazy=True)
+    sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 100)
+    symbolic = Plan("crosshair", Space((3, 2), complete), seed, only=((3, 2) if row.wrong else (2, 2),), effort=10_000)
+    return [
+        Job(row.name, "exhaustive", partial(_check_deeply if deep else _check, row, exhaustive), long=deep),
+        *(Job(row.name, plan.engine, partial(_check, row, plan)) for plan in (sampled, symbolic)),
+    ]
 
 
 def verify(workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly) -> list[Result]:

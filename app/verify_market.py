@@ -10,7 +10,7 @@ from ..hunt.result import Failure, Result, witness
 from ..hunt.search import Job, Progress, run_all
 from ..hunt.space import show_size
 from ..hunt.workers import Workers
-from ..impls import IMPLEMENTATIONS, for_menus, traditional
+from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
 from ..spec.market import Market, sides_of, size_of
@@ -39,12 +39,8 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
         yield done[0]
     if not row.has_menu:
         return
-    other = for_menus(row.mechanism)
-    other = (
-        IMPLEMENTATIONS[f"{row.mechanism}.{'menu' if row.mechanism == 'da' else 'brute-force'}"]
-        if other.name == row.name
-        else other
-    )
+    peers = [it for it in IMPLEMENTATIONS.values() if it.mechanism == row.mechanism and it.name != row.name]
+    other = min((it for it in peers if it.has_menu and not it.wrong), key=lambda it: it.every_menu is None)
     tables = {it.name: it.menus(sides) for it in (row, other) if it.every_menu}
     for number, i in enumerate(Random(0).sample(sides.preferences.agents, len(expected)), 1):
         menu, true = (tables[it.name][i] if it.every_menu else it.menu(sides, i) for it in (row, other))

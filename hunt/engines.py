@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, count, islice, product
 from typing import NamedTuple
 
+from ..spec.errors import NoConclusion
 from . import exhaustive, generators, stress
 from .result import Size, Verdict
 from .shard import Shard, Tally
@@ -35,6 +36,8 @@ class Plan:
         return ENGINES[self.engine](self)
 
     def sizes(self) -> Sequence[Size]:
+        if any(max(size) > exhaustive.MOST_A_SIDE for size in self.only):
+            raise NoConclusion(f"an exhaustive search takes at most {exhaustive.MOST_A_SIDE} agents a side")
         return self.only or exhaustive.sizes(self.space, 4 if self.space.limit == NO_LIMIT else exhaustive.MOST_A_SIDE)
 
 
@@ -74,7 +77,7 @@ def _stress(plan: Plan) -> Iterator[Shard]:
     for number in count():
         yield from _stress_round(plan, number)
         if number >= len(stress.SCALES):
-            yield from stress.large(plan.space, plan.seed + number, stress.SCALES[number % 3])
+            yield from stress.large(plan.space, plan.seed + number, sorted(stress.SCALES)[number % 3])
 
 
 def _auto(plan: Plan) -> Iterator[Shard]:

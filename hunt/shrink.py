@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import permutations, product
 from random import Random
+from string import ascii_lowercase
 from time import time
 
 from ..spec.market import Market, numbered, size_of
@@ -56,7 +57,11 @@ def shrink(prop: Property, found: Counterexample, space: Space, deadline: float)
         pass
     applicants, institutions = numbered(*size_of(best.market))
     plain = dict(zip(best.market.preferences, applicants, strict=True))
-    attempt(renamed(best.market, plain, dict(zip(best.market.priorities, institutions, strict=True))))
+    if not attempt(renamed(best.market, plain, dict(zip(best.market.priorities, institutions, strict=True)))):
+        names = dict.fromkeys([*best.market.preferences, *best.market.priorities])
+        if len(names) < sum(size_of(best.market)) <= len(ascii_lowercase):  # It may need a name on both sides.
+            letters = dict(zip(names, ascii_lowercase, strict=False))
+            attempt(renamed(best.market, letters, letters))
     return best
 
 

@@ -11,7 +11,7 @@ from .result import Property, Size
 from .shard import Tally, try_each
 from .space import Space, conform
 
-SCALES = (12, 40, 150, 1500, 15_000)
+SCALES = (12, 40, 1500, 150, 15_000)  # Sparse markets of 1500 are quicker than complete ones of 150.
 _MOST_PAIRS = 45_000  # Of a market with complete lists.
 # None looks like a number, since JavaScript reorders such keys.
 _NAMES = [

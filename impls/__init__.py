@@ -3,7 +3,22 @@
 from functools import partial
 
 from ..spec.errors import BadInput, quoted, suggestion
-from . import akl, all_menus, augmented, boston, da, da_menu, ipda, remember_all, sd, ttc, ttc_menu, unroll, without_i
+from . import (
+    akl,
+    all_menus,
+    augmented,
+    boston,
+    da,
+    da_menu,
+    ipda,
+    remember_all,
+    sd,
+    ttc,
+    ttc_all_menus,
+    ttc_menu,
+    unroll,
+    without_i,
+)
 from .brute_force import singleton_menu
 from .implementation import Implementation
 
@@ -23,6 +38,7 @@ IMPLEMENTATIONS = {
         Implementation("ipda.traditional", "def:DA", ipda.ipda),
         Implementation("ttc.traditional", "def:TTC", ttc.ttc),
         Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=ttc_menu.ttc_for),
+        Implementation("ttc.all-menus", "not in the paper", every_menu=ttc_all_menus.ttc_all_menus),
         Implementation("ttc.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, ttc.ttc)),
         Implementation("sd.traditional", "def:SD", sd.sd, menu_in_outcome=sd.sd_for, every_menu=sd.sd_menus),
         Implementation("sd.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, sd.sd)),
@@ -32,7 +48,7 @@ IMPLEMENTATIONS = {
 }
 MECHANISMS = tuple(dict.fromkeys(row.mechanism for row in IMPLEMENTATIONS.values()))
 # The mechanisms that give everyone her favourite from her menu, and the quickest way to that menu.
-STRATEGYPROOF = {"da": "da.all-menus", "ttc": "ttc.menu", "sd": "sd.traditional"}
+STRATEGYPROOF = {"da": "da.all-menus", "ttc": "ttc.all-menus", "sd": "sd.traditional"}
 
 
 def traditional(mechanism: str) -> Implementation:

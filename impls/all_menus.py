@@ -5,18 +5,38 @@ Her leaving frees one seat, which starts one chain of offers. Everyone at an ins
 seat, so they share its chain, up to the point where one of them would have moved in it.
 """
 
+from collections.abc import Container, Iterator
+
 from ..spec.lists import Lists, Matching
 
 Move = tuple[str, int, str | None, str | None]  # An institution, where it stood, who accepted, and from where.
 
 
+class _Wishes:
+    """An applicant's list, read only as far as it must be."""
+
+    __slots__ = ("known", "rest")
+
+    def __init__(self, entries: Iterator[str]) -> None:
+        self.known, self.rest = list[str](), entries
+
+    def __contains__(self, h: object) -> bool:
+        if h in self.known:
+            return True
+        for entry in self.rest:
+            self.known.append(entry)
+            if entry == h:
+                return True
+        return False
+
+
 class _Offers:
     def __init__(self, preferences: Lists, priorities: Lists) -> None:
-        self.wishes = {d: tuple(preferences.read(d)) for d in preferences.agents}
+        self.wishes = {d: _Wishes(preferences.read(d)) for d in preferences.agents}
         self.queues = {h: tuple(priorities.read(h)) for h in priorities.agents}
         self.reached = dict.fromkeys(priorities.agents, 0)
         self.match: Matching = dict.fromkeys(preferences.agents)
-        self.better = dict(self.wishes)  # What each would still move to.
+        self.better: dict[str, Container[str]] = {**self.wishes}  # What each would still move to.
 
     def fill_seat(self, h: str | None, absent: str | None = None) -> list[Move]:
         """Offers a seat at h, then the seat that this frees, and so on. Returns what `undo` needs."""
@@ -39,7 +59,7 @@ class _Offers:
 
     def move(self, d: str, h: str | None) -> str | None:
         wishes = self.wishes[d]
-        self.better[d] = wishes if h is None else wishes[: wishes.index(h)]
+        self.better[d] = wishes if h is None else wishes.known[: wishes.known.index(h)]
         left, self.match[d] = self.match[d], h
         return left
 

@@ -56,7 +56,7 @@ def outcome(mechanism: str, sides: Sides) -> Matching:
 
 @memo
 def _on_menu(mechanism: str) -> Callable[[World, Sides, str, str], bool]:
-    return compiled(on_menu(getattr(vocabulary, mechanism), _m, _i, _h), _m, _i, _h)
+    return compiled(on_menu(vocabulary.mechanism(mechanism), _m, _i, _h), _m, _i, _h)
 
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:

@@ -22,7 +22,7 @@ Values = Mapping[Term, Any]
 Relation = Mapping[tuple[str, str], Literal]  # A matching, or who leaves before whom.
 _AGENTS = (vocabulary.Applicant, vocabulary.Institution)
 _LISTS: dict[type[Term], str] = {vocabulary.Preference: "Institution", vocabulary.Priority: "Applicant"}
-_MOST_CASES = 20_000
+_MOST_CASES, _MOST_PAIRS = 20_000, 50_000
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 
 
@@ -61,6 +61,8 @@ def _needs_witness(term: Term) -> bool:
 
 class Ground:
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str], seconds: float) -> None:
+        if len(applicants) * len(institutions) > _MOST_PAIRS:
+            raise NoConclusion(f"{len(applicants):,}x{len(institutions):,} is too large for a solver")
         self.applicants, self.institutions = applicants, institutions
         self.world, self.circuit = World(applicants, institutions), Circuit()
         self.deadline = monotonic() + seconds
@@ -103,6 +105,7 @@ class Ground:
 
     def _unknown_list(self, names: Sequence[str]) -> Order:
         """An order of all the names, of which a first part is listed."""
+        self._mind_the_time()
         either, both = self.circuit.any, self.circuit.all
         on = {y: self.circuit.unknown() for y in names}
         before = {(y, y): FALSE for y in names}
@@ -152,9 +155,12 @@ class Ground:
             self._applied[key] = self.circuit.any(cases) if exists else self.circuit.all(cases), given
         return self._applied[key][0]
 
-    def _cases(self, term: Term, values: Values, exists: bool) -> Iterator[Values]:
+    def _mind_the_time(self) -> None:
         if monotonic() > self.deadline:
             raise NoConclusion("time ran out while the formula was spelled out for the solver")
+
+    def _cases(self, term: Term, values: Values, exists: bool) -> Iterator[Values]:
+        self._mind_the_time()
         ranges = [
             [self.unknown(type(v))] if exists and type(v) not in _AGENTS else self._members(type(v)) for v in term.binds
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Any, Literal
 
 from ..hunt.engines import Plan
@@ -36,7 +37,9 @@ class Run:
         self, prop: Property, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:
         plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
-        return hunt(self.name, plan, prop, self.workers, progress=self.progress)
+        seconds = self.settings.solving.seconds if self.settings.size else inf
+        result = hunt(self.name, plan, prop, self.workers, seconds, self.progress)
+        return replace(result, verdict="unknown") if result.verdict == "sampled" else result
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,10 @@ def printable(text: str) -> str:
 
 
 def quoted(value: object) -> str:
-    text = printable(json.dumps(value, ensure_ascii=False, default=repr, skipkeys=True))
+    try:
+        text = printable(json.dumps(value, ensure_ascii=False, default=repr, skipkeys=True)[:100])
+    except (RecursionError, ValueError):
+        text = f"a {type(value).__name__} that is too deep or too long to show"
     return text if len(text) <= 80 else text[:77] + "..."
 
 

@@ -1,6 +1,7 @@
 """What each mechanism's outcome is, said without saying how to compute it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from .definitions import optimal
 from .logic import Formula, Number, every, how_many, implies, same, some
@@ -87,10 +88,19 @@ def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
     return best & giver_trades & ~gives_twice
 
 
-OUTCOMES: dict[str, Callable[[Market, Matching], Formula]] = {
-    "da": lambda m, mu: optimal(m, mu, Applicant),
-    "ipda": lambda m, mu: optimal(m, mu, Institution),
-    "ttc": lambda m, mu: some(trading_cycles(m, mu, t) for t in Schedule),
-    "sd": serial_dictatorship,
-    "boston": immediate_acceptance,
+@dataclass(frozen=True)
+class Rule:
+    title: str
+    outcome: Callable[[Market, Matching], Formula]
+    stable: bool = False  # A blocking pair is a fault.
+    mutual: bool = True  # An institution takes only those whom it lists.
+
+
+RULES = {
+    "da": Rule("applicant-proposing DA", lambda m, mu: optimal(m, mu, Applicant), stable=True),
+    "ipda": Rule("institution-proposing DA", lambda m, mu: optimal(m, mu, Institution), stable=True),
+    "ttc": Rule("top trading cycles", lambda m, mu: some(trading_cycles(m, mu, t) for t in Schedule)),
+    "sd": Rule("serial dictatorship", serial_dictatorship, mutual=False),
+    "boston": Rule("the Boston mechanism (immediate acceptance)", immediate_acceptance),
 }
+OUTCOMES = {name: rule.outcome for name, rule in RULES.items()}

@@ -13,5 +13,8 @@ class Record(Mapping[str, Any]):
     def __iter__(self) -> Iterator[str]:
         return iter(self.to_json())
 
+    def __bool__(self) -> bool:
+        return True
+
     def __len__(self) -> int:
         return len(self.to_json())

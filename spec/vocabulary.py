@@ -1,6 +1,7 @@
 """The sorts and the basic words from which every definition is built."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from .logic import Formula, Number, Term, declare, every, how_many, some
 
@@ -49,8 +50,14 @@ _preference = declare("preference", Preference, (Market, Applicant))
 _priority = declare("priority", Priority, (Market, Institution))
 _matched = declare("matched", Formula, (Matching, Applicant, Institution))
 
-# Each mechanism is the matching that satisfies its definition in `spec.mechanisms`.
-da, ipda, ttc, sd, boston = (declare(name, Matching, (Market,)) for name in ("da", "ipda", "ttc", "sd", "boston"))
+
+@cache
+def mechanism(name: str) -> Mechanism:
+    """`mechanism(name)(m)` is the matching that meets the definition so named in `spec.mechanisms`."""
+    return declare(name, Matching, (Market,))
+
+
+da, ipda, ttc, sd, boston = map(mechanism, ("da", "ipda", "ttc", "sd", "boston"))
 
 
 def others(x: Agent) -> type[Agent]:

@@ -2,6 +2,7 @@
 
 import runpy
 import time
+from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import pytest
@@ -56,7 +57,7 @@ def test_no_false_alarm(program, capfd):
         ("DA is not efficient", (3, 2), ["improving trade"]),
         ("IPDA rewards lies", (2, 2), ["profitable lie"]),
         ("applicants propose without her", (3, 2), ["rejection cycle", "the institutions must propose"]),
-        ("one table for both sides", None, ["--assume distinct-names"]),
+        ("one table for both sides", (2, 1), ["--assume distinct-names"]),
         ("the counters are never reset", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("ranks are cached by name", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("a one-sided pair hangs", (1, 1), ["hung", "--assume mutual"]),
@@ -69,7 +70,7 @@ def test_no_false_alarm(program, capfd):
 )
 def test_a_failure_teaches(name, size, words):
     found = caught(name).counterexample
-    assert size in (None, size_of(found.market)) and all(word in found.reason for word in words)
+    assert size == size_of(found.market) and all(word in found.reason for word in words)
 
 
 def test_no_assumption_is_named_where_none_would_help():
@@ -124,6 +125,11 @@ def test_slowness_on_a_large_market_is_no_fault():
 
     result = check(sluggish, against="da", engine="stress", timeout=0.3, budget=2)
     assert result.verdict == "sampled" and "too slow at" in result.scope
+
+
+def test_a_hang_is_caught_outside_the_main_thread():
+    with ThreadPoolExecutor(1) as pool:
+        assert "hung" in pool.submit(caught, "a one-sided pair hangs", timeout=0.3).result().counterexample.reason
 
 
 def test_an_own_property():

@@ -6,7 +6,7 @@ from itertools import chain, combinations
 
 import pytest
 
-from matchproof import BadInput, menu, run
+from matchproof import menu, run
 from matchproof.impls import IMPLEMENTATIONS, akl, augmented, da, da_menu, unroll
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs.claim import Run, Settings
@@ -22,6 +22,7 @@ from matchproof.proofs.descriptions import (
     random_market,
     unroll_invariants,
 )
+from matchproof.spec.errors import NoConclusion
 from matchproof.spec.lists import Through
 from matchproof.spec.market import Market, sides_of
 
@@ -111,7 +112,7 @@ def test_the_lower_bounds_checker_rejects_a_false_fact():
     family = lower_bound.Family(4)
     flipped = ((*fact[:3], not fact[3]) for fact in family.must_read())
     assert "false when" in lower_bound.first_false(Run("x"), family, family.endings, flipped)
-    with pytest.raises(BadInput):
+    with pytest.raises(NoConclusion):
         lower_bound.must_read(Run("x", Settings((6, 6))))
 
 

@@ -38,6 +38,7 @@ FAULTS = [
     ),
     ("ttc.traditional", "ttc", "free_seats[h] -= 1", "free_seats[h] = 0"),
     ("ttc.menu", "ttc_menu", "if self.is_open(h, i)}", "if self.seats[h]}"),
+    ("ttc.all-menus", "ttc_all_menus", "cycle.after += self.passed_by_institution[h]", "pass"),
     ("sd.traditional", "sd", "if priorities.seats(h) > 0}", "}"),
     ("boston.traditional", "boston", "sorted(applicants)", "applicants"),
 ]
@@ -75,9 +76,9 @@ def test_implementations_agree_beyond_the_oracles_reach():
     for market in sample(120, 14):
         for row in RIGHT:
             assert run(market, row.name, applicant=list(market.preferences)[-1]) == run(market, row.mechanism)
-        assert IMPLEMENTATIONS["da.all-menus"].menus(sides_of(market)) == IMPLEMENTATIONS["da.menu"].menus(
-            sides_of(market)
-        )
+        for mechanism in ("da", "ttc"):
+            at_once, in_turn = (IMPLEMENTATIONS[f"{mechanism}.{name}"] for name in ("all-menus", "menu"))
+            assert at_once.menus(sides_of(market)) == in_turn.menus(sides_of(market))
 
 
 @pytest.mark.parametrize("family", [stress.chain, stress.ring])

@@ -13,6 +13,8 @@ from pathlib import Path
 import pytest
 from conftest import ROOT, shell
 
+from matchproof.impls import IMPLEMENTATIONS
+
 MAY_IMPORT = {
     "spec": set(),
     "impls": {"spec"},
@@ -64,7 +66,9 @@ def test_verify_passes_from_a_wheel_outside_the_checkout(tmp_path):
     )
     ran = subprocess.run([sys.executable, "-c", code, "verify", "--json"], cwd=tmp_path, capture_output=True, text=True)
     results = json.loads(ran.stdout)["results"]
-    assert ran.returncode == 0 and len({(result["name"], result["engine"]) for result in results}) == len(results) == 48
+    assert ran.returncode == 0 and len({(result["name"], result["engine"]) for result in results}) == len(
+        results
+    ) == 3 * len(IMPLEMENTATIONS)
     for result in results:
         if result["name"] == "da.without-i":
             assert [len(side) for side in result["counterexample"]["market"].values()] == [3, 2, 2]

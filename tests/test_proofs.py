@@ -1,6 +1,6 @@
 import dataclasses
-import subprocess
-import sys
+import re
+import runpy
 from importlib.util import find_spec
 from itertools import permutations, product
 
@@ -38,8 +38,10 @@ def test_every_claim_gets_its_verdict():
     market = Market(**found["market"])
     assert (len(market.preferences), len(market.priorities)) == (3, 2)
     assert menu(market, found["applicant"], "da.without-i") == set(found["actual"]) != menu(market, found["applicant"])
-    page = (ROOT / "docs" / "ledger.md").read_text()
-    assert all(f"| `{name}` | {result['verdict']} |" in page for name, result in results.items())
+    for page, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"](results).items():
+        assert page.read_text() == text, "run docs/generate.py"
+    cited = re.findall(r"`([a-z-]+)`: (proved|bounded|sampled|refuted)", (ROOT / "docs" / "paper.md").read_text())
+    assert len(cited) > 40 and all(results[name]["verdict"] == verdict for name, verdict in cited)
 
 
 @pytest.mark.parametrize(
@@ -211,7 +213,3 @@ HEAD = (
 def test_users_claims(cli, write, claim, code, words):
     ran = cli("prove", write("claims.py", f"{HEAD}def claim_x{claim}\n"), "--timeout", 2, "--json")
     assert ran.code == code and words in ran.out + ran.err and "noise" not in ran.out
-
-
-def test_the_generated_pages_are_current():
-    assert subprocess.run([sys.executable, ROOT / "docs" / "generate.py", "--check"]).returncode == 0

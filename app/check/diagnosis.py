@@ -13,6 +13,7 @@ from ...hunt.shrink import shrink
 from ...hunt.space import ASSUMPTIONS, conform
 from ...impls import IMPLEMENTATIONS, MECHANISMS
 from ...spec.market import Market, sides_of, size_of
+from ...spec.mechanisms import RULES
 from .. import reasons
 from .specs import SPECS
 from .targets import Theirs
@@ -107,12 +108,11 @@ def _lookalike(trial: Trial, found: Counterexample, deadline: float) -> Iterator
                 agreed = [trial.test(market, SPECS[name]) is None for market in _samples(trial, deadline)]
                 if len(agreed) >= 20 and all(agreed):
                     yield (
-                        f"This is {reasons.TITLES[name]}: it gave that matching here and on {len(agreed)} other "
-                        "markets."
+                        f"This is {RULES[name].title}: it gave that matching here and on {len(agreed)} other markets."
                     )
                     return
         if alike and trial.spec.name in MECHANISMS:
-            yield f"On this market, the answer is that of {' and of '.join(reasons.TITLES[name] for name in alike)}."
+            yield f"On this market, the answer is that of {' and of '.join(RULES[name].title for name in alike)}."
 
 
 def _gist(failure: Failure | None, market: Market) -> list[str] | None:

@@ -15,6 +15,7 @@ from ...spec import judge
 from ...spec.errors import BadInput, listing, printable, quoted, suggestion
 from ...spec.lists import Matching, Sides
 from ...spec.market import Market, sides_of, size_of
+from ...spec.mechanisms import RULES
 from ...spec.values import rankings
 from .. import reasons
 from ..user_code import describe, load_function, silenced
@@ -182,7 +183,7 @@ SPECS = {
     spec.name: spec
     for spec in (
         *(
-            Spec(m, f"the matching of {reasons.TITLES[m]}", partial(_outcome, m), _by(f"{m}.traditional"))
+            Spec(m, f"the matching of {RULES[m].title}", partial(_outcome, m), _by(f"{m}.traditional"))
             for m in MECHANISMS
         ),
         Spec("stable", "any stable matching", partial(_quality, _instability, "any stable matching"), _DIRECT),
@@ -194,13 +195,7 @@ SPECS = {
         ),
         Spec("strategyproof", "a matching that no lie improves", _strategyproof, f"every lie {_FULLY}", samples=True),
         *(
-            Spec(
-                f"{m}-menu",
-                f"an applicant's menu under {reasons.TITLES[m]}",
-                partial(_menu, m),
-                _by(large),
-                "applicant",
-            )
+            Spec(f"{m}-menu", f"an applicant's menu under {RULES[m].title}", partial(_menu, m), _by(large), "applicant")
             for m, large in reference.LARGE_MENUS.items()
         ),
         Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from threading import Lock, Thread
+from time import sleep
 from typing import Any
 from uuid import uuid4
 
@@ -38,11 +39,8 @@ class Setup:
     key: str = field(default_factory=lambda: uuid4().hex)
 
     def __call__(self, market: Market) -> Failure | None:
-        if (mine := (os.getpid(), self.key)) not in _in_worker:
-            for key in list(_in_worker):
-                _in_worker.pop(key).close()
-            _in_worker[mine] = Trial(self)
-        return _in_worker[mine](market)
+        kept = _in_worker[self.key] = _in_worker.get(self.key) or _Kept(self)
+        return kept(market)
 
     def portable(self) -> Setup:
         target, against = (pack(code) if isinstance(code, str) else code for code in (self.target, self.against))
@@ -50,7 +48,31 @@ class Setup:
         return replace(self, target=target, against=against)
 
 
-_in_worker: dict[tuple[int, str], Trial] = {}  # A worker keeps its target running from one shard to the next.
+class _Kept:
+    """A worker keeps its target running from one shard to the next, and stops it once it lies idle."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.key, self.trial, self.lock, self.used = setup.key, Trial(setup), Lock(), True
+        Thread(target=self._stop_when_idle, daemon=True).start()
+
+    def __call__(self, market: Market) -> Failure | None:
+        with self.lock:
+            try:
+                return self.trial.test(market)
+            finally:
+                self.used = True
+
+    def _stop_when_idle(self) -> None:
+        while self.used:
+            self.used = False
+            sleep(5)
+            with self.lock:
+                if not self.used:
+                    del _in_worker[self.key]
+                    self.trial.close()
+
+
+_in_worker: dict[str, _Kept] = {}
 
 
 def _target(setup: Setup, spec: specs.Spec) -> Target:

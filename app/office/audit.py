@@ -10,9 +10,10 @@ from ...impls import for_outcomes, traditional
 from ...spec.errors import printable, suggestion
 from ...spec.lists import Lists, Matching
 from ...spec.market import Market, parts_of, sides_of
+from ...spec.mechanisms import RULES
 from ...spec.record import Record
 from ...spec.validation import Side
-from ..reasons import TITLES, seats
+from ..reasons import seats
 from .results import Assignments
 
 KINDS = ("unknown-name", "assigned-twice", "over-capacity", "unacceptable", "empty-seat", "blocking-pair", "differs")
@@ -47,12 +48,13 @@ class _Places:
 class Audit:
     def __init__(self, market: Market, published: Assignments, mechanism: str = "da") -> None:
         self.market, self.mechanism = market, for_outcomes(mechanism).mechanism
+        self.rule = RULES[self.mechanism]
         sides, parts = sides_of(market), parts_of(market)
         self.wish, self.rank = (
             _Places(sides.preferences, parts.preferences),
             _Places(sides.priorities, parts.priorities),
         )
-        self.has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and self.mechanism != "sd"))
+        self.has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and self.rule.mutual))
         self.match: Matching = dict.fromkeys(market.preferences)  # Her best, if she was given several.
         self.held: dict[str, list[str]] = {h: [] for h in market.priorities}
         found = [*self._names(published), *self._seats(), *self._pairs(), *self._differences()]
@@ -82,7 +84,7 @@ class Audit:
                     self.match[a] = h
                 if self.wish(a, h) == inf:
                     yield _finding("unacceptable", a, h, f"{a} is matched to {h}, which she does not list.")
-                elif self.mechanism != "sd" and self.rank(h, a) == inf:
+                elif self.rule.mutual and self.rank(h, a) == inf:
                     yield _finding("unacceptable", a, h, f"{a} is matched to {h}, which does not list her.")
 
     def _seats(self) -> Iterator[Finding]:
@@ -98,7 +100,7 @@ class Audit:
             for h, held in self.held.items()
             if len(held) >= capacities[h] > 0
         }
-        cutoff = {h: rank(h, a) if self.mechanism in ("da", "ipda") else -1 for h, a in last.items()}
+        cutoff = {h: rank(h, a) if self.rule.stable else -1 for h, a in last.items()}
         for a, entries in self.market.preferences.items():
             own = self.wish(a, self.match[a])
             for h in entries if own == inf else entries[: int(own)]:
@@ -108,9 +110,9 @@ class Audit:
                             f"{h} ranks her ({_place(rank(h, a))}) above {last[h]} ({_place(cutoff[h])}), whom it holds"
                         )
                         yield _finding("blocking-pair", a, h, f"{self._prefers(a, h)}, and {above}.")
-                elif capacities[h] and (self.mechanism == "sd" or rank(h, a) < inf):
+                elif capacities[h] and (not self.rule.mutual or rank(h, a) < inf):
                     room = (
-                        f"{h} {'lists her and ' * (self.mechanism != 'sd')}has filled {len(self.held[h])} of "
+                        f"{h} {'lists her and ' * self.rule.mutual}has filled {len(self.held[h])} of "
                         f"{seats(capacities[h])}"
                     )
                     yield _finding("empty-seat", a, h, f"{self._prefers(a, h)}, and {room}.")
@@ -123,7 +125,7 @@ class Audit:
     def _differences(self) -> Iterator[Finding]:
         for a, h in ({} if self.has_ties else traditional(self.mechanism).run(sides_of(self.market))).items():
             if h != (own := self.match[a]):
-                reason = f"{a} has {own or 'no match'}, but {TITLES[self.mechanism]} gives her {h or 'none'}."
+                reason = f"{a} has {own or 'no match'}, but {self.rule.title} gives her {h or 'none'}."
                 yield _finding("differs", a, own, reason)
 
     def summary(self) -> dict[str, Any]:
@@ -142,7 +144,7 @@ class Audit:
         return "unmatched" if h is None else {0: "first", 1: "second", inf: "unlisted"}.get(place, "later")
 
     def _conclusion(self, counts: Mapping[str, int]) -> str:
-        title, stability = TITLES[self.mechanism], self.mechanism in ("da", "ipda")
+        title, stability = self.rule.title, self.rule.stable
         if counts.keys() & {"unknown-name", "assigned-twice", "over-capacity", "unacceptable"}:
             conclusion = "The result is not a valid matching of this market."
         elif counts.keys() - {"differs"}:

@@ -12,10 +12,11 @@ from ...impls.without_i import without_i
 from ...spec.errors import BadInput, listing
 from ...spec.lists import prefers
 from ...spec.market import Market, parts_of, sides_of
+from ...spec.mechanisms import RULES
 from .results import Assignments
 
 _CHAIN = (
-    "asking for it would have set off a chain that takes it away: you would take someone's seat, that person would "
+    "asking for it would have set off a chain that takes it away. You would take someone's seat, that person would "
     "take a seat elsewhere, and so on, until someone with higher priority than you comes to it"
 )
 _FULL = {
@@ -79,7 +80,7 @@ class _Case:
             return f"{start}You clear its cutoff, yet it was not on your menu: {_CHAIN}."
         if lower:
             return f"You ranked your match, {self.match}, higher. It was not on your menu either way."
-        if self.mechanism != "sd" and sides.priorities.score(h, i) is None:
+        if RULES[self.mechanism].mutual and sides.priorities.score(h, i) is None:
             return "It does not list you, so it cannot admit you."
         if self.market.capacities[h] == 0:
             return "It has no seats."

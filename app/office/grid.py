@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from sys import intern
 from typing import Any
 from unicodedata import normalize
 
@@ -61,7 +62,7 @@ def _grid(source: str, how: str, numbered: Iterable[tuple[int, list[str]]], shee
         while row and not row[-1].strip():
             row.pop()
         if row:
-            grid.rows.append(row)
+            grid.rows.append(list(map(intern, row)))  # A large table repeats a few names millions of times.
             grid.lines.append(line)
     while grid.rows and not any(row[0].strip() for row in grid.rows):  # A table that does not start in column A.
         for row in grid.rows:

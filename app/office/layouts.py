@@ -1,9 +1,10 @@
 """Every way in which a grid could hold one side's lists. `fitting` chooses among them."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations
+from typing import NamedTuple
 
 from . import words
 from .grid import Grid, as_name
@@ -13,14 +14,13 @@ LAYOUTS = ("rows", "columns", "pairs", "matrix")
 _MOST_TITLES = 8
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """One owner's list, or in `pairs` one entry of it."""
 
     place: str
     owner: str
-    names: list[str]
-    numbers: list[str] | None = None  # One for each name, in `pairs` and `matrix`.
+    names: Sequence[str]
+    numbers: Sequence[str] | None = None  # One for each name, in `pairs` and `matrix`.
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def readings(
     grid: Grid, *, ignore: Collection[str] = (), common: str | None = None, spelling: Mapping[str, str] = {}
 ) -> Iterator[Reading]:
     """`common` names the priority column. `spelling` restores the letter case of names in a header."""
-    table = [[cell.strip() for cell in row] for row in grid.rows]
+    table = [list(map(str.strip, row)) for row in grid.rows]
     unwanted = {name.strip().casefold() for name in [*ignore, *filter(None, [common])]}
     for start in starts(table):
         rows, places = table[start:], [f"line {line}" for line in grid.lines[start:]]
@@ -125,26 +125,18 @@ def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[
 def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
     if max(map(len, rows)) != 3:
         return
-    for header in (None, rows[0]):
-        body = list(zip(places, rows, strict=True))[bool(header) :]
-        numeric = [at for at in range(3) if 2 * sum(is_number(_cell(row, at)) for _, row in body) > len(body)]
-        labelled = [at for at in numeric if header and words.numbers(_cell(header, at))]
-        for number in (labelled or numeric)[-1:]:
-            for who, whom in permutations(at for at in range(3) if at != number):
-                cells = [
-                    (at, as_name(_cell(row, who)), as_name(_cell(row, whom)), _cell(row, number)) for at, row in body
-                ]
-                lines = [Line(at, a, [b], [value]) if b else Line(at, a, [], []) for at, a, b, value in cells]
-                label, number_label = (_cell(header or [], at) for at in (min(who, whom), number))
-                yield replace(
-                    blank,
-                    layout="pairs",
-                    lines=lines,
-                    header=header,
-                    flipped=who > whom,
-                    label=label,
-                    number_label=number_label,
-                )
+    sample = rows[1:2000] or rows
+    numeric = [at for at in range(3) if 2 * sum(is_number(_cell(row, at)) for row in sample) > len(sample)]
+    labelled = [at for at in numeric if words.numbers(_cell(rows[0], at))]
+    for number in (labelled or numeric)[-1:]:
+        columns = [[_cell(row, at) if at == number else as_name(_cell(row, at)) for row in rows] for at in range(3)]
+        for who, whom in permutations(at for at in range(3) if at != number):
+            cells = zip(places, columns[who], columns[whom], columns[number], strict=True)
+            lines = [Line(at, a, (b,), (value,)) if b else Line(at, a, (), ()) for at, a, b, value in cells]
+            plain = replace(blank, layout="pairs", lines=lines, flipped=who > whom)
+            yield plain
+            label, number_label = _cell(rows[0], min(who, whom)), columns[number][0]
+            yield replace(plain, lines=lines[1:], header=rows[0], label=label, number_label=number_label)
 
 
 def _headed(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, cast
 
 from ...hunt.result import Counterexample
@@ -19,6 +20,7 @@ class Panel:
     institutions: list[tuple[str, int]]
     lines: list[tuple[int, int]]
     marked: list[tuple[int, int]]
+    held: list[tuple[int, int]]  # In a rejection cycle, the seats that are lost.
     height: int
     cropped: bool
 
@@ -59,6 +61,9 @@ def panels(found: Counterexample) -> list[Panel]:
     left = _heights(list(market.preferences), [a for a, _ in involved])
     right = _heights(list(market.priorities), [h for _, h in involved])
 
+    cycle = list(found.marked) if len(found.marked) > 1 and found.applicant else []
+    lost = [(a, h) for (_, h), (a, _) in pairwise(cycle)]
+
     def lines(pairs: Sequence[Pair]) -> list[tuple[int, int]]:
         return [(left[a], right[h]) for a, h in pairs if a in left and h in right]
 
@@ -69,6 +74,7 @@ def panels(found: Counterexample) -> list[Panel]:
             [(printable(name), y) for name, y in right.items()],
             lines(pairs),
             lines(found.marked if title == list(drawn)[-1] else ()),
+            lines(lost),
             ROW * max(len(left), len(right), 1),
             len(left) < len(market.preferences) or len(right) < len(market.priorities),
         )

@@ -6,12 +6,14 @@ from typing import Any
 
 from ...hunt.result import Result
 from ...oracles import brute
+from ...spec.errors import NoConclusion
 from ...spec.market import Market, numbered, sides_of
 from ...spec.values import rankings
 from ..claim import Run
 from .extensive_form import Break, Description, Environment, Profile, Vertex, check_menu, check_menu_in_outcome, unfold
 
 LOSE = "lose"
+_MOST_PROFILES = 300_000
 
 
 def auction(bidders: int, bids: int) -> Environment:
@@ -70,9 +72,14 @@ def _result(run: Run, found: Break | None, scope: str, size: tuple[int, int]) ->
     return run.result("bounded", "exhaustive", scope, size=size)
 
 
+def _require_few(few: bool) -> None:
+    if not few:
+        raise NoConclusion(f"this size has too few players, or more than {_MOST_PROFILES:,} profiles")
+
+
 def second_price_menu(run: Run) -> Result:
     bidders, bids = run.settings.size or (4, 5)
-    bidders = max(bidders, 2)
+    _require_few(bidders >= 2 and bids**bidders <= _MOST_PROFILES)
     found = check_menu(price_to_win(bidders, bids), auction(bidders, bids), bidders - 1)
     return _result(
         run, found, f"every profile of {bidders} bidders and {bids} bids ({bids**bidders:,})", (bidders, bids)
@@ -81,6 +88,7 @@ def second_price_menu(run: Run) -> Result:
 
 def sd_extensive_form(run: Run) -> Result:
     n, m = run.settings.size or (3, 3)
+    _require_few(m <= 6 and len(rankings(numbered(n, m)[1])) ** n <= _MOST_PROFILES)
     environment = school_choice(n, m)
     found = next(filter(None, (check_menu_in_outcome(taking_turns(n, m, i), environment, i) for i in range(n))), None)
     return _result(

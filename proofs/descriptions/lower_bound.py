@@ -9,7 +9,7 @@ from ...oracles.circuit import TRUE, Literal
 from ...oracles.ground import Ground, Order, Profile
 from ...oracles.solver import Solver
 from ...spec import vocabulary
-from ...spec.errors import BadInput, NoConclusion
+from ...spec.errors import NoConclusion
 from ...spec.logic import variable
 from ...spec.market import Market, sides_of
 from ...spec.vocabulary import da, matched, only, reporting
@@ -27,7 +27,7 @@ class Family:
 
     def __init__(self, n: int) -> None:
         if n < 4 or n % 4:
-            raise BadInput(f"--size: the lower bound's family needs a multiple of 4 institutions, not {n}")
+            raise NoConclusion(f"the lower bound's family needs a multiple of 4 institutions, not {n}")
         self.n, self.top, self.bottom = n, range(1, n // 4 + 1), range(n // 4 + 1, n // 2 + 1)
         self.links = [(f"d{j}", f"h{k}") for j in self.top for k in self.bottom]  # The paper's sets B_j.
         self.endings = [(f"d{j}", f"h{j}'") for j in self.top]  # To drop one is to set the paper's c_j.

@@ -1,0 +1,104 @@
+"""Rewrites the parts of the docs that come from the ledger, after running every claim.
+
+python docs/generate.py
+"""
+
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from matchproof.hunt import exhaustive
+from matchproof.hunt.space import Space
+from matchproof.impls import IMPLEMENTATIONS
+from matchproof.impls.implementation import Implementation
+from matchproof.proofs import ledger
+from matchproof.proofs.claim import Claim
+from matchproof.proofs.descriptions import access, memory
+from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
+from matchproof.spec.market import sides_of
+
+Results = dict[str, dict[str, Any]]
+OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def claims(rows: Sequence[Claim], results: Results) -> str:
+    def verdict(result: dict[str, Any]) -> str:
+        market = result.get("counterexample", {}).get("market")
+        size = (len(market["preferences"]), len(market["priorities"])) if market else result.get("size")
+        return result["verdict"] + (f", {size[0]}x{size[1]}" if size else "")
+
+    trusting = any(claim.proof for claim in rows)
+    return table(
+        ["Claim", "Says", "Verdict", *["Trusts"] * trusting],
+        (
+            [
+                f"`{c.name}`",
+                c.says,
+                verdict(results[c.name]),
+                *[", ".join(results[c.name].get("trusts", "-"))] * trusting,
+            ]
+            for c in rows
+        ),
+    )
+
+
+def traits(row: Implementation) -> set[str]:
+    """What every run shows, over all 3x2 markets with one seat each and d1 as i."""
+    cells = exhaustive.cells(Space(assume=frozenset({"one-seat"})), (3, 2), 10**6)
+    return set.intersection(*(access.observe(row, sides_of(m), "d1") for cell in cells for m in cell.markets()))
+
+
+def classes(results: Results) -> str:
+    slopes, rows = results["linear-memory"]["figures"], [IMPLEMENTATIONS[name] for name in access.CLAIMED]
+    seen = {row: traits(row) for row in rows if row.mechanism == "da"}
+
+    def cell(side: str, outline: str) -> str:
+        return "; ".join(
+            f"`{row.name}`: {'linear' if slopes[row.name] < memory.LINEAR else 'quadratic'} memory"
+            + ("" if outline == "menu_step" else f", {'not ' * (access.PICK_AN_OBJECT not in shown)}pick-an-object")
+            for row, shown in seen.items()
+            if side in shown and getattr(row, outline) and (outline == "outcome" or access.BLIND in shown)
+        )
+
+    sides = (access.APPLICANTS, access.INSTITUTIONS)
+    return table(["", *OUTLINES.values()], ([side, *(cell(side, outline) for outline in OUTLINES)] for side in sides))
+
+
+def witness(result: dict[str, Any]) -> str:
+    found = result["counterexample"]
+    market = found["market"]
+    lists = [
+        f"{x}: {' '.join(row) or '-'}" for side in ("preferences", "priorities") for x, row in market[side].items()
+    ]
+    seats = "".join(f", {h} has {number} seats" for h, number in market["capacities"].items() if number != 1)
+    return f"Witness: `{'; '.join(lists)}`{seats}, and i is {found['applicant']}. {found['reason']}"
+
+
+def pages(results: Results) -> dict[Path, str]:
+    parts = {
+        name.lower(): claims(getattr(ledger, name), results)
+        for name in ("MECHANISMS", "TEMPTING", "SAFEGUARDS", "DESCRIPTIONS")
+    }
+    parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
+    parts["axioms"] = table(["Axiom", "Says"], ([f"`{name}`", axiom.says] for name, axiom in AXIOMS.items()))
+    parts["classes"] = classes(results)
+    parts |= {claim.name: witness(results[claim.name]) for claim in ledger.PRINTED}
+    marked = re.compile(r"(?s)(<!-- generated: (\S+) -->\n).*?(<!-- end -->)")
+    files = [Path(__file__).with_name(name) for name in ("ledger.md", "printed.md")]
+    return {file: marked.sub(lambda it: f"{it[1]}\n{parts[it[2]]}\n\n{it[3]}", file.read_text()) for file in files}
+
+
+if __name__ == "__main__":
+    ran = subprocess.run(
+        [Path(sys.executable).with_name("matchproof"), "prove", "--json"], stdout=subprocess.PIPE, check=True
+    )
+    for page, text in pages({result["name"]: result for result in json.loads(ran.stdout)["results"]}).items():
+        page.write_text(text)
