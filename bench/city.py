@@ -15,19 +15,19 @@ from pathlib import Path
 HERE = Path(__file__).parent
 MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
 PEER = """
-import json, runpy, sys, threading
+import json, pathlib, runpy, sys, threading
 def solve():
-    print(json.dumps(runpy.run_path(sys.argv[1])["da"](**json.load(open(sys.argv[2])))))
+    print(json.dumps(runpy.run_path(sys.argv[1])["da"](**json.loads(pathlib.Path(sys.argv[2]).read_text()))))
 sys.setrecursionlimit(10**6)
 threading.stack_size(2**29)
 threading.Thread(target=solve).start()
 """
 
 
-def write_market(path: Path, applicants: int, schools: int, seats: int) -> None:
-    """Lists of 12. The most popular school is listed five times as often as the least, and priorities are random."""
+def write_market(path: Path, applicants: int, schools: int, seats: int, skew: int = 5) -> None:
+    """Lists of 12. The most popular school is listed `skew` times as often as the least, and priorities are random."""
     rng, names = random.Random(0), [f"school{k}" for k in range(schools)]
-    popularity = list(accumulate(1 + 4 * k / schools for k in range(schools)))
+    popularity = list(accumulate(1 + (skew - 1) * k / schools for k in range(schools)))
     preferences, priorities = {}, {h: [] for h in names}
     for a in (f"student{k}" for k in range(applicants)):
         preferences[a] = list(dict.fromkeys(rng.choices(names, cum_weights=popularity, k=40)))[:12]
@@ -42,7 +42,7 @@ def write_market(path: Path, applicants: int, schools: int, seats: int) -> None:
 
 def market(folder: Path, *shape: int) -> str:
     """Made in another process, whose memory the measured commands then do not inherit."""
-    path = folder / f"{shape[0]}.json"
+    path = folder / f"{shape}.json"
     if not path.exists():
         subprocess.run([sys.executable, __file__, "write", path, *map(str, shape)], check=True)
     return str(path)
@@ -72,6 +72,7 @@ def commands(folder: Path, path: str, size: str, which: int, repeats: int = 3) -
         ["run"],
         ["audit", str(result)],
         ["menu", "--all"],
+        ["menu", "--all", "--mechanism", "ttc"],
         ["run", "--mechanism", "ttc"],
         ["run", "--mechanism", "sd"],
     ]
@@ -91,7 +92,8 @@ def main(parts: list[str]) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if "city" in parts:
-            large = commands(folder, market(folder, 70_000, 700, 100), "70,000", 7)
+            large = commands(folder, market(folder, 70_000, 700, 100), "70,000", 8)
+            commands(folder, market(folder, 70_000, 700, 100, 1), "70,000, even demand", 3)
         if {"city", "scale"} <= {*parts}:
             small = commands(folder, market(folder, 7_000, 70, 100), "7,000", 3)
             print(

@@ -1,15 +1,19 @@
-"""Every applicant's DA menu from one shared run of institution-proposing DA. Tested, not proved.
+"""Every applicant's DA menu from one pass over the lists. Tested, not proved.
 
 By alg:Phpm, her menu is the institutions that come to her on their lists when she rejects them all.
-Her leaving frees one seat, which starts one chain of offers. Everyone at an institution frees the same
-seat, so they share its chain, up to the point where one of them would have moved in it.
+That frees a seat, and sets off offers. Wherever she starts, they lead her to her DA match, so they go
+as far as the offers that one extra seat there would set off.
+
+Following those offers for each institution in turn can take minutes, as in a balanced market they run
+through most of it. So this runs institution-proposing DA, and then makes every rotation once, as AKL
+does. It notes which earlier steps each step needs, and from that, whose extra seat brings it about.
 """
 
 from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
 
 from ..spec.lists import Lists, Matching
-
-Move = tuple[str, int, str | None, str | None]  # An institution, where it stood, who accepted, and from where.
 
 
 class _Wishes:
@@ -30,74 +34,113 @@ class _Wishes:
         return False
 
 
+@dataclass(eq=False)
+class _Step:
+    """A rotation, or the last offer that an institution would make if it had a seat to fill."""
+
+    needs: list["_Step"] = field(default_factory=list["_Step"])
+    causes: int = 0  # A bit for each institution whose extra seat brings this step about.
+
+
 class _Offers:
     def __init__(self, preferences: Lists, priorities: Lists) -> None:
         self.wishes = {d: _Wishes(preferences.read(d)) for d in preferences.agents}
-        self.queues = {h: tuple(priorities.read(h)) for h in priorities.agents}
-        self.reached = dict.fromkeys(priorities.agents, 0)
-        self.match: Matching = dict.fromkeys(preferences.agents)
         self.better: dict[str, Container[str]] = {**self.wishes}  # What each would still move to.
+        self.match: Matching = dict.fromkeys(preferences.agents)
+        self.queues = {h: priorities.read(h) for h in priorities.agents if priorities.seats(h) > 0}
+        self.bit = {h: at for at, h in enumerate(self.queues)}
+        self.passed: dict[str, list[str]] = {h: [] for h in self.queues}  # Since its last step.
+        for h in self.queues:
+            for _ in range(min(priorities.seats(h), len(self.match))):
+                if not self.fill_seat(h):
+                    break
+        self.certain, self.passed = self.passed, {h: [] for h in self.queues}
+        self.at_first = dict(self.better)
+        self.moves: dict[str, list[tuple[Container[str], _Step]]] = {}
+        self.needs: dict[str, list[_Step]] = {h: [] for h in self.queues}  # Of its next step.
+        self.steps: list[_Step] = []
+        self.stretches: list[tuple[str, list[str], _Step]] = []  # Whom each institution comes to in each step.
+        self.final: dict[str, _Step] = {}
 
-    def fill_seat(self, h: str | None, absent: str | None = None) -> list[Move]:
-        """Offers a seat at h, then the seat that this frees, and so on. Returns what `undo` needs."""
-        moves: list[Move] = []
-        queues, reached, better = self.queues, self.reached, self.better
+    def move(self, d: str, h: str) -> None:
+        known = self.wishes[d].known
+        self.better[d], self.match[d] = known[: known.index(h)], h
+
+    def fill_seat(self, first: str) -> bool:
+        """Offers a seat, then the seat that this frees, and so on. False if nobody takes the first."""
+        better, h, filled = self.better, first, False
         while h is not None:
-            queue, start = queues[h], reached[h]
-            for at in range(start, len(queue)):
-                d = queue[at]
-                if h in better[d] and d != absent:
-                    reached[h] = at + 1
-                    moves.append((h, start, d, self.match[d]))
-                    h = self.move(d, h)
+            passed = self.passed[h]
+            for d in self.queues[h]:
+                passed.append(d)
+                if h in better[d]:
+                    left, filled = self.match[d], True
+                    self.move(d, h)
+                    h = left
                     break
             else:
-                reached[h] = len(queue)
-                moves.append((h, start, None, None))
                 break
-        return moves
+        return filled
 
-    def move(self, d: str, h: str | None) -> str | None:
-        wishes = self.wishes[d]
-        self.better[d] = wishes if h is None else wishes.known[: wishes.known.index(h)]
-        left, self.match[d] = self.match[d], h
-        return left
+    def next_taker(self, h: str) -> str | None:
+        """The first on h's list who would now move to it."""
+        passed = self.passed[h]
+        for d in chain(passed[-1:], self.queues[h]):
+            if not passed or passed[-1] != d:
+                passed.append(d)
+            if h in self.better[d]:
+                return d
+            if d in self.moves and h in self.at_first[d]:  # She would have, but for one of her rotations.
+                self.needs[h].append(next(step for better, step in self.moves[d] if h not in better))
+        return None
 
-    def undo(self, move: Move) -> None:
-        h, self.reached[h], d, left = move
-        if d is not None:
-            self.move(d, left)
+    def step(self, institutions: list[str]) -> _Step:
+        self.steps.append(step := _Step())
+        for h in institutions:
+            step.needs += self.needs[h]
+            self.stretches.append((h, self.passed[h], step))
+            self.needs[h], self.passed[h] = [step], []
+        return step
+
+    def rotate_from(self, start: str) -> None:
+        """Follows offers from institution to institution, until `start` can take part in no more rotations."""
+        path: dict[str, None] = {}
+        while start not in self.final:
+            h = next(reversed(path), start)
+            path[h] = None
+            taker = self.next_taker(h)
+            following = None if taker is None else self.match[taker]
+            if following is None or following in self.final:
+                self.final[h] = step = self.step([path.popitem()[0]])
+                step.needs += [] if following is None else [self.final[following]]
+                step.causes = 1 << self.bit[h]
+            elif following not in path:
+                path[following] = None
+            else:
+                takers: dict[str, str] = {}
+                while following in path:
+                    h, _ = path.popitem()
+                    takers[h] = self.passed[h][-1]
+                rotation = self.step(list(takers))
+                for h, d in takers.items():
+                    self.move(d, h)
+                    self.moves.setdefault(d, []).append((self.better[d], rotation))
 
 
 def all_menus(preferences: Lists, priorities: Lists) -> dict[str, set[str]]:
     offers = _Offers(preferences, priorities)
-    for h, queue in offers.queues.items():
-        for _ in range(min(priorities.seats(h), len(queue))):
-            offers.fill_seat(h)
+    for h in offers.queues:
+        offers.rotate_from(h)
+    for step in reversed(offers.steps):
+        for earlier in step.needs:
+            earlier.causes |= step.causes
 
-    places: dict[str, list[tuple[str, int]]] = {d: [] for d in preferences.agents}
-    for h, queue in offers.queues.items():
-        if priorities.seats(h) > 0:
-            for at, d in enumerate(queue):
-                places[d].append((h, at))
-    seated: dict[str | None, list[str]] = {}
-    for d, h in offers.match.items():
-        seated.setdefault(h, []).append(d)
-
-    def menu(d: str) -> set[str]:
-        return {h for h, at in places[d] if at < offers.reached[h]}
-
-    menus: dict[str, set[str]] = {}
-    for h, members in seated.items():
-        shared = offers.fill_seat(h)
-        movers = {d for d in members if offers.match[d] != h}
-        menus.update({d: menu(d) for d in members if d not in movers})
-        for move in reversed(shared):
-            offers.undo(move)
-            proposer, _, d, left = move
-            if d in movers and left == h:  # Without her, the chain goes on differently from here.
-                own = offers.fill_seat(proposer, absent=d)
-                menus[d] = menu(d)
-                for step in reversed(own):
-                    offers.undo(step)
+    menus: dict[str, set[str]] = {d: set() for d in preferences.agents}
+    for h, applicants in offers.certain.items():
+        for d in applicants:
+            menus[d].add(h)
+    for h, applicants, step in offers.stretches:
+        for d in applicants:
+            if (own := offers.match[d]) is not None and step.causes >> offers.bit[own] & 1:
+                menus[d].add(h)
     return menus

@@ -25,14 +25,14 @@ def da(
         h = next(untried[d], None)
         if h is None:
             continue
-        score = priorities.score(h, d)
-        if score is None:
+        score, holding = priorities.score(h, d), held[h]
+        if score is None or (len(holding) == seats[h] > 0 and holding[-1][0] < score):
             unmatched.append(d)
         else:
-            insort(held[h], (score, d))
+            insort(holding, (score, d))
             match[d] = h
-            if len(held[h]) > seats[h]:
-                _, rejected = held[h].pop()
+            if len(holding) > seats[h]:
+                _, rejected = holding.pop()
                 match[rejected] = None
                 unmatched.append(rejected)
         if watch:

@@ -8,6 +8,7 @@ from itertools import count
 from typing import Any, NamedTuple, Protocol
 
 Matching = dict[str, str | None]  # Each applicant's institution.
+SHORT = 16  # A list up to this long gets no index: a city has so many that these would fill memory.
 
 
 class Score(Protocol):
@@ -44,10 +45,15 @@ class Sides(NamedTuple):
 class Written:
     """Lists that are written out in full."""
 
-    def __init__(self, lists: Mapping[str, Sequence[str]], capacities: Mapping[str, int] | None = None) -> None:
+    def __init__(
+        self,
+        lists: Mapping[str, Sequence[str]],
+        capacities: Mapping[str, int] = {},
+        ranks: Mapping[str, dict[str, int]] = {},
+    ) -> None:
         self.agents: Sequence[str] = tuple(lists)
-        self._lists, self._capacities = lists, capacities or {}
-        self._ranks: dict[str, dict[str, int]] = {}
+        self._lists, self._capacities = lists, capacities
+        self._ranks = dict(ranks)
 
     def seats(self, owner: str) -> int:
         return self._capacities.get(owner, 1)
@@ -59,7 +65,7 @@ class Written:
         ranks = self._ranks.get(owner)
         if ranks is None:
             entries = self._lists[owner]
-            if len(entries) <= 16:  # A city has many short lists, and an index of each would fill memory.
+            if len(entries) <= SHORT:
                 return entries.index(other) if other in entries else None
             ranks = self._ranks[owner] = dict(zip(entries, count()))
         return ranks.get(other)

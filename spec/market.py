@@ -67,7 +67,10 @@ class Market:
 
     @cached_property
     def _sides(self) -> Sides:
-        return Sides(Written(self.preferences), Written(self.priorities, self.capacities))
+        preferences, priorities, capacities = self._parts
+        return Sides(
+            Written(preferences.lists, {}, preferences.places), Written(priorities.lists, capacities, priorities.places)
+        )
 
     def _key(self) -> tuple[object, ...]:  # The order of the applicants matters to serial dictatorship.
         return (tuple(self.preferences.items()), frozenset(self.priorities.items()), frozenset(self.capacities.items()))

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from numbers import Real
 from typing import Any, NamedTuple, cast
 
 from .errors import Problems, quoted, suggestion
+from .lists import SHORT
 
 KEYS = ("preferences", "priorities", "capacities", "lottery", "institution_order")
 Places = dict[str, int]
@@ -14,6 +16,8 @@ Places = dict[str, int]
 @dataclass
 class Side:
     lists: dict[str, tuple[str, ...]] = field(default_factory=dict[str, tuple[str, ...]])
+    # For long lists with no tie: each name's place, which checking them works out anyway.
+    places: dict[str, Places] = field(default_factory=dict[str, Places])
     # For each list with a tie: the places as written, where tied names share one.
     tiers: dict[str, Places] = field(default_factory=dict[str, Places])
     # For each list with a tie that nothing breaks: the places after the others are broken.
@@ -41,8 +45,8 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     if not all(isinstance(top.get(key), Mapping) for key in KEYS[:2]):
         problems.stop_if_any()
     preferences, priorities = (_object(top[key], key, problems) for key in KEYS[:2])
-    applicants = _Names("an applicant", set(preferences), problems)
-    institutions = _Names("an institution", set(priorities), problems)
+    applicants = _Names("an applicant", {name: name for name in preferences}, problems)
+    institutions = _Names("an institution", {name: name for name in priorities}, problems)
 
     order = institutions.order(top.get("institution_order"), "institution_order")
     lottery: Any = top.get("lottery")
@@ -93,7 +97,7 @@ class _Names:
     """One side's names, against which the other side's lists are checked."""
 
     role: str
-    known: set[str]
+    known: dict[str, str]  # Each to itself, so that short lists can share one copy of a name.
     problems: Problems
 
     def knows(self, name: object, place: str) -> bool:
@@ -109,12 +113,20 @@ class _Names:
         self.problems.add(place, f"must be a list, not {quoted(value)}")
         return ()
 
-    def is_plain(self, value: Any) -> bool:
+    def add_plain(self, side: Side, owner: str, entries: Any) -> bool:
         """Known names, each once and with no tie: the case that must be fast."""
-        try:
-            return type(value) in (list, tuple) and len(self.known.intersection(value)) == len(value)
-        except TypeError:
+        if type(entries) not in (list, tuple):
             return False
+        try:
+            if len(entries) <= SHORT:
+                side.lists[owner] = names = tuple(map(self.known.__getitem__, entries))
+                return len(set(names)) == len(names)
+            places = dict(zip(entries, count()))
+        except (KeyError, TypeError):
+            return False
+        if plain := len(places) == len(entries) and places.keys() <= self.known.keys():
+            side.lists[owner], side.places[owner] = tuple(entries), places
+        return plain
 
     def admit(self, name: Any, place: str, places: Places, at: int) -> bool:
         if not self.knows(name, place):
@@ -134,9 +146,7 @@ class _Names:
     def side(self, lists: Mapping[str, Any], key: str, orders: Mapping[str, Places]) -> Side:
         side = Side()
         for owner, entries in lists.items():
-            if self.is_plain(entries):
-                side.lists[owner] = tuple(entries)
-            else:
+            if not self.add_plain(side, owner, entries):
                 self.add_with_ties(side, owner, entries, f"{key}[{quoted(owner)}]", orders.get(owner, {}))
         return side
 

@@ -20,8 +20,8 @@ RIGHT = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
 
 # An implementation, its file, and one line gone wrong.
 FAULTS = [
-    ("da.traditional", "da", "held[h].pop()", "held[h].pop(0)"),
-    ("da.traditional", "da", "len(held[h]) > seats[h]", "len(held[h]) > max(1, seats[h])"),
+    ("da.traditional", "da", "holding.pop()", "holding.pop(0)"),
+    ("da.traditional", "da", "len(holding) > seats[h]", "len(holding) > max(1, seats[h])"),
     ("ipda.traditional", "ipda", "if free_seats[rejected] == 1:", "if free_seats[rejected] == 2:"),
     ("da.menu", "da_menu", "Reporting(preferences, i, ())", "preferences"),
     ("da.akl", "akl", "if chain and prefers(", "if False and prefers("),
@@ -29,7 +29,7 @@ FAULTS = [
     ("da.augmented", "augmented", '[f"try {h}", f"real {h}", f"fail {h}"]', '[f"try {h}", f"real {h}"]'),
     ("da.unroll", "unroll", "self.fallback.get(d, self.match[d])", "self.match[d]"),
     ("da.unroll", "unroll", "self.frontier.add((d, h))", "self.frontier = {(d, h)}"),
-    ("da.all-menus", "all_menus", "at < offers.reached[h]", "at <= offers.reached[h]"),
+    ("da.all-menus", "all_menus", "step.causes >> offers.bit[own] & 1", "step.causes"),
     (
         "da.remember-all",
         "remember_all",

@@ -71,6 +71,15 @@ def test_problems_are_listed_together_up_to_a_cap():
     assert str(error.value).count("is not an institution") == 20
 
 
+@pytest.mark.parametrize(
+    ("extra", "message"), [("h3", "is repeated"), ("x", "is not an institution"), (["h3"], "is repeated")]
+)
+def test_long_lists_are_checked_too(extra, message):
+    names = [f"h{k}" for k in range(40)]
+    with pytest.raises(BadInput, match=message):
+        Market({"a": [*names, extra]}, dict.fromkeys(names, ()))
+
+
 def test_an_oversized_file_is_refused_unread(cli, tmp_path):
     with (tmp_path / "m.json").open("wb") as file:
         file.truncate(2**30)
