@@ -37,7 +37,7 @@ class Batch:
     examples: int = 100
 
     def run(self, prop: Property, deadline: float) -> Tally:
-        tally = Tally()
+        tally, space = Tally(), Space(self.space.fit((MOST_A_SIDE, MOST_A_SIDE)), self.space.assume)
 
         @seed(f"{self.seed} {self.number}")
         @settings(
@@ -49,7 +49,7 @@ class Batch:
             suppress_health_check=list[Any](HealthCheck),
             verbosity=Verbosity.quiet,
         )
-        @given(markets(Space(self.space.fit((MOST_A_SIDE, MOST_A_SIDE)), self.space.assume)))
+        @given(markets(space))
         def holds(market: Market) -> None:
             if time() <= deadline:
                 try_one(prop, market, tally)
@@ -58,4 +58,5 @@ class Batch:
 
         with suppress(_Enough):
             holds()
+            try_one(prop, random_market(Random(self.number), space, space.limit), tally)  # It favours small ones.
         return tally

@@ -1,5 +1,6 @@
 """The paper's algorithms, one to a file, and the table that names them."""
 
+from dataclasses import replace
 from functools import partial
 
 from ..spec.errors import BadInput, quoted, suggestion
@@ -47,8 +48,8 @@ IMPLEMENTATIONS = {
     )
 }
 MECHANISMS = tuple(dict.fromkeys(row.mechanism for row in IMPLEMENTATIONS.values()))
-# The mechanisms that give everyone her favourite from her menu, and the quickest way to that menu.
-STRATEGYPROOF = {"da": "da.all-menus", "ttc": "ttc.all-menus", "sd": "sd.traditional"}
+# The mechanisms that give everyone her favourite from her menu, and the quickest way to one menu.
+STRATEGYPROOF = {"da": "da.menu", "ttc": "ttc.menu", "sd": "sd.traditional"}
 
 
 def traditional(mechanism: str) -> Implementation:
@@ -66,8 +67,12 @@ def for_outcomes(name: str) -> Implementation:
 
 
 def for_menus(name: str) -> Implementation:
-    if name not in MECHANISMS or name in STRATEGYPROOF:
-        return for_outcomes(STRATEGYPROOF.get(name, name))
+    """The implementation so named, or the quickest ways to one menu and to all under the mechanism so named."""
+    if name not in MECHANISMS:
+        return for_outcomes(name)
+    if name in STRATEGYPROOF:
+        at_once = next(row.every_menu for row in IMPLEMENTATIONS.values() if row.mechanism == name and row.every_menu)
+        return replace(IMPLEMENTATIONS[STRATEGYPROOF[name]], every_menu=at_once)
     outcome = traditional(name).outcome
     assert outcome
     return Implementation(f"{name}.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, outcome))

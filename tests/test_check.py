@@ -132,6 +132,15 @@ def test_a_hang_is_caught_outside_the_main_thread():
         assert "hung" in pool.submit(caught, "a one-sided pair hangs", timeout=0.3).result().counterexample.reason
 
 
+@pytest.mark.parametrize("engine", ["auto", "hypothesis"])
+def test_exponential_code_is_not_taken_for_a_hang(engine):
+    def exponential(preferences, priorities, capacities):
+        time.sleep(1e-6 * (len(priorities) + 1) ** len(preferences))
+        return da(preferences, priorities, capacities)
+
+    assert check(exponential, against="da", engine=engine, timeout=0.5, budget=2).verdict == "sampled"
+
+
 def test_an_own_property():
     def first_gets_first(mechanism, market):
         a, row = next(iter(market.preferences.items()))

@@ -47,7 +47,7 @@ def diagnose(trial: Trial, found: Counterexample, deadline: float) -> Counterexa
 
 def _hurry(trial: Trial, hurry: bool) -> None:
     if isinstance(trial.target, Theirs):
-        trial.target.hurry = hurry
+        trial.target.pace.hurry = hurry
 
 
 def _noting(found: Counterexample, *notes: str) -> Counterexample:

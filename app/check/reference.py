@@ -5,14 +5,13 @@ A traditional implementation only proposes the answer. On a small market the spe
 
 from collections.abc import Set
 
-from ...impls import IMPLEMENTATIONS, traditional
+from ...impls import for_menus, traditional
 from ...impls.brute_force import singleton_menu
 from ...impls.ttc import ttc
 from ...spec import judge
 from ...spec.lists import Lists, Matching, Sides
 
 SMALL = 8
-LARGE_MENUS = {"da": "da.menu", "ttc": "ttc.menu", "sd": "sd.traditional"}
 
 
 def is_small(sides: Sides) -> bool:
@@ -36,7 +35,7 @@ def outcome(mechanism: str, sides: Sides) -> Matching:
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
     if not is_small(sides):
-        return IMPLEMENTATIONS[LARGE_MENUS[mechanism]].menu(sides, applicant)
+        return for_menus(mechanism).menu(sides, applicant)
 
     def run(preferences: Lists, priorities: Lists) -> Matching:
         return outcome(mechanism, Sides(preferences, priorities))

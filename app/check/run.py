@@ -26,7 +26,7 @@ from . import saved
 from .diagnosis import diagnose
 from .forks import Lost, in_copy
 from .specs import WHOLE
-from .targets import Command, Ours, PythonProgram, Untimed
+from .targets import Command, Ours, PythonProgram, Theirs, Untimed
 from .trial import Code, Setup, Trial
 
 
@@ -89,6 +89,8 @@ def _replay(name: str, trial: Trial, replay: File) -> Result:
     result = Result(name, "unknown", "replay", f"the one market given, {show_size(size_of(market))}", runs=0)
     if not trial.space.allows(market):
         return replace(result, scope=f"not tried: the market is outside {trial.space.describe(None)} or the size")
+    if isinstance(trial.target, Theirs):  # A search has already told a hang from slowness.
+        trial.target.pace.sizes.add(size_of(market))
     trial.in_turn(earlier)
     try:
         found = witness(market, trial(market))

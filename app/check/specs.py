@@ -10,7 +10,7 @@ from typing import Any
 from ...hunt.lazy import each
 from ...hunt.result import Failure, TooSlow
 from ...hunt.space import Space
-from ...impls import MECHANISMS, traditional
+from ...impls import MECHANISMS, STRATEGYPROOF, traditional
 from ...spec import judge
 from ...spec.errors import BadInput, listing, printable, quoted, suggestion
 from ...spec.lists import Matching, Sides
@@ -196,7 +196,7 @@ SPECS = {
         Spec("strategyproof", "a matching that no lie improves", _strategyproof, f"every lie {_FULLY}", samples=True),
         *(
             Spec(f"{m}-menu", f"an applicant's menu under {RULES[m].title}", partial(_menu, m), _by(large), "applicant")
-            for m, large in reference.LARGE_MENUS.items()
+            for m, large in STRATEGYPROOF.items()
         ),
         Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),
     )

@@ -11,15 +11,15 @@ from ...hunt.result import TooSlow
 from ...impls.implementation import Implementation
 from ...spec.errors import BadInput
 from ...spec.lists import Matching
-from ...spec.market import Market, as_json, sides_of, size_of
+from ...spec.market import Market, as_json, sides_of
 from ..alarm import Overtime, time_limit
 from ..user_code import silenced
 from . import answers, function
 from .function import Crash, Request
+from .pace import Pace
 from .process import Died, Process, Silent
 
 STARTUP_SECONDS = 60
-_FIRST_CALL_SECONDS = 5  # Further time for a first call, which may import or compile.
 
 
 class Ours:
@@ -44,15 +44,12 @@ class Ours:
 
 
 class Theirs:
-    """A user's code. Tells a hang from slowness on a large market, and checks each answer's shape."""
+    """A user's code. Each call is timed, and each answer's shape is checked."""
 
     takes_seats = True
 
     def __init__(self, timeout: float) -> None:
-        self.timeout = timeout
-        self.hurry = False  # While a hang is being shrunk, a shorter wait will do. The result is confirmed.
-        self._slowest, self.grace, self._first = 0.0, float(_FIRST_CALL_SECONDS), True
-        self._too_slow: list[tuple[int, int, int]] = []
+        self.pace, self._first = Pace(timeout), True
 
     def matching(self, market: Market) -> Matching:
         return answers.as_matching(self._ask(market, "matching"), market)
@@ -77,32 +74,19 @@ class Theirs:
         return {key: part for key, part in as_json(market).items() if self.takes_seats or key != "capacities"}
 
     def _ask(self, market: Market, wanted: str, **more: object) -> Any:
-        n, m = size_of(market)
-        if self._too_slow and any(all(map(int.__le__, slow, _bulk(market))) for slow in self._too_slow):
+        if self.pace.has_given_up_on(market):
             raise TooSlow
         request = self.request(market) | more
         self.start()
-        patience = min(self.timeout, max(0.1, 10 * self._slowest)) if self.hurry else self.timeout
         first, self._first, start = self._first, False, monotonic()
         try:
-            answer = self.answer(request, wanted, patience + first * self.grace)
+            answer = self.answer(request, wanted, self.pace.allowance(first))
         except Silent as silence:
-            self.grace = 0.0 if first and self.grace == _FIRST_CALL_SECONDS else self.grace
-            # Correct code may be exponential. So past 4x4, only code that has always been quick can hang.
-            quick = self._slowest < self.timeout / 100
-            if max(n, m) <= (8 if quick else 4) and max(market.capacities.values(), default=0) <= 8:
-                raise Crash("hang", "The target hung.", f"no answer within {self.timeout:g} s{silence}") from None
-            self._too_slow.append(_bulk(market))
+            if self.pace.silent(market):
+                raise Crash("hang", "The target hung.", f"no answer within {self.pace.timeout:g} s{silence}") from None
             raise TooSlow from None
-        if first:
-            self.grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS - 0.1)
-        elif max(n, m) <= 8:
-            self._slowest = max(self._slowest, monotonic() - start)
+        self.pace.answered(market, first, monotonic() - start)
         return answer
-
-
-def _bulk(market: Market) -> tuple[int, int, int]:
-    return *size_of(market), sum(market.capacities.values())
 
 
 class Function(Theirs):

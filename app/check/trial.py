@@ -21,6 +21,7 @@ from ..bundle import Bundle, pack, unpack
 from . import specs
 from .forks import Snapshot
 from .function import Crash
+from .pace import Pace
 from .targets import Command, Function, Ours, PythonProgram, Target
 
 Code = str | Callable[..., Any]
@@ -97,7 +98,7 @@ class Trial:
         self.space = replace(setup.space, assume=setup.space.assume | one_seat)
         self._first: list[Market] = []
         self._latest: deque[Market] = deque(maxlen=2000)
-        self._snapshot: Snapshot[tuple[Sequence[Market], float], Failure | None] | None = None
+        self._snapshot: Snapshot[tuple[Sequence[Market], Pace], Failure | None] | None = None
 
     def __call__(self, market: Market) -> Failure | None:
         if not isinstance(self.target, Ours):
@@ -118,8 +119,8 @@ class Trial:
         """A function in this process cannot be restarted, so keep a copy from before its first call."""
         if isinstance(target := self.target, Function):
 
-            def from_the_start(task: tuple[Sequence[Market], float]) -> Failure | None:
-                markets, target.grace = task
+            def from_the_start(task: tuple[Sequence[Market], Pace]) -> Failure | None:
+                markets, target.pace = task
                 return self.in_turn(markets)
 
             self._snapshot = Snapshot(from_the_start)
@@ -127,7 +128,7 @@ class Trial:
     def afresh(self, markets: Sequence[Market]) -> Failure | None:
         """The failure on the last market, when the target has seen nothing but these."""
         if self._snapshot and isinstance(self.target, Function):
-            return self._snapshot((markets, self.target.grace), 60 + 20 * self.timeout)
+            return self._snapshot((markets, self.target.pace), 60 + 20 * self.timeout)
         self.target.stop()
         return self.in_turn(markets)
 
