@@ -15,7 +15,7 @@ from ..proofs import from_ledger
 from ..proofs.bounded import Statement, smallest_first
 from ..proofs.claim import Claim, Run
 from ..proofs.ledger import THEOREMS
-from ..proofs.theory.kernel import Proof
+from ..proofs.theory.kernel import Proof, Refused
 from ..proofs.ways import for_every_size
 from ..spec.errors import BadInput, NoConclusion
 from ..spec.logic import Formula
@@ -112,6 +112,8 @@ def _in_logic(stated: Formula | Proof, run: Run) -> Result:
         )
     except NoConclusion as error:
         proved, why = None, str(error)
+    except Refused as error:
+        raise BadInput(f"{run.name}: {error}") from None
     best = max(met, key=lambda result: min(result.size or (0, 0)))
     assert best.size
     return proved or replace(best, scope=f"{statement.kinds()}, every market up to {show_size(best.size)}; {why}")

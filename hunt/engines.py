@@ -135,10 +135,9 @@ def coverage(plan: Plan, done: Done) -> Coverage:
             return Coverage("sampled", f"{kinds}: no size was finished{rest}{slowness}")
         return Coverage("bounded", f"{kinds}, {every} ({total}){rest}{slowness}", size)
     kinds = space.describe(generators.MOST_SEATS if plan.engine == "hypothesis" else None)
-    whole = f", including {every} with at most {space.seats(exhaustive.MOST_SEATS)[-1]} seats each" if size else ""
-    return Coverage(
-        "sampled", f"{kinds}, sampled up to {largest}{whole.replace('at most 1 seats', '1 seat')}{slowness}"
-    )
+    seats = "" if "one-seat" in space.assume else f" with at most {exhaustive.MOST_SEATS} seats each"
+    whole = f", including {every}{seats}" if size else ""
+    return Coverage("sampled", f"{kinds}, sampled up to {largest}{whole}{slowness}")
 
 
 def _whole(plan: Plan, finished: Sequence[Size]) -> tuple[Size | None, str]:

@@ -22,7 +22,7 @@ from .descriptions import (
     random_market,
     unroll_invariants,
 )
-from .theory import da_menu, deferred, menus, trading
+from .theory import da_menu, deferred, menus, priority, trading
 from .ways import proved, refuted
 
 # fmt: off
@@ -42,7 +42,7 @@ MECHANISMS = [
            da_menu.DA_STRATEGYPROOF),
     proved("priority-monotone", "after thrm:phpm-correctness",
            "Under DA, higher priority never hurts an applicant.",
-           da_menu.PRIORITY_MONOTONE),
+           priority.PRIORITY_MONOTONE),
     proved("stable-partners-in-menu", "rem:stable-set-vs-menu", "Every stable partner is on the DA menu.",
            da_menu.STABLE_PARTNERS),
     proved("hammond", "thrm:TaxationPrinciple",

@@ -57,8 +57,7 @@ def check(
     if not (budget >= 0 and timeout > 0 and isfinite(timeout)):
         raise BadInput("--budget must be 0 or more seconds, and --timeout more than 0")
     sources = [code.rpartition(":")[0] for code in (target, against) if isinstance(code, str)]
-    reserve([junit, html], [*sources, replay, save])
-    reserve([save], sources)
+    reserve([save, junit, html], [*sources, *(command or "").split(), replay])
     space = Space(NO_LIMIT if size is None else parse_size(size), assuming(assume))
     setup, workers = Setup(target, command, against, space, timeout, seed), Workers(jobs, cluster)
     name = command if target is None else saved.name_of(target)

@@ -35,7 +35,7 @@ def misfit(reading: Reading, known: Collection[str], listed: Collection[str]) ->
     return unknown / (len(reading.named) or 1) + flaws / (len(reading.owners) + 1)
 
 
-def _best(options: Sequence[T], key: Callable[[T], float]) -> list[T]:
+def _best(options: Sequence[T], key: Callable[[T], tuple[float, ...]]) -> list[T]:
     keys = [key(option) for option in options]
     return [option for option, value in zip(options, keys, strict=True) if value == max(keys)]
 
@@ -46,8 +46,27 @@ def _says_owner(reading: Reading, side: str) -> int:
     return 0 if said is None or reading.layout == "rows" else 1 if (said == side) != reading.flipped else -1
 
 
+def _as_told(reading: Reading, side: str, hints: Hints) -> bool:
+    return reading.layout != "matrix" or hints.rows is None or (hints.rows == side) != reading.flipped
+
+
+def _evidence(option: Sequence[Reading], hints: Hints) -> tuple[int, ...]:
+    """What speaks for these readings, among those whose names fit equally well. The weightiest comes first."""
+    sides, both = ("applicants", "institutions"), len(option) == 2
+    as_laid_out = sum(reading.layout == hints.layout for reading in option)
+    rows_as_told = sum(_as_told(reading, side, hints) for reading, side in zip(option, sides, strict=False))
+    uses_numbers = both and bool(hints.numbers) and any(reading.lines[0].numbers is not None for reading in option)
+    all_have_seats = both and len(option[1].owners) <= len(hints.seated or ())
+    as_headed = sum(map(_says_owner, option, sides))
+    owners_first = -sum(reading.flipped for reading in option if reading.layout == "pairs")
+    # Each table has its own side down its rows, and the two sides' names differ.
+    natural = not any(reading.flipped for reading in option) and option[0].owners.keys() != option[-1].owners.keys()
+    few_titles = -sum(len(reading.titles) for reading in option)
+    return as_laid_out, rows_as_told, uses_numbers, all_have_seats, as_headed, owners_first, natural, few_titles
+
+
 def _content(readings: Sequence[Reading]) -> object:
-    return [[(line.owner, line.names, line.numbers) for line in reading.lines] for reading in readings]
+    return [[(line.owner, tuple(line.names), line.numbers) for line in reading.lines] for reading in readings]
 
 
 def choose(preferences: Sequence[Reading], priorities: Sequence[Reading] | None, hints: Hints) -> list[Reading]:
@@ -63,34 +82,17 @@ def choose(preferences: Sequence[Reading], priorities: Sequence[Reading] | None,
         strangers = sum(name not in known for name in seated) / len(seated) if seated else 0
         return misfit(wishes, known, ranks.named) + misfit(ranks, wishes.owners, wishes.named) + strangers
 
-    def as_told(reading: Reading, side: str) -> bool:
-        return reading.layout != "matrix" or hints.rows is None or (hints.rows == side) != reading.flipped
-
-    sides = ("applicants", "institutions")
-    tables = [[r for r in preferences if as_told(r, "applicants")], *([] if priorities is None else [priorities])]
+    tables = [
+        [r for r in preferences if _as_told(r, "applicants", hints)],
+        *([] if priorities is None else [priorities]),
+    ]
     options = [o for o in product(*tables) if hints.layout is None or any(r.layout == hints.layout for r in o)]
     if not options:
         raise BadInput(f"{preferences[0].grid.source}: cannot be read as {hints.layout or 'a table'}; see --layout")
-    scores = {id(option): badness(option) for option in options}
-    options = _best(options, lambda option: -scores[id(option)])
-    fits = scores[id(options[0])] == 0
-    for evidence in list[Callable[[Sequence[Reading]], float]](
-        [
-            lambda option: sum(r.layout == hints.layout for r in option),
-            lambda option: sum(map(as_told, option, sides)),
-            lambda option: (
-                bool(hints.numbers) and len(option) == 2 and any(r.lines[0].numbers is not None for r in option)
-            ),
-            lambda option: bool(seated) and len(option) == 2 and len(option[1].owners) <= len(seated or ()),
-            lambda option: sum(map(_says_owner, option, sides)),
-            lambda option: -sum(r.flipped for r in option if r.layout == "pairs"),
-            # Each table has its own side's names down its rows, and the names allow nothing else.
-            lambda option: not any(r.flipped for r in option) and option[0].owners.keys() != option[-1].owners.keys(),
-            lambda option: -sum(len(r.titles) for r in option),
-        ]
-    ):
-        options = _best(options, evidence)
-    rival = next((option for option in options if _content(option) != _content(options[0])), None)
+    options = _best(options, lambda option: (-badness(option),))
+    fits = badness(options[0]) == 0
+    options = _best(options, lambda option: _evidence(option, hints))
+    rival = next((option for option in options[1:] if _content(option) != _content(options[0])), None)
     if fits and rival:
         ours, other = next((a, b) for a, b in zip(options[0], rival, strict=True) if _content([a]) != _content([b]))
         layouts = list(dict.fromkeys([ours.layout, other.layout]))

@@ -10,7 +10,6 @@ from . import words
 from .grid import Grid, as_name
 from .numbers import is_number
 
-LAYOUTS = ("rows", "columns", "pairs", "matrix")
 _MOST_TITLES = 8
 
 

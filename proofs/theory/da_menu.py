@@ -38,8 +38,8 @@ from .processes import IPDA, proposed
 m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
 mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
 EMPTY, SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # i lists nothing, or h alone.
-_EMPTY_LIST = STRICT & SHORT & REPORT.at(r=NOTHING)
-_REPORTS = _EMPTY_LIST & REPORT.at(r=only(h))
+EMPTY_LIST = STRICT & SHORT & REPORT.at(r=NOTHING)
+_REPORTS = EMPTY_LIST & REPORT.at(r=only(h))
 _ALONE = OF_IPDA.stable.at(m=EMPTY) & _REPORTS
 
 
@@ -76,7 +76,7 @@ _unplaced = step(
     "unplaced",
     "A stable matching that leaves i out stays stable when she lists nothing.",
     implies(stable(m, mu) & ~placed(mu, i), stable(EMPTY, mu)),
-    _EMPTY_LIST,
+    EMPTY_LIST,
 )
 _refused = step(
     "offers-refused",
@@ -85,7 +85,7 @@ _refused = step(
     _unplaced,
     OF_IPDA.best.at(m=EMPTY, nu=mu),
     OF_IPDA.stable.at(m=EMPTY),
-    _EMPTY_LIST,
+    EMPTY_LIST,
 )
 
 
@@ -196,7 +196,7 @@ def _with_i_removed() -> Proof:
         "removed-stable",
         "The market without i has the same stable matchings as the market in which she lists nothing.",
         same(stable_without(m, i, nu), stable(EMPTY, nu)),
-        _EMPTY_LIST,
+        EMPTY_LIST,
     )
     same_tastes = step(
         "removed-tastes",
@@ -205,7 +205,7 @@ def _with_i_removed() -> Proof:
             ~placed(mu, i) & ~placed(nu, i),
             same(without(i, tempts(m, mu, nu, Institution)), tempts(EMPTY, mu, nu, Institution)),
         ),
-        _EMPTY_LIST,
+        EMPTY_LIST,
     )
     empty_run = OF_IPDA.stable.at(m=EMPTY)
     stable_too = step(
@@ -254,7 +254,7 @@ def _with_i_removed() -> Proof:
         "removed-offers",
         "It makes her the same offers.",
         implies(equal, same(offered(h), wants(m, mu, h, i))),
-        _EMPTY_LIST,
+        EMPTY_LIST,
     )
     return exists & step(
         "da-menu",
@@ -274,42 +274,3 @@ STABLE_PARTNERS = step(
     _partners_offer,
     MENU_IS_OFFERS,
 )
-
-
-def _priority_monotone() -> Proof:
-    up = variable(Market, "up")
-
-    def lifts(h: Institution, a: Applicant, b: Applicant) -> Formula:
-        kept = same(prefers(m, h, a, b), prefers(up, h, a, b)) & same(lists(m, h, a), lists(up, h, a))
-        no_lower = lists(up, h, i) & implies(prefers(up, h, a, i), prefers(m, h, a, i))
-        return (same(a, i) | same(b, i) | kept) & implies(lists(m, h, i), no_lower)
-
-    same_reports = every(same(list_of(m, a), list_of(up, a)) for a in Applicant)
-    raised = same_reports & every(lifts(g, a, b) for g in Institution for a in Applicant for b in Applicant)
-    after, reports = reporting(up, i, NOTHING), _EMPTY_LIST & REPORT.at(m=up, r=NOTHING)
-    unmoved = step(
-        "raise-unmoved",
-        "Raising i's priority does not change which matchings are stable while she lists nothing.",
-        implies(raised, same(stable(EMPTY, nu), stable(after, nu))),
-        reports,
-    )
-    grows = step(
-        "raise-offers",
-        "So every offer that she had, she still has.",
-        implies(raised & offered(h), offered(h, up)),
-        (unmoved & OF_IPDA.best.at(m=EMPTY)).at(nu=ipda(after)),
-        OF_IPDA.stable.at(m=after),
-        OF_IPDA.stable.at(m=EMPTY),
-        reports,
-    )
-    return step(
-        "priority-monotone",
-        "She gets her favourite offer, so she does not miss her old match.",
-        implies(raised & matched(da(m), i, h), ~wants(up, da(up), i, h)),
-        grows,
-        FAVOURITE,
-        FAVOURITE.at(m=up),
-    )
-
-
-PRIORITY_MONOTONE = _priority_monotone()
