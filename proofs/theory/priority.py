@@ -1,0 +1,63 @@
+"""Higher priority never hurts an applicant: the application that follows thrm:phpm-correctness."""
+
+from ...spec.definitions import stable, wants
+from ...spec.logic import Formula, every, implies, same, variable
+from ...spec.vocabulary import (
+    NOTHING,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    da,
+    ipda,
+    list_of,
+    lists,
+    matched,
+    prefers,
+    reporting,
+)
+from .da_menu import EMPTY, EMPTY_LIST, FAVOURITE, offered
+from .deferred import OF_IPDA
+from .kernel import Proof, step
+from .menus import REPORT
+
+m, i, h, nu = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Matching, "nu")
+
+
+def _priority_monotone() -> Proof:
+    up = variable(Market, "up")
+
+    def lifts(h: Institution, a: Applicant, b: Applicant) -> Formula:
+        kept = same(prefers(m, h, a, b), prefers(up, h, a, b)) & same(lists(m, h, a), lists(up, h, a))
+        no_lower = lists(up, h, i) & implies(prefers(up, h, a, i), prefers(m, h, a, i))
+        return (same(a, i) | same(b, i) | kept) & implies(lists(m, h, i), no_lower)
+
+    same_reports = every(same(list_of(m, a), list_of(up, a)) for a in Applicant)
+    raised = same_reports & every(lifts(g, a, b) for g in Institution for a in Applicant for b in Applicant)
+    after, reports = reporting(up, i, NOTHING), EMPTY_LIST & REPORT.at(m=up, r=NOTHING)
+    unmoved = step(
+        "raise-unmoved",
+        "Raising i's priority does not change which matchings are stable while she lists nothing.",
+        implies(raised, same(stable(EMPTY, nu), stable(after, nu))),
+        reports,
+    )
+    grows = step(
+        "raise-offers",
+        "So every offer that she had, she still has.",
+        implies(raised & offered(h), offered(h, up)),
+        (unmoved & OF_IPDA.best.at(m=EMPTY)).at(nu=ipda(after)),
+        OF_IPDA.stable.at(m=after),
+        OF_IPDA.stable.at(m=EMPTY),
+        reports,
+    )
+    return step(
+        "priority-monotone",
+        "She gets her favourite offer, so she does not miss her old match.",
+        implies(raised & matched(da(m), i, h), ~wants(up, da(up), i, h)),
+        grows,
+        FAVOURITE,
+        FAVOURITE.at(m=up),
+    )
+
+
+PRIORITY_MONOTONE = _priority_monotone()
