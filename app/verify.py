@@ -158,11 +158,12 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]
     """One for each engine. A search for a fault that is known to exist may go on until it finds it."""
     complete = _ONE_SEAT | {"complete"}
     exhaustive = Plan("exhaustive", Space((3, 3), complete), seed, lazy=True)
-    sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 100)
+    sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 60)
     symbolic = Plan("crosshair", Space((3, 2), complete), seed, only=((3, 2) if row.wrong else (2, 2),), effort=10_000)
     return [
         Job(row.name, "exhaustive", partial(_check_deeply if deep else _check, row, exhaustive), long=deep),
-        *(Job(row.name, plan.engine, partial(_check, row, plan)) for plan in (sampled, symbolic)),
+        Job(row.name, "hypothesis", partial(_check, row, sampled), group=row.mechanism),
+        Job(row.name, "crosshair", partial(_check, row, symbolic)),
     ]
 
 

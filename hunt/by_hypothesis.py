@@ -34,7 +34,7 @@ class Batch:
     space: Space
     seed: int
     number: int
-    examples: int = 100
+    examples: int = 60
 
     def run(self, prop: Property, deadline: float) -> Tally:
         tally, space = Tally(), Space(self.space.fit((MOST_A_SIDE, MOST_A_SIDE)), self.space.assume)

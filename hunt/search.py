@@ -106,6 +106,7 @@ class Job(NamedTuple):
     engine: str
     do: Callable[[Workers, Progress], Result]
     long: bool = False
+    group: str | None = None  # Jobs that share a cache run in one process.
 
 
 def _do(job: Job, workers: Workers, progress: Progress) -> Result:
@@ -116,15 +117,27 @@ def _do(job: Job, workers: Workers, progress: Progress) -> Result:
         return Result(job.name, "unknown", job.engine, str(why), seconds=time() - start)
 
 
+def _do_alone(jobs: Sequence[Job]) -> list[Result]:
+    results: list[Result] = []
+    for job in jobs:
+        if not (results and results[-1].scope.startswith(INTERRUPTED)):
+            results.append(_do(job, Workers(), quietly))
+    return results
+
+
 def run_all(jobs: Sequence[Job], workers: Workers, progress: Progress) -> list[Result]:
     """Runs the short jobs side by side, then each long one on all the workers.
 
     After Ctrl-C, those that had not finished are `unknown`.
     """
     results = [Result(job.name, "unknown", job.engine, f"{INTERRUPTED} before it ended") for job in jobs]
-    short = [at for at, job in enumerate(jobs) if not job.long]
-    long = [at for at, job in enumerate(jobs) if job.long]
-    side_by_side = workers.run((partial(_do, jobs[at], Workers(), quietly) for at in short), ahead=len(jobs))
+    groups: dict[object, list[int]] = {}
+    for at, job in enumerate(jobs):
+        if not job.long:
+            groups.setdefault(job.group or at, []).append(at)
+    short, long = list(chain(*groups.values())), [at for at, job in enumerate(jobs) if job.long]
+    tasks = (partial(_do_alone, [jobs[at] for at in group]) for group in groups.values())
+    side_by_side = chain.from_iterable(workers.run(tasks, ahead=len(jobs)))
     in_turn = (_do(jobs[at], workers, progress) for at in long)
     with suppress(KeyboardInterrupt):
         for done, (at, result) in enumerate(zip(short + long, chain(side_by_side, in_turn), strict=True), 1):

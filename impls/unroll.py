@@ -91,7 +91,7 @@ class Unroll:
 
     def unroll_one_chain(self, choice: str | None) -> tuple[Matching, set[str]]:
         chain = self.chain_to_unroll(choice)
-        match = self.match | dict(chain)
+        match = {**self.match, **dict(chain)}
         return match, self.terminal(match, chain)
 
     def chain_to_unroll(self, choice: str | None) -> list[Node]:

@@ -36,7 +36,7 @@ FAULTS = [
         "memory[i] = list(preferences.read(i))",
         "memory[i] = list(preferences.read(i))[:2]",
     ),
-    ("ttc.traditional", "ttc", "free_seats[h] -= 1", "free_seats[h] = 0"),
+    ("ttc.traditional", "ttc", "free_seats[h] -= 1", "free_seats[h] -= 0"),
     ("ttc.menu", "ttc_menu", "if self.is_open(h, i)}", "if self.seats[h]}"),
     ("ttc.all-menus", "ttc_all_menus", "cycle.after += self.passed_by_institution[h]", "pass"),
     ("sd.traditional", "sd", "if priorities.seats(h) > 0}", "}"),
