@@ -66,11 +66,15 @@ class Result(Record):
     counterexample: Counterexample | None = None
     replay: str | None = None
     figures: Mapping[str, Any] = field(default_factory=dict[str, Any])  # What a claim measured on the way.
+    statement: str | None = None  # A claim in the logic, as it was understood.
+    against: str | None = None  # The spec that `check` held the target to.
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
         data |= {"engine": self.engine, "scope": self.scope, "seconds": round(self.seconds, 3), "seed": self.seed}
         optional = {
+            "statement": self.statement,
+            "against": self.against,
             "size": self.size and list(self.size),
             "runs": self.runs,
             "trusts": None if self.trusts is None else list(self.trusts),

@@ -9,7 +9,7 @@ import traceback
 from typer import Typer
 
 from ...spec.errors import BadInput, NoConclusion, printable
-from . import checking, markets, office
+from . import checking, markets, office, proving, verifying
 
 app = Typer(
     help="Says whether matching code, a finished match or a claim about matching is right.",
@@ -20,7 +20,7 @@ app = Typer(
     rich_markup_mode=None,
 )
 _ON_A_CITY = (markets.run, markets.menu, office.audit, office.explain, office.import_)
-for _command in (checking.verify, checking.check, checking.prove, *_ON_A_CITY, markets.stable, markets.list_):
+for _command in (verifying.verify, checking.check, proving.prove, *_ON_A_CITY, markets.stable, markets.list_):
     app.command(_command.__name__.rstrip("_"))(_command)
 
 

@@ -1,0 +1,62 @@
+"""The command `prove`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from ...hunt.result import Result, as_expected
+from ..output import reserve
+from ..reports import write_reports
+from . import console
+from .console import Html, Json
+from .verdicts import Cluster, Deep, Jobs, Junit, Seed, finish
+
+
+def _verdict(result: Result) -> str:
+    return result.verdict + ("" if not result.counterexample else ", as expected" if as_expected(result) else " (!)")
+
+
+def prove(
+    claims: Annotated[
+        list[str] | None, Argument(metavar="[CLAIM]... or FILE.py", help="All claims by default.")
+    ] = None,
+    size: Annotated[str | None, Option(metavar="NxM", help="Only the bounded check, at exactly this size.")] = None,
+    deep: Deep = False,
+    steps: Annotated[bool, Option("--steps", help="Print each proof, step by step.")] = False,
+    solver: Annotated[Literal["z3", "cvc5"], Option(help="Who checks the queries.")] = "z3",
+    export: Annotated[Path | None, Option(metavar="DIR", help="Write the queries as SMT-LIB.")] = None,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="For each query, and each search of yours.")] = 60,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    junit: Junit = None,
+    html: Html = None,
+    json: Json = False,
+) -> None:
+    """Check the paper's claims, or your own."""
+    from ...hunt.space import parse_size
+    from ...hunt.workers import Workers, cores
+    from ...proofs.claim import Settings
+    from ...proofs.solvers import Solving
+    from .. import prove
+
+    reserve([junit, html], claims or ())
+    settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export))
+    chosen = prove.choose(claims or [])
+    with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
+        results = prove.run(chosen, settings, workers, progress)
+    write_reports("prove", results, junit=junit, html=html)
+    arguments = {claim.name: claim.argument() for claim in chosen} if steps else {}
+    if not json:
+        for result in results:
+            if lines := arguments.get(result.name):
+                console.say(f"{result.name}: {result.verdict}", *lines, "")
+        trusts = [
+            f" Trusts: {', '.join(r.trusts) or 'only the solver'}." if r.trusts is not None else "" for r in results
+        ]
+        console.table(
+            ["claim", "verdict", "scope"],
+            ((r.name, _verdict(r), f"{r.scope}.{t}") for r, t in zip(results, trusts, strict=True)),
+        )
+    finish(results, json, **{"steps": arguments} if steps else {})

@@ -1,0 +1,60 @@
+"""The command `verify`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ...hunt.result import Result
+from ...spec.market import Market
+from ..output import reserve
+from ..reports import write_reports
+from . import console
+from .console import Html, Json
+from .verdicts import Cluster, Deep, Jobs, Junit, Seed, finish
+
+
+def _engine_table(results: Sequence[Result]) -> None:
+    """Implementations against engines. A number points to what that cell covered."""
+    scopes = list(dict.fromkeys(result.scope for result in results))
+    engines = list(dict.fromkeys(result.engine for result in results))
+    cells = {(r.name, r.engine): f"{r.verdict} [{scopes.index(r.scope) + 1}]" for r in results}
+    names = dict.fromkeys(result.name for result in results)
+    console.table(
+        ["implementation", *engines], ([name, *(cells[name, engine] for engine in engines)] for name in names)
+    )
+    console.say("", *(f"[{at}] {scope}" for at, scope in enumerate(scopes, 1)))
+
+
+def verify(
+    market: Annotated[Path | None, Argument(help="Cross-check the implementations on this market.")] = None,
+    deep: Deep = False,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    junit: Junit = None,
+    html: Html = None,
+    json: Json = False,
+) -> None:
+    """Check every implementation against the oracles, with every engine."""
+    from ...hunt.workers import Workers, cores
+    from ..verify import verify
+    from ..verify_market import verify_market
+
+    reserve([junit, html], [market])
+    loaded, skipped = Market.load(market) if market else None, dict[str, str]()
+    with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
+        if loaded is None:
+            results = verify(workers, deep=deep, seed=seed, progress=progress)
+        else:
+            results, skipped = verify_market(loaded, workers, deep, progress)
+    write_reports("verify", results, junit=junit, html=html)
+    if not json and loaded is None:
+        _engine_table(results)
+    elif not json:
+        rows = [(r.name, r.verdict, r.scope) for r in results] + [
+            (name, "skipped", why) for name, why in skipped.items()
+        ]
+        console.table(["implementation", "verdict", "what was checked"], rows)
+    finish(results, json, skipped=[{"name": name, "reason": why} for name, why in skipped.items()])
