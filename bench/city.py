@@ -1,6 +1,6 @@
 """CPU time and peak memory of whole commands on a city's market, against a tight plain-Python DA.
 
-python bench/city.py [city] [scale] [country] [peers]
+python bench/city.py [city] [scale] [country] [peers] [cyclic]
 """
 
 import json
@@ -11,6 +11,7 @@ import sys
 import tempfile
 from itertools import accumulate
 from pathlib import Path
+from typing import NamedTuple
 
 HERE = Path(__file__).parent
 MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
@@ -40,6 +41,13 @@ def write_market(path: Path, applicants: int, schools: int, seats: int, skew: in
     )
 
 
+def write_cyclic(path: Path, n: int) -> None:
+    """Complete lists, each the one before it turned by a place. There are n stable matchings."""
+    preferences = {f"d{a}": [f"h{(a + k) % n}" for k in range(n)] for a in range(n)}
+    priorities = {f"h{h}": [f"d{(h + 1 + k) % n}" for k in range(n)] for h in range(n)}
+    path.write_text(json.dumps({"preferences": preferences, "priorities": priorities}))
+
+
 def market(folder: Path, *shape: int) -> str:
     """Made in another process, whose memory the measured commands then do not inherit."""
     path = folder / f"{shape}.json"
@@ -48,7 +56,12 @@ def market(folder: Path, *shape: int) -> str:
     return str(path)
 
 
-def measure(label: str, command: list[str], output: Path, baseline: float = 0, repeats: int = 3) -> float:
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(label: str, command: list[str], output: Path, baseline: float = 0, repeats: int = 3) -> Cost:
     """The least CPU time of a few runs."""
     runs = []
     for _ in range(repeats):
@@ -62,12 +75,12 @@ def measure(label: str, command: list[str], output: Path, baseline: float = 0, r
         f"| {label} | {seconds:.2f} s | {f'{seconds / baseline:.1f}' if baseline else ''} | {megabytes:,.0f} MB |",
         flush=True,
     )
-    return seconds
+    return Cost(seconds, megabytes)
 
 
 def commands(folder: Path, path: str, size: str, which: int, repeats: int = 3) -> list[float]:
     expected, result, scratch = folder / "baseline.json", folder / "result.json", folder / "scratch"
-    base = measure(f"{size}: baseline", [sys.executable, str(HERE / "baseline.py"), path], expected, 0, repeats)
+    base = measure(f"{size}: baseline", [sys.executable, str(HERE / "baseline.py"), path], expected, 0, repeats).seconds
     rows = [
         ["run"],
         ["audit", str(result)],
@@ -77,14 +90,27 @@ def commands(folder: Path, path: str, size: str, which: int, repeats: int = 3) -
         ["run", "--mechanism", "sd"],
     ]
     rows += [["explain", "--applicant", "student7", "--mechanism", name] for name in ("da", "ttc")]
+    rows += [["menu", "--all", "--mechanism", name] for name in ("ipda", "boston")]
     times = []
     for name, *options in rows[:which]:
         label = " ".join([name, *options]).replace(str(result), "").replace("--applicant student7 ", "").strip()
         output = result if label == "run" else scratch
-        times.append(measure(f"{size}: `{label}`", [MATCHPROOF, name, path, *options, "--json"], output, base, repeats))
+        cost = measure(f"{size}: `{label}`", [MATCHPROOF, name, path, *options, "--json"], output, base, repeats)
+        times.append(cost.seconds)
     if subprocess.run(["cmp", "-s", expected, result]).returncode:
         raise SystemExit("matchproof and the baseline disagree")
     return times
+
+
+def cyclic(folder: Path, n: int) -> None:
+    path, scratch = str(folder / "cyclic.json"), folder / "scratch"
+    subprocess.run([sys.executable, __file__, "write-cyclic", path, str(n)], check=True)
+    run = measure(f"{n:,}, cyclic: `run`", [MATCHPROOF, "run", path, "--json"], scratch, repeats=1)
+    menus = measure(f"{n:,}, cyclic: `menu --all`", [MATCHPROOF, "menu", path, "--all", "--json"], scratch, repeats=1)
+    ratio = menus.megabytes / run.megabytes
+    print(f"All menus take {ratio:.1f} times the memory of `run`")
+    if ratio > 3:
+        raise SystemExit("that is over the target of 3")
 
 
 def main(parts: list[str]) -> None:
@@ -92,7 +118,7 @@ def main(parts: list[str]) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if "city" in parts:
-            large = commands(folder, market(folder, 70_000, 700, 100), "70,000", 8)
+            large = commands(folder, market(folder, 70_000, 700, 100), "70,000", 10)
             commands(folder, market(folder, 70_000, 700, 100, 1), "70,000, even demand", 3)
         if {"city", "scale"} <= {*parts}:
             small = commands(folder, market(folder, 7_000, 70, 100), "7,000", 3)
@@ -109,10 +135,14 @@ def main(parts: list[str]) -> None:
             for peer in ("matching", "algmatch"):
                 adapter = str(HERE.parent / "examples" / "peers" / f"with_{peer}.py")
                 measure(f"3,000: {peer}", [sys.executable, "-c", PEER, adapter, path], folder / "scratch", repeats=1)
+        if "cyclic" in parts:
+            cyclic(folder, 1_000)
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["write"]:
         write_market(Path(sys.argv[2]), *map(int, sys.argv[3:]))
+    elif sys.argv[1:2] == ["write-cyclic"]:
+        write_cyclic(Path(sys.argv[2]), int(sys.argv[3]))
     else:
-        main(sys.argv[1:] or ["city", "scale", "country", "peers"])
+        main(sys.argv[1:] or ["city", "scale", "country", "peers", "cyclic"])

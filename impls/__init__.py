@@ -4,11 +4,13 @@ from dataclasses import replace
 from functools import partial
 
 from ..spec.errors import BadInput, quoted, suggestion
+from ..spec.mechanisms import RULES
 from . import (
     akl,
     all_menus,
     augmented,
     boston,
+    boston_menus,
     da,
     da_menu,
     ipda,
@@ -73,6 +75,11 @@ def for_menus(name: str) -> Implementation:
     if name in STRATEGYPROOF:
         at_once = next(row.every_menu for row in IMPLEMENTATIONS.values() if row.mechanism == name and row.every_menu)
         return replace(IMPLEMENTATIONS[STRATEGYPROOF[name]], every_menu=at_once)
+    if RULES[name].stable:
+        # A stable matching that gives her h stays stable when she lists only h, and then all of them give her h.
+        return replace(for_menus("da"), name=f"{name}.menu")
+    if name == "boston":
+        return Implementation("boston.all-menus", "not in the paper", every_menu=boston_menus.boston_menus)
     outcome = traditional(name).outcome
     assert outcome
     return Implementation(f"{name}.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, outcome))

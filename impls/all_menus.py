@@ -9,138 +9,164 @@ through most of it. So this runs institution-proposing DA, and then makes every 
 does. It notes which earlier steps each step needs, and from that, whose extra seat brings it about.
 """
 
-from collections.abc import Container, Iterator
-from dataclasses import dataclass, field
-from itertools import chain
+from dataclasses import dataclass
+from itertools import takewhile
 
 from ..spec.lists import Lists, Matching
 
 
-class _Wishes:
-    """An applicant's list, read only as far as it must be."""
-
-    __slots__ = ("known", "rest")
-
-    def __init__(self, entries: Iterator[str]) -> None:
-        self.known, self.rest = list[str](), entries
-
-    def __contains__(self, h: object) -> bool:
-        if h in self.known:
-            return True
-        for entry in self.rest:
-            self.known.append(entry)
-            if entry == h:
-                return True
-        return False
-
-
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _Step:
     """A rotation, or the last offer that an institution would make if it had a seat to fill."""
 
-    needs: list["_Step"] = field(default_factory=list["_Step"])
+    reaches: dict[str, list[str]]  # Whom each of its institutions comes to.
+    needs: list["_Step"]  # The steps that must come first.
     causes: int = 0  # A bit for each institution whose extra seat brings this step about.
 
 
 class _Offers:
+    """A tentative matching, and how far each institution has gone down its list."""
+
     def __init__(self, preferences: Lists, priorities: Lists) -> None:
-        self.wishes = {d: _Wishes(preferences.read(d)) for d in preferences.agents}
-        self.better: dict[str, Container[str]] = {**self.wishes}  # What each would still move to.
+        self.preferences = preferences
         self.match: Matching = dict.fromkeys(preferences.agents)
         self.queues = {h: priorities.read(h) for h in priorities.agents if priorities.seats(h) > 0}
-        self.bit = {h: at for at, h in enumerate(self.queues)}
-        self.passed: dict[str, list[str]] = {h: [] for h in self.queues}  # Since its last step.
-        for h in self.queues:
-            for _ in range(min(priorities.seats(h), len(self.match))):
-                if not self.fill_seat(h):
-                    break
-        self.certain, self.passed = self.passed, {h: [] for h in self.queues}
-        self.at_first = dict(self.better)
-        self.moves: dict[str, list[tuple[Container[str], _Step]]] = {}
-        self.needs: dict[str, list[_Step]] = {h: [] for h in self.queues}  # Of its next step.
-        self.steps: list[_Step] = []
-        self.stretches: list[tuple[str, list[str], _Step]] = []  # Whom each institution comes to in each step.
-        self.final: dict[str, _Step] = {}
+        self.better: dict[str, dict[str, None]] = {}  # What each matched applicant would move to, best first.
 
-    def move(self, d: str, h: str) -> None:
-        known = self.wishes[d].known
-        self.better[d], self.match[d] = known[: known.index(h)], h
+    def would_move(self, d: str, h: str) -> bool:
+        better = self.better.get(d)
+        if better is None:
+            return self.preferences.score(d, h) is not None
+        return h in better
 
-    def fill_seat(self, first: str) -> bool:
-        """Offers a seat, then the seat that this frees, and so on. False if nobody takes the first."""
-        better, h, filled = self.better, first, False
-        while h is not None:
-            passed = self.passed[h]
-            for d in self.queues[h]:
-                passed.append(d)
-                if h in better[d]:
-                    left, filled = self.match[d], True
-                    self.move(d, h)
-                    h = left
-                    break
-            else:
+    def move(self, d: str, h: str) -> list[str]:
+        """Returns the institutions between her old match and h, which she no longer wants."""
+        self.match[d] = h
+        better = self.better.get(d)
+        if better is None:
+            self.better[d] = dict.fromkeys(takewhile(h.__ne__, self.preferences.read(d)))
+            return []
+        outgrown: list[str] = []
+        while (worst := better.popitem()[0]) != h:
+            outgrown.append(worst)
+        return outgrown
+
+
+def _propose(offers: _Offers, priorities: Lists) -> dict[str, list[str]]:
+    """Institution-proposing DA. Returns whom each institution comes to."""
+    reached: dict[str, list[str]] = {h: [] for h in offers.queues}
+    free_seats = {h: priorities.seats(h) for h in offers.queues}
+    proposing = list(offers.queues)
+    while proposing:
+        h = proposing.pop()
+        for d in offers.queues[h]:
+            reached[h].append(d)
+            if not offers.would_move(d, h):
+                continue
+            left = offers.match[d]
+            offers.move(d, h)
+            if left is not None:
+                free_seats[left] += 1
+                if free_seats[left] == 1:
+                    proposing.append(left)
+            free_seats[h] -= 1
+            if free_seats[h] == 0:
                 break
-        return filled
+    return reached
 
-    def next_taker(self, h: str) -> str | None:
-        """The first on h's list who would now move to it."""
-        passed = self.passed[h]
-        for d in chain(passed[-1:], self.queues[h]):
-            if not passed or passed[-1] != d:
-                passed.append(d)
-            if h in self.better[d]:
-                return d
-            if d in self.moves and h in self.at_first[d]:  # She would have, but for one of her rotations.
-                self.needs[h].append(next(step for better, step in self.moves[d] if h not in better))
-        return None
 
-    def step(self, institutions: list[str]) -> _Step:
-        self.steps.append(step := _Step())
-        for h in institutions:
-            step.needs += self.needs[h]
-            self.stretches.append((h, self.passed[h], step))
-            self.needs[h], self.passed[h] = [step], []
-        return step
+class _Rotations:
+    """The steps that lead on from the institutions' best stable matching to the applicants'."""
 
-    def rotate_from(self, start: str) -> None:
+    def __init__(self, offers: _Offers) -> None:
+        self.offers = offers
+        self.steps: list[_Step] = []
+        self.final: dict[str, _Step] = {}  # The last step of each institution that has made it.
+        # What each institution has gathered for its next step.
+        self.reached: dict[str, list[str]] = {h: [] for h in offers.queues}
+        self.needs: dict[str, list[_Step]] = {h: [] for h in offers.queues}
+        # For each institution, the rotation in which an applicant stopped wanting it.
+        self.lost_in: dict[str, dict[str, _Step]] = {h: {} for h in offers.queues}
+
+    def follow(self, start: str) -> None:
         """Follows offers from institution to institution, until `start` can take part in no more rotations."""
-        path: dict[str, None] = {}
+        path: dict[str, None] = {}  # An ordered set: each would take an applicant from the next.
         while start not in self.final:
             h = next(reversed(path), start)
             path[h] = None
             taker = self.next_taker(h)
-            following = None if taker is None else self.match[taker]
+            following = None if taker is None else self.offers.match[taker]
             if following is None or following in self.final:
-                self.final[h] = step = self.step([path.popitem()[0]])
-                step.needs += [] if following is None else [self.final[following]]
-                step.causes = 1 << self.bit[h]
-            elif following not in path:
-                path[following] = None
+                path.popitem()
+                self.finish(h, following)
+            elif following in path:
+                self.rotate(path, following)
             else:
-                takers: dict[str, str] = {}
-                while following in path:
-                    h, _ = path.popitem()
-                    takers[h] = self.passed[h][-1]
-                rotation = self.step(list(takers))
-                for h, d in takers.items():
-                    self.move(d, h)
-                    self.moves.setdefault(d, []).append((self.better[d], rotation))
+                path[following] = None
+
+    def next_taker(self, h: str) -> str | None:
+        """The first on h's list who would now move to it."""
+        reached, lost_in = self.reached[h], self.lost_in[h]
+        d = reached.pop() if reached else next(self.offers.queues[h], None)  # The last taker may still be one.
+        while d is not None:
+            reached.append(d)
+            if self.offers.would_move(d, h):
+                return d
+            if d in lost_in:
+                self.needs[h].append(lost_in.pop(d))
+            d = next(self.offers.queues[h], None)
+        return None
+
+    def finish(self, h: str, following: str | None) -> None:
+        step = self.final[h] = self.add_step([h])
+        if following is not None:
+            step.needs.append(self.final[following])
+
+    def rotate(self, path: dict[str, None], first: str) -> None:
+        """Each institution on the path from `first` on gets its taker."""
+        ring: list[str] = []
+        while first in path:
+            ring.append(path.popitem()[0])
+        rotation = self.add_step(ring)
+        for h, reached in rotation.reaches.items():
+            taker = reached[-1]
+            for outgrown in self.offers.move(taker, h):
+                if outgrown in self.lost_in:
+                    self.lost_in[outgrown][taker] = rotation
+
+    def add_step(self, institutions: list[str]) -> _Step:
+        step = _Step({}, [])
+        for h in institutions:
+            step.reaches[h] = self.reached[h]
+            step.needs += self.needs[h]
+            self.reached[h] = []
+            self.needs[h] = [step]
+        self.steps.append(step)
+        return step
 
 
 def all_menus(preferences: Lists, priorities: Lists) -> dict[str, set[str]]:
     offers = _Offers(preferences, priorities)
+    certain = _propose(offers, priorities)
+    rotations = _Rotations(offers)
     for h in offers.queues:
-        offers.rotate_from(h)
-    for step in reversed(offers.steps):
+        rotations.follow(h)
+
+    bit = {h: at for at, h in enumerate(offers.queues)}
+    for h, step in rotations.final.items():
+        step.causes = 1 << bit[h]
+    for step in reversed(rotations.steps):
         for earlier in step.needs:
             earlier.causes |= step.causes
 
     menus: dict[str, set[str]] = {d: set() for d in preferences.agents}
-    for h, applicants in offers.certain.items():
+    for h, applicants in certain.items():
         for d in applicants:
             menus[d].add(h)
-    for h, applicants, step in offers.stretches:
-        for d in applicants:
-            if (own := offers.match[d]) is not None and step.causes >> offers.bit[own] & 1:
-                menus[d].add(h)
+    for step in rotations.steps:
+        for h, applicants in step.reaches.items():
+            for d in applicants:
+                own = offers.match[d]
+                if own is not None and step.causes >> bit[own] & 1:
+                    menus[d].add(h)
     return menus

@@ -29,7 +29,8 @@ FAULTS = [
     ("da.augmented", "augmented", '[f"try {h}", f"real {h}", f"fail {h}"]', '[f"try {h}", f"real {h}"]'),
     ("da.unroll", "unroll", "self.fallback.get(d, self.match[d])", "self.match[d]"),
     ("da.unroll", "unroll", "self.frontier.add((d, h))", "self.frontier = {(d, h)}"),
-    ("da.all-menus", "all_menus", "step.causes >> offers.bit[own] & 1", "step.causes"),
+    ("da.all-menus", "all_menus", "step.causes >> bit[own] & 1", "step.causes"),
+    ("da.all-menus", "all_menus", "self.needs[h].append(lost_in.pop(d))", "pass"),
     (
         "da.remember-all",
         "remember_all",
