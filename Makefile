@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint
+.PHONY: verify test test-all lint
 
 verify: $(BIN)/.installed
 	$(BIN)/matchproof verify
 
 test: $(BIN)/.installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --dist worksteal -m "not long"
+
+test-all: $(BIN)/.installed-dev
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(BIN)/.installed-dev
 	$(BIN)/ruff check .

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import strategies
     from .app.api import audit, menu, run
-    from .app.check.run import assert_conforms, check
-    from .spec.errors import BadInput
+    from .app.checking import assert_conforms, check
     from .spec.market import Market
+    from .text.errors import BadInput
 
 __all__ = ["BadInput", "Market", "assert_conforms", "audit", "check", "menu", "run", "strategies"]
 _HOMES = {
     **dict.fromkeys(["audit", "menu", "run"], "app.api"),
-    **dict.fromkeys(["assert_conforms", "check"], "app.check.run"),
-    "BadInput": "spec.errors",
+    **dict.fromkeys(["assert_conforms", "check"], "app.checking"),
+    "BadInput": "text.errors",
     "Market": "spec.market",
 }
 

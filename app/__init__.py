@@ -1,1 +1,1 @@
-"""The command line, files in and out, checks, audits, explanations and reports."""
+"""The commands, the Python API and the reports. It decides nothing."""

@@ -5,13 +5,14 @@ from os import PathLike
 from pathlib import Path
 
 from ..impls import for_menus, for_outcomes
-from ..spec.errors import BadInput, quoted, suggestion
-from ..spec.files import read_json
+from ..office.audit import Audit, Finding
+from ..office.results import assignments
 from ..spec.lists import Matching
 from ..spec.market import Market, from_parts, sides_of
 from ..spec.validation import validate
-from .office.audit import Audit, Finding
-from .office.results import assignments
+from ..text.errors import BadInput
+from ..text.files import read_json
+from ..text.quoting import quoted, suggestion
 
 
 def known_applicant(market: Market, applicant: str) -> str:

@@ -1,11 +1,12 @@
 """Files that we write: whole or not at all, and never over an input."""
 
+import json
 import os
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from ..spec.errors import BadInput
+from ..text.errors import BadInput
 
 File = str | PathLike[str]
 
@@ -14,13 +15,23 @@ def reserve(outputs: Iterable[File | None], inputs: Iterable[File | None]) -> No
     """Refuses, before any work is done, an output that could not or must not be written."""
     taken = [Path(path) for path in inputs if path]
     for path in (Path(path) for path in outputs if path):
-        if not path.parent.is_dir():
-            raise BadInput(f"{path}: cannot be written: there is no folder {path.parent}")
-        if path.is_dir():
-            raise BadInput(f"{path}: cannot be written: it is a folder")
+        if obstacle := _obstacle(path):
+            raise BadInput(f"{path}: cannot be written: {obstacle}")
         if any(_same_file(path, other) for other in taken):
             raise BadInput(f"{path}: is also an input or another output, and would be overwritten")
         taken.append(path)
+
+
+def _obstacle(path: Path) -> str | None:
+    if not os.path.isdir(path.parent):
+        return f"there is no folder {path.parent}"
+    try:
+        path.stat()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        return error.strerror
+    return "it is a folder" if path.is_dir() else None
 
 
 def _same_file(one: Path, other: Path) -> bool:
@@ -50,3 +61,7 @@ def write_bytes(path: File, data: bytes) -> None:
 
 def write_text(path: File, text: str) -> None:
     write_bytes(path, text.encode(errors="backslashreplace"))
+
+
+def write_json(path: File, data: object) -> None:
+    write_text(path, json.dumps(data, ensure_ascii=False) + "\n")

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from wrong import RIGHT, WRONG, Program
 
 import matchproof
-from matchproof.app.check.trial import Setup, Trial
+from matchproof.conformance.trial import Setup, Trial
 from matchproof.hunt.result import TooSlow
 from matchproof.hunt.space import Space
 

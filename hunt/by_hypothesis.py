@@ -1,13 +1,15 @@
 """The Hypothesis engine. Hypothesis makes every choice of the generators; our own shrinker takes over."""
 
-from contextlib import suppress
+from collections.abc import Generator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from random import Random
+from tempfile import TemporaryDirectory
 from time import time
 from typing import Any
 
-from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
 from hypothesis import strategies as st
 
 from ..spec.market import Market
@@ -27,6 +29,18 @@ def markets(space: Space) -> st.SearchStrategy[Market]:
 
 class _Enough(BaseException):
     """Ends a run of Hypothesis at once, so that it neither replays nor reports the example."""
+
+
+@contextmanager
+def _leaving_no_files() -> Generator[None]:
+    """Hypothesis keeps caches in the working folder, even with no database."""
+    chosen = vars(configuration).get("__hypothesis_home_directory")
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        configuration.set_hypothesis_home_dir(scratch)
+        try:
+            yield
+        finally:
+            configuration.set_hypothesis_home_dir(chosen)
 
 
 @dataclass(frozen=True)
@@ -56,7 +70,7 @@ class Batch:
             if tally.found or time() > deadline:
                 raise _Enough
 
-        with suppress(_Enough):
+        with suppress(_Enough), _leaving_no_files():
             holds()
             try_one(prop, random_market(Random(self.number), space, space.limit), tally)  # It favours small ones.
         return tally

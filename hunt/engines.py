@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, count, islice, product
 from typing import NamedTuple
 
-from ..spec.errors import NoConclusion
+from ..text.errors import NoConclusion
 from . import exhaustive, generators, stress
 from .result import Size, Verdict
 from .shard import Shard, Tally

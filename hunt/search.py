@@ -9,8 +9,8 @@ from math import inf
 from time import time
 from typing import NamedTuple
 
-from ..spec.errors import NoConclusion
 from ..spec.market import size_of
+from ..text.errors import NoConclusion
 from . import exhaustive
 from .engines import Plan, coverage
 from .result import Counterexample, Property, Result, witness

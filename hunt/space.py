@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from random import Random
 
-from ..spec.errors import BadInput, listing, quoted
 from ..spec.market import Market, as_json, size_of
+from ..text.errors import BadInput
+from ..text.quoting import listing, quoted
 from .result import Size
 
 NO_LIMIT = (10**9, 10**9)

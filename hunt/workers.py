@@ -14,7 +14,7 @@ from itertools import islice
 from threading import Thread
 from typing import Any, TypeVar
 
-from ..spec.errors import BadInput, NoConclusion
+from ..text.errors import BadInput, NoConclusion
 
 T = TypeVar("T")
 _MOST_LOSSES = 3

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from ..spec.errors import BadInput, quoted, suggestion
 from ..spec.mechanisms import RULES
+from ..text.errors import BadInput
+from ..text.quoting import quoted, suggestion
 from . import (
     akl,
     all_menus,

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 
-from ..spec.errors import BadInput
 from ..spec.lists import Lists, Matching, Sides
+from ..text.errors import BadInput
 from .choices import MenuInOutcome, favourite
 from .seats import Seats
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..spec.errors import printable
 from ..spec.lists import Lists, Matching, Reporting, prefers
+from ..text.quoting import printable
 from .da import da
 
 

@@ -12,10 +12,10 @@ from typing import Any
 
 from ..spec import vocabulary
 from ..spec.certificates import CERTIFIED
-from ..spec.errors import NoConclusion
 from ..spec.lists import Lists, Sides
 from ..spec.logic import Formula, Term, conjuncts, variable
 from ..spec.values import World
+from ..text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Circuit, Literal, constant
 
 Values = Mapping[Term, Any]

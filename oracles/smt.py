@@ -6,10 +6,10 @@ from itertools import islice, permutations, starmap
 
 from ..spec import vocabulary
 from ..spec.definitions import rivals, stable
-from ..spec.errors import NoConclusion
 from ..spec.lists import Matching, Sides
 from ..spec.logic import Formula, Term, variable
 from ..spec.mechanisms import OUTCOMES
+from ..text.errors import NoConclusion
 from .circuit import TRUE, Literal
 from .ground import Ground, Order, Profile, Relation
 from .solver import Solver

@@ -5,9 +5,9 @@ from importlib import import_module
 from time import monotonic
 from typing import Any
 
-from ..spec.errors import NoConclusion
 from ..spec.lists import Matching
 from ..spec.market import Market
+from ..text.errors import NoConclusion
 from .circuit import Literal
 from .ground import Ground, Order, Profile, Relation
 

@@ -10,7 +10,6 @@ from ..oracles.ground import Ground, Values
 from ..oracles.solver import Solver
 from ..spec.certificates import rotation_free, trade_free
 from ..spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
-from ..spec.errors import NoConclusion
 from ..spec.logic import Formula, every, has_cycle, implies, same, some, variable
 from ..spec.market import numbered
 from ..spec.mechanisms import left_by_earlier, points_to, still_open, trading_cycles
@@ -37,6 +36,7 @@ from ..spec.vocabulary import (
     sd,
     ttc,
 )
+from ..text.errors import NoConclusion
 from .bounded import Statement, is_possible
 from .claim import Run
 from .theory.da_menu import offered

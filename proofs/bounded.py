@@ -16,13 +16,14 @@ from ..oracles.circuit import Literal
 from ..oracles.ground import Ground, Profile
 from ..oracles.solver import Solver
 from ..spec import vocabulary
-from ..spec.errors import NoConclusion, printable
 from ..spec.evaluate import compiled
 from ..spec.lists import Sides
 from ..spec.logic import Formula, Term, conjuncts
 from ..spec.market import Market, numbered, sides_of
 from ..spec.memo import memo
 from ..spec.values import Pairs, World
+from ..text.errors import NoConclusion
+from ..text.quoting import printable
 from .claim import ONE_SEAT, Run
 
 Tell = Callable[..., Failure]  # From a market's sides, and the other variables by name, to the reason.

@@ -7,9 +7,9 @@ from itertools import islice, product
 from time import monotonic
 
 from ..hunt.result import Result
-from ..spec.errors import NoConclusion
 from ..spec.logic import Formula, Term
 from ..spec.vocabulary import Market, Matching
+from ..text.errors import NoConclusion
 from .claim import Run
 from .theory import deferred
 from .theory.kernel import Proof, axiom, step

@@ -12,7 +12,6 @@ from ..spec.definitions import (
     strategyproof,
     wants,
 )
-from ..spec.errors import BadInput, listing
 from ..spec.logic import every, implies, same, some, variable
 from ..spec.vocabulary import (
     NOTHING,
@@ -34,6 +33,8 @@ from ..spec.vocabulary import (
     sd,
     ttc,
 )
+from ..text.errors import BadInput
+from ..text.quoting import listing
 from .ledger import THEOREMS
 from .theory.kernel import Proof, axiom, step
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..oracles.solver import z3
-from ..spec.errors import BadInput
+from ..text.errors import BadInput
 
 # No one way of instantiating quantifiers suits every query, so cvc5 tries these in turn.
 _CVC5_WAYS = ({"finite-model-find": "true"}, {"enum-inst": "true"}, {"mbqi": "true"})

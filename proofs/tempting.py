@@ -6,7 +6,6 @@ from ..hunt.result import Failure
 from ..impls import for_menus, traditional
 from ..impls.without_i import in_words, rejection_chain, without_i
 from ..spec.definitions import blocks, dominates, no_regret, on_menu, stable, wants
-from ..spec.errors import listing
 from ..spec.lists import Sides
 from ..spec.logic import Formula, implies, same, some, variable
 from ..spec.values import Pairs
@@ -23,6 +22,7 @@ from ..spec.vocabulary import (
     reporting,
     ttc,
 )
+from ..text.quoting import listing
 from .bounded import Tell
 
 m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")

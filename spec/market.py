@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from .files import read_json
+from ..text.files import read_json
 from .lists import Sides, Written
 from .validation import Parts, validate
 

@@ -1,15 +1,18 @@
 """From a market as it is written to strict lists, or to every problem that it has."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from numbers import Real
 from typing import Any, NamedTuple, cast
 
-from .errors import Problems, quoted, suggestion
+from ..text.errors import Problems
+from ..text.quoting import quoted, suggestion
 from .lists import SHORT
 
 KEYS = ("preferences", "priorities", "capacities", "lottery", "institution_order")
+_NOT_MODELLED = re.compile("couple|room|reserv|superv|lectur|quota|minim|lower|group|pool|shared", re.IGNORECASE)
 Places = dict[str, int]
 
 
@@ -36,7 +39,8 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     problems.stop_if_any()
     for key in top:
         if key not in KEYS:
-            hint = suggestion(key, KEYS) or ". Couples, reserves and minimum quotas are not modelled"
+            near = "" if _NOT_MODELLED.search(key) else suggestion(key, KEYS)
+            hint = near or ". Couples, reserves, supervisors and minimum quotas are not modelled"
             problems.add(f"key {quoted(key)}", f"is not part of a market{hint}")
     for key in KEYS[:2]:
         if not isinstance(top.get(key), Mapping):

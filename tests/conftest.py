@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from itertools import permutations, product
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -11,8 +12,11 @@ from matchproof import Market
 from matchproof.app.cli import main
 from matchproof.hunt.generators import random_market, random_size
 from matchproof.hunt.space import Space
+from matchproof.spec.lists import Sides, Written
+from matchproof.spec.market import numbered
 
 ROOT = Path(__file__).parent.parent
+FAULTS = ROOT / "tests" / "faults"
 DATA = ROOT.parent / "shared" / "data"
 MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
 PITFALL = Market.load(ROOT / "examples" / "markets" / "pitfall.json")
@@ -44,7 +48,6 @@ def cli(capsys, monkeypatch, tmp_path):
     """The command line, in this process and in an empty folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("gc.disable", lambda: None)
-    monkeypatch.setenv("HYPOTHESIS_STORAGE_DIRECTORY", str(tmp_path / ".hypothesis"))
 
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["matchproof", *map(str, words)])
@@ -63,3 +66,14 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+def complete_markets(n, m):
+    applicants, institutions = numbered(n, m)
+    wishes = [
+        Written(dict(zip(applicants, rows, strict=True))) for rows in product(permutations(institutions), repeat=n)
+    ]
+    ranks = [
+        Written(dict(zip(institutions, rows, strict=True))) for rows in product(permutations(applicants), repeat=m)
+    ]
+    return [Sides(*both) for both in product(wishes, ranks)]

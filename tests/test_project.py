@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -15,15 +16,15 @@ from conftest import ROOT, shell
 
 from matchproof.impls import IMPLEMENTATIONS
 
-MAY_IMPORT = {
-    "spec": set(),
-    "impls": {"spec"},
-    "oracles": {"spec"},
-    "hunt": {"spec", "oracles"},
-    "strategies": {"spec", "hunt"},
-    "proofs": {"spec", "impls", "oracles", "hunt"},
-    "app": {"spec", "impls", "oracles", "hunt", "proofs"},
-}
+LEVELS = [
+    ["text"],
+    ["spec"],
+    ["hunt", "impls", "oracles"],
+    ["targets", "strategies"],
+    ["conformance", "proofs", "office"],
+    ["app"],
+]
+MAY_IMPORT = {folder: set(chain(*LEVELS[:at])) for at, level in enumerate(LEVELS) for folder in level}
 SOURCES = [path.relative_to(ROOT) for layer in MAY_IMPORT for path in (ROOT / layer).rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -50,6 +51,7 @@ def test_help_loads_no_heavy_library():
     assert "verify" in loaded and not {"z3", "hypothesis", "crosshair", "dask", "distributed"} & {*loaded}
 
 
+@pytest.mark.long
 def test_verify_passes_from_a_wheel_outside_the_checkout(tmp_path):
     copy, site = tmp_path / "any-name", tmp_path / "site"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
@@ -76,13 +78,17 @@ def test_verify_passes_from_a_wheel_outside_the_checkout(tmp_path):
             assert (result["verdict"], result["size"]) == ("bounded", [3, 3])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_manual(page, tmp_path, monkeypatch):
     """Runs each `$ matchproof` line and each Python block. What a page shows under a command must be printed."""
     text = page.read_text()
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    for path in re.findall(r"`((?:spec|impls|oracles|hunt|proofs|app|tests|bench|examples|docs)/[\w/.-]*)`", text):
+    for path in re.findall(
+        r"`((?:text|targets|conformance|office|spec|impls|oracles|hunt|proofs|app|tests|bench|examples|docs)/[\w/.-]*)`",
+        text,
+    ):
         assert (ROOT / path).exists(), path
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -1,18 +1,48 @@
 """The command line. Each command loads what it needs, so that `--help` and `run` start quickly."""
 
 import gc
-import os
 import sys
-import tempfile
 import traceback
+from collections import Counter
+from typing import Annotated, Any, NoReturn
 
-from typer import Typer
+from typer import Exit, Option, Typer
+from typer.core import TyperCommand
 
-from ...spec.errors import BadInput, NoConclusion, printable
-from . import checking, markets, office, proving, verifying
+from ...text.errors import BadInput, NoConclusion
+from ...text.quoting import printable
+from . import checking, console, markets, office, proving, verifying
+
+_INTERRUPTED = 130
+
+
+class _Command(TyperCommand):
+    """Refuses an option that takes one value and is given several, since all but the last would be dropped."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
+        for option, times in Counter(given).items():
+            if times > 1 and not (option.multiple or option.is_flag):
+                raise BadInput(f"{option.opts[0]}: is given {times} times, but takes one value")
+        return super().parse_args(ctx, args)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        console.say(f"matchproof {version('matchproof')}")
+        raise Exit
+
+
+def _options(
+    version: Annotated[bool, Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Says whether matching code, a finished match or a claim about matching is right."""
+
 
 app = Typer(
-    help="Says whether matching code, a finished match or a claim about matching is right.",
+    callback=_options,
     epilog="Exit codes: 0 it holds, 1 a counterexample or a finding, 2 bad input, 3 no conclusion.",
     add_completion=False,
     no_args_is_help=True,
@@ -21,7 +51,12 @@ app = Typer(
 )
 _ON_A_CITY = (markets.run, markets.menu, office.audit, office.explain, office.import_)
 for _command in (verifying.verify, checking.check, proving.prove, *_ON_A_CITY, markets.stable, markets.list_):
-    app.command(_command.__name__.rstrip("_"))(_command)
+    app.command(_command.__name__.rstrip("_"), cls=_Command)(_command)
+
+
+def _fail(code: int, message: str) -> NoReturn:
+    console.note("error: " + "\n".join(map(printable, message.split("\n"))))
+    sys.exit(code)
 
 
 def main() -> None:
@@ -30,13 +65,19 @@ def main() -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)
-            app(prog_name="matchproof")
-    except (BadInput, NoConclusion) as error:
-        print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
-        sys.exit(2 if isinstance(error, BadInput) else 3)
+        app(prog_name="matchproof")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:  # A library that was cut short may complain as it is torn down.
+            sys.unraisablehook = lambda _: None
+        raise
+    except BadInput as error:
+        _fail(2, str(error))
+    except NoConclusion as error:
+        _fail(3, str(error))
+    except MemoryError:
+        _fail(3, "memory ran out; no conclusion was reached")
+    except OSError as error:
+        _fail(2, f"{error.filename or 'the system'}: {error.strerror or error}")
     except Exception:  # Python's own exit code, 1, would claim a counterexample.
         traceback.print_exc()
-        print("error: this is a fault in matchproof itself; no conclusion was reached", file=sys.stderr)
-        sys.exit(3)
+        _fail(3, "this is a fault in matchproof itself; no conclusion was reached")

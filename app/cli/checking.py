@@ -30,7 +30,7 @@ def check(
     json: Json = False,
 ) -> None:
     """Hunt for a market on which matching code is wrong."""
-    from ..check.run import check
+    from ..checking import check
 
     with console.progress() as progress:
         result = check(
@@ -41,5 +41,5 @@ def check(
     if json:
         console.emit(result.to_json())
     else:
-        print(text.result(result))
+        console.show(text.result(result))
     raise Exit({"refuted": 1, "unknown": 3}.get(result.verdict, 0))

@@ -1,17 +1,23 @@
 """The terminal: answers on standard output, and progress and warnings on standard error."""
 
+import io
 import json
+import os
+import shutil
 import sys
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic
-from typing import Annotated
+from typing import Annotated, TextIO
 
 from typer import Argument, Option
 
-from ...spec.errors import printable
+from ...text.errors import BadInput
+from ...text.quoting import printable
 
+_GAP = 3  # Between columns.
+_NARROWEST = 30
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 MarketFile = Annotated[Path, Argument(metavar="MARKET", help="A market file.")]
 Mechanism = Annotated[str, Option(metavar="NAME", help="da, ipda, ttc, sd, boston, or an implementation from `list`.")]
@@ -19,41 +25,66 @@ TableFile = Annotated[Path | None, Option(metavar="FILE", help="Also write a tab
 Html = Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained page.")]
 
 
+def _write(stream: TextIO, text: str) -> None:
+    try:
+        print(text, end="", file=stream, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # Or Python would try again as it exits.
+        raise
+
+
+def show(text: str) -> None:
+    """A reader that has left, such as `head`, changes no exit code."""
+    try:
+        with suppress(BrokenPipeError):
+            _write(sys.stdout, f"{text}\n")
+    except OSError as error:
+        raise BadInput(f"standard output: cannot be written: {error.strerror}") from None
+
+
+def note(text: str, end: str = "\n") -> None:
+    with suppress(OSError):
+        _write(sys.stderr, text + end)
+
+
 def emit(data: object) -> None:
-    print(json.dumps(data))
+    show(json.dumps(data))
 
 
 def say(*lines: str) -> None:
-    print("\n".join(map(printable, lines)))
+    show("\n".join(map(printable, lines)))
 
 
 def warn(message: str) -> None:
-    print(f"warning: {printable(message)}", file=sys.stderr)
+    note(f"warning: {printable(message)}")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Names stay whole, and the last column wraps."""
+    """Only the last column wraps. Where the others leave it no room, the table is wider than the terminal."""
     from rich import box
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for title in header:
-        grid.add_column(title, no_wrap=title != header[-1], overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 140).print(grid)
+    for at, title in enumerate(cells[0], 1):
+        grid.add_column(Text(title), no_wrap=at < len(header), overflow="fold")
+    for row in cells[1:]:
+        grid.add_row(*map(Text, row))
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    needed = sum(width + _GAP for width in widths[:-1]) + min(widths[-1], _NARROWEST)
+    available = shutil.get_terminal_size().columns if sys.stdout.isatty() else 140
+    drawn = io.StringIO()
+    Console(file=drawn, width=max(needed, available)).print(grid)
+    show("\n".join(line.rstrip() for line in drawn.getvalue().splitlines()))
 
 
 def _duration(seconds: float) -> str:
-    return (
-        f"{seconds:.0f} s"
-        if seconds < 120
-        else f"{seconds / 60:.0f} min"
-        if seconds < 7200
-        else f"{seconds / 3600:.0f} h"
-    )
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.0f} h"
 
 
 @contextmanager
@@ -66,14 +97,19 @@ def progress() -> Generator[Callable[[str, float], None]]:
     def update(doing: str, share: float) -> None:
         nonlocal start, shown, before
         now = monotonic()
-        start, before = (now if share < before else start), share  # A new search has begun.
-        if now - shown > (0.2 if live else 3):
-            shown, share = now, min(share, 1)
-            left = f", about {_duration((now - start) * (1 - share) / share)} left" if 0 < share < 1 else ""
-            line = f"{share:4.0%} {printable(doing)[-50:]}{left}"
-            print(f"\r\x1b[K{line}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+        if share < before:  # A new search has begun.
+            start = now
+        before = share
+        if now - shown < (0.2 if live else 3):
+            return
+        shown = now
+        line = f"{min(share, 1):4.0%} {printable(doing)[-50:]}"
+        if 0 < share < 1:
+            line += f", about {_duration((now - start) * (1 - share) / share)} left"
+        note(f"\r\x1b[K{line}" if live else f"{line}\n", end="")
 
     try:
         yield update
     finally:
-        print("\r\x1b[K" * live, end="", file=sys.stderr, flush=True)
+        if live:
+            note("\r\x1b[K", end="")

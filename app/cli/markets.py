@@ -1,17 +1,16 @@
 """The commands that compute on one market, and `list`."""
 
 from collections.abc import Set
-from itertools import islice
 from typing import Annotated
 
 from typer import Exit, Option
 
 from ...impls import IMPLEMENTATIONS, for_menus, for_outcomes
-from ...spec.errors import BadInput, NoConclusion
 from ...spec.lists import Matching
 from ...spec.market import Market, sides_of
+from ...text.errors import BadInput, NoConclusion
 from .. import api
-from ..office.results import reserve_table, write_table
+from ..tables import reserve_table, write_table
 from . import console
 from .console import Json, MarketFile, Mechanism, TableFile
 
@@ -85,8 +84,10 @@ def stable(
 
     sides, found, gave_up = sides_of(Market.load(market)), list[Matching](), False
     try:
-        for matching in islice(stable_matchings(sides), limit + 1):
-            found += [matching]
+        for matching in stable_matchings(sides):
+            found.append(matching)
+            if len(found) > limit:
+                break
     except NoConclusion as why:
         console.warn(str(why))
         gave_up = True
@@ -102,8 +103,8 @@ def stable(
 
 def list_(json: Json = False) -> None:
     """Name the implementations, specs and claims."""
+    from ...conformance.specs import SPECS
     from ...proofs.ledger import CLAIMS
-    from ..check.specs import SPECS
 
     lists = {
         "implementations": [
@@ -123,4 +124,4 @@ def list_(json: Json = False) -> None:
         return console.emit(lists)
     for title, rows in lists.items():
         console.table([title, *list(rows[0])[1:]], (list(row.values()) for row in rows))
-        print()
+        console.say("")

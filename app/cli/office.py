@@ -7,11 +7,12 @@ from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option
 
+from ...office.audit import Audit
+from ...office.results import read_matching
 from ...spec.market import Market
 from .. import api
-from ..office.audit import Audit
-from ..office.results import read_matching, reserve_table, write_table
-from ..output import reserve, write_text
+from ..output import reserve, write_json, write_text
+from ..tables import reserve_table, write_table
 from . import console
 from .console import Html, Json, MarketFile, Mechanism, TableFile
 
@@ -43,8 +44,8 @@ def import_(
     json: Json = False,
 ) -> None:
     """Turn people's tables into a market file."""
-    from ..office.draft import Options
-    from ..office.importing import import_market
+    from ...office.draft import Options
+    from ...office.importing import import_market
 
     options = Options(
         file=file, preferences=preferences, priorities=priorities, capacities=capacities, layout=layout,
@@ -52,7 +53,9 @@ def import_(
         priority_column=priority_column, ignore_columns=ignore_column or (), round=digits, ties=ties,
         lottery=lottery, seed=seed, per_institution=per_institution, encoding=encoding, glasgow=glasgow,
     )  # fmt: skip
-    account = import_market(options, output)
+    reserve([output], [file, preferences, priorities, capacities, lottery])
+    market, account = import_market(options)
+    write_json(output, market)
     for warning in account["warnings"]:
         console.warn(warning)
     if json:
@@ -103,7 +106,7 @@ def explain(
     json: Json = False,
 ) -> None:
     """Say why an applicant got her match."""
-    from ..office.explain import explain
+    from ...office.explain import explain
 
     reserve([html], [market, matching])
     loaded = Market.load(market)

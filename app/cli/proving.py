@@ -37,9 +37,9 @@ def prove(
     """Check the paper's claims, or your own."""
     from ...hunt.space import parse_size
     from ...hunt.workers import Workers, cores
+    from ...proofs import prove
     from ...proofs.claim import Settings
     from ...proofs.solvers import Solving
-    from .. import prove
 
     reserve([junit, html], claims or ())
     settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export))

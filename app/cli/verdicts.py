@@ -21,7 +21,7 @@ def finish(results: list[Result], json: bool, **more: object) -> NoReturn:
         console.emit({"results": [result.to_json() for result in results], **more})
     else:
         for name in dict.fromkeys(result.name for result in results if result.counterexample):
-            print(f"\n{text.result(next(r for r in results if r.name == name and r.counterexample))}")
+            console.show(f"\n{text.result(next(r for r in results if r.name == name and r.counterexample))}")
         off = [f"{result.name} ({result.engine})" for result in results if not as_expected(result)]
         console.say("", f"Not as expected: {', '.join(off)}" if off else f"All {len(results)} results are as expected.")
     raise Exit(exit_code(results))

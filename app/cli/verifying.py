@@ -38,9 +38,9 @@ def verify(
     json: Json = False,
 ) -> None:
     """Check every implementation against the oracles, with every engine."""
+    from ...conformance.verify import verify
+    from ...conformance.verify_market import verify_market
     from ...hunt.workers import Workers, cores
-    from ..verify import verify
-    from ..verify_market import verify_market
 
     reserve([junit, html], [market])
     loaded, skipped = Market.load(market) if market else None, dict[str, str]()

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, cast
 
 from ...hunt.result import Counterexample
-from ...spec.errors import printable
+from ...text.quoting import printable
 from .text import MOST_ROWS
 
 ROW = 36

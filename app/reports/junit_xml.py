@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...hunt.result import Result, as_expected
-from ...spec.errors import printable
+from ...text.quoting import printable
 from . import text
 
 

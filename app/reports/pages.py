@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...hunt.result import Result, as_expected
-from ..office.explain import Explanation
+from ...office.explain import Explanation
 from . import drawing, text
 
 _templates = Environment(

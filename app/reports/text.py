@@ -7,9 +7,8 @@ from typing import Any, cast
 
 from ...hunt.result import Counterexample, Result
 from ...hunt.space import show_size
-from ...spec.errors import listing, printable
 from ...spec.market import Market, size_of
-from ..reasons import seats
+from ...text.quoting import counted, listing, printable
 
 MOST_ROWS = 14
 
@@ -35,7 +34,7 @@ def lists(market: Market) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]
     def side(owners: Mapping[str, Sequence[str]], capacities: Mapping[str, int]) -> list[tuple[str, str]]:
         rows = [
             (
-                printable(x) + (f" ({seats(capacities[x])})" if capacities.get(x, 1) != 1 else ""),
+                printable(x) + (f" ({counted(capacities[x], 'seat')})" if capacities.get(x, 1) != 1 else ""),
                 listing(entries) or "-",
             )
             for x, entries in islice(owners.items(), MOST_ROWS)

@@ -6,9 +6,9 @@ from typing import Any
 
 from ...hunt.result import Result
 from ...oracles import brute
-from ...spec.errors import NoConclusion
 from ...spec.market import Market, numbered, sides_of
 from ...spec.values import rankings
+from ...text.errors import NoConclusion
 from ..claim import Run
 from .extensive_form import Break, Description, Environment, Profile, Vertex, check_menu, check_menu_in_outcome, unfold
 

@@ -9,10 +9,10 @@ from ...oracles.circuit import TRUE, Literal
 from ...oracles.ground import Ground, Order, Profile
 from ...oracles.solver import Solver
 from ...spec import vocabulary
-from ...spec.errors import NoConclusion
 from ...spec.logic import variable
 from ...spec.market import Market, sides_of
 from ...spec.vocabulary import da, matched, only, reporting
+from ...text.errors import NoConclusion
 from ..bounded import is_possible
 from ..claim import Run
 from .memory import peak

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from weakref import WeakSet
 
-from ...spec.errors import NoConclusion
 from ...spec.logic import Formula, T, Term, fixed, for_all, implies, some, substitute, variable
 from ...spec.vocabulary import Agent, Applicant, Institution, Ranking, both_ways, first, on
+from ...text.errors import NoConclusion
 from .axioms import AXIOMS
 from .processes import Process, Relation, cycles
 from .smtlib import smtlib

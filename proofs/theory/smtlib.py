@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from ...spec.errors import NoConclusion
 from ...spec.logic import Formula, Term
+from ...text.errors import NoConclusion
 
 _QUANTIFIERS = {"every": "forall", "some": "exists", "count": "exists"}
 

@@ -1,1 +1,0 @@
-"""`check`: targets, specs, and what makes a failure teach."""

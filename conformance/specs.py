@@ -1,0 +1,213 @@
+"""The table of specs. Each turns a target into a property of a market."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from random import Random
+from typing import Any
+
+from ..hunt.lazy import each
+from ..hunt.result import Failure, TooSlow
+from ..hunt.space import Space
+from ..impls import MECHANISMS, STRATEGYPROOF, traditional
+from ..spec import judge
+from ..spec.lists import Matching, Sides
+from ..spec.market import Market, sides_of, size_of
+from ..spec.mechanisms import RULES
+from ..spec.values import rankings
+from ..targets.function import Crash
+from ..targets.kinds import Target
+from ..targets.user_code import describe, load_function, silenced
+from ..text.errors import BadInput
+from ..text.quoting import listing, printable, quoted, suggestion
+from . import reasons, reference
+
+WHOLE = 3  # Up to this many a side, every lie and every matching is tried.
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    returns: str
+    test: Callable[[Target, Space, Market], Failure | None]
+    judged: str  # For the scope: by what, and how fully.
+    extra: str | None = None  # What the target is given besides the market.
+    samples: bool = False  # Past 3x3, `test` tries only some cases on each market.
+
+
+def _some_applicants(market: Market) -> Sequence[str]:
+    applicants = sides_of(market).preferences.agents
+    if len(applicants) <= reference.SMALL:
+        return each(market, applicants)
+    return applicants[0], applicants[len(applicants) // 2], applicants[-1]
+
+
+def _outcome(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
+    actual, expected = target.matching(market), reference.outcome(mechanism, sides_of(market))
+    return None if actual == expected else reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
+
+
+def _menu(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
+    sides = sides_of(market)
+    for i in _some_applicants(market):
+        try:
+            actual = target.menu(market, i)
+        except Crash as crash:
+            return replace(crashed(crash), applicant=i)
+        if actual != (expected := reference.menu(mechanism, sides, i)):
+            return reasons.wrong_menu(mechanism, sides, i, expected, actual)
+    return None
+
+
+Explanation = Callable[[Sides, Matching], Failure | None]
+
+
+def _flaw(
+    holds: Callable[[Sides, Matching], bool], explain: Explanation, sides: Sides, matching: Matching
+) -> Failure | None:
+    """The spec decides on a small market, and the direct check in `reasons` on a large one."""
+    if not reference.is_small(sides):
+        return explain(sides, matching)
+    return None if holds(sides, matching) else explain(sides, matching) or Failure("The spec rejects this matching.")
+
+
+_instability = partial(_flaw, judge.is_stable, reasons.unstable)
+_inefficiency = partial(_flaw, judge.is_efficient, reasons.inefficient)
+
+
+def _quality(flaw: Explanation, name: str, target: Target, space: Space, market: Market) -> Failure | None:
+    actual = target.matching(market)
+    failure = flaw(sides_of(market), actual)
+    return failure and replace(failure, expected=name, actual=actual)
+
+
+def _lies(market: Market, i: str, better: Sequence[str]) -> Iterator[Sequence[str]]:
+    institutions, truth = list(market.priorities), list(market.preferences[i])
+    if len(institutions) <= WHOLE:
+        yield from rankings(institutions)
+        return
+    rng = Random(len(truth))
+    for h in better[-3:] if len(institutions) <= reference.SMALL else better[-1:]:
+        yield from ([h], [h, *(g for g in truth if g != h)])
+    yield better
+    yield [*better, *reversed(truth[len(better) :])]
+    yield rng.sample(truth, len(truth))
+
+
+def _strategyproof(target: Target, space: Space, market: Market) -> Failure | None:
+    sides, truthful = sides_of(market), target.matching(market)
+    if failure := reasons.impossible(sides, truthful, mutual=False):
+        return replace(failure, actual=truthful)
+    wanting = [i for i, truth in market.preferences.items() if truth and truthful[i] != truth[0]]
+    for i in wanting if len(wanting) <= reference.SMALL else (wanting[0], wanting[-1]):
+        truth, own = market.preferences[i], truthful[i]
+        for lie in _lies(market, i, truth if own is None else truth[: truth.index(own)]):
+            lying = Market({**market.preferences, i: lie}, market.priorities, market.capacities)
+            if tuple(lie) == truth or not space.allows(lying):
+                continue
+            try:
+                won = target.matching(lying)
+            except Crash as crash:
+                return replace(crashed(crash), reason=f"{crash.reason} {printable(i)} had reported {quoted(lie)}.")
+            if not judge.no_regret(sides, i, truthful, won):
+                gain = f"by reporting [{listing(lie)}] in its place she gets {won[i]}, which she prefers"
+                reason = f"{i} has a profitable lie: with her true list she gets {own or 'nothing'}, and {gain}."
+                return Failure(printable(reason), i, won, truthful, marked=((i, str(won[i])),))
+    return None
+
+
+def _matchings(market: Market) -> Iterator[Matching]:
+    """Within capacities and mutually acceptable: all of them, or some that are stable or nearly so."""
+    sides, rng = sides_of(market), Random(0)
+    if max(size_of(market)) <= WHOLE:
+        choices = product(*([None, *entries] for entries in market.preferences.values()))
+        candidates = [dict(zip(market.preferences, choice, strict=True)) for choice in choices]
+    else:
+        candidates = [traditional(mechanism).run(sides) for mechanism in ("da", "ipda", "ttc", "boston")]
+        for _ in range(8 if reference.is_small(sides) else 2):
+            near, a, b = dict(rng.choice(candidates[:2])), *rng.choices(list(market.preferences), k=2)
+            near[a], near[b] = rng.choice([(near[b], near[a]), (None, near[a]), (None, near[b])])
+            candidates.append(near)
+    return (matching for matching in candidates if not reasons.impossible(sides, matching))
+
+
+def _checker(target: Target, space: Space, market: Market) -> Failure | None:
+    for matching in _matchings(market):
+        try:
+            said = target.is_stable(market, matching)
+        except Crash as crash:
+            return replace(crashed(crash), matching=matching)
+        flaw = _instability(sides_of(market), matching)
+        if said and flaw:
+            reason = f"It calls the matching stable, but {flaw.reason}"
+            return replace(flaw, reason=reason, expected=False, actual=True, matching=matching)
+        if not said and not flaw:
+            reason = "It calls the matching unstable, but whoever an applicant prefers does not list her, or is full"
+            return Failure(f"{reason} of applicants that it ranks higher.", None, True, False, matching=matching)
+    return None
+
+
+def _own(prop: Callable[..., Any], target: Target, space: Space, market: Market) -> Failure | None:
+    answers: list[Matching] = []
+
+    def mechanism(asked: Market) -> Matching:
+        answer = target.matching(asked)
+        answers.extend([answer] if asked is market else [])
+        return dict(answer)
+
+    try:
+        with silenced():
+            reason = prop(mechanism, market)
+    except AssertionError as error:
+        reason = describe(error)
+    except TooSlow:
+        raise
+    except (Exception, SystemExit) as error:
+        raise BadInput(f"--against: the property itself raised {describe(error)} on {market!r:.500}") from None
+    if isinstance(reason, bool):
+        raise BadInput(f"--against: the property must return None or a reason, not {reason}")
+    return None if reason is None else Failure(printable(str(reason)), actual=next(iter(answers), None))
+
+
+def crashed(crash: Crash) -> Failure:
+    return Failure(crash.reason, error=crash.error, kind=crash.kind)
+
+
+def _by(large: str) -> str:
+    return f"judged by the compiled spec up to {reference.SMALL}x{reference.SMALL}, and by {large} beyond"
+
+
+_DIRECT, _FULLY = _by("a direct check"), f"up to {WHOLE}x{WHOLE}, and some beyond"
+SPECS = {
+    spec.name: spec
+    for spec in (
+        *(
+            Spec(m, f"the matching of {RULES[m].title}", partial(_outcome, m), _by(f"{m}.traditional"))
+            for m in MECHANISMS
+        ),
+        Spec("stable", "any stable matching", partial(_quality, _instability, "any stable matching"), _DIRECT),
+        Spec(
+            "pareto",
+            "any Pareto-efficient matching",
+            partial(_quality, _inefficiency, "any efficient matching"),
+            _DIRECT,
+        ),
+        Spec("strategyproof", "a matching that no lie improves", _strategyproof, f"every lie {_FULLY}", samples=True),
+        *(
+            Spec(f"{m}-menu", f"an applicant's menu under {RULES[m].title}", partial(_menu, m), _by(large), "applicant")
+            for m, large in STRATEGYPROOF.items()
+        ),
+        Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),
+    )
+}
+
+
+def find(against: str | Callable[..., Any]) -> Spec:
+    if callable(against) or ":" in against:
+        prop = against if callable(against) else load_function(against)
+        return Spec("own", "any matching", partial(_own, prop), "judged by your own property")
+    if against not in SPECS:
+        hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 20)}"
+        raise BadInput(f"--against: {quoted(against)} is not a spec{hint}")
+    return SPECS[against]

@@ -1,0 +1,83 @@
+"""`verify MARKET`: checks the outcomes on one market against the spec, and the implementations against each other."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+from ..hunt.result import Failure, Result, witness
+from ..hunt.search import Job, Progress, run_all
+from ..hunt.space import show_size
+from ..hunt.workers import Workers
+from ..impls import IMPLEMENTATIONS, traditional
+from ..impls.choices import favourite
+from ..impls.implementation import Implementation
+from ..spec.market import Market, sides_of, size_of
+from ..targets.alarm import Overtime, time_limit
+from . import reference
+from .reasons import wrong_menu, wrong_outcome
+
+_SECONDS = {"spec": 20, "cross-check": 5}
+_SKIPPED = "too slow at this size"
+
+
+def _against_spec(row: Implementation, market: Market) -> Iterator[Failure | str]:
+    if not reference.meets_spec(row.mechanism, sides_of(market), actual := row.run(sides_of(market))):
+        yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=actual)
+    yield "the whole matching meets the spec"
+
+
+def _against_others(row: Implementation, market: Market) -> Iterator[Failure | str]:
+    """Yields a failure, or after each step what has been checked so far."""
+    sides, peer = sides_of(market), traditional(row.mechanism)
+    expected, done = peer.run(sides), list[str]()
+    if not row.menu_step:
+        if (actual := row.run(sides)) != expected:
+            yield wrong_outcome(row.mechanism, sides, expected, actual)
+        done.append(f"the whole matching agrees with {peer.name}")
+        yield done[0]
+    if not row.has_menu:
+        return
+    peers = [it for it in IMPLEMENTATIONS.values() if it.mechanism == row.mechanism and it.name != row.name]
+    other = min((it for it in peers if it.has_menu and not it.wrong), key=lambda it: it.every_menu is None)
+    tables = {it.name: it.menus(sides) for it in (row, other) if it.every_menu}
+    for number, i in enumerate(Random(0).sample(sides.preferences.agents, len(expected)), 1):
+        menu, true = (tables[it.name][i] if it.every_menu else it.menu(sides, i) for it in (row, other))
+        if menu != true:
+            yield wrong_menu(row.mechanism, sides, i, true, menu)
+        if (choice := favourite(sides.preferences, i, menu)) != expected[i]:
+            yield Failure(f"Her favourite from this menu is not her match under {peer.name}.", i, expected[i], choice)
+        yield "; ".join([*done, f"{number:,} of {len(expected):,} menus agree with {other.name}, and give her match"])
+
+
+def _check(
+    row: Implementation, engine: str, market: Market, deep: bool, workers: Workers, progress: Progress
+) -> Result:
+    size, steps = size_of(market), _against_spec if engine == "spec" else _against_others
+    result = Result(row.name, "unknown", engine, _SKIPPED)
+    with suppress(Overtime), time_limit(_SECONDS[engine] * (20 if deep else 1)):
+        for step in steps(row, market):
+            if isinstance(step, Failure):
+                return replace(result, verdict="refuted", scope="this market", counterexample=witness(market, step))
+            result = replace(result, verdict="sampled", scope=f"this {show_size(size)} market: {step}", runs=1)
+        result = replace(
+            result, verdict="bounded", size=size, scope=result.scope.replace(_SKIPPED, "this empty market")
+        )
+    return result
+
+
+def verify_market(
+    market: Market, workers: Workers, deep: bool, progress: Progress
+) -> tuple[list[Result], dict[str, str]]:
+    """The results, and why each of the other implementations was skipped."""
+    rows = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
+    engines = ["spec" if row is traditional(row.mechanism) else "cross-check" for row in rows]
+    jobs = [
+        Job(row.name, engine, partial(_check, row, engine, market, deep))
+        for row, engine in zip(rows, engines, strict=True)
+    ]
+    results = run_all(jobs, workers, progress)
+    skipped = {result.name: _SKIPPED for result in results if result.scope == _SKIPPED}
+    skipped |= {row.name: "wrong on purpose" for row in IMPLEMENTATIONS.values() if row.wrong}
+    return [result for result in results if result.name not in skipped], skipped

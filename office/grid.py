@@ -1,0 +1,144 @@
+"""Reads a CSV file or a workbook's sheets as grids of text, however they were saved."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from sys import intern
+from typing import Any
+from unicodedata import normalize
+
+from ..text.errors import BadInput
+from ..text.files import MOST_BYTES, decode, read_bytes
+from ..text.quoting import printable
+
+MOST_CELLS = 60_000_000
+MOST_ROWS = 1_048_576  # Of a sheet, in any spreadsheet.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # A later one is likelier to be text.
+# A name that a spreadsheet would run as a formula is written to CSV behind an apostrophe.
+FORMULA = re.compile(r"'*[\s]*[=+\-@]")
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+
+
+@dataclass(frozen=True)
+class Grid:
+    source: str
+    how: str  # The format, in words.
+    rows: list[list[str]]  # As typed. None is empty, and none ends in an empty cell.
+    lines: list[int]  # The number of each row in the file.
+    sheet: str = ""
+
+
+def as_name(cell: str) -> str:
+    """Without stray spaces, with accents composed, and `1` for `1.0`. Everything else stays as typed."""
+    text = cell.strip() if cell.isascii() else normalize("NFC", cell.strip())
+    whole = text.endswith("0") and _WHOLE_NUMBER.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
+    """One for a text file, and one for each sheet of a workbook that has something on it."""
+    data = read_bytes(path)
+    grids = (
+        _sheets(data, str(path)) if is_workbook(data) else [_delimited(*decode(data, str(path), encoding), str(path))]
+    )
+    if not (grids := [grid for grid in grids if grid.rows]):
+        raise BadInput(f"{path}: is empty")
+    return grids
+
+
+def _grid(source: str, how: str, numbered: Iterable[tuple[int, list[str]]], sheet: str = "") -> Grid:
+    grid, cells = Grid(source, how, [], [], sheet), 0
+    for line, row in numbered:
+        if (cells := cells + len(row)) > MOST_CELLS:
+            raise BadInput(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
+        while row and not row[-1].strip():
+            row.pop()
+        if row:
+            grid.rows.append(list(map(intern, row)))  # A large table repeats a few names millions of times.
+            grid.lines.append(line)
+    while grid.rows and not any(row[0].strip() for row in grid.rows):  # A table that does not start in column A.
+        for row in grid.rows:
+            del row[0]
+    return grid
+
+
+def _delimited(text: str, encoding: str, source: str) -> Grid:
+    told = re.match(r'"?sep=(.)"?[\r\n]', text)
+    separator = told[1] if told else _separator(text[:200_000])
+    text = text[told.end() - 1 :] if told else text
+    reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=separator, skipinitialspace=True)
+    rows = (
+        (reader.line_num, [_unguarded(cell) for cell in row] if "'" in "".join(row) or "=" in "".join(row) else row)
+        for row in reader
+    )
+    try:
+        grid = _grid(source, f"{encoding} text with {_SEPARATORS.get(separator, separator)}", rows)
+    except csv.Error as error:
+        raise BadInput(f"{source}: line {reader.line_num}: not CSV: {error}") from None
+    if text.count('"') % 2 and not text.rstrip().endswith('"') and f'"{grid.rows[-1][-1][:20]}' in text:
+        raise BadInput(f"{source}: line {grid.lines[-1]}: a quotation mark is never closed; is the file truncated?")
+    return grid
+
+
+def _separator(sample: str) -> str:
+    """The one that splits most rows. `csv.Sniffer` wants rows of equal length, and lists are ragged."""
+
+    def rows_split(separator: str) -> int:
+        try:
+            rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+            return sum(len(row) > 1 and not any(cell.count('"') % 2 for cell in row) for row in rows)
+        except csv.Error:
+            return 0
+
+    splits = {separator: rows_split(separator) for separator in _SEPARATORS}
+    return next((separator for separator, rows in splits.items() if rows and rows >= 0.7 * max(splits.values())), ",")
+
+
+def _unguarded(cell: str) -> str:
+    if cell.startswith("'") and FORMULA.match(cell):
+        return cell[1:]
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2 else cell
+
+
+def _sheets(data: bytes, source: str) -> list[Grid]:
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+                raise BadInput(f"{source}: unpacks to more than the limit of {MOST_BYTES // 2**20} MB")
+            for member in archive.namelist():
+                if member.startswith("xl/worksheets/") and (cell := _UNCALCULATED.search(archive.read(member))):
+                    raise BadInput(
+                        f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
+                    )
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return [_sheet(sheet, source) for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    except BadInput:
+        raise
+    except Exception as error:  # A damaged archive can fail in any of the layers under openpyxl.
+        why = printable(f"{type(error).__name__}: {error}"[:200])
+        raise BadInput(f"{source}: not a readable .xlsx workbook ({why}); save it as .xlsx or CSV") from None
+
+
+def _sheet(sheet: Any, source: str) -> Grid:
+    source = f"{source}, sheet {printable(sheet.title)}"
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+            if line > MOST_ROWS:
+                raise BadInput(f"{source}: has a row past number {MOST_ROWS:,}, which no spreadsheet can have")
+            yield line, ["" if value is None else str(value) for value in row]
+
+    sheet.reset_dimensions()
+    return _grid(source, "a workbook", rows(), sheet.title)

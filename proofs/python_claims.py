@@ -1,0 +1,58 @@
+"""A user's claim that is a plain Python function of a market."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..hunt.engines import Plan
+from ..hunt.lazy import LazyMarket
+from ..hunt.result import Failure, Result
+from ..hunt.search import hunt
+from ..hunt.space import Space
+from ..spec.market import Market, as_json
+from ..targets.alarm import Overtime, time_limit
+from ..targets.user_code import describe, silenced
+from ..text.errors import BadInput, NoConclusion
+from .claim import Run
+
+_SEARCH_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Holds:
+    place: str
+    function: Callable[..., Any]
+    seconds: float = _SEARCH_SECONDS
+
+    def __call__(self, market: Market) -> Failure | None:
+        market = Market(**as_json(market)) if isinstance(market, LazyMarket) else market
+        try:
+            with silenced(), time_limit(self.seconds):
+                answer = self.function(market)
+        except Overtime:
+            raise NoConclusion(f"the claim gave no answer within {self.seconds:g} s on {market!r:.300}") from None
+        except AssertionError as error:
+            return Failure(f"The claim is false on this market: {describe(error)}", expected=True, actual=False)
+        except (Exception, SystemExit) as error:
+            raise BadInput(f"{self.place}: raised {describe(error)} on {market!r:.500}") from None
+        if answer not in (True, False):
+            raise BadInput(f"{self.place}: must return true or false, not {answer!r:.60}")
+        return None if answer else Failure("The claim is false on this market.", expected=True, actual=False)
+
+
+def in_python(holds: Holds, run: Run) -> Result:
+    """Samples first, since those reach further, and then as many whole sizes as time allows."""
+    size, solving = run.settings.size, run.settings.solving
+    seconds = min(solving.seconds, _SEARCH_SECONDS * (30 if run.settings.deep else 1))
+    holds = replace(holds, seconds=min(solving.seconds, holds.seconds))
+    if size:
+        plan = Plan("exhaustive", Space(size), solving.seed, only=(size,))
+        result = hunt(run.name, plan, holds, seconds=solving.seconds, progress=run.progress)
+        return replace(result, verdict="unknown") if result.verdict == "sampled" else result
+    sampled = hunt(run.name, Plan("auto", Space((6, 6)), solving.seed), holds, seconds=seconds / 2)
+    if sampled.verdict != "sampled":
+        return sampled
+    whole = hunt(run.name, Plan("exhaustive", Space((3, 3)), solving.seed), holds, seconds=seconds / 2)
+    if whole.verdict == "bounded":
+        return replace(whole, scope=f"{whole.scope}; beyond that, {sampled.runs:,} runs on markets up to 6x6")
+    return whole if whole.counterexample else sampled

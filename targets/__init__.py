@@ -1,0 +1,1 @@
+"""Runs other people's code: loading it, its processes and time limits, and shipping it to workers."""

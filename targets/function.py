@@ -1,0 +1,95 @@
+"""Calls a user's Python function, here or, run as a module, in a process of its own."""
+
+import inspect
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, cast
+
+from ..text.errors import BadInput
+from .user_code import describe, load_function
+
+Request = dict[str, Any]  # A market, with `applicant` or `matching` where the spec needs them.
+
+
+class Crash(BaseException):
+    """The target gave no usable answer. Not an Exception, so that a user's property does not catch it."""
+
+    def __init__(self, kind: str, reason: str, error: str) -> None:
+        super().__init__(kind, reason, error)
+        self.kind, self.reason, self.error = kind, reason, error
+
+
+def takes_seats(function: Callable[..., Any], extra: str | None) -> bool:
+    """Whether it has a parameter for capacities. Refuses a function that cannot be called as the spec needs."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        raise BadInput("the target's parameters cannot be read; wrap it in a Python function") from None
+    keywords = [name for name in ("capacities", extra) if name and name in signature.parameters]
+    try:
+        signature.bind({}, {}, **dict.fromkeys(keywords))
+        fits = extra is None or extra in keywords
+    except TypeError:
+        fits = False
+    if not fits:
+        wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
+        raise BadInput(
+            f"the target takes {signature}, but this spec calls f({wanted}), with capacities= if it has that"
+        )
+    return "capacities" in keywords
+
+
+def call(function: Callable[..., Any], request: Request) -> Any:
+    keywords = {key: value for key, value in request.items() if key not in ("preferences", "priorities")}
+    try:
+        return _plain(function(request["preferences"], request["priorities"], **keywords))
+    except SystemExit as error:
+        raise Crash("exit", "The target exited.", describe(error)) from None
+    except Exception as error:
+        raise Crash(type(error).__name__, "The target raised an exception.", describe(error)) from None
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """The answer as JSON data. What has no such form becomes text that says what it was."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if depth < 3 and isinstance(value, Mapping):
+        entries = cast(Mapping[Any, Any], value).items()
+        return {key if isinstance(key, str) else _opaque(key): _plain(item, depth + 1) for key, item in entries}
+    if getattr(value, "shape", None) == ():  # A NumPy scalar.
+        return value.item()
+    if depth < 3 and isinstance(value, Iterable) and not isinstance(value, bytes):
+        return [_plain(item, depth + 1) for item in cast(Iterable[Any], value)]
+    return _opaque(value)
+
+
+def _opaque(value: object) -> str:
+    return f"<{type(value).__name__} {value!r:.60}>"
+
+
+def _serve(reference: str, extra: str) -> None:
+    """Answers one request a line. The target gets no input, and what it prints goes to standard error."""
+    requests, replies = os.fdopen(os.dup(0), encoding="utf-8"), os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.argv[:] = [reference.rpartition(":")[0]]
+
+    def reply(**message: object) -> None:
+        print(json.dumps(message), file=replies, flush=True)
+
+    try:
+        function = load_function(reference)
+        reply(seats=takes_seats(function, extra or None))
+    except BadInput as error:
+        return reply(unloadable=str(error))
+    for line in requests:
+        try:
+            reply(answer=call(function, json.loads(line)))
+        except Crash as crash:
+            reply(crash=crash.args)
+
+
+if __name__ == "__main__":
+    _serve(*sys.argv[1:])

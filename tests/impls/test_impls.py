@@ -1,0 +1,123 @@
+import json
+import sys
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from random import Random
+
+import pytest
+from conftest import DATA, PITFALL, needs_data, sample
+
+from matchproof import BadInput, Market, menu, run
+from matchproof.conformance import verify, verify_market
+from matchproof.hunt import generators, stress
+from matchproof.hunt.search import quietly, run_all
+from matchproof.hunt.workers import Workers
+from matchproof.impls import IMPLEMENTATIONS
+from matchproof.spec.market import as_json, sides_of
+
+RIGHT = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
+
+# An implementation, its file, and one line gone wrong.
+FAULTS = [
+    ("da.traditional", "da", "holding.pop()", "holding.pop(0)"),
+    ("da.traditional", "da", "len(holding) > seats[h]", "len(holding) > max(1, seats[h])"),
+    ("ipda.traditional", "ipda", "if free_seats[rejected] == 1:", "if free_seats[rejected] == 2:"),
+    ("da.menu", "da_menu", "Reporting(preferences, i, ())", "preferences"),
+    ("da.akl", "akl", "if chain and prefers(", "if False and prefers("),
+    ("da.akl", "akl", "terminal.update(chain)", "terminal.update(preferences.agents)"),
+    ("da.augmented", "augmented", '[f"try {h}", f"real {h}", f"fail {h}"]', '[f"try {h}", f"real {h}"]'),
+    ("da.unroll", "unroll", "self.fallback.get(d, self.match[d])", "self.match[d]"),
+    ("da.unroll", "unroll", "self.frontier.add((d, h))", "self.frontier = {(d, h)}"),
+    ("da.all-menus", "all_menus", "step.causes >> bit[own] & 1", "step.causes"),
+    ("da.all-menus", "all_menus", "self.needs[h].append(lost_in.pop(d))", "pass"),
+    (
+        "da.remember-all",
+        "remember_all",
+        "memory[i] = list(preferences.read(i))",
+        "memory[i] = list(preferences.read(i))[:2]",
+    ),
+    ("ttc.traditional", "ttc", "free_seats[h] -= 1", "free_seats[h] -= 0"),
+    ("ttc.menu", "ttc_menu", "if self.is_open(h, i)}", "if self.seats[h]}"),
+    ("ttc.all-menus", "ttc_all_menus", "cycle.after += self.passed_by_institution[h]", "pass"),
+    ("sd.traditional", "sd", "if priorities.seats(h) > 0}", "}"),
+    ("boston.traditional", "boston", "sorted(applicants)", "applicants"),
+]
+
+
+def planted(name, file, old, new):
+    module = import_module(f"matchproof.impls.{file}")
+    source, mutant = (
+        Path(module.__file__).read_text(),
+        {"__name__": module.__name__, "__package__": module.__package__},
+    )
+    assert source.count(old) == 1
+    exec(source.replace(old, new), mutant)
+    row = IMPLEMENTATIONS[name]
+    parts = {key: part for key, part in vars(row).items() if getattr(part, "__module__", "") == module.__name__}
+    return replace(row, **{key: mutant[part.__name__] for key, part in parts.items()})
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault[0]}: {fault[3][:30]}")
+def test_verify_catches_a_planted_fault(fault):
+    results = (run_all([job], Workers(), quietly)[0] for job in verify.jobs(planted(*fault)))
+    assert any(result.verdict == "refuted" and result.expected == "holds" for result in results)
+
+
+@pytest.mark.parametrize("fault", [FAULTS[0], FAULTS[6], FAULTS[9]], ids=lambda fault: fault[0])
+def test_verify_on_one_market_catches_a_fault(monkeypatch, fault):
+    mutant = planted(*fault)
+    monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
+    market = generators.named(*generators.opposed(Random(1), 6, 5), [1] * 5)
+    results, _ = verify_market.verify_market(market, Workers(), False, quietly)
+    assert next(result for result in results if result.name == mutant.name).verdict == "refuted"
+
+
+def test_implementations_agree_beyond_the_oracles_reach():
+    for market in sample(120, 14):
+        for row in RIGHT:
+            assert run(market, row.name, applicant=list(market.preferences)[-1]) == run(market, row.mechanism)
+        for mechanism in ("da", "ttc"):
+            at_once, in_turn = (IMPLEMENTATIONS[f"{mechanism}.{name}"] for name in ("all-menus", "menu"))
+            assert at_once.menus(sides_of(market)) == in_turn.menus(sides_of(market))
+
+
+@pytest.mark.parametrize("family", [stress.chain, stress.ring])
+def test_no_recursion_grows_with_the_market(family):
+    market = generators.named(*family(Random(0), sys.getrecursionlimit() + 100))
+    for row in RIGHT:
+        if not row.menu_step:
+            assert run(market, row.name) == run(market, row.mechanism)
+        elif "brute-force" not in row.name:
+            assert menu(market, "d1", row.name) == menu(market, "d1", row.mechanism)
+
+
+def test_odd_markets():
+    same_names = Market({"a": ["a", "try a"], "try a": ["a"]}, {"a": ["try a", "a"], "try a": ["a"]}, {"try a": 10**9})
+    for row in RIGHT:
+        assert run(Market({}, {}), row.name) == {}
+        assert run(Market({"a": []}, {}), row.name) == {"a": None}
+        assert run(same_names, row.name) == run(same_names, row.mechanism)
+
+
+def test_the_pitfall_says_that_it_is_wrong(cli, write):
+    ran = cli("menu", write("m.json", as_json(PITFALL)), "--applicant", "i", "--mechanism", "da.without-i", "--json")
+    assert ran.json == {"menus": {"i": ["h1", "h2"]}} and "wrong on purpose" in ran.err
+    assert menu(PITFALL, "i") == frozenset()
+    for call in (
+        lambda: run(PITFALL, "da.without-i"),
+        lambda: menu(PITFALL, "i", "da.akl"),
+        lambda: menu(PITFALL, "j"),
+        lambda: run(PITFALL, "ad"),
+    ):
+        with pytest.raises(BadInput):
+            call()
+
+
+@needs_data
+@pytest.mark.parametrize("mechanism", ["da", "da.akl", "da.unroll", "da.all-menus"])
+def test_a_real_market(cli, mechanism):
+    year = DATA / "wpi" / "2017-2018"
+    answer = cli("run", year / "market.json", "--mechanism", mechanism, "--json").json
+    assert answer == json.loads((year / "da.json").read_text())
+    assert sum(map(bool, answer["matching"].values())) == 869

@@ -1,0 +1,148 @@
+"""`audit`, `explain` and the tables that the commands write."""
+
+import csv
+from random import Random
+
+import pytest
+from conftest import PITFALL, ROOT, sample
+from openpyxl import load_workbook
+
+from matchproof import Market, audit, menu, run
+from matchproof.conformance import reasons
+from matchproof.impls import MECHANISMS
+from matchproof.office.explain import explain
+from matchproof.spec import definitions, judge, vocabulary
+from matchproof.spec.evaluate import compiled
+from matchproof.spec.logic import variable
+from matchproof.spec.market import as_json, sides_of
+from matchproof.spec.values import Pairs, world_of
+
+m, mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
+a, h = variable(vocabulary.Applicant, "a"), variable(vocabulary.Institution, "h")
+BLOCKS, FEASIBLE = (
+    compiled(definitions.blocks(m, mu, a, h), m, mu, a, h),
+    compiled(definitions.feasible(m, mu), m, mu),
+)
+ACCEPTABLE = compiled(definitions.acceptable(m, mu), m, mu)
+TWO = {"preferences": {"ana": ["x", "y"], "bo": ["y", "x"]}, "priorities": {"x": ["bo", "ana"], "y": ["ana", "bo"]}}
+
+
+def test_the_direct_checks_agree_with_the_spec():
+    rng = Random(0)
+    for market in sample(600, 5):
+        sides, matching = sides_of(market), run(market, rng.choice(MECHANISMS))
+        matching |= {x: rng.choice([None, *market.priorities]) for x in matching if rng.random() < 0.25}
+        findings, given = audit(market, matching), (world_of(sides), sides, Pairs(matching.items()))
+        kinds = {finding.kind for finding in findings}
+        blocking = {(f.applicant, f.institution) for f in findings if f.kind in ("empty-seat", "blocking-pair")}
+        assert blocking == {(x, y) for x in market.preferences for y in market.priorities if BLOCKS(*given, x, y)}
+        assert ("over-capacity" in kinds, "unacceptable" in kinds) == (not FEASIBLE(*given), not ACCEPTABLE(*given))
+        assert ("differs" in kinds) == (not judge.is_outcome("da", sides, matching))
+        assert (reasons.unstable(sides, matching) is None) == judge.is_stable(sides, matching)
+        assert (reasons.inefficient(sides, matching) is None) == judge.is_efficient(sides, matching)
+
+
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+def test_a_mechanisms_own_outcome_audits_clean(mechanism):
+    assert not any(audit(market, run(market, mechanism), mechanism) for market in sample(150, 6))
+
+
+@pytest.mark.parametrize(
+    ("result", "kinds", "conclusion"),
+    [
+        ("Results\n\nStudent;School\nana;x\nbo;y\n", set(), "stable, and it is"),
+        ("school,note,student\nx,,ana\ny,late,bo\n", set(), "stable, and it is"),
+        ("ana,y\nbo,x\n", {"differs"}, "stable, but it is not"),
+        ("ana,x\nbo,\n", {"empty-seat", "blocking-pair", "differs"}, "unstable"),
+        ("ana,x\nana,y\nbo,y\n", {"assigned-twice", "over-capacity"}, "not a valid"),
+        ("zed,west\nana,x\nbo,y\n", {"unknown-name"}, "not a valid"),
+        ('{"matching": {"ana": "x", "bo": "y", "cy": null}}', {"unknown-name"}, "not a valid"),
+    ],
+)
+def test_audit(cli, write, result, kinds, conclusion):
+    files = write("m.json", TWO), write("r.txt", result)
+    ran = cli("audit", *files, "--json")
+    assert ran.code == bool(kinds) and {finding["kind"] for finding in ran.json["findings"]} == kinds
+    assert conclusion in cli("audit", *files).out.splitlines()[0]
+
+
+def test_unbroken_ties_block_only_strictly(cli, write):
+    market = write(
+        "m.json", {"preferences": {"a": ["x"], "b": ["x"], "c": ["x"]}, "priorities": {"x": [["a", "b"], "c"]}}
+    )
+    for holder, blocking in (("a", []), ("b", []), ("c", ["a", "b"])):
+        assert [finding["applicant"] for finding in audit(market, {holder: "x"})] == blocking
+    assert "`differs` was not checked" in cli("audit", market, write("r.json", {"b": "x"})).out
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_names_stay_text_and_read_back(cli, write, tmp_path, suffix):
+    names = ["=1+1", "+x", "-2", "@SUM(A1)", "'=q", "007", "1.0", "NA", " a", 'b,"c"', "d;=e", "Zoë", "applicant"]
+    market = write("m.json", {"preferences": {x: [x] for x in names}, "priorities": {x: [x] for x in names}})
+    table = tmp_path / f"out{suffix}"
+    assert cli("run", market, "--output", table).code == 0
+    if suffix == ".csv":
+        assert not any(
+            cell.startswith(tuple("=+-@")) for row in csv.reader(table.open(encoding="utf-8-sig")) for cell in row
+        )
+    else:
+        assert {cell.data_type for row in load_workbook(table).active for cell in row} == {"s"}
+    assert cli("audit", market, table, "--json").json["findings"] == []
+
+
+def test_names_cannot_drive_the_terminal(cli, write):
+    name = "\x1b[31m[red]x\nforged"
+    market = write("m.json", {"preferences": {name: [name]}, "priorities": {name: [name]}})
+    for words in (
+        ["run"],
+        ["menu", "--all"],
+        ["stable"],
+        ["explain", "--applicant", name],
+        ["audit", write("r.json", {})],
+        ["menu", "--applicant", name[:-1]],
+    ):
+        ran = cli(words[0], market, *words[1:])
+        assert "\x1b" not in ran.out + ran.err and "\nforge" not in ran.out + ran.err and "[red]x" in ran.out + ran.err
+
+
+@pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
+def test_explanations_are_true_and_name_nobody_else(mechanism):
+    for market in sample(100, 6):
+        it = explain(market, "d1", mechanism)
+        assert (it.match, set(it.menu)) == (run(market, mechanism)["d1"], menu(market, "d1", mechanism))
+        assert tuple(it.reasons) == market.preferences["d1"]
+        assert not any(other in repr(it) for other in market.preferences if other != "d1")
+
+
+def test_each_kind_of_reason():
+    wishes = {"me": ["closed", "picky", "lucky", "full", "mine", "spare"], "p": ["lucky"], "q": ["full"]}
+    ranks = {
+        "closed": ["me"],
+        "picky": [],
+        "lucky": [["me", "p"]],
+        "full": ["q", "me"],
+        "mine": ["me"],
+        "spare": ["me"],
+    }
+    market = Market(wishes, ranks, {"closed": 0}, lottery=["p", "me", "q"])
+    words = ["no seats", "does not list you", "tie-break decided", "higher priority", "You got it", "ranked your match"]
+    for mechanism in ("da", "ttc"):
+        assert all(
+            word in reason
+            for word, reason in zip(words, explain(market, "me", mechanism).reasons.values(), strict=True)
+        )
+
+
+def test_a_cleared_cutoff_that_a_chain_takes_away():
+    assert (
+        "You clear its cutoff"
+        in explain(Market.load(ROOT / "examples" / "markets" / "budget-set.json"), "d3", "da").reasons["h2"]
+    )
+    assert "chain" in explain(PITFALL, "i", "da").reasons["h1"]
+    assert "chain" in explain(Market({**PITFALL.preferences, "i": []}, PITFALL.priorities), "i", "da").unlisted["h1"]
+
+
+def test_explain_says_first_that_the_published_result_differs(cli, write):
+    words = ["explain", write("m.json", as_json(PITFALL)), "--applicant", "d1"]
+    assert cli(*words, "--matching", write("r.json", {"d1": "h1"})).out.startswith("The published result gives you h1")
+    assert cli(*words, "--mechanism", "boston").code == 2

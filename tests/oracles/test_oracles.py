@@ -1,0 +1,89 @@
+import json
+from collections import Counter
+from itertools import permutations
+from pathlib import Path
+
+import pytest
+from conftest import PITFALL, complete_markets, sample
+
+from matchproof import Market, menu, run
+from matchproof.conformance import reference
+from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
+from matchproof.impls.choices import favourite
+from matchproof.oracles import brute, smt
+from matchproof.spec import judge
+from matchproof.spec.market import as_json, numbered, sides_of
+from matchproof.text.errors import NoConclusion
+
+TEXTBOOK = json.loads(Path(__file__).with_name("textbook.json").read_text())
+
+
+@pytest.mark.parametrize("name", TEXTBOOK)
+def test_published_answers(name):
+    market, published = Market(**TEXTBOOK[name]["market"]), TEXTBOOK[name]["published"]
+    for key, answer in published.items():
+        if key == "stable_matchings":
+            assert (
+                len(list(smt.stable_matchings(sides_of(market))))
+                == len(brute.matchings("stable", sides_of(market)))
+                == answer
+            )
+        else:
+            assert smt.outcome(key, sides_of(market)) == answer
+            rows = [row for row in IMPLEMENTATIONS.values() if row.mechanism == key and not row.wrong]
+            assert all(run(market, row.name) == answer for row in rows)
+
+
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+def test_z3_and_brute_force_check_each_other(mechanism):
+    for market in sample(40, 3):
+        sides = sides_of(market)
+        assert smt.outcome(mechanism, sides) == brute.outcome(mechanism, sides)
+        assert smt.menu(mechanism, sides, "d1") == brute.menu(mechanism, sides, "d1") == menu(market, "d1", mechanism)
+
+
+def test_both_oracles_list_the_same_stable_matchings():
+    for sides in map(sides_of, sample(40, 4)):
+        assert sorted(map(repr, smt.stable_matchings(sides))) == sorted(map(repr, brute.matchings("stable", sides)))
+
+
+def test_the_judge_of_check_agrees_with_z3():
+    rivals = 0
+    for sides in map(sides_of, sample(25, 7)):
+        for mechanism in MECHANISMS:
+            assert reference.outcome(mechanism, sides) == smt.outcome(mechanism, sides)
+        assert reference.menu("da", sides, "d1") == smt.menu("da", sides, "d1")
+        for matching in smt.stable_matchings(sides):
+            rivals += matching != reference.outcome("da", sides)
+            assert judge.is_stable(sides, matching)
+            assert judge.is_outcome("da", sides, matching) == (matching == reference.outcome("da", sides))
+    assert rivals
+
+
+@pytest.mark.parametrize(("size", "counts"), [((3, 2), (288, 20, 16)), ((3, 3), (46_656, 1080, 504))])
+def test_how_often_the_pitfall_is_wrong(size, counts):
+    markets, menus, matches = complete_markets(*size), 0, 0
+    for sides in markets:
+        wrong, right = (IMPLEMENTATIONS[name].menu(sides, "d1") for name in ("da.without-i", "da.menu"))
+        menus += wrong != right
+        matches += favourite(sides.preferences, "d1", wrong) != favourite(sides.preferences, "d1", right)
+    assert (len(markets), menus, matches) == counts
+
+
+def test_how_many_stable_matchings_the_3x3_markets_have():
+    applicants, institutions = numbered(3, 3)
+    perfect = [dict(zip(applicants, row, strict=True)) for row in permutations(institutions)]
+    counts = Counter(sum(judge.is_stable(sides, matching) for matching in perfect) for sides in complete_markets(3, 3))
+    assert counts == {1: 34_080, 2: 11_484, 3: 1092}
+
+
+def test_running_out_of_time_is_no_answer():
+    with pytest.raises(NoConclusion):
+        list(smt.stable_matchings(sides_of(PITFALL), seconds=0))
+
+
+def test_stable_says_whether_the_list_is_complete(cli, write):
+    path = write("m.json", as_json(Market(**TEXTBOOK["knuth-4x4"]["market"])))
+    for limit, complete in ((9, False), (10, True)):
+        answer = cli("stable", path, "--limit", limit, "--json").json
+        assert (len(answer["matchings"]), answer["complete"]) == (limit, complete)

@@ -1,0 +1,216 @@
+import dataclasses
+import re
+import runpy
+from importlib.util import find_spec
+from itertools import permutations, product
+
+import pytest
+from conftest import ROOT, shell
+
+from matchproof import Market, menu
+from matchproof.oracles.solver import z3
+from matchproof.proofs import at_one_size, soundness, tempting
+from matchproof.proofs.bounded import Statement
+from matchproof.proofs.claim import Run, Settings
+from matchproof.proofs.ledger import CLAIMS, THEOREMS
+from matchproof.proofs.solvers import Solving
+from matchproof.proofs.theory import axioms, da_menu, deferred, kernel, processes
+from matchproof.spec.definitions import optimal, stable
+from matchproof.spec.logic import SortError, implies, same
+from matchproof.spec.vocabulary import Applicant, da, ipda, lists, matched
+from matchproof.text.errors import NoConclusion
+
+m, i, h, mu = da_menu.m, da_menu.i, da_menu.h, da_menu.mu
+QUICK = Solving(seconds=0.3).is_unsatisfiable
+STEPS = {part.name: part for proof in THEOREMS.values() for part in proof.parts() if part.by_solver}
+
+
+@pytest.mark.long
+def test_every_claim_gets_its_verdict():
+    ran = shell("prove", "--json")
+    results = {result["name"]: result for result in ran.json["results"]}
+    assert ran.code == 0 and list(results) == list(CLAIMS)
+    assert (
+        all(results[name]["verdict"] == "proved" and results[name]["trusts"] for name in THEOREMS)
+        and len(THEOREMS) == 13
+    )
+    assert [results[name]["size"] for name in ("ttc-pareto", "sd-menu", "many-to-one-menu")] == [[5, 5], [5, 5], [4, 3]]
+    found = results["apda-without-i"]["counterexample"]
+    market = Market(**found["market"])
+    assert (len(market.preferences), len(market.priorities)) == (3, 2)
+    assert menu(market, found["applicant"], "da.without-i") == set(found["actual"]) != menu(market, found["applicant"])
+    for page, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"](results).items():
+        assert page.read_text() == text, "run docs/generate.py"
+    cited = re.findall(r"`([a-z-]+)`: (proved|bounded|sampled|refuted)", (ROOT / "docs" / "paper.md").read_text())
+    assert len(cited) > 40 and all(results[name]["verdict"] == verdict for name, verdict in cited)
+
+
+@pytest.mark.parametrize(
+    "solving", [Solving(seed=1), Solving(seed=2), Solving(seed=3), Solving("cvc5")], ids=["1", "2", "3", "cvc5"]
+)
+def test_the_proofs_do_not_depend_on_luck_or_on_one_solver(solving):
+    if not find_spec(solving.solver):
+        pytest.skip("needs the `cvc5` extra")
+    assert all(kernel.check(proof, solving.is_unsatisfiable).queries for proof in THEOREMS.values())
+
+
+def test_the_kernel_refuses_forgeries():
+    false, real = ~same(m, m), THEOREMS["hammond"]
+    for forge in (
+        lambda: kernel.check(kernel.Proof(false), QUICK),
+        lambda: kernel.check(dataclasses.replace(real, statement=false), QUICK),
+        lambda: kernel.step("x", "", false, kernel.Proof(false)),
+        lambda: real & kernel.Proof(false),
+        lambda: kernel.axiom("anything goes"),
+        lambda: real.at(m=i),
+        lambda: kernel.induction(
+            "x", "", processes.APDA, lambda s: same(s, deferred.t), deferred.s, deferred.t, start=real
+        ),
+        lambda: kernel.induction("x", "", processes.APDA, lambda s: false, deferred.s, deferred.s, start=real),
+    ):
+        with pytest.raises(kernel.Refused):
+            forge()
+    with pytest.raises(SortError):
+        processes.Process("apda", processes.NO_PROPOSALS, same)
+
+
+def test_the_kernel_does_not_prove_the_pitfall():
+    with pytest.raises(NoConclusion, match="pitfall"):
+        kernel.check(
+            kernel.step("pitfall", "", tempting.APDA_WITHOUT_I, *THEOREMS.values()),
+            lambda name, script: name != "pitfall" or QUICK(name, script),
+        )
+
+
+@pytest.mark.parametrize(
+    "name", ["chain", "da-menu", "da-strategyproof", "ttc-menu", "rural-hospitals", "link-1", "ttc-order"]
+)
+def test_a_proof_fails_without_one_of_its_lemmas(name):
+    step = STEPS[name]
+    with pytest.raises(NoConclusion):
+        kernel.check(
+            kernel.step("cut", "", step.statement, *step.premises[1:]),
+            lambda name, script: name != "cut" or QUICK(name, script),
+        )
+
+
+@pytest.mark.parametrize(
+    "name", ["rural-hospitals", "stable-partners-in-menu", "menu-unique", "priority-monotone", "ttc-menu"]
+)
+def test_a_proof_fails_without_its_hypothesis(name):
+    step = STEPS[name]
+    with pytest.raises(NoConclusion):
+        kernel.check(
+            kernel.step("cut", "", step.statement.args[1], *step.premises),
+            lambda name, script: name != "cut" or QUICK(name, script),
+        )
+
+
+def test_the_finite_models_reject_a_wrong_axiom_and_an_empty_theorem(monkeypatch):
+    wrong = axioms.Axiom("True only at 1x1.", implies(lists(m, i, h) & lists(m, h, i), matched(da(m), i, h)))
+    monkeypatch.setitem(axioms.AXIOMS, "wrong", wrong)
+    assert soundness.trusted_facts(Run("x"), [kernel.axiom("wrong")]).verdict == "refuted"
+    assert (
+        soundness.trusted_facts(Run("x"), [kernel.step("empty", "", implies(~same(m, m), lists(m, i, h)))]).verdict
+        == "unknown"
+    )
+
+
+def test_the_invariants_reject_another_algorithm(monkeypatch):
+    market = Market({"d1": ["h1", "h2"], "d2": ["h2"]}, {"h1": ["d1"], "h2": ["d1", "d2"]})
+    assert soundness.follows_the_proofs(market) is None
+    monkeypatch.setattr(soundness, "ttc", lambda *sides, pick, watch: watch({"d2": "h2"}))
+    assert soundness.follows_the_proofs(market)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "da-optimal",
+        "rural-hospitals",
+        "da-menu",
+        "da-strategyproof",
+        "priority-monotone",
+        "hammond",
+        "ttc-order",
+        "ttc-menu",
+    ],
+)
+def test_a_size_asks_for_the_bounded_check(name):
+    result = CLAIMS[name].check(Run(name, Settings((3, 2))))
+    assert (result.verdict, result.size) == ("bounded", (3, 2))
+
+
+def test_a_bounded_check_rejects_wrong_and_empty_statements():
+    assert Statement(same(stable(m, mu), optimal(m, mu, Applicant))).at(Run("x"), (2, 2)).verdict == "refuted"
+    assert Statement(same(da(m), ipda(m))).at(Run("x"), (2, 1)).verdict == "bounded"
+    assert Statement(implies(~stable(m, da(m)), lists(m, i, h))).at(Run("x"), (2, 2)).verdict == "unknown"
+
+
+def test_the_symmetry_argument_loses_no_pair_of_matchings():
+    n = 4
+    matchings = [{(a, g) for a, g in enumerate(row) if g < n} for row in set(permutations([*range(n), *[n] * n], n))]
+    allowed = {
+        (frozenset(one), frozenset(other))
+        for one, other in product(matchings, repeat=2)
+        if all(at_one_size.may_be_matched(True, *pair) for pair in one)
+        and all(at_one_size.may_be_matched(False, *pair) for pair in other)
+    }
+    renamings = list(product([(0, *rest) for rest in permutations(range(1, n))], permutations(range(n))))
+    reached = {tuple(frozenset((p[a], q[g]) for a, g in one) for one in both) for both in allowed for p, q in renamings}
+    assert len(reached) == len(matchings) * sum(all(a != 0 for a, _ in other) for other in matchings)
+
+
+@pytest.mark.parametrize(("size", "verdict"), [((2, 2), "bounded"), ((3, 3), "refuted"), ((4, 4), "refuted")])
+def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, verdict):
+    assert at_one_size.menu_by_symmetry(Run("x", Settings(size)), without_i=da).verdict == verdict
+    assert Statement(tempting.APDA_WITHOUT_I).at(Run("x"), size).verdict == verdict
+
+
+def test_steps_and_export(cli, tmp_path):
+    ran = cli("prove", "da-menu", "--steps", "--export", "out")
+    assert ran.code == 0 and all(f"link-{k}: " in ran.out for k in (1, 2, 3, 4))
+    assert cli("prove", "sd-menu", "--size", "2x2", "--export", "out").code == 0
+    files = list((tmp_path / "out").iterdir())
+    for file in files:
+        solver = z3.Solver()
+        solver.from_file(str(file))
+        assert solver.check() == z3.unsat
+    assert len(files) > 40
+
+
+def test_a_time_out_is_unknown(cli):
+    ran = cli("prove", "da-menu", "--size", "12x12", "--timeout", 0.2, "--json")
+    assert (ran.code, ran.json["results"][0]["verdict"]) == (3, "unknown")
+
+
+HEAD = (
+    "from matchproof.proofs.language import *\nm, i, h = variable(Market, 'm'), variable(Applicant, 'i'), "
+    "variable(Institution, 'h')\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("claim", "code", "words"),
+    [
+        (
+            "(): return step('s', 'By stability.', implies(matched(da(m), i, h), lists(m, h, i)), "
+            "theorem('da-stable'))",
+            0,
+            '"proved"',
+        ),
+        ("(): return implies(matched(sd(m), i, h), lists(m, i, h))", 0, '"bounded"'),
+        ("(): return step('s', 'No.', implies(matched(da(m), i, h), lists(m, h, i)))", 0, "did not prove: s"),
+        ("(): return step('s', 'No.', same(da(m), ipda(m)))", 1, '"refuted"'),
+        ("(): return implies(~stable(m, da(m)), lists(m, i, h))", 3, "hypotheses"),
+        ("(): return lists(m, i, i)", 2, "ill-sorted"),
+        ("(): return True", 2, "return a formula"),
+        ("(market): return print('noise') or max(market.capacities.values()) < 2", 1, '"capacities": {"h1": 2}'),
+        ("(market): pass", 2, "true or false"),
+        ("(market): return 1 / 0", 2, "ZeroDivisionError"),
+        ("(market):\n    while True: pass", 3, "no answer within"),
+    ],
+)
+def test_users_claims(cli, write, claim, code, words):
+    ran = cli("prove", write("claims.py", f"{HEAD}def claim_x{claim}\n"), "--timeout", 2, "--json")
+    assert ran.code == code and words in ran.out + ran.err and "noise" not in ran.out

@@ -1,0 +1,1 @@
+"""Users' text: reading it from files, quoting it in messages, and refusing it."""

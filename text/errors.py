@@ -1,0 +1,29 @@
+"""The two ways to end without an answer."""
+
+MOST_PROBLEMS = 20
+
+
+class BadInput(ValueError):
+    """Input or usage that cannot be accepted. The message names the place and the cause."""
+
+
+class NoConclusion(RuntimeError):
+    """A solver gave up, or time ran out. Never a pass."""
+
+
+class Problems:
+    """Collects what is wrong with one input, so that it can all be mended at once."""
+
+    def __init__(self, source: str = "") -> None:
+        self.prefix = f"{source}: " if source else ""
+        self.found: list[str] = []
+
+    def add(self, place: str, cause: str) -> None:
+        if len(self.found) == MOST_PROBLEMS:
+            self.found.append(f"There are more problems than these first {MOST_PROBLEMS}.")
+            self.stop_if_any()
+        self.found.append(f"{self.prefix}{place}: {cause}")
+
+    def stop_if_any(self) -> None:
+        if self.found:
+            raise BadInput("\n".join(self.found))
