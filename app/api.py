@@ -8,8 +8,7 @@ from ..impls import for_menus, for_outcomes
 from ..office.audit import Audit, Finding
 from ..office.results import assignments
 from ..spec.lists import Matching
-from ..spec.market import Market, from_parts, sides_of
-from ..spec.validation import validate
+from ..spec.market import Market, from_json, sides_of
 from ..text.errors import BadInput
 from ..text.files import read_json
 from ..text.quoting import quoted, suggestion
@@ -24,7 +23,7 @@ def known_applicant(market: Market, applicant: str) -> str:
 
 def load_with_ties(path: str | PathLike[str]) -> Market:
     """Only an audit may use the result, since its ties need not be broken."""
-    return from_parts(validate(read_json(Path(path)), str(path), allow_unbroken=True))
+    return from_json(read_json(Path(path)), str(path), allow_unbroken=True)
 
 
 def run(market: Market, mechanism: str = "da", *, applicant: str | None = None) -> Matching:

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Set
+from dataclasses import replace
 
 from ..hunt.result import Failure
-from ..impls import MECHANISMS, traditional
 from ..impls.ttc import ttc
 from ..impls.without_i import in_words, rejection_chain
 from ..spec.lists import Matching, Sides, prefers
@@ -17,8 +17,8 @@ def _has(h: str | None) -> str:
     return "being unmatched" if h is None else f"her match {h}"
 
 
-def _about(sentence: str, *pairs: tuple[str, str]) -> Failure:
-    return Failure(printable(sentence), marked=pairs)
+def _about(sentence: str, *pairs: tuple[str, str], kind: str = "wrong answer") -> Failure:
+    return Failure(printable(sentence), marked=pairs, kind=kind)
 
 
 def impossible(sides: Sides, matching: Matching, *, mutual: bool = True) -> Failure | None:
@@ -29,12 +29,12 @@ def impossible(sides: Sides, matching: Matching, *, mutual: bool = True) -> Fail
             sentence = (
                 f"{h} is overfull: it has {counted(sides.priorities.seats(h), 'seat')}, but is given {listing(held)}."
             )
-            return _about(sentence, *((a, h) for a in held))
+            return _about(sentence, *((a, h) for a in held), kind="over-capacity")
     for a, h in matching.items():
         if h is not None and sides.preferences.score(a, h) is None:
-            return _about(f"{a} is matched to {h}, which she does not list.", (a, h))
+            return _about(f"{a} is matched to {h}, which she does not list.", (a, h), kind="unacceptable")
         if h is not None and mutual and sides.priorities.score(h, a) is None:
-            return _about(f"{a} is matched to {h}, which does not list her.", (a, h))
+            return _about(f"{a} is matched to {h}, which does not list her.", (a, h), kind="unacceptable")
     return None
 
 
@@ -139,12 +139,7 @@ def wrong_outcome(mechanism: str, sides: Sides, expected: Matching, actual: Matc
         a, step = _DEPARTURES.get(mechanism, _any_difference)(sides, expected, actual)
         sentence = f"{step} So {a} should get {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}."
         failure = _about(sentence, *((a, h) for h in [expected[a]] if h))
-    return Failure(failure.reason, expected=expected, actual=actual, marked=failure.marked)
-
-
-def lookalikes(sides: Sides, actual: Matching) -> list[str]:
-    """The mechanisms that give this very matching."""
-    return [name for name in MECHANISMS if traditional(name).run(sides) == actual]
+    return replace(failure, expected=expected, actual=actual)
 
 
 def wrong_menu(mechanism: str, sides: Sides, i: str, expected: Set[str], actual: Set[str]) -> Failure:

@@ -8,20 +8,22 @@ from random import Random
 from typing import Any
 
 from ..hunt.lazy import each
-from ..hunt.result import Failure, TooSlow
+from ..hunt.result import Failure, SetAside
 from ..hunt.space import Space
 from ..impls import MECHANISMS, STRATEGYPROOF, traditional
 from ..spec import judge
+from ..spec.edits import reporting
 from ..spec.lists import Matching, Sides
 from ..spec.market import Market, sides_of, size_of
 from ..spec.mechanisms import RULES
 from ..spec.values import rankings
 from ..targets.function import Crash
-from ..targets.kinds import Target
-from ..targets.user_code import describe, load_function, silenced
+from ..targets.target import Target
+from ..targets.user_code import load_function, name_of
 from ..text.errors import BadInput
 from ..text.quoting import listing, printable, quoted, suggestion
 from . import reasons, reference
+from .own_property import own_property
 
 WHOLE = 3  # Up to this many a side, every lie and every matching is tried.
 
@@ -34,6 +36,12 @@ class Spec:
     judged: str  # For the scope: by what, and how fully.
     extra: str | None = None  # What the target is given besides the market.
     samples: bool = False  # Past 3x3, `test` tries only some cases on each market.
+    costly: bool = False  # Nothing bounds the calls that `test` makes on one market.
+
+    @property
+    def needs_order(self) -> bool:
+        """The answer depends on the order of the keys."""
+        return self.name.partition("-")[0] == "sd"
 
 
 def _some_applicants(market: Market) -> Sequence[str]:
@@ -54,7 +62,7 @@ def _menu(mechanism: str, target: Target, space: Space, market: Market) -> Failu
         try:
             actual = target.menu(market, i)
         except Crash as crash:
-            return replace(crashed(crash), applicant=i)
+            return replace(crash.failure, applicant=i)
         if actual != (expected := reference.menu(mechanism, sides, i)):
             return reasons.wrong_menu(mechanism, sides, i, expected, actual)
     return None
@@ -103,13 +111,17 @@ def _strategyproof(target: Target, space: Space, market: Market) -> Failure | No
     for i in wanting if len(wanting) <= reference.SMALL else (wanting[0], wanting[-1]):
         truth, own = market.preferences[i], truthful[i]
         for lie in _lies(market, i, truth if own is None else truth[: truth.index(own)]):
-            lying = Market({**market.preferences, i: lie}, market.priorities, market.capacities)
+            lying = reporting(market, i, lie)
             if tuple(lie) == truth or not space.allows(lying):
                 continue
             try:
                 won = target.matching(lying)
+            except SetAside:
+                continue
             except Crash as crash:
-                return replace(crashed(crash), reason=f"{crash.reason} {printable(i)} had reported {quoted(lie)}.")
+                return replace(
+                    crash.failure, reason=f"{crash.failure.reason} {printable(i)} had reported {quoted(lie)}."
+                )
             if not judge.no_regret(sides, i, truthful, won):
                 gain = f"by reporting [{listing(lie)}] in its place she gets {won[i]}, which she prefers"
                 reason = f"{i} has a profitable lie: with her true list she gets {own or 'nothing'}, and {gain}."
@@ -137,7 +149,7 @@ def _checker(target: Target, space: Space, market: Market) -> Failure | None:
         try:
             said = target.is_stable(market, matching)
         except Crash as crash:
-            return replace(crashed(crash), matching=matching)
+            return replace(crash.failure, matching=matching)
         flaw = _instability(sides_of(market), matching)
         if said and flaw:
             reason = f"It calls the matching stable, but {flaw.reason}"
@@ -146,32 +158,6 @@ def _checker(target: Target, space: Space, market: Market) -> Failure | None:
             reason = "It calls the matching unstable, but whoever an applicant prefers does not list her, or is full"
             return Failure(f"{reason} of applicants that it ranks higher.", None, True, False, matching=matching)
     return None
-
-
-def _own(prop: Callable[..., Any], target: Target, space: Space, market: Market) -> Failure | None:
-    answers: list[Matching] = []
-
-    def mechanism(asked: Market) -> Matching:
-        answer = target.matching(asked)
-        answers.extend([answer] if asked is market else [])
-        return dict(answer)
-
-    try:
-        with silenced():
-            reason = prop(mechanism, market)
-    except AssertionError as error:
-        reason = describe(error)
-    except TooSlow:
-        raise
-    except (Exception, SystemExit) as error:
-        raise BadInput(f"--against: the property itself raised {describe(error)} on {market!r:.500}") from None
-    if isinstance(reason, bool):
-        raise BadInput(f"--against: the property must return None or a reason, not {reason}")
-    return None if reason is None else Failure(printable(str(reason)), actual=next(iter(answers), None))
-
-
-def crashed(crash: Crash) -> Failure:
-    return Failure(crash.reason, error=crash.error, kind=crash.kind)
 
 
 def _by(large: str) -> str:
@@ -206,7 +192,9 @@ SPECS = {
 def find(against: str | Callable[..., Any]) -> Spec:
     if callable(against) or ":" in against:
         prop = against if callable(against) else load_function(against)
-        return Spec("own", "any matching", partial(_own, prop), "judged by your own property")
+        return Spec(
+            name_of(against), "any matching", partial(own_property, prop), "judged by your own property", costly=True
+        )
     if against not in SPECS:
         hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 20)}"
         raise BadInput(f"--against: {quoted(against)} is not a spec{hint}")

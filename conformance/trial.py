@@ -1,147 +1,139 @@
-"""A target on trial against a spec: the property that the engines search."""
-
-from __future__ import annotations
+"""A target on trial against its specs: the property that the engines search."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from threading import Lock, Thread
-from time import sleep
-from typing import Any
-from uuid import uuid4
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
-from ..hunt.lazy import LazyMarket
-from ..hunt.result import Failure, TooSlow
+from ..hunt.result import Counterexample, Failure, Property, TooSlow, attempt
 from ..hunt.space import Space
 from ..impls import IMPLEMENTATIONS, MECHANISMS, for_menus, for_outcomes
-from ..spec.market import Market
-from ..targets.bundle import Bundle, pack, unpack
+from ..spec.market import Market, size_of
 from ..targets.forks import Snapshot
 from ..targets.function import Crash
-from ..targets.kinds import Command, Function, Ours, PythonProgram, Target
-from ..targets.pace import Pace
+from ..targets.process import Silent
+from ..targets.programs import Command, Function, Program, PythonProgram
+from ..targets.stopwatch import TICK
+from ..targets.target import BuiltIn, Target, Timed
 from ..text.errors import BadInput
 from ..text.quoting import quoted, suggestion
-from . import specs
+from . import hangs, specs
+from .options import Options
+from .specs import Spec
 
-Code = str | Callable[..., Any]
-
-
-@dataclass(frozen=True)
-class Setup:
-    """All that a process needs to set the trial up. Calling it tries a market, on any worker."""
-
-    target: Code | Bundle | None
-    command: str | None
-    against: Code | Bundle
-    space: Space
-    timeout: float
-    seed: int
-    key: str = field(default_factory=lambda: uuid4().hex)
-
-    def __call__(self, market: Market) -> Failure | None:
-        kept = _in_worker[self.key] = _in_worker.get(self.key) or _Kept(self)
-        return kept(market)
-
-    def portable(self) -> Setup:
-        target, against = (pack(code) if isinstance(code, str) else code for code in (self.target, self.against))
-        assert against is not None
-        return replace(self, target=target, against=against)
+HANG = "hang"
 
 
-class _Kept:
-    """A worker keeps its target running from one shard to the next, and stops it once it lies idle."""
-
-    def __init__(self, setup: Setup) -> None:
-        self.key, self.trial, self.lock, self.used = setup.key, Trial(setup), Lock(), True
-        Thread(target=self._stop_when_idle, daemon=True).start()
-
-    def __call__(self, market: Market) -> Failure | None:
-        with self.lock:
-            try:
-                return self.trial.test(market)
-            finally:
-                self.used = True
-
-    def _stop_when_idle(self) -> None:
-        while self.used:
-            self.used = False
-            sleep(5)
-            with self.lock:
-                if not self.used:
-                    del _in_worker[self.key]
-                    self.trial.close()
-
-
-_in_worker: dict[str, _Kept] = {}
-
-
-def _target(setup: Setup, spec: specs.Spec) -> Target:
-    target = unpack(setup.target) if isinstance(setup.target, Bundle) else setup.target
+def _subject(options: Options, extra: str | None) -> Program | BuiltIn:
+    target = options.target
     if target is None:
-        return Command(setup.command or "", setup.timeout, setup.seed)
+        return Command(options.command or "", options.seed)
     if callable(target):
-        return Function(target, spec.extra, setup.timeout)
+        return Function(target, extra)
     if ":" in target:
-        return PythonProgram(target, spec.extra, setup.timeout, setup.seed)
+        program = PythonProgram(target, extra, options.seed)
+        program.start()
+        return program
     if target not in (*IMPLEMENTATIONS, *MECHANISMS):
         hint = suggestion(target, IMPLEMENTATIONS)
         raise BadInput(f"TARGET: {quoted(target)} is not path.py:function, module:function or an implementation{hint}")
-    return Ours(for_menus(target) if spec.extra == "applicant" else for_outcomes(target))
+    return BuiltIn(for_menus(target) if extra == "applicant" else for_outcomes(target))
+
+
+def open_trial(options: Options) -> "Trial":
+    chosen = [specs.find(against) for against in dict.fromkeys(options.against)]
+    for spec in chosen:
+        if spec.extra != chosen[0].extra:
+            raise BadInput(f"--against: {chosen[0].name} and {spec.name} want different answers; check them apart")
+    return Trial(options, chosen, _subject(options, chosen[0].extra))
+
+
+def _bulk(market: Market) -> tuple[int, int, int]:
+    return *size_of(market), sum(market.capacities.values())
 
 
 class Trial:
-    def __init__(self, setup: Setup) -> None:
-        self.spec = specs.find(unpack(setup.against) if isinstance(setup.against, Bundle) else setup.against)
-        self.target, self.timeout = _target(setup, self.spec), setup.timeout
-        one_seat = frozenset[str]() if self.target.takes_seats else frozenset({"one-seat"})
-        self.space = replace(setup.space, assume=setup.space.assume | one_seat)
+    def __init__(self, options: Options, chosen: Sequence[Spec], subject: Program | BuiltIn) -> None:
+        self.options = options
+        self.specs = chosen
+        self.subject = subject
+        self.space = replace(options.space, numeric_names=not any(spec.needs_order for spec in chosen))
+        if isinstance(subject, Program) and not subject.takes_seats:
+            self.space = self.space.assuming("one-seat")
+        self._has_hung = False
+        self._given_up: list[tuple[int, int, int]] = []
         self._first: list[Market] = []
         self._latest: deque[Market] = deque(maxlen=2000)
-        self._snapshot: Snapshot[tuple[Sequence[Market], Pace], Failure | None] | None = None
+        self._snapshot: Snapshot[tuple[Sequence[Market], Space], Counterexample | None] | None = None
 
-    def __call__(self, market: Market) -> Failure | None:
-        if not isinstance(self.target, Ours):
-            (self._first if len(self._first) < 300 else self._latest).append(market)
-        return self.test(market)
+    def target(self, seconds: float) -> Target:
+        return Timed(self.subject, seconds) if isinstance(self.subject, Program) else self.subject
 
-    def test(self, market: Market, spec: specs.Spec | None = None) -> Failure | None:
+    def judge(self, space: Space, market: Market, seconds: float) -> Failure | None:
+        """Raises Silent."""
+        for spec in self.specs:
+            try:
+                failure = spec.test(self.target(seconds), space, market)
+            except Crash as crash:
+                failure = crash.failure
+            if failure:
+                return replace(failure, against=spec.name)
+        return None
+
+    def patiently(self, space: Space) -> Property:
+        """Each call gets its whole time."""
+        return partial(self._test, space, False)
+
+    def quickly(self, space: Space) -> Property:
+        """Once the target has hung, a short silence on a small market counts. What this finds must be confirmed."""
+        return partial(self._test, space, True)
+
+    def _test(self, space: Space, hurry: bool, market: Market) -> Failure | None:
+        timeout = self.options.timeout
+        if not isinstance(self.subject, Program):
+            return self.judge(space, market, timeout)
+        if any(all(map(int.__le__, slow, _bulk(market))) for slow in self._given_up):
+            raise TooSlow
+        (self._first if len(self._first) < 300 else self._latest).append(market)
+        known_to_hang = self._has_hung and hangs.is_small(market)
+        short = min(timeout, max(2 * TICK, 5 * self.subject.quickest))
         try:
-            return (spec or self.spec).test(self.target, self.space, market)
-        except Crash as crash:
-            return specs.crashed(crash)
+            return self.judge(space, market, short if hurry and known_to_hang else timeout)
+        except Silent as silence:
+            if known_to_hang or hangs.is_hang(partial(self.judge, space), market, space, timeout):
+                self._has_hung = True
+                error = f"no answer within {timeout:g} s of its own time{silence}"
+                return Failure("The target hung.", error=error, kind=HANG, against=self.specs[0].name)
+            self._given_up.append(_bulk(market))
+            raise TooSlow from None
+        except TooSlow:
+            self._given_up.append((*size_of(market), 0))
+            raise
 
     def history(self) -> list[Market]:
         """The first markets that were tried in this process, and the latest."""
-        return [m.example() if isinstance(m, LazyMarket) else m for m in [*self._first, *self._latest]]
+        return [*self._first, *self._latest]
 
     def keep_fresh_state(self) -> None:
         """A function in this process cannot be restarted, so keep a copy from before its first call."""
-        if isinstance(target := self.target, Function):
+        if isinstance(self.subject, Function):
+            self._snapshot = Snapshot(lambda task: self.in_turn(*task))
 
-            def from_the_start(task: tuple[Sequence[Market], Pace]) -> Failure | None:
-                markets, target.pace = task
-                return self.in_turn(markets)
-
-            self._snapshot = Snapshot(from_the_start)
-
-    def afresh(self, markets: Sequence[Market]) -> Failure | None:
+    def afresh(self, markets: Sequence[Market], space: Space) -> Counterexample | None:
         """The failure on the last market, when the target has seen nothing but these."""
-        if self._snapshot and isinstance(self.target, Function):
-            return self._snapshot((markets, self.target.pace), 60 + 20 * self.timeout)
-        self.target.stop()
-        return self.in_turn(markets)
+        if self._snapshot:
+            return self._snapshot((markets, space), 60 + 20 * self.options.timeout)
+        self.stop()
+        return self.in_turn(markets, space)
 
-    def in_turn(self, markets: Sequence[Market]) -> Failure | None:
-        failure = None
-        for market in markets:
-            failure = None
-            with suppress(TooSlow):
-                failure = self.test(market)
-        return failure
+    def in_turn(self, markets: Sequence[Market], space: Space) -> Counterexample | None:
+        return [attempt(self.patiently(space), market) for market in markets][-1]
+
+    def stop(self) -> None:
+        if isinstance(self.subject, Program):
+            self.subject.stop()
 
     def close(self) -> None:
-        self.target.stop()
+        self.stop()
         if self._snapshot:
             self._snapshot.close()

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 from ..hunt.engines import Plan
+from ..hunt.jobs import Job, run_all
 from ..hunt.lazy import each
 from ..hunt.result import Failure, Result
-from ..hunt.search import Job, Progress, hunt, quietly, run_all
+from ..hunt.search import Progress, hunt, quietly
 from ..hunt.space import Space
 from ..hunt.workers import Workers
 from ..impls import IMPLEMENTATIONS, traditional

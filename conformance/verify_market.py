@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
+from ..hunt.jobs import Job, run_all
 from ..hunt.result import Failure, Result, witness
-from ..hunt.search import Job, Progress, run_all
+from ..hunt.search import Progress
 from ..hunt.space import show_size
 from ..hunt.workers import Workers
 from ..impls import IMPLEMENTATIONS, traditional

@@ -19,7 +19,6 @@ from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import access, memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
-from matchproof.spec.market import sides_of
 
 Results = dict[str, dict[str, Any]]
 OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
@@ -35,7 +34,7 @@ def claims(rows: Sequence[Claim], results: Results) -> str:
         size = (len(market["preferences"]), len(market["priorities"])) if market else result.get("size")
         return result["verdict"] + (f", {size[0]}x{size[1]}" if size else "")
 
-    trusting = any(claim.proof for claim in rows)
+    trusting = any(claim.proof is not None for claim in rows)
     return table(
         ["Claim", "Says", "Verdict", *["Trusts"] * trusting],
         (
@@ -53,7 +52,7 @@ def claims(rows: Sequence[Claim], results: Results) -> str:
 def traits(row: Implementation) -> set[str]:
     """What every run shows, over all 3x2 markets with one seat each and d1 as i."""
     cells = exhaustive.cells(Space(assume=frozenset({"one-seat"})), (3, 2), 10**6)
-    return set.intersection(*(access.observe(row, sides_of(m), "d1") for cell in cells for m in cell.markets()))
+    return set.intersection(*(access.observe(row, run.sides, "d1") for cell in cells for run in cell.runs()))
 
 
 def classes(results: Results) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from tempfile import TemporaryDirectory
@@ -51,7 +51,8 @@ class Batch:
     examples: int = 60
 
     def run(self, prop: Property, deadline: float) -> Tally:
-        tally, space = Tally(), Space(self.space.fit((MOST_A_SIDE, MOST_A_SIDE)), self.space.assume)
+        tally = Tally()
+        space = replace(self.space, limit=self.space.fit((MOST_A_SIDE, MOST_A_SIDE)))
 
         @seed(f"{self.seed} {self.number}")
         @settings(

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from math import factorial, perm, prod
 from time import time
 
-from ..spec.market import Frozen, numbered
-from .lazy import LazyMarket, candidates, walks
-from .result import Property, Size, TooSlow, witness
+from ..spec.contents import Frozen
+from ..spec.market import market_of, numbered
+from .assumptions import COMPLETE
+from .lazy import LazyRun, candidates, walks
+from .result import Property, SetAside, Size, TooSlow, witness
 from .shard import Tally
 from .space import Space
 
@@ -48,99 +50,126 @@ class Cell:
                 masks = (*self.masks[:owner], part, *self.masks[owner + 1 :])
                 yield from replace(self, masks=masks).split(most, question + 1)
 
-    def markets(self) -> Iterator[LazyMarket]:
-        """A lazy market for each run. What one run reads decides which comes next."""
+    def runs(self) -> Iterator[LazyRun]:
+        """What one run reads decides which comes next."""
         applicants, institutions = numbered(*self.size)
         preferences = dict(zip(applicants, self.masks, strict=False))
         priorities = dict(zip(institutions, self.masks[len(applicants) :], strict=True))
         capacities = Frozen(zip(institutions, self.seats, strict=True))
-        return (LazyMarket(preferences, priorities, capacities, trail) for trail in walks())
+        return (LazyRun(preferences, priorities, capacities, trail) for trail in walks())
 
     def run(self, prop: Property, deadline: float) -> Tally:
-        tally, weights, finished = Tally(largest=self.size), Counter[int](), False
-        for market in self.markets():
+        tally = Tally()
+        passed, aside = Counter[int](), Counter[int]()  # The weights of the runs, by how many share their work.
+        for run in self.runs():
             if time() > deadline:
                 break
             try:
-                failure = prop(market)
+                failure = prop(market_of(run))
             except TooSlow:
                 tally.too_slow = self.size
                 break
+            except SetAside:
+                aside[prod(run.splits)] += run.weight()
+                continue
             tally.runs += 1
+            tally.largest = self.size
             if failure:
-                tally.found = witness(market.example(), failure)
+                tally.found = witness(run.example(), failure)
                 break
-            weights[prod(market.splits)] += market.weight()
+            passed[prod(run.splits)] += run.weight()
         else:
-            finished = True
-        total = sum(Fraction(weight, share) for share, weight in weights.items())
-        if finished and total != self.count:
-            raise AssertionError(f"the runs stand for {total} markets, not {self.count}")
-        tally.covered = int(total)
+            if (total := _markets(passed + aside)) != self.count:
+                raise AssertionError(f"the runs stand for {total} markets, not {self.count}")
+        tally.covered = int(_markets(passed + aside))
+        tally.set_aside = int(_markets(aside))
         return tally
 
 
-def _seatings(space: Space, size: Size) -> list[tuple[int, ...]]:
+def _markets(weights: Counter[int]) -> Fraction:
+    return sum((Fraction(weight, share) for share, weight in weights.items()), Fraction())
+
+
+def _seatings(space: Space, size: Size, most_seats: int) -> list[tuple[int, ...]]:
     n, m = size
-    rows = product(sorted(space.seats(MOST_SEATS), key=lambda seats: seats != 1), repeat=m)
-    return [row for row in rows if sum(row) >= n or "enough-seats" not in space.assume]
+    rows = product(sorted(space.seats(most_seats), key=lambda seats: seats != 1), repeat=m)
+    return [row for row in rows if sum(row) >= n or "enough-seats" not in space.assumed]
 
 
-def _lengths(space: Space, others: int) -> range:
-    return range(others if "complete" in space.assume else int("nonempty" in space.assume), others + 1)
+def _lengths(space: Space, size: Size) -> tuple[range, range]:
+    """Of an applicant's list, and of an institution's."""
+    n, m = size
+    fewest = 1 if "nonempty" in space.assumed else 0
+    return (
+        range(m if "complete-preferences" in space.assumed else fewest, m + 1),
+        range(n if "complete-priorities" in space.assumed else fewest, n + 1),
+    )
 
 
 def _only_mutual(space: Space) -> bool:
-    return "mutual" in space.assume and "complete" not in space.assume
+    return "mutual" in space.assumed and not space.assumed >= COMPLETE
 
 
 def _mask_rows(space: Space, size: Size) -> Iterator[tuple[int, ...]]:
-    (n, m), (applicants, institutions) = size, numbered(*size)
+    n, m = size
+    applicants, institutions = numbered(n, m)
     wishes, ranks = candidates(institutions), candidates(applicants)
-    wish, rank = (
-        wishes.where(lambda r: len(r) in _lengths(space, m)),
-        ranks.where(lambda r: len(r) in _lengths(space, n)),
-    )
-    if not _only_mutual(space):
+    wish_lengths, rank_lengths = _lengths(space, size)
+    wish = wishes.where(lambda r: len(r) in wish_lengths)
+    rank = ranks.where(lambda r: len(r) in rank_lengths)
+    if "owners" in space.assumed:
+        first = dict(ranks.entry[0])
+        for owners in permutations(applicants):
+            yield (wish,) * n + tuple(rank & first[a] for a in owners)
+    elif _only_mutual(space):
+        for acceptable in product((True, False), repeat=n * m):
+            masks = [wish] * n + [rank] * m
+            for (a, h), both in zip(product(range(n), range(m)), acceptable, strict=True):
+                forth, back = wishes.listed[institutions[h]], ranks.listed[applicants[a]]
+                masks[a] &= forth if both else ~forth
+                masks[n + h] &= back if both else ~back
+            if all(masks):
+                yield tuple(masks)
+    else:
         yield (wish,) * n + (rank,) * m
-        return
-    pairs = list(product(range(n), range(m)))
-    for acceptable in product((True, False), repeat=n * m):
-        masks = [wish] * n + [rank] * m
-        for (a, h), both in zip(pairs, acceptable, strict=True):
-            forth, back = wishes.listed[institutions[h]], ranks.listed[applicants[a]]
-            masks[a] &= forth if both else ~forth
-            masks[n + h] &= back if both else ~back
-        if all(masks):
-            yield tuple(masks)
 
 
-def cells(space: Space, size: Size, most: int) -> Iterator[Cell]:
+def cells(space: Space, size: Size, most: int, most_seats: int = MOST_SEATS) -> Iterator[Cell]:
     """Every market of exactly this size, in cells of at most `most`."""
-    for seats in _seatings(space, size):
+    for seats in _seatings(space, size, most_seats):
         for masks in _mask_rows(space, size):
             yield from Cell(size, seats, masks).split(most)
 
 
 @cache
-def count(space: Space, size: Size) -> int:
+def count(space: Space, size: Size, most_seats: int = MOST_SEATS) -> int:
     """The number of markets, worked out without the cells, so that their weights can be checked against it."""
     n, m = size
-    if not _only_mutual(space):
-        wishes, ranks = (sum(perm(k, length) for length in _lengths(space, k)) for k in (m, n))
-        return wishes**n * ranks**m * len(_seatings(space, size))
+    seatings = len(_seatings(space, size, most_seats))
+    if _only_mutual(space):
+        return _mutual_lists(space, size) * seatings
+    wish_lengths, rank_lengths = _lengths(space, size)
+    preferences = sum(perm(m, length) for length in wish_lengths) ** n
+    priorities = sum(perm(n, length) for length in rank_lengths) ** m
+    if "owners" in space.assumed:
+        priorities = factorial(n) * factorial(n - 1) ** m
+    return preferences * priorities * seatings
+
+
+def _mutual_lists(space: Space, size: Size) -> int:
+    n, m = size
+    wish_lengths, rank_lengths = _lengths(space, size)
     ways = Counter({(0,) * m: 1})  # By how many applicants list each institution so far.
-    rows = [row for row in product((0, 1), repeat=m) if sum(row) in _lengths(space, m)]
+    rows = [row for row in product((0, 1), repeat=m) if sum(row) in wish_lengths]
     for _ in range(n):
         before, ways = ways, Counter[tuple[int, ...]]()
         for (degrees, number), row in product(before.items(), rows):
             ways[tuple(sorted(map(sum, zip(degrees, row, strict=True))))] += number * factorial(sum(row))
-    allowed = (degrees for degrees in ways if min(degrees) in _lengths(space, n))
-    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in allowed) * len(_seatings(space, size))
+    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in ways if min(degrees) in rank_lengths)
 
 
 def sizes(space: Space, most: int = MOST_A_SIDE) -> list[Size]:
     """The sizes in the space, those with the fewest markets first."""
     every = filter(space.has_size, product(range(1, most + 1), range(1, most + 1)))
-    loose = replace(space, assume=space.assume - {"mutual"})
+    loose = replace(space, assume=space.assumed - {"mutual"})
     return sorted((size for size in every if count(loose, size)), key=lambda size: (count(loose, size), size[1]))

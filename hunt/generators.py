@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from random import Random
 
 from ..spec.market import Market, numbered
+from .assumptions import conform
 from .result import Property, Size
 from .shard import Tally, try_each
-from .space import Space, conform
+from .space import Space
 
 MOST_A_SIDE = 8
 MOST_SEATS = 3
@@ -49,13 +50,25 @@ def common(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
 FAMILIES: list[Callable[[Random, int, int], tuple[Orders, Orders]]] = [opposed, latin, independent, doubling, common]
 
 
-def named(wishes: Orders, ranks: Orders, seats: list[int]) -> Market:
+def named(wishes: Orders, ranks: Orders, seats: list[int], turns: list[int] | None = None) -> Market:
     applicants, institutions = numbered(len(wishes), len(ranks))
     return Market(
-        {a: [institutions[h] for h in row] for a, row in zip(applicants, wishes, strict=True)},
+        {applicants[a]: [institutions[h] for h in wishes[a]] for a in turns or range(len(wishes))},
         {h: [applicants[a] for a in row] for h, row in zip(institutions, ranks, strict=True)},
         dict(zip(institutions, seats, strict=True)),
     )
+
+
+def _thin(rng: Random, space: Space, wishes: Orders, ranks: Orders) -> None:
+    """Takes some entries off the lists: from both sides of a pair, or from one."""
+    n, m = len(wishes), len(ranks)
+    for _ in range(rng.choice((0, 0, 2, n * m // 4, n * m // 2, n * m, 3 * n * m // 2))):
+        a, h = rng.randrange(n), rng.randrange(m)
+        whose = "both" if "mutual" in space.assumed else rng.choice(("both", "ranks", "wishes"))
+        if whose != "ranks" and h in wishes[a] and "complete-preferences" not in space.assumed:
+            wishes[a].remove(h)
+        if whose != "wishes" and a in ranks[h] and "complete-priorities" not in space.assumed:
+            ranks[h].remove(a)
 
 
 def random_market(rng: Random, space: Space, size: Size) -> Market:
@@ -66,18 +79,12 @@ def random_market(rng: Random, space: Space, size: Size) -> Market:
         row = rng.choice(wishes + ranks)
         at = rng.randrange(len(row))
         row[at - 1], row[at] = row[at], row[at - 1]
-    if "complete" not in space.assume:
-        for _ in range(rng.choice((0, 0, 1, 3, n * m // 2, n * m))):
-            a, h, whose = (rng.randrange(n), rng.randrange(m), rng.randrange(1 if "mutual" in space.assume else 4))
-            if whose != 2 and h in wishes[a]:
-                wishes[a].remove(h)
-            if whose != 3 and a in ranks[h]:
-                ranks[h].remove(a)
+    _thin(rng, space, wishes, ranks)
     allowed = space.seats(MOST_SEATS)
     choices = rng.choice(([1], [min(allowed[-1], max(1, n // m))], allowed[-2:], allowed[:3], allowed))
-    market = named(wishes, ranks, [rng.choice(choices) for _ in range(m)])
-    turns = rng.sample(list(market.preferences.items()), n)  # So that the keys' order is not the names' order.
-    return conform(Market(dict(turns), market.priorities, market.capacities), space.assume, rng)
+    seats = [rng.choice(choices) for _ in range(m)]
+    turns = _shuffled(rng, n)  # So that the keys' order is not the names' order.
+    return conform(named(wishes, ranks, seats, turns), space.assume, rng)
 
 
 def random_size(rng: Random, most: int) -> Size:
@@ -88,12 +95,15 @@ def random_size(rng: Random, most: int) -> Size:
 
 @dataclass(frozen=True)
 class Block:
-    """A shard of random markets. Later blocks have larger ones."""
+    """A shard of random markets. Unless their sizes are given, later blocks have larger ones."""
 
     space: Space
     seed: int
     number: int
+    sizes: tuple[Size, ...] = ()
 
     def run(self, prop: Property, deadline: float) -> Tally:
-        rng, most = Random(f"{self.seed} {self.number}"), min(MOST_A_SIDE, 4 + self.number)
-        return try_each(prop, (random_market(rng, self.space, random_size(rng, most)) for _ in range(150)), deadline)
+        rng = Random(f"{self.seed} {self.number}")
+        most = min(MOST_A_SIDE, 4 + self.number)
+        sizes = (rng.choice(self.sizes) if self.sizes else random_size(rng, most) for _ in range(150))
+        return try_each(prop, (random_market(rng, self.space, size) for size in sizes), deadline)

@@ -11,8 +11,9 @@ from functools import cache
 from math import prod
 from typing import TypeVar
 
+from ..spec.contents import Queried
 from ..spec.lists import Sides
-from ..spec.market import Frozen, Market
+from ..spec.market import Market, contents_of
 from ..spec.values import rankings
 
 T = TypeVar("T")
@@ -114,9 +115,6 @@ class _Lists:
             self.scores[key] = _Score(self, owner, other) if listed else None
         return self.scores[key]
 
-    def reveal(self) -> Mapping[str, tuple[str, ...]]:
-        return Frozen({owner: tuple(self.read(owner)) for owner in self.agents})
-
     def example(self) -> dict[str, tuple[str, ...]]:
         return {owner: self.candidates.lists[(mask & -mask).bit_length() - 1] for owner, mask in self.masks.items()}
 
@@ -131,53 +129,45 @@ class _Score:
         return self.lists.ask(self.owner, self.lists.candidates.before[self.name, other.name])
 
 
-class LazyMarket(Market):
-    """Reading `preferences` or `priorities` decides that side in full, so any property works on it."""
+class LazyRun(Queried):
+    """The contents of a market on one run. Any property works on it, at worst by deciding every list."""
 
     def __init__(
         self, preferences: dict[str, int], priorities: dict[str, int], capacities: Mapping[str, int], trail: Trail
     ) -> None:
-        applicants = _Lists(dict(preferences), tuple(priorities), {}, trail)
-        institutions = _Lists(dict(priorities), tuple(preferences), capacities, trail)
-        self._both: tuple[_Lists, _Lists]
-        self.splits: list[int]  # The widths of branches that divide a market's work, not the markets.
-        vars(self).update(_both=(applicants, institutions), splits=[], capacities=capacities)
-        vars(self).update(_sides=Sides(applicants, institutions))
-
-    @property
-    def preferences(self) -> Mapping[str, tuple[str, ...]]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self._revealed(0)
-
-    @property
-    def priorities(self) -> Mapping[str, tuple[str, ...]]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self._revealed(1)
-
-    def _revealed(self, side: int) -> Mapping[str, tuple[str, ...]]:
-        if (key := f"_revealed{side}") not in vars(self):
-            vars(self)[key] = self._both[side].reveal()
-        return vars(self)[key]
+        self._applicants = _Lists(dict(preferences), tuple(priorities), {}, trail)
+        self._institutions = _Lists(dict(priorities), tuple(preferences), capacities, trail)
+        self._trail = trail
+        self.splits: list[int] = []  # The widths of branches that divide a market's work, not the markets.
+        super().__init__(Sides(self._applicants, self._institutions), capacities)
 
     def split(self, width: int) -> int:
         self.splits.append(width)
-        return self._both[0].trail.choose(width)
+        return self._trail.choose(width)
 
     def weight(self) -> int:
         """How many markets agree with all that was read."""
-        return prod(mask.bit_count() for side in self._both for mask in side.masks.values())
+        return prod(map(int.bit_count, [*self._applicants.masks.values(), *self._institutions.masks.values()]))
 
     def example(self) -> Market:
         """One of those markets, as plain data."""
-        return Market(self._both[0].example(), self._both[1].example(), self.capacities)
+        return Market(self._applicants.example(), self._institutions.example(), self.capacities)
+
+
+def lazy_run(market: Market) -> LazyRun | None:
+    contents = contents_of(market)
+    return contents if isinstance(contents, LazyRun) else None
 
 
 def each(market: Market, cases: Sequence[T]) -> Sequence[T]:
     """For a property to loop over. A lazy run takes one case, so that each reveals only what it reads."""
-    return [cases[market.split(len(cases))]] if isinstance(market, LazyMarket) and cases else cases
+    run = lazy_run(market)
+    return [cases[run.split(len(cases))]] if run and cases else cases
 
 
 def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
     """For a property to loop over: ways to pick, which between them make every sequence of picks."""
-    if isinstance(market, LazyMarket):
-        yield lambda options: market.split(len(options))
+    if run := lazy_run(market):
+        yield lambda options: run.split(len(options))
     else:
         yield from (trail.pick for trail in walks())

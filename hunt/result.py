@@ -23,6 +23,8 @@ class Failure:
     matching: Mapping[str, str | None] | None = None  # The matching that a checker was asked about.
     marked: tuple[tuple[str, str], ...] = ()  # The blocking pair or the rejection cycle, for drawings.
     kind: str = "wrong answer"  # Shrinking keeps this, so that one fault does not turn into another.
+    traceback: str | None = None  # For a crash: the target's own frames.
+    against: str | None = None  # The spec that it breaks.
 
 
 Property = Callable[[Market], Failure | None]
@@ -32,23 +34,65 @@ class TooSlow(Exception):
     """A property could not be decided in time on a large market. That is no failure."""
 
 
+class SetAside(BaseException):
+    """A property is not about this market. Not an Exception, so that the code around `assume` lets it through."""
+
+
+def assume(condition: object) -> None:
+    """Sets the market aside unless the condition holds. Such markets are counted apart, and are no evidence."""
+    if not condition:
+        raise SetAside("matchproof.assume set this market aside")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Counterexample(Failure, Record):
     market: Market
     earlier: tuple[Market, ...] = ()  # The calls that must come first, for a target that keeps state.
+    minimal: bool = False  # Every market with fewer agents was tried, and passed.
+    replay: str | None = None
+    saved_in: str | None = None  # The file, for a market that is too large to print.
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"market": as_json(self.market), "applicant": self.applicant, "expected": self.expected}
         data |= {"actual": self.actual} if self.error is None else {"error": self.error}
-        data |= {} if self.matching is None else {"matching": dict(self.matching)}
-        data |= {"earlier": [as_json(market) for market in self.earlier]} if self.earlier else {}
-        return data | {"reason": self.reason}
+        optional = {
+            "traceback": self.traceback,
+            "matching": None if self.matching is None else dict(self.matching),
+            "earlier": [as_json(market) for market in self.earlier] or None,
+            "against": self.against,
+        }
+        data |= {key: value for key, value in optional.items() if value is not None}
+        return data | {"reason": self.reason, "minimal": self.minimal}
 
 
 def witness(market: Market, failure: Failure | None) -> Counterexample | None:
     if failure is None:
         return None
     return Counterexample(market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)})
+
+
+def attempt(prop: Property, market: Market) -> Counterexample | None:
+    """None also where the property is too slow on the market, or is not about it."""
+    try:
+        return witness(market, prop(market))
+    except (TooSlow, SetAside):
+        return None
+
+
+@dataclass(frozen=True)
+class Promises(Record):
+    """What a refuted target passes under."""
+
+    assume: tuple[str, ...]
+    size: str | None
+    min_size: str | None
+    scope: str
+    command: str | None = None
+    pytest: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        data = {"assume": list(self.assume), "size": self.size}
+        return data | {"min_size": self.min_size} if self.min_size else data
 
 
 @dataclass(frozen=True)
@@ -68,6 +112,12 @@ class Result(Record):
     figures: Mapping[str, Any] = field(default_factory=dict[str, Any])  # What a claim measured on the way.
     statement: str | None = None  # A claim in the logic, as it was understood.
     against: str | None = None  # The spec that `check` held the target to.
+    findings: tuple[Counterexample, ...] | None = None  # From `check`: one for each fault, from `counterexample` on.
+    passes_with: Promises | None = None
+    set_aside: int = 0
+    interrupted: bool = False
+    hindered: bool = False  # Something other than time ended the search.
+    bad_input: bool = False  # There is no verdict, because of what the scope says is wrong with the claim.
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
@@ -77,12 +127,17 @@ class Result(Record):
             "against": self.against,
             "size": self.size and list(self.size),
             "runs": self.runs,
+            "set_aside": self.set_aside or None,
             "trusts": None if self.trusts is None else list(self.trusts),
             "counterexample": self.counterexample and self.counterexample.to_json(),
             "replay": self.replay,
             "figures": dict(self.figures) or None,
         }
-        return data | {key: value for key, value in optional.items() if value is not None}
+        data |= {key: value for key, value in optional.items() if value is not None}
+        if self.findings is not None:
+            data["findings"] = [finding.to_json() for finding in self.findings]
+            data["passes_with"] = self.passes_with and self.passes_with.to_json()
+        return data
 
 
 def as_expected(result: Result) -> bool:
@@ -90,6 +145,10 @@ def as_expected(result: Result) -> bool:
 
 
 def exit_code(results: list[Result]) -> int:
-    """0 if all are as expected, 1 if any is the opposite, and otherwise 3: no conclusion."""
+    """2 for bad input, 1 if any is the opposite of what was expected, 3 if any has no conclusion, and otherwise 0."""
     off = [result for result in results if not as_expected(result)]
-    return 1 if any(result.verdict != "unknown" for result in off) else 3 if off or not results else 0
+    if any(result.bad_input for result in off):
+        return 2
+    if any(result.verdict != "unknown" for result in off):
+        return 1
+    return 3 if off or not results else 0

@@ -1,81 +1,144 @@
 """Runs a plan's shards until one finds a counterexample, they run out, or time does."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, takewhile
-from math import inf
+from itertools import takewhile
+from math import ceil, inf
 from time import time
 from typing import NamedTuple
 
 from ..spec.market import size_of
 from ..text.errors import NoConclusion
-from . import exhaustive
-from .engines import Plan, coverage
-from .result import Counterexample, Property, Result, witness
+from .coverage import ENOUGH, coverage, evidence
+from .engines import Plan
+from .result import Counterexample, Property, Result, attempt
 from .shard import Shard, Tally
 from .shrink import shrink
 from .space import show_size
 from .workers import Workers
 
-INTERRUPTED = "interrupted"
 Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.
+_FEW_RUNS = 3000
+Step = tuple[Shard, Tally]
 
 
 def quietly(doing: str, share: float) -> None:
     pass
 
 
-def _run(shard: Shard, prop: Property, deadline: float) -> tuple[Shard, Tally]:
-    return shard, shard.run(prop, deadline)
+class Budget(NamedTuple):
+    seconds: float = inf
+    for_evidence: float = 0  # The opening may go on until then, if that is later.
+    for_runs: float = 0  # The search may go on until then, while it has made few runs.
+    option: str = "--budget"  # How a user would give it more.
 
 
-@dataclass
+_ENDLESS = Budget()
+
+
+@dataclass(frozen=True)
 class Search:
+    """A search that has ended."""
+
     name: str
     plan: Plan
-    prop: Property
-    done: list[tuple[Shard, Tally]] = field(default_factory=list[tuple[Shard, Tally]])
-    seconds: float = 0.0
+    budget: Budget
+    done: tuple[Step, ...]
+    seconds: float
     interrupted: bool = False
+    obstacle: str | None = None
 
     @property
     def found(self) -> Counterexample | None:
         return self.done[-1][1].found if self.done else None
 
-    def run(self, workers: Workers, seconds: float = inf, progress: Progress = quietly) -> None:
-        """The first counterexample in the plan's order wins, whichever worker is quickest."""
-        start, plan = time(), self.plan
-        total = sum(exhaustive.count(plan.space, size) for size in plan.sizes()) if plan.engine == "exhaustive" else inf
-        shards = takewhile(lambda _: time() < start + seconds, plan.shards())
-        tasks: Iterator[Callable[[], tuple[Shard, Tally]]]
-        tasks, covered, runs = (partial(_run, shard, self.prop, start + seconds) for shard in shards), 0, 0
-        try:
-            with closing(workers.run(tasks)) as results:
-                for shard, tally in results:
-                    self.done.append((shard, tally))
-                    covered, runs = covered + tally.covered, runs + tally.runs
-                    progress(f"{self.name}: {runs:,} runs", max(covered / total, (time() - start) / seconds))
-                    if tally.found or tally.obstacle:
-                        break
-        except KeyboardInterrupt:
-            self.interrupted = True
-        self.seconds = time() - start
-
-    def result(self, counterexample: Counterexample | None = None) -> Result:
+    def _result(self) -> Result:
         runs = sum(tally.runs for _, tally in self.done)
-        result = Result(
-            self.name, "unknown", self.plan.engine, "", seconds=self.seconds, seed=self.plan.seed, runs=runs
-        )
-        if counterexample and self.found:
-            first, last = (show_size(size_of(found.market)) for found in (self.found, counterexample))
-            scope = f"{self.plan.space.describe(None)}, found at {first}" + f" and shrunk to {last}" * (first != last)
-            return replace(result, verdict="refuted", scope=scope, counterexample=counterexample)
-        verdict, scope, size = coverage(self.plan, self.done)
-        if self.interrupted:
-            return replace(result, scope=f"{INTERRUPTED}; nothing was found on: {scope}", size=size)
-        return replace(result, verdict=verdict, scope=scope, size=size)
+        aside = sum(tally.set_aside for _, tally in self.done)
+        result = Result(self.name, "unknown", self.plan.engine, "", seconds=self.seconds, seed=self.plan.seed)
+        return replace(result, runs=runs, set_aside=aside, interrupted=self.interrupted, hindered=bool(self.obstacle))
+
+    def refuted(self, smallest: Counterexample) -> Result:
+        first, last = (show_size(size_of(found.market)) for found in (self.found or smallest, smallest))
+        scope = f"{self.plan.space.describe(None)}, found at {first}"
+        if first != last:
+            scope += f" and shrunk to {last}"
+        return replace(self._result(), verdict="refuted", scope=scope, counterexample=smallest)
+
+    def unknown(self, why: str) -> Result:
+        return replace(self._result(), scope=why)
+
+    def unrefuted(self) -> Result:
+        verdict, scope, size, whole = coverage(self.plan, self.done)
+        if self.interrupted or self.obstacle:
+            return replace(self.unknown(f"{self.obstacle or 'interrupted'}; nothing was found on: {scope}"), size=size)
+        tries = evidence(self.plan.space, self.done)
+        hindered = any(tally.obstacle for _, tally in self.done)
+        if self.plan.needs_evidence and tries < ENOUGH and not (whole or hindered):
+            thin = f"too little evidence: {tries} of the {ENOUGH} tries on rich markets that a pass needs"
+            return self.unknown(f"{thin}{self._advice(tries)}; nothing was found on: {scope}")
+        return replace(self._result(), verdict=verdict, scope=scope, size=size)
+
+    def _advice(self, tries: int) -> str:
+        runs = sum(tally.runs for _, tally in self.done)
+        aside = sum(tally.set_aside for _, tally in self.done)
+        if aside > ENOUGH and not tries:
+            return ""
+        each = self.seconds / (tries or runs / 2 or 0.5)
+        if runs < ENOUGH:  # The first calls are often the slowest, but a guess should not fall short.
+            each = max(each, 0.02)
+        return f", for which {self.budget.option} {ceil(1.5 * ENOUGH * each)} would do"
+
+
+def _run(shard: Shard, prop: Property, deadline: float) -> Step:
+    return shard, shard.run(prop, deadline)
+
+
+def _steps(shards: Iterable[Shard], prop: Property, workers: Workers, deadline: float) -> Iterator[Step]:
+    in_time = takewhile(lambda _: time() < deadline, shards)
+    with closing(workers.run((partial(_run, shard, prop, deadline) for shard in in_time), deadline=deadline)) as steps:
+        yield from steps
+
+
+def _all_steps(plan: Plan, prop: Property, workers: Workers, budget: Budget) -> Iterator[Step]:
+    start = time()
+    opened: list[Step] = []
+    for step in _steps(plan.opening(), prop, workers, start + max(budget.seconds, budget.for_evidence)):
+        opened.append(step)
+        yield step
+        if evidence(plan.space, opened) >= ENOUGH:
+            break
+    runs = 0
+    for step in _steps(plan.shards(), prop, workers, start + max(budget.seconds, budget.for_runs)):
+        yield step
+        runs += step[1].runs
+        if budget.for_runs and runs >= _FEW_RUNS and time() > start + budget.seconds:
+            break
+
+
+def search(name: str, plan: Plan, prop: Property, workers: Workers, budget: Budget, progress: Progress) -> Search:
+    """The first counterexample in the plan's order wins, whichever worker is quickest."""
+    start = time()
+    total = plan.total() if plan.engine == "exhaustive" else inf
+    done: list[Step] = []
+    covered = runs = 0
+    try:
+        for shard, tally in _all_steps(plan, prop, workers, budget):
+            done.append((shard, tally))
+            covered += tally.covered
+            runs += tally.runs
+            progress(
+                f"{name}: {runs:,} runs", max(covered / (total or inf), (time() - start) / (budget.seconds or inf))
+            )
+            if tally.found or tally.obstacle:
+                break
+    except KeyboardInterrupt:
+        return Search(name, plan, budget, tuple(done), time() - start, interrupted=True)
+    except NoConclusion as why:
+        return Search(name, plan, budget, tuple(done), time() - start, obstacle=str(why))
+    return Search(name, plan, budget, tuple(done), time() - start)
 
 
 def hunt(
@@ -83,66 +146,15 @@ def hunt(
     plan: Plan,
     prop: Property,
     workers: Workers | None = None,
-    seconds: float = inf,
+    budget: Budget = _ENDLESS,
     progress: Progress = quietly,
 ) -> Result:
     """Searches a property that is a pure function, then shrinks what it finds."""
-    search = Search(name, plan, prop)
-    search.run(workers or Workers(), seconds, progress)
-    if search.found is None:
-        return search.result()
-    start, market = time(), search.found.market
-    if (again := witness(market, prop(market))) is None:
-        return replace(search.result(), verdict="unknown", scope="a failure did not recur in plain Python")
-    smallest = shrink(prop, again, plan.space, start + min(seconds, 30))
-    search.seconds += time() - start
-    return search.result(smallest)
-
-
-class Job(NamedTuple):
-    """Work that gives one result."""
-
-    name: str
-    engine: str
-    do: Callable[[Workers, Progress], Result]
-    long: bool = False
-    group: str | None = None  # Jobs that share a cache run in one process.
-
-
-def _do(job: Job, workers: Workers, progress: Progress) -> Result:
     start = time()
-    try:
-        return replace(job.do(workers, progress), seconds=time() - start)
-    except NoConclusion as why:
-        return Result(job.name, "unknown", job.engine, str(why), seconds=time() - start)
-
-
-def _do_alone(jobs: Sequence[Job]) -> list[Result]:
-    results: list[Result] = []
-    for job in jobs:
-        if not (results and results[-1].scope.startswith(INTERRUPTED)):
-            results.append(_do(job, Workers(), quietly))
-    return results
-
-
-def run_all(jobs: Sequence[Job], workers: Workers, progress: Progress) -> list[Result]:
-    """Runs the short jobs side by side, then each long one on all the workers.
-
-    After Ctrl-C, those that had not finished are `unknown`.
-    """
-    results = [Result(job.name, "unknown", job.engine, f"{INTERRUPTED} before it ended") for job in jobs]
-    groups: dict[object, list[int]] = {}
-    for at, job in enumerate(jobs):
-        if not job.long:
-            groups.setdefault(job.group or at, []).append(at)
-    short, long = list(chain(*groups.values())), [at for at, job in enumerate(jobs) if job.long]
-    tasks = (partial(_do_alone, [jobs[at] for at in group]) for group in groups.values())
-    side_by_side = chain.from_iterable(workers.run(tasks, ahead=len(jobs)))
-    in_turn = (_do(jobs[at], workers, progress) for at in long)
-    with suppress(KeyboardInterrupt):
-        for done, (at, result) in enumerate(zip(short + long, chain(side_by_side, in_turn), strict=True), 1):
-            results[at] = result
-            progress(f"{result.name} ({done} of {len(jobs)})", done / len(jobs))
-            if result.scope.startswith(INTERRUPTED):
-                break
-    return results
+    ended = search(name, plan, prop, workers or Workers(), budget, progress)
+    if ended.found is None:
+        return ended.unrefuted()
+    if (again := attempt(prop, ended.found.market)) is None:
+        return ended.unknown("a failure did not recur in plain Python")
+    smallest = shrink(prop, again, plan.space, time() + min(budget.seconds, 30))
+    return replace(ended.refuted(smallest), seconds=time() - start)

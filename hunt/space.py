@@ -1,36 +1,22 @@
-"""The markets that a search may try: a limit on size, and what the target is allowed to assume."""
+"""The markets that a search may try: limits on size, and what the target is allowed to assume."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
-from random import Random
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
-from ..spec.market import Market, as_json, size_of
+from ..spec.market import Market, size_of
 from ..text.errors import BadInput
-from ..text.quoting import listing, quoted
+from ..text.quoting import quoted
+from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
 from .result import Size
 
 NO_LIMIT = (10**9, 10**9)
-
-
-def _complete(market: Market) -> bool:
-    n, m = size_of(market)
-    return sum(map(len, [*market.preferences.values(), *market.priorities.values()])) == 2 * n * m
-
-
-def _mutual(market: Market) -> bool:
-    wished = {(a, h) for a, entries in market.preferences.items() for h in entries}
-    return wished == {(a, h) for h, entries in market.priorities.items() for a in entries}
-
-
-ASSUMPTIONS: dict[str, Callable[[Market], bool]] = {
-    "complete": _complete,
-    "mutual": _mutual,
-    "nonempty": lambda market: all(market.preferences.values()) and all(market.priorities.values()),
-    "balanced": lambda market: len(market.preferences) == len(market.priorities),
-    "one-seat": lambda market: all(seats == 1 for seats in market.capacities.values()),
-    "positive-seats": lambda market: all(market.capacities.values()),
-    "enough-seats": lambda market: sum(market.capacities.values()) >= len(market.preferences),
-    "distinct-names": lambda market: market.preferences.keys().isdisjoint(market.priorities),
+_LISTS = {"complete-preferences": "complete preferences", "complete-priorities": "complete priorities"}
+_OTHERS = {
+    "balanced": "balanced sides",
+    "enough-seats": "enough seats",
+    "owners": "an owner each",
+    "distinct-names": "distinct names",
+    "plain-names": "plain names",
 }
 
 
@@ -38,92 +24,69 @@ ASSUMPTIONS: dict[str, Callable[[Market], bool]] = {
 class Space:
     limit: Size = NO_LIMIT
     assume: frozenset[str] = frozenset()
+    least: Size = (1, 1)
+    numeric_names: bool = False  # JavaScript reorders keys such as "7", so a spec about their order gets none.
+
+    @property
+    def assumed(self) -> frozenset[str]:
+        return spelled_out(self.assume)
+
+    def assuming(self, *names: str) -> "Space":
+        return replace(self, assume=self.assume.union(names))
 
     def allows(self, market: Market) -> bool:
-        return self.has_size(size_of(market)) and all(ASSUMPTIONS[name](market) for name in self.assume)
+        return self.has_size(size_of(market)) and all(ASSUMPTIONS[name].holds(market) for name in self.assumed)
 
     def has_size(self, size: Size) -> bool:
-        n, m = size
-        return 1 <= n <= self.limit[0] and 1 <= m <= self.limit[1] and self.fit(size) == size
+        within = all(least <= k <= limit for least, k, limit in zip(self.least, size, self.limit, strict=True))
+        return within and self.fit(size) == size
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.has_size(self.fit(self.least))
 
     def fit(self, size: Size) -> Size:
-        """The nearest size, no larger, that the space has."""
-        n, m = min(size[0], self.limit[0]), min(size[1], self.limit[1])
-        if "balanced" in self.assume:
-            return min(n, m), min(n, m)
-        return (min(n, m) if {"one-seat", "enough-seats"} <= self.assume else n), m
+        """The nearest size that the space has: no larger, unless it must be."""
+        n, m = (max(least, min(k, limit)) for least, k, limit in zip(self.least, size, self.limit, strict=True))
+        if "balanced" in self.assumed or (n > m and {"one-seat", "enough-seats"} <= self.assumed):
+            n = m = max(min(n, m), *self.least)
+        return n, m
 
     def seats(self, most: int) -> range:
-        return range(1, 2) if "one-seat" in self.assume else range("positive-seats" in self.assume, most + 1)
+        if "one-seat" in self.assumed:
+            return range(1, 2)
+        return range(1 if "positive-seats" in self.assumed else 0, most + 1)
 
     def describe(self, most_seats: int | None) -> str:
-        lists = [name for name in ("complete", "mutual", "nonempty") if name in self.assume]
-        kind = "complete" if "complete" in lists else ", ".join([*lists, "partial"])
-        seats = self.seats(most_seats or 2)
-        spread = f"{seats[0]} to {seats[-1]} seats" if most_seats else f"{seats[0]} or more seats"
-        rest = {"balanced": "balanced sides", "enough-seats": "enough seats", "distinct-names": "distinct names"}
-        words = [f"{kind} lists", spread if len(seats) > 1 else "1 seat each"]
-        return ", ".join(words + [text for name, text in rest.items() if name in self.assume])
+        words = [self._lists(), self._seats(most_seats)]
+        words += [text for name, text in _OTHERS.items() if name in self.assumed]
+        if self.least != (1, 1):
+            words.append(f"at least {show_size(self.least)}")
+        return ", ".join(words)
+
+    def _lists(self) -> str:
+        if self.assumed >= COMPLETE:
+            return "complete lists"
+        kinds = [name for name in ("mutual", "nonempty") if name in self.assumed]
+        sides = [f" with {text}" for name, text in _LISTS.items() if name in self.assumed]
+        return ", ".join([*kinds, "partial lists"]) + "".join(sides)
+
+    def _seats(self, most: int | None) -> str:
+        seats = self.seats(most or 2)
+        if len(seats) == 1:
+            return "1 seat each"
+        return f"{seats[0]} to {seats[-1]} seats" if most else f"{seats[0]} or more seats"
 
 
-def assuming(names: Iterable[str]) -> frozenset[str]:
-    chosen = frozenset([names] if isinstance(names, str) else names)
-    for name in chosen - ASSUMPTIONS.keys():
-        raise BadInput(f"--assume: {quoted(name)} is not one of {listing(ASSUMPTIONS)}")
-    return chosen
-
-
-def parse_size(size: str | Collection[int]) -> Size:
+def parse_size(size: str | Collection[int], option: str = "--size") -> Size:
     try:
         n, m = map(int, size.lower().split("x")) if isinstance(size, str) else map(int, size)
     except (ValueError, TypeError):
         n = m = 0
     if min(n, m) < 1:
-        raise BadInput(f"--size: {quoted(size)} is not NxM, with at least 1 applicant and 1 institution")
-    return n, m
+        raise BadInput(f"{option}: {quoted(size)} is not NxM, with at least 1 applicant and 1 institution")
+    return min(n, NO_LIMIT[0]), min(m, NO_LIMIT[1])
 
 
 def show_size(size: Size) -> str:
     return f"{size[0]}x{size[1]}"
-
-
-def conform(market: Market, assume: Collection[str], rng: Random) -> Market:
-    """A market that meets the assumptions, made from this one by adding as little as it can."""
-    if all(ASSUMPTIONS[name](market) for name in assume):
-        return market
-    data = as_json(market)
-    wishes: dict[str, list[str]] = data["preferences"]
-    ranks: dict[str, list[str]] = data["priorities"]
-    seats: dict[str, int] = data["capacities"]
-
-    def unused(name: str) -> str:
-        while name in wishes or name in ranks:
-            name += "'"
-        return name
-
-    if "distinct-names" in assume:
-        for h in [h for h in ranks if h in wishes]:
-            new = unused(h)
-            ranks[new], seats[new] = ranks.pop(h), seats.pop(h)
-            wishes = {a: [new if g == h else g for g in entries] for a, entries in wishes.items()}
-    while len(ranks) < len(wishes) and ("balanced" in assume or {"one-seat", "enough-seats"} <= {*assume}):
-        ranks[unused(f"h{len(ranks) + 1}")] = []
-    while len(wishes) < len(ranks) and "balanced" in assume:
-        wishes[unused(f"d{len(wishes) + 1}")] = []
-    seats = {h: 1 if "one-seat" in assume else max(seats.get(h, 1), int("positive-seats" in assume)) for h in ranks}
-    if "enough-seats" in assume:
-        seats[rng.choice(list(seats))] += max(0, len(wishes) - sum(seats.values()))
-    for own, other in ((wishes, ranks), (ranks, wishes)):
-        names = list(other)
-        for entries in own.values():
-            if "complete" in assume:
-                listed = set(entries)
-                entries += [name for name in rng.sample(names, len(names)) if name not in listed]
-            elif "nonempty" in assume and not entries:
-                entries.append(rng.choice(names))
-    if "mutual" in assume:
-        for own, other in ((wishes, ranks), (ranks, wishes)):
-            back = {name: set(entries) for name, entries in other.items()}
-            for x, y in [(owner, name) for owner, row in own.items() for name in row if owner not in back[name]]:
-                other[y].append(x)
-    return Market(wishes, ranks, seats)

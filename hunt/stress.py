@@ -4,21 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from random import Random
 
+from ..spec.edits import in_order
 from ..spec.market import Market
 from . import generators
+from .assumptions import COMPLETE, conform
 from .generators import Orders, named, random_market, random_size
+from .names import oddly_named
 from .result import Property, Size
 from .shard import Tally, try_each
-from .space import Space, conform
+from .space import Space
 
 SCALES = (12, 40, 1500, 150, 15_000)  # Sparse markets of 1500 are quicker than complete ones of 150.
 _MOST_PAIRS = 45_000  # Of a market with complete lists.
-# None looks like a number, since JavaScript reorders such keys.
-_NAMES = [
-    *("a", "b", "A", "B", "ab", "a b", "a,b", "a_b", "a-b", "a:b", "a|b", "a.b", "a#1", "a_0", "a_1", "a1", "a10"),
-    *("None", "null", "true", "d1", "h1", "h1_0", "h1_1", "O'Neil", 'say "hi"', "back\\slash", "%s {x}", "a "),
-    *("Zoë", "zoë", "東京", "🏫", "St. Mary's (north)", "x" * 70),
-]
 Raw = tuple[Orders, Orders, list[int]]
 
 
@@ -111,33 +108,27 @@ class Large:
     family: int
 
     def run(self, prop: Property, deadline: float) -> Tally:
-        return try_each(prop, self._markets(), deadline)
+        return try_each(prop, self.markets(), deadline)
 
-    def _markets(self) -> Iterator[Market]:
+    def markets(self) -> Iterator[Market]:
         rng = Random(f"{self.seed} {self.scale} {self.family}")
         raw = _FAMILIES[self.family][0](rng, max(3, min(self.scale, max(self.space.limit))))
         n, m = self.space.fit((len(raw[0]), len(raw[1])))
-        if "complete" in self.space.assume and n * m > _MOST_PAIRS:
+        if min(len(raw[0]) - n, len(raw[1]) - m) < 0 or (self.space.assumed & COMPLETE and n * m > _MOST_PAIRS):
             return
         market = conform(named(*_cropped(raw, (n, m))), self.space.assume, rng)
         yield market
-        yield Market(
-            dict(reversed([*market.preferences.items()])),
-            dict(reversed([*market.priorities.items()])),
-            market.capacities,
-        )
+        yield in_order(market, list(market.preferences)[::-1], list(market.priorities)[::-1])
 
 
 def large(space: Space, seed: int, scale: int) -> list[Large]:
     return [Large(space, seed, scale, at) for at, (_, most) in enumerate(_FAMILIES) if scale <= most]
 
 
-def renamed(market: Market, applicants: dict[str, str], institutions: dict[str, str]) -> Market:
-    return Market(
-        {applicants[a]: [institutions[h] for h in entries] for a, entries in market.preferences.items()},
-        {institutions[h]: [applicants[a] for a in entries] for h, entries in market.priorities.items()},
-        {institutions[h]: seats for h, seats in market.capacities.items()},
-    )
+def at_the_limit(space: Space) -> Iterator[Market]:
+    """Each family, as large as the space allows."""
+    for family, (_, most) in enumerate(_FAMILIES):
+        yield from Large(space, 0, most, family).markets()
 
 
 @dataclass(frozen=True)
@@ -155,14 +146,5 @@ class Awkward:
         rng = Random(f"{self.seed} names {self.number}")
         for _ in range(25):
             market = random_market(rng, self.space, random_size(rng, min(generators.MOST_A_SIDE, 4 + self.number)))
-            n, m = len(market.preferences), len(market.priorities)
-            start = rng.randrange(len(_NAMES) - n - m + 1)  # Neighbours in the list are easy to confuse.
-            names = rng.sample(rng.choice((_NAMES, _NAMES[start : start + n + m])), n + m)
-            shared = "distinct-names" not in self.space.assume and rng.random() < 0.5
-            institutions = rng.sample(names[: max(n, m)], m) if shared else names[n:]
-            market = renamed(
-                market,
-                dict(zip(market.preferences, names[:n], strict=True)),
-                dict(zip(market.priorities, institutions, strict=True)),
-            )
+            market = oddly_named(market, self.space, rng)
             yield from (market, market)

@@ -7,17 +7,19 @@ import os
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import BrokenExecutor
 from importlib import import_module
 from itertools import islice
+from math import inf
 from threading import Thread
 from typing import Any, TypeVar
 
 from ..text.errors import BadInput, NoConclusion
+from .cluster import Cluster
 
 T = TypeVar("T")
 _MOST_LOSSES = 3
+_MOST_JOBS = 1024
 
 
 def cores() -> int:
@@ -36,13 +38,32 @@ def _become_worker() -> None:
     Thread(target=follow_parent, daemon=True).start()
 
 
+class _Local:
+    """Copies of this process. Unlike Python's own pool, loky's can stop a worker in the middle of a task."""
+
+    def __init__(self, jobs: int) -> None:
+        loky: Any = import_module("loky")
+        self.size = jobs
+        context = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
+        self._pool = loky.ProcessPoolExecutor(jobs, context=context, initializer=_become_worker)
+
+    def submit(self, task: Callable[[], object]) -> Any:
+        return self._pool.submit(task)
+
+    def result(self, future: Any, deadline: float) -> Any:
+        return future.result()
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+
 class Workers:
     def __init__(self, jobs: int = 1, cluster: str | None = None) -> None:
-        if jobs < 1:
-            raise BadInput(f"--jobs: must be 1 or more, not {jobs}")
-        self.jobs, self.cluster = jobs, cluster
-        self._pool: Executor | None = None
-        self._client: Any = None
+        if not 1 <= jobs <= _MOST_JOBS:
+            raise BadInput(f"--jobs: must be from 1 to {_MOST_JOBS}, not {jobs}")
+        self.jobs = jobs
+        self.cluster = cluster
+        self._pool: _Local | Cluster | None = None
 
     @property
     def here(self) -> bool:
@@ -52,42 +73,18 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stop_pool()
-        if self._client:
-            self._client.close()
+        self._close()
 
-    def _stop_pool(self) -> None:
-        if isinstance(self._pool, ProcessPoolExecutor):
-            for process in list(self._pool._processes.values()):  # Python 3.14 calls this `kill_workers`.
-                process.kill()
-            self._pool.shutdown(cancel_futures=True)
-            self._pool = None
+    def _close(self) -> None:
+        if self._pool:
+            self._pool.close()
+        self._pool = None
 
-    def _executor(self) -> Executor:
-        if self._pool is None and self.cluster:
-            self._pool = self._connect(self.cluster)
-        elif self._pool is None:
-            method = "fork" if hasattr(os, "fork") else "spawn"
-            self._pool = ProcessPoolExecutor(self.jobs, multiprocessing.get_context(method), _become_worker)
+    def _open(self) -> _Local | Cluster:
+        self._pool = self._pool or (Cluster(self.cluster) if self.cluster else _Local(self.jobs))
         return self._pool
 
-    def _connect(self, address: str) -> Executor:
-        try:
-            distributed: Any = import_module("distributed")
-        except ImportError:
-            raise BadInput("--cluster: needs Dask; install matchproof with the `cluster` extra") from None
-        try:
-            self._client = distributed.Client(address, timeout=10, set_as_default=False)
-            self._client.wait_for_workers(1, timeout=30)
-        except (OSError, ValueError) as error:
-            raise BadInput(f"--cluster {address}: no scheduler with a worker answers there ({error})") from None
-        threads: dict[str, int] = self._client.nthreads()
-        if max(threads.values(), default=1) > 1:  # Z3, CrossHair and a target's process serve one thread.
-            raise BadInput(f"--cluster {address}: start each worker with `--nthreads 1 --nworkers N`")
-        self.jobs = len(threads)
-        return self._client.get_executor(pure=False)
-
-    def run(self, tasks: Iterable[Callable[[], T]], ahead: int = 4) -> Generator[T]:
+    def run(self, tasks: Iterable[Callable[[], T]], ahead: int = 4, deadline: float = inf) -> Generator[T]:
         """Keeps `ahead` tasks for each worker under way, so `tasks` may be endless.
 
         Dask gives a lost worker's tasks to another. A local pool is started again.
@@ -95,26 +92,30 @@ class Workers:
         if self.here:
             yield from (task() for task in tasks)
             return
-        self._executor()
-        waiting, losses = iter(tasks), 0
-        begun, futures = deque[Callable[[], T]](), deque[Future[T]]()
+        waiting = iter(tasks)
+        begun: deque[Callable[[], T]] = deque()
+        futures: deque[Any] = deque()
+        losses = 0
         try:
             while True:
-                begun.extend(islice(waiting, ahead * self.jobs - len(begun)))
+                pool = self._open()
+                begun.extend(islice(waiting, ahead * pool.size - len(begun)))
                 if not begun:
                     return
                 try:
-                    futures.extend(map(self._executor().submit, islice(begun, len(futures), None)))
-                    result = futures[0].result()
-                except BrokenProcessPool:
-                    if (losses := losses + 1) == _MOST_LOSSES:
-                        raise NoConclusion("worker processes keep dying on one task") from None
-                    self._stop_pool()
+                    futures.extend(map(pool.submit, islice(begun, len(futures), None)))
+                    result = pool.result(futures[0], deadline)
+                except BrokenExecutor:
+                    losses += 1
+                    self._close()
                     futures.clear()
+                    if losses == _MOST_LOSSES:
+                        raise NoConclusion("worker processes keep dying on one task") from None
                 else:
                     del begun[0], futures[0]
                     losses = 0
                     yield result
         finally:
-            for future in futures:
-                future.cancel()
+            if futures and isinstance(self._pool, _Local):
+                self._close()
+            futures.clear()  # Dask cancels a task whose future is dropped.

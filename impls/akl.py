@@ -13,6 +13,10 @@ Watch = Callable[[Matching, set[str]], None]  # Sees the matching and the termin
 Chain = dict[str, str]  # The paper's V, in order: each applicant on it, with her institution.
 
 
+class NoInstitution(LookupError):
+    """An unmatched applicant was not marked as terminal."""
+
+
 class Resuming(Through):
     """Lists on which each new reading goes on from where the last one stopped."""
 
@@ -63,7 +67,7 @@ def improve(
 
 def _institution_of(match: Matching, d: str) -> str:
     if (h := match[d]) is None:
-        raise LookupError(f"{d} is picked for a rejection chain, but has no institution")
+        raise NoInstitution(f"{d} is picked for a rejection chain, but has no institution")
     return h
 
 

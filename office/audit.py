@@ -7,11 +7,11 @@ from math import inf
 from typing import Any, cast
 
 from ..impls import for_outcomes, traditional
+from ..spec.contents import Side
 from ..spec.lists import Lists, Matching
 from ..spec.market import Market, parts_of, sides_of
 from ..spec.mechanisms import RULES
 from ..spec.record import Record
-from ..spec.validation import Side
 from ..text.quoting import counted, printable, suggestion
 from .results import Assignments
 

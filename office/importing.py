@@ -4,7 +4,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ..spec.validation import Parts, validate
+from ..spec.contents import Parts
+from ..spec.validation import validate
 from ..text.errors import BadInput
 from ..text.files import decode, read_bytes
 from ..text.quoting import listing

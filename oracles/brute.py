@@ -7,9 +7,9 @@ from ..spec import vocabulary
 from ..spec.definitions import on_menu, pareto_efficient, stable
 from ..spec.evaluate import compiled
 from ..spec.lists import Matching, Sides
-from ..spec.logic import variable
 from ..spec.mechanisms import OUTCOMES
 from ..spec.memo import memo
+from ..spec.terms import variable
 from ..spec.values import Pairs, World
 
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")

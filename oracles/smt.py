@@ -7,12 +7,13 @@ from itertools import islice, permutations, starmap
 from ..spec import vocabulary
 from ..spec.definitions import rivals, stable
 from ..spec.lists import Matching, Sides
-from ..spec.logic import Formula, Term, variable
 from ..spec.mechanisms import OUTCOMES
+from ..spec.terms import Formula, Term, variable
 from ..text.errors import NoConclusion
 from .circuit import TRUE, Literal
-from .ground import Ground, Order, Profile, Relation
+from .ground import Ground
 from .solver import Solver
+from .unknowns import Profile
 
 SECONDS = 60.0
 _m = variable(vocabulary.Market, "m")
@@ -36,15 +37,15 @@ class _Search:
         self.solver, self.rivals, market = Solver(ground), _RIVALS.get(name), ground.known_market(sides)
         self.report: list[Literal] = []  # What pins the unknown report down.
         if applicant is not None:
-            order: Order = ground.unknown(vocabulary.Preference)
+            order = ground.unknown_list(ground.institutions)
             market = Profile({**market.preferences, applicant: order}, market.priorities, market.seats)
             pairs = permutations(ground.institutions, 2)
             self.report = [*map(order.on, ground.institutions), *starmap(order.above, pairs)]
-        self.mu: Relation = ground.unknown(vocabulary.Matching)
+        self.mu = ground.unknown_matching()
         self.values: dict[Term, object] = {_m: market, _mu: self.mu}
         self.solver.add(ground.holds(_first_order(name), self.values))
         if self.rivals is not None:
-            self.nu: Relation = ground.unknown(vocabulary.Matching)
+            self.nu = ground.unknown_matching()
             self.has_rival = ground.holds(self.rivals, self.values | {_nu: self.nu})
 
     def find(self, wish: Literal = TRUE) -> Matching | None:

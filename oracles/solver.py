@@ -9,7 +9,8 @@ from ..spec.lists import Matching
 from ..spec.market import Market
 from ..text.errors import NoConclusion
 from .circuit import Literal
-from .ground import Ground, Order, Profile, Relation
+from .ground import Ground
+from .unknowns import Order, Profile, Relation
 
 z3: Any = import_module("z3")  # Z3 ships no types.
 

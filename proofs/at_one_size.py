@@ -8,11 +8,13 @@ from ..hunt.space import show_size
 from ..oracles.circuit import FALSE
 from ..oracles.ground import Ground, Values
 from ..oracles.solver import Solver
+from ..oracles.unknowns import Relation
 from ..spec.certificates import rotation_free, trade_free
 from ..spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
-from ..spec.logic import Formula, every, has_cycle, implies, same, some, variable
+from ..spec.logic import every, has_cycle, implies, same, some
 from ..spec.market import numbered
 from ..spec.mechanisms import left_by_earlier, points_to, still_open, trading_cycles
+from ..spec.terms import Formula, variable
 from ..spec.vocabulary import (
     NOTHING,
     Agent,
@@ -21,8 +23,10 @@ from ..spec.vocabulary import (
     Market,
     Matching,
     Mechanism,
+    Offers,
     Preference,
     Schedule,
+    among,
     da,
     first,
     ipda,
@@ -36,13 +40,14 @@ from ..spec.vocabulary import (
     sd,
     ttc,
 )
-from ..text.errors import NoConclusion
-from .bounded import Statement, is_possible
+from ..text.errors import Disagreement
+from .bounded import Statement, is_possible, require_consistent
+from .checks import Check, all_of, at_size
 from .claim import Run
+from .theory import processes
 from .theory.da_menu import offered
 from .theory.deferred import in_order, unrejected
-from .theory.processes import Relation, held, may_propose
-from .ways import Check, all_of, at_size
+from .theory.processes import held, may_propose
 
 m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
 mu, nu, t, u = (variable(Matching, "mu"), variable(Matching, "nu"), variable(Schedule, "t"), variable(Schedule, "u"))
@@ -62,16 +67,16 @@ def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
     So every market has one, and none drops out of a check that speaks of it. Both invariants hold of no
     proposals. The variable `made` is any set of proposals.
     """
-    made, x = variable(Matching, "made"), variable(side, "x")
+    made, x = variable(Offers, "made"), variable(side, "x")
     y = variable(others(x), "y")
 
     def before(z: Agent, w: Agent) -> Formula:
-        return matched(made, z, w)
+        return among(made, z, w)
 
     def after(z: Agent, w: Agent) -> Formula:
         return before(z, w) | (same(z, x) & same(w, y))
 
-    def invariants(asked: Relation) -> Formula:
+    def invariants(asked: processes.Relation) -> Formula:
         return in_order(asked, side) & unrejected(asked, side)
 
     stopped = ~some(may_propose(before, z, w) for z in side for w in others(z))
@@ -147,16 +152,18 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
         ground = Ground(applicants, institutions, seconds)
         values: Values = {m: ground.unknown_market(), i: applicants[0], h: asked}
         for outcome, with_i in ((single, True), (empty, False)):
-            pairs = {
-                (a, g): ground.circuit.unknown() if may_be_matched(with_i, at, to) else FALSE
+            pairs = Relation(
+                ((a, g), ground.circuit.unknown() if may_be_matched(with_i, at, to) else FALSE)
                 for at, a in enumerate(applicants)
                 for to, g in enumerate(institutions)
-            }
+            )
             ground.settle(outcome, values, pairs)
         solver = Solver(ground, seed)
         if is_possible(run, solver, ground.holds(claim, values, False)):
-            return Statement(claim).at(run, (max(size), max(size)))  # Finds it again, and confirms it.
-        if not solver.possible():
-            raise NoConclusion("the assumptions contradict each other")
+            again = Statement(claim).at(run, (max(size), max(size)))
+            if not again.counterexample:
+                raise Disagreement("the solver's counterexample was not found again without renumbering")
+            return again
+        require_consistent(solver)
     scope = f"partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {leans}"
-    return run.result("bounded", run.settings.solving.solver, scope, size=size)
+    return Statement(claim).result(run, "bounded", scope, size=size)

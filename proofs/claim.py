@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from ..hunt.engines import Plan
 from ..hunt.result import Property, Result, Size, Verdict
-from ..hunt.search import Progress, hunt, quietly
+from ..hunt.search import Budget, Progress, hunt, quietly
 from ..hunt.space import Space
 from ..hunt.workers import Workers
 from .solvers import Solving
@@ -38,7 +38,7 @@ class Run:
     ) -> Result:
         plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
         seconds = self.settings.solving.seconds if self.settings.size else inf
-        result = hunt(self.name, plan, prop, self.workers, seconds, self.progress)
+        result = hunt(self.name, plan, prop, self.workers, Budget(seconds), self.progress)
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
 
 
@@ -50,6 +50,7 @@ class Claim:
     check: Callable[[Run], Result]
     expected: Literal["holds", "refuted"] = "holds"
     proof: Proof | None = None
+    weight: int = 0  # Roughly its seconds, where those are many. The weightiest start first.
 
 
 def on_small_markets(prop: Property, note: str = "") -> Callable[[Run], Result]:

@@ -1,31 +1,50 @@
 """Users' claims: each function of a file whose name starts with `claim_`."""
 
+import ast
 import inspect
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, partial
-from typing import Any
+import sys
+from collections import Counter
+from collections.abc import Callable, Generator
+from contextlib import contextmanager
+from dis import opmap
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn
 
-from ..hunt.result import Result
-from ..hunt.space import show_size
-from ..spec.logic import Formula
-from ..targets.user_code import describe, load_module, silenced
-from ..text.errors import BadInput, NoConclusion
-from . import from_ledger
-from .bounded import Statement, smallest_first
+from ..spec.terms import DRAWN, Formula, SortError, Term
+from ..targets.user_code import describe, is_ours, load_module, silenced
+from ..text.errors import BadInput
 from .claim import Claim, Run
-from .ledger import THEOREMS
+from .logic_claims import in_logic
 from .python_claims import Holds, in_python
-from .theory.kernel import Proof, Refused
-from .ways import for_every_size
+from .theory.kernel import Proof
 
 
-@cache
 def claims_in(path: str) -> dict[str, Claim]:
-    functions = {name: f for name, f in vars(load_module(path)).items() if name.startswith("claim_") and callable(f)}
-    if not functions:
+    """A claim that cannot be stated is refused when its turn comes, so that it loses no other."""
+    with _no_terms_in_sets():
+        found = {name: value for name, value in vars(load_module(path)).items() if name.startswith("claim_")}
+    if not any(map(callable, found.values())):
         raise BadInput(f"{path}: has no function whose name starts with claim_")
-    return {name: _claim(path, name, function) for name, function in functions.items()}
+    defined = Counter(
+        node.name for node in ast.parse(Path(path).read_bytes()).body if isinstance(node, ast.FunctionDef)
+    )
+    claims: dict[str, Claim] = {}
+    for name, value in found.items():
+        try:
+            if defined[name] > 1:
+                raise BadInput("is defined twice, so Python drops the first")
+            if isinstance(value, Formula | Proof):
+                raise BadInput("must be a function that returns this")
+            if callable(value):
+                claims[name] = _claim(path, name, value)
+        except BadInput as error:
+            claims[name] = Claim(name, path, "", partial(_refuse, f"{path}: {name}: {error}"))
+    return claims
+
+
+def _refuse(why: str, run: Run) -> NoReturn:
+    raise BadInput(why)
 
 
 def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
@@ -33,41 +52,42 @@ def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
     if inspect.signature(function).parameters:
         return Claim(name, path, says, partial(in_python, Holds(f"{path}: {name}", function)))
     try:
-        with silenced():
+        with silenced(), _no_terms_in_sets():
             stated = function()
-    except Exception as error:
-        raise BadInput(f"{path}: {name}: {describe(error)}") from None
-    if not isinstance(stated, Formula | Proof):
-        raise BadInput(f"{path}: {name}: must take a market, or take nothing and return a formula")
-    return Claim(name, path, says, partial(_in_logic, stated), proof=stated if isinstance(stated, Proof) else None)
+    except (Exception, SystemExit) as error:
+        raise BadInput(describe(error)) from None
+    if isinstance(stated, Proof):
+        for part in stated.parts():
+            _require_no_stray(part.statement)
+        return Claim(name, path, says, partial(in_logic, stated.statement, stated), proof=stated)
+    if not isinstance(stated, Formula):
+        raise BadInput("must take a market, or take nothing and return a formula")
+    _require_no_stray(stated)
+    return Claim(name, path, says, partial(in_logic, stated, None))
 
 
-def _in_logic(stated: Formula | Proof, run: Run) -> Result:
-    statement = Statement(stated.statement if isinstance(stated, Proof) else stated)
-    if run.settings.size:
-        return statement.at(run, run.settings.size)
-    sizes, results, why = smallest_first(4), list[Result](), "no proof for every size was found"
+def _require_no_stray(formula: Formula) -> None:
+    for v in formula.free:
+        if v.symbol.startswith(DRAWN):
+            sort = type(v).__name__
+            raise BadInput(
+                f"a variable is drawn from {sort} outside its quantifier. A plain loop over a sort runs once: "
+                f"write every(... for x in {sort}) or some(...)"
+            )
+
+
+@contextmanager
+def _no_terms_in_sets() -> Generator[None]:
+    """`a in {i, k}` asks a term only for its hash. So while users' code runs, that is watched."""
+
+    def guarded(self: Term) -> int:
+        caller = sys._getframe(1)  # pyright: ignore[reportPrivateUsage]
+        if caller.f_code.co_code[caller.f_lasti] == opmap["CONTAINS_OP"] and not is_ours(caller.f_code.co_filename):
+            raise SortError("Python's `in` cannot compare terms: use same(x, y) | same(x, z)")
+        return object.__hash__(self)
+
+    Term.__hash__ = guarded
     try:
-        for result in statement.search(run, sizes[: sizes.index((3, 3)) + 1]):
-            results += [result]
-    except NoConclusion as error:
-        why = str(error)
-    if results and results[-1].counterexample:
-        return results[-1]
-    if not (
-        met := [result for result in results if result.size]
-    ):  # A claim that nothing meets would be an empty theorem.
-        return run.result(
-            "unknown", run.settings.solving.solver, "no small market meets its hypotheses" if results else why
-        )
-    try:
-        proved = (
-            for_every_size(run, stated) if isinstance(stated, Proof) else from_ledger.attempt(run, stated, THEOREMS)
-        )
-    except NoConclusion as error:
-        proved, why = None, str(error)
-    except Refused as error:
-        raise BadInput(f"{run.name}: {error}") from None
-    best = max(met, key=lambda result: min(result.size or (0, 0)))
-    assert best.size
-    return proved or replace(best, scope=f"{statement.kinds()}, every market up to {show_size(best.size)}; {why}")
+        yield
+    finally:
+        Term.__hash__ = object.__hash__

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
+from itertools import chain, islice, product
 from time import monotonic
 
 from ..hunt.result import Result
-from ..spec.logic import Formula, Term
+from ..spec.terms import Formula, Term, name_of
 from ..spec.vocabulary import Market, Matching
 from ..text.errors import NoConclusion
+from .checks import for_every_size
 from .claim import Run
 from .theory import deferred
 from .theory.kernel import Proof, axiom, step
 from .theory.smtlib import smtlib
-from .ways import for_every_size
 
 _MOST_INSTANCES = 12
 
@@ -26,19 +26,14 @@ def _closed_terms(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[
         yield from _closed_terms(arg, bound | set(term.binds))
 
 
-def _instances(theorem: Proof, goal: Formula) -> Proof | None:
+def _instances(theorem: Proof, goal: Formula) -> list[Proof]:
     """The theorem for the goal's own markets and matchings, and for all values of its other variables."""
     terms = list(dict.fromkeys(_closed_terms(goal)))
-    named = [
-        v for v in theorem.statement.free if isinstance(v, Market | Matching) and any(type(t) is type(v) for t in terms)
-    ]
-    general = theorem.for_all(*(v for v in theorem.statement.free if v not in named))
-    rows = islice(product(*([t for t in terms if type(t) is type(v)] for v in named)), _MOST_INSTANCES)
-    found: Proof | None = None
-    for row in rows:
-        instance = general.at(**{v.symbol[1:]: term for v, term in zip(named, row, strict=True)})
-        found = instance if found is None else found & instance
-    return found
+    sorts = {Market, Matching} & set(map(type, terms))
+    named = {name_of(v): [t for t in terms if type(t) is type(v)] for v in theorem.statement.free if type(v) in sorts}
+    general = theorem.for_all(*(v for v in theorem.statement.free if type(v) not in sorts))
+    rows = islice(product(*named.values()), _MOST_INSTANCES)
+    return [general.at(**dict(zip(named, row, strict=True))) for row in rows]
 
 
 def attempt(run: Run, goal: Formula, theorems: dict[str, Proof]) -> Result | None:
@@ -46,17 +41,16 @@ def attempt(run: Run, goal: Formula, theorems: dict[str, Proof]) -> Result | Non
     solving = run.settings.solving
     basics = [
         axiom("strict-lists"),
-        *(_instances(proof, goal) for proof in (deferred.OF_DA.stable, deferred.OF_IPDA.stable)),
+        *_instances(deferred.OF_DA.stable, goal),
+        *_instances(deferred.OF_IPDA.stable, goal),
     ]
-    facts = {name: [_instances(proof, goal)] for name, proof in theorems.items()}
-    quick, deadline = (replace(solving, seconds=min(1, solving.seconds), export=None), monotonic() + solving.seconds)
+    facts = {name: _instances(proof, goal) for name, proof in theorems.items()}
+    choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
+    quick = replace(solving, seconds=min(1, solving.seconds), export=None)
+    deadline = monotonic() + solving.seconds
     with suppress(NoConclusion):
-        for name, chosen in {
-            "the definitions": [],
-            **facts,
-            "the ledger": [f for row in facts.values() for f in row],
-        }.items():
-            proof = step(run.name, f"It follows from {name}.", goal, *filter(None, [*basics, *chosen]))
+        for name, chosen in choices.items():
+            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen)
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal)
             if monotonic() < deadline and quick.is_unsatisfiable(run.name, script):
                 result = for_every_size(run, proof)

@@ -12,7 +12,8 @@ from ..spec.definitions import (
     strategyproof,
     wants,
 )
-from ..spec.logic import every, implies, same, some, variable
+from ..spec.logic import every, implies, same, some
+from ..spec.terms import variable
 from ..spec.vocabulary import (
     NOTHING,
     Applicant,

@@ -6,9 +6,9 @@ Matching Mechanisms" (arXiv 2209.13148).
 
 from functools import partial
 
-from ..spec.vocabulary import boston, ipda
 from . import at_one_size as sized
-from . import soundness, tempting
+from . import grounding, invariants, soundness, tempting
+from .checks import proved, refuted
 from .claim import Claim, on_small_markets
 from .descriptions import (
     access,
@@ -23,42 +23,62 @@ from .descriptions import (
     unroll_invariants,
 )
 from .theory import da_menu, deferred, menus, priority, trading
-from .ways import proved, refuted
 
 # fmt: off
 MECHANISMS = [
     proved("da-stable", "def:DA", "DA ends in a stable matching.",
+           "stable(m, da(m))",
            deferred.OF_DA.stable, sized.da_optimal()),
     proved("da-optimal", "sec:prelims-mechanisms",
            "In any order of proposals, DA ends in the stable matching that is best for the proposing side.",
+           "optimal(m, da(m), Applicant) and ((apda.stops(s, m) and held(m, s, mu, Applicant)) implies (matched(mu, "
+           "x, y) if and only if matched(da(m), x, y))) and optimal(m, ipda(m), Institution) and ((ipda.stops(s, m) "
+           "and held(m, s, mu, Institution)) implies (matched(mu, y2, x2) if and only if matched(ipda(m), y2, x2)))",
            deferred.DA_OPTIMAL, sized.da_optimal()),
     proved("rural-hospitals", "used in thrm:phpm-correctness",
            "The same agents are unmatched in every stable matching.",
+           "(stable(m, mu) and stable(m, nu)) implies ((placed(mu, i) if and only if placed(nu, i)) and (placed(mu, "
+           "h) if and only if placed(nu, h)))",
            deferred.RURAL_HOSPITALS),
     proved("da-menu", "thrm:phpm-correctness",
            "i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
+           "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING))) and (institution_optimal_without(m, i,"
+           " mu) implies (on_menu(da, m, i, h) if and only if wants(m, mu, h, i)))",
            da_menu.DA_MENU, sized.menu_by_symmetry),
     proved("da-strategyproof", "sec:missing-proofs", "Under DA, no report beats the truth.",
+           "strategyproof(da, m, i)",
            da_menu.DA_STRATEGYPROOF),
     proved("priority-monotone", "after thrm:phpm-correctness",
            "Under DA, higher priority never hurts an applicant.",
+           "(lifted(m, up, i) and matched(da(m), i, h)) implies not wants(up, da(up), i, h)",
            priority.PRIORITY_MONOTONE),
     proved("stable-partners-in-menu", "rem:stable-set-vs-menu", "Every stable partner is on the DA menu.",
+           "(stable(m, mu) and matched(mu, i, h)) implies on_menu(da, m, i, h)",
            da_menu.STABLE_PARTNERS),
     proved("hammond", "thrm:TaxationPrinciple",
            "A mechanism is strategyproof exactly when each applicant gets her favourite from her menu.",
+           "strategyproof(any_mechanism, m, i) if and only if gets_favourite(any_mechanism, m, i, {Institution h: "
+           "on_menu(any_mechanism, m, i, h)})",
            menus.HAMMOND),
     proved("menu-unique", "footnote:unique", "No other set can play the menu's part.",
+           "(for every Preference r: gets_favourite(any_mechanism, reporting(m, i, r), i, {Institution g: "
+           "any_set(g)})) implies (on_menu(any_mechanism, m, i, h) if and only if any_set(h))",
            menus.MENU_UNIQUE),
     proved("singleton-menu", "ex:generic-mtr-matching",
            "Under strategyproofness, h is on the menu exactly when reporting only h wins it.",
+           "strategyproof(any_mechanism, reporting(m, i, only(h)), i) implies (on_menu(any_mechanism, m, i, h) if "
+           "and only if matched(any_mechanism(reporting(m, i, only(h))), i, h))",
            menus.SINGLETON_MENU),
     proved("ttc-order", "sec:prelims-mechanisms", "The order in which cycles go does not matter.",
+           "(ttc.reaches(s, m) and left(s, i)) implies (took(s, i, h) if and only if matched(ttc(m), i, h))",
            trading.TTC_ORDER, sized.TTC_ORDER),
     proved("ttc-menu", "thrm:MTR-TTC-UB",
            "What is left after every cycle without i, and lists her, is her TTC menu.",
+           "delayed.stops(delayed.end(m, i), m, i) and (delayed.stops(s, m, i) implies (on_menu(ttc, m, i, h) if and"
+           " only if open_to(m, s, i, h)))",
            trading.TTC_MENU, sized.TTC_MENU),
     proved("ttc-strategyproof", "sec:ttc-individ-dict", "Under TTC, no report beats the truth.",
+           "strategyproof(ttc, m, i)",
            trading.TTC_STRATEGYPROOF),
     Claim("ttc-pareto", "sec:prelims-mechanisms", "TTC is Pareto-efficient for applicants.",
           sized.TTC_PARETO),
@@ -67,40 +87,43 @@ MECHANISMS = [
     Claim("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
           sized.MANY_TO_ONE_MENU),
 ]
-THEOREMS = {claim.name: claim.proof for claim in MECHANISMS if claim.proof}
+THEOREMS = {claim.name: claim.proof for claim in MECHANISMS if claim.proof is not None}
 
 TEMPTING = [
     refuted("apda-without-i", "the example after alg:Phpm", "Applicant-proposing DA without i gives her menu.",
-            tempting.APDA_WITHOUT_I, tempting.tell_cycle),
+            tempting.APDA_WITHOUT_I, tempting.because_of_cycle),
     refuted("budget-set-in-menu", "rem:budget-set-vs-menu", "Whatever cutoff she clears is on her menu.",
-            tempting.BUDGET_SET_IN_MENU, tempting.tell_budget),
-    refuted("menu-in-budget-set", "rem:budget-set-vs-menu", "She clears the cutoff of everything on her menu.",
-            tempting.MENU_IN_BUDGET_SET, tempting.tell_on_menu("yet she is below its cutoff in the DA matching")),
-    refuted("menu-is-stable-partners", "rem:stable-set-vs-menu", "The menu holds only stable partners.",
-            tempting.MENU_IS_STABLE_PARTNERS, tempting.tell_on_menu("yet no stable matching gives it to her")),
+            tempting.BUDGET_SET_IN_MENU, tempting.because_of_budget),
+    refuted("menu-in-budget-set", "rem:budget-set-vs-menu", "She clears the cutoff of all that she lists of her menu.",
+            tempting.MENU_IN_BUDGET_SET, tempting.on_menu_although("yet she is below its cutoff in the DA matching")),
+    refuted("menu-is-stable-partners", "rem:stable-set-vs-menu", "What she lists of her menu are stable partners.",
+            tempting.MENU_IS_STABLE_PARTNERS, tempting.on_menu_although("yet no stable matching gives it to her")),
     refuted("ipda-strategyproof", "a negative control", "Institution-proposing DA is strategyproof.",
-            tempting.no_lie_pays(ipda), tempting.tell_lie("ipda")),
+            tempting.IPDA_STRATEGYPROOF, tempting.because_of_lie("ipda")),
     refuted("boston-strategyproof", "a negative control", "The Boston mechanism is strategyproof.",
-            tempting.no_lie_pays(boston), tempting.tell_lie("boston")),
+            tempting.BOSTON_STRATEGYPROOF, tempting.because_of_lie("boston")),
     refuted("ttc-stable", "a negative control", "TTC is stable.",
-            tempting.TTC_STABLE, tempting.tell_blocking),
+            tempting.TTC_STABLE, tempting.because_of_blocking),
     refuted("da-pareto", "a negative control", "DA is Pareto-efficient for applicants.",
-            tempting.DA_PARETO, tempting.tell_trade),
+            tempting.DA_PARETO, tempting.because_of_trade),
 ]
 
 SAFEGUARDS = [
     Claim("trusted-facts", "-", "Whatever a proof trusts, and every theorem, is true in small finite models.",
           partial(soundness.trusted_facts, proofs=list(THEOREMS.values()))),
     Claim("proof-invariants", "-", "The real DA and TTC take the proofs' steps and keep their invariants.",
-          soundness.proof_invariants),
+          invariants.proof_invariants),
     Claim("certificates", "-", "The certificates of optimality and efficiency agree with the plain definitions.",
           sized.CERTIFICATES),
+    Claim("grounding-counts", "-", "A solver's unknowns stand for each market, matching and schedule once.",
+          grounding.grounding_counts),
 ]
 
 _EVERY_PICK = "after every step, in every order of picks"
 DESCRIPTIONS = [
     Claim("description-classes", "def:preference-linear, fig:All-Delicate-DA-Algs, cor:formal-sd-ttc-id",
-          "Every algorithm reads lists as its class allows, and no menu step reads i's list.",
+          f"The {len(access.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
+          "and none of their menu steps reads i's list.",
           on_small_markets(access.PAPERS_CLASSES)),
     Claim("linear-memory", "def:preference-linear",
           "Their state grows with an exponent below 1.25, and that of da.remember-all above 1.5.",
@@ -119,7 +142,7 @@ DESCRIPTIONS = [
     Claim("lower-bound-must-read", "lem:dpda-mtr-lb-must-read", "h_j is on the menu exactly when d_j drops h_j'.",
           lower_bound.must_read),
     Claim("lower-bound-must-remember", "claim:da-mtr-lb-with-gtc, thrm:MTR-DA-LB",
-          "Different profiles give different outcome functions, so (n/4)^2 bits are needed.",
+          "In the paper's family of one size, each of the 2^((n/4)^2) profiles has its own outcome function.",
           lower_bound.must_remember),
     Claim("no-pick-an-object", "prop:pick-an-object",
           "No institution-proposing outcome description of DA is pick-an-object.",
@@ -132,7 +155,8 @@ DESCRIPTIONS = [
           "SD's traditional description is a menu-in-outcome description for every applicant.",
           extensive_examples.sd_extensive_form),
     Claim("contracts-menu", "alg:Phpm-contracts",
-          "The menu description holds with contracts, under substitutes and the law of aggregate demand.",
+          "With one other applicant, the menu description holds with contracts, under substitutes and the law of "
+          "aggregate demand.",
           contracts.contracts_menu),
     Claim("random-market-rank", "rem:menu-corollaries",
           "With n + 1 applicants, i expects at most H_n proposals, and a rank of at least (n + 1) / (H_n + 1).",

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
+from ..hunt.jobs import Job, run_all
 from ..hunt.result import Result
-from ..hunt.search import Job, Progress, run_all
+from ..hunt.search import Progress
 from ..hunt.workers import Workers
-from ..targets.bundle import Bundle, pack, unpack
+from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ..text.errors import BadInput
 from ..text.quoting import quoted, suggestion
+from . import language
+from .argument import argument
 from .claim import Claim, Run, Settings
 from .conjectures import claims_in
 from .ledger import CLAIMS, THEOREMS
 from .solvers import require_cvc5
-from .ways import argument
+
+_claims_in = cache(claims_in)
 
 
 @dataclass(frozen=True)
@@ -22,17 +26,28 @@ class Chosen:
     """Names a claim in a way that any worker can look up."""
 
     name: str
-    file: str | Bundle | None = None
+    file: str | None = None
+    shipped: tuple[Cargo, int, Fingerprints] | None = None  # For other machines: all the files, and which is this.
 
     @property
     def claim(self) -> Claim:
-        if self.file is None:
-            return CLAIMS[self.name]
-        return claims_in(unpack(self.file) if isinstance(self.file, Bundle) else self.file)[self.name]
+        if self.shipped is None:
+            return CLAIMS[self.name] if self.file is None else _claims_in(self.file)[self.name]
+        cargo, at, expected = self.shipped
+        claims = _claims_in(str(unpack(cargo)[at]))
+        require_same(expected, fingerprints())
+        return claims[self.name]
 
     def argument(self) -> list[str]:
         proof = self.claim.proof
-        return argument(proof, {theorem: name for name, theorem in THEOREMS.items()}) if proof else []
+        cited = {theorem: name for name, theorem in THEOREMS.items()}
+        return [] if proof is None else argument(proof, cited, language.__all__)
+
+
+def _shipped(chosen: Sequence[Chosen]) -> list[Chosen]:
+    files = list(dict.fromkeys(it.file for it in chosen if it.file))
+    cargo, expected = pack(*files), fingerprints()
+    return [replace(it, shipped=(cargo, files.index(it.file), expected)) if it.file else it for it in chosen]
 
 
 def choose(words: Sequence[str]) -> list[Chosen]:
@@ -41,7 +56,7 @@ def choose(words: Sequence[str]) -> list[Chosen]:
         if word not in CLAIMS and not word.endswith(".py"):
             hint = suggestion(word, CLAIMS) or "; `matchproof list` names them"
             raise BadInput(f"CLAIM: {quoted(word)} is not a claim or a .py file{hint}")
-        chosen += [Chosen(word)] if word in CLAIMS else [Chosen(name, word) for name in claims_in(word)]
+        chosen += [Chosen(word)] if word in CLAIMS else [Chosen(name, word) for name in _claims_in(word)]
     return chosen
 
 
@@ -62,10 +77,11 @@ def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress
             solving.export.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise BadInput(f"--export {solving.export}: cannot be made: {error.strerror}") from None
-    sent = [replace(it, file=pack(it.file)) if isinstance(it.file, str) and workers.cluster else it for it in chosen]
-    # One claim alone, or one that is deep, spreads its own search over the workers.
-    long = settings.deep or len(chosen) == 1
-    results = run_all(
-        [Job(it.name, solving.solver, partial(_check, it, settings), long) for it in sent], workers, progress
-    )
+    long = settings.deep or len(chosen) == 1  # Then a claim spreads its own search over the workers.
+    sent = _shipped(chosen) if workers.cluster and not long else chosen
+    jobs = [
+        Job(it.name, solving.solver, partial(_check, there, settings), long, weight=it.claim.weight)
+        for it, there in zip(chosen, sent, strict=True)
+    ]
+    results = run_all(jobs, workers, progress)
     return [replace(result, expected=it.claim.expected) for result, it in zip(results, chosen, strict=True)]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..hunt.engines import Plan
-from ..hunt.lazy import LazyMarket
 from ..hunt.result import Failure, Result
-from ..hunt.search import hunt
+from ..hunt.search import Budget, hunt
 from ..hunt.space import Space
-from ..spec.market import Market, as_json
+from ..spec.market import Market, market_of, parts_of
+from ..spec.terms import Term
 from ..targets.alarm import Overtime, time_limit
 from ..targets.user_code import describe, silenced
 from ..text.errors import BadInput, NoConclusion
@@ -25,7 +25,7 @@ class Holds:
     seconds: float = _SEARCH_SECONDS
 
     def __call__(self, market: Market) -> Failure | None:
-        market = Market(**as_json(market)) if isinstance(market, LazyMarket) else market
+        market = market_of(parts_of(market))
         try:
             with silenced(), time_limit(self.seconds):
                 answer = self.function(market)
@@ -35,7 +35,7 @@ class Holds:
             return Failure(f"The claim is false on this market: {describe(error)}", expected=True, actual=False)
         except (Exception, SystemExit) as error:
             raise BadInput(f"{self.place}: raised {describe(error)} on {market!r:.500}") from None
-        if answer not in (True, False):
+        if isinstance(answer, Term) or answer not in (True, False):
             raise BadInput(f"{self.place}: must return true or false, not {answer!r:.60}")
         return None if answer else Failure("The claim is false on this market.", expected=True, actual=False)
 
@@ -47,12 +47,13 @@ def in_python(holds: Holds, run: Run) -> Result:
     holds = replace(holds, seconds=min(solving.seconds, holds.seconds))
     if size:
         plan = Plan("exhaustive", Space(size), solving.seed, only=(size,))
-        result = hunt(run.name, plan, holds, seconds=solving.seconds, progress=run.progress)
+        result = hunt(run.name, plan, holds, budget=Budget(solving.seconds), progress=run.progress)
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
-    sampled = hunt(run.name, Plan("auto", Space((6, 6)), solving.seed), holds, seconds=seconds / 2)
+    plan = Plan("auto", Space((6, 6)), solving.seed, needs_evidence=True)
+    sampled = hunt(run.name, plan, holds, budget=Budget(seconds / 2, solving.seconds, option="--timeout"))
     if sampled.verdict != "sampled":
         return sampled
-    whole = hunt(run.name, Plan("exhaustive", Space((3, 3)), solving.seed), holds, seconds=seconds / 2)
+    whole = hunt(run.name, Plan("exhaustive", Space((3, 3)), solving.seed), holds, budget=Budget(seconds / 2))
     if whole.verdict == "bounded":
-        return replace(whole, scope=f"{whole.scope}; beyond that, {sampled.runs:,} runs on markets up to 6x6")
-    return whole if whole.counterexample else sampled
+        return replace(whole, scope=f"{whole.scope}; also {sampled.runs:,} runs with {sampled.scope}")
+    return whole if whole.counterexample or whole.interrupted or whole.hindered else sampled

@@ -1,137 +1,72 @@
-"""Checks that the proofs for every size are not empty, and that they are about what the Python does."""
+"""Checks that what the proofs for every size trust is true, and that their theorems are not empty."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from itertools import islice, pairwise
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 
-from ..hunt.generators import Block
-from ..hunt.lazy import LazyMarket, each, every_order
-from ..hunt.result import Failure, Result
+from ..hunt.generators import random_market
+from ..hunt.result import Result, Size
 from ..hunt.space import Space, show_size
-from ..impls.choices import Pick
-from ..impls.da import da
-from ..impls.ipda import ipda
-from ..impls.ttc import ttc
-from ..impls.ttc_menu import Trading
-from ..spec import vocabulary
-from ..spec.evaluate import compiled
-from ..spec.lists import Matching, Sides
-from ..spec.logic import Formula, Term, for_all, variable
-from ..spec.market import Market, sides_of
-from ..spec.memo import memo
-from ..spec.values import Pairs, World
-from .bounded import hypotheses
+from ..spec.lists import Sides
+from ..spec.market import sides_of
+from ..spec.terms import Formula, subterms
+from .bounded import Statement
 from .claim import ONE_SEAT, Run
-from .theory.deferred import in_order, unrejected
+from .hypotheses import hypotheses
+from .theory.axioms import AXIOMS
 from .theory.kernel import Proof
-from .theory.model import STATES, Model, State
-from .theory.processes import APDA, DELAYED, IPDA, TTC, Process, Proposals, Trades, held, proposed
-from .theory.trading import agree, tidy
+from .theory.model import Model
+from .theory.processes import Proposals, Trades
 
 _SAMPLE = 40
+_LARGER = ((1, 3), (3, 1), (3, 2), (2, 3), (3, 3))  # For the axioms. Some false ones are true on anything smaller.
 
 
 def trusted_facts(run: Run, proofs: Sequence[Proof]) -> Result:
     """Every instance of a principle that a proof uses, and every theorem, holds in finite models."""
-    facts = {
-        part.statement: part.name or part.principle for proof in proofs for part in proof.parts() if part.principle
-    }
-    claims = facts | {proof.statement: proof.name or "a theorem" for proof in proofs}
-    unmet = {p for proof in proofs for p in hypotheses(proof.statement) if isinstance(p, Formula)}
+    axioms = {axiom.formula: name for name, axiom in AXIOMS.items()}
+    instances = {p.statement: p.name or p.principle for proof in proofs for p in proof.parts() if p.principle}
+    claims = instances | axioms | {proof.statement: proof.name or "a theorem" for proof in proofs}
+    unmet = {hypothesis for proof in proofs for hypothesis in hypotheses(proof.statement)}
+    for name, size in _false_axioms(run, axioms):
+        return _refuted(run, name, size)
     for size in ((2, 1), (1, 2), (2, 2)):
         model = Model(*size, all_states=size != (2, 2))
         markets = model["Market"] if run.settings.deep or size != (2, 2) else Random(0).sample(model["Market"], _SAMPLE)
         for formula, name in claims.items():
             if next(model.failures(formula, markets), None):
-                return run.result("refuted", "brute-force", f"`{name}` is false in the model of {show_size(size)}")
-        unmet = {p for p in unmet if not next(model.failures(~p, markets), None)}
+                return _refuted(run, name, size)
+        unmet = {hypothesis for hypothesis in unmet if not next(model.failures(~hypothesis, markets), None)}
     if unmet:
         return run.result("unknown", "brute-force", f"{len(unmet)} hypotheses are met by no small market")
-    rest = f"and on {'all' if run.settings.deep else _SAMPLE} markets of 2x2, with the states whose trades form cycles"
     scope = (
-        f"{len(facts)} trusted facts and {len(proofs)} theorems hold on every market and state of 2x1 and 1x2, {rest}"
+        f"{len(instances | axioms)} trusted facts and {len(proofs)} theorems hold on every market and state of 2x1 and "
+        f"1x2, and on {'all' if run.settings.deep else _SAMPLE} markets of 2x2, with the states whose trades form "
+        f"cycles; the axioms also hold on every market of {', '.join(map(show_size, _LARGER))}, or on {_SAMPLE // 4} "
+        "of each where they speak of states; every hypothesis is met by some market"
     )
-    return run.result("bounded", "brute-force", f"{scope}; every hypothesis is met by some market", size=(2, 1))
+    return run.result("bounded", "brute-force", scope, size=(2, 1))
 
 
-m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")
-mu, nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
-p, q, s, t, u = (variable(Proposals, "s"), variable(Proposals, "t"), *(variable(Trades, name) for name in "stu"))
+def _refuted(run: Run, name: str, size: Size) -> Result:
+    return run.result("refuted", "brute-force", f"`{name}` is false in the model of {show_size(size)}")
 
 
-def _after_proposal(process: Process[Proposals], side: type[vocabulary.Agent]) -> Formula:
-    asked = proposed(q)
-    return process.step(p, q) & in_order(asked, side) & held(asked, mu, side) & for_all(unrejected(asked, side), nu)
+def _false_axioms(run: Run, axioms: Mapping[Formula, str]) -> Iterator[tuple[str, Size]]:
+    """A solver takes those that it can spell out."""
+    about_states = {f for f in axioms if any(isinstance(part, Proposals | Trades) for part in subterms(f))}
+    for size in _LARGER:
+        model = Model(*size, all_states=False)
+        markets = _sample(model, size)
+        for formula, name in axioms.items():
+            if formula in about_states:
+                false = next(model.failures(formula, markets), None)
+            else:
+                false = Statement(formula).check(run, size)[0].counterexample
+            if false:
+                yield name, size
 
 
-_AFTER_PROPOSAL: dict[Callable[..., Matching], Formula] = {
-    da: _after_proposal(APDA, vocabulary.Applicant),
-    ipda: _after_proposal(IPDA, vocabulary.Institution),
-}
-_AFTER_TRADE = {process: process.step(s, t) & tidy(t) & agree(t, u) for process in (TTC, DELAYED)}
-
-
-@memo
-def _world(applicants: tuple[str, ...], institutions: tuple[str, ...]) -> World:
-    world = World(applicants, institutions)
-    world.update(STATES)
-    return world
-
-
-def _holds(formula: Formula, sides: Sides, values: dict[Term, object]) -> bool:
-    world = _world(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
-    return compiled(formula, m, *values)(world, sides, *values.values())
-
-
-def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bool:
-    states, fits = [State()], list[bool]()
-
-    def watch(x: str, y: str, match: Matching) -> None:
-        states.append(states[-1] | {(x, y) if run is da else (y, x)})
-        fits.append(_holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())}))
-
-    run(*sides, pick=pick, watch=watch)
-    return all(fits)
-
-
-def _trade_states(sides: Sides, cycles: Iterable[Matching]) -> list[State]:
-    states = [State()]
-    for cycle in cycles:
-        gone = dict(states[-1])
-        back = {(h, next(d for d in sides.priorities.read(h) if d not in gone)) for h in cycle.values() if h}
-        states.append(states[-1] | set(cycle.items()) | back)
-    return states
-
-
-def _trades_fit(sides: Sides, pick: Pick, applicant: str) -> bool:
-    cycles, delayed = list[Matching](), list[Matching]()
-    ttc(*sides, pick=pick, watch=cycles.append)
-    Trading(*sides, watch=delayed.append).describe(applicant)
-    runs = {TTC: _trade_states(sides, cycles), DELAYED: _trade_states(sides, delayed)}
-    return all(
-        _holds(_AFTER_TRADE[process], sides, {s: old, t: new, u: other, i: applicant})
-        for process, states in runs.items()
-        for old, new in pairwise(states)
-        for other in runs[TTC]
-    )
-
-
-def follows_the_proofs(market: Market) -> Failure | None:
-    """Each step of the real algorithms is a step of the proofs' processes, and keeps their invariants."""
-    sides = sides_of(market)
-    for case in each(market, [da, ipda, *sides.preferences.agents]):
-        for pick in islice(every_order(market), None if isinstance(market, LazyMarket) else 3):
-            if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
-                name = "ttc" if isinstance(case, str) else case.__name__
-                return Failure(f"A state of {name} breaks a step or an invariant of its proof.")
-    return None
-
-
-def proof_invariants(run: Run) -> Result:
-    size = run.settings.size or ((3, 2) if run.settings.deep else (2, 2))
-    result = run.exhaust(follows_the_proofs, size)
-    tally = Block(Space((4, 3), ONE_SEAT), run.settings.solving.seed, 0).run(follows_the_proofs, float("inf"))
-    if tally.found:
-        return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
-    return replace(result, scope=f"{result.scope}, in every order of picks; also {tally.runs} random markets up to 4x3")
+def _sample(model: Model, size: Size) -> list[Sides]:
+    rng = Random(0)
+    markets = (random_market(rng, Space(assume=ONE_SEAT), size) for _ in range(_SAMPLE // 4))
+    return [model.market(sides_of(market)) for market in markets]

@@ -1,49 +1,47 @@
 """Statements that are tempting and false, each with the words for the counterexample that a search finds."""
 
-from typing import Any
-
 from ..hunt.result import Failure
 from ..impls import for_menus, traditional
 from ..impls.without_i import in_words, rejection_chain, without_i
-from ..spec.definitions import blocks, dominates, no_regret, on_menu, stable, wants
-from ..spec.lists import Sides
-from ..spec.logic import Formula, implies, same, some, variable
-from ..spec.values import Pairs
+from ..spec.definitions import blocks, dominates, on_menu, stable, strategyproof, wants
+from ..spec.lists import Sides, prefers
+from ..spec.logic import implies, same, some
+from ..spec.terms import variable
+from ..spec.values import Pairs, rankings
 from ..spec.vocabulary import (
     NOTHING,
     Applicant,
     Institution,
     Market,
     Matching,
-    Mechanism,
-    Preference,
+    boston,
     da,
+    ipda,
+    lists,
     matched,
     reporting,
     ttc,
 )
 from ..text.quoting import listing
-from .bounded import Tell
+from .confirming import Reason
 
 m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
-r, nu = variable(Preference, "r"), variable(Matching, "nu")
+nu = variable(Matching, "nu")
 _EMPTY, _ON_MENU = reporting(m, i, NOTHING), on_menu(da, m, i, h)
 # rem:budget-set-vs-menu prints mu(i) where it means mu(h).
 _IN_BUDGET = matched(da(m), i, h) | wants(m, da(m), h, i)
 
 APDA_WITHOUT_I = same(_ON_MENU, wants(_EMPTY, da(_EMPTY), h, i))
 BUDGET_SET_IN_MENU = implies(_IN_BUDGET, _ON_MENU)
-MENU_IN_BUDGET_SET = implies(_ON_MENU, _IN_BUDGET)
-MENU_IS_STABLE_PARTNERS = implies(_ON_MENU, some(matched(mu, i, h) & stable(m, mu) for mu in Matching))
+MENU_IN_BUDGET_SET = implies(lists(m, i, h) & _ON_MENU, _IN_BUDGET)
+MENU_IS_STABLE_PARTNERS = implies(lists(m, i, h) & _ON_MENU, some(matched(mu, i, h) & stable(m, mu) for mu in Matching))
 TTC_STABLE = ~blocks(m, ttc(m), i, h)
 DA_PARETO = ~dominates(m, nu, da(m))
+IPDA_STRATEGYPROOF = strategyproof(ipda, m, i)
+BOSTON_STRATEGYPROOF = strategyproof(boston, m, i)
 
 
-def no_lie_pays(f: Mechanism) -> Formula:
-    return no_regret(m, i, f(m), f(reporting(m, i, r)))
-
-
-def tell_cycle(sides: Sides, i: str, h: str) -> Failure:
+def because_of_cycle(sides: Sides, i: str, h: str) -> Failure:
     chain, menu = rejection_chain(*sides, i, h), sorted(for_menus("da").menu(sides, i))
     reason = (
         f"{h} prefers {i} to its match without her, yet it is not on her menu. Her asking sets off a rejection cycle"
@@ -51,14 +49,14 @@ def tell_cycle(sides: Sides, i: str, h: str) -> Failure:
     return Failure(f"{reason}: {in_words(chain)}.", i, menu, sorted(without_i(*sides, i)), marked=tuple(chain))
 
 
-def tell_budget(sides: Sides, i: str, h: str) -> Failure:
+def because_of_budget(sides: Sides, i: str, h: str) -> Failure:
     chain, outcome = rejection_chain(*sides, i, h), traditional("da").run(sides)
     reason = f"{i} clears the cutoff of {h} in the DA matching, yet it is not on her menu: {in_words(chain)}."
     return Failure(reason, i, actual=outcome, marked=tuple(chain))
 
 
-def tell_on_menu(although: str) -> Tell:
-    def tell(sides: Sides, i: str, h: str) -> Failure:
+def on_menu_although(although: str) -> Reason:
+    def explain(sides: Sides, i: str, h: str) -> Failure:
         honest, single = (traditional("da").run(market) for market in (sides, sides.reporting(i, [h])))
         return Failure(
             f"{h} is on {i}'s menu, since she gets it by listing it alone, {although}.",
@@ -68,22 +66,25 @@ def tell_on_menu(although: str) -> Tell:
             marked=((i, h),),
         )
 
-    return tell
+    return explain
 
 
-def tell_lie(mechanism: str) -> Tell:
-    def tell(sides: Sides, i: str, r: Any) -> Failure:
-        honest, lying = (traditional(mechanism).run(market) for market in (sides, sides.reporting(i, r)))
+def because_of_lie(mechanism: str) -> Reason:
+    def explain(sides: Sides, i: str) -> Failure:
+        run = traditional(mechanism).run
+        honest = run(sides)
+        lies = ((r, run(sides.reporting(i, r))) for r in rankings(sides.priorities.agents))
+        r, lying = next((r, won) for r, won in lies if prefers(sides.preferences, i, won[i], honest[i]))
         reason = (
             f"With her true list {i} gets {honest[i] or 'nothing'}. "
             f"By reporting [{listing(r)}] she gets {lying[i]}, which she prefers."
         )
         return Failure(reason, i, lying, honest, marked=((i, str(lying[i])),))
 
-    return tell
+    return explain
 
 
-def tell_blocking(sides: Sides, i: str, h: str) -> Failure:
+def because_of_blocking(sides: Sides, i: str, h: str) -> Failure:
     outcome = traditional("ttc").run(sides)
     holder = listing(a for a in outcome if outcome[a] == h)
     reason = (
@@ -93,7 +94,7 @@ def tell_blocking(sides: Sides, i: str, h: str) -> Failure:
     return Failure(reason, i, actual=outcome, marked=((i, h),))
 
 
-def tell_trade(sides: Sides, nu: Pairs) -> Failure:
+def because_of_trade(sides: Sides, nu: Pairs) -> Failure:
     outcome, better = traditional("da").run(sides), nu.matching(sides.preferences.agents)
     moves = [(a, h) for a, h in nu.pairs if h != outcome[a]]
     trade = listing(f"{a} moves from {outcome[a]} to {h}" for a, h in moves)

@@ -6,11 +6,13 @@ A certificate is itself a claim. `prove certificates` compares each with its pla
 from collections.abc import Callable
 
 from .definitions import acceptable, feasible, stable, wants
-from .logic import Formula, has_cycle, some
+from .logic import definition, has_cycle, some
 from .mechanisms import OUTCOMES
+from .terms import Formula
 from .vocabulary import Agent, Applicant, Institution, Market, Matching, first, list_of, lists, matched, prefers, room
 
 
+@definition
 def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
     """Stable, and this side cannot improve by a rotation. The same as `optimal`."""
     other = Institution if side is Applicant else Applicant
@@ -26,6 +28,7 @@ def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
     return stable(m, mu) & ~rotation
 
 
+@definition
 def trade_free(m: Market, mu: Matching) -> Formula:
     """Nobody can move to a free seat, and no ring of applicants can swap. The same as `pareto_efficient`."""
 

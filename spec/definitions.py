@@ -5,7 +5,8 @@ Each is written once, and serves both sides, partial lists and any number of sea
 
 from collections.abc import Callable
 
-from .logic import Formula, every, implies, restricted, same, some
+from .logic import definition, every, implies, named, restricted, same, some, those
+from .terms import Formula
 from .vocabulary import (
     Agent,
     Applicant,
@@ -27,12 +28,14 @@ from .vocabulary import (
 Menu = Callable[[Institution], Formula]
 
 
+@definition
 def wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
     """x would take y, into a free seat or in place of someone worse."""
     better = (matched(mu, x, z) & prefers(m, x, z, y) for z in others(x))
     return ~matched(mu, x, y) & lists(m, x, y) & room(m, x, better)
 
 
+@definition
 def feasible(m: Market, mu: Matching) -> Formula:
     """Nobody has more partners than seats."""
 
@@ -42,60 +45,72 @@ def feasible(m: Market, mu: Matching) -> Formula:
     return both_ways(lambda x, y: implies(matched(mu, x, y), fits(x, y)))
 
 
+@definition
 def acceptable(m: Market, mu: Matching) -> Formula:
     """Partners list each other."""
     return both_ways(lambda x, y: implies(matched(mu, x, y), lists(m, x, y)))
 
 
+@definition
 def blocks(m: Market, mu: Matching, a: Applicant, h: Institution) -> Formula:
     return wants(m, mu, a, h) & wants(m, mu, h, a)
 
 
+@definition
 def stable(m: Market, mu: Matching) -> Formula:
     blocked = some(blocks(m, mu, a, h) for a in Applicant for h in Institution)
     return feasible(m, mu) & acceptable(m, mu) & ~blocked
 
 
+@definition
 def tempts(m: Market, mu: Matching, nu: Matching, side: type[Agent]) -> Formula:
     """Someone on this side, placed by mu, wants what nu would give."""
     return some(matched(nu, x, y) & wants(m, mu, x, y) for x in side for y in others(x))
 
 
+@definition
 def rivals(m: Market, mu: Matching, nu: Matching, side: type[Agent]) -> Formula:
     """nu is a stable matching that someone on this side prefers."""
     return tempts(m, mu, nu, side) & stable(m, nu)
 
 
+@definition
 def optimal(m: Market, mu: Matching, side: type[Agent]) -> Formula:
     """The stable matching that everyone on this side likes best."""
     return stable(m, mu) & ~some(rivals(m, mu, nu, side) for nu in Matching)
 
 
+@definition
 def without(i: Applicant, formula: Formula) -> Formula:
     """The formula, said of the market that i has left."""
     return restricted(formula, Applicant, lambda a: ~same(a, i))
 
 
+@definition
 def stable_without(m: Market, i: Applicant, mu: Matching) -> Formula:
     return ~placed(mu, i) & without(i, stable(m, mu))
 
 
+@definition
 def institution_optimal_without(m: Market, i: Applicant, mu: Matching) -> Formula:
     """The matching of step 1 of alg:Phpm."""
     rival = some(without(i, tempts(m, mu, nu, Institution)) & stable_without(m, i, nu) for nu in Matching)
     return stable_without(m, i, mu) & ~rival
 
 
+@definition
 def dominates(m: Market, nu: Matching, mu: Matching) -> Formula:
     """nu is possible, is better than mu for some applicant, and is worse for none."""
     possible = feasible(m, nu) & acceptable(m, nu)
     return possible & tempts(m, mu, nu, Applicant) & ~tempts(m, nu, mu, Applicant)
 
 
+@definition
 def pareto_efficient(m: Market, mu: Matching) -> Formula:
     return feasible(m, mu) & acceptable(m, mu) & ~some(dominates(m, nu, mu) for nu in Matching)
 
 
+@definition
 def on_menu(f: Mechanism, m: Market, i: Applicant, h: Institution) -> Formula:
     """def:menu. Some report wins h for i, while the others' reports stay as they are."""
     return some(matched(f(reporting(m, i, r)), i, h) for r in Preference)
@@ -103,12 +118,14 @@ def on_menu(f: Mechanism, m: Market, i: Applicant, h: Institution) -> Formula:
 
 def gets_favourite(f: Mechanism, m: Market, i: Applicant, menu: Menu) -> Formula:
     """She gets the best that she lists of the menu, or nothing if she lists none of it."""
-    return every(
+    best = every(
         implies(matched(f(m), i, h), menu(h) & lists(m, i, h)) & implies(menu(h), ~wants(m, f(m), i, h))
         for h in Institution
     )
+    return named("gets_favourite", best, f, m, i, those(Institution, menu))
 
 
+@definition
 def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> Formula:
     """The truth wins i nothing that she does not list, and the lie wins her nothing better."""
     return every(
@@ -117,5 +134,6 @@ def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> F
     )
 
 
+@definition
 def strategyproof(f: Mechanism, m: Market, i: Applicant) -> Formula:
     return every(no_regret(m, i, f(m), f(reporting(m, i, r))) for r in Preference)

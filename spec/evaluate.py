@@ -6,11 +6,13 @@ The source is built from formulas alone. No name from a market ever enters it.
 from collections.abc import Callable
 from typing import Any
 
-from .logic import Term, conjuncts
+from .loops import Loop, plan
 from .memo import memo
-from .vocabulary import Applicant
+from .terms import Term, name_of
+from .vocabulary import Applicant, Market, Schedule
 
 _LISTS = {"preference": "preferences", "priority": "priorities"}
+_OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<"}
 
 
 @memo
@@ -20,23 +22,24 @@ def compiled(formula: Term, *variables: Term) -> Callable[..., Any]:
 
 def _code(term: Term) -> str:
     if term.is_variable:
-        return f"{type(term).__name__}_{term.symbol[1:]}"
+        return f"{type(term).__name__}_{name_of(term).encode().hex()}"  # Python would merge some unlike letters.
     match term.symbol, term.args:
         case "some", (body,):
-            return f"any({_cases(term.binds, body, True)})"
+            return f"any({_cases(term, body, True)})"
         case "every", (body,):
-            return f"(not any({_cases(term.binds, body, False)}))"
+            return f"(not any({_cases(term, body, False)}))"
         case "count", (body,):
-            return f"sum({_cases(term.binds, body, True)})"
+            return f"sum({_cases(term, body, True)})"
         case "cycle", (body,):
             x, y = term.binds
             arrows = f"[{_code(y)} for {_code(y)} in {_sort(y)} if {_code(body)}]"
             return f"bool(world['cycle']({{{_code(x)}: {arrows} for {_code(x)} in {_sort(x)}}}))"
         case "not", (p,):
             return f"(not {_code(p)})"
-        case "and" | "or" | "=" | "less", (p, q):
-            operator = {"=": "==", "less": "<"}.get(term.symbol, term.symbol)
-            return f"({_code(p)} {operator} {_code(q)})"
+        case "=", (Market() | Schedule() as x, y):
+            return f"world['same {type(x).__name__}']({_code(x)}, {_code(y)})"
+        case operator, (p, q) if operator in _OPERATORS:
+            return f"({_code(p)} {_OPERATORS[operator]} {_code(q)})"
         case "on", (ranking, y):
             return f"({_score(ranking, y)} is not None)"
         case "above", (ranking, y, z):
@@ -45,7 +48,7 @@ def _code(term: Term) -> str:
             return f"tuple({_code(m)}.{_LISTS[term.symbol]}.read({_code(x)}))"
         case "seats", (m, x):
             return "1" if isinstance(x, Applicant) else f"{_code(m)}.priorities.seats({_code(x)})"
-        case "matched", (mu, a, h):
+        case "matched" | "among", (mu, a, h):
             return f"({_code(h)} in {_code(mu)}.of_applicant[{_code(a)}])"
         case symbol, args:
             return f"world[{symbol!r}]({', '.join(map(_code, args))})"
@@ -62,24 +65,16 @@ def _score(ranking: Term, y: Term) -> str:
     return f"world['place']({_code(ranking)}, {_code(y)})"
 
 
-def _cases(variables: tuple[Term, ...], body: Term, positive: bool) -> str:
-    """A generator with an item for each case in which the body holds (or fails).
+def _cases(quantifier: Term, body: Term, positive: bool) -> str:
+    """A generator with an item for each case in which the body holds (or fails)."""
+    return f"True {' '.join(map(_loop, plan(quantifier.binds, body, positive)))}"
 
-    Each condition is tested as soon as its variables are known. A variable that must be someone's
-    partner ranges over those partners alone.
-    """
-    waiting, loops = conjuncts(body, positive), list[str]()
-    for at, v in enumerate(variables):
-        later = set(variables[at + 1 :])
-        ready = [(part, sign) for part, sign in waiting if later.isdisjoint(part.free)]
-        waiting = [part for part in waiting if part not in ready]
-        members = _sort(v)
-        for part, sign in ready:
-            if sign and part.symbol == "matched" and v in part.args[1:] and v not in part.args[0].free:
-                mu, a, h = map(_code, part.args)
-                members = f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
-                ready.remove((part, sign))
-                break
-        tests = "".join(f" if {'' if sign else 'not '}{_code(part)}" for part, sign in ready)
-        loops.append(f"for {_code(v)} in {members}{tests}")
-    return f"True {' '.join(loops)}"
+
+def _loop(loop: Loop) -> str:
+    v = loop.variable
+    members = _sort(v)
+    if loop.partner_in is not None:
+        mu, a, h = map(_code, loop.partner_in.args)
+        members = f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
+    tests = "".join(f" if {'' if positive else 'not '}{_code(part)}" for part, positive in loop.tests)
+    return f"for {_code(v)} in {members}{tests}"

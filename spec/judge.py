@@ -7,9 +7,9 @@ from . import definitions, vocabulary
 from .certificates import CERTIFIED, trade_free
 from .evaluate import compiled
 from .lists import Matching, Sides
-from .logic import Formula, Term, variable
 from .mechanisms import trading_cycles
 from .memo import memo
+from .terms import Formula, Term, variable
 from .values import Pairs, world_of
 
 _m, _i, _t = (variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i"), variable(vocabulary.Schedule, "t"))

@@ -6,27 +6,14 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any
 
 from ..text.files import read_json
-from .lists import Sides, Written
-from .validation import Parts, validate
+from .contents import Contents, Frozen, Parts
+from .lists import Sides
+from .validation import validate
 
-V = TypeVar("V")
 Rankings = Mapping[str, Sequence[str | Sequence[str]]]  # A nested list is a tie.
-
-
-def _refuse(*_: object, **__: object) -> NoReturn:
-    raise TypeError("a Market is immutable; build a new one from copies of its parts")
-
-
-class Frozen(dict[str, V]):
-    """A read-only dict that, unlike a mapping proxy, can be pickled and written as JSON."""
-
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Frozen, (dict(self),)
 
 
 class Market:
@@ -35,7 +22,7 @@ class Market:
     Ties in priorities are broken by `lottery`, and ties in preferences by `institution_order`.
     """
 
-    _parts: Parts
+    _contents: Contents
 
     def __init__(
         self,
@@ -47,39 +34,33 @@ class Market:
         institution_order: Sequence[str] | None = None,
     ) -> None:
         data = {"preferences": preferences, "priorities": priorities, "capacities": capacities}
-        vars(self)["_parts"] = validate(data | {"lottery": lottery, "institution_order": institution_order})
+        vars(self)["_contents"] = validate(data | {"lottery": lottery, "institution_order": institution_order})
 
     @staticmethod
     def load(path: str | PathLike[str]) -> Market:
-        return from_parts(validate(read_json(Path(path)), str(path)))
+        return from_json(read_json(Path(path)), str(path))
 
     @cached_property
     def preferences(self) -> Mapping[str, tuple[str, ...]]:
-        return Frozen(self._parts.preferences.lists)
+        return Frozen(self._contents.all_preferences())
 
     @cached_property
     def priorities(self) -> Mapping[str, tuple[str, ...]]:
-        return Frozen(self._parts.priorities.lists)
+        return Frozen(self._contents.all_priorities())
 
-    @cached_property
+    @property
     def capacities(self) -> Mapping[str, int]:
-        return Frozen(self._parts.capacities)
-
-    @cached_property
-    def _sides(self) -> Sides:
-        preferences, priorities, capacities = self._parts
-        return Sides(
-            Written(preferences.lists, {}, preferences.places), Written(priorities.lists, capacities, priorities.places)
-        )
-
-    def _key(self) -> tuple[object, ...]:  # The order of the applicants matters to serial dictatorship.
-        return (tuple(self.preferences.items()), frozenset(self.priorities.items()), frozenset(self.capacities.items()))
+        return self._contents.capacities
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Market) and self._key() == other._key()
+        if not isinstance(other, Market):
+            return NotImplemented
+        in_same_order = list(self.preferences) == list(other.preferences)  # That matters to serial dictatorship.
+        return in_same_order and as_json(self) == as_json(other)
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        lists = tuple(self.preferences.items()), frozenset(self.priorities.items())
+        return hash((lists, frozenset(self.capacities.items())))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Market is immutable")
@@ -88,7 +69,7 @@ class Market:
         raise AttributeError("a Market is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return from_parts, (self._parts,)
+        return market_of, (parts_of(self),)
 
     def __repr__(self) -> str:
         return f"Market({', '.join(f'{key}={value!r}' for key, value in as_json(self).items())})"
@@ -97,19 +78,30 @@ class Market:
 # These are functions, not methods, so that the public class has only what users may rely on.
 
 
-def from_parts(parts: Parts) -> Market:
+def market_of(contents: Contents) -> Market:
+    """The other way to make a market: from contents that need no validation."""
     market = object.__new__(Market)
-    vars(market)["_parts"] = parts
+    vars(market)["_contents"] = contents
     return market
 
 
+def from_json(data: object, source: str = "", *, allow_unbroken: bool = False) -> Market:
+    return market_of(validate(data, source, allow_unbroken=allow_unbroken))
+
+
+def contents_of(market: Market) -> Contents:
+    return market._contents  # pyright: ignore[reportPrivateUsage]
+
+
 def parts_of(market: Market) -> Parts:
-    return market._parts  # pyright: ignore[reportPrivateUsage]
+    """The market written out. That decides every list of a market which is decided as it is read."""
+    contents = contents_of(market)
+    return contents if isinstance(contents, Parts) else validate(contents.to_json())
 
 
 def sides_of(market: Market) -> Sides:
     """The market behind the query interface."""
-    return market._sides  # pyright: ignore[reportPrivateUsage]
+    return contents_of(market).sides
 
 
 def size_of(market: Market) -> tuple[int, int]:
@@ -118,12 +110,8 @@ def size_of(market: Market) -> tuple[int, int]:
 
 
 def as_json(market: Market) -> dict[str, Any]:
-    """A market file's content, in fresh dicts and lists."""
-    return {
-        "preferences": {name: list(entries) for name, entries in market.preferences.items()},
-        "priorities": {name: list(entries) for name, entries in market.priorities.items()},
-        "capacities": dict(market.capacities),
-    }
+    """A market file's content, whole, in fresh dicts and lists."""
+    return contents_of(market).to_json()
 
 
 def numbered(n: int, m: int) -> tuple[tuple[str, ...], tuple[str, ...]]:

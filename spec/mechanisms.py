@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .definitions import optimal
-from .logic import Formula, Number, every, how_many, implies, same, some
+from .logic import definition, every, how_many, implies, same, some
+from .terms import Formula, Number
 from .vocabulary import (
     Agent,
     Applicant,
@@ -33,15 +34,18 @@ def each_takes_her_best(m: Market, mu: Matching, is_open: Callable[[Applicant, A
     )
 
 
+@definition
 def left_by_earlier(m: Market, mu: Matching, a: Applicant, h: Agent) -> Formula:
     return room(m, h, (matched(mu, b, h) & chooses_before(b, a) for b in Applicant))
 
 
+@definition
 def serial_dictatorship(m: Market, mu: Matching) -> Formula:
     """def:SD. Each takes her best of what the earlier applicants leave."""
     return each_takes_her_best(m, mu, lambda a, h: left_by_earlier(m, mu, a, h))
 
 
+@definition
 def immediate_acceptance(m: Market, mu: Matching) -> Formula:
     """Boston. Seats go to those who rank the institution highest, and among them by priority."""
 
@@ -58,16 +62,19 @@ def immediate_acceptance(m: Market, mu: Matching) -> Formula:
     return each_takes_her_best(m, mu, is_open)
 
 
+@definition
 def still_open(m: Market, mu: Matching, t: Schedule, now: Applicant, h: Agent) -> Formula:
     """h has a seat left in the round in which the applicant `now` leaves."""
     return room(m, h, (matched(mu, b, h) & leaves_before(t, b, now) for b in Applicant))
 
 
+@definition
 def points_to(m: Market, t: Schedule, now: Applicant, h: Agent, b: Applicant) -> Formula:
     """b is h's best remaining applicant in the round in which the applicant `now` leaves."""
     return first(list_of(m, h), b, lambda c: ~leaves_before(t, c, now))
 
 
+@definition
 def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
     """def:TTC. Applicants leave in rounds, and the trades of each round form cycles."""
 

@@ -2,35 +2,18 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import count
 from numbers import Real
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from ..text.errors import Problems
 from ..text.quoting import quoted, suggestion
+from .contents import Frozen, Parts, Places, Side
 from .lists import SHORT
 
 KEYS = ("preferences", "priorities", "capacities", "lottery", "institution_order")
 _NOT_MODELLED = re.compile("couple|room|reserv|superv|lectur|quota|minim|lower|group|pool|shared", re.IGNORECASE)
-Places = dict[str, int]
-
-
-@dataclass
-class Side:
-    lists: dict[str, tuple[str, ...]] = field(default_factory=dict[str, tuple[str, ...]])
-    # For long lists with no tie: each name's place, which checking them works out anyway.
-    places: dict[str, Places] = field(default_factory=dict[str, Places])
-    # For each list with a tie: the places as written, where tied names share one.
-    tiers: dict[str, Places] = field(default_factory=dict[str, Places])
-    # For each list with a tie that nothing breaks: the places after the others are broken.
-    unbroken: dict[str, Places] = field(default_factory=dict[str, Places])
-
-
-class Parts(NamedTuple):
-    preferences: Side
-    priorities: Side
-    capacities: dict[str, int]
 
 
 def validate(data: object, source: str = "", *, allow_unbroken: bool = False) -> Parts:
@@ -53,20 +36,23 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     institutions = _Names("an institution", {name: name for name in priorities}, problems)
 
     order = institutions.order(top.get("institution_order"), "institution_order")
-    lottery: Any = top.get("lottery")
-    if isinstance(lottery, Mapping):
-        drawn = _object(cast(object, lottery), "lottery", problems).items()
+    drawn: Any = top.get("lottery")
+    lottery, lotteries = None, None
+    if isinstance(drawn, Mapping):
         lotteries = {
             owner: applicants.order(names, f"lottery[{quoted(owner)}]")
-            for owner, names in drawn
+            for owner, names in _object(cast(object, drawn), "lottery", problems).items()
             if institutions.knows(owner, "lottery")
         }
     else:
-        lotteries = dict.fromkeys(priorities, applicants.order(lottery, "lottery"))
+        lottery = applicants.order(drawn, "lottery")
     parts = Parts(
         institutions.side(preferences, "preferences", dict.fromkeys(preferences, order) if order else {}),
-        applicants.side(priorities, "priorities", lotteries),
-        dict.fromkeys(priorities, 1) | _capacities(top.get("capacities"), institutions),
+        applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {})),
+        Frozen(dict.fromkeys(priorities, 1) | _capacities(top.get("capacities"), institutions)),
+        lottery,
+        lotteries,
+        order,
     )
     if not allow_unbroken:
         _refuse_ties(parts.preferences, "preferences", "institution_order", problems)

@@ -77,6 +77,18 @@ def _sooner(times: Mapping[str, int], a: str, b: str) -> bool:
     return times[a] < times[b]
 
 
+def _same_market(one: Sides, other: Sides) -> bool:
+    return all(
+        list(ours.read(x)) == list(theirs.read(x)) and ours.seats(x) == theirs.seats(x)
+        for ours, theirs in zip(one, other, strict=True)
+        for x in ours.agents
+    )
+
+
+def _same_schedule(one: Mapping[str, int], other: Mapping[str, int]) -> bool:
+    return all(_sooner(one, a, b) == _sooner(other, a, b) for a, b in permutations(one, 2))
+
+
 def _better_than(ranking: tuple[str, ...], name: str) -> tuple[str, ...]:
     return ranking[: _place(ranking, name)]
 
@@ -90,6 +102,8 @@ class World(dict[str, Any]):
             "above": _above,
             "place": _place,
             "cycle": find_cycle,
+            "same Market": _same_market,
+            "same Schedule": _same_schedule,
             "reporting": Sides.reporting,
             "nothing": tuple,
             "only": _only,

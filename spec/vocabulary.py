@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from .logic import Formula, Number, Term, declare, every, how_many, some
+from .logic import definition, every, how_many, some
+from .terms import Formula, Number, Term, declare
 
 
 class Applicant(Term): ...
@@ -23,7 +24,12 @@ class Priority(Term):
 class Market(Term): ...
 
 
-class Matching(Term): ...
+class Matching(Term):
+    """Gives each applicant at most one institution. It need not respect seats or lists."""
+
+
+class Offers(Term):
+    """Any set of applicant-institution pairs."""
 
 
 class Schedule(Term):
@@ -49,6 +55,7 @@ leaves_before = declare("leaves_before", Formula, (Schedule, Applicant, Applican
 _preference = declare("preference", Preference, (Market, Applicant))
 _priority = declare("priority", Priority, (Market, Institution))
 _matched = declare("matched", Formula, (Matching, Applicant, Institution))
+_among = declare("among", Formula, (Offers, Applicant, Institution))
 
 
 @cache
@@ -74,10 +81,12 @@ def list_of(m: Market, x: Agent) -> Ranking:
     return _preference(m, x) if isinstance(x, Applicant) else _priority(m, x)
 
 
+@definition
 def lists(m: Market, x: Agent, y: Agent) -> Formula:
     return on(list_of(m, x), y)
 
 
+@definition
 def prefers(m: Market, x: Agent, y: Agent, z: Agent) -> Formula:
     """x lists both, and ranks y above z."""
     return above(list_of(m, x), y, z)
@@ -92,6 +101,11 @@ def matched(mu: Matching, x: Agent, y: Agent) -> Formula:
     return _matched(mu, x, y) if isinstance(x, Applicant) else _matched(mu, y, x)
 
 
+def among(s: Offers, x: Agent, y: Agent) -> Formula:
+    return _among(s, x, y) if isinstance(x, Applicant) else _among(s, y, x)
+
+
+@definition
 def placed(mu: Matching, x: Agent) -> Formula:
     return some(matched(mu, x, y) for y in others(x))
 

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from hypothesis.strategies import SearchStrategy
 
 from ..hunt import by_hypothesis
-from ..hunt.space import Space, assuming, parse_size
+from ..hunt.assumptions import assuming
+from ..hunt.space import Space, parse_size
 from ..spec.market import Market
 
 __all__ = ["markets"]

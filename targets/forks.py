@@ -4,10 +4,14 @@ import os
 import signal
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
+from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, Generic, TypeVar
+
+from .process import reaper
+from .stopwatch import TICK, Stopwatch
 
 A = TypeVar("A")
 T = TypeVar("T")
@@ -17,38 +21,41 @@ class Lost(Exception):
     """The copy died, or did not end in time."""
 
 
-def _fork(work: Callable[[Connection], None]) -> tuple[int, Connection]:
-    ours: Any
-    theirs: Any
-    ours, theirs = Pipe()
-    with warnings.catch_warnings(action="ignore"):  # Python warns of any other thread, such as a test runner's.
-        pid = os.fork()
-    if pid == 0:
-        try:
-            ours.close()
-            work(theirs)
-        finally:
-            os._exit(0)
-    theirs.close()
-    return pid, ours
+class _Copy:
+    def __init__(self, work: Callable[[Connection], None]) -> None:
+        theirs: Any
+        self.connection, theirs = Pipe()
+        with warnings.catch_warnings(action="ignore"):  # Python warns of any other thread, such as a test runner's.
+            self._pid = os.fork()
+        if self._pid == 0:
+            try:
+                self.connection.close()
+                work(theirs)
+            finally:
+                os._exit(0)
+        theirs.close()
+        self._reaper = reaper(self._pid)
 
+    def answer(self, seconds: float) -> Any:
+        watch = Stopwatch(self._pid)
+        with suppress(EOFError):
+            while watch.read() < seconds:
+                if self.connection.poll(TICK):
+                    return self.connection.recv()
+        raise Lost
 
-def _end(pid: int, connection: Connection) -> None:
-    connection.close()
-    with suppress(OSError):
-        os.kill(pid, signal.SIGKILL)
-        os.waitpid(pid, 0)
+    def close(self) -> None:
+        with self._reaper:
+            self._reaper.kill()
+        self.connection.close()
+        with suppress(OSError):
+            os.kill(self._pid, signal.SIGKILL)
+            os.waitpid(self._pid, 0)
 
 
 def in_copy(function: Callable[[], T], seconds: float) -> T:
-    pid, connection = _fork(lambda theirs: theirs.send(function()))
-    try:
-        with suppress(EOFError):
-            if connection.poll(min(seconds, 1e6)):
-                return connection.recv()
-        raise Lost
-    finally:
-        _end(pid, connection)
+    with closing(_Copy(lambda theirs: theirs.send(function()))) as copy:
+        return copy.answer(seconds)
 
 
 class Snapshot(Generic[A, T]):
@@ -59,15 +66,15 @@ class Snapshot(Generic[A, T]):
             while True:
                 argument, seconds = connection.recv()
                 try:
-                    connection.send(in_copy(lambda argument=argument: function(argument), seconds))
+                    connection.send(in_copy(partial(function, argument), seconds))
                 except Lost:
                     connection.send(None)
 
-        self._pid, self._connection = _fork(serve)
+        self._copy = _Copy(serve)
 
     def __call__(self, argument: A, seconds: float) -> T | None:
-        self._connection.send((argument, seconds))
-        return self._connection.recv()
+        self._copy.connection.send((argument, seconds))
+        return self._copy.connection.recv()
 
     def close(self) -> None:
-        _end(self._pid, self._connection)
+        self._copy.close()

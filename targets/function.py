@@ -5,20 +5,25 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, cast
 
+from ..hunt.result import Failure, SetAside
 from ..text.errors import BadInput
-from .user_code import describe, load_function
+from ..text.quoting import printable
+from .shipping import fingerprints
+from .user_code import describe, load_function, own_frames, place_of
 
+_MOST_FRAMES = 8
 Request = dict[str, Any]  # A market, with `applicant` or `matching` where the spec needs them.
 
 
 class Crash(BaseException):
     """The target gave no usable answer. Not an Exception, so that a user's property does not catch it."""
 
-    def __init__(self, kind: str, reason: str, error: str) -> None:
-        super().__init__(kind, reason, error)
-        self.kind, self.reason, self.error = kind, reason, error
+    def __init__(self, kind: str, reason: str, error: str, frames: str | None = None) -> None:
+        super().__init__(kind, reason, error, frames)
+        self.failure = Failure(reason, error=error, kind=kind, traceback=frames)
 
 
 def takes_seats(function: Callable[..., Any], extra: str | None) -> bool:
@@ -45,10 +50,23 @@ def call(function: Callable[..., Any], request: Request) -> Any:
     keywords = {key: value for key, value in request.items() if key not in ("preferences", "priorities")}
     try:
         return _plain(function(request["preferences"], request["priorities"], **keywords))
-    except SystemExit as error:
-        raise Crash("exit", "The target exited.", describe(error)) from None
-    except Exception as error:
-        raise Crash(type(error).__name__, "The target raised an exception.", describe(error)) from None
+    except (Exception, SystemExit) as error:
+        kind = type(error).__name__
+        if not isinstance(error, RecursionError):  # Which may strike anywhere.
+            kind += f" at {place_of(error)}"
+        reason = "The target exited." if isinstance(error, SystemExit) else "The target raised an exception."
+        raise Crash(kind, reason, describe(error), _traceback(error)) from None
+
+
+def _traceback(error: BaseException) -> str:
+    lines = dict.fromkeys(
+        printable(f"{Path(frame.filename).name}, line {frame.lineno}, in {frame.name}: {(frame.line or '')[:120]}")
+        for frame in own_frames(error)
+    )
+    shown = list(lines)
+    if len(shown) > _MOST_FRAMES:
+        shown[2 : 2 - _MOST_FRAMES] = ["..."]
+    return "\n".join(shown)
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
@@ -70,7 +88,10 @@ def _opaque(value: object) -> str:
 
 
 def _serve(reference: str, extra: str) -> None:
-    """Answers one request a line. The target gets no input, and what it prints goes to standard error."""
+    """Answers one request a line, and `null` with the fingerprints of its modules.
+
+    The target gets no input, and what it prints goes to standard error.
+    """
     requests, replies = os.fdopen(os.dup(0), encoding="utf-8"), os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -85,10 +106,15 @@ def _serve(reference: str, extra: str) -> None:
     except BadInput as error:
         return reply(unloadable=str(error))
     for line in requests:
+        if line == "null\n":
+            reply(answer=fingerprints())
+            continue
         try:
             reply(answer=call(function, json.loads(line)))
         except Crash as crash:
             reply(crash=crash.args)
+        except SetAside:
+            reply(set_aside=True)
 
 
 if __name__ == "__main__":

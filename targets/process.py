@@ -9,21 +9,28 @@ import subprocess
 import termios
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from time import monotonic
 from typing import Any
 
 from ..text.errors import BadInput
 from ..text.quoting import printable
+from .stopwatch import TICK, Stopwatch
 
 _LONGEST_LINE = 2**26
 
 
-class Silent(Exception):
-    """No answer came in time."""
+class Silent(BaseException):
+    """No answer came in time. Not an Exception, so that a user's property does not catch it."""
 
 
 class Died(Exception):
     pass
+
+
+def reaper(pid: int) -> subprocess.Popen[bytes]:
+    """Kills that process, or that group if it is negative, once we are gone, even if we were killed."""
+    nowhere = subprocess.DEVNULL
+    command = ["sh", "-c", f"read _; kill -9 {pid}"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, start_new_session=True)
 
 
 class Process:
@@ -35,20 +42,14 @@ class Process:
             )
         except OSError as error:
             raise BadInput(f"--command: {command[0]} cannot be started: {error.strerror}") from None
-        # When its input closes, this kills the program and its children, even if we were killed first.
-        self._reaper = subprocess.Popen(
-            ["sh", "-c", f"read _; kill -9 -{self._child.pid}"],
-            stdin=pipe,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
+        self._reaper = reaper(-self._child.pid)
         assert self._child.stdin and self._child.stdout and self._child.stderr
-        self._in, self._out, self._err = (
-            f.fileno() for f in (self._child.stdin, self._child.stdout, self._child.stderr)
-        )
+        self._in = self._child.stdin.fileno()
+        self._out = self._child.stdout.fileno()
         os.set_blocking(self._in, False)
-        self._open, self._buffer, self._said, self._unsent = [self._out, self._err], bytearray(), b"", b""
+        self._open = [self._out, self._child.stderr.fileno()]
+        self._buffer = bytearray()
+        self._said = self._unsent = b""
 
     @property
     def said(self) -> str:
@@ -72,19 +73,23 @@ class Process:
         """Whether it has begun to take the request. Until then it is still starting."""
         return not any(fcntl.ioctl(self._in, termios.FIONREAD, bytes(4)))
 
+    def close_input(self) -> None:
+        assert self._child.stdin
+        self._unsent = b""
+        self._child.stdin.close()
+
     def receive(self, seconds: float) -> Any:
-        """The next line that is JSON. Other lines are the program's own talk."""
-        deadline = monotonic() + seconds
+        """The next line that is JSON, within so much of its own time. Other lines are the program's own talk."""
+        watch = Stopwatch(self._child.pid)
         while True:
             while (end := self._buffer.find(b"\n")) >= 0:
                 line, self._buffer = bytes(self._buffer[:end]), self._buffer[end + 1 :]
                 with suppress(ValueError, RecursionError):
                     return json.loads(line)
                 self._said = (self._said + line + b"\n")[-4000:]
-            if monotonic() > deadline or len(self._buffer) > _LONGEST_LINE:
+            if watch.read() >= seconds or len(self._buffer) > _LONGEST_LINE:
                 raise Silent
-            wait = min(0.05, max(0, deadline - monotonic()))
-            readable, writable, _ = select.select(self._open, [self._in] if self._unsent else [], [], wait)
+            readable, writable, _ = select.select(self._open, [self._in] if self._unsent else [], [], TICK / 2)
             if writable:
                 self._write()
             for source in readable:

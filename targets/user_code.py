@@ -2,8 +2,10 @@
 
 import importlib
 import importlib.util
+import inspect
 import os
 import sys
+import sysconfig
 import traceback
 from collections.abc import Callable, Generator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -15,9 +17,13 @@ from typing import Any, TextIO
 from ..text.errors import BadInput
 from ..text.quoting import printable, suggestion
 
-_OURS = tuple(
-    str(Path(__file__).parent.parent / folder) for folder in ("conformance", "hunt", "proofs", "spec", "targets")
-)
+_FOLDERS = ("app", "conformance", "hunt", "impls", "office", "oracles", "proofs", "spec", "targets", "text")
+_OURS = tuple(f"{Path(__file__).parent.parent / folder}{os.sep}" for folder in _FOLDERS)
+_STANDARD = sysconfig.get_path("stdlib")
+
+
+def is_ours(file: str) -> bool:
+    return file.startswith(_OURS)
 
 
 @cache
@@ -39,14 +45,31 @@ def silenced() -> Generator[None]:
         os.close(saved)
 
 
-def describe(error: BaseException) -> str:
-    """The error in its own words, and the last place in the user's code that it passed."""
-    text = traceback.format_exception_only(error)[-1].strip()[:500]
-    places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
-    places = [(file, line) for file, line in places if not file.startswith(("<", *_OURS))]
+def is_standard(file: str) -> bool:
+    return file.startswith("<frozen") or (file.startswith(_STANDARD) and not is_installed(file))
+
+
+def is_installed(file: str) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+
+
+def own_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """Where the error passed through the user's code and packages, outermost first."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return [frame for frame in frames if not (is_ours(frame.filename) or is_standard(frame.filename))]
+
+
+def place_of(error: BaseException) -> str:
+    """The last place in the user's code that it passed, if any."""
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
-        places = [(error.filename, error.lineno)]
-    return printable(text + "".join(f" ({Path(file).name}, line {line})" for file, line in places[-1:]))
+        return f"{Path(error.filename).name}, line {error.lineno}"
+    return "".join(f"{Path(frame.filename).name}, line {frame.lineno}" for frame in own_frames(error)[-1:])
+
+
+def describe(error: BaseException) -> str:
+    """The error in its own words, with its place."""
+    text = traceback.format_exception_only(error)[-1].strip()[:500]
+    return printable(f"{text} ({place})" if (place := place_of(error)) else text)
 
 
 def load_module(where: str) -> ModuleType:
@@ -81,3 +104,13 @@ def load_function(reference: str) -> Callable[..., Any]:
     if not callable(function):
         raise BadInput(f"{where}: has no function `{name}`{suggestion(name, dir(module))}")
     return function
+
+
+def name_of(code: str | Callable[..., Any]) -> str:
+    """How the command line would name it, where it can."""
+    if isinstance(code, str):
+        return code
+    name = getattr(code, "__qualname__", type(code).__name__)
+    if "<" in name or not inspect.isfunction(code) or not Path(code.__code__.co_filename).is_file():
+        return name.rpartition(".")[2]
+    return f"{code.__module__ if '.' in code.__module__ else os.path.relpath(code.__code__.co_filename)}:{name}"

@@ -11,6 +11,10 @@ class NoConclusion(RuntimeError):
     """A solver gave up, or time ran out. Never a pass."""
 
 
+class Disagreement(NoConclusion):
+    """Two solvers, or a solver and plain Python, gave different answers. Nothing else that they say counts."""
+
+
 class Problems:
     """Collects what is wrong with one input, so that it can all be mended at once."""
 

@@ -10,18 +10,28 @@ from . import console
 from .console import Html, Json
 from .verdicts import Cluster, Jobs, Junit, Seed
 
+Command = Annotated[str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")]
+Assume = Annotated[list[str] | None, Option(metavar="A", help="What the target may rely on. Repeatable.")]
+Engine = Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")]
+Budget = Annotated[float | None, Option(metavar="SECONDS", help="Time for the search: 10, or more for slow code.")]
+Size = Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")]
+MinSize = Annotated[str | None, Option(metavar="NxM", help="No market smaller than this.")]
+Timeout = Annotated[float, Option(metavar="SECONDS", help="A longer call on a small market is a hang.")]
+
 
 def check(
-    against: Annotated[str, Option(metavar="SPEC", help="A spec from `list`, or path.py:function.")],
+    against: Annotated[list[str], Option(metavar="SPEC", help="A spec from `list`, or path.py:function. Repeatable.")],
     target: Annotated[str | None, Argument(help="path.py:function, module:function or an implementation.")] = None,
-    command: Annotated[str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")] = None,
-    assume: Annotated[list[str] | None, Option(metavar="A", help="What the target may rely on. Repeatable.")] = None,
-    engine: Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")] = "auto",
-    budget: Annotated[float, Option(metavar="SECONDS", help="Time for the search.")] = 10,
-    size: Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")] = None,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="A longer call on a small market is a hang.")] = 2,
+    command: Command = None,
+    assume: Assume = None,
+    engine: Engine = "auto",
+    budget: Budget = None,
+    size: Size = None,
+    min_size: MinSize = None,
+    timeout: Timeout = 2,
+    first: Annotated[bool, Option("--first", help="Stop at the first fault.")] = False,
     seed: Seed = 0,
-    save: Annotated[Path | None, Option(metavar="FILE", help="Keep the counterexample.")] = None,
+    save: Annotated[Path | None, Option(metavar="FILE", help="Keep the first counterexample.")] = None,
     replay: Annotated[str | None, Option(metavar="FILE", help="Try only this counterexample or market.")] = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -29,14 +39,14 @@ def check(
     html: Html = None,
     json: Json = False,
 ) -> None:
-    """Hunt for a market on which matching code is wrong."""
+    """Hunt for the markets on which matching code is wrong."""
     from ..checking import check
 
     with console.progress() as progress:
         result = check(
             target, against, command=command, assume=assume or (), engine=engine, budget=budget, size=size,
-            timeout=timeout, seed=seed, save=save, replay=replay, junit=junit, html=html, jobs=jobs or 1,
-            cluster=cluster, _progress=progress,
+            min_size=min_size, timeout=timeout, seed=seed, first=first, save=save, replay=replay, junit=junit,
+            html=html, jobs=jobs or 1, cluster=cluster, _progress=progress,
         )  # fmt: skip
     if json:
         console.emit(result.to_json())

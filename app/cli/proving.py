@@ -13,8 +13,14 @@ from .console import Html, Json
 from .verdicts import Cluster, Deep, Jobs, Junit, Seed, finish
 
 
-def _verdict(result: Result) -> str:
-    return result.verdict + ("" if not result.counterexample else ", as expected" if as_expected(result) else " (!)")
+def _row(result: Result) -> tuple[str, str, str]:
+    verdict = result.verdict
+    if result.counterexample:
+        verdict += ", as expected" if as_expected(result) else " (!)"
+    scope = f"{result.scope}."
+    if result.trusts is not None:
+        scope += f" Trusts: {', '.join(result.trusts) or 'only the solver'}."
+    return result.name, verdict, scope
 
 
 def prove(
@@ -52,11 +58,7 @@ def prove(
         for result in results:
             if lines := arguments.get(result.name):
                 console.say(f"{result.name}: {result.verdict}", *lines, "")
-        trusts = [
-            f" Trusts: {', '.join(r.trusts) or 'only the solver'}." if r.trusts is not None else "" for r in results
-        ]
-        console.table(
-            ["claim", "verdict", "scope"],
-            ((r.name, _verdict(r), f"{r.scope}.{t}") for r, t in zip(results, trusts, strict=True)),
-        )
+        console.table(["claim", "verdict", "scope"], map(_row, results))
+        if stated := [f"{result.name}: {result.statement}" for result in results if result.statement]:
+            console.say("", "As understood, for all values of the variables:", *stated)
     finish(results, json, **{"steps": arguments} if steps else {})

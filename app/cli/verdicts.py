@@ -6,6 +6,7 @@ from typing import Annotated, NoReturn
 from typer import Exit, Option
 
 from ...hunt.result import Result, as_expected, exit_code
+from ...text.quoting import printable
 from ..reports import text
 from . import console
 
@@ -17,6 +18,9 @@ Deep = Annotated[bool, Option("--deep", help="Cover every partial 3x3 market. Th
 
 
 def finish(results: list[Result], json: bool, **more: object) -> NoReturn:
+    for result in results:
+        if result.bad_input:
+            console.note(f"error: {printable(result.scope)}")
     if json:
         console.emit({"results": [result.to_json() for result in results], **more})
     else:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, cast
 
-from ...hunt.result import Counterexample, Result
+from ...hunt.result import Counterexample, Promises, Result
 from ...hunt.space import show_size
 from ...spec.market import Market, size_of
 from ...text.quoting import counted, listing, printable
@@ -62,23 +62,88 @@ def wrapped(paragraph: str, indent: int = 2) -> str:
     )
 
 
+def is_large(market: Market) -> bool:
+    return max(size_of(market)) > MOST_ROWS
+
+
+def in_brief(found: Counterexample) -> str:
+    """A market that is too large to print."""
+    market = found.market
+    n, m = size_of(market)
+    entries = sum(map(len, [*market.preferences.values(), *market.priorities.values()]))
+    seats = counted(sum(market.capacities.values()), "seat")
+    brief = f"{counted(n, 'applicant')} and {counted(m, 'institution')}, with {seats} and {entries:,} names on lists"
+    return f"{brief}; saved in {found.saved_in}" if found.saved_in else brief
+
+
+def how_small(found: Counterexample) -> str:
+    return "no market with fewer agents fails" if found.minimal else "shrunk, but a smaller one may fail too"
+
+
 def counterexample(found: Counterexample) -> str:
-    preferences, priorities = lists(found.market)
-    lines = [f"  market ({show_size(size_of(found.market))}, each list best first)"]
-    lines += columns([*((f"{x}:", row) for x, row in preferences), *((f"{x}:", row) for x, row in priorities)], 4)
-    return "\n".join([*lines, *columns(answers(found)), "", f"  {printable(found.reason)}"])
+    if is_large(found.market):
+        lines = [f"  market: {printable(in_brief(found))}"]
+    else:
+        lines = [f"  market ({show_size(size_of(found.market))}, each list best first)"]
+        lines += columns(((f"{x}:", row) for side in lists(found.market) for x, row in side), 4)
+    lines += columns(answers(found))
+    lines += [f"    {frame}" for frame in (found.traceback or "").splitlines()]
+    lines += ["", f"  {printable(found.reason)}"]
+    if found.replay:
+        lines += ["", f"  replay: {printable(found.replay)}"]
+    return "\n".join(lines)
+
+
+def kind_of(found: Counterexample) -> str:
+    if found.error is None:
+        return "wrong answer"
+    return {"hang": "hang", "shape": "misshapen answer"}.get(found.kind, "crash")
+
+
+def title(found: Counterexample) -> str:
+    return f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against} ({how_small(found)})"
+
+
+def promised(promises: Promises) -> str:
+    options = [f"--assume {name}" for name in promises.assume]
+    options += [
+        f"{name} {size}" for name, size in (("--size", promises.size), ("--min-size", promises.min_size)) if size
+    ]
+    return " ".join(options)
+
+
+def summary(found: Result) -> list[str]:
+    """The sentences that open a report."""
+    lines = [f"statement: {found.statement}"] if found.statement else []
+    lines.append(f"against {found.against}: {found.scope}" if found.against else found.scope)
+    if found.trusts is not None:
+        lines.append(f"trusts: {', '.join(found.trusts) or 'nothing but the solver'}")
+    if found.findings and len(found.findings) > 1:
+        kinds = (f"a {kind_of(it)} at {show_size(size_of(it.market))}" for it in found.findings)
+        lines.append(f"{len(found.findings)} findings: {', '.join(kinds)}")
+    if found.passes_with:
+        lines.append(f"It passes with {promised(found.passes_with)}")
+    return lines
 
 
 def headline(found: Result) -> str:
-    runs = f", {found.runs:,} runs" if found.runs else ""
+    runs = f", {counted(found.runs, 'run')}" if found.runs else ""
     return printable(f"{found.name}: {found.verdict} ({found.engine}{runs}, {found.seconds:.1f} s)")
 
 
 def result(found: Result) -> str:
-    lines = [headline(found), wrapped(found.scope)]
-    lines += (
-        [wrapped(f"trusts: {', '.join(found.trusts) or 'nothing but the solver'}")] if found.trusts is not None else []
-    )
-    lines += ["", counterexample(found.counterexample)] if found.counterexample else []
-    lines += ["", f"  replay: {printable(found.replay)}"] if found.replay else []
+    lines = [headline(found), *map(wrapped, summary(found))]
+    for number, finding in enumerate(found.findings or (), 1):
+        lines.append("")
+        if found.engine != "replay":
+            lines.append(printable(f"{number}. {title(finding)}"))
+        lines.append(counterexample(finding))
+    if found.counterexample and not found.findings:
+        lines += ["", counterexample(found.counterexample)]
+    if promises := found.passes_with:
+        lines += [
+            "",
+            "These pass today:",
+            *(f"  {printable(line)}" for line in (promises.command, promises.pytest) if line),
+        ]
     return "\n".join(lines)

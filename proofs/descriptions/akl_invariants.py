@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...hunt.lazy import each, walks
 from ...hunt.result import Failure
-from ...impls.akl import Resuming, Watch, akl, improve
+from ...impls.akl import NoInstitution, Resuming, Watch, akl, improve
 from ...impls.augmented import augment
 from ...impls.brute_force import singleton_menu
 from ...impls.da import da
@@ -24,8 +24,8 @@ class Broken(Exception):
 def reporting_breaks(check: Callable[[], None], applicant: str | None = None) -> Failure | None:
     try:
         check()
-    except (Broken, LookupError) as error:
-        return Failure(f"{error}.", applicant, kind=type(error).__name__)
+    except (Broken, NoInstitution) as error:
+        return Failure(f"{error}.", applicant)
     return None
 
 

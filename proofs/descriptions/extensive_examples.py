@@ -1,17 +1,21 @@
 """Two extensive-form descriptions: the second-price auction (fig:full-menu-only-2pa), and serial dictatorship."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cache
 from typing import Any
 
 from ...hunt.result import Result
+from ...impls.choices import MenuInOutcome
+from ...impls.sd import sd_for
 from ...oracles import brute
+from ...spec.lists import Lists, Written
 from ...spec.market import Market, numbered, sides_of
 from ...spec.values import rankings
 from ...text.errors import NoConclusion
 from ..claim import Run
 from .extensive_form import Break, Description, Environment, Profile, Vertex, check_menu, check_menu_in_outcome, unfold
 
+Describe = Callable[[Lists, Lists, str], MenuInOutcome]
 LOSE = "lose"
 _MOST_PROFILES = 300_000
 
@@ -51,17 +55,22 @@ def school_choice(n: int, m: int) -> Environment:
     return Environment([rankings(institutions)] * n, oracle)
 
 
-def taking_turns(n: int, m: int, i: int) -> Description:
-    """The state is what each earlier applicant took. In this formal sense, staying unmatched is on the menu."""
-    _, institutions = numbered(n, m)
+def taking_turns(n: int, m: int, i: int, describe: Describe = sd_for) -> Description:
+    """The graph of the real code. A state is the lists read so far, and what the code makes of them labels it.
 
-    def vertex(layer: int, taken: Any) -> Vertex:
-        own = taken[i] if layer > i else None
+    In this formal sense, staying unmatched is on the menu.
+    """
+    applicants, institutions = numbered(n, m)
+
+    def vertex(layer: int, read: Any) -> Vertex:
+        lists = dict.fromkeys(applicants, ()) | dict(zip(applicants, read, strict=False))
+        described = describe(Written(lists), Written(dict.fromkeys(institutions, ())), applicants[i])
+        outcome = tuple(described.finish().values())
+        own = outcome[i] if layer > i else None
         if layer == n:
-            return Vertex(own=own, outcome=taken)
-        left = [h for h in institutions if h not in taken]
-        edges = {ranking: (*taken, next((h for h in ranking if h in left), None)) for ranking in rankings(institutions)}
-        return Vertex(layer, edges, frozenset([None, *left]), own)
+            return Vertex(own=own, outcome=outcome)
+        edges = {ranking: (*read, ranking) for ranking in rankings(institutions)}
+        return Vertex(layer, edges, frozenset([None, *described.menu]), own)
 
     return unfold((), vertex)
 

@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Collection, Iterator
 from itertools import product
+from math import factorial
 
 from ...hunt.result import Result
 from ...impls import IMPLEMENTATIONS
 from ...oracles.circuit import TRUE, Literal
-from ...oracles.ground import Ground, Order, Profile
+from ...oracles.ground import Ground
 from ...oracles.solver import Solver
+from ...oracles.unknowns import Order, Profile
 from ...spec import vocabulary
-from ...spec.logic import variable
 from ...spec.market import Market, sides_of
+from ...spec.terms import variable
 from ...spec.vocabulary import da, matched, only, reporting
 from ...text.errors import NoConclusion
-from ..bounded import is_possible
+from ..bounded import is_possible, require_consistent
 from ..claim import Run
 from .memory import peak
 
@@ -79,8 +81,7 @@ def first_false(run: Run, family: Family, optional: Collection[Entry], facts: It
             if (outcome[a] == g) == ((entry not in dropped) == when_listed):
                 raise NoConclusion("the solver's counterexample did not recur in plain Python")
             return f"false when i lists only {report}, and these entries are dropped: {dropped}"
-    if not solver.possible():
-        raise NoConclusion("the assumptions contradict each other")
+    require_consistent(solver)
     return None
 
 
@@ -93,7 +94,7 @@ def _lemma(
     bits, cells = len(family.links), peak(IMPLEMENTATIONS["da.remember-all"], family.market(), "i")
     scope = (
         f"the whole family at n = {family.n} (2^{len(optional(family))} profiles); "
-        f"{note.format(bits=bits, cells=cells)}"
+        f"{note.format(bits=bits, cells=cells, matching=factorial(family.n).bit_length())}"
     )
     figures = {"n": family.n, "bits_forced": bits, "cells_kept_by_remember_all": cells}
     return run.result("bounded", solver, scope, size=(family.n + 1, family.n), figures=figures)
@@ -105,5 +106,5 @@ def must_read(run: Run) -> Result:
 
 
 def must_remember(run: Run) -> Result:
-    note = "that forces {bits} bits, and da.remember-all keeps {cells} cells there"
+    note = "that forces {bits} bits, where a matching takes {matching}, and da.remember-all keeps {cells} cells there"
     return _lemma(run, lambda family: family.links, Family.must_remember, note)

@@ -7,6 +7,7 @@ from ...hunt.lazy import each
 from ...hunt.result import Failure, Property, Result
 from ...impls import traditional
 from ...impls.brute_force import singleton_menu
+from ...impls.choices import favourite
 from ...impls.ipda import ipda
 from ...impls.ttc_menu import Trading
 from ...impls.unroll import Node, Unroll
@@ -19,13 +20,6 @@ from .unroll_invariants import unroll_finishes, unroll_invariants
 class OnlyTheChainIsTerminal(Unroll):
     def terminal(self, match: Matching, chain: list[Node]) -> set[str]:
         return {self.i, *(d for d, _ in chain)}
-
-
-class AlwaysUnrolls(Unroll):
-    def chain_to_unroll(self, choice: str | None) -> list[Node]:
-        if (self.i, choice) not in self.dag.predecessors:
-            raise LookupError(f"{self.i} lists nothing on her menu, so Phase 2 has no top pick and no chain to unroll")
-        return super().chain_to_unroll(choice)
 
 
 class KeepsDeletedNodes(Unroll):
@@ -68,6 +62,14 @@ def gives_the_menu(mechanism: str, step: Callable[[Lists, Lists, str], Set[str]]
     return None
 
 
+def has_a_top_pick(market: Market) -> Failure | None:
+    sides = sides_of(market)
+    for i in each(market, sides.preferences.agents):
+        if favourite(sides.preferences, i, Unroll(*sides, i).phase_1()) is None:
+            return Failure(f"{i} lists nothing on her menu, so Phase 2 has no top pick and no chain to unroll.", i)
+    return None
+
+
 def _search(prop: Property, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
     def check(run: Run) -> Result:
         size = run.settings.size
@@ -77,7 +79,7 @@ def _search(prop: Property, assume: Collection[str] = ONE_SEAT) -> Callable[[Run
 
 
 UNROLL_TERMINAL = _search(partial(unroll_finishes, kind=OnlyTheChainIsTerminal))
-UNROLL_NO_PICK = _search(partial(unroll_finishes, kind=AlwaysUnrolls))
+UNROLL_NO_PICK = _search(has_a_top_pick, ONE_SEAT | {"complete"})
 UNROLL_STALE_NODES = _search(partial(unroll_invariants, kind=KeepsDeletedNodes), ONE_SEAT | {"mutual"})
 UNROLL_SOURCES = _search(partial(unroll_invariants, kind=AlwaysAddsANode), ONE_SEAT | {"mutual"})
 MANY_TO_ONE = _search(partial(gives_the_menu, "da", only_matches), {"positive-seats"})

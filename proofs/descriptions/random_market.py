@@ -30,8 +30,8 @@ def rank(sides: Sides) -> int:
 def exact(measure: Callable[[Sides], int], n: int) -> Fraction:
     space, size = Space(assume=ONE_SEAT | {"complete"}), (n + 1, n)
     total = exhaustive.count(space, size)
-    markets = (market for cell in exhaustive.cells(space, size, total) for market in cell.markets())
-    return Fraction(sum(measure(sides_of(market)) * market.weight() for market in markets), total)
+    runs = (run for cell in exhaustive.cells(space, size, total) for run in cell.runs())
+    return Fraction(sum(measure(run.sides) * run.weight() for run in runs), total)
 
 
 def simulated(n: int, seed: int) -> list[tuple[float, float]]:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ...spec.logic import Formula, every, for_all, implies, same, variable
+from ...spec.logic import every, for_all, implies, same
+from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
     Agent,

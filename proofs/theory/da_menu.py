@@ -11,7 +11,8 @@ from ...spec.definitions import (
     wants,
     without,
 )
-from ...spec.logic import Formula, every, implies, same, variable
+from ...spec.logic import every, implies, same
+from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
     Applicant,

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from ...spec.definitions import acceptable, feasible, optimal, stable, tempts, wants
-from ...spec.logic import Formula, every, implies, same, variable
+from ...spec.logic import every, implies, named, same
+from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,
@@ -82,7 +83,10 @@ def _correctness(
 
     # Small hypotheses keep each query easy: `final` is all that matters about a run that has stopped.
     tried = every(same(asked(z, w), matched(mu, z, w) | wants(m, mu, z, w)) for z in side for w in other)
-    result, final = run.stops(s) & held(asked, mu, side), run.reaches(s) & held(asked, mu, side) & tried
+    result, final = (
+        run.stops(s) & named("held", held(asked, mu, side), m, s, mu, side),
+        run.reaches(s) & held(asked, mu, side) & tried,
+    )
     finished = step(
         f"{name}-finished",
         "At the end, each has proposed to her match and to everyone whom she prefers.",

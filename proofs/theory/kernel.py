@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from weakref import WeakSet
+from typing import NoReturn
+from weakref import WeakValueDictionary
 
-from ...spec.logic import Formula, T, Term, fixed, for_all, implies, some, substitute, variable
+from ...spec.logic import fixed, for_all, implies, some
+from ...spec.terms import Formula, T, Term, substitute, variable
 from ...spec.vocabulary import Agent, Applicant, Institution, Ranking, both_ways, first, on
 from ...text.errors import NoConclusion
 from .axioms import AXIOMS
@@ -30,7 +32,16 @@ class Proof:
     name: str = ""
     says: str = ""
 
+    __hash__ = object.__hash__
+
+    def __eq__(self, other: object) -> NoReturn:
+        raise Refused("Python's `==`, `!=` and `in` cannot compare proofs")
+
+    def __bool__(self) -> NoReturn:
+        raise Refused("a proof has no truth value: join proofs with &, not with Python's `and`, `or` or `if`")
+
     def __and__(self, other: Proof) -> Proof:
+        _require_made(other)
         return _rule(Proof(self.statement & other.statement, (self, other)))
 
     def at(self, **terms: Term) -> Proof:
@@ -63,20 +74,25 @@ class Theorem:
     queries: int
 
 
-_made: WeakSet[Proof] = WeakSet()
+_made: WeakValueDictionary[int, Proof] = WeakValueDictionary()
+
+
+def _require_made(*proofs: object) -> None:
+    if not all(id(proof) in _made for proof in proofs):
+        raise Refused("a fact must be a proof that the kernel made, such as theorem(name) or step(...)")
 
 
 def _rule(proof: Proof) -> Proof:
-    if type(proof.statement) is not Formula or not all(premise in _made for premise in proof.premises):
-        raise Refused("a proof is built from formulas, and from proofs that the kernel made")
-    _made.add(proof)
+    _require_made(*proof.premises)
+    if type(proof.statement) is not Formula:
+        raise Refused(f"a goal must be a formula, not a {type(proof.statement).__name__}")
+    _made[id(proof)] = proof
     return proof
 
 
 def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool]) -> Theorem:
     """The solver is given each step's name and its SMT-LIB script."""
-    if proof not in _made:
-        raise Refused("the kernel did not make this proof")
+    _require_made(proof)
     parts = list(proof.parts())
     queries = [part for part in parts if part.by_solver]
     scripts = ((part.name, smtlib(*(fact.statement for fact in part.premises), ~part.statement)) for part in queries)
@@ -133,8 +149,9 @@ def induction(
     """The invariant holds in every state reached, if `start` shows it at first, and the facts from s to t."""
     holds = fixed(invariant, process.state)
     _require_arbitrary(s, t, holds(process.start), *process.inputs)
-    base = step(f"{name}.start", "", holds(process.start), start)
-    kept = step(f"{name}.kept", "", implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t)), *facts)
+    base = step(f"{name}.start", "It holds at the start.", holds(process.start), start)
+    onward = implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t))
+    kept = step(f"{name}.kept", "Every step keeps it.", onward, *facts)
     return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
 
 
@@ -148,10 +165,11 @@ def termination(
         return some(is_done(new, a, h) & ~is_done(old, a, h) for a in Applicant for h in Institution)
 
     _require_arbitrary(s, t, gain(process.start, process.start), *process.inputs)
-    grows = step(f"{name}.grows", "", implies(process.step(s, t), gain(s, t) & ~gain(t, s)), *facts)
+    progress = implies(process.step(s, t), gain(s, t) & ~gain(t, s))
+    grows = step(f"{name}.grows", "Every step adds a pair, and takes none away.", progress, *facts)
     return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
 
 
 def _require_arbitrary(s: Term, t: Term, *rest: Term) -> None:
-    if s == t or not (s.is_variable and t.is_variable) or any(v in term.free for v in (s, t) for term in rest):
+    if s is t or not (s.is_variable and t.is_variable) or any(v in term.free for v in (s, t) for term in rest):
         raise Refused("the two states must be variables that occur nowhere else")

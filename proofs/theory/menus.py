@@ -1,7 +1,8 @@
 """What holds of the menus of every mechanism (sec:def-menu)."""
 
 from ...spec.definitions import Menu, gets_favourite, on_menu, strategyproof
-from ...spec.logic import Formula, declare, every, implies, same, variable
+from ...spec.logic import every, implies, same
+from ...spec.terms import Formula, declare, variable
 from ...spec.vocabulary import Applicant, Institution, Market, Matching, Mechanism, Preference, matched, only, reporting
 from .kernel import Proof, axiom, step
 

@@ -12,9 +12,10 @@ from typing import Any
 from ...oracles import brute
 from ...spec.evaluate import compiled
 from ...spec.lists import Sides, Written
-from ...spec.logic import Formula, Term, conjuncts, for_all, variable
+from ...spec.logic import for_all
 from ...spec.market import numbered
 from ...spec.mechanisms import OUTCOMES
+from ...spec.terms import Formula, Term, conjuncts, variable
 from ...spec.values import World
 from ...spec.vocabulary import Market
 from .processes import APDA, DELAYED, IPDA, TTC, Process
@@ -43,22 +44,9 @@ class Model(World):
         applicants, institutions = numbered(n, m)
         super().__init__(applicants, institutions)
         self.update(STATES)
-        rows = product(*[self["Preference"]] * n, *[self["Priority"]] * m)
-        markets = {
-            row: Sides(
-                Written(dict(zip(applicants, row, strict=False))),
-                Written(dict(zip(institutions, row[n:], strict=True))),
-            )
-            for row in rows
-        }
-        lists = {sides: row for row, sides in markets.items()}
-
-        def reporting(sides: Sides, i: str, report: tuple[str, ...]) -> Sides:
-            row, at = lists[sides], applicants.index(i)
-            return markets[*row[:at], report, *row[at + 1 :]]
-
+        self._markets: dict[tuple[tuple[str, ...], ...], Sides] = {}
         oracle = brute.world(applicants, institutions)
-        self.update({name: cache(oracle[name]) for name in OUTCOMES}, Market=list(lists), reporting=reporting)
+        self.update({name: cache(oracle[name]) for name in OUTCOMES}, reporting=cache(self._reporting))
         self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)
         self["Proposals"] = _states([[pair] for pair in product(applicants, institutions)])
         sides = ((applicants, institutions), (institutions, applicants))
@@ -67,25 +55,53 @@ class Model(World):
         for process in (APDA, IPDA, TTC, DELAYED):
             self._add(process)
 
+    def __missing__(self, sort: str) -> Any:
+        if sort != "Market":
+            return super().__missing__(sort)
+        lists = [self["Preference"]] * len(self["Applicant"]) + [self["Priority"]] * len(self["Institution"])
+        self[sort] = list(map(self._market_with, product(*lists)))
+        return self[sort]
+
+    def _market_with(self, lists: tuple[tuple[str, ...], ...]) -> Sides:
+        """Equal markets are one object, so that what is worked out about one can be kept."""
+        if lists not in self._markets:
+            preferences = dict(zip(self["Applicant"], lists, strict=False))
+            priorities = dict(zip(self["Institution"], lists[len(preferences) :], strict=True))
+            self._markets[lists] = Sides(Written(preferences), Written(priorities))
+        return self._markets[lists]
+
+    def market(self, sides: Sides) -> Sides:
+        owners = self["Applicant"], self["Institution"]
+        return self._market_with(tuple(tuple(side.read(x)) for side, xs in zip(sides, owners, strict=True) for x in xs))
+
+    def _reporting(self, sides: Sides, i: str, report: tuple[str, ...]) -> Sides:
+        return self.market(sides.reporting(i, report))
+
     def _add(self, process: Process[Any]) -> None:
         s, t = variable(process.state, "s"), variable(process.state, "t")
         is_step = partial(compiled(process.step(s, t), s, t, *process.inputs), self)
 
+        def onward(old: State, *inputs: Any) -> Iterator[State]:
+            return (new for new in self[process.state.__name__] if is_step(old, new, *inputs))
+
         @cache
-        def run(*inputs: Any) -> dict[State, list[State]]:
-            """Each state that is reached, with the states one step on."""
-            reached, waiting = dict[State, list[State]](), [State()]
+        def reached(*inputs: Any) -> set[State]:
+            found, waiting = set[State](), [State()]
             while waiting:
-                if (old := waiting.pop()) not in reached:
-                    reached[old] = [new for new in self[process.state.__name__] if is_step(old, new, *inputs)]
-                    waiting += reached[old]
-            return reached
+                if (old := waiting.pop()) not in found:
+                    found.add(old)
+                    waiting += onward(old, *inputs)
+            return found
 
         def reaches(state: State, *inputs: Any) -> bool:
-            return state in run(*inputs)
+            return state in reached(*inputs)
 
+        @cache
         def end(*inputs: Any) -> State:
-            return next((state for state, onward in run(*inputs).items() if not onward), State())
+            run = [State()]
+            while (new := next(onward(run[-1], *inputs), None)) is not None and new not in run:
+                run.append(new)
+            return run[-1]
 
         self.update({f"{process.name}.reaches": reaches, f"{process.name}.end": end})
 
@@ -94,7 +110,7 @@ class Model(World):
         for part, positive in conjuncts(formula):
             assert isinstance(part, Formula)
             main: Term = next((v for v in part.free if isinstance(v, Market)), variable(Market, "m"))
-            holds = compiled(for_all(part if positive else ~part, *(v for v in part.free if v != main)), main)
+            holds = compiled(for_all(part if positive else ~part, *(v for v in part.free if v is not main)), main)
             yield from (sides for sides in (markets if main in part.free else markets[:1]) if not holds(self, sides))
 
 

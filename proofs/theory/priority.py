@@ -1,7 +1,8 @@
 """Higher priority never hurts an applicant: the application that follows thrm:phpm-correctness."""
 
 from ...spec.definitions import stable, wants
-from ...spec.logic import Formula, every, implies, same, variable
+from ...spec.logic import definition, every, implies, same
+from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -24,8 +25,9 @@ from .menus import REPORT
 m, i, h, nu = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Matching, "nu")
 
 
-def _priority_monotone() -> Proof:
-    up = variable(Market, "up")
+@definition
+def lifted(m: Market, up: Market, i: Applicant) -> Formula:
+    """`up` is m, but for i's standing higher on some institutions' lists."""
 
     def lifts(h: Institution, a: Applicant, b: Applicant) -> Formula:
         kept = same(prefers(m, h, a, b), prefers(up, h, a, b)) & same(lists(m, h, a), lists(up, h, a))
@@ -33,7 +35,12 @@ def _priority_monotone() -> Proof:
         return (same(a, i) | same(b, i) | kept) & implies(lists(m, h, i), no_lower)
 
     same_reports = every(same(list_of(m, a), list_of(up, a)) for a in Applicant)
-    raised = same_reports & every(lifts(g, a, b) for g in Institution for a in Applicant for b in Applicant)
+    return same_reports & every(lifts(g, a, b) for g in Institution for a in Applicant for b in Applicant)
+
+
+def _priority_monotone() -> Proof:
+    up = variable(Market, "up")
+    raised = lifted(m, up, i)
     after, reports = reporting(up, i, NOTHING), EMPTY_LIST & REPORT.at(m=up, r=NOTHING)
     unmoved = step(
         "raise-unmoved",

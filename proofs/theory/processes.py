@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Generic
 
-from ...spec.logic import Formula, SortError, T, Term, declare, every, fixed, implies, same, some, variable
+from ...spec.logic import definition, every, fixed, implies, named, same, some
+from ...spec.terms import Formula, SortError, T, Term, declare, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,
@@ -40,7 +41,8 @@ class Process(Generic[T]):
         return self._reaches(s, *(inputs or self.inputs))
 
     def stops(self, s: T) -> Formula:
-        return self.reaches(s) & ~some(self.step(s, t) for t in self.state)
+        stuck = ~some(self.step(s, t) for t in self.state)
+        return named(f"{self.name}.stops", self.reaches(s) & stuck, s, *self.inputs)
 
     def end(self, *inputs: Term) -> T:
         """Where one run, chosen arbitrarily, stops."""
@@ -113,6 +115,7 @@ def cycles(arrow: Relation) -> Formula:
     return both_ways(lambda x, y: implies(arrow(x, y), goes_on(x, y)))
 
 
+@definition
 def open_to(m: Market, s: Trades, x: Agent, y: Agent) -> Formula:
     """x may point to y. An applicant points only to an institution that lists her."""
     return ~left(s, y) & lists(m, y, x) if isinstance(x, Applicant) else ~left(s, y)
@@ -129,6 +132,7 @@ def recorded(s: Trades, t: Trades, takes: Relation) -> Formula:
     return stays_out & both_ways(lambda x, y: same(took(t, x, y), took(s, x, y) | takes(x, y)))
 
 
+@definition
 def trade(m: Market, s: Trades, t: Trades) -> Formula:
     """Some cycles leave, or some agents with nothing to point to, or both."""
     someone_leaves = some(left(t, a) & ~left(s, a) for a in Applicant)

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ...spec.logic import Formula, Term
+from ...spec.terms import Formula, Term
 from ...text.errors import NoConclusion
 
 _QUANTIFIERS = {"every": "forall", "some": "exists", "count": "exists"}

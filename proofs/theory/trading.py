@@ -1,7 +1,8 @@
 """Top trading cycles: the order does not matter (def:TTC), and the menu theorem (thrm:MTR-TTC-UB)."""
 
 from ...spec.definitions import gets_favourite, on_menu, strategyproof
-from ...spec.logic import Formula, every, implies, same, variable
+from ...spec.logic import definition, every, implies, same
+from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,
@@ -24,6 +25,7 @@ s, t, u, v = (variable(Trades, name) for name in "stuv")
 _LIE, _START, _CYCLE = reporting(m, i, r), axiom("no-trades"), axiom("some-cycle")
 
 
+@definition
 def tidy(s: Trades) -> Formula:
     """Whoever has traded has left."""
     return both_ways(lambda x, y: implies(took(s, x, y), left(s, x) & left(s, y)))
@@ -34,6 +36,7 @@ def _within(s: Trades, u: Trades) -> Formula:
     return both_ways(lambda x, y: implies(took(s, x, y) & (left(u, x) | left(u, y)), took(u, x, y)))
 
 
+@definition
 def agree(s: Trades, u: Trades) -> Formula:
     return _within(s, u) & _within(u, s)
 

@@ -27,7 +27,9 @@ SLOW_TO_SHRINK = (
 
 def caught(name, **options):
     """The budget is only a ceiling: the search ends at the first failure."""
-    return check(PROGRAMS[name].load(), against=PROGRAMS[name].spec, **{"budget": 60, "timeout": 1} | options)
+    return check(
+        PROGRAMS[name].load(), against=PROGRAMS[name].spec, **{"budget": 60, "timeout": 1, "first": True} | options
+    )
 
 
 @pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in SLOW_TO_SHRINK])

@@ -8,14 +8,15 @@ from hypothesis import given, settings
 
 from matchproof import Market, menu, strategies
 from matchproof.hunt import exhaustive, generators, stress
+from matchproof.hunt.assumptions import ASSUMPTIONS, conform
 from matchproof.hunt.engines import Plan
 from matchproof.hunt.lazy import every_order
 from matchproof.hunt.result import Failure, Result, exit_code, witness
-from matchproof.hunt.search import hunt
+from matchproof.hunt.search import Budget, hunt
 from matchproof.hunt.shrink import shrink
-from matchproof.hunt.space import ASSUMPTIONS, Space, conform
+from matchproof.hunt.space import Space
 from matchproof.impls.da import da
-from matchproof.spec.market import as_json, sides_of, size_of
+from matchproof.spec.market import sides_of, size_of
 
 ONE_SEAT = Space((3, 3), frozenset({"one-seat"}))
 
@@ -43,7 +44,7 @@ def test_counts_of_markets():
 )
 def test_the_cells_hold_each_market_of_the_space_once(assume):
     def every(space):
-        return [Market(**as_json(lazy)) for cell in exhaustive.cells(space, (2, 2), 40) for lazy in cell.markets()]
+        return [Market(**run.to_json()) for cell in exhaustive.cells(space, (2, 2), 40) for run in cell.runs()]
 
     space = Space(assume=frozenset(assume))
     markets = every(space)
@@ -119,7 +120,7 @@ def test_stress_markets_keep_to_the_space(assume):
 
 
 def test_no_time_is_no_pass():
-    assert hunt("x", Plan("auto", Space()), passes, seconds=0).verdict == "unknown"
+    assert hunt("x", Plan("auto", Space()), passes, budget=Budget(0)).verdict == "unknown"
 
 
 def test_exit_codes():

@@ -11,7 +11,8 @@ from conftest import DATA, PITFALL, needs_data, sample
 from matchproof import BadInput, Market, menu, run
 from matchproof.conformance import verify, verify_market
 from matchproof.hunt import generators, stress
-from matchproof.hunt.search import quietly, run_all
+from matchproof.hunt.jobs import run_all
+from matchproof.hunt.search import quietly
 from matchproof.hunt.workers import Workers
 from matchproof.impls import IMPLEMENTATIONS
 from matchproof.spec.market import as_json, sides_of

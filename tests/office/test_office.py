@@ -13,8 +13,8 @@ from matchproof.impls import MECHANISMS
 from matchproof.office.explain import explain
 from matchproof.spec import definitions, judge, vocabulary
 from matchproof.spec.evaluate import compiled
-from matchproof.spec.logic import variable
 from matchproof.spec.market import as_json, sides_of
+from matchproof.spec.terms import variable
 from matchproof.spec.values import Pairs, world_of
 
 m, mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")

@@ -8,7 +8,7 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
-from matchproof.impls import IMPLEMENTATIONS, akl, augmented, da, da_menu, unroll
+from matchproof.impls import IMPLEMENTATIONS, akl, augmented, da, da_menu, sd, unroll
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.descriptions import (
@@ -151,9 +151,26 @@ def test_a_broken_auction_is_rejected_with_its_profile(layer, state, change, pro
 def test_a_wrong_outcome_is_rejected():
     description, environment = (extensive_examples.taking_turns(2, 2, 0), extensive_examples.school_choice(2, 2))
     assert extensive_form.check_outcome(description, environment) is None
-    broken = edited(description, 2, ("h1", "h2"), outcome=("h1", None))
+    broken = edited(description, 2, (("h1",), ("h2",)), outcome=("h1", None))
     assert extensive_form.check_outcome(broken, environment).profile == (("h1",), ("h2",))
     assert extensive_form.check_menu_in_outcome(broken, environment, 0)
+
+
+def test_the_extensive_form_is_that_of_the_real_code():
+    def forgets_what_is_taken(preferences, priorities, i):
+        return sd.sd_for(preferences, priorities, i)._replace(menu=set(priorities.agents))
+
+    description = extensive_examples.taking_turns(2, 2, 1, forgets_what_is_taken)
+    assert "(b)" in extensive_form.check_menu_in_outcome(description, extensive_examples.school_choice(2, 2), 1).reason
+
+
+def test_a_crash_refutes_no_printed_claim():
+    class Crashes(unroll.Unroll):
+        def phase_2(self):
+            return {}["anything"]
+
+    with pytest.raises(KeyError):
+        search(lambda market: unroll_invariants.unroll_finishes(market, Crashes))
 
 
 def test_contracts_need_the_law_of_aggregate_demand():

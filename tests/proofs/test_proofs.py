@@ -16,7 +16,8 @@ from matchproof.proofs.ledger import CLAIMS, THEOREMS
 from matchproof.proofs.solvers import Solving
 from matchproof.proofs.theory import axioms, da_menu, deferred, kernel, processes
 from matchproof.spec.definitions import optimal, stable
-from matchproof.spec.logic import SortError, implies, same
+from matchproof.spec.logic import implies, same
+from matchproof.spec.terms import SortError
 from matchproof.spec.vocabulary import Applicant, da, ipda, lists, matched
 from matchproof.text.errors import NoConclusion
 

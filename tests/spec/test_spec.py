@@ -9,8 +9,9 @@ from matchproof import BadInput, Market, run
 from matchproof.oracles import brute
 from matchproof.spec import judge
 from matchproof.spec import vocabulary as v
-from matchproof.spec.logic import Formula, SortError, every, same, substitute, variable
+from matchproof.spec.logic import every, same
 from matchproof.spec.market import sides_of
+from matchproof.spec.terms import Formula, SortError, substitute, variable
 
 GOOD = {"preferences": {"ana": ["north"], "bo": []}, "priorities": {"north": ["ana", "bo"]}}
 

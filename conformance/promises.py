@@ -1,0 +1,54 @@
+"""The weakest promises that rule some markets out: assumptions, and a least size."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+
+from ..hunt.assumptions import ASSUMPTIONS
+from ..hunt.result import Size
+from ..hunt.space import Space
+from ..spec.market import Market, size_of
+
+Promise = str | Size  # An assumption, or a least size.
+_LEAST_SIZES: dict[Promise, int] = {(2, 1): 3, (1, 2): 3, (3, 1): 8, (1, 3): 8}
+_NARROWNESS = {name: assumption.narrowness for name, assumption in ASSUMPTIONS.items()} | _LEAST_SIZES
+_TEXTBOOK: list[Promise] = ["marriage", "plain-names", (3, 3)]
+
+
+def keeps(market: Market, promise: Promise) -> bool:
+    if isinstance(promise, str):
+        return ASSUMPTIONS[promise].holds(market)
+    return all(map(int.__ge__, size_of(market), promise))
+
+
+def under(space: Space, promises: Iterable[Promise]) -> Space:
+    for promise in promises:
+        if isinstance(promise, str):
+            space = space.assuming(promise)
+        else:
+            space = replace(space, least=(max(space.least[0], promise[0]), max(space.least[1], promise[1])))
+    return space
+
+
+def narrowest(space: Space) -> list[Space]:
+    """A fault that shows in each of these is no matter of promises."""
+    textbook = under(space, _TEXTBOOK)
+    if textbook.is_empty:
+        textbook = replace(textbook, least=space.least)
+    return [] if textbook.is_empty else [textbook, textbook.assuming("owners")]
+
+
+@cache
+def _weakest_first() -> list[tuple[Promise, ...]]:
+    sets = (chosen for size in range(len(_NARROWNESS) + 1) for chosen in combinations(_NARROWNESS, size))
+    return sorted(sets, key=lambda chosen: sum(map(_NARROWNESS.__getitem__, chosen)))
+
+
+def weakest(space: Space, failing: Collection[Market]) -> tuple[Promise, ...] | None:
+    """Each of the markets breaks one of these. So each is needed, and none could be weaker."""
+    broken = {frozenset(promise for promise in _NARROWNESS if not keeps(market, promise)) for market in failing}
+    for chosen in _weakest_first():
+        if not any(promises.isdisjoint(chosen) for promises in broken) and not under(space, chosen).is_empty:
+            return chosen
+    return None

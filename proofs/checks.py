@@ -1,0 +1,61 @@
+"""The three ways to check a statement in the spec's logic: for every size, at one size, or to refute it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..hunt.result import Result, Size
+from ..spec.notation import readable
+from ..spec.terms import Formula
+from ..text.errors import NoConclusion
+from .bounded import Statement, smallest_first
+from .claim import Claim, Run
+from .confirming import Reason
+from .theory import kernel
+from .theory.kernel import Proof
+
+Check = Callable[[Run], Result]
+EVERY_SIZE = "markets of every size, partial lists, 1 seat each; about the definitions, not about the Python"
+
+
+def for_every_size(run: Run, proof: Proof) -> Result:
+    solving = run.settings.solving
+    theorem = kernel.check(proof, solving.is_unsatisfiable)
+    result = run.result("proved", solving.solver, EVERY_SIZE, statement=readable(theorem.statement))
+    return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
+
+
+def at_size(formula: Formula, default: Size = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
+    return lambda run: Statement(formula, seats).at(run, run.settings.size or default)
+
+
+def all_of(*checks: Check, note: str = "") -> Check:
+    """The first check's result, if the others hold as well."""
+
+    def check(run: Run) -> Result:
+        results = [each(run) for each in checks]
+        off = next((result for result in results if result.verdict != "bounded"), None)
+        statement = " and ".join(f"({result.statement})" for result in results)
+        return off or replace(results[0], scope=f"{results[0].scope}{note and '; ' + note}", statement=statement)
+
+    return check
+
+
+def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded: Check | None = None) -> Claim:
+    """`states` pins what the proof must prove. `bounded` serves `--size`, where that speaks of runs."""
+    sized = bounded or at_size(proof.statement)
+
+    def check(run: Run) -> Result:
+        if (shown := readable(proof.statement)) != states:
+            raise NoConclusion(f"the proof is of another statement than the ledger's: {shown}")
+        return sized(run) if run.settings.size else for_every_size(run, proof)
+
+    return Claim(name, paper, says, check, proof=proof)
+
+
+def refuted(name: str, paper: str, says: str, formula: Formula, reason: Reason) -> Claim:
+    def check(run: Run) -> Result:
+        statement = Statement(formula, reason=reason)
+        size = run.settings.size
+        return statement.at(run, size) if size else statement.smallest(run, smallest_first(4))
+
+    return Claim(name, paper, says, check, "refuted")

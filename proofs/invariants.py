@@ -1,0 +1,109 @@
+"""Checks that the proofs for every size are about what the Python does."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from ..hunt.generators import Block
+from ..hunt.lazy import each, every_order, lazy_run
+from ..hunt.result import Failure, Result
+from ..hunt.space import Space
+from ..impls.choices import Pick
+from ..impls.da import da
+from ..impls.ipda import ipda
+from ..impls.ttc import ttc
+from ..impls.ttc_menu import Trading
+from ..spec import vocabulary
+from ..spec.evaluate import compiled
+from ..spec.lists import Matching, Sides
+from ..spec.logic import for_all
+from ..spec.market import Market, sides_of
+from ..spec.memo import memo
+from ..spec.terms import Formula, Term, variable
+from ..spec.values import Pairs, World
+from .claim import ONE_SEAT, Run
+from .theory.deferred import in_order, unrejected
+from .theory.model import STATES, State
+from .theory.processes import APDA, DELAYED, IPDA, TTC, Process, Proposals, Trades, held, proposed
+from .theory.trading import agree, tidy
+
+m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")
+mu, nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
+p, q, s, t, u = (variable(Proposals, "s"), variable(Proposals, "t"), *(variable(Trades, name) for name in "stu"))
+
+
+def _after_proposal(process: Process[Proposals], side: type[vocabulary.Agent]) -> Formula:
+    asked = proposed(q)
+    return process.step(p, q) & in_order(asked, side) & held(asked, mu, side) & for_all(unrejected(asked, side), nu)
+
+
+_AFTER_PROPOSAL: dict[Callable[..., Matching], Formula] = {
+    da: _after_proposal(APDA, vocabulary.Applicant),
+    ipda: _after_proposal(IPDA, vocabulary.Institution),
+}
+_AFTER_TRADE = {process: process.step(s, t) & tidy(t) & agree(t, u) for process in (TTC, DELAYED)}
+
+
+@memo
+def _world(applicants: tuple[str, ...], institutions: tuple[str, ...]) -> World:
+    world = World(applicants, institutions)
+    world.update(STATES)
+    return world
+
+
+def _holds(formula: Formula, sides: Sides, values: dict[Term, object]) -> bool:
+    world = _world(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
+    return compiled(formula, m, *values)(world, sides, *values.values())
+
+
+def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bool:
+    states, fits = [State()], list[bool]()
+
+    def watch(x: str, y: str, match: Matching) -> None:
+        states.append(states[-1] | {(x, y) if run is da else (y, x)})
+        fits.append(_holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())}))
+
+    run(*sides, pick=pick, watch=watch)
+    return all(fits)
+
+
+def _trade_states(sides: Sides, cycles: Iterable[Matching]) -> list[State]:
+    states = [State()]
+    for cycle in cycles:
+        gone = dict(states[-1])
+        back = {(h, next(d for d in sides.priorities.read(h) if d not in gone)) for h in cycle.values() if h}
+        states.append(states[-1] | set(cycle.items()) | back)
+    return states
+
+
+def _trades_fit(sides: Sides, pick: Pick, applicant: str) -> bool:
+    cycles, delayed = list[Matching](), list[Matching]()
+    ttc(*sides, pick=pick, watch=cycles.append)
+    Trading(*sides, watch=delayed.append).describe(applicant)
+    runs = {TTC: _trade_states(sides, cycles), DELAYED: _trade_states(sides, delayed)}
+    return all(
+        _holds(_AFTER_TRADE[process], sides, {s: old, t: new, u: other, i: applicant})
+        for process, states in runs.items()
+        for old, new in pairwise(states)
+        for other in runs[TTC]
+    )
+
+
+def follows_the_proofs(market: Market) -> Failure | None:
+    """Each step of the real algorithms is a step of the proofs' processes, and keeps their invariants."""
+    sides = sides_of(market)
+    for case in each(market, [da, ipda, *sides.preferences.agents]):
+        for pick in islice(every_order(market), None if lazy_run(market) else 3):
+            if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
+                name = "ttc" if isinstance(case, str) else case.__name__
+                return Failure(f"A state of {name} breaks a step or an invariant of its proof.")
+    return None
+
+
+def proof_invariants(run: Run) -> Result:
+    size = run.settings.size or ((3, 2) if run.settings.deep else (2, 2))
+    result = run.exhaust(follows_the_proofs, size)
+    tally = Block(Space((4, 3), ONE_SEAT), run.settings.solving.seed, 0).run(follows_the_proofs, float("inf"))
+    if tally.found:
+        return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
+    return replace(result, scope=f"{result.scope}, in every order of picks; also {tally.runs} random markets up to 4x3")

@@ -1,0 +1,88 @@
+"""The few ways to get one market from another. Each keeps whatever it does not speak of."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+from .contents import Entries
+from .market import Market, Rankings, as_json, from_json
+
+Names = Mapping[str, str]
+
+
+def edited(data: dict[str, Any]) -> Market:
+    """From `as_json`, changed."""
+    return from_json(data, allow_unbroken=True)
+
+
+def rewritten(entries: Entries, new_name: Callable[[str], str | None]) -> Entries:
+    """The list with its ties, under new names. Those that get none leave."""
+    result: Entries = []
+    for entry in entries:
+        tied = [name for name in map(new_name, [entry] if isinstance(entry, str) else entry) if name is not None]
+        if tied:
+            result.append(tied if len(tied) > 1 else tied[0])
+    return result
+
+
+def renamed(market: Market, applicants: Names, institutions: Names) -> Market:
+    """Only those who are named stay, and they come in that order."""
+    data = as_json(market)
+
+    def by_owner(key: str, owners: Names, listed: Names) -> dict[str, Entries]:
+        return {new: rewritten(data[key][old], listed.get) for old, new in owners.items() if old in data[key]}
+
+    data["preferences"] = by_owner("preferences", applicants, institutions)
+    data["priorities"] = by_owner("priorities", institutions, applicants)
+    data["capacities"] = {new: data["capacities"][old] for old, new in institutions.items()}
+    if isinstance(data.get("lottery"), dict):
+        data["lottery"] = by_owner("lottery", institutions, applicants)
+    elif "lottery" in data:
+        data["lottery"] = rewritten(data["lottery"], applicants.get)
+    if "institution_order" in data:
+        data["institution_order"] = rewritten(data["institution_order"], institutions.get)
+    return edited(data)
+
+
+def in_order(market: Market, applicants: Sequence[str], institutions: Sequence[str]) -> Market:
+    """Only these stay."""
+    return renamed(market, {a: a for a in applicants}, {h: h for h in institutions})
+
+
+def without(market: Market, applicants: Collection[str] = (), institutions: Collection[str] = ()) -> Market:
+    gone, closed = set(applicants), set(institutions)
+    staying = [a for a in market.preferences if a not in gone]
+    return in_order(market, staying, [h for h in market.priorities if h not in closed])
+
+
+def with_lists(market: Market, preferences: Rankings | None = None, priorities: Rankings | None = None) -> Market:
+    """An owner who is new joins the market."""
+    data = as_json(market)
+    data["preferences"].update(preferences or {})
+    data["priorities"].update(priorities or {})
+    return edited(data)
+
+
+def reporting(market: Market, applicant: str, report: Sequence[str]) -> Market:
+    return with_lists(market, {applicant: report})
+
+
+def without_pairs(market: Market, pairs: Collection[tuple[str, str]]) -> Market:
+    """Neither of a pair lists the other."""
+    data = as_json(market)
+    for a in {a for a, _ in pairs} & data["preferences"].keys():
+        data["preferences"][a] = rewritten(data["preferences"][a], lambda h, a=a: None if (a, h) in pairs else h)
+    for h in {h for _, h in pairs} & data["priorities"].keys():
+        data["priorities"][h] = rewritten(data["priorities"][h], lambda a, h=h: None if (a, h) in pairs else a)
+    return edited(data)
+
+
+def with_seats(market: Market, seats: Mapping[str, int]) -> Market:
+    data = as_json(market)
+    data["capacities"] = {h: seats.get(h, number) for h, number in market.capacities.items()}
+    return edited(data)
+
+
+def with_ties_broken(market: Market) -> Market:
+    """The strict lists that the mechanisms run on."""
+    data = as_json(market) | {"preferences": market.preferences, "priorities": market.priorities}
+    return edited(data | {"lottery": None, "institution_order": None})

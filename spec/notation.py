@@ -1,0 +1,102 @@
+"""A formula as readable text, with each definition under its name."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import chain, count
+
+from .terms import NAMED, Formula, Label, Term, name_of
+
+Names = Mapping[Term, str]
+_WORDS = {"preference": "list_of", "priority": "list_of", "nothing": "NOTHING"}
+_BINDERS = {"every": "for every", "some": "for some", "count": "the number of", "cycle": "a cycle of arrows between"}
+_LETTERS = {"Applicant": "abcd", "Institution": "hgk", "Matching": ["nu", "rho"], "Preference": "rq", "Market": "n"}
+
+
+def readable(term: Term) -> str:
+    """Its free variables stand for any values. Only `not` binds without brackets."""
+    return _text(term, _named(term.free, {}))
+
+
+def meanings(term: Term, known: Collection[str]) -> dict[str, str]:
+    """What each definition in the term means, at its first use, unless its name is known."""
+    found: dict[str, str] = {}
+
+    def visit(part: Term) -> None:
+        label = part.label
+        if label and label.name != "implies":
+            if label.name in known or label.name in found:
+                return
+            names = _named(part.free, {})
+            found[label.name] = f"{_text(part, names)} means {_spelled_out(part, names)}"
+        for arg in part.args:
+            visit(arg)
+
+    visit(term)
+    return found
+
+
+def _candidates(v: Term) -> Iterator[str]:
+    sort = type(v).__name__
+    first = [name_of(v)] if v.symbol.startswith(NAMED) else _LETTERS.get(sort, "stuv")
+    return chain(first, (f"{first[0]}{number}" for number in count(2)))
+
+
+def _named(variables: Collection[Term], names: Names) -> Names:
+    """No two variables in sight share a name. Those that have one of their own choose first."""
+    chosen = dict(names)
+    for v in sorted(variables, key=lambda v: not v.symbol.startswith(NAMED)):
+        chosen.pop(v, None)
+        chosen[v] = next(name for name in _candidates(v) if name not in chosen.values())
+    return chosen
+
+
+def _text(term: Term, names: Names) -> str:
+    if term.is_variable:
+        return names[term]
+    if term.label is None:
+        return _spelled_out(term, names)
+    if term.label.name == "implies":
+        return f"{_operand(term.args[0].args[0], names)} implies {_operand(term.args[1], names)}"
+    return _call(term.label, names)
+
+
+def _call(use: Label, names: Names) -> str:
+    args = (arg if isinstance(arg, str) else _text(arg, names) for arg in use.args)
+    return f"{use.name}({', '.join(args)})" if use.args else use.name
+
+
+def _spelled_out(term: Term, names: Names) -> str:
+    if term.binds:
+        inner = _named(term.binds, names)
+        variables = ", ".join(f"{type(v).__name__} {inner[v]}" for v in term.binds)
+        body = f"{variables}: {_text(term.args[0], inner)}"
+        return f"{_BINDERS[term.symbol]} {body}" if term.symbol in _BINDERS else f"{{{body}}}"
+    match term.symbol, term.args:
+        case "and" | "or", _:
+            return f" {term.symbol} ".join(_operand(part, names) for part in _chained(term))
+        case "not", (p,) if p.symbol == "=" and p.label is None and not isinstance(p.args[0], Formula):
+            return " != ".join(_text(arg, names) for arg in p.args)
+        case "not", (p,):
+            return f"not {_operand(p, names)}"
+        case "=", (Formula(), _):
+            return " if and only if ".join(_operand(arg, names) for arg in term.args)
+        case "=" | "less", _:
+            return (" = " if term.symbol == "=" else " < ").join(_operand(arg, names) for arg in term.args)
+        case symbol, args:
+            return _call(Label(_WORDS.get(symbol, symbol), args), names)
+
+
+def _chained(term: Term) -> Iterator[Term]:
+    for arg in term.args:
+        if arg.symbol == term.symbol and arg.label is None:
+            yield from _chained(arg)
+        else:
+            yield arg
+
+
+def _operand(term: Term, names: Names) -> str:
+    if term.label:
+        compound = term.label.name == "implies"
+    else:
+        equality = term.symbol == "=" or (term.symbol == "not" and term.args[0].symbol == "=")
+        compound = bool(term.binds) or term.symbol in ("and", "or", "less") or equality
+    return f"({_text(term, names)})" if compound else _text(term, names)

@@ -1,0 +1,219 @@
+"""A user's program: a function in this process, a function in a process of its own, or any command."""
+
+import shlex
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from time import monotonic
+from typing import Any
+
+from ..hunt.result import SetAside
+from ..text.errors import BadInput
+from . import answers, function
+from .alarm import Overtime, time_limit
+from .function import Crash, Request
+from .process import Died, Process, Silent
+from .shipping import Fingerprints
+from .stopwatch import TICK
+from .user_code import silenced
+
+STARTUP_SECONDS = 60
+_FIRST_CALL_SECONDS = 5.0
+
+
+class Program(ABC):
+    def __init__(self) -> None:
+        self.takes_seats = True
+        self.quickest = float("inf")  # Of its answers, in seconds.
+        self._is_new = True
+        self._grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
+
+    def ask(self, request: Request, wanted: str, seconds: float) -> Any:
+        """Raises Crash, SetAside or, when its own time is up, Silent."""
+        self.start()
+        first, self._is_new = self._is_new, False
+        start = monotonic()
+        try:
+            answer = self._answer(request, wanted, seconds + (self._grace if first else 0))
+        except Silent:
+            if first:
+                self._grace /= 4
+            raise
+        self.quickest = min(self.quickest, monotonic() - start)
+        if first:
+            self._grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS)
+        return answer
+
+    @abstractmethod
+    def _answer(self, request: Request, wanted: str, seconds: float) -> Any: ...
+
+    def start(self) -> None:
+        return
+
+    def stop(self) -> None:
+        return
+
+    def fingerprints(self) -> Fingerprints:
+        """Of the modules that it has loaded in a process of its own."""
+        return {}
+
+
+class Function(Program):
+    """Runs in this process, so it cannot be stopped inside C code."""
+
+    def __init__(self, target: Callable[..., Any], extra: str | None) -> None:
+        super().__init__()
+        self.target = target
+        self.takes_seats = function.takes_seats(target, extra)
+
+    def _answer(self, request: Request, wanted: str, seconds: float) -> Any:
+        try:
+            with silenced(), time_limit(seconds):
+                return function.call(self.target, request)
+        except Overtime:
+            raise Silent("") from None
+
+
+class Untimed(Function):
+    """For CrossHair, under which the clock is symbolic too."""
+
+    def ask(self, request: Request, wanted: str, seconds: float) -> Any:
+        return function.call(self.target, request)
+
+
+class _Child(Program):
+    """Started when it is needed, and again after it hangs or dies."""
+
+    def __init__(self, command: list[str], seed: int) -> None:
+        super().__init__()
+        self.command = command
+        self.environment = {"PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
+        self.process: Process | None = None
+
+    def start(self) -> None:
+        if self.process is None:
+            self.process = Process(self.command, self.environment)
+            self._is_new = True
+            self._greet(self.process)
+
+    def _greet(self, process: Process) -> None:
+        return
+
+    def stop(self) -> None:
+        if self.process:
+            self.process.stop()
+        self.process = None
+
+    def _answer(self, request: Request, wanted: str, seconds: float) -> Any:
+        process = self.process
+        assert process
+        try:
+            process.send(request)
+            return self._reply(process, wanted, seconds)
+        except Silent:
+            self.stop()
+            raise Silent(process.said and f"; it printed: {process.said}") from None
+        except Died as death:
+            self.stop()
+            error = f"{death}: {process.said}" if process.said else str(death)
+            raise Crash(str(death), "The target's process ended.", error) from None
+
+    @abstractmethod
+    def _reply(self, process: Process, wanted: str, seconds: float) -> Any: ...
+
+
+class PythonProgram(_Child):
+    """`path.py:function` or `module:function`. What it takes is known once it has started."""
+
+    def __init__(self, reference: str, extra: str | None, seed: int) -> None:
+        super().__init__([sys.executable, "-P", "-m", function.__name__, reference, extra or ""], seed)
+        self.reference = reference
+
+    def _greet(self, process: Process) -> None:
+        try:
+            hello = process.receive(STARTUP_SECONDS)
+        except (Silent, Died) as error:
+            why = str(error) or f"still loading after {STARTUP_SECONDS} s"
+            hello = {"unloadable": f"{self.reference}: cannot be loaded: {why} {process.said}"}
+        if "unloadable" in hello:
+            self.stop()
+            raise BadInput(hello["unloadable"])
+        self.takes_seats = bool(hello["seats"])
+
+    def _reply(self, process: Process, wanted: str, seconds: float) -> Any:
+        message = process.receive(seconds)
+        if "crash" in message:
+            raise Crash(*message["crash"])
+        if "set_aside" in message:
+            raise SetAside
+        return message["answer"]
+
+    def fingerprints(self) -> Fingerprints:
+        self.start()
+        assert self.process
+        self.process.send(None)
+        return self.process.receive(STARTUP_SECONDS)["answer"]
+
+
+class Command(_Child):
+    def __init__(self, command: str, seed: int) -> None:
+        try:
+            words = shlex.split(command)
+        except ValueError as error:
+            raise BadInput(f"--command: {error}") from None
+        if not words:
+            raise BadInput("--command: is empty")
+        super().__init__(words, seed)
+        self._has_answered = False
+        self._started: Process | None = None
+
+    def _reply(self, process: Process, wanted: str, seconds: float) -> Any:
+        start = monotonic()
+        try:
+            answer = self._after_startup(process, seconds)
+        except Died:
+            if not self._has_answered:
+                self._require_loadable(2 * (monotonic() - start) + 0.3)
+            raise
+        except Silent:
+            if not self._has_answered:
+                self._require_flushing(process)
+            raise
+        self._has_answered = True
+        return answers.unboxed(answer, wanted)
+
+    def _after_startup(self, process: Process, seconds: float) -> Any:
+        deadline = monotonic() + STARTUP_SECONDS
+        while process is not self._started and not process.has_read():
+            with suppress(Silent):
+                return process.receive(TICK / 2)
+            if monotonic() > deadline:
+                self.stop()
+                raise BadInput(f"--command: it did not read its input within {STARTUP_SECONDS} s")
+        self._started = process
+        return process.receive(seconds)
+
+    def _require_loadable(self, seconds: float) -> None:
+        """A program that ends before it is asked anything has not failed on a market."""
+        idle = Process(self.command, self.environment)
+        try:
+            idle.receive(seconds)
+        except Silent:
+            self._has_answered = True
+        except Died as death:
+            self.stop()
+            raise BadInput(f"--command: it ends before it reads a market, with {death}. {idle.said}") from None
+        finally:
+            idle.stop()
+
+    def _require_flushing(self, process: Process) -> None:
+        """A program whose answer comes out as soon as its input ends has not hung."""
+        process.close_input()
+        with suppress(Silent, Died):
+            process.receive(3 * TICK)
+            self.stop()
+            raise BadInput(
+                "--command: its answer came only when its input was closed. It must read one line at a time, "
+                "and end each answer with a newline and a flush"
+            )

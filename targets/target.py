@@ -1,0 +1,63 @@
+"""What a spec asks its questions of: an implementation of ours, or a user's program under a time limit."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ..impls.implementation import Implementation
+from ..spec.edits import with_ties_broken
+from ..spec.lists import Matching
+from ..spec.market import Market, as_json, sides_of
+from ..text.errors import BadInput
+from . import answers
+from .programs import Program
+
+
+class Target(Protocol):
+    def matching(self, market: Market) -> Matching: ...
+
+    def menu(self, market: Market, applicant: str) -> frozenset[str]: ...
+
+    def is_stable(self, market: Market, matching: Matching) -> bool: ...
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """One of the paper's algorithms. It reads lists only by queries, so lazy markets pay off."""
+
+    row: Implementation
+
+    def matching(self, market: Market) -> Matching:
+        return self.row.run(sides_of(market))
+
+    def menu(self, market: Market, applicant: str) -> frozenset[str]:
+        return self.row.menu(sides_of(market), applicant)
+
+    def is_stable(self, market: Market, matching: Matching) -> bool:
+        raise BadInput(f"{self.row.name} does not judge stability")
+
+
+@dataclass(frozen=True)
+class Timed:
+    """Each call gets so many seconds, and each answer's shape is checked."""
+
+    program: Program
+    seconds: float
+
+    def matching(self, market: Market) -> Matching:
+        return answers.as_matching(self._ask(market, "matching"), market)
+
+    def menu(self, market: Market, applicant: str) -> frozenset[str]:
+        return answers.as_menu(self._ask(market, "menu", applicant=applicant), market)
+
+    def is_stable(self, market: Market, matching: Matching) -> bool:
+        return answers.as_verdict(self._ask(market, "verdict", matching=dict(matching)))
+
+    def _ask(self, market: Market, wanted: str, **more: object) -> Any:
+        request = as_json(market)
+        if "lottery" in request or "institution_order" in request:
+            request = as_json(with_ties_broken(market))
+        if not self.program.takes_seats:
+            del request["capacities"]
+        for key, value in more.items():  # CrossHair misreads `|` on dicts.
+            request[key] = value
+        return self.program.ask(request, wanted, self.seconds)
