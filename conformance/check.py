@@ -85,7 +85,7 @@ def _labelled(result: Result, trial: Trial) -> Result:
 def _budget(trial: Trial) -> Budget:
     if trial.options.budget is not None:
         return Budget(trial.options.budget)
-    if any(spec.costly for spec in trial.specs):
+    if trial.is_costly:
         return Budget(DEFAULT_BUDGET, LONGEST_DEFAULT, for_runs=_COSTLY_BUDGET)
     return Budget(DEFAULT_BUDGET, LONGEST_DEFAULT)
 

@@ -62,8 +62,11 @@ def _candidates(ending: Ending, space: Space) -> Iterator[Fault]:
         stubborn = unexcused(witnesses, space)
         if wrong := [it for it in stubborn if it.error is None]:
             kinds = {it.kind for it in wrong}
-            same = (it for it in witnesses if it.kind in kinds)
-            yield from (Fault(it, space, lambda failure: failure.kind in kinds, "no promise") for it in same)
+
+            def alike(failure: Failure) -> bool:
+                return failure.kind in kinds
+
+            yield from (Fault(it, space, alike, "no promise") for it in witnesses if alike(it))
     yield from (Fault(it, space, _of_its_kind(it)) for it in witnesses)
 
 

@@ -24,13 +24,15 @@ class Searcher:
     workers: Workers
     progress: Progress
 
+    def plan(self, space: Space) -> Plan:
+        trial, options = self.trial, self.trial.options
+        lazy = not isinstance(trial.subject, Program)
+        return Plan(options.engine, space, options.seed, lazy, needs_evidence=True, costly=trial.is_costly)
+
     def __call__(self, space: Space, budget: Budget) -> Search:
         trial, options = self.trial, self.trial.options
-        costly = any(spec.costly for spec in trial.specs)
-        plan = Plan(options.engine, space, options.seed, needs_evidence=True, costly=costly)
-        if not isinstance(trial.subject, Program):
-            plan = replace(plan, lazy=True)
-        elif plan.engine == "crosshair":
+        plan = self.plan(space)
+        if plan.engine == "crosshair" and not plan.lazy:
             return self._symbolically(plan, budget)
         here = self.workers.here
         prop = trial.patiently(space) if here else on_workers(trial, space, far=bool(self.workers.cluster))

@@ -11,7 +11,6 @@ from time import time
 from typing import NamedTuple
 
 from ..hunt import stress
-from ..hunt.opening import Opening
 from ..hunt.result import Counterexample, Result, attempt
 from ..hunt.search import Budget
 from ..hunt.shrink import shrink, weight
@@ -81,8 +80,7 @@ class Story:
         return Budget(max(seconds, 0.001), clock.hard_end - now)
 
     def _markets(self, space: Space) -> Iterator[Market]:
-        costly = any(spec.costly for spec in self._trial.specs)
-        blocks = (Opening(space, self._trial.options.seed, number, costly).markets() for number in range(_SURVEY))
+        blocks = (block.markets() for block in self._searcher.plan(space).rich_blocks())
         return islice(chain.from_iterable(blocks), _SURVEY)
 
     def _survey(self, space: Space, most_failures: int = _SURVEY) -> list[Counterexample]:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from ..hunt.result import Counterexample, Failure, Property, TooSlow, attempt
 from ..hunt.space import Space
@@ -52,6 +53,15 @@ def _bulk(market: Market) -> tuple[int, int, int]:
     return *size_of(market), sum(market.capacities.values())
 
 
+class _Errand(NamedTuple):
+    """For a fresh copy of a trial, with what has been learnt since it was made."""
+
+    markets: Sequence[Market]
+    space: Space
+    has_hung: bool
+    grace: float
+
+
 class Trial:
     def __init__(self, options: Options, chosen: Sequence[Spec], subject: Program | BuiltIn) -> None:
         self.options = options
@@ -64,7 +74,11 @@ class Trial:
         self._given_up: list[tuple[int, int, int]] = []
         self._first: list[Market] = []
         self._latest: deque[Market] = deque(maxlen=2000)
-        self._snapshot: Snapshot[tuple[Sequence[Market], Space], Counterexample | None] | None = None
+        self._snapshot: Snapshot[_Errand, Counterexample | None] | None = None
+
+    @property
+    def is_costly(self) -> bool:
+        return any(spec.costly for spec in self.specs)
 
     def target(self, seconds: float) -> Target:
         return Timed(self.subject, seconds) if isinstance(self.subject, Program) else self.subject
@@ -116,13 +130,22 @@ class Trial:
 
     def keep_fresh_state(self) -> None:
         """A function in this process cannot be restarted, so keep a copy from before its first call."""
-        if isinstance(self.subject, Function):
-            self._snapshot = Snapshot(lambda task: self.in_turn(*task))
+        subject = self.subject
+        if not isinstance(subject, Function):
+            return
+
+        def from_the_start(errand: _Errand) -> Counterexample | None:
+            self._has_hung = errand.has_hung
+            subject.allow_first_call(errand.grace)
+            return self.in_turn(errand.markets, errand.space)
+
+        self._snapshot = Snapshot(from_the_start)
 
     def afresh(self, markets: Sequence[Market], space: Space) -> Counterexample | None:
         """The failure on the last market, when the target has seen nothing but these."""
-        if self._snapshot:
-            return self._snapshot((markets, space), 60 + 20 * self.options.timeout)
+        if self._snapshot and isinstance(self.subject, Function):
+            errand = _Errand(markets, space, self._has_hung, self.subject.grace)
+            return self._snapshot(errand, 60 + 20 * self.options.timeout)
         self.stop()
         return self.in_turn(markets, space)
 

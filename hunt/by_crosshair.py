@@ -5,25 +5,34 @@ CrossHair gets nowhere with symbolic lists of names, so a list is the order of o
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
+from inspect import Signature
+from operator import le, lt
 from random import Random
 from time import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..spec.contents import Frozen, Queried
 from ..spec.lists import Sides
 from ..spec.market import Market, market_of, numbered, parts_of
 from .assumptions import ASSUMPTIONS
 from .generators import random_market
+from .lazy import unwatched
 from .result import Property, SetAside, Size
 from .shard import Tally, try_one
 from .space import Space, show_size
 
 crosshair: Any = import_module("crosshair.core_and_libs")  # Also registers its models of Python's types.
+_core: Any = import_module("crosshair.core")
 _statespace: Any = import_module("crosshair.statespace")
+_tracers: Any = import_module("crosshair.tracers")
+_smt: Any = _statespace.smt
 _options: Any = import_module("crosshair.options")
+_BY_FILTER = ("mutual", "nonempty", "enough-seats", "owners")  # The other assumptions are built in.
 Number = Callable[[str], int]
 
 
@@ -32,8 +41,36 @@ def _integer(name: str) -> int:
         return crosshair.proxy_for_type(int, name)
 
 
+def _decide(compare: Callable[[int, int], bool], x: int, y: int) -> bool:
+    """From code that CrossHair is not following."""
+    if type(x) is type(y) is int:
+        return compare(x, y)
+    with _tracers.ResumedTracing():
+        return bool(compare(x, y))
+
+
+class _Score:
+    """Of two equal numbers, the earlier name's is better."""
+
+    def __init__(self, number: int, position: int) -> None:
+        self.number = number
+        self.position = position
+        self.beats: dict[int, bool] = {position: False}
+
+    def __lt__(self, other: _Score) -> bool:
+        with unwatched():
+            if other.position not in self.beats:
+                wins = _decide(le if self.position < other.position else lt, self.number, other.number)
+                self.beats[other.position] = wins
+                other.beats[self.position] = not wins
+            return self.beats[other.position]
+
+
 class _Lists:
-    """`number` gives the integer of each name, whether that is symbolic or not."""
+    """`number` gives the integer of each name, whether that is symbolic or not.
+
+    CrossHair is slow to follow code, so it is shown each question about a list once, and none of this class.
+    """
 
     def __init__(
         self, sides: tuple[Sequence[str], Sequence[str]], complete: bool, number: Number, seats: Mapping[str, int] = {}
@@ -42,27 +79,30 @@ class _Lists:
         self.complete = complete
         self.number = number
         self.capacities = seats
-        self.scores: dict[tuple[str, str], int] = {}
+        self.scores: dict[tuple[str, str], _Score | None] = {}
 
     def seats(self, owner: str) -> int:
         return self.capacities.get(owner, 1)
 
-    def score(self, owner: str, other: str) -> int | None:
-        """A negative score is unlisted. The remainder keeps any two scores apart."""
-        if (owner, other) not in self.scores:
-            self.scores[owner, other] = self.number(f"{owner}_{other}") * len(self.others) + self.others.index(other)
-        score = self.scores[owner, other]
-        return score if self.complete or score >= 0 else None
+    def score(self, owner: str, other: str) -> _Score | None:
+        """A negative number is unlisted."""
+        with unwatched():
+            if (owner, other) not in self.scores:
+                number = self.number(f"{owner}_{other}")
+                listed = self.complete or not _decide(lt, number, 0)
+                self.scores[owner, other] = _Score(number, self.others.index(other)) if listed else None
+            return self.scores[owner, other]
 
     def read(self, owner: str) -> Iterator[str]:
-        left = [name for name in self.others if self.score(owner, name) is not None]
-        while left:
-            best = left[0]
-            for name in left[1:]:
-                if self.scores[owner, name] < self.scores[owner, best]:
-                    best = name
-            left.remove(best)
+        given: list[str] = []
+        while (best := self._best(owner, given)) is not None:
+            given.append(best)
             yield best
+
+    def _best(self, owner: str, given: list[str]) -> str | None:
+        with unwatched():
+            scores = {name: score for name in self.others if name not in given and (score := self.score(owner, name))}
+            return min(scores, key=scores.__getitem__, default=None)
 
 
 def _market(space: Space, size: Size, number: Number) -> Market:
@@ -77,14 +117,17 @@ def _market(space: Space, size: Size, number: Number) -> Market:
 def _values_on_this_path(integers: Mapping[str, Any]) -> dict[str, int]:
     """Asks CrossHair's solver. Having CrossHair realise them would add a branch for every other value."""
     with crosshair.NoTracing():
-        solver = _statespace.context_statespace().solver
-        solver.check()
-        model = solver.model()
+        model = _statespace.context_statespace().witness()
         return {name: _value(model, integer) for name, integer in integers.items()}
 
 
 def _value(model: Any, integer: Any) -> int:
-    return integer if type(integer) is int else model.eval(integer.var, model_completion=True).as_long()
+    return integer if type(integer) is int else _smt.to_python(_smt.model_eval(model, integer.var))
+
+
+class _Path(NamedTuple):
+    values: dict[str, int]
+    passed: bool
 
 
 @dataclass(frozen=True)
@@ -104,50 +147,52 @@ class Paths:
             return tally
         # One plain call first, so that imports and caches do not make the first path differ from the rest.
         try_one(prop, random_market(Random(0), self.space, self.size), Tally())
-        paths: list[tuple[dict[str, int], bool]] = []
-        messages = self._explore(prop, paths, deadline - time())
-        for values, passed in paths:
-            market = _market(self.space, self.size, lambda name, values=values: values.get(name, 0))
-            try_one(prop, market_of(parts_of(market)), tally)
-            if tally.found:
+        options = _options.DEFAULT_OPTIONS.overlay(
+            per_condition_timeout=deadline - time(),
+            per_path_timeout=deadline - time(),
+            max_iterations=self.most,
+            max_uninteresting_iterations=sys.maxsize,
+        )
+        tree, strays = _statespace.RootNode(), list[None]()
+        paths = _core.explore_paths(
+            lambda _: self._path(prop), Signature(), options, tree, _as_found, partial(strays.append, None)
+        )
+        for path in paths:
+            if isinstance(path, BaseException):
+                tally.obstacle = f"at {show_size(self.size)}, under CrossHair: {path!r:.300}"
+            else:
+                self._run_plainly(path, prop, tally)
+            if tally.found or tally.obstacle or time() > deadline:
                 return tally
-            if not passed:
-                tally.obstacle = "it fails under CrossHair on a market where it passes in plain Python"
-        for message in messages:
-            if message.state is crosshair.MessageType.CONFIRMED:
-                tally.covered = int(not tally.too_slow)
-            elif message.state is not crosshair.MessageType.CANNOT_CONFIRM and time() < deadline:
-                tally.obstacle = tally.obstacle or f"at {show_size(self.size)}: {message.message}"
+        if strays:
+            tally.obstacle = "it takes different paths on one market, so CrossHair cannot follow it"
+        confirmed = tree.child.get_result().verification_status is _statespace.VerificationStatus.CONFIRMED
+        tally.covered = int(paths.exhausted and confirmed and not tally.too_slow)
         return tally
 
-    def _explore(self, prop: Property, paths: list[tuple[dict[str, int], bool]], seconds: float) -> list[Any]:
-        """Notes the values on each path and whether it passed, and returns what CrossHair has to say."""
-        by_filter = sorted(self.space.assumed & {"mutual", "nonempty", "enough-seats", "owners"})
+    def _path(self, prop: Property) -> _Path | None:
+        """Runs under CrossHair. None where the path leaves the space."""
+        integers: dict[str, int] = {}
 
-        def holds() -> bool:
-            """post: _"""
-            integers: dict[str, int] = {}
+        def number(name: str) -> int:
+            integers[name] = _integer(name)
+            return integers[name]
 
-            def number(name: str) -> int:
-                integers[name] = _integer(name)
-                return integers[name]
+        market = _market(self.space, self.size, number)
+        if not all(ASSUMPTIONS[name].holds(market) for name in _BY_FILTER if name in self.space.assumed):
+            return None
+        try:
+            passed = prop(market) is None
+        except SetAside:
+            passed = True
+        return _Path(_values_on_this_path(integers), passed)
 
-            market = _market(self.space, self.size, number)
-            if not all(ASSUMPTIONS[name].holds(market) for name in by_filter):
-                return True
-            try:
-                passed = prop(market) is None
-            except SetAside:
-                passed = True
-            paths.append((_values_on_this_path(integers), passed))
-            return passed
+    def _run_plainly(self, path: _Path, prop: Property, tally: Tally) -> None:
+        market = _market(self.space, self.size, lambda name: path.values.get(name, 0))
+        try_one(prop, market_of(parts_of(market)), tally)
+        if not (path.passed or tally.found):
+            tally.obstacle = "it fails under CrossHair on a market where it passes in plain Python"
 
-        options = _options.AnalysisOptionSet(
-            analysis_kind=[crosshair.AnalysisKind.PEP316],
-            per_condition_timeout=seconds,
-            per_path_timeout=seconds,
-            max_iterations=self.most,
-            max_uninteresting_iterations=self.most,
-            report_all=True,
-        )
-        return list(crosshair.run_checkables(crosshair.analyze_function(holds, options)))
+
+def _as_found(_space: object, _before: object, _after: object, path: object, error: object, _stack: object) -> object:
+    return error or path

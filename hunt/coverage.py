@@ -67,7 +67,7 @@ def _concrete(plan: Plan, done: Done) -> Coverage:
         if size is None:
             return Coverage("sampled", f"{kinds}: no size was finished{rest}")
         return Coverage("bounded", f"{kinds}, {every} ({total:,} markets){rest}", size, whole)
-    kinds = space.describe(generators.MOST_SEATS if plan.engine == "hypothesis" and not plan.needs_evidence else None)
+    kinds = space.describe(generators.MOST_SEATS if plan.engine == "hypothesis" else None)
     scope = f"{kinds}, sampled up to {show_size(max((tally.largest for _, tally in done), key=sum))}"
     if size:
         seats = "" if "one-seat" in space.assumed else f" with at most {exhaustive.MOST_SEATS} seats each"

@@ -32,10 +32,14 @@ class Plan:
     def shards(self) -> Iterator[Shard]:
         return iter(()) if self.effort == 0 else ENGINES[self.engine](self)
 
+    def rich_blocks(self) -> Iterator[Opening]:
+        plain = self.engine not in ("auto", "stress")
+        return (Opening(self.space, self.seed, number, self.costly, plain) for number in range(_MOST_OPENINGS))
+
     def opening(self) -> Iterator[Shard]:
         """An exhaustive search of a tiny space needs none."""
         if self.needs_evidence and not (self.engine == "exhaustive" and self.total() <= _TINY):
-            yield from (Opening(self.space, self.seed, number, self.costly) for number in range(_MOST_OPENINGS))
+            yield from self.rich_blocks()
 
     def total(self) -> int:
         return sum(exhaustive.count(self.space, size) for size in self.sizes())

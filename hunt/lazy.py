@@ -6,10 +6,12 @@ differently is a branch. One run then stands for every market that agrees with w
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from math import prod
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..spec.contents import Queried
 from ..spec.lists import Sides
@@ -171,3 +173,9 @@ def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
         yield lambda options: run.split(len(options))
     else:
         yield from (trail.pick for trail in walks())
+
+
+def unwatched() -> AbstractContextManager[object]:
+    """For a judge of markets with one seat each. CrossHair, if it is running, sees only its questions to the lists."""
+    tracers: Any = sys.modules.get("crosshair.tracers")
+    return tracers.NoTracing() if tracers and tracers.is_tracing() else nullcontext()

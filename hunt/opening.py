@@ -13,10 +13,10 @@ from .result import Property, Size
 from .shard import Tally, try_each
 from .space import Space
 
-_RICH_SIZES = [(5, 4), (4, 4), (6, 4), (5, 5), (7, 4), (4, 5), (8, 4), (6, 5), (6, 6), (8, 5)]
+_RICH_SIZES = [(5, 4), (4, 4), (6, 4), (5, 4), (4, 4), (7, 4), (5, 5), (4, 4), (6, 4), (4, 5), (8, 4), (5, 4), (6, 5)]
 _CHEAPEST = [(4, 4), (4, 4), (5, 4)]
 _DEGENERATE = [(1, 1), (3, 1), (1, 3), (2, 2), (5, 1), (3, 2), (2, 1), (6, 2), (2, 3), (3, 3), (1, 2), (4, 3), (2, 5)]
-_LONG_LISTS = [(13, 4), (4, 12), (24, 4)]
+_LONG_LISTS = [(13, 4), (4, 12)]
 _MANY_SEATS = (10, 100, 128, 256, 1000)
 BLOCK = 20
 
@@ -29,6 +29,7 @@ class Opening:
     seed: int
     number: int
     costly: bool = False  # One market takes many calls, and more as it grows.
+    plain: bool = False  # No odd names, and few seats.
 
     def run(self, prop: Property, deadline: float) -> Tally:
         return try_each(prop, self.markets(), deadline)
@@ -37,10 +38,10 @@ class Opening:
         rng = Random(f"{self.seed} opening {self.number}")
         for at in range(BLOCK):
             market = random_market(rng, self.space, self._size(at))
-            if at % 7 == 5 and "one-seat" not in self.space.assumed:
+            if at % 7 == 5 and not self.plain and "one-seat" not in self.space.assumed:
                 roomy = with_seats(market, {rng.choice(list(market.capacities)): rng.choice(_MANY_SEATS)})
                 market = conform(roomy, self.space.assume, rng)
-            if at % 3 == 2:
+            if at % 3 == 2 and not self.plain:
                 market = oddly_named(market, self.space, rng)
             yield market
             if at == BLOCK // 2:  # The same call twice shows some state.
@@ -48,10 +49,10 @@ class Opening:
 
     def _size(self, at: int) -> Size:
         turn = self.number * BLOCK + at
-        if at % 5 == 3:
-            return _DEGENERATE[turn // 5 % len(_DEGENERATE)]
+        if at % 7 == 0:
+            return _DEGENERATE[(3 * self.number + at // 7) % len(_DEGENERATE)]
         if self.costly:
             return _CHEAPEST[turn % len(_CHEAPEST)]
-        if at == BLOCK - 1:
+        if at == BLOCK - 1 and not self.plain:
             return _LONG_LISTS[self.number % len(_LONG_LISTS)]
-        return _RICH_SIZES[(turn - turn // 5) % len(_RICH_SIZES)]
+        return _RICH_SIZES[(turn - 1) % len(_RICH_SIZES)]

@@ -56,7 +56,7 @@ class Market:
         if not isinstance(other, Market):
             return NotImplemented
         in_same_order = list(self.preferences) == list(other.preferences)  # That matters to serial dictatorship.
-        return in_same_order and as_json(self) == as_json(other)
+        return in_same_order and _comparable(self) == _comparable(other)
 
     def __hash__(self) -> int:
         lists = tuple(self.preferences.items()), frozenset(self.priorities.items())
@@ -73,6 +73,15 @@ class Market:
 
     def __repr__(self) -> str:
         return f"Market({', '.join(f'{key}={value!r}' for key, value in as_json(self).items())})"
+
+
+def _comparable(market: Market) -> dict[str, Any]:
+    """The order within a tie means nothing."""
+    data = as_json(market)
+    for side in (data["preferences"], data["priorities"]):
+        for owner, entries in side.items():
+            side[owner] = [entry if isinstance(entry, str) else set(entry) for entry in entries]
+    return data
 
 
 # These are functions, not methods, so that the public class has only what users may rely on.

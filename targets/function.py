@@ -11,7 +11,6 @@ from typing import Any, cast
 from ..hunt.result import Failure, SetAside
 from ..text.errors import BadInput
 from ..text.quoting import printable
-from .shipping import fingerprints
 from .user_code import describe, load_function, own_frames, place_of
 
 _MOST_FRAMES = 8
@@ -107,6 +106,8 @@ def _serve(reference: str, extra: str) -> None:
         return reply(unloadable=str(error))
     for line in requests:
         if line == "null\n":
+            from .shipping import fingerprints  # Here, so that a start after each crash is quick.
+
             reply(answer=fingerprints())
             continue
         try:

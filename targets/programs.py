@@ -27,7 +27,7 @@ class Program(ABC):
         self.takes_seats = True
         self.quickest = float("inf")  # Of its answers, in seconds.
         self._is_new = True
-        self._grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
+        self.grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
 
     def ask(self, request: Request, wanted: str, seconds: float) -> Any:
         """Raises Crash, SetAside or, when its own time is up, Silent."""
@@ -35,15 +35,18 @@ class Program(ABC):
         first, self._is_new = self._is_new, False
         start = monotonic()
         try:
-            answer = self._answer(request, wanted, seconds + (self._grace if first else 0))
+            answer = self._answer(request, wanted, seconds + (self.grace if first else 0))
         except Silent:
             if first:
-                self._grace /= 4
+                self.grace /= 4
             raise
         self.quickest = min(self.quickest, monotonic() - start)
         if first:
-            self._grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS)
+            self.grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS)
         return answer
+
+    def allow_first_call(self, grace: float) -> None:
+        self.grace = grace
 
     @abstractmethod
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any: ...
