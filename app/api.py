@@ -5,7 +5,8 @@ from os import PathLike
 from pathlib import Path
 
 from ..impls import for_menus, for_outcomes
-from ..office.audit import Audit, Finding
+from ..office import audit as auditing
+from ..office.audit import Finding
 from ..office.results import assignments
 from ..spec.lists import Matching
 from ..spec.market import Market, from_json, sides_of
@@ -42,6 +43,5 @@ def audit(
     market: Market | str | PathLike[str], matching: Mapping[str, str | None], mechanism: str = "da"
 ) -> list[Finding]:
     """What is wrong with a finished match. For a market with unbroken ties, give its file."""
-    return Audit(
-        market if isinstance(market, Market) else load_with_ties(market), assignments(matching), mechanism
-    ).findings
+    loaded = market if isinstance(market, Market) else load_with_ties(market)
+    return auditing.audit(loaded, assignments(matching), mechanism).findings

@@ -29,6 +29,7 @@ from .trial import HANG, Trial, open_trial
 _COSTLY_BUDGET = 30
 _STORY_SECONDS = 20
 _SMALLEST_SECONDS = 5
+_SHRINKING = 10
 _LONGEST_SHRINKING = 600
 
 
@@ -101,7 +102,7 @@ def _clock(options: Options, first: Search) -> Clock:
 
 def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result:
     trial, options = searcher.trial, searcher.trial.options
-    shrinking = min(options.seconds, _LONGEST_SHRINKING)
+    shrinking = _SHRINKING if options.budget is None else min(options.budget, _LONGEST_SHRINKING)
     searcher.progress("shrinking the counterexample", 1)
     start = time()
     try:

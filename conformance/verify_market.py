@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import prod
 from random import Random
 
 from ..hunt.jobs import Job, run_all
@@ -15,18 +16,36 @@ from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
 from ..spec.market import Market, sides_of, size_of
+from ..spec.mechanisms import RULES
 from ..targets.alarm import Overtime, time_limit
-from . import reference
+from . import reasons, reference
 from .reasons import wrong_menu, wrong_outcome
 
 _SECONDS = {"spec": 20, "cross-check": 5}
+_MOST_PAIRS = 2_000_000  # The spec looks at every pair.
 _SKIPPED = "too slow at this size"
 
 
 def _against_spec(row: Implementation, market: Market) -> Iterator[Failure | str]:
-    if not reference.meets_spec(row.mechanism, sides_of(market), actual := row.run(sides_of(market))):
-        yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=actual)
-    yield "the whole matching meets the spec"
+    if prod(size_of(market)) <= _MOST_PAIRS:
+        if not reference.meets_spec(row.mechanism, sides_of(market), actual := row.run(sides_of(market))):
+            yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=actual)
+        yield "the whole matching meets the spec"
+    else:
+        raise Overtime
+
+
+def _audited(row: Implementation, market: Market) -> Failure | str:
+    """In linear time, and so at any size."""
+    sides, mechanism = sides_of(market), RULES[row.mechanism]
+    actual = row.run(sides)
+    if mechanism.stable:
+        failure, found = reasons.unstable(sides, actual), "is stable"
+    else:
+        failure, found = reasons.wasteful(sides, actual, mutual=mechanism.mutual), "is valid and wastes no seat"
+    return (
+        replace(failure, actual=actual) if failure else f"the matching {found}, by the audit; the spec is too slow here"
+    )
 
 
 def _against_others(row: Implementation, market: Market) -> Iterator[Failure | str]:
@@ -55,17 +74,25 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
 def _check(
     row: Implementation, engine: str, market: Market, deep: bool, workers: Workers, progress: Progress
 ) -> Result:
-    size, steps = size_of(market), _against_spec if engine == "spec" else _against_others
-    result = Result(row.name, "unknown", engine, _SKIPPED)
+    """Its verdict is `bounded` if every step is done in time, and `sampled` if only some are."""
+    size = size_of(market)
+    steps = _against_spec if engine == "spec" else _against_others
+    last = _audited(row, market) if engine == "spec" else None
+    finished = False
     with suppress(Overtime), time_limit(_SECONDS[engine] * (20 if deep else 1)):
-        for step in steps(row, market):
+        for step in () if isinstance(last, Failure) else steps(row, market):
+            last = step
             if isinstance(step, Failure):
-                return replace(result, verdict="refuted", scope="this market", counterexample=witness(market, step))
-            result = replace(result, verdict="sampled", scope=f"this {show_size(size)} market: {step}", runs=1)
-        result = replace(
-            result, verdict="bounded", size=size, scope=result.scope.replace(_SKIPPED, "this empty market")
-        )
-    return result
+                break
+        finished = True
+    if isinstance(last, Failure):
+        return Result(row.name, "refuted", engine, "this market", counterexample=witness(market, last))
+    if finished:
+        scope = f"this {show_size(size)} market: {last}" if last else "this empty market"
+        return Result(row.name, "bounded", engine, scope, size=size, runs=1)
+    if last is None:
+        return Result(row.name, "unknown", engine, _SKIPPED, runs=0)
+    return Result(row.name, "sampled", engine, f"this {show_size(size)} market: {last}", runs=1)
 
 
 def verify_market(
@@ -79,6 +106,6 @@ def verify_market(
         for row, engine in zip(rows, engines, strict=True)
     ]
     results = run_all(jobs, workers, progress)
-    skipped = {result.name: _SKIPPED for result in results if result.scope == _SKIPPED}
+    skipped = {result.name: _SKIPPED for result in results if result.runs == 0}
     skipped |= {row.name: "wrong on purpose" for row in IMPLEMENTATIONS.values() if row.wrong}
     return [result for result in results if result.name not in skipped], skipped

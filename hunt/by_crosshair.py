@@ -154,9 +154,8 @@ class Paths:
             max_uninteresting_iterations=sys.maxsize,
         )
         tree, strays = _statespace.RootNode(), list[None]()
-        paths = _core.explore_paths(
-            lambda _: self._path(prop), Signature(), options, tree, _as_found, partial(strays.append, None)
-        )
+        follow = partial(self._path, prop)
+        paths = _core.explore_paths(follow, Signature(), options, tree, _as_found, partial(strays.append, None))
         for path in paths:
             if isinstance(path, BaseException):
                 tally.obstacle = f"at {show_size(self.size)}, under CrossHair: {path!r:.300}"
@@ -170,7 +169,7 @@ class Paths:
         tally.covered = int(paths.exhausted and confirmed and not tally.too_slow)
         return tally
 
-    def _path(self, prop: Property) -> _Path | None:
+    def _path(self, prop: Property, _arguments: object) -> _Path | None:
         """Runs under CrossHair. None where the path leaves the space."""
         integers: dict[str, int] = {}
 

@@ -12,7 +12,8 @@ from .shard import Shard
 from .space import NO_LIMIT, Space
 
 _TINY = 10_000
-_MOST_OPENINGS = 150
+_MOST_OPENINGS = 80
+_SMALL_SIZES = tuple(product(range(1, 6), range(1, 6)))
 _CHEAP_SIZES = ((4, 3), (4, 3), (3, 3), (5, 3), (4, 2), (3, 2))  # Large enough for most faults, with few reports.
 
 
@@ -37,9 +38,12 @@ class Plan:
         return (Opening(self.space, self.seed, number, self.costly, plain) for number in range(_MOST_OPENINGS))
 
     def opening(self) -> Iterator[Shard]:
-        """An exhaustive search of a tiny space needs none."""
+        """An exhaustive search of a tiny space needs none. A property may set all rich markets aside."""
         if self.needs_evidence and not (self.engine == "exhaustive" and self.total() <= _TINY):
             yield from self.rich_blocks()
+            yield from (
+                generators.Block(self.space, self.seed, number, _SMALL_SIZES) for number in range(_MOST_OPENINGS)
+            )
 
     def total(self) -> int:
         return sum(exhaustive.count(self.space, size) for size in self.sizes())

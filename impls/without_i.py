@@ -2,21 +2,15 @@
 
 from collections.abc import Sequence
 
-from ..spec.lists import Lists, Matching, Reporting, prefers
+from ..spec.lists import Lists, Matching, Reporting
+from ..spec.rules import holders
 from ..text.quoting import printable
 from .da import da
 
 
 def without_i(preferences: Lists, priorities: Lists, i: str) -> set[str]:
     match = da(Reporting(preferences, i, ()), priorities)
-    held: dict[str, list[str | None]] = {h: [] for h in priorities.agents}
-    for d, h in match.items():
-        if h is not None:
-            held[h].append(d)
-    for h, seated in held.items():
-        if len(seated) < priorities.seats(h):
-            seated.append(None)
-    return {h for h, seated in held.items() if any(prefers(priorities, h, i, d) for d in seated)}
+    return {h for h, holder in holders(priorities, match.items()).items() if holder.would_reject(i, h) != i}
 
 
 def rejection_chain(preferences: Lists, priorities: Lists, i: str, h: str) -> list[tuple[str, str]]:

@@ -1,17 +1,18 @@
 """`explain`: why did I not get it? Here is your menu, your own list could not change it, and you got your favourite."""
 
+from collections import Counter
 from collections.abc import Set
 from dataclasses import dataclass
+from functools import cached_property
 
-from ..impls import STRATEGYPROOF, for_outcomes, traditional
-from ..impls.choices import favourite
-from ..impls.da_menu import da_menu
-from ..impls.sd import sd_for
+from ..impls import STRATEGYPROOF, for_menus, for_outcomes
 from ..impls.ttc_menu import Trading
 from ..impls.without_i import without_i
-from ..spec.lists import prefers
+from ..spec.lists import Sides, Written, prefers
 from ..spec.market import Market, parts_of, sides_of
 from ..spec.mechanisms import RULES
+from ..spec.rules import holders
+from ..spec.rules.rule import Holder
 from ..text.errors import BadInput
 from ..text.quoting import listing
 from .results import Assignments
@@ -21,9 +22,9 @@ _CHAIN = (
     "take a seat elsewhere, and so on, until someone with higher priority than you comes to it"
 )
 _FULL = {
-    "da": "Its seats go to people with higher priority there.",
-    "ttc": "Its seats go to people with higher priority there, who keep them or trade them for a place they prefer.",
-    "sd": "Its seats go to people with higher priority, who choose before you.",
+    "da": "Its seats go to people with {higher} there.",
+    "ttc": "Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
+    "sd": "Its seats go to people whose turn to choose comes before yours.",
 }
 
 
@@ -37,61 +38,102 @@ class Explanation:
     menu: list[str]
     summary: str
     reasons: dict[str, str]  # For each institution on her list, in her order.
-    unlisted: dict[str, str]  # For each that she did not list, whose cutoff she clears, yet is off her menu.
+    unlisted: dict[str, str]  # For each that she did not list, where that could be mistaken.
+    only_listed: bool  # The institutions rank only those who applied, so the menu holds nothing else.
+
+
+def ranks_only_applicants(market: Market) -> bool:
+    wishes = {(a, h) for a, entries in market.preferences.items() for h in entries}
+    ranked = [(a, h) for h, entries in market.priorities.items() for a in entries]
+    return len(ranked) < len(market.preferences) * len(market.priorities) and wishes.issuperset(ranked)
 
 
 class _Case:
     def __init__(self, market: Market, i: str, mechanism: str) -> None:
-        self.market, self.i, self.mechanism = market, i, mechanism
-        sides = sides_of(market)
-        self.last: dict[str, str] = {}  # For each full institution, the lowest in priority who had a claim to a seat.
-        self.lost_to_chain: Set[str] = frozenset()
-        if mechanism == "sd":
-            self.menu = sd_for(*sides, i).menu
-        elif mechanism == "ttc":
-            trading = Trading(*sides)
-            self.menu, self.last = trading.describe(i).menu, trading.holder
-        else:
-            self.menu = da_menu(*sides, i)
-            self.lost_to_chain = without_i(*sides, i) - self.menu
-            for a, h in traditional("da").run(sides).items():
-                if h is not None and (h not in self.last or prefers(sides.priorities, h, self.last[h], a)):
-                    self.last[h] = a
-        self.match = favourite(sides.preferences, i, self.menu)
+        self.market = market
+        self.sides = sides_of(market)
+        self.i = i
+        self.mechanism = mechanism
+
+    @cached_property
+    def outcome(self) -> dict[str, str | None]:
+        return for_outcomes(self.mechanism).run(self.sides)
+
+    @property
+    def match(self) -> str | None:
+        return self.outcome[self.i]
+
+    @cached_property
+    def menu(self) -> Set[str]:
+        return for_menus(self.mechanism).menu(self.sides, self.i)
+
+    @cached_property
+    def last_claim(self) -> dict[str, str]:
+        """For each institution, the lowest in priority who had a claim to one of its seats."""
+        if self.mechanism == "ttc":
+            trading = Trading(*self.sides)
+            trading.describe(self.i)
+            return trading.holder
+        held = ((h, holder.queues(self.i, h)[0].held) for h, holder in self._holders.items())
+        return {h: names[-1] for h, names in held if names and self.mechanism == "da"}
+
+    @cached_property
+    def _holders(self) -> dict[str, Holder]:
+        return holders(self.sides.priorities, self.outcome.items())
+
+    @cached_property
+    def lost_to_chain(self) -> Set[str]:
+        """Those that would take her, were everyone else to stay as they are without her, yet are off her menu."""
+        return without_i(*self.sides, self.i) - self.menu if self.mechanism == "da" else frozenset()
 
     def clears_cutoff(self, h: str) -> bool:
-        return h in self.lost_to_chain and prefers(sides_of(self.market).priorities, h, self.i, self.last.get(h))
+        return h in self.lost_to_chain and self._holders[h].would_reject(self.i, h) != self.i
+
+    def is_tied_with_last(self, h: str) -> bool:
+        tiers = parts_of(self.market).priorities.tiers.get(h, {})
+        return self.i in tiers and tiers[self.i] == tiers.get(self.last_claim.get(h, ""))
+
+    def would_win_with_the_tie(self, h: str) -> bool:
+        """Had the tie-break there put her first, with all else as it is."""
+        tiers = parts_of(self.market).priorities.tiers[h]
+        lifted = sorted(self.market.priorities[h], key=lambda a: (tiers[a], a != self.i))
+        priorities = Written({**self.market.priorities, h: lifted}, self.market.capacities)
+        return h in for_menus(self.mechanism).menu(Sides(self.sides.preferences, priorities), self.i)
 
     def reason(self, h: str) -> str:
-        sides, parts, i = sides_of(self.market), parts_of(self.market), self.i
         if h == self.match:
             return "You got it: it is your highest choice on your menu."
-        wishes, ranks = parts.preferences.tiers.get(i, {}), parts.priorities.tiers.get(h, {})
-        tied_with_match = h in wishes and wishes[h] == wishes.get(self.match or "")
+        tiers = parts_of(self.market).preferences.tiers.get(self.i, {})
+        tied_with_match = h in tiers and tiers[h] == tiers.get(self.match or "")
+        higher = f"You ranked your match, {self.match}, higher."
+        if h in self.menu and tied_with_match:
+            equal = f"you ranked it equally with {self.match}, and the tie-break put that first"
+            return f"A tie-break decided: it was on your menu, {equal}."
         if h in self.menu:
-            if tied_with_match:
-                return (
-                    f"A tie-break decided: it was on your menu, you ranked it equally with {self.match}, "
-                    "and the tie-break put that first."
-                )
-            return f"You ranked your match, {self.match}, higher. It was on your menu."
-        lower = h in self.market.preferences[i] and not tied_with_match and prefers(sides.preferences, i, self.match, h)
+            return f"{higher} It was on your menu."
+        listed = h in self.market.preferences[self.i]
+        lower = listed and not tied_with_match and prefers(self.sides.preferences, self.i, self.match, h)
         if self.clears_cutoff(h):
-            start = f"You ranked your match, {self.match}, higher. " * lower
-            return f"{start}You clear its cutoff, yet it was not on your menu: {_CHAIN}."
-        if lower:
-            return f"You ranked your match, {self.match}, higher. It was not on your menu either way."
-        if RULES[self.mechanism].mutual and sides.priorities.score(h, i) is None:
+            cleared = f"You clear its cutoff, yet it was not on your menu: {_CHAIN}."
+            return f"{higher} {cleared}" if lower else cleared
+        return f"{higher} It was not on your menu either way." if lower else self._why_off_the_menu(h)
+
+    def _why_off_the_menu(self, h: str) -> str:
+        if RULES[self.mechanism].mutual and self.sides.priorities.score(h, self.i) is None:
             return "It does not list you, so it cannot admit you."
         if self.market.capacities[h] == 0:
             return "It has no seats."
-        if i in ranks and ranks[i] == ranks.get(self.last.get(h, "")):
+        if not self.is_tied_with_last(h):
+            full = _FULL[self.mechanism].format(higher="higher priority")
+            chain = f" Without you in the match its cutoff would be lower than your priority, but {_CHAIN}."
+            return full + chain if h in self.lost_to_chain else full
+        if self.would_win_with_the_tie(h):
             return (
-                "A tie-break decided: you have the same priority as the last person with a claim to a seat, "
-                "and the lottery put you later."
+                "A tie-break decided: you have the same priority as the last person with a claim to a seat, and it "
+                "put you later. Had it put you first there, this would have been on your menu."
             )
-        chain = f" Without you in the match its cutoff would be lower than your priority, but {_CHAIN}."
-        return _FULL[self.mechanism] + chain * (h in self.lost_to_chain)
+        full = _FULL[self.mechanism].format(higher="the same or higher priority")
+        return f"{full} Coming first among your equals would not have got it for you: {_CHAIN}."
 
 
 def explain(market: Market, i: str, mechanism: str, published: Assignments | None = None) -> Explanation:
@@ -100,26 +142,49 @@ def explain(market: Market, i: str, mechanism: str, published: Assignments | Non
         raise BadInput(
             f"explain: under {mechanism} she may not get her favourite from her menu; use {listing(STRATEGYPROOF)}"
         )
-    case, warning = _Case(market, i, mechanism), None
-    given = [h for a, h in published or () if a == i] or [None]
-    if published is not None and given != [case.match]:
-        warning = (
-            f"The published result gives you {' and '.join(h or 'no place' for h in given)}, "
-            "but by these lists and rules "
-            f"you get {case.match or 'no place'}. Ask the office about this. What follows explains the computed result."
-        )
-    outcome = (
-        f"You got {case.match}, your favourite from it."
-        if case.match
-        else "You listed nothing on it, so you have no place."
-    )
+    case = _Case(market, i, mechanism)
+    only_listed = RULES[mechanism].mutual and ranks_only_applicants(market)
+    others = [h for h in market.priorities if h not in market.preferences[i]]
+    unlisted = {h: case.reason(h) for h in others if case.clears_cutoff(h)}
+    if only_listed:
+        filled = Counter(case.outcome.values())
+        left = "It had seats left. It ranked only those who listed it, so it was not asked about you."
+        unlisted = {h: left for h in others if filled[h] < market.capacities[h]}
     return Explanation(
         i,
-        warning,
+        None if published is None else _warning([h for a, h in published if a == i] or [None], case.match),
         case.match,
         [h for h in market.priorities if h in case.menu],
-        "Your menu is every place that you could have got. It depends on the priorities, the seats and other people's "
-        f"lists. Your own list could not change it. {outcome}",
+        _summary(case, only_listed, others),
         {h: case.reason(h) for h in market.preferences[i]},
-        {h: case.reason(h) for h in market.priorities if h not in market.preferences[i] and case.clears_cutoff(h)},
+        unlisted,
+        only_listed,
+    )
+
+
+def _summary(case: _Case, only_listed: bool, others: list[str]) -> str:
+    if only_listed:
+        what = (
+            "Each place ranked only those who listed it, so this speaks only of the places on your list. Your menu is "
+            "those of them that you could have got. The order of your list could not change it."
+        )
+    else:
+        order = "the priorities" if RULES[case.mechanism].mutual else "the order of turns"
+        what = (
+            f"Your menu is every place that you could have got. It depends on {order}, the seats and other people's "
+            "lists. Your own list could not change it."
+        )
+        if RULES[case.mechanism].mutual and any(case.sides.priorities.score(h, case.i) is None for h in others):
+            what += " A place that does not rank you is never on it, whether or not it had seats left."
+    if case.match:
+        return f"{what} You got {case.match}, your favourite from it."
+    return f"{what} You listed nothing on it, so you have no place."
+
+
+def _warning(given: list[str | None], match: str | None) -> str | None:
+    if given == [match]:
+        return None
+    return (
+        f"The published result gives you {' and '.join(h or 'no place' for h in given)}, but by these lists and rules "
+        f"you get {match or 'no place'}. Ask the office about this. What follows explains the computed result."
     )

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from sys import intern
 from typing import Any
@@ -32,6 +32,11 @@ class Grid:
     rows: list[list[str]]  # As typed. None is empty, and none ends in an empty cell.
     lines: list[int]  # The number of each row in the file.
     sheet: str = ""
+    hidden: bool = False
+
+    @property
+    def file(self) -> str:
+        return self.source.removesuffix(f", sheet {printable(self.sheet)}")
 
 
 def as_name(cell: str) -> str:
@@ -45,19 +50,19 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
+def read_grids(path: Path, encoding: str | None = None, *, hidden: bool = False) -> list[Grid]:
     """One for a text file, and one for each sheet of a workbook that has something on it."""
     data = read_bytes(path)
     grids = (
         _sheets(data, str(path)) if is_workbook(data) else [_delimited(*decode(data, str(path), encoding), str(path))]
     )
-    if not (grids := [grid for grid in grids if grid.rows]):
+    if not (grids := [grid for grid in grids if grid.rows and (hidden or not grid.hidden)]):
         raise BadInput(f"{path}: is empty")
     return grids
 
 
-def _grid(source: str, how: str, numbered: Iterable[tuple[int, list[str]]], sheet: str = "") -> Grid:
-    grid, cells = Grid(source, how, [], [], sheet), 0
+def _grid(source: str, how: str, numbered: Iterable[tuple[int, list[str]]]) -> Grid:
+    grid, cells = Grid(source, how, [], []), 0
     for line, row in numbered:
         if (cells := cells + len(row)) > MOST_CELLS:
             raise BadInput(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
@@ -123,7 +128,7 @@ def _sheets(data: bytes, source: str) -> list[Grid]:
                         f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
                     )
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [_sheet(sheet, source) for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return [_sheet(sheet, source) for sheet in book.worksheets]
     except BadInput:
         raise
     except Exception as error:  # A damaged archive can fail in any of the layers under openpyxl.
@@ -141,4 +146,4 @@ def _sheet(sheet: Any, source: str) -> Grid:
             yield line, ["" if value is None else str(value) for value in row]
 
     sheet.reset_dimensions()
-    return _grid(source, "a workbook", rows(), sheet.title)
+    return replace(_grid(source, "a workbook", rows()), sheet=sheet.title, hidden=sheet.sheet_state != "visible")

@@ -64,3 +64,40 @@ def numbers(text: str) -> str | None:
     """ "ranks" or "scores", where a header says which."""
     ranks, scores = _says(r"\brank", text), _says(r"score|points|rating", text)
     return None if bool(ranks) == bool(scores) else "ranks" if ranks else "scores"
+
+
+def is_assignment(text: str) -> bool:
+    return bool(_says(r"assign|allocat|\bmatch|\bplace(d|ment)|\bresult|\boffer|admit", text)) and not is_other_matter(
+        text
+    )
+
+
+def is_other_matter(text: str) -> bool:
+    """It labels a column that may hold names or numbers, but not the result."""
+    wishes = r"choice|pref|wish|\brank|request|appl(y|ied)|\b(1st|2nd|first|second|top)\b"
+    facts = (
+        r"current|previous|prior|former|last|old|home|zone|feeder|sibling|wait|lottery|score|round|year|grade|status"
+    )
+    return bool(_says(rf"{wishes}|\b({facts})|^(#|no\.?|row|index)$", text))
+
+
+def is_applicant(text: str) -> bool:
+    return side(text) == "applicants" and not is_other_matter(text) and not is_assignment(text)
+
+
+def is_placement(text: str) -> bool:
+    return is_assignment(text) or (side(text) == "institutions" and not is_other_matter(text))
+
+
+def is_status(text: str) -> bool:
+    return bool(_says("status|state|decision|outcome|round|wait|accept|offer|confirm|response|final", text))
+
+
+def denies_a_place(text: str) -> bool:
+    refusals = "declin|reject|withdr|cancel|denied|refus|unsucc|unassig|unmatch|not (pl|off|acc|adm)"
+    return bool(_says(f"^(on )?(the )?wait|^({refusals})", text))
+
+
+def is_unmatched(text: str) -> bool:
+    pattern = r"(un|not |no )(assign|match|place|allocat|offer)(e?d|ment)?|none|null|n/?a|nan|-+"
+    return bool(re.fullmatch(pattern, text.strip().casefold()))

@@ -8,6 +8,7 @@ from ..spec.lists import Sides, prefers
 from ..spec.logic import implies, same, some
 from ..spec.terms import variable
 from ..spec.values import Pairs, rankings
+from ..spec.violations import inefficiencies, pairs_of, violations
 from ..spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -22,6 +23,7 @@ from ..spec.vocabulary import (
     reporting,
     ttc,
 )
+from ..spec.wording import as_instability, pairs_in, sentence
 from ..text.quoting import listing
 from .confirming import Reason
 
@@ -86,18 +88,11 @@ def because_of_lie(mechanism: str) -> Reason:
 
 def because_of_blocking(sides: Sides, i: str, h: str) -> Failure:
     outcome = traditional("ttc").run(sides)
-    holder = listing(a for a in outcome if outcome[a] == h)
-    reason = (
-        f"{i} and {h} are a blocking pair: {i} prefers {h} to {outcome[i] or 'being unmatched'}, "
-        f"and {h} ranks {i} above {holder}, whom it holds."
-    )
-    return Failure(reason, i, actual=outcome, marked=((i, h),))
+    pair = next(it for it in violations(sides, pairs_of(outcome)) if pairs_in(it) == ((i, h),))
+    return Failure(as_instability(pair, sides), i, actual=outcome, marked=((i, h),))
 
 
 def because_of_trade(sides: Sides, nu: Pairs) -> Failure:
-    outcome, better = traditional("da").run(sides), nu.matching(sides.preferences.agents)
-    moves = [(a, h) for a, h in nu.pairs if h != outcome[a]]
-    trade = listing(f"{a} moves from {outcome[a]} to {h}" for a, h in moves)
-    return Failure(
-        f"Each of these would be better off, and nobody worse: {trade}.", None, better, outcome, marked=tuple(moves)
-    )
+    outcome = traditional("da").run(sides)
+    trade = next(inefficiencies(sides, outcome))
+    return Failure(sentence(trade, sides), None, outcome | dict(pairs_in(trade)), outcome, marked=pairs_in(trade))

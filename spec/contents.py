@@ -77,8 +77,8 @@ class Parts:
     @cached_property
     def _sides(self) -> Sides:
         return Sides(
-            Written(self.preferences.lists, {}, self.preferences.places),
-            Written(self.priorities.lists, self.capacities, self.priorities.places),
+            Written(self.preferences.lists, {}, self.preferences.places | self.preferences.unbroken),
+            Written(self.priorities.lists, self.capacities, self.priorities.places | self.priorities.unbroken),
         )
 
     def all_preferences(self) -> Strict:

@@ -106,3 +106,11 @@ def prefers(lists: Lists, owner: str, new: str | None, old: str | None) -> bool:
     if new is None or new == old or (score := lists.score(owner, new)) is None:
         return False
     return old is None or (rival := lists.score(owner, old)) is None or score < rival
+
+
+def place_on(lists: Lists, owner: str, other: str) -> int | None:
+    """From 1. Names in a tie that nothing breaks share one."""
+    score = lists.score(owner, other)
+    if isinstance(score, int) and isinstance(lists, Written):
+        return score + 1
+    return next((at for at, name in enumerate(lists.read(owner), 1) if name == other), None)

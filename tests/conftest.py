@@ -59,6 +59,13 @@ def cli(capsys, monkeypatch, tmp_path):
 
 
 @pytest.fixture
+def brief(monkeypatch):
+    """With no budget, a search ends soon after it has its evidence, however busy the machine is."""
+    for constant in ("options.DEFAULT_BUDGET", "check.DEFAULT_BUDGET", "check._COSTLY_BUDGET"):
+        monkeypatch.setattr(f"matchproof.conformance.{constant}", 0.5)
+
+
+@pytest.fixture
 def write(tmp_path):
     def write(name, content):
         content = content if isinstance(content, str | bytes) else json.dumps(content)

@@ -44,8 +44,8 @@ def test_stress_finds_a_recursion_limit():
 
 
 @pytest.mark.parametrize("program", BENCH["RIGHT"], ids=lambda program: program.name)
-def test_no_false_alarm(program, capfd):
-    assert check(program.load(), against=program.spec, budget=0.7).verdict == "sampled"
+def test_no_false_alarm(program, capfd, brief):
+    assert check(program.load(), against=program.spec).verdict == "sampled"
     assert capfd.readouterr() == ("", "")
 
 
@@ -54,30 +54,21 @@ def test_no_false_alarm(program, capfd):
     [
         ("the sides are swapped", (2, 2), ["not applicant-optimal", "This is institution-proposing DA"]),
         ("acceptance is final", (2, 2), ["blocking pair", "This is the Boston mechanism"]),
-        ("zero seats count as one", (1, 1), ["overfull", "--assume positive-seats"]),
-        ("the unlisted come last", (1, 1), ["does not list her", "--assume mutual"]),
+        ("zero seats count as one", (1, 1), ["overfull"]),
+        ("the unlisted come last", (1, 1), ["does not list her"]),
         ("DA is not efficient", (3, 2), ["improving trade"]),
         ("IPDA rewards lies", (2, 2), ["profitable lie"]),
         ("applicants propose without her", (3, 2), ["rejection cycle", "the institutions must propose"]),
-        ("one table for both sides", (2, 1), ["--assume distinct-names"]),
+        ("one table for both sides", (2, 1), ["does not list"]),
         ("the counters are never reset", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("ranks are cached by name", (1, 1), ["depends on earlier calls: the target keeps state"]),
-        ("a one-sided pair hangs", (1, 1), ["hung", "--assume mutual"]),
-        (
-            "an institution leaves with its first cycle",
-            (2, 1),
-            ["After d1 left, there is a cycle", "--assume one-seat"],
-        ),
+        ("a one-sided pair hangs", (1, 1), ["hung"]),
+        ("an institution leaves with its first cycle", (2, 1), ["After d1 left, there is a cycle"]),
     ],
 )
 def test_a_failure_teaches(name, size, words):
     found = caught(name).counterexample
     assert size == size_of(found.market) and all(word in found.reason for word in words)
-
-
-def test_no_assumption_is_named_where_none_would_help():
-    assert "--assume" not in caught("the sides are swapped").counterexample.reason
-    assert "--assume" not in caught("TTC is not stable").counterexample.reason
 
 
 def test_an_assumption_rules_the_fault_out():
@@ -120,12 +111,12 @@ def test_the_same_seed_tries_the_same_markets():
     assert markets(1) == markets(1) != markets(2)
 
 
-def test_slowness_on_a_large_market_is_no_fault():
+def test_slowness_on_a_large_market_is_no_fault(brief):
     def sluggish(preferences, priorities, capacities):
         time.sleep(60 * (len(preferences) > 10))
         return da(preferences, priorities, capacities)
 
-    result = check(sluggish, against="da", engine="stress", timeout=0.3, budget=2)
+    result = check(sluggish, against="da", engine="stress", timeout=0.3)
     assert result.verdict == "sampled" and "too slow at" in result.scope
 
 
@@ -135,21 +126,21 @@ def test_a_hang_is_caught_outside_the_main_thread():
 
 
 @pytest.mark.parametrize("engine", ["auto", "hypothesis"])
-def test_exponential_code_is_not_taken_for_a_hang(engine):
+def test_exponential_code_is_not_taken_for_a_hang(engine, brief):
     def exponential(preferences, priorities, capacities):
         time.sleep(1e-6 * (len(priorities) + 1) ** len(preferences))
         return da(preferences, priorities, capacities)
 
-    assert check(exponential, against="da", engine=engine, timeout=0.5, budget=2).verdict == "sampled"
+    assert check(exponential, against="da", engine=engine, timeout=0.5).verdict == "sampled"
 
 
-def test_an_own_property():
+def test_an_own_property(brief):
     def first_gets_first(mechanism, market):
         a, row = next(iter(market.preferences.items()))
         return f"{a} misses her first choice" if row and mechanism(market)[a] != row[0] else None
 
     assert "misses her first choice" in check(da, against=first_gets_first).counterexample.reason
-    assert check(RIGHT["sd"], against=first_gets_first, assume=["positive-seats"], budget=0.3).verdict == "sampled"
+    assert check(RIGHT["sd"], against=first_gets_first, assume=["positive-seats"]).verdict == "sampled"
     with pytest.raises(BadInput, match="property itself raised ZeroDivisionError"):
         check(da, against=lambda mechanism, market: 1 / 0)
 
@@ -173,8 +164,8 @@ def test_a_counterexample_saved_in_format_1_still_opens():
     assert caught("the counters are never reset", replay=saved).verdict == "refuted"
 
 
-def test_assert_conforms():
-    assert_conforms(da, against="da", budget=0.2)
+def test_assert_conforms(brief):
+    assert_conforms(da, against="da")
     with pytest.raises(AssertionError, match=r"(?s)market \(2x2.*not applicant-optimal.*replay"):
         assert_conforms(RIGHT["ipda"], against="da")
     with pytest.raises(AssertionError, match="unknown"):
@@ -191,6 +182,8 @@ def test_assert_conforms():
         {"size": "0x2"},
         {"engine": "x"},
         {"timeout": 0},
+        {"min_size": "3x3", "size": "2x2"},
+        {"against": ["da", "is-stable"]},
         {"save": "/no/such/folder/x"},
     ],
     ids=str,

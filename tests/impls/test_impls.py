@@ -14,15 +14,15 @@ from matchproof.hunt import generators, stress
 from matchproof.hunt.jobs import run_all
 from matchproof.hunt.search import quietly
 from matchproof.hunt.workers import Workers
-from matchproof.impls import IMPLEMENTATIONS
-from matchproof.spec.market import as_json, sides_of
+from matchproof.impls import IMPLEMENTATIONS, traditional, without_i
+from matchproof.spec.market import as_json, sides_of, size_of
 
 RIGHT = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
 
 # An implementation, its file, and one line gone wrong.
 FAULTS = [
-    ("da.traditional", "da", "holding.pop()", "holding.pop(0)"),
-    ("da.traditional", "da", "len(holding) > seats[h]", "len(holding) > max(1, seats[h])"),
+    ("da.traditional", "da", "unmatched.append(rejected)", "unmatched += [d] * (rejected == d)"),
+    ("da.traditional", "da", "match[rejected] = None", "match[d] = None"),
     ("ipda.traditional", "ipda", "if free_seats[rejected] == 1:", "if free_seats[rejected] == 2:"),
     ("da.menu", "da_menu", "Reporting(preferences, i, ())", "preferences"),
     ("da.akl", "akl", "if chain and prefers(", "if False and prefers("),
@@ -72,6 +72,42 @@ def test_verify_on_one_market_catches_a_fault(monkeypatch, fault):
     market = generators.named(*generators.opposed(Random(1), 6, 5), [1] * 5)
     results, _ = verify_market.verify_market(market, Workers(), False, quietly)
     assert next(result for result in results if result.name == mutant.name).verdict == "refuted"
+
+
+@pytest.mark.parametrize("name", ["da.menu", "da.akl", "da.augmented", "da.unroll"])
+def test_crosshair_reaches_a_fault_that_needs_3x2(name):
+    def like_the_pitfall(preferences, priorities):
+        return traditional("ttc" if len(preferences.agents) == 3 else "da").outcome(preferences, priorities)
+
+    fault = {"outcome": like_the_pitfall} if name == "da.akl" else {"menu_step": without_i.without_i}
+    job = next(job for job in verify.jobs(replace(IMPLEMENTATIONS[name], **fault)) if job.engine == "crosshair")
+    assert size_of(job.do(Workers(), quietly).counterexample.market) == (3, 2)
+
+
+def test_deep_finds_a_fault_that_needs_partial_lists():
+    mutant = planted(
+        "sd.traditional",
+        "sd",
+        "favourite(preferences, d, remaining)",
+        "favourite(preferences, d, remaining) or next(iter(remaining), None)",
+    )
+    assert [verify.jobs(mutant, deep=deep)[0].do(Workers(), quietly).verdict for deep in (False, True)] == [
+        "bounded",
+        "refuted",
+    ]
+
+
+def test_the_audit_runs_where_the_spec_is_too_slow(monkeypatch):
+    mutant = planted(*FAULTS[0])
+    monkeypatch.setattr(verify_market, "_MOST_PAIRS", 0)
+    monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
+    market = generators.named(*generators.common(Random(1), 6, 5), [1] * 5)
+    results = {result.name: result for result in verify_market.verify_market(market, Workers(), False, quietly)[0]}
+    assert "blocking pair" in results["da.traditional"].counterexample.reason
+    assert (
+        results["ipda.traditional"].verdict == "sampled"
+        and "is stable, by the audit" in results["ipda.traditional"].scope
+    )
 
 
 def test_implementations_agree_beyond_the_oracles_reach():

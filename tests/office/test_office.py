@@ -4,16 +4,15 @@ import csv
 from random import Random
 
 import pytest
-from conftest import PITFALL, ROOT, sample
+from conftest import sample
 from openpyxl import load_workbook
 
-from matchproof import Market, audit, menu, run
+from matchproof import audit, run
 from matchproof.conformance import reasons
 from matchproof.impls import MECHANISMS
-from matchproof.office.explain import explain
 from matchproof.spec import definitions, judge, vocabulary
 from matchproof.spec.evaluate import compiled
-from matchproof.spec.market import as_json, sides_of
+from matchproof.spec.market import sides_of
 from matchproof.spec.terms import variable
 from matchproof.spec.values import Pairs, world_of
 
@@ -103,46 +102,3 @@ def test_names_cannot_drive_the_terminal(cli, write):
     ):
         ran = cli(words[0], market, *words[1:])
         assert "\x1b" not in ran.out + ran.err and "\nforge" not in ran.out + ran.err and "[red]x" in ran.out + ran.err
-
-
-@pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
-def test_explanations_are_true_and_name_nobody_else(mechanism):
-    for market in sample(100, 6):
-        it = explain(market, "d1", mechanism)
-        assert (it.match, set(it.menu)) == (run(market, mechanism)["d1"], menu(market, "d1", mechanism))
-        assert tuple(it.reasons) == market.preferences["d1"]
-        assert not any(other in repr(it) for other in market.preferences if other != "d1")
-
-
-def test_each_kind_of_reason():
-    wishes = {"me": ["closed", "picky", "lucky", "full", "mine", "spare"], "p": ["lucky"], "q": ["full"]}
-    ranks = {
-        "closed": ["me"],
-        "picky": [],
-        "lucky": [["me", "p"]],
-        "full": ["q", "me"],
-        "mine": ["me"],
-        "spare": ["me"],
-    }
-    market = Market(wishes, ranks, {"closed": 0}, lottery=["p", "me", "q"])
-    words = ["no seats", "does not list you", "tie-break decided", "higher priority", "You got it", "ranked your match"]
-    for mechanism in ("da", "ttc"):
-        assert all(
-            word in reason
-            for word, reason in zip(words, explain(market, "me", mechanism).reasons.values(), strict=True)
-        )
-
-
-def test_a_cleared_cutoff_that_a_chain_takes_away():
-    assert (
-        "You clear its cutoff"
-        in explain(Market.load(ROOT / "examples" / "markets" / "budget-set.json"), "d3", "da").reasons["h2"]
-    )
-    assert "chain" in explain(PITFALL, "i", "da").reasons["h1"]
-    assert "chain" in explain(Market({**PITFALL.preferences, "i": []}, PITFALL.priorities), "i", "da").unlisted["h1"]
-
-
-def test_explain_says_first_that_the_published_result_differs(cli, write):
-    words = ["explain", write("m.json", as_json(PITFALL)), "--applicant", "d1"]
-    assert cli(*words, "--matching", write("r.json", {"d1": "h1"})).out.startswith("The published result gives you h1")
-    assert cli(*words, "--mechanism", "boston").code == 2

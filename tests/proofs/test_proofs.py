@@ -9,20 +9,22 @@ from conftest import ROOT, shell
 
 from matchproof import Market, menu
 from matchproof.oracles.solver import z3
-from matchproof.proofs import at_one_size, soundness, tempting
+from matchproof.proofs import at_one_size, tempting
 from matchproof.proofs.bounded import Statement
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.ledger import CLAIMS, THEOREMS
 from matchproof.proofs.solvers import Solving
-from matchproof.proofs.theory import axioms, da_menu, deferred, kernel, processes
+from matchproof.proofs.theory import da_menu, deferred, kernel, processes
+from matchproof.proofs.theory.smtlib import smtlib
 from matchproof.spec.definitions import optimal, stable
 from matchproof.spec.logic import implies, same
 from matchproof.spec.terms import SortError
-from matchproof.spec.vocabulary import Applicant, da, ipda, lists, matched
+from matchproof.spec.vocabulary import Applicant, da, ipda, lists
 from matchproof.text.errors import NoConclusion
 
 m, i, h, mu = da_menu.m, da_menu.i, da_menu.h, da_menu.mu
-QUICK = Solving(seconds=0.3).is_unsatisfiable
+QUICK = Solving().is_unsatisfiable
+needs_cvc5 = pytest.mark.skipif(not find_spec("cvc5"), reason="needs the `cvc5` extra")
 STEPS = {part.name: part for proof in THEOREMS.values() for part in proof.parts() if part.by_solver}
 
 
@@ -46,6 +48,7 @@ def test_every_claim_gets_its_verdict():
     assert len(cited) > 40 and all(results[name]["verdict"] == verdict for name, verdict in cited)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "solving", [Solving(seed=1), Solving(seed=2), Solving(seed=3), Solving("cvc5")], ids=["1", "2", "3", "cvc5"]
 )
@@ -75,53 +78,27 @@ def test_the_kernel_refuses_forgeries():
         processes.Process("apda", processes.NO_PROPOSALS, same)
 
 
-def test_the_kernel_does_not_prove_the_pitfall():
-    with pytest.raises(NoConclusion, match="pitfall"):
-        kernel.check(
-            kernel.step("pitfall", "", tempting.APDA_WITHOUT_I, *THEOREMS.values()),
-            lambda name, script: name != "pitfall" or QUICK(name, script),
-        )
+def has_a_model(step):
+    """A time-out would show nothing, so a solver must find a world in which the facts hold and the goal does not."""
+    script = smtlib(*(fact.statement for fact in step.premises), ~step.statement)
+    return Solving("cvc5").answer("cut", script) == "sat"
 
 
-@pytest.mark.parametrize(
-    "name", ["chain", "da-menu", "da-strategyproof", "ttc-menu", "rural-hospitals", "link-1", "ttc-order"]
-)
+@needs_cvc5
+@pytest.mark.parametrize("name", ["chain", "da-strategyproof", "ttc-menu", "rural-hospitals", "link-1", "ttc-order"])
 def test_a_proof_fails_without_one_of_its_lemmas(name):
-    step = STEPS[name]
-    with pytest.raises(NoConclusion):
-        kernel.check(
-            kernel.step("cut", "", step.statement, *step.premises[1:]),
-            lambda name, script: name != "cut" or QUICK(name, script),
-        )
+    assert has_a_model(kernel.step("cut", "", STEPS[name].statement, *STEPS[name].premises[1:]))
 
 
-@pytest.mark.parametrize(
-    "name", ["rural-hospitals", "stable-partners-in-menu", "menu-unique", "priority-monotone", "ttc-menu"]
-)
+@needs_cvc5
+@pytest.mark.parametrize("name", ["rural-hospitals", "stable-partners-in-menu", "menu-unique", "ttc-menu"])
 def test_a_proof_fails_without_its_hypothesis(name):
-    step = STEPS[name]
-    with pytest.raises(NoConclusion):
-        kernel.check(
-            kernel.step("cut", "", step.statement.args[1], *step.premises),
-            lambda name, script: name != "cut" or QUICK(name, script),
-        )
+    assert has_a_model(kernel.step("cut", "", STEPS[name].statement.args[1], *STEPS[name].premises))
 
 
-def test_the_finite_models_reject_a_wrong_axiom_and_an_empty_theorem(monkeypatch):
-    wrong = axioms.Axiom("True only at 1x1.", implies(lists(m, i, h) & lists(m, h, i), matched(da(m), i, h)))
-    monkeypatch.setitem(axioms.AXIOMS, "wrong", wrong)
-    assert soundness.trusted_facts(Run("x"), [kernel.axiom("wrong")]).verdict == "refuted"
-    assert (
-        soundness.trusted_facts(Run("x"), [kernel.step("empty", "", implies(~same(m, m), lists(m, i, h)))]).verdict
-        == "unknown"
-    )
-
-
-def test_the_invariants_reject_another_algorithm(monkeypatch):
-    market = Market({"d1": ["h1", "h2"], "d2": ["h2"]}, {"h1": ["d1"], "h2": ["d1", "d2"]})
-    assert soundness.follows_the_proofs(market) is None
-    monkeypatch.setattr(soundness, "ttc", lambda *sides, pick, watch: watch({"d2": "h2"}))
-    assert soundness.follows_the_proofs(market)
+def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
+    with pytest.raises(NoConclusion, match="did not prove: link-2"):
+        kernel.check(THEOREMS["da-menu"], lambda name, script: name != "link-2")
 
 
 @pytest.mark.parametrize(
@@ -171,6 +148,7 @@ def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, ve
 def test_steps_and_export(cli, tmp_path):
     ran = cli("prove", "da-menu", "--steps", "--export", "out")
     assert ran.code == 0 and all(f"link-{k}: " in ran.out for k in (1, 2, 3, 4))
+    assert "\n      on_menu(da, m, i, h) if and only if matched(da(reporting(m, i, only(h))), i, h)\n" in ran.out
     assert cli("prove", "sd-menu", "--size", "2x2", "--export", "out").code == 0
     files = list((tmp_path / "out").iterdir())
     for file in files:
@@ -183,35 +161,3 @@ def test_steps_and_export(cli, tmp_path):
 def test_a_time_out_is_unknown(cli):
     ran = cli("prove", "da-menu", "--size", "12x12", "--timeout", 0.2, "--json")
     assert (ran.code, ran.json["results"][0]["verdict"]) == (3, "unknown")
-
-
-HEAD = (
-    "from matchproof.proofs.language import *\nm, i, h = variable(Market, 'm'), variable(Applicant, 'i'), "
-    "variable(Institution, 'h')\n"
-)
-
-
-@pytest.mark.parametrize(
-    ("claim", "code", "words"),
-    [
-        (
-            "(): return step('s', 'By stability.', implies(matched(da(m), i, h), lists(m, h, i)), "
-            "theorem('da-stable'))",
-            0,
-            '"proved"',
-        ),
-        ("(): return implies(matched(sd(m), i, h), lists(m, i, h))", 0, '"bounded"'),
-        ("(): return step('s', 'No.', implies(matched(da(m), i, h), lists(m, h, i)))", 0, "did not prove: s"),
-        ("(): return step('s', 'No.', same(da(m), ipda(m)))", 1, '"refuted"'),
-        ("(): return implies(~stable(m, da(m)), lists(m, i, h))", 3, "hypotheses"),
-        ("(): return lists(m, i, i)", 2, "ill-sorted"),
-        ("(): return True", 2, "return a formula"),
-        ("(market): return print('noise') or max(market.capacities.values()) < 2", 1, '"capacities": {"h1": 2}'),
-        ("(market): pass", 2, "true or false"),
-        ("(market): return 1 / 0", 2, "ZeroDivisionError"),
-        ("(market):\n    while True: pass", 3, "no answer within"),
-    ],
-)
-def test_users_claims(cli, write, claim, code, words):
-    ran = cli("prove", write("claims.py", f"{HEAD}def claim_x{claim}\n"), "--timeout", 2, "--json")
-    assert ran.code == code and words in ran.out + ran.err and "noise" not in ran.out

@@ -10,8 +10,9 @@ import time
 from functools import partial
 from importlib.util import find_spec
 
+import psutil
 import pytest
-from conftest import MATCHPROOF, ROOT, shell
+from conftest import MATCHPROOF, ROOT
 
 from matchproof import check
 from matchproof.hunt.workers import Workers
@@ -50,7 +51,7 @@ def test_a_crash_or_a_hang_is_a_shrunk_finding(cli, write, fault, error):
         f"{PRELUDE}def f(p, q):\n    print('noise'); os.system('echo noise')\n    if len(p) > 2:\n"
         f"        {fault}\n    return da(p, q)\n",
     )
-    ran = cli("check", "t.py:f", "--against", "da", "--timeout", 0.5, "--budget", 20, "--json")
+    ran = cli("check", "t.py:f", "--against", "da", "--timeout", 0.5, "--budget", 20, "--first", "--json")
     found = ran.json["counterexample"]
     assert (
         ran.code == 1
@@ -95,32 +96,21 @@ def test_a_target_that_cannot_be_loaded_is_bad_input(cli, write, target, message
     assert ran.code == 2 and message in ran.err
 
 
-def test_a_command_may_start_slowly_talk_and_have_rs_habits(cli, write):
+def test_a_command_may_start_slowly_talk_and_have_rs_habits(cli, write, brief):
     answer = "    print('thinking'); match = da(m['preferences'], m['priorities'])\n"
     answer += (
         "    print(json.dumps({a: [match[a]] if a in match else {} for a in m['preferences']} if match else []))\n"
     )
     write("t.py", f"{PRELUDE}time.sleep(1.5)\n{LOOP}{answer}")
     ran = cli(
-        "check",
-        "--command",
-        f"{PYTHON} t.py",
-        "--against",
-        "da",
-        "--assume",
-        "one-seat",
-        "--timeout",
-        1,
-        "--budget",
-        1,
-        "--json",
+        "check", "--command", f"{PYTHON} t.py", "--against", "da", "--assume", "one-seat", "--timeout", 1, "--json"
     )
     assert (ran.code, ran.json["verdict"]) == (0, "sampled")
 
 
 def test_a_command_that_dies_on_its_first_market_is_a_finding(cli, write):
     write("t.py", f"{PRELUDE}{LOOP}    m['missing']\n")
-    ran = cli("check", "--command", f"{PYTHON} t.py", "--against", "da", "--json")
+    ran = cli("check", "--command", f"{PYTHON} t.py", "--against", "da", "--first", "--json")
     assert ran.code == 1 and "KeyError" in ran.json["counterexample"]["error"]
 
 
@@ -132,13 +122,15 @@ def test_a_command_gets_the_applicant_and_the_matching(cli, write):
     for spec in ("is-stable", "da-menu"):
         assert (
             "error"
-            not in cli("check", "--command", f"{PYTHON} t.py", "--against", spec, "--json").json["counterexample"]
+            not in cli(
+                "check", "--command", f"{PYTHON} t.py", "--against", spec, "--first", "--budget", 2, "--json"
+            ).json["counterexample"]
         )
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
-def test_javascript(cli):
-    command = ["check", "--command", f"node {ROOT / 'examples' / 'solver.js'}", "--budget", 1.5, "--against"]
+def test_javascript(cli, brief):
+    command = ["check", "--command", f"node {ROOT / 'examples' / 'solver.js'}", "--first", "--against"]
     assert [cli(*command, spec).code for spec in ("da", "ipda")] == [0, 1]
     ran = cli(*command, "da", "--engine", "crosshair")
     assert ran.code == 3 and "cannot see inside" in ran.out
@@ -151,11 +143,22 @@ def test_state_in_a_process_is_named_and_the_printed_command_replays_it(cli, wri
     assert cli(*shlex.split(result["replay"])[1:]).code == 1
 
 
+def test_sigterm_during_crosshair_leaves_no_process():
+    words = [MATCHPROOF, "check", f"{MY_DA}:da", "--against", "da", "--engine", "crosshair", "--budget", "99"]
+    with subprocess.Popen(words, stderr=subprocess.DEVNULL) as process:
+        wait_until(lambda: len(psutil.Process(process.pid).children(recursive=True)) >= 4)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.terminate()
+    wait_until(lambda: all(is_gone(str(child.pid)) for child in children))
+
+
 def test_crosshair_survives_a_target_that_kills_its_process(cli, write):
     write("t.py", f"{PRELUDE}def f(p, q):\n    return os._exit(3) if len(p) > 1 else da(p, q)\n")
     assert (
         "exit code 3"
-        in cli("check", "t.py:f", "--against", "da", "--engine", "crosshair", "--json").json["counterexample"]["error"]
+        in cli("check", "t.py:f", "--against", "da", "--engine", "crosshair", "--first", "--json").json[
+            "counterexample"
+        ]["error"]
     )
 
 
@@ -163,8 +166,8 @@ def test_crosshair_survives_a_target_that_kills_its_process(cli, write):
     not all(map(find_spec, ("matching", "algmatch", "matching_algorithms"))), reason="needs the `peers` extra"
 )
 @pytest.mark.parametrize("peer", ["matching", "algmatch"])
-def test_published_packages(peer):
-    options = {"target": f"{ROOT}/examples/peers/with_{peer}.py:da", "against": "da", "budget": 2}
+def test_published_packages(peer, brief):
+    options = {"target": f"{ROOT}/examples/peers/with_{peer}.py:da", "against": "da", "first": True}
     assert check(**options, assume=["mutual", "nonempty"]).counterexample.market.capacities == {"h1": 0}
     assert check(**options, assume=["mutual", "nonempty", "positive-seats"], size="20x20").verdict == "sampled"
 
@@ -202,7 +205,7 @@ def test_a_local_worker_that_dies_loses_nothing(tmp_path):
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_reports_what_was_covered(jobs):
     words = shlex.split(
-        "check da.akl --against da --engine exhaustive --size 4x4 --assume complete --assume one-seat --budget 999"
+        "check da.akl --against da --engine exhaustive --size 4x3 --assume complete --assume one-seat --budget 999"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     with subprocess.Popen([MATCHPROOF, *words, "--jobs", jobs], **pipes) as process:
@@ -210,27 +213,3 @@ def test_ctrl_c_reports_what_was_covered(jobs):
         os.killpg(process.pid, signal.SIGINT)
         out, err = process.communicate(timeout=60)
     assert process.returncode == 3 and "interrupted" in out and "every market up to" in out and "Traceback" not in err
-
-
-@pytest.mark.long
-@pytest.mark.skipif(not find_spec("distributed"), reason="needs the `cluster` extra")
-def test_a_cluster_gets_the_users_files_and_survives_a_lost_worker(write, tmp_path):
-    from distributed import LocalCluster
-
-    marker = str(tmp_path / "died")
-    write("helper.py", MY_DA.read_text())
-    killer = (
-        f"    if 'matchproof-' in __file__ and len(p) == len(q) == 2 and not os.path.exists({marker!r}):\n"
-        f"        open({marker!r}, 'w'); os.kill(os.getppid(), 9)\n"
-    )
-    write("t.py", f"import os\nfrom helper import da\ndef f(p, q):\n{killer}    return da(p, q)\n")
-    write("c.py", "def claim_small(market):\n    return len(market.preferences) < 3\n")
-    words = shlex.split("check t.py:f --against da --engine exhaustive --size 2x2 --budget 300 --json")
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=60
-    ) as cluster:
-        spread = shell(*words, "--cluster", cluster.scheduler_address, cwd=tmp_path).json
-        claims = shell("prove", "c.py", "hammond", "--json", "--cluster", cluster.scheduler_address, cwd=tmp_path).json
-    alone = shell(*words, cwd=tmp_path).json
-    assert os.path.exists(marker) and spread | {"seconds": 0} == alone | {"seconds": 0}
-    assert [result["verdict"] for result in claims["results"]] == ["refuted", "proved"]

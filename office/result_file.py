@@ -1,0 +1,135 @@
+"""Reads a published result from a file. It says what it read, and stops where two readings fit."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..spec.market import Market
+from ..text.errors import BadInput
+from ..text.files import decode, parse_json, read_bytes
+from ..text.quoting import counted, listing, quoted
+from . import result_columns, words
+from .grid import Grid, as_name, is_workbook, read_grids
+from .result_columns import Column, Table
+from .results import Assignments, assignments
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says about the file."""
+
+    applicant_column: str | None = None
+    institution_column: str | None = None
+    sheet: str | None = None
+    unmatched: Sequence[str] = ()
+    where: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Published:
+    assignments: Assignments
+    read: list[str]
+    warnings: list[str] = field(default_factory=list[str])
+
+
+def read_result(path: Path, market: Market, choices: Choices) -> Published:
+    data = read_bytes(path)
+    text = "" if is_workbook(data) else decode(data, str(path))[0]
+    if text and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
+        if choices.applicant_column or choices.institution_column or choices.sheet or choices.where:
+            raise BadInput(f"{path}: is JSON, and has no sheets or columns to name")
+        found = Published(assignments(parse_json(text, str(path)), str(path)), [f"{path}: JSON"])
+    else:
+        grid, skipped = _sheet(read_grids(path, hidden=True), market, choices.sheet)
+        found = _from_table(grid, market, choices)
+        found.read.extend(skipped)
+    return _with_unmatched(found, market, choices.unmatched)
+
+
+def _sheet(grids: list[Grid], market: Market, wanted: str | None) -> tuple[Grid, list[str]]:
+    def has_applicants(grid: Grid) -> bool:
+        return any(
+            cell in market.preferences or as_name(cell) in market.preferences for row in grid.rows for cell in row
+        )
+
+    if wanted is not None:
+        fitting = [grid for grid in grids if grid.sheet.casefold() == wanted.strip().casefold()]
+    else:
+        visible = [grid for grid in grids if not grid.hidden]
+        fitting = [grid for grid in visible if len(grids) == 1 or has_applicants(grid)]
+    if len(fitting) != 1:
+        names = listing(quoted(grid.sheet) for grid in fitting or grids if grid.sheet) or "none"
+        raise BadInput(f"{grids[0].file}: which sheet holds the result? Say so with --sheet; it could be {names}")
+    others = [grid for grid in grids if grid is not fitting[0]]
+    return fitting[0], [f"{grid.source}: not read{', and hidden' if grid.hidden else ''}" for grid in others]
+
+
+def _from_table(grid: Grid, market: Market, choices: Choices) -> Published:
+    conditions = _conditions(choices.where)
+    named = [name for name in (choices.applicant_column, choices.institution_column, *conditions) if name]
+    whole = result_columns.table_of(grid, market, named)
+    if not named and (lists := result_columns.by_institution(whole, market)) is not None:
+        return Published(lists, [f"{grid.source}: {grid.how}; a column for each institution, with its applicants"])
+    tests = {whole.column(name, "--where"): values for name, values in conditions.items()}
+    table = _filtered(whole, tests)
+    applicants, institution = result_columns.choose(table, market, choices.applicant_column, choices.institution_column)
+    found: Assignments = []
+    for row in table.rows:
+        h = row[institution.at] or None
+        names = [name for column in applicants for name in _names_in(row[column.at], market)]
+        found += [(a, h) for a in names]
+    left = [column for column in table.columns if column not in (*applicants, institution, *tests)]
+    read = (
+        f"{grid.source}: {grid.how}; applicants from {listing(map(str, applicants))}, institutions from {institution}"
+    )
+    account = [f"{read}; {counted(len(table.rows), 'row')}"]
+    if tests:
+        account.append(f"--where left out {counted(len(whole.rows) - len(table.rows), 'row')}")
+    if left:
+        account.append(f"not read: {listing(map(str, left), 30)}")
+    settled = bool(choices.applicant_column and choices.institution_column)
+    return Published(found, account, list(result_columns.doubts(table, institution, left, settled=settled)))
+
+
+def _names_in(cell: str, market: Market) -> list[str]:
+    """A roster may have several in one cell."""
+    if cell and cell not in market.preferences:
+        for separator in ";,|\n":
+            names = [as_name(part) for part in cell.split(separator) if part.strip()]
+            if len(names) > 1 and any(name in market.preferences for name in names):
+                return names
+    return [cell] if cell else []
+
+
+def _conditions(where: Sequence[str]) -> dict[str, set[str]]:
+    """Of several values for one column, any will do."""
+    conditions: dict[str, set[str]] = {}
+    for condition in where:
+        name, equals, value = condition.partition("=")
+        if not equals:
+            raise BadInput(f"--where: {quoted(condition)} is not COLUMN=VALUE")
+        conditions.setdefault(name.strip().casefold(), set()).add(as_name(value).casefold())
+    return conditions
+
+
+def _filtered(table: Table, tests: dict[Column, set[str]]) -> Table:
+    rows = table.rows
+    for column, values in tests.items():
+        present = {row[column.at].casefold(): row[column.at] for row in table.rows}
+        for value in values - present.keys():
+            raise BadInput(f"--where: no row has {quoted(value)} in {column}, which has {listing(present.values())}")
+        rows = [row for row in rows if row[column.at].casefold() in values]
+    return Table(table.source, table.columns, rows)
+
+
+def _with_unmatched(found: Published, market: Market, told: Collection[str]) -> Published:
+    for word in told:
+        if word in market.priorities:
+            raise BadInput(f"--unmatched: {quoted(word)} is an institution")
+    folded = {word.strip().casefold() for word in told}
+    strangers = {h for _, h in found.assignments if h is not None and h not in market.priorities}
+    nothing = sorted(h for h in strangers if h.casefold() in folded or words.is_unmatched(h))
+    if not nothing:
+        return found
+    cleared = [(a, None if h in nothing else h) for a, h in found.assignments]
+    return Published(cleared, [*found.read, f"read as unmatched: {listing(map(quoted, nothing))}"], found.warnings)

@@ -1,0 +1,177 @@
+"""A pass is earned: by enough rich markets, under every spec that was named, and by the target's own clock."""
+
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+import time
+from functools import partial
+
+import pytest
+from conftest import FAULTS, shell
+
+from matchproof import assume, check
+from matchproof.conformance.options import Options
+from matchproof.conformance.specs import SPECS
+from matchproof.conformance.trial import Trial
+from matchproof.hunt.by_crosshair import Paths
+from matchproof.hunt.result import SetAside
+from matchproof.targets.programs import Untimed
+
+TARGETS = runpy.run_path(str(FAULTS / "targets.py"))
+da = TARGETS["da"]
+AS_DA = ("--against", "da", "--json")
+
+
+def test_a_slow_fault_is_met_in_the_first_calls():
+    assert check(TARGETS["slow_swapped"], against="da", budget=0.001).verdict == "unknown"
+    assert check(TARGETS["swapped"], against="da", first=True).runs <= 25
+
+
+@pytest.mark.parametrize("engine", ["auto", "exhaustive", "hypothesis", "stress"])
+def test_too_little_evidence_is_unknown_and_says_what_would_do(engine):
+    def slow(preferences, priorities, capacities):
+        time.sleep(0.02)
+        return da(preferences, priorities, capacities)
+
+    result = check(slow, against="da", engine=engine, budget=0.3)
+    assert result.verdict == "unknown" and int(re.search(r"--budget (\d+) would do", result.scope)[1]) >= 3
+
+
+def test_with_no_budget_it_goes_on_until_it_has_its_evidence(brief):
+    seen = []
+
+    def slow(preferences, priorities, capacities):
+        time.sleep(0.01)
+        seen.append((len(preferences), len(priorities)))
+        return da(preferences, priorities, capacities)
+
+    result = check(slow, against="da")
+    assert result.verdict == "sampled" and sum(min(size) >= 4 for size in seen) >= 100
+    assert "sampled up to {}x{}".format(*max(seen, key=sum)) in result.scope
+
+
+def test_a_whole_space_is_enough():
+    assert check(da, against="da", size="1x1", engine="exhaustive")["runs"] == 12
+
+
+@pytest.mark.parametrize("against", [["stable", "pareto"], ["pareto", "stable"]])
+def test_every_spec_must_hold(cli, against):
+    ran = cli(
+        "check", "da", *(word for spec in against for word in ("--against", spec)), "--first", "--budget", 2, "--json"
+    )
+    assert (ran.code, ran.json["against"]) == (1, "pareto")
+    assert cli(*shlex.split(ran.json["replay"])[1:]).code == 1
+
+
+def test_a_pass_names_every_spec():
+    assert check("da", against=["stable", "da"], size="2x1")["against"] == "stable, da"
+
+
+@pytest.mark.parametrize("in_process", [True, False])
+def test_markets_that_are_set_aside_are_no_evidence(write, brief, in_process):
+    source = "from matchproof import *\ndef f(p, q):\n    assume({})\n    return run(Market(p, q), {!r})\n"
+
+    def verdict(condition, mechanism):
+        path = write("t.py", source.format(condition, mechanism))
+        return check(runpy.run_path(str(path))["f"] if in_process else f"{path}:f", against="da", first=True)
+
+    never, often = verdict("len(p) == 50", "ipda"), verdict("len(p) % 2", "da")
+    assert (never.verdict, never.runs) == ("unknown", 0) and "set aside" in never.scope
+    assert often.verdict == "sampled" and often["set_aside"] > 50
+    assert verdict("len(p) % 2", "ipda").verdict == "refuted"
+
+
+def test_the_nearest_markets_that_a_target_allows_are_enough(brief):
+    def small(preferences, priorities, capacities):
+        assume(len(preferences) < 4)
+        return da(preferences, priorities, capacities)
+
+    result = check(small, against="da", size="4x4")
+    assert result.verdict == "sampled" and "sampled up to 3x4" in result.scope
+    with pytest.raises(SetAside):
+        small(dict.fromkeys("abcd", ()), {}, {})
+
+
+def test_a_property_that_never_calls_the_target_passes_nothing():
+    assert check(da, against=lambda mechanism, market: None, budget=0.5).verdict == "unknown"
+
+
+def test_a_property_cannot_swallow_a_crash():
+    def careless(mechanism, market):
+        try:
+            mechanism(market)
+        except BaseException:
+            return None
+
+    assert "ZeroDivisionError" in check(lambda p, q: 1 / 0, against=careless, first=True).counterexample.error
+
+
+@pytest.mark.long
+def test_a_pause_on_a_tiny_market_hides_no_hang(cli):
+    found = cli("check", f"{FAULTS}/targets.py:hangs_from_five", *AS_DA, "--timeout", 1, "--first").json
+    assert found["counterexample"]["reason"] == "The target hung."
+    assert len(found["counterexample"]["market"]["preferences"]) == 5
+
+
+def test_a_hang_on_many_seats_is_a_hang():
+    def hangs(preferences, priorities, capacities):
+        while max(capacities.values()) > 50:
+            pass
+        return da(preferences, priorities, capacities)
+
+    assert check(hangs, against="da", timeout=0.2, budget=3, first=True).counterexample.reason == "The target hung."
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs to share one core")
+@pytest.mark.parametrize("in_process", [True, False])
+def test_load_is_not_the_targets_fault(in_process):
+    core = {min(os.sched_getaffinity(0))}
+    crowded = {"preexec_fn": lambda: os.sched_setaffinity(0, core)}
+    target = f"runpy.run_path({str(FAULTS / 'targets.py')!r})['slow_right']"
+    code = f"import matchproof, runpy; print(matchproof.check({target}, against='da', timeout=1, budget=7).scope)"
+    loops = [subprocess.Popen([sys.executable, "-c", "while True: pass"], **crowded) for _ in range(4)]
+    try:
+        if in_process:
+            out = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **crowded).stdout
+        else:
+            out = shell(
+                "check", f"{FAULTS}/targets.py:slow_right", *AS_DA, "--timeout", 1, "--budget", 7, **crowded
+            ).out
+    finally:
+        for loop in loops:
+            loop.kill()
+            loop.wait()
+    assert "too little evidence" in out and "too slow" not in out
+
+
+def test_a_path_counts_only_once_it_has_passed_in_plain_python():
+    def misread(preferences, priorities):
+        traced = sys.modules["crosshair.tracers"].is_tracing()
+        return da(preferences, priorities, dict.fromkeys(priorities, 1)) if traced else {}
+
+    for target in (misread, TARGETS["matches_nobody"]):
+        trial = Trial(Options(target, ("da",)), [SPECS["da"]], Untimed(target, None))
+        assert Paths(trial.space, (1, 1)).run(partial(trial.judge, trial.space, seconds=0), time.time() + 60).found
+    assert (
+        check(TARGETS["matches_nobody"], against="da", engine="crosshair", size="2x1", budget=30, first=True).verdict
+        == "refuted"
+    )
+
+
+def test_a_failure_that_only_crosshair_sees_is_unknown():
+    def misread(preferences, priorities):
+        tracers = sys.modules.get("crosshair.tracers")
+        return {} if tracers and tracers.is_tracing() else da(preferences, priorities, dict.fromkeys(priorities, 1))
+
+    result = check(misread, against="da", engine="crosshair", size="1x1", budget=30)
+    assert result.verdict == "unknown" and "passes in plain Python" in result.scope
+
+
+def test_a_command_that_does_not_flush_is_told_so(cli, write):
+    write("t.py", "import sys\nout = open(1, 'w')\nfor line in sys.stdin:\n    out.write('{}\\n')\nout.flush()\n")
+    ran = cli("check", "--command", f"{shlex.quote(sys.executable)} t.py", *AS_DA, "--timeout", 0.2)
+    assert ran.code == 2 and "flush" in ran.err

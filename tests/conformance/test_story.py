@@ -1,0 +1,132 @@
+"""One run of `check` gives the wrong answers, the crashes, and the promises under which a target passes."""
+
+import json
+import runpy
+import shlex
+from itertools import permutations
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from conftest import FAULTS, ROOT
+
+import matchproof
+from matchproof import Market, check, run
+from matchproof.spec.market import size_of
+
+pytestmark = pytest.mark.usefixtures("brief")
+TARGETS = runpy.run_path(str(FAULTS / "targets.py"))
+PROGRAMS = {program.name: program for program in runpy.run_path(str(ROOT / "bench" / "wrong.py"))["WRONG"]}
+NARROW = runpy.run_path(str(ROOT / "bench" / "narrow.py"))
+da = TARGETS["da"]
+
+
+def kinds(result):
+    return ["wrong" if found.error is None else "crash" for found in result.findings]
+
+
+@pytest.mark.parametrize("program", NARROW["PROGRAMS"], ids=lambda program: program.function.__name__)
+def test_each_narrow_program_gets_its_exact_promises(program):
+    result = check(program.function, against=program.spec)
+    assert (result["passes_with"], kinds(result)) == (program.passes_with, program.findings)
+
+
+def test_one_run_ends_with_what_passes(cli):
+    ran = cli("check", f"{FAULTS}/targets.py:textbook", "--against", "da")
+    *_, command, line = ran.out.splitlines()
+    assert ran.code == 1 and "It passes with --assume balanced --assume complete --assume distinct-names" in ran.out
+    assert cli(*shlex.split(command)[1:]).code == 0
+    exec(line.strip(), {"matchproof": matchproof})
+
+
+def test_a_hint_hides_no_wrong_answer(tmp_path):
+    result = check(TARGETS["pads_lists"], against="da", junit=tmp_path / "r.xml", html=tmp_path / "r.html")
+    assert kinds(result) == ["wrong", "crash"] and result["counterexample"] == result["findings"][0]
+    for report in (ElementTree.parse(tmp_path / "r.xml").find("*/*/failure").text, (tmp_path / "r.html").read_text()):
+        assert "which she does not list" in report and "must rank everybody" in report and "pass today" in report
+    first = check(TARGETS["pads_lists"], against="da", first=True)
+    assert len(first.findings) == 1 and first["passes_with"] is None and "--assume" not in first.counterexample.reason
+
+
+def test_a_least_size():
+    assert check(TARGETS["needs_two"], against="da")["passes_with"] == {"assume": [], "size": None, "min_size": "1x2"}
+    assert check(TARGETS["needs_two"], against="da", min_size="1x2").verdict == "sampled"
+
+
+def test_a_limit_on_size_gets_a_short_account(cli):
+    ran = cli("check", f"{FAULTS}/targets.py:limited", "--against", "da", "--engine", "stress", "--budget", 6)
+    assert len(ran.out.splitlines()) < 20 and "81 applicants and 1 institution" in ran.out and "--size 80x80" in ran.out
+    assert "in limited: json.loads" in ran.out and "decoder.py" not in ran.out
+    saved = Path(ran.out.split("saved in ")[1].split()[0])
+    assert len(json.loads(saved.read_text())["market"]["preferences"]) == 81
+    saved.unlink()
+
+
+def test_a_likeness_needs_many_telling_markets():
+    assert "serial" not in check(TARGETS["unlisted_is_last"], against="da").counterexample.reason
+
+
+def test_a_hint_is_tried_before_it_is_given():
+    def dislikes_true(preferences, priorities, capacities):
+        assert "true" not in [*preferences, *priorities]
+        return da(preferences, priorities, capacities)
+
+    reason = check(dislikes_true, against="da").counterexample.reason
+    assert "--assume plain-names" in reason and "distinct-names" not in reason
+
+
+@pytest.mark.parametrize("name", ["the sides are swapped", "TTC is not stable"])
+def test_no_promise_is_named_where_none_would_help(name):
+    result = check(PROGRAMS[name].load(), against=PROGRAMS[name].spec)
+    assert (
+        result["passes_with"] is None and kinds(result) == ["wrong"] and "--assume" not in result.counterexample.reason
+    )
+
+
+def non_bossy(mechanism, market):
+    truthful = mechanism(market)
+    for a in market.preferences:
+        for length in range(len(market.priorities) + 1):
+            for lie in permutations(market.priorities, length):
+                lying = mechanism(Market({**market.preferences, a: lie}, market.priorities, market.capacities))
+                if lying[a] == truthful[a] and lying != truthful:
+                    return f"{a} is bossy"
+
+
+def test_an_own_property_reaches_a_fault_that_needs_4x3():
+    def bossy_from_4x3(preferences, priorities):
+        large = len(preferences) >= 4 and len(priorities) >= 3
+        return run(Market(preferences, priorities), "da" if large else "ttc")
+
+    found = check(bossy_from_4x3, against=non_bossy, first=True, budget=60).counterexample
+    assert size_of(found.market) == (4, 3)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_smallest_is_earned(seed):
+    found = check(PROGRAMS["Boston rewards lies"].load(), against="strategyproof", seed=seed, first=True).counterexample
+    assert size_of(found.market) == (3, 2) and set(found.market.capacities.values()) == {1}
+
+
+def test_minimal_is_said_only_after_every_smaller_market_has_passed():
+    def wrong_on_one_market_and_from_five(preferences, priorities):
+        rare = (preferences, priorities) == ({"d1": ["h2"]}, {"h1": [], "h2": ["d1"]})
+        return {} if rare or len(preferences) > 4 else da(preferences, priorities, dict.fromkeys(priorities, 1))
+
+    found = check(wrong_on_one_market_and_from_five, against="da", first=True, budget=60).counterexample
+    assert size_of(found.market) == (1, 2) and found["minimal"]
+    assert not check(TARGETS["limited"], against="da", engine="stress", first=True, budget=3).counterexample.minimal
+
+
+def test_names_that_look_like_numbers_are_tried_unless_order_matters():
+    def reads_numbers(mechanism):
+        def target(preferences, priorities, capacities):
+            assert not any(map(str.isdigit, preferences))
+            return run(Market(preferences, priorities, capacities), mechanism)
+
+        return target
+
+    assert [check(reads_numbers(name), against=name, first=True).verdict for name in ("da", "sd")] == [
+        "refuted",
+        "sampled",
+    ]

@@ -1,0 +1,130 @@
+"""Each sentence of an explanation is checked by running the mechanism on the market that it describes."""
+
+from collections import Counter
+from random import Random
+
+from conftest import FAULTS, PITFALL, ROOT, sample
+
+from matchproof import Market, menu, run
+from matchproof.office.explain import explain
+from matchproof.spec.edits import reporting, with_lists, with_ties_broken
+from matchproof.spec.market import as_json
+
+
+def with_ties(market, rng):
+    def tied(entries):
+        cut = rng.randint(0, len(entries))
+        return [list(part) for part in (entries[:cut], entries[cut:]) if part]
+
+    wishes = {a: tied(row) if rng.random() < 0.2 else row for a, row in market.preferences.items()}
+    ranks = {h: tied(row) if rng.random() < 0.6 else row for h, row in market.priorities.items()}
+    orders = {"lottery": rng.sample(list(wishes), len(wishes)), "institution_order": list(ranks)}
+    return Market(wishes, ranks, market.capacities, **orders)
+
+
+def tier(entries, name):
+    return next(at for at, entry in enumerate(entries) if name == entry or (isinstance(entry, list) and name in entry))
+
+
+def checks(market, i, h, mechanism):
+    """For some words of a reason, whether what they say is so."""
+    strict, written = with_ties_broken(market), as_json(market)
+    outcome, order = run(market, mechanism), written["priorities"][h]
+    held = [a for a in outcome if outcome[a] == h]
+
+    def wins(changed):
+        return run(reporting(changed, i, [h]), mechanism)[i] == h
+
+    def first_among_equals():
+        lifted = sorted(market.priorities[h], key=lambda a: (tier(order, a), a != i))
+        return with_lists(strict, {}, {h: lifted})
+
+    def clears(matching):
+        above = market.priorities[h][: market.priorities[h].index(i)]
+        return sum(matching[a] == h for a in above) < market.capacities[h]
+
+    def ranked(name):
+        return tier(written["preferences"][i], name)
+
+    full = len(held) == market.capacities[h]
+    return {
+        "You got it": lambda: outcome[i] == h,
+        "was on your menu": lambda: wins(strict),
+        "not on your menu": lambda: not wins(strict),
+        "higher.": lambda: ranked(outcome[i]) < ranked(h),
+        "ranked it equally": lambda: ranked(outcome[i]) == ranked(h),
+        "does not list you": lambda: i not in market.priorities[h] and not wins(strict),
+        "no seats": lambda: market.capacities[h] == 0,
+        "people with higher priority there.": lambda: full and all(tier(order, a) < tier(order, i) for a in held),
+        "same or higher priority there.": lambda: full and all(tier(order, a) <= tier(order, i) for a in held),
+        "keep them or trade them": lambda: full and not wins(strict),
+        "comes before yours": lambda: full and all(list(outcome).index(a) < list(outcome).index(i) for a in held),
+        "Had it put you first": lambda: wins(first_among_equals()) and not wins(strict),
+        "would not have got it": lambda: not wins(first_among_equals()),
+        "You clear its cutoff": lambda: clears(outcome),
+        "Without you in the match": lambda: clears(run(reporting(strict, i, []), mechanism)),
+        "a chain that takes it away": lambda: not wins(strict),
+        "had seats left": lambda: not full,
+    }
+
+
+def test_every_sentence_is_true_and_names_nobody_else():
+    rng, seen = Random(0), Counter()
+    markets = [with_ties(market, rng) for market in sample(250, 5)] + sample(250, 6) + sample(30, 4, "mutual")
+    for market in markets:
+        for mechanism in ("da", "ttc", "sd"):
+            it = explain(market, "d1", mechanism)
+            assert (it.match, set(it.menu)) == (run(market, mechanism)["d1"], menu(market, "d1", mechanism))
+            assert tuple(it.reasons) == market.preferences["d1"]
+            assert not any(other in repr(it) for other in market.preferences if other != "d1")
+            for h, reason in (it.reasons | it.unlisted).items():
+                known = checks(market, "d1", h, mechanism)
+                said = [words for words in known if words in reason]
+                assert said and all(known[words]() for words in said), (market, mechanism, h, reason)
+                seen.update(said)
+    assert seen.keys() == known.keys()
+
+
+def test_a_tie_that_she_would_not_gain_by_winning_is_not_blamed():
+    reason = explain(Market.load(FAULTS / "tiebreak.json"), "bo", "da").reasons["north"]
+    assert "would not have got it" in reason and "lottery" not in reason and "decided" not in reason
+
+
+def test_where_only_applicants_are_ranked(cli):
+    it = cli("explain", FAULTS / "tables" / "only-applicants.json", "--applicant", "bo", "--json").json
+    assert it["only_listed"] and "every place" not in it["summary"] and "had seats left" in it["unlisted"]["B"]
+    assert not explain(Market({"a": ["x"]}, {"x": ["a"]}), "a", "da").only_listed
+
+
+def test_each_kind_of_reason():
+    wishes = {"me": ["closed", "picky", "lucky", "full", "mine", "spare"], "p": ["lucky"], "q": ["full"]}
+    ranks = {
+        "closed": ["me"],
+        "picky": [],
+        "lucky": [["me", "p"]],
+        "full": ["q", "me"],
+        "mine": ["me"],
+        "spare": ["me"],
+    }
+    market = Market(wishes, ranks, {"closed": 0}, lottery=["p", "me", "q"])
+    words = ["no seats", "does not list you", "tie-break decided", "higher priority", "You got it", "ranked your match"]
+    for mechanism in ("da", "ttc"):
+        assert all(
+            word in reason
+            for word, reason in zip(words, explain(market, "me", mechanism).reasons.values(), strict=True)
+        )
+
+
+def test_a_cleared_cutoff_that_a_chain_takes_away():
+    assert (
+        "You clear its cutoff"
+        in explain(Market.load(ROOT / "examples" / "markets" / "budget-set.json"), "d3", "da").reasons["h2"]
+    )
+    assert "chain" in explain(PITFALL, "i", "da").reasons["h1"]
+    assert "chain" in explain(Market({**PITFALL.preferences, "i": []}, PITFALL.priorities), "i", "da").unlisted["h1"]
+
+
+def test_explain_says_first_that_the_published_result_differs(cli, write):
+    words = ["explain", write("m.json", as_json(PITFALL)), "--applicant", "d1"]
+    assert cli(*words, "--matching", write("r.json", {"d1": "h1"})).out.startswith("The published result gives you h1")
+    assert cli(*words, "--mechanism", "boston").code == 2

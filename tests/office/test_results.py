@@ -1,0 +1,99 @@
+"""A published result is read as it was meant, or the command stops and says what would settle it."""
+
+import pytest
+from conftest import FAULTS
+from openpyxl import Workbook
+
+TABLES = FAULTS / "tables"
+TWO, THREE = TABLES / "two.json", TABLES / "three.json"
+NUMBERED = {"preferences": {"1": ["2", "1"], "2": ["1", "2"]}, "priorities": {"1": ["2", "1"], "2": ["1", "2"]}}
+
+
+def kinds(ran):
+    return {finding["kind"] for finding in ran.json["findings"]}
+
+
+def test_a_first_choice_is_not_taken_for_the_result(cli):
+    ran = cli("audit", TWO, TABLES / "result-with-first-choice.csv", "--json")
+    assert "blocking-pair" in kinds(ran)
+    assert 'institutions from column "assigned"' in ran.json["read"][0] and "first choice" in ran.json["read"][1]
+
+
+def test_a_waiting_list_is_not_taken_for_a_place(cli):
+    words = ["audit", TWO, TABLES / "result-with-status.csv"]
+    ran = cli(*words)
+    assert ran.code == 2 and 'column "status"' in ran.err and "--where status=" in ran.err
+    assert "empty-seat" in kinds(cli(*words, "--where", "status=offered", "--json"))
+    assert "no row has" in cli(*words, "--where", "status=placed").err
+    named = cli(*words, "--applicant-column", "student", "--institution-column", "school")
+    assert named.code == 0 and 'column "status"' in named.err
+    assert cli("explain", TWO, "--applicant", "ana", "--matching", words[2]).code == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        ("student,school,assigned\nana,A,B\nbo,B,A\n", "--institution-column"),
+        ("ana,A,B\nbo,B,A\n", "--institution-column"),
+        ("student,first choice\nana,A\nbo,B\n", "--institution-column"),
+        ("student,school,assigned\nana,A,\nbo,B,\n", "--institution-column"),
+        ("student,first choice,Zuteilung\nana,A,B\nbo,B,A\n", "--institution-column"),
+        ("name,partner,school\nana,bo,A\nbo,ana,B\n", "--applicant-column"),
+        ("school,admitted,waiting\nA,ana,bo\nB,bo,ana\n", "--applicant-column"),
+    ],
+)
+def test_two_readings_stop_it(cli, write, text, option):
+    ran = cli("audit", TWO, write("r.csv", text))
+    assert ran.code == 2 and option in ran.err
+
+
+def test_a_column_can_be_named_by_its_number(cli, write):
+    words = ["audit", TWO, write("r.csv", "ana,A,B\nbo,B,A\n"), "--institution-column"]
+    assert [cli(*words, number).code for number in (2, 3, 4)] == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (TABLES / "result-roster.csv").read_text(),
+        "school,student 1,student 2\nA,ana,bo\nB,cy\n",
+        'school,students\nA,"ana; bo"\nB,cy\n',
+        "A,B\nana,cy\nbo,\n",
+    ],
+)
+def test_a_roster(cli, write, text):
+    assert cli("audit", THREE, write("r.csv", text)).code == 0
+
+
+def test_a_stranger_in_a_roster_is_a_finding(cli, write):
+    assert "unknown-name" in kinds(cli("audit", THREE, write("r.csv", "A,ana,bo,zed\nB,cy\n"), "--json"))
+
+
+@pytest.mark.parametrize(
+    "text", ["1,2\n2,1\n", "student,school,rank\n1,2,1\n2,1,1\n", "no,school,student\n1,1,2\n2,2,1\n"]
+)
+def test_numbers_as_names(cli, write, text):
+    assert cli("audit", write("m.json", NUMBERED), write("r.csv", text)).code == 0
+
+
+def test_words_for_no_place(cli, write):
+    ran = cli("audit", TWO, TABLES / "result-unassigned.csv", "--json")
+    assert "unknown-name" not in kinds(ran) and "Unassigned" in ran.json["read"][-1]
+    words = ["audit", TWO, write("r.csv", "ana,A\nbo,keine\n"), "--json"]
+    assert "unknown-name" in kinds(cli(*words)) - kinds(cli(*words, "--unmatched", "keine"))
+
+
+def test_sheets(cli, tmp_path):
+    book = Workbook()
+    book.active.append(["Results for", "the board"])
+    for title, places in (("draft", "AB"), ("final", "BA")):
+        sheet = book.create_sheet(title)
+        for row in zip(("ana", "bo"), places, strict=True):
+            sheet.append(row)
+    book.save(tmp_path / "r.xlsx")
+    assert '--sheet; it could be "draft", "final"' in cli("audit", TWO, "r.xlsx").err
+    assert cli("audit", TWO, "r.xlsx", "--sheet", "final").code == 1
+    book["draft"].sheet_state = "hidden"
+    book.save(tmp_path / "r.xlsx")
+    ran = cli("audit", TWO, "r.xlsx")
+    assert ran.code == 1 and "sheet draft: not read, and hidden" in ran.out

@@ -1,0 +1,103 @@
+"""Users' claims: each is understood as it was meant, or is refused."""
+
+import pytest
+from conftest import FAULTS
+
+HEAD = """from matchproof.proofs.language import *
+from matchproof import assume, run
+m, i, k, h = variable(Market, 'm'), variable(Applicant, 'i'), variable(Applicant, 'k'), variable(Institution, 'h')
+p = matched(da(m), i, h)
+"""
+
+
+@pytest.fixture
+def prove(cli, write):
+    return lambda claim, *words: cli("prove", write("c.py", f"{HEAD}def claim_x{claim}\n"), "--timeout", 2, *words)
+
+
+@pytest.mark.parametrize(
+    ("claim", "code", "words"),
+    [
+        ("(): return step('s', 'By stability.', implies(p, lists(m, h, i)), theorem('da-stable'))", 0, '"proved"'),
+        ("(): return implies(matched(sd(m), i, h), lists(m, i, h))", 0, '"bounded"'),
+        ("(): return step('s', 'No.', implies(p, lists(m, h, i)))", 3, "the proof fails: the solver did not prove: s"),
+        ("(): return step('s', 'No.', same(da(m), ipda(m)))", 1, '"refuted"'),
+        ("(): return lists(m, i, i)", 2, "ill-sorted"),
+        ("(): return True", 2, "return a formula"),
+        ("(): return p\ndef claim_x(): return p | ~p", 2, "defined twice"),
+        ("(): return implies(p, some(matched(da(n), i, h) for n in Market))", 3, "cannot range over every Market"),
+        ("(market): return print('noise') or max(market.capacities.values()) < 2", 1, '"capacities": {"h1": 2}'),
+        ("(market): pass", 2, "true or false"),
+        ("(market): return p", 2, "true or false"),
+        ("(market): return 1 / 0", 2, "ZeroDivisionError"),
+        ("(market):\n    while True: pass", 3, "no answer within"),
+        ("(market):\n    assume(len(market.preferences) == 50)\n    return True", 3, "set aside"),
+    ],
+)
+def test_users_claims(prove, claim, code, words):
+    ran = prove(claim, "--json")
+    assert ran.code == code and words in ran.out and "noise" not in ran.out
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("p if i == k else ~p", "`==`"),
+        ("implies(i != k, p)", "`!=`"),
+        ("p if i in (h, k) else ~p", "`in`"),
+        ("p if i in {h, k} else ~p", "`in`"),
+        ("p if h in list_of(m, i) else ~p", "`in`"),
+        ("p if i else ~p", "`if`"),
+        ("p or ~p", "`or`"),
+        ("same(da(m) and ttc(m), ttc(m))", "`and`"),
+        ("all(lists(m, a, h) for a in Applicant)", "no truth value"),
+        ("theorem('hammond') or theorem('da-stable')", "a proof has no truth value"),
+        ("theorem('hammond') & p", "must be a proof"),
+        ("every(lists(m, a, h) for a in Applicant if a is not i)", "a filter"),
+        ("every([lists(m, a, h) for a in Applicant])", "generator expression"),
+        ("every(lists(m, a, h) for a in (i, k))", "a loop over a sort"),
+        ("[lists(m, a, h) for a in Applicant][0]", "outside its quantifier"),
+        ("some([lists(m, a, g) for g in Institution][0] for a in Applicant)", "outside its quantifier"),
+    ],
+)
+def test_a_slip_is_refused_by_name(prove, formula, words):
+    ran = prove(f"(): return {formula}")
+    assert ran.code == 2 and words in ran.err and "claim_x" in ran.err
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "implies(~stable(m, da(m)), p)",
+        "every(implies(matched(da(m), a, h) & ~lists(m, a, h), p) for a in Applicant)",
+        "implies(p, implies(~lists(m, i, h), ~p))",
+        "stable(m, da(m)) & (p | ~blocks(m, da(m), i, h))",
+        "some(every(implies(prefers(m, a, g, g), p) for g in Institution) for a in Applicant)",
+    ],
+)
+def test_an_impossible_hypothesis_at_any_depth(prove, formula):
+    ran = prove(f"(): return {formula}", "--json")
+    assert ran.code == 3 and "no small market meets its hypotheses" in ran.out
+
+
+def test_no_slip_passes_and_none_loses_another_result(cli):
+    ran = cli("prove", FAULTS / "slips.py", FAULTS / "true_claim.py", "--timeout", 3, "--json")
+    verdicts = {result["name"]: result["verdict"] for result in ran.json["results"]}
+    assert verdicts.pop("claim_no_lie_pays") == "proved"
+    assert verdicts.pop("claim_truthful_markets_have_one_stable_matching") == "refuted"
+    assert ran.code == 2 and list(verdicts.values()) == ["unknown"] * 5
+
+
+def test_the_formula_is_shown_beside_the_sentence(prove, tmp_path):
+    twice = "step('s', 'TTC is stable.', stable(m, da(m)), step('s', '', stable(m, da(m)) | p, theorem('da-stable')), "
+    ran = prove(f"(): return {twice}theorem('da-stable'))", "--steps", "--html", "r.html", "--junit", "r.xml")
+    assert "TTC is stable. [from s, theorem da-stable]\n      stable(m, da(m))\n" in ran.out
+    assert "stable(m, da(m)) or matched(da(m), i, h)" in ran.out and "claim_x: stable(m, da(m))" in ran.out
+    assert all("stable(m, da(m))" in (tmp_path / name).read_text() for name in ("r.html", "r.xml"))
+
+
+def test_a_scope_counts_only_the_markets_that_a_claim_is_about(prove):
+    claim = "(market):\n    assume(all(market.capacities.values()))\n    return True"
+    result = prove(claim, "--size", "1x1", "--json").json["results"][0]
+    assert (result["verdict"], result["runs"], result["set_aside"]) == ("bounded", 8, 4)
+    assert "(8 markets)" in result["scope"]

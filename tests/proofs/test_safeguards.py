@@ -1,0 +1,147 @@
+"""Each safeguard, seen to catch the fault that it is there for."""
+
+from itertools import product
+
+import pytest
+
+from matchproof import Market
+from matchproof.hunt.lazy import each
+from matchproof.hunt.result import Failure
+from matchproof.oracles.unknowns import Profile, Unknowns
+from matchproof.proofs import checks, grounding, invariants, soundness, tempting
+from matchproof.proofs.bounded import Statement
+from matchproof.proofs.claim import Run, Settings, on_small_markets
+from matchproof.proofs.language import (
+    Applicant,
+    Institution,
+    Matching,
+    da,
+    every,
+    implies,
+    ipda,
+    lists,
+    matched,
+    pareto_efficient,
+    same,
+    some,
+    stable,
+    ttc,
+    variable,
+)
+from matchproof.proofs.ledger import CLAIMS, THEOREMS
+from matchproof.proofs.solvers import Solving
+from matchproof.proofs.theory import axioms, kernel
+from matchproof.proofs.theory.axioms import h, i, m, r
+from matchproof.proofs.theory.processes import APDA, proposed
+from matchproof.spec import vocabulary
+from matchproof.spec.market import sides_of, size_of
+from matchproof.spec.vocabulary import above
+from matchproof.text.errors import Disagreement, NoConclusion
+
+x, y, z = (variable(Institution, name) for name in "xyz")
+FALSE_AXIOMS = {
+    "no list has three entries": ~(above(r, x, y) & above(r, y, z)),
+    "no institution lists three": ~some(
+        vocabulary.prefers(m, h, a, b) & vocabulary.prefers(m, h, b, i) for a in Applicant for b in Applicant
+    ),
+    "transitivity reversed": implies(above(r, x, y) & above(r, y, z), above(r, z, x)),
+    "DA is TTC": same(da(m), ttc(m)),
+    "TTC is stable": stable(m, ttc(m)),
+    "DA is efficient": pareto_efficient(m, da(m)),
+    "DA is IPDA": same(da(m), ipda(m)),
+    "the pitfall": tempting.APDA_WITHOUT_I,
+    "nobody proposes three times": ~(
+        proposed(APDA.end())(i, z) & vocabulary.prefers(m, i, x, y) & vocabulary.prefers(m, i, y, z)
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FALSE_AXIOMS)
+def test_a_false_axiom_is_refuted(monkeypatch, name):
+    monkeypatch.setattr(soundness, "AXIOMS", {name: axioms.Axiom(name, FALSE_AXIOMS[name])})
+    result = soundness.trusted_facts(Run("x"), [])
+    assert result.verdict == "refuted" and name in result.scope
+
+
+def test_an_empty_theorem_is_no_pass(monkeypatch):
+    monkeypatch.setattr(soundness, "AXIOMS", {})
+    empty = every(implies(lists(m, a, h), implies(~lists(m, a, h), lists(m, h, a))) for a in Applicant)
+    assert soundness.trusted_facts(Run("x"), [kernel.step("empty", "", empty)]).verdict == "unknown"
+
+
+def never_two_seats(market):
+    return Profile(market.preferences, market.priorities, {g: seats[:1] for g, seats in market.seats.items()})
+
+
+def third_has_the_firsts_list(market):
+    priorities = {g: market.priorities["h1" if g == "h3" else g] for g in market.priorities}
+    return Profile(market.preferences, priorities, market.seats)
+
+
+@pytest.mark.parametrize("fault", [never_two_seats, third_has_the_firsts_list])
+def test_a_grounding_that_loses_markets_is_refuted(monkeypatch, fault):
+    sound = Unknowns.unknown_market
+    monkeypatch.setattr(Unknowns, "unknown_market", lambda *args: fault(sound(*args)))
+    result = grounding.grounding_counts(Run("x"))
+    assert result.verdict == "refuted" and "markets of" in result.scope
+
+
+def test_a_matching_means_the_same_free_or_bound():
+    def one_each(mu):
+        return implies(matched(mu, i, x) & matched(mu, i, y), same(x, y))
+
+    for formula in (one_each(variable(Matching, "mu")), every(one_each(mu) for mu in Matching)):
+        assert Statement(formula).at(Run("x"), (2, 2)).verdict == "bounded"
+
+
+def test_a_lazy_search_takes_each_case():
+    seen = set()
+    result = Run("x").exhaust(lambda market: seen.update(product(each(market, "abc"), each(market, "de"))), (1, 1))
+    assert result.verdict == "bounded" and seen == set(product("abc", "de"))
+
+
+def test_a_claim_that_is_given_another_proof_is_no_pass():
+    claim = checks.proved("x", "", "", "strategyproof(ttc, m, i)", THEOREMS["da-strategyproof"])
+    with pytest.raises(NoConclusion, match=r"another statement.*strategyproof\(da, m, i\)"):
+        claim.check(Run("x"))
+
+
+@pytest.mark.parametrize("name", ["ipda-strategyproof", "boston-strategyproof"])
+def test_the_negative_controls_use_the_theorems_own_definition(name):
+    result = CLAIMS[name].check(Run(name))
+    assert result.verdict == "refuted" and result.statement.startswith("strategyproof(")
+
+
+def test_solvers_that_disagree_give_no_verdict(monkeypatch):
+    monkeypatch.setattr(Solving, "answer", lambda *_: "sat")
+    with pytest.raises(Disagreement, match="cvc5 finds a counterexample, and Z3 finds none"):
+        Statement(stable(m, da(m))).at(Run("x", Settings(solving=Solving("cvc5"))), (2, 2))
+
+
+def test_a_counterexample_that_python_does_not_confirm_gives_no_verdict(cli, write, monkeypatch):
+    monkeypatch.setattr("matchproof.proofs.confirming._failure", lambda *_: None)
+    source = "from matchproof.proofs.language import *\nm = variable(Market, 'm')\ndef claim_x(): return same(da(m), ipda(m))"
+    ran = cli("prove", write("c.py", source), "--json")
+    assert ran.code == 3 and "did not recur" in ran.json["results"][0]["scope"]
+
+
+def test_the_invariants_reject_another_algorithm(monkeypatch):
+    market = Market({"d1": ["h1", "h2"], "d2": ["h2"]}, {"h1": ["d1"], "h2": ["d1", "d2"]})
+    assert invariants.follows_the_proofs(market) is None
+    monkeypatch.setattr(invariants, "ttc", lambda *sides, pick, watch: watch({"d2": "h2"}))
+    assert invariants.follows_the_proofs(market)
+
+
+def test_deep_reaches_what_the_default_does_not():
+    def no_one_sided_pair_at_3x3(market):
+        preferences, priorities = sides_of(market)
+        one_sided = preferences.score("d1", "h1") is not None and priorities.score("h1", "d1") is None
+        return Failure("one-sided") if one_sided and size_of(market) == (3, 3) else None
+
+    check = on_small_markets(no_one_sided_pair_at_3x3)
+    assert [check(Run("x", Settings(deep=deep))).verdict for deep in (False, True)] == ["bounded", "refuted"]
+
+
+def test_the_menu_differs_from_the_stable_partners_on_what_she_lists():
+    found = CLAIMS["menu-is-stable-partners"].check(Run("x")).counterexample
+    assert size_of(found.market) == (1, 2) and len(found.market.preferences["d1"]) == 2

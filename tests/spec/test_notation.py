@@ -1,0 +1,55 @@
+import pytest
+
+from matchproof.proofs.language import (
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    Preference,
+    da,
+    every,
+    implies,
+    lists,
+    matched,
+    on_menu,
+    optimal,
+    reporting,
+    same,
+    some,
+    stable,
+    variable,
+)
+from matchproof.spec.logic import for_all
+from matchproof.spec.notation import meanings, readable
+from matchproof.spec.terms import substitute
+
+m, a, h, r = variable(Market, "m"), variable(Applicant, "a"), variable(Institution, "h"), variable(Preference, "r")
+p, q = lists(m, a, h), lists(m, h, a)
+
+
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        (stable(m, da(m)), "stable(m, da(m))"),
+        (optimal(m=m, mu=da(m), side=Applicant), "optimal(m, da(m), Applicant)"),
+        (~(p | q) & p | q, "(not (lists(m, a, h) or lists(m, h, a)) and lists(m, a, h)) or lists(m, h, a)"),
+        (implies(implies(p, q), p), "(lists(m, a, h) implies lists(m, h, a)) implies lists(m, a, h)"),
+        (some(~same(b, a) for b in Applicant) & p, "(for some Applicant b: b != a) and lists(m, a, h)"),
+        (every(matched(mu, a, h) for mu in Matching), "for every Matching nu: matched(nu, a, h)"),
+        (substitute(stable(m, da(m)), {m: reporting(m, a, r)}), "stable(reporting(m, a, r), da(reporting(m, a, r)))"),
+    ],
+    ids=range(7),
+)
+def test_a_formula_reads_as_it_was_meant(formula, text):
+    assert readable(formula) == text
+
+
+def test_a_name_never_hides_what_the_formula_says():
+    assert "on_menu" not in readable(on_menu(lambda market: da(reporting(market, a, r)), m, a, h))
+    assert readable(lists(m, variable(Applicant, "h"), h)) == "lists(m, h, h2)"
+    assert meanings(p, ()) == {"lists": "lists(m, a, h) means on(list_of(m, a), h)"}
+
+
+def test_substitution_captures_no_variable():
+    bound = for_all(matched(da(reporting(m, a, r)), a, h), r)
+    assert r in substitute(bound, {m: reporting(m, a, r)}).free
