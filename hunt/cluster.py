@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from ..text.errors import BadInput, NoConclusion
 
 T = TypeVar("T")
+_LOUD = ("distributed", "distributed.client", "tornado", "tornado.application")  # A traceback for each lost connection.
 _PATIENCE = 10  # Seconds for the scheduler to answer, or for a lost worker to come back.
 
 
@@ -41,7 +42,7 @@ class Cluster:
             self._dask: Any = import_module("distributed")
         except ImportError:
             raise BadInput("--cluster: needs Dask; install matchproof with the `cluster` extra") from None
-        for name in ("distributed", "tornado", "asyncio"):  # They log a traceback for each connection that is lost.
+        for name in _LOUD:
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = self._dask.Client(address, timeout=_PATIENCE, set_as_default=False)

@@ -17,6 +17,7 @@ from .theory.kernel import Proof, axiom, step
 from .theory.smtlib import smtlib
 
 _MOST_INSTANCES = 12
+_PATIENCE = (0.1, 1)  # Seconds for each try, in a first round and in a second.
 
 
 def _closed_terms(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
@@ -39,20 +40,19 @@ def _instances(theorem: Proof, goal: Formula) -> list[Proof]:
 def attempt(run: Run, goal: Formula, theorems: dict[str, Proof]) -> Result | None:
     """Few facts make an easy query, so it tries each theorem alone before it tries them all."""
     solving = run.settings.solving
-    basics = [
-        axiom("strict-lists"),
-        *_instances(deferred.OF_DA.stable, goal),
-        *_instances(deferred.OF_IPDA.stable, goal),
-    ]
+    basics = [axiom("strict-lists")]
+    for stability in (deferred.OF_DA.stable, deferred.OF_IPDA.stable):
+        basics += _instances(stability, goal)
     facts = {name: _instances(proof, goal) for name, proof in theorems.items()}
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
-    quick = replace(solving, seconds=min(1, solving.seconds), export=None)
     deadline = monotonic() + solving.seconds
     with suppress(NoConclusion):
-        for name, chosen in choices.items():
+        for seconds, (name, chosen) in product(_PATIENCE, choices.items()):
+            if monotonic() > deadline:
+                break
             proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen)
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal)
-            if monotonic() < deadline and quick.is_unsatisfiable(run.name, script):
+            if replace(solving, seconds=seconds, export=None).is_unsatisfiable(run.name, script):
                 result = for_every_size(run, proof)
                 return replace(result, scope=f"{result.scope}; from {name}")
     return None

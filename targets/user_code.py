@@ -111,6 +111,8 @@ def name_of(code: str | Callable[..., Any]) -> str:
     if isinstance(code, str):
         return code
     name = getattr(code, "__qualname__", type(code).__name__)
-    if "<" in name or not inspect.isfunction(code) or not Path(code.__code__.co_filename).is_file():
+    function = inspect.unwrap(code)
+    if "<" in name or not inspect.isfunction(function) or not os.path.isfile(function.__code__.co_filename):
         return name.rpartition(".")[2]
-    return f"{code.__module__ if '.' in code.__module__ else os.path.relpath(code.__code__.co_filename)}:{name}"
+    in_a_package = "." in (function.__module__ or "")
+    return f"{function.__module__ if in_a_package else os.path.relpath(function.__code__.co_filename)}:{name}"

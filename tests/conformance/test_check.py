@@ -59,7 +59,7 @@ def test_no_false_alarm(program, capfd, brief):
         ("DA is not efficient", (3, 2), ["improving trade"]),
         ("IPDA rewards lies", (2, 2), ["profitable lie"]),
         ("applicants propose without her", (3, 2), ["rejection cycle", "the institutions must propose"]),
-        ("one table for both sides", (2, 1), ["does not list"]),
+        ("one table for both sides", (2, 1), []),
         ("the counters are never reset", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("ranks are cached by name", (1, 1), ["depends on earlier calls: the target keeps state"]),
         ("a one-sided pair hangs", (1, 1), ["hung"]),

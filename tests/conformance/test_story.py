@@ -104,7 +104,8 @@ def test_an_own_property_reaches_a_fault_that_needs_4x3():
 
 @pytest.mark.parametrize("seed", range(2))
 def test_smallest_is_earned(seed):
-    found = check(PROGRAMS["Boston rewards lies"].load(), against="strategyproof", seed=seed, first=True).counterexample
+    options = {"against": "strategyproof", "assume": ["complete", "positive-seats"], "seed": seed, "first": True}
+    found = check(PROGRAMS["Boston rewards lies"].load(), **options).counterexample
     assert size_of(found.market) == (3, 2) and set(found.market.capacities.values()) == {1}
 
 

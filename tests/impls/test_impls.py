@@ -86,10 +86,7 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
 
 def test_deep_finds_a_fault_that_needs_partial_lists():
     mutant = planted(
-        "sd.traditional",
-        "sd",
-        "favourite(preferences, d, remaining)",
-        "favourite(preferences, d, remaining) or next(iter(remaining), None)",
+        "boston.traditional", "boston", "is not None:", "is None:\n                del untried[d]\n            else:"
     )
     assert [verify.jobs(mutant, deep=deep)[0].do(Workers(), quietly).verdict for deep in (False, True)] == [
         "bounded",

@@ -120,7 +120,8 @@ def test_solvers_that_disagree_give_no_verdict(monkeypatch):
 
 def test_a_counterexample_that_python_does_not_confirm_gives_no_verdict(cli, write, monkeypatch):
     monkeypatch.setattr("matchproof.proofs.confirming._failure", lambda *_: None)
-    source = "from matchproof.proofs.language import *\nm = variable(Market, 'm')\ndef claim_x(): return same(da(m), ipda(m))"
+    source = "from matchproof.proofs.language import *\nm = variable(Market, 'm')\n"
+    source += "def claim_x(): return same(da(m), ipda(m))"
     ran = cli("prove", write("c.py", source), "--json")
     assert ran.code == 3 and "did not recur" in ran.json["results"][0]["scope"]
 
@@ -134,9 +135,11 @@ def test_the_invariants_reject_another_algorithm(monkeypatch):
 
 def test_deep_reaches_what_the_default_does_not():
     def no_one_sided_pair_at_3x3(market):
+        if size_of(market) != (3, 3):
+            return None
         preferences, priorities = sides_of(market)
         one_sided = preferences.score("d1", "h1") is not None and priorities.score("h1", "d1") is None
-        return Failure("one-sided") if one_sided and size_of(market) == (3, 3) else None
+        return Failure("one-sided") if one_sided else None
 
     check = on_small_markets(no_one_sided_pair_at_3x3)
     assert [check(Run("x", Settings(deep=deep))).verdict for deep in (False, True)] == ["bounded", "refuted"]
