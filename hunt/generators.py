@@ -1,8 +1,10 @@
 """Small random markets. The distribution decides what a search finds, so most have many stable matchings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import ceil
 from random import Random
+from typing import NamedTuple
 
 from ..spec.market import Market, numbered
 from .assumptions import conform
@@ -47,7 +49,8 @@ def common(rng: Random, n: int, m: int) -> tuple[Orders, Orders]:
     return [list(range(m)) for _ in range(n)], [_shuffled(rng, n) for _ in range(m)]
 
 
-FAMILIES: list[Callable[[Random, int, int], tuple[Orders, Orders]]] = [opposed, latin, independent, doubling, common]
+Family = Callable[[Random, int, int], tuple[Orders, Orders]]
+FAMILIES: list[Family] = [opposed, latin, independent, doubling, common]
 
 
 def named(wishes: Orders, ranks: Orders, seats: list[int], turns: list[int] | None = None) -> Market:
@@ -59,10 +62,10 @@ def named(wishes: Orders, ranks: Orders, seats: list[int], turns: list[int] | No
     )
 
 
-def _thin(rng: Random, space: Space, wishes: Orders, ranks: Orders) -> None:
+def _thin(rng: Random, space: Space, wishes: Orders, ranks: Orders, gaps: float) -> None:
     """Takes some entries off the lists: from both sides of a pair, or from one."""
     n, m = len(wishes), len(ranks)
-    for _ in range(rng.choice((0, 0, 2, n * m // 4, n * m // 2, n * m, 3 * n * m // 2))):
+    for _ in range(ceil(gaps * n * m)):
         a, h = rng.randrange(n), rng.randrange(m)
         whose = "both" if "mutual" in space.assumed else rng.choice(("both", "ranks", "wishes"))
         if whose != "ranks" and h in wishes[a] and "complete-preferences" not in space.assumed:
@@ -71,17 +74,28 @@ def _thin(rng: Random, space: Space, wishes: Orders, ranks: Orders) -> None:
             ranks[h].remove(a)
 
 
-def random_market(rng: Random, space: Space, size: Size) -> Market:
+class Style(NamedTuple):
+    """Each of these is drawn from its options."""
+
+    families: Sequence[Family] = FAMILIES
+    gaps: Sequence[float] = (0, 0, 0.1, 0.25, 0.5, 1, 1.5)  # Entries taken off the lists, for each pair.
+    seats: Sequence[Sequence[int]] = ((1,), (), (2, 3), (0, 1, 2), (0, 1, 2, 3))  # Empty is just enough for all.
+
+
+ANY = Style()
+
+
+def random_market(rng: Random, space: Space, size: Size, style: Style = ANY) -> Market:
     """A market of the space, of this size or the nearest that the space has."""
     n, m = space.fit(size)
-    wishes, ranks = rng.choice(FAMILIES)(rng, n, m)
+    wishes, ranks = rng.choice(style.families)(rng, n, m)
     for _ in range(rng.choice((0, 1, 2, n))):
         row = rng.choice(wishes + ranks)
         at = rng.randrange(len(row))
         row[at - 1], row[at] = row[at], row[at - 1]
-    _thin(rng, space, wishes, ranks)
+    _thin(rng, space, wishes, ranks, rng.choice(style.gaps))
     allowed = space.seats(MOST_SEATS)
-    choices = rng.choice(([1], [min(allowed[-1], max(1, n // m))], allowed[-2:], allowed[:3], allowed))
+    choices = [seats for seats in rng.choice(style.seats) or [max(1, n // m)] if seats in allowed] or [1]
     seats = [rng.choice(choices) for _ in range(m)]
     turns = _shuffled(rng, n)  # So that the keys' order is not the names' order.
     return conform(named(wishes, ranks, seats, turns), space.assume, rng)

@@ -7,18 +7,21 @@ from random import Random
 from ..spec.edits import with_seats
 from ..spec.market import Market
 from .assumptions import conform
-from .generators import random_market
+from .generators import ANY, Style, common, latin, opposed, random_market
 from .names import oddly_named
-from .result import Property, Size
+from .result import Property
 from .shard import Tally, try_each
 from .space import Space
 
-_RICH_SIZES = [(5, 4), (4, 4), (6, 4), (5, 4), (4, 4), (7, 4), (5, 5), (4, 4), (6, 4), (4, 5), (8, 4), (5, 4), (6, 5)]
-_CHEAPEST = [(4, 4), (4, 4), (5, 4)]
-_DEGENERATE = [(1, 1), (3, 1), (1, 3), (2, 2), (5, 1), (3, 2), (2, 1), (6, 2), (2, 3), (3, 3), (1, 2), (4, 3), (2, 5)]
-_LONG_LISTS = [(13, 4), (4, 12)]
-_MANY_SEATS = (10, 100, 128, 256, 1000)
-BLOCK = 20
+_CONTESTED = Style([opposed, latin], [0, 0, 0.1], [[1]]), [(4, 4), (5, 5), (5, 4), (4, 4)]  # Several stable matchings.
+_CROWDED = Style([common, common, opposed], [0, 0.1], [[2, 3], [2, 3], [1, 2]]), [(6, 4), (7, 4), (8, 4), (5, 4)]
+_RAGGED = Style(gaps=[0.5, 1], seats=[[0, 1, 1, 2], [1], [1, 2]]), [(5, 4), (6, 4), (4, 4), (6, 5)]
+_MIXED = ANY, [(5, 4), (4, 5), (4, 4), (7, 4)]
+_DEGENERATE = ANY, [(1, 1), (3, 1), (1, 3), (2, 2), (5, 1), (3, 2), (2, 1), (6, 2), (2, 3), (3, 3), (1, 2), (4, 3)]
+_LONG_LISTS = Style([common, opposed], [0]), [(12, 4), (4, 12)]
+_TEN = [_DEGENERATE, _CROWDED, _CONTESTED, _RAGGED, _CROWDED, _CONTESTED, _RAGGED, _MIXED, _CONTESTED, _CROWDED]
+_BLOCK = [*_TEN, *_TEN[:-1], _LONG_LISTS]
+_MANY_SEATS = (256, 10, 1000, 128, 100)
 
 
 @dataclass(frozen=True)
@@ -36,23 +39,16 @@ class Opening:
 
     def markets(self) -> Iterator[Market]:
         rng = Random(f"{self.seed} opening {self.number}")
-        for at in range(BLOCK):
-            market = random_market(rng, self.space, self._size(at))
-            if at % 7 == 5 and not self.plain and "one-seat" not in self.space.assumed:
-                roomy = with_seats(market, {rng.choice(list(market.capacities)): rng.choice(_MANY_SEATS)})
-                market = conform(roomy, self.space.assume, rng)
-            if at % 3 == 2 and not self.plain:
-                market = oddly_named(market, self.space, rng)
+        for at, kind in enumerate(_BLOCK):
+            style, sizes = _MIXED if kind is _LONG_LISTS and (self.plain or self.costly) else kind
+            n, m = sizes[(self.number * _BLOCK.count(kind) + _BLOCK[:at].count(kind)) % len(sizes)]
+            market = random_market(rng, self.space, (min(n, 5), min(m, 4)) if self.costly else (n, m), style)
+            turn = self.number * len(_BLOCK) + at
+            if turn % 7 == 6 and not self.plain and "one-seat" not in self.space.assumed:
+                seats = {rng.choice(list(market.capacities)): _MANY_SEATS[turn // 7 % len(_MANY_SEATS)]}
+                market = conform(with_seats(market, seats), self.space.assume, rng)
+            if turn % 3 == 2 and not self.plain:
+                market = oddly_named(market, self.space, rng, turn // 3)
             yield market
-            if at == BLOCK // 2:  # The same call twice shows some state.
+            if at == len(_TEN):  # The same call twice shows some state.
                 yield market
-
-    def _size(self, at: int) -> Size:
-        turn = self.number * BLOCK + at
-        if at % 7 == 0:
-            return _DEGENERATE[(3 * self.number + at // 7) % len(_DEGENERATE)]
-        if self.costly:
-            return _CHEAPEST[turn % len(_CHEAPEST)]
-        if at == BLOCK - 1 and not self.plain:
-            return _LONG_LISTS[self.number % len(_LONG_LISTS)]
-        return _RICH_SIZES[(turn - 1) % len(_RICH_SIZES)]

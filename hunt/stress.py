@@ -144,7 +144,7 @@ class Awkward:
 
     def _markets(self) -> Iterator[Market]:
         rng = Random(f"{self.seed} names {self.number}")
-        for _ in range(25):
+        for turn in range(25):
             market = random_market(rng, self.space, random_size(rng, min(generators.MOST_A_SIDE, 4 + self.number)))
-            market = oddly_named(market, self.space, rng)
+            market = oddly_named(market, self.space, rng, turn)
             yield from (market, market)
