@@ -27,7 +27,7 @@ from .story import Clock, Ending, Story
 from .trial import HANG, Trial, open_trial
 
 _COSTLY_BUDGET = 30
-_STORY_SECONDS = 20
+_STORY_SECONDS = 17
 _SMALLEST_SECONDS = 5
 _SHRINKING = 10
 _LONGEST_SHRINKING = 600

@@ -19,6 +19,7 @@ from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import access, memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
+from matchproof.spec.notation import meanings, readable
 
 Results = dict[str, dict[str, Any]]
 OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
@@ -34,19 +35,23 @@ def claims(rows: Sequence[Claim], results: Results) -> str:
         size = (len(market["preferences"]), len(market["priorities"])) if market else result.get("size")
         return result["verdict"] + (f", {size[0]}x{size[1]}" if size else "")
 
-    trusting = any(claim.proof is not None for claim in rows)
-    return table(
-        ["Claim", "Says", "Verdict", *["Trusts"] * trusting],
-        (
-            [
-                f"`{c.name}`",
-                c.says,
-                verdict(results[c.name]),
-                *[", ".join(results[c.name].get("trusts", "-"))] * trusting,
-            ]
-            for c in rows
-        ),
-    )
+    def cells(claim: Claim) -> list[str]:
+        result = results[claim.name]
+        says = f"{claim.says}<br>`{result['statement']}`" if "statement" in result else claim.says
+        return [f"`{claim.name}`", says, verdict(result), ", ".join(result.get("trusts", "-"))]
+
+    header = ["Claim", "Says", "Verdict"]
+    if any(claim.proof is not None for claim in rows):
+        header.append("Trusts")
+    return table(header, (cells(claim)[: len(header)] for claim in rows))
+
+
+def words() -> str:
+    """What the names in the theorems stand for."""
+    found: dict[str, str] = {}
+    for proof in ledger.THEOREMS.values():
+        found |= meanings(proof.statement, found)
+    return "\n".join(f"- `{meaning.replace(' means ', '` means `', 1)}`" for _, meaning in sorted(found.items()))
 
 
 def traits(row: Implementation) -> set[str]:
@@ -87,7 +92,10 @@ def pages(results: Results) -> dict[Path, str]:
         for name in ("MECHANISMS", "TEMPTING", "SAFEGUARDS", "DESCRIPTIONS")
     }
     parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
-    parts["axioms"] = table(["Axiom", "Says"], ([f"`{name}`", axiom.says] for name, axiom in AXIOMS.items()))
+    parts["axioms"] = table(
+        ["Axiom", "Says"], ([f"`{name}`", f"{it.says}<br>`{readable(it.formula)}`"] for name, it in AXIOMS.items())
+    )
+    parts["words"] = words()
     parts["classes"] = classes(results)
     parts |= {claim.name: witness(results[claim.name]) for claim in ledger.PRINTED}
     marked = re.compile(r"(?s)(<!-- generated: (\S+) -->\n).*?(<!-- end -->)")

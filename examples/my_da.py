@@ -1,4 +1,4 @@
-"""Two versions of deferred acceptance, with one seat each. One of them has a fault."""
+"""Deferred acceptance with one seat each: right, wrong, and right only on some markets."""
 
 Lists = dict[str, list[str]]
 
@@ -21,3 +21,8 @@ def da(preferences: Lists, priorities: Lists) -> dict[str, str]:
 def swapped(preferences: Lists, priorities: Lists) -> dict[str, str]:
     """Passes the two sides in the wrong order."""
     return {a: h for h, a in da(priorities, preferences).items()}
+
+
+def textbook(preferences: Lists, priorities: Lists) -> dict[str, str]:
+    """Takes it for granted that every institution ranks everyone."""
+    return da(preferences, {h: sorted(preferences, key=ranking.index) for h, ranking in priorities.items()})

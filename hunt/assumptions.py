@@ -160,8 +160,10 @@ def in_short(names: frozenset[str]) -> list[str]:
     """The same assumptions in the fewest words."""
     rows = spelled_out(names)
     if rows >= COMPLETE:
-        rows = rows - COMPLETE - {"mutual", "nonempty"} | {"complete"}
-    return sorted(rows - _IMPLIED["owners"] if "owners" in rows else rows)
+        rows -= {"mutual", "nonempty"}
+    if "owners" in rows:
+        rows -= _IMPLIED["owners"]
+    return sorted(rows - COMPLETE | {"complete"} if rows >= COMPLETE else rows)
 
 
 def conform(market: Market, assume: frozenset[str], rng: Random) -> Market:

@@ -61,10 +61,9 @@ class Search:
         return replace(result, runs=runs, set_aside=aside, interrupted=self.interrupted, hindered=bool(self.obstacle))
 
     def refuted(self, smallest: Counterexample) -> Result:
-        first, last = (show_size(size_of(found.market)) for found in (self.found or smallest, smallest))
-        scope = f"{self.plan.space.describe(None)}, found at {first}"
-        if first != last:
-            scope += f" and shrunk to {last}"
+        first, last = (size_of(found.market) for found in (self.found or smallest, smallest))
+        where = f"{show_size(first)} and shrunk to {show_size(last)}" if sum(first) > sum(last) else show_size(last)
+        scope = f"{self.plan.space.describe(None)}, found at {where}"
         return replace(self._result(), verdict="refuted", scope=scope, counterexample=smallest)
 
     def unknown(self, why: str) -> Result:
