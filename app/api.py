@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from ..impls import for_menus, for_outcomes
+from ..impls import algorithm
 from ..office import audit as auditing
 from ..office.audit import Finding
 from ..office.results import assignments
@@ -29,14 +29,12 @@ def load_with_ties(path: str | PathLike[str]) -> Market:
 
 def run(market: Market, mechanism: str = "da", *, applicant: str | None = None) -> Matching:
     """Each applicant's institution, or None. `applicant` is the i of a menu-in-outcome description."""
-    return for_outcomes(mechanism).run(
-        sides_of(market), None if applicant is None else known_applicant(market, applicant)
-    )
+    return algorithm(mechanism).run(sides_of(market), None if applicant is None else known_applicant(market, applicant))
 
 
 def menu(market: Market, applicant: str, mechanism: str = "da") -> frozenset[str]:
     """The institutions that the applicant can get with some report, while the others' stay fixed."""
-    return for_menus(mechanism).menu(sides_of(market), known_applicant(market, applicant))
+    return algorithm(mechanism).menu(sides_of(market), known_applicant(market, applicant))
 
 
 def audit(

@@ -5,11 +5,12 @@ A traditional implementation only proposes the answer. On a small market the spe
 
 from collections.abc import Set
 
-from ..impls import for_menus, traditional
+from ..impls import MECHANISMS
 from ..impls.brute_force import singleton_menu
-from ..impls.ttc import ttc
+from ..oracles import brute
 from ..spec import judge
 from ..spec.lists import Lists, Matching, Sides
+from ..text.errors import Disagreement
 
 SMALL = 8
 
@@ -19,25 +20,33 @@ def is_small(sides: Sides) -> bool:
 
 
 def meets_spec(mechanism: str, sides: Sides, matching: Matching) -> bool:
-    """The spec of TTC needs to be told the round in which each applicant leaves. It checks that too."""
-    rounds: dict[str, int] = {}
-    if mechanism == "ttc":
-        ttc(*sides, watch=lambda cycle: rounds.update(dict.fromkeys(cycle, len(rounds))))
-    return judge.is_outcome(mechanism, sides, matching, rounds)
+    return judge.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides))
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:
-    matching = traditional(mechanism).run(sides)
+    matching = MECHANISMS[mechanism].run(sides)
     if is_small(sides) and not meets_spec(mechanism, sides, matching):
-        raise AssertionError(f"{mechanism}.traditional does not meet its spec; run `matchproof verify`")
+        raise AssertionError(f"matchproof's own {mechanism} does not meet its spec; run `matchproof verify`")
     return matching
 
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
     if not is_small(sides):
-        return for_menus(mechanism).menu(sides, applicant)
+        return MECHANISMS[mechanism].menu(sides, applicant)
 
     def run(preferences: Lists, priorities: Lists) -> Matching:
         return outcome(mechanism, Sides(preferences, priorities))
 
     return singleton_menu(run, *sides, applicant)
+
+
+def some_matching(prop: str, sides: Sides) -> Matching | None:
+    """One with the property, if there is any, from an oracle."""
+    if len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:
+        return next(iter(brute.matchings(prop, sides)), None)
+    from ..oracles import smt
+
+    found = next(smt.stable_matchings(sides, kind=prop), None)
+    if found is not None and not judge.has(prop, sides, found):
+        raise Disagreement(f"Z3 offers a matching that is not {prop} in plain Python")
+    return found

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..hunt.result import Counterexample, Failure, Property, TooSlow, attempt
 from ..hunt.space import Space
-from ..impls import IMPLEMENTATIONS, MECHANISMS, for_menus, for_outcomes
+from ..impls import IMPLEMENTATIONS, MECHANISMS, algorithm
 from ..spec.market import Market, size_of
 from ..targets.forks import Snapshot
 from ..targets.function import Crash
@@ -38,7 +38,7 @@ def _subject(options: Options, extra: str | None) -> Program | BuiltIn:
     if target not in (*IMPLEMENTATIONS, *MECHANISMS):
         hint = suggestion(target, IMPLEMENTATIONS)
         raise BadInput(f"TARGET: {quoted(target)} is not path.py:function, module:function or an implementation{hint}")
-    return BuiltIn(for_menus(target) if extra == "applicant" else for_outcomes(target))
+    return BuiltIn(algorithm(target))
 
 
 def open_trial(options: Options) -> "Trial":

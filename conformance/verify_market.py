@@ -12,11 +12,10 @@ from ..hunt.result import Failure, Result, witness
 from ..hunt.search import Progress
 from ..hunt.space import show_size
 from ..hunt.workers import Workers
-from ..impls import IMPLEMENTATIONS, traditional
+from ..impls import IMPLEMENTATIONS, MECHANISMS
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
 from ..spec.market import Market, sides_of, size_of
-from ..spec.mechanisms import RULES
 from ..targets.alarm import Overtime, time_limit
 from . import reasons, reference
 from .reasons import wrong_menu, wrong_outcome
@@ -37,7 +36,7 @@ def _against_spec(row: Implementation, market: Market) -> Iterator[Failure | str
 
 def _audited(row: Implementation, market: Market) -> Failure | str:
     """In linear time, and so at any size."""
-    sides, mechanism = sides_of(market), RULES[row.mechanism]
+    sides, mechanism = sides_of(market), MECHANISMS[row.mechanism].definition
     actual = row.run(sides)
     if mechanism.stable:
         failure, found = reasons.unstable(sides, actual), "is stable"
@@ -50,24 +49,29 @@ def _audited(row: Implementation, market: Market) -> Failure | str:
 
 def _against_others(row: Implementation, market: Market) -> Iterator[Failure | str]:
     """Yields a failure, or after each step what has been checked so far."""
-    sides, peer = sides_of(market), traditional(row.mechanism)
+    sides, peer = sides_of(market), MECHANISMS[row.mechanism]
     expected, done = peer.run(sides), list[str]()
     if not row.menu_step:
         if (actual := row.run(sides)) != expected:
             yield wrong_outcome(row.mechanism, sides, expected, actual)
-        done.append(f"the whole matching agrees with {peer.name}")
+        done.append(f"the whole matching agrees with {peer.name}.traditional")
         yield done[0]
     if not row.has_menu:
         return
     peers = [it for it in IMPLEMENTATIONS.values() if it.mechanism == row.mechanism and it.name != row.name]
-    other = min((it for it in peers if it.has_menu and not it.wrong), key=lambda it: it.every_menu is None)
+    other = min(
+        (it for it in peers if it.has_menu and not (it.wrong or it.refusal(sides))),
+        key=lambda it: it.every_menu is None,
+    )
     tables = {it.name: it.menus(sides) for it in (row, other) if it.every_menu}
     for number, i in enumerate(Random(0).sample(sides.preferences.agents, len(expected)), 1):
         menu, true = (tables[it.name][i] if it.every_menu else it.menu(sides, i) for it in (row, other))
         if menu != true:
             yield wrong_menu(row.mechanism, sides, i, true, menu)
         if (choice := favourite(sides.preferences, i, menu)) != expected[i]:
-            yield Failure(f"Her favourite from this menu is not her match under {peer.name}.", i, expected[i], choice)
+            yield Failure(
+                f"Her favourite from this menu is not her match under {peer.name}.traditional.", i, expected[i], choice
+            )
         yield "; ".join([*done, f"{number:,} of {len(expected):,} menus agree with {other.name}, and give her match"])
 
 
@@ -99,13 +103,16 @@ def verify_market(
     market: Market, workers: Workers, deep: bool, progress: Progress
 ) -> tuple[list[Result], dict[str, str]]:
     """The results, and why each of the other implementations was skipped."""
-    rows = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
-    engines = ["spec" if row is traditional(row.mechanism) else "cross-check" for row in rows]
+    refused = {name: why for name, row in IMPLEMENTATIONS.items() if (why := row.refusal(sides_of(market)))}
+    rows = [row for row in IMPLEMENTATIONS.values() if not row.wrong and row.name not in refused]
+    judged = {row.mechanism: row for row in reversed(rows)}  # The first of each mechanism.
+    engines = ["spec" if row is judged[row.mechanism] else "cross-check" for row in rows]
     jobs = [
         Job(row.name, engine, partial(_check, row, engine, market, deep))
         for row, engine in zip(rows, engines, strict=True)
     ]
     results = run_all(jobs, workers, progress)
     skipped = {result.name: _SKIPPED for result in results if result.runs == 0}
+    skipped |= {name: f"it does not support {why}" for name, why in refused.items()}
     skipped |= {row.name: "wrong on purpose" for row in IMPLEMENTATIONS.values() if row.wrong}
     return [result for result in results if result.name not in skipped], skipped

@@ -17,7 +17,7 @@ from time import time
 from typing import Any, NamedTuple
 
 from ..spec.contents import Frozen, Queried
-from ..spec.lists import Sides
+from ..spec.lists import NO_RULES, Sides
 from ..spec.market import Market, market_of, numbered, parts_of
 from .assumptions import ASSUMPTIONS
 from .generators import random_market
@@ -71,6 +71,8 @@ class _Lists:
 
     CrossHair is slow to follow code, so it is shown each question about a list once, and none of this class.
     """
+
+    rules = NO_RULES
 
     def __init__(
         self, sides: tuple[Sequence[str], Sequence[str]], complete: bool, number: Number, seats: Mapping[str, int] = {}

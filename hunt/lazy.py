@@ -14,7 +14,7 @@ from math import prod
 from typing import Any, TypeVar
 
 from ..spec.contents import Queried
-from ..spec.lists import Sides
+from ..spec.lists import NO_RULES, Sides
 from ..spec.market import Market, contents_of
 from ..spec.values import rankings
 
@@ -84,6 +84,8 @@ candidates = cache(Candidates)
 
 
 class _Lists:
+    rules = NO_RULES
+
     def __init__(self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail) -> None:
         self.agents: Sequence[str] = tuple(masks)
         self.masks, self.candidates, self.capacities, self.trail = masks, candidates(others), seats, trail

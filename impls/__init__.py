@@ -1,9 +1,8 @@
-"""The paper's algorithms, one to a file, and the table that names them."""
+"""The paper's algorithms, one to a file, and the table of mechanisms that names them."""
 
-from dataclasses import replace
 from functools import partial
 
-from ..spec.mechanisms import RULES
+from ..spec import mechanisms as defined
 from ..text.errors import BadInput
 from ..text.quoting import quoted, suggestion
 from . import (
@@ -12,8 +11,10 @@ from . import (
     augmented,
     boston,
     boston_menus,
+    by_rule,
     da,
     da_menu,
+    departures,
     ipda,
     remember_all,
     sd,
@@ -25,62 +26,90 @@ from . import (
 )
 from .brute_force import singleton_menu
 from .implementation import Implementation
+from .mechanism import Algorithm, Mechanism
 
-_SINGLETONS = "ex:generic-mtr-matching"
-
-IMPLEMENTATIONS = {
-    row.name: row
-    for row in (
-        Implementation("da.traditional", "def:DA", da.da),
-        Implementation("da.menu", "alg:Phpm", menu_step=da_menu.da_menu),
-        Implementation("da.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, da.da)),
-        Implementation("da.akl", "alg:AKL-alg", akl.akl, one_seat=True),
-        Implementation("da.augmented", "alg:dpdaMenu", menu_step=augmented.augmented_menu, one_seat=True),
-        Implementation("da.unroll", "alg:hpda-mtr", menu_in_outcome=unroll.unroll, one_seat=True),
-        Implementation("da.remember-all", "after thrm:MTR-DA-LB", menu_in_outcome=remember_all.remember_all),
-        Implementation("da.all-menus", "not in the paper", every_menu=all_menus.all_menus),
+_SINGLETONS, _OURS = "ex:generic-mtr-matching", "not in the paper"
+_DA_MENUS = [
+    Implementation("da.menu", "alg:Phpm", menu_step=da_menu.da_menu, rules="split"),
+    Implementation("da.all-menus", _OURS, every_menu=all_menus.all_menus, rules="split"),
+    Implementation("da.by-rule", "alg:Phpm-contracts", menu_step=by_rule.menu_by_rule, rules="any"),
+]
+_DA = Mechanism(
+    defined.DA,
+    [
+        Implementation("da.traditional", "def:DA", da.da, rules="any"),
+        *_DA_MENUS,
+        Implementation("da.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, da.da), rules="any"),
+        Implementation("da.akl", "alg:AKL-alg", akl.akl, one_seat=True, rules="split"),
+        Implementation(
+            "da.augmented", "alg:dpdaMenu", menu_step=augmented.augmented_menu, one_seat=True, rules="split"
+        ),
+        Implementation("da.unroll", "alg:hpda-mtr", menu_in_outcome=unroll.unroll, one_seat=True, rules="split"),
+        Implementation(
+            "da.remember-all", "after thrm:MTR-DA-LB", menu_in_outcome=remember_all.remember_all, rules="split"
+        ),
+        Implementation(
+            "da.without-i", "the pitfall after alg:Phpm", menu_step=without_i.without_i, rules="any", wrong=True
+        ),
+    ],
+    _DA_MENUS,
+    why_full="Its seats go to people with {higher} there.",
+)
+_IPDA = Mechanism(
+    defined.IPDA,
+    [
         Implementation("ipda.traditional", "def:DA", ipda.ipda),
+        Implementation("ipda.by-rule", "alg:Phpm-contracts", by_rule.ipda_by_rule, rules="proposing"),
+    ],
+    _DA_MENUS,  # A stable matching that gives her h stays stable when she lists only h, and then all give her h.
+)
+_TTC_MENUS = [
+    Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=ttc_menu.ttc_for),
+    Implementation("ttc.all-menus", _OURS, every_menu=ttc_all_menus.ttc_all_menus),
+]
+_TTC = Mechanism(
+    defined.TTC,
+    [
         Implementation("ttc.traditional", "def:TTC", ttc.ttc),
-        Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=ttc_menu.ttc_for),
-        Implementation("ttc.all-menus", "not in the paper", every_menu=ttc_all_menus.ttc_all_menus),
+        *_TTC_MENUS,
         Implementation("ttc.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, ttc.ttc)),
-        Implementation("sd.traditional", "def:SD", sd.sd, menu_in_outcome=sd.sd_for, every_menu=sd.sd_menus),
-        Implementation("sd.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, sd.sd)),
-        Implementation("boston.traditional", "a negative control", boston.boston),
-        Implementation("da.without-i", "the pitfall after alg:Phpm", menu_step=without_i.without_i, wrong=True),
-    )
-}
-MECHANISMS = tuple(dict.fromkeys(row.mechanism for row in IMPLEMENTATIONS.values()))
-# The mechanisms that give everyone her favourite from her menu, and the quickest way to one menu.
-STRATEGYPROOF = {"da": "da.menu", "ttc": "ttc.menu", "sd": "sd.traditional"}
+    ],
+    _TTC_MENUS,
+    why_full="Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
+    departure=departures.missed_cycle,
+    rounds=ttc.rounds,
+)
+_IN_TURN = Implementation("sd.traditional", "def:SD", sd.sd, menu_in_outcome=sd.sd_for, every_menu=sd.sd_menus)
+_SD = Mechanism(
+    defined.SD,
+    [_IN_TURN, Implementation("sd.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, sd.sd))],
+    [_IN_TURN],
+    why_full="Its seats go to people whose turn to choose comes before yours.",
+    departure=departures.missed_turn,
+)
+_BOSTON = Mechanism(
+    defined.BOSTON,
+    [Implementation("boston.traditional", "a negative control", boston.boston)],
+    [Implementation("boston.all-menus", _OURS, every_menu=boston_menus.boston_menus)],
+    departure=departures.missed_round,
+)
+
+MECHANISMS = {row.name: row for row in (_DA, _IPDA, _TTC, _SD, _BOSTON)}
+IMPLEMENTATIONS = {row.name: row for mechanism in MECHANISMS.values() for row in mechanism.implementations}
 
 
 def traditional(mechanism: str) -> Implementation:
     return IMPLEMENTATIONS[f"{mechanism}.traditional"]
 
 
-def for_outcomes(name: str) -> Implementation:
-    """The implementation so named, or the default one of the mechanism so named."""
-    if name in MECHANISMS:
-        return traditional(name)
-    if name not in IMPLEMENTATIONS:
-        hint = suggestion(name, [*MECHANISMS, *IMPLEMENTATIONS]) or "; `matchproof list` names them"
+def algorithm(name: str) -> Algorithm:
+    """The mechanism or the implementation so named."""
+    known: dict[str, Algorithm] = {**MECHANISMS, **IMPLEMENTATIONS}
+    if name not in known:
+        hint = suggestion(str(name), known) or "; `matchproof list` names them"
         raise BadInput(f"mechanism: {quoted(name)} is not a mechanism or an implementation{hint}")
-    return IMPLEMENTATIONS[name]
+    return known[name]
 
 
-def for_menus(name: str) -> Implementation:
-    """The implementation so named, or the quickest ways to one menu and to all under the mechanism so named."""
-    if name not in MECHANISMS:
-        return for_outcomes(name)
-    if name in STRATEGYPROOF:
-        at_once = next(row.every_menu for row in IMPLEMENTATIONS.values() if row.mechanism == name and row.every_menu)
-        return replace(IMPLEMENTATIONS[STRATEGYPROOF[name]], every_menu=at_once)
-    if RULES[name].stable:
-        # A stable matching that gives her h stays stable when she lists only h, and then all of them give her h.
-        return replace(for_menus("da"), name=f"{name}.menu")
-    if name == "boston":
-        return Implementation("boston.all-menus", "not in the paper", every_menu=boston_menus.boston_menus)
-    outcome = traditional(name).outcome
-    assert outcome
-    return Implementation(f"{name}.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, outcome))
+def mechanism_of(name: str) -> Mechanism:
+    return MECHANISMS[algorithm(name).mechanism]

@@ -6,11 +6,13 @@ stands in for i on h's list. A name in the augmented market is a role, a space a
 
 from collections.abc import Iterator, Sequence
 
-from ..spec.lists import Lists, Matching, Score, Sides
+from ..spec.lists import NO_RULES, Lists, Matching, Score, Sides
 from .akl import akl
 
 
 class _Side:
+    rules = NO_RULES
+
     def __init__(self, real: Sequence[str], added: dict[str, list[str]]) -> None:
         self.added = added
         self.agents: Sequence[str] = [*(f"real {name}" for name in real), *added]

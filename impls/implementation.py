@@ -2,11 +2,18 @@
 
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
+from typing import Literal
 
 from ..spec.lists import Lists, Matching, Sides
+from ..spec.rules import KINDS
 from ..text.errors import BadInput
+from ..text.quoting import quoted
 from .choices import MenuInOutcome, favourite
 from .seats import Seats
+from .split import Split, can_split
+
+Menus = Mapping[str, Set[str]]
+Tick = Callable[[float], None]  # Is told what share of a long computation is done.
 
 
 @dataclass(frozen=True)
@@ -18,8 +25,10 @@ class Implementation:
     outcome: Callable[[Lists, Lists], Matching] | None = None
     menu_step: Callable[[Lists, Lists, str], Set[str]] | None = None
     menu_in_outcome: Callable[[Lists, Lists, str], MenuInOutcome] | None = None
-    every_menu: Callable[[Lists, Lists], Mapping[str, Set[str]]] | None = None
+    every_menu: Callable[[Lists, Lists], Menus] | None = None
     one_seat: bool = False  # The paper gives it for one-to-one markets, so seats are split.
+    # Beyond plain seats: pools that can each be an institution, any rule by which institutions can propose, or any.
+    rules: Literal["none", "split", "proposing", "any"] = "none"
     wrong: bool = False
 
     @property
@@ -30,15 +39,42 @@ class Implementation:
     def has_menu(self) -> bool:
         return bool(self.menu_step or self.menu_in_outcome or self.every_menu)
 
+    def knows(self, kind: str) -> bool:
+        """It takes every market with rules of this kind."""
+        return self.rules == "any" or (self.rules == "proposing" and KINDS[kind].institutions_can_propose)
+
+    def refusal(self, sides: Sides) -> str | None:
+        """What the market has that it does not take, if anything."""
+        for h, rule in sides.priorities.rules.items():
+            if not (self.knows(rule.kind) or (self.rules == "split" and can_split(rule))):
+                what = (
+                    "seats that pass on" if self.rules == "split" and rule.kind == "pools" else KINDS[rule.kind].title
+                )
+                return f"{what}, which {quoted(h)} has"
+        return None
+
+    def _adapted(self, sides: Sides) -> tuple[Sides, list[Split | Seats]]:
+        """A market that the algorithm can take, and the adapters that translate its answer back, in turn."""
+        adapters: list[Split | Seats] = []
+        if sides.priorities.rules:
+            if why := self.refusal(sides):
+                raise BadInput(f"{self.name} does not support {why}")
+            if self.rules == "split":
+                adapters.append(Split(*sides))
+                sides = Sides(adapters[0].preferences, adapters[0].priorities)
+        if self.one_seat:
+            adapters.insert(0, Seats(*sides))
+            sides = Sides(adapters[0].preferences, adapters[0].priorities)
+        return sides, adapters
+
     def run(self, sides: Sides, applicant: str | None = None) -> Matching:
         """`applicant` is the i of a menu-in-outcome description, by default the first."""
         if self.wrong:
             raise BadInput(f"{self.name} is wrong on purpose, and gives only menus")
         applicants = sides.preferences.agents
+        lists, adapters = self._adapted(sides)
         if not applicants:
             return {}
-        seats = Seats(*sides) if self.one_seat else None
-        lists = (seats.preferences, seats.priorities) if seats else sides
         if self.outcome:
             match = self.outcome(*lists)
         elif self.menu_in_outcome:
@@ -46,11 +82,12 @@ class Implementation:
         else:
             menus = self.menus(sides)
             return {d: favourite(sides.preferences, d, menus[d]) for d in applicants}
-        return seats.matching(match) if seats else match
+        for adapter in adapters:
+            match = adapter.matching(match)
+        return match
 
     def menu(self, sides: Sides, applicant: str) -> frozenset[str]:
-        seats = Seats(*sides) if self.one_seat else None
-        lists = (seats.preferences, seats.priorities) if seats else sides
+        lists, adapters = self._adapted(sides)
         if self.menu_step:
             menu = self.menu_step(*lists, applicant)
         elif self.menu_in_outcome:
@@ -59,9 +96,19 @@ class Implementation:
             menu = self.every_menu(*lists)[applicant]
         else:
             raise BadInput(f"{self.name} gives no menus; use the mechanism {self.mechanism}")
-        return frozenset(seats.menu(menu) if seats else menu)
+        for adapter in adapters:
+            menu = adapter.menu(menu)
+        return frozenset(menu)
 
-    def menus(self, sides: Sides) -> Mapping[str, Set[str]]:
-        if self.every_menu:
-            return self.every_menu(*sides)
-        return {d: self.menu(sides, d) for d in sides.preferences.agents}
+    def menus(self, sides: Sides, tick: Tick = lambda share: None) -> Menus:
+        if not self.every_menu:
+            one_by_one: dict[str, Set[str]] = {}
+            for d in sides.preferences.agents:
+                tick(len(one_by_one) / len(sides.preferences.agents))
+                one_by_one[d] = self.menu(sides, d)
+            return one_by_one
+        lists, adapters = self._adapted(sides)
+        menus = self.every_menu(*lists)
+        for adapter in adapters:
+            menus = {d: adapter.menu(menu) for d, menu in menus.items()}
+        return menus

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..spec.lists import Lists, Matching
+from ..spec.lists import Lists, Matching, Sides
 from .choices import Pick, last
 
 
@@ -50,3 +50,10 @@ def ttc(
             if watch:
                 watch(leaving)
     return {d: match[d] for d in preferences.agents}
+
+
+def rounds(sides: Sides) -> dict[str, int]:
+    """When each applicant leaves."""
+    leaves: dict[str, int] = {}
+    ttc(*sides, watch=lambda cycle: leaves.update(dict.fromkeys(cycle, len(leaves))))
+    return leaves

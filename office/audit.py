@@ -5,17 +5,29 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..impls import for_outcomes
+from ..impls import mechanism_of
+from ..impls.misreadings import misreadings_that_give
+from ..spec import rules
 from ..spec.lists import Matching, place_on
 from ..spec.market import Market, parts_of, sides_of
-from ..spec.mechanisms import RULES, Rule
+from ..spec.mechanisms import Definition
 from ..spec.record import Record
-from ..spec.violations import Blocking, Unacceptable, Violation, best_of, violations
+from ..spec.violations import OverCapacity, Violation, best_of, violations
 from ..spec.wording import pairs_in, sentence
 from ..text.quoting import printable, suggestion
 from .results import Assignments
 
-KINDS = ("unknown-name", "assigned-twice", "over-capacity", "unacceptable", "empty-seat", "blocking-pair", "differs")
+_OVERFLOWS = [kind.overflow for kind in rules.KINDS.values()]
+KINDS = (
+    "unknown-name",
+    "assigned-twice",
+    "over-capacity",
+    *_OVERFLOWS,
+    "unacceptable",
+    "empty-seat",
+    "blocking-pair",
+    "differs",
+)
 _VALID_ALL_THE_SAME = {"empty-seat", "blocking-pair", "differs"}
 _MOST_SUGGESTIONS = 20
 
@@ -38,20 +50,24 @@ class Audit:
 
 
 def audit(market: Market, published: Assignments, mechanism: str = "da") -> Audit:
-    name = for_outcomes(mechanism).mechanism
-    rule, sides, parts = RULES[name], sides_of(market), parts_of(market)
-    has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and rule.mutual))
+    record = mechanism_of(mechanism)
+    defined, sides, parts = record.definition, sides_of(market), parts_of(market)
+    computed = record.run(sides)
+    has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and defined.mutual))
     known = [(a, h) for a, h in published if a in market.preferences and (h is None or h in market.priorities)]
     pairs = list(dict.fromkeys((a, h) for a, h in known if h is not None))
     match = best_of(sides, pairs)
     found = [*_unknown_names(market, published), *_repeats(known)]
-    found += [_finding(it, market) for it in violations(sides, pairs, mutual=rule.mutual, envy=rule.stable)]
+    found += [_finding(it, market) for it in violations(sides, pairs, mutual=defined.mutual, envy=defined.stable)]
     if not has_ties:
-        found += _differences(match, for_outcomes(name).run(sides), rule)
+        found += _differences(match, computed, defined)
     counts = Counter(finding.kind for finding in found)
     choices = Counter(_choice(market, a, h) for a, h in match.items())
+    conclusion = _conclusion(counts, defined, has_ties)
+    if counts["differs"] and (how := next(misreadings_that_give(match, market, record), None)):
+        conclusion += f" It is that of {defined.title} {how}."
     summary = {
-        "conclusion": _conclusion(counts, rule, has_ties),
+        "conclusion": conclusion,
         "counts": {kind: counts[kind] for kind in KINDS},
         "choices": {name: choices[name] for name in ("first", "second", "later", "unlisted", "unmatched")},
     }
@@ -60,7 +76,7 @@ def audit(market: Market, published: Assignments, mechanism: str = "da") -> Audi
 
 def _finding(violation: Violation, market: Market) -> Finding:
     a, h = pairs_in(violation)[0]
-    about_her = isinstance(violation, Blocking | Unacceptable)
+    about_her = not isinstance(violation, OverCapacity)
     return Finding(violation.kind, a if about_her else None, h, sentence(violation, sides_of(market)))
 
 
@@ -88,10 +104,10 @@ def _repeats(published: Assignments) -> Iterator[Finding]:
             )
 
 
-def _differences(match: Matching, computed: Matching, rule: Rule) -> Iterator[Finding]:
+def _differences(match: Matching, computed: Matching, defined: Definition) -> Iterator[Finding]:
     for a, h in computed.items():
         if h != match[a]:
-            reason = f"{a} has {match[a] or 'no match'}, but {rule.title} gives her {h or 'none'}."
+            reason = f"{a} has {match[a] or 'no match'}, but {defined.title} gives her {h or 'none'}."
             yield Finding("differs", a, match[a], printable(reason))
 
 
@@ -104,19 +120,19 @@ def _choice(market: Market, a: str, h: str | None) -> str:
     return {1: "first", 2: "second", None: "unlisted"}.get(place, "later")
 
 
-def _conclusion(counts: Mapping[str, int], rule: Rule, has_ties: bool) -> str:
+def _conclusion(counts: Mapping[str, int], defined: Definition, has_ties: bool) -> str:
     if counts.keys() - _VALID_ALL_THE_SAME:
         conclusion = "The result is not a valid matching of this market."
     elif counts.keys() - {"differs"}:
-        conclusion = "The matching is unstable." if rule.stable else "The matching leaves a wanted seat empty."
+        conclusion = "The matching is unstable." if defined.stable else "The matching leaves a wanted seat empty."
     elif counts:
-        conclusion = f"The matching is {'stable, but it is ' if rule.stable else ''}not that of {rule.title}."
+        conclusion = f"The matching is {'stable, but it is ' if defined.stable else ''}not that of {defined.title}."
     elif has_ties:
         conclusion = (
-            "No pair blocks the matching strictly." if rule.stable else "The matching is valid, and wastes no seat."
+            "No pair blocks the matching strictly." if defined.stable else "The matching is valid, and wastes no seat."
         )
     else:
-        conclusion = f"The matching is {'stable, and it is ' if rule.stable else ''}that of {rule.title}."
+        conclusion = f"The matching is {'stable, and it is ' if defined.stable else ''}that of {defined.title}."
     if has_ties:
         conclusion += " Ties are left unbroken, so only strict preferences count, and `differs` was not checked."
     return conclusion

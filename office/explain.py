@@ -5,27 +5,22 @@ from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..impls import STRATEGYPROOF, for_menus, for_outcomes
+from ..impls import MECHANISMS, mechanism_of
+from ..impls.mechanism import Mechanism
 from ..impls.ttc_menu import Trading
 from ..impls.without_i import without_i
-from ..spec.lists import Sides, Written, prefers
+from ..spec.lists import Sides, Written, place_on, prefers
 from ..spec.market import Market, parts_of, sides_of
-from ..spec.mechanisms import RULES
 from ..spec.rules import holders
 from ..spec.rules.rule import Holder
 from ..text.errors import BadInput
-from ..text.quoting import listing
+from ..text.quoting import counted, listing
 from .results import Assignments
 
 _CHAIN = (
     "asking for it would have set off a chain that takes it away. You would take someone's seat, that person would "
-    "take a seat elsewhere, and so on, until someone with higher priority than you comes to it"
+    "take a seat elsewhere, and so on, until someone with a better claim than yours comes to it"
 )
-_FULL = {
-    "da": "Its seats go to people with {higher} there.",
-    "ttc": "Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
-    "sd": "Its seats go to people whose turn to choose comes before yours.",
-}
 
 
 @dataclass(frozen=True)
@@ -49,7 +44,7 @@ def ranks_only_applicants(market: Market) -> bool:
 
 
 class _Case:
-    def __init__(self, market: Market, i: str, mechanism: str) -> None:
+    def __init__(self, market: Market, i: str, mechanism: Mechanism) -> None:
         self.market = market
         self.sides = sides_of(market)
         self.i = i
@@ -57,7 +52,7 @@ class _Case:
 
     @cached_property
     def outcome(self) -> dict[str, str | None]:
-        return for_outcomes(self.mechanism).run(self.sides)
+        return self.mechanism.run(self.sides)
 
     @property
     def match(self) -> str | None:
@@ -65,17 +60,19 @@ class _Case:
 
     @cached_property
     def menu(self) -> Set[str]:
-        return for_menus(self.mechanism).menu(self.sides, self.i)
+        return self.mechanism.menu(self.sides, self.i)
 
     @cached_property
     def last_claim(self) -> dict[str, str]:
         """For each institution, the lowest in priority who had a claim to one of its seats."""
-        if self.mechanism == "ttc":
+        if self.mechanism.name == "ttc":
             trading = Trading(*self.sides)
             trading.describe(self.i)
             return trading.holder
-        held = ((h, holder.queues(self.i, h)[0].held) for h, holder in self._holders.items())
-        return {h: names[-1] for h, names in held if names and self.mechanism == "da"}
+        held = (
+            (h, self._holders[h].queues(self.i, h)[0].held) for h in self._holders.keys() - self.sides.priorities.rules
+        )
+        return {h: names[-1] for h, names in held if names and self.mechanism.name == "da"}
 
     @cached_property
     def _holders(self) -> dict[str, Holder]:
@@ -84,7 +81,7 @@ class _Case:
     @cached_property
     def lost_to_chain(self) -> Set[str]:
         """Those that would take her, were everyone else to stay as they are without her, yet are off her menu."""
-        return without_i(*self.sides, self.i) - self.menu if self.mechanism == "da" else frozenset()
+        return without_i(*self.sides, self.i) - self.menu if self.mechanism.name == "da" else frozenset()
 
     def clears_cutoff(self, h: str) -> bool:
         return h in self.lost_to_chain and self._holders[h].would_reject(self.i, h) != self.i
@@ -97,8 +94,10 @@ class _Case:
         """Had the tie-break there put her first, with all else as it is."""
         tiers = parts_of(self.market).priorities.tiers[h]
         lifted = sorted(self.market.priorities[h], key=lambda a: (tiers[a], a != self.i))
-        priorities = Written({**self.market.priorities, h: lifted}, self.market.capacities)
-        return h in for_menus(self.mechanism).menu(Sides(self.sides.preferences, priorities), self.i)
+        priorities = Written(
+            {**self.market.priorities, h: lifted}, self.market.capacities, {}, self.sides.priorities.rules
+        )
+        return h in self.mechanism.menu(Sides(self.sides.preferences, priorities), self.i)
 
     def reason(self, h: str) -> str:
         if h == self.match:
@@ -118,13 +117,29 @@ class _Case:
             return f"{higher} {cleared}" if lower else cleared
         return f"{higher} It was not on your menu either way." if lower else self._why_off_the_menu(h)
 
+    def _why_full(self, higher: str) -> str:
+        return (self.mechanism.why_full or "").format(higher=higher)
+
+    def _under_its_rule(self, h: str) -> str:
+        """The numbers, for each part of its seats that she may have and that is full."""
+        place = place_on(self.sides.priorities, h, self.i)
+        sentences = [f"You are no. {place} in its order, after any tie-break."]
+        for seats, held, title, _ in self._holders[h].queues(self.i, h):
+            if len(held) == seats:
+                last = held and place_on(self.sides.priorities, h, held[-1])
+                given = f", and the last went to no. {last}" if last else ", and all are taken" if held else ""
+                sentences.append(f"{title[0].upper()}{title[1:]} has {counted(seats, 'seat')}{given}.")
+        return " ".join([*sentences, "No other seat there is open to you."])
+
     def _why_off_the_menu(self, h: str) -> str:
-        if RULES[self.mechanism].mutual and self.sides.priorities.score(h, self.i) is None:
+        if self.mechanism.definition.mutual and self.sides.priorities.score(h, self.i) is None:
             return "It does not list you, so it cannot admit you."
         if self.market.capacities[h] == 0:
             return "It has no seats."
+        if h in self.sides.priorities.rules:
+            return self._under_its_rule(h)
         if not self.is_tied_with_last(h):
-            full = _FULL[self.mechanism].format(higher="higher priority")
+            full = self._why_full("higher priority")
             chain = f" Without you in the match its cutoff would be lower than your priority, but {_CHAIN}."
             return full + chain if h in self.lost_to_chain else full
         if self.would_win_with_the_tie(h):
@@ -132,18 +147,17 @@ class _Case:
                 "A tie-break decided: you have the same priority as the last person with a claim to a seat, and it "
                 "put you later. Had it put you first there, this would have been on your menu."
             )
-        full = _FULL[self.mechanism].format(higher="the same or higher priority")
+        full = self._why_full("the same or higher priority")
         return f"{full} Coming first among your equals would not have got it for you: {_CHAIN}."
 
 
 def explain(market: Market, i: str, mechanism: str, published: Assignments | None = None) -> Explanation:
-    mechanism = for_outcomes(mechanism).mechanism
-    if mechanism not in STRATEGYPROOF:
-        raise BadInput(
-            f"explain: under {mechanism} she may not get her favourite from her menu; use {listing(STRATEGYPROOF)}"
-        )
-    case = _Case(market, i, mechanism)
-    only_listed = RULES[mechanism].mutual and ranks_only_applicants(market)
+    record = mechanism_of(mechanism)
+    if not record.strategyproof:
+        able = listing(name for name, other in MECHANISMS.items() if other.strategyproof)
+        raise BadInput(f"explain: under {record.name} she may not get her favourite from her menu; use {able}")
+    case = _Case(market, i, record)
+    only_listed = record.definition.mutual and ranks_only_applicants(market)
     others = [h for h in market.priorities if h not in market.preferences[i]]
     unlisted = {h: case.reason(h) for h in others if case.clears_cutoff(h)}
     if only_listed:
@@ -169,12 +183,12 @@ def _summary(case: _Case, only_listed: bool, others: list[str]) -> str:
             "those of them that you could have got. The order of your list could not change it."
         )
     else:
-        order = "the priorities" if RULES[case.mechanism].mutual else "the order of turns"
+        order = "the priorities" if case.mechanism.definition.mutual else "the order of turns"
         what = (
             f"Your menu is every place that you could have got. It depends on {order}, the seats and other people's "
             "lists. Your own list could not change it."
         )
-        if RULES[case.mechanism].mutual and any(case.sides.priorities.score(h, case.i) is None for h in others):
+        if case.mechanism.definition.mutual and any(case.sides.priorities.score(h, case.i) is None for h in others):
             what += " A place that does not rank you is never on it, whether or not it had seats left."
     if case.match:
         return f"{what} You got {case.match}, your favourite from it."

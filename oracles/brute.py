@@ -4,22 +4,22 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from ..spec import vocabulary
-from ..spec.definitions import on_menu, pareto_efficient, stable
+from ..spec.definitions import on_menu
 from ..spec.evaluate import compiled
 from ..spec.lists import Matching, Sides
-from ..spec.mechanisms import OUTCOMES
+from ..spec.mechanisms import DEFINITIONS
 from ..spec.memo import memo
+from ..spec.properties import plain_formula
 from ..spec.terms import variable
 from ..spec.values import Pairs, World
 
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 _i, _h = variable(vocabulary.Applicant, "i"), variable(vocabulary.Institution, "h")
-_PLAIN = OUTCOMES | {"stable": stable, "pareto": pareto_efficient}
 
 
 @memo
 def _test(name: str) -> Callable[[World, Sides, Pairs], bool]:
-    return compiled(_PLAIN[name](_m, _mu), _m, _mu)
+    return compiled(plain_formula(name)(_m, _mu), _m, _mu)
 
 
 def _solve(mechanism: str, world: World, sides: Sides) -> Pairs:
@@ -31,7 +31,7 @@ def _solve(mechanism: str, world: World, sides: Sides) -> Pairs:
 def world(applicants: Sequence[str], institutions: Sequence[str]) -> World:
     """A world in which each mechanism means the one matching that satisfies its definition."""
     found = World(applicants, institutions)
-    found.update({mechanism: partial(_solve, mechanism, found) for mechanism in OUTCOMES})
+    found.update({mechanism: partial(_solve, mechanism, found) for mechanism in DEFINITIONS})
     return found
 
 
@@ -40,7 +40,7 @@ def _world_of(sides: Sides) -> World:
 
 
 def accepts(name: str, sides: Sides, matching: Matching) -> bool:
-    """`name` is a mechanism, "stable" or "pareto"."""
+    """`name` is a mechanism or a property."""
     return _test(name)(_world_of(sides), sides, Pairs(matching.items()))
 
 

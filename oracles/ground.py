@@ -1,16 +1,18 @@
 """Spells a formula out over given applicants and institutions, as a circuit."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from typing import Any, ClassVar
 
 from ..spec import vocabulary
-from ..spec.certificates import CERTIFIED
+from ..spec.choice import with_plain_seats
+from ..spec.mechanisms import DEFINITIONS
 from ..spec.terms import Formula, Term, conjuncts, variable
 from ..text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Literal, constant
-from .unknowns import AGENTS, Order, Profile, Relation, Unknowns, Value, known_list
+from .unknowns import AGENTS, Members, Order, Profile, Relation, Unknowns, Value, known_list
 
 Values = Mapping[Term, Any]  # Each variable's Value, which is of the kind that its sort says.
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -18,7 +20,8 @@ _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 
 @cache
 def _definition(mechanism: str) -> Formula:
-    return CERTIFIED[mechanism](_m, _mu)
+    definition = DEFINITIONS[mechanism]
+    return (definition.certificate or definition.outcome)(_m, _mu)
 
 
 @cache
@@ -36,6 +39,8 @@ class Ground(Unknowns):
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str], seconds: float) -> None:
         super().__init__(applicants, institutions, seconds)
         self._quantifiers: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
+        self._sets: dict[tuple[Term, *tuple[Value, ...]], Members] = {}
+        self._rules: dict[tuple[Profile, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
         self._undefined: dict[tuple[str, ...], Literal] = {}
         self._short_lists: dict[tuple[str, ...], Order] = {}
         self._cut_lists: dict[tuple[Order, str], Order] = {}
@@ -103,6 +108,17 @@ class Ground(Unknowns):
         same = self._same(x, y, values)
         return same if positive else -same
 
+    def _takes(self, term: Term, values: Values, positive: bool) -> Literal:
+        market, h = self._market(term.args[0], values), values[term.args[1]]
+        if h not in market.rules:
+            return self.holds(with_plain_seats(term), values, positive)
+        if (market, h) not in self._rules:
+            formula, variables, own = market.rules[h].choice
+            self._rules[market, h] = formula, variables, list(map(self.known_value, own))
+        formula, variables, known = self._rules[market, h]
+        given = market, h, values[term.args[2]], self._relation(term.args[3], values), *known
+        return self.holds(formula, dict(zip(variables, given, strict=True)), positive)
+
     def _same(self, x: Term, y: Term, values: Values) -> Literal:
         if isinstance(x, AGENTS):
             return constant(values[x] == values[y])
@@ -122,6 +138,8 @@ class Ground(Unknowns):
             return self._order(args[0], values).above(values[args[1]], values[args[2]])
         if symbol == "on":
             return self._order(args[0], values).on(values[args[1]])
+        if symbol == "has":
+            return self._set(args[0], values).has(values[args[1]])
         if symbol == "less":
             return self.circuit.fewer(self._number(args[0], values), self._number(args[1], values))
         if term.is_variable or not all(isinstance(arg, AGENTS) for arg in args):
@@ -133,12 +151,26 @@ class Ground(Unknowns):
 
     def _number(self, term: Term, values: Values) -> Sequence[Literal]:
         """As many of these hold as the number says."""
+        if term.is_variable:
+            return values[term]
+        if term.symbol == "sum":
+            return [literal for part in term.args for literal in self._number(part, values)]
         if term.symbol == "seats":
             m, x = term.args
             return self._market(m, values).seats[values[x]] if isinstance(x, vocabulary.Institution) else [TRUE]
         if _needs_witness(term.args[0]):
             raise NoConclusion("a solver cannot count cases that each range over matchings or reports")
         return [self.holds(term.args[0], case) for case in self._cases(term, values, False)]
+
+    def _set(self, term: Term, values: Values) -> Members:
+        if term.is_variable:
+            return values[term]
+        key = term, *map(values.__getitem__, term.free)
+        if key not in self._sets:
+            (x,) = term.binds
+            inside = {case[x]: self.holds(term.args[0], case) for case in self._cases(term, values, False)}
+            self._sets[key] = Members(inside.__getitem__)
+        return self._sets[key]
 
     def _order(self, term: Term, values: Values) -> Order:
         if term.is_variable:
@@ -168,12 +200,14 @@ class Ground(Unknowns):
             return values[term]
         m, i, r = key = self._market(term.args[0], values), values[term.args[1]], self._order(term.args[2], values)
         if key not in self._reports:
-            self._reports[key] = Profile({**m.preferences, i: r}, m.priorities, m.seats)
+            self._reports[key] = replace(m, preferences={**m.preferences, i: r})
         return self._reports[key]
 
     def _relation(self, term: Term, values: Values) -> Relation:
         if term.is_variable:
             return values[term]
+        if term.symbol == "pairs_of":
+            return self._relation(term.args[0], values)
         if not isinstance(term, vocabulary.Matching):
             raise _meaningless(term)
         market = self._market(term.args[0], values)
@@ -186,7 +220,7 @@ class Ground(Unknowns):
         """Makes `mu` the value of a term such as `da(m)`. A mechanism with no definition is any function at all."""
         market = self._market(outcome.args[0], values)
         outcomes = self._outcomes.setdefault(outcome.symbol, {})
-        if outcome.symbol in CERTIFIED:
+        if outcome.symbol in DEFINITIONS:
             self.assumed.append(self.holds(_definition(outcome.symbol), {_m: market, _mu: mu}))
         else:
             for other, nu in outcomes.items():
@@ -201,6 +235,7 @@ class Ground(Unknowns):
         "some": _quantified,
         "cycle": _cycle,
         "=": _equality,
+        "takes": _takes,
     }
 
 

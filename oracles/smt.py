@@ -1,32 +1,31 @@
 """Z3's answers on one given market, from the plain definitions. No certificate and no theorem is used."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import islice, permutations, starmap
 
 from ..spec import vocabulary
 from ..spec.definitions import rivals, stable
 from ..spec.lists import Matching, Sides
-from ..spec.mechanisms import OUTCOMES
+from ..spec.mechanisms import DEFINITIONS
+from ..spec.properties import plain_formula
 from ..spec.terms import Formula, Term, variable
 from ..text.errors import NoConclusion
 from .circuit import TRUE, Literal
 from .ground import Ground
 from .solver import Solver
-from .unknowns import Profile
 
 SECONDS = 60.0
 _m = variable(vocabulary.Market, "m")
 _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
-_STABLE = stable(_m, _mu)
-_SIDES = {"da": vocabulary.Applicant, "ipda": vocabulary.Institution}
-_RIVALS = {mechanism: rivals(_m, _mu, _nu, side) for mechanism, side in _SIDES.items()}
 
 
 @cache
-def _first_order(name: str) -> Formula:
-    """The definition, less its part about every other matching."""
-    return _STABLE if name in ("stable", *_RIVALS) else OUTCOMES[name](_m, _mu)
+def _formulas(name: str) -> tuple[Formula, Formula | None]:
+    """The definition less its part about every other matching, and what makes another one a rival."""
+    side = DEFINITIONS[name].best_for if name in DEFINITIONS else None
+    return (stable(_m, _mu), rivals(_m, _mu, _nu, side)) if side else (plain_formula(name)(_m, _mu), None)
 
 
 class _Search:
@@ -34,16 +33,18 @@ class _Search:
 
     def __init__(self, name: str, sides: Sides, seconds: float, applicant: str | None = None) -> None:
         self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, seconds)
-        self.solver, self.rivals, market = Solver(ground), _RIVALS.get(name), ground.known_market(sides)
+        self.solver = Solver(ground)
+        first_order, self.rivals = _formulas(name)
+        market = ground.known_market(sides)
         self.report: list[Literal] = []  # What pins the unknown report down.
         if applicant is not None:
             order = ground.unknown_list(ground.institutions)
-            market = Profile({**market.preferences, applicant: order}, market.priorities, market.seats)
+            market = replace(market, preferences={**market.preferences, applicant: order})
             pairs = permutations(ground.institutions, 2)
             self.report = [*map(order.on, ground.institutions), *starmap(order.above, pairs)]
         self.mu = ground.unknown_matching()
         self.values: dict[Term, object] = {_m: market, _mu: self.mu}
-        self.solver.add(ground.holds(_first_order(name), self.values))
+        self.solver.add(ground.holds(first_order, self.values))
         if self.rivals is not None:
             self.nu = ground.unknown_matching()
             self.has_rival = ground.holds(self.rivals, self.values | {_nu: self.nu})
@@ -73,8 +74,9 @@ class _Search:
             self.solver.add(-self.ground.circuit.all(self.equal_to(matching)))
 
 
-def stable_matchings(sides: Sides, seconds: float = SECONDS) -> Iterator[Matching]:
-    yield from _Search("stable", sides, seconds).all()
+def stable_matchings(sides: Sides, seconds: float = SECONDS, kind: str = "stable") -> Iterator[Matching]:
+    """`kind` is a property."""
+    yield from _Search(kind, sides, seconds).all()
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:

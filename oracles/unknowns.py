@@ -1,13 +1,14 @@
 """Lists, markets, matchings and schedules over given agents, as literals of a circuit. Each may be known or unknown."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations, permutations, product
 from time import monotonic
 from typing import Any
 
 from ..spec import vocabulary
-from ..spec.lists import Lists, Sides
+from ..spec.lists import Lists, Sides, place_on
+from ..spec.rules.rule import Own, Rule
 from ..spec.terms import Term
 from ..spec.values import World
 from ..text.errors import NoConclusion
@@ -33,6 +34,7 @@ class Profile:
     preferences: Mapping[str, Order]
     priorities: Mapping[str, Order]
     seats: Mapping[str, Sequence[Literal]]
+    rules: Mapping[str, Rule] = field(default_factory=dict[str, Rule])
 
 
 class Relation(dict[tuple[str, str], Literal]):
@@ -41,12 +43,22 @@ class Relation(dict[tuple[str, str], Literal]):
     __hash__ = object.__hash__  # pyright: ignore[reportAssignmentType]
 
 
-Value = str | Order | Profile | Relation
+@dataclass(frozen=True, eq=False)
+class Members:
+    """A set of agents."""
+
+    has: Callable[[str], Literal]
+
+
+Value = str | Order | Profile | Relation | Members | tuple[Literal, ...]  # The last is a number.
 
 
 def known_list(entries: Sequence[str]) -> Order:
-    place = {name: at for at, name in enumerate(entries)}
-    return Order(lambda y: constant(y in place), lambda y, z: constant(place.get(y, len(place)) < place.get(z, 0)))
+    return _with_places({name: at for at, name in enumerate(entries)})
+
+
+def _with_places(place: Mapping[str, int]) -> Order:
+    return Order(lambda y: constant(y in place), lambda y, z: constant(y in place and place[y] < place.get(z, 0)))
 
 
 class Unknowns:
@@ -73,11 +85,16 @@ class Unknowns:
 
     def known_market(self, sides: Sides) -> Profile:
         def side(lists: Lists) -> dict[str, Order]:
-            return {x: known_list(list(lists.read(x))) for x in lists.agents}
+            return {x: _with_places({y: place_on(lists, x, y) or 0 for y in lists.read(x)}) for x in lists.agents}
 
         most = len(self.applicants) + 1
         seats = {h: [TRUE] * min(most, sides.priorities.seats(h)) for h in self.institutions}
-        return Profile(side(sides.preferences), side(sides.priorities), seats)
+        return Profile(side(sides.preferences), side(sides.priorities), seats, sides.priorities.rules)
+
+    def known_value(self, own: Own) -> Value:
+        if isinstance(own, int):
+            return (TRUE,) * min(own, len(self.applicants) * len(self.institutions) + 1)
+        return known_list(own) if isinstance(own, tuple) else Members(lambda x: constant(x in own))
 
     def known_matching(self, pairs: Iterable[tuple[str, str | None]]) -> Relation:
         chosen = set(pairs)

@@ -1,7 +1,7 @@
 """Statements that are tempting and false, each with the words for the counterexample that a search finds."""
 
 from ..hunt.result import Failure
-from ..impls import for_menus, traditional
+from ..impls import algorithm, traditional
 from ..impls.without_i import in_words, rejection_chain, without_i
 from ..spec.definitions import blocks, dominates, on_menu, stable, strategyproof, wants
 from ..spec.lists import Sides, prefers
@@ -44,7 +44,7 @@ BOSTON_STRATEGYPROOF = strategyproof(boston, m, i)
 
 
 def because_of_cycle(sides: Sides, i: str, h: str) -> Failure:
-    chain, menu = rejection_chain(*sides, i, h), sorted(for_menus("da").menu(sides, i))
+    chain, menu = rejection_chain(*sides, i, h), sorted(algorithm("da").menu(sides, i))
     reason = (
         f"{h} prefers {i} to its match without her, yet it is not on her menu. Her asking sets off a rejection cycle"
     )

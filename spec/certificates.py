@@ -3,11 +3,8 @@
 A certificate is itself a claim. `prove certificates` compares each with its plain definition.
 """
 
-from collections.abc import Callable
-
 from .definitions import acceptable, feasible, stable, wants
 from .logic import definition, has_cycle, some
-from .mechanisms import OUTCOMES
 from .terms import Formula
 from .vocabulary import Agent, Applicant, Institution, Market, Matching, first, list_of, lists, matched, prefers, room
 
@@ -43,10 +40,3 @@ def trade_free(m: Market, mu: Matching) -> Formula:
         some(matched(mu, a, g) & would_move(a, h) for a in Applicant) for g in Institution for h in Institution
     )
     return feasible(m, mu) & acceptable(m, mu) & ~move & ~ring
-
-
-CERTIFIED: dict[str, Callable[[Market, Matching], Formula]] = {
-    **OUTCOMES,
-    "da": lambda m, mu: rotation_free(m, mu, Applicant),
-    "ipda": lambda m, mu: rotation_free(m, mu, Institution),
-}

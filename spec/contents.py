@@ -1,12 +1,15 @@
 """What a market holds: lists that are written out, or lists that are decided as they are read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NoReturn, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar, cast
 
 from .lists import Lists, Sides, Written
+
+if TYPE_CHECKING:
+    from .rules.rule import Rule
 
 V = TypeVar("V")
 Places = dict[str, int]
@@ -25,6 +28,17 @@ class Frozen(dict[str, V]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Frozen, (dict(self),)
+
+
+def copied(value: Any, as_mapping: Callable[[Any], Any] = dict, as_list: Callable[[Any], Any] = list) -> Any:
+    """JSON data in fresh containers."""
+    if isinstance(value, Mapping):
+        entries = cast(Mapping[str, Any], value).items()
+        return as_mapping([(key, copied(item, as_mapping, as_list)) for key, item in entries])
+    if isinstance(value, list):
+        items = cast(list[Any], value)
+        return as_list([item if type(item) is str else copied(item, as_mapping, as_list) for item in items])
+    return value
 
 
 class Contents(Protocol):
@@ -69,6 +83,8 @@ class Parts:
     lottery: Places | None = None
     lotteries: Mapping[str, Places] | None = None  # In place of `lottery`: one for each institution.
     institution_order: Places | None = None
+    written_rules: Mapping[str, Any] = field(default_factory=dict[str, Any])  # By their keys in a market file.
+    rules: Mapping[str, "Rule"] = field(default_factory=dict[str, Any])  # By institution.
 
     @property
     def sides(self) -> Sides:
@@ -78,7 +94,9 @@ class Parts:
     def _sides(self) -> Sides:
         return Sides(
             Written(self.preferences.lists, {}, self.preferences.places | self.preferences.unbroken),
-            Written(self.priorities.lists, self.capacities, self.priorities.places | self.priorities.unbroken),
+            Written(
+                self.priorities.lists, self.capacities, self.priorities.places | self.priorities.unbroken, self.rules
+            ),
         )
 
     def all_preferences(self) -> Strict:
@@ -99,6 +117,7 @@ class Parts:
             data["lottery"] = {h: list(order) for h, order in self.lotteries.items()}
         if self.institution_order:
             data["institution_order"] = list(self.institution_order)
+        data.update(copied(self.written_rules))
         return data
 
 

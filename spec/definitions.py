@@ -1,10 +1,12 @@
 """Stability, optimality, efficiency, menus and strategyproofness.
 
-Each is written once, and serves both sides, partial lists and any number of seats.
+Each is written once, and serves both sides, partial lists and any number of seats. Those that rest
+on `takes` alone also serve every rule.
 """
 
 from collections.abc import Callable
 
+from .choice import takes
 from .logic import definition, every, implies, named, restricted, same, some, those
 from .terms import Formula
 from .vocabulary import (
@@ -20,7 +22,6 @@ from .vocabulary import (
     matched,
     others,
     placed,
-    prefers,
     reporting,
     room,
 )
@@ -30,9 +31,8 @@ Menu = Callable[[Institution], Formula]
 
 @definition
 def wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
-    """x would take y, into a free seat or in place of someone worse."""
-    better = (matched(mu, x, z) & prefers(m, x, z, y) for z in others(x))
-    return ~matched(mu, x, y) & lists(m, x, y) & room(m, x, better)
+    """x would take y, into a free seat or in place of someone else."""
+    return ~matched(mu, x, y) & takes(m, x, y, mu)
 
 
 @definition
@@ -58,8 +58,10 @@ def blocks(m: Market, mu: Matching, a: Applicant, h: Institution) -> Formula:
 
 @definition
 def stable(m: Market, mu: Matching) -> Formula:
-    blocked = some(blocks(m, mu, a, h) for a in Applicant for h in Institution)
-    return feasible(m, mu) & acceptable(m, mu) & ~blocked
+    """A pair is matched exactly when each would take the other."""
+    return every(
+        same(matched(mu, a, h), takes(m, a, h, mu) & takes(m, h, a, mu)) for a in Applicant for h in Institution
+    )
 
 
 @definition

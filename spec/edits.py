@@ -5,12 +5,15 @@ from typing import Any
 
 from .contents import Entries
 from .market import Market, Rankings, as_json, from_json
+from .rules import kinds_in
 
 Names = Mapping[str, str]
 
 
 def edited(data: dict[str, Any]) -> Market:
     """From `as_json`, changed."""
+    for kind in kinds_in(data):
+        kind.mend(data)
     return from_json(data, allow_unbroken=True)
 
 
@@ -40,6 +43,8 @@ def renamed(market: Market, applicants: Names, institutions: Names) -> Market:
         data["lottery"] = rewritten(data["lottery"], applicants.get)
     if "institution_order" in data:
         data["institution_order"] = rewritten(data["institution_order"], institutions.get)
+    for kind in kinds_in(data):
+        kind.rename(data, applicants, institutions)
     return edited(data)
 
 

@@ -3,78 +3,132 @@
 The source is built from formulas alone. No name from a market ever enters it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from .choice import with_plain_seats
 from .loops import Loop, plan
 from .memo import memo
 from .terms import Term, name_of
 from .vocabulary import Applicant, Market, Schedule
 
 _LISTS = {"preference": "preferences", "priority": "priorities"}
-_OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<"}
+_OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<", "sum": "+"}
 
 
 @memo
 def compiled(formula: Term, *variables: Term) -> Callable[..., Any]:
-    return eval(f"lambda world, {', '.join(map(_code, variables))}: {_code(formula)}")
+    source = _Source(variables)
+    result = source.code(formula)
+    lines = [f"def whole(world, {_names(variables)}):", *source.sets, f" return {result}", *source.functions]
+    made: dict[str, Any] = {"by_rule": _by_rule}
+    exec("\n".join(lines), made)
+    return made["whole"]
 
 
-def _code(term: Term) -> str:
-    if term.is_variable:
-        return f"{type(term).__name__}_{name_of(term).encode().hex()}"  # Python would merge some unlike letters.
-    match term.symbol, term.args:
-        case "some", (body,):
-            return f"any({_cases(term, body, True)})"
-        case "every", (body,):
-            return f"(not any({_cases(term, body, False)}))"
-        case "count", (body,):
-            return f"sum({_cases(term, body, True)})"
-        case "cycle", (body,):
-            x, y = term.binds
-            arrows = f"[{_code(y)} for {_code(y)} in {_sort(y)} if {_code(body)}]"
-            return f"bool(world['cycle']({{{_code(x)}: {arrows} for {_code(x)} in {_sort(x)}}}))"
-        case "not", (p,):
-            return f"(not {_code(p)})"
-        case "=", (Market() | Schedule() as x, y):
-            return f"world['same {type(x).__name__}']({_code(x)}, {_code(y)})"
-        case operator, (p, q) if operator in _OPERATORS:
-            return f"({_code(p)} {_OPERATORS[operator]} {_code(q)})"
-        case "on", (ranking, y):
-            return f"({_score(ranking, y)} is not None)"
-        case "above", (ranking, y, z):
-            return f"world['above']({_score(ranking, y)}, {_score(ranking, z)})"
-        case "preference" | "priority", (m, x):
-            return f"tuple({_code(m)}.{_LISTS[term.symbol]}.read({_code(x)}))"
-        case "seats", (m, x):
-            return "1" if isinstance(x, Applicant) else f"{_code(m)}.priorities.seats({_code(x)})"
-        case "matched" | "among", (mu, a, h):
-            return f"({_code(h)} in {_code(mu)}.of_applicant[{_code(a)}])"
-        case symbol, args:
-            return f"world[{symbol!r}]({', '.join(map(_code, args))})"
+def _by_rule(world: Any, m: Any, h: str, a: str, offers: object) -> bool:
+    formula, variables, values = m.priorities.rules[h].choice
+    return compiled(formula, *variables)(world, m, h, a, offers, *values)
 
 
-def _sort(variable: Term) -> str:
-    return f"world[{type(variable).__name__!r}]"
+def _name(v: Term) -> str:
+    return f"{type(v).__name__}_{name_of(v).encode().hex()}"  # Python would merge some unlike letters.
 
 
-def _score(ranking: Term, y: Term) -> str:
-    if ranking.symbol in _LISTS:  # One query, so that a lazy list need not be revealed in full.
-        m, x = ranking.args
-        return f"{_code(m)}.{_LISTS[ranking.symbol]}.score({_code(x)}, {_code(y)})"
-    return f"world['place']({_code(ranking)}, {_code(y)})"
+def _names(variables: Iterable[Term]) -> str:
+    return ", ".join(map(_name, variables))
 
 
-def _cases(quantifier: Term, body: Term, positive: bool) -> str:
-    """A generator with an item for each case in which the body holds (or fails)."""
-    return f"True {' '.join(map(_loop, plan(quantifier.binds, body, positive)))}"
+def _sort(v: Term) -> str:
+    return f"world[{type(v).__name__!r}]"
 
 
-def _loop(loop: Loop) -> str:
-    v = loop.variable
-    members = _sort(v)
-    if loop.partner_in is not None:
-        mu, a, h = map(_code, loop.partner_in.args)
-        members = f"{mu}.of_institution[{h}]" if isinstance(v, Applicant) else f"{mu}.of_applicant[{a}]"
-    tests = "".join(f" if {'' if positive else 'not '}{_code(part)}" for part, positive in loop.tests)
-    return f"for {_code(v)} in {members}{tests}"
+class _Source:
+    """A quantifier becomes a function with a loop for each variable. A set is worked out once, at the start."""
+
+    def __init__(self, variables: Iterable[Term]) -> None:
+        self.functions: list[str] = []
+        self.sets: list[str] = []
+        self._variables = set(variables)
+        self._calls: dict[Term, str] = {}
+        self._set_names: dict[Term, str] = {}
+
+    def code(self, term: Term) -> str:
+        if term.is_variable:
+            return _name(term)
+        if term.binds:
+            if term not in self._calls:
+                self._calls[term] = self._binder(term)
+            return self._calls[term]
+        code = self.code
+        match term.symbol, term.args:
+            case "not", (p,):
+                return f"(not {code(p)})"
+            case "=", (Market() | Schedule() as x, y):
+                return f"world['same {type(x).__name__}']({code(x)}, {code(y)})"
+            case operator, (p, q) if operator in _OPERATORS:
+                return f"({code(p)} {_OPERATORS[operator]} {code(q)})"
+            case "takes", (m, h, _, _):
+                by_rule = f"by_rule(world, {', '.join(map(code, term.args))})"
+                return f"({by_rule} if {code(h)} in {code(m)}.priorities.rules else {code(with_plain_seats(term))})"
+            case "on", (ranking, y):
+                return f"({self._score(ranking, y)} is not None)"
+            case "above", (ranking, y, z):
+                first, second = self._score(ranking, y), self._score(ranking, z)
+                return f"((first := {first}) is not None and (second := {second}) is not None and first < second)"
+            case "preference" | "priority", (m, x):
+                return f"tuple({code(m)}.{_LISTS[term.symbol]}.read({code(x)}))"
+            case "seats", (m, x):
+                return "1" if isinstance(x, Applicant) else f"{code(m)}.priorities.seats({code(x)})"
+            case "matched" | "among", (mu, a, h):
+                return f"({code(h)} in {code(mu)}.of_applicant[{code(a)}])"
+            case "has", (members, x):
+                return f"({code(x)} in {code(members)})"
+            case "pairs_of", (mu,):
+                return code(mu)
+            case symbol, args:
+                return f"world[{symbol!r}]({', '.join(map(code, args))})"
+
+    def _score(self, ranking: Term, y: Term) -> str:
+        if ranking.symbol in _LISTS:  # One query, so that a lazy list need not be revealed in full.
+            m, x = ranking.args
+            return f"{self.code(m)}.{_LISTS[ranking.symbol]}.score({self.code(x)}, {self.code(y)})"
+        return f"world['place']({self.code(ranking)}, {self.code(y)})"
+
+    def _binder(self, term: Term) -> str:
+        if term.symbol == "every":
+            return f"(not {self._function(term, 'found = False', 'return True', positive=False)})"
+        if term.symbol == "some":
+            return self._function(term, "found = False", "return True")
+        if term.symbol == "count":
+            return self._function(term, "found = 0", "found += 1")
+        if term.symbol == "cycle":
+            x, y = map(_name, term.binds)
+            arrows = self._function(term, "found = {}", f"found.setdefault({x}, []).append({y})")
+            return f"bool(world['cycle']({arrows}))"
+        members = self._function(term, "found = set()", f"found.add({_names(term.binds)})")
+        if not self._variables.issuperset(term.free):
+            return members
+        self._set_names[term] = f"set_{len(self.sets)}"
+        self.sets.append(f" {self._set_names[term]} = {members}")
+        return self._set_names[term]
+
+    def _function(self, term: Term, start: str, on_each: str, *, positive: bool = True) -> str:
+        """Writes a function that acts on each case in which the body holds (or fails), and gives a call of it."""
+        lines = [f" {start}"]
+        depth = 1
+        for loop in plan(term.binds, term.args[0], positive):
+            lines.append(f"{' ' * depth}for {_name(loop.variable)} in {self._range(loop)}:")
+            tests = " and ".join(f"{'' if sign else 'not '}{self.code(part)}" for part, sign in loop.tests)
+            lines.append(f"{' ' * depth} if {tests or True}:")
+            depth += 2
+        parameters = ", ".join(["world", *map(_name, term.free), *self._set_names.values()])
+        call = f"part_{len(self.functions)}({parameters})"
+        self.functions.append("\n".join([f"def {call}:", *lines, f"{' ' * depth}{on_each}", " return found"]))
+        return call
+
+    def _range(self, loop: Loop) -> str:
+        if loop.partner_in is None:
+            return _sort(loop.variable)
+        mu, a, h = map(self.code, loop.partner_in.args)
+        return f"{mu}.of_institution[{h}]" if isinstance(loop.variable, Applicant) else f"{mu}.of_applicant[{a}]"

@@ -1,44 +1,75 @@
 """The definitions, compiled, as plain tests of one matching on one market. None of them searches."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from . import definitions, vocabulary
-from .certificates import CERTIFIED, trade_free
+from .choice import takes
 from .evaluate import compiled
 from .lists import Matching, Sides
-from .mechanisms import trading_cycles
+from .mechanisms import DEFINITIONS, Outcome
 from .memo import memo
-from .terms import Formula, Term, variable
+from .properties import PROPERTIES
+from .terms import variable
 from .values import Pairs, world_of
+from .vocabulary import Applicant, Institution
 
-_m, _i, _t = (variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i"), variable(vocabulary.Schedule, "t"))
+_m, _i, _h = variable(vocabulary.Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
 _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
-_STABLE, _EFFICIENT = definitions.stable(_m, _mu), trade_free(_m, _mu)
-_NO_REGRET = definitions.no_regret(_m, _i, _mu, _nu)
-
-
-def _holds(formula: Formula, sides: Sides, matching: Matching, more: Mapping[Term, Any] = {}) -> bool:
-    return compiled(formula, _m, _mu, *more)(world_of(sides), sides, Pairs(matching.items()), *more.values())
-
-
-def is_stable(sides: Sides, matching: Matching) -> bool:
-    return _holds(_STABLE, sides, matching)
-
-
-def is_efficient(sides: Sides, matching: Matching) -> bool:
-    return _holds(_EFFICIENT, sides, matching)
-
-
-def no_regret(sides: Sides, applicant: str, truthful: Matching, lying: Matching) -> bool:
-    return _holds(_NO_REGRET, sides, truthful, {_i: applicant, _nu: Pairs(lying.items())})
+_t, _s = variable(vocabulary.Schedule, "t"), variable(vocabulary.Offers, "s")
+_NO_REGRET = compiled(definitions.no_regret(_m, _i, _mu, _nu), _m, _i, _mu, _nu)
+_TAKES = {
+    Applicant: compiled(takes(_m, _i, _h, _s), _m, _i, _h, _s),
+    Institution: compiled(takes(_m, _h, _i, _s), _m, _i, _h, _s),
+}
 
 
 @memo
-def _outcome(mechanism: str) -> Formula:
-    return trading_cycles(_m, _mu, _t) if mechanism == "ttc" else CERTIFIED[mechanism](_m, _mu)
+def _test(formula: Outcome) -> Callable[..., bool]:
+    return compiled(formula(_m, _mu), _m, _mu)
+
+
+def has(name: str, sides: Sides, matching: Matching) -> bool:
+    """`name` is a property."""
+    row = PROPERTIES[name]
+    return _test(row.certificate or row.formula)(world_of(sides), sides, Pairs(matching.items()))
+
+
+def is_stable(sides: Sides, matching: Matching) -> bool:
+    return has("stable", sides, matching)
+
+
+def no_regret(sides: Sides, applicant: str, truthful: Matching, lying: Matching) -> bool:
+    return _NO_REGRET(world_of(sides), sides, applicant, Pairs(truthful.items()), Pairs(lying.items()))
+
+
+@memo
+def _scheduled(mechanism: str) -> Callable[..., bool] | None:
+    formula = DEFINITIONS[mechanism].scheduled
+    return formula and compiled(formula(_m, _mu, _t), _m, _mu, _t)
 
 
 def is_outcome(mechanism: str, sides: Sides, matching: Matching, rounds: Mapping[str, int] = {}) -> bool:
-    """For `ttc`, `rounds` must say when each applicant leaves. It is checked, not trusted."""
-    return _holds(_outcome(mechanism), sides, matching, {_t: rounds})
+    """Where the definition is `scheduled`, `rounds` must say when each applicant leaves. It is checked, not trusted."""
+    definition, given = DEFINITIONS[mechanism], (world_of(sides), sides, Pairs(matching.items()))
+    if sides.priorities.rules and definition.best_for:
+        return is_stable(sides, matching) and Pairs(matching.items()) == _extreme(sides, definition.best_for)
+    if scheduled := _scheduled(mechanism):
+        return scheduled(*given, rounds)
+    return _test(definition.certificate or definition.outcome)(*given)
+
+
+def _extreme(sides: Sides, side: type[vocabulary.Agent]) -> Pairs:
+    """The certificates need plain seats. Under other rules, this applies `takes` until nothing more is rejected.
+
+    That ends in the side's best stable matching (Hatfield and Milgrom 2005).
+    """
+    world = world_of(sides)
+    own, other = _TAKES[side], _TAKES[Institution if side is Applicant else Applicant]
+    left = [(a, h) for a in sides.preferences.agents for h in sides.preferences.read(a)]
+    while True:
+        remaining = Pairs(left)
+        offers = Pairs(pair for pair in left if own(world, sides, *pair, remaining))
+        rejected = {pair for pair in offers.pairs if not other(world, sides, *pair, offers)}
+        if not rejected:
+            return offers
+        left = [pair for pair in left if pair not in rejected]

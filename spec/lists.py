@@ -5,8 +5,12 @@ Whoever supplies the lists can therefore watch what is read, or decide it only w
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+if TYPE_CHECKING:
+    from .rules.rule import Rule
+
+NO_RULES: Mapping[str, "Rule"] = {}
 Matching = dict[str, str | None]  # Each applicant's institution.
 SHORT = 16  # A list up to this long gets no index: a city has so many that these would fill memory.
 
@@ -21,6 +25,7 @@ class Lists(Protocol):
     """One side of a market."""
 
     agents: Sequence[str]
+    rules: Mapping[str, "Rule"]  # For each owner that does not simply take the best that it has seats for.
 
     def seats(self, owner: str) -> int: ...
 
@@ -50,8 +55,10 @@ class Written:
         lists: Mapping[str, Sequence[str]],
         capacities: Mapping[str, int] = {},
         ranks: Mapping[str, dict[str, int]] = {},
+        rules: Mapping[str, "Rule"] = {},
     ) -> None:
         self.agents: Sequence[str] = tuple(lists)
+        self.rules = rules
         self._lists, self._capacities = lists, capacities
         self._ranks = dict(ranks)
 
@@ -75,7 +82,9 @@ class Through:
     """Passes every query on. A subclass changes the answers to some."""
 
     def __init__(self, lists: Lists) -> None:
-        self.inner, self.agents = lists, lists.agents
+        self.inner = lists
+        self.agents = lists.agents
+        self.rules = lists.rules
 
     def seats(self, owner: str) -> int:
         return self.inner.seats(owner)

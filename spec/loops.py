@@ -29,4 +29,4 @@ def plan(variables: tuple[Term, ...], body: Term, positive: bool) -> list[Loop]:
 
 def _names_partners(test: Test, v: Term) -> bool:
     formula, positive = test
-    return positive and formula.symbol == "matched" and v in formula.free and v not in formula.args[0].free
+    return positive and formula.symbol in ("matched", "among") and v in formula.free and v not in formula.args[0].free

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..text.files import read_json
-from .contents import Contents, Frozen, Parts
+from .contents import Contents, Frozen, Parts, copied
 from .lists import Sides
 from .validation import validate
 
@@ -17,7 +17,7 @@ Rankings = Mapping[str, Sequence[str | Sequence[str]]]  # A nested list is a tie
 
 
 class Market:
-    """Strict, possibly partial lists on both sides, and seats for each institution.
+    """Strict, possibly partial lists on both sides, and seats for each institution, perhaps in pools or shared.
 
     Ties in priorities are broken by `lottery`, and ties in preferences by `institution_order`.
     """
@@ -32,9 +32,14 @@ class Market:
         *,
         lottery: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
         institution_order: Sequence[str] | None = None,
+        groups: Mapping[str, Sequence[str]] | None = None,
+        pools: Mapping[str, Sequence[Mapping[str, Any]]] | None = None,
+        shared: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         data = {"preferences": preferences, "priorities": priorities, "capacities": capacities}
-        vars(self)["_contents"] = validate(data | {"lottery": lottery, "institution_order": institution_order})
+        orders = {"lottery": lottery, "institution_order": institution_order}
+        rules = {"groups": groups, "pools": pools, "shared": shared}
+        vars(self)["_contents"] = validate({**data, **orders, **rules})
 
     @staticmethod
     def load(path: str | PathLike[str]) -> Market:
@@ -51,6 +56,21 @@ class Market:
     @property
     def capacities(self) -> Mapping[str, int]:
         return self._contents.capacities
+
+    @cached_property
+    def groups(self) -> Mapping[str, tuple[str, ...]]:
+        return self._frozen("groups")
+
+    @cached_property
+    def pools(self) -> Mapping[str, tuple[Mapping[str, Any], ...]]:
+        return self._frozen("pools")
+
+    @cached_property
+    def shared(self) -> Mapping[str, Mapping[str, Any]]:
+        return self._frozen("shared")
+
+    def _frozen(self, key: str) -> Any:
+        return copied(parts_of(self).written_rules.get(key, {}), Frozen, tuple)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Market):

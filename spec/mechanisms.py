@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from .certificates import rotation_free
 from .definitions import optimal
 from .logic import definition, every, how_many, implies, same, some
-from .terms import Formula, Number
+from .terms import Formula, Number, SortError
 from .vocabulary import (
     Agent,
     Applicant,
@@ -95,19 +97,46 @@ def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
     return best & giver_trades & ~gives_twice
 
 
+Outcome = Callable[[Market, Matching], Formula]
+
+
 @dataclass(frozen=True)
-class Rule:
+class Definition:
+    name: str
     title: str
-    outcome: Callable[[Market, Matching], Formula]
-    stable: bool = False  # A blocking pair is a fault.
+    outcome: Outcome
+    certificate: Outcome | None = None  # The same where seats are plain, but without ranging over other matchings.
+    scheduled: Callable[[Market, Matching, Schedule], Formula] | None = None  # The same, given who leaves when.
+    best_for: type[Agent] | None = None  # It is the stable matching that this side likes best.
     mutual: bool = True  # An institution takes only those whom it lists.
+    by_order_of_keys: bool = False
+
+    @property
+    def stable(self) -> bool:
+        return self.best_for is not None
 
 
-RULES = {
-    "da": Rule("applicant-proposing DA", lambda m, mu: optimal(m, mu, Applicant), stable=True),
-    "ipda": Rule("institution-proposing DA", lambda m, mu: optimal(m, mu, Institution), stable=True),
-    "ttc": Rule("top trading cycles", lambda m, mu: some(trading_cycles(m, mu, t) for t in Schedule)),
-    "sd": Rule("serial dictatorship", serial_dictatorship, mutual=False),
-    "boston": Rule("the Boston mechanism (immediate acceptance)", immediate_acceptance),
-}
-OUTCOMES = {name: rule.outcome for name, rule in RULES.items()}
+DEFINITIONS: dict[str, Definition] = {}
+
+
+def define(definition: Definition) -> Definition:
+    """Gives `mechanism(name)` its meaning, in every oracle and claim."""
+    if DEFINITIONS.setdefault(definition.name, definition) is not definition:
+        raise SortError(f"the mechanism `{definition.name}` already has a meaning")
+    return definition
+
+
+def _best_stable(name: str, title: str, side: type[Agent]) -> Definition:
+    outcome, certificate = partial(optimal, side=side), partial(rotation_free, side=side)
+    return define(Definition(name, title, outcome, certificate, best_for=side))
+
+
+def _some_schedule(m: Market, mu: Matching) -> Formula:
+    return some(trading_cycles(m, mu, t) for t in Schedule)
+
+
+DA = _best_stable("da", "applicant-proposing DA", Applicant)
+IPDA = _best_stable("ipda", "institution-proposing DA", Institution)
+TTC = define(Definition("ttc", "top trading cycles", _some_schedule, scheduled=trading_cycles))
+SD = define(Definition("sd", "serial dictatorship", serial_dictatorship, mutual=False, by_order_of_keys=True))
+BOSTON = define(Definition("boston", "the Boston mechanism (immediate acceptance)", immediate_acceptance))

@@ -7,6 +7,7 @@ from .terms import NAMED, Formula, Label, Term, name_of
 
 Names = Mapping[Term, str]
 _WORDS = {"preference": "list_of", "priority": "list_of", "nothing": "NOTHING"}
+_SIGNS = {"=": "=", "less": "<", "sum": "+"}
 _BINDERS = {"every": "for every", "some": "for some", "count": "the number of", "cycle": "a cycle of arrows between"}
 _LETTERS = {"Applicant": "abcd", "Institution": "hgk", "Matching": ["nu", "rho"], "Preference": "rq", "Market": "n"}
 
@@ -79,8 +80,8 @@ def _spelled_out(term: Term, names: Names) -> str:
             return f"not {_operand(p, names)}"
         case "=", (Formula(), _):
             return " if and only if ".join(_operand(arg, names) for arg in term.args)
-        case "=" | "less", _:
-            return (" = " if term.symbol == "=" else " < ").join(_operand(arg, names) for arg in term.args)
+        case symbol, args if symbol in _SIGNS:
+            return f" {_SIGNS[symbol]} ".join(_operand(arg, names) for arg in args)
         case symbol, args:
             return _call(Label(_WORDS.get(symbol, symbol), args), names)
 

@@ -108,9 +108,12 @@ class Number(Term):
     def __lt__(self, other: Number) -> Formula:
         return Formula("less", (self, other))
 
+    def __add__(self, other: Number) -> Number:
+        return Number("sum", (self, other))
+
 
 class Set(Term):
-    """Of agents."""
+    """Of agents, all on one side."""
 
 
 def _require_well_sorted(sort: type[Term], symbol: str, args: tuple[Term, ...], binds: tuple[Term, ...]) -> None:
@@ -149,6 +152,7 @@ for _symbol in ("and", "or"):
     declare(_symbol, Formula, (Formula, Formula))
 declare("count", Number, (Formula,))
 declare("those", Set, (Formula,))
+declare("sum", Number, (Number, Number))
 declare("less", Formula, (Number, Number))
 
 

@@ -1,170 +1,94 @@
 """From a market as it is written to strict lists, or to every problem that it has."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import count
-from numbers import Real
+from collections.abc import Mapping
 from typing import Any, cast
 
 from ..text.errors import Problems
-from ..text.quoting import quoted, suggestion
+from ..text.quoting import listing, quoted, suggestion
 from .contents import Frozen, Parts, Places, Side
-from .lists import SHORT
+from .reading import Names, Reading, as_object, as_seats
+from .rules import KINDS
+from .rules.rule import Rule
 
-KEYS = ("preferences", "priorities", "capacities", "lottery", "institution_order")
-_NOT_MODELLED = re.compile("couple|room|reserv|superv|lectur|quota|minim|lower|group|pool|shared", re.IGNORECASE)
+_LISTS = ("preferences", "priorities")
+_KEYS = (*_LISTS, "capacities", "lottery", "institution_order")
+_HINTS = {
+    "couple|room|minim|lower|^min": ". Couples, roommates and lower quotas are not modelled",
+    "reserv|quota": '; reserved seats are written as "groups" and "pools"',
+    "superv|lectur|owner": '; seats that a supervisor shares out are written as "shared"',
+}
 
 
 def validate(data: object, source: str = "", *, allow_unbroken: bool = False) -> Parts:
     problems = Problems(source)
-    top = _object(data, "the market", problems)
-    problems.stop_if_any()
-    for key in top:
-        if key not in KEYS:
-            near = "" if _NOT_MODELLED.search(key) else suggestion(key, KEYS)
-            hint = near or ". Couples, reserves, supervisors and minimum quotas are not modelled"
-            problems.add(f"key {quoted(key)}", f"is not part of a market{hint}")
-    for key in KEYS[:2]:
-        if not isinstance(top.get(key), Mapping):
-            cause = "must be an object with a list for each name" if key in top else "is missing"
-            problems.add(key, cause)
-    if not all(isinstance(top.get(key), Mapping) for key in KEYS[:2]):
-        problems.stop_if_any()
-    preferences, priorities = (_object(top[key], key, problems) for key in KEYS[:2])
-    applicants = _Names("an applicant", {name: name for name in preferences}, problems)
-    institutions = _Names("an institution", {name: name for name in priorities}, problems)
-
+    top = _top(data, problems)
+    preferences, priorities = (as_object(top[key], key, problems) for key in _LISTS)
+    applicants = Names("an applicant", {name: name for name in preferences}, problems)
+    institutions = Names("an institution", {name: name for name in priorities}, problems)
     order = institutions.order(top.get("institution_order"), "institution_order")
-    drawn: Any = top.get("lottery")
-    lottery, lotteries = None, None
-    if isinstance(drawn, Mapping):
-        lotteries = {
-            owner: applicants.order(names, f"lottery[{quoted(owner)}]")
-            for owner, names in _object(cast(object, drawn), "lottery", problems).items()
-            if institutions.knows(owner, "lottery")
-        }
-    else:
-        lottery = applicants.order(drawn, "lottery")
-    parts = Parts(
-        institutions.side(preferences, "preferences", dict.fromkeys(preferences, order) if order else {}),
-        applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {})),
-        Frozen(dict.fromkeys(priorities, 1) | _capacities(top.get("capacities"), institutions)),
-        lottery,
-        lotteries,
-        order,
-    )
+    lottery, lotteries = _lotteries(top.get("lottery"), applicants, institutions)
+    wishes = institutions.side(preferences, "preferences", dict.fromkeys(preferences, order) if order else {})
+    ranks = applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {}))
+    stated = _capacities(top.get("capacities"), institutions)
+    reading = Reading(top, applicants, institutions, ranks, stated, problems)
+    written, rules = _rules(reading)
     if not allow_unbroken:
-        _refuse_ties(parts.preferences, "preferences", "institution_order", problems)
-        _refuse_ties(parts.priorities, "priorities", "lottery", problems)
+        _refuse_ties(wishes, "preferences", "institution_order", problems)
+        _refuse_ties(ranks, "priorities", "lottery", problems)
     problems.stop_if_any()
-    return parts
+    capacities = Frozen(dict.fromkeys(priorities, 1) | stated)
+    return Parts(wishes, ranks, capacities, lottery, lotteries, order, written, rules)
 
 
-def _object(value: object, place: str, problems: Problems) -> Mapping[str, Any]:
+def _top(data: object, problems: Problems) -> Mapping[str, Any]:
+    top = as_object(data, "the market", problems)
+    problems.stop_if_any()
+    keys = [*_KEYS, *(key for kind in KINDS.values() for key in kind.keys)]
+    for key in top:
+        if key not in keys:
+            meant = next((hint for words, hint in _HINTS.items() if re.search(words, key, re.IGNORECASE)), None)
+            hint = meant or suggestion(key, keys) or f"; its keys are {listing(keys)}"
+            problems.add(f"key {quoted(key)}", f"is not part of a market{hint}")
+    if lacking := [key for key in _LISTS if not isinstance(top.get(key), Mapping)]:
+        for key in lacking:
+            problems.add(key, "must be an object with a list for each name" if key in top else "is missing")
+        problems.stop_if_any()
+    return top
+
+
+def _lotteries(value: object, applicants: Names, institutions: Names) -> tuple[Places | None, dict[str, Places] | None]:
+    """One for all institutions, or one for each."""
     if not isinstance(value, Mapping):
-        problems.add(place, f"must be an object, not {quoted(value)}")
-        return {}
-    entries = cast(Mapping[Any, Any], value)
-    if "" not in entries and _is_text(*entries):
-        return entries
-    for key in entries:
-        if not (key and _is_text(key)):
-            problems.add(place, f"{quoted(key)} is not a name: a name is text, and is not empty")
-    return {key: item for key, item in entries.items() if key and _is_text(key)}
+        return applicants.order(value, "lottery"), None
+    drawn = as_object(cast(object, value), "lottery", applicants.problems)
+    known = (h for h in drawn if institutions.knows(h, "lottery"))
+    return None, {h: applicants.order(drawn[h], f"lottery[{quoted(h)}]") for h in known}
 
 
-def _is_text(*names: Any) -> bool:
-    try:
-        "".join(names).encode()
-    except (TypeError, UnicodeError):
-        return False
-    return True
+def _capacities(value: object, institutions: Names) -> dict[str, int]:
+    problems = institutions.problems
+    stated = as_object({} if value is None else value, "capacities", problems)
+    seats = {name: as_seats(number, f"capacities[{quoted(name)}]", problems) for name, number in stated.items()}
+    return {name: number for name, number in seats.items() if institutions.knows(name, "capacities")}
 
 
-@dataclass
-class _Names:
-    """One side's names, against which the other side's lists are checked."""
-
-    role: str
-    known: dict[str, str]  # Each to itself, so that short lists can share one copy of a name.
-    problems: Problems
-
-    def knows(self, name: object, place: str) -> bool:
-        if not isinstance(name, str):
-            self.problems.add(place, f"{quoted(name)} is not a name: names are text, in quotes")
-        elif name not in self.known:
-            self.problems.add(place, f"{quoted(name)} is not {self.role}{suggestion(name, self.known)}")
-        return isinstance(name, str) and name in self.known
-
-    def items(self, value: object, place: str) -> Sequence[Any]:
-        if isinstance(value, list | tuple):
-            return cast(Sequence[Any], value)
-        self.problems.add(place, f"must be a list, not {quoted(value)}")
-        return ()
-
-    def add_plain(self, side: Side, owner: str, entries: Any) -> bool:
-        """Known names, each once and with no tie: the case that must be fast."""
-        if type(entries) not in (list, tuple):
-            return False
-        try:
-            if len(entries) <= SHORT:
-                side.lists[owner] = names = tuple(map(self.known.__getitem__, entries))
-                return len(set(names)) == len(names)
-            places = dict(zip(entries, count()))
-        except (KeyError, TypeError):
-            return False
-        if plain := len(places) == len(entries) and places.keys() <= self.known.keys():
-            side.lists[owner], side.places[owner] = tuple(entries), places
-        return plain
-
-    def admit(self, name: Any, place: str, places: Places, at: int) -> bool:
-        if not self.knows(name, place):
-            return False
-        if name in places:
-            self.problems.add(place, f"{quoted(name)} is repeated")
-            return False
-        places[name] = at
-        return True
-
-    def order(self, value: object, place: str) -> Places:
-        places: Places = {}
-        for at, name in enumerate(() if value is None else self.items(value, place)):
-            self.admit(name, place, places, at)
-        return places
-
-    def side(self, lists: Mapping[str, Any], key: str, orders: Mapping[str, Places]) -> Side:
-        side = Side()
-        for owner, entries in lists.items():
-            if not self.add_plain(side, owner, entries):
-                self.add_with_ties(side, owner, entries, f"{key}[{quoted(owner)}]", orders.get(owner, {}))
-        return side
-
-    def add_with_ties(self, side: Side, owner: str, entries: object, place: str, order: Places) -> None:
-        tiers: Places = {}
-        broken: Places = {}
-        for at, entry in enumerate(self.items(entries, place)):
-            group = cast(Sequence[Any], entry) if isinstance(entry, list | tuple) else [entry]
-            if not group:
-                self.problems.add(place, "a tie is empty")
-            tied: list[str] = [name for name in group if self.admit(name, place, tiers, at)]
-            if all(name in order for name in tied):
-                broken.update({name: len(broken) + k for k, name in enumerate(sorted(tied, key=order.__getitem__))})
-            else:
-                broken.update(dict.fromkeys(tied, len(broken)))
-        side.lists[owner], side.tiers[owner] = tuple(broken), tiers
-        if len(set(broken.values())) < len(broken):
-            side.unbroken[owner] = broken
-
-
-def _capacities(value: object, institutions: _Names) -> dict[str, int]:
-    problems, seats = institutions.problems, dict[str, int]()
-    for name, number in _object({} if value is None else value, "capacities", problems).items():
-        if isinstance(number, bool) or not isinstance(number, Real) or number < 0 or number % 1 != 0:
-            problems.add(f"capacities[{quoted(name)}]", f"seats must be a whole number from 0, not {quoted(number)}")
-        elif institutions.knows(name, "capacities"):
-            seats[name] = int(cast(float, number))
-    return seats
+def _rules(reading: Reading) -> tuple[dict[str, Any], dict[str, Rule]]:
+    """What the file says of rules, in plain form, and each institution's rule."""
+    written: dict[str, Any] = {}
+    rules: dict[str, Rule] = {}
+    for kind in KINDS.values():
+        if any(reading.top.get(key) is not None for key in kind.keys):
+            plain, found = kind.read(reading)
+            written |= {key: value for key, value in plain.items() if value}
+            for rule, h in [(one, h) for one in found for h in one.institutions]:
+                if h in rules:
+                    also = f"is under two rules, of {rules[h].kind} and of {rule.kind}"
+                    reading.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")
+                if h in reading.priorities.unbroken:
+                    reading.problems.add(rule.kind, f'{quoted(h)} has ties, so "lottery" must break them')
+                rules[h] = rule
+    return written, rules
 
 
 def _refuse_ties(side: Side, key: str, remedy: str, problems: Problems) -> None:

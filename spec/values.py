@@ -7,10 +7,10 @@ applicant to her round.
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
-from itertools import permutations, product
+from itertools import compress, permutations, product
 from typing import Any
 
-from .lists import Matching, Score, Sides
+from .lists import Matching, Sides
 from .memo import memo
 
 
@@ -61,10 +61,6 @@ def _schedules(applicants: Sequence[str]) -> Iterator[dict[str, int]]:
             yield dict(zip(applicants, rounds, strict=True))
 
 
-def _above(first: Score | None, second: Score | None) -> bool:
-    return first is not None and second is not None and first < second
-
-
 def _place(ranking: tuple[str, ...], name: str) -> int | None:
     return ranking.index(name) if name in ranking else None
 
@@ -99,7 +95,6 @@ class World(dict[str, Any]):
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str]) -> None:
         turn = {a: k for k, a in enumerate(applicants)}
         meanings: dict[str, Callable[..., Any]] = {
-            "above": _above,
             "place": _place,
             "cycle": find_cycle,
             "same Market": _same_market,
@@ -119,6 +114,9 @@ class World(dict[str, Any]):
         if sort == "Matching":
             choices = product([None, *institutions], repeat=len(applicants))
             self[sort] = [Pairs(zip(applicants, choice, strict=True)) for choice in choices]
+        elif sort == "Offers":
+            pairs = list(product(applicants, institutions))
+            self[sort] = [Pairs(compress(pairs, chosen)) for chosen in product((False, True), repeat=len(pairs))]
         elif sort == "Schedule":
             self[sort] = list(_schedules(applicants))
         elif sort in ("Preference", "Priority"):

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 from typing import ClassVar
 
 from .lists import Matching, Sides, prefers
-from .rules import holders
+from .rules import KINDS, holders
 from .rules.rule import Holder
 from .values import find_cycle
 
@@ -17,6 +18,16 @@ class OverCapacity:
     institution: str
     held: Sequence[str]
     kind: ClassVar = "over-capacity"
+
+
+@dataclass(frozen=True)
+class OverRule:
+    """She is given the institution, which is within its capacity, but its rule would reject her."""
+
+    applicant: str
+    institution: str
+    holder: Holder
+    kind: str
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,17 @@ class Blocking:
 
 
 @dataclass(frozen=True)
+class WeakBlocking:
+    """Neither would lose by the pair, and at least one is indifferent: she to her own match, or it to the rival."""
+
+    applicant: str
+    institution: str
+    own: str | None
+    rival: str | None
+    kind: ClassVar = "blocking-pair"
+
+
+@dataclass(frozen=True)
 class Trade:
     """Each of these would rather have the next one's seat."""
 
@@ -51,7 +73,7 @@ class Trade:
     kind: ClassVar = "trade"
 
 
-Violation = OverCapacity | Unacceptable | Blocking | Trade
+Violation = OverCapacity | OverRule | Unacceptable | Blocking | WeakBlocking | Trade
 
 
 def best_of(sides: Sides, pairs: Sequence[Pair]) -> Matching:
@@ -77,9 +99,14 @@ def _held(sides: Sides, pairs: Sequence[Pair]) -> dict[str, list[str]]:
 def impossibilities(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True) -> Iterator[Violation]:
     """Unless `mutual`, an institution may be given those whom it does not list."""
     preferences, priorities = sides
-    for h, held in _held(sides, pairs).items():
-        if len(held) > priorities.seats(h):
-            yield OverCapacity(h, held)
+    overfull = {h: held for h, held in _held(sides, pairs).items() if len(held) > priorities.seats(h)}
+    yield from starmap(OverCapacity, overfull.items())
+    if ruled := [(a, h) for a, h in pairs if h in priorities.rules and priorities.score(h, a) is not None]:
+        holder_of, given = holders(priorities), dict(ruled)
+        rejected = [holder_of[h].offer(a, h) for a, h in ruled]
+        for a in filter(None, rejected):
+            if (h := given[a]) not in overfull:
+                yield OverRule(a, h, holder_of[h], KINDS[priorities.rules[h].kind].overflow)
     for a, h in pairs:
         if preferences.score(a, h) is None:
             yield Unacceptable(a, h, she_lists_it=False)
@@ -112,6 +139,24 @@ def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy
         if rival is None and h in full:  # The seat that it would give her is held by one whom it does not take.
             rival = next((b for b in held[h] if priorities.score(h, b) is None), held[h][-1])
         yield Blocking(a, h, match[a], rival, holder_of.get(h), len(held[h]))
+
+
+def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> Iterator[Violation]:
+    """All that stands in the way of strong stability or, if both sides may be indifferent, of super-stability."""
+    preferences, priorities = sides
+    pairs = pairs_of(matching)
+    yield from violations(sides, pairs)
+    holder_of = holders(priorities, pairs)
+    for a, own in matching.items():
+        for h in preferences.read(a):
+            if h == own or prefers(preferences, a, own, h) or priorities.score(h, a) is None:
+                continue
+            (queue,) = holder_of[h].queues(a, h)
+            rival = queue.held[-1] if len(queue.held) == queue.seats > 0 else None
+            if queue.seats and not prefers(priorities, h, rival, a):
+                strict = prefers(preferences, a, h, own) + prefers(priorities, h, a, rival)
+                if strict == 1 or (strict == 0 and on_both_sides):
+                    yield WeakBlocking(a, h, own, rival)
 
 
 def inefficiencies(sides: Sides, matching: Matching) -> Iterator[Violation]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import cast
 
 from .logic import definition, every, how_many, some
-from .terms import Formula, Number, Term, declare
+from .terms import Formula, Number, Set, Term, declare
 
 
 class Applicant(Term): ...
@@ -55,6 +56,8 @@ leaves_before = declare("leaves_before", Formula, (Schedule, Applicant, Applican
 _preference = declare("preference", Preference, (Market, Applicant))
 _priority = declare("priority", Priority, (Market, Institution))
 _matched = declare("matched", Formula, (Matching, Applicant, Institution))
+pairs_of = declare("pairs_of", Offers, (Matching,))
+has = declare("has", Formula, (Set, Applicant), (Set, Institution))
 _among = declare("among", Formula, (Offers, Applicant, Institution))
 
 
@@ -102,6 +105,8 @@ def matched(mu: Matching, x: Agent, y: Agent) -> Formula:
 
 
 def among(s: Offers, x: Agent, y: Agent) -> Formula:
+    if s.symbol == pairs_of.name:
+        return matched(cast(Matching, s.args[0]), x, y)
     return _among(s, x, y) if isinstance(x, Applicant) else _among(s, y, x)
 
 
@@ -111,5 +116,5 @@ def placed(mu: Matching, x: Agent) -> Formula:
 
 
 def room(m: Market, x: Agent, seated: Iterator[Formula]) -> Formula:
-    """x has a seat left after seating these. The only place where capacities come in."""
+    """x has a seat left after seating these."""
     return how_many(seated) < seats(m, x)

@@ -1,8 +1,8 @@
 """Each violation as a sentence that a person can check against the market by hand."""
 
 from ..text.quoting import counted, listing, printable
-from .lists import Sides, place_on
-from .violations import Blocking, OverCapacity, Pair, Trade, Unacceptable, Violation
+from .lists import Sides, place_on, prefers
+from .violations import Blocking, OverCapacity, OverRule, Pair, Trade, Unacceptable, Violation, WeakBlocking
 
 
 def sentence(violation: Violation, sides: Sides) -> str:
@@ -16,7 +16,7 @@ def pairs_in(violation: Violation) -> tuple[Pair, ...]:
             return tuple((a, h) for a in held)
         case Trade(moves):
             return tuple((a, h) for a, _, h in moves)
-        case Unacceptable(a, h) | Blocking(a, h):
+        case OverRule(a, h) | Unacceptable(a, h) | Blocking(a, h) | WeakBlocking(a, h):
             return ((a, h),)
 
 
@@ -25,11 +25,23 @@ def _sentence(violation: Violation, sides: Sides) -> str:
         case OverCapacity(h, held):
             seats = counted(sides.priorities.seats(h), "seat")
             return f"{h} is overfull: it has {seats}, but is given {len(held)}: {listing(held)}."
+        case OverRule(a, h, holder):
+            return f"{a} is matched to {h}, but {holder.why_rejected(a, h)}."
         case Unacceptable(a, h, she_lists_it):
             return f"{a} is matched to {h}, which {'does not list her' if she_lists_it else 'she does not list'}."
         case Trade(moves):
             trade = listing(f"{a} moves from {old} to {new}" for a, old, new in moves)
             return f"An improving trade makes each of these better off and nobody worse: {trade}."
+        case WeakBlocking(a, h, own, rival):
+            she = (
+                f"prefers {h} to {own or 'being unmatched'}"
+                if prefers(sides.preferences, a, h, own)
+                else f"ties {h} with her match {own}"
+            )
+            if rival is None:
+                return f"{a} {she}, and {h} lists her and has a free seat."
+            it = "ranks her above" if prefers(sides.priorities, h, a, rival) else "ties her with"
+            return f"{a} {she}, and {h} {it} {rival}, whom it holds."
         case Blocking(a, h, own):
             has = "being unmatched" if own is None else f"her match {own} ({_place(sides, a, own)})"
             return f"{a} prefers {h} ({_place(sides, a, h)}) to {has}, and {_why_taken(violation, sides)}."
@@ -50,7 +62,7 @@ def _why_taken(pair: Blocking, sides: Sides) -> str:
 
 
 def as_instability(violation: Violation, sides: Sides) -> str:
-    if not isinstance(violation, Blocking):
+    if not isinstance(violation, Blocking | WeakBlocking):
         return sentence(violation, sides)
     names = printable(f"{violation.applicant} and {violation.institution}")
     return f"{names} are a blocking pair: {sentence(violation, sides)}"

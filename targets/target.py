@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ..impls.implementation import Implementation
+from ..impls.mechanism import Algorithm
 from ..spec.edits import with_ties_broken
 from ..spec.lists import Matching
 from ..spec.market import Market, as_json, sides_of
@@ -24,7 +24,7 @@ class Target(Protocol):
 class BuiltIn:
     """One of the paper's algorithms. It reads lists only by queries, so lazy markets pay off."""
 
-    row: Implementation
+    row: Algorithm
 
     def matching(self, market: Market) -> Matching:
         return self.row.run(sides_of(market))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from ...impls import IMPLEMENTATIONS, for_menus, for_outcomes
+from ...impls import IMPLEMENTATIONS, algorithm
 from ...spec.lists import Matching
 from ...spec.market import Market, sides_of
 from ...text.errors import BadInput, NoConclusion
@@ -26,7 +26,7 @@ def run(
 ) -> None:
     """Compute the matching."""
     reserve_table(output, market)
-    for_outcomes(mechanism)
+    algorithm(mechanism)
     matching = api.run(Market.load(market), mechanism, applicant=applicant)
     if output:
         write_table(output, ["applicant", "institution"], matching.items())
@@ -49,9 +49,9 @@ def menu(
     if everyone == (applicant is not None):
         raise BadInput("menu needs either --applicant X or --all")
     reserve_table(output, market)
-    row, loaded = for_menus(mechanism), Market.load(market)
+    row, loaded = algorithm(mechanism), Market.load(market)
     if row.wrong:
-        console.warn(f"{row.name} is wrong on purpose: it is {row.paper}")
+        console.warn(f"{row.name} is wrong on purpose: it is the pitfall after alg:Phpm")
     found = row.menus(sides_of(loaded)) if applicant is None else {applicant: api.menu(loaded, applicant, mechanism)}
     order, known = {h: at for at, h in enumerate(loaded.priorities)}, dict[int, list[str]]()
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...spec.definitions import acceptable, feasible, optimal, stable, tempts, wants
+from ...spec.definitions import optimal, stable, tempts, wants
 from ...spec.logic import every, implies, named, same
 from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
@@ -111,10 +111,10 @@ def _correctness(
         kept,
         STRICT,
     )
-    possible = feasible(m, mu) & acceptable(m, mu) & feasible(m, nu) & acceptable(m, nu)
+    possible = stable(m, mu) & stable(m, nu)
     contained = step(
         f"{name}-unique",
-        "Two matchings that the proposers like equally are the same.",
+        "Two stable matchings that the proposers like equally are the same.",
         implies(possible & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side) & matched(mu, x, y), matched(nu, x, y)),
         STRICT,
     )

@@ -14,7 +14,7 @@ from ...spec.evaluate import compiled
 from ...spec.lists import Sides, Written
 from ...spec.logic import for_all
 from ...spec.market import numbered
-from ...spec.mechanisms import OUTCOMES
+from ...spec.mechanisms import DEFINITIONS
 from ...spec.terms import Formula, Term, conjuncts, variable
 from ...spec.values import World
 from ...spec.vocabulary import Market
@@ -46,7 +46,7 @@ class Model(World):
         self.update(STATES)
         self._markets: dict[tuple[tuple[str, ...], ...], Sides] = {}
         oracle = brute.world(applicants, institutions)
-        self.update({name: cache(oracle[name]) for name in OUTCOMES}, reporting=cache(self._reporting))
+        self.update({name: cache(oracle[name]) for name in DEFINITIONS}, reporting=cache(self._reporting))
         self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)
         self["Proposals"] = _states([[pair] for pair in product(applicants, institutions)])
         sides = ((applicants, institutions), (institutions, applicants))

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from ...spec.choice import with_plain_seats
 from ...spec.terms import Formula, Term
 from ...text.errors import NoConclusion
 
@@ -48,5 +49,5 @@ def smtlib(*formulas: Formula) -> str:
             symbols[f"(declare-fun {name} ({inputs}) {sort(term)})"] = None
         return f"({name} {' '.join(text(arg, bound) for arg in term.args)})" if term.args else name
 
-    assertions = [f"(assert {text(formula, {})})" for formula in formulas]
+    assertions = [f"(assert {text(with_plain_seats(formula), {})})" for formula in formulas]
     return "\n".join(["(set-logic UF)", *sorts, *symbols, *assertions])

@@ -1,16 +1,42 @@
-"""The rules by which institutions choose, one to a file."""
+"""The rules by which institutions choose, and the table of their kinds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-from ..lists import Lists
-from .rule import Holder
-from .seats import SeatHolder
+from ..lists import Lists, Matching
+from . import pools, shared
+from .rule import Holder, Kind, Rule
+from .seats import SeatHolder, Seats
+
+KINDS: dict[str, Kind] = {"pools": pools.KIND, "shared": shared.KIND}  # Besides plain seats.
+
+
+def kinds_in(data: Mapping[str, Any]) -> list[Kind]:
+    return [kind for kind in KINDS.values() if any(data.get(key) for key in kind.keys)]
+
+
+def rule_of(priorities: Lists, h: str) -> Rule:
+    return priorities.rules.get(h) or Seats((h,))
 
 
 def holders(priorities: Lists, pairs: Iterable[tuple[str, str | None]] = ()) -> dict[str, Holder]:
-    """Each institution's holder, after these offers."""
+    """Each institution's holder, after these offers. Institutions that share a rule share a holder."""
     found: dict[str, Holder] = {h: SeatHolder(priorities, h) for h in priorities.agents}
+    for h, rule in priorities.rules.items():
+        if h == rule.institutions[0]:
+            found.update(dict.fromkeys(rule.institutions, rule.holder(priorities)))
     for a, h in pairs:
         if h is not None:
             found[h].offer(a, h)
     return found
+
+
+def seating(priorities: Lists, matching: Matching) -> dict[str, str]:
+    """The pool of each applicant who is seated in one."""
+    pairs = [(a, h) for a, h in matching.items() if h is not None and h in priorities.rules]
+    holder_of = holders(priorities, pairs)
+    seated: dict[str, str] = {}
+    for a, h in pairs:
+        if a not in seated:
+            seated.update((b, queue.pool) for queue in holder_of[h].queues(a, h) if queue.pool for b in queue.held)
+    return {a: seated[a] for a, _ in pairs if a in seated}

@@ -2,16 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any, NamedTuple, Protocol
+
+from ..lists import Lists
+from ..reading import Reading
+from ..terms import Formula, Term, variable
+from ..vocabulary import Applicant, Institution, Market, Offers
+
+Data = dict[str, Any]  # A market file's content.
+Names = Mapping[str, str]
+Own = int | frozenset[str] | tuple[str, ...]  # The value of a Number, of a Set or of a list.
+Schemes = frozenset[Hashable] | None  # The shapes that a rule may have. None is any.
+# A rule's formula says: in the market m, offered the pairs s and the applicant a, the institution h takes a.
+m, h, a, s = variable(Market, "m"), variable(Institution, "h"), variable(Applicant, "a"), variable(Offers, "s")
+
+
+class Choice(NamedTuple):
+    formula: Formula
+    variables: tuple[Term, ...]  # m, h, a and s, and then the rule's own.
+    values: tuple[Own, ...]  # Of its own.
+
+    @staticmethod
+    def of(formula: Formula, own: Mapping[Term, Own]) -> Choice:
+        return Choice(formula, (m, h, a, s, *own), tuple(own.values()))
 
 
 class Queue(NamedTuple):
-    """Seats that are filled in one order: all of an institution's, or a part."""
+    """Seats that are filled in one order: all of an institution's, a pool of them, or some that it shares."""
 
-    name: str | None
     seats: int
     held: Sequence[str]  # Best first.
+    title: str = "it"
+    pool: str | None = None
 
 
 class Holder(Protocol):
@@ -22,13 +47,65 @@ class Holder(Protocol):
         ...
 
     def would_reject(self, a: str, h: str) -> str | None:
-        """What `offer` would answer. Of two that a list ties, it keeps the one that it has."""
+        """What `offer` would answer."""
+        ...
+
+    def is_closed(self) -> bool:
+        """It would reject anyone who ranks below all that it holds. False is always safe."""
         ...
 
     def why_taken(self, a: str, h: str) -> str:
         """For an offer that it would take, the reason, as a clause about "her"."""
         ...
 
+    def why_rejected(self, a: str, h: str) -> str:
+        """For a listed applicant whom it would reject, the reason, as a clause about "her"."""
+        ...
+
     def queues(self, a: str, h: str) -> list[Queue]:
         """The seats at h that she may have."""
         ...
+
+
+class Rule(Protocol):
+    """DA and the menu theorem need it to be substitutable, and never to take fewer when more are on offer."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def institutions(self) -> Sequence[str]: ...
+
+    @property
+    def choice(self) -> Choice: ...
+
+    def holder(self, priorities: Lists) -> Holder: ...
+
+    def order(self, priorities: Lists) -> Iterable[str]:
+        """All whom it may take, best first."""
+        ...
+
+
+def _nothing(*_: object) -> Any:
+    return ()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of rule, as a market file has it. Each function that is given data may change it."""
+
+    keys: tuple[str, ...]  # In a market file. A target with parameters of these names gets such markets.
+    title: str
+    overflow: str  # The kind of finding, where an institution is given one whom the rule would reject.
+    read: Callable[[Reading], tuple[Data, Sequence[Rule]]]  # Its keys in plain form, and the rules.
+    rename: Callable[[Data, Names, Names], None]  # Applicants and institutions that get no name leave.
+    draw: Callable[[Data, Sequence[str], Schemes, Random], None]  # Gives rules to some of these institutions.
+    every: Callable[[Data, Sequence[str], Schemes], Iterator[Data]]  # The values of its keys, for a tiny market.
+    every_means: str
+    simpler: Callable[[Data], Iterator[Data]]  # Other values of its keys, for the shrinker.
+    rows: Callable[[Data], Iterable[tuple[str, str]]]  # For a report.
+    mend: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
+    schemes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
+    # Ways to get it wrong, in words. Each gives other values of its keys, or None where it has no meaning.
+    misreadings: Mapping[str, Callable[[Data], Data | None]] = field(default_factory=dict[str, Any])
+    institutions_can_propose: bool = True

@@ -1,10 +1,37 @@
 """Plain seats: an institution takes the best on its list, as many as it has seats."""
 
 from bisect import insort
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from ...text.quoting import counted
 from ..lists import Lists, Score, place_on
-from .rule import Queue
+from ..terms import Formula
+from ..vocabulary import Agent, Market, Offers, among, lists, others, prefers, room
+from . import rule
+from .rule import Choice, Queue
+
+
+def by_list(m: Market, x: Agent, y: Agent, s: Offers) -> Formula:
+    """x lists y, and better offers do not fill its seats."""
+    return lists(m, x, y) & room(m, x, (among(s, x, z) & prefers(m, x, z, y) for z in others(x)))
+
+
+class Seats(NamedTuple):
+    """The rule of an institution for which a market names none."""
+
+    institutions: tuple[str]
+    kind: str = "seats"
+
+    @property
+    def choice(self) -> Choice:
+        return Choice.of(by_list(rule.m, rule.h, rule.a, rule.s), {})
+
+    def holder(self, priorities: Lists) -> "SeatHolder":
+        return SeatHolder(priorities, *self.institutions)
+
+    def order(self, priorities: Lists) -> Iterator[str]:
+        return priorities.read(*self.institutions)
 
 
 class SeatHolder:
@@ -23,12 +50,16 @@ class SeatHolder:
         return held.pop()[1] if len(held) > self._seats else None
 
     def would_reject(self, a: str, h: str) -> str | None:
+        """Of two that its list ties, it keeps the one that it has."""
         score, held = self._priorities.score(h, a), self._held
         if score is None:
             return a
         if len(held) < self._seats:
             return None
         return held[-1][1] if held and score < held[-1][0] else a
+
+    def is_closed(self) -> bool:
+        return len(self._held) == self._seats
 
     def why_taken(self, a: str, h: str) -> str:
         if len(self._held) < self._seats:
@@ -37,5 +68,8 @@ class SeatHolder:
         hers, theirs = (place_on(self._priorities, h, name) for name in (a, worst))
         return f"{h} ranks her (no. {hers}) above {worst} (no. {theirs}), whom it holds"
 
+    def why_rejected(self, a: str, h: str) -> str:
+        return f"those whom {h} ranks above her fill its {counted(self._seats, 'seat')}"
+
     def queues(self, a: str, h: str) -> list[Queue]:
-        return [Queue(None, self._seats, [name for _, name in self._held])]
+        return [Queue(self._seats, [name for _, name in self._held])]

@@ -9,7 +9,7 @@ from conftest import sample
 
 from matchproof import Market, menu
 from matchproof.hunt import generators
-from matchproof.impls import MECHANISMS, for_menus, traditional
+from matchproof.impls import MECHANISMS, algorithm, traditional
 from matchproof.impls.brute_force import singleton_menu
 from matchproof.spec.lists import Sides, Through
 from matchproof.spec.market import sides_of
@@ -24,7 +24,7 @@ def cyclic(n):
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_a_menu_is_what_some_report_gets_her(mechanism):
     for market in sample(150, 4):
-        sides, menus = sides_of(market), for_menus(mechanism).menus(sides_of(market))
+        sides, menus = sides_of(market), algorithm(mechanism).menus(sides_of(market))
         reports = [report for length in range(4) for report in permutations(market.priorities, length)]
         for i in market.preferences:
             won = {traditional(mechanism).run(sides.reporting(i, report))[i] for report in reports} - {None}
@@ -38,7 +38,7 @@ def test_all_menus_where_there_are_many_stable_matchings(mechanism):
         seats = [rng.choice([0, 1, 1, 1, 2, 3]) for _ in range(7)]
         sides = sides_of(generators.named(*generators.opposed(rng, max(sum(seats), 1), 7), seats))
         expected = {i: singleton_menu(traditional(mechanism).outcome, *sides, i) for i in sides.preferences.agents}
-        assert for_menus(mechanism).menus(sides) == expected
+        assert algorithm(mechanism).menus(sides) == expected
 
 
 class Counting(Through):
@@ -56,7 +56,7 @@ class Counting(Through):
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_menus_take_a_few_queries_for_each_entry(mechanism):
-    n, row = 40, for_menus(mechanism)
+    n, row = 40, algorithm(mechanism)
     for compute in (row.menus, lambda sides: row.menu(sides, "d20")):
         sides = Sides(*map(Counting, sides_of(cyclic(n))))
         compute(sides)
@@ -68,7 +68,7 @@ def test_the_memory_of_all_menus_grows_with_the_lists():
         sides = sides_of(cyclic(n))
         tracemalloc.start()
         try:
-            menus = for_menus("da").menus(sides)
+            menus = algorithm("da").menus(sides)
             peak = tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()

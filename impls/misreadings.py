@@ -1,0 +1,30 @@
+"""Runs a mechanism on a market whose rules are read in one of the usual wrong ways."""
+
+from collections.abc import Callable, Iterator
+
+from ..spec.edits import edited
+from ..spec.lists import Matching
+from ..spec.market import Market, as_json, parts_of, sides_of
+from ..spec.rules import kinds_in
+from ..spec.rules.rule import Data
+from .mechanism import Mechanism
+
+
+def misreadings(market: Market) -> dict[str, Callable[[Data], Data | None]]:
+    return {how: way for kind in kinds_in(parts_of(market).written_rules) for how, way in kind.misreadings.items()}
+
+
+def misread(market: Market, way: Callable[[Data], Data | None]) -> Market | None:
+    data = as_json(market)
+    changes = way(data)
+    return None if changes is None else edited(data | changes)
+
+
+def misreadings_that_give(matching: Matching, market: Market, mechanism: Mechanism) -> Iterator[str]:
+    tried = [parts_of(market).written_rules]
+    for how, way in misreadings(market).items():
+        other = misread(market, way)
+        if other and parts_of(other).written_rules not in tried:
+            tried.append(parts_of(other).written_rules)
+            if mechanism.run(sides_of(other)) == matching:
+                yield how

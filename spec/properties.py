@@ -1,0 +1,65 @@
+"""The table of properties. Each is one formula about a matching, which the oracles and `check` all read."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from . import definitions, ties
+from .certificates import trade_free
+from .lists import Matching as Outcome
+from .lists import Sides
+from .mechanisms import DEFINITIONS
+from .mechanisms import Outcome as OfAMatching
+from .violations import Violation, inefficiencies, pairs_of, violations, weak_blocking
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str
+    adjective: str
+    formula: OfAMatching
+    certificate: OfAMatching | None = None  # The same, but without ranging over other matchings.
+    violations: Callable[[Sides, Outcome], Iterator[Violation]] | None = None  # The same in linear time, with reasons.
+    any_rule: bool = False
+    with_ties: bool = False
+    always_exists: bool = True
+
+
+def _instabilities(sides: Sides, matching: Outcome) -> Iterator[Violation]:
+    return violations(sides, pairs_of(matching))
+
+
+def _ties_count(both: bool) -> Callable[[Sides, Outcome], Iterator[Violation]]:
+    return lambda sides, matching: weak_blocking(sides, matching, on_both_sides=both)
+
+
+PROPERTIES = {
+    row.name: row
+    for row in (
+        Property("stable", "stable", definitions.stable, violations=_instabilities, any_rule=True),
+        Property("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
+        Property("weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, with_ties=True),
+        Property(
+            "strongly-stable",
+            "strongly stable",
+            ties.strongly_stable,
+            None,
+            _ties_count(False),
+            with_ties=True,
+            always_exists=False,
+        ),
+        Property(
+            "super-stable",
+            "super-stable",
+            ties.super_stable,
+            None,
+            _ties_count(True),
+            with_ties=True,
+            always_exists=False,
+        ),
+    )
+}
+
+
+def plain_formula(name: str) -> OfAMatching:
+    """Of a property, or of a mechanism's outcome."""
+    return PROPERTIES[name].formula if name in PROPERTIES else DEFINITIONS[name].outcome

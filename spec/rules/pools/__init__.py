@@ -1,0 +1,20 @@
+"""Reserved seats."""
+
+from ..rule import Kind
+from . import varying, written
+
+KIND = Kind(
+    keys=("groups", "pools"),
+    title="pools",
+    overflow="over-pool",
+    read=written.read,
+    rename=written.rename,
+    draw=varying.draw,
+    every=varying.every,
+    every_means="the pools of --rules or else a reserve before or after the open seats, and any groups",
+    simpler=varying.simpler,
+    rows=written.rows,
+    mend=written.mend,
+    schemes=written.schemes,
+    misreadings=varying.MISREADINGS,
+)

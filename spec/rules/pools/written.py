@@ -1,0 +1,114 @@
+"""Groups and pools as a market file has them: reading, editing and showing them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ....text.quoting import counted, listing, quoted, suggestion
+from ...reading import Reading, as_record, as_seats
+from ..rule import Data, Names
+from .choosing import ANYONE, EMPTY, Pool, Pools
+
+Scheme = tuple[tuple[str, str | None, str | None], ...]  # Each pool's name, `for` and `unfilled`.
+
+
+def read(reading: Reading) -> tuple[Data, list[Pools]]:
+    groups = {
+        name: list(reading.applicants.order(members, f"groups[{quoted(name)}]"))
+        for name, members in reading.entries("groups").items()
+    }
+    members = {name: frozenset(names) for name, names in groups.items()}
+    written: dict[str, list[Data]] = {}
+    rules: list[Pools] = []
+    for h, value in reading.entries("pools").items():
+        if reading.institutions.knows(h, "pools") and (pools := _pools(reading, h, value, groups)):
+            written[h] = pools
+            rules.append(Pools((h,), [_pool(pool, pools, members) for pool in pools]))
+    return {"groups": groups, "pools": written}, rules
+
+
+def _pools(reading: Reading, h: str, value: object, groups: Mapping[str, object]) -> list[Data] | None:
+    """None if there is any problem with them."""
+    problems, place = reading.problems, f"pools[{quoted(h)}]"
+    before = len(problems.found)
+    pools: list[Data] = []
+    for at, item in enumerate(reading.institutions.items(value, place)):
+        if record := as_record(item, f"{place}[{at}]", problems, ("name", "seats"), "for", "unfilled"):
+            pool = {key: record[key] for key in ("name", "seats", "for", "unfilled") if record.get(key) is not None}
+            pools.append(pool | {"seats": as_seats(pool["seats"], f"{place}[{at}]", problems)})
+    for at, pool in enumerate(pools):
+        for cause in _faults(at, pools, groups):
+            problems.add(f"{place}, pool {quoted(pool['name'])}", cause)
+    total = sum(pool["seats"] for pool in pools)
+    if len(problems.found) == before and not pools:
+        problems.add(place, "has no pool; leave it out, or give it one")
+    elif len(problems.found) == before and reading.capacities.setdefault(h, total) != total:
+        problems.add(place, f"has {counted(total, 'seat')} in all, but capacities gives it {reading.capacities[h]}")
+    return pools if len(problems.found) == before else None
+
+
+def _faults(at: int, pools: Sequence[Data], groups: Mapping[str, object]) -> Iterator[str]:
+    pool, names = pools[at], [str(other["name"]) for other in pools]
+    if wrong := [
+        key for key in ("name", "for", "unfilled") if key in pool and not (pool[key] and type(pool[key]) is str)
+    ]:
+        yield f"{quoted(wrong[0])} must be text, and not empty"
+        return
+    name, group, unfilled = pool["name"], pool.get("for"), pool.get("unfilled")
+    if name in names[:at]:
+        yield "is repeated"
+    if name in (EMPTY, ANYONE):
+        yield 'needs another name, since "unfilled" gives this one a meaning'
+    if group is not None and group not in groups:
+        yield f"is for {quoted(group)}, which is not a group{suggestion(group, groups)}"
+    if group is not None and unfilled is None:
+        yield f'needs "unfilled", for the seats that its group does not fill: "{EMPTY}", "{ANYONE}" or a later pool'
+    elif unfilled in names[: at + 1]:
+        yield f"passes its unfilled seats to {quoted(unfilled)}, but seats pass only to a later pool"
+    elif unfilled not in (None, EMPTY, ANYONE, *names):
+        hint = suggestion(str(unfilled), [EMPTY, ANYONE, *names])
+        yield f'has "unfilled": {quoted(unfilled)}, which is not "{EMPTY}", "{ANYONE}" or a later pool{hint}'
+
+
+def _pool(pool: Data, pools: Sequence[Data], members: Mapping[str, frozenset[str]]) -> Pool:
+    group: str | None = pool.get("for")
+    unfilled = group and pool["unfilled"]  # A pool that is open to all leaves seats only when nobody is left.
+    passes_to = next((at for at, other in enumerate(pools) if other["name"] == unfilled), None)
+    return Pool(
+        pool["name"], pool["seats"], group, members.get(group or "", frozenset()), unfilled == ANYONE, passes_to
+    )
+
+
+def rename(data: Data, applicants: Names, institutions: Names) -> None:
+    groups: dict[str, list[str]] = data.get("groups", {})
+    data["groups"] = {name: [applicants[a] for a in members if a in applicants] for name, members in groups.items()}
+    data["pools"] = {institutions[h]: pools for h, pools in data.get("pools", {}).items() if h in institutions}
+
+
+def mend(data: Data) -> None:
+    """The last pool gets any seats that were added, and is the first to lose any."""
+    for h, pools in data.get("pools", {}).items():
+        change = data["capacities"][h] - sum(pool["seats"] for pool in pools)
+        for pool in reversed(pools):
+            step = max(change, -pool["seats"])
+            pool["seats"] += step
+            change -= step
+
+
+def scheme_of(pools: Sequence[Mapping[str, Any]]) -> Scheme:
+    return tuple((pool["name"], pool.get("for"), pool.get("unfilled")) for pool in pools)
+
+
+def schemes(data: Data) -> set[Scheme]:
+    """The empty scheme is that of an institution with no pools."""
+    return {scheme_of(data.get("pools", {}).get(h, ())) for h in data["priorities"]}
+
+
+def rows(data: Data) -> Iterator[tuple[str, str]]:
+    def shown(pool: Data) -> str:
+        reserved = f" for {pool['for']}, unfilled: {pool['unfilled']}" if "for" in pool else ""
+        return f"{pool['name']} ({counted(pool['seats'], 'seat')}{reserved})"
+
+    for name, members in data.get("groups", {}).items():
+        yield f"group {name}", listing(members) or "-"
+    for h, pools in data.get("pools", {}).items():
+        yield f"pools of {h}", ", then ".join(map(shown, pools))

@@ -1,0 +1,220 @@
+"""Shared seats cap several institutions together, as a supervisor caps her projects.
+
+This is the student-project allocation of Abraham, Irving and Manlove. The owner goes down one order of applicants.
+"""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations, pairwise, permutations
+from random import Random
+
+from ...text.quoting import counted, listing, quoted
+from ..lists import Lists
+from ..logic import how_many
+from ..reading import Reading, as_record, as_seats
+from ..terms import Formula, Number, Set, variable
+from ..vocabulary import Applicant, Institution, Priority, above, among, has
+from . import rule
+from .rule import Choice, Data, Kind, Names, Queue, Schemes
+from .seats import by_list
+
+_SEATS, _TOGETHER, _ORDER = variable(Number, "shared_seats"), variable(Set, "together"), variable(Priority, "order")
+
+
+@cache
+def _formula() -> Formula:
+    """It has a seat of its own for her, and those above her who have one do not fill the shared seats."""
+    m, s = rule.m, rule.s
+    ahead = how_many(
+        has(_TOGETHER, g) & among(s, b, g) & above(_ORDER, b, rule.a) & by_list(m, g, b, s)
+        for g in Institution
+        for b in Applicant
+    )
+    return by_list(m, rule.h, rule.a, s) & (ahead < _SEATS)
+
+
+@dataclass(frozen=True, eq=False)
+class Shared:
+    owner: str
+    institutions: Sequence[str]
+    seats: int
+    places: Mapping[str, int]  # In the owner's order.
+    kind: str = "shared"
+
+    @property
+    def choice(self) -> Choice:
+        return Choice.of(
+            _formula(), {_SEATS: self.seats, _TOGETHER: frozenset(self.institutions), _ORDER: tuple(self.places)}
+        )
+
+    def holder(self, priorities: Lists) -> "SharedHolder":
+        return SharedHolder(priorities, self)
+
+    def order(self, priorities: Lists) -> Iterator[str]:
+        return iter(self.places)
+
+
+Entry = tuple[int, str, str]  # Her place, her name and her institution.
+
+
+class SharedHolder:
+    def __init__(self, priorities: Lists, shared: Shared) -> None:
+        self._priorities = priorities
+        self._shared = shared
+        self._all: list[Entry] = []  # Best first, as is each of the next.
+        self._at: dict[str, list[Entry]] = {h: [] for h in shared.institutions}
+
+    def offer(self, a: str, h: str) -> str | None:
+        if self._priorities.score(h, a) is None:
+            return a
+        entry = self._shared.places[a], a, h
+        insort(self._at[h], entry)
+        insort(self._all, entry)
+        if len(self._at[h]) > self._priorities.seats(h):
+            worst = self._at[h].pop()
+            del self._all[bisect_left(self._all, worst)]
+        elif len(self._all) > self._shared.seats:
+            worst = self._all.pop()
+            self._at[worst[2]].pop()
+        else:
+            return None
+        return worst[1]
+
+    def would_reject(self, a: str, h: str) -> str | None:
+        """She may have a seat at another of the owner's institutions, and then needs no further shared one."""
+        if self._priorities.score(h, a) is None:
+            return a
+        place, seats = (self._shared.places[a],), self._priorities.seats(h)
+        ahead = bisect_left(self._all, place)
+        if bisect_left(self._at[h], place) >= seats or ahead >= self._shared.seats:
+            return a
+        if len(self._at[h]) == seats:
+            return self._at[h][-1][1]
+        is_held = ahead < len(self._all) and self._all[ahead][1] == a
+        return self._all[-1][1] if len(self._all) == self._shared.seats and not is_held else None
+
+    def is_closed(self) -> bool:
+        return len(self._all) == self._shared.seats
+
+    def why_taken(self, a: str, h: str) -> str:
+        owner, places, rival = self._shared.owner, self._shared.places, self.would_reject(a, h)
+        filled = f"{h} has filled {len(self._at[h])} of {counted(self._priorities.seats(h), 'seat')}"
+        if rival is None:
+            return f"{filled}, and those whom {owner} ranks above her do not fill the shared seats"
+        above = f"{owner} ranks her (no. {places[a] + 1}) above {rival} (no. {places[rival] + 1})"
+        if len(self._at[h]) == self._priorities.seats(h):
+            return f"{above}, whom {h} holds"
+        return f"{filled}, while {above}, who has one of the shared seats at {self._all[-1][2]}"
+
+    def why_rejected(self, a: str, h: str) -> str:
+        shared = self._shared
+        seats = f"{counted(shared.seats, 'seat')} that {listing(shared.institutions)} share"
+        return f"those whom {shared.owner} ranks above her fill the {seats}"
+
+    def queues(self, a: str, h: str) -> list[Queue]:
+        own = Queue(self._priorities.seats(h), [name for _, name, _ in self._at[h]])
+        title = f"{self._shared.owner}, whose seats it shares,"
+        return [own, Queue(self._shared.seats, [name for _, name, _ in self._all], title)]
+
+
+def _read(reading: Reading) -> tuple[Data, list[Shared]]:
+    problems = reading.problems
+    written: Data = {}
+    rules: list[Shared] = []
+    for owner, value in reading.entries("shared").items():
+        place = f"shared[{quoted(owner)}]"
+        if record := as_record(value, place, problems, ("institutions", "seats", "priority")):
+            institutions = list(reading.institutions.order(record["institutions"], f"{place}, institutions"))
+            places = reading.applicants.order(record["priority"], f"{place}, priority")
+            seats = as_seats(record["seats"], place, problems)
+            for h in institutions:
+                if cause := _disorder(reading.priorities.lists[h], places):
+                    problems.add(f"priorities[{quoted(h)}]", f"{cause} in the priority of {place}")
+            written[owner] = {"institutions": institutions, "seats": seats, "priority": list(places)}
+            rules.append(Shared(owner, institutions, seats, places))
+    return {"shared": written}, rules
+
+
+def _disorder(entries: Sequence[str], places: Mapping[str, int]) -> str | None:
+    if stranger := next((a for a in entries if a not in places), None):
+        return f"lists {quoted(stranger)}, who is not"
+    swapped = next(((a, b) for a, b in pairwise(entries) if places[a] > places[b]), None)
+    return swapped and f"ranks {quoted(swapped[0])} above {quoted(swapped[1])}, who is ahead of her"
+
+
+def _rename(data: Data, applicants: Names, institutions: Names) -> None:
+    for cap in data["shared"].values():
+        cap["institutions"] = [institutions[h] for h in cap["institutions"] if h in institutions]
+        cap["priority"] = [applicants[a] for a in cap["priority"] if a in applicants]
+    data["shared"] = {owner: cap for owner, cap in data["shared"].items() if cap["institutions"]}
+
+
+def _mend(data: Data) -> None:
+    """The owner's order wins, and gains anyone who is newly listed. A list with ties is as it was."""
+    priorities = data["priorities"] = dict(data["priorities"])
+    for cap in data["shared"].values():
+        strict = [h for h in cap["institutions"] if all(isinstance(a, str) for a in priorities[h])]
+        cap["priority"] = list(dict.fromkeys([*cap["priority"], *(a for h in strict for a in priorities[h])]))
+        places = {a: at for at, a in enumerate(cap["priority"])}
+        for h in strict:
+            priorities[h] = sorted(priorities[h], key=places.__getitem__)
+
+
+def _draw(data: Data, institutions: Sequence[str], _: Schemes, rng: Random) -> None:
+    """An owner mostly has fewer seats than its institutions do, and takes the order of the first."""
+    waiting = rng.sample(list(institutions), len(institutions))
+    data["shared"] = {}
+    while waiting:
+        together = [waiting.pop() for _ in range(min(len(waiting), rng.choice((1, 2, 2, 2, 3))))]
+        total = sum(data["capacities"][h] for h in together)
+        seats = max(int(all(data["capacities"].values())), total - rng.choice((0, 1, 1, 1, 2, total // 2)))
+        if len(together) > 1 or rng.random() < 0.5:
+            cap = {"institutions": together, "seats": seats, "priority": list(data["priorities"][together[0]])}
+            data["shared"][f"s{len(data['shared']) + 1}"] = cap
+
+
+def _every(data: Data, institutions: Sequence[str], _: Schemes) -> Iterator[Data]:
+    yield {"shared": {}}
+    for together in (some for size in range(len(institutions)) for some in combinations(institutions, size + 1)):
+        for order in permutations(data["preferences"]):
+            places = {a: at for at, a in enumerate(order)}
+            if not any(_disorder(data["priorities"][h], places) for h in together):
+                for seats in range(int(all(data["capacities"].values())), 3):
+                    yield {"shared": {"s1": {"institutions": list(together), "seats": seats, "priority": list(order)}}}
+
+
+def _simpler(data: Data) -> Iterator[Data]:
+    shared: dict[str, Data] = data["shared"]
+    for owner, cap in shared.items():
+        yield {"shared": {other: kept for other, kept in shared.items() if other != owner}}
+        changes: list[Data] = [{"seats": seats} for seats in (1, cap["seats"] // 2, cap["seats"] - 1) if seats > 0]
+        if len(cap["institutions"]) > 1:
+            changes += [{"institutions": [g for g in cap["institutions"] if g != h]} for h in cap["institutions"]]
+        listed = {a for h in cap["institutions"] for a in data["priorities"][h] if isinstance(a, str)}
+        changes.append({"priority": [a for a in cap["priority"] if a in listed]})
+        yield from ({"shared": shared | {owner: cap | change}} for change in changes)
+
+
+def _rows(data: Data) -> Iterator[tuple[str, str]]:
+    for owner, cap in data["shared"].items():
+        seats = f"{counted(cap['seats'], 'seat')} for {listing(cap['institutions'])} together"
+        yield f"owner {owner}", f"{seats}, in the order {listing(cap['priority']) or '-'}"
+
+
+KIND = Kind(
+    keys=("shared",),
+    title="shared seats",
+    overflow="over-shared",
+    read=_read,
+    rename=_rename,
+    draw=_draw,
+    every=_every,
+    every_means="at most one owner, of up to 2 seats",
+    simpler=_simpler,
+    rows=_rows,
+    mend=_mend,
+    misreadings={"with no cap on the shared seats": lambda data: {"shared": {}}},
+    institutions_can_propose=False,
+)
