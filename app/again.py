@@ -26,6 +26,7 @@ def _common(options: Options) -> Keywords:
         "command": options.command,
         "against": list(options.against),
         "assume": sorted(options.space.assume),
+        "rules": options.rules_file,
         "seed": options.seed or None,
         "timeout": None if options.timeout == DEFAULT_TIMEOUT else options.timeout,
     }

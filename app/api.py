@@ -8,8 +8,9 @@ from ..impls import algorithm
 from ..office import audit as auditing
 from ..office.audit import Finding
 from ..office.results import assignments
+from ..spec.edits import edited
 from ..spec.lists import Matching
-from ..spec.market import Market, from_json, sides_of
+from ..spec.market import Market, as_json, from_json, sides_of
 from ..text.errors import BadInput
 from ..text.files import read_json
 from ..text.quoting import quoted, suggestion
@@ -25,6 +26,11 @@ def known_applicant(market: Market, applicant: str) -> str:
 def load_with_ties(path: str | PathLike[str]) -> Market:
     """Only an audit may use the result, since its ties need not be broken."""
     return from_json(read_json(Path(path)), str(path), allow_unbroken=True)
+
+
+def with_ties_unbroken(path: str | PathLike[str]) -> Market:
+    """The market without its lottery."""
+    return edited(as_json(load_with_ties(path)) | {"lottery": None, "institution_order": None})
 
 
 def run(market: Market, mechanism: str = "da", *, applicant: str | None = None) -> Matching:

@@ -12,7 +12,11 @@ from ..hunt.result import Counterexample, Result
 from ..hunt.search import Progress, quietly
 from ..hunt.space import NO_LIMIT, Space, parse_size
 from ..hunt.workers import Workers
+from ..spec.market import Market, as_json, parts_of
+from ..spec.rules import KINDS
+from ..spec.rules.rule import Schemes
 from ..targets.shipping import Code
+from ..text.errors import BadInput
 from . import again, saved
 from .output import File, reserve
 from .reports import text, write_reports
@@ -31,6 +35,7 @@ def check(
     timeout: float = DEFAULT_TIMEOUT,
     seed: int = 0,
     first: bool = False,
+    rules: File | Market | None = None,
     save: File | None = None,
     replay: File | None = None,
     junit: File | None = None,
@@ -41,9 +46,11 @@ def check(
 ) -> Result:
     """Hunts for the markets on which the target is wrong. Prints nothing. The options are those of the command."""
     specs = (against,) if isinstance(against, str) or callable(against) else tuple(against or ())
-    options = Options(target, specs, command, space_of(size, min_size, assume), engine, budget, timeout, seed, first)
+    space = replace(space_of(size, min_size, assume), rules=_rules_of(rules))
+    rules_file = None if rules is None or isinstance(rules, Market) else str(rules)
+    options = Options(target, specs, command, space, engine, budget, timeout, seed, first, rules_file)
     sources = [code.rpartition(":")[0] for code in (target, *specs) if isinstance(code, str)]
-    reserve([save, junit, html], [*sources, *(command or "").split(), replay])
+    reserve([save, junit, html], [*sources, *(command or "").split(), replay, rules_file])
     if replay is None:
         result = conformance.check(options, Workers(jobs, cluster), _progress)
     else:
@@ -54,6 +61,16 @@ def check(
     result = with_commands(result, options, save or replayed_file)
     write_reports("check", [replace(result, expected="holds")], junit=junit, html=html)
     return result
+
+
+def _rules_of(source: File | Market | None) -> tuple[tuple[str, Schemes], ...]:
+    if source is None:
+        return ()
+    market = source if isinstance(source, Market) else Market.load(source)
+    kinds = dict.fromkeys(rule.kind for rule in parts_of(market).rules.values())
+    if not kinds:
+        raise BadInput(f"--rules: the market has no {' and no '.join(kind.title for kind in KINDS.values())}")
+    return tuple((name, frozenset(KINDS[name].schemes(as_json(market))) or None) for name in KINDS if name in kinds)
 
 
 def space_of(size: str | Collection[int] | None, least: str | Collection[int] | None, assume: Iterable[str]) -> Space:

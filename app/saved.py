@@ -43,4 +43,7 @@ def load(replay: str | PathLike[str]) -> list[Market]:
         raise BadInput(f"{source}: format {quoted(found['format'])} is from a later matchproof; upgrade to read it")
     if not isinstance(earlier := found.get("earlier", []), list):
         raise BadInput(f"{source}: earlier: must be a list of markets")
-    return [from_json(market, source) for market in [*cast(list[Any], earlier), found.get("market", found)]]
+    return [
+        from_json(market, source, allow_unbroken=True)
+        for market in [*cast(list[Any], earlier), found.get("market", found)]
+    ]

@@ -59,7 +59,7 @@ def baseline(program: Program) -> matchproof.Market | None:
             verbosity=Verbosity.quiet,
             report_multiple_bugs=False,
         )
-        @given(naive_markets(3 if trial.subject.takes_seats else 1))
+        @given(naive_markets(3 if "capacities" in trial.subject.keys else 1))
         def holds(market: matchproof.Market) -> None:
             if time.time() > start + budget("baseline", program) * (2 if failures else 1):
                 raise TimeIsUp

@@ -12,10 +12,11 @@ class Program(NamedTuple):
     spec: str
     old: str = ""
     new: str = ""
+    file: str = "right.py"
 
     def load(self) -> Callable[..., Any]:
         """A fresh copy each time, since some keep state."""
-        source, module = Path(__file__).with_name("right.py").read_text(), dict[str, Any]()
+        source, module = Path(__file__).with_name(self.file).read_text(), dict[str, Any]()
         if self.old and source.count(self.old) != 1:
             raise ValueError(f"{self.name}: the edit must fit exactly one place")
         exec(source.replace(self.old, self.new) if self.old else source, module)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
+from itertools import product
 from random import Random
 from time import time
 
@@ -14,9 +15,11 @@ from ..hunt.smallest import smallest
 from ..hunt.space import show_size
 from ..hunt.workers import Workers
 from ..spec.edits import with_ties_broken
-from ..spec.market import Market, size_of
+from ..spec.market import Market, parts_of, size_of
+from ..spec.rules import KINDS
 from ..targets.programs import Command
 from ..targets.target import BuiltIn
+from ..text.errors import BadInput
 from . import findings
 from .diagnosis import diagnose, like, noting
 from .findings import Fault
@@ -50,13 +53,17 @@ def check(options: Options, workers: Workers, progress: Progress) -> Result:
 def replay(options: Options, markets: Sequence[Market]) -> Result:
     """Tries the last market, after the others."""
     start = time()
-    *earlier, market = map(with_ties_broken, markets)
+    *earlier, market = map(_as_run, markets)
     result = Result(options.name, "unknown", "replay", f"the one market given, {show_size(size_of(market))}", runs=0)
     with closing(open_trial(options)) as trial:
-        if not trial.space.allows(market):
+        space = replace(trial.space, rules=tuple((name, None) for name in KINDS))
+        for spec, rule in product(trial.specs, parts_of(market).rules.values()):
+            if not spec.knows(rule.kind):
+                raise BadInput(f"--against: {spec.name} does not support {KINDS[rule.kind].title}")
+        if not space.allows(market):
             outside = f"not tried: the market is outside {trial.space.describe(None)} or the size"
             return _labelled(replace(result, scope=outside), trial)
-        test = trial.patiently(trial.space)
+        test = trial.patiently(space)
         for before in earlier:
             attempt(test, before)
         try:
@@ -69,6 +76,11 @@ def replay(options: Options, markets: Sequence[Market]) -> Result:
             found = noting(replace(found, earlier=tuple(earlier)), "This was after the earlier calls.")
         result = replace(result, verdict="refuted" if found else "sampled", runs=1, counterexample=found)
         return _labelled(replace(result, seconds=time() - start), trial)
+
+
+def _as_run(market: Market) -> Market:
+    parts = parts_of(market)
+    return market if parts.preferences.unbroken or parts.priorities.unbroken else with_ties_broken(market)
 
 
 def _labelled(result: Result, trial: Trial) -> Result:
@@ -124,6 +136,8 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
             ending = Story(searcher, first, _clock(options, ended)).tell()
         told = _findings(trial, ending, first, time() + shrinking)
         result = replace(ended.refuted(told[0]), findings=tuple(told))
+        if ending.cut_short:
+            result = replace(result, scope=f"{result.scope}; time ran out before it passed under any promises")
         if ending.passed:
             assume, size, least = findings.options_of(ending, options.space)
             result = replace(result, passes_with=Promises(tuple(assume), size, least, ending.passed.scope))

@@ -78,7 +78,7 @@ def options_of(ending: Ending, base: Space) -> tuple[list[str], str | None, str 
     """The assumptions, the size and the least size that the story adds to the options given."""
     space = under(ending.within, ending.needed)
     assume = in_short(base.assume | {promise for promise in ending.needed if isinstance(promise, str)})
-    return assume, _shown(space.limit, NO_LIMIT), _shown(space.least, (1, 1))
+    return assume, _shown(space.limit if ending.limited else base.limit, NO_LIMIT), _shown(space.least, (1, 1))
 
 
 def _shown(size: Size, default: Size) -> str | None:

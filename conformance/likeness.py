@@ -1,14 +1,19 @@
 """Names the mechanism that a wrong target really is, where many telling markets show it."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import takewhile
 from random import Random
 from time import time
 
 from ..hunt.generators import random_market
 from ..hunt.result import Counterexample, SetAside
 from ..hunt.space import Space
-from ..impls import IMPLEMENTATIONS, MECHANISMS, traditional
-from ..spec.market import Market, sides_of
-from ..spec.mechanisms import RULES
+from ..impls import IMPLEMENTATIONS, MECHANISMS
+from ..impls.mechanism import Algorithm
+from ..impls.misreadings import misread, misreadings
+from ..spec.market import Market
+from ..spec.rules.rule import Data
 from ..targets.function import Crash
 from ..targets.process import Silent
 from ..targets.target import BuiltIn, Target
@@ -16,48 +21,62 @@ from .specs import SPECS
 from .trial import Trial
 
 _MARKETS = 60
-_TELLING = 10  # Of those, the fewest on which the spec must reject the answer.
-_MOST_DRAWS = 1500
+_TELLING = 10  # Of those, the fewest on which the answer must differ from the right one.
+_MOST_DRAWS = 2500
+Answer = Callable[[Market], object]  # It gives None where it has none.
+
+
+def _answer(target: Target, menus: bool, market: Market) -> object:
+    return [target.menu(market, i) for i in market.preferences] if menus else target.matching(market)
+
+
+def _misread_answer(right: Answer, way: Callable[[Data], Data | None], market: Market) -> object:
+    other = misread(market, way)
+    return other and right(other)
+
+
+def _suspects(found: Counterexample, right: Algorithm, menus: bool, space: Space) -> Iterator[tuple[str, Answer]]:
+    title = MECHANISMS[right.mechanism].definition.title
+    if menus and right.name == "da":
+        pitfall = "what applicant-proposing DA without her gives, where the institutions must propose"
+        yield pitfall, partial(_answer, BuiltIn(IMPLEMENTATIONS["da.without-i"]), True)
+    for row in () if menus else MECHANISMS.values():
+        if all(row.knows(kind) for kind, _ in space.rules):
+            yield row.definition.title, partial(_answer, BuiltIn(row), False)
+    for how, way in misreadings(found.market).items():
+        yield f"{title} {how}", partial(_misread_answer, partial(_answer, BuiltIn(right), menus), way)
 
 
 def likeness(trial: Trial, found: Counterexample, space: Space, deadline: float) -> str | None:
-    if found.error is not None or found.against not in SPECS:
+    spec = SPECS.get(found.against or "")
+    if found.error is not None or spec is None or spec.extra == "matching" or space.ties:
         return None
-    sides = sides_of(found.market)
-    if found.against == "da-menu" and found.applicant:
-        pitfall = BuiltIn(IMPLEMENTATIONS["da.without-i"])
-        i = found.applicant
-        if sorted(pitfall.menu(found.market, i)) == found.actual and _is_like(trial, pitfall, found, space, deadline):
-            return "This is what applicant-proposing DA without her gives; the institutions must propose."
-    elif SPECS[found.against].extra is None:
-        for name in MECHANISMS:
-            other = BuiltIn(traditional(name))
-            if other.row.run(sides) == found.actual and (agreed := _is_like(trial, other, found, space, deadline)):
-                return f"This is {RULES[name].title}: it gave that matching here and on {agreed} other markets."
+    menus = spec.extra == "applicant"
+    right = MECHANISMS.get(spec.name.removesuffix("-menu"), MECHANISMS["da"])
+    theirs = partial(_answer, trial.target(trial.options.timeout), menus)
+    try:
+        here = theirs(found.market)
+        for words, suspect in _suspects(found, right, menus, space):
+            if suspect(found.market) != here:
+                continue
+            contrast = MECHANISMS["ipda"] if words == right.definition.title and not space.rules else right
+            markets = _telling(suspect, partial(_answer, BuiltIn(contrast), menus), space)
+            agreed = list(takewhile(bool, (time() < deadline and theirs(it) == suspect(it) for it in markets)))
+            if markets and (len(agreed) == len(markets) or (time() > deadline and len(agreed) >= 2 * _TELLING)):
+                return f"This is {words}: it gave that answer here and on {len(agreed)} other markets."
+    except (Crash, Silent, SetAside):
+        pass
     return None
 
 
-def _is_like(trial: Trial, other: BuiltIn, found: Counterexample, space: Space, deadline: float) -> int:
-    """On how many markets the two were seen to agree, if that is enough to say so. Otherwise 0."""
-    spec, rng = SPECS[found.against or ""], Random(0)
-
-    def answers(target: Target, market: Market) -> object:
-        return [target.menu(market, i) for i in market.preferences] if spec.extra else target.matching(market)
-
+def _telling(suspect: Answer, right: Answer, space: Space) -> list[Market]:
+    """Markets to compare on, the first of them ones where the suspect is not right. None if those are too rare."""
+    rng = Random(0)
     telling, others = list[Market](), list[Market]()
     for _ in range(_MOST_DRAWS):
-        market = random_market(rng, space, (4, rng.randint(3, 4)))
-        (telling if len(telling) < _TELLING and spec.test(other, space, market) else others).append(market)
+        market = random_market(rng, space, (rng.randint(4, 6), rng.randint(2, 4)))
+        if (answer := suspect(market)) is not None:
+            (telling if len(telling) < _TELLING and answer != right(market) else others).append(market)
         if len(telling) == _TELLING and len(telling) + len(others) >= _MARKETS:
-            break
-    agreed = 0
-    for market in (telling + others)[:_MARKETS] if len(telling) == _TELLING else ():
-        if time() > deadline:
-            break
-        try:
-            if answers(trial.target(trial.options.timeout), market) != answers(other, market):
-                return 0
-        except (Crash, Silent, SetAside):
-            return 0
-        agreed += 1
-    return agreed if agreed >= 2 * _TELLING else 0
+            return [*telling, *others][:_MARKETS]
+    return []

@@ -26,6 +26,7 @@ class Options:
     timeout: float = DEFAULT_TIMEOUT
     seed: int = 0
     first: bool = False
+    rules_file: str | None = None  # Where the rules of `space` came from.
 
     def __post_init__(self) -> None:
         if (self.target is None) == (self.command is None) or not self.against:

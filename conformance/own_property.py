@@ -68,7 +68,7 @@ def own_property(prop: Callable[..., Any], target: Target, space: Space, market:
             raise BadInput(f"--against: the property itself raised {describe(error)} on {market!r:.500}") from None
     if mechanism.trouble:
         raise TooSlow if isinstance(mechanism.trouble, _TooCostly) else mechanism.trouble
-    if isinstance(reason, bool | Iterator | Coroutine):
+    if isinstance(reason, bool | Iterator | Coroutine) or reason in ("", []):
         raise BadInput(f"--against: the property must return None or a reason, not {reason!r:.60}")
     if reason is not None:
         return Failure(printable(str(reason)), actual=mechanism.answer)

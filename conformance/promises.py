@@ -2,8 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from functools import cache
-from itertools import combinations
+from heapq import heappop, heappush
 
 from ..hunt.assumptions import ASSUMPTIONS
 from ..hunt.result import Size
@@ -33,22 +32,28 @@ def under(space: Space, promises: Iterable[Promise]) -> Space:
 
 def narrowest(space: Space) -> list[Space]:
     """A fault that shows in each of these is no matter of promises."""
-    textbook = under(space, _TEXTBOOK)
+    textbook = under(space, [*_TEXTBOOK, "strict-preferences", "strict-priorities"] if space.ties else _TEXTBOOK)
     if textbook.is_empty:
         textbook = replace(textbook, least=space.least)
-    return [] if textbook.is_empty else [textbook, textbook.assuming("owners")]
-
-
-@cache
-def _weakest_first() -> list[tuple[Promise, ...]]:
-    sets = (chosen for size in range(len(_NARROWNESS) + 1) for chosen in combinations(_NARROWNESS, size))
-    return sorted(sets, key=lambda chosen: sum(map(_NARROWNESS.__getitem__, chosen)))
+    return [] if textbook.is_empty else [textbook] if space.rules else [textbook, textbook.assuming("owners")]
 
 
 def weakest(space: Space, failing: Collection[Market]) -> tuple[Promise, ...] | None:
     """Each of the markets breaks one of these. So each is needed, and none could be weaker."""
-    broken = {frozenset(promise for promise in _NARROWNESS if not keeps(market, promise)) for market in failing}
-    for chosen in _weakest_first():
-        if not any(promises.isdisjoint(chosen) for promises in broken) and not under(space, chosen).is_empty:
+    broken = {tuple(promise for promise in _NARROWNESS if not keeps(market, promise)) for market in failing}
+    hardest_first = sorted(broken, key=lambda promises: (len(promises), repr(promises)))
+    waiting: list[tuple[int, int, tuple[Promise, ...]]] = [(0, 0, ())]
+    seen: set[frozenset[Promise]] = set()
+    while waiting:
+        narrowness, _, chosen = heappop(waiting)
+        open_case = next((promises for promises in hardest_first if set(chosen).isdisjoint(promises)), None)
+        if open_case is None:
             return chosen
+        for promise in open_case:
+            more = (*chosen, promise)
+            if promise == "owners" and space.rules:
+                continue
+            if frozenset(more) not in seen and not under(space, more).is_empty:
+                seen.add(frozenset(more))
+                heappush(waiting, (narrowness + _NARROWNESS[promise], len(seen), more))
     return None

@@ -26,13 +26,13 @@ class Searcher:
 
     def plan(self, space: Space) -> Plan:
         trial, options = self.trial, self.trial.options
-        lazy = not isinstance(trial.subject, Program)
+        lazy = space.is_plain and not isinstance(trial.subject, Program)
         return Plan(options.engine, space, options.seed, lazy, needs_evidence=True, costly=trial.is_costly)
 
     def __call__(self, space: Space, budget: Budget) -> Search:
         trial, options = self.trial, self.trial.options
         plan = self.plan(space)
-        if plan.engine == "crosshair" and not plan.lazy:
+        if plan.engine == "crosshair" and isinstance(trial.subject, Program):
             return self._symbolically(plan, budget)
         here = self.workers.here
         prop = trial.patiently(space) if here else on_workers(trial, space, far=bool(self.workers.cluster))

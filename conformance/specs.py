@@ -8,15 +8,18 @@ from random import Random
 from typing import Any
 
 from ..hunt.lazy import each
-from ..hunt.result import Failure, SetAside
-from ..hunt.space import Space
-from ..impls import MECHANISMS, STRATEGYPROOF, traditional
+from ..hunt.result import Failure, SetAside, Size
+from ..hunt.space import NO_LIMIT, Space
+from ..impls import MECHANISMS
+from ..impls.by_rule import ipda_by_rule
+from ..impls.mechanism import Mechanism
 from ..spec import judge
 from ..spec.edits import reporting
 from ..spec.lists import Matching, Sides
 from ..spec.market import Market, sides_of, size_of
-from ..spec.mechanisms import RULES
+from ..spec.properties import PROPERTIES, Property
 from ..spec.values import rankings
+from ..spec.wording import as_instability, sentence
 from ..targets.function import Crash
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
@@ -25,6 +28,7 @@ from ..text.quoting import listing, printable, quoted, suggestion
 from . import reasons, reference
 from .own_property import own_property
 
+_FOR_AN_ORACLE = (12, 12)
 WHOLE = 3  # Up to this many a side, every lie and every matching is tried.
 
 
@@ -37,11 +41,10 @@ class Spec:
     extra: str | None = None  # What the target is given besides the market.
     samples: bool = False  # Past 3x3, `test` tries only some cases on each market.
     costly: bool = False  # Nothing bounds the calls that `test` makes on one market.
-
-    @property
-    def needs_order(self) -> bool:
-        """The answer depends on the order of the keys."""
-        return self.name.partition("-")[0] == "sd"
+    knows: Callable[[str], bool] = lambda kind: True  # The kinds of rules that it supports.
+    ties: bool = False  # It is about lists with ties that nothing breaks.
+    needs_order: bool = False  # The answer depends on the order of the keys.
+    limit: Size = NO_LIMIT
 
 
 def _some_applicants(market: Market) -> Sequence[str]:
@@ -68,26 +71,29 @@ def _menu(mechanism: str, target: Target, space: Space, market: Market) -> Failu
     return None
 
 
-Explanation = Callable[[Sides, Matching], Failure | None]
+def _flaw(row: Property, sides: Sides, matching: Matching) -> Failure | None:
+    """The spec decides on a small market, and the direct check on a large one."""
+    small = reference.is_small(sides) or row.violations is None
+    if small and judge.has(row.name, sides, matching):
+        return None
+    words = sentence if row.name == "pareto" else as_instability
+    failure = reasons.first_of(row.violations(sides, matching), sides, words) if row.violations else None
+    return failure or (Failure(f"The matching is not {row.adjective}.") if small else None)
 
 
-def _flaw(
-    holds: Callable[[Sides, Matching], bool], explain: Explanation, sides: Sides, matching: Matching
-) -> Failure | None:
-    """The spec decides on a small market, and the direct check in `reasons` on a large one."""
-    if not reference.is_small(sides):
-        return explain(sides, matching)
-    return None if holds(sides, matching) else explain(sides, matching) or Failure("The spec rejects this matching.")
-
-
-_instability = partial(_flaw, judge.is_stable, reasons.unstable)
-_inefficiency = partial(_flaw, judge.is_efficient, reasons.inefficient)
-
-
-def _quality(flaw: Explanation, name: str, target: Target, space: Space, market: Market) -> Failure | None:
-    actual = target.matching(market)
-    failure = flaw(sides_of(market), actual)
-    return failure and replace(failure, expected=name, actual=actual)
+def _quality(row: Property, target: Target, space: Space, market: Market) -> Failure | None:
+    sides = sides_of(market)
+    actual = target.matching(market) if row.always_exists else target.matching_if_any(market)
+    if actual is None:
+        example = reference.some_matching(row.name, sides)
+        reason = f"It answers that no matching is {row.adjective}, but the expected one is."
+        return None if example is None else Failure(reason, expected=example)
+    failure = _flaw(row, sides, actual)
+    if failure is None:
+        return None
+    return replace(
+        failure, expected=f"any {row.adjective} matching{'' if row.always_exists else ', or none'}", actual=actual
+    )
 
 
 def _lies(market: Market, i: str, better: Sequence[str]) -> Iterator[Sequence[str]]:
@@ -136,7 +142,9 @@ def _matchings(market: Market) -> Iterator[Matching]:
         choices = product(*([None, *entries] for entries in market.preferences.values()))
         candidates = [dict(zip(market.preferences, choice, strict=True)) for choice in choices]
     else:
-        candidates = [traditional(mechanism).run(sides) for mechanism in ("da", "ipda", "ttc", "boston")]
+        candidates = [MECHANISMS["da"].run(sides), ipda_by_rule(*sides)]
+        if not sides.priorities.rules:
+            candidates += [MECHANISMS[name].run(sides) for name in ("ttc", "boston")]
         for _ in range(8 if reference.is_small(sides) else 2):
             near, a, b = dict(rng.choice(candidates[:2])), *rng.choices(list(market.preferences), k=2)
             near[a], near[b] = rng.choice([(near[b], near[a]), (None, near[a]), (None, near[b])])
@@ -150,13 +158,19 @@ def _checker(target: Target, space: Space, market: Market) -> Failure | None:
             said = target.is_stable(market, matching)
         except Crash as crash:
             return replace(crash.failure, matching=matching)
-        flaw = _instability(sides_of(market), matching)
+        flaw = _flaw(PROPERTIES["stable"], sides_of(market), matching)
         if said and flaw:
             reason = f"It calls the matching stable, but {flaw.reason}"
             return replace(flaw, reason=reason, expected=False, actual=True, matching=matching)
         if not said and not flaw:
-            reason = "It calls the matching unstable, but whoever an applicant prefers does not list her, or is full"
-            return Failure(f"{reason} of applicants that it ranks higher.", None, True, False, matching=matching)
+            reason = "It calls the matching unstable, but whoever an applicant prefers does not list her, or gives"
+            return Failure(
+                f"{reason} the seats that she may have to applicants with a better claim.",
+                None,
+                True,
+                False,
+                matching=matching,
+            )
     return None
 
 
@@ -165,25 +179,36 @@ def _by(large: str) -> str:
 
 
 _DIRECT, _FULLY = _by("a direct check"), f"up to {WHOLE}x{WHOLE}, and some beyond"
+
+
+def _of_mechanism(row: Mechanism) -> Spec:
+    spec = Spec(
+        row.name, f"the matching of {row.definition.title}", partial(_outcome, row.name), _by(f"{row.name}.traditional")
+    )
+    return replace(spec, knows=row.knows, needs_order=row.definition.by_order_of_keys)
+
+
+def _of_menus(row: Mechanism) -> Spec:
+    returns = f"an applicant's menu under {row.definition.title}"
+    spec = Spec(f"{row.name}-menu", returns, partial(_menu, row.name), _by(row.menus_by[0].name), "applicant")
+    return replace(spec, knows=row.knows, needs_order=row.definition.by_order_of_keys)
+
+
+def _of_property(row: Property) -> Spec:
+    returns = f"any {row.adjective} matching{'' if row.always_exists else ', or None if there is none'}"
+    spec = Spec(row.name, returns, partial(_quality, row), _DIRECT, knows=lambda kind: row.any_rule, ties=row.with_ties)
+    if row.always_exists and row.violations:
+        return spec
+    return replace(spec, judged="judged by the spec, with an oracle for whether any exists", limit=_FOR_AN_ORACLE)
+
+
 SPECS = {
     spec.name: spec
     for spec in (
-        *(
-            Spec(m, f"the matching of {RULES[m].title}", partial(_outcome, m), _by(f"{m}.traditional"))
-            for m in MECHANISMS
-        ),
-        Spec("stable", "any stable matching", partial(_quality, _instability, "any stable matching"), _DIRECT),
-        Spec(
-            "pareto",
-            "any Pareto-efficient matching",
-            partial(_quality, _inefficiency, "any efficient matching"),
-            _DIRECT,
-        ),
+        *map(_of_mechanism, MECHANISMS.values()),
+        *map(_of_property, PROPERTIES.values()),
         Spec("strategyproof", "a matching that no lie improves", _strategyproof, f"every lie {_FULLY}", samples=True),
-        *(
-            Spec(f"{m}-menu", f"an applicant's menu under {RULES[m].title}", partial(_menu, m), _by(large), "applicant")
-            for m, large in STRATEGYPROOF.items()
-        ),
+        *(_of_menus(row) for row in MECHANISMS.values() if row.strategyproof),
         Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),
     )
 }

@@ -39,6 +39,8 @@ class Ending:
     within: Space  # The trial's space, with any limit on size that was found.
     needed: tuple[Promise, ...] = ()
     passed: Result | None = None  # The search under those promises.
+    limited: bool = False  # A limit on size was found.
+    cut_short: bool = False
 
 
 class Story:
@@ -60,7 +62,7 @@ class Story:
             if needed is None:
                 if self._limit_size(self._smallest_unexcused()):
                     continue
-                break
+                return Ending(self._witnesses, self._within)
             space = under(self._within, needed)
             if self._survey(space, most_failures=3):
                 continue
@@ -69,10 +71,12 @@ class Story:
             ended = self._searcher(space, self._budget())
             if ended.found is None:
                 result = self._searcher.unrefuted(ended)
-                return Ending(self._witnesses, self._within, needed, None if result.verdict == "unknown" else result)
+                if result.verdict == "unknown":
+                    break
+                return Ending(self._witnesses, self._within, needed, result, self._within != self._trial.space)
             self._witnesses.append(self._shrunk(ended.found, space))
             self._limit_size_if_large(self._witnesses[-1])
-        return Ending(self._witnesses, self._within)
+        return Ending(self._witnesses, self._within, cut_short=True)
 
     def _budget(self) -> Budget:
         clock, now = self._clock, time()

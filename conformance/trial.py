@@ -10,6 +10,7 @@ from ..hunt.result import Counterexample, Failure, Property, TooSlow, attempt
 from ..hunt.space import Space
 from ..impls import IMPLEMENTATIONS, MECHANISMS, algorithm
 from ..spec.market import Market, size_of
+from ..spec.rules import KINDS
 from ..targets.forks import Snapshot
 from ..targets.function import Crash
 from ..targets.process import Silent
@@ -49,6 +50,31 @@ def open_trial(options: Options) -> "Trial":
     return Trial(options, chosen, _subject(options, chosen[0].extra))
 
 
+def _space(asked: Space, chosen: Sequence[Spec], keys: Sequence[str] | None) -> Space:
+    """What was asked for, as far as the specs and the target's parameters allow."""
+    taken = [(name, None) for name, kind in KINDS.items() if keys and kind.keys[0] in keys]
+    for name, _ in asked.rules:
+        if keys is not None and (name, None) not in taken:
+            raise BadInput(
+                f"--rules: has {KINDS[name].title}, but the target has no parameter {' or '.join(KINDS[name].keys)}"
+            )
+    wanted = asked.rules or taken
+    rules = tuple(rule for rule in wanted if all(spec.knows(rule[0]) for spec in chosen))
+    if len(rules) < len(asked.rules) or (wanted and not rules):
+        spec, kind = next((spec, name) for name, _ in wanted for spec in chosen if not spec.knows(name))
+        raise BadInput(f"--against: {spec.name} does not support {KINDS[kind].title}")
+    if rules and "owners" in asked.assumed:
+        raise BadInput("--assume owners: a housing market has plain seats")
+    limit = (
+        min(asked.limit[0], *(spec.limit[0] for spec in chosen)),
+        min(asked.limit[1], *(spec.limit[1] for spec in chosen)),
+    )
+    space = replace(asked, limit=limit, rules=rules, ties=all(spec.ties for spec in chosen))
+    space = replace(space, numeric_names=not any(spec.needs_order for spec in chosen))
+    has_seats = keys is None or "capacities" in keys or any(KINDS[name].carry_seats for name, _ in rules)
+    return space if has_seats else space.assuming("one-seat")
+
+
 def _bulk(market: Market) -> tuple[int, int, int]:
     return *size_of(market), sum(market.capacities.values())
 
@@ -67,9 +93,7 @@ class Trial:
         self.options = options
         self.specs = chosen
         self.subject = subject
-        self.space = replace(options.space, numeric_names=not any(spec.needs_order for spec in chosen))
-        if isinstance(subject, Program) and not subject.takes_seats:
-            self.space = self.space.assuming("one-seat")
+        self.space = _space(options.space, chosen, subject.keys if isinstance(subject, Program) else None)
         self._has_hung = False
         self._given_up: list[tuple[int, int, int]] = []
         self._first: list[Market] = []
@@ -81,7 +105,11 @@ class Trial:
         return any(spec.costly for spec in self.specs)
 
     def target(self, seconds: float) -> Target:
-        return Timed(self.subject, seconds) if isinstance(self.subject, Program) else self.subject
+        return (
+            Timed(self.subject, seconds, [KINDS[name] for name, _ in self.space.rules])
+            if isinstance(self.subject, Program)
+            else self.subject
+        )
 
     def judge(self, space: Space, market: Market, seconds: float) -> Failure | None:
         """Raises Silent."""

@@ -5,13 +5,14 @@ from functools import partial
 
 from ..hunt.engines import Plan
 from ..hunt.jobs import Job, run_all
-from ..hunt.result import Failure, Result
+from ..hunt.result import Failure, Result, SetAside
 from ..hunt.search import Progress, hunt, quietly
 from ..hunt.space import Space
 from ..hunt.workers import Workers
 from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.implementation import Implementation
-from ..spec.market import Market
+from ..spec.market import Market, sides_of
+from ..spec.rules import KINDS
 from ..text.errors import NoConclusion
 from . import comparisons
 from .comparisons import Comparison
@@ -30,6 +31,8 @@ class _Agrees:
     compare: Comparison
 
     def __call__(self, market: Market) -> Failure | None:
+        if self.row.refusal(sides_of(market)):
+            raise SetAside
         try:
             return self.compare(self.row, market)
         except NoConclusion:
@@ -62,10 +65,12 @@ def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress
 
 def _check_both(row: Implementation, first: Plan, further: Plan, workers: Workers, progress: Progress) -> Result:
     usual = _check(row, first, workers, quietly)
-    if usual.verdict != "bounded":
+    if usual.verdict not in ("bounded", "sampled"):
         return usual
     more = _check(row, further, workers, progress)
-    return replace(more, scope=f"{more.scope}. Also {usual.scope}") if more.verdict == "bounded" else more
+    if more.verdict != usual.verdict:
+        return more
+    return replace(more, scope=f"{more.scope}. Also {usual.scope}", runs=(more.runs or 0) + (usual.runs or 0))
 
 
 def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]:
@@ -81,11 +86,12 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]
     if row.name in _SYMBOLIC_AT_3X2:
         larger = replace(symbolic, only=((3, 2),))
         crosshair = crosshair._replace(do=partial(_check_both, row, symbolic, larger), weight=5)
-    return [
-        exhaustive,
-        Job(row.name, "hypothesis", partial(_check, row, sampled), group=row.mechanism, weight=2),
-        crosshair,
-    ]
+    hypothesis = Job(row.name, "hypothesis", partial(_check, row, sampled), group=row.mechanism, weight=2)
+    if row.rules != "none":
+        kinds = [kind for kind in KINDS if row.knows(kind)] or ["pools"]
+        ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in kinds)))
+        hypothesis = hypothesis._replace(do=partial(_check_both, row, sampled, ruled))
+    return [exhaustive, hypothesis, crosshair]
 
 
 def verify(workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly) -> list[Result]:

@@ -89,7 +89,7 @@ def witness(result: dict[str, Any]) -> str:
 def pages(results: Results) -> dict[Path, str]:
     parts = {
         name.lower(): claims(getattr(ledger, name), results)
-        for name in ("MECHANISMS", "TEMPTING", "SAFEGUARDS", "DESCRIPTIONS")
+        for name in ("MECHANISMS", "TEMPTING", "REAL_RULES", "SAFEGUARDS", "DESCRIPTIONS")
     }
     parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
     parts["axioms"] = table(

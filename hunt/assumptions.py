@@ -8,7 +8,7 @@ from itertools import count, islice
 from random import Random
 
 from ..spec.edits import renamed, with_lists, with_seats
-from ..spec.market import Market, as_json, numbered, size_of
+from ..spec.market import Market, as_json, numbered, parts_of, size_of
 from ..text.errors import BadInput
 from ..text.quoting import listing, quoted
 
@@ -135,6 +135,12 @@ ASSUMPTIONS: dict[str, Assumption] = {
     ),
     "nonempty": Assumption(lambda m: all(m.preferences.values()) and all(m.priorities.values()), _fill_empty_lists, 2),
     "mutual": Assumption(lambda m: not any(_one_sided(m)), lambda m, _: _extended(m, *_one_sided(m)), 4),
+    "strict-preferences": Assumption(
+        lambda m: not parts_of(m).preferences.unbroken, lambda m, _: with_lists(m, m.preferences), 4
+    ),
+    "strict-priorities": Assumption(
+        lambda m: not parts_of(m).priorities.unbroken, lambda m, _: with_lists(m, {}, m.priorities), 4
+    ),
     "owners": Assumption(_has_owners, _give_owners, 20),
 }
 COMPLETE = frozenset({"complete-preferences", "complete-priorities"})

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from . import exhaustive, generators
+from . import exhaustive, extras, generators
 from .engines import Plan
 from .opening import Opening
 from .result import Size, Verdict
@@ -35,7 +35,7 @@ def evidence(space: Space, done: Done) -> int:
 
 def coverage(plan: Plan, done: Done) -> Coverage:
     aside = sum(tally.set_aside for _, tally in done)
-    notes = f"; {aside:,} markets were set aside by assume, and are no evidence" if aside else ""
+    notes = f"; {aside:,} markets were set aside, and are no evidence" if aside else ""
     if slow := min((tally.too_slow for _, tally in done if tally.too_slow), key=sum, default=None):
         notes += f"; too slow at {show_size(slow)}, so the search stopped growing there"
     if obstacles := [tally.obstacle for _, tally in done if tally.obstacle]:
@@ -59,6 +59,7 @@ def _concrete(plan: Plan, done: Done) -> Coverage:
     finished = [size for size, number in markets.items() if number == exhaustive.count(space, size)]
     total = sum(markets[size] - aside[size] for size in finished)
     size, every = _whole(plan, finished if total else [])
+    every += extras.described(space)
     whole = size is not None and size in (space.fit(space.limit), *plan.only[-1:])
     if plan.engine == "exhaustive" or whole:
         kinds = space.describe(exhaustive.MOST_SEATS)

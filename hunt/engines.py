@@ -26,12 +26,14 @@ class Plan:
     seed: int = 0
     lazy: bool = False  # The property reads lists only through queries, so one run covers many markets.
     only: tuple[Size, ...] = ()  # The sizes for `exhaustive` and `crosshair`, if not all that the space has.
-    effort: int | None = None  # Markets for `hypothesis`, or paths at each size for `crosshair`. None is endless.
+    effort: int | None = (
+        None  # Markets for `hypothesis` and `random`, or paths at each size for `crosshair`. None is endless.
+    )
     needs_evidence: bool = False  # It opens with rich markets, and passes only on enough of them.
     costly: bool = False  # One market takes many calls, and more as it grows.
 
     def shards(self) -> Iterator[Shard]:
-        return iter(()) if self.effort == 0 else ENGINES[self.engine](self)
+        return iter(()) if self.effort == 0 else (ENGINES | _FOR_CLAIMS)[self.engine](self)
 
     def rich_blocks(self) -> Iterator[Opening]:
         plain = self.engine not in ("auto", "stress")
@@ -39,7 +41,7 @@ class Plan:
 
     def opening(self) -> Iterator[Shard]:
         """An exhaustive search of a tiny space needs none. A property may set all rich markets aside."""
-        if self.needs_evidence and not (self.engine == "exhaustive" and self.total() <= _TINY):
+        if self.needs_evidence and not (self.engine == "exhaustive" and self.space.is_plain and self.total() <= _TINY):
             yield from self.rich_blocks()
             yield from (
                 generators.Block(self.space, self.seed, number, _SMALL_SIZES) for number in range(_MOST_OPENINGS)
@@ -58,6 +60,7 @@ def _exhaustive(plan: Plan) -> Iterator[Shard]:
     for size in plan.sizes():
         # Cutting decides lists that a lazy run might not have read, so its cells are as large as patience allows.
         most = min(max(50_000, exhaustive.count(plan.space, size) // 25), 10**7) if plan.lazy else 700
+        most = most if plan.space.is_plain else 20
         yield from exhaustive.cells(plan.space, size, most)
 
 
@@ -72,6 +75,8 @@ def _crosshair(plan: Plan) -> Iterator[Shard]:
     """Complete lists come early: with partial ones, most paths lead to markets where little happens."""
     from .by_crosshair import Paths
 
+    if not plan.space.is_plain:
+        raise NoConclusion("CrossHair takes only strict lists and plain seats; use another engine")
     complete = plan.space.assuming("complete")
     cases = dict.fromkeys(product((complete, plan.space), plan.only or exhaustive.sizes(plan.space, 3)))
     for space, size in sorted(cases, key=lambda case: exhaustive.count(*case)):
@@ -96,18 +101,26 @@ def _stress(plan: Plan) -> Iterator[Shard]:
 def _auto(plan: Plan) -> Iterator[Shard]:
     """The tiniest markets, then rounds of the other engines, so that a slow target meets every kind."""
     sizes = exhaustive.sizes(plan.space, 3)
+    if not plan.space.is_plain:  # Each of these markets is tried with many rules or ties.
+        sizes = [size for size in sizes if size in ((1, 1), (2, 1))]
+    whole = max(plan.space.limit) <= 3 and sizes == exhaustive.sizes(plan.space, 3)
     yield from chain.from_iterable(exhaustive.cells(plan.space, size, 700) for size in sizes if sum(size) <= 3)
     rest = sorted((size for size in sizes if sum(size) > 3), key=lambda size: size != (2, 2))
     cells = chain.from_iterable(exhaustive.cells(plan.space, size, 130) for size in rest)
     for number in count():
         some = list(islice(cells, 1 if number < len(stress.SCALES) or plan.costly else 8))
-        if not some and number >= len(stress.SCALES) and max(plan.space.limit) <= 3:
+        if not some and number >= len(stress.SCALES) and whole:
             return
         yield from some
         if plan.costly:
             yield from (generators.Block(plan.space, plan.seed, 4 * number + k, _CHEAP_SIZES) for k in range(4))
         yield generators.Block(plan.space, plan.seed, number)
         yield from _stress_round(plan, number)
+
+
+def _random(plan: Plan) -> Iterator[Shard]:
+    sizes = tuple(size for size in product(range(2, 9), range(1, 5)) if plan.space.has_size(size))
+    return (generators.Block(plan.space, plan.seed, number, sizes) for number in range((plan.effort or 0) // 150))
 
 
 ENGINES: dict[str, Callable[[Plan], Iterator[Shard]]] = {
@@ -117,3 +130,4 @@ ENGINES: dict[str, Callable[[Plan], Iterator[Shard]]] = {
     "crosshair": _crosshair,
     "stress": _stress,
 }
+_FOR_CLAIMS = {"random": _random}

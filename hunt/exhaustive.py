@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -12,10 +13,11 @@ from math import factorial, perm, prod
 from time import time
 
 from ..spec.contents import Frozen
-from ..spec.market import market_of, numbered
+from ..spec.market import Market, market_of, numbered
 from .assumptions import COMPLETE
+from .extras import every_extra
 from .lazy import LazyRun, candidates, walks
-from .result import Property, SetAside, Size, TooSlow, witness
+from .result import Counterexample, Property, SetAside, Size, TooSlow, witness
 from .shard import Tally
 from .space import Space
 
@@ -30,6 +32,7 @@ class Cell:
     size: Size
     seats: tuple[int, ...]
     masks: tuple[int, ...]
+    space: Space  # For the rules and ties that each market is tried with.
 
     @property
     def count(self) -> int:
@@ -65,7 +68,7 @@ class Cell:
             if time() > deadline:
                 break
             try:
-                failure = prop(market_of(run))
+                failure = prop(market_of(run)) if self.space.is_plain else self._with_extras(prop, market_of(run))
             except TooSlow:
                 tally.too_slow = self.size
                 break
@@ -75,7 +78,7 @@ class Cell:
             tally.runs += 1
             tally.largest = self.size
             if failure:
-                tally.found = witness(run.example(), failure)
+                tally.found = failure if isinstance(failure, Counterexample) else witness(run.example(), failure)
                 break
             passed[prod(run.splits)] += run.weight()
         else:
@@ -84,6 +87,18 @@ class Cell:
         tally.covered = int(_markets(passed + aside))
         tally.set_aside = int(_markets(aside))
         return tally
+
+    def _with_extras(self, prop: Property, plain: Market) -> Counterexample | None:
+        """The market counts as set aside only if all its variants are."""
+        tried = False
+        for market in every_extra(plain, self.space):
+            with suppress(SetAside):
+                if found := witness(market, prop(market)):
+                    return found
+                tried = True
+        if not tried:
+            raise SetAside
+        return None
 
 
 def _markets(weights: Counter[int]) -> Fraction:
@@ -138,7 +153,7 @@ def cells(space: Space, size: Size, most: int, most_seats: int = MOST_SEATS) -> 
     """Every market of exactly this size, in cells of at most `most`."""
     for seats in _seatings(space, size, most_seats):
         for masks in _mask_rows(space, size):
-            yield from Cell(size, seats, masks).split(most)
+            yield from Cell(size, seats, masks, space).split(most)
 
 
 @cache

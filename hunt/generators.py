@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..spec.market import Market, numbered
 from .assumptions import conform
+from .extras import with_extras
 from .result import Property, Size
 from .shard import Tally, try_each
 from .space import Space
@@ -83,6 +84,7 @@ class Style(NamedTuple):
 
 
 ANY = Style()
+_FOR_RULES = ((1, 2), (1, 2), (2,))  # A rule matters most where it has a few seats to share out, and no more.
 
 
 def random_market(rng: Random, space: Space, size: Size, style: Style = ANY) -> Market:
@@ -95,10 +97,11 @@ def random_market(rng: Random, space: Space, size: Size, style: Style = ANY) -> 
         row[at - 1], row[at] = row[at], row[at - 1]
     _thin(rng, space, wishes, ranks, rng.choice(style.gaps))
     allowed = space.seats(MOST_SEATS)
-    choices = [seats for seats in rng.choice(style.seats) or [max(1, n // m)] if seats in allowed] or [1]
+    wanted = rng.choice([*style.seats, *_FOR_RULES] if space.rules else style.seats) or [max(1, n // m)]
+    choices = [seats for seats in wanted if seats in allowed] or [1]
     seats = [rng.choice(choices) for _ in range(m)]
     turns = _shuffled(rng, n)  # So that the keys' order is not the names' order.
-    return conform(named(wishes, ranks, seats, turns), space.assume, rng)
+    return with_extras(conform(named(wishes, ranks, seats, turns), space.assume, rng), space, rng)
 
 
 def random_size(rng: Random, most: int) -> Size:

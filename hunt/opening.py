@@ -16,9 +16,9 @@ from .space import Space
 _CONTESTED = Style([opposed, latin], [0, 0, 0.1], [[1]]), [(4, 4), (5, 5), (5, 4), (4, 4)]  # Several stable matchings.
 _CROWDED = Style([common, common, opposed], [0, 0.1], [[2, 3], [2, 3], [1, 2]]), [(6, 4), (7, 4), (8, 4), (5, 4)]
 _RAGGED = Style(gaps=[0.5, 1], seats=[[0, 1, 1, 2], [1], [1, 2]]), [(5, 4), (6, 4), (4, 4), (6, 5)]
-_MIXED = ANY, [(5, 4), (4, 5), (4, 4), (7, 4)]
+_MIXED = ANY, [(5, 4), (4, 5), (4, 4), (6, 6)]
 _DEGENERATE = ANY, [(1, 1), (3, 1), (1, 3), (2, 2), (5, 1), (3, 2), (2, 1), (6, 2), (2, 3), (3, 3), (1, 2), (4, 3)]
-_LONG_LISTS = Style([common, opposed], [0]), [(12, 4), (4, 12)]
+_LONG_LISTS = Style([common], [0], [[1]]), [(12, 12), (12, 4), (7, 7), (4, 12), (6, 6)]  # Some land far down a list.
 _TEN = [_DEGENERATE, _CROWDED, _CONTESTED, _RAGGED, _CROWDED, _CONTESTED, _RAGGED, _MIXED, _CONTESTED, _CROWDED]
 _BLOCK = [*_TEN, *_TEN[:-1], _LONG_LISTS]
 _MANY_SEATS = (256, 10, 1000, 128, 100)

@@ -115,6 +115,7 @@ class Result(Record):
     findings: tuple[Counterexample, ...] | None = None  # From `check`: one for each fault, from `counterexample` on.
     passes_with: Promises | None = None
     set_aside: int = 0
+    too_slow: Size | None = None  # The smallest market on which the target gave no answer in time.
     interrupted: bool = False
     hindered: bool = False  # Something other than time ended the search.
     bad_input: bool = False  # There is no verdict, because of what the scope says is wrong with the claim.

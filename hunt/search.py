@@ -78,7 +78,8 @@ class Search:
         if self.plan.needs_evidence and tries < ENOUGH and not (whole or hindered):
             thin = f"too little evidence: {tries} of the {ENOUGH} tries on rich markets that a pass needs"
             return self.unknown(f"{thin}{self._advice(tries)}; nothing was found on: {scope}")
-        return replace(self._result(), verdict=verdict, scope=scope, size=size)
+        slow = min((tally.too_slow for _, tally in self.done if tally.too_slow), key=sum, default=None)
+        return replace(self._result(), verdict=verdict, scope=scope, size=size, too_slow=slow)
 
     def _advice(self, tries: int) -> str:
         runs = sum(tally.runs for _, tally in self.done)

@@ -9,6 +9,7 @@ from time import time
 
 from ..spec.edits import renamed, with_lists, with_seats, without, without_pairs
 from ..spec.market import Market, size_of
+from . import extras
 from .assumptions import with_plain_names
 from .generators import random_market
 from .result import Counterexample, Failure, Property, attempt
@@ -18,11 +19,11 @@ Edit = Callable[[Market], Market | None]  # None where the edit no longer applie
 _SMALL = 64  # Pairs. Up to here, edits that come in their thousands are worth trying.
 
 
-def weight(market: Market) -> tuple[int, bool, int, int]:
+def weight(market: Market) -> tuple[int, ...]:
     """Fewer agents come first. Then one seat each beats other capacities, and no seats comes last."""
     seats = market.capacities.values()
     entries = sum(map(len, [*market.preferences.values(), *market.priorities.values()]))
-    return sum(size_of(market)), 0 in seats, sum(abs(number - 1) for number in seats), entries
+    return sum(size_of(market)), 0 in seats, sum(abs(number - 1) for number in seats), extras.bulk(market), entries
 
 
 class _Shrinker:
@@ -50,6 +51,8 @@ class _Shrinker:
             if time() > deadline:
                 break
             market = edit(self.best.market)
+            if market is None and edits is _fewer_extras:
+                break
             if market is not None and weight(market) < weight(self.best.market):
                 self.accepts(market)
         return self.best is not before
@@ -77,7 +80,16 @@ def shrink(
 ) -> Counterexample:
     """The smallest market found by the deadline on which the property fails alike: by default, in the same kind."""
     shrinker = _Shrinker(prop, found, space, alike or (lambda failure: failure.kind == found.kind))
-    passes = (_fewer_agents, _fewer_seats, _shorter_lists, _fewer_pairs, _contractions, _fewer_entries, shrinker.fresh)
+    passes = (
+        _fewer_agents,
+        _fewer_extras,
+        _fewer_seats,
+        _shorter_lists,
+        _fewer_pairs,
+        _contractions,
+        _fewer_entries,
+        shrinker.fresh,
+    )
     while time() <= deadline and any(shrinker.improves(edits, deadline) for edits in passes):
         pass
     shrinker.rename()
@@ -99,6 +111,12 @@ def _fewer_agents(market: Market) -> Iterator[Edit]:
                 yield lambda now, cut=cut: without(now, applicants[cut], institutions[cut])
                 yield lambda now, cut=cut: without(now, applicants[cut])
                 yield lambda now, cut=cut: without(now, (), institutions[cut])
+
+
+def _fewer_extras(market: Market) -> Iterator[Edit]:
+    """Each is an edit of this very market, so the first that is accepted ends the pass."""
+    for simpler in extras.simpler(market):
+        yield lambda now, simpler=simpler: simpler if now is market else None
 
 
 def _fewer_seats(market: Market) -> Iterator[Edit]:

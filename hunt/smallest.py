@@ -6,8 +6,9 @@ from itertools import product
 from random import Random
 from time import time
 
-from ..spec.market import Market, market_of, numbered, parts_of, size_of
+from ..spec.market import Market, market_of, numbered, size_of
 from . import exhaustive
+from .extras import every_extra
 from .generators import MOST_SEATS, random_market
 from .result import Counterexample, Failure, Property, SetAside, Size, TooSlow, attempt, witness
 from .shrink import shrink, weight
@@ -59,7 +60,8 @@ def _sampled(
 def _every(space: Space, sizes: list[Size], most_seats: int) -> Iterator[Market]:
     for size in sizes:
         for cell in exhaustive.cells(space, size, _MOST_MARKETS, most_seats):
-            yield from (market_of(parts_of(market_of(run))) for run in cell.runs())
+            for run in cell.runs():
+                yield from every_extra(market_of(run), space)
 
 
 def _in_full(
@@ -70,11 +72,13 @@ def _in_full(
     seats = max(exhaustive.MOST_SEATS, *market.capacities.values())
     sizes = _sizes(space, sum(size_of(market)) - 1)
     plain = (tuple(market.preferences), tuple(market.priorities)) == numbered(*size_of(market))
-    all_passed = not sizes or (plain and seats <= MOST_SEATS)
+    all_passed = not sizes or (plain and seats <= MOST_SEATS and not space.rules)
     seats = min(seats, MOST_SEATS)
     if any(max(size) > 5 for size in sizes) or sum(exhaustive.count(space, s, seats) for s in sizes) > _MOST_MARKETS:
         all_passed = False
         sizes = [size for size in sizes if sum(size) <= 4 and size != (1, 3)]
+    if space.rules:
+        sizes = [size for size in sizes if sum(size) <= 3]
     for smaller in _every(space, sizes, seats):
         if time() > deadline:
             return None, False

@@ -3,7 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from ..spec.market import Market, size_of
+from ..spec.market import Market, as_json, parts_of, size_of
+from ..spec.rules import KINDS
+from ..spec.rules.rule import Schemes
 from ..text.errors import BadInput
 from ..text.quoting import quoted
 from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
@@ -26,6 +28,12 @@ class Space:
     assume: frozenset[str] = frozenset()
     least: Size = (1, 1)
     numeric_names: bool = False  # JavaScript reorders keys such as "7", so a spec about their order gets none.
+    rules: tuple[tuple[str, Schemes], ...] = ()  # The kinds that its markets may have.
+    ties: bool = False  # Lists may have ties that nothing breaks.
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.rules or self.ties)
 
     @property
     def assumed(self) -> frozenset[str]:
@@ -35,7 +43,17 @@ class Space:
         return replace(self, assume=self.assume.union(names))
 
     def allows(self, market: Market) -> bool:
-        return self.has_size(size_of(market)) and all(ASSUMPTIONS[name].holds(market) for name in self.assumed)
+        if not (self.has_size(size_of(market)) and self._allows_rules(market)):
+            return False
+        parts = parts_of(market)
+        tied = parts.preferences.unbroken or parts.priorities.unbroken
+        return (self.ties or not tied) and all(ASSUMPTIONS[name].holds(market) for name in self.assumed)
+
+    def _allows_rules(self, market: Market) -> bool:
+        allowed = dict(self.rules)
+        if any(rule.kind not in allowed for rule in parts_of(market).rules.values()):
+            return False
+        return all(schemes.issuperset(KINDS[kind].schemes(as_json(market))) for kind, schemes in self.rules if schemes)
 
     def has_size(self, size: Size) -> bool:
         within = all(least <= k <= limit for least, k, limit in zip(self.least, size, self.limit, strict=True))
@@ -60,6 +78,12 @@ class Space:
     def describe(self, most_seats: int | None) -> str:
         words = [self._lists(), self._seats(most_seats)]
         words += [text for name, text in _OTHERS.items() if name in self.assumed]
+        for kind, schemes in self.rules:
+            words.append(f"with {KINDS[kind].title} of the given schemes" if schemes else f"with {KINDS[kind].title}")
+        if self.ties and (
+            tied := [side for side in ("preferences", "priorities") if f"strict-{side}" not in self.assumed]
+        ):
+            words.append(f"with ties in {' and '.join(tied)}")
         if self.least != (1, 1):
             words.append(f"at least {show_size(self.least)}")
         return ", ".join(words)

@@ -8,6 +8,7 @@ from ..spec.edits import in_order
 from ..spec.market import Market
 from . import generators
 from .assumptions import COMPLETE, conform
+from .extras import with_extras
 from .generators import Orders, named, random_market, random_size
 from .names import oddly_named
 from .result import Property, Size
@@ -116,7 +117,7 @@ class Large:
         n, m = self.space.fit((len(raw[0]), len(raw[1])))
         if min(len(raw[0]) - n, len(raw[1]) - m) < 0 or (self.space.assumed & COMPLETE and n * m > _MOST_PAIRS):
             return
-        market = conform(named(*_cropped(raw, (n, m))), self.space.assume, rng)
+        market = with_extras(conform(named(*_cropped(raw, (n, m))), self.space.assume, rng), self.space, rng)
         yield market
         yield in_order(market, list(market.preferences)[::-1], list(market.priorities)[::-1])
 

@@ -166,7 +166,7 @@ def explain(market: Market, i: str, mechanism: str, published: Assignments | Non
         unlisted = {h: left for h in others if filled[h] < market.capacities[h]}
     return Explanation(
         i,
-        None if published is None else _warning([h for a, h in published if a == i] or [None], case.match),
+        None if published is None else _warning(case, published),
         case.match,
         [h for h in market.priorities if h in case.menu],
         _summary(case, only_listed, others),
@@ -195,10 +195,15 @@ def _summary(case: _Case, only_listed: bool, others: list[str]) -> str:
     return f"{what} You listed nothing on it, so you have no place."
 
 
-def _warning(given: list[str | None], match: str | None) -> str | None:
-    if given == [match]:
+def _warning(case: _Case, published: Assignments) -> str | None:
+    given = [h for a, h in published if a == case.i] or [None]
+    wished = set(case.market.preferences[case.i])
+    others = dict.fromkeys(h for a, h in published if h and h in wished and case.outcome.get(a) != h)
+    if given != [case.match]:
+        published_places = " and ".join(h or "no place" for h in given)
+        differs = f"gives you {published_places}, but by these lists and rules you get {case.match or 'no place'}"
+    elif others:
+        differs = f"gives seats at {listing(others)} to other people than these lists and rules do"
+    else:
         return None
-    return (
-        f"The published result gives you {' and '.join(h or 'no place' for h in given)}, but by these lists and rules "
-        f"you get {match or 'no place'}. Ask the office about this. What follows explains the computed result."
-    )
+    return f"The published result {differs}. Ask the office about this. What follows explains the computed result."

@@ -22,6 +22,7 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # A
 # A name that a spreadsheet would run as a formula is written to CSV behind an apostrophe.
 FORMULA = re.compile(r"'*[\s]*[=+\-@]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -128,7 +129,7 @@ def _sheets(data: bytes, source: str) -> list[Grid]:
                         f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
                     )
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [_sheet(sheet, source) for sheet in book.worksheets]
+            return [_sheet(sheet, source, archive) for sheet in book.worksheets]
     except BadInput:
         raise
     except Exception as error:  # A damaged archive can fail in any of the layers under openpyxl.
@@ -136,14 +137,34 @@ def _sheets(data: bytes, source: str) -> list[Grid]:
         raise BadInput(f"{source}: not a readable .xlsx workbook ({why}); save it as .xlsx or CSV") from None
 
 
-def _sheet(sheet: Any, source: str) -> Grid:
+def _sheet(sheet: Any, source: str, archive: zipfile.ZipFile) -> Grid:
     source = f"{source}, sheet {printable(sheet.title)}"
 
+    merged = _merged_downwards(archive.read(sheet._worksheet_path))  # A read-only sheet does not give them.
+
     def rows() -> Iterator[tuple[int, list[str]]]:
+        above: dict[int, tuple[str, int]] = {}  # By column: the text of a merged cell, and its last row.
         for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
             if line > MOST_ROWS:
                 raise BadInput(f"{source}: has a row past number {MOST_ROWS:,}, which no spreadsheet can have")
-            yield line, ["" if value is None else str(value) for value in row]
+            cells = ["" if value is None else str(value) for value in row]
+            for column, last in merged.get(line, ()):
+                above[column] = "".join(cells[column : column + 1]), last
+            above = {column: cell for column, cell in above.items() if line <= cell[1]}
+            for column, (text, _) in above.items() if any(cells) else ():
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+            yield line, cells
 
     sheet.reset_dimensions()
     return replace(_grid(source, "a workbook", rows()), sheet=sheet.title, hidden=sheet.sheet_state != "visible")
+
+
+def _merged_downwards(xml: bytes) -> dict[int, list[tuple[int, int]]]:
+    """By first row, the column and last row of each merged cell. It stands for its text in each of those rows."""
+    from openpyxl.utils import column_index_from_string
+
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for letters, first, last in _MERGED.findall(xml):
+        merged.setdefault(int(first), []).append((column_index_from_string(letters.decode()) - 1, int(last)))
+    return merged

@@ -164,9 +164,9 @@ def doubts(table: Table, institution: Column, left: Sequence[Column], *, settled
     """A column that is left may say that a row is no placement. Unless the user has named both columns, that stops."""
     for column in left:
         values = sorted({row[column.at] for row in table.rows if row[institution.at]})
-        denies = any(map(words.denies_a_place, values))
+        denies = any(map(words.denies_a_place, values)) or (len(values) > 1 and words.is_status(column.label))
         doubt = f"{table.source}: {column} has {listing(map(quoted, values), 6)}"
         if denies and not settled:
             raise BadInput(f"{doubt}; say which rows are placements with --where {column.label or column.at + 1}=VALUE")
-        if denies or (len(values) > 1 and (words.is_status(column.label) or len(values) <= _FEW_VALUES)):
+        if denies or (1 < len(values) <= _FEW_VALUES and column.label != "pool"):
             yield f"{doubt}, and was not read: every row counts as a placement. See --where"

@@ -1,6 +1,6 @@
 """Reads a published result from a file. It says what it read, and stops where two readings fit."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -88,7 +88,23 @@ def _from_table(grid: Grid, market: Market, choices: Choices) -> Published:
     if left:
         account.append(f"not read: {listing(map(str, left), 30)}")
     settled = bool(choices.applicant_column and choices.institution_column)
-    return Published(found, account, list(result_columns.doubts(table, institution, left, settled=settled)))
+    warnings = list(result_columns.doubts(table, institution, left, settled=settled))
+    if len(applicants) == 1:
+        warnings += _gaps(table, applicants[0], institution, market, choices)
+    return Published(found, account, warnings)
+
+
+def _gaps(table: Table, who: Column, where: Column, market: Market, choices: Choices) -> Iterator[str]:
+    """An institution may be written once, at the head of its applicants. A row may have lost its applicant."""
+    if lone := [row[where.at] for row in table.rows if row[where.at] and not row[who.at]]:
+        yield f"{table.source}: no applicant is named in {counted(len(lone), 'row')}, with {listing(lone, 5)}"
+    named = table.cells(where)
+    heads_groups = where.at < who.at and table.rows and table.rows[0][where.at] and len(set(named)) == len(named)
+    if heads_groups and len(named) < len(table.rows) and "" not in choices.unmatched:
+        doubt = f"{table.source}: an empty cell in {where} may mean the same as above, or no place"
+        if max(market.capacities.values()) > 1:
+            raise BadInput(f"{doubt}; fill the column down, or say --unmatched ''")
+        yield f"{doubt}, and was read as no place"
 
 
 def _names_in(cell: str, market: Market) -> list[str]:

@@ -90,7 +90,7 @@ def is_placement(text: str) -> bool:
 
 
 def is_status(text: str) -> bool:
-    return bool(_says("status|state|decision|outcome|round|wait|accept|offer|confirm|response|final", text))
+    return bool(_says("status|decision|outcome|wait|accept|confirm|response|admitted|placed|enrol|offered", text))
 
 
 def denies_a_place(text: str) -> bool:

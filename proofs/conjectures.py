@@ -34,6 +34,8 @@ def claims_in(path: str) -> dict[str, Claim]:
         try:
             if defined[name] > 1:
                 raise BadInput("is defined twice, so Python drops the first")
+            if inspect.iscoroutinefunction(value) or inspect.isgeneratorfunction(value):
+                raise BadInput("must be a plain function that returns its answer")
             if isinstance(value, Formula | Proof):
                 raise BadInput("must be a function that returns this")
             if callable(value):

@@ -7,6 +7,11 @@ from typing import cast
 from ..spec.terms import Formula, Term, fresh, substitute
 
 
+def _opened(quantifier: Term, given: tuple[Formula, ...]) -> Term:
+    taken = {v for outer in given for v in outer.free}
+    return substitute(quantifier.args[0], {v: fresh(type(v)) for v in quantifier.binds if v in taken})
+
+
 def hypotheses(term: Term, given: tuple[Formula, ...] = ()) -> Iterator[Formula]:
     """Each hypothesis at any depth, joined to those that it stands under. The spec's definitions are not entered.
 
@@ -15,17 +20,22 @@ def hypotheses(term: Term, given: tuple[Formula, ...] = ()) -> Iterator[Formula]
     if term.label and term.label.name != "implies":
         return
     if term.binds:
-        taken = {v for outer in given for v in outer.free}
-        yield from hypotheses(substitute(term.args[0], {v: fresh(type(v)) for v in term.binds if v in taken}), given)
+        yield from hypotheses(_opened(term, given), given)
         return
     args = term.args
     if term.symbol == "or":
         for denied, rest in (args, args[::-1]):
             if denied.symbol == "not" and not denied.label:
                 supposed = (*given, cast(Formula, denied.args[0]))
-                yield from hypotheses(denied, given)
+                yield from hypotheses(denied.args[0], given)
                 yield reduce(Formula.__and__, supposed)
                 yield from hypotheses(rest, supposed)
                 return
+    if term.symbol == "not":  # To deny that two things go together is to suppose either, and deny the other.
+        denied = args[0]
+        while denied.symbol == "some" and not denied.label:
+            denied = _opened(denied, given)
+        if denied.symbol == "and" and not denied.label:
+            yield from cast(tuple[Formula, ...], denied.args)
     for arg in args:
         yield from hypotheses(arg, given)

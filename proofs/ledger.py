@@ -7,7 +7,7 @@ Matching Mechanisms" (arXiv 2209.13148).
 from functools import partial
 
 from . import at_one_size as sized
-from . import grounding, invariants, soundness, tempting
+from . import grounding, invariants, real_rules, soundness, tempting
 from .checks import proved, refuted
 from .claim import Claim, on_small_markets
 from .descriptions import (
@@ -108,6 +108,20 @@ TEMPTING = [
             tempting.DA_PARETO, tempting.because_of_trade),
 ]
 
+REAL_RULES = [
+    Claim("hard-reserve-spares-a-member", "Kojima 2012",
+          "A reserve whose unfilled seats stay empty never hurts every member of its group.",
+          real_rules.HARD_RESERVE, "refuted"),
+    Claim("soft-reserve-no-worse", "Hafalir, Yenmez and Yildirim 2013",
+          "A reserve that is open to anyone when unfilled is never worse for anyone than one that stays empty.",
+          real_rules.SOFT_RESERVE),
+    Claim("pool-order-no-matter", "-", "The order in which pools fill does not change the outcome.",
+          real_rules.POOL_ORDER, "refuted"),
+    Claim("tie-breaking-efficient", "Erdil and Ergin 2008",
+          "After ties in priorities are broken, no weakly stable matching is better for applicants than DA's.",
+          real_rules.TIE_BREAKING, "refuted"),
+]
+
 SAFEGUARDS = [
     Claim("trusted-facts", "-", "Whatever a proof trusts, and every theorem, is true in small finite models.",
           partial(soundness.trusted_facts, proofs=list(THEOREMS.values()))),
@@ -180,4 +194,4 @@ PRINTED = [
 ]
 # fmt: on
 
-CLAIMS = {claim.name: claim for claim in (*MECHANISMS, *TEMPTING, *SAFEGUARDS, *DESCRIPTIONS, *PRINTED)}
+CLAIMS = {claim.name: claim for claim in (*MECHANISMS, *TEMPTING, *REAL_RULES, *SAFEGUARDS, *DESCRIPTIONS, *PRINTED)}

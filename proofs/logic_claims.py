@@ -44,7 +44,7 @@ def _decided(statement: Statement, proof: Proof | None, run: Run) -> Result:
         try:
             return for_every_size(run, proof)
         except NoConclusion as why:
-            searched = obstacle or f"its goal holds on every market up to {show_size(_ENOUGH)}"
+            searched = obstacle or f"the claim itself holds on every market up to {show_size(_ENOUGH)}"
             raise NoConclusion(f"the proof fails: {why}; {searched}") from None
     if proved := from_ledger.attempt(run, statement.formula, THEOREMS):
         return proved

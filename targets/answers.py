@@ -20,6 +20,8 @@ def unboxed(answer: Any, wanted: str) -> Any:
             return items[0]
         return None if value in ([], {}) else cast(Any, value)
 
+    if wanted == "matching or none":
+        return None if answer in (None, [None]) else unboxed(answer, "matching")
     if wanted == "matching" and isinstance(answer, dict):
         return {a: lone(h) for a, h in cast(dict[str, Any], answer).items()}
     if wanted == "verdict":

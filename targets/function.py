@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..hunt.result import Failure, SetAside
+from ..spec.rules import KINDS
 from ..text.errors import BadInput
 from ..text.quoting import printable
 from .user_code import describe, load_function, own_frames, place_of
@@ -25,24 +26,24 @@ class Crash(BaseException):
         self.failure = Failure(reason, error=error, kind=kind, traceback=frames)
 
 
-def takes_seats(function: Callable[..., Any], extra: str | None) -> bool:
-    """Whether it has a parameter for capacities. Refuses a function that cannot be called as the spec needs."""
+def market_keys(function: Callable[..., Any], extra: str | None) -> list[str]:
+    """The parts of a market, besides the lists, that it has parameters for. Refuses one that the spec cannot call."""
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         raise BadInput("the target's parameters cannot be read; wrap it in a Python function") from None
-    keywords = [name for name in ("capacities", extra) if name and name in signature.parameters]
+    sets_of_keys = [("capacities",), *(kind.keys for kind in KINDS.values())]
+    keys = [key for together in sets_of_keys if signature.parameters.keys() >= set(together) for key in together]
     try:
-        signature.bind({}, {}, **dict.fromkeys(keywords))
-        fits = extra is None or extra in keywords
+        signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys))
+        fits = extra is None or extra in signature.parameters
     except TypeError:
         fits = False
     if not fits:
         wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
-        raise BadInput(
-            f"the target takes {signature}, but this spec calls f({wanted}), with capacities= if it has that"
-        )
-    return "capacities" in keywords
+        optional = ", or ".join(" and ".join(f"{key}=" for key in together) for together in sets_of_keys)
+        raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}), with {optional} if it has that")
+    return keys
 
 
 def call(function: Callable[..., Any], request: Request) -> Any:
@@ -101,7 +102,7 @@ def _serve(reference: str, extra: str) -> None:
 
     try:
         function = load_function(reference)
-        reply(seats=takes_seats(function, extra or None))
+        reply(keys=market_keys(function, extra or None))
     except BadInput as error:
         return reply(unloadable=str(error))
     for line in requests:

@@ -24,7 +24,7 @@ _FIRST_CALL_SECONDS = 5.0
 
 class Program(ABC):
     def __init__(self) -> None:
-        self.takes_seats = True
+        self.keys: list[str] | None = None  # The parts of a market that it takes, besides the lists. None is any.
         self.quickest = float("inf")  # Of its answers, in seconds.
         self._is_new = True
         self.grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
@@ -68,7 +68,7 @@ class Function(Program):
     def __init__(self, target: Callable[..., Any], extra: str | None) -> None:
         super().__init__()
         self.target = target
-        self.takes_seats = function.takes_seats(target, extra)
+        self.keys = function.market_keys(target, extra)
 
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any:
         try:
@@ -135,14 +135,14 @@ class PythonProgram(_Child):
 
     def _greet(self, process: Process) -> None:
         try:
-            hello = process.receive(STARTUP_SECONDS)
+            hello: dict[str, Any] = process.receive(STARTUP_SECONDS)
         except (Silent, Died) as error:
             why = str(error) or f"still loading after {STARTUP_SECONDS} s"
             hello = {"unloadable": f"{self.reference}: cannot be loaded: {why} {process.said}"}
         if "unloadable" in hello:
             self.stop()
             raise BadInput(hello["unloadable"])
-        self.takes_seats = bool(hello["seats"])
+        self.keys = hello["keys"]
 
     def _reply(self, process: Process, wanted: str, seconds: float) -> Any:
         message = process.receive(seconds)

@@ -1,5 +1,6 @@
 """What a spec asks its questions of: an implementation of ours, or a user's program under a time limit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -7,6 +8,8 @@ from ..impls.mechanism import Algorithm
 from ..spec.edits import with_ties_broken
 from ..spec.lists import Matching
 from ..spec.market import Market, as_json, sides_of
+from ..spec.rules import kinds_in
+from ..spec.rules.rule import Data, Kind
 from ..text.errors import BadInput
 from . import answers
 from .programs import Program
@@ -14,6 +17,8 @@ from .programs import Program
 
 class Target(Protocol):
     def matching(self, market: Market) -> Matching: ...
+
+    def matching_if_any(self, market: Market) -> Matching | None: ...
 
     def menu(self, market: Market, applicant: str) -> frozenset[str]: ...
 
@@ -29,6 +34,9 @@ class BuiltIn:
     def matching(self, market: Market) -> Matching:
         return self.row.run(sides_of(market))
 
+    def matching_if_any(self, market: Market) -> Matching | None:
+        return self.matching(market)
+
     def menu(self, market: Market, applicant: str) -> frozenset[str]:
         return self.row.menu(sides_of(market), applicant)
 
@@ -42,9 +50,14 @@ class Timed:
 
     program: Program
     seconds: float
+    kinds: Sequence[Kind] = ()  # Of rules. It gets their keys even where a market has none.
 
     def matching(self, market: Market) -> Matching:
         return answers.as_matching(self._ask(market, "matching"), market)
+
+    def matching_if_any(self, market: Market) -> Matching | None:
+        answer = self._ask(market, "matching or none")
+        return None if answer is None else answers.as_matching(answer, market)
 
     def menu(self, market: Market, applicant: str) -> frozenset[str]:
         return answers.as_menu(self._ask(market, "menu", applicant=applicant), market)
@@ -56,8 +69,22 @@ class Timed:
         request = as_json(market)
         if "lottery" in request or "institution_order" in request:
             request = as_json(with_ties_broken(market))
-        if not self.program.takes_seats:
-            del request["capacities"]
+        keys = self.program.keys
+        for key in keys if keys is not None else [key for kind in self.kinds for key in kind.keys]:
+            request.setdefault(key, {})
+        if keys is not None:
+            self._require_keys(request, keys)
         for key, value in more.items():  # CrossHair misreads `|` on dicts.
             request[key] = value
         return self.program.ask(request, wanted, self.seconds)
+
+    def _require_keys(self, request: Data, keys: Sequence[str]) -> None:
+        """Leaves the request with only those that the function takes. It is never left to ignore a rule."""
+        for kind in kinds_in(request):
+            if kind.keys[0] not in keys:
+                raise BadInput(f"the market has {kind.title}, but the target has no parameter {' or '.join(kind.keys)}")
+        if "capacities" not in keys:
+            for kind in self.kinds:
+                if kind.carry_seats:
+                    kind.carry_seats(request)
+            del request["capacities"]

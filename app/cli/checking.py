@@ -30,6 +30,7 @@ def check(
     min_size: MinSize = None,
     timeout: Timeout = 2,
     first: Annotated[bool, Option("--first", help="Stop at the first fault.")] = False,
+    rules: Annotated[Path | None, Option(metavar="MARKET", help="Try the pools and shared seats of this file.")] = None,
     seed: Seed = 0,
     save: Annotated[Path | None, Option(metavar="FILE", help="Keep the first counterexample.")] = None,
     replay: Annotated[str | None, Option(metavar="FILE", help="Try only this counterexample or market.")] = None,
@@ -45,8 +46,8 @@ def check(
     with console.progress() as progress:
         result = check(
             target, against, command=command, assume=assume or (), engine=engine, budget=budget, size=size,
-            min_size=min_size, timeout=timeout, seed=seed, first=first, save=save, replay=replay, junit=junit,
-            html=html, jobs=jobs or 1, cluster=cluster, _progress=progress,
+            min_size=min_size, timeout=timeout, seed=seed, first=first, rules=rules, save=save, replay=replay,
+            junit=junit, html=html, jobs=jobs or 1, cluster=cluster, _progress=progress,
         )  # fmt: skip
     if json:
         console.emit(result.to_json())

@@ -1,19 +1,23 @@
 """The commands that compute on one market, and `list`."""
 
 from collections.abc import Set
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Literal
 
 from typer import Exit, Option
 
 from ...impls import IMPLEMENTATIONS, algorithm
+from ...impls.implementation import Implementation
 from ...spec.lists import Matching
 from ...spec.market import Market, sides_of
+from ...spec.rules import KINDS, seating
 from ...text.errors import BadInput, NoConclusion
 from .. import api
 from ..tables import reserve_table, write_table
 from . import console
 from .console import Json, MarketFile, Mechanism, TableFile
 
+_WITH_TIES = {"weak": "weakly-stable", "strong": "strongly-stable", "super": "super-stable"}
 Applicant = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
 
 
@@ -27,14 +31,20 @@ def run(
     """Compute the matching."""
     reserve_table(output, market)
     algorithm(mechanism)
-    matching = api.run(Market.load(market), mechanism, applicant=applicant)
-    if output:
+    loaded = Market.load(market)
+    matching = api.run(loaded, mechanism, applicant=applicant)
+    pools = seating(sides_of(loaded).priorities, matching)
+    if output and loaded.pools:
+        write_table(output, ["applicant", "institution", "pool"], ((a, h, pools.get(a)) for a, h in matching.items()))
+    elif output:
         write_table(output, ["applicant", "institution"], matching.items())
     if json:
-        return console.emit({"matching": matching})
-    matched = sum(h is not None for h in matching.values())
-    rows = [] if output else [f"{a} -> {h or 'unmatched'}" for a, h in matching.items()]
-    console.say(*rows, f"{matched:,} of {len(matching):,} applicants matched")
+        return console.emit({"matching": matching, "pools": pools} if loaded.pools else {"matching": matching})
+    if not output:
+        console.say(
+            *(f"{a} -> {h} ({pools[a]})" if a in pools else f"{a} -> {h or 'unmatched'}" for a, h in matching.items())
+        )
+    console.say(f"{sum(h is not None for h in matching.values()):,} of {len(matching):,} applicants matched")
 
 
 def menu(
@@ -52,8 +62,13 @@ def menu(
     row, loaded = algorithm(mechanism), Market.load(market)
     if row.wrong:
         console.warn(f"{row.name} is wrong on purpose: it is the pitfall after alg:Phpm")
-    found = row.menus(sides_of(loaded)) if applicant is None else {applicant: api.menu(loaded, applicant, mechanism)}
-    order, known = {h: at for at, h in enumerate(loaded.priorities)}, dict[int, list[str]]()
+    with console.progress() as progress:
+        if applicant is None:
+            found = row.menus(sides_of(loaded), partial(progress, "menus"))
+        else:
+            found = {applicant: api.menu(loaded, applicant, mechanism)}
+    order = {h: at for at, h in enumerate(loaded.priorities)}
+    known: dict[int, list[str]] = {}
 
     def in_order(menu: Set[str]) -> list[str]:  # Under `sd`, thousands of applicants share one long menu.
         if id(menu) not in known:
@@ -64,27 +79,30 @@ def menu(
     if output:
         write_table(output, ["applicant", "institution"], ((a, h) for a, own in menus.items() for h in own or [None]))
     if json:
-        return console.emit({"menus": menus})
-    console.say(
-        *(
-            [f"{len(menus):,} menus written to {output}"]
-            if output
-            else (f"{a}: {', '.join(own) or '-'}" for a, own in menus.items())
-        )
-    )
+        console.emit({"menus": menus})
+    elif output:
+        console.say(f"{len(menus):,} menus written to {output}")
+    else:
+        console.say(*(f"{a}: {', '.join(own) or '-'}" for a, own in menus.items()))
 
 
 def stable(
     market: MarketFile,
     limit: Annotated[int, Option(metavar="N", min=1, help="Stop after this many.")] = 1000,
+    ties: Annotated[Literal["weak", "strong", "super"] | None, Option(help="Leave ties unbroken.")] = None,
     json: Json = False,
 ) -> None:
     """List the stable matchings, from the Z3 oracle."""
     from ...oracles.smt import stable_matchings
 
-    sides, found, gave_up = sides_of(Market.load(market)), list[Matching](), False
+    kind = _WITH_TIES[ties] if ties else "stable"
+    sides = sides_of(api.with_ties_unbroken(market) if ties else Market.load(market))
+    for rule in sides.priorities.rules.values() if ties else ():
+        raise BadInput(f"--ties: {kind} does not support {KINDS[rule.kind].title}")
+    found: list[Matching] = []
+    gave_up = False
     try:
-        for matching in stable_matchings(sides):
+        for matching in stable_matchings(sides, kind=kind):
             found.append(matching)
             if len(found) > limit:
                 break
@@ -97,8 +115,14 @@ def stable(
     else:
         rows = [", ".join(f"{a} -> {h or 'unmatched'}" for a, h in matching.items()) for matching in found]
         ending = "that is all" if complete else "there may be more" if gave_up else "there are more"
-        console.say(*rows, f"Stable matchings: {len(found)}; {ending}.")
+        console.say(*rows, f"{kind.capitalize()} matchings: {len(found)}; {ending}.")
     raise Exit(3 if gave_up else 0)
+
+
+def _gives(row: Implementation) -> str:
+    if row.wrong:
+        return "menu, wrong on purpose"
+    return "run, menu" if row.has_menu else "run"
 
 
 def list_(json: Json = False) -> None:
@@ -108,14 +132,7 @@ def list_(json: Json = False) -> None:
 
     lists = {
         "implementations": [
-            {
-                "name": row.name,
-                "paper": row.paper,
-                "gives": ", ".join(
-                    ["run"] * (not row.wrong) + ["menu"] * row.has_menu + ["wrong on purpose"] * row.wrong
-                ),
-            }
-            for row in IMPLEMENTATIONS.values()
+            {"name": row.name, "paper": row.paper, "gives": _gives(row)} for row in IMPLEMENTATIONS.values()
         ],
         "specs": [{"name": spec.name, "returns": spec.returns} for spec in SPECS.values()],
         "claims": [{"name": c.name, "expected": c.expected, "says": c.says} for c in CLAIMS.values()],

@@ -6,6 +6,8 @@ from itertools import pairwise
 from typing import Any, cast
 
 from ...hunt.result import Counterexample
+from ...spec.market import sides_of
+from ...spec.rules import seating
 from ...text.quoting import printable
 from .text import MOST_ROWS
 
@@ -21,6 +23,7 @@ class Panel:
     lines: list[tuple[int, int]]
     marked: list[tuple[int, int]]
     held: list[tuple[int, int]]  # In a rejection cycle, the seats that are lost.
+    pools: list[tuple[str, int, int]]  # The pool that seats an applicant, with her line.
     height: int
     cropped: bool
 
@@ -67,6 +70,10 @@ def panels(found: Counterexample) -> list[Panel]:
     def lines(pairs: Sequence[Pair]) -> list[tuple[int, int]]:
         return [(left[a], right[h]) for a, h in pairs if a in left and h in right]
 
+    def pools(pairs: Sequence[Pair]) -> list[tuple[str, int, int]]:
+        seated = seating(sides_of(market).priorities, dict(pairs)) if what == "matching" else {}
+        return [(printable(seated[a]), *line) for a, h in pairs if a in seated for line in lines([(a, h)])]
+
     return [
         Panel(
             title,
@@ -75,6 +82,7 @@ def panels(found: Counterexample) -> list[Panel]:
             lines(pairs),
             lines(found.marked if title == list(drawn)[-1] else ()),
             lines(lost),
+            pools(pairs),
             ROW * max(len(left), len(right), 1),
             len(left) < len(market.preferences) or len(right) < len(market.priorities),
         )

@@ -1,16 +1,17 @@
 """Results as plain text, for the terminal, pytest and JUnit."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 from ...hunt.result import Counterexample, Promises, Result
 from ...hunt.space import show_size
-from ...spec.market import Market, size_of
+from ...spec.market import Market, as_json, size_of
+from ...spec.rules import kinds_in
 from ...text.quoting import counted, listing, printable
 
 MOST_ROWS = 14
+Row = tuple[str, str]
 
 
 def value(answer: Any) -> str:
@@ -28,20 +29,20 @@ def answers(found: Counterexample) -> list[tuple[str, str]]:
     return [(label, value(answer)) for label, answer in rows if answer is not None]
 
 
-def lists(market: Market) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    """Each side's first owners, with their lists, best first."""
+def lists(market: Market) -> tuple[list[Row], list[Row], list[Row]]:
+    """Each side's owners with their lists, best first, and then any rules."""
+    data = as_json(market)
 
-    def side(owners: Mapping[str, Sequence[str]], capacities: Mapping[str, int]) -> list[tuple[str, str]]:
-        rows = [
-            (
-                printable(x) + (f" ({counted(capacities[x], 'seat')})" if capacities.get(x, 1) != 1 else ""),
-                listing(entries) or "-",
-            )
-            for x, entries in islice(owners.items(), MOST_ROWS)
-        ]
-        return rows + [("...", f"{len(owners) - MOST_ROWS:,} more")] * (len(owners) > MOST_ROWS)
+    def side(key: str, capacities: Mapping[str, int]) -> list[Row]:
+        rows: list[Row] = []
+        for x, entries in data[key].items():
+            seats = "" if capacities.get(x, 1) == 1 else f" ({counted(capacities[x], 'seat')})"
+            names = (entry if isinstance(entry, str) else f"({' = '.join(entry)})" for entry in entries)
+            rows.append((printable(x) + seats, listing(names) or "-"))
+        return rows
 
-    return side(market.preferences, {}), side(market.priorities, market.capacities)
+    rules = [(printable(label), printable(text)) for kind in kinds_in(data) for label, text in kind.rows(data)]
+    return side("preferences", {}), side("priorities", market.capacities), rules
 
 
 def columns(rows: Iterable[tuple[str, str]], indent: int = 2) -> list[str]:
@@ -121,6 +122,10 @@ def summary(found: Result) -> list[str]:
     if found.findings and len(found.findings) > 1:
         kinds = (f"a {kind_of(it)} at {show_size(size_of(it.market))}" for it in found.findings)
         lines.append(f"{len(found.findings)} findings: {', '.join(kinds)}")
+    if found.too_slow:
+        lines.append(
+            f"warning: it gave no answer in time at {show_size(found.too_slow)}; if it should, it may hang there"
+        )
     if found.passes_with:
         lines.append(f"It passes with {promised(found.passes_with)}")
     return lines

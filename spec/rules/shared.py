@@ -165,14 +165,15 @@ def _mend(data: Data) -> None:
 def _draw(data: Data, institutions: Sequence[str], _: Schemes, rng: Random) -> None:
     """An owner mostly has fewer seats than its institutions do, and takes the order of the first."""
     waiting = rng.sample(list(institutions), len(institutions))
-    data["shared"] = {}
+    shared: Data = {}
+    data["shared"] = shared
     while waiting:
         together = [waiting.pop() for _ in range(min(len(waiting), rng.choice((1, 2, 2, 2, 3))))]
         total = sum(data["capacities"][h] for h in together)
         seats = max(int(all(data["capacities"].values())), total - rng.choice((0, 1, 1, 1, 2, total // 2)))
         if len(together) > 1 or rng.random() < 0.5:
             cap = {"institutions": together, "seats": seats, "priority": list(data["priorities"][together[0]])}
-            data["shared"][f"s{len(data['shared']) + 1}"] = cap
+            shared[f"s{len(shared) + 1}"] = cap
 
 
 def _every(data: Data, institutions: Sequence[str], _: Schemes) -> Iterator[Data]:

@@ -15,6 +15,7 @@ from matchproof.spec.evaluate import compiled
 from matchproof.spec.market import sides_of
 from matchproof.spec.terms import variable
 from matchproof.spec.values import Pairs, world_of
+from matchproof.spec.violations import inefficiencies
 
 m, mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 a, h = variable(vocabulary.Applicant, "a"), variable(vocabulary.Institution, "h")
@@ -29,7 +30,7 @@ TWO = {"preferences": {"ana": ["x", "y"], "bo": ["y", "x"]}, "priorities": {"x":
 def test_the_direct_checks_agree_with_the_spec():
     rng = Random(0)
     for market in sample(600, 5):
-        sides, matching = sides_of(market), run(market, rng.choice(MECHANISMS))
+        sides, matching = sides_of(market), run(market, rng.choice(list(MECHANISMS)))
         matching |= {x: rng.choice([None, *market.priorities]) for x in matching if rng.random() < 0.25}
         findings, given = audit(market, matching), (world_of(sides), sides, Pairs(matching.items()))
         kinds = {finding.kind for finding in findings}
@@ -38,7 +39,7 @@ def test_the_direct_checks_agree_with_the_spec():
         assert ("over-capacity" in kinds, "unacceptable" in kinds) == (not FEASIBLE(*given), not ACCEPTABLE(*given))
         assert ("differs" in kinds) == (not judge.is_outcome("da", sides, matching))
         assert (reasons.unstable(sides, matching) is None) == judge.is_stable(sides, matching)
-        assert (reasons.inefficient(sides, matching) is None) == judge.is_efficient(sides, matching)
+        assert (not list(inefficiencies(sides, matching))) == judge.has("pareto", sides, matching)
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)

@@ -97,3 +97,26 @@ def test_sheets(cli, tmp_path):
     book.save(tmp_path / "r.xlsx")
     ran = cli("audit", TWO, "r.xlsx")
     assert ran.code == 1 and "sheet draft: not read, and hidden" in ran.out
+
+
+def test_merged_cells_and_groups(cli, write, tmp_path):
+    book = Workbook()
+    for row in (["school", "student"], ["A", "ana"], [None, "bo"], ["B", "cy"]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save(tmp_path / "r.xlsx")
+    assert cli("audit", THREE, "r.xlsx").code == 0
+    words = ["audit", THREE, write("r.csv", "school,student\nA,ana\n,bo\nB,cy\n")]
+    assert "same as above" in cli(*words).err and cli(*words, "--unmatched", "").code == 1
+
+
+@pytest.mark.parametrize("column", ["admitted,yes,no", "status,OK,WL", "waitlist position,,1", "enrolled,TRUE,FALSE"])
+def test_any_status_that_varies_stops_it(cli, write, column):
+    ran = cli("audit", TWO, write("r.csv", "student,school,{}\nana,A,{}\nbo,B,{}\n".format(*column.split(","))))
+    assert ran.code == 2 and "--where" in ran.err
+
+
+def test_explain_says_that_a_seat_she_wanted_went_to_another(cli, write):
+    market = write("m.json", {"preferences": {x: ["x"] for x in "abc"}, "priorities": {"x": ["a", "b", "c"]}})
+    ran = cli("explain", market, "--applicant", "b", "--matching", write("r.csv", "c,x\n"))
+    assert ran.out.startswith("The published result gives seats at x to other people")

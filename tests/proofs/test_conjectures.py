@@ -70,6 +70,7 @@ def test_a_slip_is_refused_by_name(prove, formula, words):
     [
         "implies(~stable(m, da(m)), p)",
         "every(implies(matched(da(m), a, h) & ~lists(m, a, h), p) for a in Applicant)",
+        "~some(prefers(m, a, h, h) & matched(da(m), a, h) for a in Applicant)",
         "implies(p, implies(~lists(m, i, h), ~p))",
         "stable(m, da(m)) & (p | ~blocks(m, da(m), i, h))",
         "some(every(implies(prefers(m, a, g, g), p) for g in Institution) for a in Applicant)",

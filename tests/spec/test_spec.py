@@ -127,6 +127,6 @@ def test_the_judges_accept_exactly_what_the_plain_definitions_do():
     for sides in map(sides_of, sample(60, 3)):
         for pairs in brute.world(sides.preferences.agents, sides.priorities.agents)["Matching"]:
             matching = pairs.matching(sides.preferences.agents)
-            assert judge.is_efficient(sides, matching) == brute.accepts("pareto", sides, matching)
+            assert judge.has("pareto", sides, matching) == brute.accepts("pareto", sides, matching)
             for mechanism in ("da", "ipda"):
                 assert judge.is_outcome(mechanism, sides, matching) == brute.accepts(mechanism, sides, matching)

@@ -11,10 +11,11 @@ KIND = Kind(
     rename=written.rename,
     draw=varying.draw,
     every=varying.every,
-    every_means="the pools of --rules or else a reserve before or after the open seats, and any groups",
+    every_means="the given schemes of pools or else a reserve before or after the open seats, and any groups",
     simpler=varying.simpler,
     rows=written.rows,
     mend=written.mend,
     schemes=written.schemes,
+    carry_seats=written.carry_seats,
     misreadings=varying.MISREADINGS,
 )

@@ -121,7 +121,7 @@ def _passes_on(pool: Data) -> bool:
     return "for" in pool and pool["unfilled"] not in (EMPTY, ANYONE)
 
 
-def _reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data | None]:
+def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data | None]:
     def misread(data: Data) -> Data | None:
         pools = {h: arrange(some) for h, some in data.get("pools", {}).items()}
         for some in pools.values():
@@ -133,7 +133,7 @@ def _reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], 
     return misread
 
 
-def _refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
+def refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
     def misread(data: Data) -> Data:
         pools: dict[str, list[Data]] = data.get("pools", {})
         return {"pools": {h: [_with_fate(p, unfilled) if applies(p) else p for p in some] for h, some in pools.items()}}
@@ -143,19 +143,15 @@ def _refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data],
 
 MISREADINGS: dict[str, Callable[[Data], Data | None]] = {
     "with no pools at all": lambda data: {"pools": {}},
-    "with another order of pools: the reserved ones first": _reordered(
+    "with another order of pools: the reserved ones first": reordered(
         lambda some: sorted(some, key=lambda p: "for" not in p)
     ),
-    "with another order of pools: the open ones first": _reordered(lambda some: sorted(some, key=lambda p: "for" in p)),
-    "with another order of pools: the reverse": _reordered(lambda some: some[::-1]),
-    f'with another "unfilled": "{EMPTY}" for every pool': _refated(lambda pool: True, EMPTY),
-    f'with another "unfilled": "{ANYONE}" for every pool': _refated(lambda pool: True, ANYONE),
-    f'with another "unfilled": "{EMPTY}" where seats should pass on': _refated(_passes_on, EMPTY),
-    f'with another "unfilled": "{ANYONE}" where seats should pass on': _refated(_passes_on, ANYONE),
-    f'with another "unfilled": "{EMPTY}" in place of "{ANYONE}"': _refated(
-        lambda p: p.get("unfilled") == ANYONE, EMPTY
-    ),
-    f'with another "unfilled": "{ANYONE}" in place of "{EMPTY}"': _refated(
-        lambda p: p.get("unfilled") == EMPTY, ANYONE
-    ),
+    "with another order of pools: the open ones first": reordered(lambda some: sorted(some, key=lambda p: "for" in p)),
+    "with another order of pools: the reverse": reordered(lambda some: some[::-1]),
+    f'with another "unfilled": "{EMPTY}" for every pool': refated(lambda pool: True, EMPTY),
+    f'with another "unfilled": "{ANYONE}" for every pool': refated(lambda pool: True, ANYONE),
+    f'with another "unfilled": "{EMPTY}" where seats should pass on': refated(_passes_on, EMPTY),
+    f'with another "unfilled": "{ANYONE}" where seats should pass on': refated(_passes_on, ANYONE),
+    f'with another "unfilled": "{EMPTY}" in place of "{ANYONE}"': refated(lambda p: p.get("unfilled") == ANYONE, EMPTY),
+    f'with another "unfilled": "{ANYONE}" in place of "{EMPTY}"': refated(lambda p: p.get("unfilled") == EMPTY, ANYONE),
 }

@@ -94,6 +94,12 @@ def mend(data: Data) -> None:
             change -= step
 
 
+def carry_seats(data: Data) -> None:
+    for h, seats in data["capacities"].items():
+        if seats != 1:
+            data["pools"].setdefault(h, [{"name": "open", "seats": seats}])
+
+
 def scheme_of(pools: Sequence[Mapping[str, Any]]) -> Scheme:
     return tuple((pool["name"], pool.get("for"), pool.get("unfilled")) for pool in pools)
 
