@@ -14,6 +14,7 @@ import matchproof
 _Program = partial(Program, file="right_rules.py")
 _POOLS = 'pools.get(h, [{"name": "all", "seats": capacities[h]}])'
 _ELIGIBLE, _OTHERS = 'a in groups[pool["for"]]]', "[a for a in left if a not in chosen][: seats - len(chosen)]"
+_CUT = 'in cap["institutions"]]\n            for a in theirs[cap["seats"] :]:\n                '
 
 
 def _pools(name: str, old: str, new: str) -> Program:
@@ -67,8 +68,8 @@ WRONG = [
     ),
     _shared(
         "refused offers use up the cap",
-        'if kept.get(a) in cap["institutions"]]\n            for a in theirs[cap["seats"] :]:\n                del kept[a]',
-        'if offers.get(a) in cap["institutions"]]\n            for a in theirs[cap["seats"] :]:\n                kept.pop(a, None)',
+        f"if kept.get(a) {_CUT}del kept[a]",
+        f"if offers.get(a) {_CUT}kept.pop(a, None)",
     ),
     _Program(
         "ties",

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..hunt.assumptions import in_short
+from ..hunt.assumptions import in_short, spelled_out
 from ..hunt.result import Counterexample, Failure, Size
 from ..hunt.shrink import weight
 from ..hunt.space import NO_LIMIT, Space, show_size
+from ..spec.market import size_of
 from .diagnosis import like
 from .promises import Promise, keeps, under
 from .story import Ending, unexcused
@@ -89,10 +90,12 @@ def hint(found: Counterexample, ending: Ending, base: Space) -> str | None:
     """Of the promises that it passes under, those that this market breaks."""
     assume, size, least = options_of(ending, base)
     space, market = under(ending.within, ending.needed), found.market
-    options = [f"--assume {name}" for name in assume if not Space(assume=frozenset({name})).allows(market)]
-    if not Space(limit=space.limit).allows(market):
+    options = [
+        f"--assume {name}" for name in assume if not all(keeps(market, row) for row in spelled_out(frozenset({name})))
+    ]
+    if not Space(limit=space.limit).has_size(size_of(market)):
         options.append(f"--size {size}")
-    if not Space(least=space.least).allows(market):
+    if not keeps(market, space.least):
         options.append(f"--min-size {least}")
     if not (ending.passed and options):
         return None

@@ -23,16 +23,15 @@ from .trial import Trial
 _MARKETS = 60
 _TELLING = 10  # Of those, the fewest on which the answer must differ from the right one.
 _MOST_DRAWS = 2500
-Answer = Callable[[Market], object]  # It gives None where it has none.
+Answer = Callable[[Market], object]
 
 
 def _answer(target: Target, menus: bool, market: Market) -> object:
     return [target.menu(market, i) for i in market.preferences] if menus else target.matching(market)
 
 
-def _misread_answer(right: Answer, way: Callable[[Data], Data | None], market: Market) -> object:
-    other = misread(market, way)
-    return other and right(other)
+def _misread_answer(right: Answer, way: Callable[[Data], Data], market: Market) -> object:
+    return right(misread(market, way))
 
 
 def _suspects(found: Counterexample, right: Algorithm, menus: bool, space: Space) -> Iterator[tuple[str, Answer]]:
@@ -75,8 +74,7 @@ def _telling(suspect: Answer, right: Answer, space: Space) -> list[Market]:
     telling, others = list[Market](), list[Market]()
     for _ in range(_MOST_DRAWS):
         market = random_market(rng, space, (rng.randint(4, 6), rng.randint(2, 4)))
-        if (answer := suspect(market)) is not None:
-            (telling if len(telling) < _TELLING and answer != right(market) else others).append(market)
+        (telling if len(telling) < _TELLING and suspect(market) != right(market) else others).append(market)
         if len(telling) == _TELLING and len(telling) + len(others) >= _MARKETS:
             return [*telling, *others][:_MARKETS]
     return []

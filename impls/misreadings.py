@@ -10,21 +10,20 @@ from ..spec.rules.rule import Data
 from .mechanism import Mechanism
 
 
-def misreadings(market: Market) -> dict[str, Callable[[Data], Data | None]]:
+def misreadings(market: Market) -> dict[str, Callable[[Data], Data]]:
     return {how: way for kind in kinds_in(parts_of(market).written_rules) for how, way in kind.misreadings.items()}
 
 
-def misread(market: Market, way: Callable[[Data], Data | None]) -> Market | None:
+def misread(market: Market, way: Callable[[Data], Data]) -> Market:
     data = as_json(market)
-    changes = way(data)
-    return None if changes is None else edited(data | changes)
+    return edited(data | way(data))
 
 
 def misreadings_that_give(matching: Matching, market: Market, mechanism: Mechanism) -> Iterator[str]:
     tried = [parts_of(market).written_rules]
     for how, way in misreadings(market).items():
         other = misread(market, way)
-        if other and parts_of(other).written_rules not in tried:
+        if parts_of(other).written_rules not in tried:
             tried.append(parts_of(other).written_rules)
             if mechanism.run(sides_of(other)) == matching:
                 yield how

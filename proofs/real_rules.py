@@ -23,8 +23,7 @@ _SOFT = frozenset({(), (("reserved", "g1", "anyone"), ("open", None, None))})
 _TRIES = 3000
 
 
-def _da(market: Market | None) -> Matching:
-    assert market
+def _da(market: Market) -> Matching:
     return MECHANISMS["da"].run(sides_of(market))
 
 
@@ -42,7 +41,8 @@ def reserve_spares_a_member(market: Market) -> Failure | None:
     without, reserved = _da(misread(market, lambda _: {"pools": {}})), _da(market)
     if not set(members) <= set(_losers(market, without, reserved)):
         return None
-    reason = f"With the reserve, every member of its group is worse off than with none: {_moves(members, without, reserved)}."
+    moves = _moves(members, without, reserved)
+    reason = f"With the reserve, every member of its group is worse off than with none: {moves}."
     return Failure(reason, expected=without, actual=reserved)
 
 

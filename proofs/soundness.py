@@ -42,7 +42,7 @@ def trusted_facts(run: Run, proofs: Sequence[Proof]) -> Result:
         f"{len(instances | axioms)} trusted facts and {len(proofs)} theorems hold on every market and state of 2x1 and "
         f"1x2, and on {'all' if run.settings.deep else _SAMPLE} markets of 2x2, with the states whose trades form "
         f"cycles; the axioms also hold on every market of {', '.join(map(show_size, _LARGER))}, or on {_SAMPLE // 4} "
-        "of each where they speak of states; every hypothesis is met by some market"
+        "of each of the last three where they speak of states; every hypothesis is met by some market"
     )
     return run.result("bounded", "brute-force", scope, size=(2, 1))
 
@@ -56,7 +56,7 @@ def _false_axioms(run: Run, axioms: Mapping[Formula, str]) -> Iterator[tuple[str
     about_states = {f for f in axioms if any(isinstance(part, Proposals | Trades) for part in subterms(f))}
     for size in _LARGER:
         model = Model(*size, all_states=False)
-        markets = _sample(model, size)
+        markets = model["Market"] if min(size) == 1 else _sample(model, size)
         for formula, name in axioms.items():
             if formula in about_states:
                 false = next(model.failures(formula, markets), None)

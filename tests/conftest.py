@@ -33,9 +33,10 @@ class Ran(NamedTuple):
         return json.loads(self.out)
 
 
-def sample(count, most, *assume):
+def sample(count, most, *assume, rules=(), ties=False):
     rng = Random(most)
-    return [random_market(rng, Space(assume=frozenset(assume)), random_size(rng, most)) for _ in range(count)]
+    space = Space(assume=frozenset(assume), rules=tuple((kind, None) for kind in rules), ties=ties)
+    return [random_market(rng, space, random_size(rng, most)) for _ in range(count)]
 
 
 def shell(*words, **options):

@@ -230,12 +230,22 @@ def _with_i_removed() -> Proof:
         best,
         stable_too,
     )
+    unplaced = step(
+        "removed-unplaced",
+        "Any such matching is stable while she lists nothing, and the institutions want nothing from that run.",
+        implies(
+            institution_optimal_without(m, i, mu),
+            stable_without(m, i, mu) & ~without(i, tempts(m, mu, ipda(EMPTY), Institution)),
+        ),
+        stable_too,
+    )
     unrivalled = step(
         "removed-unrivalled",
         "Any other such matching is liked just as much by the institutions.",
         implies(
             institution_optimal_without(m, i, mu), stable(EMPTY, mu) & ~tempts(EMPTY, mu, ipda(EMPTY), Institution)
         ),
+        unplaced,
         same_stable.at(nu=mu),
         same_tastes.at(nu=ipda(EMPTY)),
         stable_too,

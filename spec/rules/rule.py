@@ -106,7 +106,7 @@ class Kind:
     rows: Callable[[Data], Iterable[tuple[str, str]]]  # For a report.
     mend: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
     schemes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
-    # Ways to get it wrong, in words. Each gives other values of its keys, or None where it has no meaning.
-    misreadings: Mapping[str, Callable[[Data], Data | None]] = field(default_factory=dict[str, Any])
+    # Ways to get it wrong, in words. Each gives other values of its keys.
+    misreadings: Mapping[str, Callable[[Data], Data]] = field(default_factory=dict[str, Any])
     carry_seats: Callable[[Data], None] | None = None  # For a target with no `capacities`: says them in its keys.
     institutions_can_propose: bool = True

@@ -91,6 +91,7 @@ def test_a_row_numbered_two_billion(cli, write, tmp_path):
     assert ran.code == 2 and "has a row past number" in ran.err
 
 
+@pytest.mark.long
 def test_ctrl_c_while_a_workbook_is_written(write, tmp_path):
     market = write("m.json", {"preferences": {f"a{k}": [] for k in range(200_000)}, "priorities": {}})
     words = [MATCHPROOF, "run", market, "--output", "r.xlsx"]
@@ -105,7 +106,7 @@ def test_ctrl_c_while_a_workbook_is_written(write, tmp_path):
 
 def test_a_narrow_terminal_cuts_no_verdict(cli, write, monkeypatch):
     name = "claim_" + "long_" * 15
-    write("c.py", f"from matchproof.proofs.language import *\ndef {name}(): return theorem('hammond')")
+    write("c.py", f"from matchproof.proofs.language import *\ndef {name}(): return theorem('da-stable')")
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setattr("sys.stdout.isatty", lambda: True)
     assert f"{name}   proved" in cli("prove", "c.py").out

@@ -17,6 +17,7 @@ document.body.textContent = `overflow=${{e.scrollWidth - e.clientWidth}} foreign
 svg=${{count('svg')}} marked=${{count('.marked')}} named=${{d.body.textContent.includes('<img src=x')}}`"></iframe>"""
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("words", "facts"),
     [

@@ -38,6 +38,7 @@ def test_auto_catches_it(name):
     assert result.verdict == "refuted" and Market(**result["counterexample"]["market"]) == result.counterexample.market
 
 
+@pytest.mark.long
 def test_stress_finds_a_recursion_limit():
     found = caught("the recursion limit", engine="stress", budget=5).counterexample
     assert "RecursionError" in found["error"] and "actual" not in found
@@ -81,6 +82,7 @@ def test_each_engine_finds_a_fault(engine):
     assert size_of(caught("the sides are swapped", engine=engine, assume=["one-seat"]).counterexample.market) == (2, 2)
 
 
+@pytest.mark.long
 def test_crosshair_solves_for_a_capacity_that_sampling_misses():
     def odd(preferences, priorities, capacities):
         return {} if capacities["h1"] == 4321 else da(preferences, priorities, capacities)
@@ -125,6 +127,7 @@ def test_a_hang_is_caught_outside_the_main_thread():
         assert "hung" in pool.submit(caught, "a one-sided pair hangs", timeout=0.3).result().counterexample.reason
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("engine", ["auto", "hypothesis"])
 def test_exponential_code_is_not_taken_for_a_hang(engine, brief):
     def exponential(preferences, priorities, capacities):

@@ -70,6 +70,7 @@ def test_a_pass_names_every_spec():
     assert check("da", against=["stable", "da"], size="2x1")["against"] == "stable, da"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("in_process", [True, False])
 def test_markets_that_are_set_aside_are_no_evidence(write, brief, in_process):
     source = "from matchproof import *\ndef f(p, q):\n    assume({})\n    return run(Market(p, q), {!r})\n"
@@ -171,6 +172,7 @@ def test_a_failure_that_only_crosshair_sees_is_unknown():
     assert result.verdict == "unknown" and "passes in plain Python" in result.scope
 
 
+@pytest.mark.long
 def test_a_command_that_does_not_flush_is_told_so(cli, write):
     write("t.py", "import sys\nout = open(1, 'w')\nfor line in sys.stdin:\n    out.write('{}\\n')\nout.flush()\n")
     ran = cli("check", "--command", f"{shlex.quote(sys.executable)} t.py", *AS_DA, "--timeout", 0.2)

@@ -53,6 +53,7 @@ def test_a_least_size():
     assert check(TARGETS["needs_two"], against="da", min_size="1x2").verdict == "sampled"
 
 
+@pytest.mark.long
 def test_a_limit_on_size_gets_a_short_account(cli):
     ran = cli("check", f"{FAULTS}/targets.py:limited", "--against", "da", "--engine", "stress", "--budget", 6)
     assert len(ran.out.splitlines()) < 20 and "81 applicants and 1 institution" in ran.out and "--size 80x80" in ran.out
@@ -93,6 +94,7 @@ def non_bossy(mechanism, market):
                     return f"{a} is bossy"
 
 
+@pytest.mark.long
 def test_an_own_property_reaches_a_fault_that_needs_4x3():
     def bossy_from_4x3(preferences, priorities):
         large = len(preferences) >= 4 and len(priorities) >= 3

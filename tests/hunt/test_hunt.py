@@ -84,7 +84,7 @@ def test_the_pitfall_needs_3x2():
 
 
 def test_shrinking_reaches_the_smallest_market():
-    found = [witness(market, pitfall(market)) for market in sample(60, 8) if pitfall(market)]
+    found = [witness(market, pitfall(market)) for market in sample(120, 8) if pitfall(market)]
     assert len(found) >= 5
     assert {size_of(shrink(pitfall, one, Space(), time() + 60).market) for one in found[:8]} == {(3, 2)}
 

@@ -38,6 +38,9 @@ FAULTS = [
         "memory[i] = list(preferences.read(i))",
         "memory[i] = list(preferences.read(i))[:2]",
     ),
+    ("da.by-rule", "by_rule", "Reporting(preferences, i, ())", "preferences"),
+    ("da.by-rule", "by_rule", "if h in options]", "if h in options][::-1]"),
+    ("ipda.by-rule", "by_rule", "del chosen[rejected]", "pass"),
     ("ttc.traditional", "ttc", "free_seats[h] -= 1", "free_seats[h] -= 0"),
     ("ttc.menu", "ttc_menu", "if self.is_open(h, i)}", "if self.seats[h]}"),
     ("ttc.all-menus", "ttc_all_menus", "cycle.after += self.passed_by_institution[h]", "pass"),
@@ -82,6 +85,21 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
     fault = {"outcome": like_the_pitfall} if name == "da.akl" else {"menu_step": without_i.without_i}
     job = next(job for job in verify.jobs(replace(IMPLEMENTATIONS[name], **fault)) if job.engine == "crosshair")
     assert size_of(job.do(Workers(), quietly).counterexample.market) == (3, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "fault"),
+    [
+        ("da.traditional", "spec.rules.pools.choosing.insort", lambda held, entry: held.append(entry)),
+        ("da.traditional", "spec.rules.shared.SharedHolder.offer", lambda self, a, h: None),
+        ("da.akl", "impls.implementation.can_split", lambda rule: rule.kind == "pools"),
+    ],
+    ids=range(3),
+)
+def test_verify_catches_a_fault_in_a_rule(monkeypatch, name, place, fault):
+    monkeypatch.setattr(f"matchproof.{place}", fault)
+    job = next(job for job in verify.jobs(IMPLEMENTATIONS[name]) if job.engine == "hypothesis")
+    assert job.do(Workers(), quietly).verdict == "refuted"
 
 
 def test_deep_finds_a_fault_that_needs_partial_lists():

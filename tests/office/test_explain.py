@@ -7,7 +7,7 @@ from conftest import FAULTS, PITFALL, ROOT, sample
 
 from matchproof import Market, menu, run
 from matchproof.office.explain import explain
-from matchproof.spec.edits import reporting, with_lists, with_ties_broken
+from matchproof.spec.edits import renamed, reporting, with_lists, with_ties_broken
 from matchproof.spec.market import as_json
 
 
@@ -71,6 +71,11 @@ def checks(market, i, h, mechanism):
 def test_every_sentence_is_true_and_names_nobody_else():
     rng, seen = Random(0), Counter()
     markets = [with_ties(market, rng) for market in sample(250, 5)] + sample(250, 6) + sample(30, 4, "mutual")
+    markets.append(
+        renamed(
+            Market.load(FAULTS / "tiebreak.json"), {"ana": "d2", "bo": "d1", "cy": "d3"}, {"north": "h1", "south": "h2"}
+        )
+    )
     for market in markets:
         for mechanism in ("da", "ttc", "sd"):
             it = explain(market, "d1", mechanism)

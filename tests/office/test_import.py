@@ -217,6 +217,7 @@ def test_output_never_replaces_an_input(cli, write, tmp_path):
     assert json.loads(path.read_text()) == {"preferences": {}, "priorities": {}}
 
 
+@pytest.mark.long
 @needs_data
 @pytest.mark.parametrize("year", ["2017-2018", "2018-2019", "2019-2020"])
 def test_wpi(cli, write, year):

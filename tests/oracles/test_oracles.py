@@ -70,6 +70,7 @@ def test_how_often_the_pitfall_is_wrong(size, counts):
     assert (len(markets), menus, matches) == counts
 
 
+@pytest.mark.long
 def test_how_many_stable_matchings_the_3x3_markets_have():
     applicants, institutions = numbered(3, 3)
     perfect = [dict(zip(applicants, row, strict=True)) for row in permutations(institutions)]

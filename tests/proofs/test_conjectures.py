@@ -92,7 +92,7 @@ def test_no_slip_passes_and_none_loses_another_result(cli):
 def test_the_formula_is_shown_beside_the_sentence(prove, tmp_path):
     twice = "step('s', 'TTC is stable.', stable(m, da(m)), step('s', '', stable(m, da(m)) | p, theorem('da-stable')), "
     ran = prove(f"(): return {twice}theorem('da-stable'))", "--steps", "--html", "r.html", "--junit", "r.xml")
-    assert "TTC is stable. [from s, theorem da-stable]\n      stable(m, da(m))\n" in ran.out
+    assert "TTC is stable. [from s, theorem da-stable, strict-lists]\n      stable(m, da(m))\n" in ran.out
     assert "stable(m, da(m)) or matched(da(m), i, h)" in ran.out and "claim_x: stable(m, da(m))" in ran.out
     assert all("stable(m, da(m))" in (tmp_path / name).read_text() for name in ("r.html", "r.xml"))
 

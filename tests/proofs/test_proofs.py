@@ -145,6 +145,7 @@ def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, ve
     assert Statement(tempting.APDA_WITHOUT_I).at(Run("x"), size).verdict == verdict
 
 
+@pytest.mark.long
 def test_steps_and_export(cli, tmp_path):
     ran = cli("prove", "da-menu", "--steps", "--export", "out")
     assert ran.code == 0 and all(f"link-{k}: " in ran.out for k in (1, 2, 3, 4))

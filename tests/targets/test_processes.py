@@ -136,6 +136,7 @@ def test_javascript(cli, brief):
     assert ran.code == 3 and "cannot see inside" in ran.out
 
 
+@pytest.mark.long
 def test_state_in_a_process_is_named_and_the_printed_command_replays_it(cli, write):
     write("t.py", f"{PRELUDE}seen = {{}}\ndef f(p, q):\n    return seen.setdefault(tuple(p), da(p, q))\n")
     result = cli("check", "t.py:f", "--against", "da", "--json").json
@@ -162,6 +163,7 @@ def test_crosshair_survives_a_target_that_kills_its_process(cli, write):
     )
 
 
+@pytest.mark.long
 @pytest.mark.skipif(
     not all(map(find_spec, ("matching", "algmatch", "matching_algorithms"))), reason="needs the `peers` extra"
 )
@@ -176,6 +178,7 @@ def summary(result):
     return result.verdict, result.scope, result.runs, result.counterexample and result.counterexample.market
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "options",
     [
@@ -202,6 +205,7 @@ def test_a_local_worker_that_dies_loses_nothing(tmp_path):
     assert (tmp_path / "died").exists()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_reports_what_was_covered(jobs):
     words = shlex.split(

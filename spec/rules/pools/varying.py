@@ -121,16 +121,16 @@ def _passes_on(pool: Data) -> bool:
     return "for" in pool and pool["unfilled"] not in (EMPTY, ANYONE)
 
 
-def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data | None]:
-    def misread(data: Data) -> Data | None:
-        pools = {h: arrange(some) for h, some in data.get("pools", {}).items()}
-        for some in pools.values():
-            names = [pool["name"] for pool in some]
-            if any(_passes_on(pool) and pool["unfilled"] in names[:at] for at, pool in enumerate(some)):
-                return None
-        return {"pools": pools}
+def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data]:
+    """Seats that would now pass to an earlier pool stay empty."""
 
-    return misread
+    def in_that_order(pools: list[Data]) -> list[Data]:
+        names = [pool["name"] for pool in pools]
+        return [
+            _with_fate(pool, EMPTY) if pool.get("unfilled") in names[:at] else pool for at, pool in enumerate(pools)
+        ]
+
+    return lambda data: {"pools": {h: in_that_order(arrange(some)) for h, some in data.get("pools", {}).items()}}
 
 
 def refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
@@ -141,7 +141,7 @@ def refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], 
     return misread
 
 
-MISREADINGS: dict[str, Callable[[Data], Data | None]] = {
+MISREADINGS: dict[str, Callable[[Data], Data]] = {
     "with no pools at all": lambda data: {"pools": {}},
     "with another order of pools: the reserved ones first": reordered(
         lambda some: sorted(some, key=lambda p: "for" not in p)

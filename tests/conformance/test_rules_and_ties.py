@@ -1,0 +1,131 @@
+"""`check` on programs for pools, shared seats and ties."""
+
+import runpy
+import shlex
+import sys
+from importlib.util import find_spec
+
+import pytest
+from conftest import ROOT
+
+from matchproof import BadInput, Market, check, run
+from matchproof.spec.market import as_json, size_of
+
+sys.path.insert(0, str(ROOT / "bench"))
+BENCH = runpy.run_path(str(ROOT / "bench" / "rules.py"))
+WRONG = {program.name: program for program in BENCH["WRONG"]}
+FILE = ROOT / "examples" / "markets" / "reserves.json"
+pytestmark = pytest.mark.usefixtures("brief")
+
+
+def caught(name, **options):
+    return check(WRONG[name].load(), against=WRONG[name].spec, first=True, budget=60, **options)
+
+
+@pytest.mark.parametrize("name", WRONG)
+def test_it_is_caught_on_a_small_market(name, tmp_path):
+    found = caught(name, save=tmp_path / "found.json").counterexample
+    assert sum(size_of(found.market)) <= 6 and caught(name, replay=tmp_path / "found.json").verdict == "refuted"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("program", BENCH["RIGHT"], ids=lambda program: program.name)
+def test_no_false_alarm(program):
+    result = check(program.load(), against=program.spec)
+    assert result.verdict == "sampled" and ", with " in result.scope
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("open seats always fill first", "with another order of pools: the open ones first"),
+        ("every reserve is soft", 'with another "unfilled": "anyone" for every pool'),
+        ("the shared cap is ignored", "with no cap on the shared seats"),
+    ],
+)
+def test_a_misreading_is_named(name, words):
+    assert words in caught(name).counterexample.reason
+
+
+def test_the_shrinker_drops_what_a_failure_does_not_need():
+    def swapped(preferences, priorities, capacities, groups, pools):
+        return run(Market(preferences, priorities, capacities, groups=groups, pools=pools), "ipda")
+
+    assert as_json(check(swapped, against="da", first=True).counterexample.market).keys() == {
+        "preferences",
+        "priorities",
+        "capacities",
+    }
+    tied = as_json(caught("breaking ties is not strongly stable").counterexample.market)
+    assert (
+        sum(
+            isinstance(entry, list)
+            for side in ("preferences", "priorities")
+            for row in tied[side].values()
+            for entry in row
+        )
+        == 1
+    )
+
+
+def test_the_drawing_shows_pools(tmp_path):
+    caught("open seats always fill first", html=tmp_path / "r.html")
+    assert 'class="pool"' in (tmp_path / "r.html").read_text() and "pools of h1" in (tmp_path / "r.html").read_text()
+
+
+def test_rules_narrow_the_schemes(write):
+    scheme = as_json(Market.load(FILE)) | {"shared": {}}
+    assert check(WRONG["seats do not pass on"].load(), against="da", rules=write("m.json", scheme)).verdict == "sampled"
+    found = caught("open seats always fill first", rules=Market(**scheme)).counterexample
+    assert [pool["name"] for pool in found.market.pools["h1"]] == ["reserved", "open"]
+
+
+def test_a_command_asks_for_rules(cli, write):
+    loop = "import json, sys, matchproof\nfor line in sys.stdin:\n    m = json.loads(line); {}\n"
+    for change, code in (("m['groups']", 0), ("m['shared'] = None", 1)):
+        write("t.py", loop.format(change + "; print(json.dumps(matchproof.run(matchproof.Market(**m))), flush=True)"))
+        ran = cli(
+            "check", "--command", f"{sys.executable} t.py", "--against", "da", "--rules", FILE, "--first", "--json"
+        )
+        assert ran.code == code
+    assert cli(*shlex.split(ran.json["replay"])[1:]).code == 1
+
+
+def test_every_small_market_is_tried_with_its_rules_or_ties():
+    for name in ("a soft reserve stays empty", "the cap is one too high", "strong stability is not super-stability"):
+        assert caught(name, engine="exhaustive", size="2x2").verdict == "refuted"
+    result = check("da", against="da", rules=FILE, engine="exhaustive", size="1x1", budget=60)
+    assert result.verdict == "bounded" and "each with the given schemes" in result.scope
+
+
+def test_a_promise_about_ties():
+    def flat_preferences(preferences, priorities, capacities):
+        assert all(isinstance(h, str) for row in preferences.values() for h in row)
+        return run(Market(preferences, priorities, capacities, lottery=list(preferences)))
+
+    assert check(flat_preferences, against="weakly-stable")["passes_with"]["assume"] == ["strict-preferences"]
+
+
+def test_no_rule_is_ignored():
+    def plain(preferences, priorities, capacities):
+        return run(Market(preferences, priorities, capacities))
+
+    for options in (
+        {"target": WRONG["seats do not pass on"].load(), "against": "ttc"},
+        {"target": WRONG["the cap is one too high"].load(), "against": "ipda"},
+        {"target": plain, "against": "da", "rules": FILE},
+        {"target": plain, "against": "da", "replay": FILE},
+        {"target": "ttc", "against": "stable", "rules": FILE},
+    ):
+        with pytest.raises(BadInput, match=r"pools|shared"):
+            check(**options)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("peer", ["matching", "algmatch"])
+def test_published_packages_agree_on_projects(peer):
+    if not find_spec(peer):
+        pytest.skip("needs the `peers` extra")
+    options = {"against": "da", "assume": ["mutual", "nonempty", "positive-seats"], "size": "12x12"}
+    result = check(f"{ROOT}/examples/peers/with_{peer}.py:spa", **options)
+    assert all(found.error for found in result.findings) and (result.verdict == "sampled" or result.passes_with)
