@@ -57,7 +57,9 @@ def words() -> str:
 def traits(row: Implementation) -> set[str]:
     """What every run shows, over all 3x2 markets with one seat each and d1 as i."""
     cells = exhaustive.cells(Space(assume=frozenset({"one-seat"})), (3, 2), 10**6)
-    return set.intersection(*(access.observe(row, run.sides, "d1") for cell in cells for run in cell.runs()))
+    return set.intersection(
+        *(access.observe(row, run.sides, "d1", picking=True) for cell in cells for run in cell.runs())
+    )
 
 
 def classes(results: Results) -> str:

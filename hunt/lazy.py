@@ -75,6 +75,8 @@ class Candidates:
         self.before = {
             (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :]) for y in names for z in names
         }
+        self.next_entries: list[dict[int, list[tuple[str | None, int]]]] = [{} for _ in names]  # By place and mask.
+        self.by_mask = {1 << k: ranking for k, ranking in enumerate(self.lists)}
 
     def where(self, test: Callable[[tuple[str, ...]], bool]) -> int:
         return sum(1 << k for k, ranking in enumerate(self.lists) if test(ranking))
@@ -83,54 +85,72 @@ class Candidates:
 candidates = cache(Candidates)
 
 
+def _ask(masks: dict[str, int], owner: str, yes: int, trail: Trail) -> bool:
+    """Whether the owner's list is one of the candidates in `yes`. If it may or may not be, the run branches."""
+    mask = masks[owner]
+    part = mask & yes
+    if part == mask or not part:
+        return part != 0
+    answer = trail.choose(2) == 0
+    masks[owner] = part if answer else mask ^ part
+    return answer
+
+
 class _Lists:
     rules = NO_RULES
 
     def __init__(self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail) -> None:
         self.agents: Sequence[str] = tuple(masks)
-        self.masks, self.candidates, self.capacities, self.trail = masks, candidates(others), seats, trail
+        self.masks = masks
+        self.candidates = candidates(others)
+        self.capacities = seats
+        self.trail = trail
         self.scores: dict[tuple[str, str], _Score | None] = {}
 
     def seats(self, owner: str) -> int:
         return self.capacities.get(owner, 1)
 
-    def ask(self, owner: str, yes: int) -> bool:
-        mask = self.masks[owner]
-        part = mask & yes
-        if part == mask or not part:
-            return part != 0
-        answer = self.trail.choose(2) == 0
-        self.masks[owner] = part if answer else mask ^ part
-        return answer
-
     def read(self, owner: str) -> Iterator[str]:
-        for answers in self.candidates.entry:
+        decided = self.candidates.by_mask.get(self.masks[owner])
+        return self._reveal(owner) if decided is None else iter(decided)
+
+    def _reveal(self, owner: str) -> Iterator[str]:
+        for answers, known in zip(self.candidates.entry, self.candidates.next_entries, strict=True):
             mask = self.masks[owner]
-            possible = [(name, part) for name, where in answers if (part := mask & where)]
-            name, self.masks[owner] = possible[self.trail.choose(len(possible))]
+            if mask not in known:
+                known[mask] = [(name, part) for name, where in answers if (part := mask & where)]
+            possible = known[mask]
+            name, self.masks[owner] = possible[0] if len(possible) == 1 else possible[self.trail.choose(len(possible))]
             if name is None:
                 return
             yield name
 
     def score(self, owner: str, other: str) -> _Score | None:
         key = owner, other
-        if key not in self.scores:
-            listed = self.ask(owner, self.candidates.listed[other])
-            self.scores[key] = _Score(self, owner, other) if listed else None
-        return self.scores[key]
+        if key in self.scores:
+            return self.scores[key]
+        listed = _ask(self.masks, owner, self.candidates.listed[other], self.trail)
+        score = self.scores[key] = _Score(self, owner, other) if listed else None
+        return score
 
     def example(self) -> dict[str, tuple[str, ...]]:
-        return {owner: self.candidates.lists[(mask & -mask).bit_length() - 1] for owner, mask in self.masks.items()}
+        return {owner: self.candidates.by_mask[mask & -mask] for owner, mask in self.masks.items()}
 
 
 class _Score:
-    __slots__ = ("lists", "name", "owner")
+    """It does not refer back to its lists, so that a run leaves no cycle for Python to collect."""
+
+    __slots__ = ("before", "masks", "name", "owner", "trail")
 
     def __init__(self, lists: _Lists, owner: str, name: str) -> None:
-        self.lists, self.owner, self.name = lists, owner, name
+        self.masks = lists.masks
+        self.trail = lists.trail
+        self.before = lists.candidates.before
+        self.owner = owner
+        self.name = name
 
     def __lt__(self, other: _Score) -> bool:
-        return self.lists.ask(self.owner, self.lists.candidates.before[self.name, other.name])
+        return _ask(self.masks, self.owner, self.before[self.name, other.name], self.trail)
 
 
 class LazyRun(Queried):

@@ -22,9 +22,11 @@ class Resuming(Through):
 
     def __init__(self, lists: Lists) -> None:
         super().__init__(lists)
-        self.cursors = {owner: lists.read(owner) for owner in lists.agents}
+        self.cursors: dict[str, Iterator[str]] = {}
 
     def read(self, owner: str) -> Iterator[str]:
+        if owner not in self.cursors:
+            self.cursors[owner] = self.inner.read(owner)
         return self.cursors[owner]
 
 
@@ -72,7 +74,10 @@ def _institution_of(match: Matching, d: str) -> str:
 
 
 def _next_accepting_applicant(preferences: Lists, priorities: Resuming, match: Matching, h: str) -> str | None:
-    return next((d for d in priorities.read(h) if prefers(preferences, d, h, match[d])), None)
+    for d in priorities.read(h):
+        if prefers(preferences, d, h, match[d]):
+            return d
+    return None
 
 
 def _write_rotation(preferences: Lists, match: Matching, chain: Chain, first: str) -> None:

@@ -4,70 +4,70 @@ Each institution h gets a try and a fail applicant, and a try and a fail institu
 stands in for i on h's list. A name in the augmented market is a role, a space and a real name.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..spec.lists import NO_RULES, Lists, Matching, Score, Sides
 from .akl import akl
 
 
 class _Side:
+    """Real owners keep their lists, under new names. Added ones have short lists of their own."""
+
     rules = NO_RULES
 
-    def __init__(self, real: Sequence[str], added: dict[str, list[str]]) -> None:
+    def __init__(
+        self, lists: Lists, owners: Sequence[str], others: Sequence[str], added: Mapping[str, list[str]]
+    ) -> None:
+        self.lists = lists
+        self.real_owners = {f"real {name}": name for name in owners}
+        self.real_others = {f"real {name}": name for name in others}
         self.added = added
-        self.agents: Sequence[str] = [*(f"real {name}" for name in real), *added]
+        self.agents: Sequence[str] = [*self.real_owners, *added]
 
     def seats(self, owner: str) -> int:
         return 1
 
-    def added_score(self, owner: str, other: str) -> int | None:
-        return self.added[owner].index(other) if other in self.added[owner] else None
-
-
-class _Applicants(_Side):
-    def __init__(self, preferences: Lists, institutions: Sequence[str], i: str) -> None:
-        added = {f"try {h}": [f"try {h}", f"real {h}", f"fail {h}"] for h in institutions}
-        added |= {f"fail {h}": [f"fail {h}", f"try {h}"] for h in institutions}
-        super().__init__([d for d in preferences.agents if d != i], added)
-        self.real = preferences
-
     def read(self, owner: str) -> Iterator[str]:
         if owner in self.added:
             return iter(self.added[owner])
-        return (f"real {h}" for h in self.real.read(owner.removeprefix("real ")))
+        real = self.real_owners[owner]
+        return (self.new_name(real, name) for name in self.lists.read(real))
 
     def score(self, owner: str, other: str) -> Score | None:
         if owner in self.added:
-            return self.added_score(owner, other)
-        role, _, h = other.partition(" ")
-        return self.real.score(owner.removeprefix("real "), h) if role == "real" else None
+            return self.added[owner].index(other) if other in self.added[owner] else None
+        real = self.real_owners[owner]
+        name = self.real_others.get(other) or self.stands_for(real, other)
+        return None if name is None else self.lists.score(real, name)
+
+    def new_name(self, owner: str, name: str) -> str:
+        return f"real {name}"
+
+    def stands_for(self, owner: str, added: str) -> str | None:
+        return None
 
 
 class _Institutions(_Side):
-    def __init__(self, priorities: Lists, i: str) -> None:
-        added = {f"try {h}": [f"fail {h}", f"try {h}"] for h in priorities.agents}
-        added |= {f"fail {h}": [f"try {h}", f"fail {h}"] for h in priorities.agents}
-        super().__init__(priorities.agents, added)
-        self.real, self.i = priorities, i
+    def __init__(self, lists: Lists, others: Sequence[str], added: Mapping[str, list[str]], i: str) -> None:
+        super().__init__(lists, lists.agents, others, added)
+        self.i = i
 
-    def read(self, owner: str) -> Iterator[str]:
-        if owner in self.added:
-            return iter(self.added[owner])
-        h = owner.removeprefix("real ")
-        return (f"try {h}" if d == self.i else f"real {d}" for d in self.real.read(h))
+    def new_name(self, owner: str, name: str) -> str:
+        return f"try {owner}" if name == self.i else f"real {name}"
 
-    def score(self, owner: str, other: str) -> Score | None:
-        if owner in self.added:
-            return self.added_score(owner, other)
-        h, (role, _, d) = owner.removeprefix("real "), other.partition(" ")
-        if role == "real":
-            return self.real.score(h, d)
-        return self.real.score(h, self.i) if other == f"try {h}" else None
+    def stands_for(self, owner: str, added: str) -> str | None:
+        return self.i if added == f"try {owner}" else None
 
 
 def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
     """The paper's P'."""
-    return Sides(_Applicants(preferences, priorities.agents, i), _Institutions(priorities, i))
+    institutions = priorities.agents
+    others = [d for d in preferences.agents if d != i]
+    wishes = {f"try {h}": [f"try {h}", f"real {h}", f"fail {h}"] for h in institutions}
+    wishes |= {f"fail {h}": [f"fail {h}", f"try {h}"] for h in institutions}
+    ranks = {f"try {h}": [f"fail {h}", f"try {h}"] for h in institutions}
+    ranks |= {f"fail {h}": [f"try {h}", f"fail {h}"] for h in institutions}
+    return Sides(_Side(preferences, others, institutions, wishes), _Institutions(priorities, others, ranks, i))
 
 
 def augmented_menu(preferences: Lists, priorities: Lists, i: str) -> set[str]:

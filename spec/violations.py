@@ -129,15 +129,15 @@ def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy
     preferences, priorities = sides
     match, held = best_of(sides, pairs), _held(sides, pairs)
     holder_of = holders(priorities, pairs) if mutual else dict[str, Holder]()
-    full = {h for h in held if len(held[h]) >= priorities.seats(h)}
     for a, h in _wishes(sides, match):
-        if h in full and not envy:
-            continue
         rival = holder_of[h].would_reject(a, h) if mutual else None
         if rival == a or not prefers(preferences, a, h, match[a]):
             continue
-        if rival is None and h in full:  # The seat that it would give her is held by one whom it does not take.
-            rival = next((b for b in held[h] if priorities.score(h, b) is None), held[h][-1])
+        if len(held[h]) >= priorities.seats(h):
+            if not envy:
+                continue
+            # If it would give her a seat that is free, then that is held by one whom it does not take.
+            rival = rival or next((b for b in held[h] if priorities.score(h, b) is None), held[h][-1])
         yield Blocking(a, h, match[a], rival, holder_of.get(h), len(held[h]))
 
 

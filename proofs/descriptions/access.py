@@ -1,6 +1,6 @@
 """A description's class is observed, not declared: it runs over lists that note every query (def:preference-linear)."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...hunt.lazy import each
@@ -32,35 +32,45 @@ class Watched(Through):
         return Cursor(self, owner)
 
     def score(self, owner: str, other: str) -> Score | None:
-        self.note(owner)
-        self.in_order = False
-        return self.inner.score(owner, other)
-
-    def note(self, owner: str) -> None:
         self.queried.add(owner)
         if self.on_query:
             self.on_query()
+        self.in_order = False
+        return self.inner.score(owner, other)
 
 
-class Cursor(Iterator[str]):
+class Cursor:
+    __slots__ = ("entries", "lists", "owner")
+
     def __init__(self, lists: Watched, owner: str) -> None:
-        self.lists, self.owner = lists, owner
+        self.lists = lists
+        self.owner = owner
         self.entries: Iterator[str] | None = None
+
+    def __iter__(self) -> "Cursor":
+        return self
 
     def __next__(self) -> str:
         lists, owner = self.lists, self.owner
-        lists.note(owner)
         if self.entries is None:
+            lists.queried.add(owner)
             lists.in_order &= owner not in lists.latest
             self.entries = lists.inner.read(owner)
+        if lists.on_query:
+            lists.on_query()
         entry = lists.latest[owner] = next(self.entries, None)
         if entry is None:
             raise StopIteration
         return entry
 
 
-def observe(row: Implementation, sides: Sides, i: str, on_query: Callable[[], None] | None = None) -> set[str]:
-    """The traits that one run shows. A description has a trait if every run shows it. One seat each."""
+def observe(
+    row: Implementation, sides: Sides, i: str, on_query: Callable[[], None] | None = None, *, picking: bool = False
+) -> set[str]:
+    """The traits that one run shows. A description has a trait if every run shows it. One seat each.
+
+    Whether it is pick-an-object is looked at only if `picking`.
+    """
     preferences, priorities = (Watched(lists, on_query) for lists in sides)
     match, blind = None, False
     if row.menu_in_outcome:
@@ -73,7 +83,7 @@ def observe(row: Implementation, sides: Sides, i: str, on_query: Callable[[], No
     elif row.outcome:
         match = row.outcome(preferences, priorities)
     traits = {APPLICANTS: preferences.in_order, INSTITUTIONS: priorities.in_order, BLIND: blind}
-    if match is not None:
+    if picking and match is not None:
         sides_and_matches = ((preferences, match), (priorities, {h: a for a, h in match.items()}))
         traits[PICK_AN_OBJECT] = any(
             lists.in_order and all(partner.get(x) == lists.latest.get(x) for x in lists.agents)
@@ -86,19 +96,20 @@ def observe(row: Implementation, sides: Sides, i: str, on_query: Callable[[], No
 class InItsClass:
     """The property that each description reads lists as its class allows."""
 
-    classes: Mapping[Implementation, str]
+    classes: Sequence[tuple[Implementation, str]]
 
     def __call__(self, market: Market) -> Failure | None:
         sides = sides_of(market)
-        applicants = sides.preferences.agents
-        for row in each(market, list(self.classes)):
-            for i in each(market, applicants) if row.has_menu else applicants[:1]:
+        for row, side in each(market, self.classes):
+            applicants = sides.preferences.agents if row.has_menu else sides.preferences.agents[:1]
+            # One that finishes the matching reads much the same for each i, so they share a lazy run.
+            for i in applicants if row.menu_in_outcome else each(market, applicants):
                 traits = observe(row, sides, i)
-                if self.classes[row] not in traits:
-                    return Failure(f"{row.name} is not {self.classes[row]}: it reads a list twice, or out of order.", i)
+                if side not in traits:
+                    return Failure(f"{row.name} is not {side}: it reads a list twice, or out of order.", i)
                 if row.has_menu and BLIND not in traits:
                     return Failure(f"The menu step of {row.name} reads {i}'s own list.", i)
         return None
 
 
-PAPERS_CLASSES = InItsClass({IMPLEMENTATIONS[name]: side for name, side in CLAIMED.items()})
+PAPERS_CLASSES = InItsClass([(IMPLEMENTATIONS[name], side) for name, side in CLAIMED.items()])

@@ -12,9 +12,9 @@ from ...impls.augmented import augment
 from ...impls.brute_force import singleton_menu
 from ...impls.da import da
 from ...impls.ipda import ipda
-from ...spec import judge
 from ...spec.lists import Lists, Matching, Reporting, Sides, Through
 from ...spec.market import Market, sides_of, size_of
+from ...spec.violations import pairs_of, violations
 
 
 class Broken(Exception):
@@ -34,7 +34,7 @@ class Counted(Through):
 
     def __init__(self, lists: Lists, revealed: Sequence[tuple[str, ...]] = ()) -> None:
         super().__init__(lists)
-        self.revealed = dict.fromkeys(lists.agents, tuple[str, ...]()) | dict(zip(lists.agents, revealed, strict=False))
+        self.revealed = dict(zip(lists.agents, revealed or [()] * len(lists.agents), strict=True))
 
     def read(self, owner: str) -> Iterator[str]:
         for entry in islice(self.inner.read(owner), len(self.revealed[owner]), None):
@@ -92,11 +92,12 @@ def _invariants(sides: Sides, best: Matching) -> Watch:
 
     def watch(match: Matching, terminal: set[str]) -> None:
         if match not in stable:
-            if not judge.is_stable(sides, match):
+            if next(violations(sides, pairs_of(match)), None):
                 raise Broken(f"AKL passes through {match}, which is not stable")
             stable.append(dict(match))
-        if early := [d for d in terminal if match[d] != best[d]]:
-            raise Broken(f"AKL makes {early[0]} terminal with {match[early[0]]}, but DA gives {best[early[0]]}")
+        for d in terminal:
+            if match[d] != best[d]:
+                raise Broken(f"AKL makes {d} terminal with {match[d]}, but DA gives {best[d]}")
 
     return watch
 
@@ -128,8 +129,8 @@ def _augmented(sides: Sides, i: str, every_pick: bool, build: Callable[[Lists, L
             raise Broken(f"The augmented market is wrong about whether {h} is on the menu")
     watch = _invariants(flipped, for_institutions)
     watch(akl(*flipped, watch=watch), set(institutions.agents))
-    for state in akl_states(*flipped) if every_pick else ():
-        watch(dict(state.match), set(state.terminal))
+    for match, terminal in dict.fromkeys(state[:2] for state in akl_states(*flipped)) if every_pick else ():
+        watch(dict(match), set(terminal))
 
 
 def augmented_market(market: Market, build: Callable[[Lists, Lists, str], Sides] = augment) -> Failure | None:

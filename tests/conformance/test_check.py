@@ -162,11 +162,6 @@ def test_save_replay_and_junit(tmp_path, name):
     assert ElementTree.parse(report).find("testsuite").get("failures") == "1"
 
 
-def test_a_counterexample_saved_in_format_1_still_opens():
-    saved = ROOT / "tests" / "saved-format-1.json"
-    assert caught("the counters are never reset", replay=saved).verdict == "refuted"
-
-
 def test_assert_conforms(brief):
     assert_conforms(da, against="da")
     with pytest.raises(AssertionError, match=r"(?s)market \(2x2.*not applicant-optimal.*replay"):

@@ -57,7 +57,7 @@ def hoards(preferences, priorities):
     ],
 )
 def test_a_cheating_description_is_caught(row, side, words):
-    assert words in search(access.InItsClass({row: side})).reason
+    assert words in search(access.InItsClass([(row, side)])).reason
 
 
 def test_a_hoarding_description_is_caught():
