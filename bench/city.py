@@ -1,6 +1,6 @@
 """CPU time and peak memory of whole commands on a city's market, against a tight plain-Python DA.
 
-python bench/city.py [city] [scale] [country] [peers] [cyclic]
+python bench/city.py [city] [scale] [country] [peers] [cyclic] [rules]
 """
 
 import json
@@ -46,6 +46,25 @@ def write_cyclic(path: Path, n: int) -> None:
     preferences = {f"d{a}": [f"h{(a + k) % n}" for k in range(n)] for a in range(n)}
     priorities = {f"h{h}": [f"d{(h + 1 + k) % n}" for k in range(n)] for h in range(n)}
     path.write_text(json.dumps({"preferences": preferences, "priorities": priorities}))
+
+
+def write_rules(plain: Path, path: Path, kind: str) -> None:
+    """A third of the applicants are in a group, with 30 seats at each school. Or schools share seats in fives."""
+    data, rng = json.loads(plain.read_text()), random.Random(0)
+    if kind == "shared":
+        luck = {a: rng.random() for a in data["preferences"]}
+        schools = list(data["priorities"])
+        data["priorities"] = {h: sorted(row, key=luck.get) for h, row in data["priorities"].items()}
+        data["shared"] = {}
+        for at in range(0, len(schools), 5):
+            five = schools[at : at + 5]
+            order = sorted({a for h in five for a in data["priorities"][h]}, key=luck.get)
+            data["shared"][f"owner{at}"] = {"institutions": five, "seats": 450, "priority": order}
+    else:
+        data["groups"] = {"low-income": [a for a in data["preferences"] if rng.random() < 1 / 3]}
+        reserve = {"name": "reserved", "seats": 30, "for": "low-income", "unfilled": kind}
+        data["pools"] = {h: [reserve, {"name": "open", "seats": 70}] for h in data["priorities"]}
+    path.write_text(json.dumps(data))
 
 
 def market(folder: Path, *shape: int) -> str:
@@ -113,6 +132,28 @@ def cyclic(folder: Path, n: int) -> None:
         raise SystemExit("that is over the target of 3")
 
 
+def rules(folder: Path) -> None:
+    plain, result, scratch = market(folder, 70_000, 700, 100), folder / "result.json", folder / "scratch"
+    paths = {"plain": plain}
+    for label, kind in (("two pools", "anyone"), ("seats that pass on", "open"), ("shared seats", "shared")):
+        paths[label] = str(folder / f"{kind}.json")
+        subprocess.run([sys.executable, __file__, "write-rules", plain, paths[label], kind], check=True)
+
+    def cost(label: str, name: str, *options: str) -> Cost:
+        command = [MATCHPROOF, name, paths[label], *options, "--json"]
+        shown = " ".join([name, *(option for option in options if option.startswith("--"))])
+        return measure(f"70,000, {label}: `{shown}`", command, result if name == "run" else scratch)
+
+    before = cost("plain", "run"), cost("plain", "audit", str(result))
+    after = cost("two pools", "run"), cost("two pools", "audit", str(result)), cost("two pools", "menu", "--all")
+    for label in ("seats that pass on", "shared seats"):
+        cost(label, "menu", "--applicant", "student7")
+    run, audit, menus = (new.seconds / old.seconds for new, old in zip(after, (*before, before[0]), strict=True))
+    print(f"With pools, `run` takes {run:.1f} times as long, `audit` {audit:.1f}, and all menus {menus:.1f} plain runs")
+    if max(run, audit) > 2 or menus > 5 or after[2].megabytes > 700:
+        raise SystemExit("that is over the targets of 2, 2 and 5, in 700 MB")
+
+
 def main(parts: list[str]) -> None:
     print("| Applicants: command | CPU time | Times the baseline | Peak memory |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
@@ -137,6 +178,8 @@ def main(parts: list[str]) -> None:
                 measure(f"3,000: {peer}", [sys.executable, "-c", PEER, adapter, path], folder / "scratch", repeats=1)
         if "cyclic" in parts:
             cyclic(folder, 1_000)
+        if "rules" in parts:
+            rules(folder)
 
 
 if __name__ == "__main__":
@@ -144,5 +187,7 @@ if __name__ == "__main__":
         write_market(Path(sys.argv[2]), *map(int, sys.argv[3:]))
     elif sys.argv[1:2] == ["write-cyclic"]:
         write_cyclic(Path(sys.argv[2]), int(sys.argv[3]))
+    elif sys.argv[1:2] == ["write-rules"]:
+        write_rules(Path(sys.argv[2]), Path(sys.argv[3]), sys.argv[4])
     else:
-        main(sys.argv[1:] or ["city", "scale", "country", "peers", "cyclic"])
+        main(sys.argv[1:] or ["city", "scale", "country", "peers", "cyclic", "rules"])

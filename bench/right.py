@@ -63,7 +63,8 @@ def ipda(preferences: Lists, priorities: Lists, capacities: Seats) -> Matching:
 
 
 def ttc(preferences: Lists, priorities: Lists, capacities: Seats, waiting: str = "") -> Matching:
-    seats, remaining, result = dict(capacities), dict.fromkeys(preferences), {}
+    seats, remaining = dict(capacities), dict.fromkeys(preferences)
+    result = {}
     while True:
         wish = {a: next((h for h in preferences[a] if seats[h] > 0 and a in priorities[h]), None) for a in remaining}
         top = {h: next((a for a in priorities[h] if a in remaining), None) for h in priorities}

@@ -65,7 +65,8 @@ def _search(
     preferences: dict[str, Any], priorities: dict[str, Any], capacities: Seats, blocks: Callable[[int, int], bool]
 ) -> Matching | None:
     """Tries matchings in turn. A side's gain is 1 if it is strict, 0 for a tie, and -1 for a loss."""
-    wish, rank, applicants = _ranks(preferences), _ranks(priorities), list(preferences)
+    wish, rank = _ranks(preferences), _ranks(priorities)
+    applicants = list(preferences)
 
     def is_blocked(matching: Matching, done: int) -> bool:
         for a in applicants[:done]:

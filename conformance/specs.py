@@ -91,9 +91,9 @@ def _quality(row: Property, target: Target, space: Space, market: Market) -> Fai
     failure = _flaw(row, sides, actual)
     if failure is None:
         return None
-    return replace(
-        failure, expected=f"any {row.adjective} matching{'' if row.always_exists else ', or none'}", actual=actual
-    )
+    exists = row.always_exists or reference.some_matching(row.name, sides) is not None
+    expected = f"any {row.adjective} matching" if exists else f"None, since no matching is {row.adjective}"
+    return replace(failure, expected=expected, actual=actual)
 
 
 def _lies(market: Market, i: str, better: Sequence[str]) -> Iterator[Sequence[str]]:
@@ -190,8 +190,10 @@ def _of_mechanism(row: Mechanism) -> Spec:
 
 def _of_menus(row: Mechanism) -> Spec:
     returns = f"an applicant's menu under {row.definition.title}"
-    spec = Spec(f"{row.name}-menu", returns, partial(_menu, row.name), _by(row.menus_by[0].name), "applicant")
-    return replace(spec, knows=row.knows, needs_order=row.definition.by_order_of_keys)
+    judged = _by(row.menus_by[0].name) if row.menus_by else "judged by the compiled spec"
+    spec = Spec(f"{row.name}-menu", returns, partial(_menu, row.name), judged, "applicant")
+    limit = NO_LIMIT if row.menus_by else (reference.SMALL, reference.SMALL)
+    return replace(spec, knows=row.knows, needs_order=row.definition.by_order_of_keys, limit=limit)
 
 
 def _of_property(row: Property) -> Spec:

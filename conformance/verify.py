@@ -1,5 +1,6 @@
 """Checks every implementation against the oracles, with every engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -63,12 +64,14 @@ def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress
     return replace(result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}")
 
 
-def _check_both(row: Implementation, first: Plan, further: Plan, workers: Workers, progress: Progress) -> Result:
-    usual = _check(row, first, workers, quietly)
-    if usual.verdict not in ("bounded", "sampled"):
+def _check_each(row: Implementation, plans: Sequence[Plan], workers: Workers, progress: Progress) -> Result:
+    """The last plan is the one that goes furthest."""
+    *earlier, last = plans
+    usual = _check_each(row, earlier, workers, quietly) if earlier else None
+    if usual and usual.verdict not in ("bounded", "sampled"):
         return usual
-    more = _check(row, further, workers, progress)
-    if more.verdict != usual.verdict:
+    more = _check(row, last, workers, progress)
+    if usual is None or more.verdict != usual.verdict:
         return more
     return replace(more, scope=f"{more.scope}. Also {usual.scope}", runs=(more.runs or 0) + (usual.runs or 0))
 
@@ -82,15 +85,17 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]
     crosshair = Job(row.name, "crosshair", partial(_check, row, symbolic))
     if deep:
         partial_lists = replace(whole, space=Space((3, 3), _ONE_SEAT))
-        exhaustive = exhaustive._replace(do=partial(_check_both, row, whole, partial_lists), long=True)
+        exhaustive = exhaustive._replace(do=partial(_check_each, row, [whole, partial_lists]), long=True)
     if row.name in _SYMBOLIC_AT_3X2:
         larger = replace(symbolic, only=((3, 2),))
-        crosshair = crosshair._replace(do=partial(_check_both, row, symbolic, larger), weight=5)
+        crosshair = crosshair._replace(do=partial(_check_each, row, [symbolic, larger]), weight=5)
     hypothesis = Job(row.name, "hypothesis", partial(_check, row, sampled), group=row.mechanism, weight=2)
     if row.rules != "none":
         kinds = [kind for kind in KINDS if row.knows(kind)] or ["pools"]
         ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in kinds)))
-        hypothesis = hypothesis._replace(do=partial(_check_both, row, sampled, ruled))
+        # The others lean on the traditional one's holders, whose faults need crowded markets.
+        crowded = [replace(ruled, engine="random", effort=450)] if row is traditional(row.mechanism) else []
+        hypothesis = hypothesis._replace(do=partial(_check_each, row, [sampled, *crowded, ruled]))
     return [exhaustive, hypothesis, crosshair]
 
 

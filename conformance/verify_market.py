@@ -1,6 +1,6 @@
 """`verify MARKET`: checks the outcomes on one market against the spec, and the implementations against each other."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,8 +13,11 @@ from ..hunt.search import Progress
 from ..hunt.space import show_size
 from ..hunt.workers import Workers
 from ..impls import IMPLEMENTATIONS, MECHANISMS
+from ..impls.brute_force import singleton_menu
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
+from ..impls.mechanism import Mechanism
+from ..spec.lists import Lists, Matching, Sides
 from ..spec.market import Market, sides_of, size_of
 from ..targets.alarm import Overtime, time_limit
 from . import reasons, reference
@@ -47,6 +50,10 @@ def _audited(row: Implementation, market: Market) -> Failure | str:
     )
 
 
+def _runner(mechanism: Mechanism) -> Callable[[Lists, Lists], Matching]:
+    return lambda preferences, priorities: mechanism.run(Sides(preferences, priorities))
+
+
 def _against_others(row: Implementation, market: Market) -> Iterator[Failure | str]:
     """Yields a failure, or after each step what has been checked so far."""
     sides, peer = sides_of(market), MECHANISMS[row.mechanism]
@@ -62,6 +69,7 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
     other = min(
         (it for it in peers if it.has_menu and not (it.wrong or it.refusal(sides))),
         key=lambda it: it.every_menu is None,
+        default=Implementation("a run for each institution", "", menu_step=partial(singleton_menu, _runner(peer))),
     )
     tables = {it.name: it.menus(sides) for it in (row, other) if it.every_menu}
     for number, i in enumerate(Random(0).sample(sides.preferences.agents, len(expected)), 1):

@@ -4,17 +4,16 @@ from matchproof import Market, menu, run
 from matchproof.proofs import language as logic
 from matchproof.proofs.language import da, implies, matched, on_menu, reporting, same, variable
 
-m, i, h = variable(logic.Market, "m"), variable(logic.Applicant, "i"), variable(logic.Institution, "h")
+m = variable(logic.Market, "m")
+i, a = variable(logic.Applicant, "i"), variable(logic.Applicant, "a")
+h = variable(logic.Institution, "h")
 
 
 def claim_da_is_non_bossy() -> object:
     """A report that leaves i's own match as it is changes nobody else's."""
     lie = da(reporting(m, i, variable(logic.Preference, "r")))
     unmoved = logic.every(same(matched(da(m), i, g), matched(lie, i, g)) for g in logic.Institution)
-    return implies(
-        unmoved,
-        same(matched(da(m), variable(logic.Applicant, "a"), h), matched(lie, variable(logic.Applicant, "a"), h)),
-    )
+    return implies(unmoved, same(matched(da(m), a, h), matched(lie, a, h)))
 
 
 def claim_ipda_has_the_same_menus(market: Market) -> bool:

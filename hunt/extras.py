@@ -73,8 +73,8 @@ def _every_tie(entries: Sequence[str]) -> list[Entries]:
 
 
 def described(space: Space) -> str:
-    ways = [KINDS[kind].every_means for kind, _ in space.rules] or ["any ties"]
-    return "" if space.is_plain else f", each with {', or with '.join(ways)}"
+    ways = ["the given schemes" if schemes else KINDS[kind].every_means for kind, schemes in space.rules]
+    return "" if space.is_plain else f", each with {', or with '.join(ways) or 'any ties'}"
 
 
 def simpler(market: Market) -> Iterator[Market]:

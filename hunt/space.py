@@ -79,7 +79,7 @@ class Space:
         words = [self._lists(), self._seats(most_seats)]
         words += [text for name, text in _OTHERS.items() if name in self.assumed]
         for kind, schemes in self.rules:
-            words.append(f"with {KINDS[kind].title} of the given schemes" if schemes else f"with {KINDS[kind].title}")
+            words.append(f"with {KINDS[kind].title}{' of the given schemes' if schemes else KINDS[kind].draw_means}")
         if self.ties and (
             tied := [side for side in ("preferences", "priorities") if f"strict-{side}" not in self.assumed]
         ):

@@ -53,6 +53,7 @@ _DA = Mechanism(
         ),
     ],
     _DA_MENUS,
+    strategyproof=True,
     why_full="Its seats go to people with {higher} there.",
 )
 _IPDA = Mechanism(
@@ -75,6 +76,7 @@ _TTC = Mechanism(
         Implementation("ttc.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, ttc.ttc)),
     ],
     _TTC_MENUS,
+    strategyproof=True,
     why_full="Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
     departure=departures.missed_cycle,
     rounds=ttc.rounds,
@@ -84,6 +86,7 @@ _SD = Mechanism(
     defined.SD,
     [_IN_TURN, Implementation("sd.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, sd.sd))],
     [_IN_TURN],
+    strategyproof=True,
     why_full="Its seats go to people whose turn to choose comes before yours.",
     departure=departures.missed_turn,
 )

@@ -25,7 +25,8 @@ class Mechanism:
     definition: Definition
     implementations: Sequence[Implementation]  # The first is NAME.traditional.
     menus_by: Sequence[Implementation] = ()  # The quickest first. With none, every report is tried.
-    why_full: str | None = None  # If it gives everyone her favourite from her menu: who gets the seats that she cannot.
+    strategyproof: bool = False  # Everyone gets her favourite from her menu. It then has `explain`, and a menu spec.
+    why_full: str = "Its seats go to people whose claim comes before yours."  # For `explain`.
     departure: Departure = _any_difference
     rounds: Callable[[Sides], Mapping[str, int]] = lambda sides: {}  # For a definition that is `scheduled`.
     wrong: bool = False
@@ -37,10 +38,6 @@ class Mechanism:
     @property
     def mechanism(self) -> str:
         return self.name
-
-    @property
-    def strategyproof(self) -> bool:
-        return self.why_full is not None
 
     def knows(self, kind: str) -> bool:
         return any(row.knows(kind) for row in self.implementations if row.outcome)

@@ -51,7 +51,8 @@ class Audit:
 
 def audit(market: Market, published: Assignments, mechanism: str = "da") -> Audit:
     record = mechanism_of(mechanism)
-    defined, sides, parts = record.definition, sides_of(market), parts_of(market)
+    defined = record.definition
+    sides, parts = sides_of(market), parts_of(market)
     computed = record.run(sides)
     has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and defined.mutual))
     known = [(a, h) for a, h in published if a in market.preferences and (h is None or h in market.priorities)]

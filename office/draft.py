@@ -31,6 +31,9 @@ class Options:
     encoding: str | None = None
     glasgow: str | None = None
 
+    def ignores(self, column: str) -> bool:
+        return any(name.strip().casefold() == column.casefold() for name in self.ignore_columns)
+
 
 @dataclass
 class Draft:
@@ -38,7 +41,7 @@ class Draft:
     preferences: dict[str, Entries] = field(default_factory=dict[str, Entries])
     priorities: dict[str, Entries] = field(default_factory=dict[str, Entries])
     capacities: dict[str, Any] = field(default_factory=dict[str, Any])
-    orders: dict[str, Any] = field(default_factory=dict[str, Any])  # "lottery" and "institution_order".
+    orders: dict[str, Any] = field(default_factory=dict[str, Any])  # The market file's other keys, such as "lottery".
     turns: Entries | None = None  # The order for `sd`, where a priority column gives one.
     read: list[str] = field(default_factory=list[str])  # How each file was read.
     warnings: list[str] = field(default_factory=list[str])

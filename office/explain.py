@@ -1,6 +1,5 @@
 """`explain`: why did I not get it? Here is your menu, your own list could not change it, and you got your favourite."""
 
-from collections import Counter
 from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ from ..impls.without_i import without_i
 from ..spec.lists import Sides, Written, place_on, prefers
 from ..spec.market import Market, parts_of, sides_of
 from ..spec.rules import holders
-from ..spec.rules.rule import Holder
+from ..spec.rules.rule import Holder, Queue
 from ..text.errors import BadInput
 from ..text.quoting import counted, listing
 from .results import Assignments
@@ -118,18 +117,31 @@ class _Case:
         return f"{higher} It was not on your menu either way." if lower else self._why_off_the_menu(h)
 
     def _why_full(self, higher: str) -> str:
-        return (self.mechanism.why_full or "").format(higher=higher)
+        return self.mechanism.why_full.format(higher=higher)
 
     def _under_its_rule(self, h: str) -> str:
-        """The numbers, for each part of its seats that she may have and that is full."""
+        """The numbers, for each part of its seats."""
+        holder = self._holders[h]
+        sentences = [self._numbers(h, queue) for queue in holder.queues(self.i, h)]
+        if not sentences:
+            return f"For an applicant in your position, {holder.why_rejected(self.i, h)}."
         place = place_on(self.sides.priorities, h, self.i)
-        sentences = [f"You are no. {place} in its order, after any tie-break."]
-        for seats, held, title, _ in self._holders[h].queues(self.i, h):
-            if len(held) == seats:
-                last = held and place_on(self.sides.priorities, h, held[-1])
-                given = f", and the last went to no. {last}" if last else ", and all are taken" if held else ""
-                sentences.append(f"{title[0].upper()}{title[1:]} has {counted(seats, 'seat')}{given}.")
-        return " ".join([*sentences, "No other seat there is open to you."])
+        return " ".join([f"You are no. {place} in its order, after any tie-break.", *sentences])
+
+    def _numbers(self, h: str, queue: Queue) -> str:
+        seats = f"{queue.title[0].upper()}{queue.title[1:]} has {counted(queue.seats, 'seat')}"
+        if not queue.is_open:
+            return f"{seats}, and you are not in that group."
+        if not queue.held:
+            return f"{seats}."
+        if queue.places is not None:
+            hers, last = queue.places[self.i] + 1, queue.places[queue.held[-1]] + 1
+            return f"{seats}, and the last went to no. {last} in that order, where you are no. {hers}."
+        return f"{seats}, and the last went to no. {place_on(self.sides.priorities, h, queue.held[-1])}."
+
+    def has_a_seat_left(self, h: str) -> bool:
+        """One that its rule could give her, if it listed her."""
+        return any(queue.is_open and len(queue.held) < queue.seats for queue in self._holders[h].queues(self.i, h))
 
     def _why_off_the_menu(self, h: str) -> str:
         if self.mechanism.definition.mutual and self.sides.priorities.score(h, self.i) is None:
@@ -161,9 +173,8 @@ def explain(market: Market, i: str, mechanism: str, published: Assignments | Non
     others = [h for h in market.priorities if h not in market.preferences[i]]
     unlisted = {h: case.reason(h) for h in others if case.clears_cutoff(h)}
     if only_listed:
-        filled = Counter(case.outcome.values())
         left = "It had seats left. It ranked only those who listed it, so it was not asked about you."
-        unlisted = {h: left for h in others if filled[h] < market.capacities[h]}
+        unlisted = {h: left for h in others if case.has_a_seat_left(h)}
     return Explanation(
         i,
         None if published is None else _warning(case, published),

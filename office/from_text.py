@@ -3,12 +3,15 @@
 import re
 from typing import Any, cast
 
+from ..spec.rules import KINDS
 from ..text.errors import BadInput
 from ..text.files import parse_json
 from ..text.quoting import quoted
 from . import words
 from .draft import Draft
 from .numbers import Entries, flat
+
+_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", *(key for kind in KINDS.values() for key in kind.keys))
 
 
 def _without_repeats(lists: dict[str, Entries], source: str, draft: Draft) -> dict[str, Entries]:
@@ -42,7 +45,7 @@ def read_json_market(text: str, source: str, draft: Draft) -> None:
 
     for key, value in cast(dict[str, Any], data).items():
         part, place = words.part(key), f"{source}: key {quoted(key)}"
-        if key in ("lottery", "institution_order"):
+        if key in _AS_IN_A_MARKET_FILE:
             draft.orders[key] = value
         elif part is None or part in keys:
             why = (

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from sys import intern
@@ -36,8 +36,17 @@ class Grid:
     hidden: bool = False
 
     @property
+    def decimal_mark(self) -> str:
+        """The usual one, where there is one."""
+        return "" if "semicolons" in self.how else "."
+
+    @property
     def file(self) -> str:
         return self.source.removesuffix(f", sheet {printable(self.sheet)}")
+
+
+def cell_at(row: Sequence[str], at: int) -> str:
+    return row[at].strip() if at < len(row) else ""
 
 
 def as_name(cell: str) -> str:

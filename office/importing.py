@@ -11,10 +11,11 @@ from ..text.files import decode, read_bytes
 from ..text.quoting import listing
 from . import words
 from .draft import Draft, Options
-from .from_tables import grid_for, read_capacities, read_tables
+from .from_tables import grid_for, read_tables
 from .from_text import read_glasgow, read_json_market
 from .grid import Grid, is_workbook, read_grids
 from .numbers import flat
+from .seats_table import read_capacities
 from .ties import count_ties, settle_ties
 
 
@@ -25,7 +26,10 @@ def import_market(options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
     draft.problems.stop_if_any()
     settle_ties(draft)
     draft.problems.stop_if_any()
-    if missing := [h for h in draft.priorities if h not in draft.capacities]:
+    pooled = draft.orders.get("pools")
+    if missing := [
+        h for h in draft.priorities if h not in draft.capacities and not (isinstance(pooled, dict) and h in pooled)
+    ]:
         draft.warnings.append(
             f"{len(missing):,} institutions have no capacity given, and get 1 seat: {listing(missing, 5)}"
         )
@@ -35,9 +39,10 @@ def import_market(options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
         turns = [a for tier in draft.turns for a in sorted(flat([tier]), key=lambda a: luck.get(a, 0))]
         draft.preferences = {a: draft.preferences[a] for a in turns} | draft.preferences
     market = {"preferences": draft.preferences, "priorities": draft.priorities}
-    seats = dict.fromkeys(draft.priorities, 1) | draft.capacities
     source = listing(str(path) for path in (options.file, options.preferences, options.lottery) if path)
-    parts = validate(market | {"capacities": seats} | draft.orders, source, allow_unbroken=options.ties == "keep")
+    parts = validate(
+        market | {"capacities": draft.capacities} | draft.orders, source, allow_unbroken=options.ties == "keep"
+    )
     return market | {"capacities": parts.capacities} | draft.orders, _account(draft, parts)
 
 

@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from . import words
-from .grid import Grid, as_name
+from .grid import Grid, as_name, cell_at
 from .numbers import is_number
 
 _MOST_TITLES = 8
@@ -61,10 +61,6 @@ class Reading:
         )
 
 
-def _cell(row: list[str], at: int) -> str:
-    return row[at] if at < len(row) else ""
-
-
 def starts(rows: list[list[str]]) -> range:
     """Where the table may start. Titles come first, and fill fewer cells than the rows below."""
     filled = [sum(map(bool, row)) for row in rows[:200]]
@@ -82,7 +78,7 @@ def readings(
         headings = [cell.casefold() for cell in rows[0]]
         if common and common.strip().casefold() not in headings:
             continue
-        column = [_cell(row, headings.index(common.strip().casefold())) for row in rows[1:]] if common else None
+        column = [cell_at(row, headings.index(common.strip().casefold())) for row in rows[1:]] if common else None
         ignored = [
             cell for cell in rows[0] if cell.casefold() in unwanted and cell.casefold() != (common or "").casefold()
         ]
@@ -116,7 +112,7 @@ def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[
 
     yield replace(blank, layout="rows", lines=(plain := lines(rows)))
     if (order := words.in_order_of_choice(rows[0])) and order != sorted(order):
-        rows = [[*(_cell(row, at) for at in order), *row[len(order) :]] for row in rows]
+        rows = [[*(cell_at(row, at) for at in order), *row[len(order) :]] for row in rows]
         plain = lines(rows)
     yield replace(blank, layout="rows", lines=plain[1:], header=rows[0], label=rows[0][0])
 
@@ -125,16 +121,16 @@ def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator
     if max(map(len, rows)) != 3:
         return
     sample = rows[1:2000] or rows
-    numeric = [at for at in range(3) if 2 * sum(is_number(_cell(row, at)) for row in sample) > len(sample)]
-    labelled = [at for at in numeric if words.numbers(_cell(rows[0], at))]
+    numeric = [at for at in range(3) if 2 * sum(is_number(cell_at(row, at)) for row in sample) > len(sample)]
+    labelled = [at for at in numeric if words.numbers(cell_at(rows[0], at))]
     for number in (labelled or numeric)[-1:]:
-        columns = [[_cell(row, at) if at == number else as_name(_cell(row, at)) for row in rows] for at in range(3)]
+        columns = [[cell_at(row, at) if at == number else as_name(cell_at(row, at)) for row in rows] for at in range(3)]
         for who, whom in permutations(at for at in range(3) if at != number):
             cells = zip(places, columns[who], columns[whom], columns[number], strict=True)
             lines = [Line(at, a, (b,), (value,)) if b else Line(at, a, (), ()) for at, a, b, value in cells]
             plain = replace(blank, layout="pairs", lines=lines, flipped=who > whom)
             yield plain
-            label, number_label = _cell(rows[0], min(who, whom)), columns[number][0]
+            label, number_label = cell_at(rows[0], min(who, whom)), columns[number][0]
             yield replace(plain, lines=lines[1:], header=rows[0], label=label, number_label=number_label)
 
 
@@ -145,8 +141,8 @@ def _headed(
     width, body = max(map(len, rows)), rows[1:]
     if width * len(rows) > 20 * sum(map(len, rows)) + 10**6:  # So ragged that it is no table of columns.
         return
-    top = [respelled(_cell(rows[0], at)) for at in range(width)]
-    columns = [[_cell(row, at) for row in body] for at in range(width)]
+    top = [respelled(cell_at(rows[0], at)) for at in range(width)]
+    columns = [[cell_at(row, at) for row in body] for at in range(width)]
     lines = [Line(f"column {at + 1}", top[at], [as_name(c) for c in columns[at] if c]) for at in range(width)]
     lines = [line for line in lines if line.owner or line.names]
     yield replace(blank, layout="columns", lines=lines)
@@ -162,7 +158,7 @@ def _headed(
     by_row = zip(places[1:], names, body, strict=True)
     yield replace(
         matrix,
-        lines=[Line(at, name, heads, [_cell(row, k + 1) for k in kept]) for at, name, row in by_row],
+        lines=[Line(at, name, heads, [cell_at(row, k + 1) for k in kept]) for at, name, row in by_row],
         flaws=len(heads) - len(set(heads)),
     )
     by_column = [Line(f"column {k + 2}", head, names, columns[k + 1]) for k, head in zip(kept, heads, strict=True)]

@@ -198,7 +198,9 @@ class Ground(Unknowns):
     def _market(self, term: Term, values: Values) -> Profile:
         if term.is_variable:
             return values[term]
-        m, i, r = key = self._market(term.args[0], values), values[term.args[1]], self._order(term.args[2], values)
+        m = self._market(term.args[0], values)
+        i, r = values[term.args[1]], self._order(term.args[2], values)
+        key = m, i, r
         if key not in self._reports:
             self._reports[key] = replace(m, preferences={**m.preferences, i: r})
         return self._reports[key]

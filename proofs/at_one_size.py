@@ -49,8 +49,10 @@ from .theory.da_menu import offered
 from .theory.deferred import in_order, unrejected
 from .theory.processes import held, may_propose
 
-m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
-mu, nu, t, u = (variable(Matching, "mu"), variable(Matching, "nu"), variable(Schedule, "t"), variable(Schedule, "u"))
+m, r = variable(Market, "m"), variable(Preference, "r")
+i, h = variable(Applicant, "i"), variable(Institution, "h")
+mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
+t, u = variable(Schedule, "t"), variable(Schedule, "u")
 _SIDES: tuple[type[Agent], ...] = Applicant, Institution
 
 

@@ -108,9 +108,9 @@ class Names:
             side.unbroken[owner] = broken
 
 
-def as_seats(number: object, place: str, problems: Problems) -> int:
+def as_seats(number: object, place: str, problems: Problems, what: str = "seats") -> int:
     if isinstance(number, bool) or not isinstance(number, Real) or number < 0 or number % 1 != 0:
-        problems.add(place, f"seats must be a whole number from 0, not {quoted(number)}")
+        problems.add(place, f"{what} must be a whole number from 0, not {quoted(number)}")
         return 0
     return int(cast(float, number))
 

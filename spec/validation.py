@@ -82,7 +82,9 @@ def _rules(reading: Reading) -> tuple[dict[str, Any], dict[str, Rule]]:
             plain, found = kind.read(reading)
             written |= {key: value for key, value in plain.items() if value}
             for rule, h in [(one, h) for one in found for h in one.institutions]:
-                if h in rules:
+                if h in rules and rules[h].kind == rule.kind:
+                    reading.problems.add(rule.kind, f"{quoted(h)} is under two of these, and may be under only one")
+                elif h in rules:
                     also = f"is under two rules, of {rules[h].kind} and of {rule.kind}"
                     reading.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")
                 if h in reading.priorities.unbroken:

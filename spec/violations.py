@@ -48,6 +48,7 @@ class Blocking:
     rival: str | None
     holder: Holder | None  # None where priorities are ignored.
     filled: int
+    overfull: bool = False  # It is also given some whom its rule rejects.
 
     @property
     def kind(self) -> str:
@@ -125,7 +126,11 @@ def _wishes(sides: Sides, match: Matching) -> Iterator[Pair]:
 
 def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy: bool = True) -> Iterator[Violation]:
     """All that stands between the pairs and stability. Unless `envy` counts, only a free seat can block."""
-    yield from impossibilities(sides, pairs, mutual=mutual)
+    overfull: set[str] = set()
+    for found in impossibilities(sides, pairs, mutual=mutual):
+        if isinstance(found, OverRule | OverCapacity) and found.institution in sides.priorities.rules:
+            overfull.add(found.institution)
+        yield found
     preferences, priorities = sides
     match, held = best_of(sides, pairs), _held(sides, pairs)
     holder_of = holders(priorities, pairs) if mutual else dict[str, Holder]()
@@ -138,7 +143,7 @@ def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy
                 continue
             # If it would give her a seat that is free, then that is held by one whom it does not take.
             rival = rival or next((b for b in held[h] if priorities.score(h, b) is None), held[h][-1])
-        yield Blocking(a, h, match[a], rival, holder_of.get(h), len(held[h]))
+        yield Blocking(a, h, match[a], rival, holder_of.get(h), len(held[h]), h in overfull)
 
 
 def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> Iterator[Violation]:

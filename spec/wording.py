@@ -58,7 +58,8 @@ def _why_taken(pair: Blocking, sides: Sides) -> str:
         return f"{h} has filled {pair.filled} of {counted(sides.priorities.seats(h), 'seat')}"
     if pair.rival is not None and sides.priorities.score(h, pair.rival) is None and pair.filled:
         return f"{h} lists her, but holds {pair.rival}, whom it does not list"
-    return pair.holder.why_taken(pair.applicant, h)
+    why = pair.holder.why_taken(pair.applicant, h)
+    return f"without those whom its rule rejects, {why}" if pair.overfull else why
 
 
 def as_instability(violation: Violation, sides: Sides) -> str:

@@ -72,7 +72,9 @@ def akl_states(preferences: Lists, priorities: Lists) -> Iterator[AklState]:
 
 
 def _one_chain(preferences: Lists, priorities: Lists, state: AklState, choice: int) -> list[AklState]:
-    counted, picks, passed = Counted(priorities, state.revealed), [choice], list[AklState]()
+    counted = Counted(priorities, state.revealed)
+    picks = [choice]
+    passed: list[AklState] = []
 
     def pick(_: Sequence[str]) -> int:
         if not picks:

@@ -14,6 +14,7 @@ from ..claim import Run
 Choice = tuple[int, ...]  # For each set of one institution's four contracts, the part that it chooses.
 EVERYTHING = 0xFF
 OF_APPLICANT = ([0x01, 0x02, 0x10, 0x20], [0x04, 0x08, 0x40, 0x80])
+_HERS = sum(OF_APPLICANT[0])
 
 
 def _growths(sets: int) -> Iterator[tuple[int, int]]:
@@ -39,12 +40,11 @@ def ignores_rejected(choice: Sequence[int]) -> bool:
 def choice_functions(*, aggregate_demand: bool) -> list[Choice]:
     """Every one with substitutes that takes at most one contract of each applicant."""
     law = obeys_aggregate_demand if aggregate_demand else ignores_rejected
+    one_each = [hers | theirs for hers, theirs in product((0, 1, 2), (0, 4, 8))]
     found: list[Choice] = [()]
     for offer in range(16):
-        parts = [first | second for first, second in product((0, 1, 2), (0, 4, 8)) if (first | second) & ~offer == 0]
-        found = [
-            longer for choice in found for part in parts if has_substitutes(longer := (*choice, part)) and law(longer)
-        ]
+        longer = [(*choice, part) for choice in found for part in one_each if part & ~offer == 0]
+        found = [choice for choice in longer if has_substitutes(choice) and law(choice)]
     return found
 
 
@@ -52,16 +52,16 @@ class LazyList:
     """An applicant's list of contracts, decided only as far as it is read. It ends with 0."""
 
     def __init__(self, contracts: list[int], trail: Trail) -> None:
-        self.known, self.rest, self.trail = list[int](), [0, *contracts], trail
+        self.known: list[int] = []
+        self._undecided = [0, *contracts]
+        self._trail = trail
 
     def best(self, offered: int) -> int:
         for contract in self.known:
             if contract & offered or not contract:
                 return contract
-        while True:
-            self.known.append(contract := self.rest.pop(self.trail.choose(len(self.rest))))
-            if contract & offered or not contract:
-                return contract
+        self.known.append(self._undecided.pop(self._trail.choose(len(self._undecided))))
+        return self.best(offered)
 
 
 def _chosen(choices: tuple[Choice, Choice], offered: int) -> int:
@@ -75,8 +75,10 @@ def generalised(lists: Iterable[LazyList], choices: tuple[Choice, Choice], to_ap
         if to_institutions:
             to_applicants = EVERYTHING ^ to_institutions | _chosen(choices, to_institutions)
         taken = sum(ranking.best(to_applicants) for ranking in lists)
-        if to_institutions == (to_institutions := EVERYTHING ^ to_applicants | taken):
+        unrejected = EVERYTHING ^ to_applicants | taken
+        if unrejected == to_institutions:
             return taken
+        to_institutions = unrejected
 
 
 def described_menu(other: LazyList, choices: tuple[Choice, Choice]) -> int:
@@ -89,25 +91,28 @@ def _names(contracts: Iterable[int]) -> list[str]:
     return [f"{'id'[bit >> 1 & 1]}-h{bit // 4 + 1}-t{bit % 2 + 1}" for bit in bits]
 
 
+def _fault(other: LazyList, choices: tuple[Choice, Choice]) -> str | None:
+    """Compares the description with what each of i's reports wins."""
+    described = described_menu(other, choices)
+    menu = 0
+    gets_her_favourite = True
+    for reports in walks():
+        report = LazyList(OF_APPLICANT[0], reports)
+        won = generalised([report, other], choices, EVERYTHING) & _HERS
+        menu |= won
+        gets_her_favourite &= won == report.best(described)
+    if menu != described:
+        true, said = (_names(contract for contract in OF_APPLICANT[0] if contract & it) for it in (menu, described))
+        return f"i's menu is {true}, but the description gives {said}"
+    return None if gets_her_favourite else "i may not get her favourite"
+
+
 def counterexample(functions: Sequence[Choice]) -> str | None:
-    """Compares the description with the menu's definition. The institutions' order does not matter."""
-    mine = sum(OF_APPLICANT[0])
+    """The institutions' order does not matter."""
     for first, second in combinations_with_replacement(functions, 2):
-        choices = first, second
         for trail in walks():
             other = LazyList(OF_APPLICANT[1], trail)
-            described, won, unfavoured = described_menu(other, choices), 0, False
-            for reports in walks():
-                report = LazyList(OF_APPLICANT[0], reports)
-                won |= (own := generalised([report, other], choices, EVERYTHING) & mine)
-                unfavoured |= own != report.best(described)
-            if won != described or unfavoured:
-                true, said = (_names(c for c in OF_APPLICANT[0] if c & menu) for menu in (won, described))
-                fault = (
-                    f"i's menu is {true}, but the description gives {said}"
-                    if won != described
-                    else "i may not get her favourite"
-                )
+            if fault := _fault(other, (first, second)):
                 return f"with the choice tables {first} and {second}, and d listing {_names(other.known)}, {fault}"
     return None
 

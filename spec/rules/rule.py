@@ -15,7 +15,7 @@ from ..vocabulary import Applicant, Institution, Market, Offers
 Data = dict[str, Any]  # A market file's content.
 Names = Mapping[str, str]
 Own = int | frozenset[str] | tuple[str, ...]  # The value of a Number, of a Set or of a list.
-Schemes = frozenset[Hashable] | None  # The shapes that a rule may have. None is any.
+Schemes = frozenset[Hashable] | None  # What `check --rules` narrows a kind to, from its `schemes`. None is any.
 # A rule's formula says: in the market m, offered the pairs s and the applicant a, the institution h takes a.
 m, h, a, s = variable(Market, "m"), variable(Institution, "h"), variable(Applicant, "a"), variable(Offers, "s")
 
@@ -37,6 +37,8 @@ class Queue(NamedTuple):
     held: Sequence[str]  # Best first.
     title: str = "it"
     pool: str | None = None
+    is_open: bool = True  # To her.
+    places: Mapping[str, int] | None = None  # From 0, where the order is not the institution's own.
 
 
 class Holder(Protocol):
@@ -63,7 +65,7 @@ class Holder(Protocol):
         ...
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        """The seats at h that she may have."""
+        """The seats at h, in the parts that decide whether she may have one."""
         ...
 
 
@@ -101,9 +103,10 @@ class Kind:
     rename: Callable[[Data, Names, Names], None]  # Applicants and institutions that get no name leave.
     draw: Callable[[Data, Sequence[str], Schemes, Random], None]  # Gives rules to some of these institutions.
     every: Callable[[Data, Sequence[str], Schemes], Iterator[Data]]  # The values of its keys, for a tiny market.
-    every_means: str
+    every_means: str  # For a scope: what `every` gives, where there are no schemes.
     simpler: Callable[[Data], Iterator[Data]]  # Other values of its keys, for the shrinker.
     rows: Callable[[Data], Iterable[tuple[str, str]]]  # For a report.
+    draw_means: str = ""  # For a scope: any limit on what `draw` gives.
     mend: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
     schemes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
     # Ways to get it wrong, in words. Each gives other values of its keys.

@@ -110,13 +110,17 @@ class SharedHolder:
 
     def why_rejected(self, a: str, h: str) -> str:
         shared = self._shared
-        seats = f"{counted(shared.seats, 'seat')} that {listing(shared.institutions)} share"
+        seats = f"{counted(shared.seats, 'shared seat')} of {listing(shared.institutions)}"
         return f"those whom {shared.owner} ranks above her fill the {seats}"
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        own = Queue(self._priorities.seats(h), [name for _, name, _ in self._at[h]])
-        title = f"{self._shared.owner}, whose seats it shares,"
-        return [own, Queue(self._shared.seats, [name for _, name, _ in self._all], title)]
+        """The one limit that binds."""
+        shared, seats = self._shared, self._priorities.seats(h)
+        place = shared.places.get(a, len(shared.places))
+        if not self.is_closed() or bisect_left(self._at[h], (place,)) >= seats:
+            return [Queue(seats, [name for _, name, _ in self._at[h]])]
+        title = f"the limit that it shares under {shared.owner}"
+        return [Queue(shared.seats, [name for _, name, _ in self._all], title, places=shared.places)]
 
 
 def _read(reading: Reading) -> tuple[Data, list[Shared]]:
@@ -126,10 +130,11 @@ def _read(reading: Reading) -> tuple[Data, list[Shared]]:
     for owner, value in reading.entries("shared").items():
         place = f"shared[{quoted(owner)}]"
         if record := as_record(value, place, problems, ("institutions", "seats", "priority")):
+            before = len(problems.found)
             institutions = list(reading.institutions.order(record["institutions"], f"{place}, institutions"))
             places = reading.applicants.order(record["priority"], f"{place}, priority")
             seats = as_seats(record["seats"], place, problems)
-            for h in institutions:
+            for h in institutions if len(problems.found) == before else ():
                 if cause := _disorder(reading.priorities.lists[h], places):
                     problems.add(f"priorities[{quoted(h)}]", f"{cause} in the priority of {place}")
             written[owner] = {"institutions": institutions, "seats": seats, "priority": list(places)}
@@ -168,7 +173,8 @@ def _draw(data: Data, institutions: Sequence[str], _: Schemes, rng: Random) -> N
     shared: Data = {}
     data["shared"] = shared
     while waiting:
-        together = [waiting.pop() for _ in range(min(len(waiting), rng.choice((1, 2, 2, 2, 3))))]
+        wanted = rng.choice((1, 2, 2, 2, 3, len(waiting), rng.randint(1, len(waiting))))
+        together = [waiting.pop() for _ in range(min(len(waiting), wanted))]
         total = sum(data["capacities"][h] for h in together)
         seats = max(int(all(data["capacities"].values())), total - rng.choice((0, 1, 1, 1, 2, total // 2)))
         if len(together) > 1 or rng.random() < 0.5:
@@ -212,7 +218,7 @@ KIND = Kind(
     rename=_rename,
     draw=_draw,
     every=_every,
-    every_means="at most one owner, of up to 2 seats",
+    every_means="at most one owner (of up to 2 seats)",
     simpler=_simpler,
     rows=_rows,
     mend=_mend,

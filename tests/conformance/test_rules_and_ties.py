@@ -129,3 +129,17 @@ def test_published_packages_agree_on_projects(peer):
     options = {"against": "da", "assume": ["mutual", "nonempty", "positive-seats"], "size": "12x12"}
     result = check(f"{ROOT}/examples/peers/with_{peer}.py:spa", **options)
     assert all(found.error for found in result.findings) and (result.verdict == "sampled" or result.passes_with)
+
+
+def test_a_fault_past_the_fourth_pool_or_project_is_caught():
+    def four_pools(preferences, priorities, capacities, groups, pools):
+        kept = {h: [*some[:4], *(pool | {"seats": 0} for pool in some[4:])] for h, some in pools.items()}
+        plain = {h: seats for h, seats in capacities.items() if h not in pools}
+        return run(Market(preferences, priorities, plain, groups=groups, pools=kept))
+
+    def four_projects(preferences, priorities, capacities, shared):
+        kept = {owner: cap | {"institutions": cap["institutions"][:4]} for owner, cap in shared.items()}
+        return run(Market(preferences, priorities, capacities, shared=kept))
+
+    for program in (four_pools, four_projects):
+        assert check(program, against="da", first=True, budget=60).counterexample.error is None

@@ -133,3 +133,22 @@ def test_explain_says_first_that_the_published_result_differs(cli, write):
     words = ["explain", write("m.json", as_json(PITFALL)), "--applicant", "d1"]
     assert cli(*words, "--matching", write("r.json", {"d1": "h1"})).out.startswith("The published result gives you h1")
     assert cli(*words, "--mechanism", "boston").code == 2
+
+
+def test_a_seat_is_left_only_if_the_rule_could_give_it_to_her():
+    closed = {"name": "reserved", "seats": 1, "for": "g", "unfilled": "empty"}
+    market = Market(
+        {"a": ["x"], "b": ["p"]},
+        {"x": ["a"], "free": [], "reserved": [], "p": ["b"], "q": []},
+        groups={"g": ["b"]},
+        pools={"reserved": [closed]},
+        shared={"s": {"institutions": ["p", "q"], "seats": 1, "priority": ["b"]}},
+    )
+    assert list(explain(market, "a", "da").unlisted) == ["free"]
+
+
+def test_only_the_limit_that_binds_is_given():
+    lists = {"a": ["p"], "b": ["p"], "c": ["q"], "d": ["r"]}, {"p": ["a", "b"], "q": ["c"], "r": ["d"]}
+    market = Market(*lists, shared={"s": {"institutions": ["p", "q", "r"], "seats": 2, "priority": list("abcd")}})
+    assert "shares" not in explain(market, "b", "da").reasons["p"]
+    assert "under s has 2 seats, and the last went to no. 3" in explain(market, "d", "da").reasons["r"]

@@ -2,7 +2,7 @@ import json
 import zipfile
 
 import pytest
-from conftest import DATA, needs_data
+from conftest import DATA, ROOT, needs_data
 from openpyxl import Workbook
 
 from matchproof import Market, run
@@ -268,3 +268,9 @@ def test_the_other_public_data(cli):
     assert any("71 lists repeat" in warning for warning in account["warnings"])
     files = [library / "issue_159.json", DATA / "glasgow" / "hr1.txt", DATA / "glasgow" / "sm1.txt"]
     assert [(a["applicants"], a["seats"]) for a in map(imported, files)] == [(100, 50), (3, 3), (4, 4)]
+
+
+def test_a_market_file_keeps_its_rules(cli):
+    source = ROOT / "examples" / "markets" / "reserves.json"
+    assert cli("import", source, "--output", "m.json").code == 0
+    assert Market.load("m.json") == Market.load(source)

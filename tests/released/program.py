@@ -39,4 +39,4 @@ try:
     Market({"a": ["nowhere"]}, {})
 except ValueError as error:
     assert isinstance(error, BadInput)
-assert matchproof.strategies.markets(size="3x3", assume=["mutual"])
+matchproof.strategies.markets(size="3x3", assume=["mutual"]).validate()

@@ -25,6 +25,9 @@ class Pool(NamedTuple):
     to_anyone: bool  # Seats that the group does not fill go at once to the best of the others.
     passes_to: int | None  # Or they are added to this later pool. Or they stay empty.
 
+    def is_open_to(self, a: str) -> bool:
+        return self.group is None or self.to_anyone or a in self.members
+
 
 def _seats(k: int) -> Number:
     return variable(Number, f"seats_{k}")
@@ -146,24 +149,26 @@ class PoolHolder:
 
     def why_taken(self, a: str, h: str) -> str:
         score = self._priorities.score(h, a)
+        moves_on = "; a later pool has a free seat" if self.would_reject(a, h) is None else ""
         for pool, held, seats in zip(self._pools, self._held, self._seats, strict=True):
+            if score is None or not pool.is_open_to(a):
+                continue
             member = pool.group is None or a in pool.members
             belongs = f"she is in {pool.group}, and " if pool.group and member else ""
-            if (member or pool.to_anyone) and len(held) < seats:
+            if len(held) < seats:
                 return f"{belongs}a seat in the pool {pool.name} at {h} is free for her"
-            if (member or pool.to_anyone) and held and score is not None and (not member, score, a) < held[-1]:
+            if held and (not member, score, a) < held[-1]:
                 outside, _, rival = held[-1]
                 if outside and member:
-                    return f"{belongs}a seat in the pool {pool.name} at {h} went to {rival}, who is not"
+                    return f"{belongs}a seat in the pool {pool.name} at {h} went to {rival}, who is not{moves_on}"
                 hers, theirs = (place_on(self._priorities, h, name) for name in (a, rival))
-                return (
-                    f"{belongs}{h} ranks her (no. {hers}) above {rival} (no. {theirs}), who is in its pool {pool.name}"
-                )
+                ranks = f"{h} ranks her (no. {hers}) above {rival} (no. {theirs})"
+                return f"{belongs}{ranks}, who is in its pool {pool.name}{moves_on}"
         raise AssertionError(f"{h} would not take {a}")
 
     def why_rejected(self, a: str, h: str) -> str:
         def obstacle(pool: Pool, seats: int) -> str:
-            if pool.group and a not in pool.members and not pool.to_anyone:
+            if not pool.is_open_to(a):
                 return f"{pool.name} is only for {pool.group}, which she is not in"
             return f"{pool.name} has {counted(seats, 'seat')}, and none is left for her"
 
@@ -175,7 +180,6 @@ class PoolHolder:
             return f"its pool {pool.name}{reserved}"
 
         return [
-            Queue(seats, [name for _, _, name in held], title(pool), pool.name)
+            Queue(seats, [name for _, _, name in held], title(pool), pool.name, pool.is_open_to(a))
             for pool, held, seats in zip(self._pools, self._held, self._seats, strict=True)
-            if pool.group is None or pool.to_anyone or a in pool.members
         ]

@@ -10,6 +10,7 @@ from ..rule import Data, Schemes
 from .choosing import ANYONE, EMPTY
 from .written import Scheme
 
+MOST_POOLS = 8
 _OPEN = ("open", None, None)
 _SMALL: list[Scheme] = [
     (),
@@ -34,10 +35,13 @@ def _filled(scheme: Scheme, seats: Sequence[int]) -> list[Data]:
     return [{key: value for key, value in pool.items() if value is not None} for pool in pools]
 
 
-def _random_scheme(rng: Random) -> Scheme:
+def _random_scheme(rng: Random, applicants: int) -> Scheme:
     if rng.random() < 0.5:
         return rng.choice(_SMALL)
     groups = rng.sample(["g1", "g2", None, rng.choice(["g1", "g2", "g3"])], rng.choice((1, 2, 3, 3, 4)))
+    if applicants > 5 and rng.random() < 0.25:
+        groups = [*(f"g{k}" for k in range(1, rng.randint(5, MOST_POOLS))), None]
+        groups.insert(rng.choice((len(groups), rng.randrange(len(groups)))), groups.pop())
     names = [f"p{at + 1}" if group else "open" for at, group in enumerate(groups)]
     fates = ([EMPTY, ANYONE, *names[at + 1 :], *names[at + 1 :]] for at in range(len(names)))
     return tuple(
@@ -47,7 +51,10 @@ def _random_scheme(rng: Random) -> Scheme:
 
 def draw(data: Data, institutions: Sequence[str], schemes: Schemes, rng: Random) -> None:
     """Groups overlap, and some are too small to fill their seats. Pools share the seats evenly, or nearly."""
-    drawn = {h: rng.choice(_chosen(schemes)) if schemes else _random_scheme(rng) for h in institutions}
+    drawn = {
+        h: rng.choice(_chosen(schemes)) if schemes else _random_scheme(rng, len(data["preferences"]))
+        for h in institutions
+    }
     shares = {
         name: rng.choice((0.25, 0.5, 0.5, 0.7))
         for name in _groups_in([*drawn.values(), *_chosen(schemes or frozenset())])
@@ -146,8 +153,10 @@ MISREADINGS: dict[str, Callable[[Data], Data]] = {
     "with another order of pools: the reserved ones first": reordered(
         lambda some: sorted(some, key=lambda p: "for" not in p)
     ),
-    "with another order of pools: the open ones first": reordered(lambda some: sorted(some, key=lambda p: "for" in p)),
-    "with another order of pools: the reverse": reordered(lambda some: some[::-1]),
+    "with another order of pools: the open ones first, so that no seat passes to them": reordered(
+        lambda some: sorted(some, key=lambda p: "for" in p)
+    ),
+    "with another order of pools: the reverse, so that no seat passes on": reordered(lambda some: some[::-1]),
     f'with another "unfilled": "{EMPTY}" for every pool': refated(lambda pool: True, EMPTY),
     f'with another "unfilled": "{ANYONE}" for every pool': refated(lambda pool: True, ANYONE),
     f'with another "unfilled": "{EMPTY}" where seats should pass on': refated(_passes_on, EMPTY),

@@ -62,6 +62,8 @@ def _faults(at: int, pools: Sequence[Data], groups: Mapping[str, object]) -> Ite
         yield f"is for {quoted(group)}, which is not a group{suggestion(group, groups)}"
     if group is not None and unfilled is None:
         yield f'needs "unfilled", for the seats that its group does not fill: "{EMPTY}", "{ANYONE}" or a later pool'
+    elif group is None and unfilled == ANYONE:
+        yield 'has "unfilled", but no "for" to say whose its seats are first'
     elif unfilled in names[: at + 1]:
         yield f"passes its unfilled seats to {quoted(unfilled)}, but seats pass only to a later pool"
     elif unfilled not in (None, EMPTY, ANYONE, *names):

@@ -1,0 +1,100 @@
+"""From the chosen reading of a table to one side's lists."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from ..text.errors import BadInput
+from ..text.quoting import quoted
+from . import words
+from .draft import Draft
+from .layouts import Reading
+from .numbers import Entries, is_number, noise, ordered, parse_all
+
+_IF_PAIRS = " (if this is a table of pairs, name its further columns with --ignore-column)"
+
+
+class Cell(NamedTuple):
+    place: str
+    owner: str
+    name: str
+    number: str
+
+
+def direction(reading: Reading, label: str, draft: Draft) -> str:
+    told, said = draft.options.numbers, words.numbers(label)
+    if told and said and told != said:
+        draft.warnings.append(f'{reading.grid.source}: column "{label}" is read as {told}, as --numbers says')
+    if not (numbers := told or said):
+        raise BadInput(
+            f"{reading.grid.source}: is a lower or a higher number better? Say so with --numbers ranks or scores"
+        )
+    return numbers
+
+
+def ranked(
+    reading: Reading, cells: Sequence[Cell], numbers: str, unlisted: str | None, draft: Draft
+) -> dict[str, Entries]:
+    source, digits = reading.grid.source, draft.options.round
+    values = parse_all({cell.number for cell in cells}, reading.grid.decimal_mark)
+    nothing = parse_all([unlisted], ".")[unlisted] if unlisted and is_number(unlisted) else None
+    better = min if numbers == "ranks" else max
+    scores: dict[str, dict[str, float]] = {}
+    repeats: list[str] = []
+    for place, owner, name, text in cells:
+        value = values[text]
+        if not text or text == unlisted or value == nothing:
+            continue
+        if isinstance(value, str):
+            draft.problems.add(f"{source}: {place}", f"{quoted(text)} {value}")
+            continue
+        if digits is not None:
+            value = round(value, digits)
+        row = scores.setdefault(owner, {})
+        if name in row:
+            repeats.append(owner)
+        row[name] = better(value, row.get(name, value))
+    draft.warn_of_repeats(source, repeats)
+    if close := next(filter(None, (noise(row.values()) for row in scores.values())), None):
+        draft.warnings.append(f"{source}: {close[0]} and {close[1]} differ only by noise, yet are no tie; see --round")
+    return {owner: ordered(row, numbers) for owner, row in scores.items()}
+
+
+def _check_names(reading: Reading, known: Collection[str], role: str, draft: Draft) -> None:
+    source = reading.grid.source
+    if reading.flaws:
+        names = reading.lines[0].names
+        twice = sorted({name for name in names if names.count(name) > 1})
+        draft.problems.add(source, f"{quoted(twice)} is repeated in the matrix")
+    seen: set[str] = set()
+    strangers: set[str] = set()
+    for line in reading.lines:
+        place = f"{source}: {line.place}"
+        if not line.owner:
+            draft.problems.add(place, "the list has no owner's name")
+        elif line.owner in seen and reading.layout != "pairs":
+            draft.problems.add(place, f"{quoted(line.owner)} is repeated{_IF_PAIRS}")
+        seen.add(line.owner)
+        for name in line.names:
+            if name not in known and name not in strangers:
+                strangers.add(name)
+                draft.require(place, name, known, role, "; see --ignore-column and --layout if it is not meant as one")
+
+
+def lists_of(
+    reading: Reading, known: Collection[str], role: str, unlisted: str | None, draft: Draft, numbers: str | None = None
+) -> dict[str, Entries]:
+    _check_names(reading, known, role, draft)
+    source = reading.grid.source
+    how = f"{source}: {reading.describe()}; {len(reading.owners):,} lists"
+    if reading.lines[0].numbers is None:
+        draft.read.append(how)
+        draft.warn_of_repeats(source, (line.owner for line in reading.lines if len(set(line.names)) < len(line.names)))
+        return {line.owner: list(dict.fromkeys(line.names)) for line in reading.lines}
+    numbers = numbers or direction(reading, reading.number_label, draft)
+    draft.read.append(f"{how}; a {'lower' if numbers == 'ranks' else 'higher'} number is better")
+    cells = [
+        Cell(line.place, line.owner, name, number)
+        for line in reading.lines
+        for name, number in zip(line.names, line.numbers or (), strict=True)
+    ]
+    return {owner: [] for owner in reading.owners} | ranked(reading, cells, numbers, unlisted, draft)

@@ -1,0 +1,83 @@
+"""Reads a lottery: one order of the applicants, or one for each institution."""
+
+from pathlib import Path
+from typing import Any, cast
+
+from ..text.errors import BadInput
+from ..text.files import read_json
+from ..text.quoting import listing, quoted
+from . import words
+from .draft import Draft
+from .fitting import misfit
+from .grid import Grid, as_name, cell_at, read_grids
+from .layouts import Reading, readings
+from .list_table import lists_of
+from .numbers import Entries, flat, ordered, parse_all
+
+
+def read_lottery(path: Path, draft: Draft) -> list[str] | dict[str, list[str]]:
+    """The earliest, or the lowest number, wins."""
+    if path.suffix.lower() == ".json":
+        draft.read.append(f"{path}: JSON; the lottery")
+        data: Any = read_json(path)
+        return cast(dict[str, Any], data).get("lottery", data) if isinstance(data, dict) else data
+    grid = read_grids(path, draft.options.encoding)[0]
+    if reading := _one_for_each(grid, draft):
+        lists = lists_of(reading, draft.preferences, "an applicant", None, draft, "ranks")
+        return {h: _strict(entries, grid, draft) for h, entries in lists.items()}
+    return _strict(_one_for_all(grid, draft), grid, draft)
+
+
+def _one_for_each(grid: Grid, draft: Draft) -> Reading | None:
+    applicants, institutions = draft.preferences, draft.priorities
+    for reading in readings(grid):
+        if (
+            reading.owners.keys() <= institutions.keys()
+            and reading.named
+            and not misfit(reading, applicants, institutions)
+        ):
+            naming = sum(any(as_name(cell) in applicants for cell in row) for row in grid.rows)
+            could_be_one = max(map(len, grid.rows)) <= 2 and 2 * naming > len(grid.rows) - 2
+            covers_all = len(reading.owners) == len(institutions) != len(applicants)
+            return reading if covers_all or not could_be_one else None
+    return None
+
+
+def _one_for_all(grid: Grid, draft: Draft) -> Entries:
+    applicants = draft.preferences
+    rows = [[as_name(cell) for cell in row] for row in grid.rows]
+    lines = grid.lines
+    if len(rows) == 1:
+        rows, lines = [[cell] for cell in rows[0]], lines * len(rows[0])
+    width = max(map(len, rows))
+    if width > 2:
+        shapes = "a column of applicants, with or without numbers, or a list for each institution"
+        raise BadInput(f"{grid.source}: a lottery is {shapes}")
+    start = next((at for at, row in enumerate(rows) if any(cell in applicants for cell in row)), 0)
+    header, body = rows[start - 1] if start else [], rows[start:]
+
+    def names_applicants(at: int) -> tuple[int, bool]:
+        return sum(cell_at(row, at) in applicants for row in body), words.side(cell_at(header, at)) == "applicants"
+
+    column = max(range(width), key=names_applicants)
+    texts = [cell_at(row, 1 - column) if width == 2 else str(at) for at, row in enumerate(body)]
+    values = parse_all(set(texts), ".")
+    drawn: dict[str, float] = {}
+    for line, row, text in zip(lines[start:], body, texts, strict=True):
+        place, a, value = f"{grid.source}: line {line}", cell_at(row, column), values[text]
+        if a in drawn:
+            draft.problems.add(place, f"{quoted(a)} is repeated")
+        elif isinstance(value, str):
+            draft.problems.add(place, f"{quoted(text)} {value}")
+        elif draft.require(place, a, applicants, "an applicant"):
+            drawn[a] = value
+    winner = "lowest number" if width == 2 else "earliest"
+    draft.read.append(f"{grid.source}: {grid.how}; one lottery of {len(drawn):,}, where the {winner} wins")
+    return ordered(drawn, "ranks")
+
+
+def _strict(entries: Entries, grid: Grid, draft: Draft) -> list[str]:
+    for tier in entries:
+        if not isinstance(tier, str):
+            draft.problems.add(grid.source, f"{listing(tier)} have the same lottery number")
+    return flat(entries)
