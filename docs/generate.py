@@ -3,6 +3,7 @@
 python docs/generate.py
 """
 
+import ast
 import json
 import re
 import subprocess
@@ -16,12 +17,20 @@ from matchproof.hunt.space import Space
 from matchproof.impls import IMPLEMENTATIONS
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs import ledger
+from matchproof.proofs.checks import COVERED
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import access, memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
 from matchproof.spec.notation import meanings, readable
 
 Results = dict[str, dict[str, Any]]
+ROOT = Path(__file__).parent.parent
+TRUSTED = [
+    *(f"proofs/theory/{name}.py" for name in ("kernel", "smtlib", "axioms", "schemas", "processes")),
+    *(f"proofs/{name}.py" for name in ("solvers", "checks")),
+    *(f"spec/{name}.py" for name in ("terms", "logic", "notation", "vocabulary", "choice", "rules/seats")),
+    *(f"spec/{name}.py" for name in ("definitions", "mechanisms", "certificates")),
+]
 OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
 
 
@@ -33,6 +42,8 @@ def claims(rows: Sequence[Claim], results: Results) -> str:
     def verdict(result: dict[str, Any]) -> str:
         market = result.get("counterexample", {}).get("market")
         size = (len(market["preferences"]), len(market["priorities"])) if market else result.get("size")
+        if result["verdict"] == "proved":
+            return f"proved, {COVERED[ledger.THEOREMS[result['name']].markets]}"
         return result["verdict"] + (f", {size[0]}x{size[1]}" if size else "")
 
     def cells(claim: Claim) -> list[str]:
@@ -44,6 +55,12 @@ def claims(rows: Sequence[Claim], results: Results) -> str:
     if any(claim.proof is not None for claim in rows):
         header.append("Trusts")
     return table(header, (cells(claim)[: len(header)] for claim in rows))
+
+
+def trusted(file: str) -> list[str]:
+    source = (ROOT / file).read_text()
+    job = (ast.get_docstring(ast.parse(source)) or "").partition("\n")[0]
+    return [f"`{file}`", str(source.count("\n")), job]
 
 
 def words() -> str:
@@ -91,12 +108,13 @@ def witness(result: dict[str, Any]) -> str:
 def pages(results: Results) -> dict[Path, str]:
     parts = {
         name.lower(): claims(getattr(ledger, name), results)
-        for name in ("MECHANISMS", "TEMPTING", "REAL_RULES", "SAFEGUARDS", "DESCRIPTIONS")
+        for name in ("MECHANISMS", "ANY_RULE", "TEMPTING", "REAL_RULES", "SAFEGUARDS", "DESCRIPTIONS")
     }
     parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
     parts["axioms"] = table(
         ["Axiom", "Says"], ([f"`{name}`", f"{it.says}<br>`{readable(it.formula)}`"] for name, it in AXIOMS.items())
     )
+    parts["trusted"] = table(["File", "Lines", "Job"], map(trusted, TRUSTED))
     parts["words"] = words()
     parts["classes"] = classes(results)
     parts |= {claim.name: witness(results[claim.name]) for claim in ledger.PRINTED}

@@ -40,11 +40,12 @@ class Ground(Unknowns):
         super().__init__(applicants, institutions, seconds)
         self._quantifiers: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
         self._sets: dict[tuple[Term, *tuple[Value, ...]], Members] = {}
+        self._relations: dict[tuple[Term, *tuple[Value, ...]], Relation] = {}
         self._rules: dict[tuple[Profile, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
         self._undefined: dict[tuple[str, ...], Literal] = {}
         self._short_lists: dict[tuple[str, ...], Order] = {}
         self._cut_lists: dict[tuple[Order, str], Order] = {}
-        self._reports: dict[tuple[Profile, str, Order], Profile] = {}
+        self._reports: dict[tuple[Profile, str, str, Order], Profile] = {}
         self._outcomes: dict[str, dict[Profile, Relation]] = {}
 
     def holds(self, term: Term, values: Values, positive: bool = True) -> Literal:
@@ -153,6 +154,8 @@ class Ground(Unknowns):
         """As many of these hold as the number says."""
         if term.is_variable:
             return values[term]
+        if term.symbol in ("0", "1"):
+            return [TRUE] * int(term.symbol)
         if term.symbol == "sum":
             return [literal for part in term.args for literal in self._number(part, values)]
         if term.symbol == "seats":
@@ -200,9 +203,10 @@ class Ground(Unknowns):
             return values[term]
         m = self._market(term.args[0], values)
         i, r = values[term.args[1]], self._order(term.args[2], values)
-        key = m, i, r
+        side = "preferences" if term.symbol == "reporting" else "priorities"
+        key = m, side, i, r
         if key not in self._reports:
-            self._reports[key] = replace(m, preferences={**m.preferences, i: r})
+            self._reports[key] = replace(m, **{side: {**getattr(m, side), i: r}})
         return self._reports[key]
 
     def _relation(self, term: Term, values: Values) -> Relation:
@@ -210,6 +214,8 @@ class Ground(Unknowns):
             return values[term]
         if term.symbol == "pairs_of":
             return self._relation(term.args[0], values)
+        if term.symbol == "pairs":
+            return self._pairs(term, values)
         if not isinstance(term, vocabulary.Matching):
             raise _meaningless(term)
         market = self._market(term.args[0], values)
@@ -217,6 +223,14 @@ class Ground(Unknowns):
         if market not in outcomes:
             self.settle(term, values, self.unknown_matching())
         return outcomes[market]
+
+    def _pairs(self, term: Term, values: Values) -> Relation:
+        key = term, *map(values.__getitem__, term.free)
+        if key not in self._relations:
+            a, h = term.binds
+            cases = self._cases(term, values, False)
+            self._relations[key] = Relation(((case[a], case[h]), self.holds(term.args[0], case)) for case in cases)
+        return self._relations[key]
 
     def settle(self, outcome: Term, values: Values, mu: Relation) -> None:
         """Makes `mu` the value of a term such as `da(m)`. A mechanism with no definition is any function at all."""

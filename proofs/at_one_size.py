@@ -10,6 +10,7 @@ from ..oracles.ground import Ground, Values
 from ..oracles.solver import Solver
 from ..oracles.unknowns import Relation
 from ..spec.certificates import rotation_free, trade_free
+from ..spec.choice import aggregate_demand, substitutes
 from ..spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
 from ..spec.logic import every, has_cycle, implies, same, some
 from ..spec.market import numbered
@@ -36,6 +37,7 @@ from ..spec.vocabulary import (
     matched,
     only,
     others,
+    pairs_where,
     reporting,
     sd,
     ttc,
@@ -44,9 +46,10 @@ from ..text.errors import Disagreement
 from .bounded import Statement, is_possible, require_consistent
 from .checks import Check, all_of, at_size
 from .claim import Run
-from .theory import processes
+from .theory.choice import conclusion_of
 from .theory.da_menu import offered
-from .theory.deferred import in_order, unrejected
+from .theory.deferred import spares, still_wanted
+from .theory.kernel import Proof
 from .theory.processes import held, may_propose
 
 m, r = variable(Market, "m"), variable(Preference, "r")
@@ -64,41 +67,40 @@ def is_menu(f: Mechanism, menu: Menu) -> Formula:
 
 
 def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
-    """DA ends in the optimal stable matching, by the invariants of the proof for every size, here with seats.
+    """DA ends in the optimal stable matching, by the invariants of the proof for every size.
 
-    So every market has one, and none drops out of a check that speaks of it. Both invariants hold of no
-    proposals. The variable `made` is any set of proposals.
+    Both hold of no proposals. The variable `made` is any set of proposals.
     """
     made, x = variable(Offers, "made"), variable(side, "x")
     y = variable(others(x), "y")
+    i, h = (x, y) if side is Applicant else (y, x)
+    after = pairs_where(lambda a, g: among(made, a, g) | (same(a, i) & same(g, h)))
 
-    def before(z: Agent, w: Agent) -> Formula:
-        return among(made, z, w)
+    def invariants(s: Offers) -> Formula:
+        return still_wanted(m, s, side) & spares(m, s, nu, side)
 
-    def after(z: Agent, w: Agent) -> Formula:
-        return before(z, w) | (same(z, x) & same(w, y))
-
-    def invariants(asked: processes.Relation) -> Formula:
-        return in_order(asked, side) & unrejected(asked, side)
-
-    stopped = ~some(may_propose(before, z, w) for z in side for w in others(z))
-    yield implies(invariants(before) & may_propose(before, x, y), invariants(after))
-    yield implies(invariants(before) & stopped & held(before, mu, side), stable(m, mu) & ~rivals(m, mu, nu, side))
+    stopped = ~some(may_propose(m, made, z, w) for z in side for w in others(z))
+    yield implies(invariants(made) & may_propose(m, made, x, y), invariants(after))
+    yield implies(invariants(made) & stopped & held(m, made, mu, side), stable(m, mu) & ~rivals(m, mu, nu, side))
 
 
-def da_optimal(size: tuple[int, int] = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
-    return all_of(*(at_size(part, size, seats) for side in _SIDES for part in da_is_optimal(side)))
+DA_OPTIMAL = all_of(*(at_size(part) for side in _SIDES for part in da_is_optimal(side)))
 
 
-MANY_TO_ONE_MENU = all_of(
-    at_size(is_menu(da, offered), (4, 3), (0, 2)),
-    da_optimal((4, 3), (0, 2)),
-    note="optimality by its certificate; that both optimal matchings exist is checked too",
-)
-SD_MENU = at_size(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)), (5, 5))
-TTC_PARETO = at_size(
-    implies(trading_cycles(m, mu, t), feasible(m, mu) & acceptable(m, mu) & ~dominates(m, nu, mu)), (5, 5)
-)
+def with_seats(formula: Formula) -> Check:
+    return at_size(formula, seats=(0, 2))
+
+
+def by_plain_seats(theorem: Proof) -> Check:
+    """For a theorem about any well-behaved rule."""
+    return with_seats(conclusion_of(theorem))
+
+
+MANY_TO_ONE_MENU = with_seats(is_menu(da, offered))
+_s, _t = variable(Offers, "s"), variable(Offers, "t")
+SEATS_BEHAVE = with_seats(substitutes(m, _s, _t) & aggregate_demand(m, _s, _t))
+SD_MENU = at_size(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)), seats=(0, 2))
+TTC_PARETO = at_size(implies(trading_cycles(m, mu, t), feasible(m, mu) & acceptable(m, mu) & ~dominates(m, nu, mu)))
 TTC_ORDER = at_size(implies(trading_cycles(m, mu, t) & trading_cycles(m, nu, u), same(mu, nu)))
 CERTIFICATES = all_of(
     *(at_size(same(rotation_free(m, mu, side), optimal(m, mu, side)), (3, 3), (0, 2)) for side in _SIDES),

@@ -54,7 +54,7 @@ class Statement:
     """A formula about the market `m`, which should hold for all values of its other variables."""
 
     formula: Formula
-    seats: tuple[int, int] = (1, 1)
+    seats: tuple[int, int] | None = (1, 1)  # None is any: from 0 to one for each applicant.
     reason: Reason = with_values
 
     @cached_property
@@ -65,6 +65,8 @@ class Statement:
         return run.result(verdict, run.settings.solving.solver, scope, statement=readable(self.formula), **more)
 
     def kinds(self) -> str:
+        if self.seats is None:
+            return "partial lists, any numbers of seats"
         fewest, most = self.seats
         return "partial lists, 1 seat each" if self.seats == (1, 1) else f"partial lists, {fewest} to {most} seats"
 
@@ -98,11 +100,12 @@ class Statement:
 
     def _cases(self, formula: Formula, ground: Ground, unknowns: dict[Term, Value]) -> Iterator[Values]:
         """One for each choice of agents. The other variables get unknowns, which are kept for the next formula."""
+        seats = self.seats or (0, len(ground.applicants))
         agents = [v for v in formula.free if isinstance(v, AGENTS)]
         for v in formula.free:
             if v not in unknowns and not isinstance(v, AGENTS):
                 is_market = isinstance(v, vocabulary.Market)
-                unknowns[v] = ground.unknown_market(*self.seats) if is_market else ground.unknown(type(v))
+                unknowns[v] = ground.unknown_market(*seats) if is_market else ground.unknown(type(v))
         for row in product(*(ground.members(type(v)) for v in agents)):
             yield unknowns | dict(zip(agents, row, strict=True))
 

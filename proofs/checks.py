@@ -12,15 +12,21 @@ from .claim import Claim, Run
 from .confirming import Reason
 from .theory import kernel
 from .theory.kernel import Proof
+from .theory.smtlib import Markets
 
 Check = Callable[[Run], Result]
-EVERY_SIZE = "markets of every size, partial lists, 1 seat each; about the definitions, not about the Python"
+COVERED = {
+    Markets.ONE_SEAT: "1 seat each",
+    Markets.SEATS: "any numbers of seats",
+    Markets.ANY_RULE: "any rules that meet its hypotheses",
+}
 
 
-def for_every_size(run: Run, proof: Proof) -> Result:
+def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
     solving = run.settings.solving
-    theorem = kernel.check(proof, solving.is_unsatisfiable)
-    result = run.result("proved", solving.solver, EVERY_SIZE, statement=readable(theorem.statement))
+    theorem = kernel.check(proof, solving.is_unsatisfiable, markets)
+    scope = f"markets of every size, partial lists, {COVERED[markets]}; about the definitions, not about the Python"
+    result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement))
     return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
 
 
@@ -47,7 +53,7 @@ def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded:
     def check(run: Run) -> Result:
         if (shown := readable(proof.statement)) != states:
             raise NoConclusion(f"the proof is of another statement than the ledger's: {shown}")
-        return sized(run) if run.settings.size else for_every_size(run, proof)
+        return sized(run) if run.settings.size else for_every_size(run, proof, proof.markets)
 
     return Claim(name, paper, says, check, proof=proof)
 

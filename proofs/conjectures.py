@@ -1,4 +1,4 @@
-"""Users' claims: each function of a file whose name starts with `claim_`."""
+"""Users' claims: each function of a file whose name starts with `claim_`, or `refute_` if it should fail."""
 
 import ast
 import inspect
@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Generator
 from contextlib import contextmanager
+from dataclasses import replace
 from dis import opmap
 from functools import partial
 from pathlib import Path
@@ -18,14 +19,17 @@ from .claim import Claim, Run
 from .logic_claims import in_logic
 from .python_claims import Holds, in_python
 from .theory.kernel import Proof
+from .theory.smtlib import Markets
+
+_PREFIXES = ("claim_", "refute_")
 
 
 def claims_in(path: str) -> dict[str, Claim]:
     """A claim that cannot be stated is refused when its turn comes, so that it loses no other."""
     with _no_terms_in_sets():
-        found = {name: value for name, value in vars(load_module(path)).items() if name.startswith("claim_")}
+        found = {name: value for name, value in vars(load_module(path)).items() if name.startswith(_PREFIXES)}
     if not any(map(callable, found.values())):
-        raise BadInput(f"{path}: has no function whose name starts with claim_")
+        raise BadInput(f"{path}: has no function whose name starts with claim_ or refute_")
     defined = Counter(
         node.name for node in ast.parse(Path(path).read_bytes()).body if isinstance(node, ast.FunctionDef)
     )
@@ -39,7 +43,8 @@ def claims_in(path: str) -> dict[str, Claim]:
             if isinstance(value, Formula | Proof):
                 raise BadInput("must be a function that returns this")
             if callable(value):
-                claims[name] = _claim(path, name, value)
+                expected = "refuted" if name.startswith("refute_") else "holds"
+                claims[name] = replace(_claim(path, name, value), expected=expected)
         except BadInput as error:
             claims[name] = Claim(name, path, "", partial(_refuse, f"{path}: {name}: {error}"))
     return claims
@@ -58,14 +63,15 @@ def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
             stated = function()
     except (Exception, SystemExit) as error:
         raise BadInput(describe(error)) from None
+    markets = getattr(function, "markets", Markets.ONE_SEAT)
     if isinstance(stated, Proof):
         for part in stated.parts():
             _require_no_stray(part.statement)
-        return Claim(name, path, says, partial(in_logic, stated.statement, stated), proof=stated)
+        return Claim(name, path, says, partial(in_logic, stated.statement, stated, markets), proof=stated)
     if not isinstance(stated, Formula):
         raise BadInput("must take a market, or take nothing and return a formula")
     _require_no_stray(stated)
-    return Claim(name, path, says, partial(in_logic, stated, None))
+    return Claim(name, path, says, partial(in_logic, stated, None, markets))
 
 
 def _require_no_stray(formula: Formula) -> None:

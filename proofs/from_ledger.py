@@ -7,17 +7,26 @@ from itertools import chain, islice, product
 from time import monotonic
 
 from ..hunt.result import Result
-from ..spec.terms import Formula, Term, name_of
-from ..spec.vocabulary import Market, Matching
+from ..spec.terms import Formula, Term, name_of, subterms
+from ..spec.vocabulary import Market, Matching, Offers
 from ..text.errors import NoConclusion
 from .checks import for_every_size
 from .claim import Run
 from .theory import deferred
 from .theory.kernel import Proof, axiom, step
-from .theory.smtlib import smtlib
+from .theory.rules import with_seats
+from .theory.smtlib import Markets, Reading, smtlib
 
 _MOST_INSTANCES = 12
 _PATIENCE = (0.1, 1)  # Seconds for each try, in a first round and in a second.
+_STABLE = with_seats("da-stable", deferred.OF_DA.stable), with_seats("ipda-stable", deferred.OF_IPDA.stable)
+
+
+def _is_general(theorem: Proof) -> bool:
+    """It is about rules. A claim's markets have plain seats, and the ledger has its case for those."""
+    return any(
+        isinstance(v, Offers) for part in subterms(theorem.statement) for v in part.binds if part.symbol == "every"
+    )
 
 
 def _closed_terms(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
@@ -37,22 +46,23 @@ def _instances(theorem: Proof, goal: Formula) -> list[Proof]:
     return [general.at(**dict(zip(named, row, strict=True))) for row in rows]
 
 
-def attempt(run: Run, goal: Formula, theorems: dict[str, Proof]) -> Result | None:
+def attempt(run: Run, goal: Formula, theorems: dict[str, Proof], markets: Markets) -> Result | None:
     """Few facts make an easy query, so it tries each theorem alone before it tries them all."""
     solving = run.settings.solving
     basics = [axiom("strict-lists")]
-    for stability in (deferred.OF_DA.stable, deferred.OF_IPDA.stable):
+    for stability in _STABLE:
         basics += _instances(stability, goal)
-    facts = {name: _instances(proof, goal) for name, proof in theorems.items()}
+    usable = {name: proof for name, proof in theorems.items() if proof.markets >= markets and not _is_general(proof)}
+    facts = {name: _instances(proof, goal) for name, proof in usable.items()}
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
     deadline = monotonic() + solving.seconds
     with suppress(NoConclusion):
         for seconds, (name, chosen) in product(_PATIENCE, choices.items()):
             if monotonic() > deadline:
                 break
-            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen)
-            script = smtlib(*(premise.statement for premise in proof.premises), ~goal)
+            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, reading=Reading(markets))
+            script = smtlib(*(premise.statement for premise in proof.premises), ~goal, markets=markets)
             if replace(solving, seconds=seconds, export=None).is_unsatisfiable(run.name, script):
-                result = for_every_size(run, proof)
+                result = for_every_size(run, proof, markets)
                 return replace(result, scope=f"{result.scope}; from {name}")
     return None

@@ -19,22 +19,25 @@ from ..spec.lists import Matching, Sides
 from ..spec.logic import for_all
 from ..spec.market import Market, sides_of
 from ..spec.memo import memo
+from ..spec.rules import KINDS
 from ..spec.terms import Formula, Term, variable
 from ..spec.values import Pairs, World
+from ..spec.vocabulary import Offers
 from .claim import ONE_SEAT, Run
-from .theory.deferred import in_order, unrejected
+from .theory.deferred import spares, still_wanted
 from .theory.model import STATES, State
-from .theory.processes import APDA, DELAYED, IPDA, TTC, Process, Proposals, Trades, held, proposed
+from .theory.processes import APDA, DELAYED, IPDA, TTC, Process, Trades, held
 from .theory.trading import agree, tidy
 
 m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")
 mu, nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
-p, q, s, t, u = (variable(Proposals, "s"), variable(Proposals, "t"), *(variable(Trades, name) for name in "stu"))
+p, q = variable(Offers, "s"), variable(Offers, "t")
+s, t, u = (variable(Trades, name) for name in "stu")
 
 
-def _after_proposal(process: Process[Proposals], side: type[vocabulary.Agent]) -> Formula:
-    asked = proposed(q)
-    return process.step(p, q) & in_order(asked, side) & held(asked, mu, side) & for_all(unrejected(asked, side), nu)
+def _after_proposal(process: Process[Offers], side: type[vocabulary.Agent]) -> Formula:
+    invariants = still_wanted(m, q, side) & for_all(spares(m, q, nu, side), nu)
+    return process.step(p, q) & held(m, q, mu, side) & invariants
 
 
 _AFTER_PROPOSAL: dict[Callable[..., Matching], Formula] = {
@@ -57,10 +60,11 @@ def _holds(formula: Formula, sides: Sides, values: dict[Term, object]) -> bool:
 
 
 def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bool:
-    states, fits = [State()], list[bool]()
+    states = [Pairs(())]
+    fits: list[bool] = []
 
     def watch(x: str, y: str, match: Matching) -> None:
-        states.append(states[-1] | {(x, y) if run is da else (y, x)})
+        states.append(Pairs([*states[-1].pairs, (x, y) if run is da else (y, x)]))
         fits.append(_holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())}))
 
     run(*sides, pick=pick, watch=watch)
@@ -92,7 +96,10 @@ def _trades_fit(sides: Sides, pick: Pick, applicant: str) -> bool:
 def follows_the_proofs(market: Market) -> Failure | None:
     """Each step of the real algorithms is a step of the proofs' processes, and keeps their invariants."""
     sides = sides_of(market)
-    for case in each(market, [da, ipda, *sides.preferences.agents]):
+    cases: list[Callable[..., Matching] | str] = [da] if sides.priorities.rules else [da, ipda]
+    if all(sides.priorities.seats(h) == 1 for h in sides.priorities.agents) and not sides.priorities.rules:
+        cases += sides.preferences.agents  # TTC, with each as the applicant who waits.
+    for case in each(market, cases):
         for pick in islice(every_order(market), None if lazy_run(market) else 3):
             if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
                 name = "ttc" if isinstance(case, str) else case.__name__
@@ -103,7 +110,12 @@ def follows_the_proofs(market: Market) -> Failure | None:
 def proof_invariants(run: Run) -> Result:
     size = run.settings.size or ((3, 2) if run.settings.deep else (2, 2))
     result = run.exhaust(follows_the_proofs, size)
-    tally = Block(Space((4, 3), ONE_SEAT), run.settings.solving.seed, 0).run(follows_the_proofs, float("inf"))
-    if tally.found:
-        return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
-    return replace(result, scope=f"{result.scope}, in every order of picks; also {tally.runs} random markets up to 4x3")
+    rules = tuple((kind, None) for kind in KINDS)
+    runs = 0
+    for space in (Space((4, 3), ONE_SEAT), Space((4, 3)), Space((4, 3), rules=rules)):
+        tally = Block(space, run.settings.solving.seed, 0).run(follows_the_proofs, float("inf"))
+        if tally.found:
+            return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
+        runs += tally.runs
+    sampled = f"{runs} random markets up to 4x3, of which a third have more seats, and a third pools or shared seats"
+    return replace(result, scope=f"{result.scope}, in every order of picks; also {sampled}")

@@ -1,5 +1,10 @@
 """The words for claims of your own. This module is public; docs/claims.md shows how to use it."""
 
+from collections.abc import Callable
+from functools import reduce
+from typing import TypeVar
+
+from ..spec.choice import takes
 from ..spec.definitions import (
     acceptable,
     blocks,
@@ -20,7 +25,10 @@ from ..spec.vocabulary import (
     Institution,
     Market,
     Matching,
+    Offers,
     Preference,
+    Priority,
+    among,
     boston,
     da,
     ipda,
@@ -38,16 +46,27 @@ from ..text.errors import BadInput
 from ..text.quoting import listing
 from .ledger import THEOREMS
 from .theory import kernel
+from .theory.deferred import OF_DA, OF_IPDA
+from .theory.finite import STRICT, least, pigeonhole
 from .theory.kernel import Proof, axiom
+from .theory.processes import APDA, IPDA, Process
+from .theory.smtlib import Markets, Reading
 
 __all__ = [
+    "APDA",
+    "IPDA",
     "NOTHING",
     "Applicant",
+    "Formula",
     "Institution",
     "Market",
     "Matching",
+    "Offers",
     "Preference",
+    "Priority",
+    "Proof",
     "acceptable",
+    "among",
     "axiom",
     "blocks",
     "boston",
@@ -56,7 +75,9 @@ __all__ = [
     "feasible",
     "gets_favourite",
     "implies",
+    "induction",
     "ipda",
+    "least",
     "list_of",
     "lists",
     "matched",
@@ -64,6 +85,7 @@ __all__ = [
     "only",
     "optimal",
     "pareto_efficient",
+    "pigeonhole",
     "placed",
     "prefers",
     "reporting",
@@ -73,20 +95,46 @@ __all__ = [
     "stable",
     "step",
     "strategyproof",
+    "takes",
     "theorem",
     "ttc",
     "variable",
     "wants",
+    "with_seats",
 ]
+
+F = TypeVar("F", bound=Callable[..., object])
+_AS_THE_CLAIM = Reading(None)
+
+
+def with_seats(claim: F) -> F:
+    """The claim is about any capacities, and not only about one seat each."""
+    vars(claim)["markets"] = Markets.SEATS
+    return claim
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
     """The facts imply the goal. That lists are strict goes without saying, since `stable` leans on it."""
-    return kernel.step(name, says, goal, *facts, axiom("strict-lists"))
+    return kernel.step(name, says, goal, *facts, STRICT, reading=_AS_THE_CLAIM)
+
+
+def induction(
+    name: str, says: str, process: Process[Offers], invariant: Callable[[Offers], Formula], *facts: Proof
+) -> Proof:
+    """The invariant holds when the process ends, if the facts show that it holds at first and that each step keeps it.
+
+    A step leads from the proposals `variable(Offers, "s")` to `variable(Offers, "t")`.
+    """
+    s, t = variable(Offers, "s"), variable(Offers, "t")
+    known = reduce(Proof.__and__, facts, STRICT & axiom("proposals"))
+    always = kernel.induction(name, says, process, invariant, s, t, known, start=known, reading=_AS_THE_CLAIM)
+    ends = (OF_DA if process is APDA else OF_IPDA).ends
+    at_the_end = process.stops(process.end()) & invariant(process.end())
+    return step(f"{name}.end", "So it holds at the end.", at_the_end, always.at(s=process.end()), ends)
 
 
 def theorem(name: str) -> Proof:
     """A proved claim of the ledger, as a fact for `step`."""
     if name not in THEOREMS:
-        raise BadInput(f"{name!r} is not one of the proved claims: {listing(THEOREMS, 20)}")
+        raise BadInput(f"{name!r} is not one of the proved claims: {listing(THEOREMS, 40)}")
     return THEOREMS[name]

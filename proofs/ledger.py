@@ -22,39 +22,91 @@ from .descriptions import (
     random_market,
     unroll_invariants,
 )
-from .theory import da_menu, deferred, menus, priority, trading
+from .theory import (
+    da_menu,
+    deferred,
+    dictatorship,
+    efficiency,
+    menus,
+    priority,
+    removal,
+    rotations,
+    rules,
+    rural,
+    trading,
+)
+from .theory.rules import with_seats
+
+_MENU = (
+    "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING))) and (institution_optimal_without(m, i, mu) "
+    "implies (on_menu(da, m, i, h) if and only if wants(m, mu, h, i)))"
+)
+_DA_OPTIMAL = (
+    with_seats("da-best", deferred.OF_DA.optimal)
+    & with_seats("da-in-any-order", deferred.OF_DA.any_order)
+    & with_seats("ipda-best", deferred.OF_IPDA.optimal)
+    & with_seats("ipda-in-any-order", deferred.OF_IPDA.any_order)
+)
 
 # fmt: off
+ANY_RULE = [
+    proved("any-rule-optimal", "rem:contracts-menu",
+           "Under well-behaved rules, DA from either side ends in that side's best stable matching.",
+           "well_behaved(m) implies (optimal(m, da(m), Applicant) and optimal(m, ipda(m), Institution))",
+           deferred.ANY_RULE_OPTIMAL, sized.DA_OPTIMAL),
+    proved("any-rule-rural", "rem:contracts-menu",
+           "Under well-behaved rules, every stable matching places the same applicants.",
+           "well_behaved(m) implies ((stable(m, mu) and stable(m, nu)) implies (placed(mu, i) if and only if "
+           "placed(nu, i)))",
+           rural.SAME_APPLICANTS, sized.by_plain_seats(rural.SAME_APPLICANTS)),
+    proved("any-rule-strategyproof", "rem:contracts-menu", "Under well-behaved rules, DA is strategyproof.",
+           "well_behaved(m) implies strategyproof(da, m, i)",
+           da_menu.STRATEGYPROOF, sized.by_plain_seats(da_menu.STRATEGYPROOF)),
+    proved("contracts-menu", "alg:Phpm-contracts",
+           "The menu theorem holds under well-behaved rules, and so with contracts.",
+           f"well_behaved(m) implies ({_MENU})",
+           removal.MENU.at(), contracts.contracts_menu),
+    proved("stable-menus", "rem:menu-corollaries", "Under well-behaved rules, every stable mechanism has DA's menus.",
+           "well_behaved(m) implies (always_stable(any_mechanism, m, i) implies (on_menu(any_mechanism, m, i, h) if "
+           "and only if on_menu(da, m, i, h)))",
+           da_menu.STABLE_MENUS, sized.by_plain_seats(da_menu.STABLE_MENUS)),
+    proved("seats-behave", "rem:many-to-one-menu", "A list with any number of seats is a well-behaved rule.",
+           "well_behaved(m)",
+           rules.SEATS_BEHAVE, sized.SEATS_BEHAVE),
+    proved("rules-in-turn", "-", "So is one well-behaved rule followed by another, as pools are.",
+           "(well_behaved(early) and well_behaved(late) and in_turn(m, early, late)) implies well_behaved(m)",
+           rules.TURNS_BEHAVE, real_rules.pools_behave),
+]
+
 MECHANISMS = [
     proved("da-stable", "def:DA", "DA ends in a stable matching.",
            "stable(m, da(m))",
-           deferred.OF_DA.stable, sized.da_optimal()),
+           with_seats("da-stable", deferred.OF_DA.stable), sized.DA_OPTIMAL),
     proved("da-optimal", "sec:prelims-mechanisms",
            "In any order of proposals, DA ends in the stable matching that is best for the proposing side.",
            "optimal(m, da(m), Applicant) and ((apda.stops(s, m) and held(m, s, mu, Applicant)) implies (matched(mu, "
            "x, y) if and only if matched(da(m), x, y))) and optimal(m, ipda(m), Institution) and ((ipda.stops(s, m) "
            "and held(m, s, mu, Institution)) implies (matched(mu, y2, x2) if and only if matched(ipda(m), y2, x2)))",
-           deferred.DA_OPTIMAL, sized.da_optimal()),
+           _DA_OPTIMAL, sized.DA_OPTIMAL),
     proved("rural-hospitals", "used in thrm:phpm-correctness",
            "The same agents are unmatched in every stable matching.",
            "(stable(m, mu) and stable(m, nu)) implies ((placed(mu, i) if and only if placed(nu, i)) and (placed(mu, "
            "h) if and only if placed(nu, h)))",
-           deferred.RURAL_HOSPITALS),
+           rural.RURAL_HOSPITALS),
     proved("da-menu", "thrm:phpm-correctness",
            "i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
-           "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING))) and (institution_optimal_without(m, i,"
-           " mu) implies (on_menu(da, m, i, h) if and only if wants(m, mu, h, i)))",
-           da_menu.DA_MENU, sized.menu_by_symmetry),
+           _MENU,
+           with_seats("da-menu", removal.MENU), sized.menu_by_symmetry),
     proved("da-strategyproof", "sec:missing-proofs", "Under DA, no report beats the truth.",
            "strategyproof(da, m, i)",
-           da_menu.DA_STRATEGYPROOF),
+           with_seats("da-strategyproof", da_menu.STRATEGYPROOF)),
     proved("priority-monotone", "after thrm:phpm-correctness",
            "Under DA, higher priority never hurts an applicant.",
            "(lifted(m, up, i) and matched(da(m), i, h)) implies not wants(up, da(up), i, h)",
            priority.PRIORITY_MONOTONE),
     proved("stable-partners-in-menu", "rem:stable-set-vs-menu", "Every stable partner is on the DA menu.",
            "(stable(m, mu) and matched(mu, i, h)) implies on_menu(da, m, i, h)",
-           da_menu.STABLE_PARTNERS),
+           with_seats("stable-partners-in-menu", da_menu.STABLE_PARTNERS)),
     proved("hammond", "thrm:TaxationPrinciple",
            "A mechanism is strategyproof exactly when each applicant gets her favourite from her menu.",
            "strategyproof(any_mechanism, m, i) if and only if gets_favourite(any_mechanism, m, i, {Institution h: "
@@ -80,14 +132,21 @@ MECHANISMS = [
     proved("ttc-strategyproof", "sec:ttc-individ-dict", "Under TTC, no report beats the truth.",
            "strategyproof(ttc, m, i)",
            trading.TTC_STRATEGYPROOF),
-    Claim("ttc-pareto", "sec:prelims-mechanisms", "TTC is Pareto-efficient for applicants.",
-          sized.TTC_PARETO),
-    Claim("sd-menu", "sec:prelims-individ-dict", "What the earlier applicants leave is her SD menu.",
-          sized.SD_MENU),
-    Claim("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
-          sized.MANY_TO_ONE_MENU),
+    proved("ttc-pareto", "sec:prelims-mechanisms", "TTC is Pareto-efficient for applicants.",
+           "pareto_efficient(m, ttc(m))",
+           efficiency.TTC_PARETO, sized.TTC_PARETO),
+    proved("sd-menu", "sec:prelims-individ-dict", "What the earlier applicants leave is her SD menu.",
+           "on_menu(sd, m, i, h) if and only if left_by_earlier(m, sd(m), i, h)",
+           dictatorship.SD_MENU, sized.SD_MENU),
+    proved("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
+           _MENU,
+           with_seats("many-to-one-menu", removal.MENU), sized.MANY_TO_ONE_MENU),
+    proved("no-rotation-optimal", "-", "A stable matching with no rotation is the best for that side.",
+           "(rotation_free(m, mu, Applicant) implies optimal(m, mu, Applicant)) and (rotation_free(m, mu, "
+           "Institution) implies optimal(m, mu, Institution))",
+           rotations.ROTATIONS),
 ]
-THEOREMS = {claim.name: claim.proof for claim in MECHANISMS if claim.proof is not None}
+THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE) if claim.proof is not None}
 
 TEMPTING = [
     refuted("apda-without-i", "the example after alg:Phpm", "Applicant-proposing DA without i gives her menu.",
@@ -109,6 +168,8 @@ TEMPTING = [
 ]
 
 REAL_RULES = [
+    Claim("pools-behave", "-", "Pools are well-behaved rules, also where unfilled seats pass on.",
+          real_rules.pools_behave),
     Claim("hard-reserve-spares-a-member", "Kojima 2012",
           "A reserve whose unfilled seats stay empty never hurts every member of its group.",
           real_rules.HARD_RESERVE, "refuted"),
@@ -169,10 +230,6 @@ DESCRIPTIONS = [
     Claim("sd-extensive-form", "def:decision-dag, sec:prelims-individ-dict",
           "SD's traditional description is a menu-in-outcome description for every applicant.",
           extensive_examples.sd_extensive_form),
-    Claim("contracts-menu", "alg:Phpm-contracts",
-          "With one other applicant, the menu description holds with contracts, under substitutes and the law of "
-          "aggregate demand.",
-          contracts.contracts_menu),
     Claim("random-market-rank", "rem:menu-corollaries",
           "With n + 1 applicants, i expects at most H_n proposals, and a rank of at least (n + 1) / (H_n + 1).",
           random_market.random_market_rank),
@@ -194,4 +251,5 @@ PRINTED = [
 ]
 # fmt: on
 
-CLAIMS = {claim.name: claim for claim in (*MECHANISMS, *TEMPTING, *REAL_RULES, *SAFEGUARDS, *DESCRIPTIONS, *PRINTED)}
+_GROUPS = MECHANISMS, ANY_RULE, TEMPTING, REAL_RULES, SAFEGUARDS, DESCRIPTIONS, PRINTED
+CLAIMS = {claim.name: claim for group in _GROUPS for claim in group}

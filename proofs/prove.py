@@ -38,9 +38,9 @@ class Chosen:
         require_same(expected, fingerprints())
         return claims[self.name]
 
-    def argument(self) -> list[str]:
+    def argument(self, *, expand: bool = False) -> list[str]:
         proof = self.claim.proof
-        cited = {theorem: name for name, theorem in THEOREMS.items()}
+        cited = {} if expand else {theorem: name for name, theorem in THEOREMS.items()}
         return [] if proof is None else argument(proof, cited, language.__all__)
 
 

@@ -2,25 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 
 from ..hunt.engines import Plan
+from ..hunt.generators import Block
 from ..hunt.result import Failure, Property, Result, assume
 from ..hunt.search import hunt
-from ..hunt.space import Space
+from ..hunt.space import Space, show_size
 from ..impls import MECHANISMS
 from ..impls.misreadings import misread
-from ..spec import judge
+from ..spec import judge, vocabulary
+from ..spec.choice import well_behaved
 from ..spec.edits import with_ties_broken
+from ..spec.evaluate import compiled
 from ..spec.lists import Matching, prefers
 from ..spec.market import Market, sides_of
 from ..spec.rules.pools.varying import refated, reordered
+from ..spec.terms import variable
 from ..spec.values import world_of
+from ..text.errors import NoConclusion
 from ..text.quoting import listing
 from .claim import Run
 
 _HARD = frozenset({(), (("reserved", "g1", "empty"), ("open", None, None))})
 _SOFT = frozenset({(), (("reserved", "g1", "anyone"), ("open", None, None))})
 _TRIES = 3000
+_MOST_PAIRS = 6
 
 
 def _da(market: Market) -> Matching:
@@ -90,3 +97,24 @@ POOL_ORDER = _search(order_is_no_matter, Space((5, 3), _POSITIVE, rules=(("pools
 TIE_BREAKING = _search(
     breaking_ties_loses_nothing, Space((3, 3), frozenset({"one-seat", "strict-preferences"}), ties=True)
 )
+
+
+_m = variable(vocabulary.Market, "m")
+
+
+def is_well_behaved(market: Market) -> Failure | None:
+    sides = sides_of(market)
+    if compiled(well_behaved(_m), _m)(world_of(sides), sides):
+        return None
+    return Failure("On some two sets of offers, its rules break substitutes or the law of aggregate demand.")
+
+
+def pools_behave(run: Run) -> Result:
+    """The conditions speak of every two sets of pairs, so the markets are small."""
+    sizes = (run.settings.size,) if run.settings.size else ((3, 1), (4, 1), (2, 2))
+    if max(n * m for n, m in sizes) > _MOST_PAIRS:
+        raise NoConclusion(f"the conditions are tried only on markets of up to {_MOST_PAIRS} pairs")
+    space = Space(rules=(("pools", None),))
+    tally = Block(space, run.settings.solving.seed, 0, sizes).run(is_well_behaved, inf)
+    scope = f"{space.describe(None)}, {tally.runs} random markets of {listing(map(show_size, sizes))}"
+    return run.result("refuted" if tally.found else "sampled", "random", scope, counterexample=tally.found)

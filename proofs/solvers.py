@@ -44,7 +44,7 @@ class Solving:
 def _answer(solver: str, script: str, seconds: float, seed: int) -> str:
     if solver == "z3":
         return _z3(script, seconds, seed)
-    if not script.startswith("(set-logic UF)"):
+    if not script.startswith("(set-logic UF"):
         return _cvc5(script, seconds, seed, {})
     for share in (0.01, 0.05, 0.27):
         for way in _CVC5_WAYS:

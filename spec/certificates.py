@@ -6,23 +6,45 @@ A certificate is itself a claim. `prove certificates` compares each with its pla
 from .definitions import acceptable, feasible, stable, wants
 from .logic import definition, has_cycle, some
 from .terms import Formula
-from .vocabulary import Agent, Applicant, Institution, Market, Matching, first, list_of, lists, matched, prefers, room
+from .vocabulary import (
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    first,
+    list_of,
+    lists,
+    matched,
+    others,
+    prefers,
+    room,
+)
+
+
+@definition
+def best_admirer(m: Market, mu: Matching, y: Agent, x: Agent) -> Formula:
+    """Of those who want y, it likes x best."""
+    return first(list_of(m, y), x, lambda z: wants(m, mu, z, y))
+
+
+@definition
+def would_drop(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
+    """x is full, and y is the worst that it has."""
+    return matched(mu, x, y) & ~room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x)))
+
+
+@definition
+def leads_to(m: Market, mu: Matching, y: Agent, z: Agent) -> Formula:
+    """To take y, its best admirer would drop z."""
+    return some(would_drop(m, mu, x, z) & best_admirer(m, mu, y, x) for x in others(y))
 
 
 @definition
 def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
     """Stable, and this side cannot improve by a rotation. The same as `optimal`."""
     other = Institution if side is Applicant else Applicant
-
-    def best_admirer(y: Agent, x: Agent) -> Formula:
-        return first(list_of(m, y), x, lambda z: wants(m, mu, z, y))
-
-    def would_drop(x: Agent, y: Agent) -> Formula:
-        """x is full, and y is the worst that it has."""
-        return matched(mu, x, y) & ~room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in other))
-
-    rotation = has_cycle(some(would_drop(x, z) & best_admirer(y, x) for x in side) for y in other for z in other)
-    return stable(m, mu) & ~rotation
+    return stable(m, mu) & ~has_cycle(leads_to(m, mu, y, z) for y in other for z in other)
 
 
 @definition

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Any
 
-from .logic import definition
+from .logic import definition, every, how_many, implies, same
 from .rules.seats import by_list
-from .terms import Formula, Term, declare
-from .vocabulary import Agent, Applicant, Institution, Market, Matching, Offers, pairs_of
+from .terms import Formula, Number, Term, declare
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, Offers, among, pairs_of, within
 
 _by_its_rule = declare("takes", Formula, (Market, Institution, Applicant, Offers))
 
@@ -16,6 +16,50 @@ def takes(m: Market, x: Agent, y: Agent, offers: Offers | Matching) -> Formula:
     """An applicant goes by her list. An institution goes by its rule, which a file of `spec/rules` spells out."""
     s = pairs_of(offers) if isinstance(offers, Matching) else offers
     return by_list(m, x, y, s) if isinstance(x, Applicant) else _by_its_rule(m, x, y, s)
+
+
+def kept(m: Market, s: Offers, x: Agent, y: Agent) -> Formula:
+    """y is on offer, and x takes it."""
+    return among(s, x, y) & takes(m, x, y, s)
+
+
+@definition
+def how_many_kept(m: Market, s: Offers) -> Number:
+    return how_many(kept(m, s, h, a) for a in Applicant for h in Institution)
+
+
+@definition
+def no_other_offer(s: Offers, t: Offers, a: Applicant, h: Institution) -> Formula:
+    """s has no offer that t lacks, except perhaps a's to h."""
+    return every(
+        implies(among(s, b, g), among(t, b, g) | (same(b, a) & same(g, h))) for b in Applicant for g in Institution
+    )
+
+
+@definition
+def substitutes(m: Market, s: Offers, t: Offers) -> Formula:
+    """Whoever is taken against more offers is taken against fewer."""
+    return every(
+        implies(no_other_offer(s, t, a, h) & takes(m, h, a, t), takes(m, h, a, s))
+        for a in Applicant
+        for h in Institution
+    )
+
+
+@definition
+def aggregate_demand(m: Market, s: Offers, t: Offers) -> Formula:
+    """Of more offers, no fewer are kept."""
+    return implies(within(s, t), how_many_kept(m, s) <= how_many_kept(m, t))
+
+
+@definition
+def well_behaved(m: Market) -> Formula:
+    """The two conditions of Hatfield and Milgrom (2005), for all institutions together.
+
+    A rule may read offers to other institutions. So an institution may also stand for a hospital and the terms
+    of a contract, and the hospital's choice among its contracts is then a rule.
+    """
+    return every(substitutes(m, s, t) & aggregate_demand(m, s, t) for s in Offers for t in Offers)
 
 
 @cache

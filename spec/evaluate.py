@@ -86,6 +86,8 @@ class _Source:
                 return f"({code(x)} in {code(members)})"
             case "pairs_of", (mu,):
                 return code(mu)
+            case "0" | "1", ():
+                return term.symbol
             case symbol, args:
                 return f"world[{symbol!r}]({', '.join(map(code, args))})"
 
@@ -106,7 +108,9 @@ class _Source:
             x, y = map(_name, term.binds)
             arrows = self._function(term, "found = {}", f"found.setdefault({x}, []).append({y})")
             return f"bool(world['cycle']({arrows}))"
-        members = self._function(term, "found = set()", f"found.add({_names(term.binds)})")
+        members = self._function(term, "found = set()", f"found.add(({_names(term.binds)}))")
+        if term.symbol == "pairs":
+            members = f"world['pairs']({members})"
         if not self._variables.issuperset(term.free):
             return members
         self._set_names[term] = f"set_{len(self.sets)}"

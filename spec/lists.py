@@ -46,6 +46,9 @@ class Sides(NamedTuple):
         """The same market, with `report` in place of the applicant's list."""
         return Sides(Reporting(self.preferences, applicant, report), self.priorities)
 
+    def reranking(self, institution: str, report: Sequence[str]) -> "Sides":
+        return Sides(self.preferences, Reporting(self.priorities, institution, report))
+
 
 class Written:
     """Lists that are written out in full."""
@@ -97,15 +100,15 @@ class Through:
 
 
 class Reporting(Through):
-    def __init__(self, lists: Lists, applicant: str, report: Sequence[str]) -> None:
+    def __init__(self, lists: Lists, reporter: str, report: Sequence[str]) -> None:
         super().__init__(lists)
-        self.applicant, self.report = applicant, report
+        self.reporter, self.report = reporter, report
 
     def read(self, owner: str) -> Iterator[str]:
-        return iter(self.report) if owner == self.applicant else self.inner.read(owner)
+        return iter(self.report) if owner == self.reporter else self.inner.read(owner)
 
     def score(self, owner: str, other: str) -> Score | None:
-        if owner != self.applicant:
+        if owner != self.reporter:
             return self.inner.score(owner, other)
         return self.report.index(other) if other in self.report else None
 

@@ -94,6 +94,12 @@ def how_many(cases: Iterator[Formula]) -> Number:
     return bind(Number, "count", cases)
 
 
+def count(test: Callable[..., Formula], *sorts: type[Term]) -> Number:
+    """`how_many`, for a test that is a function."""
+    variables = tuple(map(fresh, sorts))
+    return Number("count", (test(*variables),), variables)
+
+
 def those(sort: type[T], test: Callable[[T], Formula]) -> Set:
     """The set of those that pass the test."""
     v = fresh(sort)

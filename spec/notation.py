@@ -6,7 +6,7 @@ from itertools import chain, count
 from .terms import NAMED, Formula, Label, Term, name_of
 
 Names = Mapping[Term, str]
-_WORDS = {"preference": "list_of", "priority": "list_of", "nothing": "NOTHING"}
+_WORDS = {"preference": "list_of", "priority": "list_of", "nothing": "NOTHING", "reranking": "reporting"}
 _SIGNS = {"=": "=", "less": "<", "sum": "+"}
 _BINDERS = {"every": "for every", "some": "for some", "count": "the number of", "cycle": "a cycle of arrows between"}
 _LETTERS = {"Applicant": "abcd", "Institution": "hgk", "Matching": ["nu", "rho"], "Preference": "rq", "Market": "n"}
@@ -76,6 +76,8 @@ def _spelled_out(term: Term, names: Names) -> str:
             return f" {term.symbol} ".join(_operand(part, names) for part in _chained(term))
         case "not", (p,) if p.symbol == "=" and p.label is None and not isinstance(p.args[0], Formula):
             return " != ".join(_text(arg, names) for arg in p.args)
+        case "not", (p,) if p.symbol == "less" and p.label is None:
+            return " <= ".join(_operand(arg, names) for arg in p.args[::-1])
         case "not", (p,):
             return f"not {_operand(p, names)}"
         case "=", (Formula(), _):
@@ -98,6 +100,6 @@ def _operand(term: Term, names: Names) -> str:
     if term.label:
         compound = term.label.name == "implies"
     else:
-        equality = term.symbol == "=" or (term.symbol == "not" and term.args[0].symbol == "=")
+        equality = term.symbol == "=" or (term.symbol == "not" and term.args[0].symbol in ("=", "less"))
         compound = bool(term.binds) or term.symbol in ("and", "or", "less") or equality
     return f"({_text(term, names)})" if compound else _text(term, names)

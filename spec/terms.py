@@ -16,7 +16,7 @@ from weakref import WeakValueDictionary
 T = TypeVar("T", bound="Term")
 Signature = tuple[type["Term"], ...]  # The sorts of the arguments, then that of the result.
 NAMED, DRAWN = "?", "#"  # How a variable's symbol starts.
-BINDERS = ("every", "some", "cycle", "count", "those")
+BINDERS = ("every", "some", "cycle", "count", "those", "pairs")
 
 _serial = count(1)
 _signatures: dict[str, tuple[Signature, ...]] = {}
@@ -108,6 +108,9 @@ class Number(Term):
     def __lt__(self, other: Number) -> Formula:
         return Formula("less", (self, other))
 
+    def __le__(self, other: Number) -> Formula:
+        return Formula("not", (other < self,))
+
     def __add__(self, other: Number) -> Number:
         return Number("sum", (self, other))
 
@@ -154,6 +157,7 @@ declare("count", Number, (Formula,))
 declare("those", Set, (Formula,))
 declare("sum", Number, (Number, Number))
 declare("less", Formula, (Number, Number))
+ZERO, ONE = declare("0", Number, ())(), declare("1", Number, ())()
 
 
 def variable(sort: type[T], name: str) -> T:

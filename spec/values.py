@@ -100,6 +100,8 @@ class World(dict[str, Any]):
             "same Market": _same_market,
             "same Schedule": _same_schedule,
             "reporting": Sides.reporting,
+            "reranking": Sides.reranking,
+            "pairs": Pairs,
             "nothing": tuple,
             "only": _only,
             "better_than": _better_than,

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import cast
 
-from .logic import definition, every, how_many, some
-from .terms import Formula, Number, Set, Term, declare
+from .logic import definition, every, how_many, implies, some
+from .terms import Formula, Number, Set, Term, declare, fresh
 
 
 class Applicant(Term): ...
@@ -45,8 +45,8 @@ on = declare("on", Formula, (Preference, Institution), (Priority, Applicant))
 # above(r, y, z): both are on the list r, and y comes first.
 above = declare("above", Formula, (Preference, Institution, Institution), (Priority, Applicant, Applicant))
 seats = declare("seats", Number, (Market, Applicant), (Market, Institution))  # An applicant has one.
-# reporting(m, i, r): the market m, with r in place of i's list.
-reporting = declare("reporting", Market, (Market, Applicant, Preference))
+_reporting = declare("reporting", Market, (Market, Applicant, Preference))
+_reranking = declare("reranking", Market, (Market, Institution, Priority))
 NOTHING = declare("nothing", Preference, ())()  # The empty list.
 only = declare("only", Preference, (Institution,))  # The list of one institution.
 # better_than(r, h): the list r, cut off just before h.
@@ -59,6 +59,7 @@ _matched = declare("matched", Formula, (Matching, Applicant, Institution))
 pairs_of = declare("pairs_of", Offers, (Matching,))
 has = declare("has", Formula, (Set, Applicant), (Set, Institution))
 _among = declare("among", Formula, (Offers, Applicant, Institution))
+declare("pairs", Offers, (Formula,))
 
 
 @cache
@@ -78,6 +79,11 @@ def both_ways(claim: Callable[[Agent, Agent], Formula]) -> Formula:
     """The claim holds from each applicant to each institution, and back."""
     forth = every(claim(a, h) for a in Applicant for h in Institution)
     return forth & every(claim(h, a) for h in Institution for a in Applicant)
+
+
+def reporting(m: Market, x: Agent, r: Ranking) -> Market:
+    """The market m, with r in place of x's list."""
+    return _reranking(m, x, r) if isinstance(x, Institution) else _reporting(m, x, r)
 
 
 def list_of(m: Market, x: Agent) -> Ranking:
@@ -108,6 +114,16 @@ def among(s: Offers, x: Agent, y: Agent) -> Formula:
     if s.symbol == pairs_of.name:
         return matched(cast(Matching, s.args[0]), x, y)
     return _among(s, x, y) if isinstance(x, Applicant) else _among(s, y, x)
+
+
+def pairs_where(test: Callable[[Applicant, Institution], Formula]) -> Offers:
+    a, h = fresh(Applicant), fresh(Institution)
+    return Offers("pairs", (test(a, h),), (a, h))
+
+
+@definition
+def within(s: Offers, t: Offers) -> Formula:
+    return every(implies(among(s, a, h), among(t, a, h)) for a in Applicant for h in Institution)
 
 
 @definition

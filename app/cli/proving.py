@@ -30,6 +30,7 @@ def prove(
     size: Annotated[str | None, Option(metavar="NxM", help="Only the bounded check, at exactly this size.")] = None,
     deep: Deep = False,
     steps: Annotated[bool, Option("--steps", help="Print each proof, step by step.")] = False,
+    expand: Annotated[bool, Option("--expand", help="As --steps, with the theorems that a proof cites.")] = False,
     solver: Annotated[Literal["z3", "cvc5"], Option(help="Who checks the queries.")] = "z3",
     export: Annotated[Path | None, Option(metavar="DIR", help="Write the queries as SMT-LIB.")] = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="For each query, and each search of yours.")] = 60,
@@ -47,13 +48,14 @@ def prove(
     from ...proofs.claim import Settings
     from ...proofs.solvers import Solving
 
+    steps = steps or expand
     reserve([junit, html], claims or ())
     settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export))
     chosen = prove.choose(claims or [])
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         results = prove.run(chosen, settings, workers, progress)
     write_reports("prove", results, junit=junit, html=html)
-    arguments = {claim.name: claim.argument() for claim in chosen} if steps else {}
+    arguments = {claim.name: claim.argument(expand=expand) for claim in chosen} if steps else {}
     if not json:
         for result in results:
             if lines := arguments.get(result.name):

@@ -1,25 +1,17 @@
-"""The menu theorem for deferred acceptance (thrm:phpm-correctness), and what follows from it."""
+"""The menu theorem for deferred acceptance (thrm:phpm-correctness) under any rule, and what follows from it."""
 
-from ...spec.definitions import (
-    gets_favourite,
-    institution_optimal_without,
-    on_menu,
-    stable,
-    stable_without,
-    strategyproof,
-    tempts,
-    wants,
-    without,
-)
-from ...spec.logic import every, implies, same
+from ...spec.choice import takes
+from ...spec.definitions import gets_favourite, on_menu, stable, strategyproof, wants
+from ...spec.logic import definition, every, implies, same
 from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
     Applicant,
     Institution,
     Market,
-    Matching,
+    Mechanism,
     Preference,
+    among,
     better_than,
     da,
     ipda,
@@ -31,21 +23,23 @@ from ...spec.vocabulary import (
     prefers,
     reporting,
 )
-from .deferred import OF_DA, OF_IPDA, RURAL_HOSPITALS
-from .kernel import Proof, axiom, step
-from .menus import REPORT, RETRACT, SHORT, STRICT, describes, exposes, singleton_menu
-from .processes import IPDA, proposed
+from .choice import HARDER, REPORTS_BEHAVE, RULES_KEPT, any_rule, by_lists, given, h, i, m, mu, nu, r
+from .deferred import OF_DA, OF_IPDA
+from .finite import STRICT
+from .kernel import Proof, axiom
+from .menus import REPORT, RETRACT, SHORT, any_mechanism, describes, exposes, singleton_menu
+from .processes import IPDA
+from .rural import SAME_APPLICANTS
 
-m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
-mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
 EMPTY, SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # i lists nothing, or h alone.
-EMPTY_LIST = STRICT & SHORT & REPORT.at(r=NOTHING)
-_REPORTS = EMPTY_LIST & REPORT.at(r=only(h))
-_ALONE = OF_IPDA.stable.at(m=EMPTY) & _REPORTS
+EMPTY_LIST = STRICT & SHORT & (REPORT & RULES_KEPT).at(r=NOTHING)
+_REPORTS = EMPTY_LIST & (REPORT & RULES_KEPT).at(r=only(h))
+BEHAVE = REPORTS_BEHAVE.for_all(r)
+_in_outline = any_rule("well_behaved", "stable", "tempts")
 
 
 def offered(h: Institution, m: Market = m) -> Formula:
-    """h ranks i above its match in institution-proposing DA, when i lists nothing."""
+    """h would take i, beside its matches in institution-proposing DA when she lists nothing."""
     empty = reporting(m, i, NOTHING)
     return wants(empty, ipda(empty), h, i)
 
@@ -53,77 +47,88 @@ def offered(h: Institution, m: Market = m) -> Formula:
 # The alternative proof (sec:missing-proofs), which does not assume strategyproofness.
 
 _PARTNER = stable(m, mu) & matched(mu, i, h)
-_stays_stable = step(
+_stays_stable = by_lists(
     "stays-stable",
     "A stable matching that gives i the institution h stays stable when she lists h alone.",
     implies(_PARTNER, stable(SINGLE, mu)),
     _REPORTS,
 )
-_unless_offered = step(
+_unless_offered = by_lists(
     "unless-offered",
     "If h makes i no offer, the matching without her stays stable when she lists h alone.",
     implies(stable(EMPTY, nu) & ~wants(EMPTY, nu, h, i), stable(SINGLE, nu) & ~placed(nu, i)),
     _REPORTS,
 )
-_partners_offer = step(
+_partners_offer = _in_outline(
     "partners-offer",
     "Part I: a stable partner makes i an offer, or she would be placed in one stable matching and not in another.",
-    implies(_PARTNER, offered(h)),
+    given(implies(_PARTNER, offered(h))),
     _stays_stable,
-    (_unless_offered & RURAL_HOSPITALS.at(m=SINGLE)).at(nu=ipda(EMPTY)),
+    (_unless_offered & SAME_APPLICANTS.at(m=SINGLE)).at(nu=ipda(EMPTY)),
     OF_IPDA.stable.at(m=EMPTY),
+    BEHAVE,
 )
-_unplaced = step(
+_unplaced = by_lists(
     "unplaced",
     "A stable matching that leaves i out stays stable when she lists nothing.",
     implies(stable(m, mu) & ~placed(mu, i), stable(EMPTY, mu)),
     EMPTY_LIST,
 )
-_refused = step(
-    "offers-refused",
-    "If a stable matching leaves i out, she lists none of her offers, for one that she listed would block it.",
-    implies(stable(m, mu) & ~placed(mu, i) & offered(h), ~lists(m, i, h)),
+_offers_stand = _in_outline(
+    "offers-stand",
+    "The institutions like that matching no better than their best, so her offers stand there.",
+    given(implies(stable(m, mu) & ~placed(mu, i) & offered(h), takes(m, h, i, mu))),
     _unplaced,
     OF_IPDA.best.at(m=EMPTY, nu=mu),
-    OF_IPDA.stable.at(m=EMPTY),
-    EMPTY_LIST,
+    HARDER[Institution].at(m=EMPTY, mu=ipda(EMPTY), nu=mu),
+    RULES_KEPT.at(r=NOTHING),
+    BEHAVE,
+)
+_refused = by_lists(
+    "offers-refused",
+    "So if a stable matching leaves i out, she lists none of her offers, for one that she listed would block it.",
+    given(implies(stable(m, mu) & ~placed(mu, i) & offered(h), ~lists(m, i, h))),
+    _offers_stand,
 )
 
 
 def _no_better_offer() -> Proof:
     g = variable(Institution, "g")  # Her match under DA.
     kept = better_than(list_of(m, i), g)
-    cut, cutting = (reporting(m, i, kept), (REPORT.at(r=kept) & axiom("truncation").at(r=list_of(m, i), h=g) & STRICT))
-    still_stable = step(
+    cut = reporting(m, i, kept)
+    cutting = (REPORT & RULES_KEPT).at(r=kept) & axiom("truncation").at(r=list_of(m, i), h=g) & STRICT
+    still_stable = by_lists(
         "cut-stable",
         "If she cuts her list off before her DA match and is still placed, that matching is stable for her true list.",
         implies(stable(cut, mu) & placed(mu, i), stable(m, mu)),
         cutting,
     )
-    unplaced = step(
+    unplaced = by_lists(
         "cut-unplaced",
         "That stable matching would be better for her than DA's, so with the cut list she is not placed.",
-        implies(matched(da(m), i, g), ~placed(da(cut), i)),
+        given(implies(matched(da(m), i, g), ~placed(da(cut), i))),
         still_stable.at(mu=da(cut)),
         OF_DA.stable.at(m=cut),
         OF_DA.best.at(nu=da(cut)),
         OF_DA.stable,
         cutting,
+        BEHAVE,
     )
-    when_placed = step(
+    when_placed = _in_outline(
         "no-offer-above",
         "So she has no offer from above her match.",
-        implies(matched(da(m), i, g) & offered(h), ~prefers(m, i, h, g)),
+        given(implies(matched(da(m), i, g) & offered(h), ~prefers(m, i, h, g))),
         unplaced,
         _refused.at(m=cut, mu=da(cut)),
         OF_DA.stable.at(m=cut),
         RETRACT.at(r=kept),
         cutting,
+        BEHAVE,
     )
-    return step(
+    return by_lists(
         "no-better-offer",
         "Part II: i has no offer that she prefers to what DA gives her.",
-        implies(offered(h), ~wants(m, da(m), i, h)),
+        given(implies(offered(h), ~wants(m, da(m), i, h))),
         when_placed.for_all(g),
         _refused.at(mu=da(m)),
         OF_DA.stable,
@@ -131,23 +136,24 @@ def _no_better_offer() -> Proof:
     )
 
 
-FAVOURITE = step(
+FAVOURITE = by_lists(
     "favourite-offer",
     "So DA gives i her favourite offer.",
-    gets_favourite(da, m, i, offered),
+    given(gets_favourite(da, m, i, offered)),
     (_partners_offer.at(mu=da(m)) & _no_better_offer()).for_all(h),
     OF_DA.stable,
 )
-_described = step(
+_described = by_lists(
     "offers-fixed",
     "Her offers do not depend on her report.",
-    describes(da, offered),
+    given(describes(da, offered)),
     (FAVOURITE.at(m=reporting(m, i, r)) & RETRACT).for_all(r),
+    BEHAVE,
 )
-DA_STRATEGYPROOF = step(
-    "da-strategyproof",
+STRATEGYPROOF = any_rule("well_behaved", "gets_favourite", "strategyproof")(
+    "da-is-strategyproof",
     "So DA is strategyproof.",
-    strategyproof(da, m, i),
+    given(strategyproof(da, m, i)),
     _described,
     exposes("da-exposed", da, offered),
 )
@@ -155,133 +161,79 @@ DA_STRATEGYPROOF = step(
 
 # The chain of equivalences in the proof of thrm:phpm-correctness.
 
-_WINS, _GETS, _ASKED = matched(da(SINGLE), i, h), matched(ipda(SINGLE), i, h), proposed(IPDA.end(EMPTY))(h, i)
-_SINGLE = (OF_DA.stable & OF_IPDA.stable).at(m=SINGLE) & RETRACT.at(r=only(h)) & _REPORTS
-_link_1 = step(
+_WINS, _GETS, _ASKED = matched(da(SINGLE), i, h), matched(ipda(SINGLE), i, h), among(IPDA.end(EMPTY), h, i)
+_stable_single = by_lists(
+    "only-h",
+    "When she lists h alone, a stable matching gives her h exactly when h makes her an offer, by parts I and II.",
+    given(implies(stable(SINGLE, mu), same(matched(mu, i, h), offered(h)))),
+    (_partners_offer & _refused).at(m=SINGLE),
+    RETRACT.at(r=only(h)) & REPORT.at(r=only(h)) & SHORT,
+    BEHAVE,
+)
+_link_1 = any_rule("well_behaved", "strategyproof")(
     "link-1",
     "h is on i's menu exactly when DA gives her h as she lists h alone, by strategyproofness.",
-    same(on_menu(da, m, i, h), _WINS),
+    given(same(on_menu(da, m, i, h), _WINS)),
     singleton_menu("da-singleton", da),
-    DA_STRATEGYPROOF.at(m=SINGLE),
+    STRATEGYPROOF.at(m=SINGLE),
+    BEHAVE,
 )
-_link_2 = step(
+_link_2 = by_lists(
     "link-2",
     "That is exactly when institution-proposing DA then gives her h, by the rural hospitals theorem.",
-    same(_WINS, _GETS),
-    RURAL_HOSPITALS.at(m=SINGLE, mu=da(SINGLE), nu=ipda(SINGLE)),
-    _SINGLE,
+    given(same(_WINS, _GETS)),
+    SAME_APPLICANTS.at(m=SINGLE, mu=da(SINGLE), nu=ipda(SINGLE)),
+    (OF_DA.stable & OF_IPDA.stable).at(m=SINGLE),
+    REPORT.at(r=only(h)) & SHORT,
+    BEHAVE,
 )
-_ASKS = OF_IPDA.asks.at(m=EMPTY, x=h, y=i) & _ALONE
-_link_3 = step(
-    "link-3",
-    "That is exactly when h proposes to her as she lists nothing, by parts I and II for the list of h alone.",
-    same(_GETS, _ASKED),
-    (_partners_offer & _refused).at(m=SINGLE, mu=ipda(SINGLE)),
-    _ASKS,
-    _SINGLE,
-)
-_link_4 = step(
+_link_4 = by_lists(
     "link-4",
-    "That is exactly when h ranks her above its match in that run, since h proposes in order of priority.",
-    same(_ASKED, offered(h)),
-    _ASKS,
+    "That is exactly when h would take her at the end of that run, since it proposes to all whom it would take.",
+    given(same(_ASKED, offered(h))),
+    (OF_IPDA.asks.at(x=h, y=i) & OF_IPDA.stable).at(m=EMPTY),
+    EMPTY_LIST,
+    BEHAVE,
 )
-MENU_IS_OFFERS = step(
-    "chain", "So her menu is her offers.", same(on_menu(da, m, i, h), offered(h)), _link_1, _link_2, _link_3, _link_4
+_link_3 = _in_outline(
+    "link-3",
+    "That is exactly when h proposes to her as she lists nothing.",
+    given(same(_GETS, _ASKED)),
+    _stable_single.at(mu=ipda(SINGLE)),
+    OF_IPDA.stable.at(m=SINGLE),
+    _link_4,
+    BEHAVE,
 )
-
-
-def _with_i_removed() -> Proof:
-    """The paper removes i from the market. The steps so far gave her an empty list."""
-    same_stable = step(
-        "removed-stable",
-        "The market without i has the same stable matchings as the market in which she lists nothing.",
-        same(stable_without(m, i, nu), stable(EMPTY, nu)),
-        EMPTY_LIST,
-    )
-    same_tastes = step(
-        "removed-tastes",
-        "The institutions compare those matchings alike in both markets.",
-        implies(
-            ~placed(mu, i) & ~placed(nu, i),
-            same(without(i, tempts(m, mu, nu, Institution)), tempts(EMPTY, mu, nu, Institution)),
-        ),
-        EMPTY_LIST,
-    )
-    empty_run = OF_IPDA.stable.at(m=EMPTY)
-    stable_too = step(
-        "removed-run",
-        "So the run in which she lists nothing is stable without her.",
-        stable_without(m, i, ipda(EMPTY)),
-        same_stable.at(nu=ipda(EMPTY)),
-        empty_run,
-    )
-    best = step(
-        "removed-best",
-        "No stable matching without her is better for an institution.",
-        ~(without(i, tempts(m, ipda(EMPTY), nu, Institution)) & stable_without(m, i, nu)),
-        same_stable & same_tastes.at(mu=ipda(EMPTY)) & OF_IPDA.best.at(m=EMPTY),
-        stable_too,
-    ).for_all(nu)
-    exists = step(
-        "removed-exists",
-        "So it is institution-optimal without her.",
-        institution_optimal_without(m, i, ipda(EMPTY)),
-        best,
-        stable_too,
-    )
-    unplaced = step(
-        "removed-unplaced",
-        "Any such matching is stable while she lists nothing, and the institutions want nothing from that run.",
-        implies(
-            institution_optimal_without(m, i, mu),
-            stable_without(m, i, mu) & ~without(i, tempts(m, mu, ipda(EMPTY), Institution)),
-        ),
-        stable_too,
-    )
-    unrivalled = step(
-        "removed-unrivalled",
-        "Any other such matching is liked just as much by the institutions.",
-        implies(
-            institution_optimal_without(m, i, mu), stable(EMPTY, mu) & ~tempts(EMPTY, mu, ipda(EMPTY), Institution)
-        ),
-        unplaced,
-        same_stable.at(nu=mu),
-        same_tastes.at(nu=ipda(EMPTY)),
-        stable_too,
-    )
-    x, y = variable(Institution, "x"), variable(Applicant, "y")
-    equal = every(same(matched(mu, a, g), matched(ipda(EMPTY), a, g)) for a in Applicant for g in Institution)
-    only_one = step(
-        "removed-unique",
-        "So it is the same matching.",
-        implies(institution_optimal_without(m, i, mu), equal),
-        unrivalled,
-        OF_IPDA.unique.at(m=EMPTY, nu=ipda(EMPTY)).for_all(x, y),
-        OF_IPDA.best.at(m=EMPTY, nu=mu),
-        empty_run,
-    )
-    same_offers = step(
-        "removed-offers",
-        "It makes her the same offers.",
-        implies(equal, same(offered(h), wants(m, mu, h, i))),
-        EMPTY_LIST,
-    )
-    return exists & step(
-        "da-menu",
-        "So i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
-        implies(institution_optimal_without(m, i, mu), same(on_menu(da, m, i, h), wants(m, mu, h, i))),
-        MENU_IS_OFFERS,
-        only_one,
-        same_offers,
-    )
-
-
-DA_MENU = _with_i_removed()
-STABLE_PARTNERS = step(
-    "stable-partners-in-menu",
+MENU_IS_OFFERS = by_lists(
+    "chain",
+    "So her menu is her offers.",
+    given(same(on_menu(da, m, i, h), offered(h))),
+    _link_1,
+    _link_2,
+    _link_3,
+    _link_4,
+)
+STABLE_PARTNERS = _in_outline(
+    "partners-in-menu",
     "A stable partner makes i an offer, and so is on her menu.",
-    implies(_PARTNER, on_menu(da, m, i, h)),
+    given(implies(_PARTNER, on_menu(da, m, i, h))),
     _partners_offer,
     MENU_IS_OFFERS,
+)
+
+
+@definition
+def always_stable(f: Mechanism, m: Market, i: Applicant) -> Formula:
+    """Whatever she reports, the outcome is stable for the reports."""
+    return every(stable(reporting(m, i, q), f(reporting(m, i, q))) for q in Preference)
+
+
+STABLE_MENUS = _in_outline(
+    "stable-menus",
+    "A stable mechanism gives her only offers, and gives her any offer that she lists alone.",
+    given(implies(always_stable(any_mechanism, m, i), same(on_menu(any_mechanism, m, i, h), on_menu(da, m, i, h)))),
+    (_partners_offer.at(m=reporting(m, i, r), mu=any_mechanism(reporting(m, i, r))) & RETRACT).for_all(r),
+    _stable_single.at(mu=any_mechanism(SINGLE)),
+    MENU_IS_OFFERS,
+    BEHAVE,
 )

@@ -1,9 +1,10 @@
-"""Deferred acceptance ends in the stable matching that is best for the proposers (def:DA)."""
+"""Deferred acceptance ends in the stable matching that is best for the proposers (def:DA), under any rule."""
 
 from typing import NamedTuple
 
-from ...spec.definitions import optimal, stable, tempts, wants
-from ...spec.logic import every, implies, named, same
+from ...spec.choice import takes
+from ...spec.definitions import optimal, stable, tempts
+from ...spec.logic import definition, every, implies, same
 from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
@@ -12,180 +13,189 @@ from ...spec.vocabulary import (
     Market,
     Matching,
     Mechanism,
+    Offers,
+    among,
     da,
     ipda,
-    list_of,
-    lists,
     matched,
     others,
-    placed,
-    prefers,
-    room,
+    pairs_of,
+    within,
 )
-from .kernel import Proof, axiom, induction, least, pigeonhole, step, termination
-from .menus import STRICT
-from .processes import APDA, IPDA, Process, Proposals, Relation, cycles, held, holds, proposed
+from .choice import BY_CHOICE, FEWER, HARDER, alike, any_rule, by_choice, given, m, mu, nu, s, t, union
+from .kernel import Proof, axiom, induction, termination
+from .processes import APDA, IPDA, Process, held, unrejected
 
-m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
-s, t, mu, nu = (variable(Proposals, "s"), variable(Proposals, "t"), variable(Matching, "mu"), variable(Matching, "nu"))
-
-
-def in_order(asked: Relation, side: type[Agent]) -> Formula:
-    """Each goes down her list, and moves on only while she has a seat free."""
-
-    def may_have_tried(x: Agent, y: Agent) -> Formula:
-        earlier = every(implies(prefers(m, x, z, y), asked(x, z)) for z in type(y))
-        return lists(m, x, y) & earlier & room(m, x, (prefers(m, x, z, y) & holds(asked, z, x) for z in type(y)))
-
-    return every(implies(asked(x, y), may_have_tried(x, y)) for x in side for y in others(x))
+_SETS = axiom("proposals")
+_in_outline = any_rule("well_behaved", "takes", "stable", "tempts", "held")
 
 
-def unrejected(asked: Relation, side: type[Agent]) -> Formula:
-    """Nobody has been rejected by her partner in the stable matching nu."""
-    kept = every(implies(matched(nu, x, y) & asked(x, y), holds(asked, y, x)) for x in side for y in others(x))
-    return implies(stable(m, nu), kept)
+@definition
+def still_wanted(m: Market, s: Offers, side: type[Agent]) -> Formula:
+    """Each would take whomever she has proposed to, of all that have not rejected her."""
+    left = unrejected(m, s, side)
+    return every(implies(among(s, x, y), takes(m, x, y, left)) for x in side for y in others(x))
+
+
+@definition
+def spares(m: Market, s: Offers, nu: Matching, side: type[Agent]) -> Formula:
+    """If nu is stable, nobody has been rejected by her partner in it."""
+    return implies(stable(m, nu), within(pairs_of(nu), unrejected(m, s, side)))
+
+
+def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Proof:
+    before, after = unrejected(m, s, side), unrejected(m, t, side)
+    fewer_left = by_choice(
+        f"{name}-rejections-stand",
+        "A proposal that was rejected stays rejected.",
+        given(implies(run.step(s, t), within(after, before))),
+        FEWER[other],
+        _SETS,
+    )
+    wanted = induction(
+        f"{name}-still-wanted",
+        "So each would still take whomever she has proposed to.",
+        run,
+        lambda s: given(still_wanted(m, s, side)),
+        s,
+        t,
+        fewer_left,
+        FEWER[side].at(s=after, t=before),
+        _SETS,
+        start=_SETS,
+        reading=BY_CHOICE,
+    )
+    welcome = every(implies(among(t, x, y), takes(m, x, y, nu)) for x in side for y in other)
+    prefers_them = by_choice(
+        f"{name}-would-block",
+        "While no stable partner has rejected her, each proposes only where she would go from that matching.",
+        given(implies(run.reaches(s) & run.step(s, t) & within(pairs_of(nu), before), welcome)),
+        wanted,
+        FEWER[side].at(s=pairs_of(nu), t=before),
+        _SETS,
+    )
+    both = union(t, pairs_of(nu))
+    no_displacing = by_choice(
+        f"{name}-no-displacing",
+        "Whoever displaced a stable partner would then block that matching.",
+        given(implies(stable(m, nu) & welcome, within(pairs_of(nu), after))),
+        alike(other, pairs_of(nu), both),
+        FEWER[other].at(s=t, t=both),
+    )
+    return wanted & induction(
+        f"{name}-spares",
+        "So nobody is ever rejected by a stable partner.",
+        run,
+        lambda s: given(spares(m, s, nu, side)),
+        s,
+        t,
+        prefers_them,
+        no_displacing,
+        start=_SETS,
+        reading=BY_CHOICE,
+    )
 
 
 class Correctness(NamedTuple):
+    """Each is under the hypothesis that the rules are well behaved."""
+
     stable: Proof
     best: Proof
     unique: Proof
     optimal: Proof
+    any_order: Proof
     asks: Proof
+    ends: Proof  # This needs no hypothesis.
 
 
-def _correctness(
-    name: str, f: Mechanism, run: Process[Proposals], side: type[Agent], other: type[Agent]
-) -> Correctness:
-    x, y, asked, sets = variable(side, "x"), variable(other, "y"), proposed(s), axiom("proposals")
-    best_offer = least(list_of(m, y), side, lambda z: asked(z, y)).for_all(y)
-    next_choice = least(list_of(m, x), other, lambda z: ~asked(x, z)).for_all(x)
-
+def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Correctness:
+    x, y = variable(side, "x"), variable(other, "y")
+    invariants, left = _invariants(name, run, side, other), unrejected(m, s, side)
     says = "Nobody proposes twice to the same agent, so the proposals come to an end."
-    ends = termination(f"{name}-ends", says, run, lambda s, a, g: proposed(s)(a, g), s, t, sets)
-    says = "Each proposer goes down her list, and moves on only when she is rejected."
-    ordered = induction(
-        f"{name}-in-order", says, run, lambda s: in_order(proposed(s), side), s, t, sets, STRICT, start=sets
-    )
-    says = "Nobody is rejected by a stable partner: whoever displaced her would block that stable matching."
-    kept = induction(
-        f"{name}-unrejected",
-        says,
-        run,
-        lambda s: unrejected(proposed(s), side),
-        s,
-        t,
-        ordered,
-        sets,
-        STRICT,
-        start=sets,
-    )
+    ends = termination(f"{name}-ends", says, run, among, s, t, _SETS, reading=BY_CHOICE)
 
-    # Small hypotheses keep each query easy: `final` is all that matters about a run that has stopped.
-    tried = every(same(asked(z, w), matched(mu, z, w) | wants(m, mu, z, w)) for z in side for w in other)
-    result, final = (
-        run.stops(s) & named("held", held(asked, mu, side), m, s, mu, side),
-        run.reaches(s) & held(asked, mu, side) & tried,
-    )
-    finished = step(
+    result = run.stops(s) & held(m, s, mu, side)
+    exhausted = every(same(among(s, z, w), takes(m, z, w, left)) for z in side for w in other)
+    finished = by_choice(
         f"{name}-finished",
-        "At the end, each has proposed to her match and to everyone whom she prefers.",
-        implies(result, final),
-        ordered,
-        next_choice,
-        STRICT,
+        "At the end, each has proposed to all whom she would take of those that have not rejected her.",
+        given(implies(run.stops(s), exhausted)),
+        invariants,
     )
-    any_stable = step(
+    tried = every(same(among(s, z, w), takes(m, z, w, mu)) for z in side for w in other)
+    has_tried = by_choice(
+        f"{name}-tried",
+        "Those are her match, and all whom she prefers.",
+        given(implies(held(m, s, mu, side) & exhausted, tried)),
+        alike(side, pairs_of(mu), left),
+    )
+    any_stable = by_choice(
         f"{name}-no-blocking",
-        "Everyone whom she prefers has rejected her for someone better, so no pair blocks.",
-        implies(final, stable(m, mu)),
-        ordered,
-        best_offer,
-        STRICT,
+        "Everyone whom she prefers has rejected her, and still would, so no pair blocks.",
+        given(implies(held(m, s, mu, side) & tried, stable(m, mu))),
+        alike(other, pairs_of(mu), s),
     )
-    any_best = step(
+    any_best = by_choice(
         f"{name}-no-rival",
         "No stable partner has rejected her, so she prefers none of them to her match.",
-        implies(final & stable(m, nu), ~tempts(m, mu, nu, side)),
-        ordered,
-        kept,
-        STRICT,
+        implies(held(m, s, mu, side) & tried & spares(m, s, nu, side) & stable(m, nu), ~tempts(m, mu, nu, side)),
     )
-    possible = stable(m, mu) & stable(m, nu)
-    contained = step(
+    any_run = _in_outline(
+        f"{name}-any-run",
+        "So every run ends in a stable matching that no other beats.",
+        given(implies(result, tried & stable(m, mu) & implies(stable(m, nu), ~tempts(m, mu, nu, side)))),
+        finished,
+        has_tried,
+        any_stable,
+        any_best,
+        invariants,
+    )
+    unique = by_choice(
         f"{name}-unique",
         "Two stable matchings that the proposers like equally are the same.",
-        implies(possible & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side) & matched(mu, x, y), matched(nu, x, y)),
-        STRICT,
+        given(
+            implies(
+                stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side),
+                same(matched(mu, x, y), matched(nu, x, y)),
+            )
+        ),
+        HARDER[side] & HARDER[side].at(mu=nu, nu=mu),
     )
-    unique = contained & contained.at(mu=nu, nu=mu)
 
-    any_run = finished & any_stable & any_best
     this_run = any_run.at(s=run.end(), mu=f(m)) & ends & axiom(f"{name}-outcome")
-    is_stable = step(f"{name}-stable", "So the outcome is stable.", stable(m, f(m)), this_run)
-    best = step(
+    is_stable = _in_outline(f"{name}-is-stable", "So the outcome is stable.", given(stable(m, f(m))), this_run)
+    best = _in_outline(
         f"{name}-best",
         "No stable matching is better for any proposer.",
-        implies(stable(m, nu), ~tempts(m, f(m), nu, side)),
+        given(implies(stable(m, nu), ~tempts(m, f(m), nu, side))),
         this_run,
     )
-    is_optimal = step(
-        f"{name}-is-optimal",
-        "So it is the optimal stable matching.",
-        optimal(m, f(m), side),
-        is_stable,
-        best.for_all(nu),
-    )
-    any_order = step(
+    says = "So it is the optimal stable matching."
+    is_optimal = _in_outline(f"{name}-is-optimal", says, given(optimal(m, f(m), side)), is_stable, best.for_all(nu))
+    any_order = _in_outline(
         f"{name}-any-order",
         "Every order of proposals ends in the optimal stable matching, and so in the same one.",
-        implies(result, same(matched(mu, x, y), matched(f(m), x, y))),
+        given(implies(result, same(matched(mu, x, y), matched(f(m), x, y)))),
         (any_run & unique).at(nu=f(m)),
         is_stable,
         best.at(nu=mu),
     )
-    asks = step(
+    asks = _in_outline(
         f"{name}-asks",
         "In the whole run, each proposes to exactly her match and those whom she prefers.",
-        same(proposed(run.end())(x, y), matched(f(m), x, y) | wants(m, f(m), x, y)),
+        given(same(among(run.end(), x, y), takes(m, x, y, f(m)))),
         this_run,
     )
-    return Correctness(is_stable, best, unique, is_optimal & any_order, asks)
+    return Correctness(is_stable, best, unique, is_optimal, any_order, asks, ends)
 
 
 OF_DA = _correctness("da", da, APDA, Applicant, Institution)
 OF_IPDA = _correctness("ipda", ipda, IPDA, Institution, Applicant)
-DA_OPTIMAL = OF_DA.optimal & OF_IPDA.optimal
-
-
-def _rural_hospitals() -> Proof:
-    def like_nu(mu: Matching) -> Formula:
-        return same(placed(mu, i), placed(nu, i)) & same(placed(mu, h), placed(nu, h))
-
-    def zigzag(x: Agent, y: Agent) -> Formula:
-        return matched(da(m) if isinstance(x, Applicant) else nu, x, y)
-
-    closed = step(
-        "zigzag",
-        "Go from an applicant to her DA match, then to its match in another stable matching: this never stops.",
-        implies(stable(m, nu), cycles(zigzag)),
-        OF_DA.stable,
-        OF_DA.best,
-        STRICT,
-    )
-    like_da = step(
-        "like-da",
-        "So these paths are cycles, and the two matchings place the same agents.",
-        implies(cycles(zigzag), like_nu(da(m))),
-        pigeonhole(zigzag),
-    )
-    return step(
-        "rural-hospitals",
-        "Any two stable matchings place the same agents, since each places those that DA does.",
-        implies(stable(m, mu) & stable(m, nu), like_nu(mu)),
-        closed & like_da,
-        (closed & like_da).at(nu=mu),
-    )
-
-
-RURAL_HOSPITALS = _rural_hospitals()
+OF_SIDE = {Applicant: OF_DA, Institution: OF_IPDA}
+ANY_RULE_OPTIMAL = any_rule("well_behaved", "optimal")(
+    "both-optimal",
+    "So it is from either side.",
+    given(optimal(m, da(m), Applicant) & optimal(m, ipda(m), Institution)),
+    OF_DA.optimal,
+    OF_IPDA.optimal,
+)

@@ -1,4 +1,4 @@
-"""The only way to make a Theorem. It holds for all values of its variables, with one seat each.
+"""The only way to make a Theorem. It holds for all values of its variables, in markets of one class.
 
 The rules here build a Proof, and note what a solver must show. `check` has the solver show it.
 """
@@ -7,16 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import Any, NoReturn
 from weakref import WeakValueDictionary
 
 from ...spec.logic import fixed, for_all, implies, some
 from ...spec.terms import Formula, T, Term, substitute, variable
-from ...spec.vocabulary import Agent, Applicant, Institution, Ranking, both_ways, first, on
+from ...spec.vocabulary import Agent, Applicant, Institution
 from ...text.errors import NoConclusion
 from .axioms import AXIOMS
-from .processes import Process, Relation, cycles
-from .smtlib import smtlib
+from .processes import Process
+from .schemas import SCHEMAS
+from .smtlib import Markets, Reading, smtlib
+
+_ALWAYS, _ONE_SEAT = Reading(Markets.ANY_RULE), Reading(Markets.ONE_SEAT)
 
 
 class Refused(TypeError):
@@ -31,6 +34,7 @@ class Proof:
     by_solver: bool = False  # A solver must show that the premises imply the statement.
     name: str = ""
     says: str = ""
+    reading: Reading = _ALWAYS
 
     __hash__ = object.__hash__
 
@@ -66,6 +70,11 @@ class Proof:
                 yield from premise.parts(seen)
             yield self
 
+    @property
+    def markets(self) -> Markets:
+        """The widest class that all its parts are about."""
+        return min(part.reading.markets or Markets.ANY_RULE for part in self.parts())
+
 
 @dataclass(frozen=True, eq=False)
 class Theorem:
@@ -90,44 +99,40 @@ def _rule(proof: Proof) -> Proof:
     return proof
 
 
-def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool]) -> Theorem:
+def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: Markets = Markets.ONE_SEAT) -> Theorem:
     """The solver is given each step's name and its SMT-LIB script."""
     _require_made(proof)
     parts = list(proof.parts())
+    if narrow := [part.name for part in parts if (part.reading.markets or markets) < markets]:
+        raise NoConclusion(f"it leans on {narrow[-1]}, which is about fewer markets than the claim")
+
+    def script(part: Proof) -> str:
+        facts = (fact.statement for fact in part.premises)
+        return smtlib(*facts, ~part.statement, markets=part.reading.markets or markets, hidden=part.reading.hidden)
+
     queries = [part for part in parts if part.by_solver]
-    scripts = ((part.name, smtlib(*(fact.statement for fact in part.premises), ~part.statement)) for part in queries)
-    if open_steps := [name for name, script in scripts if not is_unsatisfiable(name, script)]:
+    if open_steps := [part.name for part in queries if not is_unsatisfiable(part.name, script(part))]:
         raise NoConclusion(f"the solver did not prove: {', '.join(open_steps)}")
     return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
 
 
-def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
+def step(name: str, says: str, goal: Formula, *facts: Proof, reading: Reading = _ONE_SEAT) -> Proof:
     """The facts imply the goal."""
-    return _rule(Proof(goal, facts, by_solver=True, name=name, says=says))
+    return _rule(Proof(goal, facts, by_solver=True, name=name, says=says, reading=reading))
 
 
 def axiom(name: str) -> Proof:
     if name not in AXIOMS:
         raise Refused(f"{name!r} is not a listed axiom")
-    says, formula, principle = AXIOMS[name]
-    return _rule(Proof(formula, principle=principle, name=name, says=says))
+    says, formula, principle, markets = AXIOMS[name]
+    return _rule(Proof(formula, principle=principle, name=name, says=says, reading=Reading(markets)))
 
 
-def pigeonhole(arrow: Relation) -> Proof:
-    """If arrows never merge and never stop, then none starts from nowhere."""
-    forth, back = fixed(arrow, Applicant, Institution), fixed(arrow, Institution, Applicant)
-
-    def points(x: Agent, y: Agent) -> Formula:
-        return (forth if isinstance(x, Applicant) else back)(x, y)
-
-    closed = both_ways(lambda x, y: implies(points(x, y), some(points(z, x) for z in type(y))))
-    return _rule(Proof(implies(cycles(points), closed), principle="pigeonhole"))
-
-
-def least(r: Ranking, sort: type[Agent], test: Callable[[Agent], Formula]) -> Proof:
-    passes = fixed(test, sort)
-    anyone = some(on(r, x) & passes(x) for x in sort)
-    return _rule(Proof(implies(anyone, some(first(r, x, passes) for x in sort)), principle="least-element"))
+def principle(name: str, *given: Any) -> Proof:
+    """The instance of a listed schema for these tests."""
+    if name not in SCHEMAS:
+        raise Refused(f"{name!r} is not a listed principle")
+    return _rule(Proof(SCHEMAS[name].instance(*given), principle=name))
 
 
 def runs(process: Process[T], s: T, t: T) -> Proof:
@@ -145,18 +150,26 @@ def induction(
     t: T,
     *facts: Proof,
     start: Proof,
+    reading: Reading = _ONE_SEAT,
 ) -> Proof:
     """The invariant holds in every state reached, if `start` shows it at first, and the facts from s to t."""
     holds = fixed(invariant, process.state)
     _require_arbitrary(s, t, holds(process.start), *process.inputs)
-    base = step(f"{name}.start", "It holds at the start.", holds(process.start), start)
+    base = step(f"{name}.start", "It holds at the start.", holds(process.start), start, reading=reading)
     onward = implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t))
-    kept = step(f"{name}.kept", "Every step keeps it.", onward, *facts)
+    kept = step(f"{name}.kept", "Every step keeps it.", onward, *facts, reading=reading)
     return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
 
 
 def termination(
-    name: str, says: str, process: Process[T], done: Callable[[T, Agent, Agent], Formula], s: T, t: T, *facts: Proof
+    name: str,
+    says: str,
+    process: Process[T],
+    done: Callable[[T, Agent, Agent], Formula],
+    s: T,
+    t: T,
+    *facts: Proof,
+    reading: Reading = _ONE_SEAT,
 ) -> Proof:
     """A run stops, if the facts show that a step adds a pair to those done and takes none away."""
     is_done = fixed(done, process.state, Applicant, Institution)
@@ -166,7 +179,7 @@ def termination(
 
     _require_arbitrary(s, t, gain(process.start, process.start), *process.inputs)
     progress = implies(process.step(s, t), gain(s, t) & ~gain(t, s))
-    grows = step(f"{name}.grows", "Every step adds a pair, and takes none away.", progress, *facts)
+    grows = step(f"{name}.grows", "Every step adds a pair, and takes none away.", progress, *facts, reading=reading)
     return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
 
 

@@ -4,10 +4,13 @@ from ...spec.definitions import Menu, gets_favourite, on_menu, strategyproof
 from ...spec.logic import every, implies, same
 from ...spec.terms import Formula, declare, variable
 from ...spec.vocabulary import Applicant, Institution, Market, Matching, Mechanism, Preference, matched, only, reporting
-from .kernel import Proof, axiom, step
+from .choice import any_rule
+from .finite import STRICT
+from .kernel import Proof, axiom
 
 m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
-STRICT, SHORT, REPORT, RETRACT = map(axiom, ("strict-lists", "short-lists", "report", "retract"))
+SHORT, REPORT, RETRACT = map(axiom, ("short-lists", "report", "retract"))
+_step = any_rule()
 # No axiom speaks of these two, so they stand for any mechanism and any set of institutions.
 any_mechanism = declare("any_mechanism", Matching, (Market,))
 any_set = declare("any_set", Formula, (Institution,))
@@ -19,7 +22,7 @@ def describes(f: Mechanism, menu: Menu) -> Formula:
 
 
 def menu_unique(name: str, f: Mechanism, menu: Menu) -> Proof:
-    return step(
+    return _step(
         name,
         "A set from which i always gets her favourite is her menu, since listing h alone wins any h in it.",
         implies(describes(f, menu), same(on_menu(f, m, i, h), menu(h))),
@@ -30,7 +33,7 @@ def menu_unique(name: str, f: Mechanism, menu: Menu) -> Proof:
 
 
 def exposes(name: str, f: Mechanism, menu: Menu) -> Proof:
-    return step(
+    return _step(
         name,
         "If i always gets her favourite from one set, then no report beats the truth.",
         implies(describes(f, menu), strategyproof(f, m, i)),
@@ -40,7 +43,7 @@ def exposes(name: str, f: Mechanism, menu: Menu) -> Proof:
 
 def singleton_menu(name: str, f: Mechanism) -> Proof:
     single = reporting(m, i, only(h))
-    return step(
+    return _step(
         name,
         "If some report wins h, then so does listing h alone, or that report would be a profitable lie.",
         implies(strategyproof(f, single, i), same(on_menu(f, m, i, h), matched(f(single), i, h))),
@@ -51,7 +54,7 @@ def singleton_menu(name: str, f: Mechanism) -> Proof:
     )
 
 
-HAMMOND = step(
+HAMMOND = _step(
     "hammond",
     "No report beats the truth exactly when the truth wins the best of what any report wins.",
     same(

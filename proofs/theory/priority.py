@@ -17,10 +17,12 @@ from ...spec.vocabulary import (
     prefers,
     reporting,
 )
-from .da_menu import EMPTY, EMPTY_LIST, FAVOURITE, offered
+from .da_menu import EMPTY, FAVOURITE, offered
 from .deferred import OF_IPDA
+from .finite import STRICT
 from .kernel import Proof, step
-from .menus import REPORT
+from .menus import REPORT, SHORT
+from .rules import with_seats
 
 m, i, h, nu = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Matching, "nu")
 
@@ -41,7 +43,10 @@ def lifted(m: Market, up: Market, i: Applicant) -> Formula:
 def _priority_monotone() -> Proof:
     up = variable(Market, "up")
     raised = lifted(m, up, i)
-    after, reports = reporting(up, i, NOTHING), EMPTY_LIST & REPORT.at(m=up, r=NOTHING)
+    after = reporting(up, i, NOTHING)
+    reports = STRICT & SHORT & REPORT.at(r=NOTHING) & REPORT.at(m=up, r=NOTHING)
+    is_stable, best = with_seats("ipda-stable", OF_IPDA.stable), with_seats("ipda-unrivalled", OF_IPDA.best)
+    favourite = with_seats("favourite", FAVOURITE)
     unmoved = step(
         "raise-unmoved",
         "Raising i's priority does not change which matchings are stable while she lists nothing.",
@@ -52,9 +57,9 @@ def _priority_monotone() -> Proof:
         "raise-offers",
         "So every offer that she had, she still has.",
         implies(raised & offered(h), offered(h, up)),
-        (unmoved & OF_IPDA.best.at(m=EMPTY)).at(nu=ipda(after)),
-        OF_IPDA.stable.at(m=after),
-        OF_IPDA.stable.at(m=EMPTY),
+        (unmoved & best.at(m=EMPTY)).at(nu=ipda(after)),
+        is_stable.at(m=after),
+        is_stable.at(m=EMPTY),
         reports,
     )
     return step(
@@ -62,8 +67,8 @@ def _priority_monotone() -> Proof:
         "She gets her favourite offer, so she does not miss her old match.",
         implies(raised & matched(da(m), i, h), ~wants(up, da(up), i, h)),
         grows,
-        FAVOURITE,
-        FAVOURITE.at(m=up),
+        favourite,
+        favourite.at(m=up),
     )
 
 

@@ -1,8 +1,10 @@
 """Deferred acceptance and top trading cycles as transition systems, in which any allowed step may come next."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Generic
 
+from ...spec.choice import kept, takes
 from ...spec.logic import definition, every, fixed, implies, named, same, some
 from ...spec.terms import Formula, SortError, T, Term, declare, variable
 from ...spec.vocabulary import (
@@ -11,14 +13,15 @@ from ...spec.vocabulary import (
     Institution,
     Market,
     Matching,
+    Offers,
+    among,
     both_ways,
     first,
     list_of,
     lists,
     matched,
     others,
-    prefers,
-    room,
+    pairs_where,
 )
 
 Relation = Callable[[Agent, Agent], Formula]
@@ -52,41 +55,37 @@ class Process(Generic[T]):
 # def:DA. A state is the set of proposals made so far. Either side may be the one that proposes.
 
 
-class Proposals(Term): ...
+NO_PROPOSALS = declare("no_proposals", Offers, ())()
+_plus = declare("plus", Offers, (Offers, Applicant, Institution))
 
 
-NO_PROPOSALS = declare("no_proposals", Proposals, ())()
-_proposed = declare("proposed", Formula, (Proposals, Applicant, Institution))
-_plus = declare("plus", Proposals, (Proposals, Applicant, Institution))
-
-
-def proposed(s: Proposals) -> Relation:
-    return lambda x, y: _proposed(s, x, y) if isinstance(x, Applicant) else _proposed(s, y, x)
-
-
-def plus(s: Proposals, x: Agent, y: Agent) -> Proposals:
+def plus(s: Offers, x: Agent, y: Agent) -> Offers:
     return _plus(s, x, y) if isinstance(x, Applicant) else _plus(s, y, x)
 
 
-def holds(asked: Relation, y: Agent, x: Agent) -> Formula:
-    """y holds x's proposal: it lists her, and better proposals do not fill it."""
-    return asked(x, y) & lists(m, y, x) & room(m, y, (prefers(m, y, z, x) & asked(z, y) for z in type(x)))
+@definition
+def held(m: Market, s: Offers, mu: Matching, side: type[Agent]) -> Formula:
+    """mu is the tentative matching: what the other side keeps of this side's proposals."""
+    return every(same(matched(mu, x, y), kept(m, s, y, x)) for x in side for y in others(x))
 
 
-def held(asked: Relation, mu: Matching, side: type[Agent]) -> Formula:
-    """mu is the tentative matching."""
-    return every(same(matched(mu, x, y), holds(asked, y, x)) for x in side for y in others(x))
+@definition
+def unrejected(m: Market, s: Offers, side: type[Agent]) -> Offers:
+    def is_held(a: Applicant, h: Institution) -> Formula:
+        return takes(m, h, a, s) if side is Applicant else takes(m, a, h, s)
+
+    return pairs_where(lambda a, h: implies(among(s, a, h), is_held(a, h)))
 
 
-def may_propose(asked: Relation, x: Agent, y: Agent) -> Formula:
-    """x has a free seat, and y is the best that she has not tried."""
-    free = room(m, x, (holds(asked, z, x) for z in type(y)))
-    return free & first(list_of(m, x), y, lambda z: ~asked(x, z))
+@definition
+def may_propose(m: Market, s: Offers, x: Agent, y: Agent) -> Formula:
+    """x has not tried y, and would take it of all that have not rejected her."""
+    return ~among(s, x, y) & takes(m, x, y, unrejected(m, s, type(x)))
 
 
-def _proposing(name: str, side: type[Agent]) -> Process[Proposals]:
-    def step(s: Proposals, t: Proposals) -> Formula:
-        return some(may_propose(proposed(s), x, y) & same(t, plus(s, x, y)) for x in side for y in others(x))
+def _proposing(name: str, side: type[Agent]) -> Process[Offers]:
+    def step(s: Offers, t: Offers) -> Formula:
+        return some(may_propose(m, s, x, y) & same(t, plus(s, x, y)) for x in side for y in others(x))
 
     return Process(name, NO_PROPOSALS, step, m)
 
@@ -121,15 +120,20 @@ def open_to(m: Market, s: Trades, x: Agent, y: Agent) -> Formula:
     return ~left(s, y) & lists(m, y, x) if isinstance(x, Applicant) else ~left(s, y)
 
 
-def taking(m: Market, s: Trades, t: Trades) -> Relation:
+@definition
+def leaves_with(m: Market, s: Trades, t: Trades, x: Agent, y: Agent) -> Formula:
     """x leaves between s and t, pointing to y."""
-    return lambda x, y: left(t, x) & ~left(s, x) & first(list_of(m, x), y, lambda z: open_to(m, s, x, z))
+    return left(t, x) & ~left(s, x) & first(list_of(m, x), y, lambda z: open_to(m, s, x, z))
 
 
-def recorded(s: Trades, t: Trades, takes: Relation) -> Formula:
+def taking(m: Market, s: Trades, t: Trades) -> Relation:
+    return partial(leaves_with, m, s, t)
+
+
+def recorded(s: Trades, t: Trades, new: Relation) -> Formula:
     """t is s, with these further trades."""
     stays_out = both_ways(lambda x, _: implies(left(s, x), left(t, x)))
-    return stays_out & both_ways(lambda x, y: same(took(t, x, y), took(s, x, y) | takes(x, y)))
+    return stays_out & both_ways(lambda x, y: same(took(t, x, y), took(s, x, y) | new(x, y)))
 
 
 @definition

@@ -1,12 +1,46 @@
-"""The reading of a formula for every size: sorts and symbols are uninterpreted, and everyone has one seat."""
+"""The reading of a formula for every size, in SMT-LIB. Sorts and symbols are uninterpreted.
 
+So is each count, each cycle and each hidden definition: it is an unknown function of the terms that it speaks of.
+"""
+
+from collections.abc import Mapping
+from enum import IntEnum
 from functools import cache
+from typing import NamedTuple
 
 from ...spec.choice import with_plain_seats
-from ...spec.terms import Formula, Term
-from ...text.errors import NoConclusion
+from ...spec.terms import Formula, Number, Term
+from ...spec.vocabulary import Applicant, pairs_of
 
-_QUANTIFIERS = {"every": "forall", "some": "exists", "count": "exists"}
+Bound = Mapping[Term, str]
+_QUANTIFIERS = {"every": "forall", "some": "exists"}
+_BUILT_IN = {"and": "and", "or": "or", "not": "not", "=": "=", "less": "<", "sum": "+", "0": "0", "1": "1"}
+
+
+class Markets(IntEnum):
+    """Each class is within the next. What holds of one holds of those before it."""
+
+    ONE_SEAT = 1
+    SEATS = 2
+    ANY_RULE = 3
+
+
+class Reading(NamedTuple):
+    markets: Markets | None = Markets.ONE_SEAT  # None is those of the claim that the step serves.
+    hidden: tuple[str, ...] = ()  # Definitions that the solver does not see into. That can only weaken it.
+
+
+@cache
+def _plain(term: Term, one_seat: bool) -> Term:
+    """A matching is its pairs, and fewer than one is none."""
+    args = tuple(_plain(arg, one_seat) for arg in term.args)
+    if term.symbol == "matched":
+        return Formula("among", (pairs_of(args[0]), *args[1:]))
+    if term.symbol == "less" and [arg.symbol for arg in args] == ["count", "seats"]:
+        counted, seats = args
+        if one_seat or isinstance(seats.args[1], Applicant):
+            return ~Formula("some", counted.args, counted.binds)
+    return type(term)(term.symbol, args, term.binds, term.label)
 
 
 @cache
@@ -14,40 +48,90 @@ def _height(term: Term) -> int:
     return len(term.binds) + max(map(_height, term.args), default=0)
 
 
-def smtlib(*formulas: Formula) -> str:
-    """A script that is unsatisfiable when the formulas cannot all hold."""
-    sorts: dict[str, None] = {}
-    symbols: dict[str, None] = {}
-    numbers: dict[type, int] = {}
+def _shape(term: Term, inner: tuple[Term, ...], holes: list[Term]) -> object:
+    """The term with a hole for each object that its own quantifiers do not touch. Those go into `holes`."""
+    if depths := [at for at, v in enumerate(inner) if v is term]:
+        return depths[-1]
+    if term.is_variable or (not isinstance(term, Formula | Number) and term.free.isdisjoint(inner)):
+        holes.append(term)
+        return type(term)
+    return _outline(term, inner, holes)
 
-    def sort(term: Term) -> str:
+
+def _outline(term: Term, inner: tuple[Term, ...], holes: list[Term]) -> object:
+    inner = (*inner, *term.binds)
+    return term.symbol, tuple(map(type, term.binds)), *(_shape(arg, inner, holes) for arg in term.args)
+
+
+class _Script:
+    def __init__(self, hidden: tuple[str, ...]) -> None:
+        self.hidden = hidden
+        self.sorts: dict[type, str] = {}
+        self.shapes: dict[object, int] = {}
+        self.symbols: dict[str, None] = {}
+        self.definitions: dict[str, None] = {}
+        self.has_numbers = False
+
+    def sort(self, term: Term) -> str:
         if isinstance(term, Formula):
             return "Bool"
-        name = f"{type(term).__name__}{numbers.setdefault(type(term), len(numbers))}"
-        sorts[f"(declare-sort {name} 0)"] = None
-        return name
+        if isinstance(term, Number):
+            self.has_numbers = True
+            return "Int"
+        return self.sorts.setdefault(type(term), f"{type(term).__name__}{len(self.sorts)}")
 
-    def quantified(term: Term, bound: dict[Term, str]) -> str:
-        # Names go by height, so that two uses of a definition are one term to the solver.
-        names = {v: f"x{_height(term) - at}" for at, v in enumerate(term.binds)}
-        head = " ".join(f"({name} {sort(v)})" for v, name in names.items())
-        return f"({_QUANTIFIERS[term.symbol]} ({head}) {text(term.args[0], bound | names)})"
-
-    def text(term: Term, bound: dict[Term, str]) -> str:
+    def text(self, term: Term, bound: Bound) -> str:
         if term in bound:
             return bound[term]
-        name = term.symbol
-        if name == "less" and [arg.symbol for arg in term.args] == ["count", "seats"]:
-            return f"(not {quantified(term.args[0], bound)})"  # Fewer than one.
-        if name in ("less", "cycle"):
-            raise NoConclusion("counting and cycles have no first-order reading for every size")
+        if term.symbol == "pairs":
+            return self._defined_set(term, bound)
+        if (term.label and term.label.name in self.hidden) or (term.binds and term.symbol not in _QUANTIFIERS):
+            return self._unknown_function(term, bound)
         if term.binds:
-            return quantified(term, bound)
-        if name not in ("and", "or", "not", "="):
-            inputs = " ".join(map(sort, term.args))
-            name = f"|{name} {inputs or sort(term)}|"
-            symbols[f"(declare-fun {name} ({inputs}) {sort(term)})"] = None
-        return f"({name} {' '.join(text(arg, bound) for arg in term.args)})" if term.args else name
+            names = self._names(term)
+            return f"({_QUANTIFIERS[term.symbol]} {self._head(names)} {self.text(term.args[0], {**bound, **names})})"
+        if term.symbol in _BUILT_IN:
+            self.sort(term)
+            return self._applied(_BUILT_IN[term.symbol], term.args, bound)
+        return self._declared(term.symbol, term.args, term, bound)
 
-    assertions = [f"(assert {text(with_plain_seats(formula), {})})" for formula in formulas]
-    return "\n".join(["(set-logic UF)", *sorts, *symbols, *assertions])
+    def _names(self, binder: Term) -> Bound:
+        """They go by height, so that two uses of a definition are one term to the solver."""
+        return {v: f"x{_height(binder) - at}" for at, v in enumerate(binder.binds)}
+
+    def _head(self, names: Bound) -> str:
+        return f"({' '.join(f'({name} {self.sort(v)})' for v, name in names.items())})"
+
+    def _applied(self, name: str, args: tuple[Term, ...], bound: Bound) -> str:
+        return f"({name} {' '.join(self.text(arg, bound) for arg in args)})" if args else name
+
+    def _declared(self, symbol: str, args: tuple[Term, ...], result: Term, bound: Bound) -> str:
+        inputs = " ".join(map(self.sort, args))
+        name = f"|{symbol} {inputs or self.sort(result)}|"
+        self.symbols[f"(declare-fun {name} ({inputs}) {self.sort(result)})"] = None
+        return self._applied(name, args, bound)
+
+    def _unknown_function(self, term: Term, bound: Bound) -> str:
+        holes: list[Term] = []
+        number = self.shapes.setdefault(_outline(term, (), holes), len(self.shapes))
+        return self._declared(f"{term.symbol}!{number}", tuple(holes), term, bound)
+
+    def _defined_set(self, term: Term, bound: Bound) -> str:
+        """Any pairs that pass a test are a set of offers."""
+        names = {**{v: bound[v] for v in term.free if v in bound}, **self._names(term)}
+        the_set = self._unknown_function(term, bound)
+        sorts = " ".join(map(self.sort, (term, *term.binds)))
+        self.symbols[f"(declare-fun |among {sorts}| ({sorts}) Bool)"] = None
+        member = f"(|among {sorts}| {the_set} {' '.join(names[v] for v in term.binds)})"
+        self.definitions[f"(forall {self._head(names)} (= {member} {self.text(term.args[0], names)}))"] = None
+        return the_set
+
+
+def smtlib(*formulas: Formula, markets: Markets = Markets.ONE_SEAT, hidden: tuple[str, ...] = ()) -> str:
+    """A script that is unsatisfiable when the formulas cannot all hold of such markets."""
+    script = _Script(hidden)
+    spelled_out = formulas if markets is Markets.ANY_RULE else map(with_plain_seats, formulas)
+    facts = [script.text(_plain(formula, markets is Markets.ONE_SEAT), {}) for formula in spelled_out]
+    lines = [f"(set-logic {'UFLIA' if script.has_numbers else 'UF'})"]
+    lines += [f"(declare-sort {name} 0)" for name in script.sorts.values()]
+    return "\n".join([*lines, *script.symbols, *(f"(assert {fact})" for fact in [*script.definitions, *facts])])

@@ -1,5 +1,7 @@
 """Top trading cycles: the order does not matter (def:TTC), and the menu theorem (thrm:MTR-TTC-UB)."""
 
+from functools import partial
+
 from ...spec.definitions import gets_favourite, on_menu, strategyproof
 from ...spec.logic import definition, every, implies, same
 from ...spec.terms import Formula, variable
@@ -16,13 +18,16 @@ from ...spec.vocabulary import (
     reporting,
     ttc,
 )
-from .kernel import Proof, axiom, induction, least, pigeonhole, runs, step, termination
-from .menus import REPORT, STRICT, describes, exposes, menu_unique
+from .finite import STRICT, least, pigeonhole
+from .kernel import Proof, axiom, induction, runs, step, termination
+from .menus import REPORT, describes, exposes, menu_unique
 from .processes import DELAYED, TTC, Trades, cycles, left, open_to, recorded, taking, took, trade
+from .smtlib import Reading
 
 m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
 s, t, u, v = (variable(Trades, name) for name in "stuv")
 _LIE, _START, _CYCLE = reporting(m, i, r), axiom("no-trades"), axiom("some-cycle")
+_by_arrows = partial(step, reading=Reading(hidden=("leaves_with",)))
 
 
 @definition
@@ -45,7 +50,7 @@ def _settled(s: Trades) -> Formula:
     return every(implies(TTC.reaches(other), agree(s, other)) for other in Trades)
 
 
-def _can_point(s: Trades, x: Agent) -> Proof:
+def can_point(s: Trades, x: Agent) -> Proof:
     return least(list_of(m, x), others(x), lambda y: open_to(m, s, x, y)).for_all(x)
 
 
@@ -81,7 +86,7 @@ def _diamond() -> Proof:
     new_trades = step(
         "new-trades", "The new trades are those of the step.", implies(tidy(s) & recorded(s, t, ours), is_new)
     )
-    new_cycles = step("new-cycles", "So they form cycles.", implies(is_new & cycles(ours), cycles(new)))
+    new_cycles = _by_arrows("new-cycles", "So they form cycles.", implies(is_new & cycles(ours), cycles(new)))
     closed = step(
         "shared-cycles", "So those that both runs have made never stop.", implies(cycles(new) & forward, cycles(shared))
     )
@@ -117,7 +122,7 @@ def _diamond() -> Proof:
     )
 
 
-_neat = induction("tidy", "Whoever has traded has left.", TTC, tidy, s, t, start=_START)
+NEAT = induction("tidy", "Whoever has traded has left.", TTC, tidy, s, t, start=_START)
 _moved = TTC.reaches(s) & _settled(s) & trade(m, s, t)
 _onward = induction(
     "step-agrees",
@@ -127,19 +132,19 @@ _onward = induction(
     u,
     v,
     _diamond(),
-    _neat.for_all(s),
+    NEAT.for_all(s),
     runs(TTC, s, t),
     runs(TTC, u, v),
     start=_START,
 )
 _confluent = induction("all-agree", "So any two runs agree.", TTC, _settled, s, t, _onward.for_all(u), start=_START)
-_ends = termination("ttc-ends", "An applicant leaves in each step, so TTC ends.", TTC, lambda s, a, _: left(s, a), s, t)
+ENDS = termination("ttc-ends", "An applicant leaves in each step, so TTC ends.", TTC, lambda s, a, _: left(s, a), s, t)
 TTC_ORDER = step(
     "ttc-order",
     "So in whatever order the cycles go, an applicant leaves with the same institution.",
     implies(TTC.reaches(s) & left(s, i), same(took(s, i, h), matched(ttc(m), i, h))),
     _confluent,
-    _ends,
+    ENDS,
     _CYCLE.at(s=TTC.end()),
     axiom("ttc-outcome"),
 )
@@ -157,8 +162,8 @@ _blind = step(
     "So until she leaves, her report changes no step.",
     implies(~left(t, i), same(trade(m, s, t), trade(_LIE, s, t))),
     step("arrows-unchanged", "i's report changes no arrow but her own.", implies(~left(t, i), _alike), REPORT),
-    step("cycles-kept", "So every cycle stays a cycle.", implies(_alike & cycles(_true), cycles(_false))),
-    step("no-new-cycles", "And no other appears.", implies(_alike & cycles(_false), cycles(_true))),
+    _by_arrows("cycles-kept", "So every cycle stays a cycle.", implies(_alike & cycles(_true), cycles(_false))),
+    _by_arrows("no-new-cycles", "And no other appears.", implies(_alike & cycles(_false), cycles(_true))),
     step(
         "records-kept",
         "And the same trades are recorded.",
@@ -182,8 +187,8 @@ _picks = step(
     implies(TTC.reaches(s) & ~left(s, i) & trade(m, s, t) & left(t, i), gets_favourite(ttc, m, i, remaining)),
     runs(TTC, s, t),
     TTC_ORDER.at(s=t).for_all(h),
-    _neat,
-    _can_point(s, i),
+    NEAT,
+    can_point(s, i),
     STRICT,
 )
 _best = step(

@@ -1,7 +1,7 @@
 """Users' claims: each is understood as it was meant, or is refused."""
 
 import pytest
-from conftest import FAULTS
+from conftest import FAULTS, ROOT
 
 HEAD = """from matchproof.proofs.language import *
 from matchproof import assume, run
@@ -102,3 +102,42 @@ def test_a_scope_counts_only_the_markets_that_a_claim_is_about(prove):
     result = prove(claim, "--size", "1x1", "--json").json["results"][0]
     assert (result["verdict"], result["runs"], result["set_aside"]) == ("bounded", 8, 4)
     assert "(8 markets)" in result["scope"]
+
+
+ONE_EACH = "implies(p & matched(da(m), k, h), same(i, k))"
+
+
+@pytest.mark.parametrize(
+    ("source", "code", "verdict"),
+    [
+        (f"def claim_x(): return {ONE_EACH}", 0, "proved"),
+        (f"def refute_x(): return {ONE_EACH}", 1, "proved"),
+        (f"@with_seats\ndef claim_x(): return {ONE_EACH}", 1, "refuted"),
+        (f"@with_seats\ndef refute_x(): return {ONE_EACH}", 0, "refuted"),
+        ("@with_seats\ndef claim_x(): return theorem('da-strategyproof')", 0, "proved"),
+        ("@with_seats\ndef claim_x(): return theorem('ttc-strategyproof')", 3, "unknown"),
+        ("def refute_x(market): return len(market.preferences) < 2", 0, "refuted"),
+        ("def refute_x(): return same(da(reporting(m, h, variable(Priority, 'q'))), da(m))", 0, "refuted"),
+    ],
+)
+def test_seats_and_claims_that_should_fail(cli, write, source, code, verdict):
+    ran = cli("prove", write("c.py", HEAD + source), "--timeout", 3, "--json")
+    assert (ran.code, ran.json["results"][0]["verdict"]) == (code, verdict)
+
+
+@pytest.mark.long
+def test_the_stable_matchings_first_fail_to_form_a_chain_at_4x4(prove):
+    claim = """():
+    mu, nu = variable(Matching, 'mu'), variable(Matching, 'nu')
+    def tempts(mu, nu): return some(matched(nu, a, g) & wants(m, mu, a, g) for a in Applicant for g in Institution)
+    return implies(stable(m, mu) & stable(m, nu), ~tempts(mu, nu) | ~tempts(nu, mu))"""
+    market = prove(claim, "--json").json["results"][0]["counterexample"]["market"]
+    assert (len(market["preferences"]), len(market["priorities"])) == (4, 4)
+
+
+def test_a_theorem_from_outside_the_paper_is_proved_in_the_public_words(cli, write):
+    example = ROOT / "examples" / "leaving.py"
+    assert cli("prove", example, "--json").json["results"][0]["verdict"] == "proved"
+    no_invariant = example.read_text().replace("implies(no_new_blocks(m, nu), spared(proposals))", "spared(proposals)")
+    ran = cli("prove", write("wrong.py", no_invariant), "--timeout", 2, "--json")
+    assert ran.code == 3 and "did not prove: never-rejected.kept" in ran.out

@@ -35,9 +35,9 @@ def test_every_claim_gets_its_verdict():
     assert ran.code == 0 and list(results) == list(CLAIMS)
     assert (
         all(results[name]["verdict"] == "proved" and results[name]["trusts"] for name in THEOREMS)
-        and len(THEOREMS) == 13
+        and len(THEOREMS) == 24
     )
-    assert [results[name]["size"] for name in ("ttc-pareto", "sd-menu", "many-to-one-menu")] == [[5, 5], [5, 5], [4, 3]]
+    assert {"ttc-pareto", "sd-menu", "many-to-one-menu", "contracts-menu"} <= set(THEOREMS)
     found = results["apda-without-i"]["counterexample"]
     market = Market(**found["market"])
     assert (len(market.preferences), len(market.priorities)) == (3, 2)
@@ -55,7 +55,7 @@ def test_every_claim_gets_its_verdict():
 def test_the_proofs_do_not_depend_on_luck_or_on_one_solver(solving):
     if not find_spec(solving.solver):
         pytest.skip("needs the `cvc5` extra")
-    assert all(kernel.check(proof, solving.is_unsatisfiable).queries for proof in THEOREMS.values())
+    assert all(kernel.check(proof, solving.is_unsatisfiable, proof.markets).queries for proof in THEOREMS.values())
 
 
 def test_the_kernel_refuses_forgeries():
@@ -78,22 +78,24 @@ def test_the_kernel_refuses_forgeries():
         processes.Process("apda", processes.NO_PROPOSALS, same)
 
 
-def has_a_model(step):
+def has_a_model(step, goal_fails, facts):
     """A time-out would show nothing, so a solver must find a world in which the facts hold and the goal does not."""
-    script = smtlib(*(fact.statement for fact in step.premises), ~step.statement)
+    script = smtlib(
+        goal_fails, *(fact.statement for fact in facts), markets=step.reading.markets, hidden=step.reading.hidden
+    )
     return Solving("cvc5").answer("cut", script) == "sat"
 
 
 @needs_cvc5
 @pytest.mark.parametrize("name", ["chain", "da-strategyproof", "ttc-menu", "rural-hospitals", "link-1", "ttc-order"])
 def test_a_proof_fails_without_one_of_its_lemmas(name):
-    assert has_a_model(kernel.step("cut", "", STEPS[name].statement, *STEPS[name].premises[1:]))
+    assert has_a_model(STEPS[name], ~STEPS[name].statement, STEPS[name].premises[1:])
 
 
 @needs_cvc5
 @pytest.mark.parametrize("name", ["rural-hospitals", "stable-partners-in-menu", "menu-unique", "ttc-menu"])
 def test_a_proof_fails_without_its_hypothesis(name):
-    assert has_a_model(kernel.step("cut", "", STEPS[name].statement.args[1], *STEPS[name].premises))
+    assert has_a_model(STEPS[name], ~STEPS[name].statement.args[1], STEPS[name].premises)
 
 
 def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
@@ -101,22 +103,10 @@ def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
         kernel.check(THEOREMS["da-menu"], lambda name, script: name != "link-2")
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "da-optimal",
-        "rural-hospitals",
-        "da-menu",
-        "da-strategyproof",
-        "priority-monotone",
-        "hammond",
-        "ttc-order",
-        "ttc-menu",
-    ],
-)
+@pytest.mark.parametrize("name", [name for name in THEOREMS if name not in ("rules-in-turn", "contracts-menu")])
 def test_a_size_asks_for_the_bounded_check(name):
-    result = CLAIMS[name].check(Run(name, Settings((3, 2))))
-    assert (result.verdict, result.size) == ("bounded", (3, 2))
+    result = CLAIMS[name].check(Run(name, Settings((2, 2))))
+    assert (result.verdict, result.size) == ("bounded", (2, 2))
 
 
 def test_a_bounded_check_rejects_wrong_and_empty_statements():
@@ -147,9 +137,11 @@ def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, ve
 
 @pytest.mark.long
 def test_steps_and_export(cli, tmp_path):
-    ran = cli("prove", "da-menu", "--steps", "--export", "out")
+    ran = cli("prove", "da-menu", "--steps", "--expand", "--export", "out")
     assert ran.code == 0 and all(f"link-{k}: " in ran.out for k in (1, 2, 3, 4))
-    assert "\n      on_menu(da, m, i, h) if and only if matched(da(reporting(m, i, only(h))), i, h)\n" in ran.out
+    assert "(on_menu(da, m, i, h) if and only if matched(da(reporting(m, i, only(h))), i, h))\n" in ran.out
+    short = cli("prove", "da-menu", "--steps").out
+    assert "theorem seats-behave" in short and "seats-demand: " not in short and "seats-demand: " in ran.out
     assert cli("prove", "sd-menu", "--size", "2x2", "--export", "out").code == 0
     files = list((tmp_path / "out").iterdir())
     for file in files:

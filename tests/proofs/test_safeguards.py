@@ -1,5 +1,6 @@
 """Each safeguard, seen to catch the fault that it is there for."""
 
+import inspect
 from itertools import product
 
 import pytest
@@ -22,7 +23,9 @@ from matchproof.proofs.language import (
     lists,
     matched,
     pareto_efficient,
+    reporting,
     same,
+    sd,
     some,
     stable,
     ttc,
@@ -30,9 +33,10 @@ from matchproof.proofs.language import (
 )
 from matchproof.proofs.ledger import CLAIMS, THEOREMS
 from matchproof.proofs.solvers import Solving
-from matchproof.proofs.theory import axioms, kernel
+from matchproof.proofs.theory import axioms, kernel, schemas
 from matchproof.proofs.theory.axioms import h, i, m, r
-from matchproof.proofs.theory.processes import APDA, proposed
+from matchproof.proofs.theory.processes import APDA
+from matchproof.proofs.theory.smtlib import Markets
 from matchproof.spec import vocabulary
 from matchproof.spec.market import sides_of, size_of
 from matchproof.spec.vocabulary import above
@@ -50,8 +54,10 @@ FALSE_AXIOMS = {
     "DA is efficient": pareto_efficient(m, da(m)),
     "DA is IPDA": same(da(m), ipda(m)),
     "the pitfall": tempting.APDA_WITHOUT_I,
+    "a report changes nothing for institutions": same(reporting(m, h, axioms.p), m),
+    "SD is DA": same(sd(m), da(m)),
     "nobody proposes three times": ~(
-        proposed(APDA.end())(i, z) & vocabulary.prefers(m, i, x, y) & vocabulary.prefers(m, i, y, z)
+        vocabulary.among(APDA.end(), i, z) & vocabulary.prefers(m, i, x, y) & vocabulary.prefers(m, i, y, z)
     ),
 }
 
@@ -61,6 +67,37 @@ def test_a_false_axiom_is_refuted(monkeypatch, name):
     monkeypatch.setattr(soundness, "AXIOMS", {name: axioms.Axiom(name, FALSE_AXIOMS[name])})
     result = soundness.trusted_facts(Run("x"), [])
     assert result.verdict == "refuted" and name in result.scope
+
+
+def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch):
+    one_each = implies(matched(da(m), i, h), every(implies(matched(da(m), a, h), same(a, i)) for a in Applicant))
+    for markets, verdict in ((Markets.ONE_SEAT, "bounded"), (Markets.SEATS, "refuted")):
+        monkeypatch.setattr(soundness, "AXIOMS", {"one each": axioms.Axiom("", one_each, markets=markets)})
+        assert soundness.trusted_facts(Run("x"), []).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "true", "false"),
+    [
+        ("least-element", "transitive & ~some", "~some"),
+        ("least-element", "transitive & ~some(earlier(x, x) for x in sort)", "transitive"),
+        ("pigeonhole", "implies(cycles(points), closed)", "closed"),
+        ("closed-walk", "some(passes(x) for x in sort) & goes_on", "goes_on"),
+        ("closed-walk", "some(passes(y) & points(x, y)", "some(points(x, y)"),
+        ("counting", " & ~(part(*xs) & rest(*xs))", ""),
+        ("counting", "same(left <= ONE, no_two)", "same(left <= ONE + ONE, no_two)"),
+        ("totals", "implies(high <= low, each_equal)", "each_equal"),
+        ("totals", "every(of(x, fewer) <= of(x, more)", "some(of(x, fewer) <= of(x, more)"),
+    ],
+)
+def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
+    source, planted = inspect.getsource(schemas), {"__package__": schemas.__package__, "__name__": "planted"}
+    assert source.count(true) == 1
+    exec(source.replace(true, false), planted)
+    monkeypatch.setattr(soundness, "AXIOMS", {})
+    monkeypatch.setattr(soundness, "SCHEMAS", planted["SCHEMAS"])
+    result = soundness.trusted_facts(Run("x"), [])
+    assert result.verdict == "refuted" and f"`{name}` is false" in result.scope
 
 
 def test_an_empty_theorem_is_no_pass(monkeypatch):
@@ -131,6 +168,22 @@ def test_the_invariants_reject_another_algorithm(monkeypatch):
     assert invariants.follows_the_proofs(market) is None
     monkeypatch.setattr(invariants, "ttc", lambda *sides, pick, watch: watch({"d2": "h2"}))
     assert invariants.follows_the_proofs(market)
+
+
+@pytest.mark.parametrize("plain_seats", [1, 2])
+def test_the_invariants_reject_a_da_that_misreads_the_rule(monkeypatch, plain_seats):
+    pools = {"h1": [{"name": "r", "seats": 1, "for": "g", "unfilled": "empty"}, {"name": "o", "seats": 1}]}
+    lists = {a: ["h1"] for a in "abc"}, {"h1": list("abc")}
+    market = Market(*lists, groups={"g": ["c"]}, pools=pools)
+    assert invariants.follows_the_proofs(market) is None
+    real, other = invariants.da, sides_of(Market(*lists, {"h1": plain_seats}))
+
+    def wrong(*_, pick, watch):
+        return real(*other, pick=pick, watch=watch)
+
+    monkeypatch.setitem(invariants._AFTER_PROPOSAL, wrong, invariants._AFTER_PROPOSAL[real])
+    monkeypatch.setattr(invariants, "da", wrong)
+    assert "breaks a step or an invariant" in invariants.follows_the_proofs(market).reason
 
 
 def test_deep_reaches_what_the_default_does_not():
