@@ -17,10 +17,10 @@ from matchproof.hunt.space import Space
 from matchproof.impls import IMPLEMENTATIONS
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs import ledger
-from matchproof.proofs.checks import COVERED
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import access, memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
+from matchproof.proofs.theory.smtlib import Markets
 from matchproof.spec.notation import meanings, readable
 
 Results = dict[str, dict[str, Any]]
@@ -31,6 +31,7 @@ TRUSTED = [
     *(f"spec/{name}.py" for name in ("terms", "logic", "notation", "vocabulary", "choice", "rules/seats")),
     *(f"spec/{name}.py" for name in ("definitions", "mechanisms", "certificates")),
 ]
+CLASSES = {Markets.ONE_SEAT: "one seat", Markets.SEATS: "seats", Markets.ANY_RULE: "any rule"}
 OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
 
 
@@ -43,7 +44,7 @@ def claims(rows: Sequence[Claim], results: Results) -> str:
         market = result.get("counterexample", {}).get("market")
         size = (len(market["preferences"]), len(market["priorities"])) if market else result.get("size")
         if result["verdict"] == "proved":
-            return f"proved, {COVERED[ledger.THEOREMS[result['name']].markets]}"
+            return f"proved, {CLASSES[ledger.THEOREMS[result['name']].markets]}"
         return result["verdict"] + (f", {size[0]}x{size[1]}" if size else "")
 
     def cells(claim: Claim) -> list[str]:
@@ -112,7 +113,8 @@ def pages(results: Results) -> dict[Path, str]:
     }
     parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
     parts["axioms"] = table(
-        ["Axiom", "Says"], ([f"`{name}`", f"{it.says}<br>`{readable(it.formula)}`"] for name, it in AXIOMS.items())
+        ["Axiom", "Says", "For"],
+        ([f"`{name}`", f"{it.says}<br>`{readable(it.formula)}`", CLASSES[it.markets]] for name, it in AXIOMS.items()),
     )
     parts["trusted"] = table(["File", "Lines", "Job"], map(trusted, TRUSTED))
     parts["words"] = words()

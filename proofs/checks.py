@@ -15,7 +15,7 @@ from .theory.kernel import Proof
 from .theory.smtlib import Markets
 
 Check = Callable[[Run], Result]
-COVERED = {
+_COVERED = {
     Markets.ONE_SEAT: "1 seat each",
     Markets.SEATS: "any numbers of seats",
     Markets.ANY_RULE: "any rules that meet its hypotheses",
@@ -25,7 +25,7 @@ COVERED = {
 def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
     solving = run.settings.solving
     theorem = kernel.check(proof, solving.is_unsatisfiable, markets)
-    scope = f"markets of every size, partial lists, {COVERED[markets]}; about the definitions, not about the Python"
+    scope = f"markets of every size, partial lists, {_COVERED[markets]}; about the definitions, not about the Python"
     result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement))
     return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
 

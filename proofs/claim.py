@@ -1,6 +1,7 @@
 """A row of the ledger, and what a check of it is given."""
 
 from collections.abc import Callable, Collection
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Literal
@@ -12,8 +13,10 @@ from ..hunt.space import Space
 from ..hunt.workers import Workers
 from .solvers import Solving
 from .theory.kernel import Proof
+from .theory.smtlib import Markets
 
 ONE_SEAT = frozenset({"one-seat"})
+about = ContextVar("about", default=Markets.ONE_SEAT)  # The markets of the claim that a user's function is stating.
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Runs a solver's counterexample again in plain Python, and makes it small."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import product
@@ -10,7 +11,7 @@ from typing import Any
 from ..hunt.result import Counterexample, Failure, witness
 from ..hunt.shrink import shrink
 from ..hunt.space import Space
-from ..impls import MECHANISMS, traditional
+from ..impls.world import implemented
 from ..oracles.ground import Values
 from ..oracles.solver import Solver
 from ..oracles.unknowns import Order, Profile, Relation
@@ -18,11 +19,10 @@ from ..spec import vocabulary
 from ..spec.evaluate import compiled
 from ..spec.lists import Sides
 from ..spec.market import Market, sides_of
-from ..spec.memo import memo
 from ..spec.terms import Formula, Term, name_of, subterms
-from ..spec.values import Pairs, World
+from ..spec.values import Pairs
 from ..text.errors import Disagreement, NoConclusion
-from ..text.quoting import printable
+from ..text.quoting import listing, printable
 from .claim import ONE_SEAT
 
 Reason = Callable[..., Failure]  # From a market's sides, and the other variables by name, to the failure in words.
@@ -31,8 +31,9 @@ Reason = Callable[..., Failure]  # From a market's sides, and the other variable
 def with_values(sides: Sides, /, **values: Any) -> Failure:
     def shown(value: Any) -> object:
         if isinstance(value, Sides):
-            return [{x: list(side.read(x)) for x in side.agents} for side in value]
-        return dict(value.pairs) if isinstance(value, Pairs) else value
+            lists = [{x: list(side.read(x)) for x in side.agents} for side in value]
+            return f"{lists} with seats { {h: value.priorities.seats(h) for h in value.priorities.agents} }"
+        return f"{{{listing(f'{a} -> {h}' for a, h in value.pairs)}}}" if isinstance(value, Pairs) else value
 
     where = ", ".join(f"{name} = {shown(value)}" for name, value in values.items())
     applicant = next((value for value in values.values() if value in sides.preferences.agents), None)
@@ -70,7 +71,7 @@ def _known(solver: Solver, v: Term, value: str | Order | Relation) -> Any:
 def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) -> Failure | None:
     sides = sides_of(market)
     others = [v for v in formula.free if v is not m]
-    ranges = [_world(sides)[type(v).__name__] for v in others]
+    ranges = [implemented(sides)[type(v).__name__] for v in others]
     if prod(map(len, ranges)) > 100_000:
         return None
     cases = ({m: sides} | dict(zip(others, row, strict=True)) for row in product(*ranges))
@@ -78,23 +79,8 @@ def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) ->
 
 
 def _failure(formula: Formula, reason: Reason, sides: Sides, case: Mapping[Term, Any]) -> Failure | None:
-    if compiled(formula, *case)(_world(sides), *case.values()):
+    if compiled(formula, *case)(implemented(sides), *case.values()):
         return None
-    return reason(sides, **{name_of(v): value for v, value in case.items() if value is not sides})
-
-
-def _world(sides: Sides) -> World:
-    return _implemented(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
-
-
-def _outcome(mechanism: str, sides: Sides) -> Pairs:
-    return Pairs(traditional(mechanism).run(sides).items())
-
-
-@memo
-def _implemented(applicants: tuple[str, ...], institutions: tuple[str, ...]) -> World:
-    """Each mechanism means its traditional algorithm, so that a confirmation owes nothing to the solver."""
-    world = World(applicants, institutions)
-    for name in MECHANISMS:
-        world[name] = partial(_outcome, name)
-    return world
+    uses = Counter(map(name_of, case))
+    names = {v: name_of(v) if uses[name_of(v)] == 1 else f"the {type(v).__name__} {name_of(v)}" for v in case}
+    return reason(sides, **{names[v]: value for v, value in case.items() if value is not sides})

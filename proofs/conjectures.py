@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Generator
 from contextlib import contextmanager
+from contextvars import Context
 from dataclasses import replace
 from dis import opmap
 from functools import partial
@@ -15,11 +16,10 @@ from typing import Any, NoReturn
 from ..spec.terms import DRAWN, Formula, SortError, Term
 from ..targets.user_code import describe, is_ours, load_module, silenced
 from ..text.errors import BadInput
-from .claim import Claim, Run
+from .claim import Claim, Run, about
 from .logic_claims import in_logic
 from .python_claims import Holds, in_python
 from .theory.kernel import Proof
-from .theory.smtlib import Markets
 
 _PREFIXES = ("claim_", "refute_")
 
@@ -58,12 +58,13 @@ def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
     says = (inspect.getdoc(function) or "").partition("\n")[0]
     if inspect.signature(function).parameters:
         return Claim(name, path, says, partial(in_python, Holds(f"{path}: {name}", function)))
+    context = Context()
     try:
         with silenced(), _no_terms_in_sets():
-            stated = function()
+            stated = context.run(function)
     except (Exception, SystemExit) as error:
         raise BadInput(describe(error)) from None
-    markets = getattr(function, "markets", Markets.ONE_SEAT)
+    markets = context.run(about.get)
     if isinstance(stated, Proof):
         for part in stated.parts():
             _require_no_stray(part.statement)

@@ -1,8 +1,8 @@
 """The words for claims of your own. This module is public; docs/claims.md shows how to use it."""
 
 from collections.abc import Callable
-from functools import reduce
-from typing import TypeVar
+from functools import reduce, wraps
+from typing import ParamSpec, TypeVar
 
 from ..spec.choice import takes
 from ..spec.definitions import (
@@ -44,6 +44,7 @@ from ..spec.vocabulary import (
 )
 from ..text.errors import BadInput
 from ..text.quoting import listing
+from .claim import about
 from .ledger import THEOREMS
 from .theory import kernel
 from .theory.deferred import OF_DA, OF_IPDA
@@ -103,14 +104,19 @@ __all__ = [
     "with_seats",
 ]
 
-F = TypeVar("F", bound=Callable[..., object])
+P, R = ParamSpec("P"), TypeVar("R")
 _AS_THE_CLAIM = Reading(None)
 
 
-def with_seats(claim: F) -> F:
-    """The claim is about any capacities, and not only about one seat each."""
-    vars(claim)["markets"] = Markets.SEATS
-    return claim
+def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
+    """The claim is about any capacities, and not only about one seat each. So is any claim that calls it."""
+
+    @wraps(claim)
+    def marked(*args: P.args, **keywords: P.kwargs) -> R:
+        about.set(Markets.SEATS)
+        return claim(*args, **keywords)
+
+    return marked
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
@@ -125,6 +131,8 @@ def induction(
 
     A step leads from the proposals `variable(Offers, "s")` to `variable(Offers, "t")`.
     """
+    if process is not APDA and process is not IPDA:
+        raise BadInput("`induction` runs over APDA or IPDA, in the market m")
     s, t = variable(Offers, "s"), variable(Offers, "t")
     known = reduce(Proof.__and__, facts, STRICT & axiom("proposals"))
     always = kernel.induction(name, says, process, invariant, s, t, known, start=known, reading=_AS_THE_CLAIM)

@@ -5,7 +5,7 @@ from functools import cache
 from typing import cast
 
 from .logic import definition, every, how_many, implies, some
-from .terms import Formula, Number, Set, Term, declare, fresh
+from .terms import Formula, Number, Set, SortError, Term, declare, fresh
 
 
 class Applicant(Term): ...
@@ -83,6 +83,10 @@ def both_ways(claim: Callable[[Agent, Agent], Formula]) -> Formula:
 
 def reporting(m: Market, x: Agent, r: Ranking) -> Market:
     """The market m, with r in place of x's list."""
+    if isinstance(x, Institution) and isinstance(r, Preference):
+        raise SortError(
+            "ill-sorted: an institution reports a Priority, and `NOTHING` and `only` are an applicant's lists"
+        )
     return _reranking(m, x, r) if isinstance(x, Institution) else _reporting(m, x, r)
 
 

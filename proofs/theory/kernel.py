@@ -5,9 +5,9 @@ The rules here build a Proof, and note what a solver must show. `check` has the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 from weakref import WeakValueDictionary
 
 from ...spec.logic import fixed, for_all, implies, some
@@ -50,6 +50,8 @@ class Proof:
 
     def at(self, **terms: Term) -> Proof:
         """The special case with these terms in place of the variables so named."""
+        if not all(isinstance(term, Term) for term in cast(Mapping[str, object], terms).values()):
+            raise Refused("only a term, such as da(m), can take a variable's place")
         swap = {variable(type(term), name): term for name, term in terms.items()}
         if not swap.keys() <= set(self.statement.free):
             raise Refused(f"the statement has no variables of these names and sorts: {list(terms)}")
@@ -185,4 +187,4 @@ def termination(
 
 def _require_arbitrary(s: Term, t: Term, *rest: Term) -> None:
     if s is t or not (s.is_variable and t.is_variable) or any(v in term.free for v in (s, t) for term in rest):
-        raise Refused("the two states must be variables that occur nowhere else")
+        raise Refused("the two states, s and t, must be variables that occur nowhere else: rename any other")

@@ -114,6 +114,8 @@ ONE_EACH = "implies(p & matched(da(m), k, h), same(i, k))"
         (f"def refute_x(): return {ONE_EACH}", 1, "proved"),
         (f"@with_seats\ndef claim_x(): return {ONE_EACH}", 1, "refuted"),
         (f"@with_seats\ndef refute_x(): return {ONE_EACH}", 0, "refuted"),
+        (f"@with_seats\ndef helper(): return {ONE_EACH}\ndef claim_x(): return helper()", 1, "refuted"),
+        (f"def claim_x(): return {ONE_EACH}\nother = with_seats(claim_x)", 0, "proved"),
         ("@with_seats\ndef claim_x(): return theorem('da-strategyproof')", 0, "proved"),
         ("@with_seats\ndef claim_x(): return theorem('ttc-strategyproof')", 3, "unknown"),
         ("def refute_x(market): return len(market.preferences) < 2", 0, "refuted"),
@@ -141,3 +143,11 @@ def test_a_theorem_from_outside_the_paper_is_proved_in_the_public_words(cli, wri
     no_invariant = example.read_text().replace("implies(no_new_blocks(m, nu), spared(proposals))", "spared(proposals)")
     ran = cli("prove", write("wrong.py", no_invariant), "--timeout", 2, "--json")
     assert ran.code == 3 and "did not prove: never-rejected.kept" in ran.out
+
+
+def test_a_counterexample_gives_every_value_whole(prove):
+    claim = """():
+    s, g = variable(Offers, 's'), variable(Institution, 'i')
+    return implies(among(s, i, h) & among(s, i, g), same(h, g))"""
+    reason = prove(claim, "--json").json["results"][0]["counterexample"]["reason"]
+    assert all(words in reason for words in ("d1 -> h1", "d1 -> h2", "the Applicant i = d1", "the Institution i = h"))
