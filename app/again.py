@@ -27,6 +27,7 @@ def _common(options: Options) -> Keywords:
         "against": list(options.against),
         "assume": sorted(options.space.assume),
         "rules": options.rules_file,
+        "blind": options.blind or None,
         "seed": options.seed or None,
         "timeout": None if options.timeout == DEFAULT_TIMEOUT else options.timeout,
     }
@@ -60,6 +61,9 @@ def _command(options: Options, keywords: Keywords) -> str | None:
     if options.target is not None:
         words.append(options.name)
     for key, value in _given(keywords):
+        if value is True:
+            words.append(f"--{key}")
+            continue
         values: list[Any] = value if isinstance(value, list) else [value]  # pyright: ignore[reportUnknownVariableType]
         for one in values:
             words += [f"--{key.replace('_', '-')}", f"{one:g}" if isinstance(one, float) else _word(one)]
@@ -81,5 +85,5 @@ def _python(function: str, options: Options, keywords: Keywords) -> str:
             specs = ", ".join(map(_expression, options.against))
             arguments.append(f"against={specs}" if len(options.against) == 1 else f"against=[{specs}]")
         else:
-            arguments.append(f"{key}={json.dumps(value, ensure_ascii=False)}")
+            arguments.append(f"{key}={value if value is True else json.dumps(value, ensure_ascii=False)}")
     return f"matchproof.{function}({', '.join(arguments)})"

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from ..impls import algorithm
 from ..office import audit as auditing
 from ..office.audit import Finding
 from ..office.results import assignments
 from ..spec.edits import edited
 from ..spec.lists import Matching
 from ..spec.market import Market, as_json, from_json, sides_of
+from ..targets.own_mechanism import mechanism_for
+from ..targets.shipping import Code
 from ..text.errors import BadInput
 from ..text.files import read_json
 from ..text.quoting import quoted, suggestion
@@ -33,19 +34,22 @@ def with_ties_unbroken(path: str | PathLike[str]) -> Market:
     return edited(as_json(load_with_ties(path)) | {"lottery": None, "institution_order": None})
 
 
-def run(market: Market, mechanism: str = "da", *, applicant: str | None = None) -> Matching:
+def run(market: Market, mechanism: Code = "da", *, applicant: str | None = None) -> Matching:
     """Each applicant's institution, or None. `applicant` is the i of a menu-in-outcome description."""
-    return algorithm(mechanism).run(sides_of(market), None if applicant is None else known_applicant(market, applicant))
+    with mechanism_for(mechanism, market) as row:
+        return row.run(sides_of(market), None if applicant is None else known_applicant(market, applicant))
 
 
-def menu(market: Market, applicant: str, mechanism: str = "da") -> frozenset[str]:
+def menu(market: Market, applicant: str, mechanism: Code = "da") -> frozenset[str]:
     """The institutions that the applicant can get with some report, while the others' stay fixed."""
-    return algorithm(mechanism).menu(sides_of(market), known_applicant(market, applicant))
+    with mechanism_for(mechanism, market) as row:
+        return row.menu(sides_of(market), known_applicant(market, applicant))
 
 
 def audit(
-    market: Market | str | PathLike[str], matching: Mapping[str, str | None], mechanism: str = "da"
+    market: Market | str | PathLike[str], matching: Mapping[str, str | None], mechanism: Code = "da"
 ) -> list[Finding]:
     """What is wrong with a finished match. For a market with unbroken ties, give its file."""
     loaded = market if isinstance(market, Market) else load_with_ties(market)
-    return auditing.audit(loaded, assignments(matching), mechanism).findings
+    with mechanism_for(mechanism, loaded) as row:
+        return auditing.audit(loaded, assignments(matching), row).findings

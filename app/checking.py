@@ -36,6 +36,7 @@ def check(
     seed: int = 0,
     first: bool = False,
     rules: File | Market | None = None,
+    blind: bool = False,
     save: File | None = None,
     replay: File | None = None,
     junit: File | None = None,
@@ -46,9 +47,9 @@ def check(
 ) -> Result:
     """Hunts for the markets on which the target is wrong. Prints nothing. The options are those of the command."""
     specs = (against,) if isinstance(against, str) or callable(against) else tuple(against or ())
-    space = replace(space_of(size, min_size, assume), rules=_rules_of(rules))
+    space = replace(space_of(size, min_size, assume), rules=rules_of(rules))
     rules_file = None if rules is None or isinstance(rules, Market) else str(rules)
-    options = Options(target, specs, command, space, engine, budget, timeout, seed, first, rules_file)
+    options = Options(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind)
     sources = [code.rpartition(":")[0] for code in (target, *specs) if isinstance(code, str)]
     reserve([save, junit, html], [*sources, *(command or "").split(), replay, rules_file])
     if replay is None:
@@ -63,7 +64,7 @@ def check(
     return result
 
 
-def _rules_of(source: File | Market | None) -> tuple[tuple[str, Schemes], ...]:
+def rules_of(source: File | Market | None) -> tuple[tuple[str, Schemes], ...]:
     if source is None:
         return ()
     market = source if isinstance(source, Market) else Market.load(source)

@@ -27,6 +27,7 @@ class Options:
     seed: int = 0
     first: bool = False
     rules_file: str | None = None  # Where the rules of `space` came from.
+    blind: bool = False
 
     def __post_init__(self) -> None:
         if (self.target is None) == (self.command is None) or not self.against:

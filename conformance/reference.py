@@ -13,6 +13,7 @@ from ..spec.lists import Lists, Matching, Sides
 from ..text.errors import Disagreement
 
 SMALL = 8
+WHOLE = 3  # Up to this many a side, every edit and every matching is tried.
 
 
 def is_small(sides: Sides) -> bool:

@@ -14,7 +14,7 @@ from ..targets.forks import Lost, in_copy
 from ..targets.programs import Command, Function, Program, PythonProgram, Untimed
 from ..targets.user_code import load_function, silenced
 from .on_workers import on_workers
-from .specs import WHOLE
+from .reference import WHOLE
 from .trial import Trial
 
 
@@ -75,4 +75,7 @@ class Searcher:
         whole_sizes = (max(tally.largest) for shard, tally in ended.done if not isinstance(shard, Opening))
         if result.size and any(spec.samples for spec in specs) and max(whole_sizes) > WHOLE:
             result = replace(result, verdict="sampled", size=None)
-        return replace(result, scope="; ".join([result.scope, *dict.fromkeys(spec.judged for spec in specs)]))
+        notes = [*dict.fromkeys(spec.judged for spec in specs)]
+        if self.trial.options.blind:
+            notes.append("it never saw the applicant's own list")
+        return replace(result, scope="; ".join([result.scope, *notes]))

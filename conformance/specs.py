@@ -8,28 +8,39 @@ from random import Random
 from typing import Any
 
 from ..hunt.lazy import each
-from ..hunt.result import Failure, SetAside, Size
+from ..hunt.result import Failure, Size
 from ..hunt.space import NO_LIMIT, Space
 from ..impls import MECHANISMS
 from ..impls.by_rule import ipda_by_rule
+from ..impls.choices import favourite
 from ..impls.mechanism import Mechanism
 from ..spec import judge
+from ..spec.demands import DEMANDS, Demand
 from ..spec.edits import reporting
 from ..spec.lists import Matching, Sides
 from ..spec.market import Market, sides_of, size_of
 from ..spec.properties import PROPERTIES, Property
+from ..spec.rules import KINDS
+from ..spec.terms import subterms
 from ..spec.values import rankings
+from ..spec.vocabulary import Agent
 from ..spec.wording import as_instability, sentence
 from ..targets.function import Crash
+from ..targets.own_formula import own_formula
+from ..targets.own_mechanism import outcome
+from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
 from ..text.errors import BadInput
 from ..text.quoting import listing, printable, quoted, suggestion
 from . import reasons, reference
+from .deviations import breach, is_sampled
 from .own_property import own_property
+from .reference import WHOLE
 
 _FOR_AN_ORACLE = (12, 12)
-WHOLE = 3  # Up to this many a side, every lie and every matching is tried.
+_FOR_EVERY_REPORT = (6, 4)
+_FOR_EVERY_MATCHING = (4, 4)
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,8 @@ class Spec:
     ties: bool = False  # It is about lists with ties that nothing breaks.
     needs_order: bool = False  # The answer depends on the order of the keys.
     limit: Size = NO_LIMIT
+    one_seat: bool = False  # It says nothing of other markets.
+    touches: frozenset[str] = frozenset()  # What it edits.
 
 
 def _some_applicants(market: Market) -> Sequence[str]:
@@ -76,7 +89,7 @@ def _flaw(row: Property, sides: Sides, matching: Matching) -> Failure | None:
     small = reference.is_small(sides) or row.violations is None
     if small and judge.has(row.name, sides, matching):
         return None
-    words = sentence if row.name == "pareto" else as_instability
+    words = as_instability if row.name.endswith("stable") else sentence
     failure = reasons.first_of(row.violations(sides, matching), sides, words) if row.violations else None
     return failure or (Failure(f"The matching is not {row.adjective}.") if small else None)
 
@@ -96,42 +109,24 @@ def _quality(row: Property, target: Target, space: Space, market: Market) -> Fai
     return replace(failure, expected=expected, actual=actual)
 
 
-def _lies(market: Market, i: str, better: Sequence[str]) -> Iterator[Sequence[str]]:
-    institutions, truth = list(market.priorities), list(market.preferences[i])
-    if len(institutions) <= WHOLE:
-        yield from rankings(institutions)
-        return
-    rng = Random(len(truth))
-    for h in better[-3:] if len(institutions) <= reference.SMALL else better[-1:]:
-        yield from ([h], [h, *(g for g in truth if g != h)])
-    yield better
-    yield [*better, *reversed(truth[len(better) :])]
-    yield rng.sample(truth, len(truth))
-
-
-def _strategyproof(target: Target, space: Space, market: Market) -> Failure | None:
-    sides, truthful = sides_of(market), target.matching(market)
-    if failure := reasons.impossible(sides, truthful, mutual=False):
-        return replace(failure, actual=truthful)
-    wanting = [i for i, truth in market.preferences.items() if truth and truthful[i] != truth[0]]
-    for i in wanting if len(wanting) <= reference.SMALL else (wanting[0], wanting[-1]):
-        truth, own = market.preferences[i], truthful[i]
-        for lie in _lies(market, i, truth if own is None else truth[: truth.index(own)]):
-            lying = reporting(market, i, lie)
-            if tuple(lie) == truth or not space.allows(lying):
-                continue
-            try:
-                won = target.matching(lying)
-            except SetAside:
-                continue
-            except Crash as crash:
-                return replace(
-                    crash.failure, reason=f"{crash.failure.reason} {printable(i)} had reported {quoted(lie)}."
-                )
-            if not judge.no_regret(sides, i, truthful, won):
-                gain = f"by reporting [{listing(lie)}] in its place she gets {won[i]}, which she prefers"
-                reason = f"{i} has a profitable lie: with her true list she gets {own or 'nothing'}, and {gain}."
-                return Failure(printable(reason), i, won, truthful, marked=((i, str(won[i])),))
+def _own_menu(name: str, mechanism: Function, target: Target, space: Space, market: Market) -> Failure | None:
+    """The menus of a user's mechanism, from every report."""
+    sides, reports = sides_of(market), rankings(list(market.priorities))
+    for i in _some_applicants(market):
+        lies = (reporting(market, i, report) for report in reports)
+        expected = {h for lie in lies if space.allows(lie) and (h := outcome(name, mechanism, lie)[i])}
+        own = outcome(name, mechanism, market)[i]
+        if own != favourite(sides.preferences, i, expected):
+            reason = f"{name} does not give {i} her favourite from her menu, so it has no menu description."
+            return Failure(printable(reason), i, sorted(expected), own)
+        try:
+            actual = target.menu(market, i)
+        except Crash as crash:
+            return replace(crash.failure, applicant=i)
+        for h in sorted(actual ^ expected):
+            words = "is missing from {i}'s menu: some" if h in expected else "is not on {i}'s menu: no"
+            reason = f"{h} {words.format(i=i)} report wins it for her."
+            return Failure(printable(reason), i, sorted(expected), sorted(actual), marked=((i, h),))
     return None
 
 
@@ -204,12 +199,41 @@ def _of_property(row: Property) -> Spec:
     return replace(spec, judged="judged by the spec, with an oracle for whether any exists", limit=_FOR_AN_ORACLE)
 
 
+def _of_demand(demand: Demand) -> Spec:
+    edit, test = demand.edit, partial(breach, demand)
+    samples = bool(edit and is_sampled(edit))
+    judged = f"every edit {_FULLY}" if samples else "judged by the compiled spec"
+    if demand.one_seat:
+        judged += ", on the markets with one seat each"
+    ranged_over = [*demand.formula.free, *(v for part in subterms(demand.formula) for v in part.binds)]
+    limit = NO_LIMIT if demand.name == "strategyproof" else _FOR_AN_ORACLE
+    if any(not isinstance(v, Agent) and v not in set(demand.given) for v in ranged_over):
+        limit = _FOR_EVERY_MATCHING
+    spec = Spec(
+        demand.name,
+        "the matching of a mechanism with this property",
+        test,
+        judged,
+        samples=samples,
+        knows=lambda kind: demand.any_rule,
+    )
+    return replace(spec, limit=limit, one_seat=demand.one_seat, touches=demand.touches)
+
+
+def _of_own_menus(name: str) -> Spec:
+    mechanism = Function(load_function(name), None)
+    keys = mechanism.keys or ()
+    test, judged = partial(_own_menu, name, mechanism), "judged by every report"
+    spec = Spec(f"{name}-menu", "a menu", test, judged, "applicant", knows=lambda kind: KINDS[kind].keys[0] in keys)
+    return replace(spec, needs_order=True, limit=_FOR_EVERY_REPORT, one_seat="capacities" not in keys)
+
+
 SPECS = {
     spec.name: spec
     for spec in (
         *map(_of_mechanism, MECHANISMS.values()),
         *map(_of_property, PROPERTIES.values()),
-        Spec("strategyproof", "a matching that no lie improves", _strategyproof, f"every lie {_FULLY}", samples=True),
+        *(_of_demand(demand) for demand in DEMANDS.values() if not demand.row),
         *(_of_menus(row) for row in MECHANISMS.values() if row.strategyproof),
         Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),
     )
@@ -217,12 +241,17 @@ SPECS = {
 
 
 def find(against: str | Callable[..., Any]) -> Spec:
+    if isinstance(against, str) and ":" in against and against.endswith("-menu"):
+        return _of_own_menus(against.removesuffix("-menu"))
     if callable(against) or ":" in against:
         prop = against if callable(against) else load_function(against)
+        if demand := own_formula(name_of(against), prop):
+            spec = _of_demand(demand)
+            return replace(spec, judged=f"{spec.judged}; understood as {demand.statement}")
         return Spec(
             name_of(against), "any matching", partial(own_property, prop), "judged by your own property", costly=True
         )
     if against not in SPECS:
-        hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 20)}"
+        hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 30)}"
         raise BadInput(f"--against: {quoted(against)} is not a spec{hint}")
     return SPECS[against]

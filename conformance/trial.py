@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..hunt.result import Counterexample, Failure, Property, TooSlow, attempt
-from ..hunt.space import Space
+from ..hunt.space import Space, require_room_for
 from ..impls import IMPLEMENTATIONS, MECHANISMS, algorithm
 from ..spec.market import Market, size_of
 from ..spec.rules import KINDS
@@ -17,7 +17,7 @@ from ..targets.process import Silent
 from ..targets.programs import Command, Function, Program, PythonProgram
 from ..targets.stopwatch import TICK
 from ..targets.target import BuiltIn, Target, Timed
-from ..text.errors import BadInput
+from ..text.errors import BadInput, NotApplicable
 from ..text.quoting import quoted, suggestion
 from . import hangs, specs
 from .options import Options
@@ -47,7 +47,15 @@ def open_trial(options: Options) -> "Trial":
     for spec in chosen:
         if spec.extra != chosen[0].extra:
             raise BadInput(f"--against: {chosen[0].name} and {spec.name} want different answers; check them apart")
-    return Trial(options, chosen, _subject(options, chosen[0].extra))
+    if options.blind and chosen[0].extra != "applicant":
+        raise BadInput(f"--blind: goes with a menu spec, such as da-menu, and not with {chosen[0].name}")
+    subject = _subject(options, chosen[0].extra)
+    try:
+        return Trial(options, chosen, subject)
+    except BadInput:
+        if isinstance(subject, Program):
+            subject.stop()
+        raise
 
 
 def _space(asked: Space, chosen: Sequence[Spec], keys: Sequence[str] | None) -> Space:
@@ -62,7 +70,7 @@ def _space(asked: Space, chosen: Sequence[Spec], keys: Sequence[str] | None) -> 
     rules = tuple(rule for rule in wanted if all(spec.knows(rule[0]) for spec in chosen))
     if len(rules) < len(asked.rules) or (wanted and not rules):
         spec, kind = next((spec, name) for name, _ in wanted for spec in chosen if not spec.knows(name))
-        raise BadInput(f"--against: {spec.name} does not support {KINDS[kind].title}")
+        raise NotApplicable(f"--against: {spec.name} does not support {KINDS[kind].title}")
     if rules and "owners" in asked.assumed:
         raise BadInput("--assume owners: a housing market has plain seats")
     limit = (
@@ -72,7 +80,11 @@ def _space(asked: Space, chosen: Sequence[Spec], keys: Sequence[str] | None) -> 
     space = replace(asked, limit=limit, rules=rules, ties=all(spec.ties for spec in chosen))
     space = replace(space, numeric_names=not any(spec.needs_order for spec in chosen))
     has_seats = keys is None or "capacities" in keys or any(KINDS[name].carry_seats for name, _ in rules)
-    return space if has_seats else space.assuming("one-seat")
+    if not has_seats or all(spec.one_seat for spec in chosen):
+        space = space.assuming("one-seat")
+    for spec in chosen:
+        require_room_for(spec.touches, spec.name, space)
+    return space
 
 
 def _bulk(market: Market) -> tuple[int, int, int]:
@@ -105,11 +117,9 @@ class Trial:
         return any(spec.costly for spec in self.specs)
 
     def target(self, seconds: float) -> Target:
-        return (
-            Timed(self.subject, seconds, [KINDS[name] for name, _ in self.space.rules])
-            if isinstance(self.subject, Program)
-            else self.subject
-        )
+        kinds = [KINDS[name] for name, _ in self.space.rules]
+        target = Timed(self.subject, seconds, kinds) if isinstance(self.subject, Program) else self.subject
+        return replace(target, blind=self.options.blind)
 
     def judge(self, space: Space, market: Market, seconds: float) -> Failure | None:
         """Raises Silent."""

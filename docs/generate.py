@@ -12,15 +12,21 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from matchproof.app import tabulating
+from matchproof.app.reports import grid
+from matchproof.conformance.options import Options
 from matchproof.hunt import exhaustive
+from matchproof.hunt.search import quietly
 from matchproof.hunt.space import Space
-from matchproof.impls import IMPLEMENTATIONS
+from matchproof.hunt.workers import Workers, cores
+from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import access, memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.theory.smtlib import Markets
+from matchproof.spec.demands import DEMANDS
 from matchproof.spec.notation import meanings, readable
 
 Results = dict[str, dict[str, Any]]
@@ -106,10 +112,16 @@ def witness(result: dict[str, Any]) -> str:
     return f"Witness: `{'; '.join(lists)}`{seats}, and i is {found['applicant']}. {found['reason']}"
 
 
+def built_in() -> str:
+    rows = [Options(name, tuple(DEMANDS)) for name in MECHANISMS]
+    header, cells = grid.header_and_rows(tabulating.table(rows, False, Workers(cores()), quietly))
+    return table(header, cells)
+
+
 def pages(results: Results) -> dict[Path, str]:
     parts = {
         name.lower(): claims(getattr(ledger, name), results)
-        for name in ("MECHANISMS", "ANY_RULE", "TEMPTING", "REAL_RULES", "SAFEGUARDS", "DESCRIPTIONS")
+        for name in ("MECHANISMS", "ANY_RULE", "TEMPTING", "REAL_RULES", "EXISTENCE", "SAFEGUARDS", "DESCRIPTIONS")
     }
     parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
     parts["axioms"] = table(
@@ -117,11 +129,12 @@ def pages(results: Results) -> dict[Path, str]:
         ([f"`{name}`", f"{it.says}<br>`{readable(it.formula)}`", CLASSES[it.markets]] for name, it in AXIOMS.items()),
     )
     parts["trusted"] = table(["File", "Lines", "Job"], map(trusted, TRUSTED))
+    parts["built_in"] = built_in()
     parts["words"] = words()
     parts["classes"] = classes(results)
     parts |= {claim.name: witness(results[claim.name]) for claim in ledger.PRINTED}
     marked = re.compile(r"(?s)(<!-- generated: (\S+) -->\n).*?(<!-- end -->)")
-    files = [Path(__file__).with_name(name) for name in ("ledger.md", "printed.md")]
+    files = [Path(__file__).with_name(name) for name in ("ledger.md", "printed.md", "mechanisms.md")]
     return {file: marked.sub(lambda it: f"{it[1]}\n{parts[it[2]]}\n\n{it[3]}", file.read_text()) for file in files}
 
 

@@ -25,6 +25,7 @@ class Failure:
     kind: str = "wrong answer"  # Shrinking keeps this, so that one fault does not turn into another.
     traceback: str | None = None  # For a crash: the target's own frames.
     against: str | None = None  # The spec that it breaks.
+    other: Market | None = None  # The edited market that a property compares with. `expected` is the answer there.
 
 
 Property = Callable[[Market], Failure | None]
@@ -56,6 +57,7 @@ class Counterexample(Failure, Record):
         data: dict[str, Any] = {"market": as_json(self.market), "applicant": self.applicant, "expected": self.expected}
         data |= {"actual": self.actual} if self.error is None else {"error": self.error}
         optional = {
+            "other": self.other and as_json(self.other),
             "traceback": self.traceback,
             "matching": None if self.matching is None else dict(self.matching),
             "earlier": [as_json(market) for market in self.earlier] or None,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ..spec.market import Market, as_json, parts_of, size_of
 from ..spec.rules import KINDS
 from ..spec.rules.rule import Schemes
-from ..text.errors import BadInput
+from ..text.errors import BadInput, NotApplicable
 from ..text.quoting import quoted
 from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
 from .result import Size
@@ -100,6 +100,14 @@ class Space:
         if len(seats) == 1:
             return "1 seat each"
         return f"{seats[0]} to {seats[-1]} seats" if most else f"{seats[0]} or more seats"
+
+
+def require_room_for(touches: Collection[str], name: str, space: Space) -> None:
+    """Refuses a property whose every edit leads out of the space, since anything would pass."""
+    if "seats" in touches and "one-seat" in space.assumed:
+        raise NotApplicable(f"{name} adds a seat, so it does not apply where each institution has just one")
+    if "applicants" in touches and ("balanced" in space.assumed or space.least[0] == space.limit[0]):
+        raise NotApplicable(f"{name} lets an applicant leave, so it does not apply where their number is fixed")
 
 
 def parse_size(size: str | Collection[int], option: str = "--size") -> Size:

@@ -114,5 +114,5 @@ def algorithm(name: str) -> Algorithm:
     return known[name]
 
 
-def mechanism_of(name: str) -> Mechanism:
-    return MECHANISMS[algorithm(name).mechanism]
+def mechanism_of(row: Algorithm) -> Mechanism:
+    return row if isinstance(row, Mechanism) else MECHANISMS[row.mechanism]

@@ -3,17 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 from ..impls import mechanism_of
+from ..impls.mechanism import Algorithm
 from ..impls.misreadings import misreadings_that_give
 from ..spec import rules
 from ..spec.lists import Matching, place_on
 from ..spec.market import Market, parts_of, sides_of
 from ..spec.mechanisms import Definition
 from ..spec.record import Record
-from ..spec.violations import OverCapacity, Violation, best_of, violations
+from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, violations
 from ..spec.wording import pairs_in, sentence
+from ..text.errors import BadInput
 from ..text.quoting import printable, suggestion
 from .results import Assignments
 
@@ -49,17 +52,20 @@ class Audit:
     summary: dict[str, Any]
 
 
-def audit(market: Market, published: Assignments, mechanism: str = "da") -> Audit:
+def audit(market: Market, published: Assignments, mechanism: Algorithm) -> Audit:
     record = mechanism_of(mechanism)
     defined = record.definition
     sides, parts = sides_of(market), parts_of(market)
-    computed = record.run(sides)
     has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and defined.mutual))
+    if not defined.non_wasteful and (has_ties or parts.priorities.unbroken):
+        raise BadInput(f"mechanism: an audit compares with {record.name}'s own matching, so ties need a lottery")
+    computed = record.run(sides)
     known = [(a, h) for a, h in published if a in market.preferences and (h is None or h in market.priorities)]
     pairs = list(dict.fromkeys((a, h) for a, h in known if h is not None))
     match = best_of(sides, pairs)
     found = [*_unknown_names(market, published), *_repeats(known)]
-    found += [_finding(it, market) for it in violations(sides, pairs, mutual=defined.mutual, envy=defined.stable)]
+    flaws = partial(violations, envy=defined.stable) if defined.non_wasteful else impossibilities
+    found += [_finding(it, market) for it in flaws(sides, pairs, mutual=defined.mutual)]
     if not has_ties:
         found += _differences(match, computed, defined)
     counts = Counter(finding.kind for finding in found)

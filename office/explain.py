@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..impls import MECHANISMS, mechanism_of
-from ..impls.mechanism import Mechanism
+from ..impls.choices import favourite
+from ..impls.mechanism import Algorithm, Mechanism
 from ..impls.ttc_menu import Trading
 from ..impls.without_i import without_i
 from ..spec.lists import Sides, Written, place_on, prefers
@@ -163,12 +164,14 @@ class _Case:
         return f"{full} Coming first among your equals would not have got it for you: {_CHAIN}."
 
 
-def explain(market: Market, i: str, mechanism: str, published: Assignments | None = None) -> Explanation:
+def explain(market: Market, i: str, mechanism: Algorithm, published: Assignments | None = None) -> Explanation:
     record = mechanism_of(mechanism)
+    case = _Case(market, i, record)
+    if record.name not in MECHANISMS and case.match == favourite(case.sides.preferences, i, case.menu):
+        return _by_every_report(case, published)
     if not record.strategyproof:
         able = listing(name for name, other in MECHANISMS.items() if other.strategyproof)
         raise BadInput(f"explain: under {record.name} she may not get her favourite from her menu; use {able}")
-    case = _Case(market, i, record)
     only_listed = record.definition.mutual and ranks_only_applicants(market)
     others = [h for h in market.priorities if h not in market.preferences[i]]
     unlisted = {h: case.reason(h) for h in others if case.clears_cutoff(h)}
@@ -185,6 +188,24 @@ def explain(market: Market, i: str, mechanism: str, published: Assignments | Non
         unlisted,
         only_listed,
     )
+
+
+def _by_every_report(case: _Case, published: Assignments | None) -> Explanation:
+    """Of a user's mechanism, nothing is known but what it answers."""
+
+    def reason(h: str) -> str:
+        if h == case.match:
+            return "You got this."
+        if h in case.menu:
+            return "It was on your menu, but you got one that you listed higher."
+        return "No list of yours would have got it: every possible list was tried."
+
+    got = f"You got {case.match}, your favourite from it." if case.match else "You listed nothing on it."
+    summary = f"Your menu is every place that you could have got with some list. {got}"
+    warning = None if published is None else _warning(case, published)
+    menu = [h for h in case.market.priorities if h in case.menu]
+    reasons = {h: reason(h) for h in case.market.preferences[case.i]}
+    return Explanation(case.i, warning, case.match, menu, summary, reasons, {}, False)
 
 
 def _summary(case: _Case, only_listed: bool, others: list[str]) -> str:

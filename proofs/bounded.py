@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from ..hunt.result import Result, Size, Verdict
-from ..hunt.space import show_size
+from ..hunt.space import Space, show_size
 from ..oracles.circuit import Literal
 from ..oracles.ground import Ground, Values
 from ..oracles.solver import Solver
@@ -17,7 +17,7 @@ from ..spec.market import numbered
 from ..spec.notation import readable
 from ..spec.terms import Formula, Term
 from ..text.errors import Disagreement, NoConclusion
-from .claim import Run
+from .claim import ONE_SEAT, Run
 from .confirming import Reason, confirmed, with_values
 from .hypotheses import hypotheses
 
@@ -56,6 +56,7 @@ class Statement:
     formula: Formula
     seats: tuple[int, int] | None = (1, 1)  # None is any: from 0 to one for each applicant.
     reason: Reason = with_values
+    shrinks: bool = True  # A counterexample may turn into one of another size.
 
     @cached_property
     def hypotheses(self) -> list[Formula]:
@@ -85,7 +86,8 @@ class Statement:
         unknowns: dict[Term, Value] = {}
         for case in self._cases(self.formula, ground, unknowns):
             if is_possible(run, solver, ground.holds(self.formula, case, False)):
-                found = confirmed(self.formula, self.reason, solver, case, one_seat=self.seats == (1, 1))
+                space = Space(size, ONE_SEAT if self.seats == (1, 1) else frozenset())
+                found = confirmed(self.formula, self.reason, solver, case, space if self.shrinks else None)
                 scope = f"{self.kinds()}, at {show_size(size)}"
                 return self.result(run, "refuted", scope, counterexample=found), []
 

@@ -23,7 +23,6 @@ from ..spec.terms import Formula, Term, name_of, subterms
 from ..spec.values import Pairs
 from ..text.errors import Disagreement, NoConclusion
 from ..text.quoting import listing, printable
-from .claim import ONE_SEAT
 
 Reason = Callable[..., Failure]  # From a market's sides, and the other variables by name, to the failure in words.
 
@@ -40,7 +39,8 @@ def with_values(sides: Sides, /, **values: Any) -> Failure:
     return Failure(printable(f"The claim is false on this market{where and ', for '}{where}."), applicant, True, False)
 
 
-def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, *, one_seat: bool) -> Counterexample:
+def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, space: Space | None) -> Counterexample:
+    """It is shrunk within the space, if there is one."""
     n, m = len(solver.ground.applicants), len(solver.ground.institutions)
     bound = (v for part in subterms(formula) for v in part.binds)
     if (m + 1) ** n > 10**6 and any(isinstance(v, vocabulary.Matching) for v in bound):
@@ -51,9 +51,8 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, *,
     found = witness(market, _failure(formula, reason, sides_of(market), values))
     if found is None:
         raise Disagreement("the solver's counterexample did not recur in plain Python")
-    if len(markets) != 1 or n + m > 8:
+    if space is None or len(markets) != 1 or n + m > 8:
         return found
-    space = Space((n, m), ONE_SEAT if one_seat else frozenset())
     return shrink(partial(_on_one_market, formula, reason, *markets), found, space, time() + 10)
 
 

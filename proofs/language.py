@@ -9,14 +9,17 @@ from ..spec.definitions import (
     acceptable,
     blocks,
     feasible,
+    gains,
     gets_favourite,
     on_menu,
     optimal,
     pareto_efficient,
     stable,
     strategyproof,
+    unmoved,
     wants,
 )
+from ..spec.demands import demand_named
 from ..spec.logic import every, implies, same, some
 from ..spec.terms import Formula, variable
 from ..spec.vocabulary import (
@@ -25,6 +28,7 @@ from ..spec.vocabulary import (
     Institution,
     Market,
     Matching,
+    Mechanism,
     Offers,
     Preference,
     Priority,
@@ -62,6 +66,7 @@ __all__ = [
     "Institution",
     "Market",
     "Matching",
+    "Mechanism",
     "Offers",
     "Preference",
     "Priority",
@@ -74,6 +79,7 @@ __all__ = [
     "da",
     "every",
     "feasible",
+    "gains",
     "gets_favourite",
     "implies",
     "induction",
@@ -91,6 +97,7 @@ __all__ = [
     "prefers",
     "reporting",
     "same",
+    "satisfies",
     "sd",
     "some",
     "stable",
@@ -99,12 +106,14 @@ __all__ = [
     "takes",
     "theorem",
     "ttc",
+    "unmoved",
     "variable",
     "wants",
     "with_seats",
 ]
 
-P, R = ParamSpec("P"), TypeVar("R")
+P = ParamSpec("P")
+R = TypeVar("R")
 _AS_THE_CLAIM = Reading(None)
 
 
@@ -117,6 +126,11 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
         return claim(*args, **keywords)
 
     return marked
+
+
+def satisfies(f: Mechanism, name: str) -> Formula:
+    """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
+    return demand_named(name, "satisfies").of(f)
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:

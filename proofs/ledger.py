@@ -22,6 +22,7 @@ from .descriptions import (
     random_market,
     unroll_invariants,
 )
+from .existence import known
 from .theory import (
     da_menu,
     deferred,
@@ -183,6 +184,17 @@ REAL_RULES = [
           real_rules.TIE_BREAKING, "refuted"),
 ]
 
+EXISTENCE = [
+    Claim("stable-strategyproof-for-all", "Roth 1982", "Some stable mechanism is strategyproof for both sides.",
+          known.some_mechanism("stable", "strategyproof", "institution-strategyproof"), "refuted"),
+    Claim("efficient-improvement-on-da", "Kesten 2010", "Some efficient and strategyproof mechanism dominates DA.",
+          known.some_mechanism("pareto", "strategyproof", "dominates-da"), "refuted"),
+    Claim("stable-non-bossy-for-all", "Kojima 2010", "Some stable mechanism is non-bossy for both sides.",
+          known.some_mechanism("stable", "non-bossy", "institution-non-bossy"), "refuted", weight=30),
+    Claim("da-alone", "Alcalde and Barberà 1994", "DA is the only stable and strategyproof mechanism.",
+          known.only("da", "stable", "strategyproof")),
+]
+
 SAFEGUARDS = [
     Claim("trusted-facts", "-", "Whatever a proof trusts, and every theorem, is true in small finite models.",
           partial(soundness.trusted_facts, proofs=list(THEOREMS.values()))),
@@ -251,5 +263,5 @@ PRINTED = [
 ]
 # fmt: on
 
-_GROUPS = MECHANISMS, ANY_RULE, TEMPTING, REAL_RULES, SAFEGUARDS, DESCRIPTIONS, PRINTED
+_GROUPS = MECHANISMS, ANY_RULE, TEMPTING, REAL_RULES, EXISTENCE, SAFEGUARDS, DESCRIPTIONS, PRINTED
 CLAIMS = {claim.name: claim for group in _GROUPS for claim in group}

@@ -3,7 +3,7 @@
 A certificate is itself a claim. `prove certificates` compares each with its plain definition.
 """
 
-from .definitions import acceptable, feasible, stable, wants
+from .definitions import acceptable, non_wasteful, stable, wants
 from .logic import definition, has_cycle, some
 from .terms import Formula
 from .vocabulary import (
@@ -54,11 +54,7 @@ def trade_free(m: Market, mu: Matching) -> Formula:
     def would_move(a: Applicant, h: Institution) -> Formula:
         return wants(m, mu, a, h) & lists(m, h, a)
 
-    def free_seat(h: Institution) -> Formula:
-        return room(m, h, (matched(mu, b, h) for b in Applicant))
-
-    move = some(free_seat(h) & would_move(a, h) for h in Institution for a in Applicant)
     ring = has_cycle(
         some(matched(mu, a, g) & would_move(a, h) for a in Applicant) for g in Institution for h in Institution
     )
-    return feasible(m, mu) & acceptable(m, mu) & ~move & ~ring
+    return acceptable(m, mu) & non_wasteful(m, mu) & ~ring

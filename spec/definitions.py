@@ -18,10 +18,12 @@ from .vocabulary import (
     Mechanism,
     Preference,
     both_ways,
+    list_of,
     lists,
     matched,
     others,
     placed,
+    prefers,
     reporting,
     room,
 )
@@ -139,3 +141,43 @@ def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> F
 @definition
 def strategyproof(f: Mechanism, m: Market, i: Applicant) -> Formula:
     return every(no_regret(m, i, f(m), f(reporting(m, i, r))) for r in Preference)
+
+
+@definition
+def lifted(m: Market, up: Market, i: Applicant) -> Formula:
+    """`up` is m, but for i's standing higher on some institutions' lists."""
+
+    def lifts(h: Institution, a: Applicant, b: Applicant) -> Formula:
+        kept = same(prefers(m, h, a, b), prefers(up, h, a, b)) & same(lists(m, h, a), lists(up, h, a))
+        no_lower = lists(up, h, i) & implies(prefers(up, h, a, i), prefers(m, h, a, i))
+        return (same(a, i) | same(b, i) | kept) & implies(lists(m, h, i), no_lower)
+
+    same_reports = every(same(list_of(m, a), list_of(up, a)) for a in Applicant)
+    return same_reports & every(lifts(g, a, b) for g in Institution for a in Applicant for b in Applicant)
+
+
+@definition
+def gains(m: Market, x: Agent, old: Matching, new: Matching) -> Formula:
+    """By its list in m, x, which has one seat, is better off under the new matching."""
+    relieved = some(matched(old, x, y) & ~lists(m, x, y) for y in others(x)) & ~placed(new, x)
+    return some(matched(new, x, y) & wants(m, old, x, y) for y in others(x)) | relieved
+
+
+@definition
+def unmoved(x: Agent, mu: Matching, nu: Matching) -> Formula:
+    return every(same(matched(mu, x, y), matched(nu, x, y)) for y in others(x))
+
+
+@definition
+def possible(m: Market, mu: Matching) -> Formula:
+    """What any mechanism keeps to: the seats, and the applicants' own lists."""
+    return feasible(m, mu) & every(implies(matched(mu, a, h), lists(m, a, h)) for a in Applicant for h in Institution)
+
+
+@definition
+def non_wasteful(m: Market, mu: Matching) -> Formula:
+    def has_a_free_seat(h: Institution) -> Formula:
+        return room(m, h, (matched(mu, b, h) for b in Applicant))
+
+    waste = some(has_a_free_seat(h) & wants(m, mu, a, h) & lists(m, h, a) for h in Institution for a in Applicant)
+    return possible(m, mu) & ~waste

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
+from .changes import Change
 from .contents import Entries
 from .market import Market, Rankings, as_json, from_json
 from .rules import kinds_in
@@ -85,6 +86,14 @@ def with_seats(market: Market, seats: Mapping[str, int]) -> Market:
     data = as_json(market)
     data["capacities"] = {h: seats.get(h, number) for h, number in market.capacities.items()}
     return edited(data)
+
+
+def changed(market: Market, change: Change) -> Market:
+    if change.leaves:
+        return without(market, [change.leaves])
+    if change.grows:
+        return with_seats(market, {change.grows: market.capacities[change.grows] + 1})
+    return with_lists(market, change.preferences, change.priorities)
 
 
 def with_ties_broken(market: Market) -> Market:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from . import definitions, vocabulary
+from . import vocabulary
 from .choice import takes
 from .evaluate import compiled
 from .lists import Matching, Sides
@@ -14,9 +14,8 @@ from .values import Pairs, world_of
 from .vocabulary import Applicant, Institution
 
 _m, _i, _h = variable(vocabulary.Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
-_mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
+_mu = variable(vocabulary.Matching, "mu")
 _t, _s = variable(vocabulary.Schedule, "t"), variable(vocabulary.Offers, "s")
-_NO_REGRET = compiled(definitions.no_regret(_m, _i, _mu, _nu), _m, _i, _mu, _nu)
 _TAKES = {
     Applicant: compiled(takes(_m, _i, _h, _s), _m, _i, _h, _s),
     Institution: compiled(takes(_m, _h, _i, _s), _m, _i, _h, _s),
@@ -36,10 +35,6 @@ def has(name: str, sides: Sides, matching: Matching) -> bool:
 
 def is_stable(sides: Sides, matching: Matching) -> bool:
     return has("stable", sides, matching)
-
-
-def no_regret(sides: Sides, applicant: str, truthful: Matching, lying: Matching) -> bool:
-    return _NO_REGRET(world_of(sides), sides, applicant, Pairs(truthful.items()), Pairs(lying.items()))
 
 
 @memo

@@ -110,6 +110,7 @@ class Definition:
     best_for: type[Agent] | None = None  # It is the stable matching that this side likes best.
     mutual: bool = True  # An institution takes only those whom it lists.
     by_order_of_keys: bool = False
+    non_wasteful: bool = True  # False where that is not known.
 
     @property
     def stable(self) -> bool:

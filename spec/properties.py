@@ -9,7 +9,7 @@ from .lists import Matching as Outcome
 from .lists import Sides
 from .mechanisms import DEFINITIONS
 from .mechanisms import Outcome as OfAMatching
-from .violations import Violation, inefficiencies, pairs_of, violations, weak_blocking
+from .violations import Violation, inefficiencies, pairs_of, violations, waste, weak_blocking
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ PROPERTIES = {
     for row in (
         Property("stable", "stable", definitions.stable, violations=_instabilities, any_rule=True),
         Property("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
+        Property("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
         Property("weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, with_ties=True),
         Property(
             "strongly-stable",

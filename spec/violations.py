@@ -164,6 +164,15 @@ def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> I
                     yield WeakBlocking(a, h, own, rival)
 
 
+def waste(sides: Sides, matching: Matching) -> Iterator[Violation]:
+    """An institution may be given one whom it does not list, as under serial dictatorship."""
+    pairs = pairs_of(matching)
+    yield from impossibilities(sides, pairs, mutual=False)
+    for found in violations(sides, pairs, mutual=False, envy=False):
+        if isinstance(found, Blocking) and sides.priorities.score(found.institution, found.applicant) is not None:
+            yield found
+
+
 def inefficiencies(sides: Sides, matching: Matching) -> Iterator[Violation]:
     """All that stands between the matching and Pareto efficiency, with one trade standing for any others."""
     yield from violations(sides, pairs_of(matching), envy=False)

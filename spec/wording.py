@@ -1,7 +1,8 @@
 """Each violation as a sentence that a person can check against the market by hand."""
 
 from ..text.quoting import counted, listing, printable
-from .lists import Sides, place_on, prefers
+from .changes import Change
+from .lists import Matching, Sides, place_on, prefers
 from .violations import Blocking, OverCapacity, OverRule, Pair, Trade, Unacceptable, Violation, WeakBlocking
 
 
@@ -60,6 +61,12 @@ def _why_taken(pair: Blocking, sides: Sides) -> str:
         return f"{h} lists her, but holds {pair.rival}, whom it does not list"
     why = pair.holder.why_taken(pair.applicant, h)
     return f"without those whom its rule rejects, {why}" if pair.overfull else why
+
+
+def deviation(change: Change, before: Matching, after: Matching) -> str:
+    moved = [a for a in after if after[a] != before[a]]
+    moves = listing(f"{a} gets {after[a] or 'nothing'} in place of {before[a] or 'nothing'}" for a in moved)
+    return printable(f"If {change}, then {moves or 'nobody moves'}.")
 
 
 def as_instability(violation: Violation, sides: Sides) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..impls.mechanism import Algorithm
-from ..spec.edits import with_ties_broken
+from ..spec.edits import reporting, with_ties_broken
 from ..spec.lists import Matching
 from ..spec.market import Market, as_json, sides_of
 from ..spec.rules import kinds_in
@@ -30,6 +30,7 @@ class BuiltIn:
     """One of the paper's algorithms. It reads lists only by queries, so lazy markets pay off."""
 
     row: Algorithm
+    blind: bool = False
 
     def matching(self, market: Market) -> Matching:
         return self.row.run(sides_of(market))
@@ -38,7 +39,8 @@ class BuiltIn:
         return self.matching(market)
 
     def menu(self, market: Market, applicant: str) -> frozenset[str]:
-        return self.row.menu(sides_of(market), applicant)
+        sides = sides_of(market)
+        return self.row.menu(sides.reporting(applicant, ()) if self.blind else sides, applicant)
 
     def is_stable(self, market: Market, matching: Matching) -> bool:
         raise BadInput(f"{self.row.name} does not judge stability")
@@ -51,6 +53,7 @@ class Timed:
     program: Program
     seconds: float
     kinds: Sequence[Kind] = ()  # Of rules. It gets their keys even where a market has none.
+    blind: bool = False  # For a menu, it gets an empty list in place of the applicant's own.
 
     def matching(self, market: Market) -> Matching:
         return answers.as_matching(self._ask(market, "matching"), market)
@@ -60,7 +63,8 @@ class Timed:
         return None if answer is None else answers.as_matching(answer, market)
 
     def menu(self, market: Market, applicant: str) -> frozenset[str]:
-        return answers.as_menu(self._ask(market, "menu", applicant=applicant), market)
+        shown = reporting(market, applicant, ()) if self.blind else market
+        return answers.as_menu(self._ask(shown, "menu", applicant=applicant), market)
 
     def is_stable(self, market: Market, matching: Matching) -> bool:
         return answers.as_verdict(self._ask(market, "verdict", matching=dict(matching)))

@@ -7,6 +7,10 @@ class BadInput(ValueError):
     """Input or usage that cannot be accepted. The message names the place and the cause."""
 
 
+class NotApplicable(BadInput):
+    """A property says nothing of this target or of these markets."""
+
+
 class NoConclusion(RuntimeError):
     """A solver gave up, or time ran out. Never a pass."""
 

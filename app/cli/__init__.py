@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 
 from ...text.errors import BadInput, NoConclusion
 from ...text.quoting import printable
-from . import checking, console, importing, markets, office, proving, verifying
+from . import checking, console, importing, markets, mechanisms, office, proving, verifying
 
 _INTERRUPTED = 130
 
@@ -50,7 +50,8 @@ app = Typer(
     rich_markup_mode=None,
 )
 _ON_A_CITY = (markets.run, markets.menu, office.audit, office.explain, importing.import_)
-for _command in (verifying.verify, checking.check, proving.prove, *_ON_A_CITY, markets.stable, markets.list_):
+_WITH_VERDICTS = (verifying.verify, checking.check, mechanisms.table, proving.prove, mechanisms.exists)
+for _command in (*_WITH_VERDICTS, *_ON_A_CITY, markets.stable, markets.list_):
     app.command(_command.__name__.rstrip("_"), cls=_Command)(_command)
 
 

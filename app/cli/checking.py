@@ -16,6 +16,7 @@ Engine = Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, 
 Budget = Annotated[float | None, Option(metavar="SECONDS", help="Time for the search: 10, or more for slow code.")]
 Size = Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")]
 MinSize = Annotated[str | None, Option(metavar="NxM", help="No market smaller than this.")]
+Rules = Annotated[Path | None, Option(metavar="MARKET", help="Try the pools and shared seats of this file.")]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="A longer call on a small market is a hang.")]
 
 
@@ -30,7 +31,8 @@ def check(
     min_size: MinSize = None,
     timeout: Timeout = 2,
     first: Annotated[bool, Option("--first", help="Stop at the first fault.")] = False,
-    rules: Annotated[Path | None, Option(metavar="MARKET", help="Try the pools and shared seats of this file.")] = None,
+    rules: Rules = None,
+    blind: Annotated[bool, Option("--blind", help="With a menu spec: hide the applicant's own list.")] = False,
     seed: Seed = 0,
     save: Annotated[Path | None, Option(metavar="FILE", help="Keep the first counterexample.")] = None,
     replay: Annotated[str | None, Option(metavar="FILE", help="Try only this counterexample or market.")] = None,
@@ -47,7 +49,7 @@ def check(
         result = check(
             target, against, command=command, assume=assume or (), engine=engine, budget=budget, size=size,
             min_size=min_size, timeout=timeout, seed=seed, first=first, rules=rules, save=save, replay=replay,
-            junit=junit, html=html, jobs=jobs or 1, cluster=cluster, _progress=progress,
+            blind=blind, junit=junit, html=html, jobs=jobs or 1, cluster=cluster, _progress=progress,
         )  # fmt: skip
     if json:
         console.emit(result.to_json())

@@ -6,11 +6,12 @@ from typing import Annotated, Literal
 
 from typer import Exit, Option
 
-from ...impls import IMPLEMENTATIONS, algorithm
+from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
 from ...spec.lists import Matching
 from ...spec.market import Market, sides_of
 from ...spec.rules import KINDS, seating
+from ...targets.own_mechanism import mechanism_for
 from ...text.errors import BadInput, NoConclusion
 from .. import api
 from ..tables import reserve_table, write_table
@@ -30,7 +31,6 @@ def run(
 ) -> None:
     """Compute the matching."""
     reserve_table(output, market)
-    algorithm(mechanism)
     loaded = Market.load(market)
     matching = api.run(loaded, mechanism, applicant=applicant)
     pools = seating(sides_of(loaded).priorities, matching)
@@ -59,14 +59,14 @@ def menu(
     if everyone == (applicant is not None):
         raise BadInput("menu needs either --applicant X or --all")
     reserve_table(output, market)
-    row, loaded = algorithm(mechanism), Market.load(market)
-    if row.wrong:
-        console.warn(f"{row.name} is wrong on purpose: it is the pitfall after alg:Phpm")
-    with console.progress() as progress:
+    loaded = Market.load(market)
+    with mechanism_for(mechanism, loaded) as row, console.progress() as progress:
+        if row.wrong:
+            console.warn(f"{row.name} is wrong on purpose: it is the pitfall after alg:Phpm")
         if applicant is None:
             found = row.menus(sides_of(loaded), partial(progress, "menus"))
         else:
-            found = {applicant: api.menu(loaded, applicant, mechanism)}
+            found = {applicant: row.menu(sides_of(loaded), api.known_applicant(loaded, applicant))}
     order = {h: at for at, h in enumerate(loaded.priorities)}
     known: dict[int, list[str]] = {}
 

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 from ...office import audit as auditing
 from ...office.result_file import Choices, Published, read_result
 from ...spec.market import Market
+from ...targets.own_mechanism import mechanism_for
 from ...text.errors import BadInput
 from ...text.quoting import printable
 from .. import api
@@ -50,7 +51,8 @@ def audit(
     loaded = api.load_with_ties(market)
     choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
     published = _published(matching, loaded, choices)
-    done = auditing.audit(loaded, published.assignments, mechanism)
+    with mechanism_for(mechanism, loaded) as row:
+        done = auditing.audit(loaded, published.assignments, row)
     findings = [vars(finding) for finding in done.findings]
     if output:
         write_table(output, ["kind", "applicant", "institution", "reason"], (list(f.values()) for f in findings))
@@ -78,7 +80,7 @@ def _show_audit(done: auditing.Audit, read: list[str]) -> None:
 def explain(
     market: MarketFile,
     applicant: Annotated[str, Option(metavar="X", help="The applicant's name.")],
-    mechanism: Annotated[str, Option(metavar="NAME", help="da, ttc or sd.")] = "da",
+    mechanism: Annotated[str, Option(metavar="NAME", help="da, ttc, sd, or path.py:function.")] = "da",
     matching: Annotated[Path | None, Option(metavar="FILE", help="The published result, to compare.")] = None,
     applicant_column: ApplicantColumn = None,
     institution_column: InstitutionColumn = None,
@@ -97,7 +99,8 @@ def explain(
     if matching is None and choices != Choices():
         raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
     published = matching and _published(matching, loaded, choices)
-    it = explain(loaded, api.known_applicant(loaded, applicant), mechanism, published and published.assignments)
+    with mechanism_for(mechanism, loaded) as row:
+        it = explain(loaded, api.known_applicant(loaded, applicant), row, published and published.assignments)
     if html:
         from ..reports.pages import explanation_page
 

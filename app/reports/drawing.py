@@ -1,12 +1,13 @@
 """Lays a counterexample out as two drawings of its market: what is right, and what came back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, cast
 
 from ...hunt.result import Counterexample
-from ...spec.market import sides_of
+from ...spec.lists import Matching
+from ...spec.market import Market, sides_of
 from ...spec.rules import seating
 from ...text.quoting import printable
 from .text import MOST_ROWS
@@ -50,6 +51,8 @@ def panels(found: Counterexample) -> list[Panel]:
         f"Actual {what}": actual,
         "The matching asked about": found.matching,
     }
+    if found.other:
+        views = {"Its matching": actual, "After the edit": expected}
     drawn = {title: pairs for title, answer in views.items() if (pairs := _pairs(answer, found.applicant)) is not None}
     drawn = drawn or {
         "The market: pairs that list each other": [
@@ -88,3 +91,8 @@ def panels(found: Counterexample) -> list[Panel]:
         )
         for title, pairs in drawn.items()
     ]
+
+
+def of_matching(title: str, market: Market, matching: Matching) -> Panel:
+    (panel,) = panels(Counterexample(reason="", market=market, actual=matching))
+    return replace(panel, title=title)

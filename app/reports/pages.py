@@ -5,9 +5,12 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from ...conformance.table import Table
 from ...hunt.result import Result, as_expected
 from ...office.explain import Explanation
-from . import drawing, text
+from ...proofs.existence.answer import Answer
+from ...proofs.existence.cases import label
+from . import answers, drawing, grid, text
 
 _templates = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -18,9 +21,19 @@ _templates = Environment(
 )
 
 
-def results_page(command: str, results: Sequence[Result]) -> str:
+def results_page(command: str, results: Sequence[Result], table: Table | None = None) -> str:
+    views = {"as_expected": as_expected, "text": text, "panels": drawing.panels, "cell": grid.cell}
     page = _templates.get_template("results.html")
-    return page.render(command=command, results=results, as_expected=as_expected, text=text, panels=drawing.panels)
+    return page.render(views, command=command, results=results, arranged=table and grid.arranged(table))
+
+
+def answer_page(answer: Answer) -> str:
+    panels: list[list[drawing.Panel]] = []
+    if proof := answer.proof:
+        for at, (market, matchings) in enumerate(zip(proof.markets, proof.allowed, strict=True)):
+            panels.append([drawing.of_matching(label((at, j)), market, mu) for j, mu in enumerate(matchings)])
+    page = _templates.get_template("answer.html")
+    return page.render(it=answer, conclusion=answers.conclusion(answer), panels=panels, text=text)
 
 
 def explanation_page(explanation: Explanation) -> str:

@@ -26,6 +26,8 @@ def answers(found: Counterexample) -> list[tuple[str, str]]:
     """What was asked, what should have come back, and what did."""
     rows = [("applicant", found.applicant), ("matching", found.matching), ("expected", found.expected)]
     rows += [("actual", found.actual), ("error", found.error)]
+    if found.other:
+        rows = [("it gives", found.actual), ("after the edit", found.expected), ("error", found.error)]
     return [(label, value(answer)) for label, answer in rows if answer is not None]
 
 
@@ -81,12 +83,13 @@ def how_small(found: Counterexample) -> str:
     return "no market with fewer agents fails" if found.minimal else "shrunk, but a smaller one may fail too"
 
 
+def market_lines(market: Market, name: str = "market") -> list[str]:
+    rows = ((f"{x}:", row) for side in lists(market) for x, row in side)
+    return [f"  {name} ({show_size(size_of(market))}, each list best first)", *columns(rows, 4)]
+
+
 def counterexample(found: Counterexample) -> str:
-    if is_large(found.market):
-        lines = [f"  market: {printable(in_brief(found))}"]
-    else:
-        lines = [f"  market ({show_size(size_of(found.market))}, each list best first)"]
-        lines += columns(((f"{x}:", row) for side in lists(found.market) for x, row in side), 4)
+    lines = [f"  market: {printable(in_brief(found))}"] if is_large(found.market) else market_lines(found.market)
     lines += columns(answers(found))
     lines += [f"    {frame}" for frame in (found.traceback or "").splitlines()]
     lines += ["", f"  {printable(found.reason)}"]

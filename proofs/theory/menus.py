@@ -3,7 +3,17 @@
 from ...spec.definitions import Menu, gets_favourite, on_menu, strategyproof
 from ...spec.logic import every, implies, same
 from ...spec.terms import Formula, declare, variable
-from ...spec.vocabulary import Applicant, Institution, Market, Matching, Mechanism, Preference, matched, only, reporting
+from ...spec.vocabulary import (
+    Applicant,
+    Institution,
+    Market,
+    Mechanism,
+    Preference,
+    matched,
+    mechanism,
+    only,
+    reporting,
+)
 from .choice import any_rule
 from .finite import STRICT
 from .kernel import Proof, axiom
@@ -12,7 +22,7 @@ m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution,
 SHORT, REPORT, RETRACT = map(axiom, ("short-lists", "report", "retract"))
 _step = any_rule()
 # No axiom speaks of these two, so they stand for any mechanism and any set of institutions.
-any_mechanism = declare("any_mechanism", Matching, (Market,))
+any_mechanism = mechanism("any_mechanism")
 any_set = declare("any_set", Formula, (Institution,))
 
 

@@ -1,22 +1,9 @@
 """Higher priority never hurts an applicant: the application that follows thrm:phpm-correctness."""
 
-from ...spec.definitions import stable, wants
-from ...spec.logic import definition, every, implies, same
-from ...spec.terms import Formula, variable
-from ...spec.vocabulary import (
-    NOTHING,
-    Applicant,
-    Institution,
-    Market,
-    Matching,
-    da,
-    ipda,
-    list_of,
-    lists,
-    matched,
-    prefers,
-    reporting,
-)
+from ...spec.definitions import lifted, stable, wants
+from ...spec.logic import implies, same
+from ...spec.terms import variable
+from ...spec.vocabulary import NOTHING, Applicant, Institution, Market, Matching, da, ipda, matched, reporting
 from .da_menu import EMPTY, FAVOURITE, offered
 from .deferred import OF_IPDA
 from .finite import STRICT
@@ -25,19 +12,6 @@ from .menus import REPORT, SHORT
 from .rules import with_seats
 
 m, i, h, nu = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Matching, "nu")
-
-
-@definition
-def lifted(m: Market, up: Market, i: Applicant) -> Formula:
-    """`up` is m, but for i's standing higher on some institutions' lists."""
-
-    def lifts(h: Institution, a: Applicant, b: Applicant) -> Formula:
-        kept = same(prefers(m, h, a, b), prefers(up, h, a, b)) & same(lists(m, h, a), lists(up, h, a))
-        no_lower = lists(up, h, i) & implies(prefers(up, h, a, i), prefers(m, h, a, i))
-        return (same(a, i) | same(b, i) | kept) & implies(lists(m, h, i), no_lower)
-
-    same_reports = every(same(list_of(m, a), list_of(up, a)) for a in Applicant)
-    return same_reports & every(lifts(g, a, b) for g in Institution for a in Applicant for b in Applicant)
 
 
 def _priority_monotone() -> Proof:

@@ -25,8 +25,10 @@ svg=${{count('svg')}} marked=${{count('.marked')}} named=${{d.body.textContent.i
         (["explain", "m.json", "--applicant", EVIL], "svg=0 marked=0 named=true"),
         (["prove", "apda-without-i", "hammond", "--jobs", 1], "svg=2 marked=3"),
         (["verify", "m.json", "--jobs", 1], "svg=0"),
+        (["table", "da", "ipda", "ttc", "--against", "pareto", "--size", "2x2", "--jobs", 1], "svg=1"),
+        (["exists", "stable", "strategyproof", "institution-strategyproof", "--jobs", 1], "svg=4"),
     ],
-    ids=["check", "explain", "prove", "verify"],
+    ids=["check", "explain", "prove", "verify", "table", "exists"],
 )
 def test_a_page_is_self_contained_and_names_stay_text(cli, write, tmp_path, words, facts):
     write("m.json", MARKET)

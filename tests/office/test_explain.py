@@ -6,9 +6,14 @@ from random import Random
 from conftest import FAULTS, PITFALL, ROOT, sample
 
 from matchproof import Market, menu, run
-from matchproof.office.explain import explain
+from matchproof.impls import MECHANISMS
+from matchproof.office import explain as explaining
 from matchproof.spec.edits import renamed, reporting, with_lists, with_ties_broken
 from matchproof.spec.market import as_json
+
+
+def explain(market, applicant, mechanism):
+    return explaining.explain(market, applicant, MECHANISMS[mechanism])
 
 
 def with_ties(market, rng):

@@ -32,6 +32,11 @@ def test_a_cluster_gets_the_users_files_and_survives_a_lost_worker(write, tmp_pa
     words = shlex.split("check t.py:f --against da --engine exhaustive --size 2x2 --budget 300 --json")
     spread = shell(*words, "--cluster", cluster.scheduler_address, cwd=tmp_path).json
     claims = shell("prove", "c.py", "hammond", "--json", "--cluster", cluster.scheduler_address, cwd=tmp_path).json
+    write("o.py", (ROOT / "examples" / "properties.py").read_text())
+    there = "--json", "--cluster", cluster.scheduler_address
+    cells = shell("table", "sd", "--against", "o.py:mutual_best", "--against", "strategyproof", *there, cwd=tmp_path)
+    assert [result["verdict"] for result in cells.json["results"]] == ["refuted", "bounded"]
+    assert shell("exists", "stable", "pareto", "o.py:mutual_best", *there, cwd=tmp_path).json["answer"] == "no"
     alone = shell(*words, cwd=tmp_path).json
     assert os.path.exists(marker) and spread | {"seconds": 0} == alone | {"seconds": 0}
     assert [result["verdict"] for result in claims["results"]] == ["refuted", "proved"]

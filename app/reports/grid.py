@@ -1,0 +1,43 @@
+"""A table of mechanisms against properties, as rows of cells."""
+
+from ...conformance.table import Table
+from ...hunt.result import Result
+from ...hunt.space import show_size
+from ...spec.market import size_of
+from ...text.quoting import printable
+from . import text
+
+
+def cell(result: Result | None) -> str:
+    if result is None:
+        return "n/a"
+    size = size_of(result.counterexample.market) if result.counterexample else result.size
+    if result.verdict == "sampled":
+        return f"sampled, {result.runs:,} markets"
+    return f"{result.verdict} {show_size(size)}" if size and result.verdict != "unknown" else result.verdict
+
+
+def arranged(found: Table) -> tuple[list[str], dict[str, list[Result | None]]]:
+    """The targets, and each property's results in their order. There are more properties, so those are the rows."""
+    results = {(result.name, result.against): result for result in found.results}
+    names = list(dict.fromkeys(result.name for result in found.results))
+    properties = dict.fromkeys(str(it.against) for it in (*found.results, *found.skipped))
+    return names, {against: [results.get((name, against)) for name in names] for against in properties}
+
+
+def header_and_rows(found: Table) -> tuple[list[str], list[list[str]]]:
+    names, rows = arranged(found)
+    return ["property", *names], [[against, *map(cell, results)] for against, results in rows.items()]
+
+
+def below(found: Table) -> str:
+    """What the cells leave out: each one's scope, and then the counterexamples."""
+    lines = [""]
+    for result in found.results:
+        if not result.counterexample:
+            lines.append(text.wrapped(f"{result.name}, {result.against}: {result.verdict}; {result.scope}."))
+    lines += [text.wrapped(f"{it.name}, {it.against}: n/a; {it.reason}.") for it in found.skipped]
+    for result in found.results:
+        if it := result.counterexample:
+            lines += ["", printable(f"{result.name}: {text.title(it)}"), text.counterexample(it)]
+    return "\n".join(lines)

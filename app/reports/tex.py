@@ -1,0 +1,132 @@
+"""LaTeX to paste into a paper. It needs no package, and every name stays text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+from ...conformance.table import Table
+from ...hunt.result import Counterexample, Result
+from ...proofs.existence.answer import Answer
+from ...spec.market import Market, as_json
+from ...text.quoting import printable
+from . import answers, grid, text
+
+_BY_NAME = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
+_SPECIAL = {
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    **{char: f"\\text{name}{{}}" for char, name in _BY_NAME.items()},
+    **{char: f"{{{char}}}" for char in "[]*`"},  # They could be taken for an argument, or join a ligature.
+    '"': "\\texttt{\\char34}",
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
+_NOTATION = re.compile(r"(?<![\w./:-])(?:([dh])([0-9]+)|([0-9]+)x([0-9]+)|->)(?![\w/]|[.:-]\w)")
+
+
+def _letter(char: str) -> str:
+    if char.isascii():
+        return _SPECIAL.get(char, char)
+    base, *marks = unicodedata.normalize("NFD", char)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return f"{{[}}U+{ord(char):04X}{{]}}"
+
+
+def _literal(words: str) -> str:
+    return re.sub("-(?=-)", "-{}", "".join(map(_letter, words)))
+
+
+def escaped(words: str) -> str:
+    """Text, with d1, 2x2 and -> set as mathematics."""
+    words, parts, end = printable(words), list[str](), 0
+    for it in _NOTATION.finditer(words):
+        notation = f"{it[1]}_{{{it[2]}}}" if it[1] else f"{it[3]} \\times {it[4]}" if it[3] else "\\to"
+        parts += [_literal(words[end : it.start()]), f"${notation}$"]
+        end = it.end()
+    return "".join([*parts, _literal(words[end:])])
+
+
+def _row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + " \\\\"
+
+
+def _tabular(columns: str, header: Sequence[str], rows: Iterable[Iterable[str]]) -> list[str]:
+    return [f"\\begin{{tabular}}{{{columns}}}", _row(header), "\\hline", *map(_row, rows), "\\end{tabular}"]
+
+
+def _market(market: Market) -> list[str]:
+    """A column for each list, with the best at the top."""
+    data = as_json(market)
+    owners = [("P", a) for a in market.preferences] + [("\\succ", h) for h in market.priorities]
+    header = [f"${sign}_{{\\mbox{{\\scriptsize {escaped(x)}}}}}$" for sign, x in owners]
+    columns = [
+        [escaped(entry if isinstance(entry, str) else " = ".join(entry)) for entry in entries] or ["$\\emptyset$"]
+        for side in ("preferences", "priorities")
+        for entries in data[side].values()
+    ]
+    layout = f"{'c' * len(market.preferences)}|{'c' * len(market.priorities)}"
+    notes = [f"{h} has {seats} seats." for h, seats in market.capacities.items() if seats != 1]
+    notes += [f"{label}: {rule}." for label, rule in text.lists(market)[2]]
+    lines = _tabular(layout, header, zip_longest(*columns, fillvalue=""))
+    return ["\\begin{center}", *lines, *(f"\\par {escaped(note)}" for note in notes), "\\end{center}"]
+
+
+def _counterexample(result: Result, found: Counterexample) -> list[str]:
+    lines = ["", f"\\paragraph{{{escaped(f'{result.name} fails {result.against}.')}}}"]
+    if text.is_large(found.market):
+        lines.append(escaped(f"The market has {text.in_brief(found)}."))
+    else:
+        lines += ["Take this market.", *_market(found.market)]
+    lines += [
+        escaped(f"{label.capitalize()}: {value}.") for label, value in text.answers(found) if label != "applicant"
+    ]
+    return [*lines, escaped(found.reason)]
+
+
+_MARKS = {
+    "proved": "$\\surd$",
+    "bounded": "$\\surd_{{{}}}$",
+    "sampled": "$(\\surd)$",
+    "refuted": "$\\times$",
+    "unknown": "?",
+}
+_LEGEND = (
+    "$\\surd$: proved for every size. $\\surd_{n \\times m}$: holds on every market up to $n$ applicants and $m$ "
+    "institutions. $(\\surd)$: no counterexample in a sample. $\\times$: fails. ?: no conclusion. --: does not apply."
+)
+
+
+def _mark(result: Result | None) -> str:
+    if result is None:
+        return "--"
+    return _MARKS[result.verdict].format(" \\times ".join(map(str, result.size or ())))
+
+
+def table(found: Table) -> str:
+    names, rows = grid.arranged(found)
+    body = ([escaped(against), *map(_mark, results)] for against, results in rows.items())
+    domain = escaped(f"Markets: {found.cells[0][0].space.describe(None)}.")
+    one_seat = [
+        f"{it.name}, {it.against}" for it in found.results if "1 seat each" in it.scope and not it.counterexample
+    ]
+    if one_seat and "1 seat each" not in domain:
+        domain += escaped(f" With one seat each only: {'; '.join(one_seat)}.")
+    lines = ["\\begin{table}[ht]", "\\centering"]
+    lines += _tabular("l" + "c" * len(names), ["", *map(escaped, names)], body)
+    lines += [f"\\caption{{Mechanisms and their properties. {_LEGEND} {domain}}}", "\\end{table}"]
+    for result in found.results:
+        if result.counterexample:
+            lines += _counterexample(result, result.counterexample)
+    return "\n".join(lines) + "\n"
+
+
+def answer(found: Answer) -> str:
+    title = "Proposition" if found.proof else "Result"
+    lines = [f"\\paragraph{{{title}.}}", escaped(answers.conclusion(found)), escaped(f"Scope: {found.scope}.")]
+    if found.proof:
+        lines += ["", "\\paragraph{Proof.}", "Each institution has one seat. Whoever is not listed is unacceptable."]
+        for number, market in enumerate(found.proof.markets, 1):
+            lines += ["", f"Market {number}:", *_market(market)]
+        for sentence in found.proof.argument:
+            lines += ["", escaped(sentence)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,120 @@
+"""The sets of markets that are solved as one problem each: parts of a whole size, and balls around a market."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import permutations, product
+from math import factorial
+from random import Random
+
+from ...hunt.generators import Style, random_market
+from ...hunt.result import Size
+from ...spec.market import numbered
+from ...spec.terms import subterms
+from ...spec.values import rankings
+from .clashes import allowed, require_time
+from .question import Profile, Question, Rankings
+
+_CENTRES = Style(gaps=(0, 0, 0.1, 0.25))
+_TRIES_FOR_A_CENTRE = 30
+
+
+def _every_list(question: Question, size: Size, side: str) -> tuple[Sequence[str], list[tuple[str, ...]]]:
+    owners, others = numbered(*size) if side == "preferences" else numbered(*size)[::-1]
+    is_complete = f"complete-{side}" in question.space.assumed
+    return owners, list(permutations(others)) if is_complete else rankings(others)
+
+
+def _every_side(question: Question, size: Size, side: str) -> Iterator[Rankings]:
+    owners, lists = _every_list(question, size, side)
+    return (tuple(zip(owners, rows, strict=True)) for rows in product(lists, repeat=len(owners)))
+
+
+def _fixed_side(question: Question) -> str | None:
+    """One that no edit touches. Each of its profiles is then a problem of its own."""
+    untouched = (side for side in ("priorities", "preferences") if side not in question.touches)
+    return None if "applicants" in question.touches else next(untouched, None)
+
+
+def _ignores_names(question: Question) -> bool:
+    """Only serial dictatorship tells one applicant from another by her name."""
+    symbols = {part.symbol for demand in question.demands for part in subterms(demand.formula)}
+    return symbols.isdisjoint({"sd", "chooses_before"})
+
+
+def _is_first_renaming(lists: Rankings, others: Sequence[str]) -> bool:
+    rows = [row for _, row in lists]
+    renamings = (dict(zip(others, order, strict=True)) for order in permutations(others))
+    return all(rows <= sorted(tuple(new[y] for y in row) for row in rows) for new in renamings)
+
+
+def how_many(question: Question, size: Size) -> int:
+    """About how many markets the parts of this size hold."""
+    count = 1
+    for side in ("preferences", "priorities"):
+        owners, lists = _every_list(question, size, side)
+        count *= len(lists) ** len(owners)
+    if _fixed_side(question) and _ignores_names(question):
+        count //= factorial(size[0]) * factorial(size[1])
+    return count
+
+
+def _grown(question: Question, seeds: Sequence[Profile], most: float, deadline: float) -> list[Profile]:
+    """The seeds, and then what edits make of them, the nearest first."""
+    found, seen = list(seeds), set(seeds)
+    for profile in found:
+        for _, _, edited in question.edits(profile):
+            require_time(deadline)
+            if len(found) >= most:
+                return found
+            if edited not in seen:
+                seen.add(edited)
+                if question.is_about(edited):
+                    found.append(edited)
+    return found
+
+
+@dataclass(frozen=True)
+class Part:
+    """No edit leads out of it. So a mechanism may pick on each part by itself."""
+
+    size: Size
+    side: str | None = None
+    lists: Rankings = ()
+
+    def profiles(self, question: Question, deadline: float) -> list[Profile]:
+        preferences, priorities = (
+            [self.lists] if side == self.side else _every_side(question, self.size, side)
+            for side in ("preferences", "priorities")
+        )
+        found = list(filter(question.is_about, map(Profile._make, product(preferences, priorities))))
+        return _grown(question, found, float("inf"), deadline) if "applicants" in question.touches else found
+
+
+def parts(question: Question, size: Size) -> Iterator[Part]:
+    """Up to renaming, where the properties cannot tell, they hold every market of the size."""
+    side = _fixed_side(question)
+    if side is None:
+        yield Part(size)
+        return
+    others = numbered(*size)[side == "preferences"]
+    for lists in _every_side(question, size, side):
+        if not _ignores_names(question) or _is_first_renaming(lists, others):
+            yield Part(size, side, lists)
+
+
+@dataclass(frozen=True)
+class Ball:
+    """It can show that there is no mechanism, and never that there is one."""
+
+    size: Size
+    seed: str
+    markets: int
+
+    def profiles(self, question: Question, deadline: float) -> list[Profile]:
+        """Around a market that leaves a choice, since a conflict mostly starts from one."""
+        rng = Random(self.seed)
+        centres = [Profile.of(random_market(rng, question.space, self.size, _CENTRES))]
+        while len(allowed(question, centres[-1].sides())) == 1 and len(centres) < _TRIES_FOR_A_CENTRE:
+            require_time(deadline)
+            centres.append(Profile.of(random_market(rng, question.space, self.size, _CENTRES)))
+        return _grown(question, centres[-1:], self.markets, deadline)

@@ -1,0 +1,91 @@
+"""Whether a built-in mechanism is the only one with the properties."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+from ...hunt.result import Size
+from ...impls.world import implemented
+from ...spec.changes import LEAVING, edited, m
+from ...spec.demands import Demand, after, before
+from ...spec.logic import for_all, implies, same
+from ...spec.terms import Formula, Term, substitute
+from ...spec.vocabulary import Market, Matching, mechanism
+from ...text.errors import Disagreement, NoConclusion
+from ..bounded import Statement
+from ..built_in import LARGEST, until
+from ..claim import Run
+from ..domains import meets, sizes
+from .clashes import clashes
+from .conflict import Choosing
+from .pieces import how_many, parts
+from .question import Question
+
+_FEW_MARKETS = 5000
+
+
+def _closed(demand: Demand) -> Formula:
+    return for_all(demand.formula, *(v for v in demand.formula.free if v not in set(demand.given)))
+
+
+def _allows(question: Question, market: Market, matching: Matching) -> Formula:
+    values: dict[Term, Term] = {m: market, before: matching}
+    return reduce(Formula.__and__, (substitute(_closed(demand), values) for demand in question.on_one_market))
+
+
+def _within(question: Question, market: Market, formula: Formula) -> Formula:
+    given = meets(question.space, market)
+    return formula if given is None else implies(given, formula)
+
+
+def _is_forced(question: Question, name: str) -> Formula:
+    """Any other matching than the mechanism's is not allowed, or clashes with all that some edited market allows."""
+    survives = _allows(question, m, before)
+    for demand in question.demands:
+        edit = demand.edit
+        if edit and edit.condition is None and edit is not LEAVING:
+            goes_with = _allows(question, edit.result, after) & substitute(_closed(demand), {edited: edit.result})
+            survives &= for_all(_within(question, edit.result, ~for_all(~goes_with, after)), *edit.variables)
+    return _within(question, m, implies(survives, same(before, mechanism(name)(m))))
+
+
+def _holds(run: Run, formula: Formula, within: Sequence[Size], deadline: float) -> bool:
+    claim = Statement(formula, shrinks=False)
+    return not any(claim.check(until(run, deadline), size)[0].counterexample for size in within)
+
+
+def _has_a_rival(question: Question, name: str, size: Size, deadline: float) -> bool:
+    for part in parts(question, size):
+        found = clashes(question, part.profiles(question, deadline), deadline)
+        own = [implemented(sides := profile.sides())[name](sides) for profile in found.profiles]
+        choosing = Choosing(found, deadline)
+        rivals = (
+            (at, j) for at, matchings in enumerate(found.allowed) for j, mu in enumerate(matchings) if mu != own[at]
+        )
+        choosing.require_one_of(rivals)
+        if choosing.core(range(len(own))) is None:
+            return True
+    return False
+
+
+def is_the_only_one(run: Run, question: Question, names: Sequence[str], deadline: float) -> bool | None:
+    """`names` are the built-in mechanisms that have the properties. None where it is not settled."""
+    within, space = sizes(question.space, LARGEST), question.space
+    first = mechanism(names[0])(m)
+    try:
+        for other in names[1:]:
+            if not _holds(run, _within(question, m, same(first, mechanism(other)(m))), within, deadline):
+                return False
+        # Where applicants may leave, a rival on small markets might not extend to the larger ones.
+        few = [size for size in within if max(size) <= 3 and how_many(question, size) <= _FEW_MARKETS]
+        is_all = max(space.limit) <= LARGEST
+        if is_all and _holds(run, _is_forced(question, names[0]), within, deadline):
+            return True
+        if "applicants" not in question.touches:
+            if any(_has_a_rival(question, names[0], size, deadline) for size in few):
+                return False
+            return True if is_all and few == within else None
+    except Disagreement:
+        raise
+    except NoConclusion:
+        return None
+    return None
