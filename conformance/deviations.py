@@ -121,7 +121,7 @@ _TRIES: dict[str, Tries] = {"strategyproof": _lies, "group-strategyproof": _join
 
 def is_sampled(edit: Edit) -> bool:
     """Past 3x3, there are too many such changes to try all."""
-    return edit.touches <= {"preferences", "priorities"}
+    return edit.touches.isdisjoint({"seats", "applicants"})
 
 
 def tries(demand: Demand, sides: Sides, matching: Matching) -> Iterator[Change]:

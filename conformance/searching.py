@@ -77,5 +77,5 @@ class Searcher:
             result = replace(result, verdict="sampled", size=None)
         notes = [*dict.fromkeys(spec.judged for spec in specs)]
         if self.trial.options.blind:
-            notes.append("it never saw the applicant's own list")
+            notes.append("no call held the list of the applicant that it asked about")
         return replace(result, scope="; ".join([result.scope, *notes]))

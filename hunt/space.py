@@ -13,6 +13,7 @@ from .result import Size
 
 NO_LIMIT = (10**9, 10**9)
 _LISTS = {"complete-preferences": "complete preferences", "complete-priorities": "complete priorities"}
+_ABOUT_LISTS = {"complete-preferences", "mutual", "nonempty", "owners"}
 _OTHERS = {
     "balanced": "balanced sides",
     "enough-seats": "enough seats",
@@ -103,11 +104,13 @@ class Space:
 
 
 def require_room_for(touches: Collection[str], name: str, space: Space) -> None:
-    """Refuses a property whose every edit leads out of the space, since anything would pass."""
+    """Refuses a property whose edits lead out of the space, since anything would pass."""
     if "seats" in touches and "one-seat" in space.assumed:
         raise NotApplicable(f"{name} adds a seat, so it does not apply where each institution has just one")
     if "applicants" in touches and ("balanced" in space.assumed or space.least[0] == space.limit[0]):
         raise NotApplicable(f"{name} lets an applicant leave, so it does not apply where their number is fixed")
+    for assumed in sorted(space.assumed & _ABOUT_LISTS) if "a given list" in touches else ():
+        raise NotApplicable(f"{name} reports a list that --assume {assumed} may rule out; write it for any report r")
 
 
 def parse_size(size: str | Collection[int], option: str = "--size") -> Size:

@@ -94,7 +94,7 @@ def verdict(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
         raise
     except NoConclusion as why:
         if not set(_within(replace(space, limit=NO_LIMIT))) <= set(done):
-            raise NoConclusion(f"{why} before Z3 had tried the small markets; give a longer --budget") from None
+            raise NoConclusion(f"{why}, with small markets still untried; give a longer --budget") from None
     if not done:
         return None
     size = _largest_whole(done, space)

@@ -130,7 +130,10 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
-    return demand_named(name, "satisfies").of(f)
+    demand = demand_named(name, "satisfies")
+    if demand.one_seat and about.get() is Markets.SEATS:
+        raise BadInput(f"satisfies: {name} is about one seat each, so it cannot go with @with_seats")
+    return demand.of(f)
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:

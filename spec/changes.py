@@ -43,7 +43,7 @@ class Edit:
     variables: tuple[Term, ...]
     result: Market  # A term of m and the variables, or any market that meets the condition.
     every: Callable[[Sides], Iterator[Change]]
-    touches: frozenset[str]  # Of "preferences", "priorities", "seats" and "applicants".
+    touches: frozenset[str]  # Of "preferences", "priorities", "seats", "applicants" and "a given list".
     condition: Formula | None = None
 
 
@@ -68,9 +68,12 @@ def _every_value(result: Market, variables: Sequence[Term], sides: Sides) -> Ite
 
 def by_reports(result: Market) -> Edit:
     variables = tuple(v for v in result.free if v is not m)
-    reporters = {type(part.args[1]) for part in subterms(result) if isinstance(part, Market) and part.args}
-    touches = frozenset("preferences" if sort is Applicant else "priorities" for sort in reporters)
-    return Edit(variables, result, partial(_every_value, result, variables), touches)
+    touches: set[str] = set()
+    for _, reporter, report in (part.args for part in subterms(result) if isinstance(part, Market) and part.args):
+        touches.add("preferences" if isinstance(reporter, Applicant) else "priorities")
+        if not report.is_variable:
+            touches.add("a given list")
+    return Edit(variables, result, partial(_every_value, result, variables), frozenset(touches))
 
 
 def _other_lists(own: Lists, others: Lists) -> Iterator[tuple[str, tuple[str, ...]]]:

@@ -80,6 +80,8 @@ def _arguments(function: Callable[..., Any]) -> list[object]:
     parameters = list(inspect.signature(function).parameters.values())
     if len(parameters) < 2:
         raise BadInput("must take a market and a matching, (m, mu), or a mechanism and a market, (f, m)")
+    if parameters[1].name == "f" or parameters[0].name in ("mu", "matching"):
+        raise BadInput("has its first two parameters the wrong way round: write (m, mu) or (f, m)")
     of_a_matching = parameters[0].name in ("m", "market") or _annotation(parameters[0]) == "Market"
     arguments: list[object] = [m, ANY(m)] if of_a_matching else [ANY, m]
     for parameter in parameters[2:]:
@@ -124,12 +126,19 @@ def _with_outcomes(term: T) -> T:
     return type(term)(term.symbol, tuple(map(_with_outcomes, term.args)), term.binds, label)
 
 
+def _needs_one_seat(term: Term) -> bool:
+    """A list does not say which of two sets of applicants an institution likes better."""
+    label = term.label
+    return bool(label and label.name in ("gains", "unmoved") and any(isinstance(x, Institution) for x in label.args))
+
+
 def _demand(name: str, formula: Formula) -> Demand:
     asked_about = [cast(Market, part.args[0]) for part in subterms(formula) if _is_outcome(part)]
     edits = [market for market in asked_about if market is not m]
     drawn = {v for market in edits for v in market.free if v.symbol.startswith(DRAWN)}
     if any(v.symbol.startswith(DRAWN) for v in formula.free):
         raise BadInput(f"{name}: a variable is drawn from a sort outside its quantifier; write every(...) or some(...)")
+    one_seat = any(map(_needs_one_seat, subterms(formula)))
     formula = cast(Formula, _opened(formula, drawn))
     if len(edits) > 1 or any(v in drawn for part in subterms(formula) for v in part.binds):
         raise BadInput(f"{name}: may ask the mechanism about m and one edit of it, and must hold for every such edit")
@@ -144,4 +153,4 @@ def _demand(name: str, formula: Formula) -> Demand:
     edit = by_reports(substitute(edits[0], names)) if edits else None
     shown = [name_of(v) for v in formula.free if not isinstance(v, Market | Matching) and v is not edited]
     where = ", ".join(f"{letter} = {{{letter}}}" for letter in shown)
-    return Demand(name, formula, f"The formula is false{where and ' for '}{where}.", edit)
+    return Demand(name, formula, f"The formula is false{where and ' for '}{where}.", edit, one_seat)

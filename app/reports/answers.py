@@ -6,7 +6,7 @@ from ...text.quoting import listing, printable
 from . import text
 
 _ONLY = {
-    True: "No other mechanism has them there.",
+    True: "Every mechanism that has them gives the same matchings there.",
     False: "More than one mechanism has them there.",
     None: "Whether just one mechanism has them is not settled.",
 }

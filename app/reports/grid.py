@@ -12,6 +12,8 @@ def cell(result: Result | None) -> str:
     if result is None:
         return "n/a"
     size = size_of(result.counterexample.market) if result.counterexample else result.size
+    if (found := result.counterexample) and found.error:
+        return f"{text.kind_of(found)} {show_size(size_of(found.market))}"
     if result.verdict == "sampled":
         return f"sampled, {result.runs:,} markets"
     return f"{result.verdict} {show_size(size)}" if size and result.verdict != "unknown" else result.verdict

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from ...conformance.table import Table
@@ -13,10 +13,13 @@ from ...text.quoting import printable
 from . import answers, grid, text
 
 _BY_NAME = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
+_LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE"}
+_MOST_COLUMNS = 5
 _SPECIAL = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"\\text{name}{{}}" for char, name in _BY_NAME.items()},
     **{char: f"{{{char}}}" for char in "[]*`"},  # They could be taken for an argument, or join a ligature.
+    **{char: f"\\{name}{{}}" for char, name in _LETTERS.items()},
     '"': "\\texttt{\\char34}",
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
@@ -24,7 +27,7 @@ _NOTATION = re.compile(r"(?<![\w./:-])(?:([dh])([0-9]+)|([0-9]+)x([0-9]+)|->)(?!
 
 
 def _letter(char: str) -> str:
-    if char.isascii():
+    if char.isascii() or char in _SPECIAL:
         return _SPECIAL.get(char, char)
     base, *marks = unicodedata.normalize("NFD", char)
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
@@ -72,7 +75,8 @@ def _market(market: Market) -> list[str]:
 
 
 def _counterexample(result: Result, found: Counterexample) -> list[str]:
-    lines = ["", f"\\paragraph{{{escaped(f'{result.name} fails {result.against}.')}}}"]
+    verb = "gave no usable answer for" if found.error else "fails"
+    lines = ["", f"\\paragraph{{{escaped(f'{result.name} {verb} {result.against}.')}}}"]
     if text.is_large(found.market):
         lines.append(escaped(f"The market has {text.in_brief(found)}."))
     else:
@@ -92,19 +96,27 @@ _MARKS = {
 }
 _LEGEND = (
     "$\\surd$: proved for every size. $\\surd_{n \\times m}$: holds on every market up to $n$ applicants and $m$ "
-    "institutions. $(\\surd)$: no counterexample in a sample. $\\times$: fails. ?: no conclusion. --: does not apply."
+    "institutions, with at most 2 seats each. $(\\surd)$: no counterexample in a sample. $\\times$: fails. "
+    "!: the code gave no usable answer. ?: no conclusion. --: does not apply."
 )
 
 
 def _mark(result: Result | None) -> str:
     if result is None:
         return "--"
+    if result.counterexample and result.counterexample.error:
+        return "!"
     return _MARKS[result.verdict].format(" \\times ".join(map(str, result.size or ())))
+
+
+def _short(names: Collection[str]) -> list[str]:
+    """Without their files, where that keeps them apart."""
+    short = [name.rpartition(":")[2] for name in names]
+    return list(map(escaped, short if len(set(short)) == len(short) else names))
 
 
 def table(found: Table) -> str:
     names, rows = grid.arranged(found)
-    body = ([escaped(against), *map(_mark, results)] for against, results in rows.items())
     domain = escaped(f"Markets: {found.cells[0][0].space.describe(None)}.")
     one_seat = [
         f"{it.name}, {it.against}" for it in found.results if "1 seat each" in it.scope and not it.counterexample
@@ -112,7 +124,10 @@ def table(found: Table) -> str:
     if one_seat and "1 seat each" not in domain:
         domain += escaped(f" With one seat each only: {'; '.join(one_seat)}.")
     lines = ["\\begin{table}[ht]", "\\centering"]
-    lines += _tabular("l" + "c" * len(names), ["", *map(escaped, names)], body)
+    for start in range(0, len(names), _MOST_COLUMNS):
+        part = slice(start, start + _MOST_COLUMNS)
+        body = ([label, *map(_mark, results[part])] for label, results in zip(_short(rows), rows.values(), strict=True))
+        lines += [*_tabular("l" + "c" * len(names[part]), ["", *_short(names)[part]], body), "\\par\\medskip"]
     lines += [f"\\caption{{Mechanisms and their properties. {_LEGEND} {domain}}}", "\\end{table}"]
     for result in found.results:
         if result.counterexample:
@@ -123,6 +138,9 @@ def table(found: Table) -> str:
 def answer(found: Answer) -> str:
     title = "Proposition" if found.proof else "Result"
     lines = [f"\\paragraph{{{title}.}}", escaped(answers.conclusion(found)), escaped(f"Scope: {found.scope}.")]
+    for name, statement in found.statements.items():
+        if ":" in name:
+            lines += ["", escaped(f"A mechanism f has {name} if, for all values of the variables, {statement}.")]
     if found.proof:
         lines += ["", "\\paragraph{Proof.}", "Each institution has one seat. Whoever is not listed is unacceptable."]
         for number, market in enumerate(found.proof.markets, 1):

@@ -181,6 +181,8 @@ class _Search:
             tried.append(f"some mechanism has them at {listing(map(show_size, sorted(settled)), 40)}")
         if sampled - settled:
             tried.append(f"no conflict was met in parts of {listing(map(show_size, sorted(sampled - settled)))}")
+        if max(space.limit) <= built_in.LARGEST:
+            tried.append("a longer --timeout may settle it")
         return self._answer("; ".join(tried))
 
     def _covers(self, reach: Reach, size: Size) -> bool:

@@ -44,6 +44,9 @@ def vacuous(m, mu, i, h): return implies(matched(mu, i, h) & ~placed(mu, i), lis
 def two_edits(f, m, i, r): return same(f(reporting(m, i, r)), f(reporting(m, i, NOTHING)))
 def some_edit(f, m, i): return some(placed(f(reporting(m, i, r)), i) for r in Preference)
 def of_nothing(m, mu, i, h): return lists(m, i, h)
+def swapped(mu, m): return stable(m, mu)
+def stable_too(f, m, i, h): return stable(m, f(m)) & ~gains(m, i, f(m), f(reporting(m, i, only(h))))
+def of_institutions(f, m): return satisfies(f, "institution-strategyproof")
 def unsorted(m, mu, x): return placed(mu, x)
 def no_lie(f, m, i): return strategyproof(f, m, i)
 """
@@ -144,12 +147,26 @@ def test_a_cell_with_no_verdict_is_exit_3(cli, write):
         ("some_edit", "for every such edit"),
         ("of_nothing", "says nothing"),
         ("unsorted", "annotate `x`"),
+        ("swapped", "wrong way round"),
     ],
 )
 def test_a_formula_that_is_no_property_is_refused(cli, write, name, cause):
     write("o.py", OWN)
     ran = cli("table", "da", "--against", f"o.py:{name}")
     assert ran.code == 2 and cause in ran.err
+
+
+def test_an_edit_that_leaves_the_space_does_not_make_a_formula_pass(cli, write):
+    write("o.py", OWN)
+    for words in (["table", "ttc", "--against"], ["exists", "pareto"]):
+        ran = cli(*words, "o.py:stable_too", "--assume", "complete")
+        assert ran.code == 2 and "may rule out" in ran.err
+
+
+def test_an_institutions_gain_is_judged_with_one_seat(cli, write):
+    write("o.py", OWN)
+    (result,) = cli("table", "ipda", "--against", "o.py:of_institutions", "--json", "--jobs", 1).json["results"]
+    assert result["verdict"] == "bounded" and "1 seat each" in result["scope"]
 
 
 def test_one_formula_serves_the_logic_and_the_search(cli, write):
@@ -192,4 +209,4 @@ def test_the_menus_of_a_users_mechanism_reject_those_of_another():
 
 
 def test_names_stay_text_in_latex():
-    assert escaped(r"\input{x} 50% d1 ł") == r"\textbackslash{}input\{x\} 50\% $d_{1}$ {[}U+0142{]}"
+    assert escaped(r"\input{x} 50% d1 ж") == r"\textbackslash{}input\{x\} 50\% $d_{1}$ {[}U+0436{]}"
