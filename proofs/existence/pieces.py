@@ -8,14 +8,15 @@ from random import Random
 
 from ...hunt.generators import Style, random_market
 from ...hunt.result import Size
+from ...spec.changes import Change
 from ...spec.market import numbered
 from ...spec.terms import subterms
 from ...spec.values import rankings
 from .clashes import allowed, require_time
 from .question import Profile, Question, Rankings
 
-_CENTRES = Style(gaps=(0, 0, 0.1, 0.25))
-_TRIES_FOR_A_CENTRE = 30
+_CENTRES = Style(gaps=(0, 0, 0.1))
+_TRIES_FOR_A_CENTRE = 100
 
 
 def _every_list(question: Question, size: Size, side: str) -> tuple[Sequence[str], list[tuple[str, ...]]]:
@@ -110,11 +111,22 @@ class Ball:
     seed: str
     markets: int
 
+    def _centre(self, question: Question, rng: Random) -> Profile:
+        """The cuts are one-sided, so that a longer list could change the matchings."""
+        whole = Profile.of(random_market(rng, question.space, self.size, _CENTRES))
+        (a, wishes), (h, ranks) = map(rng.choice, whole)
+        cut = whole.after(
+            Change((), {a: wishes[: rng.randint(0, len(wishes))]}, {h: ranks[: rng.randint(0, len(ranks))]})
+        )
+        return cut if question.is_about(cut) else whole
+
     def profiles(self, question: Question, deadline: float) -> list[Profile]:
         """Around a market that leaves a choice, since a conflict mostly starts from one."""
         rng = Random(self.seed)
-        centres = [Profile.of(random_market(rng, question.space, self.size, _CENTRES))]
-        while len(allowed(question, centres[-1].sides())) == 1 and len(centres) < _TRIES_FOR_A_CENTRE:
+        centre = self._centre(question, rng)
+        for _ in range(_TRIES_FOR_A_CENTRE):
             require_time(deadline)
-            centres.append(Profile.of(random_market(rng, question.space, self.size, _CENTRES)))
-        return _grown(question, centres[-1:], self.markets, deadline)
+            if len(allowed(question, centre.sides())) != 1:
+                break
+            centre = self._centre(question, rng)
+        return _grown(question, [centre], self.markets, deadline)

@@ -27,7 +27,7 @@ from .uniqueness import is_the_only_one
 _LARGEST = 4  # A side, in the search for a conflict.
 _FEW_MARKETS, _MOST_MARKETS = 5000, 500_000  # A size with few is solved whole at once, and one with more at last.
 _MOST_IN_ONE_PART = 50_000
-_BALLS = {3: 10, 4: 10, 5: 30, 6: 400}  # In the first round, by the number of agents.
+_BALLS = {3: 10, 4: 10, 5: 20, 6: 200}  # In the first round, by the number of agents.
 _BALL_MARKETS = 100
 _SHORT_PROOF = 3
 _FOR_CONFIRMING = 0.05  # Of the time.
