@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import product
 from typing import NamedTuple, TypeVar
 
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.quoting import listing
 from . import words
 from .layouts import Reading
@@ -56,7 +56,7 @@ def _evidence(option: Sequence[Reading], hints: Hints) -> tuple[int, ...]:
     sides, both = ("applicants", "institutions"), len(option) == 2
     as_laid_out = sum(reading.layout == hints.layout for reading in option)
     rows_as_told = sum(_as_told(reading, side, hints) for reading, side in zip(option, sides, strict=False))
-    uses_numbers = both and bool(hints.numbers) and any(reading.lines[0].numbers is not None for reading in option)
+    uses_numbers = both and bool(hints.numbers) and any(reading.has_numbers for reading in option)
     all_have_seats = both and len(option[1].owners) <= len(hints.seated or ())
     as_headed = sum(map(_says_owner, option, sides))
     owners_first = -sum(reading.flipped for reading in option if reading.layout == "pairs")
@@ -98,11 +98,12 @@ def choose(preferences: Sequence[Reading], priorities: Sequence[Reading] | None,
         ours, other = next((a, b) for a, b in zip(options[0], rival, strict=True) if _content([a]) != _content([b]))
         layouts = list(dict.fromkeys([ours.layout, other.layout]))
         if layouts == ["matrix"]:
-            raise BadInput(
-                f"{ours.grid.source}: its rows could be either side; say which with --rows applicants or institutions"
-            )
+            doubt = f"{ours.grid.source}: its rows could be either side; say which with --rows"
+            raise Doubt(doubt, ["--rows", "applicants"], ["--rows", "institutions"])
         remedy = (
             "say which with --layout" if len(layouts) > 1 else 'head its first column "name", so that the header shows'
         )
-        raise BadInput(f"{ours.grid.source}: fits two readings ({listing(layouts)}); {remedy}")
+        remedies = (["--layout", layout] for layout in layouts if len(layouts) > 1)
+        doubt = f"{ours.grid.source}: fits two readings ({listing(layouts)}); {remedy}"
+        raise Doubt(doubt, *remedies, without=["--layout"])
     return list(options[0])

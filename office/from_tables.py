@@ -1,54 +1,36 @@
-"""Fills a draft from tables: preferences, priorities or a priority column, and capacities."""
+"""Fills a draft from tables: preferences, and priorities or what stands for them."""
 
-from collections.abc import Collection, Mapping
-from pathlib import Path
+from collections.abc import Collection, Mapping, Sequence
 
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.quoting import listing, quoted
 from . import words
+from .applications import reading as by_columns
+from .applications import rule
+from .applications.wishes import Applications
 from .draft import Draft, Options
+from .everyone import rank_everyone, tie_everyone
 from .fitting import Hints, choose
-from .grid import Grid, as_name, read_grids
-from .layouts import Reading, readings, starts
-from .list_table import Cell, direction, lists_of, ranked
-from .numbers import flat, ordered
-from .seats_table import read_capacities
+from .grid import Grid, as_name
+from .layouts import Line, Reading, readings, starts
+from .list_table import Cell, check_names, direction, lists_of, ranked
+from .numbers import flat
 
-_MOST_SHARED_ENTRIES = 5_000_000
-
-
-def grid_for(part: str, path: Path, draft: Draft) -> Grid:
-    """The file's table or, in a workbook of several, the sheet that is named for this part."""
-    grids = read_grids(path, draft.options.encoding)
-    named = [grid for grid in grids if words.part(grid.sheet) == part]
-    if len(named) != 1 and len(grids) > 1:
-        draft.warnings.append(f"{path}: of the sheets {listing(grid.sheet for grid in grids)}, only the first was read")
-    return named[0] if len(named) == 1 else grids[0]
+Seated = Mapping[str, str]  # Where each institution's seats are given.
 
 
 def _common_priorities(wishes: Reading, institutions: Collection[str], draft: Draft) -> None:
-    label = draft.options.priority_column or ""
-    # --numbers may be meant for the preferences, and then a header that says which it is has the last word.
-    numbers = (wishes.lines[0].numbers is not None and words.numbers(label)) or direction(wishes, label, draft)
-    cells = dict.fromkeys((line.owner, text) for line, text in zip(wishes.lines, wishes.common or (), strict=True))
-    places = {line.owner: line.place for line in wishes.lines}
-    order = ranked(
-        wishes, [Cell(places[a], "", a, text) for a, text in cells], numbers, draft.options.unacceptable_priority, draft
-    ).get("", [])
-    draft.turns = order
-    draft.read.append(f'{wishes.grid.source}: column "{label}" gives one order of {numbers} for all institutions')
-    if len(draft.preferences) * len(institutions) <= _MOST_SHARED_ENTRIES:
-        draft.priorities = dict.fromkeys(institutions, order)
-        return
-    draft.warnings.append(
-        "at this size, each institution lists only those who list it; menus then hold only her own choices"
-    )
-    tiers = {a: at for at, tier in enumerate(order) for a in flat([tier])}
-    applied: dict[str, dict[str, float]] = {h: {} for h in institutions}
-    for a, entries in draft.preferences.items():
-        for h in (h for h in flat(entries) if a in tiers and h in applied):
-            applied[h][a] = tiers[a]
-    draft.priorities = {h: ordered(row, "ranks") for h, row in applied.items()}
+    label, grid = draft.options.priority_column or "", wishes.grid
+    numbers = direction(grid, label, "priority", _label(wishes), draft)
+    cells: dict[str, Cell] = {}
+    for line, text in zip(wishes.lines, wishes.common or (), strict=True):
+        if as_name(cells.setdefault(line.owner, Cell(line.place, "", line.owner, text)).number) != as_name(text):
+            doubt = f"{grid.source}: {line.place}: {quoted(line.owner)} has several values of {quoted(label)}, so it is"
+            remedy = ["--priority", f"{label}:{'low' if numbers == 'ranks' else 'high'}"]
+            raise Doubt(f"{doubt} no one order for all", remedy, without=["--priority-column", "--numbers"])
+    draft.turns = ranked(grid, list(cells.values()), numbers, draft.options.unacceptable_priority, draft).get("", [])
+    draft.read.append(f'{grid.source}: column "{label}" gives one order of {numbers} for all institutions')
+    rank_everyone(draft.turns, institutions, draft)
 
 
 def _among_pairs(ranks: Reading, wishes: Reading, seated: Collection[str], draft: Draft) -> dict[str, None]:
@@ -64,54 +46,122 @@ def _among_pairs(ranks: Reading, wishes: Reading, seated: Collection[str], draft
     return ranks.owners | dict.fromkeys(h for h in seated if h not in idle)
 
 
-def _candidates(
-    grid: Grid, common: str | None, others: list[Grid], seated: Collection[str], draft: Draft
-) -> list[Reading]:
-    cells = {cell for other in others for row in other.rows[starts(other.rows)[-1] + 1 :] for cell in row}
-    names = {*map(as_name, cells), *seated}
+def _names_in(grids: Sequence[Grid], seated: Collection[str]) -> set[str]:
+    cells = {cell for grid in grids for row in grid.rows[starts(grid.rows)[-1] + 1 :] for cell in row}
+    return {*map(as_name, cells), *seated}
+
+
+def _candidates(grid: Grid, names: set[str], common: str | None, unlisted: str | None, draft: Draft) -> list[Reading]:
     spelling = {name.casefold(): name for name in sorted(names)} | {name: name for name in names}
-    found = list(readings(grid, ignore=draft.options.ignore_columns, common=common, spelling=spelling))
-    if not found:
+    found = readings(grid, ignore=draft.options.ignore_columns, common=common, spelling=spelling)
+    if not (tidy := [reading.with_cells_read(names, unlisted) for reading in found]):
         raise BadInput(f"{grid.source}: holds no lists")
-    return found
+    return tidy
 
 
-def _require_columns(grids: list[Grid], options: Options) -> None:
+def _require_columns(grids: Sequence[Grid], options: Options) -> None:
     headings = {cell.strip().casefold() for grid in grids for row in grid.rows[:10] for cell in row}
-    for column in [*options.ignore_columns, *filter(None, [options.priority_column])]:
+    for column in options.ignore_columns:
         if column.strip().casefold() not in headings:
             raise BadInput(f"{grids[0].source}: no column is headed {quoted(column)}")
 
 
-def read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | None, draft: Draft) -> None:
+def _require_only_lists(reading: Reading) -> None:
+    labels = (reading.header or [])[1:] if reading.layout == "rows" else []
+    is_numbered = any(map(words.is_choice, labels))
+    spare = [it for it in labels if words.is_fact(it) or (it and is_numbered and words.place(it) is None)]
+    if spare and words.in_order_of_choice(reading.header or []) is None:
+        doubt = f"{reading.grid.source}: {listing(map(quoted, spare))} would be read as part of each list"
+        raise Doubt(doubt, [word for label in spare for word in ("--ignore-column", label)])
+
+
+def _label(reading: Reading | None) -> str | None:
+    """Of its numbers, if it has any."""
+    return reading.number_label if reading and reading.has_numbers else None
+
+
+def read_tables(preferences: Grid, priorities: Grid | None, seated: Seated | None, draft: Draft) -> None:
     options = draft.options
-    grids = [grid for grid in (preferences, priorities, capacities) if grid]
-    _require_columns(grids, options)
-    seated = read_capacities(capacities, draft) if capacities else None
+    _require_columns([preferences, *draft.grids], options)
+    elsewhere = _names_in([priorities] if priorities else [], seated or ())
+    found = None
+    if by_columns.goes_by_columns(preferences, elsewhere, options):
+        found = by_columns.read_applications(preferences, elsewhere, draft)
+        lines = [Line("", a, flat(entries)) for a, entries in found.lists.items()]
+        if not lines:
+            raise BadInput(f"{preferences.source}: holds no lists")
+        wishes = [Reading(preferences, "rows", lines, [], header=[])]
+    else:
+        wishes = _candidates(preferences, elsewhere, options.priority_column, options.unacceptable, draft)
+    ranks = None
+    if priorities:
+        names = _names_in([preferences], seated or ())
+        ranks = _candidates(priorities, names, None, options.unacceptable_priority, draft)
+    hints = Hints(options.layout, options.rows, options.numbers or options.priority_numbers, seated)
+    chosen = choose(wishes, ranks, hints)
+    _fill(chosen[0], chosen[1] if ranks else None, found, seated or {}, draft)
 
-    def candidates(grid: Grid, common: str | None) -> list[Reading]:
-        return _candidates(grid, common, [other for other in grids if other is not grid], seated or (), draft)
 
-    hints = Hints(options.layout, options.rows, options.numbers, seated)
-    chosen = choose(
-        candidates(preferences, options.priority_column), priorities and candidates(priorities, None), hints
-    )
-    _fill(chosen[0], chosen[1] if priorities else None, seated or {}, draft)
+def _institutions(wishes: Reading, ranks: Reading | None, seated: Seated, draft: Draft) -> dict[str, None]:
+    if ranks is None:
+        return dict.fromkeys(seated or wishes.named)
+    return _among_pairs(ranks, wishes, seated, draft) if ranks.layout == "pairs" and seated else ranks.owners
 
 
-def _fill(wishes: Reading, ranks: Reading | None, seated: Mapping[str, str], draft: Draft) -> None:
+def _fill(wishes: Reading, ranks: Reading | None, found: Applications | None, seated: Seated, draft: Draft) -> None:
     options = draft.options
-    if ranks is None:
-        institutions = dict.fromkeys(seated or wishes.named)
-    elif ranks.layout == "pairs" and seated:
-        institutions = _among_pairs(ranks, wishes, seated, draft)
+    institutions = _institutions(wishes, ranks, seated, draft)
+    if found:
+        by_columns.require_institutions(found, institutions, draft)
     else:
-        institutions = ranks.owners
-    draft.preferences = lists_of(wishes, institutions, "an institution", options.unacceptable, draft)
-    if ranks is None:
-        _common_priorities(wishes, institutions, draft)
-    else:
-        lists = lists_of(ranks, wishes.owners, "an applicant", options.unacceptable_priority, draft)
-        draft.priorities = {h: lists.get(h, []) for h in institutions}
+        _require_only_lists(wishes)
+        check_names(wishes, institutions, "an institution", draft)
+    if ranks:
+        _require_only_lists(ranks)
+        check_names(ranks, wishes.owners, "an applicant", draft)
     for h, place in seated.items():
         draft.require(place, h, institutions, "an institution")
+    draft.problems.stop_if_any()
+    if not found:
+        draft.preferences = lists_of(wishes, _preference_numbers(wishes, ranks, draft), options.unacceptable, draft)
+    if ranks:
+        lists = lists_of(ranks, _priority_numbers(ranks, wishes, draft), options.unacceptable_priority, draft)
+        draft.priorities = {h: lists.get(h, []) for h in institutions}
+    elif found and (criteria := by_columns.criteria_of(wishes.grid, draft)):
+        rule.apply(criteria, found, institutions, draft)
+    elif options.priority_column:
+        _common_priorities(wishes, institutions, draft)
+    else:
+        tie_everyone(institutions, draft)
+
+
+def _preference_numbers(wishes: Reading, ranks: Reading | None, draft: Draft) -> str | None:
+    options, label = draft.options, _label(wishes)
+    if label is None:
+        return None
+    other = options.priority_column or _label(ranks)
+    numbers = direction(wishes.grid, label, "preference", other, draft)
+    is_borrowed = other is not None and not (words.numbers(label) or options.preference_numbers)
+    if numbers == "scores" and is_borrowed and _counts_from_one(wishes) and not (ranks and _counts_from_one(ranks)):
+        doubt = f"{wishes.grid.source}: its numbers count 1, 2, 3, as ranks do; is --numbers scores meant for them too?"
+        raise Doubt(doubt, ["--preference-numbers", "ranks"], ["--preference-numbers", "scores"])
+    return numbers
+
+
+def _counts_from_one(reading: Reading) -> bool:
+    given: dict[str, list[str]] = {}
+    for line in reading.lines:
+        given.setdefault(line.owner, []).extend(filter(None, line.numbers or ()))
+    is_counting = all(set(row) == set(map(str, range(1, len(row) + 1))) for row in given.values())
+    return is_counting and any(len(row) > 1 for row in given.values())
+
+
+def _priority_numbers(ranks: Reading, wishes: Reading, draft: Draft) -> str | None:
+    if (label := _label(ranks)) is None:
+        return None
+    numbers = direction(ranks.grid, label, "priority", _label(wishes), draft)
+    is_hers = numbers == "ranks" and (label == _label(wishes) or draft.options.names_columns)
+    if is_hers and ranks.layout == "pairs" and ranks.grid.rows == wishes.grid.rows:
+        doubt = f"{ranks.grid.source}: the ranks in {quoted(label)} cannot be both her own and the institution's"
+        raise Doubt(f"{doubt}; name the columns that give priority with --priority, as in sibling:high,lottery:low")
+    return numbers

@@ -4,7 +4,7 @@ import re
 from typing import Any, cast
 
 from ..spec.rules import KINDS
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.files import parse_json
 from ..text.quoting import quoted
 from . import words
@@ -116,7 +116,6 @@ def _has_capacities(wishes: dict[str, Entries], ranks: dict[str, Entries], sourc
     if wished in pairs:
         return wished == pairs[1] and valid[1]
     if all(valid):
-        raise BadInput(
-            f"{source}: an institution's first number could be its capacity; say --glasgow capacities or one-to-one"
-        )
+        doubt = f"{source}: an institution's first number could be its capacity; say which with --glasgow"
+        raise Doubt(doubt, ["--glasgow", "capacities"], ["--glasgow", "one-to-one"])
     return not valid[0]

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from sys import intern
@@ -24,6 +24,7 @@ FORMULA = re.compile(r"'*[\s]*[=+\-@]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_ZERO_FOR_NOW = re.compile(rb'<c r="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)<v>0</v>')
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,18 @@ def as_name(cell: str) -> str:
     text = cell.strip() if cell.isascii() else normalize("NFC", cell.strip())
     whole = text.endswith("0") and _WHOLE_NUMBER.fullmatch(text)
     return whole[1] if whole else text
+
+
+def names_in(cell: str, known: Collection[str]) -> list[str]:
+    """A form puts a whole list in one cell, with semicolons."""
+    if ";" not in cell or cell in known:
+        return [cell] if cell else []
+    return [name for name in map(as_name, cell.split(";")) if name]
+
+
+def folded(text: str) -> str:
+    """Without letter case and runs of spaces."""
+    return " ".join(normalize("NFC", text).casefold().split())
 
 
 def is_workbook(data: bytes) -> bool:
@@ -89,7 +102,7 @@ def _grid(source: str, how: str, numbered: Iterable[tuple[int, list[str]]]) -> G
 
 def _delimited(text: str, encoding: str, source: str) -> Grid:
     told = re.match(r'"?sep=(.)"?[\r\n]', text)
-    separator = told[1] if told else _separator(text[:200_000])
+    separator = told[1] if told else _separator(text[: text.find("\n", 200_000) + 1 or None])
     text = text[told.end() - 1 :] if told else text
     reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=separator, skipinitialspace=True)
     rows = (
@@ -108,14 +121,18 @@ def _delimited(text: str, encoding: str, source: str) -> Grid:
 def _separator(sample: str) -> str:
     """The one that splits most rows. `csv.Sniffer` wants rows of equal length, and lists are ragged."""
 
-    def rows_split(separator: str) -> int:
+    def rows_split(separator: str) -> list[int]:
         try:
             rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-            return sum(len(row) > 1 and not any(cell.count('"') % 2 for cell in row) for row in rows)
+            return [len(row) for row in rows if len(row) > 1 and not any(cell.count('"') % 2 for cell in row)]
         except csv.Error:
-            return 0
+            return []
 
-    splits = {separator: rows_split(separator) for separator in _SEPARATORS}
+    widths = {separator: rows_split(separator) for separator in _SEPARATORS}
+    splits = {separator: len(found) for separator, found in widths.items()}
+    # A form's export has commas in every row alike, and may have semicolons in all but its header.
+    if len(set(widths[","])) == 1 and splits[","] > splits[";"] > max(splits["\t"], splits["|"]):
+        return ","
     return next((separator for separator, rows in splits.items() if rows and rows >= 0.7 * max(splits.values())), ",")
 
 
@@ -125,6 +142,17 @@ def _unguarded(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2 else cell
 
 
+def _require_calculated(archive: zipfile.ZipFile, source: str) -> None:
+    """Some libraries save 0 for each formula, and ask the spreadsheet to work it out when it opens the file."""
+    is_pending = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    for member in archive.namelist():
+        xml = archive.read(member) if member.startswith("xl/worksheets/") else b""
+        if cell := _UNCALCULATED.search(xml) or (is_pending and _ZERO_FOR_NOW.search(xml)):
+            raise BadInput(
+                f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
+            )
+
+
 def _sheets(data: bytes, source: str) -> list[Grid]:
     from openpyxl import load_workbook
 
@@ -132,11 +160,7 @@ def _sheets(data: bytes, source: str) -> list[Grid]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise BadInput(f"{source}: unpacks to more than the limit of {MOST_BYTES // 2**20} MB")
-            for member in archive.namelist():
-                if member.startswith("xl/worksheets/") and (cell := _UNCALCULATED.search(archive.read(member))):
-                    raise BadInput(
-                        f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
-                    )
+            _require_calculated(archive, source)
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             return [_sheet(sheet, source, archive) for sheet in book.worksheets]
     except BadInput:

@@ -7,15 +7,18 @@ from typing import Any
 from ..spec.contents import Parts
 from ..spec.validation import validate
 from ..text.errors import BadInput
-from ..text.files import decode, read_bytes
-from ..text.quoting import listing
+from ..text.files import read_bytes
+from ..text.quoting import listing, quoted
 from . import words
+from .doubtful_names import require_real_names
 from .draft import Draft, Options
-from .from_tables import grid_for, read_tables
+from .from_tables import read_tables
 from .from_text import read_glasgow, read_json_market
-from .grid import Grid, is_workbook, read_grids
+from .grid import Grid, folded, is_workbook
 from .numbers import flat
+from .rule_tables import read_pools, read_shared
 from .seats_table import read_capacities
+from .sheets import grid_for, sheets_of, text_of
 from .ties import count_ties, settle_ties
 
 
@@ -26,6 +29,8 @@ def import_market(options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
     draft.problems.stop_if_any()
     settle_ties(draft)
     draft.problems.stop_if_any()
+    if options.shared:
+        read_shared(grid_for("shared", options.shared, draft), draft)
     pooled = draft.orders.get("pools")
     if missing := [
         h for h in draft.priorities if h not in draft.capacities and not (isinstance(pooled, dict) and h in pooled)
@@ -39,45 +44,80 @@ def import_market(options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
         turns = [a for tier in draft.turns for a in sorted(flat([tier]), key=lambda a: luck.get(a, 0))]
         draft.preferences = {a: draft.preferences[a] for a in turns} | draft.preferences
     market = {"preferences": draft.preferences, "priorities": draft.priorities}
-    source = listing(str(path) for path in (options.file, options.preferences, options.lottery) if path)
+    source = listing(
+        str(path)
+        for path in (options.file, options.preferences, options.lottery, options.pools, options.shared)
+        if path
+    )
     parts = validate(
         market | {"capacities": draft.capacities} | draft.orders, source, allow_unbroken=options.ties == "keep"
     )
     return market | {"capacities": parts.capacities} | draft.orders, _account(draft, parts)
 
 
+def _seated(capacities: Grid | None, draft: Draft) -> tuple[dict[str, str] | None, dict[str, str]]:
+    """Where each institution's seats are given, if a table gives them all; and where its pools are."""
+    options = draft.options
+    pooled = read_pools(grid_for("pools", options.pools, draft), draft) if options.pools else {}
+    if options.capacity_column and not capacities:
+        raise BadInput("--capacity-column: names a column of --capacities")
+    return (pooled | read_capacities(capacities, draft) if capacities else None), pooled
+
+
+def _read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | None, draft: Draft) -> None:
+    options = draft.options
+    if sum(map(bool, (priorities, options.priority_column, options.priority))) > 1:
+        raise BadInput("give only one of --priorities, --priority-column and --priority")
+    if not (priorities or options.priority_column or options.priority or options.settles_ties):
+        raise BadInput(
+            "give --priorities, --priority or --priority-column; or, if all tie, --lottery, --seed or --ties"
+        )
+    seated, pooled = _seated(capacities, draft)
+    read_tables(preferences, priorities, seated, draft)
+    draft.problems.stop_if_any()
+    require_real_names(draft, seated or (), priorities is not None)
+    wanted = {h for entries in draft.preferences.values() for h in flat(entries)} if pooled else set[str]()
+    for h, place in pooled.items():
+        if h not in draft.capacities and h not in wanted and not wanted <= pooled.keys():
+            draft.require(place, h, wanted, "an institution with seats or applicants")
+        draft.priorities.setdefault(h, [])
+
+
 def _read(draft: Draft) -> None:
     options = draft.options
     capacities = options.capacities and grid_for("capacities", options.capacities, draft)
-    if options.priorities and options.priority_column:
-        raise BadInput("give either --priorities or --priority-column")
     if options.file and not (options.preferences or options.priorities):
         _read_whole(options.file, capacities, draft)
-    elif options.preferences and (options.priorities or options.priority_column) and not options.file:
+    elif options.preferences and not options.file:
         priorities = options.priorities and grid_for("priorities", options.priorities, draft)
-        read_tables(grid_for("preferences", options.preferences, draft), priorities, capacities, draft)
+        _read_tables(grid_for("preferences", options.preferences, draft), priorities, capacities, draft)
     else:
-        raise BadInput("give either one FILE, or --preferences with --priorities or --priority-column")
+        raise BadInput("give either one FILE, or --preferences")
+    for sheet in options.sheets:
+        if not any(folded(grid.sheet) == folded(sheet) for grid in draft.grids):
+            raise BadInput(f"--sheet: no workbook has a sheet {quoted(sheet)} with anything on it")
+
+
+def _read_workbook(path: Path, capacities: Grid | None, draft: Draft) -> None:
+    grids = sheets_of(path, draft)
+    found = Counter(words.part(grid.sheet) for grid in grids)
+    sheets = {words.part(grid.sheet): grid for grid in grids}
+    if found["preferences"] != 1 or found["priorities"] > 1 or found["capacities"] > 1:
+        names = listing(grid.sheet for grid in grids)
+        advice = "name one each preferences, priorities and capacities, or give it as --preferences"
+        raise BadInput(f"{path}: has the sheets {names}; {advice}")
+    draft.warnings += [f"{grid.source} is not used" for grid in grids if words.part(grid.sheet) is None]
+    _read_tables(sheets["preferences"], sheets.get("priorities"), capacities or sheets.get("capacities"), draft)
 
 
 def _read_whole(path: Path, capacities: Grid | None, draft: Draft) -> None:
     if is_workbook(data := read_bytes(path)):
-        grids = read_grids(path)
-        found = Counter(words.part(grid.sheet) for grid in grids)
-        sheets = {words.part(grid.sheet): grid for grid in grids}
-        if (
-            found["preferences"] != 1
-            or found["priorities"] != (not draft.options.priority_column)
-            or found["capacities"] > 1
-        ):
-            names = listing(grid.sheet for grid in grids)
-            raise BadInput(f"{path}: has the sheets {names}; name one each preferences, priorities and capacities")
-        draft.warnings += [f"{grid.source} is not used" for grid in grids if words.part(grid.sheet) is None]
-        read_tables(sheets["preferences"], sheets.get("priorities"), capacities or sheets.get("capacities"), draft)
-        return
-    text, _ = decode(data, str(path), draft.options.encoding)
+        return _read_workbook(path, capacities, draft)
+    if draft.options.names_columns:
+        raise BadInput(f"{path}: options that name columns are for a table; give it as --preferences")
+    text = text_of(data, path, draft)
     (read_json_market if text.lstrip().startswith(("{", "[")) else read_glasgow)(text, str(path), draft)
-    for h, place in read_capacities(capacities, draft).items() if capacities else ():
+    for h, place in (_seated(capacities, draft)[0] or {}).items():
         draft.require(place, h, draft.priorities, "an institution")
 
 
@@ -98,5 +138,5 @@ def _account(draft: Draft, parts: Parts) -> dict[str, Any]:
         "ties_in_preferences": count_ties(draft.preferences),
         "ties_in_priorities": count_ties(draft.priorities),
         "read": draft.read,
-        "warnings": draft.warnings,
+        "warnings": list(dict.fromkeys(draft.warnings)),
     }

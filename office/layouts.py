@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from . import words
-from .grid import Grid, as_name, cell_at
+from .grid import Grid, as_name, cell_at, names_in
 from .numbers import is_number
 
 _MOST_TITLES = 8
@@ -43,6 +43,20 @@ class Reading:
     @cached_property
     def named(self) -> dict[str, None]:
         return {name: None for line in self.lines for name in line.names}
+
+    @property
+    def has_numbers(self) -> bool:
+        return self.lines[0].numbers is not None
+
+    def with_cells_read(self, known: Collection[str], unlisted: str | None) -> "Reading":
+        """A cell of a list may hold several names, or the word for none."""
+        if self.has_numbers or not any(";" in name or name == unlisted for name in self.named):
+            return self
+        lines = [
+            line._replace(names=[name for cell in line.names for name in names_in(cell, known) if name != unlisted])
+            for line in self.lines
+        ]
+        return replace(self, lines=lines)
 
     def describe(self) -> str:
         shape = {

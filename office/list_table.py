@@ -3,10 +3,11 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ..text.errors import BadInput
+from ..text.errors import Doubt
 from ..text.quoting import quoted
 from . import words
 from .draft import Draft
+from .grid import Grid
 from .layouts import Reading
 from .numbers import Entries, is_number, noise, ordered, parse_all
 
@@ -20,22 +21,29 @@ class Cell(NamedTuple):
     number: str
 
 
-def direction(reading: Reading, label: str, draft: Draft) -> str:
-    told, said = draft.options.numbers, words.numbers(label)
+def direction(grid: Grid, label: str, side: str, other_label: str | None, draft: Draft) -> str:
+    """Whether the numbers of the "preference" or the "priority" side are ranks or scores.
+
+    Where the other side has numbers too, --numbers may be meant for that one, and then a header has the last word.
+    """
+    options = draft.options
+    if own := options.preference_numbers if side == "preference" else options.priority_numbers:
+        return own
+    told, said = options.numbers, words.numbers(label)
     if told and said and told != said:
-        draft.warnings.append(f'{reading.grid.source}: column "{label}" is read as {told}, as --numbers says')
+        if other_label is not None and words.numbers(other_label) != said:
+            return said
+        draft.warnings.append(f"{grid.source}: column {quoted(label)} is read as {told}, as --numbers says")
     if not (numbers := told or said):
-        raise BadInput(
-            f"{reading.grid.source}: is a lower or a higher number better? Say so with --numbers ranks or scores"
-        )
+        option = "--numbers" if other_label is None else f"--{side}-numbers"
+        doubt = f"{grid.source}: is a lower or a higher number better? Say so with --numbers ranks or scores"
+        raise Doubt(f"{doubt}, or --{side}-numbers for this side alone", [option, "ranks"], [option, "scores"])
     return numbers
 
 
-def ranked(
-    reading: Reading, cells: Sequence[Cell], numbers: str, unlisted: str | None, draft: Draft
-) -> dict[str, Entries]:
-    source, digits = reading.grid.source, draft.options.round
-    values = parse_all({cell.number for cell in cells}, reading.grid.decimal_mark)
+def ranked(grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: str | None, draft: Draft) -> dict[str, Entries]:
+    source, digits = grid.source, draft.options.round
+    values = parse_all({cell.number for cell in cells}, grid.decimal_mark)
     nothing = parse_all([unlisted], ".")[unlisted] if unlisted and is_number(unlisted) else None
     better = min if numbers == "ranks" else max
     scores: dict[str, dict[str, float]] = {}
@@ -59,7 +67,7 @@ def ranked(
     return {owner: ordered(row, numbers) for owner, row in scores.items()}
 
 
-def _check_names(reading: Reading, known: Collection[str], role: str, draft: Draft) -> None:
+def check_names(reading: Reading, known: Collection[str], role: str, draft: Draft) -> None:
     source = reading.grid.source
     if reading.flaws:
         names = reading.lines[0].names
@@ -77,24 +85,21 @@ def _check_names(reading: Reading, known: Collection[str], role: str, draft: Dra
         for name in line.names:
             if name not in known and name not in strangers:
                 strangers.add(name)
-                draft.require(place, name, known, role, "; see --ignore-column and --layout if it is not meant as one")
+                advice = "; see --ignore-column, --unacceptable and --layout if it is not meant as one"
+                draft.require(place, name, known, role, advice)
 
 
-def lists_of(
-    reading: Reading, known: Collection[str], role: str, unlisted: str | None, draft: Draft, numbers: str | None = None
-) -> dict[str, Entries]:
-    _check_names(reading, known, role, draft)
+def lists_of(reading: Reading, numbers: str | None, unlisted: str | None, draft: Draft) -> dict[str, Entries]:
     source = reading.grid.source
     how = f"{source}: {reading.describe()}; {len(reading.owners):,} lists"
-    if reading.lines[0].numbers is None:
+    if numbers is None or not reading.has_numbers:
         draft.read.append(how)
         draft.warn_of_repeats(source, (line.owner for line in reading.lines if len(set(line.names)) < len(line.names)))
         return {line.owner: list(dict.fromkeys(line.names)) for line in reading.lines}
-    numbers = numbers or direction(reading, reading.number_label, draft)
     draft.read.append(f"{how}; a {'lower' if numbers == 'ranks' else 'higher'} number is better")
     cells = [
         Cell(line.place, line.owner, name, number)
         for line in reading.lines
         for name, number in zip(line.names, line.numbers or (), strict=True)
     ]
-    return {owner: [] for owner in reading.owners} | ranked(reading, cells, numbers, unlisted, draft)
+    return {owner: [] for owner in reading.owners} | ranked(reading.grid, cells, numbers, unlisted, draft)

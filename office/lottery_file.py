@@ -3,28 +3,43 @@
 from pathlib import Path
 from typing import Any, cast
 
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.files import read_json
 from ..text.quoting import listing, quoted
 from . import words
 from .draft import Draft
 from .fitting import misfit
-from .grid import Grid, as_name, cell_at, read_grids
+from .grid import Grid, as_name, cell_at
 from .layouts import Reading, readings
-from .list_table import lists_of
-from .numbers import Entries, flat, ordered, parse_all
+from .list_table import check_names, lists_of
+from .numbers import Entries, flat, ordered, parse_draws
+from .sheets import grid_for
 
 
-def read_lottery(path: Path, draft: Draft) -> list[str] | dict[str, list[str]]:
-    """The earliest, or the lowest number, wins."""
+def read_lottery(path: Path, draft: Draft) -> Any:
+    """The winner comes first."""
+    drawn = _low_first(path, draft)
+    if draft.options.lottery_order != "high":
+        return drawn
+    if isinstance(drawn, dict):
+        return {h: _reversed(order) for h, order in cast(dict[str, Any], drawn).items()}
+    return _reversed(drawn)
+
+
+def _reversed(order: Any) -> Any:
+    """Anything but a list is left for the market's validation to refuse."""
+    return cast(list[Any], order)[::-1] if isinstance(order, list) else order
+
+
+def _low_first(path: Path, draft: Draft) -> Any:
     if path.suffix.lower() == ".json":
         draft.read.append(f"{path}: JSON; the lottery")
         data: Any = read_json(path)
         return cast(dict[str, Any], data).get("lottery", data) if isinstance(data, dict) else data
-    grid = read_grids(path, draft.options.encoding)[0]
+    grid = grid_for("lottery", path, draft)
     if reading := _one_for_each(grid, draft):
-        lists = lists_of(reading, draft.preferences, "an applicant", None, draft, "ranks")
-        return {h: _strict(entries, grid, draft) for h, entries in lists.items()}
+        check_names(reading, draft.preferences, "an applicant", draft)
+        return {h: _strict(entries, grid, draft) for h, entries in lists_of(reading, "ranks", None, draft).items()}
     return _strict(_one_for_all(grid, draft), grid, draft)
 
 
@@ -61,7 +76,7 @@ def _one_for_all(grid: Grid, draft: Draft) -> Entries:
 
     column = max(range(width), key=names_applicants)
     texts = [cell_at(row, 1 - column) if width == 2 else str(at) for at, row in enumerate(body)]
-    values = parse_all(set(texts), ".")
+    values = parse_draws(set(texts), ".")
     drawn: dict[str, float] = {}
     for line, row, text in zip(lines[start:], body, texts, strict=True):
         place, a, value = f"{grid.source}: line {line}", cell_at(row, column), values[text]
@@ -71,7 +86,12 @@ def _one_for_all(grid: Grid, draft: Draft) -> Entries:
             draft.problems.add(place, f"{quoted(text)} {value}")
         elif draft.require(place, a, applicants, "an applicant"):
             drawn[a] = value
-    winner = "lowest number" if width == 2 else "earliest"
+    order = draft.options.lottery_order
+    if order is None and width == 2 and words.numbers(label := cell_at(header, 1 - column)) == "scores":
+        doubt = f"{grid.source}: does the lowest {quoted(label)} win, or the highest?"
+        raise Doubt(doubt, ["--lottery-order", "low"], ["--lottery-order", "high"])
+    ends = ("lowest number", "highest number") if width == 2 else ("earliest", "last")
+    winner = ends[order == "high"]
     draft.read.append(f"{grid.source}: {grid.how}; one lottery of {len(drawn):,}, where the {winner} wins")
     return ordered(drawn, "ranks")
 

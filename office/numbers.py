@@ -1,12 +1,16 @@
 """Numbers as people write them, and lists with ties from ranks or scores."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import groupby, pairwise
 from math import isclose, isfinite
+from typing import Any
 
 Entries = list[str | list[str]]  # A list of a market file.
+Key = tuple[float, ...]  # Compared in turn.
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)? ?%?")
+_HEXADECIMAL = re.compile(r"\{?(?=.{8,200}$)[0-9a-fA-F]{8,}(-[0-9a-fA-F]+)*\}?")
+_LONGEST_DRAW = 200
 _TIDY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
 
 
@@ -42,9 +46,20 @@ def parse_all(texts: Collection[str], usual_mark: str) -> dict[str, float | str]
     return {text: value(found) for text, found in readings.items()}
 
 
-def ordered(values: Mapping[str, float], numbers: str) -> Entries:
-    best_first = sorted(values, key=values.__getitem__, reverse=numbers == "scores")
-    tiers = (list(tied) for _, tied in groupby(best_first, key=values.__getitem__))
+def parse_draws(texts: Collection[str], usual_mark: str) -> Mapping[str, float | str]:
+    """As `parse_all`, and also lottery numbers that are too long for a float, or are hexadecimal and of one length."""
+    if all(text.isascii() and text.isdigit() and len(text) < _LONGEST_DRAW for text in texts):
+        return {text: int(text) for text in texts}
+    is_hexadecimal = all(map(_HEXADECIMAL.fullmatch, texts)) and len(set(map(len, texts))) == 1
+    if is_hexadecimal and not all(map(is_number, texts)):
+        return {text: int(text.strip("{}").replace("-", ""), 16) for text in texts}
+    return parse_all(texts, usual_mark)
+
+
+def ordered(values: Mapping[str, float] | Mapping[str, Key], numbers: str) -> Entries:
+    value: Callable[[str], Any] = values.__getitem__
+    best_first = sorted(values, key=value, reverse=numbers == "scores")
+    tiers = (list(tied) for _, tied in groupby(best_first, key=value))
     return [tier if len(tier) > 1 else tier[0] for tier in tiers]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from ..spec.market import Market
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.quoting import listing, quoted
 from . import words
 from .grid import Grid, as_name
@@ -155,9 +155,8 @@ def _only(table: Table, columns: Sequence[Column], what: str, option: str) -> Co
 
 
 def _ask(table: Table, what: str, columns: Sequence[Column], option: str) -> NoReturn:
-    raise BadInput(
-        f"{table.source}: which column {what}? Say so with {option}; it could be {listing(map(str, columns))}"
-    )
+    doubt = f"{table.source}: which column {what}? Say so with {option}; it could be {listing(map(str, columns))}"
+    raise Doubt(doubt, *([option, column.label or str(column.at + 1)] for column in columns[:6]))
 
 
 def doubts(table: Table, institution: Column, left: Sequence[Column], *, settled: bool) -> Iterator[str]:
@@ -167,6 +166,9 @@ def doubts(table: Table, institution: Column, left: Sequence[Column], *, settled
         denies = any(map(words.denies_a_place, values)) or (len(values) > 1 and words.is_status(column.label))
         doubt = f"{table.source}: {column} has {listing(map(quoted, values), 6)}"
         if denies and not settled:
-            raise BadInput(f"{doubt}; say which rows are placements with --where {column.label or column.at + 1}=VALUE")
+            where = f"{column.label or column.at + 1}="
+            placed = [word for it in values if not words.denies_a_place(it) for word in ("--where", where + it)]
+            remedies = [placed] if 0 < len(placed) < 2 * len(values) else []
+            raise Doubt(f"{doubt}; say which rows are placements with --where {where}VALUE", *remedies)
         if denies or (1 < len(values) <= _FEW_VALUES and column.label != "pool"):
             yield f"{doubt}, and was not read: every row counts as a placement. See --where"

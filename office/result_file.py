@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..spec.market import Market
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.files import decode, parse_json, read_bytes
 from ..text.quoting import counted, listing, quoted
 from . import result_columns, words
@@ -59,7 +59,10 @@ def _sheet(grids: list[Grid], market: Market, wanted: str | None) -> tuple[Grid,
         fitting = [grid for grid in visible if len(grids) == 1 or has_applicants(grid)]
     if len(fitting) != 1:
         names = listing(quoted(grid.sheet) for grid in fitting or grids if grid.sheet) or "none"
-        raise BadInput(f"{grids[0].file}: which sheet holds the result? Say so with --sheet; it could be {names}")
+        doubt = f"{grids[0].file}: which sheet holds the result? Say so with --sheet; it could be {names}"
+        raise Doubt(
+            doubt, *(["--sheet", grid.sheet] for grid in (fitting or grids)[:6] if grid.sheet), without=["--sheet"]
+        )
     others = [grid for grid in grids if grid is not fitting[0]]
     return fitting[0], [f"{grid.source}: not read{', and hidden' if grid.hidden else ''}" for grid in others]
 

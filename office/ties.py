@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from ..text.errors import BadInput
+from ..text.errors import BadInput, Doubt
 from ..text.quoting import quoted
 from .draft import Draft
 from .lottery_file import read_lottery
@@ -37,6 +37,8 @@ def settle_ties(draft: Draft) -> None:
         raise BadInput("--per-institution: needs --seed")
     if options.seed is not None and options.ties == "by-id":
         raise BadInput("--seed and --ties by-id are two ways to break ties; give one")
+    if options.lottery_order and not options.lottery:
+        raise BadInput("--lottery-order: needs --lottery; in --priority, a column has its own :low or :high")
     if options.lottery:
         draft.orders["lottery"] = read_lottery(options.lottery, draft)
     _settle("lottery", "priorities", draft.priorities, draft.preferences, draft)
@@ -45,7 +47,8 @@ def settle_ties(draft: Draft) -> None:
 
 def _settle(key: str, part: str, lists: dict[str, Entries], names: Collection[str], draft: Draft) -> None:
     options, orders, ties = draft.options, draft.orders, count_ties(lists)
-    if key in orders or not ties:
+    is_needed = key == "lottery" and options.shared and options.settles_ties  # An owner may tie where no list does.
+    if key in orders or not (ties or is_needed):
         return
     if options.per_institution and key == "lottery":
         orders[key] = {h: _drawn(flat(entries), options.seed, h) for h, entries in lists.items()}
@@ -58,4 +61,6 @@ def _settle(key: str, part: str, lists: dict[str, Entries], names: Collection[st
     else:
         owner, tie = next((x, tier) for x, entries in lists.items() for tier in entries if not isinstance(tier, str))
         ways = f"--ties keep, --ties by-id{', --lottery FILE' if key == 'lottery' else ''} or --seed N"
-        draft.problems.add(f"the {part}", f"have {ties:,} ties, such as {quoted(tie)} for {quoted(owner)}; give {ways}")
+        draft.problems.stop_if_any()
+        doubt = f"the {part}: have {ties:,} ties, such as {quoted(tie)} for {quoted(owner)}; give {ways}"
+        raise Doubt(doubt, ["--ties", "keep"], ["--ties", "by-id"], ["--seed", "1"])

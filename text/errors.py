@@ -1,10 +1,21 @@
 """The two ways to end without an answer."""
 
+from collections.abc import Collection, Sequence
+
 MOST_PROBLEMS = 20
 
 
 class BadInput(ValueError):
     """Input or usage that cannot be accepted. The message names the place and the cause."""
+
+
+class Doubt(BadInput):
+    """Several readings fit. Each remedy is some options that settle it, in place of those that it goes `without`."""
+
+    def __init__(self, message: str, *remedies: Sequence[str], without: Collection[str] = ()) -> None:
+        super().__init__(message)
+        self.remedies = remedies
+        self.without = without
 
 
 class NotApplicable(BadInput):

@@ -1,15 +1,17 @@
 """The command line. Each command loads what it needs, so that `--help` and `run` start quickly."""
 
 import gc
+import shlex
 import sys
 import traceback
 from collections import Counter
+from itertools import pairwise
 from typing import Annotated, Any, NoReturn
 
 from typer import Exit, Option, Typer
 from typer.core import TyperCommand
 
-from ...text.errors import BadInput, NoConclusion
+from ...text.errors import BadInput, Doubt, NoConclusion
 from ...text.quoting import printable
 from . import checking, console, importing, markets, mechanisms, office, proving, verifying
 
@@ -60,6 +62,19 @@ def _fail(code: int, message: str) -> NoReturn:
     sys.exit(code)
 
 
+def _settling(doubt: Doubt, given: list[str]) -> list[str]:
+    """The whole command again, once for each way to settle the doubt."""
+    kept = [
+        word
+        for before, word in pairwise(["", *given])
+        if word.partition("=")[0] not in doubt.without and before not in doubt.without
+    ]
+    commands = [f"  {shlex.join(['matchproof', *kept, *remedy])}" for remedy in doubt.remedies]
+    if not commands:
+        return []
+    return ["If that is what you mean, run:" if len(commands) == 1 else "Run the one that you mean:", *commands]
+
+
 def main() -> None:
     if sys.argv[1:2] in ([command.__name__.rstrip("_")] for command in _ON_A_CITY):
         gc.disable()  # They build millions of objects and almost no cycles, and collecting would double their time.
@@ -71,6 +86,8 @@ def main() -> None:
         if stop.code == _INTERRUPTED:  # A library that was cut short may complain as it is torn down.
             sys.unraisablehook = lambda _: None
         raise
+    except Doubt as doubt:
+        _fail(2, "\n".join([str(doubt), *_settling(doubt, sys.argv[1:])]))
     except BadInput as error:
         _fail(2, str(error))
     except NoConclusion as error:

@@ -1,0 +1,1 @@
+"""An office's one table of applications, read by its columns."""
