@@ -31,8 +31,9 @@ def misfit(reading: Reading, known: Collection[str], listed: Collection[str]) ->
     first = reading.lines[0]
     if reading.layout in ("rows", "pairs") and reading.header is None and first.owner not in listed:
         flaws += words.is_heading(first.owner) or not first.names  # A header or a title, taken for a person.
-    if reading.layout == "columns" and not reading.named:
-        flaws += 1
+    if reading.layout == "columns":
+        flaws += not reading.named
+        flaws += sum((words.is_heading(x) or words.is_choice(x)) and x not in listed for x in reading.owners if x)
     return unknown / (len(reading.named) or 1) + flaws / (len(reading.owners) + 1)
 
 

@@ -7,13 +7,12 @@ import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from sys import intern
 from typing import Any
 from unicodedata import normalize
 
 from ..text.errors import BadInput
-from ..text.files import MOST_BYTES, decode, read_bytes
+from ..text.files import MOST_BYTES, decode
 from ..text.quoting import printable
 
 MOST_CELLS = 60_000_000
@@ -73,14 +72,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_grids(path: Path, encoding: str | None = None, *, hidden: bool = False) -> list[Grid]:
-    """One for a text file, and one for each sheet of a workbook that has something on it."""
-    data = read_bytes(path)
-    grids = (
-        _sheets(data, str(path)) if is_workbook(data) else [_delimited(*decode(data, str(path), encoding), str(path))]
-    )
-    if not (grids := [grid for grid in grids if grid.rows and (hidden or not grid.hidden)]):
-        raise BadInput(f"{path}: is empty")
+def grids_in(data: bytes, source: str, encoding: str | None = None) -> list[Grid]:
+    """One for a text file, and one for each sheet of a workbook that has something on it, hidden or not."""
+    grids = _sheets(data, source) if is_workbook(data) else [_delimited(*decode(data, source, encoding), source)]
+    if not (grids := [grid for grid in grids if grid.rows]):
+        raise BadInput(f"{source}: is empty")
     return grids
 
 

@@ -9,7 +9,7 @@ from ..text.errors import BadInput, Doubt
 from ..text.files import decode, parse_json, read_bytes
 from ..text.quoting import counted, listing, quoted
 from . import result_columns, words
-from .grid import Grid, as_name, is_workbook, read_grids
+from .grid import Grid, as_name, grids_in, is_workbook
 from .result_columns import Column, Table
 from .results import Assignments, assignments
 
@@ -40,7 +40,7 @@ def read_result(path: Path, market: Market, choices: Choices) -> Published:
             raise BadInput(f"{path}: is JSON, and has no sheets or columns to name")
         found = Published(assignments(parse_json(text, str(path)), str(path)), [f"{path}: JSON"])
     else:
-        grid, skipped = _sheet(read_grids(path, hidden=True), market, choices.sheet)
+        grid, skipped = _sheet(grids_in(data, str(path)), market, choices.sheet)
         found = _from_table(grid, market, choices)
         found.read.extend(skipped)
     return _with_unmatched(found, market, choices.unmatched)

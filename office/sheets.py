@@ -7,7 +7,7 @@ from ..text.files import decode, read_bytes
 from ..text.quoting import listing, quoted
 from . import encodings, words
 from .draft import Draft
-from .grid import Grid, folded, is_workbook, read_grids
+from .grid import Grid, folded, grids_in, is_workbook
 
 
 def text_of(data: bytes, path: Path, draft: Draft) -> str:
@@ -21,7 +21,7 @@ def sheets_of(path: Path, draft: Draft) -> list[Grid]:
     """A hidden sheet is read only if `--sheet` names it."""
     if not is_workbook(data := read_bytes(path)):
         text_of(data, path, draft)
-    grids = read_grids(path, draft.options.encoding, hidden=True)
+    grids = grids_in(data, str(path), draft.options.encoding)
     unread = [grid for grid in grids if grid.hidden and not _is_named(grid, draft)]
     draft.warnings += [f"{grid.source} is hidden, and is not used" for grid in unread]
     if len(unread) == len(grids):

@@ -8,20 +8,8 @@ _INSTITUTIONS = r"institution|school|hospital|program|project|college|universit|
 _SEATS = r"capacit|seat|place|quota|slot|spot|vacanc|position|\bcaps?\b"
 _WISHES = r"choice|pref|wish|\brank"
 _FACTS = r"current|previous|prior\b|former|last year|old|home|zone|feeder|sibling|wait|lottery|score|year|grade|status"
-_ORDINALS = [
-    "first",
-    "second",
-    "third",
-    "fourth",
-    "fifth",
-    "sixth",
-    "seventh",
-    "eighth",
-    "ninth",
-    "tenth",
-    "eleventh",
-    "twelfth",
-]
+_ORDINAL = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
+_ORDINALS = _ORDINAL.split("|")
 
 
 def _says(pattern: str, text: str) -> re.Match[str] | None:
@@ -87,7 +75,7 @@ def place(text: str) -> int | None:
 
 def is_choice(text: str) -> bool:
     """It labels a place on a list, and could hardly be a name."""
-    return place(text) is not None and bool(_says(rf"{_WISHES}|option|\d(st|nd|rd|th)\b|{'|'.join(_ORDINALS)}", text))
+    return place(text) is not None and bool(_says(rf"{_WISHES}|option|\d(st|nd|rd|th)\b|{_ORDINAL}", text))
 
 
 def is_wish(text: str) -> bool:

@@ -13,7 +13,7 @@ from typer.core import TyperCommand
 
 from ...text.errors import BadInput, Doubt, NoConclusion
 from ...text.quoting import printable
-from . import checking, console, importing, markets, mechanisms, office, proving, verifying
+from . import checking, console, explaining, importing, markets, mechanisms, office, proving, verifying
 
 _INTERRUPTED = 130
 
@@ -51,7 +51,7 @@ app = Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_ON_A_CITY = (markets.run, markets.menu, office.audit, office.explain, importing.import_)
+_ON_A_CITY = (markets.run, markets.menu, office.audit, explaining.explain, office.compare, importing.import_)
 _WITH_VERDICTS = (verifying.verify, checking.check, mechanisms.table, proving.prove, mechanisms.exists)
 for _command in (*_WITH_VERDICTS, *_ON_A_CITY, markets.stable, markets.list_):
     app.command(_command.__name__.rstrip("_"), cls=_Command)(_command)

@@ -1,7 +1,8 @@
-"""The commands that judge and explain a finished match: `audit` and `explain`."""
+"""The commands `audit` and `compare`."""
 
-from dataclasses import asdict
-from itertools import groupby, islice
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +13,10 @@ from ...office.result_file import Choices, Published, read_result
 from ...spec.market import Market
 from ...targets.own_mechanism import mechanism_for
 from ...text.errors import BadInput
-from ...text.quoting import printable
 from .. import api
-from ..output import reserve, write_text
 from ..tables import reserve_table, write_table
 from . import console
-from .console import Html, Json, MarketFile, Mechanism, TableFile
+from .console import Json, MarketFile, Mechanism, TableFile
 
 ApplicantColumn = Annotated[str | None, Option(metavar="NAME", help="The result's column of applicants.")]
 InstitutionColumn = Annotated[str | None, Option(metavar="NAME", help="The result's column of institutions.")]
@@ -27,7 +26,7 @@ Where = Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Read on
 _MOST_SHOWN = 20
 
 
-def _published(path: Path, market: Market, choices: Choices) -> Published:
+def published_in(path: Path, market: Market, choices: Choices) -> Published:
     published = read_result(path, market, choices)
     for warning in published.warnings:
         console.warn(warning)
@@ -50,7 +49,7 @@ def audit(
     reserve_table(output, market, matching)
     loaded = api.load_with_ties(market)
     choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
-    published = _published(matching, loaded, choices)
+    published = published_in(matching, loaded, choices)
     with mechanism_for(mechanism, loaded) as row:
         done = auditing.audit(loaded, published.assignments, row)
     findings = [vars(finding) for finding in done.findings]
@@ -72,45 +71,44 @@ def _show_audit(done: auditing.Audit, read: list[str]) -> None:
     console.say(done.summary["conclusion"], f"Findings: {totals('counts')}", f"Choices: {totals('choices')}")
     console.say(f"Read {'; '.join(read)}")
     for kind, group in groupby(done.findings, key=lambda finding: finding.kind):
-        console.say("", kind, *(f"  {finding.reason}" for finding in islice(group, _MOST_SHOWN)))
-        if (more := done.summary["counts"][kind] - _MOST_SHOWN) > 0:
-            console.say(f"  and {more:,} more; --output or --json gives them all")
+        console.say("")
+        _show_some(kind, [finding.reason for finding in group])
 
 
-def explain(
-    market: MarketFile,
-    applicant: Annotated[str, Option(metavar="X", help="The applicant's name.")],
-    mechanism: Annotated[str, Option(metavar="NAME", help="da, ttc, sd, or path.py:function.")] = "da",
-    matching: Annotated[Path | None, Option(metavar="FILE", help="The published result, to compare.")] = None,
-    applicant_column: ApplicantColumn = None,
-    institution_column: InstitutionColumn = None,
-    sheet: Sheet = None,
-    unmatched: Unmatched = None,
-    where: Where = None,
-    html: Html = None,
+def compare(
+    old: Annotated[Path, Argument(metavar="OLD", help="A market file.")],
+    new: Annotated[Path, Argument(metavar="NEW", help="Another, or the same.")],
+    mechanism: Annotated[list[str] | None, Option(metavar="NAME", help="For both; or twice, for OLD and NEW.")] = None,
+    output: TableFile = None,
     json: Json = False,
 ) -> None:
-    """Say why an applicant got her match."""
-    from ...office.explain import explain
+    """Say what differs between two markets or mechanisms, and whose result changes."""
+    from ...office import compare as comparing
 
-    reserve([html], [market, matching])
-    loaded = Market.load(market)
-    choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
-    if matching is None and choices != Choices():
-        raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
-    published = matching and _published(matching, loaded, choices)
-    with mechanism_for(mechanism, loaded) as row:
-        it = explain(loaded, api.known_applicant(loaded, applicant), row, published and published.assignments)
-    if html:
-        from ..reports.pages import explanation_page
-
-        write_text(html, explanation_page(it))
+    names = mechanism or ["da"]
+    if len(names) > 2:
+        raise BadInput("--mechanism: takes one for both markets, or one for each")
+    reserve_table(output, old, new)
+    before, after = Market.load(old), Market.load(new)
+    changes = comparing.changes(after, api.run(before, names[0]), api.run(after, names[-1]))
+    by_turns = any(name.partition(".")[0] == "sd" or ":" in name for name in names)
+    differences = list(comparing.differences(before, after, by_turns))
+    if names[0] != names[-1]:
+        differences.insert(0, f"The mechanism is {names[-1]} in place of {names[0]}.")
+    if output:
+        write_table(output, ["applicant", "before", "after", "change"], (list(vars(it).values()) for it in changes))
     if json:
-        return console.emit({"warning": it.warning} | asdict(it) | ({"read": published.read} if published else {}))
-    if published:
-        console.note(printable(f"Read {'; '.join(published.read)}"))
-    if it.warning:
-        console.say(it.warning, "")
-    console.say(f"Your place: {it.match or 'none'}", f"Your menu: {', '.join(it.menu) or 'empty'}", it.summary, "")
-    reasons = [f"{at}. {h}: {reason}" for at, (h, reason) in enumerate(it.reasons.items(), 1)]
-    console.say(*reasons, *(f"Not on your list, {h}: {reason}" for h, reason in it.unlisted.items()))
+        return console.emit({"differences": differences, "changes": [vars(it) for it in changes]})
+    counts = Counter(it.change for it in changes)
+    _show_some("What differs", differences, "--json")
+    console.say("", f"Changes: {', '.join(f'{number:,} {change}' for change, number in counts.items()) or 'none'}")
+    for change in counts:
+        moves = (it for it in changes if it.change == change)
+        console.say("")
+        _show_some(change, [f"{it.applicant}: {it.before or 'no place'} -> {it.after or 'no place'}" for it in moves])
+
+
+def _show_some(title: str, lines: Sequence[str], options: str = "--output or --json") -> None:
+    console.say(title, *(f"  {line}" for line in lines[:_MOST_SHOWN] or ["nothing"]))
+    if len(lines) > _MOST_SHOWN:
+        console.say(f"  and {len(lines) - _MOST_SHOWN:,} more; {options} gives them all")

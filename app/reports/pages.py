@@ -1,29 +1,18 @@
-"""Self-contained HTML pages. They use no network and no script, and every name is escaped."""
+"""The pages of verdicts and of answers."""
 
 from collections.abc import Sequence
-from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...conformance.table import Table
 from ...hunt.result import Result, as_expected
-from ...office.explain import Explanation
 from ...proofs.existence.answer import Answer
 from ...proofs.existence.cases import label
 from . import answers, drawing, grid, text
-
-_templates = Environment(
-    loader=FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+from .rendering import templates
 
 
 def results_page(command: str, results: Sequence[Result], table: Table | None = None) -> str:
     views = {"as_expected": as_expected, "text": text, "panels": drawing.panels, "cell": grid.cell}
-    page = _templates.get_template("results.html")
+    page = templates.get_template("results.html")
     return page.render(views, command=command, results=results, arranged=table and grid.arranged(table))
 
 
@@ -32,9 +21,5 @@ def answer_page(answer: Answer) -> str:
     if proof := answer.proof:
         for at, (market, matchings) in enumerate(zip(proof.markets, proof.allowed, strict=True)):
             panels.append([drawing.of_matching(label((at, j)), market, mu) for j, mu in enumerate(matchings)])
-    page = _templates.get_template("answer.html")
+    page = templates.get_template("answer.html")
     return page.render(it=answer, conclusion=answers.conclusion(answer), panels=panels, text=text)
-
-
-def explanation_page(explanation: Explanation) -> str:
-    return _templates.get_template("explanation.html").render(it=explanation)

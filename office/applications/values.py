@@ -17,7 +17,7 @@ _OFFSET = re.compile(r"\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?")
 
 def flags(texts: Collection[str]) -> dict[str, bool] | None:
     folded = {text: text.casefold() for text in texts}
-    return {text: word in _YES for text, word in folded.items()} if _YES | _NO >= set(folded.values()) else None
+    return {text: word in _YES for text, word in folded.items()} if set(folded.values()) <= _YES | _NO else None
 
 
 def _seconds(parts: re.Match[str], day_first: bool, one_zone: bool) -> float:

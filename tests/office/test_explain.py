@@ -8,12 +8,13 @@ from conftest import FAULTS, PITFALL, ROOT, sample
 from matchproof import Market, menu, run
 from matchproof.impls import MECHANISMS
 from matchproof.office import explain as explaining
+from matchproof.office.outcome import Outcome
 from matchproof.spec.edits import renamed, reporting, with_lists, with_ties_broken
 from matchproof.spec.market import as_json
 
 
 def explain(market, applicant, mechanism):
-    return explaining.explain(market, applicant, MECHANISMS[mechanism])
+    return explaining.explain(Outcome(market, MECHANISMS[mechanism]), applicant)
 
 
 def with_ties(market, rng):

@@ -1,0 +1,123 @@
+"""The command `explain`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from ...impls import mechanism_of
+from ...office.explain import Explanation, explain_all
+from ...office.explain import explain as explain_one
+from ...office.institution import Intake, intake
+from ...office.outcome import Outcome
+from ...office.result_file import Choices
+from ...spec.market import Market
+from ...targets.own_mechanism import mechanism_for
+from ...text.errors import BadInput
+from ...text.files import decode, read_bytes
+from ...text.quoting import counted, listing, printable, quoted, suggestion
+from .. import api
+from ..output import reserve, write_text
+from . import console
+from .console import Json, MarketFile
+from .office import ApplicantColumn, InstitutionColumn, Sheet, Unmatched, Where, published_in
+
+
+def explain(
+    market: MarketFile,
+    applicant: Annotated[str | None, Option(metavar="X", help="An applicant's name.")] = None,
+    institution: Annotated[str | None, Option(metavar="X", help="An institution's name.")] = None,
+    everyone: Annotated[bool, Option("--all", help="With --html FOLDER: a page for each applicant.")] = False,
+    mechanism: Annotated[str, Option(metavar="NAME", help="da, ttc, sd, or path.py:function.")] = "da",
+    matching: Annotated[Path | None, Option(metavar="FILE", help="The published result, to compare.")] = None,
+    applicant_column: ApplicantColumn = None,
+    institution_column: InstitutionColumn = None,
+    sheet: Sheet = None,
+    unmatched: Unmatched = None,
+    where: Where = None,
+    note: Annotated[Path | None, Option(metavar="FILE", help="The office's own text, to add.")] = None,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Also write a page; with --all, a folder.")] = None,
+    json: Json = False,
+) -> None:
+    """Say why an applicant got her match, or an institution its intake."""
+    if sum((applicant is not None, institution is not None, everyone)) != 1:
+        raise BadInput("explain needs one of --applicant X, --institution X and --all")
+    if everyone and html is None:
+        raise BadInput("--all: needs --html FOLDER")
+    inputs = [market, matching, note]
+    reserve([None if everyone else html], inputs)
+    choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
+    if matching is None and choices != Choices():
+        raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
+    own_text = decode(read_bytes(note), str(note))[0] if note else ""
+    loaded = Market.load(market)
+    if institution is not None and institution not in loaded.priorities:
+        hint = suggestion(institution, loaded.priorities)
+        raise BadInput(f"institution: {quoted(institution)} is not an institution of the market{hint}")
+    published = matching and published_in(matching, loaded, choices)
+    if published and not json:
+        console.note(printable(f"Read {'; '.join(published.read)}"))
+    with mechanism_for(mechanism, loaded) as row:
+        outcome = Outcome(loaded, mechanism_of(row), published and published.assignments)
+        if applicant is not None:
+            data, lines = _for_one(explain_one(outcome, api.known_applicant(loaded, applicant)), html, own_text)
+        elif institution is not None:
+            data, lines = _for_an_institution(intake(outcome, institution), html, own_text)
+        else:
+            assert html
+            data, lines = _for_everyone(outcome, html, own_text, inputs)
+    if json:
+        return console.emit(data | ({"read": published.read} if published else {}))
+    console.say(*lines, *(["", *own_text.splitlines()] if own_text and not everyone else []))
+
+
+Answer = tuple[dict[str, Any], list[str]]  # As JSON, and as lines.
+
+
+def _for_one(it: Explanation, html: Path | None, note: str) -> Answer:
+    if html:
+        from ..reports.office_pages import explanation_page
+
+        write_text(html, explanation_page(it, note))
+    lines = [it.warning, ""] if it.warning else []
+    lines += [f"Your place: {it.match or 'none'}", f"Your menu: {', '.join(it.menu) or 'empty'}", it.summary, ""]
+    lines += [f"{at}. {h}: {reason}" for at, (h, reason) in enumerate(it.reasons.items(), 1)]
+    lines += [f"Not on your list, {h}: {reason}" for h, reason in it.unlisted.items()]
+    return {"warning": it.warning} | asdict(it), lines
+
+
+def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
+    if html:
+        from ..reports.office_pages import intake_page
+
+        write_text(html, intake_page(it, note))
+    lines = [it.warning, ""] if it.warning else []
+    lines.append(f"{it.institution} has {counted(it.seats, 'seat')}. {it.reason}")
+    for title, names in (("Held", it.held), ("Waiting", it.waiting)):
+        lines.append(f"{title}, in its order ({len(names):,}): {', '.join(names) or 'nobody'}")
+    return asdict(it), lines
+
+
+def _for_everyone(outcome: Outcome, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
+    from .. import letters
+    from ..reports.office_pages import explanation_page
+
+    names = letters.file_names(outcome.market.preferences)
+    if stale := letters.reserve_folder(folder, set(names.values()), inputs):
+        console.warn(f"{folder} also holds pages that are not of this run: {listing(stale, 5)}")
+    warned: list[str] = []
+    with console.progress() as progress:
+
+        def pages() -> Iterator[tuple[str, str]]:
+            for done, it in enumerate(explain_all(outcome, lambda share: progress("menus", share))):
+                progress("pages", done / len(names))
+                if it.warning:
+                    warned.append(it.applicant)
+                yield it.applicant, explanation_page(it, note)
+
+        letters.write_folder(folder, names, pages())
+    if warned:
+        console.warn(f"{counted(len(warned), 'page')} will say that the published result differs: {listing(warned, 5)}")
+    return {"pages": names, "warned": warned}, [f"Wrote {counted(len(names), 'page')} to {folder}"]

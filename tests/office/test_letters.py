@@ -1,0 +1,155 @@
+"""`explain` with its numbers, for an institution and for everyone; and `compare`."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+from random import Random
+
+import pytest
+from conftest import PITFALL, ROOT, sample
+
+from matchproof import Market, run
+from matchproof.app.letters import file_names
+from matchproof.impls import MECHANISMS
+from matchproof.office import explain as explaining
+from matchproof.office.compare import differences
+from matchproof.office.institution import intake
+from matchproof.office.moves import moved
+from matchproof.office.outcome import Outcome
+from matchproof.spec.edits import with_lists, with_seats, without
+from matchproof.spec.market import as_json, sides_of
+from matchproof.spec.rules import seating
+
+RESERVES = ROOT / "examples" / "markets" / "reserves.json"
+RULED = sample(120, 5, rules=["pools"]) + sample(120, 5, rules=["shared"])
+
+
+def everyone(market, mechanism="da"):
+    return list(explaining.explain_all(Outcome(market, MECHANISMS[mechanism]), lambda share: None))
+
+
+@pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
+def test_the_numbers_are_the_markets(mechanism):
+    checked = 0
+    for market in sample(80, 5) + (sample(120, 5, rules=["pools"]) if mechanism == "da" else []):
+        matching = run(market, mechanism)
+        pools = seating(sides_of(market).priorities, matching)
+        for it in everyone(market, mechanism):
+            for h, reason in it.reasons.items():
+                order = list(market.preferences if mechanism == "sd" else market.priorities[h])
+                if it.applicant not in order or not market.capacities[h]:
+                    continue
+                assert f"You are no. {order.index(it.applicant) + 1} in" in reason
+                assert h in market.pools or f"It has {market.capacities[h]} seat" in reason
+                for pool, last in re.findall(r"(?:Its pool ([\w-]+)|It has)[^.]*the last went to no. (\d+)", reason):
+                    held = [a for a in order if matching[a] == h and pools.get(a, "") == pool]
+                    assert order[int(last) - 1] in (held if pool else held[-1:])
+                    checked += 1
+    assert checked > 100
+
+
+def test_one_computation_says_what_each_would(monkeypatch):
+    for market in RULED[::3] + sample(40, 5):
+        outcome = Outcome(market, MECHANISMS["da"])
+        assert everyone(market) == [explaining.explain(outcome, a) for a in market.preferences]
+    tied = Market({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]}, lottery=["a", "b"])
+    assert "decided" in everyone(tied)[1].reasons["x"]
+    monkeypatch.setattr(explaining, "_MOST_FOR_THOROUGH", 0)
+    assert "decided" not in (reason := everyone(tied)[1].reasons["x"]) and "the tie-break put you later" in reason
+
+
+def test_an_institutions_reason_is_true():
+    seen = set()
+    for market in RULED:
+        matching = run(market)
+        for h in market.priorities:
+            it = intake(Outcome(market, MECHANISMS["da"]), h)
+            above = {a: row[: row.index(matching[a])] if matching[a] else row for a, row in market.preferences.items()}
+            assert it.waiting == [a for a in market.priorities[h] if h in above[a]]
+            assert it.held == [a for a in market.priorities[h] if matching[a] == h]
+            kinds = {
+                "No seat is empty": len(it.held) == it.seats,
+                "has no seats": not it.seats,
+                "Anyone else": not it.waiting,
+                "nobody waiting is in": any(
+                    not set(it.waiting) & set(market.groups[pool["for"]])
+                    for pool in market.pools.get(h, ())
+                    if "for" in pool
+                ),
+                "shares a limit": any(
+                    sum(g in cap["institutions"] for g in matching.values()) == cap["seats"]
+                    for cap in market.shared.values()
+                    if h in cap["institutions"]
+                ),
+            }
+            said = [words for words in kinds if words in it.reason]
+            assert said and all(kinds[words] for words in said), it
+            seen.update(said)
+    assert seen == kinds.keys()
+
+
+def test_an_institution_from_the_command_line(cli):
+    it = cli("explain", RESERVES, "--institution", "north", "--json", "--html", "n.html").json
+    assert (it["seats"], it["held"], it["waiting"]) == (2, ["ana", "cy"], ["bo"]) and "bo" in Path("n.html").read_text()
+    for words in (["--institution", "nort"], [], ["--all"], ["--all", "--applicant", "bo", "--html", "x"]):
+        assert cli("explain", RESERVES, *words).code == 2
+
+
+def test_a_page_for_each_under_a_safe_name(cli, write):
+    names = ["../up", "a/b", "Kim", "kim", "CON", "..", "李", "x" * 300, "plain-7", "-rf"]
+    market = write("m.json", {"preferences": {a: ["h"] for a in names}, "priorities": {"h": names}})
+    note = write("note.txt", "Reply by <b>May</b>.")
+    pages = cli("explain", market, "--all", "--html", "out", "--note", note, "--json").json["pages"]
+    assert (
+        sorted(pages.values()) == sorted(path.name for path in Path("out").iterdir())
+        and pages["plain-7"] == "plain-7.html"
+    )
+    assert len({name.casefold() for name in pages.values()}) == len(names)
+    assert all(re.fullmatch(r"[A-Za-z0-9][\w=-]{,80}\.html", name) and name != "CON.html" for name in pages.values())
+    page = Path("out", pages["李"]).read_text()
+    assert "李" in page and "&lt;b&gt;May" in page and "Kim" not in page and "<strong>Order.</strong>" in page
+    assert file_names(["Kim", "kim", "other"])["Kim"] == pages["Kim"]
+    smaller = write("s.json", {"preferences": {"plain-7": []}, "priorities": {"h": []}})
+    assert "not of this run" in cli("explain", smaller, "--all", "--html", "out").err
+    assert "would be overwritten" in cli("explain", smaller, "--all", "--html", "out", "--note", "out/plain-7.html").err
+
+
+def test_a_failed_run_leaves_no_page(cli, tmp_path):
+    assert cli("explain", RESERVES, "--all", "--html", "out", "--mechanism", "ttc").code == 2 and not list(
+        tmp_path.iterdir()
+    )
+
+
+def test_compare(cli, write):
+    old = Market({"a": ["x", "y"], "b": ["x", "y"], "c": ["y"]}, {"x": ["a", "b"], "y": ["a", "b", "c"]})
+    new = with_lists(without(old, ["c"]), {"d": ["y"]}, {"x": ["b", "a"]})
+    ran = cli("compare", write("o.json", as_json(old)), write("n.json", as_json(new)), "--json", "--output", "c.csv")
+    assert ran.code == 0 and [tuple(it.values()) for it in ran.json["changes"]] == [
+        ("a", "x", "y", "loses"),
+        ("b", "y", "x", "gains"),
+        ("d", None, None, "joins"),
+        ("c", None, None, "leaves"),
+    ]
+    assert len(ran.json["differences"]) == 3 and "The order of x" in ran.json["differences"][2]
+    assert Path("c.csv").read_text().splitlines()[:2] == ["applicant,before,after,change", "a,x,y,loses"]
+    assert cli("compare", "o.json", "o.json", "--json").json == {"differences": [], "changes": []}
+    pitfall = write("p.json", as_json(PITFALL))
+    ran = cli("compare", pitfall, pitfall, "--mechanism", "da", "--mechanism", "ttc", "--json")
+    assert {it["applicant"] for it in ran.json["changes"]} == {
+        a for a, h in run(PITFALL).items() if h != run(PITFALL, "ttc")[a]
+    }
+    assert cli("compare", pitfall, pitfall, *["--mechanism", "da"] * 3).code == 2
+
+
+def test_markets_that_differ_have_a_difference():
+    for one, other in pairwise(RULED):
+        assert list(differences(one, other, True)) or one == other
+        assert list(differences(one, with_seats(one, {"h1": one.capacities["h1"] + 1}), False))
+
+
+def test_the_fewest_move():
+    rng, names = Random(0), list("abcdefgh")
+    assert moved(names, ["g", *"abcdef", "h"]) == ["g"]
+    for _ in range(50):
+        new = rng.sample(names, 8)
+        assert (staying := [x for x in new if x not in moved(names, new)]) == sorted(staying)
