@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..office.grid import FORMULA, MOST_ROWS
+from ..office.grid import FORMULA
+from ..office.workbooks import MOST_ROWS
 from ..text.errors import BadInput
 from ..text.quoting import quoted
 from .output import reserve, write_bytes

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from typing import NoReturn
 from unicodedata import combining, normalize
 
 from ..text.errors import Doubt
@@ -24,7 +25,7 @@ def _twins(names: Collection[str]) -> Iterator[tuple[str, str]]:
             yield other, name
 
 
-def _require_one_spelling(names: Collection[str], vouched: Collection[str], role: str, draft: Draft) -> None:
+def require_one_spelling(names: Collection[str], vouched: Collection[str], role: str, draft: Draft) -> None:
     """Two that differ only in letter case or spaces stop it, unless a second table has both."""
     alike: list[str] = []
     for one, other in _twins(names):
@@ -43,19 +44,36 @@ def _is_the_sum(h: str, draft: Draft) -> bool:
     return len(seats) > 2 and h == next(reversed(seats)) and 0 < 2 * seats[h] == sum(seats.values())
 
 
+def _suspicion(name: str, is_idle: bool, draft: Draft) -> str | None:
+    """`is_idle` says that it is an institution that nobody lists, or an applicant who lists nothing."""
+    if words.is_spreadsheet_error(name):
+        return "is a spreadsheet's error, or a number that one has shortened"
+    if is_idle and not any(map(str.isalnum, name)):
+        return "looks like nobody's name"
+    if words.is_just_a_total(name) or (is_idle and (words.is_total(name) or _is_the_sum(name, draft))):
+        return "looks like a total"
+    return None
+
+
+def _refuse(name: str, suspicion: str, draft: Draft) -> NoReturn:
+    advice = "mend the table, or give --keep-names if it is a real name"
+    raise Doubt(f"{draft.place_of(name)}: {quoted(name)} {suspicion}; {advice}", ["--keep-names"])
+
+
 def require_real_names(draft: Draft, seated: Collection[str], has_priorities: bool) -> None:
     if draft.options.keep_names:
         return
     wanted = {h for entries in draft.preferences.values() for h in flat(entries)}
-    for name in (*draft.preferences, *draft.priorities):
-        is_idle = name in draft.priorities and name not in wanted
-        if words.is_spreadsheet_error(name):
-            raise Doubt(f"{draft.place_of(name)}: {quoted(name)} is a spreadsheet's error; mend it", ["--keep-names"])
-        if words.is_just_a_total(name) or (is_idle and (words.is_total(name) or _is_the_sum(name, draft))):
-            raise Doubt(f"{draft.place_of(name)}: {quoted(name)} looks like a total; delete it", ["--keep-names"])
-    for h in () if has_priorities or seated else filter(words.is_unmatched, draft.priorities):
-        doubt = f"{draft.place_of(h)}: {quoted(h)} could be an institution, or mean none"
-        raise Doubt(doubt, ["--unacceptable", h], ["--keep-names"], without=["--unacceptable"])
+    idle = [(a, not entries) for a, entries in draft.preferences.items()]
+    for name, is_idle in (*idle, *((h, h not in wanted) for h in draft.priorities)):
+        if suspicion := _suspicion(name, is_idle, draft):
+            _refuse(name, suspicion, draft)
+    for h in () if has_priorities or seated else draft.priorities:  # Nothing else says what the institutions are.
+        if words.is_choice(h):
+            _refuse(h, "looks like a header", draft)
+        if words.is_unmatched(h):
+            doubt = f"{draft.place_of(h)}: {quoted(h)} could be an institution, or mean none"
+            raise Doubt(doubt, ["--unacceptable", h], ["--keep-names"])
     ranked = {a for entries in draft.priorities.values() for a in flat(entries)} if has_priorities else set[str]()
-    _require_one_spelling(draft.preferences, ranked, "applicant", draft)
-    _require_one_spelling(draft.priorities, wanted if has_priorities or seated else (), "institution", draft)
+    require_one_spelling(draft.preferences, ranked, "applicant", draft)
+    require_one_spelling(draft.priorities, wanted if has_priorities or seated else (), "institution", draft)

@@ -20,8 +20,8 @@ class Options:
     layout: str | None = None
     numbers: str | None = None
     rows: str | None = None
-    unacceptable: str | None = None
-    unacceptable_priority: str | None = None
+    unacceptable: Collection[str] = ()
+    unacceptable_priority: Collection[str] = ()
     priority_column: str | None = None
     ignore_columns: Collection[str] = ()
     round: int | None = None
@@ -45,12 +45,18 @@ class Options:
     preference_numbers: str | None = None
     priority_numbers: str | None = None
     sheets: Sequence[str] = ()
+    where: Sequence[str] = ()
     keep_names: bool = False
+
+    @property
+    def files(self) -> list[Path]:
+        tables = self.preferences, self.priorities, self.capacities, self.lottery, self.pools, self.shared
+        return [path for path in (self.file, *tables) if path]
 
     @property
     def names_columns(self) -> bool:
         lists = self.applicant_column, self.institution_columns, self.rank_column, self.choice_columns
-        return any((*lists, self.priority, self.group_columns, self.keep_last))
+        return any((*lists, self.priority, self.group_columns, self.keep_last, self.where))
 
     @property
     def settles_ties(self) -> bool:

@@ -87,7 +87,9 @@ def _by_every_report(case: Case) -> tuple[str, dict[str, str]]:
 def _result(case: Case) -> str:
     if case.match:
         return f"You got {case.match}, your favourite from it."
-    return "None of the places on your list was on it, so you have no place."
+    if not case.market.preferences[case.i]:
+        return "There is no place on your list, so you have none."
+    return "No place on your list was on your menu, so you have no place."
 
 
 def _summary(case: Case) -> str:

@@ -77,7 +77,8 @@ def choose(preferences: Sequence[Reading], priorities: Sequence[Reading] | None,
 
     def badness(option: Sequence[Reading]) -> float:
         if len(option) == 1:
-            return misfit(option[0], option[0].named if seated is None else seated, ())
+            named = [name for name in option[0].named if not words.is_choice(name)] if seated is None else seated
+            return misfit(option[0], set(named), ())
         wishes, ranks = option
         # An institution that lists nobody has no row among pairs, but it has seats.
         known = {*ranks.owners, *(seated or ())} if ranks.layout == "pairs" else ranks.owners

@@ -51,7 +51,9 @@ def _names_in(grids: Sequence[Grid], seated: Collection[str]) -> set[str]:
     return {*map(as_name, cells), *seated}
 
 
-def _candidates(grid: Grid, names: set[str], common: str | None, unlisted: str | None, draft: Draft) -> list[Reading]:
+def _candidates(
+    grid: Grid, names: set[str], common: str | None, unlisted: Collection[str], draft: Draft
+) -> list[Reading]:
     spelling = {name.casefold(): name for name in sorted(names)} | {name: name for name in names}
     found = readings(grid, ignore=draft.options.ignore_columns, common=common, spelling=spelling)
     if not (tidy := [reading.with_cells_read(names, unlisted) for reading in found]):

@@ -76,6 +76,10 @@ def _read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | 
     read_tables(preferences, priorities, seated, draft)
     draft.problems.stop_if_any()
     require_real_names(draft, seated or (), priorities is not None)
+    groups = {folded(name): name for name in draft.orders.get("groups", ())}
+    for pool in (pool for h in pooled for pool in draft.orders["pools"][h] if "for" in pool):
+        if pool["for"] not in groups.values():  # A flag's group has its header's letter case.
+            pool["for"] = groups.get(folded(pool["for"]), pool["for"])
     wanted = {h for entries in draft.preferences.values() for h in flat(entries)} if pooled else set[str]()
     for h, place in pooled.items():
         if h not in draft.capacities and h not in wanted and not wanted <= pooled.keys():
@@ -128,6 +132,8 @@ def _account(draft: Draft, parts: Parts) -> dict[str, Any]:
     anywhere = set[str]().union(*listed.values())
     if unlisted := [a for a in wishes if a not in anywhere]:
         draft.warnings.append(f"{len(unlisted):,} applicants are listed by no institution: {listing(unlisted, 5)}")
+    if idle := [a for a, entries in wishes.items() if not entries]:
+        draft.warnings.append(f"{len(idle):,} applicants list nothing: {listing(idle, 5)}")
     return {
         "applicants": len(wishes),
         "institutions": len(ranks),

@@ -46,7 +46,7 @@ def _why_empty(outcome: Outcome, h: str, waiting: list[str], unlisted: int) -> I
             if queue.pool in groups and len(queue.held) < queue.seats:
                 kept = counted(queue.seats - len(queue.held), "empty seat")
                 group = groups[queue.pool]
-                yield f"Its pool {queue.pool} keeps {kept} for {group}, and nobody waiting is in that group."
+                yield f'Its pool "{queue.pool}" keeps {kept} for {group}, and nobody waiting is in that group.'
     elif owner := next((name for name, it in outcome.market.shared.items() if h in it["institutions"]), None):
         shared = counted(outcome.market.shared[owner]["seats"], "seat")
         yield f"It shares a limit of {shared} under {owner}, which is filled by people ahead of those who are waiting."

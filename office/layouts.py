@@ -48,12 +48,12 @@ class Reading:
     def has_numbers(self) -> bool:
         return self.lines[0].numbers is not None
 
-    def with_cells_read(self, known: Collection[str], unlisted: str | None) -> "Reading":
+    def with_cells_read(self, known: Collection[str], unlisted: Collection[str]) -> "Reading":
         """A cell of a list may hold several names, or the word for none."""
-        if self.has_numbers or not any(";" in name or name == unlisted for name in self.named):
+        if self.has_numbers or not any(";" in name or name in unlisted for name in self.named):
             return self
         lines = [
-            line._replace(names=[name for cell in line.names for name in names_in(cell, known) if name != unlisted])
+            line._replace(names=[name for cell in line.names for name in names_in(cell, known) if name not in unlisted])
             for line in self.lines
         ]
         return replace(self, lines=lines)

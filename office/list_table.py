@@ -41,16 +41,18 @@ def direction(grid: Grid, label: str, side: str, other_label: str | None, draft:
     return numbers
 
 
-def ranked(grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: str | None, draft: Draft) -> dict[str, Entries]:
+def ranked(
+    grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: Collection[str], draft: Draft
+) -> dict[str, Entries]:
     source, digits = grid.source, draft.options.round
     values = parse_all({cell.number for cell in cells}, grid.decimal_mark)
-    nothing = parse_all([unlisted], ".")[unlisted] if unlisted and is_number(unlisted) else None
+    nothing = set(parse_all(list(filter(is_number, unlisted)), ".").values())
     better = min if numbers == "ranks" else max
     scores: dict[str, dict[str, float]] = {}
     repeats: list[str] = []
     for place, owner, name, text in cells:
         value = values[text]
-        if not text or text == unlisted or value == nothing:
+        if not text or text in unlisted or value in nothing:
             continue
         if isinstance(value, str):
             draft.problems.add(f"{source}: {place}", f"{quoted(text)} {value}")
@@ -89,7 +91,7 @@ def check_names(reading: Reading, known: Collection[str], role: str, draft: Draf
                 draft.require(place, name, known, role, advice)
 
 
-def lists_of(reading: Reading, numbers: str | None, unlisted: str | None, draft: Draft) -> dict[str, Entries]:
+def lists_of(reading: Reading, numbers: str | None, unlisted: Collection[str], draft: Draft) -> dict[str, Entries]:
     source = reading.grid.source
     how = f"{source}: {reading.describe()}; {len(reading.owners):,} lists"
     if numbers is None or not reading.has_numbers:

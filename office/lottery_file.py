@@ -39,7 +39,7 @@ def _low_first(path: Path, draft: Draft) -> Any:
     grid = grid_for("lottery", path, draft)
     if reading := _one_for_each(grid, draft):
         check_names(reading, draft.preferences, "an applicant", draft)
-        return {h: _strict(entries, grid, draft) for h, entries in lists_of(reading, "ranks", None, draft).items()}
+        return {h: _strict(entries, grid, draft) for h, entries in lists_of(reading, "ranks", (), draft).items()}
     return _strict(_one_for_all(grid, draft), grid, draft)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 
+from ..impls import MECHANISMS
 from ..impls.mechanism import Mechanism
 from ..spec.lists import Matching
 from ..spec.market import Market, sides_of
@@ -93,3 +94,12 @@ def _inverse(lists: Mapping[str, Sequence[str]], names: Mapping[str, object]) ->
         for name in entries:
             found[name].append(owner)
     return found
+
+
+def trading_warning(market: Market, mechanism: str) -> str | None:
+    if mechanism.partition(".")[0] != "ttc" or not Outcome(market, MECHANISMS["ttc"]).only_listed:
+        return None
+    return (
+        "each institution ranks only those who list it, so under TTC nobody can trade a priority at one that she did "
+        "not list; with whole priorities the result may differ"
+    )

@@ -9,6 +9,7 @@ from ..spec.market import Market
 from ..text.errors import BadInput, Doubt
 from ..text.quoting import listing, quoted
 from . import words
+from .conditions import which_rows
 from .grid import Grid, as_name
 from .results import Assignments
 
@@ -40,6 +41,11 @@ class Table:
             cause = "several are" if found else "none is"
             raise BadInput(f"{self.source}: {option}: of {listing(map(str, self.columns), 30)}, {cause} {quoted(name)}")
         return found[0]
+
+    def option(self, column: Column) -> str:
+        """How an option names it."""
+        is_unique = sum(other.label.casefold() == column.label.casefold() for other in self.columns) == 1
+        return column.label if column.label and is_unique else str(column.at + 1)
 
     def cells(self, column: Column) -> list[str]:
         return [row[column.at] for row in self.rows if row[column.at]]
@@ -156,7 +162,7 @@ def _only(table: Table, columns: Sequence[Column], what: str, option: str) -> Co
 
 def _ask(table: Table, what: str, columns: Sequence[Column], option: str) -> NoReturn:
     doubt = f"{table.source}: which column {what}? Say so with {option}; it could be {listing(map(str, columns))}"
-    raise Doubt(doubt, *([option, column.label or str(column.at + 1)] for column in columns[:6]))
+    raise Doubt(doubt, *([option, table.option(column)] for column in columns[:6]))
 
 
 def doubts(table: Table, institution: Column, left: Sequence[Column], *, settled: bool) -> Iterator[str]:
@@ -166,9 +172,6 @@ def doubts(table: Table, institution: Column, left: Sequence[Column], *, settled
         denies = any(map(words.denies_a_place, values)) or (len(values) > 1 and words.is_status(column.label))
         doubt = f"{table.source}: {column} has {listing(map(quoted, values), 6)}"
         if denies and not settled:
-            where = f"{column.label or column.at + 1}="
-            placed = [word for it in values if not words.denies_a_place(it) for word in ("--where", where + it)]
-            remedies = [placed] if 0 < len(placed) < 2 * len(values) else []
-            raise Doubt(f"{doubt}; say which rows are placements with --where {where}VALUE", *remedies)
+            raise which_rows(f"{doubt}; say which rows are placements", table.option(column), values)
         if denies or (1 < len(values) <= _FEW_VALUES and column.label != "pool"):
             yield f"{doubt}, and was not read: every row counts as a placement. See --where"

@@ -9,9 +9,11 @@ from ..text.errors import BadInput, Doubt
 from ..text.files import decode, parse_json, read_bytes
 from ..text.quoting import counted, listing, quoted
 from . import result_columns, words
-from .grid import Grid, as_name, grids_in, is_workbook
+from .conditions import conditions_of
+from .grid import Grid, as_name, is_workbook
 from .result_columns import Column, Table
 from .results import Assignments, assignments
+from .workbooks import grids_in
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def _sheet(grids: list[Grid], market: Market, wanted: str | None) -> tuple[Grid,
 
 
 def _from_table(grid: Grid, market: Market, choices: Choices) -> Published:
-    conditions = _conditions(choices.where)
+    conditions = conditions_of(choices.where)
     named = [name for name in (choices.applicant_column, choices.institution_column, *conditions) if name]
     whole = result_columns.table_of(grid, market, named)
     if not named and (lists := result_columns.by_institution(whole, market)) is not None:
@@ -118,17 +120,6 @@ def _names_in(cell: str, market: Market) -> list[str]:
             if len(names) > 1 and any(name in market.preferences for name in names):
                 return names
     return [cell] if cell else []
-
-
-def _conditions(where: Sequence[str]) -> dict[str, set[str]]:
-    """Of several values for one column, any will do."""
-    conditions: dict[str, set[str]] = {}
-    for condition in where:
-        name, equals, value = condition.partition("=")
-        if not equals:
-            raise BadInput(f"--where: {quoted(condition)} is not COLUMN=VALUE")
-        conditions.setdefault(name.strip().casefold(), set()).add(as_name(value).casefold())
-    return conditions
 
 
 def _filtered(table: Table, tests: dict[Column, set[str]]) -> Table:

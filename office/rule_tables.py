@@ -1,5 +1,6 @@
 """Reads the tables of pools and of shared seats."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -8,12 +9,19 @@ from typing import Any
 from ..text.errors import BadInput
 from ..text.quoting import counted, listing, quoted
 from . import words
+from .doubtful_names import require_one_spelling
 from .draft import Draft
 from .grid import Grid, folded
-from .headed import headed, require_aligned
-from .numbers import Key, flat
+from .headed import Headed, headed, require_aligned
+from .numbers import Key, flat, parse_all
 
-_OTHER_HEADERS = {"for": ("group",), "pool": ("name",), "owner": ("supervisor", "lecturer"), "seats": ("capacity",)}
+_OTHER_HEADERS = {"for": ("group",), "pool": ("name",), "owner": ("supervisor", "lecturer")}
+
+
+def _owners_seats(table: Headed) -> list[int]:
+    """In a table of projects, such a column as "supervisor max" comes before the project's own seats."""
+    pattern = r"(owner|supervisor|lecturer)\W*s?[\W_]+(max\w*|seats|places|capacity|cap|limit|quota)"
+    return [at for at, label in enumerate(table.header) if re.fullmatch(pattern, folded(label))]
 
 
 def _records(grid: Grid, keys: Sequence[str], optional: Sequence[str], draft: Draft) -> Iterator[tuple[str, Any]]:
@@ -23,7 +31,8 @@ def _records(grid: Grid, keys: Sequence[str], optional: Sequence[str], draft: Dr
     key_columns = [at for name in draft.options.institution_columns for at in table.named(name)]
     columns: dict[str, list[int]] = {}
     for key in keys:
-        found = table.named(key) or [at for name in _OTHER_HEADERS.get(key, ()) for at in table.named(name)]
+        found = _owners_seats(table) if key == "seats" and "owner" in keys else []
+        found = found or table.named(key) or [at for name in _OTHER_HEADERS.get(key, ()) for at in table.named(name)]
         if key == "institution" and key_columns and len(key_columns) == len(draft.options.institution_columns):
             columns[key] = key_columns
             continue
@@ -39,14 +48,17 @@ def _records(grid: Grid, keys: Sequence[str], optional: Sequence[str], draft: Dr
     unread = f"; not read: {table.labels(left)}" if left else ""
     draft.read.append(f"{grid.source}: {grid.how}; {counted(len(table.rows), 'row')} of {listing(keys)}{unread}")
     cells = {key: table.names(*found) for key, found in columns.items() if found}
+    seats = parse_all(set(cells.get("seats", ())), "")
+    if not table.rows:
+        raise BadInput(f"{grid.source}: has no row below its header")
     for at in range(len(table.rows)):
         record: dict[str, Any] = {key: column[at] for key, column in cells.items() if column[at]}
         if lacking := [key for key in keys if key not in record and key not in optional]:
             draft.problems.add(table.place(at), f"has no {lacking[0]}")
         elif "seats" not in record:
             yield table.place(at), record
-        elif record["seats"].isdecimal() and len(record["seats"]) < 10:
-            yield table.place(at), record | {"seats": int(record["seats"])}
+        elif isinstance(number := seats[record["seats"]], float) and number >= 0 and number.is_integer():
+            yield table.place(at), record | {"seats": int(number)}
         else:
             draft.problems.add(table.place(at), f"{quoted(record['seats'])} is not a whole number of seats from 0")
 
@@ -76,6 +88,10 @@ def read_shared(grid: Grid, draft: Draft) -> None:
         if "seats" in row and seats.setdefault(owner, row["seats"]) != row["seats"]:
             cause = f"{quoted(owner)} has {seats[owner]} in an earlier row; give the seats that they share, each time"
             draft.problems.add(place, cause)
+    if not draft.options.keep_names:
+        require_one_spelling(owned, (), "owner", draft)
+    if draft.options.shared == draft.options.capacities and not grid.sheet and not _owners_seats(headed(grid)):
+        raise BadInput(f'{grid.source}: its seats are the institutions\'; head the shared ones "owner seats"')
     for owner in owned.keys() - seats.keys():
         draft.problems.add(grid.source, f"{quoted(owner)} has no seats given")
     draft.problems.stop_if_any()

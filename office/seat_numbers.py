@@ -23,9 +23,8 @@ def numbers(outcome: Outcome, i: str, h: str) -> str:
 
 def _filled(seats: int, held: int, last: int | None) -> str:
     if not held:
-        return ", and nobody has one" if seats else ""
-    empty = f", {seats - held:,} of them empty" if held < seats else ""
-    return f"{empty}, and the last went to no. {last}"
+        return ", and filled none" if seats else ""
+    return f"{f', filled {held:,}' if held < seats else ''}, and the last went to no. {last}"
 
 
 def _of_queue(outcome: Outcome, i: str, h: str, queue: Queue) -> str:
@@ -36,8 +35,13 @@ def _of_queue(outcome: Outcome, i: str, h: str, queue: Queue) -> str:
         hers, last = queue.places[i] + 1, queue.places[queue.held[-1]] + 1
         return f"{seats}, and the last went to no. {last} in that order, where you are no. {hers}."
     last = place_on(outcome.sides.priorities, h, queue.held[-1]) if queue.held else None
-    sentence = f"{seats}{_filled(queue.seats, len(queue.held), last)}."
-    group = next((pool.get("for") for pool in outcome.market.pools.get(h, ()) if pool["name"] == queue.pool), None)
-    if group is None:
-        return sentence
-    return f"{sentence} You are {'in' if group in outcome.groups_of[i] else 'not in'} that group."
+    sentences = [f"{seats}{_filled(queue.seats, len(queue.held), last)}."]
+    pools = outcome.market.pools.get(h, ())
+    for pool in (pool for pool in pools if pool["name"] == queue.pool):
+        if queue.seats > pool["seats"]:
+            sentences.append(f"That counts {queue.seats - pool['seats']:,} that an earlier pool did not fill.")
+        if "for" in pool:
+            sentences.append(f"You are {'in' if pool['for'] in outcome.groups_of[i] else 'not in'} that group.")
+    if outcome.mechanism.name == "ttc" and last and last > (place_on(outcome.sides.priorities, h, i) or 0):
+        sentences.append("Seats can be got by a trade, so they need not go in that order.")
+    return " ".join(sentences)

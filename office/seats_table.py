@@ -33,7 +33,7 @@ def _seats_column(grid: Grid, labels: dict[int, str], numeric: list[int], draft:
             raise BadInput(f"{grid.source}: --capacity-column: no one column is headed {quoted(wanted)}")
         return named[0]
     labelled = [at for at, label in labels.items() if words.is_seats(label) and not words.is_heading(label)]
-    rivals = [at for at in numeric if at not in labelled and words.is_total(labels[at])]
+    rivals = [at for at in numeric if at not in labelled and words.is_other_seats(labels[at])]
     if len(labelled) == 1 and (numeric in ([], labelled) or (words.is_capacity(labels[labelled[0]]) and not rivals)):
         return labelled[0]
     if len(numeric) == 1 and not labelled:

@@ -3,15 +3,24 @@
 from pathlib import Path
 
 from ..text.errors import Doubt
-from ..text.files import decode, read_bytes
-from ..text.quoting import listing, quoted
+from ..text.files import decode, encoding_of, read_bytes
+from ..text.quoting import counted, listing, quoted
 from . import encodings, words
 from .draft import Draft
-from .grid import Grid, folded, grids_in, is_workbook
+from .grid import Grid, folded, is_workbook
+from .workbooks import grids_in
+
+
+def _encoding(data: bytes, draft: Draft) -> str | None:
+    """Among several files, --encoding is not meant for one that is plainly Unicode."""
+    options = draft.options
+    if options.encoding and len(options.files) > 1 and encoding_of(data).startswith("utf"):
+        return None
+    return options.encoding
 
 
 def text_of(data: bytes, path: Path, draft: Draft) -> str:
-    text, encoding = decode(data, str(path), draft.options.encoding)
+    text, encoding = decode(data, str(path), _encoding(data, draft))
     if not draft.options.encoding and (doubt := encodings.warning(data, encoding, str(path))):
         draft.warnings.append(doubt)
     return text
@@ -19,14 +28,18 @@ def text_of(data: bytes, path: Path, draft: Draft) -> str:
 
 def sheets_of(path: Path, draft: Draft) -> list[Grid]:
     """A hidden sheet is read only if `--sheet` names it."""
+    encoding = None
     if not is_workbook(data := read_bytes(path)):
         text_of(data, path, draft)
-    grids = grids_in(data, str(path), draft.options.encoding)
+        encoding = _encoding(data, draft)
+    grids = grids_in(data, str(path), encoding)
     unread = [grid for grid in grids if grid.hidden and not _is_named(grid, draft)]
     draft.warnings += [f"{grid.source} is hidden, and is not used" for grid in unread]
     if len(unread) == len(grids):
         raise Doubt(f"{path}: has only hidden sheets", *(["--sheet", grid.sheet] for grid in grids))
     draft.grids += (visible := [grid for grid in grids if not any(grid is other for other in unread)])
+    for grid in (grid for grid in visible if grid.hidden_rows):
+        draft.warnings.append(f"{grid.source}: has {counted(grid.hidden_rows, 'hidden row')}, read like any other")
     return visible
 
 

@@ -51,6 +51,11 @@ def is_just_a_total(text: str) -> bool:
     return bool(_says(r"^((grand |sub-?)?(total|sum|summe|gesamt|totaal|totale)s?|average|mean|count)\W*$", text))
 
 
+def is_other_seats(text: str) -> bool:
+    """It could label the seats that are on offer, though it does not say "seats"."""
+    return is_total(text) or bool(_says(r"available|\bfree|\bopen|remain|intake", text))
+
+
 def is_capacity(text: str) -> bool:
     """It labels all of an institution's seats, and not a part of them."""
     filler = rf"{_INSTITUTIONS}|number|num|no|of|max|maximum|total|available|open|upper"
@@ -58,7 +63,7 @@ def is_capacity(text: str) -> bool:
 
 
 def is_spreadsheet_error(text: str) -> bool:
-    return bool(re.fullmatch(r"#(N/A|NV|[A-Z/0]+[!?])|Err:\d+", text))
+    return bool(re.fullmatch(r"#(N/A|NV|[A-Z/0]+[!?])|Err:\d+|\d[.,]\d+E\+\d+", text))
 
 
 def place(text: str) -> int | None:
@@ -139,11 +144,14 @@ def is_placement(text: str) -> bool:
 
 
 def is_status(text: str) -> bool:
-    return bool(_says("status|decision|outcome|wait|accept|confirm|response|admitted|placed|enrol|offered", text))
+    return bool(
+        _says("status|decision|outcome|wait|accept|confirm|response|admitted|placed|enrol|offered|^result$", text)
+    )
 
 
 def denies_a_place(text: str) -> bool:
-    refusals = "declin|reject|withdr|cancel|denied|refus|unsucc|unassig|unmatch|not (pl|off|acc|adm)"
+    refusals = "declin|reject|withdr|cancel|denied|refus|inactive|inelig|deleted|duplicate|void|"
+    refusals += "unsucc|unassig|unmatch|not (pl|off|acc|adm)"
     return bool(_says(f"^(on )?(the )?wait|^({refusals})", text))
 
 
@@ -154,3 +162,7 @@ def is_unmatched(text: str) -> bool:
 
 def is_about_a_place(text: str) -> bool:
     return side(text) == "institutions" or bool(_says("sibling|zone|home|feeder|catchment", text))
+
+
+def is_withdrawal(text: str) -> bool:
+    return bool(_says(r"^(is )?(withdr|cancel|inactive|ineligible|deleted|duplicate|void)", text))

@@ -25,7 +25,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the encoding that it was read in."""
-    encoding = encoding or _encoding(data)
+    encoding = encoding or encoding_of(data)
     try:
         text = data.decode(encoding).removeprefix("\ufeff")
     except LookupError:
@@ -37,7 +37,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     return text, encoding
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -72,7 +72,10 @@ def _settling(doubt: Doubt, given: list[str]) -> list[str]:
     commands = [f"  {shlex.join(['matchproof', *kept, *remedy])}" for remedy in doubt.remedies]
     if not commands:
         return []
-    return ["If that is what you mean, run:" if len(commands) == 1 else "Run the one that you mean:", *commands]
+    return [
+        "The whole command, with the options that settle it:" if len(commands) == 1 else "Run the one that you mean:",
+        *commands,
+    ]
 
 
 def main() -> None:

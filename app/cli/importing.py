@@ -22,8 +22,8 @@ def import_(
     layout: Annotated[Literal["rows", "columns", "pairs", "matrix"] | None, Option(help="Where several fit.")] = None,
     numbers: Annotated[Numbers, Option(help="Lower is better, or higher is.")] = None,
     rows: Annotated[Literal["applicants", "institutions"] | None, Option(help="Who a matrix's rows are.")] = None,
-    unacceptable: Annotated[str | None, Option(metavar="VALUE", help="Means unlisted, in preferences.")] = None,
-    unacceptable_priority: Annotated[str | None, Option(metavar="VALUE", help="The same, in priorities.")] = None,
+    unacceptable: Annotated[Names, Option(metavar="VALUE", help="Means unlisted, in preferences. Repeatable.")] = None,
+    unacceptable_priority: Annotated[Names, Option(metavar="VALUE", help="The same, in priorities.")] = None,
     priority_column: Annotated[str | None, Option(metavar="NAME", help="Gives one order for all.")] = None,
     ignore_column: Annotated[Names, Option(metavar="NAME", help="Not part of the market. Repeatable.")] = None,
     digits: Annotated[int | None, Option("--round", metavar="DIGITS", help="Round numbers first.")] = None,
@@ -47,6 +47,7 @@ def import_(
     preference_numbers: Annotated[Numbers, Option(help="--numbers, for the preferences alone.")] = None,
     priority_numbers: Annotated[Numbers, Option(help="--numbers, for the priorities alone.")] = None,
     sheet: Annotated[Names, Option(metavar="NAME", help="Of a workbook with several. Repeatable.")] = None,
+    where: Annotated[Names, Option(metavar="COLUMN=VALUE", help="Read only such rows. Repeatable.")] = None,
     keep_names: Annotated[bool, Option("--keep-names", help="Take doubtful names and values as typed.")] = False,
     json: Json = False,
 ) -> None:
@@ -56,16 +57,16 @@ def import_(
 
     options = Options(
         file=file, preferences=preferences, priorities=priorities, capacities=capacities, layout=layout,
-        numbers=numbers, rows=rows, unacceptable=unacceptable, unacceptable_priority=unacceptable_priority,
+        numbers=numbers, rows=rows, unacceptable=unacceptable or (), unacceptable_priority=unacceptable_priority or (),
         priority_column=priority_column, ignore_columns=ignore_column or (), round=digits, ties=ties,
         lottery=lottery, seed=seed, per_institution=per_institution, encoding=encoding, glasgow=glasgow,
         applicant_column=applicant_column, institution_columns=institution_column or (), rank_column=rank_column,
         choice_columns=choice_column or (), priority=priority, group_columns=group_column or (), keep_last=keep_last,
         pools=pools, shared=shared, capacity_column=capacity_column, lottery_order=lottery_order,
         preference_numbers=preference_numbers, priority_numbers=priority_numbers, sheets=sheet or (),
-        keep_names=keep_names,
+        where=where or (), keep_names=keep_names,
     )  # fmt: skip
-    reserve([output], [file, preferences, priorities, capacities, lottery, pools, shared])
+    reserve([output], options.files)
     market, account = import_market(options)
     write_json(output, market)
     for warning in account["warnings"]:

@@ -17,6 +17,7 @@ from .. import api
 from ..tables import reserve_table, write_table
 from . import console
 from .console import Json, MarketFile, Mechanism, TableFile
+from .office import warn_of_trades
 
 _WITH_TIES = {"weak": "weakly-stable", "strong": "strongly-stable", "super": "super-stable"}
 Applicant = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
@@ -33,6 +34,7 @@ def run(
     reserve_table(output, market)
     loaded = Market.load(market)
     matching = api.run(loaded, mechanism, applicant=applicant)
+    warn_of_trades(loaded, mechanism)
     pools = seating(sides_of(loaded).priorities, matching)
     if output and loaded.pools:
         write_table(output, ["applicant", "institution", "pool"], ((a, h, pools.get(a)) for a, h in matching.items()))

@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ...office import audit as auditing
+from ...office.outcome import trading_warning
 from ...office.result_file import Choices, Published, read_result
 from ...spec.market import Market
 from ...targets.own_mechanism import mechanism_for
@@ -33,6 +34,12 @@ def published_in(path: Path, market: Market, choices: Choices) -> Published:
     return published
 
 
+def warn_of_trades(market: Market, mechanism: str) -> bool:
+    if warning := trading_warning(market, mechanism):
+        console.warn(warning)
+    return bool(warning)
+
+
 def audit(
     market: MarketFile,
     matching: Annotated[Path, Argument(help="The result: JSON, or a table of applicants and institutions.")],
@@ -50,6 +57,7 @@ def audit(
     loaded = api.load_with_ties(market)
     choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
     published = published_in(matching, loaded, choices)
+    warn_of_trades(loaded, mechanism)
     with mechanism_for(mechanism, loaded) as row:
         done = auditing.audit(loaded, published.assignments, row)
     findings = [vars(finding) for finding in done.findings]
@@ -90,6 +98,8 @@ def compare(
         raise BadInput("--mechanism: takes one for both markets, or one for each")
     reserve_table(output, old, new)
     before, after = Market.load(old), Market.load(new)
+    if not warn_of_trades(before, names[0]):
+        warn_of_trades(after, names[-1])
     changes = comparing.changes(after, api.run(before, names[0]), api.run(after, names[-1]))
     by_turns = any(name.partition(".")[0] == "sd" or ":" in name for name in names)
     differences = list(comparing.differences(before, after, by_turns))

@@ -1,9 +1,11 @@
 """Fills a draft from the table of applications, and says when a table must be read by its columns."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
-from ...text.errors import Doubt
+from ...text.errors import BadInput, Doubt
+from ...text.quoting import counted, listing, quoted
 from .. import words
+from ..conditions import conditions_of, which_rows
 from ..draft import Draft, Options
 from ..grid import Grid, as_name
 from ..headed import Headed, headed, require_aligned
@@ -14,6 +16,8 @@ from .groups import read_groups
 from .roles import Roles
 from .wishes import Applications, applications
 
+_FEW_VALUES = 12
+
 
 def _for_other_uses(options: Options) -> dict[str, str]:
     """The columns that options name for something other than the lists, each with its option."""
@@ -21,6 +25,7 @@ def _for_other_uses(options: Options) -> dict[str, str]:
     named = {criterion.name: "--priority" for criterion in criteria}
     named |= dict.fromkeys(options.group_columns, "--group-column")
     single = {options.keep_last: "--keep-last", options.priority_column: "--priority-column"}
+    named |= dict.fromkeys(conditions_of(options.where), "--where")
     return named | {name: option for name, option in single.items() if name}
 
 
@@ -65,10 +70,35 @@ def _account(table: Headed, chosen: Roles, taken: Collection[int], draft: Draft)
         draft.warnings.append(f"{table.grid.source}: {table.labels(choices)} may hold choices, and is not read")
 
 
+def _filtered(table: Headed, draft: Draft) -> Headed:
+    for name, wanted in conditions_of(draft.options.where).items():
+        column = table.column(name, "--where")
+        cells = [cell.casefold() for cell in table.names(column)]
+        for value in wanted.difference(cells):
+            raise BadInput(f"{table.grid.source}: --where: no row has {quoted(value)} in {table.label(column)}")
+        table = table.only([at for at, cell in enumerate(cells) if cell in wanted])
+        left_out = counted(len(cells) - len(table.rows), "row")
+        draft.read.append(f"{table.grid.source}: by column {table.label(column)}, --where left out {left_out}")
+    return table
+
+
+def _require_no_status(table: Headed, unread: Sequence[int], options: Options) -> None:
+    for column in (at for at in unread if not options.ignores(table.header[at])):
+        values = dict.fromkeys(table.names(column))
+        is_flag = words.is_withdrawal(table.header[column]) and len(values) > 1
+        if is_flag or (len(values) <= _FEW_VALUES and any(map(words.is_withdrawal, values))):
+            doubt = f"{table.grid.source}: {table.label(column)} has {listing(map(quoted, values), 6)}"
+            raise which_rows(
+                f"{doubt}; give it to --ignore-column, or say which rows count", table.option(column), values
+            )
+
+
 def read_applications(grid: Grid, known: Collection[str], draft: Draft) -> Applications:
     table, taken = _table(grid, draft.options)
     require_aligned(table)
     chosen = roles.roles_of(table, draft.options, taken)
+    table = _filtered(table, draft)
+    _require_no_status(table, table.unread([*chosen.columns, *taken]), draft.options)
     _account(table, chosen, taken, draft)
     found = applications(table, chosen, known, draft)
     draft.preferences = found.lists

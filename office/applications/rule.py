@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...text.errors import BadInput, Doubt
-from ...text.quoting import listing, quoted
+from ...text.quoting import counted, listing, quoted, suggestion
 from .. import words
 from ..draft import Draft
 from ..everyone import fits_whole, rank_everyone
@@ -54,12 +54,20 @@ class Column:
         return self.worth[row] if self.places is None or h in self.places[row] else 0
 
 
+def _institutions_in(cell: str, institutions: Collection[str]) -> frozenset[str]:
+    if cell not in institutions and (values.flags([cell]) == {cell: False} or words.is_unmatched(cell)):
+        return frozenset()
+    by_commas = names_in(cell.replace(",", ";"), ())
+    is_a_list = cell not in institutions and all(h in institutions for h in by_commas)
+    return frozenset(by_commas if is_a_list else names_in(cell, institutions))
+
+
 def _places(table: Headed, column: int, end: str, institutions: Collection[str], draft: Draft) -> Column | None:
     """Where its cells name institutions, as a sibling's school does."""
     cells = table.names(column)
-    named = {cell: frozenset(names_in(cell, institutions)) for cell in set(cells)}
+    named = {cell: _institutions_in(cell, institutions) for cell in set(cells)}
     if end != "here":
-        filled = [cell for cell in named if cell]
+        filled = [cell for cell, names in named.items() if names]
         if not any(named[cell] <= set(institutions) and not is_number(cell) for cell in filled):
             could_be = all(cell in institutions for cell in filled) and words.is_about_a_place(table.header[column])
             if could_be and not draft.options.keep_names:
@@ -67,8 +75,10 @@ def _places(table: Headed, column: int, end: str, institutions: Collection[str],
                 raise Doubt(f"{table.grid.source}: column {table.label(column)} {doubt}", ["--keep-names"])
             return None
     for cell, names in named.items():
-        for h in sorted(names) if values.flags([cell]) != {cell: False} else ():
-            draft.require(table.place(cells.index(cell), column), h, institutions, "an institution")
+        for h in () if draft.options.keep_names else sorted(names.difference(institutions)):
+            cause = f"{quoted(h)} is not an institution{suggestion(h, institutions) or '.'}"
+            doubt = f"{table.place(cells.index(cell), column)}: {cause} With --keep-names, such a name counts nowhere"
+            raise Doubt(doubt, ["--keep-names"])
     worth = [1 if end == "low" else -1] * len(cells)
     how = f"{'last' if end == 'low' else 'first'} at the institutions that it names"
     return Column(how, worth, [named[cell] for cell in cells])
@@ -78,15 +88,23 @@ def _column(found: Applications, criterion: Criterion, institutions: Collection[
     table, options = found.table, draft.options
     column, sign = table.column(criterion.name, "--priority"), 1 if criterion.end == "low" else -1
     texts = table.texts(column)
-    unlisted = {options.unacceptable_priority, *([""] if options.priority_column else ())}
+    unlisted = {*options.unacceptable_priority, *([""] if options.priority_column else ())}
     distinct = set(texts) - unlisted
-    flags = values.flags(distinct)
-    is_a_rank = sign > 0 and any(map(is_number, distinct))  # Then an empty cell might be meant as the worst.
+    flags = values.flags(distinct if options.priority_column else distinct | {""})
+    is_a_rank = (
+        sign > 0 and distinct <= {"", "0", "1"} and distinct != {""}
+    )  # Then an empty cell might be meant as the worst.
     if flags is not None and criterion.end != "here" and not is_a_rank:
         worth = [sign * flags[text] if text in flags else None for text in texts]
         return Column(f"{'no' if sign > 0 else 'yes'} first", worth, is_flag=True)
     if by_place := _places(table, column, criterion.end, institutions, draft):
         return by_place
+    if any(text.casefold() in ("yes", "no", "true", "false") for text in distinct):
+        odd = next(at for at, text in enumerate(texts) if text in distinct and values.flags([text]) is None)
+        raise BadInput(f"{table.place(odd, column)}: {quoted(texts[odd])} is no flag, as others in its column are")
+    if distinct - {""} and not any(char.isdigit() for text in distinct for char in text):
+        cause = f"holds words, such as {quoted(max(distinct))}; give it numbers, or have a flag column for each word"
+        raise BadInput(f"{table.grid.source}: column {table.label(column)} {cause}")
     first, *others = values.readings(distinct - {""}, table.grid.decimal_mark)
     numbers = {text: value for text, value in first.items() if not isinstance(value, str)}
     if any(sorted(numbers, key=other.__getitem__) != sorted(numbers, key=numbers.__getitem__) for other in others):
@@ -94,7 +112,7 @@ def _column(found: Applications, criterion: Criterion, institutions: Collection[
     for at, text in enumerate(texts) if len(numbers) < len(distinct) else ():
         if text in distinct and text not in numbers and (text or found.lists[found.who[at]]):
             advice = "is empty; fill it in, or give --unacceptable-priority '' if that means unlisted"
-            draft.problems.add(table.place(at, column), f"{quoted(text)} {first[text]}, or a flag" if text else advice)
+            draft.problems.add(table.place(at, column), f"{quoted(text)} {first[text]}" if text else advice)
     if options.round is not None:
         numbers = {text: round(value, options.round) for text, value in numbers.items()}
     if close := noise([value for value in numbers.values() if abs(value) % 1 > 0 and abs(value) < 1e9]):
@@ -133,6 +151,12 @@ def _by_pair(found: Applications, columns: Sequence[Column], draft: Draft) -> No
 def apply(criteria: Sequence[Criterion], found: Applications, institutions: Collection[str], draft: Draft) -> None:
     columns = [_column(found, criterion, institutions, draft) for criterion in criteria]
     draft.problems.stop_if_any()
+    for criterion, column in zip(criteria, columns, strict=True):
+        if unlisted := [
+            a for a, worth in zip(found.who, column.worth, strict=True) if worth is None and found.lists[a]
+        ]:
+            rows = f"{quoted(criterion.name)} leaves {counted(len(unlisted), 'row')} unlisted"
+            draft.warnings.append(f"{found.table.grid.source}: {rows}, of {listing(dict.fromkeys(unlisted), 5)}")
     first_row: dict[str, int] = {}
     for at, a in enumerate(found.who):
         first_row.setdefault(a, at)

@@ -12,7 +12,11 @@ from ..headed import Headed
 from . import values
 
 
-def refuse_repeat(table: Headed, row: int, what: str) -> NoReturn:
+def refuse_repeat(table: Headed, row: int, what: str, draft: Draft) -> NoReturn:
+    if column := draft.options.keep_last:
+        raise BadInput(
+            f"{table.place(row)}: {what}, with the same {quoted(column)}; delete the one that does not count"
+        )
     remedies = (["--keep-last", table.option(at)] for at, label in enumerate(table.header) if words.is_moment(label))
     raise Doubt(f"{table.place(row)}: {what}; keep one submission, or give --keep-last COLUMN", *remedies)
 

@@ -37,13 +37,15 @@ def applications(table: Headed, roles: Roles, known: Collection[str], draft: Dra
         _require_whole_submissions(table, roles, who, kept)
         table, who = table.only(kept), [who[at] for at in kept]
     if roles.institution:
-        where = ["" if h == draft.options.unacceptable else h for h in table.names(*roles.institution)]
+        where = ["" if h in draft.options.unacceptable else h for h in table.names(*roles.institution)]
         return Applications(table, who, where, _from_rows(table, roles, who, where, draft))
-    seen: set[str] = set()
+    first: dict[str, int] = {}
     for at, a in enumerate(who):
-        if a in seen:
-            refuse_repeat(table, at, f"{quoted(a)} is repeated")
-        seen.add(a)
+        if table.rows[first.setdefault(a, at)] != table.rows[at]:
+            refuse_repeat(table, at, f"{quoted(a)} is repeated", draft)
+    if len(first) < len(who):
+        draft.warnings.append(f"{table.grid.source}: {counted(len(who) - len(first), 'row')} left out, as exact copies")
+        table, who = table.only(list(first.values())), list(first)
     lists = _from_grid(table, roles, who, draft) if roles.grid else _from_choices(table, roles, who, known, draft)
     return Applications(table, who, None, lists)
 
@@ -74,7 +76,7 @@ def _from_choices(
 ) -> dict[str, Entries]:
     columns = zip(*(table.names(at) for at in roles.choices), strict=True)
     nothing = draft.options.unacceptable
-    rows = [[h for cell in cells for h in names_in(cell, known) if h != nothing] for cells in columns]
+    rows = [[h for cell in cells for h in names_in(cell, known) if h not in nothing] for cells in columns]
     draft.warn_of_repeats(table.grid.source, (a for a, row in zip(who, rows, strict=True) if len(set(row)) < len(row)))
     return {a: list(dict.fromkeys(row)) for a, row in zip(who, rows, strict=True)}
 
@@ -117,5 +119,5 @@ def _from_rows(
     applied = Counter(cell.owner for cell in cells if cell.number)
     for a, entries in lists.items():
         if len(entries) < len(flat(entries)) < applied[a] and not draft.options.unacceptable:
-            refuse_repeat(table, who.index(a), f"{quoted(a)} has both a rank and an institution twice")
+            refuse_repeat(table, who.index(a), f"{quoted(a)} has both a rank and an institution twice", draft)
     return lists

@@ -10,6 +10,8 @@ from conftest import DATA, FAULTS, needs_data
 from openpyxl import Workbook
 
 from matchproof import Market
+from matchproof.office import encodings
+from matchproof.text.errors import Doubt
 
 LONG = "--applicant-column student --institution-column school --rank-column rank"
 WIDE = "--applicant-column student --choice-column first --choice-column second"
@@ -153,13 +155,14 @@ def test_workbooks(load, cli):
         assert "B1 is a formula with no saved value" in load(f"choices.csv --seed 1 --capacities {name}")
 
 
-def test_a_doubtful_encoding_is_named(load, cli, monkeypatch):
+def test_a_doubtful_encoding_is_named(load):
     polish = "name,1st\nMichał,A\nBożena,A".encode("cp1250")
     assert list(load("t.csv --seed 1", t=polish).preferences) == ["Michał", "Bożena"]
     assert "Søren" in load("t.csv --seed 1", t="name,1st\nSøren,A".encode("cp1252")).preferences
     assert "--encoding cp1250" in load.said
-    monkeypatch.setattr("matchproof.text.files._encoding", lambda data: "cp1252")
-    assert list(settled(cli, load("t.csv --seed 1", t=polish)).preferences) == ["Michał", "Bożena"]
+    assert "Bożena" in load("t.csv --priorities p.csv --encoding cp1250", t=polish, p="A,Bożena,Michał").preferences
+    with pytest.raises(Doubt, match='"Micha³" in cp1252 is "Michał" in cp1250'):
+        encodings.warning(polish, "cp1252", "t.csv")
 
 
 def test_ordinary_forms(load):
@@ -265,3 +268,49 @@ def test_ucl(cli):
     assert ran.code == 0 and '"supervisor" is not used' in ran.err
     assert {len(entries) for entries in json.loads(Path("m.json").read_text())["priorities"].values()} == {1}
     assert cli("audit", "m.json", ucl / "matching_student.csv").code == 0
+
+
+def test_an_empty_flag_stays_no_when_an_empty_number_is_unlisted(load):
+    table = "student,first,second,sibling,n\na,A,,yes,3\nb,A,,,1\nc,A,,,"
+    market = load(f"t.csv {WIDE} --priority sibling:high,n:low --unacceptable-priority ''", t=table)
+    assert market.priorities == {"A": ("a", "b")} and '"n" leaves 1 row unlisted, of c' in load.said
+
+
+def test_the_withdrawn_are_not_read_in_silence(load, cli):
+    table = "student,first,second,Status\na,A,,Active\nb,A,,Withdrawn"
+    assert list(settled(cli, load(f"t.csv {WIDE} --seed 1", t=table)).preferences) == ["a"]
+    assert len(load(f"t.csv {WIDE} --seed 1 --ignore-column status").preferences) == 2
+
+
+def test_what_a_workbook_shows(load):
+    book = Workbook()
+    for row in (["student", "1st"], [123, "A"], [45, "A"]):
+        book.active.append(row)
+    book.active["A2"].number_format = "00000"
+    book.active.row_dimensions[3].hidden = True
+    book.save("w.xlsx")
+    assert list(load("w.xlsx --seed 1").preferences) == ["00123", "45"] and "1 hidden row" in load.said
+
+
+def test_usual_answers(load):
+    table = 'student,first,second,sibling\na,A,none,None\nb,A,-,"A, B"\nc,B,A,N/A\nc,B,A,N/A'
+    market = load(f"t.csv {WIDE} --priority sibling:high --ties by-id --unacceptable none --unacceptable -", t=table)
+    assert market.priorities["A"] == ("b", "a", "c") and market.preferences["b"] == ("A",)
+
+
+def test_a_header_below_a_wide_title_is_nobodys_list(load):
+    assert "looks like a header" in load("t.csv --seed 1", t="Round,2026,final\nstudent,choice 1,choice 2\nana,A,B")
+
+
+def test_a_table_of_projects_gives_shared_seats_only_under_the_owners_header(load):
+    words = "choices.csv --seed 1 --capacities p.csv --shared p.csv"
+    assert load(words, p="project,places,supervisor,supervisor max\nA,2,sam,3\nB,2,sam,3").shared["sam"]["seats"] == 3
+    assert "the institutions'" in load(words, p="project,seats,supervisor\nA,2,sam\nB,2,sam")
+    assert "look like one owner" in load(
+        "choices.csv --seed 1 --shared p.csv", p="owner,institution,seats\nsam,A,1\nSam,B,1"
+    )
+
+
+def test_ttc_warns_where_only_applicants_are_ranked(load, cli):
+    assert "nobody can trade" in cli("compare", *["only-applicants.json"] * 2, "--mechanism", "ttc").err
+    assert not cli("run", "two.json", "--mechanism", "ttc").err

@@ -41,7 +41,7 @@ def test_the_numbers_are_the_markets(mechanism):
                     continue
                 assert f"You are no. {order.index(it.applicant) + 1} in" in reason
                 assert h in market.pools or f"It has {market.capacities[h]} seat" in reason
-                for pool, last in re.findall(r"(?:Its pool ([\w-]+)|It has)[^.]*the last went to no. (\d+)", reason):
+                for pool, last in re.findall(r'(?:Its pool "([\w-]+)"|It has)[^.]*the last went to no. (\d+)', reason):
                     held = [a for a in order if matching[a] == h and pools.get(a, "") == pool]
                     assert order[int(last) - 1] in (held if pool else held[-1:])
                     checked += 1

@@ -182,4 +182,4 @@ def test_the_commands_use_the_real_names(cli, write):
     assert "It is that of applicant-proposing DA with no pools at all" in out
     assert "over-shared" in cli("audit", FILE, write("r.json", matching | {"ana": "lab"})).out
     reason = cli("explain", FILE, "--applicant", "bo", "--json").json["reasons"]["north"]
-    assert "You are no. 2" in reason and "Its pool open has 1 seat, and the last went to no. 1" in reason
+    assert "You are no. 2" in reason and 'Its pool "open" has 1 seat, and the last went to no. 1' in reason

@@ -176,8 +176,10 @@ class PoolHolder:
 
     def queues(self, a: str, h: str) -> list[Queue]:
         def title(pool: Pool) -> str:
-            reserved = f", which is {'first ' if pool.to_anyone else ''}for {pool.group}," if pool.group else ""
-            return f"its pool {pool.name}{reserved}"
+            reserved = (
+                f", which is {'first ' if pool.to_anyone else ''}for the group {pool.group}," if pool.group else ""
+            )
+            return f'its pool "{pool.name}"{reserved}'
 
         return [
             Queue(seats, [name for _, _, name in held], title(pool), pool.name, pool.is_open_to(a))
