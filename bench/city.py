@@ -133,7 +133,9 @@ def cyclic(folder: Path, n: int) -> None:
 
 
 def rules(folder: Path) -> None:
-    plain, result, scratch = market(folder, 70_000, 700, 100), folder / "result.json", folder / "scratch"
+    plain = market(folder, 70_000, 700, 100)
+    result = folder / "result.json"
+    scratch = folder / "scratch"
     paths = {"plain": plain}
     for label, kind in (("two pools", "anyone"), ("seats that pass on", "open"), ("shared seats", "shared")):
         paths[label] = str(folder / f"{kind}.json")

@@ -79,7 +79,9 @@ def _one_for_all(grid: Grid, draft: Draft) -> Entries:
     values = parse_draws(set(texts), ".")
     drawn: dict[str, float] = {}
     for line, row, text in zip(lines[start:], body, texts, strict=True):
-        place, a, value = f"{grid.source}: line {line}", cell_at(row, column), values[text]
+        place = f"{grid.source}: line {line}"
+        a = cell_at(row, column)
+        value = values[text]
         if a in drawn:
             draft.problems.add(place, f"{quoted(a)} is repeated")
         elif isinstance(value, str):

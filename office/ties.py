@@ -46,7 +46,9 @@ def settle_ties(draft: Draft) -> None:
 
 
 def _settle(key: str, part: str, lists: dict[str, Entries], names: Collection[str], draft: Draft) -> None:
-    options, orders, ties = draft.options, draft.orders, count_ties(lists)
+    options = draft.options
+    orders = draft.orders
+    ties = count_ties(lists)
     is_needed = key == "lottery" and options.shared and options.settles_ties  # An owner may tie where no list does.
     if key in orders or not (ties or is_needed):
         return

@@ -27,7 +27,9 @@ from ..spec.wording import as_instability, pairs_in, sentence
 from ..text.quoting import listing
 from .confirming import Reason
 
-m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
+m = variable(Market, "m")
+i = variable(Applicant, "i")
+h = variable(Institution, "h")
 nu = variable(Matching, "nu")
 _EMPTY, _ON_MENU = reporting(m, i, NOTHING), on_menu(da, m, i, h)
 # rem:budget-set-vs-menu prints mu(i) where it means mu(h).

@@ -13,7 +13,9 @@ from .terms import variable
 from .values import Pairs, world_of
 from .vocabulary import Applicant, Institution
 
-_m, _i, _h = variable(vocabulary.Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
+_m = variable(vocabulary.Market, "m")
+_i = variable(Applicant, "i")
+_h = variable(Institution, "h")
 _mu = variable(vocabulary.Matching, "mu")
 _t, _s = variable(vocabulary.Schedule, "t"), variable(vocabulary.Offers, "s")
 _TAKES = {

@@ -119,7 +119,9 @@ def akl_invariants(market: Market, algorithm: Callable[..., Matching] = akl) -> 
 def _augmented(sides: Sides, i: str, every_pick: bool, build: Callable[[Lists, Lists, str], Sides]) -> None:
     applicants, institutions = build(*sides, i)
     flipped = Sides(institutions, applicants)
-    for_applicants, for_institutions, menu = (da(applicants, institutions), da(*flipped), singleton_menu(da, *sides, i))
+    for_applicants = da(applicants, institutions)
+    for_institutions = da(*flipped)
+    menu = singleton_menu(da, *sides, i)
     for h in sides.priorities.agents:
         trier = f"try {h}"
         if for_applicants[trier] != trier:

@@ -30,7 +30,9 @@ class Family:
     def __init__(self, n: int) -> None:
         if n < 4 or n % 4:
             raise NoConclusion(f"the lower bound's family needs a multiple of 4 institutions, not {n}")
-        self.n, self.top, self.bottom = n, range(1, n // 4 + 1), range(n // 4 + 1, n // 2 + 1)
+        self.n = n
+        self.top = range(1, n // 4 + 1)
+        self.bottom = range(n // 4 + 1, n // 2 + 1)
         self.links = [(f"d{j}", f"h{k}") for j in self.top for k in self.bottom]  # The paper's sets B_j.
         self.endings = [(f"d{j}", f"h{j}'") for j in self.top]  # To drop one is to set the paper's c_j.
 

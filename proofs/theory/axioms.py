@@ -52,7 +52,9 @@ class Axiom(NamedTuple):
     markets: Markets = Markets.ANY_RULE
 
 
-m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
+m = variable(Market, "m")
+i = variable(Applicant, "i")
+h = variable(Institution, "h")
 r, p = variable(Preference, "r"), variable(Priority, "p")
 s, state = variable(Offers, "s"), variable(Trades, "s")
 _LIE, _RERANKED = reporting(m, i, r), reporting(m, h, p)

@@ -161,7 +161,9 @@ STRATEGYPROOF = any_rule("well_behaved", "gets_favourite", "strategyproof")(
 
 # The chain of equivalences in the proof of thrm:phpm-correctness.
 
-_WINS, _GETS, _ASKED = matched(da(SINGLE), i, h), matched(ipda(SINGLE), i, h), among(IPDA.end(EMPTY), h, i)
+_WINS = matched(da(SINGLE), i, h)
+_GETS = matched(ipda(SINGLE), i, h)
+_ASKED = among(IPDA.end(EMPTY), h, i)
 _stable_single = by_lists(
     "only-h",
     "When she lists h alone, a stable matching gives her h exactly when h makes her an offer, by parts I and II.",

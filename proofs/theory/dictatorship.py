@@ -12,7 +12,9 @@ from .menus import REPORT, SHORT
 from .rules import by_seats
 from .schemas import Test
 
-_LIE, _OUTCOME, _TURNS = reporting(m, i, r), axiom("sd-outcome"), axiom("turns").for_all(i)
+_LIE = reporting(m, i, r)
+_OUTCOME = axiom("sd-outcome")
+_TURNS = axiom("turns").for_all(i)
 a = variable(Applicant, "a")
 _in_outline = any_rule("left_by_earlier")
 

@@ -18,7 +18,9 @@ from .choice import any_rule
 from .finite import STRICT
 from .kernel import Proof, axiom
 
-m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
+m = variable(Market, "m")
+i = variable(Applicant, "i")
+h = variable(Institution, "h")
 SHORT, REPORT, RETRACT = map(axiom, ("short-lists", "report", "retract"))
 _step = any_rule()
 # No axiom speaks of these two, so they stand for any mechanism and any set of institutions.

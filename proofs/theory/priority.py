@@ -11,7 +11,10 @@ from .kernel import Proof, step
 from .menus import REPORT, SHORT
 from .rules import with_seats
 
-m, i, h, nu = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Matching, "nu")
+m = variable(Market, "m")
+i = variable(Applicant, "i")
+h = variable(Institution, "h")
+nu = variable(Matching, "nu")
 
 
 def _priority_monotone() -> Proof:

@@ -32,7 +32,10 @@ class Process(Generic[T]):
     """A start and a step, which depend on the variables `inputs` alone."""
 
     def __init__(self, name: str, start: T, step: Callable[[T, T], Formula], *inputs: Term) -> None:
-        self.name, self.start, self.inputs, self.state = name, start, inputs, type(start)
+        self.name = name
+        self.start = start
+        self.inputs = inputs
+        self.state = type(start)
         self.step: Callable[[T, T], Formula] = fixed(step, self.state, self.state)
         used = some(same(s, start) & self.step(s, t) for s in self.state for t in self.state).free
         if set(used) != set(inputs):

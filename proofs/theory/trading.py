@@ -24,9 +24,14 @@ from .menus import REPORT, describes, exposes, menu_unique
 from .processes import DELAYED, TTC, Trades, cycles, left, open_to, recorded, taking, took, trade
 from .smtlib import Reading
 
-m, i, h, r = (variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h"), variable(Preference, "r"))
+m = variable(Market, "m")
+i = variable(Applicant, "i")
+h = variable(Institution, "h")
+r = variable(Preference, "r")
 s, t, u, v = (variable(Trades, name) for name in "stuv")
-_LIE, _START, _CYCLE = reporting(m, i, r), axiom("no-trades"), axiom("some-cycle")
+_LIE = reporting(m, i, r)
+_START = axiom("no-trades")
+_CYCLE = axiom("some-cycle")
 _by_arrows = partial(step, reading=Reading(hidden=("leaves_with",)))
 
 

@@ -17,7 +17,10 @@ Names = Mapping[str, str]
 Own = int | frozenset[str] | tuple[str, ...]  # The value of a Number, of a Set or of a list.
 Schemes = frozenset[Hashable] | None  # What `check --rules` narrows a kind to, from its `schemes`. None is any.
 # A rule's formula says: in the market m, offered the pairs s and the applicant a, the institution h takes a.
-m, h, a, s = variable(Market, "m"), variable(Institution, "h"), variable(Applicant, "a"), variable(Offers, "s")
+m = variable(Market, "m")
+h = variable(Institution, "h")
+a = variable(Applicant, "a")
+s = variable(Offers, "s")
 
 
 class Choice(NamedTuple):

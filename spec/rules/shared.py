@@ -20,7 +20,9 @@ from . import rule
 from .rule import Choice, Data, Kind, Names, Queue, Schemes
 from .seats import by_list
 
-_SEATS, _TOGETHER, _ORDER = variable(Number, "shared_seats"), variable(Set, "together"), variable(Priority, "order")
+_SEATS = variable(Number, "shared_seats")
+_TOGETHER = variable(Set, "together")
+_ORDER = variable(Priority, "order")
 
 
 @cache
@@ -99,7 +101,9 @@ class SharedHolder:
         return len(self._all) == self._shared.seats
 
     def why_taken(self, a: str, h: str) -> str:
-        owner, places, rival = self._shared.owner, self._shared.places, self.would_reject(a, h)
+        owner = self._shared.owner
+        places = self._shared.places
+        rival = self.would_reject(a, h)
         filled = f"{h} has filled {len(self._at[h])} of {counted(self._priorities.seats(h), 'seat')}"
         if rival is None:
             return f"{filled}, and those whom {owner} ranks above her do not fill the shared seats"

@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from conftest import DATA, FAULTS, needs_data
+from conftest import FAULTS
 from openpyxl import Workbook
 
 from matchproof import Market
@@ -260,16 +260,6 @@ def test_a_large_market_ranks_only_applicants_in_the_same_order(load, monkeypatc
     assert market.priorities == {"A": ("bo", "ana"), "B": ("bo",)} and "only those who list it" in load.said
 
 
-@needs_data
-def test_ucl(cli):
-    ucl = DATA / "ucl"
-    files = "--preferences", ucl / "student_preferences.csv", "--capacities", ucl / "project_capacities.csv"
-    ran = cli("import", *files, "--ties", "keep", "--output", "m.json")
-    assert ran.code == 0 and '"supervisor" is not used' in ran.err
-    assert {len(entries) for entries in json.loads(Path("m.json").read_text())["priorities"].values()} == {1}
-    assert cli("audit", "m.json", ucl / "matching_student.csv").code == 0
-
-
 def test_an_empty_flag_stays_no_when_an_empty_number_is_unlisted(load):
     table = "student,first,second,sibling,n\na,A,,yes,3\nb,A,,,1\nc,A,,,"
     market = load(f"t.csv {WIDE} --priority sibling:high,n:low --unacceptable-priority ''", t=table)
@@ -309,8 +299,3 @@ def test_a_table_of_projects_gives_shared_seats_only_under_the_owners_header(loa
     assert "look like one owner" in load(
         "choices.csv --seed 1 --shared p.csv", p="owner,institution,seats\nsam,A,1\nSam,B,1"
     )
-
-
-def test_ttc_warns_where_only_applicants_are_ranked(load, cli):
-    assert "nobody can trade" in cli("compare", *["only-applicants.json"] * 2, "--mechanism", "ttc").err
-    assert not cli("run", "two.json", "--mechanism", "ttc").err

@@ -274,3 +274,13 @@ def test_a_market_file_keeps_its_rules(cli):
     source = ROOT / "examples" / "markets" / "reserves.json"
     assert cli("import", source, "--output", "m.json").code == 0
     assert Market.load("m.json") == Market.load(source)
+
+
+@needs_data
+def test_ucl(cli, tmp_path):
+    ucl = DATA / "ucl"
+    files = "--preferences", ucl / "student_preferences.csv", "--capacities", ucl / "project_capacities.csv"
+    ran = cli("import", *files, "--ties", "keep", "--output", "m.json")
+    assert ran.code == 0 and '"supervisor" is not used' in ran.err
+    assert {len(entries) for entries in json.loads((tmp_path / "m.json").read_text())["priorities"].values()} == {1}
+    assert cli("audit", "m.json", ucl / "matching_student.csv").code == 0

@@ -6,7 +6,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from conftest import PITFALL, ROOT, sample
+from conftest import FAULTS, PITFALL, ROOT, sample
 
 from matchproof import Market, run
 from matchproof.app.letters import file_names
@@ -153,3 +153,9 @@ def test_the_fewest_move():
     for _ in range(50):
         new = rng.sample(names, 8)
         assert (staying := [x for x in new if x not in moved(names, new)]) == sorted(staying)
+
+
+def test_ttc_warns_where_only_applicants_are_ranked(cli):
+    partial, whole = FAULTS / "tables" / "only-applicants.json", FAULTS / "tables" / "two.json"
+    assert "nobody can trade" in cli("compare", partial, partial, "--mechanism", "ttc").err
+    assert not cli("run", whole, "--mechanism", "ttc").err

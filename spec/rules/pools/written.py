@@ -53,7 +53,9 @@ def _faults(at: int, pools: Sequence[Data], groups: Mapping[str, object]) -> Ite
     ]:
         yield f"{quoted(wrong[0])} must be text, and not empty"
         return
-    name, group, unfilled = pool["name"], pool.get("for"), pool.get("unfilled")
+    name = pool["name"]
+    group = pool.get("for")
+    unfilled = pool.get("unfilled")
     if name in names[:at]:
         yield "is repeated"
     if name in (EMPTY, ANYONE):
