@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from itertools import permutations, product
@@ -21,6 +22,10 @@ DATA = ROOT.parent / "shared" / "data"
 MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
 PITFALL = Market.load(ROOT / "examples" / "markets" / "pitfall.json")
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data sets are not beside this checkout")
+
+# A shell's background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Ran(NamedTuple):

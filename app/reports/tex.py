@@ -41,7 +41,9 @@ def _literal(words: str) -> str:
 
 def escaped(words: str) -> str:
     """Text, with d1, 2x2 and -> set as mathematics."""
-    words, parts, end = printable(words), list[str](), 0
+    words = printable(words)
+    parts: list[str] = []
+    end = 0
     for it in _NOTATION.finditer(words):
         notation = f"{it[1]}_{{{it[2]}}}" if it[1] else f"{it[3]} \\times {it[4]}" if it[3] else "\\to"
         parts += [_literal(words[end : it.start()]), f"${notation}$"]

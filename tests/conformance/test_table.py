@@ -71,6 +71,7 @@ def test_a_one_seat_theorem_proves_only_a_one_seat_cell(cli):
     assert cli(*words, "--assume", "one-seat").json["results"][0]["verdict"] == "proved"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("mechanism", "against", "words"),
     [
@@ -200,6 +201,7 @@ def test_blind_refutes_a_menu_that_reads_her_list(brief):
         matchproof.check("da.akl", "da", blind=True)
 
 
+@pytest.mark.long
 def test_the_menus_of_a_users_mechanism_reject_those_of_another():
     def of_ttc(preferences, priorities, capacities, applicant):
         return matchproof.menu(Market(preferences, priorities, capacities), applicant, "ttc")
