@@ -62,16 +62,16 @@ def replay(options: Options, markets: Sequence[Market]) -> Result:
                 raise BadInput(f"--against: {spec.name} does not support {KINDS[rule.kind].title}")
         if not space.allows(market):
             outside = f"not tried: the market is outside {trial.space.describe(None)} or the size"
-            return _labelled(replace(result, scope=outside), trial)
+            return _labelled(replace(result, extent=outside), trial)
         test = trial.patiently(space)
         for before in earlier:
             attempt(test, before)
         try:
             found = witness(market, test(market))
         except TooSlow:
-            return _labelled(replace(result, scope=f"no answer in time on {result.scope}"), trial)
+            return _labelled(replace(result, extent=f"no answer in time on {result.scope}"), trial)
         except SetAside:
-            return _labelled(replace(result, scope=f"assume set aside {result.scope}", set_aside=1), trial)
+            return _labelled(replace(result, extent=f"assume set aside {result.scope}", set_aside=1), trial)
         if found and earlier:
             found = noting(replace(found, earlier=tuple(earlier)), "This was after the earlier calls.")
         result = replace(result, verdict="refuted" if found else "sampled", runs=1, counterexample=found)
@@ -137,7 +137,7 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
         told = _findings(trial, ending, first, time() + shrinking)
         result = replace(ended.refuted(told[0]), findings=tuple(told))
         if ending.cut_short:
-            result = replace(result, scope=f"{result.scope}; time ran out before it passed under any promises")
+            result = result.noting("time ran out before it passed under any promises")
         if ending.passed:
             assume, size, least = findings.options_of(ending, options.space)
             result = replace(result, passes_with=Promises(tuple(assume), size, least, ending.passed.scope))

@@ -78,4 +78,4 @@ class Searcher:
         notes = [*dict.fromkeys(spec.judged for spec in specs)]
         if self.trial.options.blind:
             notes.append("no call held the list of the applicant that it asked about")
-        return replace(result, scope="; ".join([result.scope, *notes]))
+        return result.noting(*notes)

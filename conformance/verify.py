@@ -61,7 +61,7 @@ def _judge(row: Implementation, plan: Plan) -> tuple[Comparison, str]:
 def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress) -> Result:
     compare, judge = _judge(row, plan)
     result = hunt(row.name, plan, _Agrees(row, compare), workers, progress=progress)
-    return replace(result, expected="refuted" if row.wrong else "holds", scope=f"{result.scope}; against {judge}")
+    return replace(result.noting(f"against {judge}"), expected="refuted" if row.wrong else "holds")
 
 
 def _check_each(row: Implementation, plans: Sequence[Plan], workers: Workers, progress: Progress) -> Result:
@@ -73,7 +73,7 @@ def _check_each(row: Implementation, plans: Sequence[Plan], workers: Workers, pr
     more = _check(row, last, workers, progress)
     if usual is None or more.verdict != usual.verdict:
         return more
-    return replace(more, scope=f"{more.scope}. Also {usual.scope}", runs=(more.runs or 0) + (usual.runs or 0))
+    return replace(more.noting(f"also {usual.extent}", *usual.notes), runs=(more.runs or 0) + (usual.runs or 0))
 
 
 def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]:

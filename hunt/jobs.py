@@ -9,7 +9,7 @@ from pathlib import Path
 from time import time
 from typing import NamedTuple
 
-from ..text.errors import BadInput, NoConclusion
+from ..text.errors import BadInput, NoConclusion, OutOfTime
 from .result import Result
 from .search import Progress, quietly
 from .workers import Workers
@@ -31,6 +31,8 @@ def _do(job: Job, workers: Workers, progress: Progress) -> Result:
     start = time()
     try:
         result = job.do(workers, progress)
+    except OutOfTime as why:
+        result = Result(job.name, "unknown", job.engine, "no conclusion", clocks=(str(why),))
     except (BadInput, NoConclusion) as why:
         result = Result(job.name, "unknown", job.engine, str(why), bad_input=isinstance(why, BadInput))
     except Exception as error:

@@ -1,7 +1,7 @@
 """A finding is data. The terminal, JSON, JUnit, pytest and HTML outputs are views of these records."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from ..spec.market import Market, as_json
@@ -102,7 +102,7 @@ class Result(Record):
     name: str
     verdict: Verdict
     engine: str
-    scope: str
+    extent: str  # What was covered, or why there is no conclusion. The scope opens with it.
     expected: Literal["holds", "refuted"] = "holds"
     seconds: float = 0.0
     seed: int = 0
@@ -121,10 +121,26 @@ class Result(Record):
     interrupted: bool = False
     hindered: bool = False  # Something other than time ended the search.
     bad_input: bool = False  # There is no verdict, because of what the scope says is wrong with the claim.
+    notes: tuple[str, ...] = ()  # Further facts for the scope, such as who judged the answers.
+    clocks: tuple[str, ...] = ()  # Each thing that a clock decided, and that another machine might decide otherwise.
+    warnings: tuple[str, ...] = ()  # Whole sentences.
+    one_seat: bool = False  # It covers only markets with one seat each.
+
+    @property
+    def scope(self) -> str:
+        return "; ".join([self.extent, *self.notes, *self.clocks])
+
+    @property
+    def repeatable(self) -> bool:
+        return not (self.clocks or self.interrupted)
+
+    def noting(self, *notes: str) -> "Result":
+        return replace(self, notes=(*self.notes, *filter(None, notes)))
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"name": self.name, "verdict": self.verdict, "expected": self.expected}
         data |= {"engine": self.engine, "scope": self.scope, "seconds": round(self.seconds, 3), "seed": self.seed}
+        data |= {"repeatable": self.repeatable, "warnings": list(self.warnings)}
         optional = {
             "statement": self.statement,
             "against": self.against,

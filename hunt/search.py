@@ -64,10 +64,10 @@ class Search:
         first, last = (size_of(found.market) for found in (self.found or smallest, smallest))
         where = f"{show_size(first)} and shrunk to {show_size(last)}" if sum(first) > sum(last) else show_size(last)
         scope = f"{self.plan.space.describe(None)}, found at {where}"
-        return replace(self._result(), verdict="refuted", scope=scope, counterexample=smallest)
+        return replace(self._result(), verdict="refuted", extent=scope, counterexample=smallest)
 
     def unknown(self, why: str) -> Result:
-        return replace(self._result(), scope=why)
+        return replace(self._result(), extent=why)
 
     def unrefuted(self) -> Result:
         verdict, scope, size, whole = coverage(self.plan, self.done)
@@ -79,7 +79,7 @@ class Search:
             thin = f"too little evidence: {tries} of the {ENOUGH} tries on rich markets that a pass needs"
             return self.unknown(f"{thin}{self._advice(tries)}; nothing was found on: {scope}")
         slow = min((tally.too_slow for _, tally in self.done if tally.too_slow), key=sum, default=None)
-        return replace(self._result(), verdict=verdict, scope=scope, size=size, too_slow=slow)
+        return replace(self._result(), verdict=verdict, extent=scope, size=size, too_slow=slow)
 
     def _advice(self, tries: int) -> str:
         runs = sum(tally.runs for _, tally in self.done)

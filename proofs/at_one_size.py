@@ -1,7 +1,6 @@
 """The theorems about mechanisms in the forms that a solver checks on all markets of one size."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ..hunt.result import Result
 from ..hunt.space import show_size
@@ -148,7 +147,7 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
     )
     if size[0] != size[1] and min(size) < 4:
         result = Statement(claim).at(run, size)
-        return replace(result, scope=f"{result.scope}, {leans}")
+        return result.noting(leans)
     applicants, institutions = numbered(max(size), max(size))
     seconds, seed = run.settings.solving.seconds, run.settings.solving.seed
     for asked in institutions:

@@ -1,7 +1,7 @@
 """Has a solver check a formula on every market of one size."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -122,7 +122,7 @@ class Statement:
 def as_smallest(result: Result) -> Result:
     if not result.counterexample:
         return result
-    return replace(result, scope=f"{result.scope}; no smaller market is a counterexample")
+    return result.noting("no smaller market is a counterexample")
 
 
 def smallest_first(most: int) -> list[Size]:

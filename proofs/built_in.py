@@ -88,7 +88,7 @@ def verdict(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
             for claim in claims:
                 result, unmet = claim.check(until(run, deadline), size, unmet)
                 if result.counterexample:
-                    return replace(result, scope=f"{space.describe(_MOST_SEATS)}, found at {show_size(size)}")
+                    return replace(result, extent=f"{space.describe(_MOST_SEATS)}, found at {show_size(size)}")
             done.append(size)
     except Disagreement:
         raise

@@ -41,7 +41,7 @@ def all_of(*checks: Check, note: str = "") -> Check:
         results = [each(run) for each in checks]
         off = next((result for result in results if result.verdict != "bounded"), None)
         statement = " and ".join(f"({result.statement})" for result in results)
-        return off or replace(results[0], scope=f"{results[0].scope}{note and '; ' + note}", statement=statement)
+        return off or replace(results[0].noting(note), statement=statement)
 
     return check
 

@@ -67,9 +67,9 @@ def on_small_markets(prop: Property, note: str = "") -> Callable[[Run], Result]:
         elif (result := run.exhaust(prop, (3, 3), only=((3, 2), (2, 3)))).verdict == "bounded":
             mutual = run.exhaust(prop, (3, 3), ONE_SEAT | {"mutual"}, only=((3, 3),))
             both = replace(
-                mutual, scope=f"{result.scope}; {mutual.scope}", runs=(result.runs or 0) + (mutual.runs or 0)
+                mutual, extent=result.extent, notes=(mutual.extent,), runs=(result.runs or 0) + (mutual.runs or 0)
             )
             result = both if mutual.verdict == "bounded" else mutual
-        return replace(result, scope=f"{result.scope}{note and '; ' + note}")
+        return result.noting(note)
 
     return check

@@ -64,5 +64,5 @@ def attempt(run: Run, goal: Formula, theorems: dict[str, Proof], markets: Market
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal, markets=markets)
             if replace(solving, seconds=seconds, export=None).is_unsatisfiable(run.name, script):
                 result = for_every_size(run, proof, markets)
-                return replace(result, scope=f"{result.scope}; from {name}")
+                return result.noting(f"from {name}")
     return None

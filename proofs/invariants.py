@@ -1,7 +1,6 @@
 """Checks that the proofs for every size are about what the Python does."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from itertools import islice, pairwise
 
 from ..hunt.generators import Block
@@ -118,4 +117,4 @@ def proof_invariants(run: Run) -> Result:
             return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
         runs += tally.runs
     sampled = f"{runs} random markets up to 4x3, of which a third have more seats, and a third pools or shared seats"
-    return replace(result, scope=f"{result.scope}, in every order of picks; also {sampled}")
+    return result.noting("in every order of picks", f"also {sampled}")

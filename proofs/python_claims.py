@@ -55,5 +55,5 @@ def in_python(holds: Holds, run: Run) -> Result:
         return sampled
     whole = hunt(run.name, Plan("exhaustive", Space((3, 3)), solving.seed), holds, budget=Budget(seconds / 2))
     if whole.verdict == "bounded":
-        return replace(whole, scope=f"{whole.scope}; also {sampled.runs:,} runs with {sampled.scope}")
+        return whole.noting(f"also {sampled.runs:,} runs with {sampled.extent}")
     return whole if whole.counterexample or whole.interrupted or whole.hindered else sampled

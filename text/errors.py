@@ -26,6 +26,10 @@ class NoConclusion(RuntimeError):
     """A solver gave up, or time ran out. Never a pass."""
 
 
+class OutOfTime(NoConclusion):
+    """A clock ended the work, so another machine might have finished it. The message says which clock."""
+
+
 class Disagreement(NoConclusion):
     """Two solvers, or a solver and plain Python, gave different answers. Nothing else that they say counts."""
 
