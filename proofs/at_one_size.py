@@ -149,7 +149,7 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
         result = Statement(claim).at(run, size)
         return result.noting(leans)
     applicants, institutions = numbered(max(size), max(size))
-    seconds, seed = run.settings.solving.seconds, run.settings.solving.seed
+    seconds, seed = run.settings.solving.patience, run.settings.solving.seed
     for asked in institutions:
         run.progress(f"{run.name}: {asked}", institutions.index(asked) / len(institutions))
         ground = Ground(applicants, institutions, seconds)

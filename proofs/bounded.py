@@ -81,7 +81,7 @@ class Statement:
     def check(self, run: Run, size: Size, unmet: Sequence[Formula] = ()) -> tuple[Result, list[Formula]]:
         """The result, and those of the hypotheses that this size does not meet either."""
         solving = run.settings.solving
-        ground = Ground(*numbered(*size), solving.seconds)
+        ground = Ground(*numbered(*size), solving.patience)
         solver = Solver(ground, solving.seed)
         unknowns: dict[Term, Value] = {}
         for case in self._cases(self.formula, ground, unknowns):

@@ -79,7 +79,7 @@ def verdict(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
     """None if the logic reaches no size of the space."""
     if result := proved(run, name, demand, space):
         return result
-    deadline = time() + run.settings.solving.seconds
+    deadline = time() + run.settings.solving.patience
     claims = statements(name, demand, space)
     unmet = [] if demand.name in DEMANDS else claims[-1].hypotheses
     done: list[Size] = []

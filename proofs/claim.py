@@ -24,6 +24,7 @@ class Settings:
     size: Size | None = None
     deep: bool = False
     solving: Solving = field(default_factory=Solving)
+    runs: int | None = None  # The user's --runs: the most markets that one search may try.
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Run:
         self, prop: Property, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:
         plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
-        seconds = self.settings.solving.seconds if self.settings.size else inf
+        seconds = self.settings.solving.patience if self.settings.size else inf
         result = hunt(self.name, plan, prop, self.workers, Budget(seconds), self.progress)
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
 

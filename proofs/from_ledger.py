@@ -55,7 +55,7 @@ def attempt(run: Run, goal: Formula, theorems: dict[str, Proof], markets: Market
     usable = {name: proof for name, proof in theorems.items() if proof.markets >= markets and not _is_general(proof)}
     facts = {name: _instances(proof, goal) for name, proof in usable.items()}
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
-    deadline = monotonic() + solving.seconds
+    deadline = monotonic() + solving.patience
     with suppress(NoConclusion):
         for seconds, (name, chosen) in product(_PATIENCE, choices.items()):
             if monotonic() > deadline:

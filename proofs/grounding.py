@@ -63,7 +63,7 @@ def _relations(
 
 
 def grounding_counts(run: Run) -> Result:
-    seconds = run.settings.solving.seconds
+    seconds = run.settings.solving.patience
     counts = [_markets(size, seconds) for size in _MARKETS]
     counts += [_relations(sort, seconds) for sort in (vocabulary.Matching, vocabulary.Schedule)]
     for what, number, found in counts:

@@ -34,7 +34,7 @@ class _Search:
         """With `seconds`, that is the time for all of them."""
         settings, start = self.run.settings, monotonic()
         for size in () if self.obstacle else sizes:
-            left = settings.solving.seconds if seconds is None else max(0.001, start + seconds - monotonic())
+            left = settings.solving.patience if seconds is None else max(0.001, start + seconds - monotonic())
             run = replace(self.run, settings=replace(settings, solving=replace(settings.solving, seconds=left)))
             try:
                 result, self.unmet = self.statement.check(run, size, self.unmet)
@@ -77,7 +77,7 @@ def _decided(search: _Search, proof: Proof | None, markets: Markets) -> Result:
         except NoConclusion as why:
             failure = f"the proof fails: {why}"
     was_unmet = bool(search.unmet)
-    if found := search.counterexample(_SIZES[_ENOUGH:], min(_FURTHER_SECONDS, run.settings.solving.seconds)):
+    if found := search.counterexample(_SIZES[_ENOUGH:], min(_FURTHER_SECONDS, run.settings.solving.patience)):
         return found
     enough = len(search.done) >= _ENOUGH
     if search.unmet or not search.done:

@@ -66,7 +66,9 @@ def _check(chosen: Chosen, settings: Settings, workers: Workers, progress: Progr
 
 def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress: Progress) -> list[Result]:
     solving = settings.solving
-    if not solving.seconds > 0:
+    if settings.runs is not None and settings.runs < 1:
+        raise BadInput("--runs: must be 1 or more")
+    if solving.seconds is not None and not solving.seconds > 0:
         raise BadInput("--timeout: must be more than 0 seconds")
     if solving.solver == "cvc5":
         require_cvc5()

@@ -43,14 +43,14 @@ class Holds:
 def in_python(holds: Holds, run: Run) -> Result:
     """Samples first, since those reach further, and then as many whole sizes as time allows."""
     size, solving = run.settings.size, run.settings.solving
-    seconds = min(solving.seconds, _SEARCH_SECONDS * (30 if run.settings.deep else 1))
-    holds = replace(holds, seconds=min(solving.seconds, holds.seconds))
+    seconds = min(solving.patience, _SEARCH_SECONDS * (30 if run.settings.deep else 1))
+    holds = replace(holds, seconds=min(solving.patience, holds.seconds))
     if size:
         plan = Plan("exhaustive", Space(size), solving.seed, only=(size,))
-        result = hunt(run.name, plan, holds, budget=Budget(solving.seconds), progress=run.progress)
+        result = hunt(run.name, plan, holds, budget=Budget(solving.patience), progress=run.progress)
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
     plan = Plan("auto", Space((6, 6)), solving.seed, needs_evidence=True)
-    sampled = hunt(run.name, plan, holds, budget=Budget(seconds / 2, solving.seconds, option="--timeout"))
+    sampled = hunt(run.name, plan, holds, budget=Budget(seconds / 2, solving.patience, option="--timeout"))
     if sampled.verdict != "sampled":
         return sampled
     whole = hunt(run.name, Plan("exhaustive", Space((3, 3)), solving.seed), holds, budget=Budget(seconds / 2))

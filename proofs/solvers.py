@@ -18,9 +18,13 @@ _CVC5_WAYS = ({"finite-model-find": "true"}, {"enum-inst": "true"}, {"mbqi": "tr
 @dataclass(frozen=True)
 class Solving:
     solver: str = "z3"
-    seconds: float = 60
+    seconds: float | None = None  # The user's --timeout. Without one, work is counted.
     seed: int = 0
     export: Path | None = None
+
+    @property
+    def patience(self) -> float:
+        return 60 if self.seconds is None else self.seconds
 
     def is_unsatisfiable(self, name: str, script: str) -> bool:
         return self.answer(name, script) == "unsat"
@@ -28,7 +32,7 @@ class Solving:
     def answer(self, name: str, script: str) -> str:
         """ "sat", "unsat" or "unknown"."""
         self.write(name, script)
-        return _answer(self.solver, script, self.seconds, self.seed % 2**31)
+        return _answer(self.solver, script, self.patience, self.seed % 2**31)
 
     def write(self, name: str, script: str) -> None:
         if self.export:

@@ -33,7 +33,10 @@ def prove(
     expand: Annotated[bool, Option("--expand", help="As --steps, with the theorems that a proof cites.")] = False,
     solver: Annotated[Literal["z3", "cvc5"], Option(help="Who checks the queries.")] = "z3",
     export: Annotated[Path | None, Option(metavar="DIR", help="Write the queries as SMT-LIB.")] = None,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="For each query, and each search of yours.")] = 60,
+    timeout: Annotated[
+        float | None, Option(metavar="SECONDS", help="For each query or search, in place of counted work.")
+    ] = None,
+    runs: Annotated[int | None, Option(metavar="N", help="The most markets for each search in Python.")] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -50,7 +53,7 @@ def prove(
 
     steps = steps or expand
     reserve([junit, html], claims or ())
-    settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export))
+    settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export), runs)
     chosen = prove.choose(claims or [])
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         results = prove.run(chosen, settings, workers, progress)

@@ -16,7 +16,7 @@ _AT_LEAST = 3  # Times the time-out of one query, since the search is many.
 
 
 def _answer(run: Run, properties: tuple[str, ...]) -> Answer:
-    solving = replace(run.settings.solving, seconds=_AT_LEAST * run.settings.solving.seconds)
+    solving = replace(run.settings.solving, seconds=_AT_LEAST * run.settings.solving.patience)
     patient = replace(run, settings=replace(run.settings, solving=solving))
     answer = exists(patient, Asked(properties, Space(run.settings.size or (3, 3))))
     if answer.answer == "unknown":

@@ -109,7 +109,7 @@ class _Search:
     deadline: float
 
     def _tell(self, doing: str) -> None:
-        self.run.progress(doing, 1 - (self.deadline - time()) / self.run.settings.solving.seconds)
+        self.run.progress(doing, 1 - (self.deadline - time()) / self.run.settings.solving.patience)
 
     def _answer(self, scope: str) -> Answer:
         space = self.question.space
@@ -143,7 +143,7 @@ class _Search:
 
     def _conflicts(self, stage: Stage) -> tuple[list[list[Profile]], bool]:
         """And whether every piece was solved."""
-        deadline = self.deadline - _FOR_CONFIRMING * self.run.settings.solving.seconds
+        deadline = self.deadline - _FOR_CONFIRMING * self.run.settings.solving.patience
         tasks = (partial(_solve, self.asked, piece, deadline) for piece in stage.pieces)
         found: list[list[Profile]] = []
         is_solved = True
@@ -171,7 +171,7 @@ class _Search:
             if found:
                 return self._no(min(found, key=bulk))
             (settled if stage.is_whole and is_solved else sampled).add(stage.size)
-            if time() > self.deadline - _FOR_CONFIRMING * self.run.settings.solving.seconds:
+            if time() > self.deadline - _FOR_CONFIRMING * self.run.settings.solving.patience:
                 break
         if max(space.limit) <= _LARGEST and settled.issuperset(open_sizes):
             scope = f"every market up to {show_size(space.limit)}: a choice of matchings for all of them was found"
@@ -195,7 +195,7 @@ def exists(run: Run, asked: Asked) -> Answer:
     opened.cache_clear()
     question = opened(asked)
     search = _Search(
-        run, asked.shipped() if run.workers.cluster else asked, question, start + run.settings.solving.seconds
+        run, asked.shipped() if run.workers.cluster else asked, question, start + run.settings.solving.patience
     )
     try:
         reaches = search.reaches()
