@@ -10,7 +10,7 @@ from ..hunt.space import Space
 from ..impls.world import implemented
 from ..spec import changes
 from ..spec.changes import Change, Edit
-from ..spec.demands import Demand
+from ..spec.demands import Demand, Suspects
 from ..spec.edits import changed
 from ..spec.lists import Matching, Sides
 from ..spec.market import Market, sides_of, size_of
@@ -116,7 +116,22 @@ def _random_values(variables: Sequence[Term], sides: Sides, matching: Matching, 
             yield rng.choice([*_reports(truth, aims), truth[: rng.randint(0, len(truth))]])
 
 
-_TRIES: dict[str, Tries] = {"strategyproof": _lies, "group-strategyproof": _joint_lies, "priority-monotone": _rises}
+_TRIES: dict[Suspects, Tries] = {
+    Suspects.ANY: _any_reports,
+    Suspects.LIES: _lies,
+    Suspects.JOINT_LIES: _joint_lies,
+    Suspects.RISES: _rises,
+}
+# About how many of each are tried on a small random market. bench/judging.py counts them.
+_USUAL_TRIES = {Suspects.ANY: 30, Suspects.LIES: 15, Suspects.JOINT_LIES: 80, Suspects.RISES: 12}
+_USUAL_AGENTS = 4  # On one side of such a market.
+
+
+def usual_calls(demand: Demand) -> int:
+    """Of the target, on a small random market."""
+    if demand.edit is None:
+        return 1
+    return 2 + (_USUAL_TRIES[demand.broken_by] if is_sampled(demand.edit) else _USUAL_AGENTS)
 
 
 def is_sampled(edit: Edit) -> bool:
@@ -128,7 +143,7 @@ def tries(demand: Demand, sides: Sides, matching: Matching) -> Iterator[Change]:
     assert demand.edit
     if not is_sampled(demand.edit):
         return demand.edit.every(sides)
-    return _TRIES.get(demand.name, _any_reports)(demand.edit, sides, matching)
+    return _TRIES[demand.broken_by](demand.edit, sides, matching)
 
 
 def _moral(demand: Demand, sides: Sides, *values: object) -> Failure | None:
@@ -141,7 +156,7 @@ def _moral(demand: Demand, sides: Sides, *values: object) -> Failure | None:
 
 def breach(demand: Demand, target: Target, space: Space, market: Market) -> Failure | None:
     sides = sides_of(market)
-    if demand.one_seat and any(seats != 1 for seats in market.capacities.values()):
+    if demand.domain.one_seat and any(seats != 1 for seats in market.capacities.values()):
         return None
     matching = target.matching(market)
     if failure := reasons.impossible(sides, matching, mutual=False):

@@ -62,7 +62,7 @@ def wrong_menu(mechanism: str, sides: Sides, i: str, expected: Set[str], actual:
         words = f"{h} is missing from {i}'s menu: if she lists only {h}, she gets it."
     else:
         words = f"{h} is not on {i}'s menu: even if she lists only {h}, she does not get it."
-        if mechanism == "da" and len(chain := rejection_chain(*sides, i, h)) > 1:
+        if MECHANISMS[mechanism].by_rejections and len(chain := rejection_chain(*sides, i, h)) > 1:
             words += f" Her asking sets off a rejection cycle: {in_words(chain)}."
             marked = chain
     return Failure(printable(words), i, sorted(expected), sorted(actual), marked=tuple(marked))

@@ -8,14 +8,15 @@ from random import Random
 from typing import Any
 
 from ..hunt.lazy import each
-from ..hunt.result import Failure, Size
-from ..hunt.space import NO_LIMIT, Space
+from ..hunt.result import Failure
+from ..hunt.space import Space, require_room_for
 from ..impls import MECHANISMS
 from ..impls.by_rule import ipda_by_rule
 from ..impls.choices import favourite
 from ..impls.mechanism import Mechanism
 from ..spec import judge
 from ..spec.demands import DEMANDS, Demand
+from ..spec.domain import ANY_RULE, SMALL_ENOUGH_FOR_A_FORMULA, Domain
 from ..spec.edits import reporting
 from ..spec.lists import Matching, Sides
 from ..spec.market import Market, sides_of, size_of
@@ -24,23 +25,25 @@ from ..spec.rules import KINDS
 from ..spec.terms import subterms
 from ..spec.values import rankings
 from ..spec.vocabulary import Agent
-from ..spec.wording import as_instability, sentence
 from ..targets.function import Crash
 from ..targets.own_formula import own_formula
 from ..targets.own_mechanism import outcome
 from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
-from ..text.errors import BadInput
+from ..text.errors import BadInput, NotApplicable
 from ..text.quoting import listing, printable, quoted, suggestion
 from . import reasons, reference
-from .deviations import breach, is_sampled
+from .deviations import breach, is_sampled, usual_calls
 from .own_property import own_property
 from .reference import WHOLE
 
-_FOR_AN_ORACLE = (12, 12)
-_FOR_EVERY_REPORT = (6, 4)
-_FOR_EVERY_MATCHING = (4, 4)
+_FOR_EVERY_REPORT = (6, 4)  # Four institutions give each applicant 65 reports.
+_FOR_EVERY_MATCHING = (4, 4)  # Such a market has 625 matchings.
+# About how often a spec calls the target on a small random market. bench/judging.py counts them.
+_MENUS_ASKED = 4
+_MATCHINGS_SHOWN = 10
+_CALLS_OF_A_PROPERTY = 30  # A user's own is taken to cost what a built-in one about an edit does.
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,47 @@ class Spec:
     returns: str
     test: Callable[[Target, Space, Market], Failure | None]
     judged: str  # For the scope: by what, and how fully.
+    domain: Domain = ANY_RULE
     extra: str | None = None  # What the target is given besides the market.
+    mechanism: Mechanism | None = None  # The one whose matching or menus it asks for.
+    calls: int = 1  # Of the target, roughly, on a small market.
+    compares: bool = False  # Its verdict compares two of the target's answers.
     samples: bool = False  # Past 3x3, `test` tries only some cases on each market.
     costly: bool = False  # Nothing bounds the calls that `test` makes on one market.
-    knows: Callable[[str], bool] = lambda kind: True  # The kinds of rules that it supports.
-    ties: bool = False  # It is about lists with ties that nothing breaks.
     needs_order: bool = False  # The answer depends on the order of the keys.
-    limit: Size = NO_LIMIT
-    one_seat: bool = False  # It says nothing of other markets.
     touches: frozenset[str] = frozenset()  # What it edits.
+
+    def knows(self, kind: str) -> bool:
+        """It takes markets with rules of this kind."""
+        return self.domain.knows(kind)
+
+    def replay(self, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
+        """The failure, and a sentence on what was left out, if anything was."""
+        return self.test(target, space, market), None
+
+
+def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
+    """What was asked for, as far as the spec and the target's parameters allow. A command has no `keys`."""
+    taken = [(name, None) for name, kind in KINDS.items() if keys and kind.keys[0] in keys]
+    for name, _ in asked.rules:
+        if keys is not None and (name, None) not in taken:
+            raise BadInput(
+                f"--rules: has {KINDS[name].title}, but the target has no parameter {' or '.join(KINDS[name].keys)}"
+            )
+    wanted = asked.rules or taken
+    rules = tuple(rule for rule in wanted if spec.knows(rule[0]))
+    if len(rules) < len(asked.rules) or (wanted and not rules):
+        kind = next(name for name, _ in wanted if not spec.knows(name))
+        raise NotApplicable(f"--against: {spec.name} does not support {KINDS[kind].title}")
+    if rules and "owners" in asked.assumed:
+        raise BadInput("--assume owners: a housing market has plain seats")
+    n, m = map(min, asked.limit, spec.domain.largest)
+    space = replace(asked, limit=(n, m), rules=rules, ties=spec.domain.ties, numeric_names=not spec.needs_order)
+    has_seats = keys is None or "capacities" in keys or any(KINDS[name].carry_seats for name, _ in rules)
+    if not has_seats or spec.domain.one_seat:
+        space = space.assuming("one-seat")
+    require_room_for(spec.touches, spec.name, space)
+    return space
 
 
 def _some_applicants(market: Market) -> Sequence[str]:
@@ -89,8 +124,7 @@ def _flaw(row: Property, sides: Sides, matching: Matching) -> Failure | None:
     small = reference.is_small(sides) or row.violations is None
     if small and judge.has(row.name, sides, matching):
         return None
-    words = as_instability if row.name.endswith("stable") else sentence
-    failure = reasons.first_of(row.violations(sides, matching), sides, words) if row.violations else None
+    failure = reasons.first_of(row.violations(sides, matching), sides, row.words) if row.violations else None
     return failure or (Failure(f"The matching is not {row.adjective}.") if small else None)
 
 
@@ -177,57 +211,91 @@ _DIRECT, _FULLY = _by("a direct check"), f"up to {WHOLE}x{WHOLE}, and some beyon
 
 
 def _of_mechanism(row: Mechanism) -> Spec:
-    spec = Spec(
-        row.name, f"the matching of {row.definition.title}", partial(_outcome, row.name), _by(f"{row.name}.traditional")
+    return Spec(
+        row.name,
+        f"the matching of {row.definition.title}",
+        partial(_outcome, row.name),
+        _by(f"{row.name}.traditional"),
+        row.domain,
+        mechanism=row,
+        needs_order=row.definition.by_order_of_keys,
     )
-    return replace(spec, knows=row.knows, needs_order=row.definition.by_order_of_keys)
 
 
 def _of_menus(row: Mechanism) -> Spec:
-    returns = f"an applicant's menu under {row.definition.title}"
-    judged = _by(row.menus_by[0].name) if row.menus_by else "judged by the compiled spec"
-    spec = Spec(f"{row.name}-menu", returns, partial(_menu, row.name), judged, "applicant")
-    limit = NO_LIMIT if row.menus_by else (reference.SMALL, reference.SMALL)
-    return replace(spec, knows=row.knows, needs_order=row.definition.by_order_of_keys, limit=limit)
+    return Spec(
+        f"{row.name}-menu",
+        f"an applicant's menu under {row.definition.title}",
+        partial(_menu, row.name),
+        _by(row.menus_by[0].name) if row.menus_by else "judged by the compiled spec",
+        row.domain if row.menus_by else replace(row.domain, largest=(reference.SMALL, reference.SMALL)),
+        extra="applicant",
+        mechanism=row,
+        calls=_MENUS_ASKED,
+        needs_order=row.definition.by_order_of_keys,
+    )
 
 
 def _of_property(row: Property) -> Spec:
     returns = f"any {row.adjective} matching{'' if row.always_exists else ', or None if there is none'}"
-    spec = Spec(row.name, returns, partial(_quality, row), _DIRECT, knows=lambda kind: row.any_rule, ties=row.with_ties)
+    spec = Spec(row.name, returns, partial(_quality, row), _DIRECT, row.domain)
     if row.always_exists and row.violations:
         return spec
-    return replace(spec, judged="judged by the spec, with an oracle for whether any exists", limit=_FOR_AN_ORACLE)
+    domain = replace(row.domain, largest=SMALL_ENOUGH_FOR_A_FORMULA)
+    return replace(spec, judged="judged by the spec, with an oracle for whether any exists", domain=domain)
 
 
 def _of_demand(demand: Demand) -> Spec:
-    edit, test = demand.edit, partial(breach, demand)
+    edit, domain = demand.edit, demand.domain
     samples = bool(edit and is_sampled(edit))
     judged = f"every edit {_FULLY}" if samples else "judged by the compiled spec"
-    if demand.one_seat:
+    if domain.one_seat:
         judged += ", on the markets with one seat each"
     ranged_over = [*demand.formula.free, *(v for part in subterms(demand.formula) for v in part.binds)]
-    limit = NO_LIMIT if demand.name == "strategyproof" else _FOR_AN_ORACLE
     if any(not isinstance(v, Agent) and v not in set(demand.given) for v in ranged_over):
-        limit = _FOR_EVERY_MATCHING
-    spec = Spec(
+        domain = replace(domain, largest=_FOR_EVERY_MATCHING)
+    return Spec(
         demand.name,
         "the matching of a mechanism with this property",
-        test,
+        partial(breach, demand),
         judged,
+        domain,
+        calls=usual_calls(demand),
+        compares=edit is not None,
         samples=samples,
-        knows=lambda kind: demand.any_rule,
+        touches=demand.touches,
     )
-    return replace(spec, limit=limit, one_seat=demand.one_seat, touches=demand.touches)
 
 
 def _of_own_menus(name: str) -> Spec:
     mechanism = Function(load_function(name), None)
     keys = mechanism.keys or ()
-    test, judged = partial(_own_menu, name, mechanism), "judged by every report"
-    spec = Spec(f"{name}-menu", "a menu", test, judged, "applicant", knows=lambda kind: KINDS[kind].keys[0] in keys)
-    return replace(spec, needs_order=True, limit=_FOR_EVERY_REPORT, one_seat="capacities" not in keys)
+    return Spec(
+        f"{name}-menu",
+        "a menu",
+        partial(_own_menu, name, mechanism),
+        "judged by every report",
+        Domain(rules=lambda kind: kind.keys[0] in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
+        extra="applicant",
+        calls=_MENUS_ASKED,
+        needs_order=True,
+    )
 
 
+def _of_own_property(name: str, prop: Callable[..., Any]) -> Spec:
+    test = partial(own_property, prop)
+    return Spec(name, "any matching", test, "judged by your own property", calls=_CALLS_OF_A_PROPERTY, costly=True)
+
+
+_IS_STABLE = Spec(
+    "is-stable",
+    "whether a matching is stable",
+    _checker,
+    f"every matching {_FULLY}",
+    extra="matching",
+    calls=_MATCHINGS_SHOWN,
+    samples=True,
+)
 SPECS = {
     spec.name: spec
     for spec in (
@@ -235,7 +303,7 @@ SPECS = {
         *map(_of_property, PROPERTIES.values()),
         *(_of_demand(demand) for demand in DEMANDS.values() if not demand.row),
         *(_of_menus(row) for row in MECHANISMS.values() if row.strategyproof),
-        Spec("is-stable", "whether a matching is stable", _checker, f"every matching {_FULLY}", "matching", True),
+        _IS_STABLE,
     )
 }
 
@@ -248,9 +316,7 @@ def find(against: str | Callable[..., Any]) -> Spec:
         if demand := own_formula(name_of(against), prop):
             spec = _of_demand(demand)
             return replace(spec, judged=f"{spec.judged}; understood as {demand.statement}")
-        return Spec(
-            name_of(against), "any matching", partial(own_property, prop), "judged by your own property", costly=True
-        )
+        return _of_own_property(name_of(against), prop)
     if against not in SPECS:
         hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 30)}"
         raise BadInput(f"--against: {quoted(against)} is not a spec{hint}")

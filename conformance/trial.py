@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..hunt.result import Counterexample, Failure, Property, TooSlow, attempt
-from ..hunt.space import Space, require_room_for
+from ..hunt.space import Space
 from ..impls import IMPLEMENTATIONS, MECHANISMS, algorithm
 from ..spec.market import Market, size_of
 from ..spec.rules import KINDS
@@ -17,7 +17,7 @@ from ..targets.process import Silent
 from ..targets.programs import Command, Function, Program, PythonProgram
 from ..targets.stopwatch import TICK
 from ..targets.target import BuiltIn, Target, Timed
-from ..text.errors import BadInput, NotApplicable
+from ..text.errors import BadInput
 from ..text.quoting import quoted, suggestion
 from . import hangs, specs
 from .options import Options
@@ -60,31 +60,15 @@ def open_trial(options: Options) -> "Trial":
 
 def _space(asked: Space, chosen: Sequence[Spec], keys: Sequence[str] | None) -> Space:
     """What was asked for, as far as the specs and the target's parameters allow."""
-    taken = [(name, None) for name, kind in KINDS.items() if keys and kind.keys[0] in keys]
-    for name, _ in asked.rules:
-        if keys is not None and (name, None) not in taken:
-            raise BadInput(
-                f"--rules: has {KINDS[name].title}, but the target has no parameter {' or '.join(KINDS[name].keys)}"
-            )
-    wanted = asked.rules or taken
-    rules = tuple(rule for rule in wanted if all(spec.knows(rule[0]) for spec in chosen))
-    if len(rules) < len(asked.rules) or (wanted and not rules):
-        spec, kind = next((spec, name) for name, _ in wanted for spec in chosen if not spec.knows(name))
-        raise NotApplicable(f"--against: {spec.name} does not support {KINDS[kind].title}")
-    if rules and "owners" in asked.assumed:
-        raise BadInput("--assume owners: a housing market has plain seats")
-    limit = (
-        min(asked.limit[0], *(spec.limit[0] for spec in chosen)),
-        min(asked.limit[1], *(spec.limit[1] for spec in chosen)),
+    spaces = [specs.space_for(asked, spec, keys) for spec in chosen]
+    return Space(
+        (min(space.limit[0] for space in spaces), min(space.limit[1] for space in spaces)),
+        frozenset[str].intersection(*(space.assume for space in spaces)),
+        asked.least,
+        all(space.numeric_names for space in spaces),
+        tuple(rule for rule in spaces[0].rules if all(rule in space.rules for space in spaces)),
+        all(space.ties for space in spaces),
     )
-    space = replace(asked, limit=limit, rules=rules, ties=all(spec.ties for spec in chosen))
-    space = replace(space, numeric_names=not any(spec.needs_order for spec in chosen))
-    has_seats = keys is None or "capacities" in keys or any(KINDS[name].carry_seats for name, _ in rules)
-    if not has_seats or all(spec.one_seat for spec in chosen):
-        space = space.assuming("one-seat")
-    for spec in chosen:
-        require_room_for(spec.touches, spec.name, space)
-    return space
 
 
 def _bulk(market: Market) -> tuple[int, int, int]:

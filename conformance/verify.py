@@ -90,7 +90,7 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]
         larger = replace(symbolic, only=((3, 2),))
         crosshair = crosshair._replace(do=partial(_check_each, row, [symbolic, larger]), weight=5)
     hypothesis = Job(row.name, "hypothesis", partial(_check, row, sampled), group=row.mechanism, weight=2)
-    if row.rules != "none":
+    if row.splits_pools or any(map(row.knows, KINDS)):
         kinds = [kind for kind in KINDS if row.knows(kind)] or ["pools"]
         ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in kinds)))
         # The others lean on the traditional one's holders, whose faults need crowded markets.

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+from ..spec.domain import NO_LIMIT
 from ..spec.market import Market, as_json, parts_of, size_of
 from ..spec.rules import KINDS
 from ..spec.rules.rule import Schemes
@@ -11,7 +12,6 @@ from ..text.quoting import quoted
 from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
 from .result import Size
 
-NO_LIMIT = (10**9, 10**9)
 _LISTS = {"complete-preferences": "complete preferences", "complete-priorities": "complete priorities"}
 _ABOUT_LISTS = {"complete-preferences", "mutual", "nonempty", "owners"}
 _OTHERS = {

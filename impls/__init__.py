@@ -3,6 +3,7 @@
 from functools import partial
 
 from ..spec import mechanisms as defined
+from ..spec.domain import ANY_RULE, ONE_SEAT, Domain
 from ..text.errors import BadInput
 from ..text.quoting import quoted, suggestion
 from . import (
@@ -29,38 +30,40 @@ from .implementation import Implementation
 from .mechanism import Algorithm, Mechanism
 
 _SINGLETONS, _OURS = "ex:generic-mtr-matching", "not in the paper"
+_PROPOSING = Domain(rules=lambda kind: kind.institutions_can_propose)
 _DA_MENUS = [
-    Implementation("da.menu", "alg:Phpm", menu_step=da_menu.da_menu, rules="split"),
-    Implementation("da.all-menus", _OURS, every_menu=all_menus.all_menus, rules="split"),
-    Implementation("da.by-rule", "alg:Phpm-contracts", menu_step=by_rule.menu_by_rule, rules="any"),
+    Implementation("da.menu", "alg:Phpm", menu_step=da_menu.da_menu, splits_pools=True),
+    Implementation("da.all-menus", _OURS, every_menu=all_menus.all_menus, splits_pools=True),
+    Implementation("da.by-rule", "alg:Phpm-contracts", menu_step=by_rule.menu_by_rule, domain=ANY_RULE),
 ]
 _DA = Mechanism(
     defined.DA,
     [
-        Implementation("da.traditional", "def:DA", da.da, rules="any"),
+        Implementation("da.traditional", "def:DA", da.da, domain=ANY_RULE),
         *_DA_MENUS,
-        Implementation("da.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, da.da), rules="any"),
-        Implementation("da.akl", "alg:AKL-alg", akl.akl, one_seat=True, rules="split"),
+        Implementation("da.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, da.da), domain=ANY_RULE),
+        Implementation("da.akl", "alg:AKL-alg", akl.akl, domain=ONE_SEAT, splits_pools=True),
         Implementation(
-            "da.augmented", "alg:dpdaMenu", menu_step=augmented.augmented_menu, one_seat=True, rules="split"
+            "da.augmented", "alg:dpdaMenu", menu_step=augmented.augmented_menu, domain=ONE_SEAT, splits_pools=True
         ),
-        Implementation("da.unroll", "alg:hpda-mtr", menu_in_outcome=unroll.unroll, one_seat=True, rules="split"),
+        Implementation("da.unroll", "alg:hpda-mtr", menu_in_outcome=unroll.unroll, domain=ONE_SEAT, splits_pools=True),
         Implementation(
-            "da.remember-all", "after thrm:MTR-DA-LB", menu_in_outcome=remember_all.remember_all, rules="split"
+            "da.remember-all", "after thrm:MTR-DA-LB", menu_in_outcome=remember_all.remember_all, splits_pools=True
         ),
         Implementation(
-            "da.without-i", "the pitfall after alg:Phpm", menu_step=without_i.without_i, rules="any", wrong=True
+            "da.without-i", "the pitfall after alg:Phpm", menu_step=without_i.without_i, domain=ANY_RULE, wrong=True
         ),
     ],
     _DA_MENUS,
     strategyproof=True,
     why_full="Its seats go to people with {higher} there.",
+    by_rejections=True,
 )
 _IPDA = Mechanism(
     defined.IPDA,
     [
         Implementation("ipda.traditional", "def:DA", ipda.ipda),
-        Implementation("ipda.by-rule", "alg:Phpm-contracts", by_rule.ipda_by_rule, rules="proposing"),
+        Implementation("ipda.by-rule", "alg:Phpm-contracts", by_rule.ipda_by_rule, domain=_PROPOSING),
     ],
     _DA_MENUS,  # A stable matching that gives her h stays stable when she lists only h, and then all give her h.
 )
@@ -80,6 +83,7 @@ _TTC = Mechanism(
     why_full="Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
     departure=departures.missed_cycle,
     rounds=ttc.rounds,
+    by_trading=True,
 )
 _IN_TURN = Implementation("sd.traditional", "def:SD", sd.sd, menu_in_outcome=sd.sd_for, every_menu=sd.sd_menus)
 _SD = Mechanism(

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
-from typing import Literal
 
+from ..spec.domain import PLAIN, Domain
 from ..spec.lists import Lists, Matching, Sides
 from ..spec.rules import KINDS
+from ..spec.rules.pools.choosing import Pools
 from ..text.errors import BadInput
 from ..text.quoting import quoted
 from .choices import MenuInOutcome, favourite
@@ -26,9 +27,8 @@ class Implementation:
     menu_step: Callable[[Lists, Lists, str], Set[str]] | None = None
     menu_in_outcome: Callable[[Lists, Lists, str], MenuInOutcome] | None = None
     every_menu: Callable[[Lists, Lists], Menus] | None = None
-    one_seat: bool = False  # The paper gives it for one-to-one markets, so seats are split.
-    # Beyond plain seats: pools that can each be an institution, any rule by which institutions can propose, or any.
-    rules: Literal["none", "split", "proposing", "any"] = "none"
+    domain: Domain = PLAIN  # Of the algorithm as it is written. If that needs one seat each, seats are split for it.
+    splits_pools: bool = False  # It stays right if each pool is made an institution, so it takes such pools too.
     wrong: bool = False
 
     @property
@@ -41,15 +41,13 @@ class Implementation:
 
     def knows(self, kind: str) -> bool:
         """It takes every market with rules of this kind."""
-        return self.rules == "any" or (self.rules == "proposing" and KINDS[kind].institutions_can_propose)
+        return self.domain.knows(kind)
 
     def refusal(self, sides: Sides) -> str | None:
         """What the market has that it does not take, if anything."""
         for h, rule in sides.priorities.rules.items():
-            if not (self.knows(rule.kind) or (self.rules == "split" and can_split(rule))):
-                what = (
-                    "seats that pass on" if self.rules == "split" and rule.kind == "pools" else KINDS[rule.kind].title
-                )
+            if not (self.knows(rule.kind) or (self.splits_pools and can_split(rule))):
+                what = "seats that pass on" if self.splits_pools and isinstance(rule, Pools) else KINDS[rule.kind].title
                 return f"{what}, which {quoted(h)} has"
         return None
 
@@ -59,10 +57,10 @@ class Implementation:
         if sides.priorities.rules:
             if why := self.refusal(sides):
                 raise BadInput(f"{self.name} does not support {why}")
-            if self.rules == "split":
+            if self.splits_pools:
                 adapters.append(Split(*sides))
                 sides = Sides(adapters[0].preferences, adapters[0].priorities)
-        if self.one_seat:
+        if self.domain.one_seat:
             adapters.insert(0, Seats(*sides))
             sides = Sides(adapters[0].preferences, adapters[0].priorities)
         return sides, adapters

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from ..spec.domain import Domain
 from ..spec.lists import Matching, Sides
 from ..spec.mechanisms import Definition
 from ..text.errors import BadInput
@@ -29,6 +30,8 @@ class Mechanism:
     why_full: str = "Its seats go to people whose claim comes before yours."  # For `explain`.
     departure: Departure = _any_difference
     rounds: Callable[[Sides], Mapping[str, int]] = lambda sides: {}  # For a definition that is `scheduled`.
+    by_rejections: bool = False  # Applicants propose, so a rejection chain explains what is off a menu.
+    by_trading: bool = False  # A seat can be got by a trade, so seats need not go in order of priority.
     wrong: bool = False
 
     @property
@@ -39,11 +42,15 @@ class Mechanism:
     def mechanism(self) -> str:
         return self.name
 
+    @property
+    def domain(self) -> Domain:
+        return Domain(rules=lambda kind: any(row.domain.rules(kind) for row in self.implementations if row.outcome))
+
     def knows(self, kind: str) -> bool:
-        return any(row.knows(kind) for row in self.implementations if row.outcome)
+        return self.domain.knows(kind)
 
     def _runner(self, sides: Sides) -> Implementation:
-        rows = [row for row in self.implementations if row.outcome and row.rules != "split"]
+        rows = [row for row in self.implementations if row.outcome and not row.splits_pools]
         return self._first(rows, sides)
 
     def _first(self, rows: Sequence[Implementation], sides: Sides) -> Implementation:
@@ -56,7 +63,7 @@ class Mechanism:
         runner = self._runner(sides)
         assert runner.outcome
         by_trying = partial(menu_by_every_report, runner.outcome)
-        return self.menus_by or [Implementation(self.name, "def:menu", menu_step=by_trying, rules=runner.rules)]
+        return self.menus_by or [Implementation(self.name, "def:menu", menu_step=by_trying, domain=runner.domain)]
 
     def run(self, sides: Sides, applicant: str | None = None) -> Matching:
         return self._runner(sides).run(sides, applicant)

@@ -35,20 +35,20 @@ class Case:
 
     def _last_claim(self, h: str) -> str | None:
         """The lowest in priority who had a claim to one of its seats."""
-        if self.mechanism.name == "ttc":
+        if self.mechanism.by_trading:
             return self._last_traders.get(h)
-        held = self.outcome.queues(self.i, h)[0].held if self.mechanism.name == "da" else ()
+        held = self.outcome.queues(self.i, h)[0].held if self.mechanism.by_rejections else ()
         return held[-1] if held else None
 
     @cached_property
     def _lost_to_chain(self) -> Set[str]:
         """Those that would take her, were everyone else to stay as they are without her, yet are off her menu."""
-        is_known = self.thorough and self.mechanism.name == "da"
+        is_known = self.thorough and self.mechanism.by_rejections
         return without_i(*self.sides, self.i) - self.menu if is_known else frozenset()
 
     def clears_cutoff(self, h: str) -> bool:
         """Though it is off her menu."""
-        if self.mechanism.name != "da" or h in self.menu:
+        if not self.mechanism.by_rejections or h in self.menu:
             return False
         return self.outcome.holders[h].would_reject(self.i, h) != self.i
 
@@ -103,7 +103,7 @@ class Case:
         if h in self.sides.priorities.rules:
             return "The seats that are open to you go to people with a better claim to them."
         has_ties = h in parts_of(self.market).priorities.tiers
-        if has_ties and self.mechanism.name == "ttc" and not self.thorough:
+        if has_ties and self.mechanism.by_trading and not self.thorough:
             return self._why_full("the same or higher priority")
         if not self._is_tied_with_last(h):
             chain = f" Without you in the match its cutoff would be lower than your priority, but {_CHAIN}."

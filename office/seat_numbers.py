@@ -42,6 +42,6 @@ def _of_queue(outcome: Outcome, i: str, h: str, queue: Queue) -> str:
             sentences.append(f"That counts {queue.seats - pool['seats']:,} that an earlier pool did not fill.")
         if "for" in pool:
             sentences.append(f"You are {'in' if pool['for'] in outcome.groups_of[i] else 'not in'} that group.")
-    if outcome.mechanism.name == "ttc" and last and last > (place_on(outcome.sides.priorities, h, i) or 0):
+    if outcome.mechanism.by_trading and last and last > (place_on(outcome.sides.priorities, h, i) or 0):
         sentences.append("Seats can be got by a trade, so they need not go in that order.")
     return " ".join(sentences)

@@ -131,7 +131,7 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
     demand = demand_named(name, "satisfies")
-    if demand.one_seat and about.get() is Markets.SEATS:
+    if demand.domain.one_seat and about.get() is Markets.SEATS:
         raise BadInput(f"satisfies: {name} is about one seat each, so it cannot go with @with_seats")
     return demand.of(f)
 

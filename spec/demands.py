@@ -1,7 +1,8 @@
 """The table of what may be demanded of a mechanism. `check`, `table`, `exists` and claims read these formulas."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -11,6 +12,7 @@ from ..text.quoting import listing, quoted, suggestion
 from . import changes
 from .changes import Edit, edited, h, i, m
 from .definitions import gains, lifted, no_regret, unmoved, wants
+from .domain import ANY_RULE, SMALL_ENOUGH_FOR_A_FORMULA, Domain
 from .evaluate import compiled
 from .logic import every, for_all, implies, same, some
 from .notation import readable
@@ -23,6 +25,18 @@ from .vocabulary import Applicant, Matching, Mechanism, da, list_of, matched, me
 before, after = variable(Matching, "outcome"), variable(Matching, "edited_outcome")
 ANY = mechanism("f")  # It has no definition, so it stands for any mechanism.
 _a = variable(Applicant, "a")
+BY_FORMULA = Domain(largest=SMALL_ENOUGH_FOR_A_FORMULA)
+_ANY_RULE = replace(BY_FORMULA, rules=ANY_RULE.rules)
+_ONE_SEAT = replace(BY_FORMULA, one_seat=True)
+
+
+class Suspects(Enum):
+    """Which changes can break a property about an edit, so that a search need try no others."""
+
+    ANY = auto()
+    LIES = auto()  # Of one applicant who does not get her first choice.
+    JOINT_LIES = auto()  # Of several such applicants.
+    RISES = auto()  # Of a matched applicant, in one institution's list.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +47,8 @@ class Demand:
     formula: Formula  # It must hold for all values of its variables.
     moral: str  # Of a case in which it does not, with the variables' names in braces.
     edit: Edit | None = None
-    one_seat: bool = False
-    any_rule: bool = False
+    domain: Domain = BY_FORMULA
+    broken_by: Suspects = Suspects.ANY
     row: Property | None = None  # Where it is a property of a matching.
 
     def of(self, f: Mechanism) -> Formula:
@@ -79,7 +93,7 @@ class Demand:
 
 def _of_a_matching(name: str) -> Demand:
     row = PROPERTIES[name]
-    return Demand(name, row.formula(m, before), f"It is not {row.adjective}.", any_rule=row.any_rule, row=row)
+    return Demand(name, row.formula(m, before), f"It is not {row.adjective}.", domain=row.domain, row=row)
 
 
 def _lies(a: Applicant) -> Formula:
@@ -99,48 +113,59 @@ DEMANDS = {
             "dominates-da",
             implies(matched(da(m), _a, h), ~wants(m, before, _a, h)),
             "DA gives {a} {h}, which she prefers.",
-            any_rule=True,
+            domain=_ANY_RULE,
         ),
         Demand(
-            "strategyproof", no_regret(m, i, before, after), "So {i} has a profitable lie.", changes.LIE, any_rule=True
+            "strategyproof",
+            no_regret(m, i, before, after),
+            "So {i} has a profitable lie.",
+            changes.LIE,
+            ANY_RULE,  # Its formula reads only the liar's list, so no market is too large.
+            Suspects.LIES,
         ),
         Demand(
             "group-strategyproof",
             implies(some(_lies(a) for a in Applicant), ~_ALL_LIARS_GAIN),
             "So all who lie gain.",
             changes.JOINT_LIE,
-            any_rule=True,
+            _ANY_RULE,
+            Suspects.JOINT_LIES,
         ),
         Demand(
             "non-bossy",
             implies(unmoved(i, before, after), unmoved(_a, before, after)),
             "So {i} changes {a}'s match, and not her own.",
             changes.LIE,
-            any_rule=True,
+            domain=_ANY_RULE,
         ),
         Demand("resource-monotone", ~_HURT, "So the new seat hurts {a}.", changes.ONE_MORE_SEAT),
         Demand(
-            "population-monotone", same(_a, i) | ~_HURT, "So {i}'s leaving hurts {a}.", changes.LEAVING, any_rule=True
+            "population-monotone",
+            same(_a, i) | ~_HURT,
+            "So {i}'s leaving hurts {a}.",
+            changes.LEAVING,
+            domain=_ANY_RULE,
         ),
         Demand(
             "priority-monotone",
             implies(lifted(m, edited, i), ~gains(m, i, after, before)),
             "So {i} is hurt by rising in {h}'s list.",
             changes.RERANKING,
+            broken_by=Suspects.RISES,
         ),
         Demand(
             "institution-strategyproof",
             ~gains(m, h, before, after),
             "So {h} has a profitable lie.",
             changes.RERANKING,
-            one_seat=True,
+            domain=_ONE_SEAT,
         ),
         Demand(
             "institution-non-bossy",
             implies(unmoved(h, before, after), unmoved(_a, before, after)),
             "So {h} changes {a}'s match, and not its own.",
             changes.RERANKING,
-            one_seat=True,
+            domain=_ONE_SEAT,
         ),
     )
 }

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from . import definitions, ties
 from .certificates import trade_free
+from .domain import ANY_RULE, PLAIN, TIES, Domain
 from .lists import Matching as Outcome
 from .lists import Sides
 from .mechanisms import DEFINITIONS
 from .mechanisms import Outcome as OfAMatching
 from .violations import Violation, inefficiencies, pairs_of, violations, waste, weak_blocking
+from .wording import as_instability, sentence
 
 
 @dataclass(frozen=True)
@@ -19,8 +21,8 @@ class Property:
     formula: OfAMatching
     certificate: OfAMatching | None = None  # The same, but without ranging over other matchings.
     violations: Callable[[Sides, Outcome], Iterator[Violation]] | None = None  # The same in linear time, with reasons.
-    any_rule: bool = False
-    with_ties: bool = False
+    domain: Domain = PLAIN
+    words: Callable[[Violation, Sides], str] = sentence  # For one of its violations.
     always_exists: bool = True
 
 
@@ -35,17 +37,18 @@ def _ties_count(both: bool) -> Callable[[Sides, Outcome], Iterator[Violation]]:
 PROPERTIES = {
     row.name: row
     for row in (
-        Property("stable", "stable", definitions.stable, violations=_instabilities, any_rule=True),
+        Property("stable", "stable", definitions.stable, None, _instabilities, ANY_RULE, as_instability),
         Property("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
         Property("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
-        Property("weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, with_ties=True),
+        Property("weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, TIES, as_instability),
         Property(
             "strongly-stable",
             "strongly stable",
             ties.strongly_stable,
             None,
             _ties_count(False),
-            with_ties=True,
+            TIES,
+            as_instability,
             always_exists=False,
         ),
         Property(
@@ -54,7 +57,8 @@ PROPERTIES = {
             ties.super_stable,
             None,
             _ties_count(True),
-            with_ties=True,
+            TIES,
+            as_instability,
             always_exists=False,
         ),
     )

@@ -2,11 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from types import CodeType, ModuleType
 from typing import Any, cast
 
 from ..spec.changes import by_reports, edited, m
-from ..spec.demands import ANY, DEMANDS, Demand, after, before, demand_named
+from ..spec.demands import ANY, BY_FORMULA, DEMANDS, Demand, after, before, demand_named
 from ..spec.terms import DRAWN, Formula, Label, Sort, Symbol, T, Term, name_of, substitute, subterms, variable
 from ..spec.vocabulary import Applicant, Institution, Market, Matching, Preference, Priority
 from ..text.errors import BadInput
@@ -138,7 +139,7 @@ def _demand(name: str, formula: Formula) -> Demand:
     drawn = {v for market in edits for v in market.free if v.symbol.startswith(DRAWN)}
     if any(v.symbol.startswith(DRAWN) for v in formula.free):
         raise BadInput(f"{name}: a variable is drawn from a sort outside its quantifier; write every(...) or some(...)")
-    one_seat = any(map(_needs_one_seat, subterms(formula)))
+    domain = replace(BY_FORMULA, one_seat=any(map(_needs_one_seat, subterms(formula))))
     formula = cast(Formula, _opened(formula, drawn))
     if len(edits) > 1 or any(v in drawn for part in subterms(formula) for v in part.binds):
         raise BadInput(f"{name}: may ask the mechanism about m and one edit of it, and must hold for every such edit")
@@ -153,4 +154,4 @@ def _demand(name: str, formula: Formula) -> Demand:
     edit = by_reports(substitute(edits[0], names)) if edits else None
     shown = [name_of(v) for v in formula.free if not isinstance(v, Market | Matching) and v is not edited]
     where = ", ".join(f"{letter} = {{{letter}}}" for letter in shown)
-    return Demand(name, formula, f"The formula is false{where and ' for '}{where}.", edit, one_seat)
+    return Demand(name, formula, f"The formula is false{where and ' for '}{where}.", edit, domain)

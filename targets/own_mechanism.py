@@ -8,6 +8,7 @@ from ..impls import algorithm
 from ..impls.implementation import Implementation
 from ..impls.mechanism import Algorithm, Mechanism
 from ..spec.definitions import possible
+from ..spec.domain import ANY_RULE
 from ..spec.edits import with_lists
 from ..spec.lists import Lists, Matching
 from ..spec.market import Market, sides_of
@@ -53,7 +54,7 @@ def _record(name: str, program: Program, market: Market) -> Mechanism:
             raise BadInput(f"mechanism: {name} sets this market aside, or a report that a menu needs") from None
 
     definition = Definition(name, name, possible, mutual=False, non_wasteful=False)
-    return Mechanism(definition, [Implementation(name, "-", run, rules="any")])
+    return Mechanism(definition, [Implementation(name, "-", run, domain=ANY_RULE)])
 
 
 @contextmanager

@@ -30,6 +30,10 @@ class OutOfTime(NoConclusion):
     """A clock ended the work, so another machine might have finished it. The message says which clock."""
 
 
+class Unsteady(NoConclusion):
+    """A target answers differently on one market, so comparing two of its answers shows nothing."""
+
+
 class Disagreement(NoConclusion):
     """Two solvers, or a solver and plain Python, gave different answers. Nothing else that they say counts."""
 

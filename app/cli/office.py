@@ -8,6 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
 from ...office.outcome import trading_warning
 from ...office.result_file import Choices, Published, read_result
@@ -101,7 +102,7 @@ def compare(
     if not warn_of_trades(before, names[0]):
         warn_of_trades(after, names[-1])
     changes = comparing.changes(after, api.run(before, names[0]), api.run(after, names[-1]))
-    by_turns = any(name.partition(".")[0] == "sd" or ":" in name for name in names)
+    by_turns = any(":" in name or mechanism_of(algorithm(name)).definition.by_order_of_keys for name in names)
     differences = list(comparing.differences(before, after, by_turns))
     if names[0] != names[-1]:
         differences.insert(0, f"The mechanism is {names[-1]} in place of {names[0]}.")

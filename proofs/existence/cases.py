@@ -14,7 +14,7 @@ from ...spec.edits import changed
 from ...spec.lists import Matching
 from ...spec.market import Market, sides_of
 from ...spec.values import Pairs
-from ...spec.wording import as_instability, deviation, sentence
+from ...spec.wording import deviation
 from ...text.errors import Disagreement
 from ...text.quoting import listing, printable
 from .clashes import Choice, require_time
@@ -48,9 +48,8 @@ def _fault(demand: Demand, market: Market, matching: Matching, *on_the_edit: Any
     if case is None:
         return None
     if demand.row and demand.row.violations:
-        words = as_instability if demand.name == "stable" else sentence
         for violation in demand.row.violations(sides, matching):
-            return words(violation, sides)
+            return demand.row.words(violation, sides)
     return printable(demand.moral.format_map(case))
 
 

@@ -116,7 +116,7 @@ def test_the_audit_finds_exactly_what_the_formula_does(kind):
     assert KINDS[kind].overflow in seen
 
 
-@pytest.mark.parametrize("name", [name for name, row in PROPERTIES.items() if row.with_ties])
+@pytest.mark.parametrize("name", [name for name, row in PROPERTIES.items() if row.domain.ties])
 def test_stability_with_ties(name):
     exists = set()
     for sides in map(sides_of, sample(60, 3, ties=True)):
