@@ -1,6 +1,7 @@
 """The paper's algorithms, one to a file, and the table of mechanisms that names them."""
 
 from functools import partial
+from operator import attrgetter
 
 from ..spec import mechanisms as defined
 from ..spec.domain import ANY_RULE, ONE_SEAT, Domain
@@ -30,7 +31,7 @@ from .implementation import Implementation
 from .mechanism import Algorithm, Mechanism
 
 _SINGLETONS, _OURS = "ex:generic-mtr-matching", "not in the paper"
-_PROPOSING = Domain(rules=lambda kind: kind.institutions_can_propose)
+_PROPOSING = Domain(rules=attrgetter("institutions_can_propose"))
 _DA_MENUS = [
     Implementation("da.menu", "alg:Phpm", menu_step=da_menu.da_menu, splits_pools=True),
     Implementation("da.all-menus", _OURS, every_menu=all_menus.all_menus, splits_pools=True),

@@ -9,11 +9,19 @@ from .rules.rule import Kind
 NO_LIMIT = (10**9, 10**9)
 
 
+def _no_kind(kind: Kind) -> bool:
+    return False
+
+
+def _every_kind(kind: Kind) -> bool:
+    return True
+
+
 @dataclass(frozen=True)
 class Domain:
     """By default: strict lists and plain seats, at any size."""
 
-    rules: Callable[[Kind], bool] = lambda kind: False  # Whether it takes every market with rules of a kind.
+    rules: Callable[[Kind], bool] = _no_kind  # Whether it takes every market with rules of a kind.
     ties: bool = False  # Lists may have ties that nothing breaks.
     one_seat: bool = False  # Each institution must have exactly one seat.
     largest: tuple[int, int] = NO_LIMIT  # The most applicants, and the most institutions.
@@ -24,7 +32,7 @@ class Domain:
 
 PLAIN = Domain()
 ONE_SEAT = Domain(one_seat=True)
-ANY_RULE = Domain(rules=lambda kind: True)
+ANY_RULE = Domain(rules=_every_kind)
 TIES = Domain(ties=True)
 # Past this size, a market is slow to judge by a formula alone, or to search for a matching that meets one.
 SMALL_ENOUGH_FOR_A_FORMULA = (12, 12)
