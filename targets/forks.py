@@ -38,6 +38,7 @@ class _Copy:
 
     def answer(self, seconds: float) -> Any:
         watch = Stopwatch(self._pid)
+        watch.start()
         with suppress(EOFError):
             while watch.read() < seconds:
                 if self.connection.poll(TICK):

@@ -3,8 +3,10 @@
 import inspect
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,6 +17,14 @@ from ..text.quoting import printable
 from .user_code import describe, load_function, own_frames, place_of
 
 _MOST_FRAMES = 8
+_SETS_OF_KEYS = [("capacities",), *(kind.keys for kind in KINDS.values())]  # Each is given whole, or not at all.
+# Words that people use in the name of a parameter, for what we call by another name.
+_OTHER_WORDS = {
+    "shared": ("shared", "lecturer", "supervisor", "owner", "region"),
+    "pools": ("pool", "reserve", "reservation"),
+    "groups": ("group", "type", "category", "categories"),
+    "capacities": ("capacity", "capacities", "cap", "quota", "seat", "slot", "place", "vacancies"),
+}
 Request = dict[str, Any]  # A market, with `applicant` or `matching` where the spec needs them.
 
 
@@ -32,8 +42,7 @@ def market_keys(function: Callable[..., Any], extra: str | None) -> list[str]:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         raise BadInput("the target's parameters cannot be read; wrap it in a Python function") from None
-    sets_of_keys = [("capacities",), *(kind.keys for kind in KINDS.values())]
-    keys = [key for together in sets_of_keys if signature.parameters.keys() >= set(together) for key in together]
+    keys = [key for together in _SETS_OF_KEYS if signature.parameters.keys() >= set(together) for key in together]
     try:
         signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys))
         fits = extra is None or extra in signature.parameters
@@ -41,9 +50,36 @@ def market_keys(function: Callable[..., Any], extra: str | None) -> list[str]:
         fits = False
     if not fits:
         wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
-        optional = ", or ".join(" and ".join(f"{key}=" for key in together) for together in sets_of_keys)
+        optional = ", or ".join(" and ".join(f"{key}=" for key in together) for together in _SETS_OF_KEYS)
         raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}), with {optional} if it has that")
     return keys
+
+
+def never_given(function: Callable[..., Any], extra: str | None) -> dict[str, str | None]:
+    """Its parameters that no call fills, each with the name that would be given if one is near it."""
+    signature = inspect.signature(function)
+    keys = market_keys(function, extra)
+    given = signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys)).arguments
+    unused = [together for together in _SETS_OF_KEYS if together[0] not in keys]
+    found: dict[str, str | None] = {}
+    for name, parameter in signature.parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            found["**kwargs"] = None
+        elif parameter.default is not parameter.empty and name not in given:
+            found[name] = _nearest(name, unused)
+    return found
+
+
+def _nearest(name: str, unused: list[tuple[str, ...]]) -> str | None:
+    for together in unused:
+        if name in together:  # It has the right name, but lacks its partner.
+            return " and ".join(together)
+    keys = [key for together in unused for key in together]
+    words = {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", name)}
+    for key, others in _OTHER_WORDS.items():
+        if key in keys and any(word in others or word.removesuffix("s") in others for word in words):
+            return key
+    return next(iter(get_close_matches(name.lower(), keys, 1, 0.8)), None)
 
 
 def call(function: Callable[..., Any], request: Request) -> Any:
@@ -102,7 +138,7 @@ def _serve(reference: str, extra: str) -> None:
 
     try:
         function = load_function(reference)
-        reply(keys=market_keys(function, extra or None))
+        reply(keys=market_keys(function, extra or None), never_given=never_given(function, extra or None))
     except BadInput as error:
         return reply(unloadable=str(error))
     for line in requests:

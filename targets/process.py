@@ -1,12 +1,10 @@
 """Another program, spoken to in lines of JSON. It may hang, flood or die, and it never outlives us."""
 
-import fcntl
 import json
 import os
 import select
 import signal
 import subprocess
-import termios
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -26,6 +24,11 @@ class Died(Exception):
     pass
 
 
+def require_posix(doing: str) -> None:
+    if not (hasattr(os, "fork") and hasattr(os, "killpg")):
+        raise BadInput(f"{doing} needs POSIX processes, which this system lacks; on Windows, use WSL")
+
+
 def reaper(pid: int) -> subprocess.Popen[bytes]:
     """Kills that process, or that group if it is negative, once we are gone, even if we were killed."""
     nowhere = subprocess.DEVNULL
@@ -35,18 +38,24 @@ def reaper(pid: int) -> subprocess.Popen[bytes]:
 
 class Process:
     def __init__(self, command: Sequence[str], environment: Mapping[str, str]) -> None:
+        require_posix("Running a target in a process of its own")
         pipe = subprocess.PIPE
+        theirs, ours = os.pipe()
+        self._unread = open(theirs, "rb", buffering=0)  # noqa: SIM115
+        self._in = open(ours, "wb", buffering=0)  # noqa: SIM115
         try:
             self._child = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=pipe, env={**environment, **os.environ}, start_new_session=True
+                command, stdin=theirs, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
             )
         except OSError as error:
+            self._unread.close()
+            self._in.close()
             raise BadInput(f"--command: {command[0]} cannot be started: {error.strerror}") from None
         self._reaper = reaper(-self._child.pid)
-        assert self._child.stdin and self._child.stdout and self._child.stderr
-        self._in = self._child.stdin.fileno()
+        self.watch = Stopwatch(self._child.pid)
+        assert self._child.stdout and self._child.stderr
         self._out = self._child.stdout.fileno()
-        os.set_blocking(self._in, False)
+        os.set_blocking(ours, False)
         self._open = [self._out, self._child.stderr.fileno()]
         self._buffer = bytearray()
         self._said = self._unsent = b""
@@ -59,35 +68,39 @@ class Process:
 
     def send(self, message: object) -> None:
         self._said, self._unsent = b"", json.dumps(message).encode() + b"\n"
+        self.watch.start()
         self._write()
 
     def _write(self) -> None:
-        try:
-            self._unsent = self._unsent[os.write(self._in, self._unsent) :]
-        except BlockingIOError:
-            pass
-        except BrokenPipeError:
-            self._unsent = b""
+        self._unsent = self._unsent[self._in.write(self._unsent) or 0 :]
 
     def has_read(self) -> bool:
-        """Whether it has begun to take the request. Until then it is still starting."""
-        return not any(fcntl.ioctl(self._in, termios.FIONREAD, bytes(4)))
+        """Whether it has taken the request. Until then it is still starting.
+
+        We keep a copy of the pipe's reading end for this, since only Linux says at the writing end what is unread.
+        """
+        return not select.select([self._unread], [], [], 0)[0]
 
     def close_input(self) -> None:
-        assert self._child.stdin
         self._unsent = b""
-        self._child.stdin.close()
+        self._in.close()
 
     def receive(self, seconds: float) -> Any:
         """The next line that is JSON, within so much of its own time. Other lines are the program's own talk."""
-        watch = Stopwatch(self._child.pid)
+        self.watch.start()
+        try:
+            return self._receive(seconds)
+        finally:
+            self.watch.stop()
+
+    def _receive(self, seconds: float) -> Any:
         while True:
             while (end := self._buffer.find(b"\n")) >= 0:
                 line, self._buffer = bytes(self._buffer[:end]), self._buffer[end + 1 :]
                 with suppress(ValueError, RecursionError):
                     return json.loads(line)
                 self._said = (self._said + line + b"\n")[-4000:]
-            if watch.read() >= seconds or len(self._buffer) > _LONGEST_LINE:
+            if self.watch.read() >= seconds or len(self._buffer) > _LONGEST_LINE:
                 raise Silent
             readable, writable, _ = select.select(self._open, [self._in] if self._unsent else [], [], TICK / 2)
             if writable:
@@ -102,6 +115,9 @@ class Process:
             self._open.remove(source)
             data = b"\n"
             if not self._open:
+                self.watch.stop()  # While the system still knows what it used.
+                self.watch.settle()
+                self.watch.start()
                 with suppress(subprocess.TimeoutExpired):
                     self._child.wait(0.05)
         if source == self._out:
@@ -113,6 +129,8 @@ class Process:
         with suppress(OSError):
             os.killpg(self._child.pid, signal.SIGKILL)
         self._reaper.kill()
+        self._unread.close()
+        self._in.close()
         for process in (self._reaper, self._child):
             with process:  # Closes its pipes and waits for it.
                 pass

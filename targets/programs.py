@@ -1,5 +1,6 @@
 """A user's program: a function in this process, a function in a process of its own, or any command."""
 
+import os
 import shlex
 import sys
 from abc import ABC, abstractmethod
@@ -15,8 +16,8 @@ from .alarm import Overtime, time_limit
 from .function import Crash, Request
 from .process import Died, Process, Silent
 from .shipping import Fingerprints
-from .stopwatch import TICK
-from .user_code import silenced
+from .stopwatch import TICK, Stopwatch
+from .user_code import exported_path, silenced
 
 STARTUP_SECONDS = 60
 _FIRST_CALL_SECONDS = 5.0
@@ -25,6 +26,9 @@ _FIRST_CALL_SECONDS = 5.0
 class Program(ABC):
     def __init__(self) -> None:
         self.keys: list[str] | None = None  # The parts of a market that it takes, besides the lists. None is any.
+        # Each parameter that keeps its default, with the name that would be given if one is near it.
+        self.never_given: dict[str, str | None] = {}
+        self.own_seconds = 0.0  # Of all its calls, by its own clock. Short calls show once they add up to a tick.
         self.quickest = float("inf")  # Of its answers, in seconds.
         self._is_new = True
         self.grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
@@ -33,20 +37,27 @@ class Program(ABC):
         """Raises Crash, SetAside or, when its own time is up, Silent."""
         self.start()
         first, self._is_new = self._is_new, False
-        start = monotonic()
+        watch = self._watch()
+        start, before = monotonic(), watch.seconds
         try:
             answer = self._answer(request, wanted, seconds + (self.grace if first else 0))
+            if first:
+                watch.settle()
+                self.grace = min(2 * (watch.seconds - before), _FIRST_CALL_SECONDS)
         except Silent:
             if first:
                 self.grace /= 4
             raise
+        finally:
+            self.own_seconds += watch.seconds - before
         self.quickest = min(self.quickest, monotonic() - start)
-        if first:
-            self.grace = min(2 * (monotonic() - start), _FIRST_CALL_SECONDS)
         return answer
 
     def allow_first_call(self, grace: float) -> None:
         self.grace = grace
+
+    @abstractmethod
+    def _watch(self) -> Stopwatch: ...
 
     @abstractmethod
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any: ...
@@ -69,10 +80,15 @@ class Function(Program):
         super().__init__()
         self.target = target
         self.keys = function.market_keys(target, extra)
+        self.never_given = function.never_given(target, extra)
+        self._stopwatch = Stopwatch()
+
+    def _watch(self) -> Stopwatch:
+        return self._stopwatch
 
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any:
         try:
-            with silenced(), time_limit(seconds):
+            with silenced(), time_limit(seconds, self._stopwatch):
                 return function.call(self.target, request)
         except Overtime:
             raise Silent("") from None
@@ -91,7 +107,7 @@ class _Child(Program):
     def __init__(self, command: list[str], seed: int) -> None:
         super().__init__()
         self.command = command
-        self.environment = {"PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
+        self.environment = {**os.environ, "PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
         self.process: Process | None = None
 
     def start(self) -> None:
@@ -102,6 +118,10 @@ class _Child(Program):
 
     def _greet(self, process: Process) -> None:
         return
+
+    def _watch(self) -> Stopwatch:
+        assert self.process
+        return self.process.watch
 
     def stop(self) -> None:
         if self.process:
@@ -132,6 +152,7 @@ class PythonProgram(_Child):
     def __init__(self, reference: str, extra: str | None, seed: int) -> None:
         super().__init__([sys.executable, "-P", "-m", function.__name__, reference, extra or ""], seed)
         self.reference = reference
+        self.environment |= exported_path()  # With it, `load_function` finds the target in any other Python process.
 
     def _greet(self, process: Process) -> None:
         try:
@@ -143,6 +164,8 @@ class PythonProgram(_Child):
             self.stop()
             raise BadInput(hello["unloadable"])
         self.keys = hello["keys"]
+        self.never_given = hello["never_given"]
+        process.watch.settle()  # So that loading is no part of the first call.
 
     def _reply(self, process: Process, wanted: str, seconds: float) -> Any:
         message = process.receive(seconds)

@@ -1,50 +1,159 @@
-"""A program's own time: what it computes and what it sleeps, but not what it waits for a busy machine."""
+"""A program's own time: what it computes and what it sleeps, but not what it waits for a busy machine.
+
+Every system says how much a program has computed. The rest of the time it either slept or waited for a core. Linux
+says how long each living thread has waited, so there the sleep is what is left. Where the waits are not known, as on
+macOS or for a thread that has ended, a program counts as asleep only while it computes next to nothing.
+
+Looking at a program's processes takes milliseconds, and a call may take microseconds. So the time in calls is only
+added up until it makes a tick, and one look then settles how much of that tick was the program's own.
+"""
 
 import os
+import threading
+import time
 from contextlib import suppress
-from time import monotonic, process_time
+from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
 TICK = 0.1
-_IDLE = 0.02  # With a smaller share of a core, and no wish for one, a program is asleep.
+_IDLE = 0.02  # With a smaller share of a core, a program whose waits are not known is taken to be asleep.
+_PROC = "/proc"
+
+
+def _scheduled(thread: int | str) -> tuple[float, float]:
+    """The seconds that a thread has run, and has waited for a core. Zeros where the system does not say."""
+    try:
+        file = os.open(f"{_PROC}/{thread}/schedstat", os.O_RDONLY)
+        try:
+            ran, waited, _ = os.read(file, 100).split()
+        finally:
+            os.close(file)
+    except (OSError, ValueError):
+        return 0.0, 0.0
+    return int(ran) / 1e9, int(waited) / 1e9
+
+
+def _threads(pid: int) -> list[str]:
+    try:
+        return os.listdir(f"{_PROC}/{pid}/task")
+    except OSError:
+        return []
+
+
+def _wants_a_core(thread: str) -> bool:
+    """Not psutil's status, which describes only the main thread, and on macOS is always "running"."""
+    try:
+        return Path(_PROC, thread, "stat").read_bytes().rpartition(b") ")[2].startswith(b"R")
+    except OSError:
+        return False
+
+
+def _exact_cpu(pid: int) -> float:
+    """Linux's clock for a process, numbered as by clock_getcpuclockid(3). psutil counts in hundredths of a second."""
+    return time.clock_gettime(~pid << 3 | 2)
+
+
+class _Usage(NamedTuple):
+    """Seconds, summed over some threads."""
+
+    cpu: float = 0.0
+    followed: float = 0.0  # The part of `cpu` that was used by threads whose waits are known.
+    waited: float = 0.0
+
+
+def _look(pid: int, caller: int) -> tuple[_Usage, bool]:
+    """What a process and its descendants have used, this one aside, and whether any thread of theirs wants a core."""
+    cpu = followed = waited = 0.0
+    runnable = False
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in [root, *root.children(recursive=True)]:
+            with suppress(psutil.Error, OSError):
+                times, threads = process.cpu_times(), _threads(process.pid)
+                cpu += times.children_user + times.children_system
+                if process.pid == os.getpid():
+                    threads = set(threads) - {str(caller), str(threading.get_native_id())}
+                else:
+                    cpu += _exact_cpu(process.pid) if threads and psutil.LINUX else times.user + times.system
+                    for ran, wait in map(_scheduled, threads):
+                        followed += ran
+                        waited += wait
+                runnable = runnable or any(map(_wants_a_core, threads))
+    return _Usage(cpu, followed, waited), runnable
 
 
 class Stopwatch:
-    """Read it every tick or so. A call that ends within the first tick costs it nothing."""
+    """Times the calls to one program: another process, or code in this one. Read it every tick or so of a call."""
 
-    def __init__(self, pid: int) -> None:
+    def __init__(self, pid: int | None = None) -> None:
+        self.seconds = 0.0  # Of all its calls. It lags by less than a tick.
         self._pid = pid
-        self._looked = monotonic()
-        self._cpu: float | None = None
-        self._seconds = 0.0
+        self._seen = None if pid is None else _Usage()  # At the last look.
+        self._caller = 0  # The thread that makes the call.
+        self._marks: tuple[float, float, float, float] | None = None  # None between calls.
+        self._this_call = 0.0
+        self._passed_before_this_call = 0.0
+        # In calls since the last look: the time, this process's CPU, and what the caller ran and waited.
+        self._passed = self._cpu = self._ran = self._waited = 0.0
+        self._slept = 0.0  # Not yet in `seconds`.
+
+    def start(self) -> None:
+        if self._marks is None:
+            self._caller = threading.get_native_id()
+            self._this_call, self._passed_before_this_call = 0.0, self._passed
+            self._marks = self._now()
 
     def read(self) -> float:
-        passed = monotonic() - self._looked
-        if passed < 0.9 * TICK:
-            return self._seconds
-        own_cpu = process_time()
-        cpu, runnable = self._others()
-        here = self._pid == os.getpid()
-        used = 0.0 if self._cpu is None else max(0.0, cpu + here * own_cpu - self._cpu)
-        if self._cpu is not None and (runnable or used > _IDLE * passed):
-            self._seconds += min(used, passed)
-        else:
-            self._seconds += min(passed, 2 * TICK)  # A longer gap means that this process was held up too.
-        self._cpu = cpu + here * process_time()
-        self._looked = monotonic()
-        return self._seconds
+        """The own time of the call that is under way."""
+        if self._marks and time.monotonic() - self._marks[0] >= 0.9 * TICK:
+            self._add_up()
+            self.settle()
+        return self._this_call
 
-    def _others(self) -> tuple[float, bool]:
-        """The CPU time of the program's processes other than this one, and whether any of them wants a core."""
-        cpu, runnable = 0.0, False
-        with suppress(psutil.Error):
-            root = psutil.Process(self._pid)
-            for process in [root, *root.children(recursive=True)]:
-                with suppress(psutil.Error):
-                    times = process.cpu_times()
-                    cpu += times.children_user + times.children_system
-                    if process.pid != os.getpid():
-                        cpu += times.user + times.system
-                        runnable = runnable or process.status() == psutil.STATUS_RUNNING
-        return cpu, runnable
+    def stop(self) -> None:
+        self._add_up()
+        self._marks = None
+        if self._passed >= TICK or self._this_call:
+            self.settle()
+
+    def _now(self) -> tuple[float, float, float, float]:
+        # Asking for the CPU time is a moment at which a busy system takes the core away, so that comes first.
+        cpu, (ran, waited) = time.process_time(), _scheduled(self._caller)
+        return time.monotonic(), cpu, ran, waited
+
+    def _add_up(self) -> None:
+        if before := self._marks:
+            now = self._marks = self._now()
+            self._passed += now[0] - before[0]
+            self._cpu += now[1] - before[1]
+            self._ran += now[2] - before[2]
+            self._waited += now[3] - before[3]
+
+    def settle(self) -> None:
+        """Brings `seconds` up to date."""
+        if not (passed := self._passed):
+            return
+        seen, runnable = _look(self._pid or os.getpid(), self._caller)
+        cpu, followed, waited = (max(0.0, now - then) for now, then in zip(seen, self._seen or seen, strict=True))
+        waited += self._waited
+        if self._pid is None:
+            cpu += self._cpu
+            followed += self._ran
+        else:
+            waited += self._ran  # The time that we take to ask is not the program's.
+        waits_are_known = self._ran > 0 and cpu - followed <= _IDLE * passed
+        if waits_are_known or (cpu <= _IDLE * passed and not runnable):
+            self._slept += min(passed - cpu - waited, 2 * TICK)  # A longer gap means that we were suspended too.
+        own = min(cpu, passed)
+        if not (runnable and self._marks):  # A wait shows only once it is over, and until then looks like sleep.
+            own += max(0.0, self._slept)
+            self._slept = 0.0
+        self.seconds += own
+        self._this_call += own * (1 - self._passed_before_this_call / passed)
+        self._seen = seen
+        self._passed = self._passed_before_this_call = self._cpu = self._ran = self._waited = 0.0
+        if self._marks:  # What the look computed is not the program's.
+            _, cpu, ran, _ = self._now()
+            self._marks = self._marks[0], cpu, ran, self._marks[3]

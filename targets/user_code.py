@@ -3,12 +3,13 @@
 import importlib
 import importlib.util
 import inspect
+import json
 import os
 import sys
 import sysconfig
 import traceback
 from collections.abc import Callable, Generator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager
 from functools import cache, reduce
 from pathlib import Path
 from types import ModuleType
@@ -20,6 +21,7 @@ from ..text.quoting import printable, suggestion
 _FOLDERS = ("app", "conformance", "hunt", "impls", "office", "oracles", "proofs", "spec", "targets", "text")
 _OURS = tuple(f"{Path(__file__).parent.parent / folder}{os.sep}" for folder in _FOLDERS)
 _STANDARD = sysconfig.get_path("stdlib")
+_CALLERS_PATH = "MATCHPROOF_CALLERS_PATH"
 
 
 def is_ours(file: str) -> bool:
@@ -35,12 +37,13 @@ def _nowhere() -> TextIO:
 def silenced() -> Generator[None]:
     if _nowhere().closed:
         _nowhere.cache_clear()
-    saved = os.dup(1)
-    os.dup2(_nowhere().fileno(), 1)
+    streams, saved = (sys.stdout, sys.stderr), os.dup(1)
     try:
-        with redirect_stdout(_nowhere()), redirect_stderr(_nowhere()):
-            yield
+        sys.stdout = sys.stderr = _nowhere()
+        os.dup2(sys.stdout.fileno(), 1)
+        yield
     finally:
+        sys.stdout, sys.stderr = streams
         os.dup2(saved, 1)
         os.close(saved)
 
@@ -72,13 +75,23 @@ def describe(error: BaseException) -> str:
     return printable(f"{text} ({place})" if (place := place_of(error)) else text)
 
 
+def exported_path() -> dict[str, str]:
+    """For the environment of another Python process, in which `load_module` then searches our `sys.path`.
+
+    PYTHONPATH would take effect before matchproof is imported, and a folder on it could then stand in for matchproof.
+    """
+    return {_CALLERS_PATH: json.dumps([os.path.abspath(folder) for folder in sys.path])}
+
+
 def load_module(where: str) -> ModuleType:
     """A file, whose folder becomes importable as under `python path.py`, or a module of the working folder."""
     path = Path(where).resolve()
     if where.endswith(".py") and not path.is_file():
         raise BadInput(f"{where}: no such file")
     folder = str(path.parent if where.endswith(".py") else Path.cwd())
-    if folder not in sys.path:
+    if callers := os.environ.pop(_CALLERS_PATH, None):
+        sys.path[:] = dict.fromkeys([folder, *json.loads(callers), *sys.path])
+    elif folder not in sys.path:
         sys.path.insert(0, folder)
     try:
         with silenced():
