@@ -4,16 +4,19 @@ A traditional implementation only proposes the answer. On a small market the spe
 """
 
 from collections.abc import Set
+from contextlib import suppress
 
 from ..impls import MECHANISMS
 from ..impls.brute_force import singleton_menu
 from ..oracles import brute
 from ..spec import judge
 from ..spec.lists import Lists, Matching, Sides
+from ..spec.properties import PROPERTIES
 from ..text.errors import Disagreement
 
 SMALL = 8
 WHOLE = 3  # Up to this many a side, every edit and every matching is tried.
+_MOST_BRANCHES = 2_000  # They take about as long as Z3 needs for a 12x12 market.
 
 
 def is_small(sides: Sides) -> bool:
@@ -24,30 +27,49 @@ def meets_spec(mechanism: str, sides: Sides, matching: Matching) -> bool:
     return judge.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides))
 
 
+def _own_fault(mechanism: str) -> AssertionError:
+    return AssertionError(f"matchproof's own {mechanism} does not meet its spec; run `matchproof verify`")
+
+
 def outcome(mechanism: str, sides: Sides) -> Matching:
     matching = MECHANISMS[mechanism].run(sides)
     if is_small(sides) and not meets_spec(mechanism, sides, matching):
-        raise AssertionError(f"matchproof's own {mechanism} does not meet its spec; run `matchproof verify`")
+        raise _own_fault(mechanism)
     return matching
 
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
+    row = MECHANISMS[mechanism]
     if not is_small(sides):
-        return MECHANISMS[mechanism].menu(sides, applicant)
+        return row.menu(sides, applicant)
 
     def run(preferences: Lists, priorities: Lists) -> Matching:
-        return outcome(mechanism, Sides(preferences, priorities))
+        reported = Sides(preferences, priorities)
+        if not row.definition.stable:
+            return outcome(mechanism, reported)
+        # All stable matchings place the same applicants, so any one shows whether she gets the one that she lists.
+        matching = row.run(reported)
+        if not judge.is_stable(reported, matching):
+            raise _own_fault(mechanism)
+        return matching
 
     return singleton_menu(run, *sides, applicant)
 
 
 def some_matching(prop: str, sides: Sides) -> Matching | None:
     """One with the property, if there is any, from an oracle."""
-    if len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:
+    found = _from_an_oracle(prop, sides)
+    if found is not None and not judge.has(prop, sides, found):
+        raise Disagreement(f"an oracle offers a matching that is not {prop} by the compiled spec")
+    return found
+
+
+def _from_an_oracle(prop: str, sides: Sides) -> Matching | None:
+    if PROPERTIES[prop].gainers is not None:
+        with suppress(brute.TooManyBranches):
+            return brute.some_matching(prop, sides, _MOST_BRANCHES)
+    elif len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:  # At most 256 matchings.
         return next(iter(brute.matchings(prop, sides)), None)
     from ..oracles import smt
 
-    found = next(smt.stable_matchings(sides, kind=prop), None)
-    if found is not None and not judge.has(prop, sides, found):
-        raise Disagreement(f"Z3 offers a matching that is not {prop} in plain Python")
-    return found
+    return next(smt.stable_matchings(sides, kind=prop), None)

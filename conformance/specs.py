@@ -1,9 +1,10 @@
 """The table of specs. Each turns a target into a property of a market."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
+from itertools import chain, product
+from math import prod
 from random import Random
 from typing import Any
 
@@ -33,10 +34,11 @@ from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
 from ..text.errors import BadInput, NotApplicable
 from ..text.quoting import listing, printable, quoted, suggestion
-from . import reasons, reference
+from . import deviations, own_property, reasons, reference, replaying
 from .deviations import breach, is_sampled, usual_calls
-from .own_property import own_property
 from .reference import WHOLE
+from .replaying import Replayed
+from .steadiness import BEFORE_A_FAILURE, require_steady
 
 _FOR_EVERY_REPORT = (6, 4)  # Four institutions give each applicant 65 reports.
 _FOR_EVERY_MATCHING = (4, 4)  # Such a market has 625 matchings.
@@ -61,14 +63,15 @@ class Spec:
     costly: bool = False  # Nothing bounds the calls that `test` makes on one market.
     needs_order: bool = False  # The answer depends on the order of the keys.
     touches: frozenset[str] = frozenset()  # What it edits.
+    thorough: Callable[[Target, Space, Market], Replayed] | None = None  # All that `test` tries, and more.
 
     def knows(self, kind: str) -> bool:
         """It takes markets with rules of this kind."""
         return self.domain.knows(kind)
 
     def replay(self, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
-        """The failure, and a sentence on what was left out, if anything was."""
-        return self.test(target, space, market), None
+        """Tries every case where it can. Gives the failure, and otherwise a sentence on what was left out, if any."""
+        return self.thorough(target, space, market) if self.thorough else (self.test(target, space, market), None)
 
 
 def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
@@ -107,9 +110,22 @@ def _outcome(mechanism: str, target: Target, space: Space, market: Market) -> Fa
     return None if actual == expected else reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
 
 
-def _menu(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
+def _some_menus(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
+    return _menus(mechanism, target, market, _some_applicants(market))
+
+
+def _every_menu(mechanism: str, target: Target, space: Space, market: Market) -> Replayed:
+    applicants, most = (
+        list(dict.fromkeys([*_some_applicants(market), *market.preferences])),
+        replaying.most_calls(market),
+    )
+    failure = _menus(mechanism, target, market, applicants[:most])
+    return Replayed(failure) if len(applicants) <= most else replaying.in_part(failure, "applicants", market)
+
+
+def _menus(mechanism: str, target: Target, market: Market, applicants: Sequence[str]) -> Failure | None:
     sides = sides_of(market)
-    for i in _some_applicants(market):
+    for i in applicants:
         try:
             actual = target.menu(market, i)
         except Crash as crash:
@@ -143,46 +159,85 @@ def _quality(row: Property, target: Target, space: Space, market: Market) -> Fai
     return replace(failure, expected=expected, actual=actual)
 
 
-def _own_menu(name: str, mechanism: Function, target: Target, space: Space, market: Market) -> Failure | None:
+def _own_menus(name: str, mechanism: Function, target: Target, space: Space, market: Market) -> Failure | None:
     """The menus of a user's mechanism, from every report."""
-    sides, reports = sides_of(market), rankings(list(market.priorities))
+    run, reports = partial(outcome, name, mechanism), rankings(list(market.priorities))
+    truthful = run(market)
+    require_steady(run, market, truthful, who=name)
     for i in _some_applicants(market):
         lies = (reporting(market, i, report) for report in reports)
-        expected = {h for lie in lies if space.allows(lie) and (h := outcome(name, mechanism, lie)[i])}
-        own = outcome(name, mechanism, market)[i]
-        if own != favourite(sides.preferences, i, expected):
-            reason = f"{name} does not give {i} her favourite from her menu, so it has no menu description."
-            return Failure(printable(reason), i, sorted(expected), own)
+        outcomes = [(lie, run(lie)) for lie in lies if space.allows(lie)]
+        expected = {h for _, matching in outcomes if (h := matching[i])}
         try:
-            actual = target.menu(market, i)
+            failure = _own_menu(name, target, market, i, truthful[i], expected)
         except Crash as crash:
             return replace(crash.failure, applicant=i)
-        for h in sorted(actual ^ expected):
-            words = "is missing from {i}'s menu: some" if h in expected else "is not on {i}'s menu: no"
-            reason = f"{h} {words.format(i=i)} report wins it for her."
-            return Failure(printable(reason), i, sorted(expected), sorted(actual), marked=((i, h),))
+        if failure:
+            for asked, answer in [(market, truthful), *outcomes]:
+                require_steady(run, asked, answer, BEFORE_A_FAILURE, name)
+            return failure
     return None
 
 
-def _matchings(market: Market) -> Iterator[Matching]:
-    """Within capacities and mutually acceptable: all of them, or some that are stable or nearly so."""
+def _own_menu(name: str, target: Target, market: Market, i: str, own: str | None, expected: set[str]) -> Failure | None:
+    if own != favourite(sides_of(market).preferences, i, expected):
+        reason = f"{name} does not give {i} her favourite from her menu, so it has no menu description."
+        return Failure(printable(reason), i, sorted(expected), own)
+    actual = target.menu(market, i)
+    for h in sorted(actual ^ expected):
+        words = "is missing from {i}'s menu: some" if h in expected else "is not on {i}'s menu: no"
+        reason = f"{h} {words.format(i=i)} report wins it for her."
+        return Failure(printable(reason), i, sorted(expected), sorted(actual), marked=((i, h),))
+    return None
+
+
+def _choices(market: Market) -> list[list[str | None]]:
+    """For each applicant: nothing, and each that she lists and that lists her."""
+    priorities = sides_of(market).priorities
+    lists = market.preferences.items()
+    return [[None, *(h for h in entries if priorities.score(h, a) is not None)] for a, entries in lists]
+
+
+def _every_matching(market: Market) -> Iterator[Matching]:
+    return (dict(zip(market.preferences, choice, strict=True)) for choice in product(*_choices(market)))
+
+
+def _nearly_stable(market: Market, changes: int) -> Iterator[Matching]:
+    """Some mechanisms' matchings, and so many that are one move or one swap away from a stable one."""
     sides, rng = sides_of(market), Random(0)
+    stable = [MECHANISMS["da"].run(sides), ipda_by_rule(*sides)]
+    yield from stable
+    if not sides.priorities.rules:
+        yield from (MECHANISMS[name].run(sides) for name in ("ttc", "boston"))
+    for _ in range(changes):
+        near, a, b = dict(rng.choice(stable)), *rng.choices(list(market.preferences), k=2)
+        near[a], near[b] = rng.choice([(near[b], near[a]), (None, near[a]), (None, near[b])])
+        yield near
+
+
+def _some_matchings(market: Market) -> Iterator[Matching]:
     if max(size_of(market)) <= WHOLE:
-        choices = product(*([None, *entries] for entries in market.preferences.values()))
-        candidates = [dict(zip(market.preferences, choice, strict=True)) for choice in choices]
-    else:
-        candidates = [MECHANISMS["da"].run(sides), ipda_by_rule(*sides)]
-        if not sides.priorities.rules:
-            candidates += [MECHANISMS[name].run(sides) for name in ("ttc", "boston")]
-        for _ in range(8 if reference.is_small(sides) else 2):
-            near, a, b = dict(rng.choice(candidates[:2])), *rng.choices(list(market.preferences), k=2)
-            near[a], near[b] = rng.choice([(near[b], near[a]), (None, near[a]), (None, near[b])])
-            candidates.append(near)
-    return (matching for matching in candidates if not reasons.impossible(sides, matching))
+        return _every_matching(market)
+    return _nearly_stable(market, 8 if reference.is_small(sides_of(market)) else 2)
 
 
-def _checker(target: Target, space: Space, market: Market) -> Failure | None:
-    for matching in _matchings(market):
+def _some_verdicts(target: Target, space: Space, market: Market) -> Failure | None:
+    return _verdicts(target, market, _some_matchings(market))
+
+
+def _every_verdict(target: Target, space: Space, market: Market) -> Replayed:
+    if prod(map(len, _choices(market))) <= replaying.most_calls(market):
+        return Replayed(_verdicts(target, market, chain(_some_matchings(market), _every_matching(market))))
+    # More changes begin with the same ones that a search makes.
+    failure = _verdicts(target, market, _nearly_stable(market, replaying.samples(market)))
+    return replaying.in_part(failure, "matchings", market)
+
+
+def _verdicts(target: Target, market: Market, candidates: Iterable[Matching]) -> Failure | None:
+    """A checker is asked only about matchings that keep to the seats and the lists."""
+    for matching in candidates:
+        if reasons.impossible(sides_of(market), matching):
+            continue
         try:
             said = target.is_stable(market, matching)
         except Crash as crash:
@@ -226,13 +281,14 @@ def _of_menus(row: Mechanism) -> Spec:
     return Spec(
         f"{row.name}-menu",
         f"an applicant's menu under {row.definition.title}",
-        partial(_menu, row.name),
+        partial(_some_menus, row.name),
         _by(row.menus_by[0].name) if row.menus_by else "judged by the compiled spec",
         row.domain if row.menus_by else replace(row.domain, largest=(reference.SMALL, reference.SMALL)),
         extra="applicant",
         mechanism=row,
         calls=_MENUS_ASKED,
         needs_order=row.definition.by_order_of_keys,
+        thorough=partial(_every_menu, row.name),
     )
 
 
@@ -264,6 +320,7 @@ def _of_demand(demand: Demand) -> Spec:
         compares=edit is not None,
         samples=samples,
         touches=demand.touches,
+        thorough=partial(deviations.replayed, demand) if samples else None,
     )
 
 
@@ -273,7 +330,7 @@ def _of_own_menus(name: str) -> Spec:
     return Spec(
         f"{name}-menu",
         "a menu",
-        partial(_own_menu, name, mechanism),
+        partial(_own_menus, name, mechanism),
         "judged by every report",
         Domain(rules=lambda kind: kind.keys[0] in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
         extra="applicant",
@@ -283,18 +340,26 @@ def _of_own_menus(name: str) -> Spec:
 
 
 def _of_own_property(name: str, prop: Callable[..., Any]) -> Spec:
-    test = partial(own_property, prop)
-    return Spec(name, "any matching", test, "judged by your own property", calls=_CALLS_OF_A_PROPERTY, costly=True)
+    return Spec(
+        name,
+        "any matching",
+        partial(own_property.own_property, prop),
+        "judged by your own property",
+        calls=_CALLS_OF_A_PROPERTY,
+        costly=True,
+        thorough=partial(own_property.replayed, prop),
+    )
 
 
 _IS_STABLE = Spec(
     "is-stable",
     "whether a matching is stable",
-    _checker,
+    _some_verdicts,
     f"every matching {_FULLY}",
     extra="matching",
     calls=_MATCHINGS_SHOWN,
     samples=True,
+    thorough=_every_verdict,
 )
 SPECS = {
     spec.name: spec

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..spec.domain import PLAIN, Domain
 from ..spec.lists import Lists, Matching, Sides
+from ..spec.mechanisms import DEFINITIONS
 from ..spec.rules import KINDS
 from ..spec.rules.pools.choosing import Pools
 from ..text.errors import BadInput
@@ -61,7 +62,7 @@ class Implementation:
                 adapters.append(Split(*sides))
                 sides = Sides(adapters[0].preferences, adapters[0].priorities)
         if self.domain.one_seat:
-            adapters.insert(0, Seats(*sides))
+            adapters.insert(0, Seats(*sides, stable=DEFINITIONS[self.mechanism].stable))
             sides = Sides(adapters[0].preferences, adapters[0].priorities)
         return sides, adapters
 

@@ -1,17 +1,22 @@
-"""The plain definitions, tried on every matching and every report. For tiny markets only."""
+"""The plain definitions, tried on every matching and every report. For tiny markets only.
 
-from collections.abc import Callable, Sequence
+`some_matching` reaches further, since it leaves a branch as soon as some pair is sure to block.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from ..spec import vocabulary
 from ..spec.definitions import on_menu
 from ..spec.evaluate import compiled
-from ..spec.lists import Matching, Sides
+from ..spec.lists import Matching, Sides, prefers
 from ..spec.mechanisms import DEFINITIONS
 from ..spec.memo import memo
-from ..spec.properties import plain_formula
+from ..spec.properties import PROPERTIES, plain_formula
 from ..spec.terms import variable
 from ..spec.values import Pairs, World
+from ..text.errors import NoConclusion
 
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 _i, _h = variable(vocabulary.Applicant, "i"), variable(vocabulary.Institution, "h")
@@ -62,3 +67,89 @@ def _on_menu(mechanism: str) -> Callable[[World, Sides, str, str], bool]:
 def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:
     here = _world_of(sides)
     return frozenset(h for h in here["Institution"] if _on_menu(mechanism)(here, sides, applicant, h))
+
+
+class TooManyBranches(NoConclusion):
+    """The search was given up. That says nothing of whether there is a matching."""
+
+
+class _Option(NamedTuple):
+    """A match for one applicant, and what it takes for her to be in no blocking pair there."""
+
+    own: str | None
+    fillers: dict[str, frozenset[str]]  # Each of these institutions must be full, and of these applicants only.
+
+
+def _options(sides: Sides, a: str, gainers: int, takers: dict[str, frozenset[str]]) -> Iterator[_Option]:
+    preferences, priorities = sides
+    open_to_her = [h for h in preferences.read(a) if a in takers[h]]
+    better = {h: frozenset(b for b in takers[h] if prefers(priorities, h, b, a)) for h in open_to_her}
+    no_worse = {h: frozenset(b for b in takers[h] if not prefers(priorities, h, a, b)) - {a} for h in open_to_her}
+    for own in (*open_to_her, None):
+        fillers: dict[str, frozenset[str]] = {}
+        for h in open_to_her:
+            if h != own and not prefers(preferences, a, own, h):
+                lacking = gainers - prefers(preferences, a, h, own)  # The gains that h must add, for them to block.
+                if lacking <= 1:
+                    fillers[h] = no_worse[h] if lacking == 1 else better[h]
+        yield _Option(own, fillers)
+
+
+class _Branch(NamedTuple):
+    """Some applicants are placed."""
+
+    matching: Matching
+    free: dict[str, int]  # The seats that are left.
+    takers: dict[str, frozenset[str]]  # Who holds each institution, or still may.
+    must_fill: frozenset[str]
+
+    def placing(self, a: str, option: _Option) -> "_Branch | None":
+        """None if no matching can come of it."""
+        own, fillers = option
+        if own is not None and not (self.free[own] and a in self.takers[own]):
+            return None
+        if any(h in fillers and b not in fillers[h] for b, h in self.matching.items()):
+            return None
+        matching = self.matching | {a: own}
+        free = self.free if own is None else self.free | {own: self.free[own] - 1}
+        takers = self.takers | {h: self.takers[h] & allowed for h, allowed in fillers.items()}
+        must_fill = self.must_fill.union(fillers)
+        waiting = {h: takers[h].difference(matching) for h in must_fill if free[h]}
+        if any(len(waiting[h]) < free[h] for h in waiting):
+            return None
+        if len(frozenset[str]().union(*waiting.values())) < sum(free[h] for h in waiting):
+            return None
+        return _Branch(matching, free, takers, must_fill)
+
+
+def some_matching(name: str, sides: Sides, most_branches: int) -> Matching | None:
+    """One with this kind of stability, if there is any. Seats are plain, and lists may have ties."""
+    gainers = PROPERTIES[name].gainers
+    assert gainers is not None
+    preferences, priorities = sides
+    seats = {h: priorities.seats(h) for h in priorities.agents}
+    takers = {
+        h: frozenset(a for a in priorities.read(h) if seats[h] and preferences.score(a, h) is not None) for h in seats
+    }
+    options = {a: list(_options(sides, a, gainers, takers)) for a in preferences.agents}
+    branches = [_Branch({}, seats, takers, frozenset())]
+    for _ in range(most_branches):
+        if not branches:
+            return None
+        branch = branches.pop()
+        if len(branch.matching) == len(options):
+            return {a: branch.matching[a] for a in options}
+        branches += reversed(_fewest_ways_on(branch, options))
+    raise TooManyBranches(f"no {name} matching was found in {most_branches:,} branches")
+
+
+def _fewest_ways_on(branch: _Branch, options: dict[str, list[_Option]]) -> list[_Branch]:
+    """The ways to place the applicant who has the fewest, which keeps the search narrow."""
+    every: list[list[_Branch]] = []
+    for a in options:
+        if a not in branch.matching:
+            ways = [way for option in options[a] if (way := branch.placing(a, option))]
+            if len(ways) <= 1:
+                return ways
+            every.append(ways)
+    return min(every, key=len)

@@ -32,6 +32,8 @@ class Frozen(dict[str, V]):
 
 def copied(value: Any, as_mapping: Callable[[Any], Any] = dict, as_list: Callable[[Any], Any] = list) -> Any:
     """JSON data in fresh containers."""
+    if type(value) in (str, int):  # The commonest, and asking whether something is a Mapping is slow.
+        return value
     if isinstance(value, Mapping):
         entries = cast(Mapping[str, Any], value).items()
         return as_mapping([(key, copied(item, as_mapping, as_list)) for key, item in entries])
@@ -117,7 +119,8 @@ class Parts:
             data["lottery"] = {h: list(order) for h, order in self.lotteries.items()}
         if self.institution_order:
             data["institution_order"] = list(self.institution_order)
-        data.update(copied(self.written_rules))
+        if self.written_rules:
+            data.update(copied(self.written_rules))
         return data
 
 

@@ -1,11 +1,14 @@
 """The few ways to get one market from another. Each keeps whatever it does not speak of."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from ..text.errors import Problems
+from . import reading
 from .changes import Change
-from .contents import Entries
-from .market import Market, Rankings, as_json, from_json
+from .contents import Entries, Parts, Side
+from .market import Market, Rankings, as_json, contents_of, from_json, market_of
 from .rules import kinds_in
 
 Names = Mapping[str, str]
@@ -60,8 +63,33 @@ def without(market: Market, applicants: Collection[str] = (), institutions: Coll
     return in_order(market, staying, [h for h in market.priorities if h not in closed])
 
 
+def _relisted(side: Side, others: Side, lists: Rankings) -> Side | None:
+    """None unless the owners are known, and their lists are strict and valid."""
+    if not lists:
+        return side
+    names = reading.Names("", {name: name for name in others.lists}, Problems())
+    places, tiers, unbroken = (
+        {owner: ranks for owner, ranks in part.items() if owner not in lists}
+        for part in (side.places, side.tiers, side.unbroken)
+    )
+    new = Side(dict(side.lists), places, tiers, unbroken)
+    return new if all(x in side.lists and names.add_plain(new, x, entries) for x, entries in lists.items()) else None
+
+
+def _with_strict_lists(market: Market, preferences: Rankings, priorities: Rankings) -> Market | None:
+    """The usual edit, which checks only the new lists. A rule may depend on the priorities, and so needs more."""
+    parts = contents_of(market)
+    if not isinstance(parts, Parts) or (priorities and parts.rules):
+        return None
+    wishes = _relisted(parts.preferences, parts.priorities, preferences)
+    ranks = _relisted(parts.priorities, parts.preferences, priorities)
+    return market_of(replace(parts, preferences=wishes, priorities=ranks)) if wishes and ranks else None
+
+
 def with_lists(market: Market, preferences: Rankings | None = None, priorities: Rankings | None = None) -> Market:
     """An owner who is new joins the market."""
+    if quickly := _with_strict_lists(market, preferences or {}, priorities or {}):
+        return quickly
     data = as_json(market)
     data["preferences"].update(preferences or {})
     data["priorities"].update(priorities or {})

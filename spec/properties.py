@@ -24,6 +24,8 @@ class Property:
     domain: Domain = PLAIN
     words: Callable[[Violation, Sides], str] = sentence  # For one of its violations.
     always_exists: bool = True
+    # For a kind of stability with ties: a pair blocks if neither loses, and at least this many of the two gain.
+    gainers: int | None = None
 
 
 def _instabilities(sides: Sides, matching: Outcome) -> Iterator[Violation]:
@@ -40,7 +42,9 @@ PROPERTIES = {
         Property("stable", "stable", definitions.stable, None, _instabilities, ANY_RULE, as_instability),
         Property("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
         Property("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
-        Property("weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, TIES, as_instability),
+        Property(
+            "weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, TIES, as_instability, gainers=2
+        ),
         Property(
             "strongly-stable",
             "strongly stable",
@@ -50,6 +54,7 @@ PROPERTIES = {
             TIES,
             as_instability,
             always_exists=False,
+            gainers=1,
         ),
         Property(
             "super-stable",
@@ -60,6 +65,7 @@ PROPERTIES = {
             TIES,
             as_instability,
             always_exists=False,
+            gainers=0,
         ),
     )
 }

@@ -109,6 +109,8 @@ class Names:
 
 
 def as_seats(number: object, place: str, problems: Problems, what: str = "seats") -> int:
+    if type(number) is int and number >= 0:  # The usual case, and asking whether something is Real is slow.
+        return number
     if isinstance(number, bool) or not isinstance(number, Real) or number < 0 or number % 1 != 0:
         problems.add(place, f"{what} must be a whole number from 0, not {quoted(number)}")
         return 0

@@ -69,6 +69,8 @@ def _lotteries(value: object, applicants: Names, institutions: Names) -> tuple[P
 def _capacities(value: object, institutions: Names) -> dict[str, int]:
     problems = institutions.problems
     stated = as_object({} if value is None else value, "capacities", problems)
+    if stated.keys() <= institutions.known.keys() and all(type(k) is int and k >= 0 for k in stated.values()):
+        return dict(stated)  # The usual case, which need not word the place of each.
     seats = {name: as_seats(number, f"capacities[{quoted(name)}]", problems) for name, number in stated.items()}
     return {name: number for name, number in seats.items() if institutions.knows(name, "capacities")}
 

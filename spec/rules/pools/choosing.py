@@ -3,7 +3,7 @@
 from bisect import insort
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from ....text.quoting import counted
@@ -15,6 +15,7 @@ from .. import rule
 from ..rule import Choice, Own, Queue
 
 EMPTY, ANYONE = "empty", "anyone"
+Shape = tuple[bool, bool, int | None]  # Whether a pool is for a group, whether it goes to anyone, and where it passes.
 
 
 class Pool(NamedTuple):
@@ -42,8 +43,12 @@ def _size(applicants: Set) -> Number:
 
 
 @cache
-def _formula(shapes: tuple[tuple[bool, bool, int | None], ...]) -> Formula:
-    """Each shape says whether a pool is for a group, whether it goes to anyone, and where its seats pass."""
+def _variables(pools: int) -> tuple[Term, ...]:
+    return rule.m, rule.h, rule.a, rule.s, *(v for k in range(pools) for v in (_seats(k), _group(k)))
+
+
+@cache
+def _formula(shapes: tuple[Shape, ...]) -> Formula:
     m, h, a = rule.m, rule.h, rule.a
     left = those(Applicant, lambda b: lists(m, h, b) & (same(b, a) | among(rule.s, b, h)))
     seats = [_seats(k) for k in range(len(shapes))]
@@ -82,11 +87,20 @@ class Pools:
 
     @property
     def choice(self) -> Choice:
-        own: dict[Term, Own] = {}
+        shapes, values = self._for_the_formula
+        return Choice(_formula(shapes), _variables(len(shapes)), values)
+
+    @cached_property
+    def _for_the_formula(self) -> tuple[tuple[Shape, ...], tuple[Own, ...]]:
+        """A pool that can never have a seat takes nobody. Leaving those out leaves far fewer formulas to compile."""
+        kept: list[int] = []
         for k, pool in enumerate(self.pools):
-            own[_seats(k)] = pool.seats
-            own[_group(k)] = pool.members
-        return Choice.of(_formula(tuple((bool(p.group), p.to_anyone, p.passes_to) for p in self.pools)), own)
+            if pool.seats or any(self.pools[earlier].passes_to == k for earlier in kept):
+                kept.append(k)
+        pools = [self.pools[k] for k in kept]
+        passes_to = [None if pool.passes_to is None else kept.index(pool.passes_to) for pool in pools]
+        shapes = tuple((bool(pool.group), pool.to_anyone, to) for pool, to in zip(pools, passes_to, strict=True))
+        return shapes, tuple(value for pool in pools for value in (pool.seats, pool.members))
 
     def holder(self, priorities: Lists) -> "PoolHolder":
         return PoolHolder(priorities, self.pools)
