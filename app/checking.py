@@ -57,7 +57,7 @@ def check(
     else:
         result = conformance.replay(options, saved.load(replay))
     if save and result.counterexample:
-        saved.save(result.counterexample, Path(save))
+        save = saved.save(result.counterexample, Path(save))
     replayed_file = None if str(replay).lstrip().startswith("{") else replay
     result = with_commands(result, options, save or replayed_file)
     write_reports("check", [replace(result, expected="holds")], junit=junit, html=html)
@@ -86,7 +86,7 @@ def with_commands(result: Result, options: Options, file_of_first: File | None =
         quote = again.quoted_market(found)
         if file is None and (quote is None or text.is_large(found.market)):
             file = saved.save_somewhere(found)
-        replay = again.replaying(options, str(file or quote))
+        replay = again.replaying(options, str(file or quote)) if file or quote else None
         return replace(found, replay=replay, saved_in=str(file) if file else None)
 
     if not result.findings:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 import tempfile
 import unicodedata
 from collections import Counter
@@ -10,6 +11,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from ..text.errors import BadInput
+from . import interrupts
 from .output import reserve
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_@+-]*(\.[A-Za-z0-9_@+-]+)*")
@@ -47,14 +49,16 @@ def reserve_folder(folder: Path, names: Collection[str], inputs: Collection[Path
 def write_folder(folder: Path, names: Mapping[str, str], pages: Iterable[tuple[str, str]]) -> None:
     """No page appears until all are written."""
     try:
-        with tempfile.TemporaryDirectory(
-            prefix=".matchproof-", dir=folder if folder.is_dir() else folder.parent
-        ) as draft:
+        draft = tempfile.mkdtemp(prefix=".matchproof-", dir=folder if folder.is_dir() else folder.parent)
+        try:
             for a, page in pages:
                 with open(os.path.join(draft, names[a]), "wb") as file:
                     file.write(page.encode(errors="backslashreplace"))
             folder.mkdir(exist_ok=True)
             for name in names.values():
                 os.replace(os.path.join(draft, name), os.path.join(folder, name))
+        finally:
+            with interrupts.tidying:
+                shutil.rmtree(draft)
     except OSError as error:
         raise BadInput(f"{folder}: cannot be written: {error.strerror}") from None

@@ -2,13 +2,16 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
+from contextlib import contextmanager
+from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
 
 from ..text.errors import BadInput
 
 File = str | PathLike[str]
+_postponed: ContextVar[list[str] | None] = ContextVar("postponed", default=None)
 
 
 def reserve(outputs: Iterable[File | None], inputs: Iterable[File | None]) -> None:
@@ -41,11 +44,37 @@ def _same_file(one: Path, other: Path) -> bool:
         return os.path.realpath(one) == os.path.realpath(other)
 
 
-def write_bytes(path: File, data: bytes) -> None:
+@contextmanager
+def postponing_failures() -> Generator[None]:
+    """A file that cannot be written is refused only at the end, so that a verdict is not lost with its report."""
+    failures: list[str] = []
+    token = _postponed.set(failures)
+    try:
+        yield
+    except BadInput as error:
+        if failures:
+            failures.append(str(error))
+        raise
+    finally:
+        _postponed.reset(token)
+        if failures:
+            raise BadInput("\n".join(failures))
+
+
+def refuse(path: File, error: OSError) -> None:
+    """Raises BadInput, now or at the end of `postponing_failures`."""
+    message = f"{path}: cannot be written: {error.strerror}"
+    if (failures := _postponed.get()) is None:
+        raise BadInput(message) from None
+    failures.append(message)
+
+
+def write_bytes(path: File, data: bytes) -> bool:
+    """Whether it was written."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must not be replaced.
             Path(path).write_bytes(data)
-            return
+            return True
         final = Path(os.path.realpath(path))
         draft = final.with_name(f".matchproof-{os.getpid()}.part")
         try:
@@ -56,11 +85,13 @@ def write_bytes(path: File, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise BadInput(f"{path}: cannot be written: {error.strerror}") from None
+        refuse(path, error)
+        return False
+    return True
 
 
-def write_text(path: File, text: str) -> None:
-    write_bytes(path, text.encode(errors="backslashreplace"))
+def write_text(path: File, text: str) -> bool:
+    return write_bytes(path, text.encode(errors="backslashreplace"))
 
 
 def write_json(path: File, data: object) -> None:

@@ -12,21 +12,24 @@ from ..spec.market import Market, from_json
 from ..text.errors import BadInput
 from ..text.files import parse_json, read_json
 from ..text.quoting import quoted
-from .output import write_text
+from .output import refuse, write_text
 
 FORMAT = 1
 
 
-def save(found: Counterexample, path: Path) -> None:
-    write_text(path, json.dumps({"format": FORMAT, **found.to_json()}) + "\n")
+def save(found: Counterexample, path: Path) -> Path | None:
+    """None if it could not be written, which is reported once the verdict is printed."""
+    return path if write_text(path, json.dumps({"format": FORMAT, **found.to_json()}) + "\n") else None
 
 
-def save_somewhere(found: Counterexample) -> Path:
+def save_somewhere(found: Counterexample) -> Path | None:
     """For a market that is too large to quote, where the user named no file."""
-    handle, name = tempfile.mkstemp(".json", "matchproof-counterexample-")
+    try:
+        handle, name = tempfile.mkstemp(".json", "matchproof-counterexample-")
+    except OSError as error:
+        return refuse("a temporary file for the counterexample", error)
     os.close(handle)
-    save(found, Path(name))
-    return Path(name)
+    return save(found, Path(name)) or os.remove(name)
 
 
 def load(replay: str | PathLike[str]) -> list[Market]:

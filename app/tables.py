@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,8 +65,20 @@ def _workbook(table: Table, path: Path) -> bytes:
         cell.number_format = "@"
         return cell
 
-    for row in table:
-        sheet.append([text and as_text(text) for text in row])
     data = io.BytesIO()
-    book.save(data)
+    try:
+        for row in table:
+            sheet.append([text and as_text(text) for text in row])
+        book.save(data)
+    except Exception as error:  # An OSError, or lxml's own error where openpyxl finds lxml.
+        _abandon(sheet)
+        cause = getattr(error, "strerror", None) or error
+        raise BadInput(f"{path}: cannot be written: its draft in the temporary folder failed: {cause}") from None
     return data.getvalue()
+
+
+def _abandon(sheet: Any) -> None:
+    """Closes openpyxl's two writers. Left to Python, each would try the disk again and print a traceback."""
+    for writer in (sheet._rows, sheet._writer):
+        with suppress(Exception):
+            writer.close()

@@ -11,11 +11,13 @@ from pathlib import Path
 from time import time
 from typing import Any, TypeVar
 
-from ..text.errors import BadInput, NoConclusion
+from ..text.errors import BadInput, NoConclusion, OutOfTime
 
 T = TypeVar("T")
 _LOUD = ("distributed", "distributed.client", "tornado", "tornado.application")  # A traceback for each lost connection.
 _PATIENCE = 10  # Seconds for the scheduler to answer, or for a lost worker to come back.
+GRACE = 5  # Seconds past a deadline, for a task that is under way to end and for its result to arrive.
+POLL = 0.5  # Seconds between looks at the workers, while we wait for a result.
 
 
 @cache
@@ -50,14 +52,24 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise BadInput(f"--cluster {address}: no scheduler with a worker answers there ({error})") from None
         with self._losses():
-            threads: dict[str, int] = self._client.nthreads()
-            versions: dict[str, object] = self._client.run(eval, _ASK_FINGERPRINT, on_error="return")
+            threads = self._threads()
+        versions = self._versions()
         if max(threads.values(), default=1) > 1:  # Z3, CrossHair and a target's process serve one thread.
             raise BadInput(f"--cluster {address}: start each worker with `--nthreads 1 --nworkers N`")
         for worker in (worker for worker, version in versions.items() if version != _fingerprint()):
             self.close()
             raise NoConclusion(f"the worker {worker} lacks this version of matchproof; install it, and restart")
         self.size = max(1, len(threads))
+
+    def _threads(self) -> dict[str, int]:
+        return self._client.nthreads(callback_timeout=_PATIENCE)
+
+    def _versions(self) -> dict[str, object]:
+        """Empty if some worker does not answer. Each task checks its own worker's version too."""
+        ask = partial(self._client.run, eval, _ASK_FINGERPRINT, on_error="return")
+        with self._losses(), suppress(TimeoutError):
+            return self._client.sync(ask, callback_timeout=GRACE)
+        return {}
 
     @contextmanager
     def _losses(self) -> Generator[None]:
@@ -75,18 +87,28 @@ class Cluster:
             return self._client.submit(partial(_with_our_code, _fingerprint(), task), pure=False)
 
     def result(self, future: Any, deadline: float) -> Any:
-        staffed = time()
         with self._losses():
-            while True:
-                with suppress(TimeoutError):
-                    return future.result(timeout=0.5)
-                if self._client.status != "running":
-                    raise ConnectionError
-                if self._client.nthreads():
-                    staffed = time()
-                elif time() > min(staffed + _PATIENCE, deadline):
-                    raise NoConclusion("the cluster has no worker left")
+            self._wait_for(future, deadline)
+            error = future.exception(timeout=_PATIENCE)
+            if not isinstance(error, OSError):
+                return future.result(timeout=_PATIENCE)
+        raise NoConclusion(f"a task failed on a worker of the cluster: {error}")
+
+    def _wait_for(self, future: Any, deadline: float) -> None:
+        start = staffed = time()
+        while True:
+            with suppress(TimeoutError):
+                future.exception(timeout=POLL)
+                return
+            if self._client.status != "running":
+                raise ConnectionError
+            if self._threads():
+                staffed = time()
+            elif time() > min(staffed + _PATIENCE, deadline):
+                raise NoConclusion("the cluster has no worker left")
+            if time() > max(start, deadline) + GRACE:
+                raise OutOfTime(f"a worker of the cluster had not answered {GRACE} s after the time was up")
 
     def close(self) -> None:
         with suppress(Exception):  # A client whose scheduler is gone may fail in any way as it closes.
-            self._client.close(timeout=2)
+            self._client.close(timeout=1)

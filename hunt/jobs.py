@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Sequence
+from ctypes import ArgumentError
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -36,6 +37,8 @@ def _do(job: Job, workers: Workers, progress: Progress) -> Result:
     except (BadInput, NoConclusion) as why:
         result = Result(job.name, "unknown", job.engine, str(why), bad_input=isinstance(why, BadInput))
     except Exception as error:
+        if isinstance(error, ArgumentError) and "KeyboardInterrupt" in str(error):  # Ctrl-C on the way into Z3.
+            raise KeyboardInterrupt from None
         place = traceback.extract_tb(error.__traceback__)[-1]
         why = f"matchproof itself raised {error!r:.300} ({Path(place.filename).name}, line {place.lineno})"
         result = Result(job.name, "unknown", job.engine, why)
@@ -66,7 +69,7 @@ def run_all(jobs: Sequence[Job], workers: Workers, progress: Progress) -> list[R
     side_by_side = chain.from_iterable(workers.run(tasks, ahead=len(jobs)))
     in_turn = (_do(jobs[at], workers, progress) for at in long)
     results: dict[int, Result] = {}
-    why = "interrupted before it ended"
+    lost = None
     try:
         for at, result in zip(chain(*short, long), chain(side_by_side, in_turn), strict=True):
             results[at] = result
@@ -74,7 +77,11 @@ def run_all(jobs: Sequence[Job], workers: Workers, progress: Progress) -> list[R
             if result.interrupted:
                 break
     except NoConclusion as loss:
-        why = str(loss)
+        lost = str(loss)
     except KeyboardInterrupt:
         pass
-    return [results.get(at) or Result(job.name, "unknown", job.engine, why) for at, job in enumerate(jobs)]
+    why = lost or "interrupted before it ended"
+    return [
+        results.get(at) or Result(job.name, "unknown", job.engine, why, interrupted=not lost)
+        for at, job in enumerate(jobs)
+    ]

@@ -5,17 +5,20 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, wait
+from contextlib import suppress
 from importlib import import_module
 from itertools import islice
 from math import inf
 from threading import Thread
+from time import time
 from typing import Any, TypeVar
 
-from ..text.errors import BadInput, NoConclusion
-from .cluster import Cluster
+from ..text.errors import BadInput, NoConclusion, OutOfTime
+from .cluster import GRACE, POLL, Cluster
 
 T = TypeVar("T")
 _MOST_LOSSES = 3
@@ -24,6 +27,20 @@ _MOST_JOBS = 1024
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _may_start_workers() -> bool:
+    """Neither a daemonic process, such as a worker of `multiprocessing.Pool`, nor a worker of loky may."""
+    depth = getattr(sys.modules.get("loky.process_executor"), "_CURRENT_DEPTH", 0)
+    return not (multiprocessing.current_process().daemon or depth)
+
+
+def _has_stopped_child() -> bool:
+    import psutil
+
+    with suppress(psutil.Error):
+        return any(child.status() == psutil.STATUS_STOPPED for child in psutil.Process().children())
+    return False
 
 
 def _become_worker() -> None:
@@ -51,6 +68,9 @@ class _Local:
         return self._pool.submit(task)
 
     def result(self, future: Any, deadline: float) -> Any:
+        while not wait([future], POLL).done:
+            if time() > deadline + GRACE and _has_stopped_child():
+                raise OutOfTime("the time was up while a worker process was suspended")
         return future.result()
 
     def close(self) -> None:
@@ -67,7 +87,7 @@ class Workers:
 
     @property
     def here(self) -> bool:
-        return self.jobs == 1 and not self.cluster
+        return not self.cluster and (self.jobs == 1 or not _may_start_workers())
 
     def __enter__(self) -> Workers:
         return self
@@ -88,6 +108,7 @@ class Workers:
         """Keeps `ahead` tasks for each worker under way, so `tasks` may be endless.
 
         Dask gives a lost worker's tasks to another. A local pool is started again.
+        Tasks must end themselves at the `deadline`, by `time()`. A worker that stays silent past it raises OutOfTime.
         """
         if self.here:
             yield from (task() for task in tasks)

@@ -1,16 +1,21 @@
-"""Runs a function in a copy of this process, so that nothing it does can reach the original."""
+"""Runs a function in a copy of this process, so that nothing it does can reach the original.
+
+What the function returns or raises reaches the caller. Ctrl-C is the caller's to handle, and a copy ignores it.
+"""
 
 import os
+import pickle
 import signal
+import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import closing, suppress
 from functools import partial
 from multiprocessing import Pipe
-from multiprocessing.connection import Connection
-from typing import Any, Generic, TypeVar
+from multiprocessing.connection import Connection, wait
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from .process import reaper
+from .process import reaper, require_posix
 from .stopwatch import TICK, Stopwatch
 
 A = TypeVar("A")
@@ -21,14 +26,40 @@ class Lost(Exception):
     """The copy died, or did not end in time."""
 
 
+class _Outcome(NamedTuple):
+    value: Any = None
+    error: BaseException | None = None
+    frames: str = ""  # A traceback cannot be pickled.
+
+    def result(self) -> Any:
+        if self.error is None:
+            return self.value
+        raise self.error from RuntimeError(f"in a copy of this process:\n{self.frames}")
+
+
+def _outcome_of(function: Callable[[], object]) -> _Outcome:
+    try:
+        return _Outcome(function())
+    except SystemExit:
+        return _Outcome(error=Lost())
+    except BaseException as error:
+        frames = traceback.format_exc()
+        try:
+            return _Outcome(None, pickle.loads(pickle.dumps(error)), frames)
+        except Exception:
+            return _Outcome(None, RuntimeError(repr(error)), frames)
+
+
 class _Copy:
     def __init__(self, work: Callable[[Connection], None]) -> None:
+        require_posix("Running a Python function as a target")
         theirs: Any
         self.connection, theirs = Pipe()
         with warnings.catch_warnings(action="ignore"):  # Python warns of any other thread, such as a test runner's.
             self._pid = os.fork()
         if self._pid == 0:
             try:
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
                 self.connection.close()
                 work(theirs)
             finally:
@@ -36,27 +67,34 @@ class _Copy:
         theirs.close()
         self._reaper = reaper(self._pid)
 
-    def answer(self, seconds: float) -> Any:
+    def outcome(self, seconds: float, *unless: Connection) -> _Outcome:
+        """Gives up after so much of the copy's own time, or once there is something to read from `unless`."""
         watch = Stopwatch(self._pid)
         watch.start()
-        with suppress(EOFError):
+        with suppress(EOFError, OSError):
             while watch.read() < seconds:
-                if self.connection.poll(TICK):
-                    return self.connection.recv()
-        raise Lost
+                if ready := wait([self.connection, *unless], TICK):
+                    return self.connection.recv() if self.connection in ready else _Outcome(error=Lost())
+        return _Outcome(error=Lost())
 
     def close(self) -> None:
+        with suppress(OSError):
+            os.kill(self._pid, signal.SIGKILL)
         with self._reaper:
             self._reaper.kill()
         self.connection.close()
         with suppress(OSError):
-            os.kill(self._pid, signal.SIGKILL)
             os.waitpid(self._pid, 0)
 
 
+def _outcome_in_copy(function: Callable[[], object], seconds: float, *unless: Connection) -> _Outcome:
+    with closing(_Copy(lambda theirs: theirs.send(_outcome_of(function)))) as copy:
+        return copy.outcome(seconds, *unless)
+
+
 def in_copy(function: Callable[[], T], seconds: float) -> T:
-    with closing(_Copy(lambda theirs: theirs.send(function()))) as copy:
-        return copy.answer(seconds)
+    """Raises what the function raises, or Lost."""
+    return _outcome_in_copy(function, seconds).result()
 
 
 class Snapshot(Generic[A, T]):
@@ -65,17 +103,23 @@ class Snapshot(Generic[A, T]):
     def __init__(self, function: Callable[[A], T]) -> None:
         def serve(connection: Connection) -> None:
             while True:
-                argument, seconds = connection.recv()
-                try:
-                    connection.send(in_copy(partial(function, argument), seconds))
-                except Lost:
-                    connection.send(None)
+                number, argument, seconds = connection.recv()
+                connection.send((number, _outcome_in_copy(partial(function, argument), seconds, connection)))
 
         self._copy = _Copy(serve)
+        self._calls = 0
 
-    def __call__(self, argument: A, seconds: float) -> T | None:
-        self._copy.connection.send((argument, seconds))
-        return self._copy.connection.recv()
+    def __call__(self, argument: A, seconds: float) -> T:
+        """Raises what the function raises, or Lost."""
+        self._calls += 1
+        try:
+            self._copy.connection.send((self._calls, argument, seconds))
+            number, outcome = self._copy.connection.recv()
+            while number != self._calls:  # It answers a call that Ctrl-C cut short.
+                number, outcome = self._copy.connection.recv()
+        except (EOFError, OSError):
+            raise Lost from None
+        return outcome.result()
 
     def close(self) -> None:
         self._copy.close()

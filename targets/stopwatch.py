@@ -12,10 +12,9 @@ import os
 import threading
 import time
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
-
-import psutil
 
 TICK = 0.1
 _IDLE = 0.02  # With a smaller share of a core, a program whose waits are not known is taken to be asleep.
@@ -65,6 +64,8 @@ class _Usage(NamedTuple):
 
 def _look(pid: int, caller: int) -> tuple[_Usage, bool]:
     """What a process and its descendants have used, this one aside, and whether any thread of theirs wants a core."""
+    import psutil
+
     cpu = followed = waited = 0.0
     runnable = False
     with suppress(psutil.Error):
@@ -88,6 +89,7 @@ class Stopwatch:
     """Times the calls to one program: another process, or code in this one. Read it every tick or so of a call."""
 
     def __init__(self, pid: int | None = None) -> None:
+        import_module("psutil")  # Not at the top, since most commands time nothing, and not in the middle of a call.
         self.seconds = 0.0  # Of all its calls. It lags by less than a tick.
         self._pid = pid
         self._seen = None if pid is None else _Usage()  # At the last look.
@@ -139,7 +141,8 @@ class Stopwatch:
         cpu, followed, waited = (max(0.0, now - then) for now, then in zip(seen, self._seen or seen, strict=True))
         waited += self._waited
         if self._pid is None:
-            cpu += self._cpu
+            # This process may have children that are not the program's. None counts while the caller is awake.
+            cpu = self._cpu + min(cpu, max(0.0, passed - self._cpu - self._waited))
             followed += self._ran
         else:
             waited += self._ran  # The time that we take to ask is not the program's.

@@ -54,6 +54,7 @@ def cli(capsys, monkeypatch, tmp_path):
     """The command line, in this process and in an empty folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("gc.disable", lambda: None)
+    monkeypatch.setattr("matchproof.app.interrupts.watch", lambda guarded: None)
 
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["matchproof", *map(str, words)])

@@ -10,14 +10,21 @@ from .errors import BadInput, Problems
 from .quoting import quoted
 
 MOST_BYTES = 512 * 2**20
+_PIECE = 2**20  # A read reserves memory for all that it asks for.
 _WINDOWS_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
 
 
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            if path.stat().st_size <= MOST_BYTES and len(data := file.read(MOST_BYTES + 1)) <= MOST_BYTES:
-                return data
+            pieces: list[bytes] = []
+            size = path.stat().st_size  # A pipe or a device has none, and may be endless.
+            room = MOST_BYTES
+            while size <= MOST_BYTES and room >= 0:
+                if not (piece := file.read(_PIECE if pieces else size + 1)):
+                    return b"".join(pieces)
+                pieces.append(piece)
+                room -= len(piece)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read: {error.strerror}") from None
     raise BadInput(f"{path}: larger than the limit of {MOST_BYTES // 2**20} MB")

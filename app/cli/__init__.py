@@ -5,6 +5,7 @@ import shlex
 import sys
 import traceback
 from collections import Counter
+from contextlib import nullcontext
 from itertools import pairwise
 from typing import Annotated, Any, NoReturn
 
@@ -13,9 +14,9 @@ from typer.core import TyperCommand
 
 from ...text.errors import BadInput, Doubt, NoConclusion
 from ...text.quoting import printable
+from .. import interrupts
+from ..output import postponing_failures
 from . import checking, console, explaining, importing, markets, mechanisms, office, proving, verifying
-
-_INTERRUPTED = 130
 
 
 class _Command(TyperCommand):
@@ -27,6 +28,15 @@ class _Command(TyperCommand):
             if times > 1 and not (option.multiple or option.is_flag):
                 raise BadInput(f"{option.opts[0]}: is given {times} times, but takes one value")
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        has_verdict = self.name in (command.__name__ for command in _WITH_VERDICTS)
+        interrupts.watch(guarded=has_verdict)
+        try:
+            with postponing_failures() if has_verdict else nullcontext():
+                return super().invoke(ctx)
+        except (EOFError, BrokenPipeError) as error:  # Typer would exit with 1, which claims a counterexample.
+            raise NoConclusion(f"a process or a pipe ended too early ({error!r}); no conclusion was reached") from None
 
 
 def _show_version(wanted: bool) -> None:
@@ -58,6 +68,8 @@ for _command in (*_WITH_VERDICTS, *_ON_A_CITY, markets.stable, markets.list_):
 
 
 def _fail(code: int, message: str) -> NoReturn:
+    if interrupts.pressed.is_set():  # Code that was cut short may fail in any way.
+        sys.exit(interrupts.INTERRUPTED)
     console.note("error: " + "\n".join(map(printable, message.split("\n"))))
     sys.exit(code)
 
@@ -81,14 +93,15 @@ def _settling(doubt: Doubt, given: list[str]) -> list[str]:
 def main() -> None:
     if sys.argv[1:2] in ([command.__name__.rstrip("_")] for command in _ON_A_CITY):
         gc.disable()  # They build millions of objects and almost no cycles, and collecting would double their time.
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(errors="backslashreplace")
+    console.prepare()
     try:
         app(prog_name="matchproof")
     except SystemExit as stop:
-        if stop.code == _INTERRUPTED:  # A library that was cut short may complain as it is torn down.
-            sys.unraisablehook = lambda _: None
+        if isinstance(stop.__context__, BrokenPipeError):  # The reader of `--help`, or of a usage error, has left.
+            sys.exit(getattr(stop.__context__.__context__, "exit_code", 0))
         raise
+    except KeyboardInterrupt:
+        sys.exit(interrupts.INTERRUPTED)
     except Doubt as doubt:
         _fail(2, "\n".join([str(doubt), *_settling(doubt, sys.argv[1:])]))
     except BadInput as error:
@@ -99,6 +112,7 @@ def main() -> None:
         _fail(3, "memory ran out; no conclusion was reached")
     except OSError as error:
         _fail(2, f"{error.filename or 'the system'}: {error.strerror or error}")
-    except Exception:  # Python's own exit code, 1, would claim a counterexample.
-        traceback.print_exc()
+    except BaseException:  # Python's own exit code, 1, would claim a counterexample.
+        if not interrupts.pressed.is_set():
+            console.note(traceback.format_exc(), end="")
         _fail(3, "this is a fault in matchproof itself; no conclusion was reached")

@@ -25,6 +25,17 @@ TableFile = Annotated[Path | None, Option(metavar="FILE", help="Also write a tab
 Html = Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained page.")]
 
 
+def prepare() -> None:
+    """A stream that the user closed goes nowhere. Otherwise the next file to be opened would take its place."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), number)
+            os.set_inheritable(number, True)
+            setattr(sys, name, os.fdopen(number, "w" if number else "r", errors="backslashreplace", closefd=False))
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+
+
 def _write(stream: TextIO, text: str) -> None:
     try:
         print(text, end="", file=stream, flush=True)

@@ -1,6 +1,7 @@
 """Results as a JUnit report. An unexpected verdict is a failure, and no conclusion is an error."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...hunt.result import Result, as_expected
@@ -8,13 +9,23 @@ from ...text.quoting import printable
 from . import text
 
 
+def _names(results: Sequence[Result], with_property: bool) -> Iterator[str]:
+    """All different, since CI services merge tests of one name."""
+    times = Counter[str]()
+    for result in results:
+        subject = f"{result.name} against {result.against}" if with_property else result.name
+        name = printable(f"{subject} [{result.engine}]")
+        times[name] += 1
+        yield name if times[name] == 1 else f"{name} #{times[name]}"
+
+
 def report(command: str, results: Sequence[Result]) -> str:
     root = Element("testsuites")
     suite = SubElement(root, "testsuite", name=f"matchproof {command}", tests=str(len(results)))
-    for result in results:
-        name = printable(f"{result.name} [{result.engine}]")
+    is_table = command == "table"  # Its cells answer questions, and `refuted` is an answer.
+    for name, result in zip(_names(results, is_table), results, strict=True):
         case = SubElement(suite, "testcase", classname=f"matchproof.{command}", name=name, time=f"{result.seconds:.3f}")
-        if as_expected(result):
+        if as_expected(result) or (is_table and result.verdict == "refuted"):
             SubElement(case, "system-out").text = text.result(result)
         else:
             message = result.counterexample.reason if result.counterexample else f"{result.verdict}: {result.scope}"

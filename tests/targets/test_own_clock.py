@@ -68,14 +68,15 @@ def crowded():
     """This process, and those that it starts, get a quarter of one core at most."""
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
-    loops = [subprocess.Popen(["sh", "-c", "while :; do :; done"], start_new_session=True) for _ in range(3)]
+    # They are orphans, since a child of this process might be the target's.
+    start = ["sh", "-c", f"while kill -0 {os.getpid()}; do :; done >/dev/null 2>&1 & echo $!"]
+    loops = [psutil.Process(int(subprocess.check_output(start))) for _ in range(3)]
     try:
         yield
     finally:
         os.sched_setaffinity(0, cores)
         for loop in loops:
             loop.kill()
-            loop.wait()
 
 
 @pytest.mark.parametrize("what", ["compute", "sleep"])

@@ -1,0 +1,108 @@
+"""Makes sure that Ctrl-C ends a command within two seconds.
+
+Python raises KeyboardInterrupt, and a command that hears it reports what it has covered. Three things can go wrong.
+
+- It is raised inside a `__del__`, where Python drops it. It is then raised again.
+- Some code catches it, or runs in C and does not return. A thread then ends the process, with exit code 130.
+- That C code also holds Python's lock, so that no thread can run. Another process then ends ours, with exit code 3.
+"""
+
+import _thread
+import atexit
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+INTERRUPTED = 130
+_PATIENCE = 1.5  # Seconds for a command to end by itself. The rest of the two is for the thread and the guard.
+# It passes on the numbers of the signals that we get, until we are gone.
+_GUARD = f"""
+import os, sys, time
+while signals := os.read(0, 4096):
+    if {signal.SIGINT:d} in signals:
+        os.write(1, signals)
+        time.sleep({_PATIENCE + 0.3})
+        if os.getppid() == int(sys.argv[1]):
+            os.kill(os.getppid(), int(sys.argv[2]))
+        break
+"""
+
+pressed = threading.Event()
+tidying = threading.Lock()  # The process is not ended while this is held, so that no draft is left behind.
+
+
+def watch(*, guarded: bool) -> None:
+    """For the rest of this process. A guard is for commands that run solvers or a user's code."""
+    sys.unraisablehook = partial(_raise_again, sys.unraisablehook)
+    signals = _through_a_guard() if guarded and hasattr(os, "fork") else _through_a_socket()
+    threading.Thread(target=_end_if_stuck, args=[signals], daemon=True).start()
+
+
+def _raise_again(usual: Callable[[Any], object], dropped: Any) -> None:
+    if issubclass(dropped.exc_type, KeyboardInterrupt):
+        _thread.start_new_thread(_interrupt_soon, ())  # A `Thread` would wait for its start, here in the `__del__`.
+    elif not pressed.is_set():  # A library that was cut short may complain as it is torn down.
+        usual(dropped)
+
+
+def _interrupt_soon() -> None:
+    time.sleep(0.01)
+    if hasattr(signal, "pthread_kill"):  # Only a real signal ends a wait.
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        _thread.interrupt_main()
+
+
+def _through_a_socket() -> Callable[[], bytes]:
+    """Python writes the number of each signal at once, whatever the main thread is doing. Windows needs a socket."""
+    import socket
+
+    reading, writing = socket.socketpair()
+    writing.setblocking(False)
+    signal.set_wakeup_fd(writing.detach(), warn_on_full_buffer=False)
+    return partial(reading.recv, 4096)
+
+
+def _through_a_guard() -> Callable[[], bytes]:
+    import ctypes
+    import subprocess
+
+    # A handler in Python would need the lock. C's `_exit` needs none, and exits with the number of the signal: 3.
+    libc = ctypes.CDLL(None)
+    libc.signal(signal.SIGQUIT, libc._exit)
+    command = [sys.executable, "-I", "-S", "-c", _GUARD, str(os.getpid()), f"{signal.SIGQUIT:d}"]
+    pipe = subprocess.PIPE
+    guard = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True)
+    atexit.register(guard.wait)
+    atexit.register(guard.kill)
+    assert guard.stdin and guard.stdout
+    os.set_blocking(guard.stdin.fileno(), False)
+    signal.set_wakeup_fd(guard.stdin.fileno(), warn_on_full_buffer=False)
+    return partial(os.read, guard.stdout.fileno(), 4096)
+
+
+def _end_if_stuck(signals: Callable[[], bytes]) -> None:
+    while signal.SIGINT not in (numbers := signals()):
+        if not numbers:
+            return
+    pressed.set()
+    time.sleep(_PATIENCE)
+    with tidying:
+        try:
+            _kill_descendants()
+        finally:
+            os._exit(INTERRUPTED)
+
+
+def _kill_descendants() -> None:
+    import psutil
+
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            process.kill()
