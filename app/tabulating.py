@@ -22,9 +22,7 @@ def _by_logic(options: Options, space: Space) -> Result | None:
     demand = demand_if_any(options.against[0])
     if demand is None or not is_expressible(space):
         return None
-    solving = Solving(seed=options.seed)
-    if options.budget is not None:
-        solving = replace(solving, seconds=options.budget)
+    solving = Solving(seconds=options.budget, seed=options.seed, option="--budget")
     return built_in.verdict(Run(options.name, Settings(solving=solving)), options.name, demand, space)
 
 

@@ -3,7 +3,7 @@
 A literal is the number of a gate, and its negation is minus that number.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 Literal = int
 TRUE, FALSE = 1, -1
@@ -61,35 +61,40 @@ class Circuit:
         truth = unknown(abs(literal)) if kind == _UNKNOWN else held == len(inputs) if kind == _AND else held <= kind
         return truth == (literal > 0)
 
-    def smtlib(self, facts: Iterable[Literal], written: set[int], *, portable: bool = False) -> str:
-        """Asserts the facts, after defining the gates under them that are not yet `written`.
+    def is_unknown(self, gate: int) -> bool:
+        return self._gates[gate][0] == _UNKNOWN
 
-        Z3 counts faster with its own `at-most`. Portable text uses integers, which any solver reads.
-        """
-        facts = list(facts)
+    def gates_under(self, facts: Iterable[Literal], written: Container[int] = ()) -> list[int]:
+        """Those that the facts need and that are not yet `written`, each after its inputs."""
         needed: set[int] = set()
         stack = [abs(fact) for fact in facts]
         while stack:
             if (gate := stack.pop()) not in written and gate not in needed:
                 needed.add(gate)
                 stack += map(abs, self._gates[gate][1])
-        written |= needed
-        lines = [self._definition(gate, portable) for gate in sorted(needed)]
-        return "\n".join([*lines, *(f"(assert {_name(fact)})" for fact in facts)])
+        return sorted(needed)
+
+    def smtlib(self, gates: Iterable[int], facts: Iterable[Literal], *, portable: bool = False) -> str:
+        """Defines the gates, and asserts the facts.
+
+        Z3 counts faster with its own `at-most`. Portable text uses integers, which any solver reads.
+        """
+        lines = [self._definition(gate, portable) for gate in gates]
+        return "\n".join([*lines, *(f"(assert {name(fact)})" for fact in facts)])
 
     def _definition(self, gate: int, portable: bool) -> str:
         kind, inputs = self._gates[gate]
-        names = [_name(part) for part in inputs]
+        names = [name(part) for part in inputs]
         if kind == _UNKNOWN:
             return f"(declare-const g{gate} Bool)"
         if kind == _AND:
             body = f"(and {' '.join(names)})" if names else "true"
         elif portable:
-            body = f"(<= (+ {' '.join(f'(ite {name} 1 0)' for name in names)}) {kind})"
+            body = f"(<= (+ {' '.join(f'(ite {it} 1 0)' for it in names)}) {kind})"
         else:
             body = f"((_ at-most {kind}) {' '.join(names)})"
         return f"(declare-const g{gate} Bool) (assert (= g{gate} {body}))"
 
 
-def _name(literal: Literal) -> str:
+def name(literal: Literal) -> str:
     return f"g{literal}" if literal > 0 else f"(not g{-literal})"

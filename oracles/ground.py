@@ -12,7 +12,8 @@ from ..spec.mechanisms import DEFINITIONS
 from ..spec.terms import Formula, Term, conjuncts, variable
 from ..text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Literal, constant
-from .unknowns import AGENTS, Members, Order, Profile, Relation, Unknowns, Value, known_list
+from .effort import Effort
+from .unknowns import AGENTS, STEPS_A_CASE, Members, Order, Profile, Relation, Unknowns, Value, known_list
 
 Values = Mapping[Term, Any]  # Each variable's Value, which is of the kind that its sort says.
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -36,8 +37,8 @@ _conjuncts = cache(conjuncts)
 class Ground(Unknowns):
     """It has a method for the terms of each sort, and spells out no term twice for the same values."""
 
-    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], seconds: float) -> None:
-        super().__init__(applicants, institutions, seconds)
+    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: Effort) -> None:
+        super().__init__(applicants, institutions, effort)
         self._quantifiers: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
         self._sets: dict[tuple[Term, *tuple[Value, ...]], Members] = {}
         self._relations: dict[tuple[Term, *tuple[Value, ...]], Relation] = {}
@@ -77,11 +78,11 @@ class Ground(Unknowns):
         return self._quantifiers[key]
 
     def _cases(self, term: Term, values: Values, exists: bool) -> Iterator[Values]:
-        self.mind_the_time()
         sorts = map(type, term.binds)
         ranges = [[self.unknown(sort)] if exists and sort not in AGENTS else self.members(sort) for sort in sorts]
         case = dict(values)
         for row in product(*ranges):
+            self.effort.spend(STEPS_A_CASE)
             case.update(zip(term.binds, row, strict=True))
             yield case
 

@@ -13,10 +13,10 @@ from ..spec.properties import plain_formula
 from ..spec.terms import Formula, Term, variable
 from ..text.errors import NoConclusion
 from .circuit import TRUE, Literal
+from .effort import Effort
 from .ground import Ground
 from .solver import Solver
 
-SECONDS = 60.0
 _m = variable(vocabulary.Market, "m")
 _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
 
@@ -31,9 +31,10 @@ def _formulas(name: str) -> tuple[Formula, Formula | None]:
 class _Search:
     """The matchings that meet a definition, on a market in which one applicant's report may be unknown."""
 
-    def __init__(self, name: str, sides: Sides, seconds: float, applicant: str | None = None) -> None:
-        self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, seconds)
-        self.solver = Solver(ground)
+    def __init__(self, name: str, sides: Sides, applicant: str | None = None) -> None:
+        self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, Effort())
+        # Each applicant has her own count of those above her. A circuit for each would fill the memory.
+        self.solver = Solver(ground, native_counts=True)
         first_order, self.rivals = _formulas(name)
         market = ground.known_market(sides)
         self.report: list[Literal] = []  # What pins the unknown report down.
@@ -74,13 +75,13 @@ class _Search:
             self.solver.add(-self.ground.circuit.all(self.equal_to(matching)))
 
 
-def stable_matchings(sides: Sides, seconds: float = SECONDS, kind: str = "stable") -> Iterator[Matching]:
+def stable_matchings(sides: Sides, kind: str = "stable") -> Iterator[Matching]:
     """`kind` is a property."""
-    yield from _Search(kind, sides, seconds).all()
+    yield from _Search(kind, sides).all()
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:
-    found = list(islice(_Search(mechanism, sides, SECONDS).all(), 2))
+    found = list(islice(_Search(mechanism, sides).all(), 2))
     if len(found) != 1:
         raise NoConclusion(f"the definition of {mechanism} does not give exactly one matching here")
     return found[0]
@@ -88,7 +89,7 @@ def outcome(mechanism: str, sides: Sides) -> Matching:
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:
     """def:menu: the institutions that some report wins."""
-    search, won = _Search(mechanism, sides, SECONDS, applicant), set[str | None]()
+    search, won = _Search(mechanism, sides, applicant), set[str | None]()
 
     def something_new() -> Literal:
         return search.ground.circuit.any(search.mu[applicant, h] for h in sides.priorities.agents if h not in won)

@@ -1,54 +1,49 @@
 """Asks Z3 about a grounded formula, and reads its model back as Python values."""
 
 from collections.abc import Sequence
-from importlib import import_module
-from time import monotonic
-from typing import Any
 
 from ..spec.lists import Matching
 from ..spec.market import Market
-from ..text.errors import NoConclusion
-from .circuit import Literal
+from .circuit import Literal, name
 from .ground import Ground
 from .unknowns import Order, Profile, Relation
-
-z3: Any = import_module("z3")  # Z3 ships no types.
+from .z3_session import Session
 
 
 class Solver:
     """Facts can be added between questions. Whatever the grounding assumes is always in force."""
 
-    def __init__(self, ground: Ground, seed: int = 0) -> None:
-        self.ground, self._context = ground, z3.Context()
-        self._solver = z3.SolverFor("QF_FD", ctx=self._context)
-        self._solver.set(random_seed=seed % 2**32)
+    def __init__(self, ground: Ground, seed: int = 0, *, native_counts: bool = False) -> None:
+        self.ground = ground
+        self._session = Session(ground.effort, seed, native_counts=native_counts)
         self._written: set[int] = set()
         self._assumed = 0
-        self._model: Any = None
+        self._true: frozenset[str] = frozenset()  # The unknowns that hold in the last model.
 
     def add(self, *facts: Literal) -> None:
+        self._add(facts)
+
+    def _add(self, facts: Sequence[Literal], switch: Literal | None = None) -> None:
+        circuit = self.ground.circuit
         assumed, self._assumed = self.ground.assumed[self._assumed :], len(self.ground.assumed)
-        self._solver.from_string(self.ground.circuit.smtlib([*assumed, *facts], self._written))
+        facts = [*assumed, *facts]
+        gates = circuit.gates_under(facts, self._written)
+        self._written.update(gates)
+        unknowns = [name(gate) for gate in gates if circuit.is_unknown(gate) and gate != switch]
+        self._session.add(circuit.smtlib(gates, facts), watch=unknowns)
 
     def possible(self, *facts: Literal) -> bool:
         """Whether these can hold as well. They are not kept."""
-        switch = self.ground.circuit.unknown()
-        self.add(self.ground.circuit.any((-switch, self.ground.circuit.all(facts))))
-        self._solver.set(timeout=max(1, int(1000 * min(self.ground.deadline - monotonic(), 1e6))))
-        answer = self._solver.check(z3.Bool(f"g{switch}", self._context))
-        if answer == z3.unknown:
-            if "interrupted from keyboard" in (why := self._solver.reason_unknown()):
-                raise KeyboardInterrupt
-            raise NoConclusion(f"Z3 gave up ({why})")
-        if answer == z3.sat:
-            self._model = self._solver.model()
-        return answer == z3.sat
+        circuit = self.ground.circuit
+        switch = circuit.unknown()
+        self._add([circuit.any((-switch, circuit.all(facts)))], switch)
+        reply = self._session.check(name(switch))
+        if reply.is_possible:
+            self._true = reply.names
+        return reply.is_possible
 
     def value(self, literal: Literal) -> bool:
-        return self.ground.circuit.value(literal, self._unknown)
-
-    def _unknown(self, gate: int) -> bool:
-        return z3.is_true(self._model.eval(z3.Bool(f"g{gate}", self._context)))
+        return self.ground.circuit.value(literal, lambda gate: name(gate) in self._true)
 
     def pairs(self, relation: Relation) -> list[tuple[str, str]]:
         return [pair for pair, literal in relation.items() if self.value(literal)]

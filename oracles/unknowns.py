@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations, product
-from time import monotonic
 from typing import Any
 
 from ..spec import vocabulary
@@ -13,10 +12,12 @@ from ..spec.terms import Term
 from ..spec.values import World
 from ..text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Circuit, Literal, constant
+from .effort import Effort
 
 AGENTS = (vocabulary.Applicant, vocabulary.Institution)
 _MOST_CASES = 20_000
 _MOST_PAIRS = 50_000
+STEPS_A_CASE = 20  # The work of spelling a formula out for one choice of its variables.
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,23 +63,19 @@ def _with_places(place: Mapping[str, int]) -> Order:
 
 
 class Unknowns:
-    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], seconds: float) -> None:
+    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: Effort) -> None:
         if len(applicants) * len(institutions) > _MOST_PAIRS:
             raise NoConclusion(f"{len(applicants):,}x{len(institutions):,} is too large for a solver")
         self.applicants = applicants
         self.institutions = institutions
         self.world = World(applicants, institutions)
         self.circuit = Circuit()
-        self.deadline = monotonic() + seconds
+        self.effort = effort
         self.assumed: list[Literal] = []  # What makes the unknowns lists, schedules and outcomes.
         self._members: dict[type[Term], Sequence[Value]] = {
             vocabulary.Applicant: applicants,
             vocabulary.Institution: institutions,
         }
-
-    def mind_the_time(self) -> None:
-        if monotonic() > self.deadline:
-            raise NoConclusion("time ran out while the formula was spelled out for the solver")
 
     def listed_by(self, sort: type[Term]) -> Sequence[str]:
         return self.institutions if sort is vocabulary.Preference else self.applicants
@@ -148,7 +145,7 @@ class Unknowns:
 
     def unknown_list(self, names: Sequence[str]) -> Order:
         """An order of all the names, of which a first part is listed."""
-        self.mind_the_time()
+        self.effort.spend(STEPS_A_CASE * len(names) ** 3)
         either, both = self.circuit.any, self.circuit.all
         on = {y: self.circuit.unknown() for y in names}
         before = {(y, y): FALSE for y in names}

@@ -149,10 +149,10 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
         result = Statement(claim).at(run, size)
         return result.noting(leans)
     applicants, institutions = numbered(max(size), max(size))
-    seconds, seed = run.settings.solving.patience, run.settings.solving.seed
+    solving = run.settings.solving
     for asked in institutions:
         run.progress(f"{run.name}: {asked}", institutions.index(asked) / len(institutions))
-        ground = Ground(applicants, institutions, seconds)
+        ground = Ground(applicants, institutions, solving.effort())
         values: Values = {m: ground.unknown_market(), i: applicants[0], h: asked}
         for outcome, with_i in ((single, True), (empty, False)):
             pairs = Relation(
@@ -161,7 +161,7 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
                 for to, g in enumerate(institutions)
             )
             ground.settle(outcome, values, pairs)
-        solver = Solver(ground, seed)
+        solver = Solver(ground, solving.seed)
         if is_possible(run, solver, ground.holds(claim, values, False)):
             again = Statement(claim).at(run, (max(size), max(size)))
             if not again.counterexample:

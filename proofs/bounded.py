@@ -1,7 +1,7 @@
-"""Has a solver check a formula on every market of one size."""
+"""Has a solver check a formula on every market of one size, or of one size after another."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from ..hunt.result import Result, Size, Verdict
 from ..hunt.space import Space, show_size
 from ..oracles.circuit import Literal
+from ..oracles.effort import Effort, clocks_of
 from ..oracles.ground import Ground, Values
 from ..oracles.solver import Solver
 from ..oracles.unknowns import AGENTS, Value
@@ -27,13 +28,16 @@ def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
     solving, ground = run.settings.solving, solver.ground
     if solving.solver == "z3" and not solving.export:
         return solver.possible(*facts)
-    script = "(set-logic QF_LIA)\n" + ground.circuit.smtlib([*ground.assumed, *facts], set(), portable=True)
+    asserted = [*ground.assumed, *facts]
+    gates = ground.circuit.gates_under(asserted)
+    script = "(set-logic QF_LIA)\n" + ground.circuit.smtlib(gates, asserted, portable=True)
     name = f"{run.name}-{len(ground.applicants)}x{len(ground.institutions)}"
     if solving.solver == "z3":
         solving.write(name, script)
         return solver.possible(*facts)
-    answer = solving.answer(name, script)
+    answer = solving.answer(name, script, ground.effort)
     if answer == "unknown":
+        ground.effort.require_some_left()
         raise NoConclusion(f"{solving.solver} gave up")
     if answer == "sat" and not solver.possible(*facts):
         raise Disagreement(f"the solvers disagree: {solving.solver} finds a counterexample, and Z3 finds none")
@@ -63,7 +67,8 @@ class Statement:
         return list(hypotheses(self.formula))
 
     def result(self, run: Run, verdict: Verdict, scope: str, **more: Any) -> Result:
-        return run.result(verdict, run.settings.solving.solver, scope, statement=readable(self.formula), **more)
+        solver, one_seat = run.settings.solving.solver, self.seats == (1, 1)
+        return run.result(verdict, solver, scope, statement=readable(self.formula), one_seat=one_seat, **more)
 
     def kinds(self) -> str:
         if self.seats is None:
@@ -78,10 +83,12 @@ class Statement:
             return self.result(run, "unknown", unmet_scope(unmet, f"market of {show_size(size)}"))
         return result
 
-    def check(self, run: Run, size: Size, unmet: Sequence[Formula] = ()) -> tuple[Result, list[Formula]]:
+    def check(
+        self, run: Run, size: Size, unmet: Sequence[Formula] = (), effort: Effort | None = None
+    ) -> tuple[Result, list[Formula]]:
         """The result, and those of the hypotheses that this size does not meet either."""
         solving = run.settings.solving
-        ground = Ground(*numbered(*size), solving.patience)
+        ground = Ground(*numbered(*size), effort or solving.effort())
         solver = Solver(ground, solving.seed)
         unknowns: dict[Term, Value] = {}
         for case in self._cases(self.formula, ground, unknowns):
@@ -113,10 +120,57 @@ class Statement:
 
     def smallest(self, run: Run, sizes: Sequence[Size]) -> Result:
         """The first counterexample among these sizes, or the result at the last."""
-        for size in sizes[:-1]:
-            if (result := self.check(run, size)[0]).counterexample:
-                return as_smallest(result)
-        return as_smallest(self.at(run, sizes[-1]))
+        swept = sweep(run, [self], sizes[:-1])
+        if swept.why:
+            raise swept.why
+        return as_smallest(swept.refuted or self.at(run, sizes[-1]))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """How far some statements got through a list of sizes."""
+
+    done: tuple[Size, ...] = ()  # They hold on every market of these sizes.
+    unmet: Sequence[Formula] = ()  # Hypotheses that none of those markets meets.
+    ended_at: Size | None = None  # The size of the counterexample, or the one that could not be finished.
+    refuted: Result | None = None
+    why: NoConclusion | None = None
+
+    @property
+    def clocks(self) -> tuple[str, ...]:
+        return clocks_of(self.why)
+
+    @property
+    def obstacle(self) -> str:
+        """For a scope. What a clock did is left to `clocks`."""
+        if self.why is None or self.ended_at is None:
+            return ""
+        size = show_size(self.ended_at)
+        return f"{size} was not finished" if self.clocks else f"at {size}, {self.why}"
+
+
+def sweep(
+    run: Run,
+    statements: Sequence[Statement],
+    sizes: Sequence[Size],
+    effort: Effort | None = None,
+    so_far: Sweep | None = None,
+) -> Sweep:
+    """Goes on until a size has a counterexample or cannot be finished. With `effort`, all the sizes share that."""
+    swept = so_far or Sweep()
+    for size in () if swept.ended_at else sizes:
+        for statement in statements:
+            try:
+                result, unmet = statement.check(run, size, swept.unmet, effort)
+            except Disagreement:
+                raise
+            except NoConclusion as why:
+                return replace(swept, ended_at=size, why=why.with_traceback(None))  # Its frames hold the circuit.
+            if result.counterexample:
+                return replace(swept, ended_at=size, refuted=result)
+            swept = replace(swept, unmet=unmet)
+        swept = replace(swept, done=(*swept.done, size))
+    return swept
 
 
 def as_smallest(result: Result) -> Result:

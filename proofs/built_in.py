@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from time import time
 
 from ..hunt.result import Result, Size
 from ..hunt.space import NO_LIMIT, Space, show_size
 from ..spec.changes import RERANKING
 from ..spec.demands import DEMANDS, Demand
-from ..spec.notation import readable
 from ..spec.vocabulary import mechanism
-from ..text.errors import Disagreement, NoConclusion
-from .bounded import Statement, unmet_scope
+from .bounded import Statement, Sweep, sweep, unmet_scope
 from .checks import for_every_size
 from .claim import Run
 from .domains import claim_within, sizes
@@ -54,14 +51,6 @@ def proved(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
     return for_every_size(run, proof, proof.markets)
 
 
-def until(run: Run, deadline: float) -> Run:
-    """The same run, in which a query gets only the time that is left."""
-    if time() >= deadline:
-        raise NoConclusion("time ran out")
-    solving = replace(run.settings.solving, seconds=deadline - time())
-    return replace(run, settings=replace(run.settings, solving=solving))
-
-
 def statements(name: str, demand: Demand, space: Space) -> list[Statement]:
     """With one seat each first, since that makes the plainest counterexample."""
     claim, seats = claim_within(space, demand, mechanism(name)), space.seats(_MOST_SEATS)
@@ -76,34 +65,27 @@ def _within(space: Space) -> Sequence[Size]:
 
 
 def verdict(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
-    """None if the logic reaches no size of the space."""
+    """None if the logic reaches no size of the space. The user's seconds, or else the work, are for all the sizes."""
     if result := proved(run, name, demand, space):
         return result
-    deadline = time() + run.settings.solving.patience
     claims = statements(name, demand, space)
-    unmet = [] if demand.name in DEMANDS else claims[-1].hypotheses
-    done: list[Size] = []
-    try:
-        for size in _within(space):
-            for claim in claims:
-                result, unmet = claim.check(until(run, deadline), size, unmet)
-                if result.counterexample:
-                    return replace(result, extent=f"{space.describe(_MOST_SEATS)}, found at {show_size(size)}")
-            done.append(size)
-    except Disagreement:
-        raise
-    except NoConclusion as why:
-        if not set(_within(replace(space, limit=NO_LIMIT))) <= set(done):
-            raise NoConclusion(f"{why}, with small markets still untried; give a longer --budget") from None
-    if not done:
+    start = Sweep(unmet=[] if demand.name in DEMANDS else claims[-1].hypotheses)
+    swept = sweep(run, claims, _within(space), run.settings.solving.effort(), start)
+    if swept.refuted and swept.ended_at:
+        return replace(swept.refuted, extent=f"{space.describe(_MOST_SEATS)}, found at {show_size(swept.ended_at)}")
+    if swept.why and not set(_within(replace(space, limit=NO_LIMIT))) <= set(swept.done):
+        raise type(swept.why)(f"{swept.why}, with small markets still untried; give a longer --budget")
+    if not swept.done:
         return None
-    size = _largest_whole(done, space)
-    if unmet:
-        raise NoConclusion(unmet_scope(unmet, f"market up to {show_size(size)}"))
+    size = _largest_whole(swept.done, space)
+    if swept.unmet:
+        scope = unmet_scope(swept.unmet, f"market up to {show_size(size)}")
+        return run.result("unknown", "z3", scope, clocks=swept.clocks)
     scope = f"{space.describe(_MOST_SEATS)}, every market up to {show_size(size)}; about the definitions"
+    result = claims[-1].result(run, "bounded", scope, size=size, clocks=swept.clocks)
     if proved(run, name, demand, space.assuming("one-seat")):
-        scope += "; with one seat each it is proved for every size"
-    return run.result("bounded", "z3", scope, size=size, statement=readable(claims[-1].formula))
+        result = result.noting("with one seat each it is proved for every size")
+    return result.noting(swept.obstacle)
 
 
 def _largest_whole(done: Sequence[Size], space: Space) -> Size:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..hunt.result import Result, Size
 from ..spec.notation import readable
 from ..spec.terms import Formula
-from ..text.errors import NoConclusion
+from ..text.errors import NoConclusion, OutOfTime
 from .bounded import Statement, smallest_first
 from .claim import Claim, Run
 from .confirming import Reason
@@ -24,9 +24,25 @@ _COVERED = {
 
 def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
     solving = run.settings.solving
-    theorem = kernel.check(proof, solving.is_unsatisfiable, markets)
+    clocks: list[OutOfTime] = []
+
+    def is_unsatisfiable(name: str, script: str) -> bool:
+        """The other steps are still tried, so that all the open ones are named."""
+        try:
+            return solving.is_unsatisfiable(name, script)
+        except OutOfTime as why:
+            clocks.append(why)
+            return False
+
+    try:
+        theorem = kernel.check(proof, is_unsatisfiable, markets)
+    except NoConclusion as why:
+        if clocks:
+            raise OutOfTime(f"{clocks[0]}, and {why}") from None
+        raise
     scope = f"markets of every size, partial lists, {_COVERED[markets]}; about the definitions, not about the Python"
-    result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement))
+    one_seat = markets is Markets.ONE_SEAT
+    result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement), one_seat=one_seat)
     return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
 
 

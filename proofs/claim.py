@@ -37,6 +37,9 @@ class Run:
     def result(self, verdict: Verdict, engine: str, scope: str, **more: Any) -> Result:
         return Result(self.name, verdict, engine, scope, seed=self.settings.solving.seed, **more)
 
+    def solving_by(self, solving: Solving) -> "Run":
+        return replace(self, settings=replace(self.settings, solving=solving))
+
     def exhaust(
         self, prop: Property, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:

@@ -1,15 +1,14 @@
 """Tries to prove a user's formula for every size from the ledger's theorems, with no help from the user."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, product
-from time import monotonic
 
 from ..hunt.result import Result
+from ..oracles.effort import A_SECOND
 from ..spec.terms import Formula, Term, name_of, subterms
 from ..spec.vocabulary import Market, Matching, Offers
-from ..text.errors import NoConclusion
+from ..text.errors import NoConclusion, OutOfTime
 from .checks import for_every_size
 from .claim import Run
 from .theory import deferred
@@ -18,7 +17,7 @@ from .theory.rules import with_seats
 from .theory.smtlib import Markets, Reading, smtlib
 
 _MOST_INSTANCES = 12
-_PATIENCE = (0.1, 1)  # Seconds for each try, in a first round and in a second.
+_ROUNDS = (A_SECOND // 10, A_SECOND)  # The work for each try. A theorem that helps at all mostly does so at once.
 _STABLE = with_seats("da-stable", deferred.OF_DA.stable), with_seats("ipda-stable", deferred.OF_IPDA.stable)
 
 
@@ -47,22 +46,25 @@ def _instances(theorem: Proof, goal: Formula) -> list[Proof]:
 
 
 def attempt(run: Run, goal: Formula, theorems: dict[str, Proof], markets: Markets) -> Result | None:
-    """Few facts make an easy query, so it tries each theorem alone before it tries them all."""
-    solving = run.settings.solving
+    """Few facts make an easy query, so it tries each theorem alone before it tries them all.
+
+    None if no proof is found. If a clock ends the tries, it raises OutOfTime.
+    """
+    trying = replace(run.settings.solving.for_all_queries(), export=None)
     basics = [axiom("strict-lists")]
     for stability in _STABLE:
         basics += _instances(stability, goal)
     usable = {name: proof for name, proof in theorems.items() if proof.markets >= markets and not _is_general(proof)}
     facts = {name: _instances(proof, goal) for name, proof in usable.items()}
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
-    deadline = monotonic() + solving.patience
-    with suppress(NoConclusion):
-        for seconds, (name, chosen) in product(_PATIENCE, choices.items()):
-            if monotonic() > deadline:
-                break
+    try:
+        for steps, (name, chosen) in product(_ROUNDS, choices.items()):
             proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, reading=Reading(markets))
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal, markets=markets)
-            if replace(solving, seconds=seconds, export=None).is_unsatisfiable(run.name, script):
-                result = for_every_size(run, proof, markets)
-                return result.noting(f"from {name}")
+            if trying.answer(run.name, script, trying.effort(steps)) == "unsat":
+                return for_every_size(run, proof, markets).noting(f"from {name}")
+    except OutOfTime as why:
+        raise OutOfTime(f"{why} in the search for a proof") from None
+    except NoConclusion:  # The claim has a word that the proofs for every size lack.
+        return None
     return None

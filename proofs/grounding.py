@@ -8,6 +8,7 @@ from ..hunt import exhaustive
 from ..hunt.result import Result, Size
 from ..hunt.space import Space, show_size
 from ..oracles.circuit import TRUE, Literal
+from ..oracles.effort import Effort
 from ..oracles.ground import Ground
 from ..oracles.solver import Solver
 from ..oracles.unknowns import Profile, Relation
@@ -38,8 +39,8 @@ def _facts_about(market: Profile, ground: Ground) -> list[Literal]:
     return facts
 
 
-def _markets(size: Size, seconds: float) -> tuple[str, int, tuple[int, int]]:
-    ground = Ground(*numbered(*size), seconds)
+def _markets(size: Size, effort: Effort) -> tuple[str, int, tuple[int, int]]:
+    ground = Ground(*numbered(*size), effort)
     market = ground.unknown_market(*_MARKETS[size])
     solver = Solver(ground)
     space = Space(assume=ONE_SEAT) if _MARKETS[size] == (1, 1) else Space()
@@ -52,9 +53,9 @@ def _markets(size: Size, seconds: float) -> tuple[str, int, tuple[int, int]]:
 
 
 def _relations(
-    sort: type[vocabulary.Matching | vocabulary.Schedule], seconds: float
+    sort: type[vocabulary.Matching | vocabulary.Schedule], effort: Effort
 ) -> tuple[str, int, tuple[int, int]]:
-    ground = Ground(*numbered(*_RELATIONS), seconds)
+    ground = Ground(*numbered(*_RELATIONS), effort)
     relation = ground.unknown(sort)
     assert isinstance(relation, Relation)
     solver = Solver(ground)
@@ -63,9 +64,9 @@ def _relations(
 
 
 def grounding_counts(run: Run) -> Result:
-    seconds = run.settings.solving.patience
-    counts = [_markets(size, seconds) for size in _MARKETS]
-    counts += [_relations(sort, seconds) for sort in (vocabulary.Matching, vocabulary.Schedule)]
+    solving = run.settings.solving
+    counts = [_markets(size, solving.effort()) for size in _MARKETS]
+    counts += [_relations(sort, solving.effort()) for sort in (vocabulary.Matching, vocabulary.Schedule)]
     for what, number, found in counts:
         if found != (number, number):
             return run.result(

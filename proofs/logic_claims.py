@@ -1,14 +1,14 @@
 """A user's claim in the spec's logic: a search for a counterexample, a proof for every size, and a longer search."""
 
 from dataclasses import replace
-from time import monotonic
 
-from ..hunt.result import Result, Size
+from ..hunt.result import Result
 from ..hunt.space import show_size
+from ..oracles.effort import A_MINUTE, clocks_of
 from ..spec.terms import Formula
-from ..text.errors import Disagreement, NoConclusion
+from ..text.errors import NoConclusion
 from . import from_ledger
-from .bounded import Statement, as_smallest, smallest_first, unmet_scope
+from .bounded import Statement, Sweep, as_smallest, smallest_first, sweep, unmet_scope
 from .checks import for_every_size
 from .claim import Run
 from .ledger import THEOREMS
@@ -16,41 +16,8 @@ from .theory.kernel import Proof
 from .theory.smtlib import Markets
 
 _SIZES = smallest_first(4)
-_ENOUGH = _SIZES.index((3, 3)) + 1  # These sizes must be done. The others are, where time allows.
-_FURTHER_SECONDS = 30
-
-
-class _Search:
-    """Goes through the sizes in order, and keeps what it has learnt."""
-
-    def __init__(self, statement: Statement, run: Run) -> None:
-        self.statement = statement
-        self.run = run
-        self.unmet = statement.hypotheses
-        self.done: list[Size] = []
-        self.obstacle = ""
-
-    def counterexample(self, sizes: list[Size], seconds: float | None = None) -> Result | None:
-        """With `seconds`, that is the time for all of them."""
-        settings, start = self.run.settings, monotonic()
-        for size in () if self.obstacle else sizes:
-            left = settings.solving.patience if seconds is None else max(0.001, start + seconds - monotonic())
-            run = replace(self.run, settings=replace(settings, solving=replace(settings.solving, seconds=left)))
-            try:
-                result, self.unmet = self.statement.check(run, size, self.unmet)
-            except Disagreement:
-                raise
-            except NoConclusion as why:
-                self.obstacle = f"at {show_size(size)}, {why}"
-                break
-            if result.counterexample:
-                return as_smallest(result)
-            self.done.append(size)
-        return None
-
-    @property
-    def reached(self) -> Size:
-        return (4, 4) if self.done == _SIZES else (3, 3)
+_ENOUGH = _SIZES.index((3, 3)) + 1  # These sizes must be done. The others are, as far as their work allows.
+_FURTHER_WORK = A_MINUTE // 2  # For all the others together.
 
 
 def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: Run) -> Result:
@@ -58,36 +25,53 @@ def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: Run) 
     try:
         if run.settings.size:
             return statement.at(run, run.settings.size)
-        return _decided(_Search(statement, run), proof, markets)
+        return _decided(run, statement, proof, markets)
     except NoConclusion as why:
-        return statement.result(run, "unknown", str(why))
+        clocks = clocks_of(why)
+        return statement.result(run, "unknown", "no conclusion" if clocks else str(why), clocks=clocks)
 
 
-def _decided(search: _Search, proof: Proof | None, markets: Markets) -> Result:
-    run, statement = search.run, search.statement
-    if found := search.counterexample(_SIZES[:_ENOUGH]):
-        return found
-    failure = ""
-    if search.done and not search.unmet:
+def _decided(run: Run, statement: Statement, proof: Proof | None, markets: Markets) -> Result:
+    small = sweep(run, [statement], _SIZES[:_ENOUGH], so_far=Sweep(unmet=statement.hypotheses))
+    if small.refuted:
+        return as_smallest(small.refuted)
+    failure: NoConclusion | None = None
+
+    def proved() -> Result | None:
+        nonlocal failure
         try:
-            if proof is not None:
-                return for_every_size(run, proof, markets)
-            if proved := from_ledger.attempt(run, statement.formula, THEOREMS, markets):
-                return proved
+            if proof is None:
+                return from_ledger.attempt(run, statement.formula, THEOREMS, markets)
+            return for_every_size(run, proof, markets)
         except NoConclusion as why:
-            failure = f"the proof fails: {why}"
-    was_unmet = bool(search.unmet)
-    if found := search.counterexample(_SIZES[_ENOUGH:], min(_FURTHER_SECONDS, run.settings.solving.patience)):
-        return found
-    enough = len(search.done) >= _ENOUGH
-    if search.unmet or not search.done:
-        raise NoConclusion(unmet_scope(search.unmet, "small market") if enough else search.obstacle)
-    if was_unmet and proof is not None:
-        return for_every_size(run, proof, markets)
-    searched = f"every market up to {show_size(search.reached)}"
+            failure = why
+            return None
+
+    if small.done and not small.unmet and (result := proved()):
+        return replace(result, clocks=small.clocks)
+    swept = sweep(run, [statement], _SIZES[_ENOUGH:], run.settings.solving.effort(_FURTHER_WORK), small)
+    if swept.refuted:
+        result = as_smallest(swept.refuted)
+    elif proof is not None and small.unmet and swept.done and not swept.unmet and (late := proved()):
+        result = late
+    else:
+        result = _unproved(run, statement, swept, None if proof is None else failure)
+    return replace(result, clocks=(*clocks_of(failure), *swept.clocks))
+
+
+def _unproved(run: Run, statement: Statement, swept: Sweep, failure: NoConclusion | None) -> Result:
+    """There is no counterexample and no proof. `failure` is that of the user's own proof."""
+    enough = len(swept.done) >= _ENOUGH
+    if swept.unmet or not swept.done:
+        return statement.result(run, "unknown", unmet_scope(swept.unmet, "small market") if enough else swept.obstacle)
+    reached = (3, 3) if swept.ended_at else (4, 4)
+    searched = f"every market up to {show_size(reached)}"
     if failure:
-        raise NoConclusion(f"{failure}; {f'the claim itself holds on {searched}' if enough else search.obstacle}")
+        fails = "the proof was not finished" if clocks_of(failure) else f"the proof fails: {failure}"
+        holds = f"the claim itself holds on {searched}" if enough else swept.obstacle
+        return statement.result(run, "unknown", fails).noting(holds)
+    no_proof = "no proof for every size was found"
     if not enough:
-        raise NoConclusion(f"{search.obstacle}; no proof for every size was found")
-    notes = [f"{statement.kinds()}, {searched}", search.obstacle, "no proof for every size was found"]
-    return statement.result(run, "bounded", "; ".join(filter(None, notes)), size=search.reached)
+        return statement.result(run, "unknown", swept.obstacle).noting(no_proof)
+    result = statement.result(run, "bounded", f"{statement.kinds()}, {searched}", size=reached)
+    return result.noting(swept.obstacle, no_proof)

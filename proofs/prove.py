@@ -13,10 +13,10 @@ from ..text.errors import BadInput
 from ..text.quoting import quoted, suggestion
 from . import language
 from .argument import argument
+from .by_cvc5 import require_cvc5
 from .claim import Claim, Run, Settings
 from .conjectures import claims_in
 from .ledger import CLAIMS, THEOREMS
-from .solvers import require_cvc5
 
 _claims_in = cache(claims_in)
 

@@ -78,7 +78,10 @@ def exists(
     properties: Annotated[list[str], Argument(metavar="PROPERTY...", help="From `list`, or path.py:name.")],
     size: Annotated[str, Option(metavar="NxM", help="No market larger than this.")] = "3x3",
     assume: Annotated[list[str] | None, Option(metavar="A", help="Only such markets. Repeatable.")] = None,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="For the whole answer.")] = 60,
+    timeout: Annotated[
+        float | None, Option(metavar="SECONDS", help="For the whole answer, in place of counted work.")
+    ] = None,
+    runs: Annotated[int | None, Option(metavar="N", min=1, help="The most markets for its search.")] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -95,11 +98,11 @@ def exists(
     from ..checking import space_of
     from ..reports import answers, pages, tex
 
-    if not 0 < timeout < float("inf"):
+    if timeout is not None and not 0 < timeout < float("inf"):
         raise BadInput("--timeout: must be more than 0 seconds")
     reserve([html, latex], _files(properties))
     asked = Asked(tuple(dict.fromkeys(properties)), space_of(size, None, assume or ()))
-    settings = Settings(solving=Solving(seconds=timeout, seed=seed))
+    settings = Settings(solving=Solving(seconds=timeout, seed=seed), runs=runs)
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         answer = search.exists(Run("exists", settings, workers, progress), asked)
     if html:

@@ -64,7 +64,7 @@ _MATCHED = matched(da(reporting(_m, _i, only(_h))), _a, _g)
 def first_false(run: Run, family: Family, optional: Collection[Entry], facts: Iterator[Fact]) -> str | None:
     """Z3 looks for a profile, among all that the optional entries allow, on which a fact fails."""
     fullest = family.market()
-    ground = Ground(tuple(fullest.preferences), tuple(fullest.priorities), run.settings.solving.patience)
+    ground = Ground(tuple(fullest.preferences), tuple(fullest.priorities), run.settings.solving.effort())
     known, listed = (ground.known_market(sides_of(fullest)), {entry: ground.circuit.unknown() for entry in optional})
 
     def thinned(d: str, order: Order) -> Order:

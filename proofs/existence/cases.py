@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 from ...oracles import brute
+from ...oracles.effort import Effort
 from ...spec.demands import Demand
 from ...spec.edits import changed
 from ...spec.lists import Matching
@@ -17,7 +18,7 @@ from ...spec.values import Pairs
 from ...spec.wording import deviation
 from ...text.errors import Disagreement
 from ...text.quoting import listing, printable
-from .clashes import Choice, require_time
+from .clashes import STEPS_A_COMPARISON, STEPS_AN_EDIT, Choice
 from .question import POSSIBLE, Profile, Question
 
 Reasons = Mapping[tuple[Choice, Choice], str]
@@ -73,16 +74,17 @@ def _allowed(question: Question, market: Market, at: int) -> tuple[list[Matching
 
 
 def _reasons(
-    question: Question, markets: Sequence[Market], allowed: Sequence[Sequence[Matching]], deadline: float
+    question: Question, markets: Sequence[Market], allowed: Sequence[Sequence[Matching]], effort: Effort
 ) -> Reasons:
     place = {Profile.of(market): at for at, market in enumerate(markets)}
     reasons: dict[tuple[Choice, Choice], str] = {}
     for profile, here in place.items():
         for demand, change, edited in question.edits(profile):
-            require_time(deadline)
+            effort.spend(STEPS_AN_EDIT)
             if (there := place.get(edited)) is None or changed(markets[here], change) != markets[there]:
                 continue
             for (j, mu), (k, nu) in product(enumerate(allowed[here]), enumerate(allowed[there])):
+                effort.spend(STEPS_A_COMPARISON)
                 on_the_edit = sides_of(markets[there]), Pairs(nu.items()), *change.values
                 if fault := _fault(demand, markets[here], mu, *on_the_edit):
                     one, other = (here, j), (there, k)
@@ -102,14 +104,14 @@ class _Survivor(Exception):
 class _Split:
     choices: Mapping[int, Sequence[Choice]]
     reasons: Reasons
-    deadline: float
+    effort: Effort
 
     def _clash(self, choice: Choice, picked: Sequence[Choice]) -> str | None:
         return next(filter(None, (self.reasons.get((choice, other)) for other in (*picked, choice))), None)
 
     def cases(self, picked: Sequence[Choice] = ()) -> Iterator[str]:
         """Why no choice on the other markets goes with these."""
-        require_time(self.deadline)
+        self.effort.spend(STEPS_A_COMPARISON * sum(map(len, self.choices.values())))
         taken = {at for at, _ in picked}
         left = {
             at: [choice for choice in choices if not self._clash(choice, picked)]
@@ -136,19 +138,19 @@ class _Split:
             return None
 
 
-def impossibility(question: Question, profiles: Sequence[Profile], deadline: float) -> Impossibility:
+def impossibility(question: Question, profiles: Sequence[Profile], effort: Effort) -> Impossibility:
     markets = [profile.market() for profile in profiles]
     if not all(map(question.space.allows, markets)):
         raise Disagreement("one of the solver's markets is outside --size or --assume")
     found = [_allowed(question, market, at) for at, market in enumerate(markets)]
     allowed = [matchings for matchings, _ in found]
-    reasons = _reasons(question, markets, allowed, deadline)
+    reasons = _reasons(question, markets, allowed, effort)
     choices = {at: [(at, j) for j in range(len(matchings))] for at, matchings in enumerate(allowed)}
-    cases = _Split(choices, reasons, deadline).argument()
+    cases = _Split(choices, reasons, effort).argument()
     if cases is None:
         raise Disagreement("the solver finds no choice of matchings on some markets, but plain Python finds one")
     for spare in choices:
-        if _Split({at: row for at, row in choices.items() if at != spare}, reasons, deadline).argument():
+        if _Split({at: row for at, row in choices.items() if at != spare}, reasons, effort).argument():
             raise Disagreement(f"the solver needs market {spare + 1}, but plain Python does not")
     opening = "Take any mechanism with these properties that gives applicants only what they list."
     ending = "So there is no such mechanism."

@@ -3,26 +3,21 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from time import time
 
 from ...impls.world import implemented
+from ...oracles.effort import Effort, OutOfWork
 from ...spec.lists import Sides
 from ...spec.memo import memo
 from ...spec.values import Pairs, World
-from ...text.errors import NoConclusion
 from .question import Profile, Question
 
 _MOST_CLASHES = 1_000_000
+# What the loops in Python cost, in the steps that `Effort` counts.
+_STEPS_A_MARKET = 100
+_STEPS_A_PAIR = 2  # To judge a matching, for each applicant and institution.
+STEPS_AN_EDIT = 15
+STEPS_A_COMPARISON = 20  # Of a matching with one on an edited market.
 Choice = tuple[int, int]  # A market and one of its matchings, by their places.
-
-
-class OutOfReach(NoConclusion):
-    """These markets would take too much time or memory."""
-
-
-def require_time(deadline: float) -> None:
-    if time() > deadline:
-        raise OutOfReach("time ran out")
 
 
 @memo
@@ -31,11 +26,15 @@ def _one_seat_each(applicants: tuple[str, ...], institutions: tuple[str, ...]) -
     return [mu for mu in every if len(mu.of_institution) == len(mu.pairs)]
 
 
-def allowed(question: Question, sides: Sides) -> list[Pairs]:
+def allowed(question: Question, sides: Sides, effort: Effort) -> list[Pairs]:
     world, read = implemented(sides), sides.preferences.read
+    pairs = len(world["Applicant"]) * len(world["Institution"])
     listed = {(a, h) for a in world["Applicant"] for h in read(a)}
-    found = [mu for mu in _one_seat_each(world["Applicant"], world["Institution"]) if listed.issuperset(mu.pairs)]
+    every = _one_seat_each(world["Applicant"], world["Institution"])
+    effort.spend(_STEPS_A_MARKET + len(every))
+    found = [mu for mu in every if listed.issuperset(mu.pairs)]
     for demand in question.on_one_market[1:]:
+        effort.spend(_STEPS_A_PAIR * pairs * len(found))
         found = [mu for mu in found if demand.holds(world, sides, mu)]
     return found
 
@@ -47,13 +46,10 @@ class Clashes:
     against: dict[Choice, set[Choice]]
 
 
-def clashes(question: Question, profiles: Sequence[Profile], deadline: float) -> Clashes:
+def clashes(question: Question, profiles: Sequence[Profile], effort: Effort) -> Clashes:
     place = {profile: at for at, profile in enumerate(profiles)}
     sides = [profile.sides() for profile in profiles]
-    choices: list[list[Pairs]] = []
-    for market in sides:
-        require_time(deadline)
-        choices.append(allowed(question, market))
+    choices = [allowed(question, market, effort) for market in sides]
     against: dict[Choice, set[Choice]] = defaultdict(set)
     if not all(choices):
         return Clashes(profiles, choices, against)
@@ -61,9 +57,10 @@ def clashes(question: Question, profiles: Sequence[Profile], deadline: float) ->
     for here, profile in enumerate(profiles):
         world = implemented(sides[here])
         for demand, change, edited in question.edits(profile):
-            require_time(deadline)
+            effort.spend(STEPS_AN_EDIT)
             if (there := place.get(edited)) is None:
                 continue
+            effort.spend(STEPS_A_COMPARISON * len(choices[here]) * len(choices[there]))
             for j, mu in enumerate(choices[here]):
                 for k, nu in enumerate(choices[there]):
                     is_a_pick = here != there or j == k
@@ -72,5 +69,5 @@ def clashes(question: Question, profiles: Sequence[Profile], deadline: float) ->
                         against[there, k].add((here, j))
                         count += 1
             if count > _MOST_CLASHES:
-                raise OutOfReach("the problem outgrew its memory")
+                raise OutOfWork("the problem outgrew its memory")
     return Clashes(profiles, choices, against)

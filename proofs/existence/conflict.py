@@ -2,11 +2,10 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from time import time
-from typing import Any
 
-from ...oracles.solver import z3
-from .clashes import Choice, Clashes, OutOfReach
+from ...oracles.effort import Effort
+from ...oracles.z3_session import Session
+from .clashes import Choice, Clashes
 from .question import Profile
 
 
@@ -34,9 +33,8 @@ def _star(found: Clashes, centre: int) -> list[int] | None:
 class Choosing:
     """One Boolean for each choice, and a switch for each market."""
 
-    def __init__(self, found: Clashes, deadline: float) -> None:
-        self._deadline, self._context = deadline, z3.Context()
-        self._solver = z3.SolverFor("QF_FD", ctx=self._context)
+    def __init__(self, found: Clashes, effort: Effort) -> None:
+        self._session = Session(effort)
         lines: list[str] = []
         for at, matchings in enumerate(found.allowed):
             choices = [(at, j) for j in range(len(matchings))]
@@ -45,7 +43,7 @@ class Choosing:
         for choice, rivals in found.against.items():
             later = sorted(rival for rival in rivals if rival >= choice)
             lines.append(f"(assert (not (and {self._name(choice)} {self._any(later)})))")
-        self._solver.from_string("\n".join(lines))
+        self._session.add("\n".join(lines))
 
     @staticmethod
     def _name(choice: Choice) -> str:
@@ -55,26 +53,20 @@ class Choosing:
         return f"(or false {' '.join(map(self._name, choices))})"
 
     def require_one_of(self, choices: Iterable[Choice]) -> None:
-        self._solver.from_string(f"(assert {self._any(choices)})")
+        self._session.add(f"(assert {self._any(choices)})")
 
     def core(self, markets: Collection[int]) -> list[int] | None:
         """Some of the markets that allow no choice. None if all of them together allow one."""
-        self._solver.set(timeout=max(1, int(1000 * min(self._deadline - time(), 1e6))))
-        switches: list[Any] = [z3.Bool(f"m{at}", self._context) for at in markets]
-        answer = self._solver.check(*switches)
-        if answer == z3.unknown:
-            if "interrupted from keyboard" in (why := self._solver.reason_unknown()):
-                raise KeyboardInterrupt
-            raise OutOfReach(f"Z3 gave up ({why})")
-        return None if answer == z3.sat else sorted(int(str(switch)[1:]) for switch in self._solver.unsat_core())
+        reply = self._session.check(*(f"m{at}" for at in markets))
+        return None if reply.is_possible else sorted(int(switch[1:]) for switch in reply.names)
 
 
-def conflict(found: Clashes, deadline: float) -> list[Profile] | None:
+def conflict(found: Clashes, effort: Effort) -> list[Profile] | None:
     """None of the markets is spare. None if there is a choice on all of them."""
     everywhere = range(len(found.profiles))
     stars = list(filter(None, (_star(found, at) for at in everywhere)))
     best = min(stars, key=lambda star: bulk([found.profiles[at] for at in star]), default=None)
-    choosing = Choosing(found, deadline)
+    choosing = Choosing(found, effort)
     core = best or choosing.core(everywhere)
     if core is None:
         return None

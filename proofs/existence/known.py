@@ -2,25 +2,25 @@
 
 from dataclasses import replace
 
-from ...hunt.result import Counterexample, Result
+from ...hunt.result import Counterexample, Result, Verdict
 from ...hunt.space import Space
 from ...spec.market import Market
-from ...text.errors import NoConclusion
 from ..checks import Check
 from ..claim import Run
 from .answer import Answer
 from .question import Asked
 from .search import exists
 
-_AT_LEAST = 3  # Times the time-out of one query, since the search is many.
+_AT_LEAST = 3  # Times the user's time-out of one query, since the search is many.
 
 
 def _answer(run: Run, properties: tuple[str, ...]) -> Answer:
-    solving = replace(run.settings.solving, seconds=_AT_LEAST * run.settings.solving.patience)
-    patient = replace(run, settings=replace(run.settings, solving=solving))
-    answer = exists(patient, Asked(properties, Space(run.settings.size or (3, 3))))
-    if answer.answer == "unknown":
-        raise NoConclusion(answer.scope)
+    solving = run.settings.solving
+    if solving.seconds is not None:
+        solving = replace(solving, seconds=_AT_LEAST * solving.seconds)
+    answer = exists(run.solving_by(solving), Asked(properties, Space(run.settings.size or (3, 3))))
+    if answer.interrupted:
+        raise KeyboardInterrupt  # The claims after this one must stop too.
     return answer
 
 
@@ -30,12 +30,17 @@ def _in_a_line(number: int, market: Market) -> str:
 
 
 def _result(run: Run, answer: Answer) -> Result:
+    def result(verdict: Verdict) -> Result:
+        return run.result(verdict, "z3", answer.extent, notes=answer.notes, clocks=answer.clocks, one_seat=True)
+
+    if answer.answer == "unknown":
+        return result("unknown")
     if answer.proof is None:
-        return run.result("bounded", "z3", answer.scope, size=answer.size)
+        return replace(result("bounded"), size=answer.size)
     markets = answer.proof.markets
     words = [*(_in_a_line(number, market) for number, market in enumerate(markets, 1)), *answer.proof.argument]
     found = Counterexample(reason=" ".join(words), market=markets[0])
-    return run.result("refuted", "z3", answer.scope, counterexample=found, figures={"markets": len(markets)})
+    return replace(result("refuted"), counterexample=found, figures={"markets": len(markets)})
 
 
 def some_mechanism(*properties: str) -> Check:
@@ -45,8 +50,11 @@ def some_mechanism(*properties: str) -> Check:
 def only(mechanism: str, *properties: str) -> Check:
     def check(run: Run) -> Result:
         answer = _answer(run, properties)
-        if answer.proof is None and (list(answer.mechanisms), answer.only) != ([mechanism], True):
-            raise NoConclusion(f"it was not shown that {mechanism} alone has them: {answer.scope}")
-        return _result(run, replace(answer, scope=f"{answer.scope}; by Z3, no other mechanism has them there"))
+        if answer.answer != "yes":
+            return _result(run, answer)
+        if (list(answer.mechanisms), answer.only) != ([mechanism], True):
+            extent = f"it was not shown that {mechanism} alone has them: {answer.extent}"
+            return _result(run, replace(answer, answer="unknown", extent=extent))
+        return _result(run, answer).noting("by Z3, no other mechanism has them there")
 
     return check

@@ -8,11 +8,12 @@ from random import Random
 
 from ...hunt.generators import Style, random_market
 from ...hunt.result import Size
+from ...oracles.effort import Effort
 from ...spec.changes import Change
 from ...spec.market import numbered
 from ...spec.terms import subterms
 from ...spec.values import rankings
-from .clashes import allowed, require_time
+from .clashes import STEPS_AN_EDIT, allowed
 from .question import Profile, Question, Rankings
 
 _CENTRES = Style(gaps=(0, 0, 0.1))
@@ -59,12 +60,12 @@ def how_many(question: Question, size: Size) -> int:
     return count
 
 
-def _grown(question: Question, seeds: Sequence[Profile], most: float, deadline: float) -> list[Profile]:
+def _grown(question: Question, seeds: Sequence[Profile], most: float, effort: Effort) -> list[Profile]:
     """The seeds, and then what edits make of them, the nearest first."""
     found, seen = list(seeds), set(seeds)
     for profile in found:
         for _, _, edited in question.edits(profile):
-            require_time(deadline)
+            effort.spend(STEPS_AN_EDIT)
             if len(found) >= most:
                 return found
             if edited not in seen:
@@ -82,13 +83,13 @@ class Part:
     side: str | None = None
     lists: Rankings = ()
 
-    def profiles(self, question: Question, deadline: float) -> list[Profile]:
+    def profiles(self, question: Question, effort: Effort) -> list[Profile]:
         preferences, priorities = (
             [self.lists] if side == self.side else _every_side(question, self.size, side)
             for side in ("preferences", "priorities")
         )
         found = list(filter(question.is_about, map(Profile._make, product(preferences, priorities))))
-        return _grown(question, found, float("inf"), deadline) if "applicants" in question.touches else found
+        return _grown(question, found, float("inf"), effort) if "applicants" in question.touches else found
 
 
 def parts(question: Question, size: Size) -> Iterator[Part]:
@@ -120,13 +121,12 @@ class Ball:
         )
         return cut if question.is_about(cut) else whole
 
-    def profiles(self, question: Question, deadline: float) -> list[Profile]:
+    def profiles(self, question: Question, effort: Effort) -> list[Profile]:
         """Around a market that leaves a choice, since a conflict mostly starts from one."""
         rng = Random(self.seed)
         centre = self._centre(question, rng)
         for _ in range(_TRIES_FOR_A_CENTRE):
-            require_time(deadline)
-            if len(allowed(question, centre.sides())) != 1:
+            if len(allowed(question, centre.sides(), effort)) != 1:
                 break
             centre = self._centre(question, rng)
-        return _grown(question, [centre], self.markets, deadline)
+        return _grown(question, [centre], self.markets, effort)

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from math import inf
 
 from ...hunt.result import Size
 from ...impls.world import implemented
+from ...oracles.effort import Effort, OutOfWork
 from ...spec.changes import LEAVING, edited, m
 from ...spec.demands import Demand, after, before
 from ...spec.logic import for_all, implies, same
 from ...spec.terms import Formula, Term, substitute
 from ...spec.vocabulary import Market, Matching, mechanism
-from ...text.errors import Disagreement, NoConclusion
-from ..bounded import Statement
-from ..built_in import LARGEST, until
+from ..bounded import Statement, sweep
+from ..built_in import LARGEST
 from ..claim import Run
 from ..domains import meets, sizes
 from .clashes import clashes
@@ -48,16 +49,22 @@ def _is_forced(question: Question, name: str) -> Formula:
     return _within(question, m, implies(survives, same(before, mechanism(name)(m))))
 
 
-def _holds(run: Run, formula: Formula, within: Sequence[Size], deadline: float) -> bool:
-    claim = Statement(formula, shrinks=False)
-    return not any(claim.check(until(run, deadline), size)[0].counterexample for size in within)
+def _holds(run: Run, formula: Formula, within: Sequence[Size], effort: Effort) -> bool:
+    swept = sweep(run, [Statement(formula, shrinks=False)], within, effort)
+    if swept.why:
+        raise swept.why
+    return not swept.refuted
 
 
-def _has_a_rival(question: Question, name: str, size: Size, deadline: float) -> bool:
-    for part in parts(question, size):
-        found = clashes(question, part.profiles(question, deadline), deadline)
+def _has_a_rival(question: Question, name: str, within: Sequence[Size], runs: float, effort: Effort) -> bool:
+    for part in (part for size in within for part in parts(question, size)):
+        profiles = part.profiles(question, effort)
+        runs -= len(profiles)
+        if runs < 0:
+            raise OutOfWork("--runs was reached")
+        found = clashes(question, profiles, effort)
         own = [implemented(sides := profile.sides())[name](sides) for profile in found.profiles]
-        choosing = Choosing(found, deadline)
+        choosing = Choosing(found, effort)
         rivals = (
             (at, j) for at, matchings in enumerate(found.allowed) for j, mu in enumerate(matchings) if mu != own[at]
         )
@@ -67,25 +74,22 @@ def _has_a_rival(question: Question, name: str, size: Size, deadline: float) -> 
     return False
 
 
-def is_the_only_one(run: Run, question: Question, names: Sequence[str], deadline: float) -> bool | None:
-    """`names` are the built-in mechanisms that have the properties. None where it is not settled."""
+def is_the_only_one(run: Run, question: Question, names: Sequence[str]) -> bool | None:
+    """`names` are the built-in mechanisms that have the properties.
+
+    None where these methods cannot settle it. Where a limit ends them, it raises NoConclusion.
+    """
     within, space = sizes(question.space, LARGEST), question.space
-    first = mechanism(names[0])(m)
-    try:
-        for other in names[1:]:
-            if not _holds(run, _within(question, m, same(first, mechanism(other)(m))), within, deadline):
-                return False
-        # Where applicants may leave, a rival on small markets might not extend to the larger ones.
-        few = [size for size in within if max(size) <= 3 and how_many(question, size) <= _FEW_MARKETS]
-        is_all = max(space.limit) <= LARGEST
-        if is_all and _holds(run, _is_forced(question, names[0]), within, deadline):
-            return True
-        if "applicants" not in question.touches:
-            if any(_has_a_rival(question, names[0], size, deadline) for size in few):
-                return False
-            return True if is_all and few == within else None
-    except Disagreement:
-        raise
-    except NoConclusion:
+    first, effort = mechanism(names[0])(m), run.settings.solving.effort()
+    for other in names[1:]:
+        if not _holds(run, _within(question, m, same(first, mechanism(other)(m))), within, effort):
+            return False
+    is_all = max(space.limit) <= LARGEST
+    if is_all and _holds(run, _is_forced(question, names[0]), within, effort):
+        return True
+    if "applicants" in question.touches:  # A rival on small markets might then not extend to the larger ones.
         return None
-    return None
+    few = [size for size in within if max(size) <= 3 and how_many(question, size) <= _FEW_MARKETS]
+    if _has_a_rival(question, names[0], few, run.settings.runs or inf, effort):
+        return False
+    return True if is_all and few == within else None

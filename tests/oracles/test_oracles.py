@@ -11,6 +11,7 @@ from matchproof.conformance import reference
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.choices import favourite
 from matchproof.oracles import brute, smt
+from matchproof.oracles.effort import Effort
 from matchproof.spec import judge
 from matchproof.spec.market import as_json, numbered, sides_of
 from matchproof.text.errors import NoConclusion
@@ -78,9 +79,10 @@ def test_how_many_stable_matchings_the_3x3_markets_have():
     assert counts == {1: 34_080, 2: 11_484, 3: 1092}
 
 
-def test_running_out_of_time_is_no_answer():
+def test_running_out_of_time_is_no_answer(monkeypatch):
+    monkeypatch.setattr(smt, "Effort", lambda: Effort(deadline=0))
     with pytest.raises(NoConclusion):
-        list(smt.stable_matchings(sides_of(PITFALL), seconds=0))
+        list(smt.stable_matchings(sides_of(PITFALL)))
 
 
 def test_stable_says_whether_the_list_is_complete(cli, write):

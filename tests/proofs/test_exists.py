@@ -3,13 +3,13 @@
 import shutil
 import subprocess
 from itertools import product
-from math import inf
 
 import pytest
 from conftest import ROOT, sample
 
 from matchproof.hunt.assumptions import ASSUMPTIONS
 from matchproof.hunt.space import Space
+from matchproof.oracles.effort import Effort
 from matchproof.proofs.domains import IN_LOGIC
 from matchproof.proofs.existence import cases, conflict, pieces, search
 from matchproof.proofs.existence.clashes import Clashes
@@ -129,10 +129,10 @@ def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
     found = [Profile.of(from_json(market)) for market in cli("exists", *ROTH, "--json", "--jobs", 1).json["markets"]]
     question = opened(Asked(ROTH, Space((2, 2))))
     with pytest.raises(Disagreement, match="plain Python finds one"):
-        cases.impossibility(question, found[:2], inf)
+        cases.impossibility(question, found[:2], Effort())
     with pytest.raises(Disagreement, match="needs market 4"):
-        cases.impossibility(question, [*found, Profile((("d1", ()),), (("h1", ()),))], inf)
-    monkeypatch.setattr(search, "conflict", lambda clashes, deadline: list(clashes.profiles[:1]))
+        cases.impossibility(question, [*found, Profile((("d1", ()),), (("h1", ()),))], Effort())
+    monkeypatch.setattr(search, "conflict", lambda clashes, effort: list(clashes.profiles[:1]))
     ran = cli("exists", *ROTH, "--json", "--jobs", 1)
     assert (ran.code, ran.json["answer"]) == (3, "unknown")
 
@@ -140,9 +140,9 @@ def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
 def test_a_conflict_that_is_no_star_is_found_and_argued():
     """Three markets in a ring, each of which must differ from the next, and a fourth that is spare."""
     against = {(at, j): {(other, j) for other in range(3) if other != at} for at in range(3) for j in range(2)}
-    assert conflict.conflict(Clashes("abcd", [[0, 1]] * 4, against), inf) == list("abc")
+    assert conflict.conflict(Clashes("abcd", [[0, 1]] * 4, against), Effort()) == list("abc")
     reasons = {(one, other): "they clash." for one, rivals in against.items() for other in rivals}
-    argument = cases._Split({at: [(at, 0), (at, 1)] for at in range(3)}, reasons, inf).argument()
+    argument = cases._Split({at: [(at, 0), (at, 1)] for at in range(3)}, reasons, Effort()).argument()
     assert argument.count("It must pick 2b.") == 1 and argument[-1] == "So nothing is left for it to pick on market 1."
 
 
@@ -152,7 +152,7 @@ def test_parts_are_up_to_renaming_only_where_names_do_not_matter(cli, write, pro
     opened.cache_clear()
     question = opened(Asked(properties, Space((2, 2))))
     parts = list(pieces.parts(question, (2, 2)))
-    assert len(parts) == number and len(parts[0].profiles(question, inf)) == (625 if number == 1 else 25)
+    assert len(parts) == number and len(parts[0].profiles(question, Effort())) == (625 if number == 1 else 25)
 
 
 @pytest.mark.parametrize("name", IN_LOGIC)

@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT, shell
 
 from matchproof import Market, menu
-from matchproof.oracles.solver import z3
+from matchproof.oracles.z3_session import z3
 from matchproof.proofs import at_one_size, tempting
 from matchproof.proofs.bounded import Statement
 from matchproof.proofs.claim import Run, Settings
