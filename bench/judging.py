@@ -13,6 +13,7 @@ from typing import Any
 
 from matchproof.conformance import reference
 from matchproof.conformance.specs import SPECS, Spec, space_for
+from matchproof.hunt.extras import with_extras
 from matchproof.hunt.generators import random_market
 from matchproof.hunt.result import SetAside
 from matchproof.hunt.space import Space
@@ -23,6 +24,16 @@ from matchproof.spec.market import Market, numbered, sides_of
 from matchproof.spec.rules import KINDS
 
 CALLS = 2000  # Of the target, roughly, for each row of small markets.
+# Applicants, institutions, and the length of an applicant's list.
+LARGE = [
+    (1, 300, 300),
+    (300, 1, 1),
+    (100, 100, 100),
+    (300, 300, 300),
+    (1500, 15, 3),
+    (15_000, 150, 3),
+    (15_000, 15_000, 3),
+]
 # A mechanism that has the property, where DA does not.
 BY_TRADING = ("pareto", "non-bossy", "group-strategyproof")
 
@@ -102,18 +113,21 @@ def large_market(n: int, m: int, length: int) -> Market:
     return Market(preferences, priorities, dict.fromkeys(institutions, max(1, n // m)))
 
 
+def large(spec: Spec, plain: Sequence[Market]) -> None:
+    for kind, space in kinds(spec) if all(map(space_for(Space(), spec, None).allows, plain)) else ():
+        markets = (with_extras(market, space, Random(0)) for market in plain)
+        print(f"{spec.name:26} {kind:7}", *(f"{judged(spec, space, [market])[0]:11.1f}" for market in markets))
+
+
 def main(names: Sequence[str]) -> None:
     specs = [SPECS[name] for name in names or SPECS]
     print(f"{'2x2 to 6x4':26} {'kind':7} {'making':>6} {'judging':>7} {'calls':>6}")
     for spec in specs:
         small(spec)
-    shapes = [(1, 300, 300), (300, 1, 1), (100, 100, 100), (300, 300, 300), (1500, 1500, 3), (15_000, 15_000, 3)]
-    markets = [large_market(*shape) for shape in shapes]
-    print(f"\n{'judging':26}", *(f"{f'{n}x{m}':>12}" for n, m, _ in shapes))
+    print(f"\n{'judging':26} {'kind':7}", *(f"{f'{n}x{m}':>11}" for n, m, _ in LARGE))
+    markets = [large_market(*shape) for shape in LARGE]
     for spec in specs:
-        space = space_for(Space(), spec, None)
-        if all(map(space.allows, markets)):
-            print(f"{spec.name:26}", *(f"{judged(spec, space, [market])[0]:12.1f}" for market in markets))
+        large(spec, markets)
 
 
 if __name__ == "__main__":

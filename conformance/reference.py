@@ -11,6 +11,7 @@ from ..impls.brute_force import singleton_menu
 from ..oracles import brute
 from ..spec import judge
 from ..spec.lists import Lists, Matching, Sides
+from ..spec.metering import Meter
 from ..spec.properties import PROPERTIES
 from ..text.errors import Disagreement
 
@@ -23,8 +24,8 @@ def is_small(sides: Sides) -> bool:
     return len(sides.preferences.agents) <= SMALL and len(sides.priorities.agents) <= SMALL
 
 
-def meets_spec(mechanism: str, sides: Sides, matching: Matching) -> bool:
-    return judge.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides))
+def meets_spec(mechanism: str, sides: Sides, matching: Matching, meter: Meter | None = None) -> bool:
+    return judge.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides), meter)
 
 
 def _own_fault(mechanism: str) -> AssertionError:

@@ -1,5 +1,6 @@
 """`verify MARKET`: checks the outcomes on one market against the spec, and the implementations against each other."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -19,22 +20,28 @@ from ..impls.implementation import Implementation
 from ..impls.mechanism import Mechanism
 from ..spec.lists import Lists, Matching, Sides
 from ..spec.market import Market, sides_of, size_of
+from ..spec.metering import Meter, OutOfSteps
 from ..targets.alarm import Overtime, time_limit
 from . import reasons, reference
 from .reasons import wrong_menu, wrong_outcome
 
-_SECONDS = {"spec": 20, "cross-check": 5}
+# Work is counted in the steps of spec/metering.py, of which a core does about three million a second.
+_STEPS = {"spec": 70_000_000, "cross-check": 13_000_000}
+_DEEP = 20  # Times as much work.
+_BACKSTOP = 300  # Seconds: over ten times what the steps take. It is for work that they do not see.
 _MOST_PAIRS = 2_000_000  # The spec looks at every pair.
+_PAIRS_A_STEP = 20  # The one-to-one algorithms look through all agents for each chain, which is quick, but no query.
+_METERED_SHARE = 10  # Counting slows a menu down, so a tenth of the steps are counted, and the rest are estimated.
 _SKIPPED = "too slow at this size"
 
 
-def _against_spec(row: Implementation, market: Market) -> Iterator[Failure | str]:
-    if prod(size_of(market)) <= _MOST_PAIRS:
-        if not reference.meets_spec(row.mechanism, sides_of(market), actual := row.run(sides_of(market))):
-            yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=actual)
-        yield "the whole matching meets the spec"
-    else:
-        raise Overtime
+def _against_spec(row: Implementation, market: Market, steps: int) -> Iterator[Failure | str]:
+    if prod(size_of(market)) > _MOST_PAIRS:
+        raise OutOfSteps
+    actual = row.run(sides_of(market))
+    if not reference.meets_spec(row.mechanism, sides_of(market), actual, Meter(steps)):
+        yield Failure(f"The outcome does not meet the definition of {row.mechanism}.", actual=actual)
+    yield "the whole matching meets the spec"
 
 
 def _audited(row: Implementation, market: Market) -> Failure | str:
@@ -54,12 +61,40 @@ def _runner(mechanism: Mechanism) -> Callable[[Lists, Lists], Matching]:
     return lambda preferences, priorities: mechanism.run(Sides(preferences, priorities))
 
 
-def _against_others(row: Implementation, market: Market) -> Iterator[Failure | str]:
-    """Yields a failure, or after each step what has been checked so far."""
-    sides, peer = sides_of(market), MECHANISMS[row.mechanism]
+def _unseen_steps(row: Implementation, market: Market) -> int:
+    """In each run of an algorithm for which seats are split. It reads the copies of a list without a query."""
+    if not row.domain.one_seat:
+        return 0
+    n, m = size_of(market)
+    filled = Counter(MECHANISMS[row.mechanism].run(sides_of(market)).values())
+    copied = sum(filled[h] * len(entries) for h, entries in market.priorities.items())
+    return copied + (n + m) ** 2 // _PAIRS_A_STEP
+
+
+def _within(steps: int, meter: Meter, unseen: int, sides: Sides) -> Iterator[tuple[str, Sides]]:
+    """Applicants in a random order, each with the lists to read for her menu. Raises OutOfSteps unless all fit."""
+    applicants = Random(0).sample(sides.preferences.agents, len(sides.preferences.agents))
+    before, done, spent = meter.used, 0, 0
+    while done < len(applicants) and spent < steps // _METERED_SHARE:
+        yield applicants[done], meter.watching(sides)
+        done += 1
+        spent = meter.used - before + done * (unseen + len(sides.priorities.agents))
+    affordable = done * steps // max(1, spent)
+    if len(applicants) <= 2 * affordable:  # Checking every menu is worth twice the work.
+        affordable = len(applicants)
+    yield from ((i, sides) for i in applicants[done:affordable])
+    if max(done, affordable) < len(applicants):
+        raise OutOfSteps
+
+
+def _against_others(row: Implementation, market: Market, steps: int) -> Iterator[Failure | str]:
+    """Yields a failure, or from time to time what has been checked so far."""
+    sides, peer, meter = sides_of(market), MECHANISMS[row.mechanism], Meter(steps)
+    if (unseen := _unseen_steps(row, market)) > steps:
+        raise OutOfSteps
     expected, done = peer.run(sides), list[str]()
     if not row.menu_step:
-        if (actual := row.run(sides)) != expected:
+        if (actual := row.run(meter.watching(sides))) != expected:
             yield wrong_outcome(row.mechanism, sides, expected, actual)
         done.append(f"the whole matching agrees with {peer.name}.traditional")
         yield done[0]
@@ -71,9 +106,9 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
         key=lambda it: it.every_menu is None,
         default=Implementation("a run for each institution", "", menu_step=partial(singleton_menu, _runner(peer))),
     )
-    tables = {it.name: it.menus(sides) for it in (row, other) if it.every_menu}
-    for number, i in enumerate(Random(0).sample(sides.preferences.agents, len(expected)), 1):
-        menu, true = (tables[it.name][i] if it.every_menu else it.menu(sides, i) for it in (row, other))
+    tables = {it.name: it.menus(meter.watching(sides)) for it in (row, other) if it.every_menu}
+    for number, (i, lists) in enumerate(_within(steps, meter, unseen, sides), 1):
+        menu, true = (tables[it.name][i] if it.every_menu else it.menu(lists, i) for it in (row, other))
         if menu != true:
             yield wrong_menu(row.mechanism, sides, i, true, menu)
         if (choice := favourite(sides.preferences, i, menu)) != expected[i]:
@@ -86,25 +121,28 @@ def _against_others(row: Implementation, market: Market) -> Iterator[Failure | s
 def _check(
     row: Implementation, engine: str, market: Market, deep: bool, workers: Workers, progress: Progress
 ) -> Result:
-    """Its verdict is `bounded` if every step is done in time, and `sampled` if only some are."""
-    size = size_of(market)
-    steps = _against_spec if engine == "spec" else _against_others
+    """Its verdict is `bounded` if the steps are enough for all of it, and `sampled` if only for some."""
+    size, effort = size_of(market), _DEEP if deep else 1
+    against = _against_spec if engine == "spec" else _against_others
     last = _audited(row, market) if engine == "spec" else None
-    finished = False
-    with suppress(Overtime), time_limit(_SECONDS[engine] * (20 if deep else 1)):
-        for step in () if isinstance(last, Failure) else steps(row, market):
-            last = step
-            if isinstance(step, Failure):
-                break
-        finished = True
+    finished, clocks = False, tuple[str, ...]()
+    try:
+        with suppress(OutOfSteps), time_limit(_BACKSTOP * effort):
+            for so_far in () if isinstance(last, Failure) else against(row, market, _STEPS[engine] * effort):
+                last = so_far
+                if isinstance(so_far, Failure):
+                    break
+            finished = True
+    except Overtime:
+        clocks = (f"a backstop of {_BACKSTOP * effort:g} s ended it",)
     if isinstance(last, Failure):
         return Result(row.name, "refuted", engine, "this market", counterexample=witness(market, last))
     if finished:
         scope = f"this {show_size(size)} market: {last}" if last else "this empty market"
         return Result(row.name, "bounded", engine, scope, size=size, runs=1)
     if last is None:
-        return Result(row.name, "unknown", engine, _SKIPPED, runs=0)
-    return Result(row.name, "sampled", engine, f"this {show_size(size)} market: {last}", runs=1)
+        return Result(row.name, "unknown", engine, _SKIPPED, runs=0, clocks=clocks)
+    return Result(row.name, "sampled", engine, f"this {show_size(size)} market: {last}", runs=1, clocks=clocks)
 
 
 def verify_market(
@@ -120,7 +158,7 @@ def verify_market(
         for row, engine in zip(rows, engines, strict=True)
     ]
     results = run_all(jobs, workers, progress)
-    skipped = {result.name: _SKIPPED for result in results if result.runs == 0}
+    skipped = {result.name: _SKIPPED for result in results if result.runs == 0 and result.repeatable}
     skipped |= {name: f"it does not support {why}" for name, why in refused.items()}
     skipped |= {row.name: "wrong on purpose" for row in IMPLEMENTATIONS.values() if row.wrong}
     return [result for result in results if result.name not in skipped], skipped

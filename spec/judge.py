@@ -1,16 +1,19 @@
 """The definitions, compiled, as plain tests of one matching on one market. None of them searches."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from . import vocabulary
 from .choice import takes
+from .definitions import stable
 from .evaluate import compiled
 from .lists import Matching, Sides
 from .mechanisms import DEFINITIONS, Outcome
 from .memo import memo
+from .metering import Meter, Metered
 from .properties import PROPERTIES
 from .terms import variable
-from .values import Pairs, world_of
+from .values import Pairs, World, world_of
 from .vocabulary import Applicant, Institution
 
 _m = variable(vocabulary.Market, "m")
@@ -45,22 +48,28 @@ def _scheduled(mechanism: str) -> Callable[..., bool] | None:
     return formula and compiled(formula(_m, _mu, _t), _m, _mu, _t)
 
 
-def is_outcome(mechanism: str, sides: Sides, matching: Matching, rounds: Mapping[str, int] = {}) -> bool:
+def is_outcome(
+    mechanism: str, sides: Sides, matching: Matching, rounds: Mapping[str, int] = {}, meter: Meter | None = None
+) -> bool:
     """Where the definition is `scheduled`, `rounds` must say when each applicant leaves. It is checked, not trusted."""
-    definition, given = DEFINITIONS[mechanism], (world_of(sides), sides, Pairs(matching.items()))
+    definition, world, pairs = DEFINITIONS[mechanism], world_of(sides), Pairs(matching.items())
+    if meter:
+        world = World(sides.preferences.agents, sides.priorities.agents)
+        world.update({sort: Metered(world[sort], meter) for sort in ("Applicant", "Institution")})
+        held: dict[str, Any] = pairs.of_institution
+        held.update({h: Metered(applicants, meter) for h, applicants in held.items()})
     if sides.priorities.rules and definition.best_for:
-        return is_stable(sides, matching) and Pairs(matching.items()) == _extreme(sides, definition.best_for)
+        return _test(stable)(world, sides, pairs) and pairs == _extreme(world, sides, definition.best_for)
     if scheduled := _scheduled(mechanism):
-        return scheduled(*given, rounds)
-    return _test(definition.certificate or definition.outcome)(*given)
+        return scheduled(world, sides, pairs, rounds)
+    return _test(definition.certificate or definition.outcome)(world, sides, pairs)
 
 
-def _extreme(sides: Sides, side: type[vocabulary.Agent]) -> Pairs:
+def _extreme(world: World, sides: Sides, side: type[vocabulary.Agent]) -> Pairs:
     """The certificates need plain seats. Under other rules, this applies `takes` until nothing more is rejected.
 
     That ends in the side's best stable matching (Hatfield and Milgrom 2005).
     """
-    world = world_of(sides)
     own, other = _TAKES[side], _TAKES[Institution if side is Applicant else Applicant]
     left = [(a, h) for a in sides.preferences.agents for h in sides.preferences.read(a)]
     while True:

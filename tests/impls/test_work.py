@@ -1,0 +1,116 @@
+"""Work is counted: what spare seats cost an algorithm, and how far `verify MARKET` goes."""
+
+import time
+from dataclasses import replace
+from random import Random
+
+import pytest
+from conftest import sample
+
+from matchproof import Market
+from matchproof.conformance import verify_market
+from matchproof.hunt import generators
+from matchproof.hunt.search import quietly
+from matchproof.hunt.workers import Workers
+from matchproof.impls import IMPLEMENTATIONS, MECHANISMS, seats
+from matchproof.spec import judge
+from matchproof.spec.edits import with_seats
+from matchproof.spec.market import sides_of
+from matchproof.spec.metering import Meter, OutOfSteps
+
+SPLITTING = [name for name, row in IMPLEMENTATIONS.items() if row.domain.one_seat or row.splits_pools]
+
+
+def schools(n, m, each, pools=False):
+    market = generators.named(*generators.independent(Random(0), n, m), [each] * m)
+    if not pools:
+        return market
+    reserved = {"name": "reserved", "seats": each // 2, "for": "g", "unfilled": "anyone"}
+    halves = dict.fromkeys(market.priorities, (reserved, {"name": "open", "seats": each - each // 2}))
+    return Market(market.preferences, market.priorities, groups={"g": list(market.preferences)[::3]}, pools=halves)
+
+
+def queries(row, market):
+    meter = Meter(10**9)
+    sides = meter.watching(sides_of(market))
+    if row.has_menu:
+        row.menu(sides, "d1")
+    else:
+        row.run(sides)
+    return meter.used
+
+
+@pytest.mark.parametrize("pools", [False, True])
+@pytest.mark.parametrize("name", SPLITTING)
+def test_spare_seats_cost_next_to_nothing(name, pools):
+    few, many = (queries(IMPLEMENTATIONS[name], schools(120, 8, each, pools)) for each in (16, 1000))
+    assert many < 2 * few
+
+
+@pytest.mark.parametrize("name", [name for name in SPLITTING if IMPLEMENTATIONS[name].domain.one_seat])
+def test_leaving_out_spare_seats_changes_no_answer(monkeypatch, name):
+    monkeypatch.setattr(seats, "_FEW_SEATS", 0)
+    row, da, rng = IMPLEMENTATIONS[name], MECHANISMS["da"], Random(0)
+    for market in sample(100, 6):
+        sides = sides_of(with_seats(market, {h: rng.choice((0, 1, 2, 3, 99)) for h in market.priorities}))
+        assert row.run(sides) == da.run(sides)
+        assert not row.has_menu or row.menus(sides) == da.menus(sides)
+
+
+@pytest.mark.parametrize("name", MECHANISMS)
+def test_the_spec_stops_at_the_same_step(name):
+    sides, row, meter = sides_of(schools(12, 4, 3)), MECHANISMS[name], Meter(10**9)
+    given = name, sides, row.run(sides), row.rounds(sides)
+    assert judge.is_outcome(*given, meter)
+    assert judge.is_outcome(*given, Meter(meter.used))
+    with pytest.raises(OutOfSteps):
+        judge.is_outcome(*given, Meter(meter.used - 1))
+
+
+def verified(deep=False):
+    results, skipped = verify_market.verify_market(schools(30, 4, 7), Workers(), deep, quietly)
+    return {result.name: replace(result, seconds=0) for result in results}, skipped
+
+
+@pytest.fixture
+def few_steps(monkeypatch):
+    monkeypatch.setattr(verify_market, "_STEPS", {"spec": 2000, "cross-check": 2000})
+
+
+def slow_down(monkeypatch, name, pause):
+    row = IMPLEMENTATIONS[name]
+    monkeypatch.setitem(IMPLEMENTATIONS, name, replace(row, menu_step=lambda *given: pause() or row.menu_step(*given)))
+
+
+def test_a_slower_machine_verifies_just_as_much(monkeypatch, few_steps):
+    quick = verified()
+    slow_down(monkeypatch, "da.menu", lambda: time.sleep(0.01))
+    assert verified() == quick
+    results, _ = quick
+    assert results["da.menu"].verdict == "sampled"
+    assert all(result.repeatable for result in results.values())
+
+
+def test_what_needs_too_many_steps_is_skipped(monkeypatch):
+    monkeypatch.setattr(verify_market, "_STEPS", {"spec": 0, "cross-check": 100})
+    _, skipped = verified()
+    assert {skipped[name] for name in ("da.menu", "da.akl")} == {"too slow at this size"}
+
+
+def test_deep_verifies_more(few_steps):
+    names = ("da.menu", "ipda.traditional")
+    usual, deep = verified()[0], verified(deep=True)[0]
+    assert [usual[name].verdict for name in names] == ["sampled", "sampled"]
+    assert [deep[name].verdict for name in names] == ["bounded", "bounded"]
+
+
+def test_the_backstop_is_reported_as_a_clock(monkeypatch, few_steps):
+    def forever():
+        while True:
+            pass
+
+    monkeypatch.setattr(verify_market, "_BACKSTOP", 0.3)
+    slow_down(monkeypatch, "da.by-rule", forever)
+    result = verified()[0]["da.by-rule"]
+    assert result.verdict == "unknown"
+    assert result.clocks == ("a backstop of 0.3 s ended it",)
