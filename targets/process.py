@@ -100,6 +100,8 @@ class Process:
                 with suppress(ValueError, RecursionError):
                     return json.loads(line)
                 self._said = (self._said + line + b"\n")[-4000:]
+            if not (self._unsent or select.select(self._open, [], [], 0)[0]):
+                self.watch.still_at_work()
             if self.watch.read() >= seconds or len(self._buffer) > _LONGEST_LINE:
                 raise Silent
             readable, writable, _ = select.select(self._open, [self._in] if self._unsent else [], [], TICK / 2)

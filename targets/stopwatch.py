@@ -114,6 +114,11 @@ class Stopwatch:
             self.settle()
         return self._this_call
 
+    def still_at_work(self) -> None:
+        """The other process has not answered yet, so our own waits for a core have cost it no time so far."""
+        if self._marks:
+            self._marks = *self._marks[:3], _scheduled(self._caller)[1]
+
     def stop(self) -> None:
         self._add_up()
         self._marks = None
@@ -121,7 +126,7 @@ class Stopwatch:
             self.settle()
 
     def _now(self) -> tuple[float, float, float, float]:
-        # Asking for the CPU time is a moment at which a busy system takes the core away, so that comes first.
+        # The CPU time comes first, since asking for it makes Linux bring the thread's own figures up to date.
         cpu, (ran, waited) = time.process_time(), _scheduled(self._caller)
         return time.monotonic(), cpu, ran, waited
 

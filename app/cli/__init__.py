@@ -30,7 +30,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
-        has_verdict = self.name in (command.__name__ for command in _WITH_VERDICTS)
+        has_verdict = self.name in [command.__name__ for command in _WITH_VERDICTS]
         interrupts.watch(guarded=has_verdict)
         try:
             with postponing_failures() if has_verdict else nullcontext():
