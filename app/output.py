@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..text.errors import BadInput
+from . import interrupts
 
 File = str | PathLike[str]
 _postponed: ContextVar[list[str] | None] = ContextVar("postponed", default=None)
@@ -77,13 +78,14 @@ def write_bytes(path: File, data: bytes) -> bool:
             return True
         final = Path(os.path.realpath(path))
         draft = final.with_name(f".matchproof-{os.getpid()}.part")
-        try:
-            draft.write_bytes(data)
-            if final.exists():
-                draft.chmod(final.stat().st_mode)
-            draft.replace(final)
-        finally:
-            draft.unlink(missing_ok=True)
+        with interrupts.tidying:
+            try:
+                draft.write_bytes(data)
+                if final.exists():
+                    draft.chmod(final.stat().st_mode)
+                draft.replace(final)
+            finally:
+                draft.unlink(missing_ok=True)
     except OSError as error:
         refuse(path, error)
         return False

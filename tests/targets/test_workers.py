@@ -1,5 +1,6 @@
 """Workers inside other people's workers, and workers that stop answering or fail by themselves."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -9,6 +10,8 @@ from time import time
 import loky
 import pytest
 
+from matchproof.hunt.jobs import Job, run_all
+from matchproof.hunt.search import quietly
 from matchproof.hunt.workers import Workers
 from matchproof.text.errors import NoConclusion, OutOfTime
 
@@ -32,6 +35,18 @@ def test_a_suspended_local_worker_does_not_outlast_the_deadline(monkeypatch):
     monkeypatch.setattr("matchproof.hunt.workers.GRACE", 0)
     with Workers(2) as workers, pytest.raises(OutOfTime, match="suspended"):
         list(workers.run([partial(signal.raise_signal, signal.SIGSTOP)], deadline=time()))
+
+
+def test_ctrl_c_on_the_way_into_c_code_ends_every_job():
+    class Interrupted:
+        @classmethod
+        def from_param(cls, value):
+            raise KeyboardInterrupt
+
+    in_c = ctypes.CDLL(None).abs
+    in_c.argtypes = [Interrupted]
+    jobs = 2 * [Job("claim", "z3", lambda workers, progress: in_c(0))]
+    assert [result.interrupted for result in run_all(jobs, Workers(), quietly)] == [True, True]
 
 
 @pytest.fixture(scope="module")
