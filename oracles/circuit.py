@@ -8,6 +8,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 Literal = int
 TRUE, FALSE = 1, -1
 _UNKNOWN, _AND = -2, -1  # Any other kind of gate, k, says that at most k of its inputs hold.
+_WORTH_A_TALLY = 12  # Inputs. Z3 does as well with its own `at-most` on fewer.
 
 
 def constant(value: bool) -> Literal:
@@ -18,6 +19,7 @@ class Circuit:
     def __init__(self) -> None:
         self._gates: list[tuple[int, tuple[Literal, ...]]] = [(_AND, ()), (_AND, ())]
         self._known: dict[tuple[int, tuple[Literal, ...]], Literal] = {}
+        self._places: dict[Literal, tuple[_Tally, int]] = {}
 
     def unknown(self) -> Literal:
         self._gates.append((_UNKNOWN, ()))
@@ -52,7 +54,34 @@ class Circuit:
         inputs = [part for part in parts if abs(part) != TRUE]
         if not 0 <= most < len(inputs):
             return constant(most >= 0)
-        return self._gate(most, inputs) if most else self.all(-part for part in inputs)
+        if most == 0:
+            return self.all(-part for part in inputs)
+        return self._by_tally(most, inputs) or self._gate(most, inputs)
+
+    def tally(self, row: Sequence[Literal]) -> None:
+        """Says that counts will be asked of the first so many of these unknowns, so that one circuit serves them all.
+
+        An institution's seats are counted once for each applicant, among those above her. Given these counts as
+        unrelated constraints, Z3 learns nothing from one about the next, and fails on a hundred applicants.
+        """
+        tally = _Tally(self, row)
+        self._places |= {literal: (tally, at) for at, literal in enumerate(row)}
+
+    def _by_tally(self, most: int, inputs: Sequence[Literal]) -> Literal | None:
+        """At most so many hold. None unless the inputs are the start of a tally's row, with at most one left out."""
+        if len(inputs) < _WORTH_A_TALLY or not all(part in self._places for part in inputs):
+            return None
+        tallies = {self._places[part][0] for part in inputs}
+        places = {self._places[part][1] for part in inputs}
+        length = max(places) + 1
+        left_out = set(range(length)) - places
+        if len(tallies) > 1 or len(places) < len(inputs) or len(left_out) > 1:
+            return None
+        (tally,) = tallies
+        within = -tally.at_least(most + 1, length)
+        if not left_out:
+            return within
+        return self.any((within, self.all((tally.row[left_out.pop()], -tally.at_least(most + 2, length)))))
 
     def value(self, literal: Literal, unknown: Callable[[int], bool]) -> bool:
         """The literal's truth, given that of each unknown."""
@@ -94,6 +123,24 @@ class Circuit:
         else:
             body = f"((_ at-most {kind}) {' '.join(names)})"
         return f"(declare-const g{gate} Bool) (assert (= g{gate} {body}))"
+
+
+class _Tally:
+    """A sequential counter: for each start of a row of literals, whether at least so many of them hold."""
+
+    def __init__(self, circuit: Circuit, row: Sequence[Literal]) -> None:
+        self.row = row
+        self._circuit = circuit
+        self._at_least = [[TRUE] * (len(row) + 1)]  # By the number, and then by the length of the start.
+
+    def at_least(self, number: int, length: int) -> Literal:
+        either, both = self._circuit.any, self._circuit.all
+        while len(self._at_least) <= number:
+            column = [FALSE]
+            for literal, one_fewer in zip(self.row, self._at_least[-1], strict=False):
+                column.append(either((column[-1], both((one_fewer, literal)))))
+            self._at_least.append(column)
+        return self._at_least[number][length]
 
 
 def name(literal: Literal) -> str:

@@ -40,6 +40,7 @@ class Ground(Unknowns):
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: Effort) -> None:
         super().__init__(applicants, institutions, effort)
         self._quantifiers: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
+        self._comparisons: dict[tuple[Term, *tuple[Value, ...]], Literal] = {}
         self._sets: dict[tuple[Term, *tuple[Value, ...]], Members] = {}
         self._relations: dict[tuple[Term, *tuple[Value, ...]], Relation] = {}
         self._rules: dict[tuple[Profile, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
@@ -143,13 +144,21 @@ class Ground(Unknowns):
         if symbol == "has":
             return self._set(args[0], values).has(values[args[1]])
         if symbol == "less":
-            return self.circuit.fewer(self._number(args[0], values), self._number(args[1], values))
+            return self._less(term, values)
         if term.is_variable or not all(isinstance(arg, AGENTS) for arg in args):
             raise _meaningless(term)
         agents: list[str] = [values[arg] for arg in args]
         if symbol == "chooses_before":
             return constant(self.world[symbol](*agents))
         return self._undefined.setdefault((symbol, *agents), self.circuit.unknown())  # Any set of agents.
+
+    def _less(self, term: Term, values: Values) -> Literal:
+        """A rule's counts lie inside one another, and the inner ones recur."""
+        key = term, *map(values.__getitem__, term.free)
+        if key not in self._comparisons:
+            these, those = (self._number(arg, values) for arg in term.args)
+            self._comparisons[key] = self.circuit.fewer(these, those)
+        return self._comparisons[key]
 
     def _number(self, term: Term, values: Values) -> Sequence[Literal]:
         """As many of these hold as the number says."""

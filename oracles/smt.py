@@ -16,6 +16,7 @@ from .circuit import TRUE, Literal
 from .effort import Effort
 from .ground import Ground
 from .solver import Solver
+from .unknowns import Relation
 
 _m = variable(vocabulary.Market, "m")
 _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
@@ -33,7 +34,7 @@ class _Search:
 
     def __init__(self, name: str, sides: Sides, applicant: str | None = None) -> None:
         self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, Effort())
-        # Each applicant has her own count of those above her. A circuit for each would fill the memory.
+        # A rule may make counts that no tally serves, and a circuit for each of them would fill the memory.
         self.solver = Solver(ground, native_counts=True)
         first_order, self.rivals = _formulas(name)
         market = ground.known_market(sides)
@@ -43,12 +44,19 @@ class _Search:
             market = replace(market, preferences={**market.preferences, applicant: order})
             pairs = permutations(ground.institutions, 2)
             self.report = [*map(order.on, ground.institutions), *starmap(order.above, pairs)]
-        self.mu = ground.unknown_matching()
+        self.mu = self._unknown_matching(sides)
         self.values: dict[Term, object] = {_m: market, _mu: self.mu}
         self.solver.add(ground.holds(first_order, self.values))
         if self.rivals is not None:
-            self.nu = ground.unknown_matching()
+            self.nu = self._unknown_matching(sides)
             self.has_rival = ground.holds(self.rivals, self.values | {_nu: self.nu})
+
+    def _unknown_matching(self, sides: Sides) -> Relation:
+        mu = self.ground.unknown_matching()
+        for h in sides.priorities.agents:
+            listed_first = dict.fromkeys([*sides.priorities.read(h), *sides.preferences.agents])
+            self.ground.circuit.tally([mu[a, h] for a in listed_first])
+        return mu
 
     def find(self, wish: Literal = TRUE) -> Matching | None:
         """A matching that also meets the wish.

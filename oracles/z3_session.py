@@ -59,7 +59,7 @@ class _Z3:
 
     def check(self, text: str, watched: Sequence[str], switches: Sequence[str], steps: int) -> Reply | str:
         """The reply, or the reason why there is none."""
-        if self._solver is None:
+        if self._context is None:
             self._start()
         self._solver.from_string(text)
         self._solver.set(rlimit=steps)
@@ -93,7 +93,7 @@ class _Z3:
 
 
 # Z3's objects outlive their session here, until the next session starts and frees them on its side thread.
-_alive: dict[ref["Session"], _Z3] = {}
+_alive: dict[ref[Any], _Z3] = {}
 
 
 class Session:

@@ -157,7 +157,7 @@ def sweep(
     so_far: Sweep | None = None,
 ) -> Sweep:
     """Goes on until a size has a counterexample or cannot be finished. With `effort`, all the sizes share that."""
-    swept = so_far or Sweep()
+    swept: Sweep = so_far or Sweep()
     for size in () if swept.ended_at else sizes:
         for statement in statements:
             try:

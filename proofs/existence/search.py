@@ -35,7 +35,7 @@ _BALLS = {3: 10, 4: 10, 5: 20, 6: 200}  # In the first round, by the number of a
 _BALL_MARKETS = 100
 _SHORT_PROOF = 3
 _FOR_A_BUILT_IN = A_MINUTE // 2  # The work for each one, on all the sizes together.
-_FOR_THE_SEARCH = A_MINUTE  # For all the pieces together. With --runs it is for each.
+_FOR_THE_SEARCH = 2 * A_MINUTE  # For all the pieces together: a minute on two cores. With --runs it is for each.
 _TO_CONFIRM = 5  # Seconds past the user's --timeout. A conflict in hand is worth them.
 
 
@@ -182,8 +182,8 @@ class _Search:
     def _is_over(self) -> bool:
         return self.is_late or self.markets > self.most_markets or self.steps >= self.most_steps
 
-    def _conflicts(self, stage: Stage) -> tuple[list[list[Profile]], bool]:
-        """And whether every piece was solved."""
+    def _conflicts(self, stage: Stage) -> tuple[list[list[Profile]], int]:
+        """And how many pieces were solved."""
         steps = min(_FOR_THE_SEARCH, self.most_steps - self.steps) if self.solving.seconds is None else inf
         solve = partial(_solve, self.asked, solving=self.solving, steps=steps, runs=self.most_markets - self.markets)
         tasks = (partial(solve, piece) for piece in stage.pieces)
@@ -204,7 +204,7 @@ class _Search:
                     found.append(outcome.conflict)
                 if self._is_over or (found and len(found[-1]) <= _SHORT_PROOF and not is_quick):
                     break
-        return found, solved == len(stage.pieces)
+        return found, solved
 
     def by_markets(self, reaches: dict[str, Reach]) -> Answer:
         space = self.question.space
@@ -214,10 +214,13 @@ class _Search:
         open_sizes = [size for size in sizes(space, _LARGEST) if size not in settled]
         sampled: set[Size] = set()
         for stage in _stages(self.question, open_sizes, self.solving.seed, settled):
-            found, is_solved = self._conflicts(stage)
+            found, solved = self._conflicts(stage)
             if found:
                 return self._no(min(found, key=bulk))
-            (settled if stage.is_whole and is_solved else sampled).add(stage.size)
+            if stage.is_whole and solved == len(stage.pieces):
+                settled.add(stage.size)
+            elif solved:
+                sampled.add(stage.size)
             if self._is_over:
                 break
         if max(space.limit) <= _LARGEST and settled.issuperset(open_sizes):
