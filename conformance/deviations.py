@@ -152,7 +152,7 @@ _TRIES: dict[Suspects, Tries] = {
     Suspects.RISES: _rises,
 }
 # About how many of each are tried on a small random market. bench/judging.py counts them.
-_USUAL_TRIES = {Suspects.ANY: 30, Suspects.LIES: 15, Suspects.JOINT_LIES: 80, Suspects.RISES: 12}
+_USUAL_TRIES = {Suspects.ANY: 25, Suspects.LIES: 15, Suspects.JOINT_LIES: 50, Suspects.RISES: 12}
 _USUAL_AGENTS = 4  # On one side of such a market.
 
 

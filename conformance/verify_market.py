@@ -26,7 +26,7 @@ from . import reasons, reference
 from .reasons import wrong_menu, wrong_outcome
 
 # Work is counted in the steps of spec/metering.py, of which a core does about three million a second.
-_STEPS = {"spec": 70_000_000, "cross-check": 13_000_000}
+_STEPS = {"spec": 70_000_000, "cross-check": 12_000_000}
 _DEEP = 20  # Times as much work.
 _BACKSTOP = 300  # Seconds: over ten times what the steps take. It is for work that they do not see.
 _MOST_PAIRS = 2_000_000  # The spec looks at every pair.

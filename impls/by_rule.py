@@ -1,6 +1,7 @@
 """Institution-proposing DA, and with it the menu description (alg:Phpm), for institutions that choose by any rule."""
 
 from collections import deque
+from itertools import takewhile
 
 from ..spec.lists import Lists, Matching, Reporting, prefers
 from ..spec.rules import holders, rule_of
@@ -10,6 +11,7 @@ from ..spec.rules.rule import Rule
 class _Proposer:
     def __init__(self, rule: Rule, preferences: Lists, priorities: Lists) -> None:
         self.rule = rule
+        self.institutions = frozenset(rule.institutions)
         self.preferences = preferences
         self.priorities = priorities
         self.unrejected = list(rule.order(priorities))  # Best first.
@@ -33,8 +35,11 @@ class _Proposer:
 
     def options(self, d: str, own: str | None) -> list[str]:
         """What she would accept. An owner of several institutions offers her the best that it can."""
-        options = [h for h in self.rule.institutions if h == own or prefers(self.preferences, d, h, own)]
-        return options if len(options) < 2 else [h for h in self.preferences.read(d) if h in options]
+        if len(self.institutions) == 1:
+            return [h for h in self.institutions if h == own or prefers(self.preferences, d, h, own)]
+        # An owner may have thousands of institutions, so this goes by her list.
+        better = takewhile(lambda h: h != own, self.preferences.read(d))
+        return [h for h in (*better, own) if h is not None and h in self.institutions]
 
 
 def ipda_by_rule(preferences: Lists, priorities: Lists) -> Matching:

@@ -15,7 +15,7 @@ from matchproof.hunt.workers import Workers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS, seats
 from matchproof.spec import judge
 from matchproof.spec.edits import with_seats
-from matchproof.spec.market import sides_of
+from matchproof.spec.market import numbered, sides_of
 from matchproof.spec.metering import Meter, OutOfSteps
 
 SPLITTING = [name for name, row in IMPLEMENTATIONS.items() if row.domain.one_seat or row.splits_pools]
@@ -114,3 +114,15 @@ def test_the_backstop_is_reported_as_a_clock(monkeypatch, few_steps):
     result = verified()[0]["da.by-rule"]
     assert result.verdict == "unknown"
     assert result.clocks == ("a backstop of 0.3 s ended it",)
+
+
+def test_an_owner_of_many_institutions_costs_in_proportion_to_the_lists():
+    def owned(n):
+        applicants, institutions = numbered(n, n)
+        preferences = {a: [h] for a, h in zip(applicants, institutions, strict=True)}
+        priorities = {h: [a] for a, h in zip(applicants, institutions, strict=True)}
+        owner = {"institutions": institutions, "seats": n - 1, "priority": applicants}
+        return Market(preferences, priorities, shared={"owner": owner})
+
+    small, large = (queries(IMPLEMENTATIONS["da.by-rule"], owned(n)) for n in (50, 500))
+    assert large < 12 * small
