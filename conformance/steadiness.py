@@ -22,10 +22,10 @@ def require_steady(
         again = ask(market)
         if again != answer:
             a = next(a for a in answer if answer[a] != again[a])
+            answers = f"{a} got {answer[a] or 'nothing'} and then {again[a] or 'nothing'}"
             raise Unsteady(
                 printable(
-                    f"{who} answers differently on one market, so two of its answers cannot be compared: "
-                    f"{a} got {answer[a] or 'nothing'} and then {again[a] or 'nothing'} on {market!r:.400}. "
-                    "If it draws a lottery, give it the same seed on each call"
+                    f"{who} answers differently on one market ({answers}), so two of its answers cannot be compared; "
+                    "if it draws a lottery, give it the same seed on each call"
                 )
             )

@@ -1,7 +1,7 @@
 """The definitions, compiled, as plain tests of one matching on one market. None of them searches."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import cast
 
 from . import vocabulary
 from .choice import takes
@@ -56,7 +56,7 @@ def is_outcome(
     if meter:
         world = World(sides.preferences.agents, sides.priorities.agents)
         world.update({sort: Metered(world[sort], meter) for sort in ("Applicant", "Institution")})
-        held: dict[str, Any] = pairs.of_institution
+        held = cast(dict[str, Iterable[str]], pairs.of_institution)
         held.update({h: Metered(applicants, meter) for h, applicants in held.items()})
     if sides.priorities.rules and definition.best_for:
         return _test(stable)(world, sides, pairs) and pairs == _extreme(world, sides, definition.best_for)

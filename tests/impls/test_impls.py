@@ -39,7 +39,7 @@ FAULTS = [
         "memory[i] = list(preferences.read(i))[:2]",
     ),
     ("da.by-rule", "by_rule", "Reporting(preferences, i, ())", "preferences"),
-    ("da.by-rule", "by_rule", "if h in options]", "if h in options][::-1]"),
+    ("da.by-rule", "by_rule", "h in self.institutions]", "h in self.institutions][::-1]"),
     ("ipda.by-rule", "by_rule", "del chosen[rejected]", "pass"),
     ("ttc.traditional", "ttc", "free_seats[h] -= 1", "free_seats[h] -= 0"),
     ("ttc.menu", "ttc_menu", "if self.is_open(h, i)}", "if self.seats[h]}"),
