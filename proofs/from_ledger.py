@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import chain, islice, product
 
 from ..hunt.result import Result
-from ..oracles.effort import A_SECOND
 from ..spec.terms import Formula, Term, name_of, subterms
 from ..spec.vocabulary import Market, Matching, Offers
 from ..text.errors import NoConclusion, OutOfTime
@@ -17,7 +16,8 @@ from .theory.rules import with_seats
 from .theory.smtlib import Markets, Reading, smtlib
 
 _MOST_INSTANCES = 12
-_ROUNDS = (A_SECOND // 10, A_SECOND)  # The work for each try. A theorem that helps at all mostly does so at once.
+# Steps for each try, in a first round and in a second. The hardest step of the ledger's own proofs fits in the first.
+_ROUNDS = (300_000, 3_000_000)
 _STABLE = with_seats("da-stable", deferred.OF_DA.stable), with_seats("ipda-stable", deferred.OF_IPDA.stable)
 
 
