@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
-from ..conformance.options import DEFAULT_BUDGET, DEFAULT_TIMEOUT, Options
+from ..conformance.options import DEFAULT_TIMEOUT, Options
 from ..hunt.result import Counterexample, Promises
 from ..targets.shipping import Code
 from ..targets.user_code import name_of
@@ -46,7 +46,7 @@ def passing(options: Options, promises: Promises) -> tuple[str | None, str]:
         "min_size": promises.min_size,
     }
     keywords["engine"] = None if options.engine == "auto" else options.engine
-    keywords["budget"] = options.budget if options.seconds < DEFAULT_BUDGET else None
+    keywords["runs"] = promises.runs
     return _command(options, keywords), _python("assert_conforms", options, keywords)
 
 

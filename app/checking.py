@@ -1,11 +1,15 @@
 """`check` and `assert_conforms` of the public API."""
 
-from collections.abc import Collection, Iterable
+import warnings
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from inspect import currentframe
 from pathlib import Path
+from traceback import walk_stack
 from typing import Any
 
 from ..conformance import check as conformance
+from ..conformance import replay as replaying
 from ..conformance.options import DEFAULT_TIMEOUT, Options
 from ..hunt.assumptions import assuming
 from ..hunt.result import Counterexample, Result
@@ -16,10 +20,18 @@ from ..spec.market import Market, as_json, parts_of
 from ..spec.rules import KINDS
 from ..spec.rules.rule import Schemes
 from ..targets.shipping import Code
+from ..targets.user_code import is_ours
 from ..text.errors import BadInput
 from . import again, saved
 from .output import File, reserve
 from .reports import text, write_reports
+
+
+def _raise_warning(sentence: str) -> None:
+    """At the line of the caller's own code."""
+    frames = (frame for frame, _ in walk_stack(currentframe()))
+    level = next((at for at, frame in enumerate(frames, 1) if not is_ours(frame.f_code.co_filename)), 1)
+    warnings.warn(sentence, stacklevel=level)
 
 
 def check(
@@ -29,6 +41,7 @@ def check(
     command: str | None = None,
     assume: Iterable[str] = (),
     engine: str = "auto",
+    runs: int | None = None,
     budget: float | None = None,
     size: str | Collection[int] | None = None,
     min_size: str | Collection[int] | None = None,
@@ -44,23 +57,26 @@ def check(
     jobs: int = 1,
     cluster: str | None = None,
     _progress: Progress = quietly,
+    _warn: Callable[[str], None] = _raise_warning,
 ) -> Result:
     """Hunts for the markets on which the target is wrong. Prints nothing. The options are those of the command."""
     specs = (against,) if isinstance(against, str) or callable(against) else tuple(against or ())
     space = replace(space_of(size, min_size, assume), rules=rules_of(rules))
     rules_file = None if rules is None or isinstance(rules, Market) else str(rules)
-    options = Options(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind)
+    options = Options(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind, runs)
     sources = [code.rpartition(":")[0] for code in (target, *specs) if isinstance(code, str)]
     reserve([save, junit, html], [*sources, *(command or "").split(), replay, rules_file])
     if replay is None:
         result = conformance.check(options, Workers(jobs, cluster), _progress)
     else:
-        result = conformance.replay(options, saved.load(replay))
+        result = replaying.replay(options, saved.load(replay))
     if save and result.counterexample:
         save = saved.save(result.counterexample, Path(save))
     replayed_file = None if str(replay).lstrip().startswith("{") else replay
     result = with_commands(result, options, save or replayed_file)
     write_reports("check", [replace(result, expected="holds")], junit=junit, html=html)
+    for warning in result.warnings:
+        _warn(warning)
     return result
 
 

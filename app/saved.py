@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+from hashlib import sha256
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -15,6 +16,7 @@ from ..text.quoting import quoted
 from .output import refuse, write_text
 
 FORMAT = 1
+_PREFIX = "matchproof-counterexample-"
 
 
 def save(found: Counterexample, path: Path) -> Path | None:
@@ -23,13 +25,18 @@ def save(found: Counterexample, path: Path) -> Path | None:
 
 
 def save_somewhere(found: Counterexample) -> Path | None:
-    """For a market that is too large to quote, where the user named no file."""
+    """For a market that is too large to quote, where the user named no file. It is named after its contents."""
     try:
-        handle, name = tempfile.mkstemp(".json", "matchproof-counterexample-")
+        handle, name = tempfile.mkstemp(".json", _PREFIX)
     except OSError as error:
         return refuse("a temporary file for the counterexample", error)
     os.close(handle)
-    return save(found, Path(name)) or os.remove(name)
+    if not (draft := save(found, Path(name))):
+        return os.remove(name)
+    try:  # Renaming follows no link that someone else may have left under the name.
+        return draft.replace(draft.with_name(f"{_PREFIX}{sha256(draft.read_bytes()).hexdigest()[:16]}.json"))
+    except OSError:
+        return draft
 
 
 def load(replay: str | PathLike[str]) -> list[Market]:

@@ -1,15 +1,8 @@
-"""Faulty programs for pools, shared seats and ties. A default `check` must catch each, with no false alarm.
+"""Faulty programs for pools, shared seats and ties. `hunting.py` checks them, and the correct ones."""
 
-python bench/rules.py
-"""
-
-import sys
-import time
 from functools import partial
 
 from wrong import Program
-
-import matchproof
 
 _Program = partial(Program, file="right_rules.py")
 _POOLS = 'pools.get(h, [{"name": "all", "seats": capacities[h]}])'
@@ -99,16 +92,3 @@ RIGHT = [
     _Program("right", "strongly stable", "strongly_stable", "strongly-stable"),
     _Program("right", "super-stable", "super_stable", "super-stable"),
 ]
-
-
-def verdict(program: Program) -> str:
-    start = time.time()
-    result = matchproof.check(program.load(), against=program.spec, first=True)
-    print(f"{program.name:52}{result.verdict:9}{result.runs:6} runs{time.time() - start:6.1f} s", file=sys.stderr)
-    return result.verdict
-
-
-if __name__ == "__main__":
-    caught = sum(verdict(program) == "refuted" for program in WRONG)
-    passed = sum(verdict(program) == "sampled" for program in RIGHT)
-    print(f"{caught} of {len(WRONG)} faulty programs are caught, and {passed} of {len(RIGHT)} correct ones pass.")

@@ -1,6 +1,7 @@
 """Faulty programs, each made from one in `right.py` by an edit, and the correct ones that must raise no alarm."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +14,11 @@ class Program(NamedTuple):
     old: str = ""
     new: str = ""
     file: str = "right.py"
+    assume: tuple[str, ...] = ()
 
     def load(self) -> Callable[..., Any]:
         """A fresh copy each time, since some keep state."""
-        source, module = Path(__file__).with_name(self.file).read_text(), dict[str, Any]()
+        source, module = (Path(__file__).parent / self.file).read_text(), dict[str, Any]()
         if self.old and source.count(self.old) != 1:
             raise ValueError(f"{self.name}: the edit must fit exactly one place")
         exec(source.replace(self.old, self.new) if self.old else source, module)
@@ -201,6 +203,17 @@ WRONG = [
         "if matching[a] else row:",
         "if matching[a] else []:",
     ),
+]
+_elusive = partial(Program, "elusive", file="../tests/faults/elusive.py")
+ELUSIVE = [
+    _elusive("it tires after 20,000 proposals", "tires", "da"),
+    _elusive("ranks are kept in a byte", "one_byte_ranks", "da"),
+    _elusive("a shallow heap", "shallow_heap", "da"),
+    _elusive("one odd capacity", "odd_capacity", "da"),
+    _elusive("a shallow heap, when balanced", "shallow_heap", "da", assume=("balanced",)),
+    _elusive("a stale holder", "stale_holder", "da", assume=("positive-seats",)),
+    _elusive("the first of each tie", "first_of_each_tie", "weakly-stable"),
+    _elusive("Kesten's mechanism is bossy", "efficiency_adjusted", "non-bossy"),
 ]
 RIGHT = [
     *(

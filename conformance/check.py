@@ -1,146 +1,130 @@
 """`check`: hunts for the markets on which a target breaks its specs."""
 
-from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
-from itertools import product
 from random import Random
 from time import time
 
+from ..hunt.conclusion import Search
 from ..hunt.generators import random_market
-from ..hunt.result import Counterexample, Promises, Result, SetAside, TooSlow, attempt, witness
-from ..hunt.search import Budget, Progress, Search
-from ..hunt.shrink import weight
-from ..hunt.smallest import smallest
-from ..hunt.space import show_size
+from ..hunt.result import Counterexample, Promises, Result, attempt
+from ..hunt.search import Progress
+from ..hunt.shrink import SHRINKING_STEPS, weight
+from ..hunt.smallest import SMALLEST_STEPS, smallest
+from ..hunt.work import Clocks, Effort
 from ..hunt.workers import Workers
-from ..spec.edits import with_ties_broken
-from ..spec.market import Market, parts_of, size_of
-from ..spec.rules import KINDS
-from ..targets.programs import Command
+from ..spec.market import size_of
+from ..targets.programs import Command, Program
 from ..targets.target import BuiltIn
-from ..text.errors import BadInput
+from ..text.errors import NoConclusion
 from . import findings
-from .diagnosis import diagnose, like, noting
+from .diagnosis import Diagnosis, diagnose, like, noting
 from .findings import Fault
 from .likeness import likeness
-from .options import DEFAULT_BUDGET, LONGEST_DEFAULT, Options
+from .options import Options
+from .runner import HANG, Runner
 from .searching import Searcher
-from .story import Clock, Ending, Story
-from .trial import HANG, Trial, open_trial
+from .story import Ending, Story
 
-_COSTLY_BUDGET = 30
-_STORY_SECONDS = 17
-_SMALLEST_SECONDS = 5
-_SHRINKING = 10
-_LONGEST_SHRINKING = 600
+_FEWEST_STEPS = 1000  # For `minimal`, however few `--runs` there are: enough for a counterexample of 2x2.
+_MOST_RETELLINGS = 3
 
 
 def check(options: Options, workers: Workers, progress: Progress) -> Result:
-    start = time()
-    with closing(open_trial(options)) as trial, workers:
-        trial.keep_fresh_state()
-        if isinstance(trial.subject, Command) and options.engine != "crosshair":
-            if attempt(trial.patiently(trial.space), random_market(Random(0), trial.space, (1, 1))):
-                trial.stop()
-            start = time()  # Its start-up is not taken from the budget.
-        searcher = Searcher(trial, workers, progress)
-        ended = searcher(trial.space, _budget(trial))
-        result = searcher.unrefuted(ended) if ended.found is None else _refuted(searcher, ended, ended.found)
-        return _labelled(replace(result, seconds=time() - start), trial)
+    with closing(Runner(options)) as runner, workers:
+        runner.keep_fresh_state()
+        if isinstance(runner.subject, Command) and options.engine != "crosshair":
+            trial = runner.trials(options.space)[0]
+            if attempt(trial, random_market(Random(0), trial.space, (1, 1))):  # Its start is not taken from a budget.
+                runner.stop()
+        start = time()
+        searcher = Searcher(runner, workers, progress)
+        searches = searcher.each_spec(options.space, options.runs, options.budget)
+        ended = searches[-1]
+        result = _refuted(searcher, ended, ended.found) if ended.found else searcher.unrefuted(searches)
+        if any(earlier.by_clock for earlier in searches[:-1]) and ended.found:
+            result = result.by_clock("time ended the search against an earlier spec")
+        return labelled(replace(result, seconds=time() - start), runner)
 
 
-def replay(options: Options, markets: Sequence[Market]) -> Result:
-    """Tries the last market, after the others."""
-    start = time()
-    *earlier, market = map(_as_run, markets)
-    result = Result(options.name, "unknown", "replay", f"the one market given, {show_size(size_of(market))}", runs=0)
-    with closing(open_trial(options)) as trial:
-        space = replace(trial.space, rules=tuple((name, None) for name in KINDS))
-        for spec, rule in product(trial.specs, parts_of(market).rules.values()):
-            if not spec.knows(rule.kind):
-                raise BadInput(f"--against: {spec.name} does not support {KINDS[rule.kind].title}")
-        if not space.allows(market):
-            outside = f"not tried: the market is outside {trial.space.describe(None)} or the size"
-            return _labelled(replace(result, extent=outside), trial)
-        test = trial.patiently(space)
-        for before in earlier:
-            attempt(test, before)
-        try:
-            found = witness(market, test(market))
-        except TooSlow:
-            return _labelled(replace(result, extent=f"no answer in time on {result.scope}"), trial)
-        except SetAside:
-            return _labelled(replace(result, extent=f"assume set aside {result.scope}", set_aside=1), trial)
-        if found and earlier:
-            found = noting(replace(found, earlier=tuple(earlier)), "This was after the earlier calls.")
-        result = replace(result, verdict="refuted" if found else "sampled", runs=1, counterexample=found)
-        return _labelled(replace(result, seconds=time() - start), trial)
-
-
-def _as_run(market: Market) -> Market:
-    parts = parts_of(market)
-    return market if parts.preferences.unbroken or parts.priorities.unbroken else with_ties_broken(market)
-
-
-def _labelled(result: Result, trial: Trial) -> Result:
-    found = result.counterexample
-    wrong = isinstance(trial.subject, BuiltIn) and trial.subject.row.wrong
+def labelled(result: Result, runner: Runner) -> Result:
+    """With what any result of `check` says of its target and its specs."""
+    found, subject = result.counterexample, runner.subject
+    if isinstance(subject, Program):
+        result = result.warning(*(_never_given(*parameter) for parameter in subject.never_given.items()))
+    every_finding = result.findings or ((found,) if found else ())
+    if any(finding.kind == HANG for finding in every_finding):
+        result = result.by_clock("the hang was told by the target's own clock")
+    elif runner.has_timed_out and not result.clocks:
+        result = result.by_clock("some call gave no answer in time")
     return replace(
         result,
-        seed=trial.options.seed,
-        expected="refuted" if wrong else "holds",
-        against=found.against if found else ", ".join(spec.name for spec in trial.specs),
-        findings=result.findings or ((found,) if found else ()),
+        seed=runner.options.seed,
+        expected="refuted" if isinstance(subject, BuiltIn) and subject.row.wrong else "holds",
+        against=found.against if found else result.against or ", ".join(runner.specs),
+        findings=every_finding,
     )
 
 
-def _budget(trial: Trial) -> Budget:
-    if trial.options.budget is not None:
-        return Budget(trial.options.budget)
-    if trial.is_costly:
-        return Budget(DEFAULT_BUDGET, LONGEST_DEFAULT, for_runs=_COSTLY_BUDGET)
-    return Budget(DEFAULT_BUDGET, LONGEST_DEFAULT)
-
-
-def _clock(options: Options, first: Search) -> Clock:
-    """A search under promises must go at least as far as the one that found the first failure."""
-    each_search = max(DEFAULT_BUDGET, 2 * first.seconds)
-    start = time() - first.seconds
-    if options.budget is None:
-        return Clock(each_search, start + _STORY_SECONDS, start + LONGEST_DEFAULT)
-    return Clock(each_search, start + options.budget, start + options.budget)
+def _never_given(parameter: str, near: str | None) -> str:
+    words = f"The target's parameter `{parameter}` was never given, so it was tried only with its default."
+    return f"{words} A parameter named `{near}` would be given." if near else words
 
 
 def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result:
-    trial, options = searcher.trial, searcher.trial.options
-    shrinking = _SHRINKING if options.budget is None else min(options.budget, _LONGEST_SHRINKING)
+    runner, options = searcher.runner, searcher.runner.options
+    trial = runner.trial(found.against, runner.space)
     searcher.progress("shrinking the counterexample", 1)
-    start = time()
+    clocks = options.clocks()
     try:
-        diagnosis = diagnose(trial, found, trial.space, start + shrinking, like(found))
+        diagnosis = diagnose(trial, found, Effort(SHRINKING_STEPS, clocks), like(found))
     except KeyboardInterrupt:
-        again = trial.afresh([found.market], trial.space)
-        return ended.refuted(again) if again else ended.unknown("interrupted before a failure was confirmed")
+        unconfirmed = ended.unknown("interrupted before a failure was confirmed")
+        return replace(unconfirmed, interrupted=True)
+    except NoConclusion as why:
+        return ended.unknown(str(why))
     if diagnosis is None:
-        return ended.unknown("one call timed out, but not when it was made again")
+        return ended.unknown("one call timed out, but not when it was made again").by_clock("a clock decided that")
+    result = _with_more_findings(searcher, ended, diagnosis) if diagnosis.steady else ended.refuted(diagnosis.found)
+    if diagnosis.by_chance:
+        result = result.by_clock("the target's answers may vary from run to run")
+    return result.by_clock("time ran out while the counterexample was being shrunk") if clocks.ran_out else result
+
+
+def _with_more_findings(searcher: Searcher, ended: Search, diagnosis: Diagnosis) -> Result:
+    """The first failure stands, whatever stops this."""
     first = diagnosis.found
     result = ended.refuted(first)
-    if not diagnosis.steady:
-        return result
-    shrinking = max(shrinking - (time() - start), shrinking / 4)
-    with suppress(KeyboardInterrupt):
-        if options.first:
-            ending = Ending([first], trial.space)
-        else:
-            ending = Story(searcher, first, _clock(options, ended)).tell()
-        told = _findings(trial, ending, first, time() + shrinking)
-        result = replace(ended.refuted(told[0]), findings=tuple(told))
-        if ending.cut_short:
-            result = result.noting("time ran out before it passed under any promises")
-        if ending.passed:
-            assume, size, least = findings.options_of(ending, options.space)
-            result = replace(result, passes_with=Promises(tuple(assume), size, least, ending.passed.scope))
+    try:
+        with suppress(NoConclusion):
+            result = _told(searcher, ended, first)
+    except KeyboardInterrupt:
+        return replace(result, interrupted=True).noting("interrupted before other faults were looked for")
+    return result
+
+
+def _told(searcher: Searcher, ended: Search, first: Counterexample) -> Result:
+    runner, options = searcher.runner, searcher.runner.options
+    story = Story(searcher, first, ended)
+    ending = Ending([first], runner.space) if options.first else story.tell()
+    clocks = options.clocks()
+    told = _findings(runner, ending, first, clocks)
+    for retellings in range(_MOST_RETELLINGS + 1):
+        # Those who follow the advice will have seen these very markets.
+        if not (ending.passed and story.breaks_when_padded(told, ending.needed)):
+            break
+        ending = story.tell() if retellings < _MOST_RETELLINGS else replace(ending, passed=False)
+        told = _findings(runner, ending, first, clocks)
+    result = replace(ended.refuted(told[0]), findings=tuple(told))
+    if clocks.ran_out:
+        result = result.by_clock("time ran out while the findings were being made smallest")
+    for decided in story.decided_by_clock():
+        result = result.by_clock(decided)
+    if ending.cut_short:
+        result = result.noting("the search ended before it passed under any assumptions")
+    if ending.passed:
+        assume, size, least = findings.options_of(ending, options.space)
+        result = replace(result, passes_with=Promises(tuple(assume), size, least, ending.runs))
     return result
 
 
@@ -148,37 +132,40 @@ def _rank(found: Counterexample) -> tuple[bool, tuple[int, ...]]:
     return found.error is not None, weight(found.market)
 
 
-def _findings(trial: Trial, ending: Ending, first: Counterexample, deadline: float) -> list[Counterexample]:
+def _findings(runner: Runner, ending: Ending, first: Counterexample, clocks: Clocks) -> list[Counterexample]:
     """Wrong answers come before crashes, and the smaller before the larger."""
-    faults = sorted(findings.faults(ending, trial.space), key=lambda fault: _rank(fault.witness))
+    faults = sorted(findings.faults(ending, runner.space), key=lambda fault: _rank(fault.witness))
     if sum(fault.witness.error is None for fault in faults) == 1 and faults[0].witness.error is None:
-        faults[0] = faults[0]._replace(space=trial.space, alike=like(faults[0].witness))
+        faults[0] = faults[0]._replace(space=runner.space, alike=like(faults[0].witness))
     told: dict[object, Counterexample] = {}
-    for done, fault in enumerate(faults):
-        share = time() + (deadline - time()) / min(2, len(faults) - done)
-        if found := _polished(trial, fault, fault.witness is first, share):
-            if hint := findings.hint(found, ending, trial.options.space):
+    for fault in faults:
+        if found := _polished(runner, fault, fault.witness is first, clocks):
+            if hint := findings.hint(found, ending, runner.options.space):
                 found = noting(found, hint)
             told.setdefault(fault.cause(found), found)
     distinct = {found.market: found for found in reversed(told.values())}
     return sorted(distinct.values(), key=_rank) or [first]
 
 
-def _polished(trial: Trial, fault: Fault, confirmed: bool, deadline: float) -> Counterexample | None:
-    """Shrunk, confirmed, compared with every smaller market while time allows, and likened."""
-    found, space = fault.witness, fault.space
+def _polished(runner: Runner, fault: Fault, confirmed: bool, clocks: Clocks) -> Counterexample | None:
+    """Shrunk, confirmed, compared with every smaller market if those are few enough, and likened."""
+    found = fault.witness
+    trial = runner.trial(found.against, fault.space)
+    widest = runner.trial(found.against, runner.space).space
     if not confirmed:
-        if (diagnosis := diagnose(trial, found, space, deadline, fault.alike)) is None:
+        if (diagnosis := diagnose(trial, found, Effort(SHRINKING_STEPS, clocks), fault.alike)) is None:
             return None
         found = diagnosis.found
         if not diagnosis.steady:
             return found
-    note = likeness(trial, found, space, max(deadline, time() + 1))
+    note = likeness(trial, found, clocks)
     if found.kind != HANG:
-        least = smallest(trial.quickly(space), found, space, min(deadline, time() + _SMALLEST_SECONDS), fault.alike)
-        again = found if least.market == found.market else trial.afresh([least.market], space)
+        runs = runner.options.runs
+        steps = SMALLEST_STEPS if runs is None else min(SMALLEST_STEPS, max(_FEWEST_STEPS, 2 * runs))
+        least = smallest(trial.in_a_hurry(), found, trial.space, Effort(steps, clocks), fault.alike)
+        again = found if least.market == found.market else trial.afresh(least.market)
         if again and fault.alike(again):
-            found = replace(again, minimal=least.minimal and space == trial.space)
-    if size_of(found.market) == trial.space.fit(trial.space.least):
+            found = replace(again, minimal=least.minimal and trial.space == widest, found_by=found.found_by)
+    if size_of(found.market) == widest.fit(widest.least):
         found = replace(found, minimal=True)
     return noting(found, note) if note else found

@@ -1,21 +1,21 @@
 """From a failure that a search met to one that can be shown: small, and confirmed in a fresh process."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from time import time
 from typing import NamedTuple
 
 from ..hunt.result import Counterexample, Failure
 from ..hunt.shrink import shrink
-from ..hunt.space import Space
+from ..hunt.work import Clocks, Effort
 from ..spec.market import Market
 from ..text.quoting import counted
-from .trial import HANG, Trial
+from .runner import HANG, Trial
 
 
 class Diagnosis(NamedTuple):
     found: Counterexample
     steady: bool  # It depends on the market alone.
+    by_chance: bool = False  # Nothing was found that brings it about every time.
 
 
 def like(found: Failure) -> Callable[[Failure], bool]:
@@ -27,64 +27,68 @@ def noting(found: Counterexample, note: str) -> Counterexample:
     return replace(found, reason=f"{found.reason} {note}")
 
 
-def diagnose(
-    trial: Trial, found: Counterexample, space: Space, deadline: float, alike: Callable[[Failure], bool]
-) -> Diagnosis | None:
+def diagnose(trial: Trial, found: Counterexample, effort: Effort, alike: Callable[[Failure], bool]) -> Diagnosis | None:
     """None if it was a hang that does not happen again."""
-    history = trial.history()[:-1]
+    history = trial.runner.history()[:-1]
+    if found.kind == HANG:  # A worker may have met it, and not this runner.
+        trial.runner.has_hung = True
 
     def afresh(market: Market) -> Counterexample | None:
-        failure = trial.afresh([market], space)
-        return failure if failure and alike(failure) else None
+        failure = trial.afresh(market)
+        return replace(failure, found_by=found.found_by) if failure and alike(failure) else None
 
-    small = shrink(trial.quickly(space), found, space, deadline - 0.25 * (deadline - time()), alike)
+    small = shrink(trial.in_a_hurry(), found, trial.space, effort, alike)
     if confirmed := afresh(small.market):
         return Diagnosis(confirmed, steady=True)
     if confirmed := afresh(found.market):
-        return Diagnosis(shrink(afresh, confirmed, space, deadline, alike), steady=False)
-    if earlier := _earlier_calls(lambda calls: trial.afresh([*calls, found.market], space), found, history, deadline):
-        return Diagnosis(_stateful(trial, found, earlier, space, deadline), steady=False)
+        return Diagnosis(shrink(afresh, confirmed, trial.space, _restarts(trial, effort.clocks), alike), steady=False)
+    if earlier := _earlier_calls(trial, found.market, history, _restarts(trial, effort.clocks)):
+        stateful = _stateful(trial, found, earlier, effort.clocks)
+        return Diagnosis(replace(stateful, found_by=found.found_by), steady=False)
     if found.kind == HANG:
         return None
     note = "It did not fail again in a fresh process, so the failure depends on earlier calls or on chance."
-    return Diagnosis(noting(small, note), steady=False)
+    return Diagnosis(noting(small, note), steady=False, by_chance=True)
 
 
-def _earlier_calls(
-    fails_after: Callable[[Sequence[Market]], object], found: Counterexample, history: list[Market], deadline: float
-) -> list[Market]:
+def _restarts(trial: Trial, clocks: Clocks) -> Effort:
+    """For work in which every call starts the target again. A copy of this process is far cheaper than a new one."""
+    return Effort(600 if trial.runner.restarts_quickly else 60, clocks)
+
+
+def _earlier_calls(trial: Trial, market: Market, history: list[Market], effort: Effort) -> list[Market]:
     """A few earlier calls that bring the failure about, every time."""
-    guesses = [[found.market], history[-1:], history[:1], history[-30:], history]
-    earlier = next((guess for guess in guesses if guess and fails_after(guess)), list[Market]())
+    guesses = [[market], history[-1:], history[:1], history[-30:], history]
+    earlier = next((guess for guess in guesses if guess and trial.afresh(*guess, market)), list[Market]())
     width = len(earlier) // 2
-    while width and time() < deadline:
+    while width and not effort.is_spent():
         for at in range(0, len(earlier), width)[:8]:
-            if time() < deadline and fails_after([*earlier[:at], *earlier[at + width :]]):
+            effort.steps -= 1 + len(earlier) // 100
+            if not effort.is_spent() and trial.afresh(*earlier[:at], *earlier[at + width :], market):
                 del earlier[at : at + width]
                 width = min(width, len(earlier) // 2)
                 break
         else:
             width //= 2
-    steady = earlier and all(fails_after(earlier) and not fails_after([]) for _ in range(2))
+    steady = earlier and all(trial.afresh(*earlier, market) and not trial.afresh(market) for _ in range(2))
     return earlier if steady else []
 
 
-def _stateful(
-    trial: Trial, found: Counterexample, earlier: list[Market], space: Space, deadline: float
-) -> Counterexample:
+def _stateful(trial: Trial, found: Counterexample, earlier: list[Market], clocks: Clocks) -> Counterexample:
     def after_earlier(market: Market) -> Counterexample | None:
-        return trial.afresh([*earlier, market], space)
+        return trial.afresh(*earlier, market)
 
     found = after_earlier(found.market) or found
-    found = shrink(after_earlier, found, space, deadline, like(found))
-    if trial.afresh([found.market], space):  # Shrinking has met a fault that needs no earlier call.
+    found = shrink(after_earlier, found, trial.space, _restarts(trial, clocks), like(found))
+    if trial.afresh(found.market):  # Shrinking has met a fault that needs no earlier call.
         return found
     if len(earlier) == 1:
 
         def before_it(market: Market) -> Counterexample | None:
-            return trial.afresh([market, found.market], space)
+            return trial.afresh(market, found.market)
 
-        first = shrink(before_it, replace(found, market=earlier[0]), space, deadline, like(found)).market
+        start = replace(found, market=earlier[0])
+        first = shrink(before_it, start, trial.space, _restarts(trial, clocks), like(found)).market
         found = before_it(first) or found
         earlier = [first]
     note = (

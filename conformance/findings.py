@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..hunt.assumptions import in_short, spelled_out
+from ..hunt.assumptions import spelled_out
 from ..hunt.result import Counterexample, Failure, Size
 from ..hunt.shrink import weight
 from ..hunt.space import NO_LIMIT, Space, show_size
 from ..spec.market import size_of
 from .diagnosis import like
-from .promises import Promise, keeps, under
+from .promises import Promise, as_advised, keeps, under
 from .story import Ending, unexcused
 
 _FAMILIES: dict[Promise, str] = {
@@ -77,9 +77,8 @@ def _is_excused_once(ending: Ending, witness: Counterexample) -> bool:
 
 def options_of(ending: Ending, base: Space) -> tuple[list[str], str | None, str | None]:
     """The assumptions, the size and the least size that the story adds to the options given."""
-    space = under(ending.within, ending.needed)
-    assume = in_short(base.assume | {promise for promise in ending.needed if isinstance(promise, str)})
-    return assume, _shown(space.limit if ending.limited else base.limit, NO_LIMIT), _shown(space.least, (1, 1))
+    advised = as_advised(base, ending.within, ending.needed, ending.limited)
+    return sorted(advised.assume), _shown(advised.limit, NO_LIMIT), _shown(advised.least, (1, 1))
 
 
 def _shown(size: Size, default: Size) -> str | None:

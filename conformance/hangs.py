@@ -1,18 +1,15 @@
 """Tells a hang from slowness. Correct code may be exponential, but it does not go from quick to silent at once."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from random import Random
-from time import monotonic
 
 from ..hunt.assumptions import conform
-from ..hunt.result import SetAside, TooSlow
 from ..hunt.space import Space
 from ..spec.edits import in_order, with_seats
 from ..spec.market import Market, size_of
 from ..targets.process import Silent
 
-Judge = Callable[[Market, float], object]  # With so many seconds for each call. It may raise Silent.
+Timer = Callable[[Market, float], float]  # The own time of a call, which gets so many seconds. It may raise Silent.
 _ALWAYS = 4  # Up to this many agents a side and twice as many seats, any silence is a hang.
 SMALL = 8  # Past this many a side, none is.
 
@@ -39,26 +36,19 @@ def _growing(market: Market, space: Space) -> Iterator[Market]:
         yield with_seats(market, {h: min(seats, most) for h, seats in market.capacities.items()})
 
 
-def _seconds(judge: Judge, market: Market, timeout: float) -> float:
-    start = monotonic()
-    with suppress(SetAside, TooSlow):
-        judge(market, timeout)
-    return monotonic() - start
-
-
-def is_hang(judge: Judge, silent_on: Market, space: Space, timeout: float) -> bool:
+def is_hang(seconds_on: Timer, silent_on: Market, space: Space, timeout: float) -> bool:
     """Climbs towards the market. It is slowness if the target slows down before it falls silent."""
     if _is_tiny(silent_on):
         return True
     overhead = float("inf")
     for market in _growing(silent_on, space):
         try:
-            seconds = _seconds(judge, market, timeout if _is_tiny(market) else 2 * timeout)
+            seconds = seconds_on(market, timeout if _is_tiny(market) else 2 * timeout)
             if overhead == float("inf"):  # The first call after a restart is no measure.
-                seconds = _seconds(judge, market, timeout)
+                seconds = seconds_on(market, timeout)
             overhead = min(overhead, seconds)
             quick = 1.25 * overhead + timeout / 20
-            if seconds > quick and _seconds(judge, market, 2 * timeout) > quick:
+            if seconds > quick and seconds_on(market, 2 * timeout) > quick:
                 return False
         except Silent:
             return True

@@ -2,23 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import takewhile
 from random import Random
-from time import time
 
 from ..hunt.generators import random_market
 from ..hunt.result import Counterexample, SetAside
 from ..hunt.space import Space
+from ..hunt.work import Clocks
 from ..impls import IMPLEMENTATIONS, MECHANISMS
-from ..impls.mechanism import Algorithm
+from ..impls.mechanism import Mechanism
 from ..impls.misreadings import misread, misreadings
 from ..spec.market import Market
 from ..spec.rules.rule import Data
 from ..targets.function import Crash
 from ..targets.process import Silent
 from ..targets.target import BuiltIn, Target
+from .runner import Trial
 from .specs import SPECS
-from .trial import Trial
 
 _MARKETS = 60
 _TELLING = 10  # Of those, the fewest on which the answer must differ from the right one.
@@ -34,9 +33,9 @@ def _misread_answer(right: Answer, way: Callable[[Data], Data], market: Market) 
     return right(misread(market, way))
 
 
-def _suspects(found: Counterexample, right: Algorithm, menus: bool, space: Space) -> Iterator[tuple[str, Answer]]:
-    title = MECHANISMS[right.mechanism].definition.title
-    if menus and right.name == "da":
+def _suspects(found: Counterexample, right: Mechanism, menus: bool, space: Space) -> Iterator[tuple[str, Answer]]:
+    title = right.definition.title
+    if menus and right.by_rejections:
         pitfall = "what applicant-proposing DA without her gives, where the institutions must propose"
         yield pitfall, partial(_answer, BuiltIn(IMPLEMENTATIONS["da.without-i"]), True)
     for row in () if menus else MECHANISMS.values():
@@ -46,13 +45,13 @@ def _suspects(found: Counterexample, right: Algorithm, menus: bool, space: Space
         yield f"{title} {how}", partial(_misread_answer, partial(_answer, BuiltIn(right), menus), way)
 
 
-def likeness(trial: Trial, found: Counterexample, space: Space, deadline: float) -> str | None:
-    spec = SPECS.get(found.against or "")
-    if found.error is not None or spec is None or spec.extra == "matching" or space.ties:
+def likeness(trial: Trial, found: Counterexample, clocks: Clocks) -> str | None:
+    spec, space = trial.spec, trial.space
+    if found.error is not None or spec.name not in SPECS or spec.extra == "matching" or space.ties:
         return None
     menus = spec.extra == "applicant"
-    right = MECHANISMS.get(spec.name.removesuffix("-menu"), MECHANISMS["da"])
-    theirs = partial(_answer, trial.target(trial.options.timeout), menus)
+    right = spec.mechanism or MECHANISMS["da"]
+    theirs = partial(_answer, trial.runner.target(space, trial.runner.options.timeout), menus)
     try:
         here = theirs(found.market)
         for words, suspect in _suspects(found, right, menus, space):
@@ -60,9 +59,8 @@ def likeness(trial: Trial, found: Counterexample, space: Space, deadline: float)
                 continue
             contrast = MECHANISMS["ipda"] if words == right.definition.title and not space.rules else right
             markets = _telling(suspect, partial(_answer, BuiltIn(contrast), menus), space)
-            agreed = list(takewhile(bool, (time() < deadline and theirs(it) == suspect(it) for it in markets)))
-            if markets and (len(agreed) == len(markets) or (time() > deadline and len(agreed) >= 2 * _TELLING)):
-                return f"This is {words}: it gave that answer here and on {len(agreed)} other markets."
+            if markets and all(not clocks.have_run_out() and theirs(it) == suspect(it) for it in markets):
+                return f"This is {words}: it gave that answer here and on {len(markets)} other markets."
     except (Crash, Silent, SetAside):
         pass
     return None

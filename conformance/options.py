@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field
 from math import isfinite
+from time import time
 
 from ..hunt.engines import ENGINES
 from ..hunt.space import Space, show_size
+from ..hunt.work import OWN_SECONDS, Clocks, require_runs
 from ..targets.shipping import Code
 from ..targets.user_code import name_of
 from ..text.errors import BadInput
 from ..text.quoting import listing, quoted
 
-DEFAULT_BUDGET = 10
 DEFAULT_TIMEOUT = 2
-LONGEST_DEFAULT = 120  # With no budget, a search may go on this long for its evidence.
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,16 @@ class Options:
     first: bool = False
     rules_file: str | None = None  # Where the rules of `space` came from.
     blind: bool = False
+    runs: int | None = None
 
     def __post_init__(self) -> None:
         if (self.target is None) == (self.command is None) or not self.against:
             raise BadInput("check needs --against, and either a TARGET or --command")
         if self.engine not in ENGINES:
             raise BadInput(f"--engine: {quoted(self.engine)} is not one of {listing(ENGINES)}")
-        if not (self.seconds >= 0 and self.timeout > 0 and isfinite(self.timeout)):
+        if not ((self.budget is None or self.budget >= 0) and self.timeout > 0 and isfinite(self.timeout)):
             raise BadInput("--budget must be 0 or more seconds, and --timeout more than 0")
+        require_runs(self.runs)
         if self.space.is_empty:
             raise BadInput(f"--min-size: no market of at least {show_size(self.space.least)} fits --size and --assume")
 
@@ -43,6 +45,8 @@ class Options:
     def name(self) -> str:
         return (self.command or "") if self.target is None else name_of(self.target)
 
-    @property
-    def seconds(self) -> float:
-        return DEFAULT_BUDGET if self.budget is None else self.budget
+    def clocks(self, spent: float = 0) -> Clocks:
+        """For a stage of the work after a failure. With `--runs` alone there are none, so that nothing can vary."""
+        if self.budget is not None:
+            return Clocks(deadline=time() + self.budget - spent)
+        return Clocks(own_seconds=OWN_SECONDS / 2) if self.runs is None else Clocks()

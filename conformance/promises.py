@@ -1,10 +1,10 @@
 """The weakest promises that rule some markets out: assumptions, and a least size."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from heapq import heappop, heappush
 
-from ..hunt.assumptions import ASSUMPTIONS
+from ..hunt.assumptions import ASSUMPTIONS, in_short
 from ..hunt.result import Size
 from ..hunt.space import Space
 from ..spec.market import Market, size_of
@@ -30,6 +30,13 @@ def under(space: Space, promises: Iterable[Promise]) -> Space:
     return space
 
 
+def as_advised(asked: Space, within: Space, needed: Collection[Promise], limited: bool) -> Space:
+    """What the options of the advised command would ask for, given those of the command that was run."""
+    space = under(within, needed)
+    assume = in_short(asked.assume | {promise for promise in needed if isinstance(promise, str)})
+    return replace(asked, assume=frozenset(assume), limit=space.limit if limited else asked.limit, least=space.least)
+
+
 def narrowest(space: Space) -> list[Space]:
     """A fault that shows in each of these is no matter of promises."""
     textbook = under(space, [*_TEXTBOOK, "strict-preferences", "strict-priorities"] if space.ties else _TEXTBOOK)
@@ -38,7 +45,7 @@ def narrowest(space: Space) -> list[Space]:
     return [] if textbook.is_empty else [textbook] if space.rules else [textbook, textbook.assuming("owners")]
 
 
-def weakest(space: Space, failing: Collection[Market]) -> tuple[Promise, ...] | None:
+def weakest(space: Space, failing: Collection[Market], applies: Callable[[Space], bool]) -> tuple[Promise, ...] | None:
     """Each of the markets breaks one of these. So each is needed, and none could be weaker."""
     broken = {tuple(promise for promise in _NARROWNESS if not keeps(market, promise)) for market in failing}
     hardest_first = sorted(broken, key=lambda promises: (len(promises), repr(promises)))
@@ -51,9 +58,7 @@ def weakest(space: Space, failing: Collection[Market]) -> tuple[Promise, ...] | 
             return chosen
         for promise in open_case:
             more = (*chosen, promise)
-            if promise == "owners" and space.rules:
-                continue
-            if frozenset(more) not in seen and not under(space, more).is_empty:
+            if frozenset(more) not in seen and applies(under(space, more)):
                 seen.add(frozenset(more))
                 heappush(waiting, (narrowness + _NARROWNESS[promise], len(seen), more))
     return None

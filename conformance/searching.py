@@ -1,81 +1,114 @@
-"""One search of a trial, by the engine that was asked for."""
+"""The searches of one `check`: one for each spec, by the engine that was asked for, and their joint result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from time import time
 
-from ..hunt.engines import Plan
-from ..hunt.opening import Opening
-from ..hunt.result import Result
-from ..hunt.search import Budget, Progress, Search, quietly, search
+from ..hunt import exhaustive
+from ..hunt.conclusion import Search
+from ..hunt.engines import ENGINES, Plan
+from ..hunt.paths import Paths
+from ..hunt.result import Coverage, Result
+from ..hunt.search import Progress, search
 from ..hunt.space import Space
+from ..hunt.work import OWN_SECONDS, Limit
 from ..hunt.workers import Workers
-from ..targets.forks import Lost, in_copy
-from ..targets.programs import Command, Function, Program, PythonProgram, Untimed
-from ..targets.user_code import load_function, silenced
+from ..targets.programs import Command
+from ..targets.target import BuiltIn
+from . import symbolic
 from .on_workers import on_workers
 from .reference import WHOLE
-from .trial import Trial
+from .runner import Runner, Trial
+
+MOST_CALLS = 30_000  # By default, for a spec that makes many on each market. They cost about what 10,000 markets do.
+_LAZY_RUNS = 4  # A built-in algorithm reads so little of a market that it gets this many times the runs.
 
 
 @dataclass(frozen=True)
 class Searcher:
-    trial: Trial
+    runner: Runner
     workers: Workers
     progress: Progress
 
-    def plan(self, space: Space) -> Plan:
-        trial, options = self.trial, self.trial.options
-        lazy = space.is_plain and not isinstance(trial.subject, Program)
-        return Plan(options.engine, space, options.seed, lazy, needs_evidence=True, costly=trial.is_costly)
+    def plan(self, trial: Trial) -> Plan:
+        options, subject = self.runner.options, self.runner.subject
+        is_built_in = isinstance(subject, BuiltIn)
+        wants_paths = options.engine == "crosshair" or not is_built_in
+        return Plan(
+            options.engine,
+            trial.space,
+            options.seed,
+            lazy=trial.space.is_plain and is_built_in,
+            needs_evidence=True,
+            costly=trial.spec.costly,
+            explorer=symbolic.explore if wants_paths and not isinstance(subject, Command) else None,
+        )
 
-    def __call__(self, space: Space, budget: Budget) -> Search:
-        trial, options = self.trial, self.trial.options
-        plan = self.plan(space)
-        if plan.engine == "crosshair" and isinstance(trial.subject, Program):
-            return self._symbolically(plan, budget)
-        here = self.workers.here
-        prop = trial.patiently(space) if here else on_workers(trial, space, far=bool(self.workers.cluster))
-        return search(options.name, plan, prop, self.workers, budget, self.progress)
+    def default_limit(self, trial: Trial) -> Limit:
+        plan = self.plan(trial)
+        runs = ENGINES[plan.engine].runs * (_LAZY_RUNS if plan.lazy and plan.engine == "exhaustive" else 1)
+        limit = Limit(runs, own_seconds=OWN_SECONDS)
+        return limit._replace(calls=MOST_CALLS) if trial.spec.calls > 1 else limit
 
-    def _symbolically(self, plan: Plan, budget: Budget) -> Search:
-        """CrossHair must have the target in its own process, so that process is a copy which may be lost."""
-        trial, options, subject = self.trial, self.trial.options, self.trial.subject
-        if isinstance(subject, Command):
-            why = "CrossHair runs only Python functions, and cannot see inside a --command; use another engine"
-            return Search(options.name, plan, budget, (), 0, obstacle=why)
+    def search(self, trial: Trial, limit: Limit) -> Search:
+        name, plan = self.runner.options.name, self.plan(trial)
+        if not self.workers.here:
+            prop = on_workers(trial, far=bool(self.workers.cluster))
+            ended = search(name, plan, prop, self.workers, limit, self.progress)
+            if ended.found is None or ended.found.fatal or trial.afresh(ended.found.market):
+                return ended
+            # The failure depends on earlier calls, which differ from worker to worker. So make them in order.
+            self.runner.stop()
+            again = search(name, plan, trial, Workers(), limit, self.progress)
+            return again if again.found else ended
+        return search(name, plan, trial, self.workers, limit, self.progress)
 
-        def symbolic() -> Search:
-            assert isinstance(subject, PythonProgram | Function)
-            function = load_function(subject.reference) if isinstance(subject, PythonProgram) else subject.target
-            untimed = Trial(options, trial.specs, Untimed(function, trial.specs[0].extra))
-            with silenced():
-                rest = Budget(max(0, budget.seconds - (time() - start)))
-                prop = partial(untimed.judge, plan.space, seconds=0)
-                return search(options.name, replace(plan, needs_evidence=False), prop, Workers(), rest, quietly)
+    def each_spec(self, asked: Space, runs: int | None, budget: float | None) -> list[Search]:
+        """The searches up to the first that finds a failure, or is interrupted."""
+        searches: list[Search] = []
+        for trial in self.runner.trials(asked):
+            searches.append(self.search(trial, Limit.given(runs, budget, self.default_limit(trial))))
+            if searches[-1].found or searches[-1].interrupted:
+                break
+        return searches
 
-        start = time()
-        prop = trial.patiently(plan.space)
-        opened = search(options.name, replace(plan, effort=0), prop, Workers(), budget, self.progress)
-        if opened.found or opened.interrupted:
-            return replace(opened, plan=plan)
-        try:
-            paths = in_copy(symbolic, budget.seconds + 5 + options.timeout)
-        except KeyboardInterrupt:
-            return replace(opened, plan=plan, interrupted=True)
-        except Lost:  # It hung, or it ended the process. An ordinary search may show on which market.
-            plain = search(options.name, replace(plan, engine="auto"), prop, Workers(), budget, self.progress)
-            return replace(plain, obstacle="CrossHair cannot run this target: its process died or hung")
-        return replace(paths, plan=plan, done=opened.done + paths.done, seconds=time() - start)
+    def unrefuted(self, searches: Sequence[Search]) -> Result:
+        """The weakest of their verdicts."""
+        specs = self.runner.specs
+        results = {name: self._unrefuted(name, ended) for name, ended in zip(specs, searches, strict=False)}
+        result = _joined(results)
+        if self.runner.options.blind and result.verdict != "unknown":
+            return result.noting("no call held the list of the applicant that it asked about")
+        return result
 
-    def unrefuted(self, ended: Search) -> Result:
-        result, specs = ended.unrefuted(), self.trial.specs
+    def _unrefuted(self, against: str, ended: Search) -> Result:
+        result, spec = ended.unrefuted(), self.runner.specs[against]
         if result.verdict == "unknown":
             return result
-        whole_sizes = (max(tally.largest) for shard, tally in ended.done if not isinstance(shard, Opening))
-        if result.size and any(spec.samples for spec in specs) and max(whole_sizes) > WHOLE:
+        sizes = (shard.size for shard, _ in ended.done if isinstance(shard, exhaustive.Cell | Paths))
+        if result.size and spec.samples and max(map(max, sizes)) > WHOLE:
             result = replace(result, verdict="sampled", size=None)
-        notes = [*dict.fromkeys(spec.judged for spec in specs)]
-        if self.trial.options.blind:
-            notes.append("no call held the list of the applicant that it asked about")
-        return result.noting(*notes)
+        return result.noting(spec.judged)
+
+
+def _joined(results: dict[str, Result]) -> Result:
+    every = list(results.values())
+    if len(every) == 1:
+        return every[0]
+    weakest = min(every, key=lambda result: ("unknown", "sampled", "bounded").index(result.verdict))
+    sizes = [result.size for result in every if result.size]
+    first, *others = ([f"{name}: {result.extent}", *result.notes] for name, result in results.items())
+    lost = sum(result.figures.get("lost_paths", 0) for result in every)
+    return replace(
+        weakest,
+        extent=first[0],
+        notes=(*first[1:], *(words for other in others for words in other)),
+        size=(min(n for n, _ in sizes), min(m for _, m in sizes)) if len(sizes) == len(every) else None,
+        runs=sum(result.runs or 0 for result in every),
+        set_aside=sum(result.set_aside for result in every),
+        figures={"lost_paths": lost} if lost else {},
+        coverage=sum((result.coverage for result in every if result.coverage), Coverage()),
+        clocks=tuple(f"{name}: {clock}" for name, result in results.items() for clock in result.clocks),
+        warnings=tuple(f"Against {name}: {words}" for name, result in results.items() for words in result.warnings),
+        interrupted=any(result.interrupted for result in every),
+        one_seat=all(result.one_seat for result in every),
+    )

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from time import time
 
 from ..hunt.jobs import Job, run_all
 from ..hunt.result import Result, attempt
@@ -19,9 +18,8 @@ from ..targets.user_code import name_of
 from ..text.errors import NotApplicable
 from .check import check
 from .options import Options
-from .trial import open_trial
+from .runner import Runner
 
-_SHRINKING = 5
 # A built-in mechanism's cell from its definition, within this space. None if the logic cannot say.
 ByLogic = Callable[[Options, Space], Result | None]
 
@@ -52,8 +50,8 @@ def table(rows: Sequence[Options], named: bool, by_logic: ByLogic, workers: Work
         for against in row.against:
             options = replace(row, against=(against,), first=True)
             try:
-                with closing(open_trial(options)) as trial:
-                    space = trial.space
+                with closing(Runner(options)) as runner:
+                    space = runner.space
             except NotApplicable as why:
                 if named:
                     raise
@@ -80,10 +78,10 @@ def _in_words(result: Result, options: Options) -> Result:
     """The solver's counterexample, as `check` tells it."""
     assert result.counterexample
     found = result.counterexample
-    with closing(open_trial(options)) as trial:
-        test = trial.patiently(trial.space)
-        if again := attempt(test, found.market):
-            found = shrink(test, again, trial.space, time() + _SHRINKING)
+    with closing(Runner(options)) as runner:
+        (trial,) = runner.trials(options.space)
+        if again := attempt(trial, found.market):
+            found = shrink(trial, again, trial.space)
     is_least = size_of(found.market) == size_of(result.counterexample.market) and sum(size_of(found.market)) <= 5
     found = replace(found, against=name_of(options.against[0]), minimal=is_least)
     return replace(result, counterexample=found, findings=(found,))

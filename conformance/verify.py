@@ -3,25 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import inf
+from typing import Any, NamedTuple
 
 from ..hunt.engines import Plan
 from ..hunt.jobs import Job, run_all
 from ..hunt.result import Failure, Result, SetAside
 from ..hunt.search import Progress, hunt, quietly
 from ..hunt.space import Space
+from ..hunt.work import Limit
 from ..hunt.workers import Workers
 from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.implementation import Implementation
 from ..spec.market import Market, sides_of
 from ..spec.rules import KINDS
 from ..text.errors import NoConclusion
-from . import comparisons
+from . import comparisons, symbolic
 from .comparisons import Comparison
 
 _ONE_SEAT = frozenset({"one-seat"})
 _COMPLETE = _ONE_SEAT | {"complete"}
 # The pitfall needs 3x2, so CrossHair takes it there, and with it the paper's algorithms for DA.
 _SYMBOLIC_AT_3X2 = ("da.menu", "da.akl", "da.augmented", "da.unroll", "da.without-i")
+_SAMPLES = 60  # Z3 judges each, which is slow.
+_CROWDED_SAMPLES = 450
+_UNTIL_FOUND = 10_000
+
+
+class _Search(NamedTuple):
+    plan: Plan
+    runs: float
 
 
 @dataclass(frozen=True)
@@ -58,47 +69,52 @@ def _judge(row: Implementation, plan: Plan) -> tuple[Comparison, str]:
     return partial(comparisons.with_traditional, brief=True), f"{peer}, with d1 as i" if row.has_menu else peer
 
 
-def _check(row: Implementation, plan: Plan, workers: Workers, progress: Progress) -> Result:
+def _check(row: Implementation, plan: Plan, runs: float, workers: Workers, progress: Progress) -> Result:
     compare, judge = _judge(row, plan)
-    result = hunt(row.name, plan, _Agrees(row, compare), workers, progress=progress)
+    result = hunt(row.name, plan, _Agrees(row, compare), workers, Limit(runs), progress)
     return replace(result.noting(f"against {judge}"), expected="refuted" if row.wrong else "holds")
 
 
-def _check_each(row: Implementation, plans: Sequence[Plan], workers: Workers, progress: Progress) -> Result:
-    """The last plan is the one that goes furthest."""
-    *earlier, last = plans
+def _check_each(row: Implementation, searches: Sequence[_Search], workers: Workers, progress: Progress) -> Result:
+    """The last search is the one that goes furthest."""
+    *earlier, last = searches
     usual = _check_each(row, earlier, workers, quietly) if earlier else None
     if usual and usual.verdict not in ("bounded", "sampled"):
         return usual
-    more = _check(row, last, workers, progress)
-    if usual is None or more.verdict != usual.verdict:
-        return more
-    return replace(more.noting(f"also {usual.extent}", *usual.notes), runs=(more.runs or 0) + (usual.runs or 0))
+    more = _check(row, *last, workers, progress)
+    return usual.and_then(more) if usual and more.verdict == usual.verdict else more
 
 
-def jobs(row: Implementation, *, deep: bool = False, seed: int = 0) -> list[Job]:
+def jobs(row: Implementation, *, deep: bool = False, seed: int = 0, runs: int | None = None) -> list[Job]:
     """One for each engine. A search for a fault that is known to exist may go on until it finds it."""
+
+    def job(*searches: tuple[Plan, float], **more: Any) -> Job:
+        cut = [_Search(plan, most if row.wrong else min(most, runs or inf)) for plan, most in searches]
+        return Job(row.name, cut[0].plan.engine, partial(_check_each, row, cut), **more)
+
     whole = Plan("exhaustive", Space((3, 3), _COMPLETE), seed, lazy=True)
-    sampled = Plan("hypothesis", Space((8, 8)), seed, effort=10_000 if row.wrong else 60)
-    symbolic = Plan("crosshair", Space((3, 2), _COMPLETE), seed, only=((2, 2),), effort=10_000)
-    exhaustive = Job(row.name, "exhaustive", partial(_check, row, whole), weight=1)
-    crosshair = Job(row.name, "crosshair", partial(_check, row, symbolic))
+    exhaustive = job((whole, inf), weight=1)
     if deep:
-        partial_lists = replace(whole, space=Space((3, 3), _ONE_SEAT))
-        exhaustive = exhaustive._replace(do=partial(_check_each, row, [whole, partial_lists]), long=True)
+        exhaustive = job((whole, inf), (replace(whole, space=Space((3, 3), _ONE_SEAT)), inf), weight=1, long=True)
+
+    paths = Plan("crosshair", Space((3, 2), _COMPLETE), seed, only=((2, 2),), explorer=symbolic.explore)
+    crosshair = job((paths, inf))
     if row.name in _SYMBOLIC_AT_3X2:
-        larger = replace(symbolic, only=((3, 2),))
-        crosshair = crosshair._replace(do=partial(_check_each, row, [symbolic, larger]), weight=5)
-    hypothesis = Job(row.name, "hypothesis", partial(_check, row, sampled), group=row.mechanism, weight=2)
+        crosshair = job((paths, inf), (replace(paths, only=((3, 2),)), inf), weight=5)
+
+    sampled = Plan("hypothesis", Space((8, 8)), seed)
+    samples: list[tuple[Plan, float]] = [(sampled, _UNTIL_FOUND if row.wrong else _SAMPLES)]
     if row.splits_pools or any(map(row.knows, KINDS)):
         kinds = [kind for kind in KINDS if row.knows(kind)] or ["pools"]
         ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in kinds)))
-        # The others lean on the traditional one's holders, whose faults need crowded markets.
-        crowded = [replace(ruled, engine="random", effort=450)] if row is traditional(row.mechanism) else []
-        hypothesis = hypothesis._replace(do=partial(_check_each, row, [sampled, *crowded, ruled]))
-    return [exhaustive, hypothesis, crosshair]
+        if row is traditional(row.mechanism):  # The others lean on its holders, whose faults need crowded markets.
+            samples.append((replace(ruled, engine="random"), _CROWDED_SAMPLES))
+        samples.append((ruled, _SAMPLES))
+    return [exhaustive, job(*samples, group=row.mechanism, weight=2), crosshair]
 
 
-def verify(workers: Workers, *, deep: bool = False, seed: int = 0, progress: Progress = quietly) -> list[Result]:
-    every_job = [job for row in IMPLEMENTATIONS.values() for job in jobs(row, deep=deep, seed=seed)]
+def verify(
+    workers: Workers, *, deep: bool = False, seed: int = 0, runs: int | None = None, progress: Progress = quietly
+) -> list[Result]:
+    every_job = [job for row in IMPLEMENTATIONS.values() for job in jobs(row, deep=deep, seed=seed, runs=runs)]
     return run_all(every_job, workers, progress)

@@ -7,8 +7,10 @@ from functools import cache
 from itertools import count, islice
 from random import Random
 
-from ..spec.edits import renamed, with_lists, with_seats
+from ..spec.edits import edited, renamed, with_lists, with_seats
 from ..spec.market import Market, as_json, numbered, parts_of, size_of
+from ..spec.rules import kinds_in
+from ..spec.rules.rule import Data
 from ..text.errors import BadInput
 from ..text.quoting import listing, quoted
 
@@ -43,16 +45,36 @@ def _newcomers(market: Market, letter: str, number: int) -> dict[str, list[str]]
     return {name: [] for name in islice(unused, max(0, number))}
 
 
-def _balance(market: Market, _: Random) -> Market:
+def with_idle_agents(market: Market, size: tuple[int, int]) -> Market:
+    """At least this large. The newcomers list nobody, nobody lists them, and an institution has one seat."""
     n, m = size_of(market)
-    return with_lists(market, _newcomers(market, "d", m - n), _newcomers(market, "h", n - m))
+    if n >= size[0] and m >= size[1]:
+        return market
+    return with_lists(market, _newcomers(market, "d", size[0] - n), _newcomers(market, "h", size[1] - m))
+
+
+def _balance(market: Market, _: Random) -> Market:
+    side = max(size_of(market))
+    return with_idle_agents(market, (side, side))
 
 
 def _one_seat(market: Market, _: Random) -> Market:
     return with_seats(market, dict.fromkeys(market.capacities, 1))
 
 
+def _reopenings(market: Market) -> list[Data]:
+    """An owner with no seats closes its institutions, as no seats of their own would."""
+    rules = dict(parts_of(market).written_rules)
+    return [changes for kind in kinds_in(rules) if (changes := kind.reopened(rules))]
+
+
+def _has_positive_seats(market: Market) -> bool:
+    return all(market.capacities.values()) and not _reopenings(market)
+
+
 def _positive_seats(market: Market, _: Random) -> Market:
+    for changes in _reopenings(market):
+        market = edited(as_json(market) | changes)
     return with_seats(market, {h: max(1, seats) for h, seats in market.capacities.items()})
 
 
@@ -61,7 +83,8 @@ def _shortage(market: Market) -> int:
 
 
 def _enough_seats(market: Market, rng: Random) -> Market:
-    h = rng.choice(list(market.capacities))
+    """They go to the last institution, so that the others stay as crowded as they were."""
+    *_, h = market.capacities
     return with_seats(market, {h: market.capacities[h] + _shortage(market)})
 
 
@@ -121,7 +144,7 @@ ASSUMPTIONS: dict[str, Assumption] = {
     "distinct-names": Assumption(_distinct_names, with_plain_names, 1),
     "balanced": Assumption(lambda m: len(m.preferences) == len(m.priorities), _balance, 6),
     "one-seat": Assumption(lambda m: all(seats == 1 for seats in m.capacities.values()), _one_seat, 6),
-    "positive-seats": Assumption(lambda m: all(m.capacities.values()), _positive_seats, 1),
+    "positive-seats": Assumption(_has_positive_seats, _positive_seats, 1),
     "enough-seats": Assumption(lambda m: _shortage(m) <= 0, _enough_seats, 3),
     "complete-preferences": Assumption(
         lambda m: _complete(m.preferences, m.priorities),

@@ -1,4 +1,4 @@
-"""The CrossHair engine: runs a property on a market whose scores and seats are symbolic integers.
+"""Has CrossHair run a property on a market whose scores and seats are symbolic integers.
 
 CrossHair gets nowhere with symbolic lists of names, so a list is the order of one score for each name.
 """
@@ -6,25 +6,27 @@ CrossHair gets nowhere with symbolic lists of names, so a list is the order of o
 from __future__ import annotations
 
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from inspect import Signature
+from math import inf
 from operator import le, lt
 from random import Random
-from time import time
+from time import process_time, time
 from typing import Any, NamedTuple
 
 from ..spec.contents import Frozen, Queried
 from ..spec.lists import NO_RULES, Sides
 from ..spec.market import Market, market_of, numbered, parts_of
+from ..text.errors import BadInput, NoConclusion
 from .assumptions import ASSUMPTIONS
 from .generators import random_market
 from .lazy import unwatched
-from .result import Property, SetAside, Size
-from .shard import Tally, try_one
-from .space import Space, show_size
+from .paths import Explored, Question
+from .result import Property, SetAside, Size, attempt
+from .space import Space
 
 crosshair: Any = import_module("crosshair.core_and_libs")  # Also registers its models of Python's types.
 _core: Any = import_module("crosshair.core")
@@ -128,72 +130,70 @@ def _value(model: Any, integer: Any) -> int:
 
 
 class _Path(NamedTuple):
-    values: dict[str, int]
-    passed: bool
+    values: dict[str, int] | None  # None where it leaves the space.
+    passed: bool = True
 
 
-@dataclass(frozen=True)
-class Paths:
-    """A shard: the paths that a property takes on markets of one size. `covered` is 1 if CrossHair took all.
+def _follow(prop: Property, question: Question, timeouts: list[object], _arguments: object) -> _Path:
+    """Runs under CrossHair."""
+    integers: dict[str, int] = {}
 
-    CrossHair misreads some Python, so a market of each path, passing or failing, is run again without it.
-    """
+    def number(name: str) -> int:
+        integers[name] = _integer(name)
+        return integers[name]
 
-    space: Space
-    size: Size
-    most: int = 10**9
-
-    def run(self, prop: Property, deadline: float) -> Tally:
-        tally = Tally()
-        if time() >= deadline:
-            return tally
-        # One plain call first, so that imports and caches do not make the first path differ from the rest.
-        try_one(prop, random_market(Random(0), self.space, self.size), Tally())
-        options = _options.DEFAULT_OPTIONS.overlay(
-            per_condition_timeout=deadline - time(),
-            per_path_timeout=deadline - time(),
-            max_iterations=self.most,
-            max_uninteresting_iterations=sys.maxsize,
-        )
-        tree, strays = _statespace.RootNode(), list[None]()
-        follow = partial(self._path, prop)
-        paths = _core.explore_paths(follow, Signature(), options, tree, _as_found, partial(strays.append, None))
-        for path in paths:
-            if isinstance(path, BaseException):
-                tally.obstacle = f"at {show_size(self.size)}, under CrossHair: {path!r:.300}"
-            else:
-                self._run_plainly(path, prop, tally)
-            if tally.found or tally.obstacle or time() > deadline:
-                return tally
-        if strays:
-            tally.obstacle = "it takes different paths on one market, so CrossHair cannot follow it"
-        confirmed = tree.child.get_result().verification_status is _statespace.VerificationStatus.CONFIRMED
-        tally.covered = int(paths.exhausted and confirmed and not tally.too_slow)
-        return tally
-
-    def _path(self, prop: Property, _arguments: object) -> _Path | None:
-        """Runs under CrossHair. None where the path leaves the space."""
-        integers: dict[str, int] = {}
-
-        def number(name: str) -> int:
-            integers[name] = _integer(name)
-            return integers[name]
-
-        market = _market(self.space, self.size, number)
-        if not all(ASSUMPTIONS[name].holds(market) for name in _BY_FILTER if name in self.space.assumed):
-            return None
-        try:
-            passed = prop(market) is None
-        except SetAside:
-            passed = True
-        return _Path(_values_on_this_path(integers), passed)
-
-    def _run_plainly(self, path: _Path, prop: Property, tally: Tally) -> None:
-        market = _market(self.space, self.size, lambda name: path.values.get(name, 0))
-        try_one(prop, market_of(parts_of(market)), tally)
-        if not (path.passed or tally.found):
-            tally.obstacle = "it fails under CrossHair on a market where it passes in plain Python"
+    try:
+        market = _market(question.space, question.size, number)
+        if not all(ASSUMPTIONS[name].holds(market) for name in _BY_FILTER if name in question.space.assumed):
+            return _Path(None)
+        passed = prop(market) is None
+    except SetAside:
+        passed = True
+    except _statespace.PathTimeout as timeout:
+        timeouts.append(timeout)
+        raise
+    return _Path(_values_on_this_path(integers), passed)
 
 
 def _as_found(_space: object, _before: object, _after: object, path: object, error: object, _stack: object) -> object:
     return error or path
+
+
+def _fails_plainly(prop: Property, market: Market) -> bool:
+    """Whoever asked runs the market again, and reports whatever is raised."""
+    try:
+        return attempt(prop, market) is not None
+    except (BadInput, NoConclusion):
+        return True
+
+
+def explore(prop: Property, question: Question) -> Explored:
+    """A market for each path, up to the first that fails. CrossHair misreads some Python, so that is confirmed."""
+    space, size = question.space, question.size
+    # One plain call first, so that imports and caches do not make the first path differ from the rest.
+    _fails_plainly(prop, random_market(Random(0), space, size))
+    options = _options.DEFAULT_OPTIONS.overlay(
+        per_condition_timeout=inf,
+        per_path_timeout=20 * question.seconds,  # The solver takes this by the wall clock, so it must be far longer.
+        max_iterations=question.most_paths,
+        max_uninteresting_iterations=sys.maxsize,
+    )
+    tree, timeouts = _statespace.RootNode(), list[object]()
+    follow = partial(_follow, prop, question, timeouts)
+    paths = _core.explore_paths(follow, Signature(), options, tree, _as_found, lambda: None)
+    markets: list[Market] = []
+    followed, backstop = 0, process_time() + question.seconds
+    for path in paths:
+        if isinstance(path, _Path) and path.values is None:
+            followed += 1
+        elif isinstance(path, _Path):
+            markets.append(market_of(parts_of(_market(space, size, defaultdict(int, path.values or {}).__getitem__))))
+            fails = _fails_plainly(prop, markets[-1])
+            followed += path.passed or fails
+            if fails or len(markets) >= question.most_markets:
+                break
+        if process_time() > backstop or time() >= question.deadline:
+            timeouts.append(None)
+            break
+    lost = paths.iterations - followed
+    return Explored(markets, lost, finished=paths.exhausted and not lost, timed_out=bool(timeouts))

@@ -10,15 +10,14 @@ from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
 from math import factorial, perm, prod
-from time import time
 
 from ..spec.contents import Frozen
 from ..spec.market import Market, market_of, numbered
 from .assumptions import COMPLETE
 from .extras import every_extra
 from .lazy import LazyRun, candidates, walks
-from .result import Counterexample, Property, SetAside, Size, TooSlow, witness
-from .shard import Tally
+from .result import Counterexample, Coverage, Property, SetAside, Size, TooSlow, witness
+from .shard import Trying
 from .space import Space
 
 MOST_SEATS = 2
@@ -33,6 +32,7 @@ class Cell:
     seats: tuple[int, ...]
     masks: tuple[int, ...]
     space: Space  # For the rules and ties that each market is tried with.
+    engine = family = "exhaustive"
 
     @property
     def count(self) -> int:
@@ -61,32 +61,47 @@ class Cell:
         capacities = Frozen(zip(institutions, self.seats, strict=True))
         return (LazyRun(preferences, priorities, capacities, trail) for trail in walks())
 
-    def run(self, prop: Property, deadline: float) -> Tally:
-        tally = Tally()
+    def run(self, trying: Trying) -> None:
+        tally, prop = trying.tally, trying.prop
+        bulk = *self.size, sum(self.seats)
+        if trying.is_too_large(bulk):
+            tally.listed += 1
+            return
         passed, aside = Counter[int](), Counter[int]()  # The weights of the runs, by how many share their work.
+        last, is_finished = None, False
         for run in self.runs():
-            if time() > deadline:
+            if not trying.may_go_on():
                 break
+            tally.listed += 1
             try:
                 failure = prop(market_of(run)) if self.space.is_plain else self._with_extras(prop, market_of(run))
-            except TooSlow:
-                tally.too_slow = self.size
+            except TooSlow as why:
+                trying.give_up(bulk, why)
                 break
             except SetAside:
                 aside[prod(run.splits)] += run.weight()
                 continue
             tally.runs += 1
-            tally.largest = self.size
+            last = run
             if failure:
                 tally.found = failure if isinstance(failure, Counterexample) else witness(run.example(), failure)
                 break
             passed[prod(run.splits)] += run.weight()
         else:
+            is_finished = True
             if (total := _markets(passed + aside)) != self.count:
                 raise AssertionError(f"the runs stand for {total} markets, not {self.count}")
         tally.covered = int(_markets(passed + aside))
         tally.set_aside = int(_markets(aside))
-        return tally
+        if last:
+            tally.reach = self._reach() if is_finished and not aside else Coverage.of(last.example())
+
+    def _reach(self) -> Coverage:
+        """How far its markets go, taken together."""
+        applicants, institutions = numbered(*self.size)
+        longest_preference = candidates(institutions).longest(self.masks[: len(applicants)])
+        longest_priority = candidates(applicants).longest(self.masks[len(applicants) :])
+        return Coverage({}, self.size, longest_preference, longest_priority, max(self.seats))
 
     def _with_extras(self, prop: Property, plain: Market) -> Counterexample | None:
         """The market counts as set aside only if all its variants are."""

@@ -1,16 +1,14 @@
 """Small random markets. The distribution decides what a search finds, so most have many stable matchings."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from math import ceil
 from random import Random
 from typing import NamedTuple
 
 from ..spec.market import Market, numbered
-from .assumptions import conform
+from .assumptions import conform, with_idle_agents
 from .extras import with_extras
-from .result import Property, Size
-from .shard import Tally, try_each
+from .result import Size
 from .space import Space
 
 MOST_A_SIDE = 8
@@ -101,7 +99,12 @@ def random_market(rng: Random, space: Space, size: Size, style: Style = ANY) -> 
     choices = [seats for seats in wanted if seats in allowed] or [1]
     seats = [rng.choice(choices) for _ in range(m)]
     turns = _shuffled(rng, n)  # So that the keys' order is not the names' order.
-    return with_extras(conform(named(wishes, ranks, seats, turns), space.assume, rng), space, rng)
+    return completed(named(wishes, ranks, seats, turns), space, rng)
+
+
+def completed(market: Market, space: Space, rng: Random) -> Market:
+    """A plain market as one of the space: padded to meet its assumptions, and given its rules and ties."""
+    return with_extras(conform(with_idle_agents(market, space.least), space.assume, rng), space, rng)
 
 
 def random_size(rng: Random, most: int) -> Size:
@@ -110,17 +113,16 @@ def random_size(rng: Random, most: int) -> Size:
     return rng.choice((m, min(most, m + 1), min(most, 2 * m), rng.randint(1, most))), m
 
 
-@dataclass(frozen=True)
-class Block:
-    """A shard of random markets. Unless their sizes are given, later blocks have larger ones."""
+# The sizes on which rare faults show soonest, with a few larger ones.
+_SIZES = [(3, 2), (3, 3), (3, 3), (3, 4), (4, 2), (4, 3), (4, 3), (4, 3), (4, 4), (4, 4), (5, 3), (5, 4), (6, 3)]
+_TEXTBOOK = Style([independent, independent, opposed], [0], [[1]])  # Complete lists, and one seat each.
+_BLOCK = 50  # Markets.
 
-    space: Space
-    seed: int
-    number: int
-    sizes: tuple[Size, ...] = ()
 
-    def run(self, prop: Property, deadline: float) -> Tally:
-        rng = Random(f"{self.seed} {self.number}")
-        most = min(MOST_A_SIDE, 4 + self.number)
-        sizes = (rng.choice(self.sizes) if self.sizes else random_size(rng, most) for _ in range(150))
-        return try_each(prop, (random_market(rng, self.space, size) for size in sizes), deadline)
+def block(space: Space, salt: str, sizes: Sequence[Size] = ()) -> Iterator[Market]:
+    """Small random markets. Some faults with ties show only on textbook markets, so those get a large share."""
+    rng = Random(salt)
+    textbook = 0.5 if space.ties else 0.1
+    for _ in range(_BLOCK):
+        size = random_size(rng, MOST_A_SIDE) if not sizes and rng.random() < 0.12 else rng.choice(sizes or _SIZES)
+        yield random_market(rng, space, size, _TEXTBOOK if rng.random() < textbook else ANY)

@@ -81,6 +81,10 @@ class Candidates:
     def where(self, test: Callable[[tuple[str, ...]], bool]) -> int:
         return sum(1 << k for k, ranking in enumerate(self.lists) if test(ranking))
 
+    def longest(self, masks: Sequence[int]) -> int:
+        """The length of the longest list that any of these masks allows."""
+        return sum(any(mask & ~dict(answers)[None] for mask in masks) for answers in self.entry)
+
 
 candidates = cache(Candidates)
 

@@ -1,7 +1,6 @@
 """The first markets of a search. They may be all that a slow target meets, so each should reveal much."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from random import Random
 
 from ..spec.edits import with_seats
@@ -9,8 +8,6 @@ from ..spec.market import Market
 from .assumptions import conform
 from .generators import ANY, Style, common, latin, opposed, random_market
 from .names import oddly_named
-from .result import Property
-from .shard import Tally, try_each
 from .space import Space
 
 _CONTESTED = Style([opposed, latin], [0, 0, 0.1], [[1]]), [(4, 4), (5, 5), (5, 4), (4, 4)]  # Several stable matchings.
@@ -24,31 +21,22 @@ _BLOCK = [*_TEN, *_TEN[:-1], _LONG_LISTS]
 _MANY_SEATS = (256, 10, 1000, 128, 100)
 
 
-@dataclass(frozen=True)
-class Opening:
-    """A shard of rich markets, with a few of every other kind among them."""
+def markets(space: Space, seed: int, number: int, costly: bool, plain: bool) -> Iterator[Market]:
+    """A block of rich markets, with a few of every other kind among them.
 
-    space: Space
-    seed: int
-    number: int
-    costly: bool = False  # One market takes many calls, and more as it grows.
-    plain: bool = False  # No odd names, and few seats.
-
-    def run(self, prop: Property, deadline: float) -> Tally:
-        return try_each(prop, self.markets(), deadline)
-
-    def markets(self) -> Iterator[Market]:
-        rng = Random(f"{self.seed} opening {self.number}")
-        for at, kind in enumerate(_BLOCK):
-            style, sizes = _MIXED if kind is _LONG_LISTS and (self.plain or self.costly) else kind
-            n, m = sizes[(self.number * _BLOCK.count(kind) + _BLOCK[:at].count(kind)) % len(sizes)]
-            market = random_market(rng, self.space, (min(n, 5), min(m, 4)) if self.costly else (n, m), style)
-            turn = self.number * len(_BLOCK) + at
-            if turn % 7 == 6 and not self.plain and "one-seat" not in self.space.assumed:
-                seats = {rng.choice(list(market.capacities)): _MANY_SEATS[turn // 7 % len(_MANY_SEATS)]}
-                market = conform(with_seats(market, seats), self.space.assume, rng)
-            if turn % 3 == 2 and not self.plain:
-                market = oddly_named(market, self.space, rng, turn // 3)
+    If `costly`, they are small, since each takes many calls. If `plain`, they have no odd names, and few seats.
+    """
+    rng = Random(f"{seed} opening {number}")
+    for at, kind in enumerate(_BLOCK):
+        style, sizes = _MIXED if kind is _LONG_LISTS and (plain or costly) else kind
+        n, m = sizes[(number * _BLOCK.count(kind) + _BLOCK[:at].count(kind)) % len(sizes)]
+        market = random_market(rng, space, (min(n, 5), min(m, 4)) if costly else (n, m), style)
+        turn = number * len(_BLOCK) + at
+        if turn % 7 == 6 and not plain and "one-seat" not in space.assumed:
+            seats = {rng.choice(list(market.capacities)): _MANY_SEATS[turn // 7 % len(_MANY_SEATS)]}
+            market = conform(with_seats(market, seats), space.assume, rng)
+        if turn % 3 == 2 and not plain:
+            market = oddly_named(market, space, rng, turn // 3)
+        yield market
+        if at == len(_TEN):  # The same call twice shows some state.
             yield market
-            if at == len(_TEN):  # The same call twice shows some state.
-                yield market

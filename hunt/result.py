@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
-from ..spec.market import Market, as_json
+from ..spec.market import Market, as_json, size_of
 from ..spec.record import Record
 
 Verdict = Literal["proved", "bounded", "sampled", "refuted", "unknown"]
@@ -26,6 +26,7 @@ class Failure:
     traceback: str | None = None  # For a crash: the target's own frames.
     against: str | None = None  # The spec that it breaks.
     other: Market | None = None  # The edited market that a property compares with. `expected` is the answer there.
+    fatal: bool = False  # The target hung or its process ended, so to try again costs much.
 
 
 Property = Callable[[Market], Failure | None]
@@ -33,6 +34,10 @@ Property = Callable[[Market], Failure | None]
 
 class TooSlow(Exception):
     """A property could not be decided in time on a large market. That is no failure."""
+
+
+class NoAnswerInTime(TooSlow):
+    """It was the target's own clock that gave the market up, and not a count of calls."""
 
 
 class SetAside(BaseException):
@@ -50,6 +55,7 @@ class Counterexample(Failure, Record):
     market: Market
     earlier: tuple[Market, ...] = ()  # The calls that must come first, for a target that keeps state.
     minimal: bool = False  # Every market with fewer agents was tried, and passed.
+    found_by: str | None = None  # The engine that met it, before it was shrunk.
     replay: str | None = None
     saved_in: str | None = None  # The file, for a market that is too large to print.
 
@@ -62,6 +68,7 @@ class Counterexample(Failure, Record):
             "matching": None if self.matching is None else dict(self.matching),
             "earlier": [as_json(market) for market in self.earlier] or None,
             "against": self.against,
+            "found_by": self.found_by,
         }
         data |= {key: value for key, value in optional.items() if value is not None}
         return data | {"reason": self.reason, "minimal": self.minimal}
@@ -81,6 +88,34 @@ def attempt(prop: Property, market: Market) -> Counterexample | None:
         return None
 
 
+@dataclass(frozen=True, eq=False)
+class Coverage(Record):
+    """The markets that a search judged: how many came from each engine, and how far they reached."""
+
+    engines: Mapping[str, int] = field(default_factory=dict[str, int])
+    largest: Size = (0, 0)  # The one with the most agents.
+    longest_preference: int = 0
+    longest_priority: int = 0
+    most_seats: int = 0
+
+    @staticmethod
+    def of(market: Market) -> "Coverage":
+        wishes, ranks = (max(map(len, lists.values()), default=0) for lists in (market.preferences, market.priorities))
+        return Coverage({}, size_of(market), wishes, ranks, max(market.capacities.values(), default=0))
+
+    def __add__(self, other: "Coverage") -> "Coverage":
+        return Coverage(
+            {**self.engines, **{name: self.engines.get(name, 0) + runs for name, runs in other.engines.items()}},
+            max(self.largest, other.largest, key=sum),
+            max(self.longest_preference, other.longest_preference),
+            max(self.longest_priority, other.longest_priority),
+            max(self.most_seats, other.most_seats),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"engines": dict(self.engines), "largest": list(self.largest)}
+
+
 @dataclass(frozen=True)
 class Promises(Record):
     """What a refuted target passes under."""
@@ -88,7 +123,7 @@ class Promises(Record):
     assume: tuple[str, ...]
     size: str | None
     min_size: str | None
-    scope: str
+    runs: int | None  # Where the search that passed is not the default one.
     command: str | None = None
     pytest: str | None = None
 
@@ -117,7 +152,7 @@ class Result(Record):
     findings: tuple[Counterexample, ...] | None = None  # From `check`: one for each fault, from `counterexample` on.
     passes_with: Promises | None = None
     set_aside: int = 0
-    too_slow: Size | None = None  # The smallest market on which the target gave no answer in time.
+    coverage: Coverage | None = None
     interrupted: bool = False
     hindered: bool = False  # Something other than time ended the search.
     bad_input: bool = False  # There is no verdict, because of what the scope says is wrong with the claim.
@@ -134,6 +169,25 @@ class Result(Record):
     def repeatable(self) -> bool:
         return not (self.clocks or self.interrupted)
 
+    def and_then(self, further: "Result") -> "Result":
+        """Two searches of one thing, as one result. It has the verdict and the size of the further one."""
+        return replace(
+            further,
+            extent=self.extent,
+            notes=(*self.notes, f"also {further.extent}", *further.notes),
+            runs=(self.runs or 0) + (further.runs or 0),
+            set_aside=self.set_aside + further.set_aside,
+            coverage=self.coverage + further.coverage if self.coverage and further.coverage else None,
+            clocks=(*self.clocks, *further.clocks),
+            warnings=(*self.warnings, *further.warnings),
+        )
+
+    def by_clock(self, decided: str) -> "Result":
+        return replace(self, clocks=tuple(dict.fromkeys([*self.clocks, decided])))
+
+    def warning(self, *sentences: str) -> "Result":
+        return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *sentences])))
+
     def noting(self, *notes: str) -> "Result":
         return replace(self, notes=(*self.notes, *filter(None, notes)))
 
@@ -147,16 +201,20 @@ class Result(Record):
             "size": self.size and list(self.size),
             "runs": self.runs,
             "set_aside": self.set_aside or None,
+            "coverage": self.coverage and self.coverage.to_json(),
             "trusts": None if self.trusts is None else list(self.trusts),
-            "counterexample": self.counterexample and self.counterexample.to_json(),
+            "counterexample": self.counterexample and self._with_engine(self.counterexample),
             "replay": self.replay,
             "figures": dict(self.figures) or None,
         }
         data |= {key: value for key, value in optional.items() if value is not None}
         if self.findings is not None:
-            data["findings"] = [finding.to_json() for finding in self.findings]
+            data["findings"] = list(map(self._with_engine, self.findings))
             data["passes_with"] = self.passes_with and self.passes_with.to_json()
         return data
+
+    def _with_engine(self, found: Counterexample) -> dict[str, Any]:
+        return replace(found, found_by=found.found_by or self.engine).to_json()
 
 
 def as_expected(result: Result) -> bool:

@@ -1,144 +1,148 @@
-"""Runs a plan's shards until one finds a counterexample, they run out, or time does."""
+"""Runs a plan's shards until one finds a counterexample, they run out, or a limit is reached.
 
-from collections.abc import Callable, Iterable, Iterator
+Workers run shards ahead of their turn, but the tallies are taken in the list's order. One that was made under
+an allowance which has since shrunk is made again, so the outcome is that of one process going through the list.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from itertools import takewhile
-from math import ceil, inf
+from itertools import chain
+from math import inf
 from time import time
-from typing import NamedTuple
 
-from ..spec.market import size_of
-from ..text.errors import NoConclusion
-from .coverage import ENOUGH, coverage, evidence
+from ..text.errors import NoConclusion, OutOfTime
+from .conclusion import ENOUGH, Search, Step, evidence
 from .engines import Plan
-from .result import Counterexample, Property, Result, attempt
-from .shard import Shard, Tally
-from .shrink import shrink
-from .space import show_size
+from .result import Property, Result, attempt
+from .shard import Allowance, Bulk, Shard, Stop, Tally, run_shard
+from .shrink import SHRINKING_STEPS, shrink
+from .work import NO_END, Clocks, Effort, Limit, Usage
 from .workers import Workers
 
 Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.
-_FEW_RUNS = 3000
-Step = tuple[Shard, Tally]
+_SLOW_RUN = 0.02  # Seconds. At this rate a default search takes minutes, which the progress line then explains.
 
 
 def quietly(doing: str, share: float) -> None:
     pass
 
 
-class Budget(NamedTuple):
-    seconds: float = inf
-    for_evidence: float = 0  # The opening may go on until then, if that is later.
-    for_runs: float = 0  # The search may go on until then, while it has made few runs.
-    option: str = "--budget"  # How a user would give it more.
+class _Searching:
+    def __init__(
+        self, name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit, progress: Progress
+    ) -> None:
+        self._name = name
+        self._plan = plan
+        self._prop = prop
+        self._workers = workers
+        self._limit = limit
+        self._progress = progress
+        self._start = time()
+        self._markets = plan.total() if plan.engine == "exhaustive" else inf
+        self._done: list[Step] = []
+        self._listed = self._covered = 0
+        self._usage = Usage()
+        self._too_slow: dict[str, tuple[Bulk, ...]] = {}  # By family.
+        self._stopped: Stop | None = None
+        self._has_ended = False
+
+    def run(self) -> Search:
+        interrupted, obstacle = False, None
+        try:
+            for _ in self._steps(self._plan.opening()):
+                if self._has_evidence():
+                    break
+            for _ in self._steps(self._plan.shards()):
+                pass
+        except KeyboardInterrupt:
+            interrupted = True
+        except NoConclusion as why:  # The workers were lost, or did not answer by the deadline.
+            obstacle = why
+        if isinstance(obstacle, OutOfTime):
+            self._stopped, obstacle = "budget", None
+        done = tuple(self._done)
+        obstacle = obstacle or (done[-1][1].obstacle if done else None)
+        seconds = time() - self._start
+        return Search(self._name, self._plan, self._limit, done, seconds, self._stopped, interrupted, obstacle)
+
+    def _has_evidence(self) -> bool:
+        return evidence(self._plan.space, self._done) >= ENOUGH
+
+    def _allowance(self, shard: Shard) -> Allowance:
+        return Allowance(
+            self._limit.runs - self._listed,
+            self._start + self._limit.budget,
+            self._limit.own_seconds - self._usage.seconds,
+            self._too_slow.get(shard.family, ()),
+            self._report if self._workers.here and self._progress is not quietly else None,
+        )
+
+    def _is_stale(self, shard: Shard, given: Allowance, tally: Tally) -> bool:
+        due = self._allowance(shard)
+        return given.too_slow != due.too_slow or (given.runs != due.runs and tally.listed >= due.runs)
+
+    def _steps(self, shards: Iterator[Shard]) -> Iterator[None]:
+        """Takes one more tally each time that it is asked."""
+        begun: deque[tuple[Shard, Allowance]] = deque()
+
+        def task(shard: Shard) -> Callable[[], Tally]:
+            begun.append((shard, self._allowance(shard)))
+            return partial(run_shard, shard, self._prop, begun[-1][1])
+
+        while not self._has_ended:
+            with closing(self._workers.run(map(task, shards), deadline=self._start + self._limit.budget)) as tallies:
+                for tally in tallies:
+                    if self._is_stale(*begun[0], tally):
+                        break
+                    self._take(begun.popleft()[0], tally)
+                    if self._has_ended:
+                        return
+                    yield
+                else:
+                    return
+            shards = chain([shard for shard, _ in begun], shards)
+            begun.clear()
+
+    def _take(self, shard: Shard, tally: Tally) -> None:
+        self._report(tally)
+        self._done.append((shard, tally))
+        self._listed += tally.listed
+        self._covered += tally.covered
+        self._usage.add(tally.usage.calls, tally.usage.seconds)
+        self._too_slow[shard.family] = (*self._too_slow.get(shard.family, ()), *tally.too_slow)
+        self._stopped = tally.stopped or self._limit_reached()
+        self._has_ended = bool(self._stopped or tally.found or tally.obstacle)
+
+    def _limit_reached(self) -> Stop | None:
+        if self._listed >= self._limit.runs:
+            return "runs"
+        if self._usage.calls >= self._limit.calls and self._has_evidence():
+            return "calls"
+        return "own clock" if self._usage.seconds >= self._limit.own_seconds else None
+
+    def _report(self, under_way: Tally) -> None:
+        limit = self._limit
+        listed = self._listed + under_way.listed
+        own_seconds = self._usage.seconds + under_way.usage.seconds
+        shares = [
+            listed / limit.runs,
+            (self._usage.calls + under_way.usage.calls) / limit.calls,
+            own_seconds / limit.own_seconds,
+            (time() - self._start) / (limit.budget or inf),
+            (self._covered + under_way.covered) / (self._markets or inf),
+        ]
+        doing = f"{listed:,} runs" if limit.runs == inf else f"{listed:,} of {limit.runs:,} runs"
+        if own_seconds > _SLOW_RUN * listed > 0:
+            doing += f", slow at {1000 * own_seconds / listed:,.0f} ms each"
+        self._progress(f"{self._name}: {doing}", max(shares))
 
 
-_ENDLESS = Budget()
-
-
-@dataclass(frozen=True)
-class Search:
-    """A search that has ended."""
-
-    name: str
-    plan: Plan
-    budget: Budget
-    done: tuple[Step, ...]
-    seconds: float
-    interrupted: bool = False
-    obstacle: str | None = None
-
-    @property
-    def found(self) -> Counterexample | None:
-        return self.done[-1][1].found if self.done else None
-
-    def _result(self) -> Result:
-        runs = sum(tally.runs for _, tally in self.done)
-        aside = sum(tally.set_aside for _, tally in self.done)
-        result = Result(self.name, "unknown", self.plan.engine, "", seconds=self.seconds, seed=self.plan.seed)
-        return replace(result, runs=runs, set_aside=aside, interrupted=self.interrupted, hindered=bool(self.obstacle))
-
-    def refuted(self, smallest: Counterexample) -> Result:
-        first, last = (size_of(found.market) for found in (self.found or smallest, smallest))
-        where = f"{show_size(first)} and shrunk to {show_size(last)}" if sum(first) > sum(last) else show_size(last)
-        scope = f"{self.plan.space.describe(None)}, found at {where}"
-        return replace(self._result(), verdict="refuted", extent=scope, counterexample=smallest)
-
-    def unknown(self, why: str) -> Result:
-        return replace(self._result(), extent=why)
-
-    def unrefuted(self) -> Result:
-        verdict, scope, size, whole = coverage(self.plan, self.done)
-        if self.interrupted or self.obstacle:
-            return replace(self.unknown(f"{self.obstacle or 'interrupted'}; nothing was found on: {scope}"), size=size)
-        tries = evidence(self.plan.space, self.done)
-        hindered = any(tally.obstacle for _, tally in self.done)
-        if self.plan.needs_evidence and tries < ENOUGH and not (whole or hindered):
-            thin = f"too little evidence: {tries} of the {ENOUGH} tries on rich markets that a pass needs"
-            return self.unknown(f"{thin}{self._advice(tries)}; nothing was found on: {scope}")
-        slow = min((tally.too_slow for _, tally in self.done if tally.too_slow), key=sum, default=None)
-        return replace(self._result(), verdict=verdict, extent=scope, size=size, too_slow=slow)
-
-    def _advice(self, tries: int) -> str:
-        runs = sum(tally.runs for _, tally in self.done)
-        aside = sum(tally.set_aside for _, tally in self.done)
-        if aside > ENOUGH and not tries:
-            return ""
-        each = self.seconds / (tries or runs / 2 or 0.5)
-        if runs < ENOUGH:  # The first calls are often the slowest, but a guess should not fall short.
-            each = max(each, 0.02)
-        return f", for which {self.budget.option} {ceil(1.5 * ENOUGH * each)} would do"
-
-
-def _run(shard: Shard, prop: Property, deadline: float) -> Step:
-    return shard, shard.run(prop, deadline)
-
-
-def _steps(shards: Iterable[Shard], prop: Property, workers: Workers, deadline: float) -> Iterator[Step]:
-    in_time = takewhile(lambda _: time() < deadline, shards)
-    with closing(workers.run((partial(_run, shard, prop, deadline) for shard in in_time), deadline=deadline)) as steps:
-        yield from steps
-
-
-def _all_steps(plan: Plan, prop: Property, workers: Workers, budget: Budget) -> Iterator[Step]:
-    start = time()
-    opened: list[Step] = []
-    for step in _steps(plan.opening(), prop, workers, start + max(budget.seconds, budget.for_evidence)):
-        opened.append(step)
-        yield step
-        if evidence(plan.space, opened) >= ENOUGH:
-            break
-    runs = 0
-    for step in _steps(plan.shards(), prop, workers, start + max(budget.seconds, budget.for_runs)):
-        yield step
-        runs += step[1].runs
-        if budget.for_runs and runs >= _FEW_RUNS and time() > start + budget.seconds:
-            break
-
-
-def search(name: str, plan: Plan, prop: Property, workers: Workers, budget: Budget, progress: Progress) -> Search:
+def search(name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit, progress: Progress) -> Search:
     """The first counterexample in the plan's order wins, whichever worker is quickest."""
-    start = time()
-    total = plan.total() if plan.engine == "exhaustive" else inf
-    done: list[Step] = []
-    covered = runs = 0
-    try:
-        for shard, tally in _all_steps(plan, prop, workers, budget):
-            done.append((shard, tally))
-            covered += tally.covered
-            runs += tally.runs
-            progress(
-                f"{name}: {runs:,} runs", max(covered / (total or inf), (time() - start) / (budget.seconds or inf))
-            )
-            if tally.found or tally.obstacle:
-                break
-    except KeyboardInterrupt:
-        return Search(name, plan, budget, tuple(done), time() - start, interrupted=True)
-    except NoConclusion as why:
-        return Search(name, plan, budget, tuple(done), time() - start, obstacle=str(why))
-    return Search(name, plan, budget, tuple(done), time() - start)
+    return _Searching(name, plan, prop, workers, limit, progress).run()
 
 
 def hunt(
@@ -146,15 +150,19 @@ def hunt(
     plan: Plan,
     prop: Property,
     workers: Workers | None = None,
-    budget: Budget = _ENDLESS,
+    limit: Limit = NO_END,
     progress: Progress = quietly,
 ) -> Result:
     """Searches a property that is a pure function, then shrinks what it finds."""
     start = time()
-    ended = search(name, plan, prop, workers or Workers(), budget, progress)
+    ended = search(name, plan, prop, workers or Workers(), limit, progress)
     if ended.found is None:
         return ended.unrefuted()
     if (again := attempt(prop, ended.found.market)) is None:
         return ended.unknown("a failure did not recur in plain Python")
-    smallest = shrink(prop, again, plan.space, time() + min(budget.seconds, 30))
-    return replace(ended.refuted(smallest), seconds=time() - start)
+    effort = Effort(SHRINKING_STEPS, Clocks(time() + limit.budget, limit.own_seconds))
+    smallest = shrink(prop, replace(again, found_by=ended.found.found_by), plan.space, effort)
+    result = ended.refuted(smallest)
+    if effort.clocks.ran_out:
+        result = result.by_clock("time ran out while the counterexample was being shrunk")
+    return replace(result, seconds=time() - start)

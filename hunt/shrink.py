@@ -1,21 +1,25 @@
 """Makes a counterexample small. It knows markets, and removes big pieces first."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import permutations, product
+from itertools import chain, permutations, product
 from random import Random
 from string import ascii_lowercase
-from time import time
 
 from ..spec.edits import renamed, with_lists, with_seats, without, without_pairs
 from ..spec.market import Market, size_of
 from . import extras
 from .assumptions import with_plain_names
-from .generators import random_market
-from .result import Counterexample, Failure, Property, attempt
+from .generators import block, random_market
+from .result import Counterexample, Failure, Property
 from .space import Space
+from .work import Effort, steps_for
 
 Edit = Callable[[Market], Market | None]  # None where the edit no longer applies.
+SHRINKING_STEPS = 30_000  # Some seconds. Only a fault that needs a large market uses them all.
+_HEAVY = 30  # Steps for each try. Such a market is cut only coarsely or at its ends.
+_PATIENCE = 80  # Tries in a row on a heavy market that bring nothing. Its further edits come in their thousands.
 _SMALL = 64  # Pairs. Up to here, edits that come in their thousands are worth trying.
 
 
@@ -27,35 +31,50 @@ def weight(market: Market) -> tuple[int, ...]:
 
 
 class _Shrinker:
-    def __init__(self, prop: Property, found: Counterexample, space: Space, alike: Callable[[Failure], bool]) -> None:
+    def __init__(
+        self, prop: Property, found: Counterexample, space: Space, effort: Effort, alike: Callable[[Failure], bool]
+    ) -> None:
         self.prop = prop
         self.best = found
         self.space = space
+        self.effort = effort
         self.alike = alike
         self.tried = {found.market}
+        self.in_vain = 0  # Tries on heavy markets since the last one that helped.
 
     def accepts(self, market: Market) -> bool:
         if not self.space.allows(market) or market in self.tried:
             return False
         if _is_small(market):
             self.tried.add(market)
-        failure = attempt(self.prop, market)
+        failure = self.effort.attempt(self.prop, market)
         if failure is None or not self.alike(failure):
+            self.in_vain += steps_for(market) >= _HEAVY
             return False
-        self.best = failure
+        self.in_vain = 0
+        self.best = replace(failure, found_by=self.best.found_by)
         return True
 
-    def improves(self, edits: Callable[[Market], Iterator[Edit]], deadline: float) -> bool:
+    def improves(self, edits: Callable[[Market], Iterator[Edit]]) -> bool:
         before = self.best
         for edit in edits(before.market):
-            if time() > deadline:
+            if self.effort.is_spent() or self.in_vain >= _PATIENCE:
                 break
             market = edit(self.best.market)
             if market is None and edits is _fewer_extras:
                 break
-            if market is not None and weight(market) < weight(self.best.market):
-                self.accepts(market)
+            if market is not None:
+                self.effort.spend_on(market)  # An edit of a large market costs much, even if it is not tried.
+                if weight(market) < weight(self.best.market):
+                    self.accepts(market)
         return self.best is not before
+
+    def try_small_markets(self, blocks: range) -> None:
+        for market in chain.from_iterable(block(self.space, f"shrinking {number}") for number in blocks):
+            if _is_small(self.best.market) or self.effort.is_spent():
+                return
+            if weight(market) < weight(self.best.market):
+                self.accepts(market)
 
     def fresh(self, market: Market) -> Iterator[Edit]:
         """No edit helps, but a smaller market of another shape may still fail."""
@@ -76,10 +95,16 @@ class _Shrinker:
 
 
 def shrink(
-    prop: Property, found: Counterexample, space: Space, deadline: float, alike: Callable[[Failure], bool] | None = None
+    prop: Property,
+    found: Counterexample,
+    space: Space,
+    effort: Effort | None = None,
+    alike: Callable[[Failure], bool] | None = None,
 ) -> Counterexample:
-    """The smallest market found by the deadline on which the property fails alike: by default, in the same kind."""
-    shrinker = _Shrinker(prop, found, space, alike or (lambda failure: failure.kind == found.kind))
+    """The smallest market found with this effort on which the property fails alike: by default, in the same kind."""
+    effort = effort or Effort(SHRINKING_STEPS)
+    spare = effort.steps // 5
+    shrinker = _Shrinker(prop, found, space, effort, alike or (lambda failure: failure.kind == found.kind))
     passes = (
         _fewer_agents,
         _fewer_extras,
@@ -90,8 +115,14 @@ def shrink(
         _fewer_entries,
         shrinker.fresh,
     )
-    while time() <= deadline and any(shrinker.improves(edits, deadline) for edits in passes):
-        pass
+    # A fault that a large market shows may also show, more rarely, on a small one, which no edit would reach.
+    for blocks in (range(6), range(6, 60)):
+        shrinker.try_small_markets(blocks)
+        while not effort.is_spent() and any(shrinker.improves(edits) for edits in passes):
+            pass
+        if _is_small(shrinker.best.market) or effort.clocks.ran_out:
+            break
+        effort.steps = max(effort.steps, spare)
     shrinker.rename()
     return shrinker.best
 
@@ -104,9 +135,10 @@ def _fewer_agents(market: Market) -> Iterator[Edit]:
     """Halves, then quarters and so on. A large market is cut only at its ends, until little is left."""
     applicants, institutions = list(market.preferences), list(market.priorities)
     width = max(size_of(market))
+    pieces = 4 if steps_for(market) >= _HEAVY else 32
     while width > 1:
         width = (width + 1) // 2
-        for start in range(0, max(size_of(market)), width) if max(size_of(market)) <= 32 * width else (0,):
+        for start in range(0, max(size_of(market)), width) if max(size_of(market)) <= pieces * width else (0,):
             for cut in (slice(start, start + width), slice(-start - width, -start or None)):
                 yield lambda now, cut=cut: without(now, applicants[cut], institutions[cut])
                 yield lambda now, cut=cut: without(now, applicants[cut])

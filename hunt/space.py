@@ -43,6 +43,18 @@ class Space:
     def assuming(self, *names: str) -> "Space":
         return replace(self, assume=self.assume.union(names))
 
+    def up_to(self, size: Size) -> "Space":
+        """With no market larger than this, unless it must be."""
+        return replace(self, limit=self.fit(size))
+
+    def padded_size(self, size: Size) -> Size:
+        """What a market of this size grows to, when agents are added to meet the least size and the assumptions."""
+        n, m = map(max, size, self.least)
+        return (max(n, m), max(n, m)) if self._needs_balance(n, m) else (n, m)
+
+    def _needs_balance(self, n: int, m: int) -> bool:
+        return "balanced" in self.assumed or (n > m and {"one-seat", "enough-seats"} <= self.assumed)
+
     def allows(self, market: Market) -> bool:
         if not (self.has_size(size_of(market)) and self._allows_rules(market)):
             return False
@@ -67,7 +79,7 @@ class Space:
     def fit(self, size: Size) -> Size:
         """The nearest size that the space has: no larger, unless it must be."""
         n, m = (max(least, min(k, limit)) for least, k, limit in zip(self.least, size, self.limit, strict=True))
-        if "balanced" in self.assumed or (n > m and {"one-seat", "enough-seats"} <= self.assumed):
+        if self._needs_balance(n, m):
             n = m = max(min(n, m), *self.least)
         return n, m
 

@@ -1,23 +1,23 @@
-"""The stress engine: markets that are long, large or oddly named, and calls that are repeated."""
+"""The stress engine: families of markets that are long, large or crowded, and markets that are oddly named."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from functools import partial
 from random import Random
+from typing import NamedTuple
 
 from ..spec.edits import in_order
 from ..spec.market import Market
 from . import generators
-from .assumptions import COMPLETE, conform
-from .extras import with_extras
-from .generators import Orders, named, random_market, random_size
+from .assumptions import COMPLETE
+from .generators import Orders, completed, named, random_market, random_size
 from .names import oddly_named
-from .result import Property, Size
-from .shard import Tally, try_each
+from .result import Size
+from .shard import Sample
 from .space import Space
 
-SCALES = (12, 40, 1500, 150, 15_000)  # Sparse markets of 1500 are quicker than complete ones of 150.
-_MOST_PAIRS = 45_000  # Of a market with complete lists.
 Raw = tuple[Orders, Orders, list[int]]
+Builder = Callable[[Random, int], Raw]
+_MOST_PAIRS = 100_000  # Of a market with complete lists: 300x300, which is past what one byte can rank.
 
 
 def chain(rng: Random, k: int) -> Raw:
@@ -38,6 +38,12 @@ def star(rng: Random, k: int) -> Raw:
     return wishes, [[h, k - 1] for h in range(k - 1)] + [[k - 1]], [1] * k
 
 
+def long_lists(rng: Random, k: int) -> Raw:
+    """A few applicants agree on the order of very many institutions, so a rank that wraps round misleads them."""
+    order = rng.sample(range(k), k)
+    return [list(order) for _ in range(4)], [rng.sample(range(4), 4) for _ in range(k)], [1] * k
+
+
 def longest(rng: Random, k: int) -> Raw:
     """Complete lists on which DA makes the most proposals that it can, about k squared, in one chain."""
     wishes = [[(a + step) % (k - 1) for step in range(k - 1)] + [k - 1] for a in range(k)]
@@ -49,8 +55,10 @@ def dense(rng: Random, k: int) -> Raw:
 
 
 def crowded(rng: Random, k: int) -> Raw:
-    """A few institutions with many seats, and too few of them."""
-    return *generators.independent(rng, k, 3), [k // 2, k // 4, k // 8]
+    """Everyone wants the institution with the most seats first, and some get none."""
+    wishes = [[0, *rng.sample((1, 2), 2)] for _ in range(k)]
+    most = rng.randint(k // 3, 2 * k // 3) if k < 100 else 2 * k // 3
+    return wishes, [rng.sample(range(k), k) for _ in range(3)], [most, max(1, k // 8), max(1, k // 16)]
 
 
 def roomy(rng: Random, k: int) -> Raw:
@@ -67,27 +75,35 @@ def city(rng: Random, k: int) -> Raw:
     return wishes, ranks, [rng.randint(1, 2 * k // m) for _ in range(m)]
 
 
-def _mirrored(family: Callable[[Random, int], Raw]) -> Callable[[Random, int], Raw]:
-    def mirror(rng: Random, k: int) -> Raw:
-        wishes, ranks, seats = family(rng, k)
-        return ranks, wishes, seats
-
-    return mirror
+def _mirrored(build: Builder, rng: Random, k: int) -> Raw:
+    wishes, ranks, _ = build(rng, k)
+    return ranks, wishes, [1] * len(wishes)
 
 
-# Each family, with the largest scale at which it is built.
-_FAMILIES: list[tuple[Callable[[Random, int], Raw], int]] = [
-    (chain, 15_000),
-    (_mirrored(chain), 15_000),
-    (ring, 15_000),
-    (star, 1500),
-    (_mirrored(star), 1500),
-    (crowded, 1500),
-    (roomy, 1500),
-    (city, 1500),
-    (longest, 150),
-    (dense, 150),
-]
+class Family(NamedTuple):
+    build: Builder
+    scales: dict[int, int]  # By the stage at which each is tried.
+    by_turns: bool = False  # What happens depends on who moves first, so the keys are tried in both orders.
+
+
+# Stages 0 to 2 are cheap, and 3 has the dense markets. Stage 4 is past Python's limit on recursion. Ordinary code
+# is often too slow at stage 5, and a clock would then decide what was tried, so a default search ends before it.
+_LONG = {0: 12, 1: 40, 2: 300, 4: 1500}
+_SPARSE = {0: 12, 1: 40, 2: 150, 4: 1500, 5: 15_000}
+FAMILIES = {
+    "crowded institutions": Family(crowded, {0: 12, 1: 40, 2: 400, 5: 1500}),
+    "long preferences": Family(long_lists, _LONG),
+    "long priorities": Family(partial(_mirrored, long_lists), _LONG),
+    "long runs of proposals": Family(longest, {0: 12, 1: 40, 2: 100, 3: 300}),
+    "a last choice": Family(star, _LONG),
+    "a last priority": Family(partial(_mirrored, star), _LONG),
+    "chains of proposals": Family(chain, _SPARSE, by_turns=True),
+    "chains of offers": Family(partial(_mirrored, chain), _SPARSE, by_turns=True),
+    "rings": Family(ring, _SPARSE),
+    "spare seats": Family(roomy, _LONG),
+    "cities": Family(city, _LONG),
+    "complete lists": Family(dense, {0: 12, 1: 40, 3: 270}),
+}
 
 
 def _cropped(raw: Raw, size: Size) -> Raw:
@@ -99,53 +115,51 @@ def _cropped(raw: Raw, size: Size) -> Raw:
     )
 
 
-@dataclass(frozen=True)
-class Large:
-    """A shard: one family at one scale, with the keys in both orders."""
-
-    space: Space
-    seed: int
-    scale: int
-    family: int
-
-    def run(self, prop: Property, deadline: float) -> Tally:
-        return try_each(prop, self.markets(), deadline)
-
-    def markets(self) -> Iterator[Market]:
-        rng = Random(f"{self.seed} {self.scale} {self.family}")
-        raw = _FAMILIES[self.family][0](rng, max(3, min(self.scale, max(self.space.limit))))
-        n, m = self.space.fit((len(raw[0]), len(raw[1])))
-        if min(len(raw[0]) - n, len(raw[1]) - m) < 0 or (self.space.assumed & COMPLETE and n * m > _MOST_PAIRS):
-            return
-        market = with_extras(conform(named(*_cropped(raw, (n, m))), self.space.assume, rng), self.space, rng)
-        yield market
+def _markets(space: Space, name: str, scale: int, salt: str) -> Iterator[Market]:
+    """The family's market is cut down to the space's limit, and then padded to meet its assumptions."""
+    rng, family = Random(f"{salt} {name} {scale}"), FAMILIES[name]
+    most = space.fit(space.limit)
+    raw = _cropped(family.build(rng, max(3, min(scale, max(most)))), most)
+    n, m = space.padded_size((len(raw[0]), len(raw[1])))
+    if space.assumed & COMPLETE and n * m > _MOST_PAIRS:
+        return
+    market = completed(named(*raw), space, rng)
+    yield market
+    if family.by_turns:
         yield in_order(market, list(market.preferences)[::-1], list(market.priorities)[::-1])
 
 
-def large(space: Space, seed: int, scale: int) -> list[Large]:
-    return [Large(space, seed, scale, at) for at, (_, most) in enumerate(_FAMILIES) if scale <= most]
+def _shard(space: Space, name: str, scale: int, salt: str) -> Sample:
+    return Sample("stress", partial(_markets, space, name, scale, salt), name)
+
+
+def stage(space: Space, seed: int, number: int) -> list[Sample]:
+    scales = ((name, family.scales.get(number)) for name, family in FAMILIES.items())
+    return [_shard(space, name, scale, f"{seed} {number}") for name, scale in scales if scale]
+
+
+def medium(space: Space, seed: int, number: int) -> list[Sample]:
+    """Crowded institutions, and two more families in turn, at scales between those of the first stages."""
+    rng, names = Random(f"{seed} medium {number}"), list(FAMILIES)
+    chosen = names[0], names[2 * number % len(names)], names[(2 * number + 1) % len(names)]
+    return [_shard(space, name, rng.randint(6, 24), f"{seed} medium {number} {at}") for at, name in enumerate(chosen)]
 
 
 def at_the_limit(space: Space) -> Iterator[Market]:
     """Each family, as large as the space allows."""
-    for family, (_, most) in enumerate(_FAMILIES):
-        yield from Large(space, 0, most, family).markets()
+    for name, family in FAMILIES.items():
+        yield from _markets(space, name, max(family.scales.values()), "at the limit")
 
 
-@dataclass(frozen=True)
-class Awkward:
-    """A shard of small markets with odd names, each tried twice in a row."""
+def _oddly_named(space: Space, salt: str, most: int) -> Iterator[Market]:
+    rng = Random(salt)
+    for turn in range(20):
+        market = oddly_named(random_market(rng, space, random_size(rng, most)), space, rng, turn)
+        yield market
+        if turn % 4 == 0:  # The same call twice shows some state.
+            yield market
 
-    space: Space
-    seed: int
-    number: int
 
-    def run(self, prop: Property, deadline: float) -> Tally:
-        return try_each(prop, self._markets(), deadline)
-
-    def _markets(self) -> Iterator[Market]:
-        rng = Random(f"{self.seed} names {self.number}")
-        for turn in range(25):
-            market = random_market(rng, self.space, random_size(rng, min(generators.MOST_A_SIDE, 4 + self.number)))
-            market = oddly_named(market, self.space, rng, turn)
-            yield from (market, market)
+def awkward(space: Space, seed: int, number: int) -> Sample:
+    """Small markets with odd names."""
+    return Sample("stress", partial(_oddly_named, space, f"{seed} names {number}", 4 + number % 4))

@@ -1,21 +1,26 @@
 """A row of the ledger, and what a check of it is given."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from math import inf
 from typing import Any, Literal
 
 from ..hunt.engines import Plan
+from ..hunt.generators import block
 from ..hunt.result import Property, Result, Size, Verdict
-from ..hunt.search import Budget, Progress, hunt, quietly
+from ..hunt.search import Progress, hunt, quietly
+from ..hunt.shard import Allowance, Sample, Tally, run_shard
 from ..hunt.space import Space
+from ..hunt.work import Limit
 from ..hunt.workers import Workers
 from .solvers import Solving
 from .theory.kernel import Proof
 from .theory.smtlib import Markets
 
 ONE_SEAT = frozenset({"one-seat"})
+_RUNS_AT_A_SIZE = 150_000  # For a search that --size asks for. They take about a minute.
 about = ContextVar("about", default=Markets.ONE_SEAT)  # The markets of the claim that a user's function is stating.
 
 
@@ -40,12 +45,31 @@ class Run:
     def solving_by(self, solving: Solving) -> "Run":
         return replace(self, settings=replace(self.settings, solving=solving))
 
+    def limit(self, runs: float, own_seconds: float = inf) -> Limit:
+        """The limit of a search with this default. `--timeout` is the budget of one that `--size` asks for."""
+        budget = self.settings.solving.seconds if self.settings.size else None
+        return Limit.given(self.settings.runs, budget, Limit(runs, own_seconds=own_seconds, option="--timeout"))
+
+    def sample(self, prop: Property, space: Space, sizes: Sequence[Size] = ()) -> Tally:
+        """A few random markets, for a property that is too slow for a search."""
+        blocks = (block(space, f"{self.settings.solving.seed} {number}", sizes) for number in range(3))
+        tally = run_shard(Sample("random", lambda: chain(*blocks)), prop, Allowance(self.settings.runs or inf))
+        if tally.obstacle:
+            raise tally.obstacle
+        return tally
+
     def exhaust(
         self, prop: Property, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:
         plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
-        seconds = self.settings.solving.patience if self.settings.size else inf
-        result = hunt(self.name, plan, prop, self.workers, Budget(seconds), self.progress)
+        result = hunt(
+            self.name,
+            plan,
+            prop,
+            self.workers,
+            self.limit(_RUNS_AT_A_SIZE if self.settings.size else inf),
+            self.progress,
+        )
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
 
 
@@ -70,9 +94,7 @@ def on_small_markets(prop: Property, note: str = "") -> Callable[[Run], Result]:
             result = run.exhaust(prop, (3, 3))
         elif (result := run.exhaust(prop, (3, 3), only=((3, 2), (2, 3)))).verdict == "bounded":
             mutual = run.exhaust(prop, (3, 3), ONE_SEAT | {"mutual"}, only=((3, 3),))
-            both = replace(
-                mutual, extent=result.extent, notes=(mutual.extent,), runs=(result.runs or 0) + (mutual.runs or 0)
-            )
+            both = result.and_then(mutual)
             result = both if mutual.verdict == "bounded" else mutual
         return result.noting(note)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import product
 from math import prod
-from time import time
 from typing import Any
 
 from ..hunt.result import Counterexample, Failure, witness
@@ -53,7 +52,7 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
         raise Disagreement("the solver's counterexample did not recur in plain Python")
     if space is None or len(markets) != 1 or n + m > 8:
         return found
-    return shrink(partial(_on_one_market, formula, reason, *markets), found, space, time() + 10)
+    return shrink(partial(_on_one_market, formula, reason, *markets), found, space)
 
 
 def _known(solver: Solver, v: Term, value: str | Order | Relation) -> Any:

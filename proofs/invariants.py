@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
 
-from ..hunt.generators import Block
 from ..hunt.lazy import each, every_order, lazy_run
 from ..hunt.result import Failure, Result
 from ..hunt.space import Space
@@ -112,7 +111,7 @@ def proof_invariants(run: Run) -> Result:
     rules = tuple((kind, None) for kind in KINDS)
     runs = 0
     for space in (Space((4, 3), ONE_SEAT), Space((4, 3)), Space((4, 3), rules=rules)):
-        tally = Block(space, run.settings.solving.seed, 0).run(follows_the_proofs, float("inf"))
+        tally = run.sample(follows_the_proofs, space)
         if tally.found:
             return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
         runs += tally.runs

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import inf
 
 from ..hunt.engines import Plan
-from ..hunt.generators import Block
 from ..hunt.result import Failure, Property, Result, assume
 from ..hunt.search import hunt
 from ..hunt.space import Space, show_size
+from ..hunt.work import Limit
 from ..impls import MECHANISMS
 from ..impls.misreadings import misread
 from ..spec import judge, vocabulary
@@ -84,8 +83,9 @@ def breaking_ties_loses_nothing(market: Market) -> Failure | None:
 def _search(prop: Property, space: Space) -> Callable[[Run], Result]:
     def check(run: Run) -> Result:
         within = replace(space, limit=run.settings.size or space.limit)
-        plan = Plan("random", within, run.settings.solving.seed, effort=_TRIES * (30 if run.settings.deep else 1))
-        return hunt(run.name, plan, prop, run.workers, progress=run.progress)
+        plan = Plan("random", within, run.settings.solving.seed)
+        limit = Limit(run.settings.runs or _TRIES * (30 if run.settings.deep else 1))
+        return hunt(run.name, plan, prop, run.workers, limit, run.progress)
 
     return check
 
@@ -115,6 +115,6 @@ def pools_behave(run: Run) -> Result:
     if max(n * m for n, m in sizes) > _MOST_PAIRS:
         raise NoConclusion(f"the conditions are tried only on markets of up to {_MOST_PAIRS} pairs")
     space = Space(rules=(("pools", None),))
-    tally = Block(space, run.settings.solving.seed, 0, sizes).run(is_well_behaved, inf)
+    tally = run.sample(is_well_behaved, space, sizes)
     scope = f"{space.describe(None)}, {tally.runs} random markets of {listing(map(show_size, sizes))}"
     return run.result("refuted" if tally.found else "sampled", "random", scope, counterexample=tally.found)

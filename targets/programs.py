@@ -29,7 +29,6 @@ class Program(ABC):
         # Each parameter that keeps its default, with the name that would be given if one is near it.
         self.never_given: dict[str, str | None] = {}
         self.own_seconds = 0.0  # Of all its calls, by its own clock. Short calls show once they add up to a tick.
-        self.quickest = float("inf")  # Of its answers, in seconds.
         self._is_new = True
         self.grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
 
@@ -38,7 +37,7 @@ class Program(ABC):
         self.start()
         first, self._is_new = self._is_new, False
         watch = self._watch()
-        start, before = monotonic(), watch.seconds
+        before = watch.seconds
         try:
             answer = self._answer(request, wanted, seconds + (self.grace if first else 0))
             if first:
@@ -50,11 +49,16 @@ class Program(ABC):
             raise
         finally:
             self.own_seconds += watch.seconds - before
-        self.quickest = min(self.quickest, monotonic() - start)
         return answer
 
-    def allow_first_call(self, grace: float) -> None:
-        self.grace = grace
+    def settled_seconds(self) -> float:
+        """`own_seconds`, with the latest short calls too. That takes some milliseconds to find out."""
+        self.start()
+        watch = self._watch()
+        before = watch.seconds
+        watch.settle()
+        self.own_seconds += watch.seconds - before
+        return self.own_seconds
 
     @abstractmethod
     def _watch(self) -> Stopwatch: ...
@@ -107,7 +111,7 @@ class _Child(Program):
     def __init__(self, command: list[str], seed: int) -> None:
         super().__init__()
         self.command = command
-        self.environment = {**os.environ, "PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
+        self.environment: dict[str, str] = {**os.environ, "PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
         self.process: Process | None = None
 
     def start(self) -> None:

@@ -1,18 +1,24 @@
 """What a spec asks its questions of: an implementation of ours, or a user's program under a time limit."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from ..hunt.result import TooSlow
 from ..impls.mechanism import Algorithm
 from ..spec.edits import reporting, with_ties_broken
-from ..spec.lists import Matching
-from ..spec.market import Market, as_json, sides_of
+from ..spec.lists import Matching, Sides
+from ..spec.market import Market, as_json, sides_of, size_of
+from ..spec.metering import Meter, OutOfSteps
 from ..spec.rules import kinds_in
 from ..spec.rules.rule import Data, Kind
 from ..text.errors import BadInput
 from . import answers
 from .programs import Program
+
+_SMALL = 8  # A side.
+_MOST_STEPS = 1_000_000  # Under a second, and several times what DA takes on the largest market of a search.
 
 
 class Target(Protocol):
@@ -25,6 +31,15 @@ class Target(Protocol):
     def is_stable(self, market: Market, matching: Matching) -> bool: ...
 
 
+@contextmanager
+def _metered(market: Market) -> Generator[Sides]:
+    """Some of the paper's algorithms would take hours on a large market. They have no clock, so steps are counted."""
+    try:
+        yield sides_of(market) if max(size_of(market)) <= _SMALL else Meter(_MOST_STEPS).watching(sides_of(market))
+    except OutOfSteps:
+        raise TooSlow from None
+
+
 @dataclass(frozen=True)
 class BuiltIn:
     """One of the paper's algorithms. It reads lists only by queries, so lazy markets pay off."""
@@ -33,14 +48,15 @@ class BuiltIn:
     blind: bool = False
 
     def matching(self, market: Market) -> Matching:
-        return self.row.run(sides_of(market))
+        with _metered(market) as sides:
+            return self.row.run(sides)
 
     def matching_if_any(self, market: Market) -> Matching | None:
         return self.matching(market)
 
     def menu(self, market: Market, applicant: str) -> frozenset[str]:
-        sides = sides_of(market)
-        return self.row.menu(sides.reporting(applicant, ()) if self.blind else sides, applicant)
+        with _metered(market) as sides:
+            return self.row.menu(sides.reporting(applicant, ()) if self.blind else sides, applicant)
 
     def is_stable(self, market: Market, matching: Matching) -> bool:
         raise BadInput(f"{self.row.name} does not judge stability")

@@ -11,6 +11,7 @@ import pytest
 
 from matchproof import Market
 from matchproof.app.cli import main
+from matchproof.hunt.engines import ENGINES
 from matchproof.hunt.generators import random_market, random_size
 from matchproof.hunt.space import Space
 from matchproof.spec.lists import Sides, Written
@@ -67,9 +68,9 @@ def cli(capsys, monkeypatch, tmp_path):
 
 @pytest.fixture
 def brief(monkeypatch):
-    """With no budget, a search ends soon after it has its evidence, however busy the machine is."""
-    for constant in ("options.DEFAULT_BUDGET", "check.DEFAULT_BUDGET", "check._COSTLY_BUDGET"):
-        monkeypatch.setattr(f"matchproof.conformance.{constant}", 0.5)
+    """A default search ends soon after it has met every kind of market."""
+    for name in ("auto", "hypothesis", "stress"):
+        monkeypatch.setitem(ENGINES, name, ENGINES[name]._replace(runs=300))
 
 
 @pytest.fixture

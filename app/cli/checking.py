@@ -8,12 +8,12 @@ from typer import Argument, Exit, Option
 from ..reports import text
 from . import console
 from .console import Html, Json
-from .verdicts import Cluster, Jobs, Junit, Seed
+from .verdicts import Cluster, Jobs, Junit, Runs, Seed
 
 Command = Annotated[str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")]
 Assume = Annotated[list[str] | None, Option(metavar="A", help="What the target may rely on. Repeatable.")]
 Engine = Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")]
-Budget = Annotated[float | None, Option(metavar="SECONDS", help="Time for the search: 10, or more for slow code.")]
+Budget = Annotated[float | None, Option(metavar="SECONDS", help="Search until this time is up.")]
 Size = Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")]
 MinSize = Annotated[str | None, Option(metavar="NxM", help="No market smaller than this.")]
 Rules = Annotated[Path | None, Option(metavar="MARKET", help="Try the pools and shared seats of this file.")]
@@ -26,6 +26,7 @@ def check(
     command: Command = None,
     assume: Assume = None,
     engine: Engine = "auto",
+    runs: Runs = None,
     budget: Budget = None,
     size: Size = None,
     min_size: MinSize = None,
@@ -49,10 +50,13 @@ def check(
         result = check(
             target, against, command=command, assume=assume or (), engine=engine, budget=budget, size=size,
             min_size=min_size, timeout=timeout, seed=seed, first=first, rules=rules, save=save, replay=replay,
-            blind=blind, junit=junit, html=html, jobs=jobs or 1, cluster=cluster, _progress=progress,
+            blind=blind, junit=junit, html=html, jobs=jobs or 1, cluster=cluster, _progress=progress, runs=runs,
+            _warn=lambda _: None,
         )  # fmt: skip
+    for warning in result.warnings:
+        console.warn(warning)
     if json:
         console.emit(result.to_json())
     else:
-        console.show(text.result(result))
+        console.show(text.result(result, with_warnings=False))
     raise Exit({"refuted": 1, "unknown": 3}.get(result.verdict, 0))

@@ -11,7 +11,7 @@ from ..output import reserve, write_text
 from . import console
 from .checking import Assume, Budget, Command, Engine, MinSize, Rules, Size, Timeout
 from .console import Html, Json
-from .verdicts import Cluster, Jobs, Junit, Seed
+from .verdicts import Cluster, Jobs, Junit, Runs, Seed, warn_of
 
 Latex = Annotated[Path | None, Option(metavar="FILE", help="Also write LaTeX, to paste into a paper.")]
 
@@ -26,6 +26,7 @@ def table(
     command: Command = None,
     assume: Assume = None,
     engine: Engine = "auto",
+    runs: Runs = None,
     budget: Budget = None,
     size: Size = None,
     min_size: MinSize = None,
@@ -40,7 +41,7 @@ def table(
     latex: Latex = None,
     json: Json = False,
 ) -> None:
-    """Check mechanisms against properties, with the budget for each cell."""
+    """Check mechanisms against properties, with --runs and --budget for each cell."""
     from ...conformance.options import Options
     from ...hunt.workers import Workers, cores
     from ...spec.demands import DEMANDS
@@ -55,12 +56,13 @@ def table(
     properties, rules_file = tuple(dict.fromkeys(against or DEMANDS)), rules and str(rules)
     subjects = [(target, None) for target in dict.fromkeys(targets or ())] + ([(None, command)] if command else [])
     rows = [
-        Options(target, properties, program, space, engine, budget, timeout, seed, rules_file=rules_file)
+        Options(target, properties, program, space, engine, budget, timeout, seed, rules_file=rules_file, runs=runs)
         for target, program in subjects
     ]
     with console.progress() as progress:
         found = tabulating.table(rows, bool(against), Workers(jobs or cores(), cluster), progress)
     results = found.results
+    warn_of(results)
     write_reports("table", results, junit=junit, html=None)
     if html:
         write_text(html, pages.results_page("table", results, found))

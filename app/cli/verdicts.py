@@ -1,5 +1,6 @@
 """What the commands that give verdicts share: their options, and how they end."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -14,10 +15,17 @@ Junit = Annotated[Path | None, Option(metavar="FILE", help="Also write a JUnit r
 Jobs = Annotated[int | None, Option(metavar="N", min=1, help="Use this many processes.")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed tries the same markets.")]
+Runs = Annotated[int | None, Option(metavar="N", min=1, help="Cut each search to its first N markets.")]
 Deep = Annotated[bool, Option("--deep", help="Cover every partial 3x3 market. This takes far longer.")]
 
 
+def warn_of(results: Sequence[Result]) -> None:
+    for sentence in dict.fromkeys(f"{result.name}: {words}" for result in results for words in result.warnings):
+        console.warn(sentence)
+
+
 def finish(results: list[Result], json: bool, **more: object) -> NoReturn:
+    warn_of(results)
     for result in results:
         if result.bad_input:
             console.note(f"error: {printable(result.scope)}")

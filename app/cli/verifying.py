@@ -8,11 +8,12 @@ from typer import Argument
 
 from ...hunt.result import Result
 from ...spec.market import Market
+from ...text.errors import BadInput
 from ..output import reserve
 from ..reports import write_reports
 from . import console
 from .console import Html, Json
-from .verdicts import Cluster, Deep, Jobs, Junit, Seed, finish
+from .verdicts import Cluster, Deep, Jobs, Junit, Runs, Seed, finish
 
 
 def _engine_table(results: Sequence[Result]) -> None:
@@ -30,6 +31,7 @@ def _engine_table(results: Sequence[Result]) -> None:
 def verify(
     market: Annotated[Path | None, Argument(help="Cross-check the implementations on this market.")] = None,
     deep: Deep = False,
+    runs: Runs = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -42,11 +44,13 @@ def verify(
     from ...conformance.verify_market import verify_market
     from ...hunt.workers import Workers, cores
 
+    if market and runs:
+        raise BadInput("--runs: counts the markets of a search, so it does not go with one MARKET")
     reserve([junit, html], [market])
     loaded, skipped = Market.load(market) if market else None, dict[str, str]()
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         if loaded is None:
-            results = verify(workers, deep=deep, seed=seed, progress=progress)
+            results = verify(workers, deep=deep, seed=seed, runs=runs, progress=progress)
         else:
             results, skipped = verify_market(loaded, workers, deep, progress)
     write_reports("verify", results, junit=junit, html=html)

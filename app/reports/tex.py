@@ -119,11 +119,10 @@ def _short(names: Collection[str]) -> list[str]:
 
 def table(found: Table) -> str:
     names, rows = grid.arranged(found)
-    domain = escaped(f"Markets: {found.cells[0][0].space.describe(None)}.")
-    one_seat = [
-        f"{it.name}, {it.against}" for it in found.results if "1 seat each" in it.scope and not it.counterexample
-    ]
-    if one_seat and "1 seat each" not in domain:
+    asked = found.cells[0][0].space
+    domain = escaped(f"Markets: {asked.describe(None)}.")
+    one_seat = [f"{it.name}, {it.against}" for it in found.results if it.one_seat and not it.counterexample]
+    if one_seat and "one-seat" not in asked.assumed:
         domain += escaped(f" With one seat each only: {'; '.join(one_seat)}.")
     lines = ["\\begin{table}[ht]", "\\centering"]
     for start in range(0, len(names), _MOST_COLUMNS):

@@ -105,7 +105,10 @@ def kind_of(found: Counterexample) -> str:
 
 
 def title(found: Counterexample) -> str:
-    return f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against} ({how_small(found)})"
+    engine = f", found by {found.found_by}" if found.found_by else ""
+    return (
+        f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against}{engine} ({how_small(found)})"
+    )
 
 
 def promised(promises: Promises) -> str:
@@ -116,7 +119,7 @@ def promised(promises: Promises) -> str:
     return " ".join(options)
 
 
-def summary(found: Result) -> list[str]:
+def summary(found: Result, with_warnings: bool = True) -> list[str]:
     """The sentences that open a report."""
     lines = [f"statement: {found.statement}"] if found.statement else []
     lines.append(f"against {found.against}: {found.scope}" if found.against else found.scope)
@@ -125,10 +128,8 @@ def summary(found: Result) -> list[str]:
     if found.findings and len(found.findings) > 1:
         kinds = (f"a {kind_of(it)} at {show_size(size_of(it.market))}" for it in found.findings)
         lines.append(f"{len(found.findings)} findings: {', '.join(kinds)}")
-    if found.too_slow:
-        lines.append(
-            f"warning: it gave no answer in time at {show_size(found.too_slow)}; if it should, it may hang there"
-        )
+    if with_warnings:
+        lines += [f"warning: {sentence}" for sentence in found.warnings]
     if found.passes_with:
         lines.append(f"It passes with {promised(found.passes_with)}")
     return lines
@@ -139,8 +140,8 @@ def headline(found: Result) -> str:
     return printable(f"{found.name}: {found.verdict} ({found.engine}{runs}, {found.seconds:.1f} s)")
 
 
-def result(found: Result) -> str:
-    lines = [headline(found), *map(wrapped, summary(found))]
+def result(found: Result, with_warnings: bool = True) -> str:
+    lines = [headline(found), *map(wrapped, summary(found, with_warnings))]
     for number, finding in enumerate(found.findings or (), 1):
         lines.append("")
         if found.engine != "replay":

@@ -95,6 +95,10 @@ def _nothing(*_: object) -> Any:
     return ()
 
 
+def _nothing_closed(data: Data) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Kind:
     """A kind of rule, as a market file has it. Each function that is given data may change it."""
@@ -116,3 +120,5 @@ class Kind:
     misreadings: Mapping[str, Callable[[Data], Data]] = field(default_factory=dict[str, Any])
     carry_seats: Callable[[Data], None] | None = None  # For a target with no `capacities`: says them in its keys.
     institutions_can_propose: bool = True
+    # Where the rule itself leaves an institution with no seat at all: other values of its keys, which give it one.
+    reopened: Callable[[Data], Data | None] = _nothing_closed

@@ -208,6 +208,13 @@ def _simpler(data: Data) -> Iterator[Data]:
         yield from ({"shared": shared | {owner: cap | change}} for change in changes)
 
 
+def _reopened(data: Data) -> Data | None:
+    shared: dict[str, Data] = data["shared"]
+    if all(cap["seats"] for cap in shared.values()):
+        return None
+    return {"shared": {owner: cap | {"seats": cap["seats"] or 1} for owner, cap in shared.items()}}
+
+
 def _rows(data: Data) -> Iterator[tuple[str, str]]:
     for owner, cap in data["shared"].items():
         seats = f"{counted(cap['seats'], 'seat')} for {listing(cap['institutions'])} together"
@@ -228,4 +235,5 @@ KIND = Kind(
     mend=_mend,
     misreadings={"with no cap on the shared seats": lambda data: {"shared": {}}},
     institutions_can_propose=False,
+    reopened=_reopened,
 )

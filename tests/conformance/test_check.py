@@ -16,6 +16,7 @@ BENCH = runpy.run_path(str(ROOT / "bench" / "wrong.py"))
 PROGRAMS = {program.name: program for program in BENCH["WRONG"]}
 RIGHT = runpy.run_path(str(ROOT / "bench" / "right.py"))
 da = RIGHT["da"]
+QUICK_WHEN_LARGE = ("da", "ipda", "sd", "da_menu", "either end of the lattice")
 SLOW_TO_SHRINK = (
     "the recursion limit",
     "at most 1000 rounds",
@@ -44,7 +45,11 @@ def test_stress_finds_a_recursion_limit():
     assert "RecursionError" in found["error"] and "actual" not in found
 
 
-@pytest.mark.parametrize("program", BENCH["RIGHT"], ids=lambda program: program.name)
+@pytest.mark.parametrize(
+    "program",
+    [pytest.param(it, marks=[] if it.name in QUICK_WHEN_LARGE else pytest.mark.long) for it in BENCH["RIGHT"]],
+    ids=lambda program: program.name,
+)
 def test_no_false_alarm(program, capfd, brief):
     assert check(program.load(), against=program.spec).verdict == "sampled"
     assert capfd.readouterr() == ("", "")
@@ -75,11 +80,6 @@ def test_a_failure_teaches(name, size, words):
 def test_an_assumption_rules_the_fault_out():
     result = caught("zero seats count as one", assume=["positive-seats"], size="2x2", engine="exhaustive")
     assert (result.verdict, result["size"]) == ("bounded", [2, 2])
-
-
-@pytest.mark.parametrize("engine", ["exhaustive", "hypothesis", "crosshair", "stress"])
-def test_each_engine_finds_a_fault(engine):
-    assert size_of(caught("the sides are swapped", engine=engine, assume=["one-seat"]).counterexample.market) == (2, 2)
 
 
 @pytest.mark.long

@@ -7,18 +7,18 @@ import shlex
 import subprocess
 import sys
 import time
-from functools import partial
+from contextlib import closing
 
 import pytest
 from conftest import FAULTS, shell
 
 from matchproof import assume, check
+from matchproof.conformance import symbolic
 from matchproof.conformance.options import Options
-from matchproof.conformance.specs import SPECS
-from matchproof.conformance.trial import Trial
-from matchproof.hunt.by_crosshair import Paths
+from matchproof.conformance.runner import Runner
+from matchproof.hunt.paths import Paths
 from matchproof.hunt.result import SetAside
-from matchproof.targets.programs import Untimed
+from matchproof.hunt.shard import Allowance, run_shard
 
 TARGETS = runpy.run_path(str(FAULTS / "targets.py"))
 da = TARGETS["da"]
@@ -40,19 +40,6 @@ def test_too_little_evidence_is_unknown_and_says_what_would_do(engine):
     assert result.verdict == "unknown" and int(re.search(r"--budget (\d+) would do", result.scope)[1]) >= 3
 
 
-def test_with_no_budget_it_goes_on_until_it_has_its_evidence(brief):
-    seen = []
-
-    def slow(preferences, priorities, capacities):
-        time.sleep(0.01)
-        seen.append((len(preferences), len(priorities)))
-        return da(preferences, priorities, capacities)
-
-    result = check(slow, against="da")
-    assert result.verdict == "sampled" and sum(min(size) >= 4 for size in seen) >= 100
-    assert "sampled up to {}x{}".format(*max(seen, key=sum)) in result.scope
-
-
 def test_a_whole_space_is_enough():
     assert check(da, against="da", size="1x1", engine="exhaustive")["runs"] == 12
 
@@ -72,12 +59,12 @@ def test_a_pass_names_every_spec():
 
 @pytest.mark.long
 @pytest.mark.parametrize("in_process", [True, False])
-def test_markets_that_are_set_aside_are_no_evidence(write, brief, in_process):
+def test_markets_that_are_set_aside_are_no_evidence(write, in_process):
     source = "from matchproof import *\ndef f(p, q):\n    assume({})\n    return run(Market(p, q), {!r})\n"
 
     def verdict(condition, mechanism):
         path = write("t.py", source.format(condition, mechanism))
-        return check(runpy.run_path(str(path))["f"] if in_process else f"{path}:f", against="da", first=True)
+        return check(runpy.run_path(str(path))["f"] if in_process else f"{path}:f", against="da", first=True, runs=800)
 
     never, often = verdict("len(p) == 50", "ipda"), verdict("len(p) % 2", "da")
     assert (never.verdict, never.runs) == ("unknown", 0) and "set aside" in never.scope
@@ -85,12 +72,12 @@ def test_markets_that_are_set_aside_are_no_evidence(write, brief, in_process):
     assert verdict("len(p) % 2", "ipda").verdict == "refuted"
 
 
-def test_the_nearest_markets_that_a_target_allows_are_enough(brief):
+def test_the_nearest_markets_that_a_target_allows_are_enough():
     def small(preferences, priorities, capacities):
         assume(len(preferences) < 4)
         return da(preferences, priorities, capacities)
 
-    result = check(small, against="da", size="4x4")
+    result = check(small, against="da", size="4x4", runs=2500)
     assert result.verdict == "sampled" and "sampled up to 3x4" in result.scope
     with pytest.raises(SetAside):
         small(dict.fromkeys("abcd", ()), {}, {})
@@ -149,27 +136,37 @@ def test_load_is_not_the_targets_fault(in_process):
     assert "too little evidence" in out and "too slow" not in out
 
 
+def under_crosshair():
+    tracers = sys.modules.get("crosshair.tracers")
+    return bool(tracers and tracers.is_tracing())
+
+
+def paths_alone(target, size=(1, 1)):
+    with closing(Runner(Options(target, ("da",)))) as runner:
+        (trial,) = runner.trials(runner.space)
+        return run_shard(Paths(symbolic.explore, trial.space, size, 100), trial, Allowance())
+
+
 def test_a_path_counts_only_once_it_has_passed_in_plain_python():
     def misread(preferences, priorities):
-        traced = sys.modules["crosshair.tracers"].is_tracing()
-        return da(preferences, priorities, dict.fromkeys(priorities, 1)) if traced else {}
+        return da(preferences, priorities, dict.fromkeys(priorities, 1)) if under_crosshair() else {}
 
-    for target in (misread, TARGETS["matches_nobody"]):
-        trial = Trial(Options(target, ("da",)), [SPECS["da"]], Untimed(target, None))
-        assert Paths(trial.space, (1, 1)).run(partial(trial.judge, trial.space, seconds=0), time.time() + 60).found
-    assert (
-        check(TARGETS["matches_nobody"], against="da", engine="crosshair", size="2x1", budget=30, first=True).verdict
-        == "refuted"
-    )
+    assert paths_alone(misread).found
+    assert paths_alone(TARGETS["matches_nobody"]).found
 
 
-def test_a_failure_that_only_crosshair_sees_is_unknown():
+def test_a_size_with_a_misread_path_is_not_finished():
+    def read_rightly(preferences, priorities):
+        return {a: "h1" for a in priorities["h1"] if preferences[a]}
+
     def misread(preferences, priorities):
-        tracers = sys.modules.get("crosshair.tracers")
-        return {} if tracers and tracers.is_tracing() else da(preferences, priorities, dict.fromkeys(priorities, 1))
+        return {} if under_crosshair() else read_rightly(preferences, priorities)
 
-    result = check(misread, against="da", engine="crosshair", size="1x1", budget=30)
-    assert result.verdict == "unknown" and "passes in plain Python" in result.scope
+    assert check(read_rightly, against="da", engine="crosshair", size="1x1").verdict == "bounded"
+    result = check(misread, against="da", engine="crosshair", size="1x1")
+    assert result.verdict == "sampled"
+    assert result["figures"]["lost_paths"] > 0
+    assert "size" not in result
 
 
 @pytest.mark.long

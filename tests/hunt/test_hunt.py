@@ -1,6 +1,5 @@
 from itertools import combinations
 from random import Random
-from time import time
 
 import pytest
 from conftest import sample
@@ -12,9 +11,10 @@ from matchproof.hunt.assumptions import ASSUMPTIONS, conform
 from matchproof.hunt.engines import Plan
 from matchproof.hunt.lazy import every_order
 from matchproof.hunt.result import Failure, Result, exit_code, witness
-from matchproof.hunt.search import Budget, hunt
+from matchproof.hunt.search import hunt
 from matchproof.hunt.shrink import shrink
 from matchproof.hunt.space import Space
+from matchproof.hunt.work import Limit
 from matchproof.impls.da import da
 from matchproof.spec.market import sides_of, size_of
 
@@ -86,7 +86,7 @@ def test_the_pitfall_needs_3x2():
 def test_shrinking_reaches_the_smallest_market():
     found = [witness(market, pitfall(market)) for market in sample(120, 8) if pitfall(market)]
     assert len(found) >= 5
-    assert {size_of(shrink(pitfall, one, Space(), time() + 60).market) for one in found[:8]} == {(3, 2)}
+    assert {size_of(shrink(pitfall, one, Space()).market) for one in found[:8]} == {(3, 2)}
 
 
 def test_a_long_cycle_is_contracted():
@@ -96,9 +96,7 @@ def test_a_long_cycle_is_contracted():
         return Failure("long") if sum(h is not None for _, h in differing) >= 6 else None
 
     ring = generators.named(*stress.ring(Random(0), 60))
-    assert size_of(
-        shrink(long_cycle, witness(ring, long_cycle(ring)), Space(assume=ONE_SEAT.assume), time() + 60).market
-    ) == (6, 6)
+    assert size_of(shrink(long_cycle, witness(ring, long_cycle(ring)), Space(assume=ONE_SEAT.assume)).market) == (6, 6)
 
 
 def test_conform_meets_any_assumptions():
@@ -112,15 +110,15 @@ def test_conform_meets_any_assumptions():
     "assume", [(), ("complete", "balanced"), ("mutual", "nonempty", "one-seat", "enough-seats", "distinct-names")]
 )
 def test_stress_markets_keep_to_the_space(assume):
-    space, seen = Space((45, 30), frozenset(assume)), []
-    for shard in [stress.Awkward(space, 0, 9), *stress.large(space, 0, 150)]:
-        shard.run(seen.append, time() + 60)
+    space = Space((45, 30), frozenset(assume))
+    shards = [stress.awkward(space, 0, 3), *stress.stage(space, 0, 0), *stress.stage(space, 0, 2)]
+    seen = [market for shard in shards for market in shard.markets()]
     assert len(seen) > 50 and all(map(space.allows, seen))
     assert not any(name.strip("-.").isdigit() for market in seen for name in [*market.preferences, *market.priorities])
 
 
 def test_no_time_is_no_pass():
-    assert hunt("x", Plan("auto", Space()), passes, budget=Budget(0)).verdict == "unknown"
+    assert hunt("x", Plan("auto", Space()), passes, limit=Limit(budget=0)).verdict == "unknown"
 
 
 def test_exit_codes():
