@@ -1,6 +1,6 @@
 """`check`: hunts for the markets on which a target breaks its specs."""
 
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from random import Random
 from time import time
@@ -13,12 +13,13 @@ from ..hunt.shrink import SHRINKING_STEPS, weight
 from ..hunt.smallest import SMALLEST_STEPS, smallest
 from ..hunt.work import Clocks, Effort
 from ..hunt.workers import Workers
+from ..oracles.effort import clocks_of
 from ..spec.market import size_of
 from ..targets.programs import Command, Program
 from ..targets.target import BuiltIn
 from ..text.errors import NoConclusion
 from . import findings
-from .diagnosis import Diagnosis, diagnose, like, noting
+from .diagnosis import diagnose, like, noting
 from .findings import Fault
 from .likeness import likeness
 from .options import Options
@@ -82,25 +83,26 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
         unconfirmed = ended.unknown("interrupted before a failure was confirmed")
         return replace(unconfirmed, interrupted=True)
     except NoConclusion as why:
-        return ended.unknown(str(why))
+        return replace(ended.unknown(str(why)), clocks=clocks_of(why))
     if diagnosis is None:
         return ended.unknown("one call timed out, but not when it was made again").by_clock("a clock decided that")
-    result = _with_more_findings(searcher, ended, diagnosis) if diagnosis.steady else ended.refuted(diagnosis.found)
+    result = (
+        _with_more_findings(searcher, ended, diagnosis.found) if diagnosis.steady else ended.refuted(diagnosis.found)
+    )
     if diagnosis.by_chance:
         result = result.by_clock("the target's answers may vary from run to run")
     return result.by_clock("time ran out while the counterexample was being shrunk") if clocks.ran_out else result
 
 
-def _with_more_findings(searcher: Searcher, ended: Search, diagnosis: Diagnosis) -> Result:
+def _with_more_findings(searcher: Searcher, ended: Search, first: Counterexample) -> Result:
     """The first failure stands, whatever stops this."""
-    first = diagnosis.found
-    result = ended.refuted(first)
     try:
-        with suppress(NoConclusion):
-            result = _told(searcher, ended, first)
+        return _told(searcher, ended, first)
+    except NoConclusion as why:
+        result = ended.refuted(first).noting(f"no other faults were looked for, since {why}")
+        return replace(result, clocks=(*result.clocks, *clocks_of(why)))
     except KeyboardInterrupt:
-        return replace(result, interrupted=True).noting("interrupted before other faults were looked for")
-    return result
+        return replace(ended.refuted(first), interrupted=True).noting("interrupted before other faults were looked for")
 
 
 def _told(searcher: Searcher, ended: Search, first: Counterexample) -> Result:

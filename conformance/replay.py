@@ -11,7 +11,7 @@ from ..spec.edits import with_ties_broken
 from ..spec.market import Market, parts_of, size_of
 from ..spec.rules import KINDS
 from ..targets.target import Target
-from ..text.errors import BadInput, NoConclusion
+from ..text.errors import BadInput, NoConclusion, OutOfTime
 from .check import labelled
 from .diagnosis import noting
 from .judging import judge_in_full
@@ -79,6 +79,8 @@ def _tried(result: Result, trial: Trial, market: Market) -> Result:
         return unknown.noting("it takes too much work, and was given up")
     except SetAside:
         return replace(unknown, set_aside=1).noting("assume set it aside")
+    except OutOfTime as why:
+        return unknown.by_clock(str(why))
     except NoConclusion as why:
         return unknown.noting(str(why))
     if found:

@@ -24,10 +24,6 @@ class Solving:
     option: str = "--timeout"  # Where `seconds` came from.
     deadline: float = inf  # The `time()` by which all queries together must end.
 
-    @property
-    def patience(self) -> float:
-        return 60 if self.seconds is None else self.seconds
-
     def for_all_queries(self) -> "Solving":
         """From now on, the user's seconds are for all the queries together."""
         return self if self.seconds is None else replace(self, deadline=min(self.deadline, time() + self.seconds))
