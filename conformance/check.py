@@ -80,15 +80,15 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
     try:
         diagnosis = diagnose(trial, found, Effort(SHRINKING_STEPS, clocks), like(found))
     except KeyboardInterrupt:
-        unconfirmed = ended.unknown("interrupted before a failure was confirmed")
-        return replace(unconfirmed, interrupted=True)
+        again = None if found.fatal else trial.afresh(found.market)
+        result = ended.unknown("interrupted before a failure was confirmed")
+        return replace(ended.refuted(replace(again, found_by=found.found_by)) if again else result, interrupted=True)
     except NoConclusion as why:
         return replace(ended.unknown(str(why)), clocks=clocks_of(why))
     if diagnosis is None:
-        return ended.unknown("one call timed out, but not when it was made again").by_clock("a clock decided that")
-    result = (
-        _with_more_findings(searcher, ended, diagnosis.found) if diagnosis.steady else ended.refuted(diagnosis.found)
-    )
+        return ended.unknown("no failure was confirmed").by_clock("one call timed out, but not when it was made again")
+    first = diagnosis.found
+    result = _with_more_findings(searcher, ended, first) if diagnosis.steady else ended.refuted(first)
     if diagnosis.by_chance:
         result = result.by_clock("the target's answers may vary from run to run")
     return result.by_clock("time ran out while the counterexample was being shrunk") if clocks.ran_out else result

@@ -44,10 +44,10 @@ class Searcher:
         )
 
     def default_limit(self, trial: Trial) -> Limit:
-        plan = self.plan(trial)
+        plan, spec = self.plan(trial), trial.spec
         runs = ENGINES[plan.engine].runs * (_LAZY_RUNS if plan.lazy and plan.engine == "exhaustive" else 1)
         limit = Limit(runs, own_seconds=OWN_SECONDS)
-        return limit._replace(calls=MOST_CALLS) if trial.spec.calls > 1 else limit
+        return limit._replace(calls=MOST_CALLS // spec.weight) if spec.calls * spec.weight > 1 else limit
 
     def search(self, trial: Trial, limit: Limit) -> Search:
         name, plan = self.runner.options.name, self.plan(trial)

@@ -40,6 +40,7 @@ from .reference import WHOLE
 from .replaying import Replayed
 from .steadiness import BEFORE_A_FAILURE, require_steady
 
+_BY_ENUMERATION = 15  # The weight of a judge that goes through every report or every matching.
 _FOR_EVERY_REPORT = (6, 4)  # Four institutions give each applicant 65 reports.
 _FOR_EVERY_MATCHING = (4, 4)  # Such a market has 625 matchings.
 # About how often a spec calls the target on a small random market. bench/judging.py counts them.
@@ -58,7 +59,7 @@ class Spec:
     extra: str | None = None  # What the target is given besides the market.
     mechanism: Mechanism | None = None  # The one whose matching or menus it asks for.
     calls: int = 1  # Of the target, roughly, on a small market.
-    compares: bool = False  # Its verdict compares two of the target's answers.
+    weight: int = 1  # What it costs to judge one answer, roughly, in such calls.
     samples: bool = False  # Past 3x3, `test` tries only some cases on each market.
     costly: bool = False  # Nothing bounds the calls that `test` makes on one market.
     needs_order: bool = False  # The answer depends on the order of the keys.
@@ -308,7 +309,8 @@ def _of_demand(demand: Demand) -> Spec:
     if domain.one_seat:
         judged += ", on the markets with one seat each"
     ranged_over = [*demand.formula.free, *(v for part in subterms(demand.formula) for v in part.binds)]
-    if any(not isinstance(v, Agent) and v not in set(demand.given) for v in ranged_over):
+    enumerates = any(not isinstance(v, Agent) and v not in set(demand.given) for v in ranged_over)
+    if enumerates:
         domain = replace(domain, largest=_FOR_EVERY_MATCHING)
     return Spec(
         demand.name,
@@ -317,7 +319,7 @@ def _of_demand(demand: Demand) -> Spec:
         judged,
         domain,
         calls=usual_calls(demand),
-        compares=edit is not None,
+        weight=_BY_ENUMERATION if enumerates and not demand.row else 1,
         samples=samples,
         touches=demand.touches,
         thorough=partial(deviations.replayed, demand) if samples else None,
@@ -335,6 +337,7 @@ def _of_own_menus(name: str) -> Spec:
         Domain(rules=lambda kind: kind.keys[0] in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
         extra="applicant",
         calls=_MENUS_ASKED,
+        weight=_BY_ENUMERATION,
         needs_order=True,
     )
 

@@ -107,7 +107,7 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0, runs: int | 
     if row.splits_pools or any(map(row.knows, KINDS)):
         kinds = [kind for kind in KINDS if row.knows(kind)] or ["pools"]
         ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in kinds)))
-        if row is traditional(row.mechanism):  # The others lean on its holders, whose faults need crowded markets.
+        if any(map(row.knows, KINDS)):  # A fault in holding offers under a rule needs a crowded market.
             samples.append((replace(ruled, engine="random"), _CROWDED_SAMPLES))
         samples.append((ruled, _SAMPLES))
     return [exhaustive, job(*samples, group=row.mechanism, weight=2), crosshair]

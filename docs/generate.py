@@ -33,7 +33,8 @@ Results = dict[str, dict[str, Any]]
 ROOT = Path(__file__).parent.parent
 TRUSTED = [
     *(f"proofs/theory/{name}.py" for name in ("kernel", "smtlib", "axioms", "schemas", "processes")),
-    *(f"proofs/{name}.py" for name in ("solvers", "checks")),
+    *(f"proofs/{name}.py" for name in ("solvers", "by_cvc5", "checks")),
+    "oracles/z3_session.py",
     *(f"spec/{name}.py" for name in ("terms", "logic", "notation", "vocabulary", "choice", "rules/seats")),
     *(f"spec/{name}.py" for name in ("definitions", "mechanisms", "certificates")),
 ]

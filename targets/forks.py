@@ -114,12 +114,18 @@ class Snapshot(Generic[A, T]):
         self._calls += 1
         try:
             self._copy.connection.send((self._calls, argument, seconds))
-            number, outcome = self._copy.connection.recv()
+            number, outcome = self._reply()
             while number != self._calls:  # It answers a call that Ctrl-C cut short.
-                number, outcome = self._copy.connection.recv()
+                number, outcome = self._reply()
         except (EOFError, OSError):
             raise Lost from None
         return outcome.result()
+
+    def _reply(self) -> tuple[int, _Outcome]:
+        """It waits a tick at a time. A signal that goes to another thread would not end one long wait."""
+        while not self._copy.connection.poll(TICK):
+            pass
+        return self._copy.connection.recv()
 
     def close(self) -> None:
         self._copy.close()

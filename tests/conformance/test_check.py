@@ -87,7 +87,7 @@ def test_crosshair_solves_for_a_capacity_that_sampling_misses():
     def odd(preferences, priorities, capacities):
         return {} if capacities["h1"] == 4321 else da(preferences, priorities, capacities)
 
-    assert check(odd, against="da", engine="crosshair", budget=60).counterexample.market.capacities == {"h1": 4321}
+    assert check(odd, against="da", engine="crosshair", first=True).counterexample.market.capacities == {"h1": 4321}
 
 
 @pytest.mark.parametrize(

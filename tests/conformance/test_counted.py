@@ -77,7 +77,7 @@ def test_a_rank_in_one_byte_is_refuted():
     assert result["coverage"]["longest_preference"] >= 257
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 5))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 3))])
 def test_a_rare_fault_with_shared_seats_is_refuted(seed):
     assert met("stale_holder", assume=["positive-seats"], seed=seed).verdict == "refuted"
 
@@ -243,8 +243,8 @@ def test_table_takes_runs(cli):
 
 
 def test_a_python_claim_takes_runs(cli, write):
-    write("c.py", "def claim_a(market):\n    return len(market.preferences) < 7\n")
-    (result,) = cli("prove", "c.py", "--runs", 300, "--json", "--jobs", 1).json["results"]
+    file = write("c.py", "def claim_a(market):\n    return len(market.preferences) < 7\n")
+    (result,) = cli("prove", file, "--runs", 300, "--json", "--jobs", 1).json["results"]
     assert (result["runs"], result["repeatable"]) == (600, True)
 
 

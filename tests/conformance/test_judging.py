@@ -21,7 +21,7 @@ from matchproof.targets.target import BuiltIn
 from matchproof.text.errors import NotApplicable, Unsteady
 
 PLAIN = ("preferences", "priorities", "capacities")
-ABOUT_AN_EDIT = [name for name, spec in SPECS.items() if spec.compares]
+ABOUT_AN_EDIT = [name for name, spec in SPECS.items() if spec.touches]
 BOSSY = Market(
     {"d1": ["h3", "h2", "h1"], "d2": ["h1", "h2", "h3"], "d3": ["h1", "h2", "h3"], "d4": ["h1", "h2", "h3"]},
     {"h1": ["d1", "d4", "d3", "d2"], "h2": ["d1", "d3", "d4", "d2"], "h3": ["d4", "d2", "d1", "d3"]},

@@ -94,7 +94,7 @@ def test_every_kind_of_market_comes_early(assume):
 
 
 def test_dense_markets_come_before_sparse_ones_of_thousands():
-    sizes = [size_of(market) for market in first_markets(Space())]
+    sizes = [size_of(market) for market in first_markets(Space(), 1100)]
     assert sizes.index((270, 270)) < next(at for at, size in enumerate(sizes) if max(size) > 1000)
 
 
