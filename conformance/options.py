@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import isfinite
+from numbers import Real
 from time import time
 
 from ..hunt.engines import ENGINES
@@ -35,7 +36,8 @@ class Options:
             raise BadInput("check needs --against, and either a TARGET or --command")
         if self.engine not in ENGINES:
             raise BadInput(f"--engine: {quoted(self.engine)} is not one of {listing(ENGINES)}")
-        if not ((self.budget is None or self.budget >= 0) and self.timeout > 0 and isfinite(self.timeout)):
+        is_a_budget = self.budget is None or (isinstance(self.budget, Real) and self.budget >= 0)
+        if not (is_a_budget and self.timeout > 0 and isfinite(self.timeout)):
             raise BadInput("--budget must be 0 or more seconds, and --timeout more than 0")
         require_runs(self.runs)
         if self.space.is_empty:

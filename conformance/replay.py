@@ -30,7 +30,8 @@ def replay(options: Options, markets: Sequence[Market]) -> Result:
         trials = [_with_any_rules(trial, market) for trial in runner.trials(options.space)]
         inside = [trial for trial in trials if trial.space.allows(market)]
         if not inside:
-            outside = f"not tried: the market is outside {runner.space.describe(None)} or the size"
+            fits = any(trial.space.has_size(size_of(market)) for trial in trials)
+            outside = f"not tried: the market is outside {runner.space.describe(None) if fits else 'the sizes allowed'}"
             return labelled(replace(result, verdict="unknown", extent=outside, runs=0), runner)
         for trial in trials:
             if trial not in inside:

@@ -76,6 +76,8 @@ class Searcher:
         specs = self.runner.specs
         results = {name: self._unrefuted(name, ended) for name, ended in zip(specs, searches, strict=False)}
         result = _joined(results)
+        if untried := [name for name in specs if name not in results]:
+            result = replace(result, against=", ".join(results)).noting(f"not tried: {', '.join(untried)}")
         if self.runner.options.blind and result.verdict != "unknown":
             return result.noting("no call held the list of the applicant that it asked about")
         return result

@@ -30,6 +30,7 @@ _SURVEY_STEPS = 1200  # A survey stops sooner at its fourth hang, or if a market
 _SHRINKING_STEPS = 6000  # A witness need only be small enough to show which promises it breaks.
 _PROBING_STEPS = 100_000  # For markets that must all be tried, however large.
 _TINY = 4  # A side. A fault that shows on such a market is no matter of size.
+_PADDED_THOROUGHLY = 4  # The smallest witnesses, which are those that a user sees and may pad by hand.
 _MOST_ROUNDS = 40  # Each rules out one more set of promises. Real code takes a handful.
 
 
@@ -141,11 +142,11 @@ class Story:
     def breaks_when_padded(self, witnesses: Iterable[Counterexample], needed: tuple[Promise, ...]) -> bool:
         """Whether one of these still fails once it keeps the promises. It is then a witness too."""
         space = under(self._within, needed)
-        for witness in sorted(witnesses, key=lambda it: weight(it.market)):
+        for at, witness in enumerate(sorted(witnesses, key=lambda it: weight(it.market))):
             if (witness.market, needed, self._within) not in self._padded:
                 self._padded.add((witness.market, needed, self._within))
                 trial = self._trial_of(witness, space)
-                markets = paddings(witness.market, trial.space)
+                markets = paddings(witness.market, trial.space, thoroughly=at < _PADDED_THOROUGHLY)
                 if self._failures(trial, markets, witness.found_by, 1, _PROBING_STEPS):
                     self._witnesses.append(self._shrunk(self._witnesses[-1], space))
                     return True

@@ -24,7 +24,7 @@ from ..text.errors import BadInput, NoConclusion
 from .assumptions import ASSUMPTIONS
 from .generators import random_market
 from .lazy import unwatched
-from .paths import Explored, Question
+from .paths import MOST_SYMBOLIC_SEATS, Explored, Question
 from .result import Property, SetAside, Size, attempt
 from .space import Space
 
@@ -41,6 +41,16 @@ Number = Callable[[str], int]
 def _integer(name: str) -> int:
     with crosshair.NoTracing():
         return crosshair.proxy_for_type(int, name)
+
+
+def _seats(number: int, fewest: int) -> int:
+    """The bounds are told to the solver, since a test of them would add a path for each that fails."""
+    with unwatched():
+        if type(number) is int:  # CrossHair now and then picks a value at once.
+            return min(max(number, fewest), MOST_SYMBOLIC_SEATS)
+    for bound in (fewest <= number, number <= MOST_SYMBOLIC_SEATS):
+        _statespace.context_statespace().add(bound)
+    return number
 
 
 def _decide(compare: Callable[[int, int], bool], x: int, y: int) -> bool:
@@ -112,7 +122,7 @@ class _Lists:
 def _market(space: Space, size: Size, number: Number) -> Market:
     applicants, institutions = numbered(*size)
     fewest = space.seats(1)[0]
-    seats = Frozen([(h, 1 if "one-seat" in space.assumed else fewest + abs(number(h))) for h in institutions])
+    seats = Frozen([(h, 1 if "one-seat" in space.assumed else _seats(number(h), fewest)) for h in institutions])
     preferences = _Lists((applicants, institutions), "complete-preferences" in space.assumed, number)
     priorities = _Lists((institutions, applicants), "complete-priorities" in space.assumed, number, seats)
     return market_of(Queried(Sides(preferences, priorities), seats))

@@ -11,7 +11,7 @@ from ..text.errors import NoConclusion, OutOfTime
 from ..text.quoting import counted
 from . import exhaustive, extras
 from .engines import Plan
-from .paths import Paths
+from .paths import MOST_SYMBOLIC_SEATS, Paths
 from .result import Counterexample, Coverage, Result, Size, Verdict
 from .shard import RICH, Richness, Shard, Stop, Tally
 from .space import NO_LIMIT, Space, show_size
@@ -20,6 +20,7 @@ from .work import Limit
 Step = tuple[Shard, Tally]
 ENOUGH = 100  # Tries on rich markets.
 _ALL_REFUSED = 4 * ENOUGH  # Once so many rich markets were set aside, and none was taken, the nearest will do.
+_ABOUT_THREADS = "A function that keeps threads from call to call needs to be named as path.py:function."
 
 
 def evidence(space: Space, done: Sequence[Step]) -> int:
@@ -126,7 +127,7 @@ class Search:
             sizes = [(n, m) for n, m, _ in tally.too_slow]
             if isinstance(shard, Paths) and (0, 0) in sizes:
                 lost = "CrossHair's process died or ran out of time, so its markets were left out"
-                result = result.by_clock(lost).warning(f"{lost}.")
+                result = result.by_clock(lost).warning(f"{lost}. {_ABOUT_THREADS}")
             elif sizes:
                 (timed.setdefault(shard.family, []) if tally.timed_out else costly).extend(sizes)
         if costly:
@@ -158,9 +159,10 @@ class Search:
         aside = sum(tally.set_aside for _, tally in self.done)
         if not self.stopped or (aside > ENOUGH and not tries):
             return ""
-        if self.stopped != "budget":  # Where nothing is set aside, at least a third of the first markets are rich.
-            runs = 1.5 * ENOUGH * self.listed / tries if aside and tries else 3 * ENOUGH
-            return f", for which --runs {ENOUGH * ceil(max(runs, 1.5 * self.listed) / ENOUGH)} would do"
+        if self.stopped != "budget" and aside:
+            return f", which at this rate takes about --runs {ceil(2 * self.listed / max(1, tries)) * ENOUGH}"
+        if self.stopped != "budget":  # At least a third of the first markets are rich.
+            return f", for which --runs {ENOUGH * max(3, ceil(2 * self.listed / ENOUGH))} would do"
         each = self.seconds / (tries or self.listed / 2 or 0.5)
         if self.listed < ENOUGH:  # The first calls are often the slowest, but a guess should not fall short.
             each = max(each, 0.04)
@@ -173,7 +175,7 @@ class Search:
         extent = self._symbolic() if self.plan.engine == "crosshair" else self._concrete(coverage)
         opened = coverage.engines.get("opening")
         if opened and self.plan.engine in ("exhaustive", "crosshair") and not extent.whole:
-            return extent._replace(notes=(*extent.notes, f"also {opened:,} random markets"))
+            return extent._replace(notes=(*extent.notes, f"also {opened:,} opening markets"))
         return extent
 
     def _concrete(self, coverage: Coverage) -> _Extent:
@@ -207,12 +209,13 @@ class Search:
         runs = sum(tally.runs for _, tally in paths)
         finished = list(dict.fromkeys(shard.size for shard, tally in paths if tally.covered and shard.space == space))
         size, every = _whole(self.plan, finished if runs else [])
+        kinds = space.describe(MOST_SYMBOLIC_SEATS)
         if size is None:
-            return _Extent("sampled", f"{space.describe(None)}, {counted(runs, 'path')}, with no size finished")
+            return _Extent("sampled", f"{kinds}, {counted(runs, 'path')}, with no size finished")
         begun = dict.fromkeys(shard.size for shard, tally in paths if tally.runs and shard.size not in finished)
         notes = (f"also some paths at {', '.join(map(show_size, begun))}",) if begun else ()
         whole = size in (space.fit(space.limit), *self.plan.only[-1:])
-        return _Extent("bounded", f"{space.describe(None)}, {every}", size, whole, notes)
+        return _Extent("bounded", f"{kinds}, {every}", size, whole, notes)
 
 
 def _least(sizes: Sequence[Size]) -> str:

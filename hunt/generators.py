@@ -61,12 +61,12 @@ def named(wishes: Orders, ranks: Orders, seats: list[int], turns: list[int] | No
     )
 
 
-def _thin(rng: Random, space: Space, wishes: Orders, ranks: Orders, gaps: float) -> None:
+def _thin(rng: Random, space: Space, wishes: Orders, ranks: Orders, gaps: float, sides: Sequence[str]) -> None:
     """Takes some entries off the lists: from both sides of a pair, or from one."""
     n, m = len(wishes), len(ranks)
     for _ in range(ceil(gaps * n * m)):
         a, h = rng.randrange(n), rng.randrange(m)
-        whose = "both" if "mutual" in space.assumed else rng.choice(("both", "ranks", "wishes"))
+        whose = "both" if "mutual" in space.assumed else rng.choice(sides)
         if whose != "ranks" and h in wishes[a] and "complete-preferences" not in space.assumed:
             wishes[a].remove(h)
         if whose != "wishes" and a in ranks[h] and "complete-priorities" not in space.assumed:
@@ -79,9 +79,14 @@ class Style(NamedTuple):
     families: Sequence[Family] = FAMILIES
     gaps: Sequence[float] = (0, 0, 0.1, 0.25, 0.5, 1, 1.5)  # Entries taken off the lists, for each pair.
     seats: Sequence[Sequence[int]] = ((1,), (), (2, 3), (0, 1, 2), (0, 1, 2, 3))  # Empty is just enough for all.
+    thinned: Sequence[str] = ("both", "ranks", "wishes")  # Whose list loses such an entry.
 
 
 ANY = Style()
+# A few applicants go far down long lists, since most institutions will not have them. Then the same of institutions.
+WIDE = Style(gaps=(1, 1.5, 2.5), seats=((1,), (1,), (0, 0, 1)), thinned=("ranks",))
+WIDE_SIZES = [(1, 6), (2, 5), (1, 3), (2, 8), (1, 2), (3, 6), (1, 8)]
+_TALL = Style(gaps=(1, 1.5, 2.5), thinned=("wishes",))
 _FOR_RULES = ((1, 2), (1, 2), (2,))  # A rule matters most where it has a few seats to share out, and no more.
 
 
@@ -93,7 +98,7 @@ def random_market(rng: Random, space: Space, size: Size, style: Style = ANY) -> 
         row = rng.choice(wishes + ranks)
         at = rng.randrange(len(row))
         row[at - 1], row[at] = row[at], row[at - 1]
-    _thin(rng, space, wishes, ranks, rng.choice(style.gaps))
+    _thin(rng, space, wishes, ranks, rng.choice(style.gaps), style.thinned)
     allowed = space.seats(MOST_SEATS)
     wanted = rng.choice([*style.seats, *_FOR_RULES] if space.rules else style.seats) or [max(1, n // m)]
     choices = [seats for seats in wanted if seats in allowed] or [1]
@@ -124,5 +129,12 @@ def block(space: Space, salt: str, sizes: Sequence[Size] = ()) -> Iterator[Marke
     rng = Random(salt)
     textbook = 0.5 if space.ties else 0.1
     for _ in range(_BLOCK):
-        size = random_size(rng, MOST_A_SIDE) if not sizes and rng.random() < 0.12 else rng.choice(sizes or _SIZES)
-        yield random_market(rng, space, size, _TEXTBOOK if rng.random() < textbook else ANY)
+        (kind,) = ["small"] if sizes else rng.choices(("small", "any size", "wide", "tall"), (80, 11, 6, 3))
+        if kind == "wide":
+            yield random_market(rng, space, rng.choice(WIDE_SIZES), WIDE)
+        elif kind == "tall":
+            m, n = rng.choice(WIDE_SIZES)
+            yield random_market(rng, space, (n, m), _TALL)
+        else:
+            size = rng.choice(sizes or _SIZES) if kind == "small" else random_size(rng, MOST_A_SIDE)
+            yield random_market(rng, space, size, _TEXTBOOK if rng.random() < textbook else ANY)

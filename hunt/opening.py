@@ -6,7 +6,7 @@ from random import Random
 from ..spec.edits import with_seats
 from ..spec.market import Market
 from .assumptions import conform
-from .generators import ANY, Style, common, latin, opposed, random_market
+from .generators import ANY, WIDE, WIDE_SIZES, Style, common, latin, opposed, random_market
 from .names import oddly_named
 from .space import Space
 
@@ -17,7 +17,7 @@ _MIXED = ANY, [(5, 4), (4, 5), (4, 4), (6, 6)]
 _DEGENERATE = ANY, [(1, 1), (3, 1), (1, 3), (2, 2), (5, 1), (3, 2), (2, 1), (6, 2), (2, 3), (3, 3), (1, 2), (4, 3)]
 _LONG_LISTS = Style([common], [0], [[1]]), [(12, 12), (12, 4), (7, 7), (4, 12), (6, 6)]  # Some land far down a list.
 _TEN = [_DEGENERATE, _CROWDED, _CONTESTED, _RAGGED, _CROWDED, _CONTESTED, _RAGGED, _MIXED, _CONTESTED, _CROWDED]
-_BLOCK = [*_TEN, *_TEN[:-1], _LONG_LISTS]
+_BLOCK = [*_TEN, *_TEN[:-1], _LONG_LISTS, (WIDE, WIDE_SIZES)]
 _MANY_SEATS = (256, 10, 1000, 128, 100)
 
 

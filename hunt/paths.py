@@ -15,6 +15,7 @@ from .result import NoAnswerInTime, Property, Size
 from .shard import Trying
 from .space import Space
 
+MOST_SYMBOLIC_SEATS = 100_000  # Right code may keep a slot for each seat, and CrossHair would ask for billions.
 _NO_MARKET = (0, 0, 0)  # If even this is too slow, the whole family is given up.
 
 

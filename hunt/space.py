@@ -112,7 +112,7 @@ class Space:
         seats = self.seats(most or 2)
         if len(seats) == 1:
             return "1 seat each"
-        return f"{seats[0]} to {seats[-1]} seats" if most else f"{seats[0]} or more seats"
+        return f"{seats[0]} to {seats[-1]:,} seats" if most else f"{seats[0]} or more seats"
 
 
 def require_room_for(touches: Collection[str], name: str, space: Space) -> None:

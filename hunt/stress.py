@@ -44,6 +44,11 @@ def long_lists(rng: Random, k: int) -> Raw:
     return [list(order) for _ in range(4)], [rng.sample(range(4), 4) for _ in range(k)], [1] * k
 
 
+def far_down(rng: Random, k: int) -> Raw:
+    """Two applicants list very many institutions, and only their last two choices will take them."""
+    return [list(range(k)) for _ in range(2)], [*([] for _ in range(k - 2)), [0, 1], [1, 0]], [1] * k
+
+
 def longest(rng: Random, k: int) -> Raw:
     """Complete lists on which DA makes the most proposals that it can, about k squared, in one chain."""
     wishes = [[(a + step) % (k - 1) for step in range(k - 1)] + [k - 1] for a in range(k)]
@@ -97,6 +102,8 @@ FAMILIES = {
     "long runs of proposals": Family(longest, {0: 12, 1: 40, 2: 100, 3: 300}),
     "a last choice": Family(star, _LONG),
     "a last priority": Family(partial(_mirrored, star), _LONG),
+    "wide markets": Family(far_down, _LONG),
+    "tall markets": Family(partial(_mirrored, far_down), _LONG),
     "chains of proposals": Family(chain, _SPARSE, by_turns=True),
     "chains of offers": Family(partial(_mirrored, chain), _SPARSE, by_turns=True),
     "rings": Family(ring, _SPARSE),

@@ -180,6 +180,7 @@ def test_assert_conforms(brief):
         {"size": "0x2"},
         {"engine": "x"},
         {"timeout": 0},
+        {"budget": "3"},
         {"min_size": "3x3", "size": "2x2"},
         {"against": ["da", "is-stable"]},
         {"save": "/no/such/folder/x"},

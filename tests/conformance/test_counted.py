@@ -99,6 +99,34 @@ def test_crosshair_reaches_a_target_in_its_own_process_and_one_with_rules():
     assert check(with_rules, "da", first=True).counterexample.found_by == "crosshair"
 
 
+def test_crosshair_gives_no_more_seats_than_right_code_can_bear():
+    def writes_its_seats(preferences, priorities, capacities):
+        assert all(len(str(seats)) < 8 for seats in capacities.values())
+        return right(preferences, priorities, capacities)
+
+    result = check(writes_its_seats, "da", runs=250, size="5x5", first=True)
+    assert result.verdict == "sampled"
+    assert result.coverage.most_seats <= 100_000
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("slack", [0, 4])
+def test_a_list_that_is_cut_at_the_number_of_applicants_is_refuted_early(slack, seed):
+    def cuts(preferences, priorities, capacities):
+        return right({a: row[: len(preferences) + slack] for a, row in preferences.items()}, priorities, capacities)
+
+    assert check(cuts, "da", runs=100, seed=seed, first=True).verdict == "refuted"
+
+
+def test_an_interrupted_check_names_the_specs_that_it_did_not_try():
+    def interrupts(preferences, priorities):
+        raise KeyboardInterrupt
+
+    result = check(interrupts, ["da", "strategyproof"])
+    assert (result.verdict, result.against) == ("unknown", "da")
+    assert "not tried: strategyproof" in result.scope
+
+
 def test_crosshair_goes_on_past_a_path_that_it_misreads():
     result = met("right", engine="crosshair", runs=230)
     assert result.verdict == "sampled"
@@ -278,7 +306,7 @@ def test_no_assumption_is_named_that_a_padded_counterexample_meets(brief, monkey
         return {"nonempty", "complete-priorities"} & set(check(rare, "da", size="9x9")["passes_with"]["assume"])
 
     assert keeps_out_idle_institutions()
-    monkeypatch.setattr("matchproof.conformance.story.paddings", lambda market, space: [])
+    monkeypatch.setattr("matchproof.conformance.story.paddings", lambda market, space, thoroughly: [])
     assert not keeps_out_idle_institutions()
 
 
