@@ -58,6 +58,8 @@ def _judge(row: Implementation, plan: Plan) -> tuple[Comparison, str]:
     complete = "complete" in plan.space.assume
     if plan.engine == "hypothesis":
         return comparisons.with_z3, "the Z3 oracle"
+    if plan.engine == "random":  # The markets have rules, which the traditional implementation may not take.
+        return comparisons.with_spec, "the compiled spec"
     if row.name == peer:
         return (
             (comparisons.with_brute_force, "the brute-force oracle")
@@ -80,7 +82,7 @@ def _check_each(row: Implementation, searches: Sequence[_Search], workers: Worke
     *earlier, last = searches
     usual = _check_each(row, earlier, workers, quietly) if earlier else None
     if usual and usual.verdict not in ("bounded", "sampled"):
-        return usual
+        return replace(usual, engine=last.plan.engine)
     more = _check(row, *last, workers, progress)
     return usual.and_then(more) if usual and more.verdict == usual.verdict else more
 
