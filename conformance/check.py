@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 from time import time
 
-from ..hunt.conclusion import Search
+from ..hunt.conclusion import BY_CHANCE, Search
 from ..hunt.generators import random_market
 from ..hunt.result import Counterexample, Promises, Result, attempt
 from ..hunt.search import Progress
@@ -90,7 +90,7 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
     first = diagnosis.found
     result = _with_more_findings(searcher, ended, first) if diagnosis.steady else ended.refuted(first)
     if diagnosis.by_chance:
-        result = result.by_clock("the target's answers may vary from run to run")
+        result = result.by_clock(BY_CHANCE)
     return result.by_clock("time ran out while the counterexample was being shrunk") if clocks.ran_out else result
 
 

@@ -4,18 +4,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..hunt.result import Counterexample, Failure
+from ..hunt.result import Counterexample, Failure, attempt
 from ..hunt.shrink import shrink
 from ..hunt.work import Clocks, Effort
 from ..spec.market import Market
 from ..text.quoting import counted
+from .hangs import is_small
 from .runner import HANG, Trial
+
+_REPEATS = 12  # A coin shows the same side so often once in 4,000 times.
 
 
 class Diagnosis(NamedTuple):
     found: Counterexample
     steady: bool  # It depends on the market alone.
-    by_chance: bool = False  # Nothing was found that brings it about every time.
+    by_chance: bool = False  # It does not come about in the same way every time.
 
 
 def like(found: Failure) -> Callable[[Failure], bool]:
@@ -39,7 +42,7 @@ def diagnose(trial: Trial, found: Counterexample, effort: Effort, alike: Callabl
 
     small = shrink(trial.in_a_hurry(), found, trial.space, effort, alike)
     if confirmed := afresh(small.market):
-        return Diagnosis(confirmed, steady=True)
+        return Diagnosis(confirmed, steady=True, by_chance=_varies(trial, confirmed))
     if confirmed := afresh(found.market):
         return Diagnosis(shrink(afresh, confirmed, trial.space, _restarts(trial, effort.clocks), alike), steady=False)
     if earlier := _earlier_calls(trial, found.market, history, _restarts(trial, effort.clocks)):
@@ -49,6 +52,14 @@ def diagnose(trial: Trial, found: Counterexample, effort: Effort, alike: Callabl
         return None
     note = "It did not fail again in a fresh process, so the failure depends on earlier calls or on chance."
     return Diagnosis(noting(small, note), steady=False, by_chance=True)
+
+
+def _varies(trial: Trial, found: Counterexample) -> bool:
+    """A target that draws lots may fail twice by luck. The failure is real, but another run may meet another."""
+    if found.fatal or not is_small(found.market):
+        return False
+    again = (attempt(trial, found.market) for _ in range(_REPEATS))
+    return any(it is None or it.actual != found.actual for it in again)
 
 
 def _restarts(trial: Trial, clocks: Clocks) -> Effort:

@@ -7,7 +7,7 @@ from math import ceil, inf, prod
 from typing import NamedTuple
 
 from ..spec.market import size_of
-from ..text.errors import NoConclusion, OutOfTime
+from ..text.errors import NoConclusion, OutOfTime, Unsteady
 from ..text.quoting import counted
 from . import exhaustive, extras
 from .engines import Plan
@@ -20,6 +20,7 @@ from .work import Limit
 Step = tuple[Shard, Tally]
 ENOUGH = 100  # Tries on rich markets.
 _ALL_REFUSED = 4 * ENOUGH  # Once so many rich markets were set aside, and none was taken, the nearest will do.
+BY_CHANCE = "the target's answers vary, so another run may end otherwise"
 _ABOUT_THREADS = "A function that keeps threads from call to call needs to be named as path.py:function."
 
 
@@ -142,6 +143,8 @@ class Search:
     def _with_ending(self, result: Result) -> Result:
         if isinstance(self.obstacle, OutOfTime):
             return result.by_clock("a time limit ended the search")
+        if isinstance(self.obstacle, Unsteady):
+            return result.by_clock(BY_CHANCE)
         if not self.by_clock:
             return result
         repeats = f"--runs {self.listed} repeats this search"

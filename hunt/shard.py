@@ -8,7 +8,7 @@ from time import time
 from typing import Literal, NamedTuple, Protocol
 
 from ..spec.market import Market, sides_of, size_of
-from ..text.errors import NoConclusion, OutOfTime
+from ..text.errors import NoConclusion
 from .result import Counterexample, Coverage, NoAnswerInTime, Property, SetAside, Size, TooSlow, witness
 from .work import Usage, usage_of
 
@@ -162,7 +162,7 @@ def run_shard(shard: Shard, prop: Property, allowance: Allowance) -> Tally:
         if trying.may_go_on():
             shard.run(trying)
     except NoConclusion as why:
-        tally.obstacle = (OutOfTime if isinstance(why, OutOfTime) else NoConclusion)(str(why))
+        tally.obstacle = why.with_traceback(None)
     trying.read_usage()
     if tally.found:
         tally.found = replace(tally.found, found_by=shard.engine)

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import warnings
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -188,6 +189,18 @@ def test_a_target_that_answers_differently_is_unknown():
     result = met("random_dictatorship", "strategyproof")
     assert result.verdict == "unknown"
     assert "answers differently" in result.scope
+    assert not result.repeatable
+
+
+def test_a_failure_that_comes_by_chance_is_not_called_repeatable():
+    calls = count()
+
+    def wavers(preferences, priorities):
+        return dict.fromkeys(preferences, f"nowhere {next(calls)}") if next(calls) % 6 < 3 else {}
+
+    result = check(wavers, "da", first=True, runs=50)
+    assert result.verdict == "refuted"
+    assert not result.repeatable
 
 
 def test_a_size_that_was_not_finished_draws_a_warning(cli):
