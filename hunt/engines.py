@@ -18,6 +18,7 @@ _TINY = 10_000  # An exhaustive search of so few markets needs no opening.
 _MOST_OPENINGS = 80
 _SMALL_SIZES = tuple(product(range(1, 6), range(1, 6)))
 _CHEAP_SIZES = ((4, 3), (4, 3), (3, 3), (5, 3), (4, 2), (3, 2))  # Large enough for most faults, with few reports.
+_CROWDED_SIZES = ((10, 5), (12, 6), (14, 6), (16, 8))
 _MANY_SEATS = 1024  # Right code may keep a slot for each seat, so Hypothesis goes no further.
 _FIRST_PATHS = 40  # At each size, before CrossHair goes back to finish any.
 _ALL_PATHS = 10_000
@@ -110,6 +111,12 @@ def _some_paths(plan: Plan, most: int, *sizes: Size) -> Iterator[Shard]:
             yield Paths(plan.explorer, space, size, most, optional=True)
 
 
+def _crowded_under_rules(plan: Plan, *salts: str) -> Iterator[Shard]:
+    """One fault with shared seats shows on one in 1,000 markets of 4x3, and on one in 20 of these."""
+    for salt in salts if plan.space.rules and not plan.costly else ():
+        yield Sample("random", partial(generators.block, plan.space, f"{plan.seed} {salt}", _CROWDED_SIZES), "rules")
+
+
 def _stage(plan: Plan, number: int) -> Sequence[Shard]:
     """A costly property could take minutes on one large market. It meets those late, if its calls last so long."""
     return () if plan.costly and number >= 2 else stress.stage(plan.space, plan.seed, number)
@@ -130,9 +137,11 @@ def _every_kind(plan: Plan, cells: Iterator[Shard]) -> Iterator[Shard]:
     yield plan.rich_block(3)
     yield _batch(plan, 0, examples=20)
     yield plan.rich_block(4)
+    yield from _crowded_under_rules(plan, "early")
     yield from _some_paths(plan, 12, (1, 1), (2, 1))
     yield from _stage(plan, 3)
     yield from map(plan.rich_block, range(5, 8))
+    yield from _crowded_under_rules(plan, "second", "third")
     yield plan.random_block(0)
     yield stress.awkward(plan.space, plan.seed, 0)
     yield from islice(cells, 6)
@@ -145,6 +154,8 @@ def _round(plan: Plan, number: int) -> Iterator[Shard]:
     yield plan.rich_block(7 + number)
     yield stress.awkward(plan.space, plan.seed, number)
     yield from stress.medium(plan.space, plan.seed, number)
+    if number % 4 == 1:
+        yield from _crowded_under_rules(plan, f"round {number}")
     if number % 9 == 2:
         yield _batch(plan, number)
     if number == 6:
