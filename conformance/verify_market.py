@@ -89,7 +89,8 @@ def _within(steps: int, meter: Meter, unseen: int, sides: Sides) -> Iterator[tup
 
 def _against_others(row: Implementation, market: Market, steps: int) -> Iterator[Failure | str]:
     """Yields a failure, or from time to time what has been checked so far."""
-    sides, peer, meter = sides_of(market), MECHANISMS[row.mechanism], Meter(steps)
+    sides, peer = sides_of(market), MECHANISMS[row.mechanism]
+    meter = Meter(steps)
     if (unseen := _unseen_steps(row, market)) > steps:
         raise OutOfSteps
     expected, done = peer.run(sides), list[str]()

@@ -52,7 +52,8 @@ def is_outcome(
     mechanism: str, sides: Sides, matching: Matching, rounds: Mapping[str, int] = {}, meter: Meter | None = None
 ) -> bool:
     """Where the definition is `scheduled`, `rounds` must say when each applicant leaves. It is checked, not trusted."""
-    definition, world, pairs = DEFINITIONS[mechanism], world_of(sides), Pairs(matching.items())
+    definition = DEFINITIONS[mechanism]
+    world, pairs = world_of(sides), Pairs(matching.items())
     if meter:
         world = World(sides.preferences.agents, sides.priorities.agents)
         world.update({sort: Metered(world[sort], meter) for sort in ("Applicant", "Institution")})

@@ -113,6 +113,7 @@ def test_the_same_seed_tries_the_same_markets():
     assert markets(1) == markets(1) != markets(2)
 
 
+@pytest.mark.long
 def test_slowness_on_a_large_market_is_no_fault(brief):
     def sluggish(preferences, priorities, capacities):
         time.sleep(60 * (len(preferences) > 10))

@@ -64,7 +64,7 @@ def test_markets_that_are_set_aside_are_no_evidence(write, in_process):
 
     def verdict(condition, mechanism):
         path = write("t.py", source.format(condition, mechanism))
-        return check(runpy.run_path(str(path))["f"] if in_process else f"{path}:f", against="da", first=True, runs=800)
+        return check(runpy.run_path(str(path))["f"] if in_process else f"{path}:f", against="da", first=True, runs=2500)
 
     never, often = verdict("len(p) == 50", "ipda"), verdict("len(p) % 2", "da")
     assert (never.verdict, never.runs) == ("unknown", 0) and "set aside" in never.scope

@@ -25,12 +25,14 @@ def kinds(result):
     return ["wrong" if found.error is None else "crash" for found in result.findings]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("program", NARROW["PROGRAMS"], ids=lambda program: program.function.__name__)
 def test_each_narrow_program_gets_its_exact_promises(program):
     result = check(program.function, against=program.spec)
     assert (result["passes_with"], kinds(result)) == (program.passes_with, program.findings)
 
 
+@pytest.mark.long
 def test_one_run_ends_with_what_passes(cli):
     ran = cli("check", f"{FAULTS}/targets.py:textbook", "--against", "da")
     *_, command, line = ran.out.splitlines()
