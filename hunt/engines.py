@@ -193,7 +193,7 @@ def _random(plan: Plan) -> Iterator[Shard]:
 
 class Engine(NamedTuple):
     shards: Callable[[Plan], Iterator[Shard]]
-    runs: int  # By default. Each costs a quick Python target 10 to 15 seconds.
+    runs: int  # By default. Those of `auto` cost a quick Python target 10 to 15 CPU seconds.
 
 
 ENGINES = {
