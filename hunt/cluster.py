@@ -1,9 +1,10 @@
 """A Dask cluster, whose workers may be lost, or may have another matchproof."""
 
+import asyncio
 import hashlib
 import logging
-from collections.abc import Callable, Generator
-from concurrent.futures import CancelledError
+from collections.abc import Awaitable, Callable, Generator
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
@@ -32,6 +33,10 @@ def _with_our_code(fingerprint: str, task: Callable[[], T]) -> T:
     if _fingerprint() != fingerprint:
         raise NoConclusion("a worker runs another version of matchproof; install this one there, and restart it")
     return task()
+
+
+async def _fetch(future: Awaitable[T]) -> T:
+    return await future
 
 
 # Sent as text, since a worker with another matchproof might not even unpack a function of ours.
@@ -87,19 +92,21 @@ class Cluster:
             return self._client.submit(partial(_with_our_code, _fingerprint(), task), pure=False)
 
     def result(self, future: Any, deadline: float) -> Any:
+        """Waits until the result is here, and not only until its task has ended.
+
+        A worker may be lost in between. Dask then runs the task again, which takes as long as the first time.
+        """
         with self._losses():
-            self._wait_for(future, deadline)
-            error = future.exception(timeout=_PATIENCE)
-            if not isinstance(error, OSError):
-                return future.result(timeout=_PATIENCE)
+            fetched = asyncio.run_coroutine_threadsafe(_fetch(future), self._client.loop.asyncio_loop)
+            self._wait_for(fetched, deadline)
+            error = fetched.exception()
+            if not (isinstance(error, OSError) and future.status == "error"):
+                return fetched.result()
         raise NoConclusion(f"a task failed on a worker of the cluster: {error}")
 
-    def _wait_for(self, future: Any, deadline: float) -> None:
+    def _wait_for(self, fetched: Future[Any], deadline: float) -> None:
         start = staffed = time()
-        while True:
-            with suppress(TimeoutError):
-                future.exception(timeout=POLL)
-                return
+        while not wait([fetched], POLL).done:
             if self._client.status != "running":
                 raise ConnectionError
             if self._threads():

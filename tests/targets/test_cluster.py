@@ -3,9 +3,13 @@
 import os
 import shlex
 import subprocess
+import time
 
 import pytest
 from conftest import MATCHPROOF, ROOT, shell
+
+from matchproof.hunt.workers import Workers
+from matchproof.text.errors import NoConclusion
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.long
@@ -81,7 +85,45 @@ def test_a_cluster_that_goes_away_is_no_conclusion(cluster, loss, words):
         process.stderr.readline()
         cluster.scale(0) if loss == "workers" else cluster.sync(cluster.scheduler.close)
         out, err = process.communicate(timeout=120)
-    assert process.returncode == 3 and words in " ".join(out.split()) and "Traceback" not in err
+    assert process.returncode == 3
+    assert words in " ".join(out.split())
+    assert "Traceback" not in err
+
+
+def lose_the_first_result(cluster, *, with_every_worker):
+    """Stops the worker that holds a finished result, at the moment when that result is asked for."""
+    handlers = cluster.scheduler.handlers
+    gather = handlers["gather"]
+
+    async def too_late(keys):
+        handlers["gather"] = gather
+        holders = {holder.name for holder in cluster.scheduler.tasks[keys[0]].who_has}
+        for name in list(cluster.workers) if with_every_worker else holders:
+            await cluster.workers[name].close()
+        return await gather(keys)
+
+    handlers["gather"] = too_late
+
+
+def test_workers_that_go_away_with_a_finished_result_are_not_taken_for_a_lost_scheduler(cluster):
+    lose_the_first_result(cluster, with_every_worker=True)
+    with Workers(cluster=cluster.scheduler_address) as workers, pytest.raises(NoConclusion, match="no worker left"):
+        list(workers.run([int]))
+
+
+def test_a_finished_result_that_is_lost_is_computed_again_however_long_that_takes(cluster, tmp_path):
+    marker = tmp_path / "ran"
+
+    def slow_the_second_time():
+        if marker.exists():
+            time.sleep(12)  # Longer than the scheduler is given to answer.
+            return "second"
+        marker.touch()
+        return "first"
+
+    lose_the_first_result(cluster, with_every_worker=False)
+    with Workers(cluster=cluster.scheduler_address) as workers:
+        assert list(workers.run([slow_the_second_time])) == ["second"]
 
 
 def test_a_target_that_keeps_killing_its_worker(write, tmp_path, cluster):
