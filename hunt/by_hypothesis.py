@@ -4,6 +4,7 @@ It varies and repeats parts of earlier markets, favours boundary values, and cli
 well on `_rotations` and `_crowding`. Our own shrinker takes over from a failure.
 """
 
+import warnings
 from collections.abc import Generator
 from contextlib import contextmanager
 from functools import cache, lru_cache, partial
@@ -118,6 +119,8 @@ def batch(space: Space, salt: str, examples: int, most_seats: int, climbs: bool)
         target(_rotations(market), label="rotations")
         target(_crowding(market), label="crowding")
 
-    with _without_local_constants():
+    with _without_local_constants(), warnings.catch_warnings():
+        # Hypothesis blames our strategies when another thread, such as a Dask worker's, draws a random number.
+        warnings.filterwarnings("ignore", "Do not use the `random` module")
         keep()
     return list(dict.fromkeys([random_market(Random(salt), space, largest), *drawn]))

@@ -1,5 +1,6 @@
 """Each engine by itself, without the opening, and the list of markets that they make together."""
 
+import random
 from dataclasses import replace
 from itertools import islice
 
@@ -131,6 +132,19 @@ def test_hypothesis_draws_the_same_whatever_modules_are_loaded(write, monkeypatc
     __import__("many_numbers")
     assert drawn() == before
     assert not (tmp_path / ".hypothesis").exists()
+
+
+@pytest.mark.filterwarnings("error")
+def test_hypothesis_draws_the_same_and_is_silent_while_other_code_uses_random(monkeypatch):
+    before = by_hypothesis.batch.__wrapped__(Space(), "salt", 40, 1024, False)
+    completed = by_hypothesis.completed
+
+    def as_another_thread_would(*arguments):
+        random.random()
+        return completed(*arguments)
+
+    monkeypatch.setattr(by_hypothesis, "completed", as_another_thread_would)
+    assert by_hypothesis.batch.__wrapped__(Space(), "salt", 40, 1024, False) == before
 
 
 def test_hypothesis_climbs_towards_rotations():
