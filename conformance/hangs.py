@@ -1,6 +1,7 @@
 """Tells a hang from slowness. Correct code may be exponential, but it does not go from quick to silent at once."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from random import Random
 
 from ..hunt.assumptions import conform
@@ -36,10 +37,19 @@ def _growing(market: Market, space: Space) -> Iterator[Market]:
         yield with_seats(market, {h: min(seats, most) for h, seats in market.capacities.items()})
 
 
+def _patiently(seconds_on: Timer, market: Market, seconds: float) -> float:
+    """One silence may be a pause that has nothing to do with the market, as for the garbage collector."""
+    try:
+        return seconds_on(market, seconds)
+    except Silent:
+        return seconds_on(market, seconds)
+
+
 def is_hang(seconds_on: Timer, silent_on: Market, space: Space, timeout: float) -> bool:
     """Climbs towards the market. It is slowness if the target slows down before it falls silent."""
     if _is_tiny(silent_on):
         return True
+    seconds_on = partial(_patiently, seconds_on)
     overhead = float("inf")
     for market in _growing(silent_on, space):
         try:

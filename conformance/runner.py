@@ -74,7 +74,6 @@ class _ReplayRequest(NamedTuple):
     against: str
     space: Space
     markets: Sequence[Market]
-    has_hung: bool
     grace: float
 
 
@@ -139,7 +138,7 @@ class Runner:
     def _after_silence(self, trial: Trial, market: Market, silence: Silent) -> Failure:
         self.has_timed_out = True
         timeout = self.options.timeout
-        known_to_hang = self.has_hung and hangs.is_small(market)
+        known_to_hang = trial.hurried and self.has_hung and hangs.is_small(market)
         if not (known_to_hang or hangs.is_hang(partial(self._seconds_taken, trial), market, trial.space, timeout)):
             raise NoAnswerInTime from None
         self.has_hung = True
@@ -179,7 +178,6 @@ class Runner:
             return
 
         def from_the_start(request: _ReplayRequest) -> Counterexample | None:
-            self.has_hung = request.has_hung
             subject.grace = request.grace
             return _in_turn(self.trial(request.against, request.space), request.markets)
 
@@ -194,7 +192,7 @@ class Runner:
         if not (self._snapshot and isinstance(self.subject, Function)):
             self.stop()
             return _in_turn(replace(trial, hurried=False), markets)
-        request = _ReplayRequest(trial.spec.name, trial.space, markets, self.has_hung, self.subject.grace)
+        request = _ReplayRequest(trial.spec.name, trial.space, markets, self.subject.grace)
         try:
             return self._snapshot(request, 60 + 20 * self.options.timeout)
         except Lost:

@@ -19,7 +19,10 @@ class Overtime(BaseException):
 
 
 def time_limit(seconds: float, watch: Stopwatch | None = None) -> AbstractContextManager[None]:
-    """Raises Overtime in the code that runs under it. Code in C is not interrupted."""
+    """Raises Overtime in the code that runs under it. Code in C is not interrupted.
+
+    The clock is read at each tick and at the end, so that it does not matter where the ticks fall.
+    """
     by_signal = hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
     return (_by_signal if by_signal else _by_thread)(seconds, watch or Stopwatch())
 
@@ -44,6 +47,8 @@ def _by_thread(seconds: float, watch: Stopwatch) -> Generator[None]:
         ended.set()
         with reading:
             watch.stop()
+    if watch.read() >= seconds:
+        raise Overtime
 
 
 @contextmanager
@@ -70,3 +75,5 @@ def _by_signal(seconds: float, watch: Stopwatch) -> Generator[None]:
         _set_handler(signal.SIGALRM, handler)
         if outer:
             signal.setitimer(signal.ITIMER_REAL, max(outer - (monotonic() - start), 0.001), interval)
+    if watch.read() >= seconds:
+        raise Overtime

@@ -137,7 +137,10 @@ class _Child(Program):
         assert process
         try:
             process.send(request)
-            return self._reply(process, wanted, seconds)
+            answer = self._reply(process, wanted, seconds)
+            if process.watch.read() >= seconds:  # It came late, between two looks at the clock.
+                raise Silent
+            return answer
         except Silent:
             self.stop()
             raise Silent(process.said and f"; it printed: {process.said}") from None

@@ -132,7 +132,7 @@ def test_a_hang_is_caught_outside_the_main_thread():
 @pytest.mark.parametrize("engine", ["auto", "hypothesis"])
 def test_exponential_code_is_not_taken_for_a_hang(engine, brief):
     def exponential(preferences, priorities, capacities):
-        time.sleep(1e-6 * (len(priorities) + 1) ** len(preferences))
+        time.sleep(1e-6 * min((len(priorities) + 1) ** len(preferences), 10**12))  # More would overflow.
         return da(preferences, priorities, capacities)
 
     assert check(exponential, against="da", engine=engine, timeout=0.5).verdict == "sampled"

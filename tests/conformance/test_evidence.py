@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from random import Random
 
 import pytest
 from conftest import FAULTS, shell
@@ -16,8 +17,9 @@ from matchproof import assume, check
 from matchproof.conformance import symbolic
 from matchproof.conformance.options import Options
 from matchproof.conformance.runner import Runner
+from matchproof.hunt.generators import random_market
 from matchproof.hunt.paths import Paths
-from matchproof.hunt.result import SetAside
+from matchproof.hunt.result import NoAnswerInTime, SetAside
 from matchproof.hunt.shard import Allowance, run_shard
 
 TARGETS = runpy.run_path(str(FAULTS / "targets.py"))
@@ -102,6 +104,33 @@ def test_a_pause_on_a_tiny_market_hides_no_hang(cli):
     found = cli("check", f"{FAULTS}/targets.py:hangs_from_five", *AS_DA, "--timeout", 1, "--first").json
     assert found["counterexample"]["reason"] == "The target hung."
     assert len(found["counterexample"]["market"]["preferences"]) == 5
+
+
+def slow_from_seven(pauses):
+    """Right code that slows down at 6x1 and is silent at 7x1. Its first calls at 3x1 pause by accident."""
+    left = [60] * pauses
+
+    def target(preferences, priorities, capacities):
+        if len(preferences) == 3 and left:
+            time.sleep(left.pop())
+        time.sleep({6: 0.1, 7: 60}.get(len(preferences), 0))
+        return da(preferences, priorities, capacities)
+
+    runner = Runner(Options(target, against=("da",), timeout=0.2))
+    runner.subject.grace = 0
+    return runner
+
+
+def test_one_pause_does_not_turn_slowness_into_a_hang():
+    with closing(slow_from_seven(pauses=1)) as runner, pytest.raises(NoAnswerInTime):
+        runner.trial("da", runner.space)(random_market(Random(0), runner.space, (7, 1)))
+
+
+def test_a_hang_is_told_from_slowness_again_when_it_is_confirmed():
+    with closing(slow_from_seven(pauses=2)) as runner:
+        trial, market = runner.trial("da", runner.space), random_market(Random(0), runner.space, (7, 1))
+        assert trial(market).reason == "The target hung."
+        assert trial.afresh(market) is None
 
 
 def test_a_hang_on_many_seats_is_a_hang():
