@@ -46,7 +46,7 @@ def sample(count, most, *assume, rules=(), ties=False):
 
 
 def shell(*words, **options):
-    done = subprocess.run([MATCHPROOF, *map(str, words)], capture_output=True, text=True, timeout=500, **options)
+    done = subprocess.run([MATCHPROOF, *map(str, words)], capture_output=True, text=True, timeout=1200, **options)
     return Ran(done.returncode, done.stdout, done.stderr)
 
 

@@ -27,10 +27,7 @@ SLOW_TO_SHRINK = (
 
 
 def caught(name, **options):
-    """The budget is only a ceiling: the search ends at the first failure."""
-    return check(
-        PROGRAMS[name].load(), against=PROGRAMS[name].spec, **{"budget": 60, "timeout": 1, "first": True} | options
-    )
+    return check(PROGRAMS[name].load(), against=PROGRAMS[name].spec, **{"timeout": 1, "first": True} | options)
 
 
 @pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in SLOW_TO_SHRINK])
@@ -41,7 +38,7 @@ def test_auto_catches_it(name):
 
 @pytest.mark.long
 def test_stress_finds_a_recursion_limit():
-    found = caught("the recursion limit", engine="stress", budget=5).counterexample
+    found = caught("the recursion limit", engine="stress").counterexample
     assert "RecursionError" in found["error"] and "actual" not in found
 
 
@@ -107,7 +104,7 @@ def test_the_same_seed_tries_the_same_markets():
                 raise KeyboardInterrupt
             return da(preferences, priorities, dict.fromkeys(priorities, 1))
 
-        assert "1 seat each" in check(spy, against="da", seed=seed, budget=60).scope
+        assert "1 seat each" in check(spy, against="da", seed=seed).scope
         return seen[:399]
 
     assert markets(1) == markets(1) != markets(2)
@@ -150,7 +147,7 @@ def test_an_own_property(brief):
 
 
 def test_a_spec_that_samples_its_lies_is_not_called_bounded():
-    options = {"against": "strategyproof", "engine": "exhaustive", "assume": ["complete", "one-seat"], "budget": 60}
+    options = {"against": "strategyproof", "engine": "exhaustive", "assume": ["complete", "one-seat"]}
     assert [check(da, size=size, **options).verdict for size in ("1x3", "1x4")] == ["bounded", "sampled"]
 
 

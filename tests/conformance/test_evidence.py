@@ -49,7 +49,7 @@ def test_a_whole_space_is_enough():
 @pytest.mark.parametrize("against", [["stable", "pareto"], ["pareto", "stable"]])
 def test_every_spec_must_hold(cli, against):
     ran = cli(
-        "check", "da", *(word for spec in against for word in ("--against", spec)), "--first", "--budget", 2, "--json"
+        "check", "da", *(word for spec in against for word in ("--against", spec)), "--first", "--runs", 300, "--json"
     )
     assert (ran.code, ran.json["against"]) == (1, "pareto")
     assert cli(*shlex.split(ran.json["replay"])[1:]).code == 1
@@ -86,7 +86,7 @@ def test_the_nearest_markets_that_a_target_allows_are_enough():
 
 
 def test_a_property_that_never_calls_the_target_passes_nothing():
-    assert check(da, against=lambda mechanism, market: None, budget=0.5).verdict == "unknown"
+    assert check(da, against=lambda mechanism, market: None, runs=300).verdict == "unknown"
 
 
 def test_a_property_cannot_swallow_a_crash():
@@ -139,7 +139,7 @@ def test_a_hang_on_many_seats_is_a_hang():
             pass
         return da(preferences, priorities, capacities)
 
-    assert check(hangs, against="da", timeout=0.2, budget=3, first=True).counterexample.reason == "The target hung."
+    assert check(hangs, against="da", timeout=0.2, first=True).counterexample.reason == "The target hung."
 
 
 @pytest.mark.long

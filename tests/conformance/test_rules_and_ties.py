@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("brief")
 
 
 def caught(name, **options):
-    return check(WRONG[name].load(), against=WRONG[name].spec, first=True, budget=60, **options)
+    return check(WRONG[name].load(), against=WRONG[name].spec, first=True, **options)
 
 
 @pytest.mark.parametrize("name", WRONG)
@@ -94,7 +94,7 @@ def test_a_command_asks_for_rules(cli, write):
 def test_every_small_market_is_tried_with_its_rules_or_ties():
     for name in ("a soft reserve stays empty", "the cap is one too high", "strong stability is not super-stability"):
         assert caught(name, engine="exhaustive", size="2x2").verdict == "refuted"
-    result = check("da", against="da", rules=FILE, engine="exhaustive", size="1x1", budget=60)
+    result = check("da", against="da", rules=FILE, engine="exhaustive", size="1x1")
     assert result.verdict == "bounded" and "each with the given schemes" in result.scope
 
 
@@ -142,4 +142,4 @@ def test_a_fault_past_the_fourth_pool_or_project_is_caught():
         return run(Market(preferences, priorities, capacities, shared=kept))
 
     for program in (four_pools, four_projects):
-        assert check(program, against="da", first=True, budget=60).counterexample.error is None
+        assert check(program, against="da", first=True).counterexample.error is None

@@ -57,7 +57,7 @@ def test_a_least_size():
 
 @pytest.mark.long
 def test_a_limit_on_size_gets_a_short_account(cli):
-    ran = cli("check", f"{FAULTS}/targets.py:limited", "--against", "da", "--engine", "stress", "--budget", 6)
+    ran = cli("check", f"{FAULTS}/targets.py:limited", "--against", "da", "--engine", "stress", "--runs", 300)
     assert len(ran.out.splitlines()) < 20 and "81 applicants and 1 institution" in ran.out and "--size 80x80" in ran.out
     assert "in limited: json.loads" in ran.out and "decoder.py" not in ran.out
     saved = Path(ran.out.split("saved in ")[1].split()[0])
@@ -102,7 +102,7 @@ def test_an_own_property_reaches_a_fault_that_needs_4x3():
         large = len(preferences) >= 4 and len(priorities) >= 3
         return run(Market(preferences, priorities), "da" if large else "ttc")
 
-    found = check(bossy_from_4x3, against=non_bossy, first=True, budget=60).counterexample
+    found = check(bossy_from_4x3, against=non_bossy, first=True).counterexample
     assert size_of(found.market) == (4, 3)
 
 
@@ -118,9 +118,9 @@ def test_minimal_is_said_only_after_every_smaller_market_has_passed():
         rare = (preferences, priorities) == ({"d1": ["h2"]}, {"h1": [], "h2": ["d1"]})
         return {} if rare or len(preferences) > 4 else da(preferences, priorities, dict.fromkeys(priorities, 1))
 
-    found = check(wrong_on_one_market_and_from_five, against="da", first=True, budget=60).counterexample
+    found = check(wrong_on_one_market_and_from_five, against="da", first=True).counterexample
     assert size_of(found.market) == (1, 2) and found["minimal"]
-    assert not check(TARGETS["limited"], against="da", engine="stress", first=True, budget=3).counterexample.minimal
+    assert not check(TARGETS["limited"], against="da", engine="stress", first=True, runs=300).counterexample.minimal
 
 
 def test_names_that_look_like_numbers_are_tried_unless_order_matters():

@@ -128,7 +128,5 @@ def test_a_finished_result_that_is_lost_is_computed_again_however_long_that_take
 
 def test_a_target_that_keeps_killing_its_worker(write, tmp_path, cluster):
     write("t.py", "import os\ndef f(p, q):\n    os.kill(os.getppid(), 9)\n")
-    ran = shell(
-        "check", "t.py:f", "--against", "da", "--budget", 5, "--cluster", cluster.scheduler_address, cwd=tmp_path
-    )
+    ran = shell("check", "t.py:f", "--against", "da", "--cluster", cluster.scheduler_address, cwd=tmp_path)
     assert ran.code == 3 and "Traceback" not in ran.err

@@ -51,7 +51,7 @@ def test_a_crash_or_a_hang_is_a_shrunk_finding(cli, write, fault, error):
         f"{PRELUDE}def f(p, q):\n    print('noise'); os.system('echo noise')\n    if len(p) > 2:\n"
         f"        {fault}\n    return da(p, q)\n",
     )
-    ran = cli("check", "t.py:f", "--against", "da", "--timeout", 0.5, "--budget", 20, "--first", "--json")
+    ran = cli("check", "t.py:f", "--against", "da", "--timeout", 0.5, "--first", "--json")
     found = ran.json["counterexample"]
     assert (
         ran.code == 1
@@ -122,9 +122,9 @@ def test_a_command_gets_the_applicant_and_the_matching(cli, write):
     for spec in ("is-stable", "da-menu"):
         assert (
             "error"
-            not in cli(
-                "check", "--command", f"{PYTHON} t.py", "--against", spec, "--first", "--budget", 2, "--json"
-            ).json["counterexample"]
+            not in cli("check", "--command", f"{PYTHON} t.py", "--against", spec, "--first", "--json").json[
+                "counterexample"
+            ]
         )
 
 
