@@ -78,7 +78,8 @@ def test_a_rank_in_one_byte_is_refuted():
     assert result["coverage"]["longest_preference"] >= 257
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 3))])
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(3))
 def test_a_rare_fault_with_shared_seats_is_refuted(seed):
     assert met("stale_holder", assume=["positive-seats"], seed=seed).verdict == "refuted"
 
@@ -309,6 +310,7 @@ def test_advice_is_true(cli):
     assert cli(*shlex.split(command)[1:]).code == 0
 
 
+@pytest.mark.long
 def test_no_assumption_is_named_that_a_padded_counterexample_meets(brief, monkeypatch):
     def rare(preferences, priorities, capacities):
         """It fails where five apply and one institution lists anyone. Only padding makes a larger such market."""

@@ -74,6 +74,7 @@ def test_markets_that_are_set_aside_are_no_evidence(write, in_process):
     assert verdict("len(p) % 2", "ipda").verdict == "refuted"
 
 
+@pytest.mark.long
 def test_the_nearest_markets_that_a_target_allows_are_enough():
     def small(preferences, priorities, capacities):
         assume(len(preferences) < 4)

@@ -47,6 +47,7 @@ def test_a_misreading_is_named(name, words):
     assert words in caught(name).counterexample.reason
 
 
+@pytest.mark.long
 def test_the_shrinker_drops_what_a_failure_does_not_need():
     def swapped(preferences, priorities, capacities, groups, pools):
         return run(Market(preferences, priorities, capacities, groups=groups, pools=pools), "ipda")
@@ -73,6 +74,7 @@ def test_the_drawing_shows_pools(tmp_path):
     assert 'class="pool"' in (tmp_path / "r.html").read_text() and "pools of h1" in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.long
 def test_rules_narrow_the_schemes(write):
     scheme = as_json(Market.load(FILE)) | {"shared": {}}
     assert check(WRONG["seats do not pass on"].load(), against="da", rules=write("m.json", scheme)).verdict == "sampled"
@@ -131,6 +133,7 @@ def test_published_packages_agree_on_projects(peer):
     assert all(found.error for found in result.findings) and (result.verdict == "sampled" or result.passes_with)
 
 
+@pytest.mark.long
 def test_a_fault_past_the_fourth_pool_or_project_is_caught():
     def four_pools(preferences, priorities, capacities, groups, pools):
         kept = {h: [*some[:4], *(pool | {"seats": 0} for pool in some[4:])] for h, some in pools.items()}

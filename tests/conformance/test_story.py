@@ -41,6 +41,7 @@ def test_one_run_ends_with_what_passes(cli):
     exec(line.strip(), {"matchproof": matchproof})
 
 
+@pytest.mark.long
 def test_a_hint_hides_no_wrong_answer(tmp_path):
     result = check(TARGETS["pads_lists"], against="da", junit=tmp_path / "r.xml", html=tmp_path / "r.html")
     assert kinds(result) == ["wrong", "crash"] and result["counterexample"] == result["findings"][0]
@@ -50,6 +51,7 @@ def test_a_hint_hides_no_wrong_answer(tmp_path):
     assert len(first.findings) == 1 and first["passes_with"] is None and "--assume" not in first.counterexample.reason
 
 
+@pytest.mark.long
 def test_a_least_size():
     assert check(TARGETS["needs_two"], against="da")["passes_with"] == {"assume": [], "size": None, "min_size": "1x2"}
     assert check(TARGETS["needs_two"], against="da", min_size="1x2").verdict == "sampled"
@@ -113,6 +115,7 @@ def test_smallest_is_earned(seed):
     assert size_of(found.market) == (3, 2) and set(found.market.capacities.values()) == {1}
 
 
+@pytest.mark.long
 def test_minimal_is_said_only_after_every_smaller_market_has_passed():
     def wrong_on_one_market_and_from_five(preferences, priorities):
         rare = (preferences, priorities) == ({"d1": ["h2"]}, {"h1": [], "h2": ["d1"]})
