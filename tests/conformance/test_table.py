@@ -86,7 +86,7 @@ def test_a_one_seat_theorem_proves_only_a_one_seat_cell(cli):
     ],
 )
 def test_each_property_rejects_a_function_that_lacks_it(mechanism, against, words):
-    result = matchproof.check(as_a_function(mechanism), against, first=True)
+    result = matchproof.check(as_a_function(mechanism), against, first=True, runs=1000)
     found = result["counterexample"]
     assert words in found["reason"] and found["actual"] == matchproof.run(from_json(found["market"]), mechanism)
     if against != "dominates-da":
@@ -206,7 +206,7 @@ def test_the_menus_of_a_users_mechanism_reject_those_of_another():
     def of_ttc(preferences, priorities, capacities, applicant):
         return matchproof.menu(Market(preferences, priorities, capacities), applicant, "ttc")
 
-    result = matchproof.check(of_ttc, f"{CLINCH}:clinch-menu", first=True)
+    result = matchproof.check(of_ttc, f"{CLINCH}:clinch-menu", first=True, runs=500)
     assert "report wins it for her" in result.counterexample.reason
 
 
