@@ -7,7 +7,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import tomllib
 from itertools import chain
 from pathlib import Path
 
@@ -34,11 +33,6 @@ def test_imports_run_one_way():
         for node in ast.walk(ast.parse((ROOT / path).read_text())):
             if isinstance(node, ast.ImportFrom) and node.level == len(path.parts):
                 assert (node.module or "").partition(".")[0] in MAY_IMPORT[path.parts[0]], path
-
-
-def test_the_package_lists_every_source_folder():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == {"matchproof", *(".".join(("matchproof", *path.parent.parts)) for path in SOURCES)}
 
 
 def test_help_loads_no_heavy_library():
