@@ -11,16 +11,16 @@ if TYPE_CHECKING:
     from .app.api import audit, menu, run
     from .app.checking import assert_conforms, check
     from .hunt.result import assume
-    from .spec.market import Market
-    from .text.errors import BadInput
+    from .spec.markets.market import Market
+    from .spec.text.errors import BadInput
 
 __all__ = ["BadInput", "Market", "assert_conforms", "assume", "audit", "check", "menu", "run", "strategies"]
 _HOMES = {
     **dict.fromkeys(["audit", "menu", "run"], "app.api"),
     **dict.fromkeys(["assert_conforms", "check"], "app.checking"),
     "assume": "hunt.result",
-    "BadInput": "text.errors",
-    "Market": "spec.market",
+    "BadInput": "spec.text.errors",
+    "Market": "spec.markets.market",
 }
 
 

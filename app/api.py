@@ -7,14 +7,14 @@ from pathlib import Path
 from ..office import audit as auditing
 from ..office.audit import Finding
 from ..office.results import assignments
-from ..spec.edits import edited
-from ..spec.lists import Matching
-from ..spec.market import Market, as_json, from_json, sides_of
+from ..spec.markets.edits import edited
+from ..spec.markets.lists import Matching
+from ..spec.markets.market import Market, as_json, from_json, sides_of
+from ..spec.text.errors import BadInput
+from ..spec.text.files import read_json
+from ..spec.text.quoting import quoted, suggestion
 from ..targets.own_mechanism import mechanism_for
 from ..targets.shipping import Code
-from ..text.errors import BadInput
-from ..text.files import read_json
-from ..text.quoting import quoted, suggestion
 
 
 def known_applicant(market: Market, applicant: str) -> str:

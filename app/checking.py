@@ -16,12 +16,12 @@ from ..hunt.result import Counterexample, Result
 from ..hunt.search import Progress, quietly
 from ..hunt.space import NO_LIMIT, Space, parse_size
 from ..hunt.workers import Workers
-from ..spec.market import Market, as_json, parts_of
+from ..spec.markets.market import Market, as_json, parts_of
 from ..spec.rules import KINDS
 from ..spec.rules.rule import Schemes
+from ..spec.text.errors import BadInput
 from ..targets.shipping import Code
 from ..targets.user_code import is_ours
-from ..text.errors import BadInput
 from . import again, saved
 from .output import File, reserve
 from .reports import text, write_reports

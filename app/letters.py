@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
-from ..text.errors import BadInput
+from ..spec.text.errors import BadInput
 from . import interrupts
 from .output import reserve
 

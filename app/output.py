@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
 
-from ..text.errors import BadInput
+from ..spec.text.errors import BadInput
 from . import interrupts
 
 File = str | PathLike[str]

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..hunt.result import Counterexample
-from ..spec.market import Market, from_json
-from ..text.errors import BadInput
-from ..text.files import parse_json, read_json
-from ..text.quoting import quoted
+from ..spec.markets.market import Market, from_json
+from ..spec.text.errors import BadInput
+from ..spec.text.files import parse_json, read_json
+from ..spec.text.quoting import quoted
 from .output import refuse, write_text
 
 FORMAT = 1

@@ -10,8 +10,8 @@ from typing import Any
 
 from ..office.grid import FORMULA
 from ..office.workbooks import MOST_ROWS
-from ..text.errors import BadInput
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import quoted
 from .output import reserve, write_bytes
 
 Table = Sequence[Sequence[str | None]]

@@ -19,8 +19,8 @@ from matchproof.hunt.result import SetAside
 from matchproof.hunt.space import Space
 from matchproof.impls import MECHANISMS
 from matchproof.spec import violations
-from matchproof.spec.lists import Matching
-from matchproof.spec.market import Market, numbered, sides_of
+from matchproof.spec.markets.lists import Matching
+from matchproof.spec.markets.market import Market, numbered, sides_of
 from matchproof.spec.rules import KINDS
 
 CALLS = 2000  # Of the target, roughly, for each row of small markets.

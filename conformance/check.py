@@ -13,11 +13,11 @@ from ..hunt.shrink import SHRINKING_STEPS, weight
 from ..hunt.smallest import SMALLEST_STEPS, smallest
 from ..hunt.work import Clocks, Effort
 from ..hunt.workers import Workers
-from ..oracles.effort import clocks_of
-from ..spec.market import size_of
+from ..oracles.solving.limits import clocks_of
+from ..spec.markets.market import size_of
+from ..spec.text.errors import NoConclusion
 from ..targets.programs import Command, Program
 from ..targets.target import BuiltIn
-from ..text.errors import NoConclusion
 from . import findings
 from .diagnosis import diagnose, like, noting
 from .findings import Fault

@@ -10,9 +10,9 @@ from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.brute_force import singleton_menu
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
-from ..oracles import brute, smt
-from ..spec.lists import Matching, Sides
-from ..spec.market import Market, sides_of
+from ..oracles import brute_force, by_z3
+from ..spec.markets.lists import Matching, Sides
+from ..spec.markets.market import Market, sides_of
 from . import reference
 from .reasons import wrong_menu, wrong_outcome
 
@@ -31,9 +31,9 @@ def with_brute_force(row: Implementation, market: Market) -> Failure | None:
         sides = truthful if report is None else truthful.reporting(report[0], report[1:])
         actual = row.run(sides)
         with unwatched():
-            accepted = brute.accepts(row.mechanism, sides, actual)
+            accepted = brute_force.accepts(row.mechanism, sides, actual)
         if not accepted:
-            failure = wrong_outcome(row.mechanism, sides, brute.outcome(row.mechanism, sides), actual)
+            failure = wrong_outcome(row.mechanism, sides, brute_force.outcome(row.mechanism, sides), actual)
             lie = "" if report is None else f"Suppose that {report[0]} lists only {report[1]}. "
             return replace(failure, reason=lie + failure.reason)
     return with_traditional(row, market) if row.has_menu else None
@@ -44,7 +44,7 @@ def with_spec(row: Implementation, market: Market) -> Failure | None:
     sides = sides_of(market)
     actual = row.run(sides)
     if not reference.meets_spec(row.mechanism, sides, actual):
-        return wrong_outcome(row.mechanism, sides, brute.outcome(row.mechanism, sides), actual)
+        return wrong_outcome(row.mechanism, sides, brute_force.outcome(row.mechanism, sides), actual)
     return with_traditional(row, market) if row.has_menu else None
 
 
@@ -107,12 +107,12 @@ def _differs(row: Implementation, sides: Sides, i: str | None, actual: Matching,
 # All implementations of a mechanism meet the same markets, so Z3 answers each question once.
 @lru_cache(maxsize=8192)
 def _z3_outcome(mechanism: str, market: Market) -> Matching:
-    return smt.outcome(mechanism, sides_of(market))
+    return by_z3.outcome(mechanism, sides_of(market))
 
 
 @lru_cache(maxsize=8192)
 def _z3_menu(mechanism: str, market: Market, i: str) -> frozenset[str]:
-    return smt.menu(mechanism, sides_of(market), i)
+    return by_z3.menu(mechanism, sides_of(market), i)
 
 
 def with_z3(row: Implementation, market: Market) -> Failure | None:

@@ -11,19 +11,19 @@ from typing import Any
 from ..hunt.result import Failure, SetAside
 from ..hunt.space import Space
 from ..impls.world import implemented
-from ..spec import changes
-from ..spec.changes import Change, Edit
-from ..spec.demands import Demand, Suspects
-from ..spec.edits import changed
-from ..spec.lists import Matching, Sides
-from ..spec.market import Market, sides_of, size_of
-from ..spec.terms import Term
-from ..spec.values import Pairs, rankings
+from ..spec import deviations
+from ..spec.deviations import Change, Edit
+from ..spec.logic.terms import Term
+from ..spec.logic.values import Pairs, rankings
+from ..spec.markets.edits import changed
+from ..spec.markets.lists import Matching, Sides
+from ..spec.markets.market import Market, sides_of, size_of
+from ..spec.mechanism_properties import Demand, Suspects
+from ..spec.text.quoting import printable
 from ..spec.vocabulary import Applicant, Institution, Preference
 from ..spec.wording import deviation
 from ..targets.function import Crash
 from ..targets.target import Target
-from ..text.quoting import printable
 from . import reasons, replaying
 from .reference import SMALL, WHOLE
 from .replaying import Replayed
@@ -73,7 +73,7 @@ def _lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
 
 def _joint_lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
     if _is_whole(sides):
-        yield from changes.joint_lies(sides, _wanting(sides, matching))
+        yield from deviations.joint_lies(sides, _wanting(sides, matching))
         return
     yield from (change._replace(values=()) for change in _lies(edit, sides, matching))
     yield from _random_joint_lies(sides, matching, _RANDOM_CHANGES)
@@ -116,7 +116,7 @@ def _random_reports(edit: Edit, sides: Sides, matching: Matching, number: int) -
         values = tuple(_random_values(edit.variables, sides, matching, rng))
         if values not in seen:
             seen.add(values)
-            yield changes.change_to(edit.result, edit.variables, sides, values)
+            yield deviations.change_to(edit.result, edit.variables, sides, values)
         if len(seen) == number:
             return
 
@@ -187,14 +187,14 @@ def _how_many(variable: Term, sides: Sides) -> int:
 def _every_try(demand: Demand, sides: Sides, matching: Matching, most: int) -> Iterable[Change] | None:
     """Every change that could break the property, or None if there are more than `most`."""
     assert demand.edit
-    wanting, reports = _wanting(sides, matching), _how_many(changes.r, sides)
+    wanting, reports = _wanting(sides, matching), _how_many(deviations.r, sides)
     match demand.broken_by:
         case Suspects.LIES | Suspects.JOINT_LIES if not wanting:
             return ()
         case Suspects.LIES if len(wanting) * reports <= most:
             return (Change((a, lie), {a: lie}) for lie in rankings(sides.priorities.agents) for a in wanting)
         case Suspects.JOINT_LIES if reports ** len(wanting) <= most:
-            return changes.joint_lies(sides, wanting)
+            return deviations.joint_lies(sides, wanting)
         case Suspects.RISES:
             return _every_rise(sides, matching)  # There are under 2,000 at 12x12.
         case Suspects.ANY if prod(_how_many(v, sides) for v in demand.edit.variables) <= most:
@@ -207,7 +207,7 @@ def _more_tries(demand: Demand, sides: Sides, matching: Matching, number: int) -
     assert demand.edit
     if demand.broken_by is not Suspects.JOINT_LIES:
         return _random_reports(demand.edit, sides, matching, number)
-    alone = (change._replace(values=()) for change in _random_reports(changes.LIE, sides, matching, number // 2))
+    alone = (change._replace(values=()) for change in _random_reports(deviations.LIE, sides, matching, number // 2))
     return chain(alone, _random_joint_lies(sides, matching, number // 2))
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ..hunt.result import Counterexample, Failure, attempt
 from ..hunt.shrink import shrink
 from ..hunt.work import Clocks, Effort
-from ..spec.market import Market
-from ..text.quoting import counted
+from ..spec.markets.market import Market
+from ..spec.text.quoting import counted
 from .hangs import is_small
 from .runner import HANG, Trial
 

@@ -7,7 +7,7 @@ from ..hunt.assumptions import spelled_out
 from ..hunt.result import Counterexample, Failure, Size
 from ..hunt.shrink import weight
 from ..hunt.space import NO_LIMIT, Space, show_size
-from ..spec.market import size_of
+from ..spec.markets.market import size_of
 from .diagnosis import like
 from .promises import Promise, as_advised, keeps, under
 from .story import Ending, unexcused

@@ -6,8 +6,8 @@ from random import Random
 
 from ..hunt.assumptions import conform
 from ..hunt.space import Space
-from ..spec.edits import in_order, with_seats
-from ..spec.market import Market, size_of
+from ..spec.markets.edits import in_order, with_seats
+from ..spec.markets.market import Market, size_of
 from ..targets.process import Silent
 
 Timer = Callable[[Market, float], float]  # The own time of a call, which gets so many seconds. It may raise Silent.

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..hunt.result import Failure
 from ..hunt.space import Space
-from ..spec.market import Market
+from ..spec.markets.market import Market
 from ..targets.function import Crash
 from ..targets.target import Target
 from .specs import Spec

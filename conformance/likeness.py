@@ -11,7 +11,7 @@ from ..hunt.work import Clocks
 from ..impls import IMPLEMENTATIONS, MECHANISMS
 from ..impls.mechanism import Mechanism
 from ..impls.misreadings import misread, misreadings
-from ..spec.market import Market
+from ..spec.markets.market import Market
 from ..spec.rules.rule import Data
 from ..targets.function import Crash
 from ..targets.process import Silent

@@ -12,10 +12,10 @@ from uuid import uuid4
 from ..hunt.paths import Explored, Question
 from ..hunt.result import Failure
 from ..hunt.work import Usage
-from ..spec.market import Market
+from ..spec.markets.market import Market
+from ..spec.text.errors import NoConclusion
 from ..targets.programs import Program
 from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
-from ..text.errors import NoConclusion
 from .options import Options
 from .runner import Runner, Trial
 

@@ -8,10 +8,10 @@ from time import time
 from ..hunt.engines import ENGINES
 from ..hunt.space import Space, show_size
 from ..hunt.work import OWN_SECONDS, Clocks, require_runs
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import listing, quoted
 from ..targets.shipping import Code
 from ..targets.user_code import name_of
-from ..text.errors import BadInput
-from ..text.quoting import listing, quoted
 
 DEFAULT_TIMEOUT = 2
 

@@ -7,14 +7,14 @@ from typing import Any
 from ..hunt.result import Failure, SetAside, TooSlow
 from ..hunt.shard import RICH
 from ..hunt.space import Space
-from ..spec.lists import Matching
-from ..spec.market import Market, size_of
+from ..spec.markets.lists import Matching
+from ..spec.markets.market import Market, size_of
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import printable
 from ..targets.function import Crash
 from ..targets.process import Silent
 from ..targets.target import Target
 from ..targets.user_code import describe, silenced
-from ..text.errors import BadInput
-from ..text.quoting import printable
 from . import replaying
 from .replaying import Replayed
 from .steadiness import BEFORE_A_FAILURE, require_steady

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from ..hunt.assumptions import ASSUMPTIONS, in_short
 from ..hunt.result import Size
 from ..hunt.space import Space
-from ..spec.market import Market, size_of
+from ..spec.markets.market import Market, size_of
 
 Promise = str | Size  # An assumption, or a least size.
 _LEAST_SIZES: dict[Promise, int] = {(2, 1): 3, (1, 2): 3, (3, 1): 8, (1, 3): 8}

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from ..hunt.result import Failure
 from ..impls import MECHANISMS
-from ..impls.without_i import in_words, rejection_chain
-from ..spec.lists import Matching, Sides
+from ..impls.da.without_i import in_words, rejection_chain
+from ..spec.markets.lists import Matching, Sides
+from ..spec.text.quoting import listing, printable
 from ..spec.violations import Blocking, Trade, Violation, WeakBlocking, impossibilities, pairs_of, violations
 from ..spec.wording import as_instability, pairs_in, sentence
-from ..text.quoting import listing, printable
 
 
 def _about(words: str, *pairs: tuple[str, str]) -> Failure:

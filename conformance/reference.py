@@ -8,12 +8,11 @@ from contextlib import suppress
 
 from ..impls import MECHANISMS
 from ..impls.brute_force import singleton_menu
-from ..oracles import brute
-from ..spec import judge
-from ..spec.lists import Lists, Matching, Sides
-from ..spec.metering import Meter
-from ..spec.properties import PROPERTIES
-from ..text.errors import Disagreement
+from ..oracles import brute_force, compiled_spec
+from ..spec.markets.lists import Lists, Matching, Sides
+from ..spec.markets.metering import Meter
+from ..spec.matching_properties import PROPERTIES
+from ..spec.text.errors import Disagreement
 
 SMALL = 8
 WHOLE = 3  # Up to this many a side, every edit and every matching is tried.
@@ -25,7 +24,7 @@ def is_small(sides: Sides) -> bool:
 
 
 def meets_spec(mechanism: str, sides: Sides, matching: Matching, meter: Meter | None = None) -> bool:
-    return judge.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides), meter)
+    return compiled_spec.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides), meter)
 
 
 def _own_fault(mechanism: str) -> AssertionError:
@@ -50,7 +49,7 @@ def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
             return outcome(mechanism, reported)
         # All stable matchings place the same applicants, so any one shows whether she gets the one that she lists.
         matching = row.run(reported)
-        if not judge.is_stable(reported, matching):
+        if not compiled_spec.is_stable(reported, matching):
             raise _own_fault(mechanism)
         return matching
 
@@ -60,17 +59,17 @@ def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
 def some_matching(prop: str, sides: Sides) -> Matching | None:
     """One with the property, if there is any, from an oracle."""
     found = _from_an_oracle(prop, sides)
-    if found is not None and not judge.has(prop, sides, found):
+    if found is not None and not compiled_spec.has(prop, sides, found):
         raise Disagreement(f"an oracle offers a matching that is not {prop} by the compiled spec")
     return found
 
 
 def _from_an_oracle(prop: str, sides: Sides) -> Matching | None:
     if PROPERTIES[prop].gainers is not None:
-        with suppress(brute.TooManyBranches):
-            return brute.some_matching(prop, sides, _MOST_BRANCHES)
+        with suppress(brute_force.TooManyBranches):
+            return brute_force.some_matching(prop, sides, _MOST_BRANCHES)
     elif len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:  # At most 256 matchings.
-        return next(iter(brute.matchings(prop, sides)), None)
-    from ..oracles import smt
+        return next(iter(brute_force.matchings(prop, sides)), None)
+    from ..oracles import by_z3
 
-    return next(smt.stable_matchings(sides, kind=prop), None)
+    return next(by_z3.stable_matchings(sides, kind=prop), None)

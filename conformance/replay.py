@@ -7,11 +7,11 @@ from time import time
 
 from ..hunt.result import Failure, NoAnswerInTime, Result, SetAside, TooSlow, attempt, witness
 from ..hunt.space import Space, show_size
-from ..spec.edits import with_ties_broken
-from ..spec.market import Market, parts_of, size_of
+from ..spec.markets.edits import with_ties_broken
+from ..spec.markets.market import Market, parts_of, size_of
 from ..spec.rules import KINDS
+from ..spec.text.errors import BadInput, NoConclusion, OutOfTime
 from ..targets.target import Target
-from ..text.errors import BadInput, NoConclusion, OutOfTime
 from .check import labelled
 from .diagnosis import noting
 from .judging import judge_in_full

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..hunt.result import Failure
-from ..spec.market import Market
+from ..spec.markets.market import Market
 
 _MOST_CALLS = 50_000  # Enough for every lie in a market with 6 institutions and 12 applicants.
 _MOST_ENTRIES = 10_000_000  # In the markets of all those calls together, so a large market gets fewer calls.

@@ -16,15 +16,15 @@ from ..hunt.result import Counterexample, Failure, NoAnswerInTime, attempt
 from ..hunt.space import Space
 from ..hunt.work import Usage
 from ..impls import IMPLEMENTATIONS, MECHANISMS, algorithm
-from ..spec.market import Market
+from ..spec.markets.market import Market
 from ..spec.rules import KINDS
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import quoted, suggestion
 from ..targets.forks import Lost, Snapshot
 from ..targets.process import Silent
 from ..targets.programs import Command, Function, Program, PythonProgram
 from ..targets.stopwatch import TICK
 from ..targets.target import BuiltIn, Target, Timed
-from ..text.errors import BadInput
-from ..text.quoting import quoted, suggestion
 from . import hangs, specs, symbolic
 from .judging import judge
 from .options import Options

@@ -12,19 +12,21 @@ from ..hunt.lazy import each
 from ..hunt.result import Failure
 from ..hunt.space import Space, require_room_for
 from ..impls import MECHANISMS
-from ..impls.by_rule import ipda_by_rule
 from ..impls.choices import favourite
+from ..impls.da.by_rule import ipda_by_rule
 from ..impls.mechanism import Mechanism
-from ..spec import judge
-from ..spec.demands import DEMANDS, Demand
+from ..oracles import compiled_spec
 from ..spec.domain import ANY_RULE, SMALL_ENOUGH_FOR_A_FORMULA, Domain
-from ..spec.edits import reporting
-from ..spec.lists import Matching, Sides
-from ..spec.market import Market, sides_of, size_of
-from ..spec.properties import PROPERTIES, Property
+from ..spec.logic.terms import subterms
+from ..spec.logic.values import rankings
+from ..spec.markets.edits import reporting
+from ..spec.markets.lists import Matching, Sides
+from ..spec.markets.market import Market, sides_of, size_of
+from ..spec.matching_properties import PROPERTIES, Property
+from ..spec.mechanism_properties import DEMANDS, Demand
 from ..spec.rules import KINDS
-from ..spec.terms import subterms
-from ..spec.values import rankings
+from ..spec.text.errors import BadInput, NotApplicable
+from ..spec.text.quoting import listing, printable, quoted, suggestion
 from ..spec.vocabulary import Agent
 from ..targets.function import Crash
 from ..targets.own_formula import own_formula
@@ -32,8 +34,6 @@ from ..targets.own_mechanism import outcome
 from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
-from ..text.errors import BadInput, NotApplicable
-from ..text.quoting import listing, printable, quoted, suggestion
 from . import deviations, own_property, reasons, reference, replaying
 from .deviations import breach, is_sampled, usual_calls
 from .reference import WHOLE
@@ -139,7 +139,7 @@ def _menus(mechanism: str, target: Target, market: Market, applicants: Sequence[
 def _flaw(row: Property, sides: Sides, matching: Matching) -> Failure | None:
     """The spec decides on a small market, and the direct check on a large one."""
     small = reference.is_small(sides) or row.violations is None
-    if small and judge.has(row.name, sides, matching):
+    if small and compiled_spec.has(row.name, sides, matching):
         return None
     failure = reasons.first_of(row.violations(sides, matching), sides, row.words) if row.violations else None
     return failure or (Failure(f"The matching is not {row.adjective}.") if small else None)

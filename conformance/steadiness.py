@@ -6,10 +6,10 @@ asks its first question twice, and asks again many times before it reports a fai
 
 from collections.abc import Callable
 
-from ..spec.lists import Matching
-from ..spec.market import Market
-from ..text.errors import Unsteady
-from ..text.quoting import printable
+from ..spec.markets.lists import Matching
+from ..spec.markets.market import Market
+from ..spec.text.errors import Unsteady
+from ..spec.text.quoting import printable
 
 BEFORE_A_FAILURE = 20  # A fair coin repeats itself this often once in a million times.
 

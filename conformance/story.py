@@ -18,8 +18,8 @@ from ..hunt.result import Counterexample
 from ..hunt.shrink import shrink, weight
 from ..hunt.space import Space
 from ..hunt.work import Effort, Limit
-from ..spec.market import Market, size_of
-from ..text.errors import BadInput
+from ..spec.markets.market import Market, size_of
+from ..spec.text.errors import BadInput
 from . import hangs, promises
 from .promises import Promise, under
 from .runner import Trial

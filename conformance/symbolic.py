@@ -17,7 +17,7 @@ from typing import Any
 from ..hunt.paths import Explored, Question
 from ..hunt.result import Failure, Property
 from ..hunt.space import Space
-from ..spec.market import Market
+from ..spec.markets.market import Market
 from ..spec.rules import KINDS
 from ..targets.forks import Lost, in_copy
 from ..targets.process import Died, Process, Silent

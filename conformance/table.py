@@ -12,10 +12,10 @@ from ..hunt.shrink import shrink
 from ..hunt.space import Space
 from ..hunt.workers import Workers
 from ..impls import MECHANISMS
-from ..spec.demands import DEMANDS
-from ..spec.market import size_of
+from ..spec.markets.market import size_of
+from ..spec.mechanism_properties import DEMANDS
+from ..spec.text.errors import NotApplicable
 from ..targets.user_code import name_of
-from ..text.errors import NotApplicable
 from .check import check
 from .options import Options
 from .runner import Runner

@@ -15,9 +15,9 @@ from ..hunt.work import Limit
 from ..hunt.workers import Workers
 from ..impls import IMPLEMENTATIONS, traditional
 from ..impls.implementation import Implementation
-from ..spec.market import Market, sides_of
+from ..spec.markets.market import Market, sides_of
 from ..spec.rules import KINDS
-from ..text.errors import NoConclusion
+from ..spec.text.errors import NoConclusion
 from . import comparisons, symbolic
 from .comparisons import Comparison
 

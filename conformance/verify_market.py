@@ -18,14 +18,14 @@ from ..impls.brute_force import singleton_menu
 from ..impls.choices import favourite
 from ..impls.implementation import Implementation
 from ..impls.mechanism import Mechanism
-from ..spec.lists import Lists, Matching, Sides
-from ..spec.market import Market, sides_of, size_of
-from ..spec.metering import Meter, OutOfSteps
+from ..spec.markets.lists import Lists, Matching, Sides
+from ..spec.markets.market import Market, sides_of, size_of
+from ..spec.markets.metering import Meter, OutOfSteps
 from ..targets.alarm import Overtime, time_limit
 from . import reasons, reference
 from .reasons import wrong_menu, wrong_outcome
 
-# Work is counted in the steps of spec/metering.py, of which a core does about three million a second.
+# Work is counted in the steps of spec/markets/metering.py, of which a core does about three million a second.
 _STEPS = {"spec": 70_000_000, "cross-check": 12_000_000}
 _DEEP = 20  # Times as much work.
 _BACKSTOP = 300  # Seconds: over ten times what the steps take. It is for work that they do not see.

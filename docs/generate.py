@@ -26,15 +26,15 @@ from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import access, memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.theory.smtlib import Markets
-from matchproof.spec.demands import DEMANDS
-from matchproof.spec.notation import meanings, readable
+from matchproof.spec.logic.notation import meanings, readable
+from matchproof.spec.mechanism_properties import DEMANDS
 
 Results = dict[str, dict[str, Any]]
 ROOT = Path(__file__).parent.parent
 TRUSTED = [
     *(f"proofs/theory/{name}.py" for name in ("kernel", "smtlib", "axioms", "schemas", "processes")),
     *(f"proofs/{name}.py" for name in ("solvers", "by_cvc5", "checks")),
-    "oracles/z3_session.py",
+    "oracles/solving/z3_session.py",
     *(f"spec/{name}.py" for name in ("terms", "logic", "notation", "vocabulary", "choice", "rules/seats")),
     *(f"spec/{name}.py" for name in ("definitions", "mechanisms", "certificates")),
 ]

@@ -7,12 +7,12 @@ from functools import cache
 from itertools import count, islice
 from random import Random
 
-from ..spec.edits import edited, renamed, with_lists, with_seats
-from ..spec.market import Market, as_json, numbered, parts_of, size_of
+from ..spec.markets.edits import edited, renamed, with_lists, with_seats
+from ..spec.markets.market import Market, as_json, numbered, parts_of, size_of
 from ..spec.rules import kinds_in
 from ..spec.rules.rule import Data
-from ..text.errors import BadInput
-from ..text.quoting import listing, quoted
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import listing, quoted
 
 Additions = Mapping[str, Sequence[str]]
 _PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]+")

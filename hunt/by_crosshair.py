@@ -17,10 +17,10 @@ from random import Random
 from time import process_time, time
 from typing import Any, NamedTuple
 
-from ..spec.contents import Frozen, Queried
-from ..spec.lists import NO_RULES, Sides
-from ..spec.market import Market, market_of, numbered, parts_of
-from ..text.errors import BadInput, NoConclusion
+from ..spec.markets.contents import Frozen, Queried
+from ..spec.markets.lists import NO_RULES, Sides
+from ..spec.markets.market import Market, market_of, numbered, parts_of
+from ..spec.text.errors import BadInput, NoConclusion
 from .assumptions import ASSUMPTIONS
 from .generators import random_market
 from .lazy import unwatched

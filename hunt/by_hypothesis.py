@@ -18,7 +18,7 @@ from unittest.mock import patch
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings, target
 from hypothesis import strategies as st
 
-from ..spec.market import Market
+from ..spec.markets.market import Market
 from .generators import MOST_A_SIDE, MOST_SEATS, Orders, completed, named, random_market
 from .space import NO_LIMIT, Space
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from time import time
 from typing import Any, TypeVar
 
-from ..text.errors import BadInput, NoConclusion, OutOfTime
+from ..spec.text.errors import BadInput, NoConclusion, OutOfTime
 
 T = TypeVar("T")
 _LOUD = ("distributed", "distributed.client", "tornado", "tornado.application")  # A traceback for each lost connection.

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from math import ceil, inf, prod
 from typing import NamedTuple
 
-from ..spec.market import size_of
-from ..text.errors import NoConclusion, OutOfTime, Unsteady
-from ..text.quoting import counted
+from ..spec.markets.market import size_of
+from ..spec.text.errors import NoConclusion, OutOfTime, Unsteady
+from ..spec.text.quoting import counted
 from . import exhaustive, extras
 from .engines import Plan
 from .paths import MOST_SYMBOLIC_SEATS, Paths

@@ -6,8 +6,8 @@ from functools import partial
 from itertools import chain, count, islice, product
 from typing import NamedTuple
 
-from ..spec.market import Market
-from ..text.errors import NoConclusion
+from ..spec.markets.market import Market
+from ..spec.text.errors import NoConclusion
 from . import exhaustive, generators, opening, stress
 from .paths import Explorer, Paths
 from .result import Size

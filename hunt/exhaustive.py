@@ -11,8 +11,8 @@ from functools import cache
 from itertools import permutations, product
 from math import factorial, perm, prod
 
-from ..spec.contents import Frozen
-from ..spec.market import Market, market_of, numbered
+from ..spec.markets.contents import Frozen
+from ..spec.markets.market import Market, market_of, numbered
 from .assumptions import COMPLETE
 from .extras import every_extra
 from .lazy import LazyRun, candidates, walks

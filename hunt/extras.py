@@ -5,9 +5,9 @@ from itertools import pairwise, product
 from random import Random
 from typing import cast
 
-from ..spec.contents import Entries, copied
-from ..spec.edits import edited
-from ..spec.market import Market, as_json, parts_of
+from ..spec.markets.contents import Entries, copied
+from ..spec.markets.edits import edited
+from ..spec.markets.market import Market, as_json, parts_of
 from ..spec.rules import KINDS, kinds_in
 from ..spec.rules.rule import Data
 from .space import Space

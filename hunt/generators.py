@@ -5,7 +5,7 @@ from math import ceil
 from random import Random
 from typing import NamedTuple
 
-from ..spec.market import Market, numbered
+from ..spec.markets.market import Market, numbered
 from .assumptions import conform, with_idle_agents
 from .extras import with_extras
 from .result import Size

@@ -10,7 +10,7 @@ from pathlib import Path
 from time import time
 from typing import NamedTuple
 
-from ..text.errors import BadInput, NoConclusion, OutOfTime
+from ..spec.text.errors import BadInput, NoConclusion, OutOfTime
 from .result import Result
 from .search import Progress, quietly
 from .workers import Workers

@@ -13,10 +13,10 @@ from functools import cache
 from math import prod
 from typing import Any, TypeVar
 
-from ..spec.contents import Queried
-from ..spec.lists import NO_RULES, Sides
-from ..spec.market import Market, contents_of
-from ..spec.values import rankings
+from ..spec.logic.values import rankings
+from ..spec.markets.contents import Queried
+from ..spec.markets.lists import NO_RULES, Sides
+from ..spec.markets.market import Market, contents_of
 
 T = TypeVar("T")
 

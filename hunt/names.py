@@ -3,8 +3,8 @@
 from itertools import product
 from random import Random
 
-from ..spec.edits import renamed
-from ..spec.market import Market, size_of
+from ..spec.markets.edits import renamed
+from ..spec.markets.market import Market, size_of
 from .space import Space
 
 _CASES = ["".join(letters) for letters in product("zZ", "oO", "ëË", "yY")]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from random import Random
 
-from ..spec.edits import with_seats
-from ..spec.market import Market
+from ..spec.markets.edits import with_seats
+from ..spec.markets.market import Market
 from .assumptions import conform
 from .generators import ANY, WIDE, WIDE_SIZES, Style, common, latin, opposed, random_market
 from .names import oddly_named

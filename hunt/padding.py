@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import product
 from random import Random
 
-from ..spec.edits import with_lists, with_seats, without, without_pairs
-from ..spec.market import Market, as_json, size_of
+from ..spec.markets.edits import with_lists, with_seats, without, without_pairs
+from ..spec.markets.market import Market, as_json, size_of
 from .assumptions import COMPLETE, conform, with_idle_agents
 from .space import Space
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from ..spec.market import Market
-from ..text.errors import OutOfTime
+from ..spec.markets.market import Market
+from ..spec.text.errors import OutOfTime
 from .result import NoAnswerInTime, Property, Size
 from .shard import Trying
 from .space import Space

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
-from ..spec.market import Market, as_json, size_of
-from ..spec.record import Record
+from ..spec.markets.market import Market, as_json, size_of
+from ..spec.text.record import Record
 
 Verdict = Literal["proved", "bounded", "sampled", "refuted", "unknown"]
 Size = tuple[int, int]

@@ -13,7 +13,7 @@ from itertools import chain
 from math import inf
 from time import time
 
-from ..text.errors import NoConclusion, OutOfTime
+from ..spec.text.errors import NoConclusion, OutOfTime
 from .conclusion import ENOUGH, Search, Step, evidence
 from .engines import Plan
 from .result import Property, Result, attempt

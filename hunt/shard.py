@@ -7,8 +7,8 @@ from math import inf
 from time import time
 from typing import Literal, NamedTuple, Protocol
 
-from ..spec.market import Market, sides_of, size_of
-from ..text.errors import NoConclusion
+from ..spec.markets.market import Market, sides_of, size_of
+from ..spec.text.errors import NoConclusion
 from .result import Counterexample, Coverage, NoAnswerInTime, Property, SetAside, Size, TooSlow, witness
 from .work import Usage, usage_of
 

@@ -7,8 +7,8 @@ from itertools import chain, permutations, product
 from random import Random
 from string import ascii_lowercase
 
-from ..spec.edits import renamed, with_lists, with_seats, without, without_pairs
-from ..spec.market import Market, size_of
+from ..spec.markets.edits import renamed, with_lists, with_seats, without, without_pairs
+from ..spec.markets.market import Market, size_of
 from . import extras
 from .assumptions import with_plain_names
 from .generators import block, random_market

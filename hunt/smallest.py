@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 from random import Random
 
-from ..spec.market import Market, market_of, numbered, size_of
+from ..spec.markets.market import Market, market_of, numbered, size_of
 from . import exhaustive
 from .extras import every_extra
 from .generators import MOST_SEATS, random_market

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from ..spec.domain import NO_LIMIT
-from ..spec.market import Market, as_json, parts_of, size_of
+from ..spec.markets.market import Market, as_json, parts_of, size_of
 from ..spec.rules import KINDS
 from ..spec.rules.rule import Schemes
-from ..text.errors import BadInput, NotApplicable
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput, NotApplicable
+from ..spec.text.quoting import quoted
 from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
 from .result import Size
 

@@ -5,8 +5,8 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from ..spec.edits import in_order
-from ..spec.market import Market
+from ..spec.markets.edits import in_order
+from ..spec.markets.market import Market
 from . import generators
 from .assumptions import COMPLETE
 from .generators import Orders, completed, named, random_market, random_size

@@ -9,9 +9,9 @@ from math import inf
 from time import time
 from typing import NamedTuple
 
-from ..spec.market import Market, size_of
-from ..text.errors import BadInput
-from ..text.quoting import quoted
+from ..spec.markets.market import Market, size_of
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import quoted
 from .result import Counterexample, Property, SetAside, TooSlow, witness
 
 OWN_SECONDS = 120  # With neither --runs nor --budget, a search ends when the target has used this much.

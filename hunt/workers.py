@@ -17,7 +17,7 @@ from threading import Thread
 from time import time
 from typing import Any, TypeVar
 
-from ..text.errors import BadInput, NoConclusion, OutOfTime
+from ..spec.text.errors import BadInput, NoConclusion, OutOfTime
 from .cluster import GRACE, POLL, Cluster
 
 T = TypeVar("T")

@@ -5,44 +5,30 @@ from operator import attrgetter
 
 from ..spec import mechanisms as defined
 from ..spec.domain import ANY_RULE, ONE_SEAT, Domain
-from ..text.errors import BadInput
-from ..text.quoting import quoted, suggestion
-from . import (
-    akl,
-    all_menus,
-    augmented,
-    boston,
-    boston_menus,
-    by_rule,
-    da,
-    da_menu,
-    departures,
-    ipda,
-    remember_all,
-    sd,
-    ttc,
-    ttc_all_menus,
-    ttc_menu,
-    unroll,
-    without_i,
-)
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import quoted, suggestion
+from . import boston, boston_menus, first_wrong_step, sd
 from .brute_force import singleton_menu
+from .da import akl, all_menus, apda, augmented, by_rule, ipda, menu, remember_all, unroll, without_i
 from .implementation import Implementation
 from .mechanism import Algorithm, Mechanism
+from .ttc import all_menus as ttc_all_menus
+from .ttc import menu_in_outcome
+from .ttc import traditional as ttc
 
 _SINGLETONS, _OURS = "ex:generic-mtr-matching", "not in the paper"
 _PROPOSING = Domain(rules=attrgetter("institutions_can_propose"))
 _DA_MENUS = [
-    Implementation("da.menu", "alg:Phpm", menu_step=da_menu.da_menu, splits_pools=True),
+    Implementation("da.menu", "alg:Phpm", menu_step=menu.da_menu, splits_pools=True),
     Implementation("da.all-menus", _OURS, every_menu=all_menus.all_menus, splits_pools=True),
     Implementation("da.by-rule", "alg:Phpm-contracts", menu_step=by_rule.menu_by_rule, domain=ANY_RULE),
 ]
 _DA = Mechanism(
     defined.DA,
     [
-        Implementation("da.traditional", "def:DA", da.da, domain=ANY_RULE),
+        Implementation("da.traditional", "def:DA", apda.da, domain=ANY_RULE),
         *_DA_MENUS,
-        Implementation("da.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, da.da), domain=ANY_RULE),
+        Implementation("da.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, apda.da), domain=ANY_RULE),
         Implementation("da.akl", "alg:AKL-alg", akl.akl, domain=ONE_SEAT, splits_pools=True),
         Implementation(
             "da.augmented", "alg:dpdaMenu", menu_step=augmented.augmented_menu, domain=ONE_SEAT, splits_pools=True
@@ -69,7 +55,7 @@ _IPDA = Mechanism(
     _DA_MENUS,  # A stable matching that gives her h stays stable when she lists only h, and then all give her h.
 )
 _TTC_MENUS = [
-    Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=ttc_menu.ttc_for),
+    Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=menu_in_outcome.ttc_for),
     Implementation("ttc.all-menus", _OURS, every_menu=ttc_all_menus.ttc_all_menus),
 ]
 _TTC = Mechanism(
@@ -82,7 +68,7 @@ _TTC = Mechanism(
     _TTC_MENUS,
     strategyproof=True,
     why_full="Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
-    departure=departures.missed_cycle,
+    departure=first_wrong_step.missed_cycle,
     rounds=ttc.rounds,
     by_trading=True,
 )
@@ -93,13 +79,13 @@ _SD = Mechanism(
     [_IN_TURN],
     strategyproof=True,
     why_full="Its seats go to people whose turn to choose comes before yours.",
-    departure=departures.missed_turn,
+    departure=first_wrong_step.missed_turn,
 )
 _BOSTON = Mechanism(
     defined.BOSTON,
     [Implementation("boston.traditional", "a negative control", boston.boston)],
     [Implementation("boston.all-menus", _OURS, every_menu=boston_menus.boston_menus)],
-    departure=departures.missed_round,
+    departure=first_wrong_step.missed_round,
 )
 
 MECHANISMS = {row.name: row for row in (_DA, _IPDA, _TTC, _SD, _BOSTON)}

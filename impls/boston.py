@@ -1,6 +1,6 @@
 """The Boston mechanism, or immediate acceptance. It is not strategyproof: a negative control."""
 
-from ..spec.lists import Lists, Matching, Score
+from ..spec.markets.lists import Lists, Matching, Score
 
 
 def boston(preferences: Lists, priorities: Lists) -> Matching:

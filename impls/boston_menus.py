@@ -4,7 +4,7 @@ An institution that takes her in a later round had a seat to spare in the first,
 naming it first. It then takes her unless those above her who also name it first fill its seats.
 """
 
-from ..spec.lists import Lists
+from ..spec.markets.lists import Lists
 
 
 def boston_menus(preferences: Lists, priorities: Lists) -> dict[str, set[str]]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from ..spec.lists import Lists, Matching, Reporting
-from ..spec.values import rankings
-from ..text.errors import BadInput
+from ..spec.logic.values import rankings
+from ..spec.markets.lists import Lists, Matching, Reporting
+from ..spec.text.errors import BadInput
 
 _MOST_INSTITUTIONS = 7
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
-from ..spec.lists import Lists, Matching
+from ..spec.markets.lists import Lists, Matching
 
 # Wherever the paper says "pick any", a Pick gives the index of the option to take.
 Pick = Callable[[Sequence[str]], int]

@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 
 from ..spec.domain import PLAIN, Domain
-from ..spec.lists import Lists, Matching, Sides
+from ..spec.markets.lists import Lists, Matching, Sides
 from ..spec.mechanisms import DEFINITIONS
 from ..spec.rules import KINDS
 from ..spec.rules.pools.choosing import Pools
-from ..text.errors import BadInput
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import quoted
+from .adapters.pools_as_institutions import Split, can_split
+from .adapters.single_seats import Seats
 from .choices import MenuInOutcome, favourite
-from .seats import Seats
-from .split import Split, can_split
 
 Menus = Mapping[str, Set[str]]
 Tick = Callable[[float], None]  # Is told what share of a long computation is done.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..spec.domain import Domain
-from ..spec.lists import Matching, Sides
+from ..spec.markets.lists import Matching, Sides
 from ..spec.mechanisms import Definition
-from ..text.errors import BadInput
+from ..spec.text.errors import BadInput
 from .brute_force import menu_by_every_report
 from .implementation import Implementation, Menus, Tick
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from ..spec.edits import edited
-from ..spec.lists import Matching
-from ..spec.market import Market, as_json, parts_of, sides_of
+from ..spec.markets.edits import edited
+from ..spec.markets.lists import Matching
+from ..spec.markets.market import Market, as_json, parts_of, sides_of
 from ..spec.rules import kinds_in
 from ..spec.rules.rule import Data
 from .mechanism import Mechanism

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from ..spec.lists import Lists, Matching
+from ..spec.markets.lists import Lists, Matching
 from .choices import MenuInOutcome, favourite
 
 

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from ..spec.lists import Sides
-from ..spec.memo import memo
-from ..spec.values import Pairs, World
+from ..spec.logic.memo import memo
+from ..spec.logic.values import Pairs, World
+from ..spec.markets.lists import Sides
 from . import MECHANISMS
 
 

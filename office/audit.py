@@ -10,14 +10,14 @@ from ..impls import mechanism_of
 from ..impls.mechanism import Algorithm
 from ..impls.misreadings import misreadings_that_give
 from ..spec import rules
-from ..spec.lists import Matching, place_on
-from ..spec.market import Market, parts_of, sides_of
+from ..spec.markets.lists import Matching, place_on
+from ..spec.markets.market import Market, parts_of, sides_of
 from ..spec.mechanisms import Definition
-from ..spec.record import Record
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import printable, suggestion
+from ..spec.text.record import Record
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, violations
 from ..spec.wording import pairs_in, sentence
-from ..text.errors import BadInput
-from ..text.quoting import printable, suggestion
 from .results import Assignments
 
 _OVERFLOWS = [kind.overflow for kind in rules.KINDS.values()]

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..spec.lists import Matching, prefers
-from ..spec.market import Market, as_json, sides_of
-from ..text.quoting import counted, listing
+from ..spec.markets.lists import Matching, prefers
+from ..spec.markets.market import Market, as_json, sides_of
+from ..spec.text.quoting import counted, listing
 from .moves import moved
 
 

@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Collection, Sequence
 
-from ..text.errors import BadInput, Doubt
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.quoting import quoted
 from . import words
 from .grid import as_name
 

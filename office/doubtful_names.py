@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from typing import NoReturn
 from unicodedata import combining, normalize
 
-from ..text.errors import Doubt
-from ..text.quoting import listing, quoted
+from ..spec.text.errors import Doubt
+from ..spec.text.quoting import listing, quoted
 from . import words
 from .draft import Draft
 from .grid import folded

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..text.errors import Problems
-from ..text.quoting import listing, quoted, suggestion
+from ..spec.text.errors import Problems
+from ..spec.text.quoting import listing, quoted, suggestion
 from .grid import Grid, as_name
 from .numbers import Entries, Key
 

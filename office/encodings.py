@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
-from ..text.errors import Doubt
-from ..text.quoting import quoted
+from ..spec.text.errors import Doubt
+from ..spec.text.quoting import quoted
 
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")

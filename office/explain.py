@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ..impls import MECHANISMS
 from ..impls.choices import favourite
 from ..impls.implementation import Tick
-from ..text.errors import BadInput
-from ..text.quoting import listing
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import listing
 from .outcome import Outcome
 from .reasons import Case
 

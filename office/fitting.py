@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import product
 from typing import NamedTuple, TypeVar
 
-from ..text.errors import BadInput, Doubt
-from ..text.quoting import listing
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.quoting import listing
 from . import words
 from .layouts import Reading
 

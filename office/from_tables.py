@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from ..text.errors import BadInput, Doubt
-from ..text.quoting import listing, quoted
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.quoting import listing, quoted
 from . import words
 from .applications import reading as by_columns
 from .applications import rule

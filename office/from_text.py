@@ -4,9 +4,9 @@ import re
 from typing import Any, cast
 
 from ..spec.rules import KINDS
-from ..text.errors import BadInput, Doubt
-from ..text.files import parse_json
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.files import parse_json
+from ..spec.text.quoting import quoted
 from . import words
 from .draft import Draft
 from .numbers import Entries, flat

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from sys import intern
 from unicodedata import normalize
 
-from ..text.errors import BadInput
-from ..text.quoting import printable
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import printable
 
 MOST_CELLS = 60_000_000
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # A later one is likelier to be text.

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from ..text.errors import BadInput
-from ..text.quoting import listing, quoted, suggestion
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import listing, quoted, suggestion
 from .grid import Grid, as_name, folded
 from .layouts import starts
 

@@ -4,11 +4,11 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ..spec.contents import Parts
-from ..spec.validation import validate
-from ..text.errors import BadInput
-from ..text.files import read_bytes
-from ..text.quoting import listing, quoted
+from ..spec.markets.contents import Parts
+from ..spec.markets.validation import validate
+from ..spec.text.errors import BadInput
+from ..spec.text.files import read_bytes
+from ..spec.text.quoting import listing, quoted
 from . import words
 from .doubtful_names import require_real_names
 from .draft import Draft, Options

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..spec.lists import prefers
-from ..text.quoting import counted
+from ..spec.markets.lists import prefers
+from ..spec.text.quoting import counted
 from .outcome import Outcome
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ..text.errors import Doubt
-from ..text.quoting import quoted
+from ..spec.text.errors import Doubt
+from ..spec.text.quoting import quoted
 from . import words
 from .draft import Draft
 from .grid import Grid

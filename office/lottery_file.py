@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any, cast
 
-from ..text.errors import BadInput, Doubt
-from ..text.files import read_json
-from ..text.quoting import listing, quoted
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.files import read_json
+from ..spec.text.quoting import listing, quoted
 from . import words
 from .draft import Draft
 from .fitting import misfit

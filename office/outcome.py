@@ -5,8 +5,8 @@ from functools import cached_property
 
 from ..impls import MECHANISMS
 from ..impls.mechanism import Mechanism
-from ..spec.lists import Matching
-from ..spec.market import Market, sides_of
+from ..spec.markets.lists import Matching
+from ..spec.markets.market import Market, sides_of
 from ..spec.rules import holders
 from ..spec.rules.rule import Holder, Queue
 from .results import Assignments

@@ -3,10 +3,10 @@
 from collections.abc import Set
 from functools import cached_property
 
-from ..impls.ttc_menu import Trading
-from ..impls.without_i import without_i
-from ..spec.lists import Sides, Written, prefers
-from ..spec.market import parts_of
+from ..impls.da.without_i import without_i
+from ..impls.ttc.menu_in_outcome import Trading
+from ..spec.markets.lists import Sides, Written, prefers
+from ..spec.markets.market import parts_of
 from .outcome import Outcome
 from .seat_numbers import numbers
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
-from ..spec.market import Market
-from ..text.errors import BadInput, Doubt
-from ..text.quoting import listing, quoted
+from ..spec.markets.market import Market
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.quoting import listing, quoted
 from . import words
 from .conditions import which_rows
 from .grid import Grid, as_name

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..spec.market import Market
-from ..text.errors import BadInput, Doubt
-from ..text.files import decode, parse_json, read_bytes
-from ..text.quoting import counted, listing, quoted
+from ..spec.markets.market import Market
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.files import decode, parse_json, read_bytes
+from ..spec.text.quoting import counted, listing, quoted
 from . import result_columns, words
 from .conditions import conditions_of
 from .grid import Grid, as_name, is_workbook

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from ..text.errors import BadInput, Problems
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput, Problems
+from ..spec.text.quoting import quoted
 
 Assignments = list[tuple[str, str | None]]  # As published, so a name may be unknown or come twice.
 

@@ -6,8 +6,8 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from ..text.errors import BadInput
-from ..text.quoting import counted, listing, quoted
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import counted, listing, quoted
 from . import words
 from .doubtful_names import require_one_spelling
 from .draft import Draft

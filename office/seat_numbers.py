@@ -1,8 +1,8 @@
 """The numbers behind a reason: the seats, her place in the order, and that of the last one admitted."""
 
-from ..spec.lists import place_on
+from ..spec.markets.lists import place_on
 from ..spec.rules.rule import Queue
-from ..text.quoting import counted
+from ..spec.text.quoting import counted
 from .outcome import Outcome
 
 

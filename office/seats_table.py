@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..text.errors import BadInput, Doubt
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.quoting import quoted
 from . import words
 from .draft import Draft
 from .grid import Grid, as_name, cell_at, folded

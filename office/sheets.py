@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ..text.errors import Doubt
-from ..text.files import decode, encoding_of, read_bytes
-from ..text.quoting import counted, listing, quoted
+from ..spec.text.errors import Doubt
+from ..spec.text.files import decode, encoding_of, read_bytes
+from ..spec.text.quoting import counted, listing, quoted
 from . import encodings, words
 from .draft import Draft
 from .grid import Grid, folded, is_workbook

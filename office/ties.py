@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from ..text.errors import BadInput, Doubt
-from ..text.quoting import quoted
+from ..spec.text.errors import BadInput, Doubt
+from ..spec.text.quoting import quoted
 from .draft import Draft
 from .lottery_file import read_lottery
 from .numbers import Entries, flat

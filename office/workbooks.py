@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..text.errors import BadInput
-from ..text.files import MOST_BYTES, decode
-from ..text.quoting import printable
+from ..spec.text.errors import BadInput
+from ..spec.text.files import MOST_BYTES, decode
+from ..spec.text.quoting import printable
 from .grid import Grid, delimited, grid_of, is_workbook
 
 MOST_ROWS = 1_048_576  # Of a sheet, in any spreadsheet.

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from ..spec.notation import meanings, readable
+from ..spec.logic.notation import meanings, readable
 from .theory.kernel import Proof
 
 

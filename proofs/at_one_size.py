@@ -4,17 +4,18 @@ from collections.abc import Iterator
 
 from ..hunt.result import Result
 from ..hunt.space import show_size
-from ..oracles.circuit import FALSE
-from ..oracles.ground import Ground, Values
-from ..oracles.solver import Solver
-from ..oracles.unknowns import Relation
+from ..oracles.solving.circuit import FALSE
+from ..oracles.solving.ground import Ground, Values
+from ..oracles.solving.solver import Solver
+from ..oracles.solving.unknowns import Relation
 from ..spec.certificates import rotation_free, trade_free
 from ..spec.choice import aggregate_demand, substitutes
 from ..spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
-from ..spec.logic import every, has_cycle, implies, same, some
-from ..spec.market import numbered
+from ..spec.logic.connectives import every, has_cycle, implies, same, some
+from ..spec.logic.terms import Formula, variable
+from ..spec.markets.market import numbered
 from ..spec.mechanisms import left_by_earlier, points_to, still_open, trading_cycles
-from ..spec.terms import Formula, variable
+from ..spec.text.errors import Disagreement
 from ..spec.vocabulary import (
     NOTHING,
     Agent,
@@ -41,7 +42,6 @@ from ..spec.vocabulary import (
     sd,
     ttc,
 )
-from ..text.errors import Disagreement
 from .bounded import Statement, is_possible, require_consistent
 from .checks import Check, all_of, at_size
 from .claim import Run

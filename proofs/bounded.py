@@ -8,16 +8,16 @@ from typing import Any
 
 from ..hunt.result import Result, Size, Verdict
 from ..hunt.space import Space, show_size
-from ..oracles.circuit import Literal
-from ..oracles.effort import Effort, clocks_of
-from ..oracles.ground import Ground, Values
-from ..oracles.solver import Solver
-from ..oracles.unknowns import AGENTS, Value
+from ..oracles.solving.circuit import Literal
+from ..oracles.solving.ground import Ground, Values
+from ..oracles.solving.limits import Effort, clocks_of
+from ..oracles.solving.solver import Solver
+from ..oracles.solving.unknowns import AGENTS, Value
 from ..spec import vocabulary
-from ..spec.market import numbered
-from ..spec.notation import readable
-from ..spec.terms import Formula, Term
-from ..text.errors import Disagreement, NoConclusion
+from ..spec.logic.notation import readable
+from ..spec.logic.terms import Formula, Term
+from ..spec.markets.market import numbered
+from ..spec.text.errors import Disagreement, NoConclusion
 from .claim import ONE_SEAT, Run
 from .confirming import Reason, confirmed, with_values
 from .hypotheses import hypotheses

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ..hunt.result import Result, Size
 from ..hunt.space import NO_LIMIT, Space, show_size
-from ..spec.changes import RERANKING
-from ..spec.demands import DEMANDS, Demand
+from ..spec.deviations import RERANKING
+from ..spec.mechanism_properties import DEMANDS, Demand
 from ..spec.vocabulary import mechanism
 from .bounded import Statement, Sweep, sweep, unmet_scope
 from .checks import for_every_size

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..hunt.result import Result, Size
-from ..spec.notation import readable
-from ..spec.terms import Formula
-from ..text.errors import NoConclusion, OutOfTime
+from ..spec.logic.notation import readable
+from ..spec.logic.terms import Formula
+from ..spec.text.errors import NoConclusion, OutOfTime
 from .bounded import Statement, smallest_first
 from .claim import Claim, Run
 from .confirming import Reason

@@ -11,17 +11,17 @@ from ..hunt.result import Counterexample, Failure, witness
 from ..hunt.shrink import shrink
 from ..hunt.space import Space
 from ..impls.world import implemented
-from ..oracles.ground import Values
-from ..oracles.solver import Solver
-from ..oracles.unknowns import Order, Profile, Relation
+from ..oracles.solving.ground import Values
+from ..oracles.solving.solver import Solver
+from ..oracles.solving.unknowns import Order, Profile, Relation
 from ..spec import vocabulary
-from ..spec.evaluate import compiled
-from ..spec.lists import Sides
-from ..spec.market import Market, sides_of
-from ..spec.terms import Formula, Term, name_of, subterms
-from ..spec.values import Pairs
-from ..text.errors import Disagreement, NoConclusion
-from ..text.quoting import listing, printable
+from ..spec.logic.evaluate import compiled
+from ..spec.logic.terms import Formula, Term, name_of, subterms
+from ..spec.logic.values import Pairs
+from ..spec.markets.lists import Sides
+from ..spec.markets.market import Market, sides_of
+from ..spec.text.errors import Disagreement, NoConclusion
+from ..spec.text.quoting import listing, printable
 
 Reason = Callable[..., Failure]  # From a market's sides, and the other variables by name, to the failure in words.
 

@@ -5,11 +5,11 @@ from functools import reduce
 
 from ..hunt.result import Size
 from ..hunt.space import Space
-from ..spec.changes import LEAVING, i, m
 from ..spec.definitions import without
-from ..spec.demands import Demand
-from ..spec.logic import definition, every, how_many, implies, same, some
-from ..spec.terms import ONE, Formula
+from ..spec.deviations import LEAVING, i, m
+from ..spec.logic.connectives import definition, every, how_many, implies, same, some
+from ..spec.logic.terms import ONE, Formula
+from ..spec.mechanism_properties import Demand
 from ..spec.vocabulary import Applicant, Institution, Market, Mechanism, both_ways, lists, others, prefers, seats
 from .bounded import smallest_first
 

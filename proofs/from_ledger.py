@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import chain, islice, product
 
 from ..hunt.result import Result
-from ..spec.terms import Formula, Term, name_of, subterms
+from ..spec.logic.terms import Formula, Term, name_of, subterms
+from ..spec.text.errors import NoConclusion, OutOfTime
 from ..spec.vocabulary import Market, Matching, Offers
-from ..text.errors import NoConclusion, OutOfTime
 from .checks import for_every_size
 from .claim import Run
 from .theory import deferred

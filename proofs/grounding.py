@@ -7,13 +7,13 @@ from itertools import permutations
 from ..hunt import exhaustive
 from ..hunt.result import Result, Size
 from ..hunt.space import Space, show_size
-from ..oracles.circuit import TRUE, Literal
-from ..oracles.effort import Effort
-from ..oracles.ground import Ground
-from ..oracles.solver import Solver
-from ..oracles.unknowns import Profile, Relation
+from ..oracles.solving.circuit import TRUE, Literal
+from ..oracles.solving.ground import Ground
+from ..oracles.solving.limits import Effort
+from ..oracles.solving.solver import Solver
+from ..oracles.solving.unknowns import Profile, Relation
 from ..spec import vocabulary
-from ..spec.market import numbered
+from ..spec.markets.market import numbered
 from .claim import ONE_SEAT, Run
 
 _MARKETS = {(1, 3): (1, 1), (3, 1): (0, exhaustive.MOST_SEATS), (2, 2): (1, 1)}  # Each size, with its seats.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import cast
 
-from ..spec.terms import Formula, Term, fresh, substitute
+from ..spec.logic.terms import Formula, Term, fresh, substitute
 
 
 def _opened(quantifier: Term, given: tuple[Formula, ...]) -> Term:

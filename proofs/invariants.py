@@ -7,19 +7,19 @@ from ..hunt.lazy import each, every_order, lazy_run
 from ..hunt.result import Failure, Result
 from ..hunt.space import Space
 from ..impls.choices import Pick
-from ..impls.da import da
-from ..impls.ipda import ipda
-from ..impls.ttc import ttc
-from ..impls.ttc_menu import Trading
+from ..impls.da.apda import da
+from ..impls.da.ipda import ipda
+from ..impls.ttc.menu_in_outcome import Trading
+from ..impls.ttc.traditional import ttc
 from ..spec import vocabulary
-from ..spec.evaluate import compiled
-from ..spec.lists import Matching, Sides
-from ..spec.logic import for_all
-from ..spec.market import Market, sides_of
-from ..spec.memo import memo
+from ..spec.logic.connectives import for_all
+from ..spec.logic.evaluate import compiled
+from ..spec.logic.memo import memo
+from ..spec.logic.terms import Formula, Term, variable
+from ..spec.logic.values import Pairs, World
+from ..spec.markets.lists import Matching, Sides
+from ..spec.markets.market import Market, sides_of
 from ..spec.rules import KINDS
-from ..spec.terms import Formula, Term, variable
-from ..spec.values import Pairs, World
 from ..spec.vocabulary import Offers
 from .claim import ONE_SEAT, Run
 from .theory.deferred import spares, still_wanted

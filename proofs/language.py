@@ -19,9 +19,11 @@ from ..spec.definitions import (
     unmoved,
     wants,
 )
-from ..spec.demands import demand_named
-from ..spec.logic import every, implies, same, some
-from ..spec.terms import Formula, variable
+from ..spec.logic.connectives import every, implies, same, some
+from ..spec.logic.terms import Formula, variable
+from ..spec.mechanism_properties import demand_named
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import listing
 from ..spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -46,8 +48,6 @@ from ..spec.vocabulary import (
     sd,
     ttc,
 )
-from ..text.errors import BadInput
-from ..text.quoting import listing
 from .claim import about
 from .ledger import THEOREMS
 from .theory import kernel

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from ..hunt.result import Result
 from ..hunt.space import show_size
-from ..oracles.effort import A_MINUTE, clocks_of
-from ..spec.terms import Formula
-from ..text.errors import NoConclusion
+from ..oracles.solving.limits import A_MINUTE, clocks_of
+from ..spec.logic.terms import Formula
+from ..spec.text.errors import NoConclusion
 from . import from_ledger
 from .bounded import Statement, Sweep, as_smallest, smallest_first, sweep, unmet_scope
 from .checks import for_every_size

@@ -8,9 +8,9 @@ from ..hunt.jobs import Job, run_all
 from ..hunt.result import Result
 from ..hunt.search import Progress
 from ..hunt.workers import Workers
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import quoted, suggestion
 from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
-from ..text.errors import BadInput
-from ..text.quoting import quoted, suggestion
 from . import language
 from .argument import argument
 from .by_cvc5 import require_cvc5

@@ -10,12 +10,12 @@ from ..hunt.result import Failure, Result
 from ..hunt.search import hunt
 from ..hunt.space import Space
 from ..hunt.work import OWN_SECONDS, Usage
-from ..spec.market import Market, market_of, parts_of
-from ..spec.terms import Term
+from ..spec.logic.terms import Term
+from ..spec.markets.market import Market, market_of, parts_of
+from ..spec.text.errors import BadInput, OutOfTime
 from ..targets.alarm import Overtime, time_limit
 from ..targets.stopwatch import Stopwatch
 from ..targets.user_code import describe, silenced
-from ..text.errors import BadInput, OutOfTime
 from .claim import Run
 
 _CALL_SECONDS = 10  # Of its own time, for one market.

@@ -10,17 +10,18 @@ from ..hunt.space import Space, show_size
 from ..hunt.work import Limit
 from ..impls import MECHANISMS
 from ..impls.misreadings import misread
-from ..spec import judge, vocabulary
+from ..oracles import compiled_spec
+from ..spec import vocabulary
 from ..spec.choice import well_behaved
-from ..spec.edits import with_ties_broken
-from ..spec.evaluate import compiled
-from ..spec.lists import Matching, prefers
-from ..spec.market import Market, sides_of
+from ..spec.logic.evaluate import compiled
+from ..spec.logic.terms import variable
+from ..spec.logic.values import world_of
+from ..spec.markets.edits import with_ties_broken
+from ..spec.markets.lists import Matching, prefers
+from ..spec.markets.market import Market, sides_of
 from ..spec.rules.pools.varying import refated, reordered
-from ..spec.terms import variable
-from ..spec.values import world_of
-from ..text.errors import NoConclusion
-from ..text.quoting import listing
+from ..spec.text.errors import NoConclusion
+from ..spec.text.quoting import listing
 from .claim import Run
 
 _HARD = frozenset({(), (("reserved", "g1", "empty"), ("open", None, None))})
@@ -72,7 +73,7 @@ def breaking_ties_loses_nothing(market: Market) -> Failure | None:
     for pairs in world_of(sides)["Matching"]:
         rival = pairs.matching(market.preferences)
         gainers = _losers(market, rival, broken)
-        if gainers and not _losers(market, broken, rival) and judge.has("weakly-stable", sides, rival):
+        if gainers and not _losers(market, broken, rival) and compiled_spec.has("weakly-stable", sides, rival):
             reason = (
                 f"Another matching is weakly stable too, and is worse for nobody: {_moves(gainers, broken, rival)}."
             )

@@ -9,9 +9,9 @@ from math import inf
 from pathlib import Path
 from time import time
 
-from ..oracles.effort import A_MINUTE, Effort
-from ..oracles.z3_session import Session
-from ..text.errors import BadInput, NoConclusion, OutOfTime
+from ..oracles.solving.limits import A_MINUTE, Effort
+from ..oracles.solving.z3_session import Session
+from ..spec.text.errors import BadInput, NoConclusion, OutOfTime
 from . import by_cvc5
 
 

@@ -8,11 +8,11 @@ from typing import Any
 from ..hunt.generators import random_market
 from ..hunt.result import Result, Size
 from ..hunt.space import Space, show_size
-from ..spec.lists import Sides
-from ..spec.logic import some
-from ..spec.market import sides_of
+from ..spec.logic.connectives import some
+from ..spec.logic.terms import Formula, subterms, variable
+from ..spec.markets.lists import Sides
+from ..spec.markets.market import sides_of
 from ..spec.rules import KINDS
-from ..spec.terms import Formula, subterms, variable
 from ..spec.vocabulary import Agent, Applicant, Institution, Matching, Offers, Priority, above, among, matched
 from .bounded import Statement
 from .claim import ONE_SEAT, Run

@@ -2,12 +2,13 @@
 
 from ..hunt.result import Failure
 from ..impls import algorithm, traditional
-from ..impls.without_i import in_words, rejection_chain, without_i
+from ..impls.da.without_i import in_words, rejection_chain, without_i
 from ..spec.definitions import blocks, dominates, on_menu, stable, strategyproof, wants
-from ..spec.lists import Sides, prefers
-from ..spec.logic import implies, same, some
-from ..spec.terms import variable
-from ..spec.values import Pairs, rankings
+from ..spec.logic.connectives import implies, same, some
+from ..spec.logic.terms import variable
+from ..spec.logic.values import Pairs, rankings
+from ..spec.markets.lists import Sides, prefers
+from ..spec.text.quoting import listing
 from ..spec.violations import inefficiencies, pairs_of, violations
 from ..spec.vocabulary import (
     NOTHING,
@@ -24,7 +25,6 @@ from ..spec.vocabulary import (
     ttc,
 )
 from ..spec.wording import as_instability, pairs_in, sentence
-from ..text.quoting import listing
 from .confirming import Reason
 
 m = variable(Market, "m")

@@ -4,8 +4,8 @@ A certificate is itself a claim. `prove certificates` compares each with its pla
 """
 
 from .definitions import acceptable, non_wasteful, stable, wants
-from .logic import definition, has_cycle, some
-from .terms import Formula
+from .logic.connectives import definition, has_cycle, some
+from .logic.terms import Formula
 from .vocabulary import (
     Agent,
     Applicant,

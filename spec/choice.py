@@ -3,9 +3,9 @@
 from functools import cache
 from typing import Any
 
-from .logic import definition, every, how_many, implies, same
+from .logic.connectives import definition, every, how_many, implies, same
+from .logic.terms import Formula, Number, Term, declare
 from .rules.seats import by_list
-from .terms import Formula, Number, Term, declare
 from .vocabulary import Agent, Applicant, Institution, Market, Matching, Offers, among, pairs_of, within
 
 _by_its_rule = declare("takes", Formula, (Market, Institution, Applicant, Offers))

@@ -7,8 +7,8 @@ on `takes` alone also serve every rule.
 from collections.abc import Callable
 
 from .choice import takes
-from .logic import definition, every, implies, named, restricted, same, some, those
-from .terms import Formula
+from .logic.connectives import definition, every, implies, named, restricted, same, some, those
+from .logic.terms import Formula
 from .vocabulary import (
     Agent,
     Applicant,

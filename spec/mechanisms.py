@@ -6,8 +6,8 @@ from functools import partial
 
 from .certificates import rotation_free
 from .definitions import optimal
-from .logic import definition, every, how_many, implies, same, some
-from .terms import Formula, Number, SortError
+from .logic.connectives import definition, every, how_many, implies, same, some
+from .logic.terms import Formula, Number, SortError
 from .vocabulary import (
     Agent,
     Applicant,

@@ -1,8 +1,8 @@
 """Three kinds of stability where lists have ties. With ties, `prefers` means strictly."""
 
 from .definitions import acceptable, blocks, feasible
-from .logic import definition, some
-from .terms import Formula
+from .logic.connectives import definition, some
+from .logic.terms import Formula
 from .vocabulary import Agent, Applicant, Institution, Market, Matching, lists, matched, others, prefers, room
 
 

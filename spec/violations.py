@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import starmap
 from typing import ClassVar
 
-from .lists import Matching, Sides, prefers
+from .logic.values import find_cycle
+from .markets.lists import Matching, Sides, prefers
 from .rules import KINDS, holders
 from .rules.rule import Holder
-from .values import find_cycle
 
 Pair = tuple[str, str]
 

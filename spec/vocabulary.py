@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import cast
 
-from .logic import definition, every, how_many, implies, some
-from .terms import Formula, Number, Set, SortError, Term, declare, fresh
+from .logic.connectives import definition, every, how_many, implies, some
+from .logic.terms import Formula, Number, Set, SortError, Term, declare, fresh
 
 
 class Applicant(Term): ...

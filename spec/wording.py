@@ -1,8 +1,8 @@
 """Each violation as a sentence that a person can check against the market by hand."""
 
-from ..text.quoting import counted, listing, printable
-from .changes import Change
-from .lists import Matching, Sides, place_on, prefers
+from .deviations import Change
+from .markets.lists import Matching, Sides, place_on, prefers
+from .text.quoting import counted, listing, printable
 from .violations import Blocking, OverCapacity, OverRule, Pair, Trade, Unacceptable, Violation, WeakBlocking
 
 

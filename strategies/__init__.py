@@ -7,7 +7,7 @@ from hypothesis.strategies import SearchStrategy
 from ..hunt import by_hypothesis
 from ..hunt.assumptions import assuming
 from ..hunt.space import Space, parse_size
-from ..spec.market import Market
+from ..spec.markets.market import Market
 
 __all__ = ["markets"]
 

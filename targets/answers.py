@@ -2,9 +2,9 @@
 
 from typing import Any, cast
 
-from ..spec.lists import Matching
-from ..spec.market import Market
-from ..text.quoting import quoted
+from ..spec.markets.lists import Matching
+from ..spec.markets.market import Market
+from ..spec.text.quoting import quoted
 from .function import Crash
 
 

@@ -12,8 +12,8 @@ from typing import Any, cast
 
 from ..hunt.result import Failure, SetAside
 from ..spec.rules import KINDS
-from ..text.errors import BadInput
-from ..text.quoting import printable
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import printable
 from .user_code import describe, load_function, own_frames, place_of
 
 _MOST_FRAMES = 8

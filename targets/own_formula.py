@@ -6,11 +6,11 @@ from dataclasses import replace
 from types import CodeType, ModuleType
 from typing import Any, cast
 
-from ..spec.changes import by_reports, edited, m
-from ..spec.demands import ANY, BY_FORMULA, DEMANDS, Demand, after, before, demand_named
-from ..spec.terms import DRAWN, Formula, Label, Sort, Symbol, T, Term, name_of, substitute, subterms, variable
+from ..spec.deviations import by_reports, edited, m
+from ..spec.logic.terms import DRAWN, Formula, Label, Sort, Symbol, T, Term, name_of, substitute, subterms, variable
+from ..spec.mechanism_properties import ANY, BY_FORMULA, DEMANDS, Demand, after, before, demand_named
+from ..spec.text.errors import BadInput
 from ..spec.vocabulary import Applicant, Institution, Market, Matching, Preference, Priority
-from ..text.errors import BadInput
 from . import user_code
 from .shipping import Code
 

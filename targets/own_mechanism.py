@@ -9,14 +9,14 @@ from ..impls.implementation import Implementation
 from ..impls.mechanism import Algorithm, Mechanism
 from ..spec.definitions import possible
 from ..spec.domain import ANY_RULE
-from ..spec.edits import with_lists
-from ..spec.lists import Lists, Matching
-from ..spec.market import Market, sides_of
+from ..spec.markets.edits import with_lists
+from ..spec.markets.lists import Lists, Matching
+from ..spec.markets.market import Market, sides_of
 from ..spec.mechanisms import Definition
 from ..spec.rules import kinds_in
+from ..spec.text.errors import BadInput
 from ..spec.violations import impossibilities, pairs_of
 from ..spec.wording import sentence
-from ..text.errors import BadInput
 from .function import Crash
 from .programs import Function, Program, PythonProgram
 from .shipping import Code

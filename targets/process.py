@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..text.errors import BadInput
-from ..text.quoting import printable
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import printable
 from .stopwatch import TICK, Stopwatch
 
 _LONGEST_LINE = 2**26

@@ -10,7 +10,7 @@ from time import monotonic
 from typing import Any
 
 from ..hunt.result import SetAside
-from ..text.errors import BadInput
+from ..spec.text.errors import BadInput
 from . import answers, function
 from .alarm import Overtime, time_limit
 from .function import Crash, Request

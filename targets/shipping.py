@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from ..text.errors import NoConclusion
+from ..spec.text.errors import NoConclusion
 from .user_code import is_installed, is_ours, is_standard
 
 Code = str | Callable[..., Any]

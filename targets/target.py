@@ -7,13 +7,13 @@ from typing import Any, Protocol
 
 from ..hunt.result import TooSlow
 from ..impls.mechanism import Algorithm
-from ..spec.edits import reporting, with_ties_broken
-from ..spec.lists import Matching, Sides
-from ..spec.market import Market, as_json, sides_of, size_of
-from ..spec.metering import Meter, OutOfSteps
+from ..spec.markets.edits import reporting, with_ties_broken
+from ..spec.markets.lists import Matching, Sides
+from ..spec.markets.market import Market, as_json, sides_of, size_of
+from ..spec.markets.metering import Meter, OutOfSteps
 from ..spec.rules import kinds_in
 from ..spec.rules.rule import Data, Kind
-from ..text.errors import BadInput
+from ..spec.text.errors import BadInput
 from . import answers
 from .programs import Program
 

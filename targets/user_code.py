@@ -15,8 +15,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TextIO
 
-from ..text.errors import BadInput
-from ..text.quoting import printable, suggestion
+from ..spec.text.errors import BadInput
+from ..spec.text.quoting import printable, suggestion
 
 _FOLDERS = ("app", "conformance", "hunt", "impls", "office", "oracles", "proofs", "spec", "targets", "text")
 _OURS = tuple(f"{Path(__file__).parent.parent / folder}{os.sep}" for folder in _FOLDERS)

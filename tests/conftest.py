@@ -14,8 +14,8 @@ from matchproof.app.cli import main
 from matchproof.hunt.engines import ENGINES
 from matchproof.hunt.generators import random_market, random_size
 from matchproof.hunt.space import Space
-from matchproof.spec.lists import Sides, Written
-from matchproof.spec.market import numbered
+from matchproof.spec.markets.lists import Sides, Written
+from matchproof.spec.markets.market import numbered
 
 ROOT = Path(__file__).parent.parent
 FAULTS = ROOT / "tests" / "faults"

@@ -12,8 +12,8 @@ from typing import Annotated, Any, NoReturn
 from typer import Exit, Option, Typer
 from typer.core import TyperCommand
 
-from ...text.errors import BadInput, Doubt, NoConclusion
-from ...text.quoting import printable
+from ...spec.text.errors import BadInput, Doubt, NoConclusion
+from ...spec.text.quoting import printable
 from .. import interrupts
 from ..output import postponing_failures
 from . import checking, console, explaining, importing, markets, mechanisms, office, proving, verifying

@@ -13,8 +13,8 @@ from typing import Annotated, TextIO
 
 from typer import Argument, Option
 
-from ...text.errors import BadInput
-from ...text.quoting import printable
+from ...spec.text.errors import BadInput
+from ...spec.text.quoting import printable
 
 _GAP = 3  # Between columns.
 _NARROWEST = 30

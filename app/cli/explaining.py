@@ -13,11 +13,11 @@ from ...office.explain import explain as explain_one
 from ...office.institution import Intake, intake
 from ...office.outcome import Outcome
 from ...office.result_file import Choices
-from ...spec.market import Market
+from ...spec.markets.market import Market
+from ...spec.text.errors import BadInput
+from ...spec.text.files import decode, read_bytes
+from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
 from ...targets.own_mechanism import mechanism_for
-from ...text.errors import BadInput
-from ...text.files import decode, read_bytes
-from ...text.quoting import counted, listing, printable, quoted, suggestion
 from .. import api
 from ..output import reserve, write_text
 from . import console

@@ -8,11 +8,11 @@ from typer import Exit, Option
 
 from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
-from ...spec.lists import Matching
-from ...spec.market import Market, sides_of
+from ...spec.markets.lists import Matching
+from ...spec.markets.market import Market, sides_of
 from ...spec.rules import KINDS, seating
+from ...spec.text.errors import BadInput, NoConclusion
 from ...targets.own_mechanism import mechanism_for
-from ...text.errors import BadInput, NoConclusion
 from .. import api
 from ..tables import reserve_table, write_table
 from . import console
@@ -95,7 +95,7 @@ def stable(
     json: Json = False,
 ) -> None:
     """List the stable matchings, from the Z3 oracle."""
-    from ...oracles.smt import stable_matchings
+    from ...oracles.by_z3 import stable_matchings
 
     kind = _WITH_TIES[ties] if ties else "stable"
     sides = sides_of(api.with_ties_unbroken(market) if ties else Market.load(market))

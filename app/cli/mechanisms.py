@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ...text.errors import BadInput
+from ...spec.text.errors import BadInput
 from ..output import reserve, write_text
 from . import console
 from .checking import Assume, Budget, Command, Engine, MinSize, Rules, Size, Timeout
@@ -44,7 +44,7 @@ def table(
     """Check mechanisms against properties, with --runs and --budget for each cell."""
     from ...conformance.options import Options
     from ...hunt.workers import Workers, cores
-    from ...spec.demands import DEMANDS
+    from ...spec.mechanism_properties import DEMANDS
     from .. import tabulating
     from ..checking import rules_of, space_of
     from ..reports import grid, pages, tex, write_reports

@@ -12,9 +12,9 @@ from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
 from ...office.outcome import trading_warning
 from ...office.result_file import Choices, Published, read_result
-from ...spec.market import Market
+from ...spec.markets.market import Market
+from ...spec.text.errors import BadInput
 from ...targets.own_mechanism import mechanism_for
-from ...text.errors import BadInput
 from .. import api
 from ..tables import reserve_table, write_table
 from . import console

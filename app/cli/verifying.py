@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument
 
 from ...hunt.result import Result
-from ...spec.market import Market
-from ...text.errors import BadInput
+from ...spec.markets.market import Market
+from ...spec.text.errors import BadInput
 from ..output import reserve
 from ..reports import write_reports
 from . import console

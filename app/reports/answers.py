@@ -2,7 +2,7 @@
 
 from ...hunt.space import show_size
 from ...proofs.existence.answer import Answer
-from ...text.quoting import listing, printable
+from ...spec.text.quoting import listing, printable
 from . import text
 
 _ONLY = {

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import Any, cast
 
 from ...hunt.result import Counterexample
-from ...spec.lists import Matching
-from ...spec.market import Market, sides_of
+from ...spec.markets.lists import Matching
+from ...spec.markets.market import Market, sides_of
 from ...spec.rules import seating
-from ...text.quoting import printable
+from ...spec.text.quoting import printable
 from .text import MOST_ROWS
 
 ROW = 36

@@ -3,8 +3,8 @@
 from ...conformance.table import Table
 from ...hunt.result import Result
 from ...hunt.space import show_size
-from ...spec.market import size_of
-from ...text.quoting import printable
+from ...spec.markets.market import size_of
+from ...spec.text.quoting import printable
 from . import text
 
 

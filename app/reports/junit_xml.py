@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...hunt.result import Result, as_expected
-from ...text.quoting import printable
+from ...spec.text.quoting import printable
 from . import text
 
 

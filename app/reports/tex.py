@@ -8,8 +8,8 @@ from itertools import zip_longest
 from ...conformance.table import Table
 from ...hunt.result import Counterexample, Result
 from ...proofs.existence.answer import Answer
-from ...spec.market import Market, as_json
-from ...text.quoting import printable
+from ...spec.markets.market import Market, as_json
+from ...spec.text.quoting import printable
 from . import answers, grid, text
 
 _BY_NAME = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}

@@ -6,9 +6,9 @@ from typing import Any, cast
 
 from ...hunt.result import Counterexample, Promises, Result
 from ...hunt.space import show_size
-from ...spec.market import Market, as_json, size_of
+from ...spec.markets.market import Market, as_json, size_of
 from ...spec.rules import kinds_in
-from ...text.quoting import counted, listing, printable
+from ...spec.text.quoting import counted, listing, printable
 
 MOST_ROWS = 14
 Row = tuple[str, str]

@@ -1,7 +1,7 @@
 """`--group-column`: a flag is one group, and any other column has a group for each value."""
 
-from ...text.errors import BadInput, Doubt
-from ...text.quoting import listing, quoted
+from ...spec.text.errors import BadInput, Doubt
+from ...spec.text.quoting import listing, quoted
 from .. import words
 from ..draft import Draft
 from ..grid import folded, names_in

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from ...text.errors import BadInput, Doubt
-from ...text.quoting import counted, listing, quoted
+from ...spec.text.errors import BadInput, Doubt
+from ...spec.text.quoting import counted, listing, quoted
 from .. import words
 from ..conditions import conditions_of, which_rows
 from ..draft import Draft, Options

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from ...text.errors import BadInput, Doubt
+from ...spec.text.errors import BadInput, Doubt
 from .. import words
 from ..draft import Options
 from ..grid import as_name

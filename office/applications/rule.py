@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...text.errors import BadInput, Doubt
-from ...text.quoting import counted, listing, quoted, suggestion
+from ...spec.text.errors import BadInput, Doubt
+from ...spec.text.quoting import counted, listing, quoted, suggestion
 from .. import words
 from ..draft import Draft
 from ..everyone import fits_whole, rank_everyone

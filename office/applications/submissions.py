@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ...text.errors import BadInput, Doubt
-from ...text.quoting import counted, listing, quoted
+from ...spec.text.errors import BadInput, Doubt
+from ...spec.text.quoting import counted, listing, quoted
 from .. import words
 from ..draft import Draft
 from ..grid import folded

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from ...text.errors import BadInput
-from ...text.quoting import counted, listing, quoted
+from ...spec.text.errors import BadInput
+from ...spec.text.quoting import counted, listing, quoted
 from .. import words
 from ..draft import Draft
 from ..grid import names_in

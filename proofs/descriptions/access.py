@@ -7,8 +7,8 @@ from ...hunt.lazy import each
 from ...hunt.result import Failure
 from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
-from ...spec.lists import Lists, Matching, Score, Sides, Through
-from ...spec.market import Market, sides_of
+from ...spec.markets.lists import Lists, Matching, Score, Sides, Through
+from ...spec.markets.market import Market, sides_of
 
 APPLICANTS, INSTITUTIONS = "applicant-proposing", "institution-proposing"
 BLIND, PICK_AN_OBJECT = "menu step does not read i", "pick-an-object"

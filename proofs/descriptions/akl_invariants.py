@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from ...hunt.lazy import each, walks
 from ...hunt.result import Failure
-from ...impls.akl import NoInstitution, Resuming, Watch, akl, improve
-from ...impls.augmented import augment
 from ...impls.brute_force import singleton_menu
-from ...impls.da import da
-from ...impls.ipda import ipda
-from ...spec.lists import Lists, Matching, Reporting, Sides, Through
-from ...spec.market import Market, sides_of, size_of
+from ...impls.da.akl import NoInstitution, Resuming, Watch, akl, improve
+from ...impls.da.apda import da
+from ...impls.da.augmented import augment
+from ...impls.da.ipda import ipda
+from ...spec.markets.lists import Lists, Matching, Reporting, Sides, Through
+from ...spec.markets.market import Market, sides_of, size_of
 from ...spec.violations import pairs_of, violations
 
 

@@ -7,11 +7,11 @@ from typing import Any
 from ...hunt.result import Result
 from ...impls.choices import MenuInOutcome
 from ...impls.sd import sd_for
-from ...oracles import brute
-from ...spec.lists import Lists, Written
-from ...spec.market import Market, numbered, sides_of
-from ...spec.values import rankings
-from ...text.errors import NoConclusion
+from ...oracles import brute_force
+from ...spec.logic.values import rankings
+from ...spec.markets.lists import Lists, Written
+from ...spec.markets.market import Market, numbered, sides_of
+from ...spec.text.errors import NoConclusion
 from ..claim import Run
 from .extensive_form import Break, Description, Environment, Profile, Vertex, check_menu, check_menu_in_outcome, unfold
 
@@ -50,7 +50,7 @@ def school_choice(n: int, m: int) -> Environment:
     @cache
     def oracle(profile: Profile) -> tuple[Hashable, ...]:
         market = Market(dict(zip(applicants, profile, strict=True)), dict.fromkeys(institutions, ()))
-        return tuple(brute.outcome("sd", sides_of(market)).values())
+        return tuple(brute_force.outcome("sd", sides_of(market)).values())
 
     return Environment([rankings(institutions)] * n, oracle)
 

@@ -5,10 +5,10 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 from ...hunt.result import Result
-from ...oracles import brute
-from ...spec.lists import Matching
-from ...spec.market import Market, sides_of
-from ...spec.values import rankings
+from ...oracles import brute_force
+from ...spec.logic.values import rankings
+from ...spec.markets.lists import Matching
+from ...spec.markets.market import Market, sides_of
 from ..claim import Run
 
 Case = tuple[Mapping[str, Sequence[str]], Matching]  # Priorities, and each institution's applicant under them.
@@ -48,7 +48,9 @@ def _describable(mechanism: str) -> list[bool]:
     for third in permutations(("h1", "h2")):
         preferences = {"d1": ("h2", "h1"), "d2": ("h1", "h2"), "d3": third}
         markets = [Market(preferences, {"h1": first, "h2": second}) for first, second in profiles]
-        outcomes = [{h: d for d, h in brute.outcome(mechanism, sides_of(market)).items() if h} for market in markets]
+        outcomes = [
+            {h: d for d, h in brute_force.outcome(mechanism, sides_of(market)).items() if h} for market in markets
+        ]
         cases: list[Case] = [
             (market.priorities, {**outcome}) for market, outcome in zip(markets, outcomes, strict=True)
         ]
@@ -72,7 +74,7 @@ def no_pick_an_object(run: Run) -> Result:
 
 def menus_over_reports(market: Market, i: str, other: str) -> set[frozenset[str]]:
     reports = rankings(list(market.priorities))
-    return {brute.menu("ttc", sides_of(market).reporting(other, report), i) for report in reports}
+    return {brute_force.menu("ttc", sides_of(market).reporting(other, report), i) for report in reports}
 
 
 def ttc_one_applicant(run: Run) -> Result:

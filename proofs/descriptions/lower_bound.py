@@ -6,15 +6,15 @@ from math import factorial
 
 from ...hunt.result import Result
 from ...impls import IMPLEMENTATIONS
-from ...oracles.circuit import TRUE, Literal
-from ...oracles.ground import Ground
-from ...oracles.solver import Solver
-from ...oracles.unknowns import Order, Profile
+from ...oracles.solving.circuit import TRUE, Literal
+from ...oracles.solving.ground import Ground
+from ...oracles.solving.solver import Solver
+from ...oracles.solving.unknowns import Order, Profile
 from ...spec import vocabulary
-from ...spec.market import Market, sides_of
-from ...spec.terms import variable
+from ...spec.logic.terms import variable
+from ...spec.markets.market import Market, sides_of
+from ...spec.text.errors import NoConclusion
 from ...spec.vocabulary import da, matched, only, reporting
-from ...text.errors import NoConclusion
 from ..bounded import is_possible, require_consistent
 from ..claim import Run
 from .memory import peak

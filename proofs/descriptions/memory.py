@@ -13,7 +13,7 @@ from ...hunt import generators
 from ...hunt.result import Result
 from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
-from ...spec.market import Market, sides_of
+from ...spec.markets.market import Market, sides_of
 from ..claim import Run
 from .access import CLAIMED, Cursor, Watched, observe
 

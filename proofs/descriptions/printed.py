@@ -8,11 +8,11 @@ from ...hunt.result import Failure, Property, Result
 from ...impls import traditional
 from ...impls.brute_force import singleton_menu
 from ...impls.choices import favourite
-from ...impls.ipda import ipda
-from ...impls.ttc_menu import Trading
-from ...impls.unroll import Node, Unroll
-from ...spec.lists import Lists, Matching, Reporting, prefers
-from ...spec.market import Market, sides_of
+from ...impls.da.ipda import ipda
+from ...impls.da.unroll import Node, Unroll
+from ...impls.ttc.menu_in_outcome import Trading
+from ...spec.markets.lists import Lists, Matching, Reporting, prefers
+from ...spec.markets.market import Market, sides_of
 from ..claim import ONE_SEAT, Run
 from .unroll_invariants import unroll_finishes, unroll_invariants
 

@@ -9,10 +9,10 @@ from statistics import NormalDist, fmean, stdev
 from ...hunt import exhaustive, generators
 from ...hunt.result import Result
 from ...hunt.space import Space
-from ...impls.da import da
-from ...impls.da_menu import da_menu
-from ...spec.lists import Sides
-from ...spec.market import sides_of
+from ...impls.da.apda import da
+from ...impls.da.menu import da_menu
+from ...spec.markets.lists import Sides
+from ...spec.markets.market import sides_of
 from ..claim import ONE_SEAT, Run
 
 EXACT, SIMULATED, MARKETS = (1, 2, 3), (10, 30), 1500

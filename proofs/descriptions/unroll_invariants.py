@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from ...hunt.lazy import each, every_order
 from ...hunt.result import Failure
-from ...impls.da import da
-from ...impls.ipda import ipda
-from ...impls.unroll import Node, Unroll
-from ...spec.lists import Reporting, Sides, Written
-from ...spec.market import Market, sides_of
+from ...impls.da.apda import da
+from ...impls.da.ipda import ipda
+from ...impls.da.unroll import Node, Unroll
+from ...spec.markets.lists import Reporting, Sides, Written
+from ...spec.markets.market import Market, sides_of
 from .akl_invariants import AklState, Broken, Counted, akl_states, reporting_breaks
 
 

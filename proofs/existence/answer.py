@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ...hunt.result import Size
-from ...spec.market import as_json
+from ...spec.markets.market import as_json
 from .cases import Impossibility
 
 

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ...oracles import brute
-from ...oracles.effort import Effort
-from ...spec.demands import Demand
-from ...spec.edits import changed
-from ...spec.lists import Matching
-from ...spec.market import Market, sides_of
-from ...spec.values import Pairs
+from ...oracles import brute_force
+from ...oracles.solving.limits import Effort
+from ...spec.logic.values import Pairs
+from ...spec.markets.edits import changed
+from ...spec.markets.lists import Matching
+from ...spec.markets.market import Market, sides_of
+from ...spec.mechanism_properties import Demand
+from ...spec.text.errors import Disagreement
+from ...spec.text.quoting import listing, printable
 from ...spec.wording import deviation
-from ...text.errors import Disagreement
-from ...text.quoting import listing, printable
 from .clashes import STEPS_A_COMPARISON, STEPS_AN_EDIT, Choice
 from .question import POSSIBLE, Profile, Question
 
@@ -44,7 +44,7 @@ def in_braces(matching: Matching) -> str:
 
 def _fault(demand: Demand, market: Market, matching: Matching, *on_the_edit: Any) -> str | None:
     sides = sides_of(market)
-    world = brute.world(tuple(market.preferences), tuple(market.priorities))
+    world = brute_force.world(tuple(market.preferences), tuple(market.priorities))
     case = demand.failing_case(world, sides, Pairs(matching.items()), *on_the_edit)
     if case is None:
         return None

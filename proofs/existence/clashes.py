@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...impls.world import implemented
-from ...oracles.effort import Effort, OutOfWork
-from ...spec.lists import Sides
-from ...spec.memo import memo
-from ...spec.values import Pairs, World
+from ...oracles.solving.limits import Effort, OutOfWork
+from ...spec.logic.memo import memo
+from ...spec.logic.values import Pairs, World
+from ...spec.markets.lists import Sides
 from .question import Profile, Question
 
 _MOST_CLASHES = 1_000_000

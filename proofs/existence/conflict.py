@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
-from ...oracles.effort import Effort
-from ...oracles.z3_session import Session
+from ...oracles.solving.limits import Effort
+from ...oracles.solving.z3_session import Session
 from .clashes import Choice, Clashes
 from .question import Profile
 

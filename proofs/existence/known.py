@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...hunt.result import Counterexample, Result, Verdict
 from ...hunt.space import Space
-from ...spec.market import Market
+from ...spec.markets.market import Market
 from ..checks import Check
 from ..claim import Run
 from .answer import Answer

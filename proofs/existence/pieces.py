@@ -8,11 +8,11 @@ from random import Random
 
 from ...hunt.generators import Style, random_market
 from ...hunt.result import Size
-from ...oracles.effort import Effort
-from ...spec.changes import Change
-from ...spec.market import numbered
-from ...spec.terms import subterms
-from ...spec.values import rankings
+from ...oracles.solving.limits import Effort
+from ...spec.deviations import Change
+from ...spec.logic.terms import subterms
+from ...spec.logic.values import rankings
+from ...spec.markets.market import numbered
 from .clashes import STEPS_AN_EDIT, allowed
 from .question import Profile, Question, Rankings
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from ...hunt.result import Size
 from ...hunt.space import Space, require_room_for
-from ...spec.changes import Change, m
 from ...spec.definitions import possible
-from ...spec.demands import Demand, before
-from ...spec.evaluate import compiled
-from ...spec.lists import Sides, Written
-from ...spec.market import Market
-from ...spec.values import world_of
+from ...spec.deviations import Change, m
+from ...spec.logic.evaluate import compiled
+from ...spec.logic.values import world_of
+from ...spec.markets.lists import Sides, Written
+from ...spec.markets.market import Market
+from ...spec.mechanism_properties import Demand, before
+from ...spec.text.errors import BadInput
 from ...targets.own_formula import demand_of
 from ...targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
-from ...text.errors import BadInput
 from ..domains import meets
 
 Rankings = tuple[tuple[str, tuple[str, ...]], ...]

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from ...hunt.result import Size
 from ...hunt.space import show_size
 from ...impls import MECHANISMS
-from ...oracles.effort import A_MINUTE, A_SECOND, Effort, OutOfWork, clocks_of
-from ...text.errors import Disagreement, NoConclusion, OutOfTime
-from ...text.quoting import counted, listing
+from ...oracles.solving.limits import A_MINUTE, A_SECOND, Effort, OutOfWork, clocks_of
+from ...spec.text.errors import Disagreement, NoConclusion, OutOfTime
+from ...spec.text.quoting import counted, listing
 from .. import built_in
 from ..bounded import sweep
 from ..claim import Run

@@ -6,11 +6,11 @@ from math import inf
 
 from ...hunt.result import Size
 from ...impls.world import implemented
-from ...oracles.effort import Effort, OutOfWork
-from ...spec.changes import LEAVING, edited, m
-from ...spec.demands import Demand, after, before
-from ...spec.logic import for_all, implies, same
-from ...spec.terms import Formula, Term, substitute
+from ...oracles.solving.limits import Effort, OutOfWork
+from ...spec.deviations import LEAVING, edited, m
+from ...spec.logic.connectives import for_all, implies, same
+from ...spec.logic.terms import Formula, Term, substitute
+from ...spec.mechanism_properties import Demand, after, before
 from ...spec.vocabulary import Market, Matching, mechanism
 from ..bounded import Statement, sweep
 from ..built_in import LARGEST

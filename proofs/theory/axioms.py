@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ...spec.choice import takes
-from ...spec.logic import every, for_all, implies, same
+from ...spec.logic.connectives import every, for_all, implies, same
+from ...spec.logic.terms import Formula, variable
 from ...spec.mechanisms import serial_dictatorship
-from ...spec.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
     Agent,

@@ -6,8 +6,8 @@ from typing import cast
 
 from ...spec.choice import aggregate_demand, how_many_kept, kept, substitutes, takes, well_behaved
 from ...spec.definitions import tempts
-from ...spec.logic import every, implies, same
-from ...spec.terms import Formula, variable
+from ...spec.logic.connectives import every, implies, same
+from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,

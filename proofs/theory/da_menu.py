@@ -2,8 +2,8 @@
 
 from ...spec.choice import takes
 from ...spec.definitions import gets_favourite, on_menu, stable, strategyproof, wants
-from ...spec.logic import definition, every, implies, same
-from ...spec.terms import Formula, variable
+from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
     Applicant,

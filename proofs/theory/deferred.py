@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ...spec.choice import takes
 from ...spec.definitions import optimal, stable, tempts
-from ...spec.logic import definition, every, implies, same
-from ...spec.terms import Formula, variable
+from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,

@@ -1,9 +1,9 @@
 """What the earlier applicants leave is her menu under serial dictatorship (sec:prelims-individ-dict)."""
 
 from ...spec.definitions import on_menu
-from ...spec.logic import definition, every, implies, same
+from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.logic.terms import Formula, variable
 from ...spec.mechanisms import left_by_earlier
-from ...spec.terms import Formula, variable
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, chooses_before, matched, only, reporting, sd
 from .choice import RULES_KEPT, any_rule, h, i, m, mu, nu, r
 from .finite import STRICT, no_more

@@ -1,8 +1,8 @@
 """Top trading cycles is Pareto-efficient for applicants, with one seat each."""
 
 from ...spec.definitions import acceptable, dominates, feasible, pareto_efficient, tempts
-from ...spec.logic import definition, every, implies, same, some
-from ...spec.terms import Formula
+from ...spec.logic.connectives import definition, every, implies, same, some
+from ...spec.logic.terms import Formula
 from ...spec.vocabulary import Applicant, Institution, Market, Matching, lists, matched, ttc
 from .choice import h, i, m, nu
 from .finite import STRICT, pigeonhole

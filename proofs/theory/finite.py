@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from ...spec.logic import count, for_all, implies, same, some
-from ...spec.terms import ONE, Formula, Term, fresh
+from ...spec.logic.connectives import count, for_all, implies, same, some
+from ...spec.logic.terms import ONE, Formula, Term, fresh
 from ...spec.vocabulary import Agent, Ranking, above, first, on
 from .kernel import Proof, axiom, principle, step
 from .processes import Relation

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import Any, NoReturn, cast
 from weakref import WeakValueDictionary
 
-from ...spec.logic import fixed, for_all, implies, some
-from ...spec.terms import Formula, T, Term, substitute, variable
+from ...spec.logic.connectives import fixed, for_all, implies, some
+from ...spec.logic.terms import Formula, T, Term, substitute, variable
+from ...spec.text.errors import NoConclusion
 from ...spec.vocabulary import Agent, Applicant, Institution
-from ...text.errors import NoConclusion
 from .axioms import AXIOMS
 from .processes import Process
 from .schemas import SCHEMAS

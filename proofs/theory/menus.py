@@ -1,8 +1,8 @@
 """What holds of the menus of every mechanism (sec:def-menu)."""
 
 from ...spec.definitions import Menu, gets_favourite, on_menu, strategyproof
-from ...spec.logic import every, implies, same
-from ...spec.terms import Formula, declare, variable
+from ...spec.logic.connectives import every, implies, same
+from ...spec.logic.terms import Formula, declare, variable
 from ...spec.vocabulary import (
     Applicant,
     Institution,

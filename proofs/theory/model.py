@@ -10,15 +10,15 @@ from itertools import product
 from random import Random
 from typing import Any, cast
 
-from ...oracles import brute
+from ...oracles import brute_force
 from ...spec.choice import well_behaved
-from ...spec.evaluate import compiled
-from ...spec.lists import Lists, Sides, Written
-from ...spec.logic import for_all
-from ...spec.market import numbered
+from ...spec.logic.connectives import for_all
+from ...spec.logic.evaluate import compiled
+from ...spec.logic.terms import Formula, T, Term, conjuncts, declare, variable
+from ...spec.logic.values import Pairs, World
+from ...spec.markets.lists import Lists, Sides, Written
+from ...spec.markets.market import numbered
 from ...spec.mechanisms import DEFINITIONS
-from ...spec.terms import Formula, T, Term, conjuncts, declare, variable
-from ...spec.values import Pairs, World
 from ...spec.vocabulary import Market
 from .processes import APDA, DELAYED, IPDA, TTC, Process
 
@@ -50,7 +50,7 @@ class Model(World):
         super().__init__(applicants, institutions)
         self.update(STATES)
         self._markets: dict[Hashable, Sides] = {}
-        oracle = brute.world(applicants, institutions)
+        oracle = brute_force.world(applicants, institutions)
         self.update({name: cache(oracle[name]) for name in DEFINITIONS})
         self.update(reporting=cache(self._reporting), behaves=cache(partial(compiled(well_behaved(_m), _m), self)))
         self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)

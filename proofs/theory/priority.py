@@ -1,8 +1,8 @@
 """Higher priority never hurts an applicant: the application that follows thrm:phpm-correctness."""
 
 from ...spec.definitions import lifted, stable, wants
-from ...spec.logic import implies, same
-from ...spec.terms import variable
+from ...spec.logic.connectives import implies, same
+from ...spec.logic.terms import variable
 from ...spec.vocabulary import NOTHING, Applicant, Institution, Market, Matching, da, ipda, matched, reporting
 from .da_menu import EMPTY, FAVOURITE, offered
 from .deferred import OF_IPDA

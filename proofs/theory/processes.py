@@ -5,8 +5,8 @@ from functools import partial
 from typing import Generic
 
 from ...spec.choice import kept, takes
-from ...spec.logic import definition, every, fixed, implies, named, same, some
-from ...spec.terms import Formula, SortError, T, Term, declare, variable
+from ...spec.logic.connectives import definition, every, fixed, implies, named, same, some
+from ...spec.logic.terms import Formula, SortError, T, Term, declare, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,

@@ -1,8 +1,8 @@
 """The paper removes i from the market, where `da_menu` gives her an empty list. The two come to the same."""
 
 from ...spec.definitions import institution_optimal_without, on_menu, stable, stable_without, tempts, wants, without
-from ...spec.logic import implies, same
-from ...spec.terms import Formula
+from ...spec.logic.connectives import implies, same
+from ...spec.logic.terms import Formula
 from ...spec.vocabulary import Institution, Matching, da, ipda, placed
 from .choice import HARDER, any_rule, by_lists, given, h, i, m, mu, nu
 from .da_menu import BEHAVE, EMPTY, EMPTY_LIST, MENU_IS_OFFERS, offered

@@ -5,8 +5,8 @@ from functools import partial
 from ...spec.certificates import best_admirer, leads_to, rotation_free, would_drop
 from ...spec.choice import takes
 from ...spec.definitions import optimal, stable, tempts, wants
-from ...spec.logic import definition, implies, some
-from ...spec.terms import Formula, variable
+from ...spec.logic.connectives import definition, implies, some
+from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,

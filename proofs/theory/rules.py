@@ -3,8 +3,8 @@
 from functools import partial
 
 from ...spec.choice import aggregate_demand, how_many_kept, kept, no_other_offer, substitutes, takes, well_behaved
-from ...spec.logic import count, definition, every, implies, same
-from ...spec.terms import Formula, Number, subterms, variable
+from ...spec.logic.connectives import count, definition, every, implies, same
+from ...spec.logic.terms import Formula, Number, subterms, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,

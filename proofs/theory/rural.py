@@ -3,8 +3,8 @@
 from functools import partial
 
 from ...spec.definitions import stable, tempts
-from ...spec.logic import count, definition, every, implies, same
-from ...spec.terms import Formula, Number
+from ...spec.logic.connectives import count, definition, every, implies, same
+from ...spec.logic.terms import Formula, Number
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, da, matched, others, pairs_of, placed, within
 from .choice import DEMAND, FEWER, HARDER, any_rule, by_choice, by_lists, given, h, i, is_kept, m, mu, nu, union
 from .deferred import OF_DA

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from ...spec.logic import count, every, fixed, for_all, has_cycle, how_many, implies, same, some
-from ...spec.terms import ONE, ZERO, Formula, Number, Term, fresh
+from ...spec.logic.connectives import count, every, fixed, for_all, has_cycle, how_many, implies, same, some
+from ...spec.logic.terms import ONE, ZERO, Formula, Number, Term, fresh
 from ...spec.vocabulary import Agent, Applicant, Institution, both_ways
 from .processes import Relation, cycles
 

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...spec.choice import with_plain_seats
-from ...spec.terms import Formula, Number, Term
+from ...spec.logic.terms import Formula, Number, Term
 from ...spec.vocabulary import Applicant, pairs_of
 
 Bound = Mapping[Term, str]

@@ -3,8 +3,8 @@
 from functools import partial
 
 from ...spec.definitions import gets_favourite, on_menu, strategyproof
-from ...spec.logic import definition, every, implies, same
-from ...spec.terms import Formula, variable
+from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..lists import Lists, Matching
+from ..markets.lists import Lists, Matching
 from . import pools, shared
 from .rule import Holder, Kind, Rule
 from .seats import SeatHolder, Seats

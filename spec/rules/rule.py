@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple, Protocol
 
-from ..lists import Lists
-from ..reading import Reading
-from ..terms import Formula, Term, variable
+from ..logic.terms import Formula, Term, variable
+from ..markets.lists import Lists
+from ..markets.parsing import Reading
 from ..vocabulary import Applicant, Institution, Market, Offers
 
 Data = dict[str, Any]  # A market file's content.

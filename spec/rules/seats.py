@@ -4,9 +4,9 @@ from bisect import insort
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...text.quoting import counted
-from ..lists import Lists, Score, place_on
-from ..terms import Formula
+from ..logic.terms import Formula
+from ..markets.lists import Lists, Score, place_on
+from ..text.quoting import counted
 from ..vocabulary import Agent, Market, Offers, among, lists, others, prefers, room
 from . import rule
 from .rule import Choice, Queue

@@ -10,11 +10,11 @@ from functools import cache
 from itertools import combinations, pairwise, permutations
 from random import Random
 
-from ...text.quoting import counted, listing, quoted
-from ..lists import Lists
-from ..logic import how_many
-from ..reading import Reading, as_record, as_seats
-from ..terms import Formula, Number, Set, variable
+from ..logic.connectives import how_many
+from ..logic.terms import Formula, Number, Set, variable
+from ..markets.lists import Lists
+from ..markets.parsing import Reading, as_record, as_seats
+from ..text.quoting import counted, listing, quoted
 from ..vocabulary import Applicant, Institution, Priority, above, among, has
 from . import rule
 from .rule import Choice, Data, Kind, Names, Queue, Schemes

@@ -10,7 +10,7 @@ from conftest import ROOT
 
 import matchproof
 from matchproof import BadInput, Market, assert_conforms, check
-from matchproof.spec.market import size_of
+from matchproof.spec.markets.market import size_of
 
 BENCH = runpy.run_path(str(ROOT / "bench" / "wrong.py"))
 PROGRAMS = {program.name: program for program in BENCH["WRONG"]}

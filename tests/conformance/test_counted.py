@@ -16,7 +16,7 @@ from conftest import FAULTS, shell
 
 import matchproof
 from matchproof import BadInput, Market, check
-from matchproof.spec.market import size_of
+from matchproof.spec.markets.market import size_of
 
 FILE = FAULTS / "elusive.py"
 ELUSIVE = runpy.run_path(str(FILE))

@@ -14,11 +14,11 @@ from matchproof.hunt.result import TooSlow
 from matchproof.hunt.space import Space
 from matchproof.impls import MECHANISMS
 from matchproof.impls.mechanism import Mechanism
-from matchproof.spec import judge
-from matchproof.spec.edits import reporting
-from matchproof.spec.market import numbered, sides_of
+from matchproof.oracles import compiled_spec
+from matchproof.spec.markets.edits import reporting
+from matchproof.spec.markets.market import numbered, sides_of
+from matchproof.spec.text.errors import NotApplicable, Unsteady
 from matchproof.targets.target import BuiltIn
-from matchproof.text.errors import NotApplicable, Unsteady
 
 PLAIN = ("preferences", "priorities", "capacities")
 ABOUT_AN_EDIT = [name for name, spec in SPECS.items() if spec.touches]
@@ -97,7 +97,7 @@ def test_a_spec_says_roughly_how_often_it_calls_the_target(name):
         matching=counted(right.run),
         matching_if_any=counted(lambda sides: None),
         menu=counted(right.menu),
-        is_stable=counted(judge.is_stable),
+        is_stable=counted(compiled_spec.is_stable),
     )
     space = space_for(Space(), spec, PLAIN)
     for _ in range(80):
@@ -253,7 +253,9 @@ def test_a_replay_asks_for_every_menu(monkeypatch):
 
 def test_a_replay_shows_a_checker_every_matching(monkeypatch):
     odd = {"d1": "h4", "d2": "h3", "d3": "h2", "d4": "h1"}
-    target = Asked(is_stable=lambda market, matching: matching == odd or judge.is_stable(sides_of(market), matching))
+    target = Asked(
+        is_stable=lambda market, matching: matching == odd or compiled_spec.is_stable(sides_of(market), matching)
+    )
     assert SPECS["is-stable"].test(target, Space(), alike(4, 4)) is None
     assert SPECS["is-stable"].replay(target, Space(), alike(4, 4))[0].matching == odd
     monkeypatch.setattr(replaying, "_MOST_CALLS", 100)

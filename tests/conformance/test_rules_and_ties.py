@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT
 
 from matchproof import BadInput, Market, check, run
-from matchproof.spec.market import as_json, size_of
+from matchproof.spec.markets.market import as_json, size_of
 
 sys.path.insert(0, str(ROOT / "bench"))
 BENCH = runpy.run_path(str(ROOT / "bench" / "rules.py"))

@@ -12,7 +12,7 @@ from conftest import FAULTS, ROOT
 
 import matchproof
 from matchproof import Market, check, run
-from matchproof.spec.market import size_of
+from matchproof.spec.markets.market import size_of
 
 pytestmark = pytest.mark.usefixtures("brief")
 TARGETS = runpy.run_path(str(FAULTS / "targets.py"))

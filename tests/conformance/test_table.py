@@ -9,11 +9,11 @@ from matchproof.app.reports.tex import escaped
 from matchproof.conformance.deviations import tries
 from matchproof.impls import MECHANISMS
 from matchproof.impls.world import implemented
-from matchproof.spec import judge
-from matchproof.spec.demands import DEMANDS
-from matchproof.spec.edits import changed
-from matchproof.spec.market import from_json, sides_of
-from matchproof.spec.values import Pairs, world_of
+from matchproof.oracles import compiled_spec
+from matchproof.spec.logic.values import Pairs, world_of
+from matchproof.spec.markets.edits import changed
+from matchproof.spec.markets.market import from_json, sides_of
+from matchproof.spec.mechanism_properties import DEMANDS
 from matchproof.spec.violations import waste
 
 CLINCH = ROOT / "examples" / "clinch.py"
@@ -102,7 +102,7 @@ def test_waste_is_found_as_the_formula_finds_it():
         sides = sides_of(market)
         for pairs in world_of(sides)["Matching"]:
             matching = pairs.matching(market.preferences)
-            assert judge.has("non-wasteful", sides, matching) == (not list(waste(sides, matching)))
+            assert compiled_spec.has("non-wasteful", sides, matching) == (not list(waste(sides, matching)))
 
 
 @pytest.mark.parametrize("name", ["strategyproof", "group-strategyproof", "priority-monotone"])

@@ -20,7 +20,7 @@ from matchproof.hunt.space import Space
 from matchproof.hunt.work import Limit
 from matchproof.hunt.workers import Workers
 from matchproof.impls import IMPLEMENTATIONS
-from matchproof.spec.market import Market, sides_of, size_of
+from matchproof.spec.markets.market import Market, sides_of, size_of
 
 TEXTBOOK = Space((8, 8), frozenset({"one-seat", "complete"}))
 ENGINES = ["exhaustive", "hypothesis", "crosshair", "stress", "random"]

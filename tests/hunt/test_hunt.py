@@ -15,8 +15,8 @@ from matchproof.hunt.search import hunt
 from matchproof.hunt.shrink import shrink
 from matchproof.hunt.space import Space
 from matchproof.hunt.work import Limit
-from matchproof.impls.da import da
-from matchproof.spec.market import sides_of, size_of
+from matchproof.impls.da.apda import da
+from matchproof.spec.markets.market import sides_of, size_of
 
 ONE_SEAT = Space((3, 3), frozenset({"one-seat"}))
 

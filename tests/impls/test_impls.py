@@ -14,8 +14,9 @@ from matchproof.hunt import generators, stress
 from matchproof.hunt.jobs import run_all
 from matchproof.hunt.search import quietly
 from matchproof.hunt.workers import Workers
-from matchproof.impls import IMPLEMENTATIONS, traditional, without_i
-from matchproof.spec.market import as_json, sides_of, size_of
+from matchproof.impls import IMPLEMENTATIONS, traditional
+from matchproof.impls.da import without_i
+from matchproof.spec.markets.market import as_json, sides_of, size_of
 
 RIGHT = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
 

@@ -11,8 +11,8 @@ from matchproof import Market, menu
 from matchproof.hunt import generators
 from matchproof.impls import MECHANISMS, algorithm, traditional
 from matchproof.impls.brute_force import singleton_menu
-from matchproof.spec.lists import Sides, Through
-from matchproof.spec.market import sides_of
+from matchproof.spec.markets.lists import Sides, Through
+from matchproof.spec.markets.market import sides_of
 
 
 def cyclic(n):

@@ -7,12 +7,12 @@ import pytest
 
 from matchproof import Market
 from matchproof.impls import IMPLEMENTATIONS
-from matchproof.impls.split import Split, can_split
-from matchproof.oracles import brute
-from matchproof.spec.edits import edited, renamed
-from matchproof.spec.market import as_json, numbered, sides_of
+from matchproof.impls.adapters.pools_as_institutions import Split, can_split
+from matchproof.oracles import brute_force
+from matchproof.spec.markets.edits import edited, renamed
+from matchproof.spec.markets.market import as_json, numbered, sides_of
 from matchproof.spec.rules import KINDS
-from matchproof.text.errors import BadInput
+from matchproof.spec.text.errors import BadInput
 
 NAMES = ["da.akl", "da.unroll", "da.menu", "da.augmented", "da.all-menus"]
 
@@ -39,8 +39,8 @@ def pooled_markets(count, seed):
 
 def assert_agrees_with_oracle(market):
     sides = sides_of(market)
-    outcome = brute.outcome("da", sides)
-    menus = {d: brute.menu("da", sides, d) for d in market.preferences}
+    outcome = brute_force.outcome("da", sides)
+    menus = {d: brute_force.menu("da", sides, d) for d in market.preferences}
     for name in NAMES:
         assert IMPLEMENTATIONS[name].run(sides) == outcome, (name, market)
         if IMPLEMENTATIONS[name].has_menu:

@@ -12,11 +12,12 @@ from matchproof.conformance import verify_market
 from matchproof.hunt import generators
 from matchproof.hunt.search import quietly
 from matchproof.hunt.workers import Workers
-from matchproof.impls import IMPLEMENTATIONS, MECHANISMS, seats
-from matchproof.spec import judge
-from matchproof.spec.edits import with_seats
-from matchproof.spec.market import numbered, sides_of
-from matchproof.spec.metering import Meter, OutOfSteps
+from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
+from matchproof.impls.adapters import single_seats
+from matchproof.oracles import compiled_spec
+from matchproof.spec.markets.edits import with_seats
+from matchproof.spec.markets.market import numbered, sides_of
+from matchproof.spec.markets.metering import Meter, OutOfSteps
 
 SPLITTING = [name for name, row in IMPLEMENTATIONS.items() if row.domain.one_seat or row.splits_pools]
 
@@ -49,7 +50,7 @@ def test_spare_seats_cost_next_to_nothing(name, pools):
 
 @pytest.mark.parametrize("name", [name for name in SPLITTING if IMPLEMENTATIONS[name].domain.one_seat])
 def test_leaving_out_spare_seats_changes_no_answer(monkeypatch, name):
-    monkeypatch.setattr(seats, "_FEW_SEATS", 0)
+    monkeypatch.setattr(single_seats, "_FEW_SEATS", 0)
     row, da, rng = IMPLEMENTATIONS[name], MECHANISMS["da"], Random(0)
     for market in sample(100, 6):
         sides = sides_of(with_seats(market, {h: rng.choice((0, 1, 2, 3, 99)) for h in market.priorities}))
@@ -61,10 +62,10 @@ def test_leaving_out_spare_seats_changes_no_answer(monkeypatch, name):
 def test_the_spec_stops_at_the_same_step(name):
     sides, row, meter = sides_of(schools(12, 4, 3)), MECHANISMS[name], Meter(10**9)
     given = name, sides, row.run(sides), row.rounds(sides)
-    assert judge.is_outcome(*given, meter)
-    assert judge.is_outcome(*given, Meter(meter.used))
+    assert compiled_spec.is_outcome(*given, meter)
+    assert compiled_spec.is_outcome(*given, Meter(meter.used))
     with pytest.raises(OutOfSteps):
-        judge.is_outcome(*given, Meter(meter.used - 1))
+        compiled_spec.is_outcome(*given, Meter(meter.used - 1))
 
 
 def verified(deep=False):

@@ -11,7 +11,7 @@ from openpyxl import Workbook
 
 from matchproof import Market
 from matchproof.office import encodings
-from matchproof.text.errors import Doubt
+from matchproof.spec.text.errors import Doubt
 
 LONG = "--applicant-column student --institution-column school --rank-column rank"
 WIDE = "--applicant-column student --choice-column first --choice-column second"

@@ -9,8 +9,8 @@ from matchproof import Market, menu, run
 from matchproof.impls import MECHANISMS
 from matchproof.office import explain as explaining
 from matchproof.office.outcome import Outcome
-from matchproof.spec.edits import renamed, reporting, with_lists, with_ties_broken
-from matchproof.spec.market import as_json
+from matchproof.spec.markets.edits import renamed, reporting, with_lists, with_ties_broken
+from matchproof.spec.markets.market import as_json
 
 
 def explain(market, applicant, mechanism):

@@ -6,7 +6,7 @@ from conftest import DATA, ROOT, needs_data
 from openpyxl import Workbook
 
 from matchproof import Market, run
-from matchproof.spec.edits import with_ties_broken
+from matchproof.spec.markets.edits import with_ties_broken
 
 WISHES = "name,first,second\nZoë,north,NA\n007,NA\ncy\n"
 RANKS = "school,first,second\nnorth,007,Zoë\nNA,Zoë,cy\n"

@@ -16,8 +16,8 @@ from matchproof.office.compare import differences
 from matchproof.office.institution import intake
 from matchproof.office.moves import moved
 from matchproof.office.outcome import Outcome
-from matchproof.spec.edits import with_lists, with_seats, without
-from matchproof.spec.market import as_json, sides_of
+from matchproof.spec.markets.edits import with_lists, with_seats, without
+from matchproof.spec.markets.market import as_json, sides_of
 from matchproof.spec.rules import seating
 
 RESERVES = ROOT / "examples" / "markets" / "reserves.json"

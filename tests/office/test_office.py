@@ -10,11 +10,12 @@ from openpyxl import load_workbook
 from matchproof import audit, run
 from matchproof.conformance import reasons
 from matchproof.impls import MECHANISMS
-from matchproof.spec import definitions, judge, vocabulary
-from matchproof.spec.evaluate import compiled
-from matchproof.spec.market import sides_of
-from matchproof.spec.terms import variable
-from matchproof.spec.values import Pairs, world_of
+from matchproof.oracles import compiled_spec
+from matchproof.spec import definitions, vocabulary
+from matchproof.spec.logic.evaluate import compiled
+from matchproof.spec.logic.terms import variable
+from matchproof.spec.logic.values import Pairs, world_of
+from matchproof.spec.markets.market import sides_of
 from matchproof.spec.violations import inefficiencies
 
 m, mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -37,9 +38,9 @@ def test_the_direct_checks_agree_with_the_spec():
         blocking = {(f.applicant, f.institution) for f in findings if f.kind in ("empty-seat", "blocking-pair")}
         assert blocking == {(x, y) for x in market.preferences for y in market.priorities if BLOCKS(*given, x, y)}
         assert ("over-capacity" in kinds, "unacceptable" in kinds) == (not FEASIBLE(*given), not ACCEPTABLE(*given))
-        assert ("differs" in kinds) == (not judge.is_outcome("da", sides, matching))
-        assert (reasons.unstable(sides, matching) is None) == judge.is_stable(sides, matching)
-        assert (not list(inefficiencies(sides, matching))) == judge.has("pareto", sides, matching)
+        assert ("differs" in kinds) == (not compiled_spec.is_outcome("da", sides, matching))
+        assert (reasons.unstable(sides, matching) is None) == compiled_spec.is_stable(sides, matching)
+        assert (not list(inefficiencies(sides, matching))) == compiled_spec.has("pareto", sides, matching)
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)

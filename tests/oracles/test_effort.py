@@ -10,13 +10,14 @@ from time import time
 import pytest
 
 from matchproof import Market, run
-from matchproof.oracles import circuit, effort, smt, z3_session
-from matchproof.oracles.circuit import TRUE, Circuit
-from matchproof.oracles.effort import A_SECOND, Effort, OutOfWork
-from matchproof.oracles.ground import Ground
-from matchproof.oracles.z3_session import Session
-from matchproof.spec.market import numbered, sides_of
-from matchproof.text.errors import OutOfTime
+from matchproof.oracles import by_z3
+from matchproof.oracles.solving import circuit, limits, z3_session
+from matchproof.oracles.solving.circuit import TRUE, Circuit
+from matchproof.oracles.solving.ground import Ground
+from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
+from matchproof.oracles.solving.z3_session import Session
+from matchproof.spec.markets.market import numbered, sides_of
+from matchproof.spec.text.errors import OutOfTime
 
 
 def pigeons(allowed, holes=14):
@@ -53,8 +54,8 @@ def test_the_users_clock_ends_a_query_and_is_named():
 
 
 def test_the_backstop_ends_a_query_that_its_count_does_not(monkeypatch):
-    monkeypatch.setattr(effort, "_LEAST_BACKSTOP", 0.2)
-    monkeypatch.setattr(effort, "_SLOWEST_MACHINE", 0)
+    monkeypatch.setattr(limits, "_LEAST_BACKSTOP", 0.2)
+    monkeypatch.setattr(limits, "_SLOWEST_MACHINE", 0)
     with pytest.raises(OutOfTime, match="behind the limit on work"):
         pigeons(Effort()).check()
 
@@ -114,22 +115,22 @@ def opposed(applicants, institutions, seats):
 
 
 def test_many_seats_take_little_work(monkeypatch):
-    monkeypatch.setattr(smt, "Effort", lambda: Effort(5 * A_SECOND))
+    monkeypatch.setattr(by_z3, "Effort", lambda: Effort(5 * A_SECOND))
     market = opposed(100, 4, 20)
     assert run(market) == run(market, "ipda")  # So there is just one stable matching.
-    assert list(smt.stable_matchings(sides_of(market))) == [run(market)]
+    assert list(by_z3.stable_matchings(sides_of(market))) == [run(market)]
 
 
 def test_a_tally_loses_no_stable_matching(monkeypatch):
     sides = sides_of(opposed(15, 3, 5))
-    with_tallies = sorted(map(repr, smt.stable_matchings(sides)))
+    with_tallies = sorted(map(repr, by_z3.stable_matchings(sides)))
     monkeypatch.setattr(circuit, "_WORTH_A_TALLY", 100)
-    assert with_tallies == sorted(map(repr, smt.stable_matchings(sides)))
+    assert with_tallies == sorted(map(repr, by_z3.stable_matchings(sides)))
     assert len(with_tallies) > 5
 
 
 def test_stable_says_when_its_work_is_used_up(cli, write, monkeypatch):
-    monkeypatch.setattr(smt, "Effort", lambda: Effort(A_SECOND // 100))
+    monkeypatch.setattr(by_z3, "Effort", lambda: Effort(A_SECOND // 100))
     market = opposed(100, 4, 20)
     path = write("m.json", {"preferences": dict(market.preferences), "priorities": dict(market.priorities)})
     ran = cli("stable", path, "--json")

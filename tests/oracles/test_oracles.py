@@ -10,11 +10,10 @@ from matchproof import Market, menu, run
 from matchproof.conformance import reference
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.choices import favourite
-from matchproof.oracles import brute, smt
-from matchproof.oracles.effort import Effort
-from matchproof.spec import judge
-from matchproof.spec.market import as_json, numbered, sides_of
-from matchproof.text.errors import NoConclusion
+from matchproof.oracles import brute_force, by_z3, compiled_spec
+from matchproof.oracles.solving.limits import Effort
+from matchproof.spec.markets.market import as_json, numbered, sides_of
+from matchproof.spec.text.errors import NoConclusion
 
 TEXTBOOK = json.loads(Path(__file__).with_name("textbook.json").read_text())
 
@@ -25,12 +24,12 @@ def test_published_answers(name):
     for key, answer in published.items():
         if key == "stable_matchings":
             assert (
-                len(list(smt.stable_matchings(sides_of(market))))
-                == len(brute.matchings("stable", sides_of(market)))
+                len(list(by_z3.stable_matchings(sides_of(market))))
+                == len(brute_force.matchings("stable", sides_of(market)))
                 == answer
             )
         else:
-            assert smt.outcome(key, sides_of(market)) == answer
+            assert by_z3.outcome(key, sides_of(market)) == answer
             rows = [row for row in IMPLEMENTATIONS.values() if row.mechanism == key and not row.wrong]
             assert all(run(market, row.name) == answer for row in rows)
 
@@ -39,25 +38,31 @@ def test_published_answers(name):
 def test_z3_and_brute_force_check_each_other(mechanism):
     for market in sample(40, 3):
         sides = sides_of(market)
-        assert smt.outcome(mechanism, sides) == brute.outcome(mechanism, sides)
-        assert smt.menu(mechanism, sides, "d1") == brute.menu(mechanism, sides, "d1") == menu(market, "d1", mechanism)
+        assert by_z3.outcome(mechanism, sides) == brute_force.outcome(mechanism, sides)
+        assert (
+            by_z3.menu(mechanism, sides, "d1")
+            == brute_force.menu(mechanism, sides, "d1")
+            == menu(market, "d1", mechanism)
+        )
 
 
 def test_both_oracles_list_the_same_stable_matchings():
     for sides in map(sides_of, sample(40, 4)):
-        assert sorted(map(repr, smt.stable_matchings(sides))) == sorted(map(repr, brute.matchings("stable", sides)))
+        assert sorted(map(repr, by_z3.stable_matchings(sides))) == sorted(
+            map(repr, brute_force.matchings("stable", sides))
+        )
 
 
 def test_the_judge_of_check_agrees_with_z3():
     rivals = 0
     for sides in map(sides_of, sample(25, 7)):
         for mechanism in MECHANISMS:
-            assert reference.outcome(mechanism, sides) == smt.outcome(mechanism, sides)
-        assert reference.menu("da", sides, "d1") == smt.menu("da", sides, "d1")
-        for matching in smt.stable_matchings(sides):
+            assert reference.outcome(mechanism, sides) == by_z3.outcome(mechanism, sides)
+        assert reference.menu("da", sides, "d1") == by_z3.menu("da", sides, "d1")
+        for matching in by_z3.stable_matchings(sides):
             rivals += matching != reference.outcome("da", sides)
-            assert judge.is_stable(sides, matching)
-            assert judge.is_outcome("da", sides, matching) == (matching == reference.outcome("da", sides))
+            assert compiled_spec.is_stable(sides, matching)
+            assert compiled_spec.is_outcome("da", sides, matching) == (matching == reference.outcome("da", sides))
     assert rivals
 
 
@@ -75,14 +80,16 @@ def test_how_often_the_pitfall_is_wrong(size, counts):
 def test_how_many_stable_matchings_the_3x3_markets_have():
     applicants, institutions = numbered(3, 3)
     perfect = [dict(zip(applicants, row, strict=True)) for row in permutations(institutions)]
-    counts = Counter(sum(judge.is_stable(sides, matching) for matching in perfect) for sides in complete_markets(3, 3))
+    counts = Counter(
+        sum(compiled_spec.is_stable(sides, matching) for matching in perfect) for sides in complete_markets(3, 3)
+    )
     assert counts == {1: 34_080, 2: 11_484, 3: 1092}
 
 
 def test_running_out_of_time_is_no_answer(monkeypatch):
-    monkeypatch.setattr(smt, "Effort", lambda: Effort(deadline=0))
+    monkeypatch.setattr(by_z3, "Effort", lambda: Effort(deadline=0))
     with pytest.raises(NoConclusion):
-        list(smt.stable_matchings(sides_of(PITFALL)))
+        list(by_z3.stable_matchings(sides_of(PITFALL)))
 
 
 def test_stable_says_whether_the_list_is_complete(cli, write):

@@ -8,11 +8,10 @@ from conftest import sample
 from matchproof.conformance import reference
 from matchproof.hunt.generators import random_market
 from matchproof.hunt.space import Space
-from matchproof.oracles import brute, smt
-from matchproof.spec import judge
-from matchproof.spec.market import sides_of
-from matchproof.spec.properties import PROPERTIES
-from matchproof.text.errors import Disagreement
+from matchproof.oracles import brute_force, by_z3, compiled_spec
+from matchproof.spec.markets.market import sides_of
+from matchproof.spec.matching_properties import PROPERTIES
+from matchproof.spec.text.errors import Disagreement
 
 KINDS = [name for name, row in PROPERTIES.items() if row.gainers is not None]
 
@@ -25,34 +24,34 @@ def with_ties(number, *sizes):
 @pytest.mark.parametrize("name", KINDS)
 def test_it_agrees_with_trying_every_matching(name):
     for sides in map(sides_of, sample(150, 4, ties=True)):
-        assert brute.some_matching(name, sides, 10_000) in (brute.matchings(name, sides) or [None])
+        assert brute_force.some_matching(name, sides, 10_000) in (brute_force.matchings(name, sides) or [None])
 
 
 @pytest.mark.parametrize("name", ["strongly-stable", "super-stable"])
 def test_it_agrees_with_z3(name):
     markets = with_ties(25, (6, 4), (8, 3), (8, 8))
-    exists = [next(smt.stable_matchings(sides, kind=name), None) is not None for sides in markets]
+    exists = [next(by_z3.stable_matchings(sides, kind=name), None) is not None for sides in markets]
     assert set(exists) == {True, False}
     assert [reference.some_matching(name, sides) is not None for sides in markets] == exists
 
 
 @pytest.mark.parametrize("name", KINDS)
 def test_markets_up_to_8x8_need_no_solver(monkeypatch, name):
-    monkeypatch.delattr(smt, "stable_matchings")
+    monkeypatch.delattr(by_z3, "stable_matchings")
     found = [reference.some_matching(name, sides) for sides in with_ties(100, (6, 4), (8, 8))]
     assert any(found)
 
 
 def test_a_search_that_is_given_up_is_left_to_z3(monkeypatch):
     (sides,) = with_ties(1, (6, 4))
-    with pytest.raises(brute.TooManyBranches):
-        brute.some_matching("weakly-stable", sides, 1)
+    with pytest.raises(brute_force.TooManyBranches):
+        brute_force.some_matching("weakly-stable", sides, 1)
     monkeypatch.setattr(reference, "_MOST_BRANCHES", 1)
-    assert judge.has("weakly-stable", sides, reference.some_matching("weakly-stable", sides))
+    assert compiled_spec.has("weakly-stable", sides, reference.some_matching("weakly-stable", sides))
 
 
 def test_the_spec_rejects_a_wrong_find(monkeypatch):
     sides = sides_of(sample(1, 3, "complete", "positive-seats")[0])
-    monkeypatch.setattr(brute, "some_matching", lambda *_: dict.fromkeys(sides.preferences.agents))
+    monkeypatch.setattr(brute_force, "some_matching", lambda *_: dict.fromkeys(sides.preferences.agents))
     with pytest.raises(Disagreement, match="not super-stable"):
         reference.some_matching("super-stable", sides)

@@ -8,18 +8,18 @@ from types import SimpleNamespace
 from conftest import sample
 
 from matchproof import Market
-from matchproof.oracles import brute
+from matchproof.oracles import brute_force
 from matchproof.proofs.theory.rules import in_turn
 from matchproof.spec import vocabulary
 from matchproof.spec.choice import aggregate_demand, substitutes
 from matchproof.spec.definitions import stable, strategyproof
-from matchproof.spec.evaluate import compiled
-from matchproof.spec.lists import Sides, Written
-from matchproof.spec.logic import every, same, some
-from matchproof.spec.market import sides_of
+from matchproof.spec.logic.connectives import every, same, some
+from matchproof.spec.logic.evaluate import compiled
+from matchproof.spec.logic.terms import Set, variable
+from matchproof.spec.logic.values import rankings, world_of
+from matchproof.spec.markets.lists import Sides, Written
+from matchproof.spec.markets.market import sides_of
 from matchproof.spec.rules.rule import Choice, a, h, m, s
-from matchproof.spec.terms import Set, variable
-from matchproof.spec.values import rankings, world_of
 from matchproof.spec.vocabulary import Applicant, Matching, Offers, among, da, has
 
 SUBSTITUTES = every(substitutes(m, t, u) for t in Offers for u in Offers)
@@ -31,7 +31,7 @@ def subsets(names):
 
 
 def holds(formula, sides):
-    return compiled(formula, m)(brute.world(tuple(sides.preferences.agents), ("h1", "h2")), sides)
+    return compiled(formula, m)(brute_force.world(tuple(sides.preferences.agents), ("h1", "h2")), sides)
 
 
 def markets(applicants, keep):

@@ -13,13 +13,13 @@ import pytest
 from conftest import shell
 
 from matchproof.hunt.space import Space
-from matchproof.oracles.effort import A_SECOND, Effort, OutOfWork
+from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
 from matchproof.proofs import built_in, by_cvc5, from_ledger, logic_claims, solvers
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.existence import search
 from matchproof.proofs.ledger import CLAIMS
-from matchproof.spec.demands import DEMANDS
-from matchproof.text.errors import OutOfTime
+from matchproof.spec.mechanism_properties import DEMANDS
+from matchproof.spec.text.errors import OutOfTime
 
 needs_cvc5 = pytest.mark.skipif(not find_spec("cvc5"), reason="needs the `cvc5` extra")
 HEAD = "from matchproof.proofs.language import *\n"

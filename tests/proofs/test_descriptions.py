@@ -8,7 +8,9 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
-from matchproof.impls import IMPLEMENTATIONS, akl, augmented, da, da_menu, sd, unroll
+from matchproof.impls import IMPLEMENTATIONS, sd
+from matchproof.impls.da import akl, apda, augmented, unroll
+from matchproof.impls.da import menu as da_menu
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.descriptions import (
@@ -23,9 +25,9 @@ from matchproof.proofs.descriptions import (
     random_market,
     unroll_invariants,
 )
-from matchproof.spec.lists import Through
-from matchproof.spec.market import Market, sides_of
-from matchproof.text.errors import NoConclusion
+from matchproof.spec.markets.lists import Through
+from matchproof.spec.markets.market import Market, sides_of
+from matchproof.spec.text.errors import NoConclusion
 
 
 def search(prop, size=(3, 2), *assume):
@@ -39,12 +41,12 @@ def peeks(preferences, priorities, i):
 
 def reads_twice(preferences, priorities):
     next(preferences.read(preferences.agents[0]), None)
-    return da.da(preferences, priorities)
+    return apda.da(preferences, priorities)
 
 
 def hoards(preferences, priorities):
     diary = []
-    return da.da(preferences, priorities, watch=lambda d, h, _: diary.append((d, h)))
+    return apda.da(preferences, priorities, watch=lambda d, h, _: diary.append((d, h)))
 
 
 @pytest.mark.parametrize(

@@ -9,16 +9,16 @@ from conftest import ROOT, sample
 
 from matchproof.hunt.assumptions import ASSUMPTIONS
 from matchproof.hunt.space import Space
-from matchproof.oracles.effort import Effort
+from matchproof.oracles.solving.limits import Effort
 from matchproof.proofs.domains import IN_LOGIC
 from matchproof.proofs.existence import cases, conflict, pieces, search
 from matchproof.proofs.existence.clashes import Clashes
 from matchproof.proofs.existence.question import Asked, Profile, opened
-from matchproof.spec.changes import m
-from matchproof.spec.evaluate import compiled
-from matchproof.spec.market import from_json, sides_of
-from matchproof.spec.values import world_of
-from matchproof.text.errors import Disagreement
+from matchproof.spec.deviations import m
+from matchproof.spec.logic.evaluate import compiled
+from matchproof.spec.logic.values import world_of
+from matchproof.spec.markets.market import from_json, sides_of
+from matchproof.spec.text.errors import Disagreement
 
 ROTH = ("stable", "strategyproof", "institution-strategyproof")
 OWN = """

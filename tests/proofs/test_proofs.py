@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT, shell
 
 from matchproof import Market, menu
-from matchproof.oracles.z3_session import z3
+from matchproof.oracles.solving.z3_session import z3
 from matchproof.proofs import at_one_size, tempting
 from matchproof.proofs.bounded import Statement
 from matchproof.proofs.claim import Run, Settings
@@ -17,10 +17,10 @@ from matchproof.proofs.solvers import Solving
 from matchproof.proofs.theory import da_menu, deferred, kernel, processes
 from matchproof.proofs.theory.smtlib import smtlib
 from matchproof.spec.definitions import optimal, stable
-from matchproof.spec.logic import implies, same
-from matchproof.spec.terms import SortError
+from matchproof.spec.logic.connectives import implies, same
+from matchproof.spec.logic.terms import SortError
+from matchproof.spec.text.errors import NoConclusion
 from matchproof.spec.vocabulary import Applicant, da, ipda, lists
-from matchproof.text.errors import NoConclusion
 
 m, i, h, mu = da_menu.m, da_menu.i, da_menu.h, da_menu.mu
 QUICK = Solving().is_unsatisfiable

@@ -8,7 +8,7 @@ import pytest
 from matchproof import Market
 from matchproof.hunt.lazy import each
 from matchproof.hunt.result import Failure
-from matchproof.oracles.unknowns import Profile, Unknowns
+from matchproof.oracles.solving.unknowns import Profile, Unknowns
 from matchproof.proofs import checks, grounding, invariants, soundness, tempting
 from matchproof.proofs.bounded import Statement
 from matchproof.proofs.claim import Run, Settings, on_small_markets
@@ -38,9 +38,9 @@ from matchproof.proofs.theory.axioms import h, i, m, r
 from matchproof.proofs.theory.processes import APDA
 from matchproof.proofs.theory.smtlib import Markets
 from matchproof.spec import vocabulary
-from matchproof.spec.market import sides_of, size_of
+from matchproof.spec.markets.market import sides_of, size_of
+from matchproof.spec.text.errors import Disagreement, NoConclusion
 from matchproof.spec.vocabulary import above
-from matchproof.text.errors import Disagreement, NoConclusion
 
 x, y, z = (variable(Institution, name) for name in "xyz")
 FALSE_AXIOMS = {

@@ -19,9 +19,9 @@ from matchproof.proofs.language import (
     stable,
     variable,
 )
-from matchproof.spec.logic import for_all
-from matchproof.spec.notation import meanings, readable
-from matchproof.spec.terms import substitute
+from matchproof.spec.logic.connectives import for_all
+from matchproof.spec.logic.notation import meanings, readable
+from matchproof.spec.logic.terms import substitute
 
 m, a, h, r = variable(Market, "m"), variable(Applicant, "a"), variable(Institution, "h"), variable(Preference, "r")
 p, q = lists(m, a, h), lists(m, h, a)

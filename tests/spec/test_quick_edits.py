@@ -5,9 +5,9 @@ from random import Random
 import pytest
 from conftest import PITFALL, sample
 
-from matchproof.spec.edits import edited, reporting, with_lists
-from matchproof.spec.market import as_json, parts_of
-from matchproof.text.errors import BadInput
+from matchproof.spec.markets.edits import edited, reporting, with_lists
+from matchproof.spec.markets.market import as_json, parts_of
+from matchproof.spec.text.errors import BadInput
 
 
 @pytest.mark.parametrize("side", ["preferences", "priorities"])

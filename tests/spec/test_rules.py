@@ -10,13 +10,13 @@ from conftest import ROOT, sample
 
 from matchproof import BadInput, Market, audit, menu, run
 from matchproof.impls import IMPLEMENTATIONS
-from matchproof.oracles import brute, smt
-from matchproof.spec import edits, judge
-from matchproof.spec.evaluate import compiled
-from matchproof.spec.market import as_json, from_json, sides_of
-from matchproof.spec.properties import PROPERTIES
+from matchproof.oracles import brute_force, by_z3, compiled_spec
+from matchproof.spec.logic.evaluate import compiled
+from matchproof.spec.logic.values import Pairs, world_of
+from matchproof.spec.markets import edits
+from matchproof.spec.markets.market import as_json, from_json, sides_of
+from matchproof.spec.matching_properties import PROPERTIES
 from matchproof.spec.rules import KINDS, holders, rule_of
-from matchproof.spec.values import Pairs, world_of
 
 FILE = ROOT / "examples" / "markets" / "reserves.json"
 GOOD = json.loads(FILE.read_text())
@@ -90,17 +90,19 @@ def test_the_holder_takes_what_the_formula_does(kind):
 def test_the_oracles_and_the_algorithms_agree(kind):
     for market in sample(40, 3, rules=[kind]):
         sides = sides_of(market)
-        assert smt.outcome("da", sides) == brute.outcome("da", sides) == run(market)
-        assert smt.menu("da", sides, "d1") == brute.menu("da", sides, "d1") == menu(market, "d1")
-        assert sorted(map(repr, smt.stable_matchings(sides))) == sorted(map(repr, brute.matchings("stable", sides)))
+        assert by_z3.outcome("da", sides) == brute_force.outcome("da", sides) == run(market)
+        assert by_z3.menu("da", sides, "d1") == brute_force.menu("da", sides, "d1") == menu(market, "d1")
+        assert sorted(map(repr, by_z3.stable_matchings(sides))) == sorted(
+            map(repr, brute_force.matchings("stable", sides))
+        )
     several = 0
     for market in sample(700, 7, rules=[kind]):
         sides = sides_of(market)
         assert IMPLEMENTATIONS["da.by-rule"].menus(sides) == IMPLEMENTATIONS["da.brute-force"].menus(sides)
         if KINDS[kind].institutions_can_propose and run(market, "ipda") != run(market):
             several += 1
-            assert judge.is_outcome("ipda", sides, run(market, "ipda"))
-            assert not judge.is_outcome("da", sides, run(market, "ipda"))
+            assert compiled_spec.is_outcome("ipda", sides, run(market, "ipda"))
+            assert not compiled_spec.is_outcome("da", sides, run(market, "ipda"))
     assert several >= 10 or not KINDS[kind].institutions_can_propose
 
 
@@ -111,7 +113,7 @@ def test_the_audit_finds_exactly_what_the_formula_does(kind):
         matching = run(market)
         matching |= {a: rng.choice([None, *market.preferences[a]]) for a in matching if rng.random() < 0.3}
         kinds = {finding.kind for finding in audit(market, matching)} - {"differs"}
-        assert (not kinds) == judge.is_stable(sides_of(market), matching)
+        assert (not kinds) == compiled_spec.is_stable(sides_of(market), matching)
         seen |= kinds
     assert KINDS[kind].overflow in seen
 
@@ -120,8 +122,8 @@ def test_the_audit_finds_exactly_what_the_formula_does(kind):
 def test_stability_with_ties(name):
     exists = set()
     for sides in map(sides_of, sample(60, 3, ties=True)):
-        found = brute.matchings(name, sides)
-        assert sorted(map(repr, smt.stable_matchings(sides, kind=name))) == sorted(map(repr, found))
+        found = brute_force.matchings(name, sides)
+        assert sorted(map(repr, by_z3.stable_matchings(sides, kind=name))) == sorted(map(repr, found))
         for pairs in world_of(sides)["Matching"]:
             matching = pairs.matching(sides.preferences.agents)
             assert (matching in found) == (not list(PROPERTIES[name].violations(sides, matching)))

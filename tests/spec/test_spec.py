@@ -6,12 +6,11 @@ import pytest
 from conftest import PITFALL, sample
 
 from matchproof import BadInput, Market, run
-from matchproof.oracles import brute
-from matchproof.spec import judge
+from matchproof.oracles import brute_force, compiled_spec
 from matchproof.spec import vocabulary as v
-from matchproof.spec.logic import every, same
-from matchproof.spec.market import sides_of
-from matchproof.spec.terms import Formula, SortError, substitute, variable
+from matchproof.spec.logic.connectives import every, same
+from matchproof.spec.logic.terms import Formula, SortError, substitute, variable
+from matchproof.spec.markets.market import sides_of
 
 GOOD = {"preferences": {"ana": ["north"], "bo": []}, "priorities": {"north": ["ana", "bo"]}}
 
@@ -125,8 +124,10 @@ def test_ill_sorted_formulas_are_rejected():
 
 def test_the_judges_accept_exactly_what_the_plain_definitions_do():
     for sides in map(sides_of, sample(60, 3)):
-        for pairs in brute.world(sides.preferences.agents, sides.priorities.agents)["Matching"]:
+        for pairs in brute_force.world(sides.preferences.agents, sides.priorities.agents)["Matching"]:
             matching = pairs.matching(sides.preferences.agents)
-            assert judge.has("pareto", sides, matching) == brute.accepts("pareto", sides, matching)
+            assert compiled_spec.has("pareto", sides, matching) == brute_force.accepts("pareto", sides, matching)
             for mechanism in ("da", "ipda"):
-                assert judge.is_outcome(mechanism, sides, matching) == brute.accepts(mechanism, sides, matching)
+                assert compiled_spec.is_outcome(mechanism, sides, matching) == brute_force.accepts(
+                    mechanism, sides, matching
+                )

@@ -9,7 +9,7 @@ import pytest
 from conftest import MATCHPROOF, ROOT, shell
 
 from matchproof.hunt.workers import Workers
-from matchproof.text.errors import NoConclusion
+from matchproof.spec.text.errors import NoConclusion
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.long

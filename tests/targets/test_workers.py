@@ -13,7 +13,7 @@ import pytest
 from matchproof.hunt.jobs import Job, run_all
 from matchproof.hunt.search import quietly
 from matchproof.hunt.workers import Workers
-from matchproof.text.errors import NoConclusion, OutOfTime
+from matchproof.spec.text.errors import NoConclusion, OutOfTime
 
 
 def on_two_jobs():

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from ....text.quoting import counted
-from ...lists import Lists, Score, place_on
-from ...logic import how_many, same, those
-from ...terms import Formula, Number, Set, Term, variable
+from ...logic.connectives import how_many, same, those
+from ...logic.terms import Formula, Number, Set, Term, variable
+from ...markets.lists import Lists, Score, place_on
+from ...text.quoting import counted
 from ...vocabulary import Applicant, among, has, lists, prefers
 from .. import rule
 from ..rule import Choice, Own, Queue

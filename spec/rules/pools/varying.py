@@ -5,7 +5,7 @@ from itertools import combinations, product
 from random import Random
 from typing import cast
 
-from ...contents import copied
+from ...markets.contents import copied
 from ..rule import Data, Schemes
 from .choosing import ANYONE, EMPTY
 from .written import Scheme

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ....text.quoting import counted, listing, quoted, suggestion
-from ...reading import Reading, as_record, as_seats
+from ...markets.parsing import Reading, as_record, as_seats
+from ...text.quoting import counted, listing, quoted, suggestion
 from ..rule import Data, Names
 from .choosing import ANYONE, EMPTY, Pool, Pools
 

@@ -1,0 +1,91 @@
+"""The institution-proposing outcome description of DA (alg:AKL-alg, after Ashlagi, Kanoria and Leshno).
+
+One seat each.
+"""
+
+from collections.abc import Callable, Iterator
+
+from ...spec.markets.lists import Lists, Matching, Through, prefers
+from ..choices import Pick, last
+from .ipda import ipda
+
+Watch = Callable[[Matching, set[str]], None]  # Sees the matching and the terminal applicants after each step.
+Chain = dict[str, str]  # The paper's V, in order: each applicant on it, with her institution.
+
+
+class NoInstitution(LookupError):
+    """An unmatched applicant was not marked as terminal."""
+
+
+class Resuming(Through):
+    """Lists on which each new reading goes on from where the last one stopped."""
+
+    def __init__(self, lists: Lists) -> None:
+        super().__init__(lists)
+        self.cursors: dict[str, Iterator[str]] = {}
+
+    def read(self, owner: str) -> Iterator[str]:
+        if owner not in self.cursors:
+            self.cursors[owner] = self.inner.read(owner)
+        return self.cursors[owner]
+
+
+def akl(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: Watch | None = None) -> Matching:
+    priorities = Resuming(priorities)
+    match = ipda(preferences, priorities)
+    terminal = {d for d, h in match.items() if h is None}
+    return improve(preferences, priorities, match, terminal, pick=pick, watch=watch)
+
+
+def improve(
+    preferences: Lists,
+    priorities: Resuming,
+    match: Matching,
+    terminal: set[str],
+    *,
+    pick: Pick = last,
+    watch: Watch | None = None,
+) -> Matching:
+    """The main loop: improves `match` for the applicants until all are terminal."""
+    if watch:
+        watch(match, terminal)
+    while candidates := [d for d in preferences.agents if d not in terminal]:
+        d = candidates[pick(candidates)]
+        chain = {d: _institution_of(match, d)}
+        while chain:
+            h = chain[next(reversed(chain))]
+            d = _next_accepting_applicant(preferences, priorities, match, h)
+            if d is None or d in terminal:
+                terminal.update(chain)
+                chain = {}
+            elif d not in chain:
+                chain[d] = _institution_of(match, d)
+            else:
+                _write_rotation(preferences, match, chain, d)
+            if watch:
+                watch(match, terminal)
+    return match
+
+
+def _institution_of(match: Matching, d: str) -> str:
+    if (h := match[d]) is None:
+        raise NoInstitution(f"{d} is picked for a rejection chain, but has no institution")
+    return h
+
+
+def _next_accepting_applicant(preferences: Lists, priorities: Resuming, match: Matching, h: str) -> str | None:
+    for d in priorities.read(h):
+        if prefers(preferences, d, h, match[d]):
+            return d
+    return None
+
+
+def _write_rotation(preferences: Lists, match: Matching, chain: Chain, first: str) -> None:
+    """Each institution from `first`'s on takes the next applicant, and the last one takes `first`."""
+    following = first
+    while first in chain:
+        d, h = chain.popitem()
+        match[following] = h
+        following = d
+    if chain and prefers(preferences, first, chain[next(reversed(chain))], match[first]):
+        chain[first] = _institution_of(match, first)

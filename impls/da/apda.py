@@ -1,0 +1,34 @@
+"""Applicant-proposing deferred acceptance (def:DA)."""
+
+from collections.abc import Callable
+
+from ...spec.markets.lists import Lists, Matching
+from ...spec.rules import holders
+from ..choices import Pick, last
+
+
+def da(
+    preferences: Lists,
+    priorities: Lists,
+    *,
+    pick: Pick = last,
+    watch: Callable[[str, str, Matching], None] | None = None,
+) -> Matching:
+    """`watch` sees each proposal, and the tentative matching after it."""
+    match: Matching = dict.fromkeys(preferences.agents)
+    untried = {d: preferences.read(d) for d in preferences.agents}
+    holder_of = holders(priorities)
+    unmatched = list(preferences.agents)
+    while unmatched:
+        d = unmatched.pop(pick(unmatched))
+        h = next(untried[d], None)
+        if h is None:
+            continue
+        match[d] = h
+        rejected = holder_of[h].offer(d, h)
+        if rejected is not None:
+            match[rejected] = None
+            unmatched.append(rejected)
+        if watch:
+            watch(d, h, match)
+    return match

@@ -1,0 +1,76 @@
+"""The applicant-proposing menu description of DA (alg:dpdaMenu). One seat each.
+
+Each institution h gets a try and a fail applicant, and a try and a fail institution. Its try applicant
+stands in for i on h's list. A name in the augmented market is a role, a space and a real name.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ...spec.markets.lists import NO_RULES, Lists, Matching, Score, Sides
+from .akl import akl
+
+
+class _Side:
+    """Real owners keep their lists, under new names. Added ones have short lists of their own."""
+
+    rules = NO_RULES
+
+    def __init__(
+        self, lists: Lists, owners: Sequence[str], others: Sequence[str], added: Mapping[str, list[str]]
+    ) -> None:
+        self.lists = lists
+        self.real_owners = {f"real {name}": name for name in owners}
+        self.real_others = {f"real {name}": name for name in others}
+        self.added = added
+        self.agents: Sequence[str] = [*self.real_owners, *added]
+
+    def seats(self, owner: str) -> int:
+        return 1
+
+    def read(self, owner: str) -> Iterator[str]:
+        if owner in self.added:
+            return iter(self.added[owner])
+        real = self.real_owners[owner]
+        return (self.new_name(real, name) for name in self.lists.read(real))
+
+    def score(self, owner: str, other: str) -> Score | None:
+        if owner in self.added:
+            return self.added[owner].index(other) if other in self.added[owner] else None
+        real = self.real_owners[owner]
+        name = self.real_others.get(other) or self.stands_for(real, other)
+        return None if name is None else self.lists.score(real, name)
+
+    def new_name(self, owner: str, name: str) -> str:
+        return f"real {name}"
+
+    def stands_for(self, owner: str, added: str) -> str | None:
+        return None
+
+
+class _Institutions(_Side):
+    def __init__(self, lists: Lists, others: Sequence[str], added: Mapping[str, list[str]], i: str) -> None:
+        super().__init__(lists, lists.agents, others, added)
+        self.i = i
+
+    def new_name(self, owner: str, name: str) -> str:
+        return f"try {owner}" if name == self.i else f"real {name}"
+
+    def stands_for(self, owner: str, added: str) -> str | None:
+        return self.i if added == f"try {owner}" else None
+
+
+def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
+    """The paper's P'."""
+    institutions = priorities.agents
+    others = [d for d in preferences.agents if d != i]
+    wishes = {f"try {h}": [f"try {h}", f"real {h}", f"fail {h}"] for h in institutions}
+    wishes |= {f"fail {h}": [f"fail {h}", f"try {h}"] for h in institutions}
+    ranks = {f"try {h}": [f"fail {h}", f"try {h}"] for h in institutions}
+    ranks |= {f"fail {h}": [f"try {h}", f"fail {h}"] for h in institutions}
+    return Sides(_Side(preferences, others, institutions, wishes), _Institutions(priorities, others, ranks, i))
+
+
+def augmented_menu(preferences: Lists, priorities: Lists, i: str) -> set[str]:
+    applicants, institutions = augment(preferences, priorities, i)
+    applicant_of: Matching = akl(institutions, applicants)  # Flipped, so that applicants propose.
+    return {h for h in priorities.agents if applicant_of[f"try {h}"] == f"try {h}"}

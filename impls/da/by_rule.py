@@ -1,0 +1,64 @@
+"""Institution-proposing DA, and with it the menu description (alg:Phpm), for institutions that choose by any rule."""
+
+from collections import deque
+from itertools import takewhile
+
+from ...spec.markets.lists import Lists, Matching, Reporting, prefers
+from ...spec.rules import holders, rule_of
+from ...spec.rules.rule import Rule
+
+
+class _Proposer:
+    def __init__(self, rule: Rule, preferences: Lists, priorities: Lists) -> None:
+        self.rule = rule
+        self.institutions = frozenset(rule.institutions)
+        self.preferences = preferences
+        self.priorities = priorities
+        self.unrejected = list(rule.order(priorities))  # Best first.
+
+    def choose(self, match: Matching) -> dict[str, str]:
+        """Whom its rule takes, of all who have not rejected it and would not now."""
+        holder = self.rule.holder(self.priorities)
+        chosen: dict[str, str] = {}
+        willing: list[str] = []
+        rest = iter(self.unrejected)
+        while not holder.is_closed() and (d := next(rest, None)) is not None:
+            options = self.options(d, match[d])
+            if options:
+                willing.append(d)
+            if h := next((h for h in options if holder.would_reject(d, h) != d), None):
+                chosen[d] = h
+                if rejected := holder.offer(d, h):
+                    del chosen[rejected]
+        self.unrejected = [*willing, *rest]
+        return chosen
+
+    def options(self, d: str, own: str | None) -> list[str]:
+        """What she would accept. An owner of several institutions offers her the best that it can."""
+        if len(self.institutions) == 1:
+            return [h for h in self.institutions if h == own or prefers(self.preferences, d, h, own)]
+        # An owner may have thousands of institutions, so this goes by her list.
+        better = takewhile(lambda h: h != own, self.preferences.read(d))
+        return [h for h in (*better, own) if h is not None and h in self.institutions]
+
+
+def ipda_by_rule(preferences: Lists, priorities: Lists) -> Matching:
+    match: Matching = dict.fromkeys(preferences.agents)
+    rules = {h: rule_of(priorities, h) for h in priorities.agents}
+    proposers = {rule: _Proposer(rule, preferences, priorities) for rule in dict.fromkeys(rules.values())}
+    waiting, is_waiting = deque(proposers), set(proposers)
+    while waiting:
+        rule = waiting.popleft()
+        for d, h in proposers[rule].choose(match).items():
+            left, match[d] = match[d], h
+            if left is not None and rules[left] not in is_waiting:
+                waiting.append(rules[left])
+                is_waiting.add(rules[left])
+        is_waiting.remove(rule)
+    return match
+
+
+def menu_by_rule(preferences: Lists, priorities: Lists, i: str) -> set[str]:
+    """The institutions that would take her, in the matching that is best for them while she lists nothing."""
+    match = ipda_by_rule(Reporting(preferences, i, ()), priorities)
+    return {h for h, holder in holders(priorities, match.items()).items() if holder.would_reject(i, h) != i}

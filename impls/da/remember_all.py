@@ -1,0 +1,19 @@
+"""The applicant-proposing menu-in-outcome description of DA that thrm:MTR-DA-LB leaves possible.
+
+It reads every list once, remembers them all, and may then run any algorithm on its copy.
+"""
+
+from ...spec.markets.lists import Lists, Matching, Written
+from ..choices import MenuInOutcome
+from .apda import da
+from .menu import da_menu
+
+
+def remember_all(preferences: Lists, priorities: Lists, i: str) -> MenuInOutcome:
+    memory = {d: [] if d == i else list(preferences.read(d)) for d in preferences.agents}
+
+    def finish() -> Matching:
+        memory[i] = list(preferences.read(i))
+        return da(Written(memory), priorities)
+
+    return MenuInOutcome(da_menu(Written(memory), priorities, i), finish)

@@ -1,0 +1,59 @@
+"""Top trading cycles (def:TTC), with a seat counter for each institution."""
+
+from collections.abc import Callable
+
+from ...spec.markets.lists import Lists, Matching, Sides
+from ..choices import Pick, last
+
+
+def ttc(
+    preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: Callable[[Matching], None] | None = None
+) -> Matching:
+    """`watch` sees each cycle as it leaves, and each applicant who leaves unmatched."""
+    match: Matching = {}
+    free_seats = {h: priorities.seats(h) for h in priorities.agents}
+    wishes = {d: preferences.read(d) for d in preferences.agents}
+    queues = {h: priorities.read(h) for h in priorities.agents}
+    wish: Matching = {}  # Where each applicant points.
+    top: dict[str, str] = {}  # Where each institution points.
+
+    def applicant_points(d: str) -> str | None:
+        h = wish.get(d)
+        if h is None or free_seats[h] == 0:
+            still_open = (g for g in wishes[d] if free_seats[g] > 0 and priorities.score(g, d) is not None)
+            h = wish[d] = next(still_open, None)
+        return h
+
+    def institution_points(h: str) -> str:
+        while h not in top or top[h] in match:
+            top[h] = next(queues[h])  # It lists whoever points to it, so someone remains.
+        return top[h]
+
+    starts = list(preferences.agents)
+    while starts:
+        start = starts.pop(pick(starts))
+        path = {} if start in match else {start: None}  # An ordered set: each points on to the next.
+        while path:
+            d = next(reversed(path))
+            h = applicant_points(d)
+            closes = d if h is None else institution_points(h)
+            if closes not in path:
+                path[closes] = None
+                continue
+            leaving: Matching = {}
+            while closes in path:
+                d, _ = path.popitem()
+                h = leaving[d] = wish[d]
+                if h is not None:
+                    free_seats[h] -= 1
+            match.update(leaving)
+            if watch:
+                watch(leaving)
+    return {d: match[d] for d in preferences.agents}
+
+
+def rounds(sides: Sides) -> dict[str, int]:
+    """When each applicant leaves."""
+    leaves: dict[str, int] = {}
+    ttc(*sides, watch=lambda cycle: leaves.update(dict.fromkeys(cycle, len(leaves))))
+    return leaves

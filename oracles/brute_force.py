@@ -1,0 +1,155 @@
+"""The plain definitions, tried on every matching and every report. For tiny markets only.
+
+`some_matching` reaches further, since it leaves a branch as soon as some pair is sure to block.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from ..spec import vocabulary
+from ..spec.definitions import on_menu
+from ..spec.logic.evaluate import compiled
+from ..spec.logic.memo import memo
+from ..spec.logic.terms import variable
+from ..spec.logic.values import Pairs, World
+from ..spec.markets.lists import Matching, Sides, prefers
+from ..spec.matching_properties import PROPERTIES, plain_formula
+from ..spec.mechanisms import DEFINITIONS
+from ..spec.text.errors import NoConclusion
+
+_m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
+_i, _h = variable(vocabulary.Applicant, "i"), variable(vocabulary.Institution, "h")
+
+
+@memo
+def _test(name: str) -> Callable[[World, Sides, Pairs], bool]:
+    return compiled(plain_formula(name)(_m, _mu), _m, _mu)
+
+
+def _solve(mechanism: str, world: World, sides: Sides) -> Pairs:
+    (only,) = (pairs for pairs in world["Matching"] if _test(mechanism)(world, sides, pairs))
+    return only
+
+
+@memo
+def world(applicants: Sequence[str], institutions: Sequence[str]) -> World:
+    """A world in which each mechanism means the one matching that satisfies its definition."""
+    found = World(applicants, institutions)
+    found.update({mechanism: partial(_solve, mechanism, found) for mechanism in DEFINITIONS})
+    return found
+
+
+def _world_of(sides: Sides) -> World:
+    return world(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
+
+
+def accepts(name: str, sides: Sides, matching: Matching) -> bool:
+    """`name` is a mechanism or a property."""
+    return _test(name)(_world_of(sides), sides, Pairs(matching.items()))
+
+
+def matchings(name: str, sides: Sides) -> list[Matching]:
+    """Every matching that `accepts` would."""
+    here = _world_of(sides)
+    return [pairs.matching(here["Applicant"]) for pairs in here["Matching"] if _test(name)(here, sides, pairs)]
+
+
+def outcome(mechanism: str, sides: Sides) -> Matching:
+    return _solve(mechanism, _world_of(sides), sides).matching(sides.preferences.agents)
+
+
+@memo
+def _on_menu(mechanism: str) -> Callable[[World, Sides, str, str], bool]:
+    return compiled(on_menu(vocabulary.mechanism(mechanism), _m, _i, _h), _m, _i, _h)
+
+
+def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:
+    here = _world_of(sides)
+    return frozenset(h for h in here["Institution"] if _on_menu(mechanism)(here, sides, applicant, h))
+
+
+class TooManyBranches(NoConclusion):
+    """The search was given up. That says nothing of whether there is a matching."""
+
+
+class _Option(NamedTuple):
+    """A match for one applicant, and what it takes for her to be in no blocking pair there."""
+
+    own: str | None
+    fillers: dict[str, frozenset[str]]  # Each of these institutions must be full, and of these applicants only.
+
+
+def _options(sides: Sides, a: str, gainers: int, takers: dict[str, frozenset[str]]) -> Iterator[_Option]:
+    preferences, priorities = sides
+    open_to_her = [h for h in preferences.read(a) if a in takers[h]]
+    better = {h: frozenset(b for b in takers[h] if prefers(priorities, h, b, a)) for h in open_to_her}
+    no_worse = {h: frozenset(b for b in takers[h] if not prefers(priorities, h, a, b)) - {a} for h in open_to_her}
+    for own in (*open_to_her, None):
+        fillers: dict[str, frozenset[str]] = {}
+        for h in open_to_her:
+            if h != own and not prefers(preferences, a, own, h):
+                lacking = gainers - prefers(preferences, a, h, own)  # The gains that h must add, for them to block.
+                if lacking <= 1:
+                    fillers[h] = no_worse[h] if lacking == 1 else better[h]
+        yield _Option(own, fillers)
+
+
+class _Branch(NamedTuple):
+    """Some applicants are placed."""
+
+    matching: Matching
+    free: dict[str, int]  # The seats that are left.
+    takers: dict[str, frozenset[str]]  # Who holds each institution, or still may.
+    must_fill: frozenset[str]
+
+    def placing(self, a: str, option: _Option) -> "_Branch | None":
+        """None if no matching can come of it."""
+        own, fillers = option
+        if own is not None and not (self.free[own] and a in self.takers[own]):
+            return None
+        if any(h in fillers and b not in fillers[h] for b, h in self.matching.items()):
+            return None
+        matching = self.matching | {a: own}
+        free = self.free if own is None else self.free | {own: self.free[own] - 1}
+        takers = self.takers | {h: self.takers[h] & allowed for h, allowed in fillers.items()}
+        must_fill = self.must_fill.union(fillers)
+        waiting = {h: takers[h].difference(matching) for h in must_fill if free[h]}
+        if any(len(waiting[h]) < free[h] for h in waiting):
+            return None
+        if len(frozenset[str]().union(*waiting.values())) < sum(free[h] for h in waiting):
+            return None
+        return _Branch(matching, free, takers, must_fill)
+
+
+def some_matching(name: str, sides: Sides, most_branches: int) -> Matching | None:
+    """One with this kind of stability, if there is any. Seats are plain, and lists may have ties."""
+    gainers = PROPERTIES[name].gainers
+    assert gainers is not None
+    preferences, priorities = sides
+    seats = {h: priorities.seats(h) for h in priorities.agents}
+    takers = {
+        h: frozenset(a for a in priorities.read(h) if seats[h] and preferences.score(a, h) is not None) for h in seats
+    }
+    options = {a: list(_options(sides, a, gainers, takers)) for a in preferences.agents}
+    branches = [_Branch({}, seats, takers, frozenset())]
+    for _ in range(most_branches):
+        if not branches:
+            return None
+        branch = branches.pop()
+        if len(branch.matching) == len(options):
+            return {a: branch.matching[a] for a in options}
+        branches += reversed(_fewest_ways_on(branch, options))
+    raise TooManyBranches(f"no {name} matching was found in {most_branches:,} branches")
+
+
+def _fewest_ways_on(branch: _Branch, options: dict[str, list[_Option]]) -> list[_Branch]:
+    """The ways to place the applicant who has the fewest, which keeps the search narrow."""
+    every: list[list[_Branch]] = []
+    for a in options:
+        if a not in branch.matching:
+            ways = [way for option in options[a] if (way := branch.placing(a, option))]
+            if len(ways) <= 1:
+                return ways
+            every.append(ways)
+    return min(every, key=len)

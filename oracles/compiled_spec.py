@@ -1,0 +1,82 @@
+"""The definitions, compiled, as plain tests of one matching on one market. None of them searches."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import cast
+
+from ..spec import vocabulary
+from ..spec.choice import takes
+from ..spec.definitions import stable
+from ..spec.logic.evaluate import compiled
+from ..spec.logic.memo import memo
+from ..spec.logic.terms import variable
+from ..spec.logic.values import Pairs, World, world_of
+from ..spec.markets.lists import Matching, Sides
+from ..spec.markets.metering import Meter, Metered
+from ..spec.matching_properties import PROPERTIES
+from ..spec.mechanisms import DEFINITIONS, Outcome
+from ..spec.vocabulary import Applicant, Institution
+
+_m = variable(vocabulary.Market, "m")
+_i = variable(Applicant, "i")
+_h = variable(Institution, "h")
+_mu = variable(vocabulary.Matching, "mu")
+_t, _s = variable(vocabulary.Schedule, "t"), variable(vocabulary.Offers, "s")
+_TAKES = {
+    Applicant: compiled(takes(_m, _i, _h, _s), _m, _i, _h, _s),
+    Institution: compiled(takes(_m, _h, _i, _s), _m, _i, _h, _s),
+}
+
+
+@memo
+def _test(formula: Outcome) -> Callable[..., bool]:
+    return compiled(formula(_m, _mu), _m, _mu)
+
+
+def has(name: str, sides: Sides, matching: Matching) -> bool:
+    """`name` is a property."""
+    row = PROPERTIES[name]
+    return _test(row.certificate or row.formula)(world_of(sides), sides, Pairs(matching.items()))
+
+
+def is_stable(sides: Sides, matching: Matching) -> bool:
+    return has("stable", sides, matching)
+
+
+@memo
+def _scheduled(mechanism: str) -> Callable[..., bool] | None:
+    formula = DEFINITIONS[mechanism].scheduled
+    return formula and compiled(formula(_m, _mu, _t), _m, _mu, _t)
+
+
+def is_outcome(
+    mechanism: str, sides: Sides, matching: Matching, rounds: Mapping[str, int] = {}, meter: Meter | None = None
+) -> bool:
+    """Where the definition is `scheduled`, `rounds` must say when each applicant leaves. It is checked, not trusted."""
+    definition = DEFINITIONS[mechanism]
+    world, pairs = world_of(sides), Pairs(matching.items())
+    if meter:
+        world = World(sides.preferences.agents, sides.priorities.agents)
+        world.update({sort: Metered(world[sort], meter) for sort in ("Applicant", "Institution")})
+        held = cast(dict[str, Iterable[str]], pairs.of_institution)
+        held.update({h: Metered(applicants, meter) for h, applicants in held.items()})
+    if sides.priorities.rules and definition.best_for:
+        return _test(stable)(world, sides, pairs) and pairs == _extreme(world, sides, definition.best_for)
+    if scheduled := _scheduled(mechanism):
+        return scheduled(world, sides, pairs, rounds)
+    return _test(definition.certificate or definition.outcome)(world, sides, pairs)
+
+
+def _extreme(world: World, sides: Sides, side: type[vocabulary.Agent]) -> Pairs:
+    """The certificates need plain seats. Under other rules, this applies `takes` until nothing more is rejected.
+
+    That ends in the side's best stable matching (Hatfield and Milgrom 2005).
+    """
+    own, other = _TAKES[side], _TAKES[Institution if side is Applicant else Applicant]
+    left = [(a, h) for a in sides.preferences.agents for h in sides.preferences.read(a)]
+    while True:
+        remaining = Pairs(left)
+        offers = Pairs(pair for pair in left if own(world, sides, *pair, remaining))
+        rejected = {pair for pair in offers.pairs if not other(world, sides, *pair, offers)}
+        if not rejected:
+            return offers
+        left = [pair for pair in left if pair not in rejected]

@@ -1,0 +1,132 @@
+"""The edits that a property may compare a market with: each as a formula, and as changes to a given market."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+from .logic.connectives import every, same
+from .logic.evaluate import compiled
+from .logic.terms import ONE, ZERO, Formula, Number, Term, subterms, variable
+from .logic.values import rankings, world_of
+from .markets.lists import Lists, Sides
+from .text.quoting import listing
+from .vocabulary import NOTHING, Applicant, Institution, Market, Preference, Priority, list_of, reporting, seats
+
+m, edited = variable(Market, "m"), variable(Market, "edited")
+i, h = variable(Applicant, "i"), variable(Institution, "h")
+r, p = variable(Preference, "r"), variable(Priority, "p")
+Reports = Mapping[str, tuple[str, ...]]
+_NONE: Reports = {}
+
+
+class Change(NamedTuple):
+    values: tuple[Any, ...]  # Of the edit's variables.
+    preferences: Reports = _NONE
+    priorities: Reports = _NONE
+    grows: str | None = None  # By one seat.
+    leaves: str | None = None
+
+    def __str__(self) -> str:
+        reports = [*self.preferences.items(), *self.priorities.items()]
+        words = [f"{x} reports [{listing(report)}]" for x, report in reports]
+        if self.grows:
+            words.append(f"{self.grows} has one more seat")
+        if self.leaves:
+            words.append(f"{self.leaves} leaves")
+        return " and ".join(words) or "no list changes"
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    variables: tuple[Term, ...]
+    result: Market  # A term of m and the variables, or any market that meets the condition.
+    every: Callable[[Sides], Iterator[Change]]
+    touches: frozenset[str]  # Of "preferences", "priorities", "seats", "applicants" and "a given list".
+    condition: Formula | None = None
+
+
+def change_to(result: Market, variables: Sequence[Term], sides: Sides, values: tuple[Any, ...]) -> Change:
+    """What a term that is built of `reporting` changes, for these values."""
+    after: Sides = compiled(result, m, *variables)(world_of(sides), sides, *values)
+    preferences, priorities = (
+        {x: report for x in old.agents if (report := tuple(new.read(x))) != tuple(old.read(x))}
+        if old is not new
+        else {}
+        for old, new in zip(sides, after, strict=True)
+    )
+    return Change(values, preferences, priorities)
+
+
+def _every_value(result: Market, variables: Sequence[Term], sides: Sides) -> Iterator[Change]:
+    """Some of these change nothing. A formula speaks of those too."""
+    world = world_of(sides)
+    rows = product(*(world[type(v).__name__] for v in variables))
+    return (change_to(result, variables, sides, row) for row in rows)
+
+
+def by_reports(result: Market) -> Edit:
+    variables = tuple(v for v in result.free if v is not m)
+    touches: set[str] = set()
+    for _, reporter, report in (part.args for part in subterms(result) if isinstance(part, Market) and part.args):
+        touches.add("preferences" if isinstance(reporter, Applicant) else "priorities")
+        if not report.is_variable:
+            touches.add("a given list")
+    return Edit(variables, result, partial(_every_value, result, variables), frozenset(touches))
+
+
+def _other_lists(own: Lists, others: Lists) -> Iterator[tuple[str, tuple[str, ...]]]:
+    reports = rankings(others.agents)
+    for x in own.agents:
+        truth = tuple(own.read(x))
+        yield from ((x, report) for report in reports if report != truth)
+
+
+def _lies(sides: Sides) -> Iterator[Change]:
+    return (Change((a, report), {a: report}) for a, report in _other_lists(sides.preferences, sides.priorities))
+
+
+def _rerankings(sides: Sides) -> Iterator[Change]:
+    return (Change((g, report), {}, {g: report}) for g, report in _other_lists(sides.priorities, sides.preferences))
+
+
+def joint_lies(sides: Sides, applicants: Sequence[str]) -> Iterator[Change]:
+    """By any set of these, the smaller sets first."""
+    reports = rankings(sides.priorities.agents)
+    lies = {a: [report for report in reports if report != tuple(sides.preferences.read(a))] for a in applicants}
+    for size in range(len(applicants)):
+        for group in combinations(applicants, size + 1):
+            for row in product(*(lies[a] for a in group)):
+                yield Change((), dict(zip(group, row, strict=True)))
+
+
+def _more_seats(sides: Sides) -> Iterator[Change]:
+    return (Change((g,), grows=g) for g in sides.priorities.agents)
+
+
+def _departures(sides: Sides) -> Iterator[Change]:
+    applicants = sides.preferences.agents
+    return (Change((a,), leaves=a) for a in applicants if len(applicants) > 1)
+
+
+def _has_more_seats(g: Institution, more: Number) -> Formula:
+    return (seats(m, g) + more <= seats(edited, g)) & (seats(edited, g) <= seats(m, g) + more)
+
+
+_SAME_PREFERENCES = every(same(list_of(m, a), list_of(edited, a)) for a in Applicant)
+_SAME_PRIORITIES = every(same(list_of(m, g), list_of(edited, g)) for g in Institution)
+_ONE_MORE = _has_more_seats(h, ONE) & every(same(g, h) | _has_more_seats(g, ZERO) for g in Institution)
+
+LIE = replace(by_reports(reporting(m, i, r)), every=_lies)
+RERANKING = replace(by_reports(reporting(m, h, p)), every=_rerankings)
+JOINT_LIE = Edit(
+    (),
+    edited,
+    lambda sides: joint_lies(sides, sides.preferences.agents),
+    LIE.touches,
+    _SAME_PRIORITIES & every(_has_more_seats(g, ZERO) for g in Institution),
+)
+ONE_MORE_SEAT = Edit((h,), edited, _more_seats, frozenset({"seats"}), _SAME_PREFERENCES & _SAME_PRIORITIES & _ONE_MORE)
+# The logic cannot remove her, so there she lists nothing. To each built-in mechanism that is the same.
+LEAVING = Edit((i,), reporting(m, i, NOTHING), _departures, frozenset({"applicants"}))

@@ -1,0 +1,1 @@
+"""The logic in which the definitions are written."""

@@ -1,0 +1,138 @@
+"""Compiles a formula to a Python function of a `World` and the values of its variables.
+
+The source is built from formulas alone. No name from a market ever enters it.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..choice import with_plain_seats
+from ..vocabulary import Applicant, Market, Schedule
+from .loops import Loop, plan
+from .memo import memo
+from .terms import Term, name_of
+
+_LISTS = {"preference": "preferences", "priority": "priorities"}
+_OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<", "sum": "+"}
+
+
+@memo
+def compiled(formula: Term, *variables: Term) -> Callable[..., Any]:
+    source = _Source(variables)
+    result = source.code(formula)
+    lines = [f"def whole(world, {_names(variables)}):", *source.sets, f" return {result}", *source.functions]
+    made: dict[str, Any] = {"by_rule": _by_rule}
+    exec("\n".join(lines), made)
+    return made["whole"]
+
+
+def _by_rule(world: Any, m: Any, h: str, a: str, offers: object) -> bool:
+    formula, variables, values = m.priorities.rules[h].choice
+    return compiled(formula, *variables)(world, m, h, a, offers, *values)
+
+
+def _name(v: Term) -> str:
+    return f"{type(v).__name__}_{name_of(v).encode().hex()}"  # Python would merge some unlike letters.
+
+
+def _names(variables: Iterable[Term]) -> str:
+    return ", ".join(map(_name, variables))
+
+
+def _sort(v: Term) -> str:
+    return f"world[{type(v).__name__!r}]"
+
+
+class _Source:
+    """A quantifier becomes a function with a loop for each variable. A set is worked out once, at the start."""
+
+    def __init__(self, variables: Iterable[Term]) -> None:
+        self.functions: list[str] = []
+        self.sets: list[str] = []
+        self._variables = set(variables)
+        self._calls: dict[Term, str] = {}
+        self._set_names: dict[Term, str] = {}
+
+    def code(self, term: Term) -> str:
+        if term.is_variable:
+            return _name(term)
+        if term.binds:
+            if term not in self._calls:
+                self._calls[term] = self._binder(term)
+            return self._calls[term]
+        code = self.code
+        match term.symbol, term.args:
+            case "not", (p,):
+                return f"(not {code(p)})"
+            case "=", (Market() | Schedule() as x, y):
+                return f"world['same {type(x).__name__}']({code(x)}, {code(y)})"
+            case operator, (p, q) if operator in _OPERATORS:
+                return f"({code(p)} {_OPERATORS[operator]} {code(q)})"
+            case "takes", (m, h, _, _):
+                by_rule = f"by_rule(world, {', '.join(map(code, term.args))})"
+                return f"({by_rule} if {code(h)} in {code(m)}.priorities.rules else {code(with_plain_seats(term))})"
+            case "on", (ranking, y):
+                return f"({self._score(ranking, y)} is not None)"
+            case "above", (ranking, y, z):
+                first, second = self._score(ranking, y), self._score(ranking, z)
+                return f"((first := {first}) is not None and (second := {second}) is not None and first < second)"
+            case "preference" | "priority", (m, x):
+                return f"tuple({code(m)}.{_LISTS[term.symbol]}.read({code(x)}))"
+            case "seats", (m, x):
+                return "1" if isinstance(x, Applicant) else f"{code(m)}.priorities.seats({code(x)})"
+            case "matched" | "among", (mu, a, h):
+                return f"({code(h)} in {code(mu)}.of_applicant[{code(a)}])"
+            case "has", (members, x):
+                return f"({code(x)} in {code(members)})"
+            case "pairs_of", (mu,):
+                return code(mu)
+            case "0" | "1", ():
+                return term.symbol
+            case symbol, args:
+                return f"world[{symbol!r}]({', '.join(map(code, args))})"
+
+    def _score(self, ranking: Term, y: Term) -> str:
+        if ranking.symbol in _LISTS:  # One query, so that a lazy list need not be revealed in full.
+            m, x = ranking.args
+            return f"{self.code(m)}.{_LISTS[ranking.symbol]}.score({self.code(x)}, {self.code(y)})"
+        return f"world['place']({self.code(ranking)}, {self.code(y)})"
+
+    def _binder(self, term: Term) -> str:
+        if term.symbol == "every":
+            return f"(not {self._function(term, 'found = False', 'return True', positive=False)})"
+        if term.symbol == "some":
+            return self._function(term, "found = False", "return True")
+        if term.symbol == "count":
+            return self._function(term, "found = 0", "found += 1")
+        if term.symbol == "cycle":
+            x, y = map(_name, term.binds)
+            arrows = self._function(term, "found = {}", f"found.setdefault({x}, []).append({y})")
+            return f"bool(world['cycle']({arrows}))"
+        members = self._function(term, "found = set()", f"found.add(({_names(term.binds)}))")
+        if term.symbol == "pairs":
+            members = f"world['pairs']({members})"
+        if not self._variables.issuperset(term.free):
+            return members
+        self._set_names[term] = f"set_{len(self.sets)}"
+        self.sets.append(f" {self._set_names[term]} = {members}")
+        return self._set_names[term]
+
+    def _function(self, term: Term, start: str, on_each: str, *, positive: bool = True) -> str:
+        """Writes a function that acts on each case in which the body holds (or fails), and gives a call of it."""
+        lines = [f" {start}"]
+        depth = 1
+        for loop in plan(term.binds, term.args[0], positive):
+            lines.append(f"{' ' * depth}for {_name(loop.variable)} in {self._range(loop)}:")
+            tests = " and ".join(f"{'' if sign else 'not '}{self.code(part)}" for part, sign in loop.tests)
+            lines.append(f"{' ' * depth} if {tests or True}:")
+            depth += 2
+        parameters = ", ".join(["world", *map(_name, term.free), *self._set_names.values()])
+        call = f"part_{len(self.functions)}({parameters})"
+        self.functions.append("\n".join([f"def {call}:", *lines, f"{' ' * depth}{on_each}", " return found"]))
+        return call
+
+    def _range(self, loop: Loop) -> str:
+        if loop.partner_in is None:
+            return _sort(loop.variable)
+        mu, a, h = map(self.code, loop.partner_in.args)
+        return f"{mu}.of_institution[{h}]" if isinstance(loop.variable, Applicant) else f"{mu}.of_applicant[{a}]"

@@ -1,0 +1,149 @@
+"""What a market holds: lists that are written out, or lists that are decided as they are read."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar, cast
+
+from .lists import Lists, Sides, Written
+
+if TYPE_CHECKING:
+    from ..rules.rule import Rule
+
+V = TypeVar("V")
+Places = dict[str, int]
+Entries = list[str | list[str]]  # A list as it is written. A nested list is a tie.
+Strict = Mapping[str, tuple[str, ...]]
+
+
+def _refuse(*_: object, **__: object) -> NoReturn:
+    raise TypeError("a Market is immutable; build a new one from copies of its parts")
+
+
+class Frozen(dict[str, V]):
+    """A read-only dict that, unlike a mapping proxy, can be pickled and written as JSON."""
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frozen, (dict(self),)
+
+
+def copied(value: Any, as_mapping: Callable[[Any], Any] = dict, as_list: Callable[[Any], Any] = list) -> Any:
+    """JSON data in fresh containers."""
+    if type(value) in (str, int):  # The commonest, and asking whether something is a Mapping is slow.
+        return value
+    if isinstance(value, Mapping):
+        entries = cast(Mapping[str, Any], value).items()
+        return as_mapping([(key, copied(item, as_mapping, as_list)) for key, item in entries])
+    if isinstance(value, list):
+        items = cast(list[Any], value)
+        return as_list([item if type(item) is str else copied(item, as_mapping, as_list) for item in items])
+    return value
+
+
+class Contents(Protocol):
+    @property
+    def sides(self) -> Sides: ...
+
+    @property
+    def capacities(self) -> Mapping[str, int]: ...
+
+    def all_preferences(self) -> Strict: ...
+
+    def all_priorities(self) -> Strict: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+@dataclass
+class Side:
+    lists: dict[str, tuple[str, ...]] = field(default_factory=dict[str, tuple[str, ...]])
+    # For long lists with no tie: each name's place, which checking them works out anyway.
+    places: dict[str, Places] = field(default_factory=dict[str, Places])
+    # For each list with a tie: the places as written, where tied names share one.
+    tiers: dict[str, Places] = field(default_factory=dict[str, Places])
+    # For each list with a tie that nothing breaks: the places after the others are broken.
+    unbroken: dict[str, Places] = field(default_factory=dict[str, Places])
+
+    def written(self, owner: str) -> Entries:
+        if owner not in self.tiers:
+            return list(self.lists[owner])
+        tiers = self.tiers[owner]
+        ties = (list(tied) for _, tied in groupby(tiers, key=tiers.__getitem__))
+        return [tied if len(tied) > 1 else tied[0] for tied in ties]
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A market that has been validated."""
+
+    preferences: Side
+    priorities: Side
+    capacities: Frozen[int]
+    lottery: Places | None = None
+    lotteries: Mapping[str, Places] | None = None  # In place of `lottery`: one for each institution.
+    institution_order: Places | None = None
+    written_rules: Mapping[str, Any] = field(default_factory=dict[str, Any])  # By their keys in a market file.
+    rules: Mapping[str, "Rule"] = field(default_factory=dict[str, Any])  # By institution.
+
+    @property
+    def sides(self) -> Sides:
+        return self._sides
+
+    @cached_property
+    def _sides(self) -> Sides:
+        return Sides(
+            Written(self.preferences.lists, {}, self.preferences.places | self.preferences.unbroken),
+            Written(
+                self.priorities.lists, self.capacities, self.priorities.places | self.priorities.unbroken, self.rules
+            ),
+        )
+
+    def all_preferences(self) -> Strict:
+        return self.preferences.lists
+
+    def all_priorities(self) -> Strict:
+        return self.priorities.lists
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = {
+            "preferences": {a: self.preferences.written(a) for a in self.preferences.lists},
+            "priorities": {h: self.priorities.written(h) for h in self.priorities.lists},
+            "capacities": dict(self.capacities),
+        }
+        if self.lottery:
+            data["lottery"] = list(self.lottery)
+        if self.lotteries:
+            data["lottery"] = {h: list(order) for h, order in self.lotteries.items()}
+        if self.institution_order:
+            data["institution_order"] = list(self.institution_order)
+        if self.written_rules:
+            data.update(copied(self.written_rules))
+        return data
+
+
+class Queried:
+    """Strict lists that are known only through queries. Asking for a whole side decides it."""
+
+    def __init__(self, sides: Sides, capacities: Mapping[str, int]) -> None:
+        self.sides = sides
+        self.capacities = capacities
+
+    def all_preferences(self) -> Strict:
+        return _read(self.sides.preferences)
+
+    def all_priorities(self) -> Strict:
+        return _read(self.sides.priorities)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "preferences": {a: list(entries) for a, entries in self.all_preferences().items()},
+            "priorities": {h: list(entries) for h, entries in self.all_priorities().items()},
+            "capacities": dict(self.capacities),
+        }
+
+
+def _read(lists: Lists) -> Strict:
+    return {owner: tuple(lists.read(owner)) for owner in lists.agents}

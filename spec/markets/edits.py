@@ -1,0 +1,130 @@
+"""The few ways to get one market from another. Each keeps whatever it does not speak of."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..deviations import Change
+from ..rules import kinds_in
+from ..text.errors import Problems
+from . import parsing
+from .contents import Entries, Parts, Side
+from .market import Market, Rankings, as_json, contents_of, from_json, market_of
+
+Names = Mapping[str, str]
+
+
+def edited(data: dict[str, Any]) -> Market:
+    """From `as_json`, changed."""
+    for kind in kinds_in(data):
+        kind.mend(data)
+    return from_json(data, allow_unbroken=True)
+
+
+def rewritten(entries: Entries, new_name: Callable[[str], str | None]) -> Entries:
+    """The list with its ties, under new names. Those that get none leave."""
+    result: Entries = []
+    for entry in entries:
+        tied = [name for name in map(new_name, [entry] if isinstance(entry, str) else entry) if name is not None]
+        if tied:
+            result.append(tied if len(tied) > 1 else tied[0])
+    return result
+
+
+def renamed(market: Market, applicants: Names, institutions: Names) -> Market:
+    """Only those who are named stay, and they come in that order."""
+    data = as_json(market)
+
+    def by_owner(key: str, owners: Names, listed: Names) -> dict[str, Entries]:
+        return {new: rewritten(data[key][old], listed.get) for old, new in owners.items() if old in data[key]}
+
+    data["preferences"] = by_owner("preferences", applicants, institutions)
+    data["priorities"] = by_owner("priorities", institutions, applicants)
+    data["capacities"] = {new: data["capacities"][old] for old, new in institutions.items()}
+    if isinstance(data.get("lottery"), dict):
+        data["lottery"] = by_owner("lottery", institutions, applicants)
+    elif "lottery" in data:
+        data["lottery"] = rewritten(data["lottery"], applicants.get)
+    if "institution_order" in data:
+        data["institution_order"] = rewritten(data["institution_order"], institutions.get)
+    for kind in kinds_in(data):
+        kind.rename(data, applicants, institutions)
+    return edited(data)
+
+
+def in_order(market: Market, applicants: Sequence[str], institutions: Sequence[str]) -> Market:
+    """Only these stay."""
+    return renamed(market, {a: a for a in applicants}, {h: h for h in institutions})
+
+
+def without(market: Market, applicants: Collection[str] = (), institutions: Collection[str] = ()) -> Market:
+    gone, closed = set(applicants), set(institutions)
+    staying = [a for a in market.preferences if a not in gone]
+    return in_order(market, staying, [h for h in market.priorities if h not in closed])
+
+
+def _relisted(side: Side, others: Side, lists: Rankings) -> Side | None:
+    """None unless the owners are known, and their lists are strict and valid."""
+    if not lists:
+        return side
+    names = parsing.Names("", {name: name for name in others.lists}, Problems())
+    places, tiers, unbroken = (
+        {owner: ranks for owner, ranks in part.items() if owner not in lists}
+        for part in (side.places, side.tiers, side.unbroken)
+    )
+    new = Side(dict(side.lists), places, tiers, unbroken)
+    return new if all(x in side.lists and names.add_plain(new, x, entries) for x, entries in lists.items()) else None
+
+
+def _with_strict_lists(market: Market, preferences: Rankings, priorities: Rankings) -> Market | None:
+    """The usual edit, which checks only the new lists. A rule may depend on the priorities, and so needs more."""
+    parts = contents_of(market)
+    if not isinstance(parts, Parts) or (priorities and parts.rules):
+        return None
+    wishes = _relisted(parts.preferences, parts.priorities, preferences)
+    ranks = _relisted(parts.priorities, parts.preferences, priorities)
+    return market_of(replace(parts, preferences=wishes, priorities=ranks)) if wishes and ranks else None
+
+
+def with_lists(market: Market, preferences: Rankings | None = None, priorities: Rankings | None = None) -> Market:
+    """An owner who is new joins the market."""
+    if quickly := _with_strict_lists(market, preferences or {}, priorities or {}):
+        return quickly
+    data = as_json(market)
+    data["preferences"].update(preferences or {})
+    data["priorities"].update(priorities or {})
+    return edited(data)
+
+
+def reporting(market: Market, applicant: str, report: Sequence[str]) -> Market:
+    return with_lists(market, {applicant: report})
+
+
+def without_pairs(market: Market, pairs: Collection[tuple[str, str]]) -> Market:
+    """Neither of a pair lists the other."""
+    data = as_json(market)
+    for a in {a for a, _ in pairs} & data["preferences"].keys():
+        data["preferences"][a] = rewritten(data["preferences"][a], lambda h, a=a: None if (a, h) in pairs else h)
+    for h in {h for _, h in pairs} & data["priorities"].keys():
+        data["priorities"][h] = rewritten(data["priorities"][h], lambda a, h=h: None if (a, h) in pairs else a)
+    return edited(data)
+
+
+def with_seats(market: Market, seats: Mapping[str, int]) -> Market:
+    data = as_json(market)
+    data["capacities"] = {h: seats.get(h, number) for h, number in market.capacities.items()}
+    return edited(data)
+
+
+def changed(market: Market, change: Change) -> Market:
+    if change.leaves:
+        return without(market, [change.leaves])
+    if change.grows:
+        return with_seats(market, {change.grows: market.capacities[change.grows] + 1})
+    return with_lists(market, change.preferences, change.priorities)
+
+
+def with_ties_broken(market: Market) -> Market:
+    """The strict lists that the mechanisms run on."""
+    data = as_json(market) | {"preferences": market.preferences, "priorities": market.priorities}
+    return edited(data | {"lottery": None, "institution_order": None})

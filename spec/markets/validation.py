@@ -1,0 +1,103 @@
+"""From a market as it is written to strict lists, or to every problem that it has."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, cast
+
+from ..rules import KINDS
+from ..rules.rule import Rule
+from ..text.errors import Problems
+from ..text.quoting import listing, quoted, suggestion
+from .contents import Frozen, Parts, Places, Side
+from .parsing import Names, Reading, as_object, as_seats
+
+_LISTS = ("preferences", "priorities")
+_KEYS = (*_LISTS, "capacities", "lottery", "institution_order")
+_HINTS = {
+    "couple|room|minim|lower|^min": ". Couples, roommates and lower quotas are not modelled",
+    "reserv|quota": '; reserved seats are written as "groups" and "pools"',
+    "superv|lectur|owner": '; seats that a supervisor shares out are written as "shared"',
+}
+
+
+def validate(data: object, source: str = "", *, allow_unbroken: bool = False) -> Parts:
+    problems = Problems(source)
+    top = _top(data, problems)
+    preferences, priorities = (as_object(top[key], key, problems) for key in _LISTS)
+    applicants = Names("an applicant", {name: name for name in preferences}, problems)
+    institutions = Names("an institution", {name: name for name in priorities}, problems)
+    order = institutions.order(top.get("institution_order"), "institution_order")
+    lottery, lotteries = _lotteries(top.get("lottery"), applicants, institutions)
+    wishes = institutions.side(preferences, "preferences", dict.fromkeys(preferences, order) if order else {})
+    ranks = applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {}))
+    stated = _capacities(top.get("capacities"), institutions)
+    reading = Reading(top, applicants, institutions, ranks, stated, problems)
+    written, rules = _rules(reading)
+    if not allow_unbroken:
+        _refuse_ties(wishes, "preferences", "institution_order", problems)
+        _refuse_ties(ranks, "priorities", "lottery", problems)
+    problems.stop_if_any()
+    capacities = Frozen(dict.fromkeys(priorities, 1) | stated)
+    return Parts(wishes, ranks, capacities, lottery, lotteries, order, written, rules)
+
+
+def _top(data: object, problems: Problems) -> Mapping[str, Any]:
+    top = as_object(data, "the market", problems)
+    problems.stop_if_any()
+    keys = [*_KEYS, *(key for kind in KINDS.values() for key in kind.keys)]
+    for key in top:
+        if key not in keys:
+            meant = next((hint for words, hint in _HINTS.items() if re.search(words, key, re.IGNORECASE)), None)
+            hint = meant or suggestion(key, keys) or f"; its keys are {listing(keys)}"
+            problems.add(f"key {quoted(key)}", f"is not part of a market{hint}")
+    if lacking := [key for key in _LISTS if not isinstance(top.get(key), Mapping)]:
+        for key in lacking:
+            problems.add(key, "must be an object with a list for each name" if key in top else "is missing")
+        problems.stop_if_any()
+    return top
+
+
+def _lotteries(value: object, applicants: Names, institutions: Names) -> tuple[Places | None, dict[str, Places] | None]:
+    """One for all institutions, or one for each."""
+    if not isinstance(value, Mapping):
+        return applicants.order(value, "lottery"), None
+    drawn = as_object(cast(object, value), "lottery", applicants.problems)
+    known = (h for h in drawn if institutions.knows(h, "lottery"))
+    return None, {h: applicants.order(drawn[h], f"lottery[{quoted(h)}]") for h in known}
+
+
+def _capacities(value: object, institutions: Names) -> dict[str, int]:
+    problems = institutions.problems
+    stated = as_object({} if value is None else value, "capacities", problems)
+    if stated.keys() <= institutions.known.keys() and all(type(k) is int and k >= 0 for k in stated.values()):
+        return dict(stated)  # The usual case, which need not word the place of each.
+    seats = {name: as_seats(number, f"capacities[{quoted(name)}]", problems) for name, number in stated.items()}
+    return {name: number for name, number in seats.items() if institutions.knows(name, "capacities")}
+
+
+def _rules(reading: Reading) -> tuple[dict[str, Any], dict[str, Rule]]:
+    """What the file says of rules, in plain form, and each institution's rule."""
+    written: dict[str, Any] = {}
+    rules: dict[str, Rule] = {}
+    for kind in KINDS.values():
+        if any(reading.top.get(key) is not None for key in kind.keys):
+            plain, found = kind.read(reading)
+            written |= {key: value for key, value in plain.items() if value}
+            for rule, h in [(one, h) for one in found for h in one.institutions]:
+                if h in rules and rules[h].kind == rule.kind:
+                    reading.problems.add(rule.kind, f"{quoted(h)} is under two of these, and may be under only one")
+                elif h in rules:
+                    also = f"is under two rules, of {rules[h].kind} and of {rule.kind}"
+                    reading.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")
+                if h in reading.priorities.unbroken:
+                    reading.problems.add(rule.kind, f'{quoted(h)} has ties, so "lottery" must break them')
+                rules[h] = rule
+    return written, rules
+
+
+def _refuse_ties(side: Side, key: str, remedy: str, problems: Problems) -> None:
+    for owner, places in side.unbroken.items():
+        ranks = list(places.values())
+        shared = next(rank for at, rank in enumerate(ranks) if rank != at)
+        tie = [name for name, rank in places.items() if rank == shared]
+        problems.add(f"{key}[{quoted(owner)}]", f'nothing breaks the tie {quoted(tie)}; "{remedy}" must order them')

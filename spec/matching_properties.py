@@ -1,0 +1,76 @@
+"""The table of properties. Each is one formula about a matching, which the oracles and `check` all read."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from . import definitions, ties
+from .certificates import trade_free
+from .domain import ANY_RULE, PLAIN, TIES, Domain
+from .markets.lists import Matching as Outcome
+from .markets.lists import Sides
+from .mechanisms import DEFINITIONS
+from .mechanisms import Outcome as OfAMatching
+from .violations import Violation, inefficiencies, pairs_of, violations, waste, weak_blocking
+from .wording import as_instability, sentence
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str
+    adjective: str
+    formula: OfAMatching
+    certificate: OfAMatching | None = None  # The same, but without ranging over other matchings.
+    violations: Callable[[Sides, Outcome], Iterator[Violation]] | None = None  # The same in linear time, with reasons.
+    domain: Domain = PLAIN
+    words: Callable[[Violation, Sides], str] = sentence  # For one of its violations.
+    always_exists: bool = True
+    # For a kind of stability with ties: a pair blocks if neither loses, and at least this many of the two gain.
+    gainers: int | None = None
+
+
+def _instabilities(sides: Sides, matching: Outcome) -> Iterator[Violation]:
+    return violations(sides, pairs_of(matching))
+
+
+def _ties_count(both: bool) -> Callable[[Sides, Outcome], Iterator[Violation]]:
+    return lambda sides, matching: weak_blocking(sides, matching, on_both_sides=both)
+
+
+PROPERTIES = {
+    row.name: row
+    for row in (
+        Property("stable", "stable", definitions.stable, None, _instabilities, ANY_RULE, as_instability),
+        Property("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
+        Property("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
+        Property(
+            "weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, TIES, as_instability, gainers=2
+        ),
+        Property(
+            "strongly-stable",
+            "strongly stable",
+            ties.strongly_stable,
+            None,
+            _ties_count(False),
+            TIES,
+            as_instability,
+            always_exists=False,
+            gainers=1,
+        ),
+        Property(
+            "super-stable",
+            "super-stable",
+            ties.super_stable,
+            None,
+            _ties_count(True),
+            TIES,
+            as_instability,
+            always_exists=False,
+            gainers=0,
+        ),
+    )
+}
+
+
+def plain_formula(name: str) -> OfAMatching:
+    """Of a property, or of a mechanism's outcome."""
+    return PROPERTIES[name].formula if name in PROPERTIES else DEFINITIONS[name].outcome
