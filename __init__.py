@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from . import strategies
     from .app.api import audit, menu, run
     from .app.checking import assert_conforms, check
-    from .hunt.result import assume
+    from .harness.result import assume
     from .spec.markets.market import Market
     from .spec.text.errors import BadInput
 
@@ -18,7 +18,7 @@ __all__ = ["BadInput", "Market", "assert_conforms", "assume", "audit", "check", 
 _HOMES = {
     **dict.fromkeys(["audit", "menu", "run"], "app.api"),
     **dict.fromkeys(["assert_conforms", "check"], "app.checking"),
-    "assume": "hunt.result",
+    "assume": "harness.result",
     "BadInput": "spec.text.errors",
     "Market": "spec.markets.market",
 }

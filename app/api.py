@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from ..harness.targets.own_mechanism import mechanism_for
+from ..harness.targets.shipping import Code
 from ..office import audit as auditing
 from ..office.audit import Finding
 from ..office.results import assignments
@@ -13,8 +15,6 @@ from ..spec.markets.market import Market, as_json, from_json, sides_of
 from ..spec.text.errors import BadInput
 from ..spec.text.files import read_json
 from ..spec.text.quoting import quoted, suggestion
-from ..targets.own_mechanism import mechanism_for
-from ..targets.shipping import Code
 
 
 def known_applicant(market: Market, applicant: str) -> str:

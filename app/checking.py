@@ -8,20 +8,20 @@ from pathlib import Path
 from traceback import walk_stack
 from typing import Any
 
-from ..conformance import check as conformance
-from ..conformance import replay as replaying
-from ..conformance.options import DEFAULT_TIMEOUT, Options
-from ..hunt.assumptions import assuming
-from ..hunt.result import Counterexample, Result
-from ..hunt.search import Progress, quietly
-from ..hunt.space import NO_LIMIT, Space, parse_size
-from ..hunt.workers import Workers
+from ..harness.check import check as conformance
+from ..harness.check import replay as replaying
+from ..harness.check.options import DEFAULT_TIMEOUT, Options
+from ..harness.markets.assumptions import assuming
+from ..harness.markets.space import NO_LIMIT, Space, parse_size
+from ..harness.result import Counterexample, Result
+from ..harness.search.search import Progress, quietly
+from ..harness.search.workers import Workers
+from ..harness.targets.shipping import Code
+from ..harness.targets.user_code import is_ours
 from ..spec.markets.market import Market, as_json, parts_of
 from ..spec.rules import KINDS
 from ..spec.rules.rule import Schemes
 from ..spec.text.errors import BadInput
-from ..targets.shipping import Code
-from ..targets.user_code import is_ours
 from . import again, saved
 from .output import File, reserve
 from .reports import text, write_reports

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from ..hunt.result import Counterexample
+from ..harness.result import Counterexample
 from ..spec.markets.market import Market, from_json
 from ..spec.text.errors import BadInput
 from ..spec.text.files import parse_json, read_json

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..conformance import table as conformance
-from ..conformance.options import Options
-from ..conformance.table import Table
-from ..hunt.result import Result
-from ..hunt.search import Progress
-from ..hunt.space import Space
-from ..hunt.workers import Workers
+from ..harness.check.options import Options
+from ..harness.markets.space import Space
+from ..harness.result import Result
+from ..harness.search.search import Progress
+from ..harness.search.workers import Workers
+from ..harness.targets.own_formula import demand_if_any
 from ..proofs import built_in
+from ..proofs import table as conformance
 from ..proofs.claim import Run, Settings
 from ..proofs.domains import is_expressible
 from ..proofs.solvers import Solving
-from ..targets.own_formula import demand_if_any
+from ..proofs.table import Table
 from .checking import with_commands
 
 

@@ -26,15 +26,15 @@ import rules
 from wrong import ELUSIVE, RIGHT, WRONG, Program
 
 import matchproof
-from matchproof.conformance.options import Options
-from matchproof.conformance.runner import Runner
-from matchproof.conformance.searching import Searcher
-from matchproof.hunt.conclusion import Search
-from matchproof.hunt.engines import ENGINES
-from matchproof.hunt.search import quietly, search
-from matchproof.hunt.space import Space
-from matchproof.hunt.work import Limit
-from matchproof.hunt.workers import Workers
+from matchproof.harness.check.options import Options
+from matchproof.harness.check.runner import Runner
+from matchproof.harness.check.searching import Searcher
+from matchproof.harness.markets.space import Space
+from matchproof.harness.search.conclusion import Search
+from matchproof.harness.search.engines.catalogue import ENGINES
+from matchproof.harness.search.limits import Limit
+from matchproof.harness.search.search import quietly, search
+from matchproof.harness.search.workers import Workers
 
 FAULTY = [*WRONG, *rules.WRONG, *ELUSIVE]
 CORRECT = [*RIGHT, *rules.RIGHT]

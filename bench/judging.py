@@ -11,12 +11,12 @@ from random import Random
 from time import process_time
 from typing import Any
 
-from matchproof.conformance import reference
-from matchproof.conformance.specs import SPECS, Spec, space_for
-from matchproof.hunt.extras import with_extras
-from matchproof.hunt.generators import random_market
-from matchproof.hunt.result import SetAside
-from matchproof.hunt.space import Space
+from matchproof.harness.markets.random_markets import random_market
+from matchproof.harness.markets.rules_and_ties import with_extras
+from matchproof.harness.markets.space import Space
+from matchproof.harness.result import SetAside
+from matchproof.harness.specs import right_answers
+from matchproof.harness.specs.catalogue import SPECS, Spec, space_for
 from matchproof.impls import MECHANISMS
 from matchproof.spec import violations
 from matchproof.spec.markets.lists import Matching
@@ -63,7 +63,7 @@ class Right:
         return self.mechanism.run(sides_of(market))
 
     def matching_if_any(self, market: Market) -> Matching | None:
-        return self._timed(lambda: reference.some_matching(self.spec.name, sides_of(market)))
+        return self._timed(lambda: right_answers.some_matching(self.spec.name, sides_of(market)))
 
     def menu(self, market: Market, applicant: str) -> frozenset[str]:
         return self._timed(lambda: self.mechanism.menu(sides_of(market), applicant))

@@ -14,16 +14,17 @@ from typing import Any
 
 from matchproof.app import tabulating
 from matchproof.app.reports import grid
-from matchproof.conformance.options import Options
-from matchproof.hunt import exhaustive
-from matchproof.hunt.search import quietly
-from matchproof.hunt.space import Space
-from matchproof.hunt.workers import Workers, cores
+from matchproof.harness.check.options import Options
+from matchproof.harness.markets.space import Space
+from matchproof.harness.search.engines import exhaustive
+from matchproof.harness.search.search import quietly
+from matchproof.harness.search.workers import Workers, cores
+from matchproof.harness.specs import watch_reads
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
-from matchproof.proofs.descriptions import access, memory
+from matchproof.proofs.descriptions import memory
 from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.theory.smtlib import Markets
 from matchproof.spec.logic.notation import meanings, readable
@@ -83,23 +84,27 @@ def traits(row: Implementation) -> set[str]:
     """What every run shows, over all 3x2 markets with one seat each and d1 as i."""
     cells = exhaustive.cells(Space(assume=frozenset({"one-seat"})), (3, 2), 10**6)
     return set.intersection(
-        *(access.observe(row, run.sides, "d1", picking=True) for cell in cells for run in cell.runs())
+        *(watch_reads.observe(row, run.sides, "d1", picking=True) for cell in cells for run in cell.runs())
     )
 
 
 def classes(results: Results) -> str:
-    slopes, rows = results["linear-memory"]["figures"], [IMPLEMENTATIONS[name] for name in access.CLAIMED]
+    slopes, rows = results["linear-memory"]["figures"], [IMPLEMENTATIONS[name] for name in watch_reads.CLAIMED]
     seen = {row: traits(row) for row in rows if row.mechanism == "da"}
 
     def cell(side: str, outline: str) -> str:
         return "; ".join(
             f"`{row.name}`: {'linear' if slopes[row.name] < memory.LINEAR else 'quadratic'} memory"
-            + ("" if outline == "menu_step" else f", {'not ' * (access.PICK_AN_OBJECT not in shown)}pick-an-object")
+            + (
+                ""
+                if outline == "menu_step"
+                else f", {'not ' * (watch_reads.PICK_AN_OBJECT not in shown)}pick-an-object"
+            )
             for row, shown in seen.items()
-            if side in shown and getattr(row, outline) and (outline == "outcome" or access.BLIND in shown)
+            if side in shown and getattr(row, outline) and (outline == "outcome" or watch_reads.BLIND in shown)
         )
 
-    sides = (access.APPLICANTS, access.INSTITUTIONS)
+    sides = (watch_reads.APPLICANTS, watch_reads.INSTITUTIONS)
     return table(["", *OUTLINES.values()], ([side, *(cell(side, outline) for outline in OUTLINES)] for side in sides))
 
 

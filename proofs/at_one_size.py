@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..hunt.result import Result
-from ..hunt.space import show_size
+from ..harness.markets.space import show_size
+from ..harness.result import Result
 from ..oracles.solving.circuit import FALSE
 from ..oracles.solving.ground import Ground, Values
 from ..oracles.solving.solver import Solver

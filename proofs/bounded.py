@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from ..hunt.result import Result, Size, Verdict
-from ..hunt.space import Space, show_size
+from ..harness.markets.space import Space, show_size
+from ..harness.result import Result, Size, Verdict
 from ..oracles.solving.circuit import Literal
 from ..oracles.solving.ground import Ground, Values
 from ..oracles.solving.limits import Effort, clocks_of

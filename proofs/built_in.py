@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..hunt.result import Result, Size
-from ..hunt.space import NO_LIMIT, Space, show_size
+from ..harness.markets.space import NO_LIMIT, Space, show_size
+from ..harness.result import Result, Size
 from ..spec.deviations import RERANKING
 from ..spec.mechanism_properties import DEMANDS, Demand
 from ..spec.vocabulary import mechanism

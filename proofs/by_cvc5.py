@@ -7,9 +7,9 @@ from itertools import count
 from math import ceil, inf
 from typing import Any
 
+from ..harness.targets.forks import Lost, in_copy
 from ..oracles.solving.limits import A_MINUTE, A_SECOND, Effort
 from ..spec.text.errors import BadInput
-from ..targets.forks import Lost, in_copy
 
 # No one way of instantiating quantifiers suits every query, so cvc5 tries these in turn, with more work each round.
 _WAYS = ({"finite-model-find": "true"}, {"enum-inst": "true"}, {"mbqi": "true"})

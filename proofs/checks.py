@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..hunt.result import Result, Size
+from ..harness.result import Result, Size
 from ..spec.logic.notation import readable
 from ..spec.logic.terms import Formula
 from ..spec.text.errors import NoConclusion, OutOfTime

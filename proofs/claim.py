@@ -7,14 +7,14 @@ from itertools import chain
 from math import inf
 from typing import Any, Literal
 
-from ..hunt.engines import Plan
-from ..hunt.generators import block
-from ..hunt.result import Property, Result, Size, Verdict
-from ..hunt.search import Progress, hunt, quietly
-from ..hunt.shard import Allowance, Sample, Tally, run_shard
-from ..hunt.space import Space
-from ..hunt.work import Limit
-from ..hunt.workers import Workers
+from ..harness.markets.random_markets import block
+from ..harness.markets.space import Space
+from ..harness.result import Property, Result, Size, Verdict
+from ..harness.search.engines.catalogue import Plan
+from ..harness.search.limits import Limit
+from ..harness.search.search import Progress, hunt, quietly
+from ..harness.search.shard import Allowance, Sample, Tally, run_shard
+from ..harness.search.workers import Workers
 from .solvers import Solving
 from .theory.kernel import Proof
 from .theory.smtlib import Markets

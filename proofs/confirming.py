@@ -7,9 +7,9 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from ..hunt.result import Counterexample, Failure, witness
-from ..hunt.shrink import shrink
-from ..hunt.space import Space
+from ..harness.markets.space import Space
+from ..harness.result import Counterexample, Failure, witness
+from ..harness.search.shrink import shrink
 from ..impls.world import implemented
 from ..oracles.solving.ground import Values
 from ..oracles.solving.solver import Solver

@@ -13,9 +13,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ..harness.targets.user_code import describe, is_ours, load_module, silenced
 from ..spec.logic.terms import DRAWN, Formula, SortError, Term
 from ..spec.text.errors import BadInput
-from ..targets.user_code import describe, is_ours, load_module, silenced
 from .claim import Claim, Run, about
 from .logic_claims import in_logic
 from .python_claims import Holds, in_python

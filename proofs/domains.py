@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import reduce
 
-from ..hunt.result import Size
-from ..hunt.space import Space
+from ..harness.markets.space import Space
+from ..harness.result import Size
 from ..spec.definitions import without
 from ..spec.deviations import LEAVING, i, m
 from ..spec.logic.connectives import definition, every, how_many, implies, same, some

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice, product
 
-from ..hunt.result import Result
+from ..harness.result import Result
 from ..spec.logic.terms import Formula, Term, name_of, subterms
 from ..spec.text.errors import NoConclusion, OutOfTime
 from ..spec.vocabulary import Market, Matching, Offers

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from itertools import permutations
 
-from ..hunt import exhaustive
-from ..hunt.result import Result, Size
-from ..hunt.space import Space, show_size
+from ..harness.markets.space import Space, show_size
+from ..harness.result import Result, Size
+from ..harness.search.engines import exhaustive
 from ..oracles.solving.circuit import TRUE, Literal
 from ..oracles.solving.ground import Ground
 from ..oracles.solving.limits import Effort

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
 
-from ..hunt.lazy import each, every_order, lazy_run
-from ..hunt.result import Failure, Result
-from ..hunt.space import Space
+from ..harness.markets.lazy import each, every_order, lazy_run
+from ..harness.markets.space import Space
+from ..harness.result import Failure, Result
 from ..impls.choices import Pick
 from ..impls.da.apda import da
 from ..impls.da.ipda import ipda

@@ -6,12 +6,12 @@ Matching Mechanisms" (arXiv 2209.13148).
 
 from functools import partial
 
+from ..harness.specs import watch_reads
 from . import at_one_size as sized
 from . import grounding, invariants, real_rules, soundness, tempting
 from .checks import proved, refuted
 from .claim import Claim, on_small_markets
 from .descriptions import (
-    access,
     akl_invariants,
     contracts,
     extensive_examples,
@@ -209,9 +209,9 @@ SAFEGUARDS = [
 _EVERY_PICK = "after every step, in every order of picks"
 DESCRIPTIONS = [
     Claim("description-classes", "def:preference-linear, fig:All-Delicate-DA-Algs, cor:formal-sd-ttc-id",
-          f"The {len(access.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
+          f"The {len(watch_reads.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
           "and none of their menu steps reads i's list.",
-          on_small_markets(access.PAPERS_CLASSES), weight=40),
+          on_small_markets(watch_reads.PAPERS_CLASSES), weight=40),
     Claim("linear-memory", "def:preference-linear",
           "Their state grows with an exponent below 1.25, and that of da.remember-all above 1.5.",
           memory.linear_memory),

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ..hunt.result import Result
-from ..hunt.space import show_size
+from ..harness.markets.space import show_size
+from ..harness.result import Result
 from ..oracles.solving.limits import A_MINUTE, clocks_of
 from ..spec.logic.terms import Formula
 from ..spec.text.errors import NoConclusion

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
-from ..hunt.jobs import Job, run_all
-from ..hunt.result import Result
-from ..hunt.search import Progress
-from ..hunt.workers import Workers
+from ..harness.result import Result
+from ..harness.search.jobs import Job, run_all
+from ..harness.search.search import Progress
+from ..harness.search.workers import Workers
+from ..harness.targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted, suggestion
-from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from . import language
 from .argument import argument
 from .by_cvc5 import require_cvc5

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
-from ..hunt.engines import Plan
-from ..hunt.result import Failure, Result
-from ..hunt.search import hunt
-from ..hunt.space import Space
-from ..hunt.work import OWN_SECONDS, Usage
+from ..harness.markets.space import Space
+from ..harness.result import Failure, Result
+from ..harness.search.engines.catalogue import Plan
+from ..harness.search.limits import OWN_SECONDS, Usage
+from ..harness.search.search import hunt
+from ..harness.targets.alarm import Overtime, time_limit
+from ..harness.targets.stopwatch import Stopwatch
+from ..harness.targets.user_code import describe, silenced
 from ..spec.logic.terms import Term
 from ..spec.markets.market import Market, market_of, parts_of
 from ..spec.text.errors import BadInput, OutOfTime
-from ..targets.alarm import Overtime, time_limit
-from ..targets.stopwatch import Stopwatch
-from ..targets.user_code import describe, silenced
 from .claim import Run
 
 _CALL_SECONDS = 10  # Of its own time, for one market.

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..hunt.engines import Plan
-from ..hunt.result import Failure, Property, Result, assume
-from ..hunt.search import hunt
-from ..hunt.space import Space, show_size
-from ..hunt.work import Limit
+from ..harness.markets.space import Space, show_size
+from ..harness.result import Failure, Property, Result, assume
+from ..harness.search.engines.catalogue import Plan
+from ..harness.search.limits import Limit
+from ..harness.search.search import hunt
 from ..impls import MECHANISMS
 from ..impls.misreadings import misread
 from ..oracles import compiled_spec

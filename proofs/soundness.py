@@ -5,9 +5,9 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from ..hunt.generators import random_market
-from ..hunt.result import Result, Size
-from ..hunt.space import Space, show_size
+from ..harness.markets.random_markets import random_market
+from ..harness.markets.space import Space, show_size
+from ..harness.result import Result, Size
 from ..spec.logic.connectives import some
 from ..spec.logic.terms import Formula, subterms, variable
 from ..spec.markets.lists import Sides

@@ -1,6 +1,6 @@
 """Statements that are tempting and false, each with the words for the counterexample that a search finds."""
 
-from ..hunt.result import Failure
+from ..harness.result import Failure
 from ..impls import algorithm, traditional
 from ..impls.da.without_i import in_words, rejection_chain, without_i
 from ..spec.definitions import blocks, dominates, on_menu, stable, strategyproof, wants

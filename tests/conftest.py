@@ -11,9 +11,9 @@ import pytest
 
 from matchproof import Market
 from matchproof.app.cli import main
-from matchproof.hunt.engines import ENGINES
-from matchproof.hunt.generators import random_market, random_size
-from matchproof.hunt.space import Space
+from matchproof.harness.markets.random_markets import random_market, random_size
+from matchproof.harness.markets.space import Space
+from matchproof.harness.search.engines.catalogue import ENGINES
 from matchproof.spec.markets.lists import Sides, Written
 from matchproof.spec.markets.market import numbered
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import mechanism_of
 from ...office.explain import Explanation, explain_all
 from ...office.explain import explain as explain_one
@@ -17,7 +18,6 @@ from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ...spec.text.files import decode, read_bytes
 from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
-from ...targets.own_mechanism import mechanism_for
 from .. import api
 from ..output import reserve, write_text
 from . import console

@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 from typer import Exit, Option
 
+from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
 from ...spec.rules import KINDS, seating
 from ...spec.text.errors import BadInput, NoConclusion
-from ...targets.own_mechanism import mechanism_for
 from .. import api
 from ..tables import reserve_table, write_table
 from . import console
@@ -129,7 +129,7 @@ def _gives(row: Implementation) -> str:
 
 def list_(json: Json = False) -> None:
     """Name the implementations, specs and claims."""
-    from ...conformance.specs import SPECS
+    from ...harness.specs.catalogue import SPECS
     from ...proofs.ledger import CLAIMS
 
     lists = {

@@ -42,8 +42,8 @@ def table(
     json: Json = False,
 ) -> None:
     """Check mechanisms against properties, with --runs and --budget for each cell."""
-    from ...conformance.options import Options
-    from ...hunt.workers import Workers, cores
+    from ...harness.check.options import Options
+    from ...harness.search.workers import Workers, cores
     from ...spec.mechanism_properties import DEMANDS
     from .. import tabulating
     from ..checking import rules_of, space_of
@@ -92,7 +92,7 @@ def exists(
     json: Json = False,
 ) -> None:
     """Ask whether any mechanism has all of these properties."""
-    from ...hunt.workers import Workers, cores
+    from ...harness.search.workers import Workers, cores
     from ...proofs.claim import Run, Settings
     from ...proofs.existence import search
     from ...proofs.existence.question import Asked

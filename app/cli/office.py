@@ -8,13 +8,13 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
 from ...office.outcome import trading_warning
 from ...office.result_file import Choices, Published, read_result
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
-from ...targets.own_mechanism import mechanism_for
 from .. import api
 from ..tables import reserve_table, write_table
 from . import console

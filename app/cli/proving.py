@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from ...hunt.result import Result, as_expected
+from ...harness.result import Result, as_expected
 from ..output import reserve
 from ..reports import write_reports
 from . import console
@@ -45,8 +45,8 @@ def prove(
     json: Json = False,
 ) -> None:
     """Check the paper's claims, or your own."""
-    from ...hunt.space import parse_size
-    from ...hunt.workers import Workers, cores
+    from ...harness.markets.space import parse_size
+    from ...harness.search.workers import Workers, cores
     from ...proofs import prove
     from ...proofs.claim import Settings
     from ...proofs.solvers import Solving

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 from typer import Exit, Option
 
-from ...hunt.result import Result, as_expected, exit_code
+from ...harness.result import Result, as_expected, exit_code
 from ...spec.text.quoting import printable
 from ..reports import text
 from . import console

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from ...hunt.result import Result
+from ...harness.result import Result
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ..output import reserve
@@ -40,9 +40,9 @@ def verify(
     json: Json = False,
 ) -> None:
     """Check every implementation against the oracles, with every engine."""
-    from ...conformance.verify import verify
-    from ...conformance.verify_market import verify_market
-    from ...hunt.workers import Workers, cores
+    from ...harness.search.workers import Workers, cores
+    from ...harness.verify.implementations import verify
+    from ...harness.verify.one_market import verify_market
 
     if market and runs:
         raise BadInput("--runs: counts the markets of a search, so it does not go with one MARKET")

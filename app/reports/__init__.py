@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...hunt.result import Result
+from ...harness.result import Result
 from ..output import File, write_text
 
 

@@ -1,6 +1,6 @@
 """An answer of `exists`, in words."""
 
-from ...hunt.space import show_size
+from ...harness.markets.space import show_size
 from ...proofs.existence.answer import Answer
 from ...spec.text.quoting import listing, printable
 from . import text

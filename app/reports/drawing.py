@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, cast
 
-from ...hunt.result import Counterexample
+from ...harness.result import Counterexample
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
 from ...spec.rules import seating

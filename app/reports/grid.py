@@ -1,8 +1,8 @@
 """A table of mechanisms against properties, as rows of cells."""
 
-from ...conformance.table import Table
-from ...hunt.result import Result
-from ...hunt.space import show_size
+from ...harness.markets.space import show_size
+from ...harness.result import Result
+from ...proofs.table import Table
 from ...spec.markets.market import size_of
 from ...spec.text.quoting import printable
 from . import text

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ...hunt.result import Result, as_expected
+from ...harness.result import Result, as_expected
 from ...spec.text.quoting import printable
 from . import text
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ...conformance.table import Table
-from ...hunt.result import Result, as_expected
+from ...harness.result import Result, as_expected
 from ...proofs.existence.answer import Answer
 from ...proofs.existence.cases import label
+from ...proofs.table import Table
 from . import answers, drawing, grid, text
 from .rendering import templates
 

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
-from ...conformance.table import Table
-from ...hunt.result import Counterexample, Result
+from ...harness.result import Counterexample, Result
 from ...proofs.existence.answer import Answer
+from ...proofs.table import Table
 from ...spec.markets.market import Market, as_json
 from ...spec.text.quoting import printable
 from . import answers, grid, text

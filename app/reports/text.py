@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
-from ...hunt.result import Counterexample, Promises, Result
-from ...hunt.space import show_size
+from ...harness.markets.space import show_size
+from ...harness.result import Counterexample, Promises, Result
 from ...spec.markets.market import Market, as_json, size_of
 from ...spec.rules import kinds_in
 from ...spec.text.quoting import counted, listing, printable

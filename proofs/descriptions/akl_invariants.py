@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from ...hunt.lazy import each, walks
-from ...hunt.result import Failure
+from ...harness.markets.lazy import each, walks
+from ...harness.result import Failure
 from ...impls.brute_force import singleton_menu
 from ...impls.da.akl import NoInstitution, Resuming, Watch, akl, improve
 from ...impls.da.apda import da

@@ -7,8 +7,8 @@ contract (applicant a, institution h, term t) is bit 4h + 2a + t. Applicant 0 is
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations_with_replacement, product
 
-from ...hunt.lazy import Trail, walks
-from ...hunt.result import Result
+from ...harness.markets.lazy import Trail, walks
+from ...harness.result import Result
 from ..claim import Run
 
 Choice = tuple[int, ...]  # For each set of one institution's four contracts, the part that it chooses.

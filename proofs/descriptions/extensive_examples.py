@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import cache
 from typing import Any
 
-from ...hunt.result import Result
+from ...harness.result import Result
 from ...impls.choices import MenuInOutcome
 from ...impls.sd import sd_for
 from ...oracles import brute_force

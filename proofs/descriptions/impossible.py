@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import permutations, product
 from typing import NamedTuple
 
-from ...hunt.result import Result
+from ...harness.result import Result
 from ...oracles import brute_force
 from ...spec.logic.values import rankings
 from ...spec.markets.lists import Matching

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from itertools import product
 from math import factorial
 
-from ...hunt.result import Result
+from ...harness.result import Result
 from ...impls import IMPLEMENTATIONS
 from ...oracles.solving.circuit import TRUE, Literal
 from ...oracles.solving.ground import Ground

@@ -9,13 +9,13 @@ from statistics import linear_regression
 from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
-from ...hunt import generators
-from ...hunt.result import Result
+from ...harness.markets import random_markets
+from ...harness.result import Result
+from ...harness.specs.watch_reads import CLAIMED, Cursor, Watched, observe
 from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
 from ...spec.markets.market import Market, sides_of
 from ..claim import Run
-from .access import CLAIMED, Cursor, Watched, observe
 
 SIZES = (16, 32, 64, 128, 256)
 LINEAR, QUADRATIC = 1.25, 1.5
@@ -69,8 +69,8 @@ def exponent(row: Implementation, sizes: tuple[int, ...] = SIZES) -> float:
     peaks: list[int] = []
     for n in sizes:
         agreed = [list(range(n))] * n
-        orders = (agreed, agreed), generators.opposed(Random(n), n, n)
-        peaks.append(max(peak(row, generators.named(*both, [1] * n), f"d{n // 2}") for both in orders))
+        orders = (agreed, agreed), random_markets.opposed(Random(n), n, n)
+        peaks.append(max(peak(row, random_markets.named(*both, [1] * n), f"d{n // 2}") for both in orders))
     return linear_regression([log(n) for n in sizes], [log(cells) for cells in peaks]).slope
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Set
 from functools import partial
 
-from ...hunt.lazy import each
-from ...hunt.result import Failure, Property, Result
+from ...harness.markets.lazy import each
+from ...harness.result import Failure, Property, Result
 from ...impls import traditional
 from ...impls.brute_force import singleton_menu
 from ...impls.choices import favourite

@@ -6,9 +6,10 @@ from math import sqrt
 from random import Random
 from statistics import NormalDist, fmean, stdev
 
-from ...hunt import exhaustive, generators
-from ...hunt.result import Result
-from ...hunt.space import Space
+from ...harness.markets import random_markets
+from ...harness.markets.space import Space
+from ...harness.result import Result
+from ...harness.search.engines import exhaustive
 from ...impls.da.apda import da
 from ...impls.da.menu import da_menu
 from ...spec.markets.lists import Sides
@@ -37,7 +38,9 @@ def exact(measure: Callable[[Sides], int], n: int) -> Fraction:
 def simulated(n: int, seed: int) -> list[tuple[float, float]]:
     """A 99% interval for the expected number of proposals, and one for the expected rank."""
     rng = Random(seed)
-    markets = (sides_of(generators.named(*generators.independent(rng, n + 1, n), [1] * n)) for _ in range(MARKETS))
+    markets = (
+        sides_of(random_markets.named(*random_markets.independent(rng, n + 1, n), [1] * n)) for _ in range(MARKETS)
+    )
     samples = zip(*((proposals(sides), rank(sides)) for sides in markets), strict=True)
     spreads = ((fmean(sample), NormalDist().inv_cdf(0.995) * stdev(sample) / sqrt(MARKETS)) for sample in samples)
     return [(round(mean - margin, 3), round(mean + margin, 3)) for mean, margin in spreads]

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable
 
-from ...hunt.lazy import each, every_order
-from ...hunt.result import Failure
+from ...harness.markets.lazy import each, every_order
+from ...harness.result import Failure
 from ...impls.da.apda import da
 from ...impls.da.ipda import ipda
 from ...impls.da.unroll import Node, Unroll

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ...hunt.result import Size
+from ...harness.result import Size
 from ...spec.markets.market import as_json
 from .cases import Impossibility
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...hunt.result import Counterexample, Result, Verdict
-from ...hunt.space import Space
+from ...harness.markets.space import Space
+from ...harness.result import Counterexample, Result, Verdict
 from ...spec.markets.market import Market
 from ..checks import Check
 from ..claim import Run

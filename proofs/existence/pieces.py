@@ -6,8 +6,8 @@ from itertools import permutations, product
 from math import factorial
 from random import Random
 
-from ...hunt.generators import Style, random_market
-from ...hunt.result import Size
+from ...harness.markets.random_markets import Style, random_market
+from ...harness.result import Size
 from ...oracles.solving.limits import Effort
 from ...spec.deviations import Change
 from ...spec.logic.terms import subterms

@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from ...hunt.result import Size
-from ...hunt.space import Space, require_room_for
+from ...harness.markets.space import Space, require_room_for
+from ...harness.result import Size
+from ...harness.targets.own_formula import demand_of
+from ...harness.targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ...spec.definitions import possible
 from ...spec.deviations import Change, m
 from ...spec.logic.evaluate import compiled
@@ -17,8 +19,6 @@ from ...spec.markets.lists import Sides, Written
 from ...spec.markets.market import Market
 from ...spec.mechanism_properties import Demand, before
 from ...spec.text.errors import BadInput
-from ...targets.own_formula import demand_of
-from ...targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ..domains import meets
 
 Rankings = tuple[tuple[str, tuple[str, ...]], ...]

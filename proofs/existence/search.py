@@ -9,8 +9,8 @@ from math import inf
 from time import time
 from typing import NamedTuple
 
-from ...hunt.result import Size
-from ...hunt.space import show_size
+from ...harness.markets.space import show_size
+from ...harness.result import Size
 from ...impls import MECHANISMS
 from ...oracles.solving.limits import A_MINUTE, A_SECOND, Effort, OutOfWork, clocks_of
 from ...spec.text.errors import Disagreement, NoConclusion, OutOfTime

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 from math import inf
 
-from ...hunt.result import Size
+from ...harness.result import Size
 from ...impls.world import implemented
 from ...oracles.solving.limits import Effort, OutOfWork
 from ...spec.deviations import LEAVING, edited, m

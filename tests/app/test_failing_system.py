@@ -13,9 +13,9 @@ from conftest import MATCHPROOF, ROOT, shell
 
 from matchproof import BadInput, check
 from matchproof.app.reports import junit_xml
-from matchproof.hunt.result import Result
+from matchproof.harness.result import Result
+from matchproof.harness.targets.process import Silent
 from matchproof.spec.text import files
-from matchproof.targets.process import Silent
 
 PITFALL = ROOT / "examples" / "markets" / "pitfall.json"
 WRONG = ["check", "ipda", "--against", "da", "--first"]

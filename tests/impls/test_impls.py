@@ -9,11 +9,12 @@ import pytest
 from conftest import DATA, PITFALL, needs_data, sample
 
 from matchproof import BadInput, Market, menu, run
-from matchproof.conformance import verify, verify_market
-from matchproof.hunt import generators, stress
-from matchproof.hunt.jobs import run_all
-from matchproof.hunt.search import quietly
-from matchproof.hunt.workers import Workers
+from matchproof.harness.markets import random_markets
+from matchproof.harness.search.engines import stress
+from matchproof.harness.search.jobs import run_all
+from matchproof.harness.search.search import quietly
+from matchproof.harness.search.workers import Workers
+from matchproof.harness.verify import implementations, one_market
 from matchproof.impls import IMPLEMENTATIONS, traditional
 from matchproof.impls.da import without_i
 from matchproof.spec.markets.market import as_json, sides_of, size_of
@@ -65,7 +66,7 @@ def planted(name, file, old, new):
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault[0]}: {fault[3][:30]}")
 def test_verify_catches_a_planted_fault(fault):
-    results = (run_all([job], Workers(), quietly)[0] for job in verify.jobs(planted(*fault)))
+    results = (run_all([job], Workers(), quietly)[0] for job in implementations.jobs(planted(*fault)))
     assert any(result.verdict == "refuted" and result.expected == "holds" for result in results)
 
 
@@ -73,8 +74,8 @@ def test_verify_catches_a_planted_fault(fault):
 def test_verify_on_one_market_catches_a_fault(monkeypatch, fault):
     mutant = planted(*fault)
     monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
-    market = generators.named(*generators.opposed(Random(1), 6, 5), [1] * 5)
-    results, _ = verify_market.verify_market(market, Workers(), False, quietly)
+    market = random_markets.named(*random_markets.opposed(Random(1), 6, 5), [1] * 5)
+    results, _ = one_market.verify_market(market, Workers(), False, quietly)
     assert next(result for result in results if result.name == mutant.name).verdict == "refuted"
 
 
@@ -84,7 +85,9 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
         return traditional("ttc" if len(preferences.agents) == 3 else "da").outcome(preferences, priorities)
 
     fault = {"outcome": like_the_pitfall} if name == "da.akl" else {"menu_step": without_i.without_i}
-    job = next(job for job in verify.jobs(replace(IMPLEMENTATIONS[name], **fault)) if job.engine == "crosshair")
+    job = next(
+        job for job in implementations.jobs(replace(IMPLEMENTATIONS[name], **fault)) if job.engine == "crosshair"
+    )
     assert size_of(job.do(Workers(), quietly).counterexample.market) == (3, 2)
 
 
@@ -99,7 +102,7 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
 )
 def test_verify_catches_a_fault_in_a_rule(monkeypatch, name, place, fault):
     monkeypatch.setattr(f"matchproof.{place}", fault)
-    job = next(job for job in verify.jobs(IMPLEMENTATIONS[name]) if job.engine == "hypothesis")
+    job = next(job for job in implementations.jobs(IMPLEMENTATIONS[name]) if job.engine == "hypothesis")
     assert job.do(Workers(), quietly).verdict == "refuted"
 
 
@@ -107,7 +110,7 @@ def test_deep_finds_a_fault_that_needs_partial_lists():
     mutant = planted(
         "boston.traditional", "boston", "is not None:", "is None:\n                del untried[d]\n            else:"
     )
-    assert [verify.jobs(mutant, deep=deep)[0].do(Workers(), quietly).verdict for deep in (False, True)] == [
+    assert [implementations.jobs(mutant, deep=deep)[0].do(Workers(), quietly).verdict for deep in (False, True)] == [
         "bounded",
         "refuted",
     ]
@@ -115,10 +118,10 @@ def test_deep_finds_a_fault_that_needs_partial_lists():
 
 def test_the_audit_runs_where_the_spec_is_too_slow(monkeypatch):
     mutant = planted(*FAULTS[0])
-    monkeypatch.setattr(verify_market, "_MOST_PAIRS", 0)
+    monkeypatch.setattr(one_market, "_MOST_PAIRS", 0)
     monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
-    market = generators.named(*generators.common(Random(1), 6, 5), [1] * 5)
-    results = {result.name: result for result in verify_market.verify_market(market, Workers(), False, quietly)[0]}
+    market = random_markets.named(*random_markets.common(Random(1), 6, 5), [1] * 5)
+    results = {result.name: result for result in one_market.verify_market(market, Workers(), False, quietly)[0]}
     assert "blocking pair" in results["da.traditional"].counterexample.reason
     assert (
         results["ipda.traditional"].verdict == "sampled"
@@ -137,7 +140,7 @@ def test_implementations_agree_beyond_the_oracles_reach():
 
 @pytest.mark.parametrize("family", [stress.chain, stress.ring])
 def test_no_recursion_grows_with_the_market(family):
-    market = generators.named(*family(Random(0), sys.getrecursionlimit() + 100))
+    market = random_markets.named(*family(Random(0), sys.getrecursionlimit() + 100))
     for row in RIGHT:
         if not row.menu_step:
             assert run(market, row.name) == run(market, row.mechanism)

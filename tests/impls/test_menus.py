@@ -8,7 +8,7 @@ import pytest
 from conftest import sample
 
 from matchproof import Market, menu
-from matchproof.hunt import generators
+from matchproof.harness.markets import random_markets
 from matchproof.impls import MECHANISMS, algorithm, traditional
 from matchproof.impls.brute_force import singleton_menu
 from matchproof.spec.markets.lists import Sides, Through
@@ -36,7 +36,7 @@ def test_all_menus_where_there_are_many_stable_matchings(mechanism):
     rng = Random(0)
     for _ in range(25):
         seats = [rng.choice([0, 1, 1, 1, 2, 3]) for _ in range(7)]
-        sides = sides_of(generators.named(*generators.opposed(rng, max(sum(seats), 1), 7), seats))
+        sides = sides_of(random_markets.named(*random_markets.opposed(rng, max(sum(seats), 1), 7), seats))
         expected = {i: singleton_menu(traditional(mechanism).outcome, *sides, i) for i in sides.preferences.agents}
         assert algorithm(mechanism).menus(sides) == expected
 

@@ -8,10 +8,10 @@ import pytest
 from conftest import sample
 
 from matchproof import Market
-from matchproof.conformance import verify_market
-from matchproof.hunt import generators
-from matchproof.hunt.search import quietly
-from matchproof.hunt.workers import Workers
+from matchproof.harness.markets import random_markets
+from matchproof.harness.search.search import quietly
+from matchproof.harness.search.workers import Workers
+from matchproof.harness.verify import one_market
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.adapters import single_seats
 from matchproof.oracles import compiled_spec
@@ -23,7 +23,7 @@ SPLITTING = [name for name, row in IMPLEMENTATIONS.items() if row.domain.one_sea
 
 
 def schools(n, m, each, pools=False):
-    market = generators.named(*generators.independent(Random(0), n, m), [each] * m)
+    market = random_markets.named(*random_markets.independent(Random(0), n, m), [each] * m)
     if not pools:
         return market
     reserved = {"name": "reserved", "seats": each // 2, "for": "g", "unfilled": "anyone"}
@@ -69,13 +69,13 @@ def test_the_spec_stops_at_the_same_step(name):
 
 
 def verified(deep=False):
-    results, skipped = verify_market.verify_market(schools(30, 4, 7), Workers(), deep, quietly)
+    results, skipped = one_market.verify_market(schools(30, 4, 7), Workers(), deep, quietly)
     return {result.name: replace(result, seconds=0) for result in results}, skipped
 
 
 @pytest.fixture
 def few_steps(monkeypatch):
-    monkeypatch.setattr(verify_market, "_STEPS", {"spec": 2000, "cross-check": 2000})
+    monkeypatch.setattr(one_market, "_STEPS", {"spec": 2000, "cross-check": 2000})
 
 
 def slow_down(monkeypatch, name, pause):
@@ -93,7 +93,7 @@ def test_a_slower_machine_verifies_just_as_much(monkeypatch, few_steps):
 
 
 def test_what_needs_too_many_steps_is_skipped(monkeypatch):
-    monkeypatch.setattr(verify_market, "_STEPS", {"spec": 0, "cross-check": 100})
+    monkeypatch.setattr(one_market, "_STEPS", {"spec": 0, "cross-check": 100})
     _, skipped = verified()
     assert {skipped[name] for name in ("da.menu", "da.akl")} == {"too slow at this size"}
 
@@ -110,7 +110,7 @@ def test_the_backstop_is_reported_as_a_clock(monkeypatch, few_steps):
         while True:
             pass
 
-    monkeypatch.setattr(verify_market, "_BACKSTOP", 0.3)
+    monkeypatch.setattr(one_market, "_BACKSTOP", 0.3)
     slow_down(monkeypatch, "da.by-rule", forever)
     result = verified()[0]["da.by-rule"]
     assert result.verdict == "unknown"

@@ -8,7 +8,7 @@ from conftest import sample
 from openpyxl import load_workbook
 
 from matchproof import audit, run
-from matchproof.conformance import reasons
+from matchproof.harness.specs import reasons
 from matchproof.impls import MECHANISMS
 from matchproof.oracles import compiled_spec
 from matchproof.spec import definitions, vocabulary

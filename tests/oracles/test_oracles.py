@@ -7,7 +7,7 @@ import pytest
 from conftest import PITFALL, complete_markets, sample
 
 from matchproof import Market, menu, run
-from matchproof.conformance import reference
+from matchproof.harness.specs import right_answers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.choices import favourite
 from matchproof.oracles import brute_force, by_z3, compiled_spec
@@ -57,12 +57,12 @@ def test_the_judge_of_check_agrees_with_z3():
     rivals = 0
     for sides in map(sides_of, sample(25, 7)):
         for mechanism in MECHANISMS:
-            assert reference.outcome(mechanism, sides) == by_z3.outcome(mechanism, sides)
-        assert reference.menu("da", sides, "d1") == by_z3.menu("da", sides, "d1")
+            assert right_answers.outcome(mechanism, sides) == by_z3.outcome(mechanism, sides)
+        assert right_answers.menu("da", sides, "d1") == by_z3.menu("da", sides, "d1")
         for matching in by_z3.stable_matchings(sides):
-            rivals += matching != reference.outcome("da", sides)
+            rivals += matching != right_answers.outcome("da", sides)
             assert compiled_spec.is_stable(sides, matching)
-            assert compiled_spec.is_outcome("da", sides, matching) == (matching == reference.outcome("da", sides))
+            assert compiled_spec.is_outcome("da", sides, matching) == (matching == right_answers.outcome("da", sides))
     assert rivals
 
 

@@ -5,9 +5,9 @@ from random import Random
 import pytest
 from conftest import sample
 
-from matchproof.conformance import reference
-from matchproof.hunt.generators import random_market
-from matchproof.hunt.space import Space
+from matchproof.harness.markets.random_markets import random_market
+from matchproof.harness.markets.space import Space
+from matchproof.harness.specs import right_answers
 from matchproof.oracles import brute_force, by_z3, compiled_spec
 from matchproof.spec.markets.market import sides_of
 from matchproof.spec.matching_properties import PROPERTIES
@@ -32,13 +32,13 @@ def test_it_agrees_with_z3(name):
     markets = with_ties(25, (6, 4), (8, 3), (8, 8))
     exists = [next(by_z3.stable_matchings(sides, kind=name), None) is not None for sides in markets]
     assert set(exists) == {True, False}
-    assert [reference.some_matching(name, sides) is not None for sides in markets] == exists
+    assert [right_answers.some_matching(name, sides) is not None for sides in markets] == exists
 
 
 @pytest.mark.parametrize("name", KINDS)
 def test_markets_up_to_8x8_need_no_solver(monkeypatch, name):
     monkeypatch.delattr(by_z3, "stable_matchings")
-    found = [reference.some_matching(name, sides) for sides in with_ties(100, (6, 4), (8, 8))]
+    found = [right_answers.some_matching(name, sides) for sides in with_ties(100, (6, 4), (8, 8))]
     assert any(found)
 
 
@@ -46,12 +46,12 @@ def test_a_search_that_is_given_up_is_left_to_z3(monkeypatch):
     (sides,) = with_ties(1, (6, 4))
     with pytest.raises(brute_force.TooManyBranches):
         brute_force.some_matching("weakly-stable", sides, 1)
-    monkeypatch.setattr(reference, "_MOST_BRANCHES", 1)
-    assert compiled_spec.has("weakly-stable", sides, reference.some_matching("weakly-stable", sides))
+    monkeypatch.setattr(right_answers, "_MOST_BRANCHES", 1)
+    assert compiled_spec.has("weakly-stable", sides, right_answers.some_matching("weakly-stable", sides))
 
 
 def test_the_spec_rejects_a_wrong_find(monkeypatch):
     sides = sides_of(sample(1, 3, "complete", "positive-seats")[0])
     monkeypatch.setattr(brute_force, "some_matching", lambda *_: dict.fromkeys(sides.preferences.agents))
     with pytest.raises(Disagreement, match="not super-stable"):
-        reference.some_matching("super-stable", sides)
+        right_answers.some_matching("super-stable", sides)

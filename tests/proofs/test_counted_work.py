@@ -12,7 +12,7 @@ from time import time
 import pytest
 from conftest import shell
 
-from matchproof.hunt.space import Space
+from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
 from matchproof.proofs import built_in, by_cvc5, from_ledger, logic_claims, solvers
 from matchproof.proofs.claim import Run, Settings

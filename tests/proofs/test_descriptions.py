@@ -8,13 +8,13 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
+from matchproof.harness.specs import watch_reads
 from matchproof.impls import IMPLEMENTATIONS, sd
 from matchproof.impls.da import akl, apda, augmented, unroll
 from matchproof.impls.da import menu as da_menu
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.descriptions import (
-    access,
     akl_invariants,
     contracts,
     extensive_examples,
@@ -52,14 +52,14 @@ def hoards(preferences, priorities):
 @pytest.mark.parametrize(
     ("row", "side", "words"),
     [
-        (Implementation("peeks", "", menu_step=peeks), access.INSTITUTIONS, "reads d1's own list"),
-        (Implementation("twice", "", reads_twice), access.APPLICANTS, "reads a list twice"),
-        (IMPLEMENTATIONS["da.akl"], access.APPLICANTS, "is not applicant-proposing"),
-        (IMPLEMENTATIONS["da.brute-force"], access.APPLICANTS, "is not applicant-proposing"),
+        (Implementation("peeks", "", menu_step=peeks), watch_reads.INSTITUTIONS, "reads d1's own list"),
+        (Implementation("twice", "", reads_twice), watch_reads.APPLICANTS, "reads a list twice"),
+        (IMPLEMENTATIONS["da.akl"], watch_reads.APPLICANTS, "is not applicant-proposing"),
+        (IMPLEMENTATIONS["da.brute-force"], watch_reads.APPLICANTS, "is not applicant-proposing"),
     ],
 )
 def test_a_cheating_description_is_caught(row, side, words):
-    assert words in search(access.InItsClass([(row, side)])).reason
+    assert words in search(watch_reads.InItsClass([(row, side)])).reason
 
 
 def test_a_hoarding_description_is_caught():

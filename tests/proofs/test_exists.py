@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 from conftest import ROOT, sample
 
-from matchproof.hunt.assumptions import ASSUMPTIONS
-from matchproof.hunt.space import Space
+from matchproof.harness.markets.assumptions import ASSUMPTIONS
+from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import Effort
 from matchproof.proofs.domains import IN_LOGIC
 from matchproof.proofs.existence import cases, conflict, pieces, search

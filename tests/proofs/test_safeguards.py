@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from matchproof import Market
-from matchproof.hunt.lazy import each
-from matchproof.hunt.result import Failure
+from matchproof.harness.markets.lazy import each
+from matchproof.harness.result import Failure
 from matchproof.oracles.solving.unknowns import Profile, Unknowns
 from matchproof.proofs import checks, grounding, invariants, soundness, tempting
 from matchproof.proofs.bounded import Statement

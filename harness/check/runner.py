@@ -1,0 +1,260 @@
+"""The runner owns all that is not pure about a target: its processes, time limits, restarts and history.
+
+A `Trial` is the target against one spec, as a property that the engines can search.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+from ...impls import IMPLEMENTATIONS, MECHANISMS, algorithm
+from ...spec.markets.market import Market
+from ...spec.rules import KINDS
+from ...spec.text.errors import BadInput
+from ...spec.text.quoting import quoted, suggestion
+from ..markets.space import Space
+from ..result import Counterexample, Failure, NoAnswerInTime, attempt
+from ..search.engines.crosshair_paths import Explored, Question
+from ..search.limits import Usage
+from ..specs import catalogue
+from ..specs.catalogue import Spec
+from ..specs.judging import judge
+from ..targets.forks import Lost, Snapshot
+from ..targets.process import Silent
+from ..targets.programs import Command, Function, Program, PythonProgram
+from ..targets.stopwatch import TICK
+from ..targets.target import BuiltIn, Target, Timed
+from . import crosshair_process, hangs
+from .options import Options
+
+HANG = "hang"
+Judge = Callable[[Spec, Target, Space, Market], Failure | None]
+_FIRST_KEPT, _LATEST_KEPT = 300, 2000  # Markets, among which to look for the calls that a failure depends on.
+
+
+def _subject(options: Options, extra: str | None) -> Program | BuiltIn:
+    target = options.target
+    if target is None:
+        return Command(options.command or "", options.seed)
+    if callable(target):
+        return Function(target, extra)
+    if ":" in target:
+        program = PythonProgram(target, extra, options.seed)
+        program.start()
+        return program
+    if target not in (*IMPLEMENTATIONS, *MECHANISMS):
+        hint = suggestion(target, IMPLEMENTATIONS)
+        raise BadInput(f"TARGET: {quoted(target)} is not path.py:function, module:function or an implementation{hint}")
+    return BuiltIn(algorithm(target))
+
+
+def _specs(options: Options) -> dict[str, Spec]:
+    """By name. Two functions may be called the same, and a finding must say which it broke."""
+    chosen: dict[str, Spec] = {}
+    times = Counter[str]()
+    for spec in map(catalogue.find, dict.fromkeys(options.against)):
+        times[spec.name] += 1
+        name = spec.name if times[spec.name] == 1 else f"{spec.name} ({times[spec.name]})"
+        chosen[name] = replace(spec, name=name)
+    first, *others = chosen.values()
+    for spec in others:
+        if spec.extra != first.extra:
+            raise BadInput(f"--against: {first.name} and {spec.name} want different answers; check them apart")
+    if options.blind and first.extra != "applicant":
+        raise BadInput(f"--blind: goes with a menu spec, such as da-menu, and not with {first.name}")
+    return chosen
+
+
+class _ReplayRequest(NamedTuple):
+    """For a fresh copy of a runner, with what has been learnt since it was made."""
+
+    against: str
+    space: Space
+    markets: Sequence[Market]
+    grace: float
+
+
+class Runner:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.specs = _specs(options)
+        self.subject = _subject(options, next(iter(self.specs.values())).extra)
+        self.has_hung = False
+        self.has_timed_out = False  # Some call got no answer in time, so a clock had a say.
+        self._first: list[Market] = []
+        self._latest: deque[Market] = deque(maxlen=_LATEST_KEPT)
+        self._snapshot: Snapshot[_ReplayRequest, Counterexample | None] | None = None
+        self._interpreter: crosshair_process.Interpreter | None = None
+        try:
+            self.space = _spanning([trial.space for trial in self.trials(options.space)])
+        except BadInput:
+            self.stop()
+            raise
+
+    def trial(self, against: str | None, asked: Space) -> Trial:
+        """The spec gets the markets that it would get alone. Raises BadInput if it does not apply to them."""
+        spec = self.specs[against or ""]
+        keys = self.subject.keys if isinstance(self.subject, Program) else None
+        return Trial(self, spec, catalogue.space_for(replace(asked, rules=self.options.space.rules), spec, keys))
+
+    def trials(self, asked: Space) -> list[Trial]:
+        return [self.trial(name, asked) for name in self.specs]
+
+    def target(self, space: Space, seconds: float) -> Target:
+        if isinstance(self.subject, BuiltIn):
+            return replace(self.subject, blind=self.options.blind)
+        return Timed(self.subject, seconds, [KINDS[name] for name, _ in space.rules], self.options.blind)
+
+    @property
+    def own_seconds(self) -> float:
+        return self.subject.own_seconds if isinstance(self.subject, Program) else 0
+
+    def test(self, trial: Trial, market: Market, judge: Judge = judge) -> Failure | None:
+        """Judges the market under the time limit, and adds what that cost to the trial's usage."""
+        seconds = self.own_seconds
+        target = _Counted(self.target(trial.space, self._time_for(trial, market)))
+        if isinstance(self.subject, Program):
+            (self._first if len(self._first) < _FIRST_KEPT else self._latest).append(market)
+        try:
+            failure = judge(trial.spec, cast(Target, target), trial.space, market)
+        except Silent as silence:
+            failure = self._after_silence(trial, market, silence)
+        finally:
+            trial.usage.add(target.calls, self.own_seconds - seconds)
+        if failure and isinstance(self.subject, PythonProgram | Command) and self.subject.process is None:
+            return replace(failure, fatal=True)
+        return failure
+
+    def _time_for(self, trial: Trial, market: Market) -> float:
+        """Once the target has hung, a hurried trial takes a short silence on a small market for another hang."""
+        timeout = self.options.timeout
+        if trial.hurried and self.has_hung and hangs.is_small(market):
+            return min(timeout, max(2 * TICK, timeout / 10))
+        return timeout
+
+    def _after_silence(self, trial: Trial, market: Market, silence: Silent) -> Failure:
+        self.has_timed_out = True
+        timeout = self.options.timeout
+        known_to_hang = trial.hurried and self.has_hung and hangs.is_small(market)
+        if not (known_to_hang or hangs.is_hang(partial(self._seconds_taken, trial), market, trial.space, timeout)):
+            raise NoAnswerInTime from None
+        self.has_hung = True
+        error = f"no answer within {timeout:g} s of its own time{silence}"
+        return Failure("The target hung.", error=error, kind=HANG, against=trial.spec.name, fatal=True)
+
+    def _seconds_taken(self, trial: Trial, market: Market, timeout: float) -> float:
+        """For each call, by the target's own clock. Raises Silent."""
+        assert isinstance(self.subject, Program)
+        target = _Counted(self.target(trial.space, timeout))
+        before = self.subject.settled_seconds()
+        attempt(partial(judge, trial.spec, cast(Target, target), trial.space), market)
+        return (self.subject.settled_seconds() - before) / max(1, target.calls)
+
+    def explore(self, trial: Trial, question: Question) -> Explored | None:
+        """CrossHair's markets for a trial. A target that has a process of its own gets another, with its hash seed."""
+        subject, blind = self.subject, self.options.blind
+        if isinstance(subject, BuiltIn):
+            return crosshair_process.in_fresh_copy(
+                partial(judge, trial.spec, self.target(trial.space, 0), trial.space), question
+            )
+        assert isinstance(subject, Function | PythonProgram)
+        if isinstance(subject, PythonProgram) and trial.spec.name in self.options.against:
+            self._interpreter = self._interpreter or crosshair_process.Interpreter(subject)
+            return self._interpreter.explore(trial.spec.name, trial.space, blind, question)
+        code = subject.target if isinstance(subject, Function) else subject.reference
+        return crosshair_process.in_fresh_copy(
+            crosshair_process.UnderCrossHair(code, trial.spec, trial.space, blind), question
+        )
+
+    def history(self) -> list[Market]:
+        """The first markets that were tried in this process, and the latest."""
+        return [*self._first, *self._latest]
+
+    def keep_fresh_state(self) -> None:
+        """A function in this process cannot be restarted, so keep a copy from before its first call."""
+        subject = self.subject
+        if not isinstance(subject, Function):
+            return
+
+        def from_the_start(request: _ReplayRequest) -> Counterexample | None:
+            subject.grace = request.grace
+            return _in_turn(self.trial(request.against, request.space), request.markets)
+
+        self._snapshot = Snapshot(from_the_start)
+
+    @property
+    def restarts_quickly(self) -> bool:
+        return not isinstance(self.subject, PythonProgram | Command)
+
+    def afresh(self, trial: Trial, markets: Sequence[Market]) -> Counterexample | None:
+        """The failure on the last market, when the target has seen nothing but these."""
+        if not (self._snapshot and isinstance(self.subject, Function)):
+            self.stop()
+            return _in_turn(replace(trial, hurried=False), markets)
+        request = _ReplayRequest(trial.spec.name, trial.space, markets, self.subject.grace)
+        try:
+            return self._snapshot(request, 60 + 20 * self.options.timeout)
+        except Lost:
+            return None
+
+    def stop(self) -> None:
+        if isinstance(self.subject, Program):
+            self.subject.stop()
+
+    def close(self) -> None:
+        self.stop()
+        for helper in (self._snapshot, self._interpreter):
+            if helper:
+                helper.close()
+
+
+@dataclass
+class Trial:
+    runner: Runner
+    spec: Spec
+    space: Space
+    hurried: bool = False  # What it finds must be confirmed, since it may not wait for a whole `--timeout`.
+    usage: Usage = field(default_factory=Usage)
+
+    def __call__(self, market: Market) -> Failure | None:
+        return self.runner.test(self, market)
+
+    def in_a_hurry(self) -> Trial:
+        return replace(self, hurried=True)
+
+    def afresh(self, *markets: Market) -> Counterexample | None:
+        return self.runner.afresh(self, markets)
+
+    def explore(self, question: Question) -> Explored | None:
+        return self.runner.explore(self, question)
+
+
+class _Counted:
+    """A target that counts the questions put to it."""
+
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self.calls = 0
+
+    def __getattr__(self, question: str) -> Any:
+        self.calls += 1
+        return getattr(self._target, question)
+
+
+def _in_turn(trial: Trial, markets: Sequence[Market]) -> Counterexample | None:
+    return [attempt(trial, market) for market in markets][-1]
+
+
+def _spanning(spaces: Sequence[Space]) -> Space:
+    """A space that has the markets of each."""
+    return replace(
+        spaces[0],
+        limit=(max(space.limit[0] for space in spaces), max(space.limit[1] for space in spaces)),
+        assume=frozenset[str].intersection(*(space.assume for space in spaces)),
+        rules=tuple(dict.fromkeys(rule for space in spaces for rule in space.rules)),
+        ties=any(space.ties for space in spaces),
+    )

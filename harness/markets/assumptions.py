@@ -1,0 +1,206 @@
+"""What a target may be allowed to assume of a market, and how to make a market meet that."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import count, islice
+from random import Random
+
+from ...spec.markets.edits import edited, renamed, with_lists, with_seats
+from ...spec.markets.market import Market, as_json, numbered, parts_of, size_of
+from ...spec.rules import kinds_in
+from ...spec.rules.rule import Data
+from ...spec.text.errors import BadInput
+from ...spec.text.quoting import listing, quoted
+
+Additions = Mapping[str, Sequence[str]]
+_PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]+")
+
+
+@dataclass(frozen=True)
+class Assumption:
+    holds: Callable[[Market], bool]
+    mend: Callable[[Market, Random], Market]  # It adds as little as it can, and undoes no earlier one in the table.
+    narrowness: int  # Roughly, how much it rules out. One that implies others is narrower than they are.
+
+
+def _plain_names(market: Market) -> bool:
+    return all(map(_PLAIN_NAME.fullmatch, [*market.preferences, *market.priorities]))
+
+
+def _distinct_names(market: Market) -> bool:
+    return market.preferences.keys().isdisjoint(market.priorities)
+
+
+def with_plain_names(market: Market, _: Random | None = None) -> Market:
+    applicants, institutions = numbered(*size_of(market))
+    new_applicants = dict(zip(market.preferences, applicants, strict=True))
+    return renamed(market, new_applicants, dict(zip(market.priorities, institutions, strict=True)))
+
+
+def _newcomers(market: Market, letter: str, number: int) -> dict[str, list[str]]:
+    names = (f"{letter}{k}" for k in count(1))
+    unused = (name for name in names if name not in market.preferences and name not in market.priorities)
+    return {name: [] for name in islice(unused, max(0, number))}
+
+
+def with_idle_agents(market: Market, size: tuple[int, int]) -> Market:
+    """At least this large. The newcomers list nobody, nobody lists them, and an institution has one seat."""
+    n, m = size_of(market)
+    if n >= size[0] and m >= size[1]:
+        return market
+    return with_lists(market, _newcomers(market, "d", size[0] - n), _newcomers(market, "h", size[1] - m))
+
+
+def _balance(market: Market, _: Random) -> Market:
+    side = max(size_of(market))
+    return with_idle_agents(market, (side, side))
+
+
+def _one_seat(market: Market, _: Random) -> Market:
+    return with_seats(market, dict.fromkeys(market.capacities, 1))
+
+
+def _reopenings(market: Market) -> list[Data]:
+    """An owner with no seats closes its institutions, as no seats of their own would."""
+    rules = dict(parts_of(market).written_rules)
+    return [changes for kind in kinds_in(rules) if (changes := kind.reopened(rules))]
+
+
+def _has_positive_seats(market: Market) -> bool:
+    return all(market.capacities.values()) and not _reopenings(market)
+
+
+def _positive_seats(market: Market, _: Random) -> Market:
+    for changes in _reopenings(market):
+        market = edited(as_json(market) | changes)
+    return with_seats(market, {h: max(1, seats) for h, seats in market.capacities.items()})
+
+
+def _shortage(market: Market) -> int:
+    return len(market.preferences) - sum(market.capacities.values())
+
+
+def _enough_seats(market: Market, rng: Random) -> Market:
+    """They go to the last institution, so that the others stay as crowded as they were."""
+    *_, h = market.capacities
+    return with_seats(market, {h: market.capacities[h] + _shortage(market)})
+
+
+def _extended(market: Market, preferences: Additions, priorities: Additions) -> Market:
+    data = as_json(market)
+    wishes = {a: [*data["preferences"][a], *more] for a, more in preferences.items()}
+    return with_lists(market, wishes, {h: [*data["priorities"][h], *more] for h, more in priorities.items()})
+
+
+def _unlisted(lists: Additions, others: Collection[str], rng: Random) -> Additions:
+    def rest(listed: set[str]) -> list[str]:
+        return [name for name in rng.sample(list(others), len(others)) if name not in listed]
+
+    return {owner: rest(set(entries)) for owner, entries in lists.items()}
+
+
+def _complete(lists: Additions, others: Collection[str]) -> bool:
+    return all(len(entries) == len(others) for entries in lists.values())
+
+
+def _fill_empty_lists(market: Market, rng: Random) -> Market:
+    def first_entries(lists: Additions, others: list[str]) -> Additions:
+        return {owner: [rng.choice(others)] for owner, entries in lists.items() if not entries}
+
+    wishes = first_entries(market.preferences, list(market.priorities))
+    return _extended(market, wishes, first_entries(market.priorities, list(market.preferences)))
+
+
+def _unreturned(own: Additions, other: Additions) -> Additions:
+    """For each owner, those who list it and whom it does not list."""
+    listed = {owner: set(entries) for owner, entries in own.items()}
+    missing: dict[str, list[str]] = {}
+    for name, entries in other.items():
+        for owner in entries:
+            if name not in listed[owner]:
+                missing.setdefault(owner, []).append(name)
+    return missing
+
+
+def _one_sided(market: Market) -> tuple[Additions, Additions]:
+    return _unreturned(market.preferences, market.priorities), _unreturned(market.priorities, market.preferences)
+
+
+def _has_owners(market: Market) -> bool:
+    owners = {entries[0] for entries in market.priorities.values() if entries}
+    return len(owners) == len(market.priorities) and all(ASSUMPTIONS[name].holds(market) for name in _IMPLIED["owners"])
+
+
+def _give_owners(market: Market, rng: Random) -> Market:
+    owners = rng.sample(list(market.preferences), len(market.preferences))
+    lists = zip(market.priorities.items(), owners, strict=True)
+    return with_lists(market, {}, {h: [a, *(b for b in entries if b != a)] for (h, entries), a in lists})
+
+
+ASSUMPTIONS: dict[str, Assumption] = {
+    "plain-names": Assumption(_plain_names, with_plain_names, 2),
+    "distinct-names": Assumption(_distinct_names, with_plain_names, 1),
+    "balanced": Assumption(lambda m: len(m.preferences) == len(m.priorities), _balance, 6),
+    "one-seat": Assumption(lambda m: all(seats == 1 for seats in m.capacities.values()), _one_seat, 6),
+    "positive-seats": Assumption(_has_positive_seats, _positive_seats, 1),
+    "enough-seats": Assumption(lambda m: _shortage(m) <= 0, _enough_seats, 3),
+    "complete-preferences": Assumption(
+        lambda m: _complete(m.preferences, m.priorities),
+        lambda m, rng: _extended(m, _unlisted(m.preferences, m.priorities, rng), {}),
+        5,
+    ),
+    "complete-priorities": Assumption(
+        lambda m: _complete(m.priorities, m.preferences),
+        lambda m, rng: _extended(m, {}, _unlisted(m.priorities, m.preferences, rng)),
+        5,
+    ),
+    "nonempty": Assumption(lambda m: all(m.preferences.values()) and all(m.priorities.values()), _fill_empty_lists, 2),
+    "mutual": Assumption(lambda m: not any(_one_sided(m)), lambda m, _: _extended(m, *_one_sided(m)), 4),
+    "strict-preferences": Assumption(
+        lambda m: not parts_of(m).preferences.unbroken, lambda m, _: with_lists(m, m.preferences), 4
+    ),
+    "strict-priorities": Assumption(
+        lambda m: not parts_of(m).priorities.unbroken, lambda m, _: with_lists(m, {}, m.priorities), 4
+    ),
+    "owners": Assumption(_has_owners, _give_owners, 20),
+}
+COMPLETE = frozenset({"complete-preferences", "complete-priorities"})
+_SHORT_FOR = {"complete": COMPLETE, "marriage": COMPLETE | {"balanced", "one-seat", "distinct-names"}}
+_IMPLIED = {"owners": frozenset({"balanced", "one-seat", "complete-priorities"})}
+
+
+def assuming(names: Iterable[str]) -> frozenset[str]:
+    chosen = frozenset([names] if isinstance(names, str) else names)
+    for name in chosen - {*ASSUMPTIONS, *_SHORT_FOR}:
+        raise BadInput(f"--assume: {quoted(name)} is not one of {listing(sorted([*ASSUMPTIONS, *_SHORT_FOR]), 20)}")
+    return chosen
+
+
+@cache
+def spelled_out(names: frozenset[str]) -> frozenset[str]:
+    """As rows of the table, with those that they lean on."""
+    rows = names.union(*((_SHORT_FOR | _IMPLIED).get(name, ()) for name in names)).difference(_SHORT_FOR)
+    return rows | COMPLETE if "mutual" in rows and rows & COMPLETE else rows
+
+
+def in_short(names: frozenset[str]) -> list[str]:
+    """The same assumptions in the fewest words."""
+    rows = spelled_out(names)
+    if rows >= COMPLETE:
+        rows -= {"mutual", "nonempty"}
+    if "owners" in rows:
+        rows -= _IMPLIED["owners"]
+    return sorted(rows - COMPLETE | {"complete"} if rows >= COMPLETE else rows)
+
+
+def conform(market: Market, assume: frozenset[str], rng: Random) -> Market:
+    """A market that meets the assumptions, made from this one."""
+    wanted = spelled_out(assume)
+    if {"one-seat", "enough-seats"} <= wanted and len(market.preferences) > len(market.priorities):
+        market = _balance(market, rng)
+    for name, assumption in ASSUMPTIONS.items():
+        if name in wanted and not assumption.holds(market):
+            market = assumption.mend(market, rng)
+    return market

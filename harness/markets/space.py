@@ -1,0 +1,139 @@
+"""The markets that a search may try: limits on size, and what the target is allowed to assume."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from ...spec.domain import NO_LIMIT
+from ...spec.markets.market import Market, as_json, parts_of, size_of
+from ...spec.rules import KINDS
+from ...spec.rules.rule import Schemes
+from ...spec.text.errors import BadInput, NotApplicable
+from ...spec.text.quoting import quoted
+from ..result import Size
+from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
+
+_LISTS = {"complete-preferences": "complete preferences", "complete-priorities": "complete priorities"}
+_ABOUT_LISTS = {"complete-preferences", "mutual", "nonempty", "owners"}
+_OTHERS = {
+    "balanced": "balanced sides",
+    "enough-seats": "enough seats",
+    "owners": "an owner each",
+    "distinct-names": "distinct names",
+    "plain-names": "plain names",
+}
+
+
+@dataclass(frozen=True)
+class Space:
+    limit: Size = NO_LIMIT
+    assume: frozenset[str] = frozenset()
+    least: Size = (1, 1)
+    numeric_names: bool = False  # JavaScript reorders keys such as "7", so a spec about their order gets none.
+    rules: tuple[tuple[str, Schemes], ...] = ()  # The kinds that its markets may have.
+    ties: bool = False  # Lists may have ties that nothing breaks.
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.rules or self.ties)
+
+    @property
+    def assumed(self) -> frozenset[str]:
+        return spelled_out(self.assume)
+
+    def assuming(self, *names: str) -> "Space":
+        return replace(self, assume=self.assume.union(names))
+
+    def up_to(self, size: Size) -> "Space":
+        """With no market larger than this, unless it must be."""
+        return replace(self, limit=self.fit(size))
+
+    def padded_size(self, size: Size) -> Size:
+        """What a market of this size grows to, when agents are added to meet the least size and the assumptions."""
+        n, m = map(max, size, self.least)
+        return (max(n, m), max(n, m)) if self._needs_balance(n, m) else (n, m)
+
+    def _needs_balance(self, n: int, m: int) -> bool:
+        return "balanced" in self.assumed or (n > m and {"one-seat", "enough-seats"} <= self.assumed)
+
+    def allows(self, market: Market) -> bool:
+        if not (self.has_size(size_of(market)) and self._allows_rules(market)):
+            return False
+        parts = parts_of(market)
+        tied = parts.preferences.unbroken or parts.priorities.unbroken
+        return (self.ties or not tied) and all(ASSUMPTIONS[name].holds(market) for name in self.assumed)
+
+    def _allows_rules(self, market: Market) -> bool:
+        allowed = dict(self.rules)
+        if any(rule.kind not in allowed for rule in parts_of(market).rules.values()):
+            return False
+        return all(schemes.issuperset(KINDS[kind].schemes(as_json(market))) for kind, schemes in self.rules if schemes)
+
+    def has_size(self, size: Size) -> bool:
+        within = all(least <= k <= limit for least, k, limit in zip(self.least, size, self.limit, strict=True))
+        return within and self.fit(size) == size
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.has_size(self.fit(self.least))
+
+    def fit(self, size: Size) -> Size:
+        """The nearest size that the space has: no larger, unless it must be."""
+        n, m = (max(least, min(k, limit)) for least, k, limit in zip(self.least, size, self.limit, strict=True))
+        if self._needs_balance(n, m):
+            n = m = max(min(n, m), *self.least)
+        return n, m
+
+    def seats(self, most: int) -> range:
+        if "one-seat" in self.assumed:
+            return range(1, 2)
+        return range(1 if "positive-seats" in self.assumed else 0, most + 1)
+
+    def describe(self, most_seats: int | None) -> str:
+        words = [self._lists(), self._seats(most_seats)]
+        words += [text for name, text in _OTHERS.items() if name in self.assumed]
+        for kind, schemes in self.rules:
+            words.append(f"with {KINDS[kind].title}{' of the given schemes' if schemes else KINDS[kind].draw_means}")
+        if self.ties and (
+            tied := [side for side in ("preferences", "priorities") if f"strict-{side}" not in self.assumed]
+        ):
+            words.append(f"with ties in {' and '.join(tied)}")
+        if self.least != (1, 1):
+            words.append(f"at least {show_size(self.least)}")
+        return ", ".join(words)
+
+    def _lists(self) -> str:
+        if self.assumed >= COMPLETE:
+            return "complete lists"
+        kinds = [name for name in ("mutual", "nonempty") if name in self.assumed]
+        sides = [f" with {text}" for name, text in _LISTS.items() if name in self.assumed]
+        return ", ".join([*kinds, "partial lists"]) + "".join(sides)
+
+    def _seats(self, most: int | None) -> str:
+        seats = self.seats(most or 2)
+        if len(seats) == 1:
+            return "1 seat each"
+        return f"{seats[0]} to {seats[-1]:,} seats" if most else f"{seats[0]} or more seats"
+
+
+def require_room_for(touches: Collection[str], name: str, space: Space) -> None:
+    """Refuses a property whose edits lead out of the space, since anything would pass."""
+    if "seats" in touches and "one-seat" in space.assumed:
+        raise NotApplicable(f"{name} adds a seat, so it does not apply where each institution has just one")
+    if "applicants" in touches and ("balanced" in space.assumed or space.least[0] == space.limit[0]):
+        raise NotApplicable(f"{name} lets an applicant leave, so it does not apply where their number is fixed")
+    for assumed in sorted(space.assumed & _ABOUT_LISTS) if "a given list" in touches else ():
+        raise NotApplicable(f"{name} reports a list that --assume {assumed} may rule out; write it for any report r")
+
+
+def parse_size(size: str | Collection[int], option: str = "--size") -> Size:
+    try:
+        n, m = map(int, size.lower().split("x")) if isinstance(size, str) else map(int, size)
+    except (ValueError, TypeError):
+        n = m = 0
+    if min(n, m) < 1:
+        raise BadInput(f"{option}: {quoted(size)} is not NxM, with at least 1 applicant and 1 institution")
+    return min(n, NO_LIMIT[0]), min(m, NO_LIMIT[1])
+
+
+def show_size(size: Size) -> str:
+    return f"{size[0]}x{size[1]}"

@@ -1,0 +1,168 @@
+"""Runs a plan's shards until one finds a counterexample, they run out, or a limit is reached.
+
+Workers run shards ahead of their turn, but the tallies are taken in the list's order. One that was made under
+an allowance which has since shrunk is made again, so the outcome is that of one process going through the list.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from math import inf
+from time import time
+
+from ...spec.text.errors import NoConclusion, OutOfTime
+from ..result import Property, Result, attempt
+from .conclusion import ENOUGH, Search, Step, evidence
+from .engines.catalogue import Plan
+from .limits import NO_END, Clocks, Effort, Limit, Usage
+from .shard import Allowance, Bulk, Shard, Stop, Tally, run_shard
+from .shrink import SHRINKING_STEPS, shrink
+from .workers import Workers
+
+Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.
+_SLOW_RUN = 0.02  # Seconds. At this rate a default search takes minutes, which the progress line then explains.
+
+
+def quietly(doing: str, share: float) -> None:
+    pass
+
+
+class _Searching:
+    def __init__(
+        self, name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit, progress: Progress
+    ) -> None:
+        self._name = name
+        self._plan = plan
+        self._prop = prop
+        self._workers = workers
+        self._limit = limit
+        self._progress = progress
+        self._start = time()
+        self._markets = plan.total() if plan.engine == "exhaustive" else inf
+        self._done: list[Step] = []
+        self._listed = self._covered = 0
+        self._usage = Usage()
+        self._too_slow: dict[str, tuple[Bulk, ...]] = {}  # By family.
+        self._stopped: Stop | None = None
+        self._has_ended = False
+
+    def run(self) -> Search:
+        interrupted, obstacle = False, None
+        try:
+            for _ in self._steps(self._plan.opening()):
+                if self._has_evidence():
+                    break
+            for _ in self._steps(self._plan.shards()):
+                pass
+        except KeyboardInterrupt:
+            interrupted = True
+        except NoConclusion as why:  # The workers were lost, or did not answer by the deadline.
+            obstacle = why
+        if isinstance(obstacle, OutOfTime):
+            self._stopped, obstacle = "budget", None
+        done = tuple(self._done)
+        obstacle = obstacle or (done[-1][1].obstacle if done else None)
+        seconds = time() - self._start
+        return Search(self._name, self._plan, self._limit, done, seconds, self._stopped, interrupted, obstacle)
+
+    def _has_evidence(self) -> bool:
+        return evidence(self._plan.space, self._done) >= ENOUGH
+
+    def _allowance(self, shard: Shard) -> Allowance:
+        return Allowance(
+            self._limit.runs - self._listed,
+            self._start + self._limit.budget,
+            self._limit.own_seconds - self._usage.seconds,
+            self._too_slow.get(shard.family, ()),
+            self._report if self._workers.here and self._progress is not quietly else None,
+        )
+
+    def _is_stale(self, shard: Shard, given: Allowance, tally: Tally) -> bool:
+        due = self._allowance(shard)
+        return given.too_slow != due.too_slow or (given.runs != due.runs and tally.listed >= due.runs)
+
+    def _steps(self, shards: Iterator[Shard]) -> Iterator[None]:
+        """Takes one more tally each time that it is asked."""
+        begun: deque[tuple[Shard, Allowance]] = deque()
+
+        def task(shard: Shard) -> Callable[[], Tally]:
+            begun.append((shard, self._allowance(shard)))
+            return partial(run_shard, shard, self._prop, begun[-1][1])
+
+        while not self._has_ended:
+            with closing(self._workers.run(map(task, shards), deadline=self._start + self._limit.budget)) as tallies:
+                for tally in tallies:
+                    if self._is_stale(*begun[0], tally):
+                        break
+                    self._take(begun.popleft()[0], tally)
+                    if self._has_ended:
+                        return
+                    yield
+                else:
+                    return
+            shards = chain([shard for shard, _ in begun], shards)
+            begun.clear()
+
+    def _take(self, shard: Shard, tally: Tally) -> None:
+        self._report(tally)
+        self._done.append((shard, tally))
+        self._listed += tally.listed
+        self._covered += tally.covered
+        self._usage.add(tally.usage.calls, tally.usage.seconds)
+        self._too_slow[shard.family] = (*self._too_slow.get(shard.family, ()), *tally.too_slow)
+        self._stopped = tally.stopped or self._limit_reached()
+        self._has_ended = bool(self._stopped or tally.found or tally.obstacle)
+
+    def _limit_reached(self) -> Stop | None:
+        if self._listed >= self._limit.runs:
+            return "runs"
+        if self._usage.calls >= self._limit.calls and self._has_evidence():
+            return "calls"
+        return "own clock" if self._usage.seconds >= self._limit.own_seconds else None
+
+    def _report(self, under_way: Tally) -> None:
+        limit = self._limit
+        listed = self._listed + under_way.listed
+        own_seconds = self._usage.seconds + under_way.usage.seconds
+        shares = [
+            listed / limit.runs,
+            (self._usage.calls + under_way.usage.calls) / limit.calls,
+            own_seconds / limit.own_seconds,
+            (time() - self._start) / (limit.budget or inf),
+            (self._covered + under_way.covered) / (self._markets or inf),
+        ]
+        doing = f"{listed:,} runs" if limit.runs == inf else f"{listed:,} of {limit.runs:,} runs"
+        if own_seconds > _SLOW_RUN * listed > 0:
+            doing += f", slow at {1000 * own_seconds / listed:,.0f} ms each"
+        self._progress(f"{self._name}: {doing}", max(shares))
+
+
+def search(name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit, progress: Progress) -> Search:
+    """The first counterexample in the plan's order wins, whichever worker is quickest."""
+    return _Searching(name, plan, prop, workers, limit, progress).run()
+
+
+def hunt(
+    name: str,
+    plan: Plan,
+    prop: Property,
+    workers: Workers | None = None,
+    limit: Limit = NO_END,
+    progress: Progress = quietly,
+) -> Result:
+    """Searches a property that is a pure function, then shrinks what it finds."""
+    start = time()
+    ended = search(name, plan, prop, workers or Workers(), limit, progress)
+    if ended.found is None:
+        return ended.unrefuted()
+    if (again := attempt(prop, ended.found.market)) is None:
+        return ended.unknown("a failure did not recur in plain Python")
+    effort = Effort(SHRINKING_STEPS, Clocks(time() + limit.budget, limit.own_seconds))
+    smallest = shrink(prop, replace(again, found_by=ended.found.found_by), plan.space, effort)
+    result = ended.refuted(smallest)
+    if effort.clocks.ran_out:
+        result = result.by_clock("time ran out while the counterexample was being shrunk")
+    return replace(result, seconds=time() - start)

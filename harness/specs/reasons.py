@@ -1,0 +1,68 @@
+"""Why an answer is wrong, as a sentence that a person can check against the market by hand."""
+
+from collections.abc import Callable, Iterator, Set
+from dataclasses import replace
+
+from ...impls import MECHANISMS
+from ...impls.da.without_i import in_words, rejection_chain
+from ...spec.markets.lists import Matching, Sides
+from ...spec.text.quoting import listing, printable
+from ...spec.violations import Blocking, Trade, Violation, WeakBlocking, impossibilities, pairs_of, violations
+from ...spec.wording import as_instability, pairs_in, sentence
+from ..result import Failure
+
+
+def _about(words: str, *pairs: tuple[str, str]) -> Failure:
+    return Failure(printable(words), marked=pairs)
+
+
+def first_of(found: Iterator[Violation], sides: Sides, words: Callable[[Violation, Sides], str]) -> Failure | None:
+    violation = next(found, None)
+    if violation is None:
+        return None
+    failure = Failure(words(violation, sides), marked=pairs_in(violation))
+    return failure if isinstance(violation, Blocking | WeakBlocking | Trade) else replace(failure, kind=violation.kind)
+
+
+def impossible(sides: Sides, matching: Matching, *, mutual: bool = True) -> Failure | None:
+    """An overfull institution, or a pair that does not list each other."""
+    return first_of(impossibilities(sides, pairs_of(matching), mutual=mutual), sides, sentence)
+
+
+def unstable(sides: Sides, matching: Matching) -> Failure | None:
+    return first_of(violations(sides, pairs_of(matching)), sides, as_instability)
+
+
+def wasteful(sides: Sides, matching: Matching, *, mutual: bool = True) -> Failure | None:
+    return first_of(violations(sides, pairs_of(matching), mutual=mutual, envy=False), sides, sentence)
+
+
+def _not_optimal(side: str, expected: Matching, actual: Matching) -> Failure:
+    moved = [(a, h) for a, h in expected.items() if h is not None and h != actual[a]]
+    changes = listing(f"{a} gets {h} in place of {actual[a]}" for a, h in moved)
+    words = f"The matching is stable, but not {side}-optimal. In a better stable matching, which every {side}"
+    return _about(f"{words} likes at least as much, {changes}.", *moved)
+
+
+def wrong_outcome(mechanism: str, sides: Sides, expected: Matching, actual: Matching) -> Failure:
+    record = MECHANISMS[mechanism]
+    if side := record.definition.best_for:
+        failure = unstable(sides, actual) or _not_optimal(side.__name__.lower(), expected, actual)
+    elif not (failure := impossible(sides, actual, mutual=record.definition.mutual)):
+        a, step = record.departure(sides, expected, actual)
+        words = f"{step} So {a} should get {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}."
+        failure = _about(words, *((a, h) for h in [expected[a]] if h))
+    return replace(failure, expected=expected, actual=actual)
+
+
+def wrong_menu(mechanism: str, sides: Sides, i: str, expected: Set[str], actual: Set[str]) -> Failure:
+    h = next(h for h in sides.priorities.agents if (h in expected) != (h in actual))
+    marked = [(i, h)]
+    if h in expected:
+        words = f"{h} is missing from {i}'s menu: if she lists only {h}, she gets it."
+    else:
+        words = f"{h} is not on {i}'s menu: even if she lists only {h}, she does not get it."
+        if MECHANISMS[mechanism].by_rejections and len(chain := rejection_chain(*sides, i, h)) > 1:
+            words += f" Her asking sets off a rejection cycle: {in_words(chain)}."
+            marked = chain
+    return Failure(printable(words), i, sorted(expected), sorted(actual), marked=tuple(marked))

@@ -1,0 +1,75 @@
+"""The right answers. Z3 is too slow for thousands of samples, so the compiled spec judges them.
+
+A traditional implementation only proposes the answer. On a small market the spec must confirm it.
+"""
+
+from collections.abc import Set
+from contextlib import suppress
+
+from ...impls import MECHANISMS
+from ...impls.brute_force import singleton_menu
+from ...oracles import brute_force, compiled_spec
+from ...spec.markets.lists import Lists, Matching, Sides
+from ...spec.markets.metering import Meter
+from ...spec.matching_properties import PROPERTIES
+from ...spec.text.errors import Disagreement
+
+SMALL = 8
+WHOLE = 3  # Up to this many a side, every edit and every matching is tried.
+_MOST_BRANCHES = 2_000  # They take about as long as Z3 needs for a 12x12 market.
+
+
+def is_small(sides: Sides) -> bool:
+    return len(sides.preferences.agents) <= SMALL and len(sides.priorities.agents) <= SMALL
+
+
+def meets_spec(mechanism: str, sides: Sides, matching: Matching, meter: Meter | None = None) -> bool:
+    return compiled_spec.is_outcome(mechanism, sides, matching, MECHANISMS[mechanism].rounds(sides), meter)
+
+
+def _own_fault(mechanism: str) -> AssertionError:
+    return AssertionError(f"matchproof's own {mechanism} does not meet its spec; run `matchproof verify`")
+
+
+def outcome(mechanism: str, sides: Sides) -> Matching:
+    matching = MECHANISMS[mechanism].run(sides)
+    if is_small(sides) and not meets_spec(mechanism, sides, matching):
+        raise _own_fault(mechanism)
+    return matching
+
+
+def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
+    row = MECHANISMS[mechanism]
+    if not is_small(sides):
+        return row.menu(sides, applicant)
+
+    def run(preferences: Lists, priorities: Lists) -> Matching:
+        reported = Sides(preferences, priorities)
+        if not row.definition.stable:
+            return outcome(mechanism, reported)
+        # All stable matchings place the same applicants, so any one shows whether she gets the one that she lists.
+        matching = row.run(reported)
+        if not compiled_spec.is_stable(reported, matching):
+            raise _own_fault(mechanism)
+        return matching
+
+    return singleton_menu(run, *sides, applicant)
+
+
+def some_matching(prop: str, sides: Sides) -> Matching | None:
+    """One with the property, if there is any, from an oracle."""
+    found = _from_an_oracle(prop, sides)
+    if found is not None and not compiled_spec.has(prop, sides, found):
+        raise Disagreement(f"an oracle offers a matching that is not {prop} by the compiled spec")
+    return found
+
+
+def _from_an_oracle(prop: str, sides: Sides) -> Matching | None:
+    if PROPERTIES[prop].gainers is not None:
+        with suppress(brute_force.TooManyBranches):
+            return brute_force.some_matching(prop, sides, _MOST_BRANCHES)
+    elif len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:  # At most 256 matchings.
+        return next(iter(brute_force.matchings(prop, sides)), None)
+    from ...oracles import by_z3
+
+    return next(by_z3.stable_matchings(sides, kind=prop), None)

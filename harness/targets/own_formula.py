@@ -1,0 +1,157 @@
+"""A researcher's own property, written in the spec's logic."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from types import CodeType, ModuleType
+from typing import Any, cast
+
+from ...spec.deviations import by_reports, edited, m
+from ...spec.logic.terms import DRAWN, Formula, Label, Sort, Symbol, T, Term, name_of, substitute, subterms, variable
+from ...spec.mechanism_properties import ANY, BY_FORMULA, DEMANDS, Demand, after, before, demand_named
+from ...spec.text.errors import BadInput
+from ...spec.vocabulary import Applicant, Institution, Market, Matching, Preference, Priority
+from . import user_code
+from .shipping import Code
+
+_LANGUAGE = __name__.replace("harness.targets.own_formula", "proofs.language")
+_BY_NAME = {**dict.fromkeys("ijkab", Applicant), **dict.fromkeys("hg", Institution), "r": Preference, "p": Priority}
+_BY_ANNOTATION = {sort.__name__: sort for sort in (Applicant, Institution, Preference, Priority, Matching)}
+
+
+def demand_if_any(code: Code) -> Demand | None:
+    """A property that is a formula: one of ours by name, or path.py:name."""
+    if callable(code):
+        return own_formula(user_code.name_of(code), code)
+    if ":" not in code or code.endswith("-menu"):
+        return DEMANDS.get(code)
+    return own_formula(code, user_code.load_function(code))
+
+
+def demand_of(code: Code, place: str) -> Demand:
+    if isinstance(code, str) and ":" not in code:
+        return demand_named(code, place)
+    demand = demand_if_any(code)
+    if demand is None:
+        raise BadInput(f"{place}: {user_code.name_of(code)} must return a formula, in the words of {_LANGUAGE}")
+    return demand
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _speaks_logic(value: object, seen: set[int]) -> bool:
+    """A property in plain Python may do anything, so it is never tried on terms."""
+    if isinstance(value, ModuleType):
+        return value.__name__ == _LANGUAGE
+    if isinstance(value, Term | Sort | Symbol):
+        return True
+    if not inspect.isfunction(value) or id(value) in seen:
+        return False
+    seen.add(id(value))
+    if user_code.is_ours(value.__code__.co_filename):
+        return "Formula" in str(value.__annotations__.get("return"))
+    used = [value.__globals__.get(name) for name in _names(value.__code__)]
+    used += [cell.cell_contents for cell in value.__closure__ or ()]
+    return any(_speaks_logic(other, seen) for other in used)
+
+
+def own_formula(name: str, function: Callable[..., Any]) -> Demand | None:
+    """None if the function is plain Python."""
+    if not _speaks_logic(function, set()):
+        return None
+    try:
+        with user_code.silenced():
+            formula = function(*_arguments(function))
+    except BadInput as error:
+        raise BadInput(f"{name}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise BadInput(f"{name}: {user_code.describe(error)}") from None
+    if not isinstance(formula, Formula):
+        raise BadInput(f"{name}: uses the words of the logic, so it must return a formula")
+    return _demand(name, formula)
+
+
+def _arguments(function: Callable[..., Any]) -> list[object]:
+    """For (m, mu, ...) or (f, m, ...). Any further parameter is a variable."""
+    parameters = list(inspect.signature(function).parameters.values())
+    if len(parameters) < 2:
+        raise BadInput("must take a market and a matching, (m, mu), or a mechanism and a market, (f, m)")
+    if parameters[1].name == "f" or parameters[0].name in ("mu", "matching"):
+        raise BadInput("has its first two parameters the wrong way round: write (m, mu) or (f, m)")
+    of_a_matching = parameters[0].name in ("m", "market") or _annotation(parameters[0]) == "Market"
+    arguments: list[object] = [m, ANY(m)] if of_a_matching else [ANY, m]
+    for parameter in parameters[2:]:
+        if parameter.default is parameter.empty:
+            sort = _BY_ANNOTATION.get(_annotation(parameter)) or _BY_NAME.get(parameter.name)
+            if sort is None:
+                raise BadInput(f"annotate `{parameter.name}` as one of {', '.join(_BY_ANNOTATION)}")
+            arguments.append(variable(sort, parameter.name))
+    return arguments
+
+
+def _annotation(parameter: inspect.Parameter) -> str:
+    return str(getattr(parameter.annotation, "__name__", parameter.annotation)).rpartition(".")[2]
+
+
+def _opened(term: Term, wanted: set[Term], positive: bool = True) -> Term:
+    """The formula, with those of these variables free that it speaks of universally."""
+    if term.symbol == ("every" if positive else "some") and wanted.intersection(term.binds):
+        body = _opened(term.args[0], wanted, positive)
+        binds = tuple(v for v in term.binds if v not in wanted)
+        return Formula(term.symbol, (body,), binds) if binds else body
+    if term.symbol not in ("not", "and", "or", "every" if positive else "some"):
+        return term
+    args = tuple(_opened(arg, wanted, positive != (term.symbol == "not")) for arg in term.args)
+    is_as_it_was = all(new is old for new, old in zip(args, term.args, strict=True))
+    return term if is_as_it_was else Formula(term.symbol, args, term.binds)
+
+
+def _is_outcome(term: Term) -> bool:
+    return isinstance(term, Matching) and term.symbol == ANY(m).symbol and not term.is_variable
+
+
+def _with_outcomes(term: T) -> T:
+    """With variables in place of the mechanism's matchings."""
+    if _is_outcome(term):
+        return cast(T, before if term.args[0] is m else after)
+    if not any(map(_is_outcome, subterms(term))):
+        return term
+    label = term.label and Label(
+        term.label.name, tuple(arg if isinstance(arg, str) else _with_outcomes(arg) for arg in term.label.args)
+    )
+    return type(term)(term.symbol, tuple(map(_with_outcomes, term.args)), term.binds, label)
+
+
+def _needs_one_seat(term: Term) -> bool:
+    """A list does not say which of two sets of applicants an institution likes better."""
+    label = term.label
+    return bool(label and label.name in ("gains", "unmoved") and any(isinstance(x, Institution) for x in label.args))
+
+
+def _demand(name: str, formula: Formula) -> Demand:
+    asked_about = [cast(Market, part.args[0]) for part in subterms(formula) if _is_outcome(part)]
+    edits = [market for market in asked_about if market is not m]
+    drawn = {v for market in edits for v in market.free if v.symbol.startswith(DRAWN)}
+    if any(v.symbol.startswith(DRAWN) for v in formula.free):
+        raise BadInput(f"{name}: a variable is drawn from a sort outside its quantifier; write every(...) or some(...)")
+    domain = replace(BY_FORMULA, one_seat=any(map(_needs_one_seat, subterms(formula))))
+    formula = cast(Formula, _opened(formula, drawn))
+    if len(edits) > 1 or any(v in drawn for part in subterms(formula) for v in part.binds):
+        raise BadInput(f"{name}: may ask the mechanism about m and one edit of it, and must hold for every such edit")
+    if any(isinstance(v, Market) and v is not m for term in (formula, *edits) for v in term.free):
+        raise BadInput(f"{name}: may speak only of the market m, and of what `reporting` makes of it")
+    if not asked_about:
+        raise BadInput(f"{name}: says nothing of the mechanism's matching")
+    letters: dict[type[Term], str] = {Applicant: "i", Institution: "h", Preference: "r", Priority: "p"}
+    in_order = dict.fromkeys(v for market in edits for v in market.free if v in drawn)
+    names = {v: variable(type(v), f"{letters.get(type(v), 'x')}_{at}") for at, v in enumerate(in_order, 1)}
+    formula = _with_outcomes(substitute(formula, names))
+    edit = by_reports(substitute(edits[0], names)) if edits else None
+    shown = [name_of(v) for v in formula.free if not isinstance(v, Market | Matching) and v is not edited]
+    where = ", ".join(f"{letter} = {{{letter}}}" for letter in shown)
+    return Demand(name, formula, f"The formula is false{where and ' for '}{where}.", edit, domain)

@@ -1,0 +1,71 @@
+"""A user's function as a mechanism, wherever a built-in one may stand."""
+
+from collections.abc import Generator
+from contextlib import contextmanager
+
+from ...impls import algorithm
+from ...impls.implementation import Implementation
+from ...impls.mechanism import Algorithm, Mechanism
+from ...spec.definitions import possible
+from ...spec.domain import ANY_RULE
+from ...spec.markets.edits import with_lists
+from ...spec.markets.lists import Lists, Matching
+from ...spec.markets.market import Market, sides_of
+from ...spec.mechanisms import Definition
+from ...spec.rules import kinds_in
+from ...spec.text.errors import BadInput
+from ...spec.violations import impossibilities, pairs_of
+from ...spec.wording import sentence
+from ..result import SetAside
+from .function import Crash
+from .programs import Function, Program, PythonProgram
+from .shipping import Code
+from .target import Timed
+from .user_code import name_of
+
+_PATIENCE = 86_400
+
+
+def outcome(name: str, program: Program, market: Market) -> Matching:
+    """Its answer is taken as right, so one that is no matching of the market is refused."""
+    keys = program.keys or ()
+    kinds = list(kinds_in(dict.fromkeys(keys, True)))
+    if "capacities" not in keys and not market.pools and any(seats != 1 for seats in market.capacities.values()):
+        raise BadInput(f"mechanism: the market has capacities other than 1, but {name} has no parameter capacities")
+    try:
+        matching = Timed(program, _PATIENCE, kinds).matching(market)
+    except Crash as crash:
+        raise BadInput(f"mechanism: {name} gave no matching. {crash.failure.reason} {crash.failure.error}") from None
+    for flaw in impossibilities(sides_of(market), pairs_of(matching), mutual=False):
+        raise BadInput(f"mechanism: {name} gave no matching of this market: {sentence(flaw, sides_of(market))}")
+    return matching
+
+
+def _record(name: str, program: Program, market: Market) -> Mechanism:
+    def run(preferences: Lists, priorities: Lists) -> Matching:
+        """On the market, or on an edit of its lists."""
+        wishes, ranks = (
+            {x: tuple(new.read(x)) for x in new.agents} if new is not old else {}
+            for old, new in zip(sides_of(market), (preferences, priorities), strict=True)
+        )
+        try:
+            return outcome(name, program, with_lists(market, wishes, ranks) if wishes or ranks else market)
+        except SetAside:
+            raise BadInput(f"mechanism: {name} sets this market aside, or a report that a menu needs") from None
+
+    definition = Definition(name, name, possible, mutual=False, non_wasteful=False)
+    return Mechanism(definition, [Implementation(name, "-", run, domain=ANY_RULE)])
+
+
+@contextmanager
+def mechanism_for(code: Code, market: Market) -> Generator[Algorithm]:
+    """A mechanism or an implementation by name, path.py:function, or a function."""
+    if isinstance(code, str) and ":" not in code:
+        yield algorithm(code)
+        return
+    program = Function(code, None) if callable(code) else PythonProgram(code, None, 0)
+    try:
+        program.start()
+        yield _record(name_of(code), program, market)
+    finally:
+        program.stop()

@@ -1,0 +1,87 @@
+"""`table`: each of some targets against each of some properties."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ..harness.check.check import check
+from ..harness.check.options import Options
+from ..harness.check.runner import Runner
+from ..harness.markets.space import Space
+from ..harness.result import Result, attempt
+from ..harness.search.jobs import Job, run_all
+from ..harness.search.search import Progress
+from ..harness.search.shrink import shrink
+from ..harness.search.workers import Workers
+from ..harness.targets.user_code import name_of
+from ..impls import MECHANISMS
+from ..spec.markets.market import size_of
+from ..spec.mechanism_properties import DEMANDS
+from ..spec.text.errors import NotApplicable
+
+# A built-in mechanism's cell from its definition, within this space. None if the logic cannot say.
+ByLogic = Callable[[Options, Space], Result | None]
+
+
+@dataclass(frozen=True)
+class Skipped:
+    name: str
+    against: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Table:
+    cells: list[tuple[Options, Result]]
+    skipped: list[Skipped]
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for _, result in self.cells]
+
+
+def table(rows: Sequence[Options], named: bool, by_logic: ByLogic, workers: Workers, progress: Progress) -> Table:
+    """A property that does not apply to a target is left out, unless the properties were `named`."""
+    cells: list[Options] = []
+    jobs: list[Job] = []
+    skipped: list[Skipped] = []
+    for row in rows:
+        for against in row.against:
+            options = replace(row, against=(against,), first=True)
+            try:
+                with closing(Runner(options)) as runner:
+                    space = runner.space
+            except NotApplicable as why:
+                if named:
+                    raise
+                skipped.append(Skipped(row.name, name_of(against), str(why).removeprefix("--against: ")))
+                continue
+            # `check` ships a user's code to a cluster itself.
+            long = bool(workers.cluster) and not (row.target in MECHANISMS and against in DEMANDS)
+            cells.append(options)
+            jobs.append(Job(row.name, options.engine, partial(_cell, options, space, by_logic), long))
+    results = run_all(jobs, workers, progress)
+    labelled = [replace(result, against=name_of(cell.against[0])) for cell, result in zip(cells, results, strict=True)]
+    return Table(list(zip(cells, labelled, strict=True)), skipped)
+
+
+def _cell(options: Options, space: Space, by_logic: ByLogic, workers: Workers, progress: Progress) -> Result:
+    is_built_in = options.target in MECHANISMS and options.engine == "auto"
+    result = by_logic(options, replace(space, limit=options.space.limit)) if is_built_in else None
+    if result is None:
+        return check(options, workers, progress)
+    return _in_words(result, options) if result.counterexample else replace(result, findings=())
+
+
+def _in_words(result: Result, options: Options) -> Result:
+    """The solver's counterexample, as `check` tells it."""
+    assert result.counterexample
+    found = result.counterexample
+    with closing(Runner(options)) as runner:
+        (trial,) = runner.trials(options.space)
+        if again := attempt(trial, found.market):
+            found = shrink(trial, again, trial.space)
+    is_least = size_of(found.market) == size_of(result.counterexample.market) and sum(size_of(found.market)) <= 5
+    found = replace(found, against=name_of(options.against[0]), minimal=is_least)
+    return replace(result, counterexample=found, findings=(found,))
