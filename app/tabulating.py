@@ -9,11 +9,11 @@ from ..harness.result import Result
 from ..harness.search.search import Progress
 from ..harness.search.workers import Workers
 from ..harness.targets.own_formula import demand_if_any
-from ..proofs import built_in
+from ..proofs import built_in_mechanisms
 from ..proofs import table as conformance
+from ..proofs.bounded.assumptions import is_expressible
 from ..proofs.claim import Run, Settings
-from ..proofs.domains import is_expressible
-from ..proofs.solvers import Solving
+from ..proofs.kernel.solvers import Solving
 from ..proofs.table import Table
 from .checking import with_commands
 
@@ -23,7 +23,7 @@ def _by_logic(options: Options, space: Space) -> Result | None:
     if demand is None or not is_expressible(space):
         return None
     solving = Solving(seconds=options.budget, seed=options.seed, option="--budget")
-    return built_in.verdict(Run(options.name, Settings(solving=solving)), options.name, demand, space)
+    return built_in_mechanisms.verdict(Run(options.name, Settings(solving=solving)), options.name, demand, space)
 
 
 def table(rows: Sequence[Options], named: bool, workers: Workers, progress: Progress) -> Table:

@@ -25,8 +25,8 @@ from matchproof.impls.implementation import Implementation
 from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import memory
-from matchproof.proofs.theory.axioms import AXIOMS, PRINCIPLES
-from matchproof.proofs.theory.smtlib import Markets
+from matchproof.proofs.kernel.axioms import AXIOMS, PRINCIPLES
+from matchproof.proofs.kernel.smtlib import Markets
 from matchproof.spec.logic.notation import meanings, readable
 from matchproof.spec.mechanism_properties import DEMANDS
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from ..spec.logic.notation import meanings, readable
-from .theory.kernel import Proof
+from .kernel.inference import Proof
 
 
 def argument(proof: Proof, cited: Mapping[Proof, str], known_words: Collection[str]) -> list[str]:

@@ -7,12 +7,12 @@ from ..harness.result import Result, Size
 from ..spec.logic.notation import readable
 from ..spec.logic.terms import Formula
 from ..spec.text.errors import NoConclusion, OutOfTime
-from .bounded import Statement, smallest_first
+from .bounded.confirming import Reason
+from .bounded.sweep import Statement, smallest_first
 from .claim import Claim, Run
-from .confirming import Reason
-from .theory import kernel
-from .theory.kernel import Proof
-from .theory.smtlib import Markets
+from .kernel import inference
+from .kernel.inference import Proof
+from .kernel.smtlib import Markets
 
 Check = Callable[[Run], Result]
 _COVERED = {
@@ -35,7 +35,7 @@ def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
             return False
 
     try:
-        theorem = kernel.check(proof, is_unsatisfiable, markets)
+        theorem = inference.check(proof, is_unsatisfiable, markets)
     except NoConclusion as why:
         if clocks:
             raise OutOfTime(f"{clocks[0]}, and {why}") from None

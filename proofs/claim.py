@@ -15,9 +15,9 @@ from ..harness.search.limits import Limit
 from ..harness.search.search import Progress, hunt, quietly
 from ..harness.search.shard import Allowance, Sample, Tally, run_shard
 from ..harness.search.workers import Workers
-from .solvers import Solving
-from .theory.kernel import Proof
-from .theory.smtlib import Markets
+from .kernel.inference import Proof
+from .kernel.smtlib import Markets
+from .kernel.solvers import Solving
 
 ONE_SEAT = frozenset({"one-seat"})
 _RUNS_AT_A_SIZE = 150_000  # For a search that --size asks for. They take about a minute.

@@ -49,13 +49,13 @@ from ..spec.vocabulary import (
     ttc,
 )
 from .claim import about
+from .kernel import inference
+from .kernel.inference import Proof, axiom
+from .kernel.processes import APDA, IPDA, Process
+from .kernel.smtlib import Markets, Reading
 from .ledger import THEOREMS
-from .theory import kernel
-from .theory.deferred import OF_DA, OF_IPDA
-from .theory.finite import STRICT, least, pigeonhole
-from .theory.kernel import Proof, axiom
-from .theory.processes import APDA, IPDA, Process
-from .theory.smtlib import Markets, Reading
+from .theorems.da_optimal import OF_DA, OF_IPDA
+from .theorems.finite import STRICT, least, pigeonhole
 
 __all__ = [
     "APDA",
@@ -138,7 +138,7 @@ def satisfies(f: Mechanism, name: str) -> Formula:
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
     """The facts imply the goal. That lists are strict goes without saying, since `stable` leans on it."""
-    return kernel.step(name, says, goal, *facts, STRICT, reading=_AS_THE_CLAIM)
+    return inference.step(name, says, goal, *facts, STRICT, reading=_AS_THE_CLAIM)
 
 
 def induction(
@@ -152,7 +152,7 @@ def induction(
         raise BadInput("`induction` runs over APDA or IPDA, in the market m")
     s, t = variable(Offers, "s"), variable(Offers, "t")
     known = reduce(Proof.__and__, facts, STRICT & axiom("proposals"))
-    always = kernel.induction(name, says, process, invariant, s, t, known, start=known, reading=_AS_THE_CLAIM)
+    always = inference.induction(name, says, process, invariant, s, t, known, start=known, reading=_AS_THE_CLAIM)
     ends = (OF_DA if process is APDA else OF_IPDA).ends
     at_the_end = process.stops(process.end()) & invariant(process.end())
     return step(f"{name}.end", "So it holds at the end.", at_the_end, always.at(s=process.end()), ends)

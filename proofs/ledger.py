@@ -7,8 +7,8 @@ Matching Mechanisms" (arXiv 2209.13148).
 from functools import partial
 
 from ..harness.specs import watch_reads
-from . import at_one_size as sized
-from . import grounding, invariants, real_rules, soundness, tempting
+from .bounded import at_one_size as sized
+from .bounded import false_statements, reserves_and_ties
 from .checks import proved, refuted
 from .claim import Claim, on_small_markets
 from .descriptions import (
@@ -22,31 +22,32 @@ from .descriptions import (
     random_market,
     unroll_invariants,
 )
-from .existence import known
-from .theory import (
+from .exists import known_results
+from .safeguards import code_follows_processes, model_counts, soundness
+from .theorems import (
     da_menu,
-    deferred,
-    dictatorship,
-    efficiency,
+    da_menu_by_removal,
+    da_optimal,
+    da_priority,
     menus,
-    priority,
-    removal,
     rotations,
     rules,
-    rural,
-    trading,
+    rural_hospitals,
+    sd_menu,
+    ttc_efficient,
+    ttc_menu,
 )
-from .theory.rules import with_seats
+from .theorems.rules import with_seats
 
 _MENU = (
     "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING))) and (institution_optimal_without(m, i, mu) "
     "implies (on_menu(da, m, i, h) if and only if wants(m, mu, h, i)))"
 )
 _DA_OPTIMAL = (
-    with_seats("da-best", deferred.OF_DA.optimal)
-    & with_seats("da-in-any-order", deferred.OF_DA.any_order)
-    & with_seats("ipda-best", deferred.OF_IPDA.optimal)
-    & with_seats("ipda-in-any-order", deferred.OF_IPDA.any_order)
+    with_seats("da-best", da_optimal.OF_DA.optimal)
+    & with_seats("da-in-any-order", da_optimal.OF_DA.any_order)
+    & with_seats("ipda-best", da_optimal.OF_IPDA.optimal)
+    & with_seats("ipda-in-any-order", da_optimal.OF_IPDA.any_order)
 )
 
 # fmt: off
@@ -54,19 +55,19 @@ ANY_RULE = [
     proved("any-rule-optimal", "rem:contracts-menu",
            "Under well-behaved rules, DA from either side ends in that side's best stable matching.",
            "well_behaved(m) implies (optimal(m, da(m), Applicant) and optimal(m, ipda(m), Institution))",
-           deferred.ANY_RULE_OPTIMAL, sized.DA_OPTIMAL),
+           da_optimal.ANY_RULE_OPTIMAL, sized.DA_OPTIMAL),
     proved("any-rule-rural", "rem:contracts-menu",
            "Under well-behaved rules, every stable matching places the same applicants.",
            "well_behaved(m) implies ((stable(m, mu) and stable(m, nu)) implies (placed(mu, i) if and only if "
            "placed(nu, i)))",
-           rural.SAME_APPLICANTS, sized.by_plain_seats(rural.SAME_APPLICANTS)),
+           rural_hospitals.SAME_APPLICANTS, sized.by_plain_seats(rural_hospitals.SAME_APPLICANTS)),
     proved("any-rule-strategyproof", "rem:contracts-menu", "Under well-behaved rules, DA is strategyproof.",
            "well_behaved(m) implies strategyproof(da, m, i)",
            da_menu.STRATEGYPROOF, sized.by_plain_seats(da_menu.STRATEGYPROOF)),
     proved("contracts-menu", "alg:Phpm-contracts",
            "The menu theorem holds under well-behaved rules, and so with contracts.",
            f"well_behaved(m) implies ({_MENU})",
-           removal.MENU.at(), contracts.contracts_menu),
+           da_menu_by_removal.MENU.at(), contracts.contracts_menu),
     proved("stable-menus", "rem:menu-corollaries", "Under well-behaved rules, every stable mechanism has DA's menus.",
            "well_behaved(m) implies (always_stable(any_mechanism, m, i) implies (on_menu(any_mechanism, m, i, h) if "
            "and only if on_menu(da, m, i, h)))",
@@ -76,13 +77,13 @@ ANY_RULE = [
            rules.SEATS_BEHAVE, sized.SEATS_BEHAVE),
     proved("rules-in-turn", "-", "So is one well-behaved rule followed by another, as pools are.",
            "(well_behaved(early) and well_behaved(late) and in_turn(m, early, late)) implies well_behaved(m)",
-           rules.TURNS_BEHAVE, real_rules.pools_behave),
+           rules.TURNS_BEHAVE, reserves_and_ties.pools_behave),
 ]
 
 MECHANISMS = [
     proved("da-stable", "def:DA", "DA ends in a stable matching.",
            "stable(m, da(m))",
-           with_seats("da-stable", deferred.OF_DA.stable), sized.DA_OPTIMAL),
+           with_seats("da-stable", da_optimal.OF_DA.stable), sized.DA_OPTIMAL),
     proved("da-optimal", "sec:prelims-mechanisms",
            "In any order of proposals, DA ends in the stable matching that is best for the proposing side.",
            "optimal(m, da(m), Applicant) and ((apda.stops(s, m) and held(m, s, mu, Applicant)) implies (matched(mu, "
@@ -93,18 +94,18 @@ MECHANISMS = [
            "The same agents are unmatched in every stable matching.",
            "(stable(m, mu) and stable(m, nu)) implies ((placed(mu, i) if and only if placed(nu, i)) and (placed(mu, "
            "h) if and only if placed(nu, h)))",
-           rural.RURAL_HOSPITALS),
+           rural_hospitals.RURAL_HOSPITALS),
     proved("da-menu", "thrm:phpm-correctness",
            "i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
            _MENU,
-           with_seats("da-menu", removal.MENU), sized.menu_by_symmetry),
+           with_seats("da-menu", da_menu_by_removal.MENU), sized.menu_by_symmetry),
     proved("da-strategyproof", "sec:missing-proofs", "Under DA, no report beats the truth.",
            "strategyproof(da, m, i)",
            with_seats("da-strategyproof", da_menu.STRATEGYPROOF)),
     proved("priority-monotone", "after thrm:phpm-correctness",
            "Under DA, higher priority never hurts an applicant.",
            "(lifted(m, up, i) and matched(da(m), i, h)) implies not wants(up, da(up), i, h)",
-           priority.PRIORITY_MONOTONE),
+           da_priority.PRIORITY_MONOTONE),
     proved("stable-partners-in-menu", "rem:stable-set-vs-menu", "Every stable partner is on the DA menu.",
            "(stable(m, mu) and matched(mu, i, h)) implies on_menu(da, m, i, h)",
            with_seats("stable-partners-in-menu", da_menu.STABLE_PARTNERS)),
@@ -124,24 +125,24 @@ MECHANISMS = [
            menus.SINGLETON_MENU),
     proved("ttc-order", "sec:prelims-mechanisms", "The order in which cycles go does not matter.",
            "(ttc.reaches(s, m) and left(s, i)) implies (took(s, i, h) if and only if matched(ttc(m), i, h))",
-           trading.TTC_ORDER, sized.TTC_ORDER),
+           ttc_menu.TTC_ORDER, sized.TTC_ORDER),
     proved("ttc-menu", "thrm:MTR-TTC-UB",
            "What is left after every cycle without i, and lists her, is her TTC menu.",
            "delayed.stops(delayed.end(m, i), m, i) and (delayed.stops(s, m, i) implies (on_menu(ttc, m, i, h) if and"
            " only if open_to(m, s, i, h)))",
-           trading.TTC_MENU, sized.TTC_MENU),
+           ttc_menu.TTC_MENU, sized.TTC_MENU),
     proved("ttc-strategyproof", "sec:ttc-individ-dict", "Under TTC, no report beats the truth.",
            "strategyproof(ttc, m, i)",
-           trading.TTC_STRATEGYPROOF),
+           ttc_menu.TTC_STRATEGYPROOF),
     proved("ttc-pareto", "sec:prelims-mechanisms", "TTC is Pareto-efficient for applicants.",
            "pareto_efficient(m, ttc(m))",
-           efficiency.TTC_PARETO, sized.TTC_PARETO),
+           ttc_efficient.TTC_PARETO, sized.TTC_PARETO),
     proved("sd-menu", "sec:prelims-individ-dict", "What the earlier applicants leave is her SD menu.",
            "on_menu(sd, m, i, h) if and only if left_by_earlier(m, sd(m), i, h)",
-           dictatorship.SD_MENU, sized.SD_MENU),
+           sd_menu.SD_MENU, sized.SD_MENU),
     proved("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
            _MENU,
-           with_seats("many-to-one-menu", removal.MENU), sized.MANY_TO_ONE_MENU),
+           with_seats("many-to-one-menu", da_menu_by_removal.MENU), sized.MANY_TO_ONE_MENU),
     proved("no-rotation-optimal", "-", "A stable matching with no rotation is the best for that side.",
            "(rotation_free(m, mu, Applicant) implies optimal(m, mu, Applicant)) and (rotation_free(m, mu, "
            "Institution) implies optimal(m, mu, Institution))",
@@ -151,59 +152,61 @@ THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE) if cla
 
 TEMPTING = [
     refuted("apda-without-i", "the example after alg:Phpm", "Applicant-proposing DA without i gives her menu.",
-            tempting.APDA_WITHOUT_I, tempting.because_of_cycle),
+            false_statements.APDA_WITHOUT_I, false_statements.because_of_cycle),
     refuted("budget-set-in-menu", "rem:budget-set-vs-menu", "Whatever cutoff she clears is on her menu.",
-            tempting.BUDGET_SET_IN_MENU, tempting.because_of_budget),
+            false_statements.BUDGET_SET_IN_MENU, false_statements.because_of_budget),
     refuted("menu-in-budget-set", "rem:budget-set-vs-menu", "She clears the cutoff of all that she lists of her menu.",
-            tempting.MENU_IN_BUDGET_SET, tempting.on_menu_although("yet she is below its cutoff in the DA matching")),
+            false_statements.MENU_IN_BUDGET_SET,
+            false_statements.on_menu_although("yet she is below its cutoff in the DA matching")),
     refuted("menu-is-stable-partners", "rem:stable-set-vs-menu", "What she lists of her menu are stable partners.",
-            tempting.MENU_IS_STABLE_PARTNERS, tempting.on_menu_although("yet no stable matching gives it to her")),
+            false_statements.MENU_IS_STABLE_PARTNERS,
+            false_statements.on_menu_although("yet no stable matching gives it to her")),
     refuted("ipda-strategyproof", "a negative control", "Institution-proposing DA is strategyproof.",
-            tempting.IPDA_STRATEGYPROOF, tempting.because_of_lie("ipda")),
+            false_statements.IPDA_STRATEGYPROOF, false_statements.because_of_lie("ipda")),
     refuted("boston-strategyproof", "a negative control", "The Boston mechanism is strategyproof.",
-            tempting.BOSTON_STRATEGYPROOF, tempting.because_of_lie("boston")),
+            false_statements.BOSTON_STRATEGYPROOF, false_statements.because_of_lie("boston")),
     refuted("ttc-stable", "a negative control", "TTC is stable.",
-            tempting.TTC_STABLE, tempting.because_of_blocking),
+            false_statements.TTC_STABLE, false_statements.because_of_blocking),
     refuted("da-pareto", "a negative control", "DA is Pareto-efficient for applicants.",
-            tempting.DA_PARETO, tempting.because_of_trade),
+            false_statements.DA_PARETO, false_statements.because_of_trade),
 ]
 
 REAL_RULES = [
     Claim("pools-behave", "-", "Pools are well-behaved rules, also where unfilled seats pass on.",
-          real_rules.pools_behave),
+          reserves_and_ties.pools_behave),
     Claim("hard-reserve-spares-a-member", "Kojima 2012",
           "A reserve whose unfilled seats stay empty never hurts every member of its group.",
-          real_rules.HARD_RESERVE, "refuted"),
+          reserves_and_ties.HARD_RESERVE, "refuted"),
     Claim("soft-reserve-no-worse", "Hafalir, Yenmez and Yildirim 2013",
           "A reserve that is open to anyone when unfilled is never worse for anyone than one that stays empty.",
-          real_rules.SOFT_RESERVE),
+          reserves_and_ties.SOFT_RESERVE),
     Claim("pool-order-no-matter", "-", "The order in which pools fill does not change the outcome.",
-          real_rules.POOL_ORDER, "refuted"),
+          reserves_and_ties.POOL_ORDER, "refuted"),
     Claim("tie-breaking-efficient", "Erdil and Ergin 2008",
           "After ties in priorities are broken, no weakly stable matching is better for applicants than DA's.",
-          real_rules.TIE_BREAKING, "refuted"),
+          reserves_and_ties.TIE_BREAKING, "refuted"),
 ]
 
 EXISTENCE = [
     Claim("stable-strategyproof-for-all", "Roth 1982", "Some stable mechanism is strategyproof for both sides.",
-          known.some_mechanism("stable", "strategyproof", "institution-strategyproof"), "refuted"),
+          known_results.some_mechanism("stable", "strategyproof", "institution-strategyproof"), "refuted"),
     Claim("efficient-improvement-on-da", "Kesten 2010", "Some efficient and strategyproof mechanism dominates DA.",
-          known.some_mechanism("pareto", "strategyproof", "dominates-da"), "refuted"),
+          known_results.some_mechanism("pareto", "strategyproof", "dominates-da"), "refuted"),
     Claim("stable-non-bossy-for-all", "Kojima 2010", "Some stable mechanism is non-bossy for both sides.",
-          known.some_mechanism("stable", "non-bossy", "institution-non-bossy"), "refuted", weight=30),
+          known_results.some_mechanism("stable", "non-bossy", "institution-non-bossy"), "refuted", weight=30),
     Claim("da-alone", "Alcalde and Barberà 1994", "DA is the only stable and strategyproof mechanism.",
-          known.only("da", "stable", "strategyproof")),
+          known_results.only("da", "stable", "strategyproof")),
 ]
 
 SAFEGUARDS = [
     Claim("trusted-facts", "-", "Whatever a proof trusts, and every theorem, is true in small finite models.",
           partial(soundness.trusted_facts, proofs=list(THEOREMS.values()))),
     Claim("proof-invariants", "-", "The real DA and TTC take the proofs' steps and keep their invariants.",
-          invariants.proof_invariants),
+          code_follows_processes.proof_invariants),
     Claim("certificates", "-", "The certificates of optimality and efficiency agree with the plain definitions.",
           sized.CERTIFICATES),
     Claim("grounding-counts", "-", "A solver's unknowns stand for each market, matching and schedule once.",
-          grounding.grounding_counts),
+          model_counts.grounding_counts),
 ]
 
 _EVERY_PICK = "after every step, in every order of picks"

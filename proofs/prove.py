@@ -13,9 +13,9 @@ from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted, suggestion
 from . import language
 from .argument import argument
-from .by_cvc5 import require_cvc5
 from .claim import Claim, Run, Settings
-from .conjectures import claims_in
+from .conjectures.loading import claims_in
+from .kernel.by_cvc5 import require_cvc5
 from .ledger import CLAIMS, THEOREMS
 
 _claims_in = cache(claims_in)

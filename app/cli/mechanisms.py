@@ -94,9 +94,9 @@ def exists(
     """Ask whether any mechanism has all of these properties."""
     from ...harness.search.workers import Workers, cores
     from ...proofs.claim import Run, Settings
-    from ...proofs.existence import search
-    from ...proofs.existence.question import Asked
-    from ...proofs.solvers import Solving
+    from ...proofs.exists import search
+    from ...proofs.exists.question import Asked
+    from ...proofs.kernel.solvers import Solving
     from ..checking import space_of
     from ..reports import answers, pages, tex
 

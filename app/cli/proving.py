@@ -49,7 +49,7 @@ def prove(
     from ...harness.search.workers import Workers, cores
     from ...proofs import prove
     from ...proofs.claim import Settings
-    from ...proofs.solvers import Solving
+    from ...proofs.kernel.solvers import Solving
 
     steps = steps or expand
     reserve([junit, html], claims or ())

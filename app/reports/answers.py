@@ -1,7 +1,7 @@
 """An answer of `exists`, in words."""
 
 from ...harness.markets.space import show_size
-from ...proofs.existence.answer import Answer
+from ...proofs.exists.answer import Answer
 from ...spec.text.quoting import listing, printable
 from . import text
 

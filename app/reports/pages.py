@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ...harness.result import Result, as_expected
-from ...proofs.existence.answer import Answer
-from ...proofs.existence.cases import label
+from ...proofs.exists.answer import Answer
+from ...proofs.exists.readable_proof import label
 from ...proofs.table import Table
 from . import answers, drawing, grid, text
 from .rendering import templates

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from ...harness.result import Counterexample, Result
-from ...proofs.existence.answer import Answer
+from ...proofs.exists.answer import Answer
 from ...proofs.table import Table
 from ...spec.markets.market import Market, as_json
 from ...spec.text.quoting import printable

@@ -15,7 +15,7 @@ from ...spec.logic.terms import variable
 from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import NoConclusion
 from ...spec.vocabulary import da, matched, only, reporting
-from ..bounded import is_possible, require_consistent
+from ..bounded.sweep import is_possible, require_consistent
 from ..claim import Run
 from .memory import peak
 

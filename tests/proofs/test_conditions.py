@@ -9,7 +9,7 @@ from conftest import sample
 
 from matchproof import Market
 from matchproof.oracles import brute_force
-from matchproof.proofs.theory.rules import in_turn
+from matchproof.proofs.theorems.rules import in_turn
 from matchproof.spec import vocabulary
 from matchproof.spec.choice import aggregate_demand, substitutes
 from matchproof.spec.definitions import stable, strategyproof

@@ -14,9 +14,11 @@ from conftest import shell
 
 from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
-from matchproof.proofs import built_in, by_cvc5, from_ledger, logic_claims, solvers
+from matchproof.proofs import built_in_mechanisms
 from matchproof.proofs.claim import Run, Settings
-from matchproof.proofs.existence import search
+from matchproof.proofs.conjectures import from_ledger, in_logic
+from matchproof.proofs.exists import search
+from matchproof.proofs.kernel import by_cvc5, solvers
 from matchproof.proofs.ledger import CLAIMS
 from matchproof.spec.mechanism_properties import DEMANDS
 from matchproof.spec.text.errors import OutOfTime
@@ -55,7 +57,7 @@ def test_prove_says_that_its_timeout_decided(cli, write, words):
 
 def test_a_clock_that_ends_the_search_for_a_proof_is_recorded(cli, write, monkeypatch):
     monkeypatch.setattr(from_ledger, "attempt", out_of_time)
-    monkeypatch.setattr(logic_claims, "_FURTHER_WORK", 1)
+    monkeypatch.setattr(in_logic, "_FURTHER_WORK", 1)
     (result,) = cli("prove", write("c.py", STABLE), "--json").json["results"]
     assert (result["verdict"], result["size"], result["repeatable"]) == ("bounded", [3, 3], False)
     assert "a clock rang" in result["scope"]
@@ -63,21 +65,21 @@ def test_a_clock_that_ends_the_search_for_a_proof_is_recorded(cli, write, monkey
 
 @pytest.mark.parametrize(("error", "clocks"), [(OutOfTime("a clock rang"), ("a clock rang",)), (OutOfWork("no"), ())])
 def test_a_cell_says_what_kept_it_from_the_larger_sizes(monkeypatch, error, clocks):
-    check = built_in.Statement.check
+    check = built_in_mechanisms.Statement.check
 
     def up_to_3x3(statement, run, size, *more):
         if sum(size) > 6:
             raise error
         return check(statement, run, size, *more)
 
-    monkeypatch.setattr(built_in.Statement, "check", up_to_3x3)
-    result = built_in.verdict(Run("sd"), "sd", DEMANDS["non-wasteful"], Space((4, 4)))
+    monkeypatch.setattr(built_in_mechanisms.Statement, "check", up_to_3x3)
+    result = built_in_mechanisms.verdict(Run("sd"), "sd", DEMANDS["non-wasteful"], Space((4, 4)))
     assert (result.verdict, result.size, result.clocks) == ("bounded", (3, 3), clocks)
 
 
 @pytest.mark.parametrize(("assumed", "one_seat"), [((), False), (("one-seat",), True)])
 def test_a_cell_says_whether_it_covers_only_one_seat_each(assumed, one_seat):
-    result = built_in.verdict(Run("sd"), "sd", DEMANDS["non-wasteful"], Space((2, 2), frozenset(assumed)))
+    result = built_in_mechanisms.verdict(Run("sd"), "sd", DEMANDS["non-wasteful"], Space((2, 2), frozenset(assumed)))
     assert result.one_seat == one_seat
 
 

@@ -9,13 +9,14 @@ from conftest import ROOT, shell
 
 from matchproof import Market, menu
 from matchproof.oracles.solving.z3_session import z3
-from matchproof.proofs import at_one_size, tempting
-from matchproof.proofs.bounded import Statement
+from matchproof.proofs.bounded import at_one_size, false_statements
+from matchproof.proofs.bounded.sweep import Statement
 from matchproof.proofs.claim import Run, Settings
+from matchproof.proofs.kernel import inference, processes
+from matchproof.proofs.kernel.smtlib import smtlib
+from matchproof.proofs.kernel.solvers import Solving
 from matchproof.proofs.ledger import CLAIMS, THEOREMS
-from matchproof.proofs.solvers import Solving
-from matchproof.proofs.theory import da_menu, deferred, kernel, processes
-from matchproof.proofs.theory.smtlib import smtlib
+from matchproof.proofs.theorems import da_menu, da_optimal
 from matchproof.spec.definitions import optimal, stable
 from matchproof.spec.logic.connectives import implies, same
 from matchproof.spec.logic.terms import SortError
@@ -55,24 +56,24 @@ def test_every_claim_gets_its_verdict():
 def test_the_proofs_do_not_depend_on_luck_or_on_one_solver(solving):
     if not find_spec(solving.solver):
         pytest.skip("needs the `cvc5` extra")
-    assert all(kernel.check(proof, solving.is_unsatisfiable, proof.markets).queries for proof in THEOREMS.values())
+    assert all(inference.check(proof, solving.is_unsatisfiable, proof.markets).queries for proof in THEOREMS.values())
 
 
 def test_the_kernel_refuses_forgeries():
     false, real = ~same(m, m), THEOREMS["hammond"]
     for forge in (
-        lambda: kernel.check(kernel.Proof(false), QUICK),
-        lambda: kernel.check(dataclasses.replace(real, statement=false), QUICK),
-        lambda: kernel.step("x", "", false, kernel.Proof(false)),
-        lambda: real & kernel.Proof(false),
-        lambda: kernel.axiom("anything goes"),
+        lambda: inference.check(inference.Proof(false), QUICK),
+        lambda: inference.check(dataclasses.replace(real, statement=false), QUICK),
+        lambda: inference.step("x", "", false, inference.Proof(false)),
+        lambda: real & inference.Proof(false),
+        lambda: inference.axiom("anything goes"),
         lambda: real.at(m=i),
-        lambda: kernel.induction(
-            "x", "", processes.APDA, lambda s: same(s, deferred.t), deferred.s, deferred.t, start=real
+        lambda: inference.induction(
+            "x", "", processes.APDA, lambda s: same(s, da_optimal.t), da_optimal.s, da_optimal.t, start=real
         ),
-        lambda: kernel.induction("x", "", processes.APDA, lambda s: false, deferred.s, deferred.s, start=real),
+        lambda: inference.induction("x", "", processes.APDA, lambda s: false, da_optimal.s, da_optimal.s, start=real),
     ):
-        with pytest.raises(kernel.Refused):
+        with pytest.raises(inference.Refused):
             forge()
     with pytest.raises(SortError):
         processes.Process("apda", processes.NO_PROPOSALS, same)
@@ -100,7 +101,7 @@ def test_a_proof_fails_without_its_hypothesis(name):
 
 def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
     with pytest.raises(NoConclusion, match="did not prove: link-2"):
-        kernel.check(THEOREMS["da-menu"], lambda name, script: name != "link-2")
+        inference.check(THEOREMS["da-menu"], lambda name, script: name != "link-2")
 
 
 @pytest.mark.parametrize("name", [name for name in THEOREMS if name not in ("rules-in-turn", "contracts-menu")])
@@ -132,7 +133,7 @@ def test_the_symmetry_argument_loses_no_pair_of_matchings():
 @pytest.mark.parametrize(("size", "verdict"), [((2, 2), "bounded"), ((3, 3), "refuted"), ((4, 4), "refuted")])
 def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, verdict):
     assert at_one_size.menu_by_symmetry(Run("x", Settings(size)), without_i=da).verdict == verdict
-    assert Statement(tempting.APDA_WITHOUT_I).at(Run("x"), size).verdict == verdict
+    assert Statement(false_statements.APDA_WITHOUT_I).at(Run("x"), size).verdict == verdict
 
 
 @pytest.mark.long

@@ -9,9 +9,15 @@ from matchproof import Market
 from matchproof.harness.markets.lazy import each
 from matchproof.harness.result import Failure
 from matchproof.oracles.solving.unknowns import Profile, Unknowns
-from matchproof.proofs import checks, grounding, invariants, soundness, tempting
-from matchproof.proofs.bounded import Statement
+from matchproof.proofs import checks
+from matchproof.proofs.bounded import false_statements
+from matchproof.proofs.bounded.sweep import Statement
 from matchproof.proofs.claim import Run, Settings, on_small_markets
+from matchproof.proofs.kernel import axioms, inference, principles
+from matchproof.proofs.kernel.axioms import h, i, m, r
+from matchproof.proofs.kernel.processes import APDA
+from matchproof.proofs.kernel.smtlib import Markets
+from matchproof.proofs.kernel.solvers import Solving
 from matchproof.proofs.language import (
     Applicant,
     Institution,
@@ -32,11 +38,7 @@ from matchproof.proofs.language import (
     variable,
 )
 from matchproof.proofs.ledger import CLAIMS, THEOREMS
-from matchproof.proofs.solvers import Solving
-from matchproof.proofs.theory import axioms, kernel, schemas
-from matchproof.proofs.theory.axioms import h, i, m, r
-from matchproof.proofs.theory.processes import APDA
-from matchproof.proofs.theory.smtlib import Markets
+from matchproof.proofs.safeguards import code_follows_processes, model_counts, soundness
 from matchproof.spec import vocabulary
 from matchproof.spec.markets.market import sides_of, size_of
 from matchproof.spec.text.errors import Disagreement, NoConclusion
@@ -53,7 +55,7 @@ FALSE_AXIOMS = {
     "TTC is stable": stable(m, ttc(m)),
     "DA is efficient": pareto_efficient(m, da(m)),
     "DA is IPDA": same(da(m), ipda(m)),
-    "the pitfall": tempting.APDA_WITHOUT_I,
+    "the pitfall": false_statements.APDA_WITHOUT_I,
     "a report changes nothing for institutions": same(reporting(m, h, axioms.p), m),
     "SD is DA": same(sd(m), da(m)),
     "nobody proposes three times": ~(
@@ -91,7 +93,7 @@ def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch):
     ],
 )
 def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
-    source, planted = inspect.getsource(schemas), {"__package__": schemas.__package__, "__name__": "planted"}
+    source, planted = inspect.getsource(principles), {"__package__": principles.__package__, "__name__": "planted"}
     assert source.count(true) == 1
     exec(source.replace(true, false), planted)
     monkeypatch.setattr(soundness, "AXIOMS", {})
@@ -103,7 +105,7 @@ def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
 def test_an_empty_theorem_is_no_pass(monkeypatch):
     monkeypatch.setattr(soundness, "AXIOMS", {})
     empty = every(implies(lists(m, a, h), implies(~lists(m, a, h), lists(m, h, a))) for a in Applicant)
-    assert soundness.trusted_facts(Run("x"), [kernel.step("empty", "", empty)]).verdict == "unknown"
+    assert soundness.trusted_facts(Run("x"), [inference.step("empty", "", empty)]).verdict == "unknown"
 
 
 def never_two_seats(market):
@@ -119,7 +121,7 @@ def third_has_the_firsts_list(market):
 def test_a_grounding_that_loses_markets_is_refuted(monkeypatch, fault):
     sound = Unknowns.unknown_market
     monkeypatch.setattr(Unknowns, "unknown_market", lambda *args: fault(sound(*args)))
-    result = grounding.grounding_counts(Run("x"))
+    result = model_counts.grounding_counts(Run("x"))
     assert result.verdict == "refuted" and "markets of" in result.scope
 
 
@@ -156,7 +158,7 @@ def test_solvers_that_disagree_give_no_verdict(monkeypatch):
 
 
 def test_a_counterexample_that_python_does_not_confirm_gives_no_verdict(cli, write, monkeypatch):
-    monkeypatch.setattr("matchproof.proofs.confirming._failure", lambda *_: None)
+    monkeypatch.setattr("matchproof.proofs.bounded.confirming._failure", lambda *_: None)
     source = "from matchproof.proofs.language import *\nm = variable(Market, 'm')\n"
     source += "def claim_x(): return same(da(m), ipda(m))"
     ran = cli("prove", write("c.py", source), "--json")
@@ -165,9 +167,9 @@ def test_a_counterexample_that_python_does_not_confirm_gives_no_verdict(cli, wri
 
 def test_the_invariants_reject_another_algorithm(monkeypatch):
     market = Market({"d1": ["h1", "h2"], "d2": ["h2"]}, {"h1": ["d1"], "h2": ["d1", "d2"]})
-    assert invariants.follows_the_proofs(market) is None
-    monkeypatch.setattr(invariants, "ttc", lambda *sides, pick, watch: watch({"d2": "h2"}))
-    assert invariants.follows_the_proofs(market)
+    assert code_follows_processes.follows_the_proofs(market) is None
+    monkeypatch.setattr(code_follows_processes, "ttc", lambda *sides, pick, watch: watch({"d2": "h2"}))
+    assert code_follows_processes.follows_the_proofs(market)
 
 
 @pytest.mark.parametrize("plain_seats", [1, 2])
@@ -175,15 +177,15 @@ def test_the_invariants_reject_a_da_that_misreads_the_rule(monkeypatch, plain_se
     pools = {"h1": [{"name": "r", "seats": 1, "for": "g", "unfilled": "empty"}, {"name": "o", "seats": 1}]}
     lists = {a: ["h1"] for a in "abc"}, {"h1": list("abc")}
     market = Market(*lists, groups={"g": ["c"]}, pools=pools)
-    assert invariants.follows_the_proofs(market) is None
-    real, other = invariants.da, sides_of(Market(*lists, {"h1": plain_seats}))
+    assert code_follows_processes.follows_the_proofs(market) is None
+    real, other = code_follows_processes.da, sides_of(Market(*lists, {"h1": plain_seats}))
 
     def wrong(*_, pick, watch):
         return real(*other, pick=pick, watch=watch)
 
-    monkeypatch.setitem(invariants._AFTER_PROPOSAL, wrong, invariants._AFTER_PROPOSAL[real])
-    monkeypatch.setattr(invariants, "da", wrong)
-    assert "breaks a step or an invariant" in invariants.follows_the_proofs(market).reason
+    monkeypatch.setitem(code_follows_processes._AFTER_PROPOSAL, wrong, code_follows_processes._AFTER_PROPOSAL[real])
+    monkeypatch.setattr(code_follows_processes, "da", wrong)
+    assert "breaks a step or an invariant" in code_follows_processes.follows_the_proofs(market).reason
 
 
 def test_deep_reaches_what_the_default_does_not():

@@ -1,0 +1,172 @@
+"""The theorems about mechanisms in the forms that a solver checks on all markets of one size."""
+
+from collections.abc import Iterator
+
+from ...harness.markets.space import show_size
+from ...harness.result import Result
+from ...oracles.solving.circuit import FALSE
+from ...oracles.solving.ground import Ground, Values
+from ...oracles.solving.solver import Solver
+from ...oracles.solving.unknowns import Relation
+from ...spec.certificates import rotation_free, trade_free
+from ...spec.choice import aggregate_demand, substitutes
+from ...spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
+from ...spec.logic.connectives import every, has_cycle, implies, same, some
+from ...spec.logic.terms import Formula, variable
+from ...spec.markets.market import numbered
+from ...spec.mechanisms import left_by_earlier, points_to, still_open, trading_cycles
+from ...spec.text.errors import Disagreement
+from ...spec.vocabulary import (
+    NOTHING,
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    Mechanism,
+    Offers,
+    Preference,
+    Schedule,
+    among,
+    da,
+    first,
+    ipda,
+    leaves_before,
+    list_of,
+    lists,
+    matched,
+    only,
+    others,
+    pairs_where,
+    reporting,
+    sd,
+    ttc,
+)
+from ..checks import Check, all_of, at_size
+from ..claim import Run
+from ..kernel.inference import Proof
+from ..kernel.processes import held, may_propose
+from ..theorems.choice_functions import conclusion_of
+from ..theorems.da_menu import offered
+from ..theorems.da_optimal import spares, still_wanted
+from .sweep import Statement, is_possible, require_consistent
+
+m, r = variable(Market, "m"), variable(Preference, "r")
+i, h = variable(Applicant, "i"), variable(Institution, "h")
+mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
+t, u = variable(Schedule, "t"), variable(Schedule, "u")
+_SIDES: tuple[type[Agent], ...] = Applicant, Institution
+
+
+def is_menu(f: Mechanism, menu: Menu) -> Formula:
+    """No report wins anything else, and listing h alone wins it. This is def:menu, without a search over reports."""
+    return implies(matched(f(reporting(m, i, r)), i, h), menu(h)) & implies(
+        menu(h), matched(f(reporting(m, i, only(h))), i, h)
+    )
+
+
+def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
+    """DA ends in the optimal stable matching, by the invariants of the proof for every size.
+
+    Both hold of no proposals. The variable `made` is any set of proposals.
+    """
+    made, x = variable(Offers, "made"), variable(side, "x")
+    y = variable(others(x), "y")
+    i, h = (x, y) if side is Applicant else (y, x)
+    after = pairs_where(lambda a, g: among(made, a, g) | (same(a, i) & same(g, h)))
+
+    def invariants(s: Offers) -> Formula:
+        return still_wanted(m, s, side) & spares(m, s, nu, side)
+
+    stopped = ~some(may_propose(m, made, z, w) for z in side for w in others(z))
+    yield implies(invariants(made) & may_propose(m, made, x, y), invariants(after))
+    yield implies(invariants(made) & stopped & held(m, made, mu, side), stable(m, mu) & ~rivals(m, mu, nu, side))
+
+
+DA_OPTIMAL = all_of(*(at_size(part) for side in _SIDES for part in da_is_optimal(side)))
+
+
+def with_seats(formula: Formula) -> Check:
+    return at_size(formula, seats=(0, 2))
+
+
+def by_plain_seats(theorem: Proof) -> Check:
+    """For a theorem about any well-behaved rule."""
+    return with_seats(conclusion_of(theorem))
+
+
+MANY_TO_ONE_MENU = with_seats(is_menu(da, offered))
+_s, _t = variable(Offers, "s"), variable(Offers, "t")
+SEATS_BEHAVE = with_seats(substitutes(m, _s, _t) & aggregate_demand(m, _s, _t))
+SD_MENU = at_size(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)), seats=(0, 2))
+TTC_PARETO = at_size(implies(trading_cycles(m, mu, t), feasible(m, mu) & acceptable(m, mu) & ~dominates(m, nu, mu)))
+TTC_ORDER = at_size(implies(trading_cycles(m, mu, t) & trading_cycles(m, nu, u), same(mu, nu)))
+CERTIFICATES = all_of(
+    *(at_size(same(rotation_free(m, mu, side), optimal(m, mu, side)), (3, 3), (0, 2)) for side in _SIDES),
+    at_size(same(trade_free(m, mu), pareto_efficient(m, mu)), (3, 3), (0, 2)),
+)
+
+
+def _ttc_menu() -> Formula:
+    def is_open(a: Applicant, g: Agent) -> Formula:
+        return lists(m, g, a) & still_open(m, mu, t, i, g)
+
+    def waiting(a: Applicant) -> Formula:
+        return ~same(a, i) & ~leaves_before(t, a, i)
+
+    def arrow(a: Applicant, b: Applicant) -> Formula:
+        to_b = (first(list_of(m, a), g, lambda k: is_open(a, k)) & points_to(m, t, i, g, b) for g in Institution)
+        return waiting(a) & waiting(b) & some(to_b)
+
+    can_point = every(implies(waiting(a), some(lists(m, a, g) & is_open(a, g) for g in Institution)) for a in Applicant)
+    delayed = trading_cycles(m, mu, t) & can_point & ~has_cycle(arrow(a, b) for a in Applicant for b in Applicant)
+    return implies(delayed, is_menu(ttc, lambda g: is_open(i, g)))
+
+
+TTC_MENU = at_size(_ttc_menu())
+
+
+def may_be_matched(with_i: bool, a: int, g: int) -> bool:
+    """The pairs that the two matchings of the menu theorem need, in a square market, after renumbering.
+
+    i is applicant 0. Complete both matchings to permutations, and number the agents along the cycles
+    that the two form together, starting at i. The matching without i is then part of the identity, and
+    the one with her takes applicant k no further than institution k + 1.
+    """
+    return g <= a + 1 if with_i else a == g != 0
+
+
+def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
+    """The menu theorem at one size. A lopsided market is checked as part of the square one around it."""
+    size = run.settings.size or (3, 3)
+    single, empty = da(reporting(m, i, only(h))), without_i(reporting(m, i, NOTHING))
+    claim = same(matched(single, i, h), wants(reporting(m, i, NOTHING), empty, h, i))
+    leans = (
+        "for reports of one institution, which is enough by singleton-menu and da-strategyproof; "
+        "optimality by its certificate"
+    )
+    if size[0] != size[1] and min(size) < 4:
+        result = Statement(claim).at(run, size)
+        return result.noting(leans)
+    applicants, institutions = numbered(max(size), max(size))
+    solving = run.settings.solving
+    for asked in institutions:
+        run.progress(f"{run.name}: {asked}", institutions.index(asked) / len(institutions))
+        ground = Ground(applicants, institutions, solving.effort())
+        values: Values = {m: ground.unknown_market(), i: applicants[0], h: asked}
+        for outcome, with_i in ((single, True), (empty, False)):
+            pairs = Relation(
+                ((a, g), ground.circuit.unknown() if may_be_matched(with_i, at, to) else FALSE)
+                for at, a in enumerate(applicants)
+                for to, g in enumerate(institutions)
+            )
+            ground.settle(outcome, values, pairs)
+        solver = Solver(ground, solving.seed)
+        if is_possible(run, solver, ground.holds(claim, values, False)):
+            again = Statement(claim).at(run, (max(size), max(size)))
+            if not again.counterexample:
+                raise Disagreement("the solver's counterexample was not found again without renumbering")
+            return again
+        require_consistent(solver)
+    scope = f"partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {leans}"
+    return Statement(claim).result(run, "bounded", scope, size=size)

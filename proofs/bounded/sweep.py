@@ -1,0 +1,183 @@
+"""Has a solver check a formula on every market of one size, or of one size after another."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from ...harness.markets.space import Space, show_size
+from ...harness.result import Result, Size, Verdict
+from ...oracles.solving.circuit import Literal
+from ...oracles.solving.ground import Ground, Values
+from ...oracles.solving.limits import Effort, clocks_of
+from ...oracles.solving.solver import Solver
+from ...oracles.solving.unknowns import AGENTS, Value
+from ...spec import vocabulary
+from ...spec.logic.notation import readable
+from ...spec.logic.terms import Formula, Term
+from ...spec.markets.market import numbered
+from ...spec.text.errors import Disagreement, NoConclusion
+from ..claim import ONE_SEAT, Run
+from .confirming import Reason, confirmed, with_values
+from .hypotheses import hypotheses
+
+
+def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
+    """Z3 answers through `solver`, which then has a model. cvc5 and `--export` get the same query as text."""
+    solving, ground = run.settings.solving, solver.ground
+    if solving.solver == "z3" and not solving.export:
+        return solver.possible(*facts)
+    asserted = [*ground.assumed, *facts]
+    gates = ground.circuit.gates_under(asserted)
+    script = "(set-logic QF_LIA)\n" + ground.circuit.smtlib(gates, asserted, portable=True)
+    name = f"{run.name}-{len(ground.applicants)}x{len(ground.institutions)}"
+    if solving.solver == "z3":
+        solving.write(name, script)
+        return solver.possible(*facts)
+    answer = solving.answer(name, script, ground.effort)
+    if answer == "unknown":
+        ground.effort.require_some_left()
+        raise NoConclusion(f"{solving.solver} gave up")
+    if answer == "sat" and not solver.possible(*facts):
+        raise Disagreement(f"the solvers disagree: {solving.solver} finds a counterexample, and Z3 finds none")
+    return answer == "sat"
+
+
+def require_consistent(solver: Solver) -> None:
+    if not solver.possible():
+        raise Disagreement("the assumptions contradict each other")
+
+
+def unmet_scope(unmet: Sequence[Formula], markets: str) -> str:
+    return f"no {markets} meets its hypotheses: {readable(unmet[0])}"
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A formula about the market `m`, which should hold for all values of its other variables."""
+
+    formula: Formula
+    seats: tuple[int, int] | None = (1, 1)  # None is any: from 0 to one for each applicant.
+    reason: Reason = with_values
+    shrinks: bool = True  # A counterexample may turn into one of another size.
+
+    @cached_property
+    def hypotheses(self) -> list[Formula]:
+        return list(hypotheses(self.formula))
+
+    def result(self, run: Run, verdict: Verdict, scope: str, **more: Any) -> Result:
+        solver, one_seat = run.settings.solving.solver, self.seats == (1, 1)
+        return run.result(verdict, solver, scope, statement=readable(self.formula), one_seat=one_seat, **more)
+
+    def kinds(self) -> str:
+        if self.seats is None:
+            return "partial lists, any numbers of seats"
+        fewest, most = self.seats
+        return "partial lists, 1 seat each" if self.seats == (1, 1) else f"partial lists, {fewest} to {most} seats"
+
+    def at(self, run: Run, size: Size) -> Result:
+        """`bounded` or `refuted`, or `unknown` if no market of this size meets a hypothesis."""
+        result, unmet = self.check(run, size, self.hypotheses)
+        if unmet and not result.counterexample:
+            return self.result(run, "unknown", unmet_scope(unmet, f"market of {show_size(size)}"))
+        return result
+
+    def check(
+        self, run: Run, size: Size, unmet: Sequence[Formula] = (), effort: Effort | None = None
+    ) -> tuple[Result, list[Formula]]:
+        """The result, and those of the hypotheses that this size does not meet either."""
+        solving = run.settings.solving
+        ground = Ground(*numbered(*size), effort or solving.effort())
+        solver = Solver(ground, solving.seed)
+        unknowns: dict[Term, Value] = {}
+        for case in self._cases(self.formula, ground, unknowns):
+            if is_possible(run, solver, ground.holds(self.formula, case, False)):
+                space = Space(size, ONE_SEAT if self.seats == (1, 1) else frozenset())
+                found = confirmed(self.formula, self.reason, solver, case, space if self.shrinks else None)
+                scope = f"{self.kinds()}, at {show_size(size)}"
+                return self.result(run, "refuted", scope, counterexample=found), []
+
+        def is_met(hypothesis: Formula) -> bool:
+            cases = self._cases(hypothesis, ground, unknowns)
+            return any(solver.possible(ground.holds(hypothesis, case)) for case in cases)
+
+        unmet = [hypothesis for hypothesis in unmet if not is_met(hypothesis)]
+        require_consistent(solver)
+        scope = f"{self.kinds()}, every market of {show_size(size)}"
+        return self.result(run, "bounded", scope, size=size), unmet
+
+    def _cases(self, formula: Formula, ground: Ground, unknowns: dict[Term, Value]) -> Iterator[Values]:
+        """One for each choice of agents. The other variables get unknowns, which are kept for the next formula."""
+        seats = self.seats or (0, len(ground.applicants))
+        agents = [v for v in formula.free if isinstance(v, AGENTS)]
+        for v in formula.free:
+            if v not in unknowns and not isinstance(v, AGENTS):
+                is_market = isinstance(v, vocabulary.Market)
+                unknowns[v] = ground.unknown_market(*seats) if is_market else ground.unknown(type(v))
+        for row in product(*(ground.members(type(v)) for v in agents)):
+            yield unknowns | dict(zip(agents, row, strict=True))
+
+    def smallest(self, run: Run, sizes: Sequence[Size]) -> Result:
+        """The first counterexample among these sizes, or the result at the last."""
+        swept = sweep(run, [self], sizes[:-1])
+        if swept.why:
+            raise swept.why
+        return as_smallest(swept.refuted or self.at(run, sizes[-1]))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """How far some statements got through a list of sizes."""
+
+    done: tuple[Size, ...] = ()  # They hold on every market of these sizes.
+    unmet: Sequence[Formula] = ()  # Hypotheses that none of those markets meets.
+    ended_at: Size | None = None  # The size of the counterexample, or the one that could not be finished.
+    refuted: Result | None = None
+    why: NoConclusion | None = None
+
+    @property
+    def clocks(self) -> tuple[str, ...]:
+        return clocks_of(self.why)
+
+    @property
+    def obstacle(self) -> str:
+        """For a scope. What a clock did is left to `clocks`."""
+        if self.why is None or self.ended_at is None:
+            return ""
+        size = show_size(self.ended_at)
+        return f"{size} was not finished" if self.clocks else f"at {size}, {self.why}"
+
+
+def sweep(
+    run: Run,
+    statements: Sequence[Statement],
+    sizes: Sequence[Size],
+    effort: Effort | None = None,
+    so_far: Sweep | None = None,
+) -> Sweep:
+    """Goes on until a size has a counterexample or cannot be finished. With `effort`, all the sizes share that."""
+    swept: Sweep = so_far or Sweep()
+    for size in () if swept.ended_at else sizes:
+        for statement in statements:
+            try:
+                result, unmet = statement.check(run, size, swept.unmet, effort)
+            except Disagreement:
+                raise
+            except NoConclusion as why:
+                return replace(swept, ended_at=size, why=why.with_traceback(None))  # Its frames hold the circuit.
+            if result.counterexample:
+                return replace(swept, ended_at=size, refuted=result)
+            swept = replace(swept, unmet=unmet)
+        swept = replace(swept, done=(*swept.done, size))
+    return swept
+
+
+def as_smallest(result: Result) -> Result:
+    if not result.counterexample:
+        return result
+    return result.noting("no smaller market is a counterexample")
+
+
+def smallest_first(most: int) -> list[Size]:
+    return sorted(product(range(1, most + 1), range(1, most + 1)), key=lambda size: (sum(size), -min(size), size[1]))

@@ -1,0 +1,102 @@
+"""Users' claims: each function of a file whose name starts with `claim_`, or `refute_` if it should fail."""
+
+import ast
+import inspect
+import sys
+from collections import Counter
+from collections.abc import Callable, Generator
+from contextlib import contextmanager
+from contextvars import Context
+from dataclasses import replace
+from dis import opmap
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ...harness.targets.user_code import describe, is_ours, load_module, silenced
+from ...spec.logic.terms import DRAWN, Formula, SortError, Term
+from ...spec.text.errors import BadInput
+from ..claim import Claim, Run, about
+from ..kernel.inference import Proof
+from .in_logic import in_logic
+from .in_python import Holds, in_python
+
+_PREFIXES = ("claim_", "refute_")
+
+
+def claims_in(path: str) -> dict[str, Claim]:
+    """A claim that cannot be stated is refused when its turn comes, so that it loses no other."""
+    with _no_terms_in_sets():
+        found = {name: value for name, value in vars(load_module(path)).items() if name.startswith(_PREFIXES)}
+    if not any(map(callable, found.values())):
+        raise BadInput(f"{path}: has no function whose name starts with claim_ or refute_")
+    defined = Counter(
+        node.name for node in ast.parse(Path(path).read_bytes()).body if isinstance(node, ast.FunctionDef)
+    )
+    claims: dict[str, Claim] = {}
+    for name, value in found.items():
+        try:
+            if defined[name] > 1:
+                raise BadInput("is defined twice, so Python drops the first")
+            if inspect.iscoroutinefunction(value) or inspect.isgeneratorfunction(value):
+                raise BadInput("must be a plain function that returns its answer")
+            if isinstance(value, Formula | Proof):
+                raise BadInput("must be a function that returns this")
+            if callable(value):
+                expected = "refuted" if name.startswith("refute_") else "holds"
+                claims[name] = replace(_claim(path, name, value), expected=expected)
+        except BadInput as error:
+            claims[name] = Claim(name, path, "", partial(_refuse, f"{path}: {name}: {error}"))
+    return claims
+
+
+def _refuse(why: str, run: Run) -> NoReturn:
+    raise BadInput(why)
+
+
+def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
+    says = (inspect.getdoc(function) or "").partition("\n")[0]
+    if inspect.signature(function).parameters:
+        return Claim(name, path, says, partial(in_python, Holds(f"{path}: {name}", function)))
+    context = Context()
+    try:
+        with silenced(), _no_terms_in_sets():
+            stated = context.run(function)
+    except (Exception, SystemExit) as error:
+        raise BadInput(describe(error)) from None
+    markets = context.run(about.get)
+    if isinstance(stated, Proof):
+        for part in stated.parts():
+            _require_no_stray(part.statement)
+        return Claim(name, path, says, partial(in_logic, stated.statement, stated, markets), proof=stated)
+    if not isinstance(stated, Formula):
+        raise BadInput("must take a market, or take nothing and return a formula")
+    _require_no_stray(stated)
+    return Claim(name, path, says, partial(in_logic, stated, None, markets))
+
+
+def _require_no_stray(formula: Formula) -> None:
+    for v in formula.free:
+        if v.symbol.startswith(DRAWN):
+            sort = type(v).__name__
+            raise BadInput(
+                f"a variable is drawn from {sort} outside its quantifier. A plain loop over a sort runs once: "
+                f"write every(... for x in {sort}) or some(...)"
+            )
+
+
+@contextmanager
+def _no_terms_in_sets() -> Generator[None]:
+    """`a in {i, k}` asks a term only for its hash. So while users' code runs, that is watched."""
+
+    def guarded(self: Term) -> int:
+        caller = sys._getframe(1)  # pyright: ignore[reportPrivateUsage]
+        if caller.f_code.co_code[caller.f_lasti] == opmap["CONTAINS_OP"] and not is_ours(caller.f_code.co_filename):
+            raise SortError("Python's `in` cannot compare terms: use same(x, y) | same(x, z)")
+        return object.__hash__(self)
+
+    Term.__hash__ = guarded
+    try:
+        yield
+    finally:
+        Term.__hash__ = object.__hash__

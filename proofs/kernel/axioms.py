@@ -1,0 +1,149 @@
+"""Every fact that a proof may assume. The kernel accepts no other, and `prove trusted-facts` tests each."""
+
+from typing import NamedTuple
+
+from ...spec.choice import takes
+from ...spec.logic.connectives import every, for_all, implies, same
+from ...spec.logic.terms import Formula, variable
+from ...spec.mechanisms import serial_dictatorship
+from ...spec.vocabulary import (
+    NOTHING,
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Offers,
+    Preference,
+    Priority,
+    Ranking,
+    above,
+    among,
+    better_than,
+    both_ways,
+    chooses_before,
+    da,
+    ipda,
+    list_of,
+    matched,
+    on,
+    only,
+    reporting,
+    sd,
+    seats,
+    ttc,
+)
+from .principles import SCHEMAS
+from .processes import APDA, IPDA, NO_PROPOSALS, NO_TRADES, TTC, Trades, held, left, plus, took
+from .smtlib import Markets
+
+PRINCIPLES = {
+    "definitions": "What lists, reports and states are, and that each mechanism is where its process ends.",
+    "cycle": "While an applicant remains, TTC's graph has a cycle or an agent with nothing to point to.",
+    "induction": "What holds at the start and is kept by every step holds in every state reached.",
+    "termination": "A process stops if each step adds an applicant-institution pair to a set and removes none.",
+    **{name: schema.says for name, schema in SCHEMAS.items()},
+}
+
+
+class Axiom(NamedTuple):
+    says: str
+    formula: Formula
+    principle: str = "definitions"
+    markets: Markets = Markets.ANY_RULE
+
+
+m = variable(Market, "m")
+i = variable(Applicant, "i")
+h = variable(Institution, "h")
+r, p = variable(Preference, "r"), variable(Priority, "p")
+s, state = variable(Offers, "s"), variable(Trades, "s")
+_LIE, _RERANKED = reporting(m, i, r), reporting(m, h, p)
+
+
+def _strict(r: Ranking, sort: type[Agent]) -> Formula:
+    total = every(same(above(r, x, y) | above(r, y, x), on(r, x) & on(r, y) & ~same(x, y)) for x in sort for y in sort)
+    transitive = every(
+        implies(above(r, x, y) & above(r, y, z), above(r, x, z)) for x in sort for y in sort for z in sort
+    )
+    return for_all(total & transitive, r)
+
+
+def _same_seats(other: Market, g: Institution) -> Formula:
+    return (seats(other, g) <= seats(m, g)) & (seats(m, g) <= seats(other, g))
+
+
+AXIOMS = {
+    "strict-lists": Axiom("A list is a strict order of those on it.", _strict(r, Institution) & _strict(p, Applicant)),
+    "report": Axiom(
+        "A report replaces i's list, and no other.",
+        same(list_of(_LIE, i), r)
+        & every(same(a, i) | same(list_of(_LIE, a), list_of(m, a)) for a in Applicant)
+        & every(same(list_of(_LIE, g), list_of(m, g)) for g in Institution),
+    ),
+    "report-keeps-rules": Axiom(
+        "Her report changes no institution's seats, nor whom it takes.",
+        every(_same_seats(_LIE, g) for g in Institution)
+        & every(same(takes(_LIE, g, a, t), takes(m, g, a, t)) for t in Offers for a in Applicant for g in Institution),
+    ),
+    "institution-report": Axiom(
+        "An institution's report replaces its list, and nothing else.",
+        same(list_of(_RERANKED, h), p)
+        & every(same(g, h) | same(list_of(_RERANKED, g), list_of(m, g)) for g in Institution)
+        & every(same(list_of(_RERANKED, a), list_of(m, a)) for a in Applicant)
+        & every(_same_seats(_RERANKED, g) for g in Institution),
+    ),
+    "truth": Axiom("Reporting her own list changes nothing.", same(reporting(m, i, list_of(m, i)), m)),
+    "retract": Axiom(
+        "A second report replaces the first.",
+        every(same(reporting(_LIE, i, q), reporting(m, i, q)) for q in Preference),
+    ),
+    "short-lists": Axiom(
+        "The empty list has nobody on it, and the list of h alone has only h.",
+        every(~on(NOTHING, g) & same(on(only(h), g), same(g, h)) for g in Institution),
+    ),
+    "truncation": Axiom(
+        "A list that is cut off before h keeps what came before h, in the same order.",
+        every(same(on(better_than(r, h), g), on(r, g) & ~same(g, h) & ~above(r, h, g)) for g in Institution)
+        & every(implies(above(better_than(r, h), g, k), above(r, g, k)) for g in Institution for k in Institution),
+    ),
+    "proposals": Axiom(
+        "At first nothing is proposed, and a proposal adds just itself.",
+        every(~among(NO_PROPOSALS, a, g) for a in Applicant for g in Institution)
+        & every(
+            same(among(plus(s, a, g), b, k), among(s, b, k) | (same(a, b) & same(g, k)))
+            for a in Applicant
+            for g in Institution
+            for b in Applicant
+            for k in Institution
+        ),
+    ),
+    "da-outcome": Axiom("DA gives what is held when applicants stop proposing.", held(m, APDA.end(), da(m), Applicant)),
+    "ipda-outcome": Axiom(
+        "Institution-proposing DA gives what is held when institutions stop proposing.",
+        held(m, IPDA.end(), ipda(m), Institution),
+    ),
+    "no-trades": Axiom(
+        "At first nobody has left.", both_ways(lambda x, y: ~left(NO_TRADES, x) & ~took(NO_TRADES, x, y))
+    ),
+    "ttc-outcome": Axiom(
+        "TTC gives each applicant what she left with.",
+        same(matched(ttc(m), i, h), took(TTC.end(), i, h)),
+        markets=Markets.ONE_SEAT,
+    ),
+    "some-cycle": Axiom(
+        "TTC stops only when every applicant has left.", implies(TTC.stops(state), left(state, i)), "cycle"
+    ),
+    "turns": Axiom(
+        "The order of turns is strict.",
+        ~chooses_before(i, i)
+        & every(
+            implies(chooses_before(a, b) & chooses_before(b, c), chooses_before(a, c))
+            for a in Applicant
+            for b in Applicant
+            for c in Applicant
+        ),
+    ),
+    "sd-outcome": Axiom(
+        "Serial dictatorship meets its definition.", serial_dictatorship(m, sd(m)), markets=Markets.SEATS
+    ),
+}

@@ -1,0 +1,119 @@
+"""Checks that the proofs for every size are about what the Python does."""
+
+from collections.abc import Callable, Iterable
+from itertools import islice, pairwise
+
+from ...harness.markets.lazy import each, every_order, lazy_run
+from ...harness.markets.space import Space
+from ...harness.result import Failure, Result
+from ...impls.choices import Pick
+from ...impls.da.apda import da
+from ...impls.da.ipda import ipda
+from ...impls.ttc.menu_in_outcome import Trading
+from ...impls.ttc.traditional import ttc
+from ...spec import vocabulary
+from ...spec.logic.connectives import for_all
+from ...spec.logic.evaluate import compiled
+from ...spec.logic.memo import memo
+from ...spec.logic.terms import Formula, Term, variable
+from ...spec.logic.values import Pairs, World
+from ...spec.markets.lists import Matching, Sides
+from ...spec.markets.market import Market, sides_of
+from ...spec.rules import KINDS
+from ...spec.vocabulary import Offers
+from ..claim import ONE_SEAT, Run
+from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process, Trades, held
+from ..theorems.da_optimal import spares, still_wanted
+from ..theorems.ttc_menu import agree, tidy
+from .finite_model import STATES, State
+
+m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")
+mu, nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
+p, q = variable(Offers, "s"), variable(Offers, "t")
+s, t, u = (variable(Trades, name) for name in "stu")
+
+
+def _after_proposal(process: Process[Offers], side: type[vocabulary.Agent]) -> Formula:
+    invariants = still_wanted(m, q, side) & for_all(spares(m, q, nu, side), nu)
+    return process.step(p, q) & held(m, q, mu, side) & invariants
+
+
+_AFTER_PROPOSAL: dict[Callable[..., Matching], Formula] = {
+    da: _after_proposal(APDA, vocabulary.Applicant),
+    ipda: _after_proposal(IPDA, vocabulary.Institution),
+}
+_AFTER_TRADE = {process: process.step(s, t) & tidy(t) & agree(t, u) for process in (TTC, DELAYED)}
+
+
+@memo
+def _world(applicants: tuple[str, ...], institutions: tuple[str, ...]) -> World:
+    world = World(applicants, institutions)
+    world.update(STATES)
+    return world
+
+
+def _holds(formula: Formula, sides: Sides, values: dict[Term, object]) -> bool:
+    world = _world(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
+    return compiled(formula, m, *values)(world, sides, *values.values())
+
+
+def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bool:
+    states = [Pairs(())]
+    fits: list[bool] = []
+
+    def watch(x: str, y: str, match: Matching) -> None:
+        states.append(Pairs([*states[-1].pairs, (x, y) if run is da else (y, x)]))
+        fits.append(_holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())}))
+
+    run(*sides, pick=pick, watch=watch)
+    return all(fits)
+
+
+def _trade_states(sides: Sides, cycles: Iterable[Matching]) -> list[State]:
+    states = [State()]
+    for cycle in cycles:
+        gone = dict(states[-1])
+        back = {(h, next(d for d in sides.priorities.read(h) if d not in gone)) for h in cycle.values() if h}
+        states.append(states[-1] | set(cycle.items()) | back)
+    return states
+
+
+def _trades_fit(sides: Sides, pick: Pick, applicant: str) -> bool:
+    cycles, delayed = list[Matching](), list[Matching]()
+    ttc(*sides, pick=pick, watch=cycles.append)
+    Trading(*sides, watch=delayed.append).describe(applicant)
+    runs = {TTC: _trade_states(sides, cycles), DELAYED: _trade_states(sides, delayed)}
+    return all(
+        _holds(_AFTER_TRADE[process], sides, {s: old, t: new, u: other, i: applicant})
+        for process, states in runs.items()
+        for old, new in pairwise(states)
+        for other in runs[TTC]
+    )
+
+
+def follows_the_proofs(market: Market) -> Failure | None:
+    """Each step of the real algorithms is a step of the proofs' processes, and keeps their invariants."""
+    sides = sides_of(market)
+    cases: list[Callable[..., Matching] | str] = [da] if sides.priorities.rules else [da, ipda]
+    if all(sides.priorities.seats(h) == 1 for h in sides.priorities.agents) and not sides.priorities.rules:
+        cases += sides.preferences.agents  # TTC, with each as the applicant who waits.
+    for case in each(market, cases):
+        for pick in islice(every_order(market), None if lazy_run(market) else 3):
+            if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
+                name = "ttc" if isinstance(case, str) else case.__name__
+                return Failure(f"A state of {name} breaks a step or an invariant of its proof.")
+    return None
+
+
+def proof_invariants(run: Run) -> Result:
+    size = run.settings.size or ((3, 2) if run.settings.deep else (2, 2))
+    result = run.exhaust(follows_the_proofs, size)
+    rules = tuple((kind, None) for kind in KINDS)
+    runs = 0
+    for space in (Space((4, 3), ONE_SEAT), Space((4, 3)), Space((4, 3), rules=rules)):
+        tally = run.sample(follows_the_proofs, space)
+        if tally.found:
+            return run.result("refuted", "sampling", "found on a random market", counterexample=tally.found)
+        runs += tally.runs
+    sampled = f"{runs} random markets up to 4x3, of which a third have more seats, and a third pools or shared seats"
+    return result.noting("in every order of picks", f"also {sampled}")

@@ -1,0 +1,146 @@
+"""A finite model of the theory: all markets and all states of one size.
+
+Each mechanism means what the brute-force oracle says, so the axioms that tie a mechanism to its
+process are real tests of the process against the spec.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cache, partial
+from itertools import product
+from random import Random
+from typing import Any, cast
+
+from ...oracles import brute_force
+from ...spec.choice import well_behaved
+from ...spec.logic.connectives import for_all
+from ...spec.logic.evaluate import compiled
+from ...spec.logic.terms import Formula, T, Term, conjuncts, declare, variable
+from ...spec.logic.values import Pairs, World
+from ...spec.markets.lists import Lists, Sides, Written
+from ...spec.markets.market import numbered
+from ...spec.mechanisms import DEFINITIONS
+from ...spec.vocabulary import Market
+from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process
+
+State = frozenset[tuple[str, str | None]]  # Of TTC: who has left, and with whom.
+_ONE_SEAT_EACH = Written({})
+_m = variable(Market, "m")
+_behaves = declare("behaves", Formula, (Market,))  # `well_behaved`, worked out once for each market.
+
+
+def _has(state: State, x: str, y: str) -> bool:
+    return (x, y) in state
+
+
+def _plus(offers: Pairs, a: str, h: str) -> Pairs:
+    return Pairs({*offers.pairs, (a, h)})
+
+
+def _left(state: State, x: str) -> bool:
+    return x in dict(state)
+
+
+STATES = {"no_proposals": partial(Pairs, ()), "plus": _plus, "no_trades": State, "took": _has, "left": _left}
+
+
+class Model(World):
+    def __init__(self, n: int, m: int, *, all_states: bool = True) -> None:
+        """Without `all_states`, the only states of TTC are those in which the trades form cycles."""
+        applicants, institutions = numbered(n, m)
+        super().__init__(applicants, institutions)
+        self.update(STATES)
+        self._markets: dict[Hashable, Sides] = {}
+        oracle = brute_force.world(applicants, institutions)
+        self.update({name: cache(oracle[name]) for name in DEFINITIONS})
+        self.update(reporting=cache(self._reporting), behaves=cache(partial(compiled(well_behaved(_m), _m), self)))
+        self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)
+        sides = ((applicants, institutions), (institutions, applicants))
+        self["Trades"] = _states([[(x, y) for y in (None, *others)] for own, others in sides for x in own])
+        self["Trades"] = [state for state in self["Trades"] if all_states or _forms_cycles(state)]
+        for process in (APDA, IPDA, TTC, DELAYED):
+            self._add(process)
+
+    def __missing__(self, sort: str) -> Any:
+        if sort != "Market":
+            return super().__missing__(sort)
+        lists = [self["Preference"]] * len(self["Applicant"]) + [self["Priority"]] * len(self["Institution"])
+        self[sort] = list(map(self._market_with, product(*lists)))
+        return self[sort]
+
+    def _market_with(self, lists: tuple[tuple[str, ...], ...], like: Lists = _ONE_SEAT_EACH) -> Sides:
+        """Equal markets are one object, so that what is worked out about one can be kept."""
+        seats = {h: like.seats(h) for h in self["Institution"]}
+        key = lists, *seats.values(), *like.rules.items()
+        if key not in self._markets:
+            preferences = dict(zip(self["Applicant"], lists, strict=False))
+            priorities = dict(zip(self["Institution"], lists[len(preferences) :], strict=True))
+            self._markets[key] = Sides(Written(preferences), Written(priorities, seats, {}, like.rules))
+        return self._markets[key]
+
+    def market(self, sides: Sides) -> Sides:
+        owners = self["Applicant"], self["Institution"]
+        lists = tuple(tuple(side.read(x)) for side, xs in zip(sides, owners, strict=True) for x in xs)
+        return self._market_with(lists, sides.priorities)
+
+    def _reporting(self, sides: Sides, i: str, report: tuple[str, ...]) -> Sides:
+        return self.market(sides.reporting(i, report))
+
+    def _add(self, process: Process[Any]) -> None:
+        s, t = variable(process.state, "s"), variable(process.state, "t")
+        is_step = partial(compiled(process.step(s, t), s, t, *process.inputs), self)
+        start: Hashable = self[process.start.symbol]()
+
+        def onward(old: Any, *inputs: Any) -> Iterator[Any]:
+            return (new for new in self[process.state.__name__] if is_step(old, new, *inputs))
+
+        @cache
+        def reached(*inputs: Any) -> set[Hashable]:
+            found: set[Hashable] = set()
+            waiting = [start]
+            while waiting:
+                if (old := waiting.pop()) not in found:
+                    found.add(old)
+                    waiting += onward(old, *inputs)
+            return found
+
+        def reaches(state: Hashable, *inputs: Any) -> bool:
+            return state in reached(*inputs)
+
+        @cache
+        def end(*inputs: Any) -> Hashable:
+            run = [start]
+            while (new := next(onward(run[-1], *inputs), None)) is not None and new not in run:
+                run.append(new)
+            return run[-1]
+
+        self.update({f"{process.name}.reaches": reaches, f"{process.name}.end": end})
+
+    def failures(self, formula: Formula, markets: Sequence[Sides]) -> Iterator[Sides]:
+        """The markets on which it is false for some values of its other variables."""
+        for part, positive in conjuncts(_remembering(formula)):
+            assert isinstance(part, Formula)
+            main: Term = next((v for v in part.free if isinstance(v, Market)), variable(Market, "m"))
+            holds = compiled(for_all(part if positive else ~part, *(v for v in part.free if v is not main)), main)
+            yield from (sides for sides in (markets if main in part.free else markets[:1]) if not holds(self, sides))
+
+    def fails_at_random(self, formula: Formula, markets: Sequence[Sides], tries: int) -> bool:
+        """For formulas with too many variables to try every case."""
+        rng, holds = Random(0), compiled(_remembering(formula), *formula.free)
+        ranges = [markets if isinstance(v, Market) else self[type(v).__name__] for v in formula.free]
+        return not all(holds(self, *map(rng.choice, ranges)) for _ in range(tries))
+
+
+@cache
+def _remembering(term: T) -> T:
+    if term.label and term.label.name == well_behaved.__name__:
+        return cast(T, _behaves(cast(Market, term.label.args[0])))
+    return type(term)(term.symbol, tuple(map(_remembering, term.args)), term.binds, term.label)
+
+
+def _forms_cycles(state: State) -> bool:
+    return sorted(x for x, y in state if y) == sorted(y for _, y in state if y)
+
+
+def _states(choices: list[list[tuple[str, Any]]]) -> list[State]:
+    """Every set that takes at most one from each list."""
+    return [State(filter(None, row)) for row in product(*([None, *options] for options in choices))]

@@ -1,0 +1,77 @@
+"""Counts the models of a solver's unknowns. A bounded check is only as wide as they are."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from itertools import permutations
+
+from ...harness.markets.space import Space, show_size
+from ...harness.result import Result, Size
+from ...harness.search.engines import exhaustive
+from ...oracles.solving.circuit import TRUE, Literal
+from ...oracles.solving.ground import Ground
+from ...oracles.solving.limits import Effort
+from ...oracles.solving.solver import Solver
+from ...oracles.solving.unknowns import Profile, Relation
+from ...spec import vocabulary
+from ...spec.markets.market import numbered
+from ..claim import ONE_SEAT, Run
+
+_MARKETS = {(1, 3): (1, 1), (3, 1): (0, exhaustive.MOST_SEATS), (2, 2): (1, 1)}  # Each size, with its seats.
+_RELATIONS = (3, 2)
+
+
+def _models(solver: Solver, facts: Sequence[Literal], read: Callable[[], Hashable]) -> tuple[int, int]:
+    """How many ways there are for the facts to be true or false, and how many values those are read back as."""
+    values: list[Hashable] = []
+    while solver.possible():
+        values.append(read())
+        solver.add(solver.ground.circuit.any(-fact if solver.value(fact) else fact for fact in facts))
+    return len(values), len(set(values))
+
+
+def _facts_about(market: Profile, ground: Ground) -> list[Literal]:
+    facts: list[Literal] = []
+    for orders, names in ((market.preferences, ground.institutions), (market.priorities, ground.applicants)):
+        for order in orders.values():
+            facts += [order.on(y) for y in names] + [order.above(y, z) for y, z in permutations(names, 2)]
+    for seats in market.seats.values():
+        facts += [ground.circuit.fewer(seats, [TRUE] * number) for number in range(1, len(seats) + 1)]
+    return facts
+
+
+def _markets(size: Size, effort: Effort) -> tuple[str, int, tuple[int, int]]:
+    ground = Ground(*numbered(*size), effort)
+    market = ground.unknown_market(*_MARKETS[size])
+    solver = Solver(ground)
+    space = Space(assume=ONE_SEAT) if _MARKETS[size] == (1, 1) else Space()
+    found = _models(solver, _facts_about(market, ground), partial(solver.market, market))
+    return (
+        f"markets of {show_size(size)} with {space.describe(exhaustive.MOST_SEATS)}",
+        exhaustive.count(space, size),
+        found,
+    )
+
+
+def _relations(
+    sort: type[vocabulary.Matching | vocabulary.Schedule], effort: Effort
+) -> tuple[str, int, tuple[int, int]]:
+    ground = Ground(*numbered(*_RELATIONS), effort)
+    relation = ground.unknown(sort)
+    assert isinstance(relation, Relation)
+    solver = Solver(ground)
+    found = _models(solver, list(relation.values()), lambda: tuple(solver.pairs(relation)))
+    return f"{sort.__name__.lower()}s of {show_size(_RELATIONS)}", len(ground.world[sort.__name__]), found
+
+
+def grounding_counts(run: Run) -> Result:
+    solving = run.settings.solving
+    counts = [_markets(size, solving.effort()) for size in _MARKETS]
+    counts += [_relations(sort, solving.effort()) for sort in (vocabulary.Matching, vocabulary.Schedule)]
+    for what, number, found in counts:
+        if found != (number, number):
+            return run.result(
+                "refuted",
+                "z3",
+                f"there are {number} {what}, but the solver has {found[0]} models, which are {found[1]} of them",
+            )
+    return run.result("bounded", "z3", "; ".join(f"all {number} {what}" for what, number, _ in counts), size=(2, 2))

@@ -1,0 +1,201 @@
+"""Deferred acceptance ends in the stable matching that is best for the proposers (def:DA), under any rule."""
+
+from typing import NamedTuple
+
+from ...spec.choice import takes
+from ...spec.definitions import optimal, stable, tempts
+from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.logic.terms import Formula, variable
+from ...spec.vocabulary import (
+    Agent,
+    Applicant,
+    Institution,
+    Market,
+    Matching,
+    Mechanism,
+    Offers,
+    among,
+    da,
+    ipda,
+    matched,
+    others,
+    pairs_of,
+    within,
+)
+from ..kernel.inference import Proof, axiom, induction, termination
+from ..kernel.processes import APDA, IPDA, Process, held, unrejected
+from .choice_functions import BY_CHOICE, FEWER, HARDER, alike, any_rule, by_choice, given, m, mu, nu, s, t, union
+
+_SETS = axiom("proposals")
+_in_outline = any_rule("well_behaved", "takes", "stable", "tempts", "held")
+
+
+@definition
+def still_wanted(m: Market, s: Offers, side: type[Agent]) -> Formula:
+    """Each would take whomever she has proposed to, of all that have not rejected her."""
+    left = unrejected(m, s, side)
+    return every(implies(among(s, x, y), takes(m, x, y, left)) for x in side for y in others(x))
+
+
+@definition
+def spares(m: Market, s: Offers, nu: Matching, side: type[Agent]) -> Formula:
+    """If nu is stable, nobody has been rejected by her partner in it."""
+    return implies(stable(m, nu), within(pairs_of(nu), unrejected(m, s, side)))
+
+
+def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Proof:
+    before, after = unrejected(m, s, side), unrejected(m, t, side)
+    fewer_left = by_choice(
+        f"{name}-rejections-stand",
+        "A proposal that was rejected stays rejected.",
+        given(implies(run.step(s, t), within(after, before))),
+        FEWER[other],
+        _SETS,
+    )
+    wanted = induction(
+        f"{name}-still-wanted",
+        "So each would still take whomever she has proposed to.",
+        run,
+        lambda s: given(still_wanted(m, s, side)),
+        s,
+        t,
+        fewer_left,
+        FEWER[side].at(s=after, t=before),
+        _SETS,
+        start=_SETS,
+        reading=BY_CHOICE,
+    )
+    welcome = every(implies(among(t, x, y), takes(m, x, y, nu)) for x in side for y in other)
+    prefers_them = by_choice(
+        f"{name}-would-block",
+        "While no stable partner has rejected her, each proposes only where she would go from that matching.",
+        given(implies(run.reaches(s) & run.step(s, t) & within(pairs_of(nu), before), welcome)),
+        wanted,
+        FEWER[side].at(s=pairs_of(nu), t=before),
+        _SETS,
+    )
+    both = union(t, pairs_of(nu))
+    no_displacing = by_choice(
+        f"{name}-no-displacing",
+        "Whoever displaced a stable partner would then block that matching.",
+        given(implies(stable(m, nu) & welcome, within(pairs_of(nu), after))),
+        alike(other, pairs_of(nu), both),
+        FEWER[other].at(s=t, t=both),
+    )
+    return wanted & induction(
+        f"{name}-spares",
+        "So nobody is ever rejected by a stable partner.",
+        run,
+        lambda s: given(spares(m, s, nu, side)),
+        s,
+        t,
+        prefers_them,
+        no_displacing,
+        start=_SETS,
+        reading=BY_CHOICE,
+    )
+
+
+class Correctness(NamedTuple):
+    """Each is under the hypothesis that the rules are well behaved."""
+
+    stable: Proof
+    best: Proof
+    unique: Proof
+    optimal: Proof
+    any_order: Proof
+    asks: Proof
+    ends: Proof  # This needs no hypothesis.
+
+
+def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Correctness:
+    x, y = variable(side, "x"), variable(other, "y")
+    invariants, left = _invariants(name, run, side, other), unrejected(m, s, side)
+    says = "Nobody proposes twice to the same agent, so the proposals come to an end."
+    ends = termination(f"{name}-ends", says, run, among, s, t, _SETS, reading=BY_CHOICE)
+
+    result = run.stops(s) & held(m, s, mu, side)
+    exhausted = every(same(among(s, z, w), takes(m, z, w, left)) for z in side for w in other)
+    finished = by_choice(
+        f"{name}-finished",
+        "At the end, each has proposed to all whom she would take of those that have not rejected her.",
+        given(implies(run.stops(s), exhausted)),
+        invariants,
+    )
+    tried = every(same(among(s, z, w), takes(m, z, w, mu)) for z in side for w in other)
+    has_tried = by_choice(
+        f"{name}-tried",
+        "Those are her match, and all whom she prefers.",
+        given(implies(held(m, s, mu, side) & exhausted, tried)),
+        alike(side, pairs_of(mu), left),
+    )
+    any_stable = by_choice(
+        f"{name}-no-blocking",
+        "Everyone whom she prefers has rejected her, and still would, so no pair blocks.",
+        given(implies(held(m, s, mu, side) & tried, stable(m, mu))),
+        alike(other, pairs_of(mu), s),
+    )
+    any_best = by_choice(
+        f"{name}-no-rival",
+        "No stable partner has rejected her, so she prefers none of them to her match.",
+        implies(held(m, s, mu, side) & tried & spares(m, s, nu, side) & stable(m, nu), ~tempts(m, mu, nu, side)),
+    )
+    any_run = _in_outline(
+        f"{name}-any-run",
+        "So every run ends in a stable matching that no other beats.",
+        given(implies(result, tried & stable(m, mu) & implies(stable(m, nu), ~tempts(m, mu, nu, side)))),
+        finished,
+        has_tried,
+        any_stable,
+        any_best,
+        invariants,
+    )
+    unique = by_choice(
+        f"{name}-unique",
+        "Two stable matchings that the proposers like equally are the same.",
+        given(
+            implies(
+                stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side),
+                same(matched(mu, x, y), matched(nu, x, y)),
+            )
+        ),
+        HARDER[side] & HARDER[side].at(mu=nu, nu=mu),
+    )
+
+    this_run = any_run.at(s=run.end(), mu=f(m)) & ends & axiom(f"{name}-outcome")
+    is_stable = _in_outline(f"{name}-is-stable", "So the outcome is stable.", given(stable(m, f(m))), this_run)
+    best = _in_outline(
+        f"{name}-best",
+        "No stable matching is better for any proposer.",
+        given(implies(stable(m, nu), ~tempts(m, f(m), nu, side))),
+        this_run,
+    )
+    says = "So it is the optimal stable matching."
+    is_optimal = _in_outline(f"{name}-is-optimal", says, given(optimal(m, f(m), side)), is_stable, best.for_all(nu))
+    any_order = _in_outline(
+        f"{name}-any-order",
+        "Every order of proposals ends in the optimal stable matching, and so in the same one.",
+        given(implies(result, same(matched(mu, x, y), matched(f(m), x, y)))),
+        (any_run & unique).at(nu=f(m)),
+        is_stable,
+        best.at(nu=mu),
+    )
+    asks = _in_outline(
+        f"{name}-asks",
+        "In the whole run, each proposes to exactly her match and those whom she prefers.",
+        given(same(among(run.end(), x, y), takes(m, x, y, f(m)))),
+        this_run,
+    )
+    return Correctness(is_stable, best, unique, is_optimal, any_order, asks, ends)
+
+
+OF_DA = _correctness("da", da, APDA, Applicant, Institution)
+OF_IPDA = _correctness("ipda", ipda, IPDA, Institution, Applicant)
+OF_SIDE = {Applicant: OF_DA, Institution: OF_IPDA}
+ANY_RULE_OPTIMAL = any_rule("well_behaved", "optimal")(
+    "both-optimal",
+    "So it is from either side.",
+    given(optimal(m, da(m), Applicant) & optimal(m, ipda(m), Institution)),
+    OF_DA.optimal,
+    OF_IPDA.optimal,
+)

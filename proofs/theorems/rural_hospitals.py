@@ -1,0 +1,131 @@
+"""The rural hospitals theorem: every stable matching places the same applicants, and fills the same seats."""
+
+from functools import partial
+
+from ...spec.definitions import stable, tempts
+from ...spec.logic.connectives import count, definition, every, implies, same
+from ...spec.logic.terms import Formula, Number
+from ...spec.vocabulary import Agent, Applicant, Institution, Matching, da, matched, others, pairs_of, placed, within
+from ..kernel.inference import Proof, principle
+from .choice_functions import (
+    DEMAND,
+    FEWER,
+    HARDER,
+    any_rule,
+    by_choice,
+    by_lists,
+    given,
+    h,
+    i,
+    is_kept,
+    m,
+    mu,
+    nu,
+    union,
+)
+from .da_optimal import OF_DA
+from .finite import STRICT, no_more, size
+from .rules import SEATS_BEHAVE, SEATS_DEMAND, kept_at_h
+
+_PAIRS = Applicant, Institution
+_MU_IS_BEST = stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, Applicant)
+_BOTH = union(pairs_of(mu), pairs_of(nu))
+_by_counts = any_rule("well_behaved", "takes", "stable", "tempts")
+
+
+@definition
+def partners(mu: Matching, x: Agent) -> Number:
+    return count(partial(matched, mu, x), others(x))
+
+
+def _total(mu: Matching) -> Number:
+    return count(partial(matched, mu), *_PAIRS)
+
+
+def as_many(mu: Matching, nu: Matching, x: Agent) -> Formula:
+    return (partners(mu, x) <= partners(nu, x)) & (partners(nu, x) <= partners(mu, x))
+
+
+_KEEPS_MU = every(implies(matched(mu, a, g), is_kept(pairs_of(mu))(a, g)) for a in Applicant for g in Institution)
+_PICKS_NU = every(implies(is_kept(_BOTH)(a, g), matched(nu, a, g)) for a in Applicant for g in Institution)
+_PICKS = by_choice(
+    "institutions-pick",
+    "Offered the applicants' best stable matching and another, the institutions keep only pairs of the other.",
+    given(implies(_MU_IS_BEST, _KEEPS_MU & _PICKS_NU & within(pairs_of(mu), _BOTH))),
+    HARDER[Applicant],
+    FEWER[Institution].at(s=pairs_of(nu), t=_BOTH),
+)
+_no_larger = _by_counts(
+    "best-is-no-larger",
+    "So by aggregate demand the applicants' best has no more pairs.",
+    given(implies(_MU_IS_BEST, _total(mu) <= _total(nu))),
+    _PICKS,
+    DEMAND.at(s=pairs_of(mu), t=_BOTH),
+    no_more(partial(matched, mu), is_kept(pairs_of(mu)), *_PAIRS),
+    no_more(is_kept(_BOTH), partial(matched, nu), *_PAIRS),
+)
+_HER_COUNTS = size(partial(matched, mu, i), Institution) & size(partial(matched, nu, i), Institution)
+_places_all = by_lists(
+    "best-places-all",
+    "Yet it places whomever the other does.",
+    implies(_MU_IS_BEST, partners(nu, i) <= partners(mu, i)),
+    _HER_COUNTS,
+    STRICT,
+)
+_same_applicants = _by_counts(
+    "same-applicants",
+    "So the two place the same applicants.",
+    given(implies(_MU_IS_BEST, as_many(mu, nu, i) & (_total(nu) <= _total(mu)))),
+    _no_larger,
+    _places_all.for_all(i),
+    principle("totals", Applicant, partial(matched, nu), partial(matched, mu)),
+)
+_no_fuller = _by_counts(
+    "best-is-no-fuller",
+    "With plain seats, each institution obeys aggregate demand by itself, and has no more in the applicants' best.",
+    given(implies(_MU_IS_BEST, partners(mu, h) <= partners(nu, h))),
+    _PICKS,
+    SEATS_DEMAND.at(s=pairs_of(mu), t=_BOTH),
+    no_more(partial(matched, mu, h), kept_at_h(pairs_of(mu)), Applicant),
+    no_more(kept_at_h(_BOTH), partial(matched, nu, h), Applicant),
+)
+_same_seats = _by_counts(
+    "same-seats",
+    "The totals are equal, so each fills the same number of seats.",
+    given(implies(_MU_IS_BEST, as_many(mu, nu, h))),
+    _no_fuller.for_all(h),
+    _same_applicants,
+    principle("totals", Institution, partial(matched, mu), partial(matched, nu)),
+)
+
+
+def _any_two(name: str, like_best: Proof, x: Agent) -> Proof:
+    like_da = like_best.at(mu=da(m)) & OF_DA.best
+    return _by_counts(
+        name,
+        "Each stable matching is like DA's, so any two are alike.",
+        given(implies(stable(m, mu) & stable(m, nu), as_many(mu, nu, x) & same(placed(mu, x), placed(nu, x)))),
+        like_da & like_da.at(nu=mu),
+        OF_DA.stable,
+        size(partial(matched, mu, x), others(x)) & size(partial(matched, nu, x), others(x)),
+    )
+
+
+AS_MANY = {
+    Applicant: _any_two("rural-applicants", _same_applicants, i),
+    Institution: _any_two("rural-institutions", _same_seats, h),
+}
+SAME_APPLICANTS = _by_counts(
+    "same-applicants-placed",
+    "So every stable matching places the same applicants.",
+    given(implies(stable(m, mu) & stable(m, nu), same(placed(mu, i), placed(nu, i)))),
+    AS_MANY[Applicant],
+)
+RURAL_HOSPITALS = _by_counts(
+    "rural-hospitals",
+    "Plain seats meet the conditions.",
+    implies(stable(m, mu) & stable(m, nu), same(placed(mu, i), placed(nu, i)) & same(placed(mu, h), placed(nu, h))),
+    SAME_APPLICANTS,
+    AS_MANY[Institution],
+    SEATS_BEHAVE,
+)

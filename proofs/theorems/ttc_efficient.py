@@ -1,0 +1,99 @@
+"""Top trading cycles is Pareto-efficient for applicants, with one seat each."""
+
+from ...spec.definitions import acceptable, dominates, feasible, pareto_efficient, tempts
+from ...spec.logic.connectives import definition, every, implies, same, some
+from ...spec.logic.terms import Formula
+from ...spec.vocabulary import Applicant, Institution, Market, Matching, lists, matched, ttc
+from ..kernel.inference import axiom, induction, runs, step
+from ..kernel.processes import TTC, Trades, left, taking, took, trade
+from .choice_functions import h, i, m, nu
+from .finite import STRICT, pigeonhole
+from .ttc_menu import ENDS, NEAT, TTC_ORDER, can_point, s, t
+
+_START, _END = axiom("no-trades"), TTC.end()
+_AT_THE_END = ENDS & axiom("some-cycle").at(s=_END).for_all(i) & axiom("ttc-outcome").for_all(i, h)
+
+
+@definition
+def valid(m: Market, s: Trades) -> Formula:
+    """Those who trade list each other, and nobody trades twice."""
+
+    def fits(a: Applicant, g: Institution) -> Formula:
+        once = every(implies(took(s, a, k), same(g, k)) for k in Institution)
+        alone = every(implies(took(s, b, g), same(a, b)) for b in Applicant)
+        return lists(m, a, g) & lists(m, g, a) & once & alone
+
+    return every(implies(took(s, a, g), fits(a, g)) for a in Applicant for g in Institution)
+
+
+@definition
+def spent(m: Market, s: Trades) -> Formula:
+    """An institution that has left has been taken, or lists nobody who remains."""
+    return every(
+        implies(left(s, g) & lists(m, g, a) & ~left(s, a), some(took(s, b, g) for b in Applicant))
+        for a in Applicant
+        for g in Institution
+    )
+
+
+@definition
+def follows(s: Trades, nu: Matching) -> Formula:
+    """nu gives each applicant who has left what she left with."""
+    return every(implies(left(s, a), same(matched(nu, a, g), took(s, a, g))) for a in Applicant for g in Institution)
+
+
+_valid = induction("valid", "Every trade is possible.", TTC, lambda s: valid(m, s), s, t, NEAT, STRICT, start=_START)
+_taken = step(
+    "pointed-at",
+    "An institution that leaves while it can point to someone is on a cycle, and so is taken.",
+    implies(
+        trade(m, s, t) & left(t, h) & ~left(s, h) & lists(m, h, i) & ~left(s, i), some(took(t, b, h) for b in Applicant)
+    ),
+    pigeonhole(taking(m, s, t)),
+    can_point(s, h),
+)
+_spent = induction(
+    "spent", "So none leaves for nothing.", TTC, lambda s: spent(m, s), s, t, _taken.for_all(i, h), start=_START
+)
+_NO_WORSE = feasible(m, nu) & acceptable(m, nu) & ~tempts(m, nu, ttc(m), Applicant)
+_still_open = step(
+    "still-open",
+    "Take a matching that is no worse for anyone and agrees so far. What it gives one who remains is open to her.",
+    implies(TTC.reaches(s) & _NO_WORSE & follows(s, nu) & matched(nu, i, h) & ~left(s, i), ~left(s, h)),
+    _spent,
+    NEAT,
+)
+_picks = step(
+    "picks-the-same",
+    "She leaves with the best that is open, so it gives her that.",
+    implies(
+        TTC.reaches(s) & trade(m, s, t) & _NO_WORSE & follows(s, nu) & left(t, i) & ~left(s, i),
+        same(matched(nu, i, h), took(t, i, h)),
+    ),
+    _still_open.for_all(h),
+    runs(TTC, s, t) & TTC_ORDER.at(s=t).for_all(h),
+    can_point(s, i),
+    NEAT,
+    STRICT,
+)
+_follows = induction(
+    "follows",
+    "So it agrees with the whole run.",
+    TTC,
+    lambda s: implies(_NO_WORSE, follows(s, nu)),
+    s,
+    t,
+    _picks.for_all(i, h),
+    start=_START,
+)
+_undominated = step(
+    "undominated", "So it is better for nobody.", ~dominates(m, nu, ttc(m)), _follows.at(s=_END), _AT_THE_END
+)
+TTC_PARETO = step(
+    "ttc-pareto",
+    "So TTC is Pareto-efficient.",
+    pareto_efficient(m, ttc(m)),
+    _undominated.for_all(nu),
+    _valid.at(s=_END),
+    _AT_THE_END,
+)
