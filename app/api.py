@@ -8,7 +8,7 @@ from ..harness.targets.own_mechanism import mechanism_for
 from ..harness.targets.shipping import Code
 from ..office import audit as auditing
 from ..office.audit import Finding
-from ..office.results import assignments
+from ..office.published.assignments import assignments
 from ..spec.markets.edits import edited
 from ..spec.markets.lists import Matching
 from ..spec.markets.market import Market, as_json, from_json, sides_of

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..office.grid import FORMULA
-from ..office.workbooks import MOST_ROWS
+from ..office.tables.grid import FORMULA
+from ..office.tables.workbooks import MOST_ROWS
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted
 from .output import reserve, write_bytes

@@ -18,7 +18,7 @@ from ..spec.text.quoting import printable, suggestion
 from ..spec.text.record import Record
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, violations
 from ..spec.wording import pairs_in, sentence
-from .results import Assignments
+from .published.assignments import Assignments
 
 _OVERFLOWS = [kind.overflow for kind in rules.KINDS.values()]
 KINDS = (

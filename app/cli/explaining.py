@@ -9,11 +9,11 @@ from typer import Option
 
 from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import mechanism_of
-from ...office.explain import Explanation, explain_all
-from ...office.explain import explain as explain_one
-from ...office.institution import Intake, intake
-from ...office.outcome import Outcome
-from ...office.result_file import Choices
+from ...office.explain.applicant import Explanation, explain_all
+from ...office.explain.applicant import explain as explain_one
+from ...office.explain.institution import Intake, intake
+from ...office.explain.outcome import Outcome
+from ...office.published.result_file import Choices
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ...spec.text.files import decode, read_bytes

@@ -52,8 +52,8 @@ def import_(
     json: Json = False,
 ) -> None:
     """Turn people's tables into a market file."""
-    from ...office.draft import Options
-    from ...office.importing import import_market
+    from ...office.importer.draft import Options
+    from ...office.importer.importing import import_market
 
     options = Options(
         file=file, preferences=preferences, priorities=priorities, capacities=capacities, layout=layout,

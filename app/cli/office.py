@@ -11,8 +11,8 @@ from typer import Argument, Exit, Option
 from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
-from ...office.outcome import trading_warning
-from ...office.result_file import Choices, Published, read_result
+from ...office.explain.outcome import trading_warning
+from ...office.published.result_file import Choices, Published, read_result
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from .. import api

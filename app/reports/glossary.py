@@ -2,7 +2,7 @@
 
 import re
 
-from ...office.explain import Explanation
+from ...office.explain.applicant import Explanation
 
 _WORDS = {
     "Place": (r"place", "A school, programme or other institution that can be applied to. Each has some seats."),

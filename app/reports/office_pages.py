@@ -2,8 +2,8 @@
 
 import re
 
-from ...office.explain import Explanation
-from ...office.institution import Intake
+from ...office.explain.applicant import Explanation
+from ...office.explain.institution import Intake
 from .glossary import glossary
 from .rendering import templates
 

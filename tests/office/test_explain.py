@@ -7,8 +7,8 @@ from conftest import FAULTS, PITFALL, ROOT, sample
 
 from matchproof import Market, menu, run
 from matchproof.impls import MECHANISMS
-from matchproof.office import explain as explaining
-from matchproof.office.outcome import Outcome
+from matchproof.office.explain import applicant as explaining
+from matchproof.office.explain.outcome import Outcome
 from matchproof.spec.markets.edits import renamed, reporting, with_lists, with_ties_broken
 from matchproof.spec.markets.market import as_json
 

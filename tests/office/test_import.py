@@ -187,7 +187,7 @@ def test_workbooks(cli, tmp_path):
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("matchproof.office.workbooks.MOST_BYTES", 2**20)
+    monkeypatch.setattr("matchproof.office.tables.workbooks.MOST_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "w.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(2**21))
     assert "unpacks to more than" in cli("import", "w.xlsx", "--output", "m.json").err

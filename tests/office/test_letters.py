@@ -11,11 +11,11 @@ from conftest import FAULTS, PITFALL, ROOT, sample
 from matchproof import Market, run
 from matchproof.app.letters import file_names
 from matchproof.impls import MECHANISMS
-from matchproof.office import explain as explaining
 from matchproof.office.compare import differences
-from matchproof.office.institution import intake
+from matchproof.office.explain import applicant as explaining
+from matchproof.office.explain.institution import intake
+from matchproof.office.explain.outcome import Outcome
 from matchproof.office.moves import moved
-from matchproof.office.outcome import Outcome
 from matchproof.spec.markets.edits import with_lists, with_seats, without
 from matchproof.spec.markets.market import as_json, sides_of
 from matchproof.spec.rules import seating

@@ -1,0 +1,105 @@
+"""One run of a mechanism, with all that its explanations share."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+
+from ...impls import MECHANISMS
+from ...impls.mechanism import Mechanism
+from ...spec.markets.lists import Matching
+from ...spec.markets.market import Market, sides_of
+from ...spec.rules import holders
+from ...spec.rules.rule import Holder, Queue
+from ..published.assignments import Assignments
+
+
+class Outcome:
+    def __init__(self, market: Market, mechanism: Mechanism, published: Assignments | None = None) -> None:
+        self.market = market
+        self.sides = sides_of(market)
+        self.mechanism = mechanism
+        self.published = published
+        self._queues: dict[Hashable, list[Queue]] = {}
+
+    @cached_property
+    def matching(self) -> Matching:
+        return self.mechanism.run(self.sides)
+
+    @cached_property
+    def holders(self) -> dict[str, Holder]:
+        return holders(self.sides.priorities, self.matching.items())
+
+    @cached_property
+    def held(self) -> dict[str, list[str]]:
+        """In the order of the applicants."""
+        found: dict[str, list[str]] = {h: [] for h in self.market.priorities}
+        for a in self.market.preferences:
+            if (h := self.matching[a]) is not None:
+                found[h].append(a)
+        return found
+
+    @cached_property
+    def with_room(self) -> list[str]:
+        return [h for h, held in self.held.items() if len(held) < self.market.capacities[h]]
+
+    @cached_property
+    def turns(self) -> dict[str, int]:
+        return {a: at for at, a in enumerate(self.market.preferences, 1)}
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {h: at for at, h in enumerate(self.market.priorities)}
+
+    @cached_property
+    def ranked_by(self) -> dict[str, list[str]]:
+        return _inverse(self.market.priorities, self.market.preferences)
+
+    @cached_property
+    def groups_of(self) -> dict[str, list[str]]:
+        return _inverse(self.market.groups, self.market.preferences)
+
+    @cached_property
+    def only_listed(self) -> bool:
+        """The institutions rank only those who applied, so a menu holds nothing else."""
+        market = self.market
+        is_whole = all(len(entries) == len(market.preferences) for entries in market.priorities.values())
+        if is_whole or not self.mechanism.definition.mutual:
+            return False
+        return all(set(market.preferences[a]).issuperset(places) for a, places in self.ranked_by.items())
+
+    def queues(self, a: str, h: str) -> list[Queue]:
+        """Plain seats and pools look the same to all who are in the same groups."""
+        if h in self.sides.priorities.rules and h not in self.market.pools:
+            return self.holders[h].queues(a, h)
+        if (key := (h, *self.groups_of[a])) not in self._queues:
+            self._queues[key] = self.holders[h].queues(a, h)
+        return self._queues[key]
+
+    @cached_property
+    def given(self) -> dict[str, list[str | None]]:
+        """By the published result."""
+        found: dict[str, list[str | None]] = {}
+        for a, h in self.published or ():
+            found.setdefault(a, []).append(h)
+        return found
+
+    @cached_property
+    def given_to_others(self) -> set[str]:
+        """The institutions at which the published result seats someone whom the mechanism does not."""
+        return {h for a, h in self.published or () if h and self.matching.get(a) != h}
+
+
+def _inverse(lists: Mapping[str, Sequence[str]], names: Mapping[str, object]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {name: [] for name in names}
+    for owner, entries in lists.items():
+        for name in entries:
+            found[name].append(owner)
+    return found
+
+
+def trading_warning(market: Market, mechanism: str) -> str | None:
+    if mechanism.partition(".")[0] != "ttc" or not Outcome(market, MECHANISMS["ttc"]).only_listed:
+        return None
+    return (
+        "each institution ranks only those who list it, so under TTC nobody can trade a priority at one that she did "
+        "not list; with whole priorities the result may differ"
+    )

@@ -1,0 +1,119 @@
+"""Why one applicant did or did not get each institution."""
+
+from collections.abc import Set
+from functools import cached_property
+
+from ...impls.da.without_i import without_i
+from ...impls.ttc.menu_in_outcome import Trading
+from ...spec.markets.lists import Sides, Written, prefers
+from ...spec.markets.market import parts_of
+from .outcome import Outcome
+from .seat_numbers import numbers
+
+_CHAIN = (
+    "asking for it would have set off a chain that takes it away. You would take someone's seat, that person would "
+    "take a seat elsewhere, and so on, until someone with a better claim than yours comes to it"
+)
+
+
+class Case:
+    """Unless it is `thorough`, it leaves out each sentence that would take another run of the mechanism."""
+
+    def __init__(self, outcome: Outcome, i: str, menu: Set[str], *, thorough: bool) -> None:
+        self.outcome = outcome
+        self.market, self.sides, self.mechanism = outcome.market, outcome.sides, outcome.mechanism
+        self.i = i
+        self.menu = menu
+        self.match = outcome.matching[i]
+        self.thorough = thorough
+
+    @cached_property
+    def _last_traders(self) -> dict[str, str]:
+        trading = Trading(*self.sides)
+        trading.describe(self.i)
+        return trading.holder
+
+    def _last_claim(self, h: str) -> str | None:
+        """The lowest in priority who had a claim to one of its seats."""
+        if self.mechanism.by_trading:
+            return self._last_traders.get(h)
+        held = self.outcome.queues(self.i, h)[0].held if self.mechanism.by_rejections else ()
+        return held[-1] if held else None
+
+    @cached_property
+    def _lost_to_chain(self) -> Set[str]:
+        """Those that would take her, were everyone else to stay as they are without her, yet are off her menu."""
+        is_known = self.thorough and self.mechanism.by_rejections
+        return without_i(*self.sides, self.i) - self.menu if is_known else frozenset()
+
+    def clears_cutoff(self, h: str) -> bool:
+        """Though it is off her menu."""
+        if not self.mechanism.by_rejections or h in self.menu:
+            return False
+        return self.outcome.holders[h].would_reject(self.i, h) != self.i
+
+    def _is_tied_with_last(self, h: str) -> bool:
+        tiers = parts_of(self.market).priorities.tiers.get(h, {})
+        return self.i in tiers and tiers[self.i] == tiers.get(self._last_claim(h) or "")
+
+    def _would_win_with_the_tie(self, h: str) -> bool:
+        """Had the tie-break there put her first, with all else as it is."""
+        tiers = parts_of(self.market).priorities.tiers[h]
+        lifted = sorted(self.market.priorities[h], key=lambda a: (tiers[a], a != self.i))
+        priorities = Written(
+            {**self.market.priorities, h: lifted}, self.market.capacities, {}, self.sides.priorities.rules
+        )
+        return h in self.mechanism.menu(Sides(self.sides.preferences, priorities), self.i)
+
+    def reason(self, h: str) -> str:
+        return f"{self._in_words(h)} {numbers(self.outcome, self.i, h)}".rstrip()
+
+    def _in_words(self, h: str) -> str:
+        if h == self.match:
+            return "You got it: it is your highest choice on your menu."
+        tiers = parts_of(self.market).preferences.tiers.get(self.i, {})
+        tied_with_match = h in tiers and tiers[h] == tiers.get(self.match or "")
+        higher = f"You ranked your match, {self.match}, higher."
+        if h in self.menu and tied_with_match:
+            equal = f"you ranked it equally with {self.match}, and the tie-break put that first"
+            return f"A tie-break decided: it was on your menu, {equal}."
+        if h in self.menu:
+            return f"{higher} It was on your menu."
+        listed = h in self.market.preferences[self.i]
+        lower = listed and not tied_with_match and prefers(self.sides.preferences, self.i, self.match, h)
+        if self.clears_cutoff(h):
+            cleared = f"You clear its cutoff, yet it was not on your menu: {_CHAIN}."
+            return f"{higher} {cleared}" if lower else cleared
+        return f"{higher} It was not on your menu either way." if lower else self._why_off_the_menu(h)
+
+    def _why_full(self, higher: str) -> str:
+        return self.mechanism.why_full.format(higher=higher)
+
+    def has_a_seat_left(self, h: str) -> bool:
+        """One that its rule could give her, if it listed her."""
+        if h not in self.sides.priorities.rules:
+            return len(self.outcome.held[h]) < self.market.capacities[h]
+        return any(queue.is_open and len(queue.held) < queue.seats for queue in self.outcome.queues(self.i, h))
+
+    def _why_off_the_menu(self, h: str) -> str:
+        if self.mechanism.definition.mutual and self.sides.priorities.score(h, self.i) is None:
+            return "It does not list you, so it cannot admit you."
+        if self.market.capacities[h] == 0:
+            return "It has no seats."
+        if h in self.sides.priorities.rules:
+            return "The seats that are open to you go to people with a better claim to them."
+        has_ties = h in parts_of(self.market).priorities.tiers
+        if has_ties and self.mechanism.by_trading and not self.thorough:
+            return self._why_full("the same or higher priority")
+        if not self._is_tied_with_last(h):
+            chain = f" Without you in the match its cutoff would be lower than your priority, but {_CHAIN}."
+            return self._why_full("higher priority") + (chain if h in self._lost_to_chain else "")
+        full = self._why_full("the same or higher priority")
+        if not self.thorough:
+            return f"{full} You have the same priority as the last one admitted, and the tie-break put you later."
+        if self._would_win_with_the_tie(h):
+            return (
+                "A tie-break decided: you have the same priority as the last person with a claim to a seat, and it "
+                "put you later. Had it put you first there, this would have been on your menu."
+            )
+        return f"{full} Coming first among your equals would not have got it for you: {_CHAIN}."

@@ -1,0 +1,123 @@
+"""The applicants' lists, from the columns that hold them."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from ....spec.text.errors import BadInput
+from ....spec.text.quoting import counted, listing, quoted
+from ...tables import header_words
+from ...tables.columns import Headed
+from ...tables.grid import names_in
+from ...tables.numbers import Entries, flat, is_number
+from ..draft import Draft
+from ..list_table import Cell, direction, ranked
+from .roles import Roles, in_brackets
+from .submissions import latest, refuse_repeat
+
+
+@dataclass(frozen=True)
+class Applications:
+    table: Headed
+    who: Sequence[str]  # For each row.
+    where: Sequence[str] | None  # For each row, if a row is one application.
+    lists: dict[str, Entries]
+
+
+def applications(table: Headed, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
+    """`known` are names that are never split at a semicolon."""
+    who = table.names(roles.applicant)
+    if "" in who:
+        raise BadInput(
+            f"{table.place(who.index(''), roles.applicant)}: names no applicant; fill it in, or delete the row"
+        )
+    if draft.options.keep_last:
+        kept, who = latest(table, who, table.column(draft.options.keep_last, "--keep-last"), draft)
+        _require_whole_submissions(table, roles, who, kept)
+        table, who = table.only(kept), [who[at] for at in kept]
+    if roles.institution:
+        where = ["" if h in draft.options.unacceptable else h for h in table.names(*roles.institution)]
+        return Applications(table, who, where, _from_rows(table, roles, who, where, draft))
+    first: dict[str, int] = {}
+    for at, a in enumerate(who):
+        if table.rows[first.setdefault(a, at)] != table.rows[at]:
+            refuse_repeat(table, at, f"{quoted(a)} is repeated", draft)
+    if len(first) < len(who):
+        draft.warnings.append(f"{table.grid.source}: {counted(len(who) - len(first), 'row')} left out, as exact copies")
+        table, who = table.only(list(first.values())), list(first)
+    lists = _from_grid(table, roles, who, draft) if roles.grid else _from_choices(table, roles, who, known, draft)
+    return Applications(table, who, None, lists)
+
+
+def _require_whole_submissions(table: Headed, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
+    """If each row has a time of its own, only her last choice would be left."""
+    for column in roles.rank:
+        ranks = _numbers(table, column)
+        firsts = {who[at] for at in kept if ranks[at] in ("1", "")}
+        for at, a in enumerate(who):
+            if ranks[at] == "1" and a not in firsts:
+                cause = f"the last submission of {quoted(a)} has no first choice; its rows must share one time"
+                raise BadInput(f"{table.place(at)}: --keep-last: {cause}")
+
+
+def _numbers(table: Headed, column: int) -> list[str]:
+    """A form may say "2nd choice" for 2."""
+
+    @cache
+    def number(text: str) -> str:
+        return text if is_number(text) or not header_words.is_choice(text) else str(header_words.place(text))
+
+    return list(map(number, table.texts(column)))
+
+
+def _from_choices(
+    table: Headed, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft
+) -> dict[str, Entries]:
+    columns = zip(*(table.names(at) for at in roles.choices), strict=True)
+    nothing = draft.options.unacceptable
+    rows = [[h for cell in cells for h in names_in(cell, known) if h not in nothing] for cells in columns]
+    draft.warn_of_repeats(table.grid.source, (a for a, row in zip(who, rows, strict=True) if len(set(row)) < len(row)))
+    return {a: list(dict.fromkeys(row)) for a, row in zip(who, rows, strict=True)}
+
+
+def _ranked(table: Headed, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft) -> dict[str, Entries]:
+    options = draft.options
+    numbers = direction(table.grid, label, "preference", options.priority_column, draft)
+    draft.read.append(
+        f"{table.grid.source}: in her list, a {'lower' if numbers == 'ranks' else 'higher'} number is better"
+    )
+    lists = {a: Entries() for a in who} | ranked(table.grid, cells, numbers, options.unacceptable, draft)
+    if numbers == "ranks" and (tied := [a for a, entries in lists.items() if len(flat(entries)) > len(entries)]):
+        draft.warnings.append(
+            f"{table.grid.source}: {len(tied):,} lists give one rank twice, as a tie: {listing(tied, 5)}"
+        )
+    return lists
+
+
+def _from_grid(table: Headed, roles: Roles, who: Sequence[str], draft: Draft) -> dict[str, Entries]:
+    cells = [
+        Cell(f"line {line}", a, in_brackets(table.header[column]) or "", text)
+        for column in roles.grid
+        for line, a, text in zip(table.lines, who, _numbers(table, column), strict=True)
+    ]
+    is_worded = any(header_words.is_choice(text) for text in table.texts(roles.grid[0]))
+    return _ranked(table, "choice" if is_worded else table.header[roles.grid[0]].partition("[")[0], cells, who, draft)
+
+
+def _from_rows(
+    table: Headed, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft
+) -> dict[str, Entries]:
+    (column,) = roles.rank
+    rows = zip(table.lines, who, where, _numbers(table, column), strict=True)
+    cells = [Cell(f"line {line}", a, h, text) for line, a, h, text in rows if h]
+    if blank := [cell.place for cell in cells if not cell.number]:
+        unranked = f"{counted(len(blank), 'row')} with no rank, and so not on her list"
+        draft.warnings.append(f"{table.grid.source}: {unranked}: {listing(blank, 5)}")
+    label = table.header[column]
+    lists = _ranked(table, label if header_words.numbers(label) else "rank", cells, who, draft)
+    applied = Counter(cell.owner for cell in cells if cell.number)
+    for a, entries in lists.items():
+        if len(entries) < len(flat(entries)) < applied[a] and not draft.options.unacceptable:
+            refuse_repeat(table, who.index(a), f"{quoted(a)} has both a rank and an institution twice", draft)
+    return lists

@@ -1,0 +1,130 @@
+"""Fills a draft from the table of applications, and says when a table must be read by its columns."""
+
+from collections.abc import Collection, Sequence
+
+from ....spec.text.errors import BadInput, Doubt
+from ....spec.text.quoting import counted, listing, quoted
+from ...tables import header_words
+from ...tables.columns import Headed, headed, require_aligned
+from ...tables.grid import Grid, as_name
+from ...tables.numbers import flat
+from ...tables.row_filters import conditions_of, which_rows
+from ..draft import Draft, Options
+from ..list_table import direction
+from . import priority, roles
+from .groups import read_groups
+from .preferences import Applications, applications
+from .roles import Roles
+
+_FEW_VALUES = 12
+
+
+def _for_other_uses(options: Options) -> dict[str, str]:
+    """The columns that options name for something other than the lists, each with its option."""
+    criteria = priority.parse(options.priority) if options.priority else []
+    named = {criterion.name: "--priority" for criterion in criteria}
+    named |= dict.fromkeys(options.group_columns, "--group-column")
+    single = {options.keep_last: "--keep-last", options.priority_column: "--priority-column"}
+    named |= dict.fromkeys(conditions_of(options.where), "--where")
+    return named | {name: option for name, option in single.items() if name}
+
+
+def _table(grid: Grid, options: Options) -> tuple[Headed, list[int]]:
+    uses = _for_other_uses(options)
+    named = [options.applicant_column, options.rank_column, *options.institution_columns, *options.choice_columns]
+    table = headed(grid, [*filter(None, named), *uses])
+    return table, [table.column(name, option) for name, option in uses.items()]
+
+
+def goes_by_columns(grid: Grid, known: Collection[str], options: Options) -> bool:
+    """Without options that name columns, it stops at a column that would be read as a choice and may be none."""
+    if options.names_columns:
+        return True
+    table, taken = _table(grid, options)
+    header = table.header
+    found = roles.candidates(table, options, taken)
+    if not found or options.layout in ("columns", "matrix") or any(as_name(label) in known for label in header):
+        return False
+    lists = found[0]
+    if lists.choices and not any(header_words.is_choice(header[at]) or "[" in header[at] for at in lists.choices):
+        return False
+    spare = [at for at in table.unread([*lists.columns, *taken]) if not options.ignores(header[at])]
+    if spare:
+        source, labels = grid.source, table.labels(spare)
+        doubt = f"{source}: besides the lists it has {labels}; name the columns to read, or give --ignore-column"
+        raise Doubt(doubt, *roles.remedies(table, found))
+    return bool(lists.grid) or any("[" in header[at] for at in lists.choices)
+
+
+def _account(table: Headed, chosen: Roles, taken: Collection[int], draft: Draft) -> None:
+    parts = [f"applicants from {table.label(chosen.applicant)}"]
+    if chosen.institution:
+        parts += [f"institutions from {table.labels(chosen.institution)}", f"ranks from {table.labels(chosen.rank)}"]
+    else:
+        parts.append(f"choices from {table.labels([*chosen.choices, *chosen.grid])}")
+    shape = f"a row for each {'application' if chosen.institution else 'applicant'}"
+    draft.read.append(f"{table.grid.source}: {table.grid.how}; {shape}; {'; '.join(parts)}; {len(table.rows):,} rows")
+    if left := table.unread([*chosen.columns, *taken]):
+        draft.read.append(f"{table.grid.source}: not read: {table.labels(left)}")
+    if chosen.choices and (choices := [at for at in left if header_words.is_choice(table.header[at])]):
+        draft.warnings.append(f"{table.grid.source}: {table.labels(choices)} may hold choices, and is not read")
+
+
+def _filtered(table: Headed, draft: Draft) -> Headed:
+    for name, wanted in conditions_of(draft.options.where).items():
+        column = table.column(name, "--where")
+        cells = [cell.casefold() for cell in table.names(column)]
+        for value in wanted.difference(cells):
+            raise BadInput(f"{table.grid.source}: --where: no row has {quoted(value)} in {table.label(column)}")
+        table = table.only([at for at, cell in enumerate(cells) if cell in wanted])
+        left_out = counted(len(cells) - len(table.rows), "row")
+        draft.read.append(f"{table.grid.source}: by column {table.label(column)}, --where left out {left_out}")
+    return table
+
+
+def _require_no_status(table: Headed, unread: Sequence[int], options: Options) -> None:
+    for column in (at for at in unread if not options.ignores(table.header[at])):
+        values = dict.fromkeys(table.names(column))
+        is_flag = header_words.is_withdrawal(table.header[column]) and len(values) > 1
+        if is_flag or (len(values) <= _FEW_VALUES and any(map(header_words.is_withdrawal, values))):
+            doubt = f"{table.grid.source}: {table.label(column)} has {listing(map(quoted, values), 6)}"
+            raise which_rows(
+                f"{doubt}; give it to --ignore-column, or say which rows count", table.option(column), values
+            )
+
+
+def read_applications(grid: Grid, known: Collection[str], draft: Draft) -> Applications:
+    table, taken = _table(grid, draft.options)
+    require_aligned(table)
+    chosen = roles.roles_of(table, draft.options, taken)
+    table = _filtered(table, draft)
+    _require_no_status(table, table.unread([*chosen.columns, *taken]), draft.options)
+    _account(table, chosen, taken, draft)
+    found = applications(table, chosen, known, draft)
+    draft.preferences = found.lists
+    read_groups(found, draft)
+    return found
+
+
+def named_in(found: Applications) -> dict[str, None]:
+    return {h: None for entries in found.lists.values() for h in flat(entries)}
+
+
+def require_institutions(found: Applications, institutions: Collection[str], draft: Draft) -> None:
+    for h in named_in(found):
+        if h not in institutions:
+            row = found.where.index(h) if found.where else found.who.index(_first_to_list(found, h))
+            draft.require(found.table.place(row), h, institutions, "an institution", "; see --unacceptable")
+    draft.problems.stop_if_any()
+
+
+def _first_to_list(found: Applications, h: str) -> str:
+    return next(a for a, entries in found.lists.items() if h in flat(entries))
+
+
+def criteria_of(grid: Grid, draft: Draft) -> list[priority.Criterion]:
+    options = draft.options
+    if options.priority_column:
+        numbers = direction(grid, options.priority_column, "priority", options.rank_column, draft)
+        return [priority.Criterion(options.priority_column, "low" if numbers == "ranks" else "high")]
+    return priority.parse(options.priority) if options.priority else []

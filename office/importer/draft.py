@@ -1,0 +1,101 @@
+"""A market on its way in: the options of `import`, and what has been read so far."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...spec.text.errors import Problems
+from ...spec.text.quoting import listing, quoted, suggestion
+from ..tables.grid import Grid, as_name
+from ..tables.numbers import Entries, Key
+
+
+@dataclass(frozen=True)
+class Options:
+    file: Path | None = None
+    preferences: Path | None = None
+    priorities: Path | None = None
+    capacities: Path | None = None
+    layout: str | None = None
+    numbers: str | None = None
+    rows: str | None = None
+    unacceptable: Collection[str] = ()
+    unacceptable_priority: Collection[str] = ()
+    priority_column: str | None = None
+    ignore_columns: Collection[str] = ()
+    round: int | None = None
+    ties: str | None = None
+    lottery: Path | None = None
+    seed: int | None = None
+    per_institution: bool = False
+    encoding: str | None = None
+    glasgow: str | None = None
+    applicant_column: str | None = None
+    institution_columns: Sequence[str] = ()
+    rank_column: str | None = None
+    choice_columns: Sequence[str] = ()
+    priority: str | None = None
+    group_columns: Sequence[str] = ()
+    keep_last: str | None = None
+    pools: Path | None = None
+    shared: Path | None = None
+    capacity_column: str | None = None
+    lottery_order: str | None = None
+    preference_numbers: str | None = None
+    priority_numbers: str | None = None
+    sheets: Sequence[str] = ()
+    where: Sequence[str] = ()
+    keep_names: bool = False
+
+    @property
+    def files(self) -> list[Path]:
+        tables = self.preferences, self.priorities, self.capacities, self.lottery, self.pools, self.shared
+        return [path for path in (self.file, *tables) if path]
+
+    @property
+    def names_columns(self) -> bool:
+        lists = self.applicant_column, self.institution_columns, self.rank_column, self.choice_columns
+        return any((*lists, self.priority, self.group_columns, self.keep_last, self.where))
+
+    @property
+    def settles_ties(self) -> bool:
+        return bool(self.lottery or self.ties) or self.seed is not None
+
+    def ignores(self, column: str) -> bool:
+        return any(name.strip().casefold() == column.casefold() for name in self.ignore_columns)
+
+
+@dataclass
+class Draft:
+    options: Options
+    preferences: dict[str, Entries] = field(default_factory=dict[str, Entries])
+    priorities: dict[str, Entries] = field(default_factory=dict[str, Entries])
+    capacities: dict[str, Any] = field(default_factory=dict[str, Any])
+    orders: dict[str, Any] = field(default_factory=dict[str, Any])  # The market file's other keys, such as "lottery".
+    turns: Entries | None = None  # The order for `sd`, where a priority column gives one.
+    # Where a rule ranks at each institution only those who list it: each one's values there, the lowest first.
+    standing: dict[str, dict[str, Key]] = field(default_factory=dict[str, dict[str, Key]])
+    grids: list[Grid] = field(default_factory=list[Grid])
+    read: list[str] = field(default_factory=list[str])  # How each file was read.
+    warnings: list[str] = field(default_factory=list[str])
+    problems: Problems = field(default_factory=Problems)
+
+    def place_of(self, name: str) -> str:
+        """Where a table first has it."""
+        for grid in self.grids:
+            for line, row in zip(grid.lines, grid.rows, strict=True):
+                if name in row or name in map(as_name, row):
+                    return f"{grid.source}: line {line}"
+        return self.grids[-1].source
+
+    def require(self, place: str, name: str, known: Collection[str], role: str, advice: str = "") -> bool:
+        if name not in known:
+            self.problems.add(place, f"{quoted(name)} is not {role}{suggestion(name, known) or advice}")
+        return name in known
+
+    def warn_of_repeats(self, source: str, owners: Iterable[str]) -> None:
+        if owners := list(dict.fromkeys(owners)):
+            self.warnings.append(
+                f"{source}: {len(owners)} lists repeat a choice, which keeps its first place: {listing(owners, 5)}"
+            )

@@ -1,0 +1,121 @@
+"""Fills a draft from one text file that holds a whole market: JSON with other key names, or the Glasgow format."""
+
+import re
+from typing import Any, cast
+
+from ...spec.rules import KINDS
+from ...spec.text.errors import BadInput, Doubt
+from ...spec.text.files import parse_json
+from ...spec.text.quoting import quoted
+from ..tables import header_words
+from ..tables.numbers import Entries, flat
+from .draft import Draft
+
+_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", *(key for kind in KINDS.values() for key in kind.keys))
+
+
+def _without_repeats(lists: dict[str, Entries], source: str, draft: Draft) -> dict[str, Entries]:
+    def once(entries: Entries) -> Entries:
+        seen: set[str] = set()
+        tiers = [[name for name in flat([tier]) if not (name in seen or seen.add(name))] for tier in entries]
+        return [tier if len(tier) > 1 else tier[0] for tier in tiers if tier]
+
+    draft.warn_of_repeats(
+        source, (owner for owner, entries in lists.items() if len(set(flat(entries))) < len(flat(entries)))
+    )
+    return {owner: once(entries) for owner, entries in lists.items()}
+
+
+def read_json_market(text: str, source: str, draft: Draft) -> None:
+    data, keys = parse_json(text, source), dict[str, str]()
+    if not isinstance(data, dict):
+        raise BadInput(f"{source}: must be an object, with a key for each side")
+
+    def name(value: object, place: str) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            draft.problems.add(place, f"{quoted(value)} is not a name")
+        return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+    def entries(value: object, place: str) -> Entries:
+        if not isinstance(value, list):
+            draft.problems.add(place, f"must be a list, not {quoted(value)}")
+            return []
+        tiers = [cast(list[Any], tier) if isinstance(tier, list) else [tier] for tier in cast(list[Any], value)]
+        return [[name(item, place) for item in tier] for tier in tiers]
+
+    for key, value in cast(dict[str, Any], data).items():
+        part, place = header_words.part(key), f"{source}: key {quoted(key)}"
+        if key in _AS_IN_A_MARKET_FILE:
+            draft.orders[key] = value
+        elif part is None or part in keys:
+            why = (
+                f"and {quoted(keys[part])} both give the {part}"
+                if part
+                else "is not a part of a market that is modelled"
+            )
+            draft.problems.add(place, why)
+        elif not isinstance(value, dict):
+            draft.problems.add(place, "must be an object with an entry for each name")
+        elif part == "capacities":
+            keys[part], draft.capacities = key, cast(dict[str, Any], value)
+        else:
+            keys[part] = key
+            lists = {x: entries(row, f"{source}: {key}[{quoted(x)}]") for x, row in cast(dict[str, Any], value).items()}
+            setattr(draft, part, _without_repeats(lists, source, draft))
+    for part in ("preferences", "priorities"):
+        if part not in keys:
+            draft.problems.add(source, f'no key gives the {part}; call it "{part}"')
+    draft.read.append(f"{source}: JSON; " + ", ".join(f"{quoted(key)} as the {part}" for part, key in keys.items()))
+
+
+def _glasgow_line(text: str, place: str) -> Entries:
+    if not re.fullmatch(r"[^()]*(\([^()]*\)[^()]*)*", text):
+        raise BadInput(f"{place}: the round brackets do not pair up")
+    return [tie.split() if tie else name for tie, name in re.findall(r"\(([^()]+)\)|([^\s():]+)", text)]
+
+
+def read_glasgow(text: str, source: str, draft: Draft) -> None:
+    lines = [
+        (f"{source}: line {at}", line) for at, line in enumerate(text.rstrip("\x1a").splitlines(), 1) if line.strip()
+    ]
+    if not (counts := re.fullmatch(r"\s*(\d{1,9})\s+(\d{1,9})\s*", lines[0][1] if lines else "")):
+        advice = "Give tables with --preferences and --priorities"
+        raise BadInput(f"{source}: line 1: not JSON, a workbook or the Glasgow format's two counts. {advice}")
+    n, m = int(counts[1]), int(counts[2])
+    if len(lines) != 1 + n + m:
+        ending = "; is it truncated?" if len(lines) < 1 + n + m else ""
+        raise BadInput(f"{source}: line 1 promises {n} + {m} lists, but the file has {len(lines) - 1}{ending}")
+    sides: list[dict[str, Entries]] = [{}, {}]
+    for at, (place, line) in enumerate(lines[1:]):
+        owner, *entries = _glasgow_line(line, place) or [[]]
+        if not isinstance(owner, str) or owner in sides[at >= n]:
+            draft.problems.add(
+                place, f"{quoted(owner)} is repeated" if isinstance(owner, str) else "must start with an id"
+            )
+        else:
+            sides[at >= n][owner] = entries
+    draft.problems.stop_if_any()
+    wishes, ranks = sides
+    seated = _has_capacities(wishes, ranks, source, draft)
+    for h, entries in ranks.items() if seated else ():
+        seats = entries.pop(0) if entries else ""
+        draft.capacities[h] = int(seats) if isinstance(seats, str) and re.fullmatch(r"-?\d{1,9}", seats) else seats
+    draft.capacities = draft.capacities if seated else dict.fromkeys(ranks, 1)
+    draft.preferences, draft.priorities = (_without_repeats(side, source, draft) for side in sides)
+    draft.read.append(f"{source}: the Glasgow format, {'with a capacity before each list' if seated else 'one-to-one'}")
+
+
+def _has_capacities(wishes: dict[str, Entries], ranks: dict[str, Entries], source: str, draft: Draft) -> bool:
+    """The format does not say. Its lists are mutual and have no repeats, which nearly always settles it."""
+    if draft.options.glasgow:
+        return draft.options.glasgow == "capacities"
+    wished = sorted((a, h) for a, entries in wishes.items() for h in set(flat(entries)))
+    pairs = [sorted((a, h) for h, entries in ranks.items() for a in flat(entries[skip:])) for skip in (0, 1)]
+    valid = [len(set(listed)) == len(listed) and all(a in wishes for a, _ in listed) for listed in pairs]
+    valid[1] &= all(entries and isinstance(entries[0], str) and entries[0].isdecimal() for entries in ranks.values())
+    if wished in pairs:
+        return wished == pairs[1] and valid[1]
+    if all(valid):
+        doubt = f"{source}: an institution's first number could be its capacity; say which with --glasgow"
+        raise Doubt(doubt, ["--glasgow", "capacities"], ["--glasgow", "one-to-one"])
+    return not valid[0]

@@ -1,0 +1,84 @@
+"""A table whose columns are found by their headers."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from ...spec.text.errors import BadInput
+from ...spec.text.quoting import listing, quoted, suggestion
+from .grid import Grid, as_name, folded
+from .layouts import starts
+
+JOINED_BY = " / "
+_MOST_TITLES = 20
+
+
+@dataclass(frozen=True)
+class Headed:
+    grid: Grid
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+
+    def place(self, row: int, column: int | None = None) -> str:
+        where = f"{self.grid.source}: line {self.lines[row]}"
+        return where if column is None else f"{where}, column {self.label(column)}"
+
+    def label(self, column: int) -> str:
+        return quoted(self.header[column]) if self.header[column] else str(column + 1)
+
+    def labels(self, columns: Iterable[int]) -> str:
+        return listing(map(self.label, columns), 40)
+
+    def option(self, column: int) -> str:
+        """How an option names it."""
+        name = self.header[column]
+        return name if name and name.isprintable() and len(self.named(name)) == 1 else str(column + 1)
+
+    def named(self, name: str) -> list[int]:
+        return [at for at, label in enumerate(self.header) if folded(label) == folded(name)]
+
+    def column(self, name: str, option: str) -> int:
+        """By header, or by number."""
+        found = self.named(name) or [at for at in range(len(self.header)) if str(at + 1) == name.strip()]
+        if len(found) > 1:
+            raise BadInput(f"{self.grid.source}: {option}: several columns are headed {quoted(name)}; give its number")
+        if not found:
+            hint = suggestion(name, self.header) or f"; it has {self.labels(range(len(self.header)))}"
+            raise BadInput(f"{self.grid.source}: {option}: no column is headed {quoted(name)}{hint}")
+        return found[0]
+
+    def names(self, *columns: int) -> list[str]:
+        """A cell for each row. Those of several columns are joined."""
+        tidy = cache(as_name)
+        parts = [[tidy(row[at]) if at < len(row) else "" for row in self.rows] for at in columns]
+        if len(parts) == 1:
+            return parts[0]
+        joined = cache(JOINED_BY.join)
+        return [joined(row) if any(row) else "" for row in zip(*parts, strict=True)]
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column].strip() if column < len(row) else "" for row in self.rows]
+
+    def only(self, rows: Sequence[int]) -> "Headed":
+        return replace(self, rows=[self.rows[at] for at in rows], lines=[self.lines[at] for at in rows])
+
+    def unread(self, read: Collection[int]) -> list[int]:
+        return [at for at, label in enumerate(self.header) if at not in read and (label or any(self.texts(at)))]
+
+
+def headed(grid: Grid, names: Iterable[str] = ()) -> Headed:
+    """Its header is the first row that has the most of these names. A header that is repeated is skipped."""
+    wanted = set(map(folded, names))
+    found = [len(wanted.intersection(map(folded, row))) for row in grid.rows[:_MOST_TITLES]]
+    start = found.index(max(found)) if max(found) else starts(grid.rows)[-1]
+    top = grid.rows[start]
+    table = Headed(grid, [cell.strip() for cell in top], grid.rows, grid.lines)
+    return table.only([at for at in range(start + 1, len(grid.rows)) if grid.rows[at] != top])
+
+
+def require_aligned(table: Headed) -> None:
+    for at, row in enumerate(table.rows):
+        if len(row) > len(table.header):
+            cause = "has a cell beyond the last header, so its cells may have shifted; mend it, or head that column"
+            raise BadInput(f"{table.place(at)}: {cause}")
