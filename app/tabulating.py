@@ -15,7 +15,7 @@ from ..proofs.bounded.assumptions import is_expressible
 from ..proofs.claim import Run, Settings
 from ..proofs.kernel.solvers import Solving
 from ..proofs.table import Table
-from .checking import with_commands
+from .api.checking import with_commands
 
 
 def _by_logic(options: Options, space: Space) -> Result | None:

@@ -16,7 +16,7 @@ from ...spec.text.errors import BadInput, Doubt, NoConclusion
 from ...spec.text.quoting import printable
 from .. import interrupts
 from ..output import postponing_failures
-from . import checking, console, explaining, importing, markets, mechanisms, office, proving, verifying
+from . import audit_compare, check, console, explain, import_, prove, run_menu_stable, table_exists, verify
 
 
 class _Command(TyperCommand):
@@ -61,9 +61,16 @@ app = Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_ON_A_CITY = (markets.run, markets.menu, office.audit, explaining.explain, office.compare, importing.import_)
-_WITH_VERDICTS = (verifying.verify, checking.check, mechanisms.table, proving.prove, mechanisms.exists)
-for _command in (*_WITH_VERDICTS, *_ON_A_CITY, markets.stable, markets.list_):
+_ON_A_CITY = (
+    run_menu_stable.run,
+    run_menu_stable.menu,
+    audit_compare.audit,
+    explain.explain,
+    audit_compare.compare,
+    import_.import_,
+)
+_WITH_VERDICTS = (verify.verify, check.check, table_exists.table, prove.prove, table_exists.exists)
+for _command in (*_WITH_VERDICTS, *_ON_A_CITY, run_menu_stable.stable, run_menu_stable.list_):
     app.command(_command.__name__.rstrip("_"), cls=_Command)(_command)
 
 

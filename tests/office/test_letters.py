@@ -9,7 +9,7 @@ import pytest
 from conftest import FAULTS, PITFALL, ROOT, sample
 
 from matchproof import Market, run
-from matchproof.app.letters import file_names
+from matchproof.app.reports.letters import file_names
 from matchproof.impls import MECHANISMS
 from matchproof.office.compare import differences
 from matchproof.office.explain import applicant as explaining

@@ -13,11 +13,11 @@ from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
 from ...spec.rules import KINDS, seating
 from ...spec.text.errors import BadInput, NoConclusion
-from .. import api
-from ..tables import reserve_table, write_table
+from ..api import markets
+from ..reports.spreadsheets import reserve_table, write_table
 from . import console
+from .audit_compare import warn_of_trades
 from .console import Json, MarketFile, Mechanism, TableFile
-from .office import warn_of_trades
 
 _WITH_TIES = {"weak": "weakly-stable", "strong": "strongly-stable", "super": "super-stable"}
 Applicant = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
@@ -33,7 +33,7 @@ def run(
     """Compute the matching."""
     reserve_table(output, market)
     loaded = Market.load(market)
-    matching = api.run(loaded, mechanism, applicant=applicant)
+    matching = markets.run(loaded, mechanism, applicant=applicant)
     warn_of_trades(loaded, mechanism)
     pools = seating(sides_of(loaded).priorities, matching)
     if output and loaded.pools:
@@ -68,7 +68,7 @@ def menu(
         if applicant is None:
             found = row.menus(sides_of(loaded), partial(progress, "menus"))
         else:
-            found = {applicant: row.menu(sides_of(loaded), api.known_applicant(loaded, applicant))}
+            found = {applicant: row.menu(sides_of(loaded), markets.known_applicant(loaded, applicant))}
     order = {h: at for at, h in enumerate(loaded.priorities)}
     known: dict[int, list[str]] = {}
 
@@ -98,7 +98,7 @@ def stable(
     from ...oracles.by_z3 import stable_matchings
 
     kind = _WITH_TIES[ties] if ties else "stable"
-    sides = sides_of(api.with_ties_unbroken(market) if ties else Market.load(market))
+    sides = sides_of(markets.with_ties_unbroken(market) if ties else Market.load(market))
     for rule in sides.priorities.rules.values() if ties else ():
         raise BadInput(f"--ties: {kind} does not support {KINDS[rule.kind].title}")
     found: list[Matching] = []

@@ -8,23 +8,23 @@ from pathlib import Path
 from traceback import walk_stack
 from typing import Any
 
-from ..harness.check import check as conformance
-from ..harness.check import replay as replaying
-from ..harness.check.options import DEFAULT_TIMEOUT, Options
-from ..harness.markets.assumptions import assuming
-from ..harness.markets.space import NO_LIMIT, Space, parse_size
-from ..harness.result import Counterexample, Result
-from ..harness.search.search import Progress, quietly
-from ..harness.search.workers import Workers
-from ..harness.targets.shipping import Code
-from ..harness.targets.user_code import is_ours
-from ..spec.markets.market import Market, as_json, parts_of
-from ..spec.rules import KINDS
-from ..spec.rules.rule import Schemes
-from ..spec.text.errors import BadInput
-from . import again, saved
-from .output import File, reserve
-from .reports import text, write_reports
+from ...harness.check import check as conformance
+from ...harness.check import replay as replaying
+from ...harness.check.options import DEFAULT_TIMEOUT, Options
+from ...harness.markets.assumptions import assuming
+from ...harness.markets.space import NO_LIMIT, Space, parse_size
+from ...harness.result import Counterexample, Result
+from ...harness.search.search import Progress, quietly
+from ...harness.search.workers import Workers
+from ...harness.targets.shipping import Code
+from ...harness.targets.user_code import is_ours
+from ...spec.markets.market import Market, as_json, parts_of
+from ...spec.rules import KINDS
+from ...spec.rules.rule import Schemes
+from ...spec.text.errors import BadInput
+from ..output import File, reserve
+from ..reports import text, write_reports
+from . import replay_command, saved
 
 
 def _raise_warning(sentence: str) -> None:
@@ -99,10 +99,10 @@ def with_commands(result: Result, options: Options, file_of_first: File | None =
     """Adds how to replay each finding, and how to run the check that passes."""
 
     def replayable(found: Counterexample, file: File | None) -> Counterexample:
-        quote = again.quoted_market(found)
+        quote = replay_command.quoted_market(found)
         if file is None and (quote is None or text.is_large(found.market)):
             file = saved.save_somewhere(found)
-        replay = again.replaying(options, str(file or quote)) if file or quote else None
+        replay = replay_command.replaying(options, str(file or quote)) if file or quote else None
         return replace(found, replay=replay, saved_in=str(file) if file else None)
 
     if not result.findings:
@@ -110,7 +110,7 @@ def with_commands(result: Result, options: Options, file_of_first: File | None =
     findings = [replayable(found, None if at else file_of_first) for at, found in enumerate(result.findings)]
     result = replace(result, counterexample=findings[0], findings=tuple(findings), replay=findings[0].replay)
     if promises := result.passes_with:
-        command, pytest = again.passing(options, promises)
+        command, pytest = replay_command.passing(options, promises)
         result = replace(result, passes_with=replace(promises, command=command, pytest=pytest))
     return result
 

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from ...spec.text.errors import BadInput
 from ..output import reserve, write_text
 from . import console
-from .checking import Assume, Budget, Command, Engine, MinSize, Rules, Size, Timeout
+from .check import Assume, Budget, Command, Engine, MinSize, Rules, Size, Timeout
 from .console import Html, Json
 from .verdicts import Cluster, Jobs, Junit, Runs, Seed, warn_of
 
@@ -46,7 +46,7 @@ def table(
     from ...harness.search.workers import Workers, cores
     from ...spec.mechanism_properties import DEMANDS
     from .. import tabulating
-    from ..checking import rules_of, space_of
+    from ..api.checking import rules_of, space_of
     from ..reports import grid, pages, tex, write_reports
 
     if not targets and command is None:
@@ -97,7 +97,7 @@ def exists(
     from ...proofs.exists import search
     from ...proofs.exists.question import Asked
     from ...proofs.kernel.solvers import Solving
-    from ..checking import space_of
+    from ..api.checking import space_of
     from ..reports import answers, pages, tex
 
     if timeout is not None and not 0 < timeout < float("inf"):

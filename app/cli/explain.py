@@ -18,11 +18,11 @@ from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ...spec.text.files import decode, read_bytes
 from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
-from .. import api
+from ..api import markets
 from ..output import reserve, write_text
 from . import console
+from .audit_compare import ApplicantColumn, InstitutionColumn, Sheet, Unmatched, Where, published_in
 from .console import Json, MarketFile
-from .office import ApplicantColumn, InstitutionColumn, Sheet, Unmatched, Where, published_in
 
 
 def explain(
@@ -62,7 +62,7 @@ def explain(
     with mechanism_for(mechanism, loaded) as row:
         outcome = Outcome(loaded, mechanism_of(row), published and published.assignments)
         if applicant is not None:
-            data, lines = _for_one(explain_one(outcome, api.known_applicant(loaded, applicant)), html, own_text)
+            data, lines = _for_one(explain_one(outcome, markets.known_applicant(loaded, applicant)), html, own_text)
         elif institution is not None:
             data, lines = _for_an_institution(intake(outcome, institution), html, own_text)
         else:
@@ -101,7 +101,7 @@ def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
 
 
 def _for_everyone(outcome: Outcome, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
-    from .. import letters
+    from ..reports import letters
     from ..reports.office_pages import explanation_page
 
     names = letters.file_names(outcome.market.preferences)

@@ -5,10 +5,10 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
-from ..harness.check.options import DEFAULT_TIMEOUT, Options
-from ..harness.result import Counterexample, Promises
-from ..harness.targets.shipping import Code
-from ..harness.targets.user_code import name_of
+from ...harness.check.options import DEFAULT_TIMEOUT, Options
+from ...harness.result import Counterexample, Promises
+from ...harness.targets.shipping import Code
+from ...harness.targets.user_code import name_of
 
 Keywords = dict[str, Any]
 _LONGEST_QUOTE = 1500

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..office.tables.grid import FORMULA
-from ..office.tables.workbooks import MOST_ROWS
-from ..spec.text.errors import BadInput
-from ..spec.text.quoting import quoted
-from .output import reserve, write_bytes
+from ...office.tables.grid import FORMULA
+from ...office.tables.workbooks import MOST_ROWS
+from ...spec.text.errors import BadInput
+from ...spec.text.quoting import quoted
+from ..output import reserve, write_bytes
 
 Table = Sequence[Sequence[str | None]]
 # What XML forbids or changes, and what a spreadsheet reads as an escape.

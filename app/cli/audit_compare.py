@@ -15,8 +15,8 @@ from ...office.explain.outcome import trading_warning
 from ...office.published.result_file import Choices, Published, read_result
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
-from .. import api
-from ..tables import reserve_table, write_table
+from ..api import markets
+from ..reports.spreadsheets import reserve_table, write_table
 from . import console
 from .console import Json, MarketFile, Mechanism, TableFile
 
@@ -55,7 +55,7 @@ def audit(
 ) -> None:
     """Judge a finished match."""
     reserve_table(output, market, matching)
-    loaded = api.load_with_ties(market)
+    loaded = markets.load_with_ties(market)
     choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
     published = published_in(matching, loaded, choices)
     warn_of_trades(loaded, mechanism)
@@ -101,7 +101,7 @@ def compare(
     before, after = Market.load(old), Market.load(new)
     if not warn_of_trades(before, names[0]):
         warn_of_trades(after, names[-1])
-    changes = comparing.changes(after, api.run(before, names[0]), api.run(after, names[-1]))
+    changes = comparing.changes(after, markets.run(before, names[0]), markets.run(after, names[-1]))
     by_turns = any(":" in name or mechanism_of(algorithm(name)).definition.by_order_of_keys for name in names)
     differences = list(comparing.differences(before, after, by_turns))
     if names[0] != names[-1]:

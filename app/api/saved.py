@@ -8,12 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from ..harness.result import Counterexample
-from ..spec.markets.market import Market, from_json
-from ..spec.text.errors import BadInput
-from ..spec.text.files import parse_json, read_json
-from ..spec.text.quoting import quoted
-from .output import refuse, write_text
+from ...harness.result import Counterexample
+from ...spec.markets.market import Market, from_json
+from ...spec.text.errors import BadInput
+from ...spec.text.files import parse_json, read_json
+from ...spec.text.quoting import quoted
+from ..output import refuse, write_text
 
 FORMAT = 1
 _PREFIX = "matchproof-counterexample-"

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from ..harness.targets.own_mechanism import mechanism_for
-from ..harness.targets.shipping import Code
-from ..office import audit as auditing
-from ..office.audit import Finding
-from ..office.published.assignments import assignments
-from ..spec.markets.edits import edited
-from ..spec.markets.lists import Matching
-from ..spec.markets.market import Market, as_json, from_json, sides_of
-from ..spec.text.errors import BadInput
-from ..spec.text.files import read_json
-from ..spec.text.quoting import quoted, suggestion
+from ...harness.targets.own_mechanism import mechanism_for
+from ...harness.targets.shipping import Code
+from ...office import audit as auditing
+from ...office.audit import Finding
+from ...office.published.assignments import assignments
+from ...spec.markets.edits import edited
+from ...spec.markets.lists import Matching
+from ...spec.markets.market import Market, as_json, from_json, sides_of
+from ...spec.text.errors import BadInput
+from ...spec.text.files import read_json
+from ...spec.text.quoting import quoted, suggestion
 
 
 def known_applicant(market: Market, applicant: str) -> str:

@@ -44,7 +44,7 @@ def check(
     json: Json = False,
 ) -> None:
     """Hunt for the markets on which matching code is wrong."""
-    from ..checking import check
+    from ..api.checking import check
 
     with console.progress() as progress:
         result = check(
