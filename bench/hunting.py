@@ -22,9 +22,6 @@ from itertools import product
 from pathlib import Path
 from statistics import median
 
-import rules
-from wrong import ELUSIVE, RIGHT, WRONG, Program
-
 import matchproof
 from matchproof.harness.check.options import Options
 from matchproof.harness.check.runner import Runner
@@ -36,8 +33,12 @@ from matchproof.harness.search.limits import Limit
 from matchproof.harness.search.search import quietly, search
 from matchproof.harness.search.workers import Workers
 
-FAULTY = [*WRONG, *rules.WRONG, *ELUSIVE]
-CORRECT = [*RIGHT, *rules.RIGHT]
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "programs"))
+import wrong_rules
+from wrong import ELUSIVE, RIGHT, WRONG, Program
+
+FAULTY = [*WRONG, *wrong_rules.WRONG, *ELUSIVE]
+CORRECT = [*RIGHT, *wrong_rules.RIGHT]
 
 
 def searched(program: Program, seed: int = 0, engine: str = "auto") -> Search:
@@ -113,7 +114,7 @@ def slow() -> None:
 
 def cost() -> None:
     """Of the whole command, with the target's process and CrossHair's."""
-    command = [Path(sys.executable).with_name("matchproof"), "check", f"{Path(__file__).with_name('right.py')}:da"]
+    command = [Path(sys.executable).with_name("matchproof"), "check", f"{sys.path[0]}/right.py:da"]
     for _ in range(3):
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         subprocess.run([*command, "--against", "da"], check=True, capture_output=True)

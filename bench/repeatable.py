@@ -20,7 +20,7 @@ ROOT = Path(__file__).parent.parent
 SOME_CLAIMS = ["da-menu", "ttc-menu", "apda-without-i", "trusted-facts", "proof-invariants"]
 COMMANDS = [
     ["check", "examples/my_da.py:da", "--against", "da"],
-    ["check", "tests/faults/elusive.py:tires", "--against", "da", "--first"],
+    ["check", "tests/programs/elusive.py:tires", "--against", "da", "--first"],
     ["check", "examples/my_da.py:textbook", "--against", "da", "--runs", "1000"],
     ["verify"],
     ["table", "boston", "examples/clinch.py:clinch", "--against", "stable", "--against", "non-bossy", "--runs", "400"],

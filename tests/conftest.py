@@ -18,7 +18,8 @@ from matchproof.spec.markets.lists import Sides, Written
 from matchproof.spec.markets.market import numbered
 
 ROOT = Path(__file__).parent.parent
-FAULTS = ROOT / "tests" / "faults"
+PROGRAMS = ROOT / "tests" / "programs"
+TABLES = ROOT / "tests" / "office" / "tables"
 DATA = ROOT.parent / "shared" / "data"
 MATCHPROOF = str(Path(sys.executable).with_name("matchproof"))
 PITFALL = Market.load(ROOT / "examples" / "markets" / "pitfall.json")

@@ -15,14 +15,7 @@ from conftest import ROOT, shell
 
 from matchproof.impls import IMPLEMENTATIONS
 
-LEVELS = [
-    ["text"],
-    ["spec"],
-    ["hunt", "impls", "oracles"],
-    ["targets", "strategies"],
-    ["conformance", "proofs", "office"],
-    ["app"],
-]
+LEVELS = [["spec"], ["impls", "oracles"], ["harness", "office"], ["proofs"], ["app"]]
 MAY_IMPORT = {folder: set(chain(*LEVELS[:at])) for at, level in enumerate(LEVELS) for folder in level}
 SOURCES = [path.relative_to(ROOT) for layer in MAY_IMPORT for path in (ROOT / layer).rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -80,8 +73,7 @@ def test_the_manual(page, tmp_path, monkeypatch):
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     for path in re.findall(
-        r"`((?:text|targets|conformance|office|spec|impls|oracles|hunt|proofs|app|tests|bench|examples|docs)/[\w/.-]*)`",
-        text,
+        r"`((?:harness|office|spec|impls|oracles|proofs|app|tests|bench|examples|docs)/[\w/.-]*)`", text
     ):
         assert (ROOT / path).exists(), path
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

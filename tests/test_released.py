@@ -2,7 +2,7 @@
 
 import runpy
 
-from conftest import ROOT
+from conftest import PROGRAMS, ROOT
 
 from matchproof import check
 
@@ -19,6 +19,6 @@ def test_claims(cli):
 
 
 def test_a_counterexample_that_needs_earlier_calls():
-    programs = runpy.run_path(str(ROOT / "bench" / "wrong.py"))["WRONG"]
+    programs = runpy.run_path(str(PROGRAMS / "wrong.py"))["WRONG"]
     stateful = next(program for program in programs if program.name == "the counters are never reset")
     assert check(stateful.load(), against="da", replay=RELEASED / "saved-format-1.json").counterexample.earlier

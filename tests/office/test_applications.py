@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from conftest import FAULTS
+from conftest import TABLES
 from openpyxl import Workbook
 
 from matchproof import Market
@@ -21,7 +21,7 @@ BOTH = {"ana": ("A", "B"), "bo": ("A", "B")}
 @pytest.fixture
 def load(cli, write):
     """The market, or the message of an exit 2. A keyword is a file to write."""
-    for path in (FAULTS / "tables").iterdir():
+    for path in (TABLES).iterdir():
         write(path.name, path.read_bytes())
 
     def load(words, **files):

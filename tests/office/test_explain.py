@@ -3,7 +3,7 @@
 from collections import Counter
 from random import Random
 
-from conftest import FAULTS, PITFALL, ROOT, sample
+from conftest import PITFALL, ROOT, TABLES, sample
 
 from matchproof import Market, menu, run
 from matchproof.impls import MECHANISMS
@@ -79,7 +79,7 @@ def test_every_sentence_is_true_and_names_nobody_else():
     markets = [with_ties(market, rng) for market in sample(250, 5)] + sample(250, 6) + sample(30, 4, "mutual")
     markets.append(
         renamed(
-            Market.load(FAULTS / "tiebreak.json"), {"ana": "d2", "bo": "d1", "cy": "d3"}, {"north": "h1", "south": "h2"}
+            Market.load(TABLES / "tiebreak.json"), {"ana": "d2", "bo": "d1", "cy": "d3"}, {"north": "h1", "south": "h2"}
         )
     )
     for market in markets:
@@ -97,12 +97,12 @@ def test_every_sentence_is_true_and_names_nobody_else():
 
 
 def test_a_tie_that_she_would_not_gain_by_winning_is_not_blamed():
-    reason = explain(Market.load(FAULTS / "tiebreak.json"), "bo", "da").reasons["north"]
+    reason = explain(Market.load(TABLES / "tiebreak.json"), "bo", "da").reasons["north"]
     assert "would not have got it" in reason and "lottery" not in reason and "decided" not in reason
 
 
 def test_where_only_applicants_are_ranked(cli):
-    it = cli("explain", FAULTS / "tables" / "only-applicants.json", "--applicant", "bo", "--json").json
+    it = cli("explain", TABLES / "only-applicants.json", "--applicant", "bo", "--json").json
     assert it["only_listed"] and "every place" not in it["summary"] and "had seats left" in it["unlisted"]["B"]
     assert not explain(Market({"a": ["x"]}, {"x": ["a"]}), "a", "da").only_listed
 

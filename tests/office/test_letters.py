@@ -6,7 +6,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from conftest import FAULTS, PITFALL, ROOT, sample
+from conftest import PITFALL, ROOT, TABLES, sample
 
 from matchproof import Market, run
 from matchproof.app.reports.letters import file_names
@@ -156,6 +156,6 @@ def test_the_fewest_move():
 
 
 def test_ttc_warns_where_only_applicants_are_ranked(cli):
-    partial, whole = FAULTS / "tables" / "only-applicants.json", FAULTS / "tables" / "two.json"
+    partial, whole = TABLES / "only-applicants.json", TABLES / "two.json"
     assert "nobody can trade" in cli("compare", partial, partial, "--mechanism", "ttc").err
     assert not cli("run", whole, "--mechanism", "ttc").err

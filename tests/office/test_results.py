@@ -1,10 +1,9 @@
 """A published result is read as it was meant, or the command stops and says what would settle it."""
 
 import pytest
-from conftest import FAULTS
+from conftest import TABLES
 from openpyxl import Workbook
 
-TABLES = FAULTS / "tables"
 TWO, THREE = TABLES / "two.json", TABLES / "three.json"
 NUMBERED = {"preferences": {"1": ["2", "1"], "2": ["1", "2"]}, "priorities": {"1": ["2", "1"], "2": ["1", "2"]}}
 

@@ -1,7 +1,7 @@
 """Users' claims: each is understood as it was meant, or is refused."""
 
 import pytest
-from conftest import FAULTS, ROOT
+from conftest import PROGRAMS, ROOT
 
 HEAD = """from matchproof.proofs.language import *
 from matchproof import assume, run
@@ -82,7 +82,7 @@ def test_an_impossible_hypothesis_at_any_depth(prove, formula):
 
 
 def test_no_slip_passes_and_none_loses_another_result(cli):
-    ran = cli("prove", FAULTS / "slips.py", FAULTS / "true_claim.py", "--timeout", 3, "--json")
+    ran = cli("prove", PROGRAMS / "slips.py", PROGRAMS / "true_claim.py", "--timeout", 3, "--json")
     verdicts = {result["name"]: result["verdict"] for result in ran.json["results"]}
     assert verdicts.pop("claim_no_lie_pays") == "proved"
     assert verdicts.pop("claim_truthful_markets_have_one_stable_matching") == "refuted"

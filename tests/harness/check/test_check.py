@@ -6,15 +6,15 @@ from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import pytest
-from conftest import ROOT
+from conftest import PROGRAMS
 
 import matchproof
 from matchproof import BadInput, Market, assert_conforms, check
 from matchproof.spec.markets.market import size_of
 
-BENCH = runpy.run_path(str(ROOT / "bench" / "wrong.py"))
-PROGRAMS = {program.name: program for program in BENCH["WRONG"]}
-RIGHT = runpy.run_path(str(ROOT / "bench" / "right.py"))
+BENCH = runpy.run_path(str(PROGRAMS / "wrong.py"))
+WRONG = {program.name: program for program in BENCH["WRONG"]}
+RIGHT = runpy.run_path(str(PROGRAMS / "right.py"))
 da = RIGHT["da"]
 QUICK_WHEN_LARGE = ("da", "ipda", "sd", "da_menu", "either end of the lattice")
 SLOW_TO_SHRINK = (
@@ -27,7 +27,7 @@ SLOW_TO_SHRINK = (
 
 
 def caught(name, **options):
-    return check(PROGRAMS[name].load(), against=PROGRAMS[name].spec, **{"timeout": 1, "first": True} | options)
+    return check(WRONG[name].load(), against=WRONG[name].spec, **{"timeout": 1, "first": True} | options)
 
 
 @pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in SLOW_TO_SHRINK])

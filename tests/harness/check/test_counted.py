@@ -12,16 +12,16 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from conftest import FAULTS, shell
+from conftest import PROGRAMS, shell
 
 import matchproof
 from matchproof import BadInput, Market, check
 from matchproof.spec.markets.market import size_of
 
-FILE = FAULTS / "elusive.py"
+FILE = PROGRAMS / "elusive.py"
 ELUSIVE = runpy.run_path(str(FILE))
-right = runpy.run_path(str(FAULTS / "targets.py"))["da"]
-swapped = runpy.run_path(str(FAULTS / "targets.py"))["swapped"]
+right = runpy.run_path(str(PROGRAMS / "targets.py"))["da"]
+swapped = runpy.run_path(str(PROGRAMS / "targets.py"))["swapped"]
 
 
 def timeless(result):

@@ -11,7 +11,7 @@ from contextlib import closing
 from random import Random
 
 import pytest
-from conftest import FAULTS, shell
+from conftest import PROGRAMS, shell
 
 from matchproof import assume, check
 from matchproof.harness.check import crosshair_process
@@ -22,7 +22,7 @@ from matchproof.harness.result import NoAnswerInTime, SetAside
 from matchproof.harness.search.engines.crosshair_paths import Paths
 from matchproof.harness.search.shard import Allowance, run_shard
 
-TARGETS = runpy.run_path(str(FAULTS / "targets.py"))
+TARGETS = runpy.run_path(str(PROGRAMS / "targets.py"))
 da = TARGETS["da"]
 AS_DA = ("--against", "da", "--json")
 
@@ -102,7 +102,7 @@ def test_a_property_cannot_swallow_a_crash():
 
 @pytest.mark.long
 def test_a_pause_on_a_tiny_market_hides_no_hang(cli):
-    found = cli("check", f"{FAULTS}/targets.py:hangs_from_five", *AS_DA, "--timeout", 1, "--first").json
+    found = cli("check", f"{PROGRAMS}/targets.py:hangs_from_five", *AS_DA, "--timeout", 1, "--first").json
     assert found["counterexample"]["reason"] == "The target hung."
     assert len(found["counterexample"]["market"]["preferences"]) == 5
 
@@ -149,7 +149,7 @@ def test_a_hang_on_many_seats_is_a_hang():
 def test_load_is_not_the_targets_fault(in_process):
     core = {min(os.sched_getaffinity(0))}
     crowded = {"preexec_fn": lambda: os.sched_setaffinity(0, core)}
-    target = f"runpy.run_path({str(FAULTS / 'targets.py')!r})['slow_right']"
+    target = f"runpy.run_path({str(PROGRAMS / 'targets.py')!r})['slow_right']"
     code = f"import matchproof, runpy; print(matchproof.check({target}, against='da', timeout=1, budget=7).scope)"
     loops = [subprocess.Popen([sys.executable, "-c", "while True: pass"], **crowded) for _ in range(4)]
     try:
@@ -157,7 +157,7 @@ def test_load_is_not_the_targets_fault(in_process):
             out = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **crowded).stdout
         else:
             out = shell(
-                "check", f"{FAULTS}/targets.py:slow_right", *AS_DA, "--timeout", 1, "--budget", 7, **crowded
+                "check", f"{PROGRAMS}/targets.py:slow_right", *AS_DA, "--timeout", 1, "--budget", 7, **crowded
             ).out
     finally:
         for loop in loops:

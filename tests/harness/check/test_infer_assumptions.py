@@ -8,16 +8,16 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from conftest import FAULTS, ROOT
+from conftest import PROGRAMS
 
 import matchproof
 from matchproof import Market, check, run
 from matchproof.spec.markets.market import size_of
 
 pytestmark = pytest.mark.usefixtures("brief")
-TARGETS = runpy.run_path(str(FAULTS / "targets.py"))
-PROGRAMS = {program.name: program for program in runpy.run_path(str(ROOT / "bench" / "wrong.py"))["WRONG"]}
-NARROW = runpy.run_path(str(ROOT / "bench" / "narrow.py"))
+TARGETS = runpy.run_path(str(PROGRAMS / "targets.py"))
+WRONG = {program.name: program for program in runpy.run_path(str(PROGRAMS / "wrong.py"))["WRONG"]}
+NARROW = runpy.run_path(str(PROGRAMS / "narrow.py"))
 da = TARGETS["da"]
 
 
@@ -34,7 +34,7 @@ def test_each_narrow_program_gets_its_exact_promises(program):
 
 @pytest.mark.long
 def test_one_run_ends_with_what_passes(cli):
-    ran = cli("check", f"{FAULTS}/targets.py:textbook", "--against", "da")
+    ran = cli("check", f"{PROGRAMS}/targets.py:textbook", "--against", "da")
     *_, command, line = ran.out.splitlines()
     assert ran.code == 1 and "It passes with --assume balanced --assume complete --assume distinct-names" in ran.out
     assert cli(*shlex.split(command)[1:]).code == 0
@@ -59,7 +59,7 @@ def test_a_least_size():
 
 @pytest.mark.long
 def test_a_limit_on_size_gets_a_short_account(cli):
-    ran = cli("check", f"{FAULTS}/targets.py:limited", "--against", "da", "--engine", "stress", "--runs", 300)
+    ran = cli("check", f"{PROGRAMS}/targets.py:limited", "--against", "da", "--engine", "stress", "--runs", 300)
     assert len(ran.out.splitlines()) < 20 and "81 applicants and 1 institution" in ran.out and "--size 80x80" in ran.out
     assert "in limited: json.loads" in ran.out and "decoder.py" not in ran.out
     saved = Path(ran.out.split("saved in ")[1].split()[0])
@@ -82,7 +82,7 @@ def test_a_hint_is_tried_before_it_is_given():
 
 @pytest.mark.parametrize("name", ["the sides are swapped", "TTC is not stable"])
 def test_no_promise_is_named_where_none_would_help(name):
-    result = check(PROGRAMS[name].load(), against=PROGRAMS[name].spec)
+    result = check(WRONG[name].load(), against=WRONG[name].spec)
     assert (
         result["passes_with"] is None and kinds(result) == ["wrong"] and "--assume" not in result.counterexample.reason
     )
@@ -111,7 +111,7 @@ def test_an_own_property_reaches_a_fault_that_needs_4x3():
 @pytest.mark.parametrize("seed", range(2))
 def test_smallest_is_earned(seed):
     options = {"against": "strategyproof", "assume": ["complete", "positive-seats"], "seed": seed, "first": True}
-    found = check(PROGRAMS["Boston rewards lies"].load(), **options).counterexample
+    found = check(WRONG["Boston rewards lies"].load(), **options).counterexample
     assert size_of(found.market) == (3, 2) and set(found.market.capacities.values()) == {1}
 
 

@@ -6,13 +6,13 @@ import sys
 from importlib.util import find_spec
 
 import pytest
-from conftest import ROOT
+from conftest import PROGRAMS, ROOT
 
 from matchproof import BadInput, Market, check, run
 from matchproof.spec.markets.market import as_json, size_of
 
-sys.path.insert(0, str(ROOT / "bench"))
-BENCH = runpy.run_path(str(ROOT / "bench" / "rules.py"))
+sys.path.insert(0, str(PROGRAMS))
+BENCH = runpy.run_path(str(PROGRAMS / "wrong_rules.py"))
 WRONG = {program.name: program for program in BENCH["WRONG"]}
 FILE = ROOT / "examples" / "markets" / "reserves.json"
 pytestmark = pytest.mark.usefixtures("brief")

@@ -73,6 +73,8 @@ def test_a_target_imports_from_the_callers_path(library, write, reference):
 
 
 def test_another_process_finds_the_target_with_its_environment(library):
-    code = "from matchproof.targets.user_code import load_function; print(load_function('users_library:f')(0, 0))"
+    code = (
+        "from matchproof.harness.targets.user_code import load_function; print(load_function('users_library:f')(0, 0))"
+    )
     environment = PythonProgram("users_library:f", None, 0).environment
     assert subprocess.check_output([sys.executable, "-P", "-c", code], env=environment, text=True) == "found\n"

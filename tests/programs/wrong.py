@@ -204,7 +204,7 @@ WRONG = [
         "if matching[a] else []:",
     ),
 ]
-_elusive = partial(Program, "elusive", file="../tests/faults/elusive.py")
+_elusive = partial(Program, "elusive", file="elusive.py")
 ELUSIVE = [
     _elusive("it tires after 20,000 proposals", "tires", "da"),
     _elusive("ranks are kept in a byte", "one_byte_ranks", "da"),

@@ -1,6 +1,6 @@
 """Programs with narrow promises, some of them also wrong. One default run must give each its exact promises.
 
-python bench/narrow.py
+python tests/programs/narrow.py
 """
 
 import sys
