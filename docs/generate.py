@@ -12,7 +12,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from matchproof.app import tabulating
 from matchproof.app.reports import grid
 from matchproof.harness.check.options import Options
 from matchproof.harness.markets.space import Space
@@ -27,6 +26,7 @@ from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import memory
 from matchproof.proofs.kernel.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.kernel.smtlib import Markets
+from matchproof.proofs.table import table as tabulate
 from matchproof.spec.logic.notation import meanings, readable
 from matchproof.spec.mechanism_properties import DEMANDS
 
@@ -120,7 +120,7 @@ def witness(result: dict[str, Any]) -> str:
 
 def built_in() -> str:
     rows = [Options(name, tuple(DEMANDS)) for name in MECHANISMS]
-    header, cells = grid.header_and_rows(tabulating.table(rows, False, Workers(cores()), quietly))
+    header, cells = grid.header_and_rows(tabulate(rows, False, Workers(cores()), quietly))
     return table(header, cells)
 
 

@@ -7,7 +7,7 @@ from ..spec import mechanisms as defined
 from ..spec.domain import ANY_RULE, ONE_SEAT, Domain
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted, suggestion
-from . import boston, boston_menus, first_wrong_step, sd
+from . import boston, first_wrong_step, sd
 from .brute_force import singleton_menu
 from .da import akl, all_menus, apda, augmented, by_rule, ipda, menu, remember_all, unroll, without_i
 from .implementation import Implementation
@@ -84,7 +84,7 @@ _SD = Mechanism(
 _BOSTON = Mechanism(
     defined.BOSTON,
     [Implementation("boston.traditional", "a negative control", boston.boston)],
-    [Implementation("boston.all-menus", _OURS, every_menu=boston_menus.boston_menus)],
+    [Implementation("boston.all-menus", _OURS, every_menu=boston.boston_menus)],
     departure=first_wrong_step.missed_round,
 )
 

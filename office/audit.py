@@ -16,8 +16,7 @@ from ..spec.mechanisms import Definition
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import printable, suggestion
 from ..spec.text.record import Record
-from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, violations
-from ..spec.wording import pairs_in, sentence
+from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
 from .published.assignments import Assignments
 
 _OVERFLOWS = [kind.overflow for kind in rules.KINDS.values()]

@@ -1,5 +1,9 @@
-"""`compare`: what differs between two markets, and whose result changes."""
+"""`compare`: what differs between two markets, and whose result changes.
 
+The fewest names whose moves turn one order into another.
+"""
+
+from bisect import bisect_left
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -7,7 +11,6 @@ from typing import Any, Literal
 from ..spec.markets.lists import Matching, prefers
 from ..spec.markets.market import Market, as_json, sides_of
 from ..spec.text.quoting import counted, listing
-from .moves import moved
 
 
 @dataclass(frozen=True)
@@ -118,3 +121,20 @@ def differences(old: Market, new: Market, by_turns: bool) -> Iterator[str]:
         yield f"The order of turns {'; it '.join(how)}."
     yield from _institutions(old, new, written, common)
     yield from _rules(old, new, common)
+
+
+def moved(old: Sequence[str], new: Sequence[str]) -> list[str]:
+    """Both hold the same names. Those of a longest common subsequence stay, found by patience sorting."""
+    place = {name: at for at, name in enumerate(old)}
+    ends: list[str] = []  # For each length, the name with the lowest place that ends a rising run of it.
+    previous: dict[str, str | None] = {}
+    for name in new:
+        length = bisect_left(ends, place[name], key=place.__getitem__)
+        previous[name] = ends[length - 1] if length else None
+        ends[length : length + 1] = [name]
+    staying: set[str] = set()
+    last = ends[-1] if ends else None
+    while last is not None:
+        staying.add(last)
+        last = previous[last]
+    return [name for name in new if name not in staying]

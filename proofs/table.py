@@ -1,6 +1,6 @@
 """`table`: each of some targets against each of some properties."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,18 +10,19 @@ from ..harness.check.options import Options
 from ..harness.check.runner import Runner
 from ..harness.markets.space import Space
 from ..harness.result import Result, attempt
-from ..harness.search.jobs import Job, run_all
-from ..harness.search.search import Progress
+from ..harness.search.search import Job, Progress, run_all
 from ..harness.search.shrink import shrink
 from ..harness.search.workers import Workers
+from ..harness.targets.own_formula import demand_if_any
 from ..harness.targets.user_code import name_of
 from ..impls import MECHANISMS
 from ..spec.markets.market import size_of
 from ..spec.mechanism_properties import DEMANDS
 from ..spec.text.errors import NotApplicable
-
-# A built-in mechanism's cell from its definition, within this space. None if the logic cannot say.
-ByLogic = Callable[[Options, Space], Result | None]
+from . import built_in_mechanisms
+from .bounded.assumptions import is_expressible
+from .claim import Run, Settings
+from .kernel.solvers import Solving
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Table:
         return [result for _, result in self.cells]
 
 
-def table(rows: Sequence[Options], named: bool, by_logic: ByLogic, workers: Workers, progress: Progress) -> Table:
+def table(rows: Sequence[Options], named: bool, workers: Workers, progress: Progress) -> Table:
     """A property that does not apply to a target is left out, unless the properties were `named`."""
     cells: list[Options] = []
     jobs: list[Job] = []
@@ -60,18 +61,28 @@ def table(rows: Sequence[Options], named: bool, by_logic: ByLogic, workers: Work
             # `check` ships a user's code to a cluster itself.
             long = bool(workers.cluster) and not (row.target in MECHANISMS and against in DEMANDS)
             cells.append(options)
-            jobs.append(Job(row.name, options.engine, partial(_cell, options, space, by_logic), long))
-    results = run_all(jobs, workers, progress)
+            jobs.append(Job(row.name, options.engine, partial(_cell, options, space), long))
+    with workers:
+        results = run_all(jobs, workers, progress)
     labelled = [replace(result, against=name_of(cell.against[0])) for cell, result in zip(cells, results, strict=True)]
     return Table(list(zip(cells, labelled, strict=True)), skipped)
 
 
-def _cell(options: Options, space: Space, by_logic: ByLogic, workers: Workers, progress: Progress) -> Result:
+def _cell(options: Options, space: Space, workers: Workers, progress: Progress) -> Result:
     is_built_in = options.target in MECHANISMS and options.engine == "auto"
-    result = by_logic(options, replace(space, limit=options.space.limit)) if is_built_in else None
+    result = _by_logic(options, replace(space, limit=options.space.limit)) if is_built_in else None
     if result is None:
         return check(options, workers, progress)
     return _in_words(result, options) if result.counterexample else replace(result, findings=())
+
+
+def _by_logic(options: Options, space: Space) -> Result | None:
+    """A built-in mechanism's cell, from its definition and in place of a search. None if the logic cannot say."""
+    demand = demand_if_any(options.against[0])
+    if demand is None or not is_expressible(space):
+        return None
+    solving = Solving(seconds=options.budget, seed=options.seed, option="--budget")
+    return built_in_mechanisms.verdict(Run(options.name, Settings(solving=solving)), options.name, demand, space)
 
 
 def _in_words(result: Result, options: Options) -> Result:

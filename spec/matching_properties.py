@@ -10,8 +10,7 @@ from .markets.lists import Matching as Outcome
 from .markets.lists import Sides
 from .mechanisms import DEFINITIONS
 from .mechanisms import Outcome as OfAMatching
-from .violations import Violation, inefficiencies, pairs_of, violations, waste, weak_blocking
-from .wording import as_instability, sentence
+from .violations import Violation, as_instability, inefficiencies, pairs_of, sentence, violations, waste, weak_blocking
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ Answer = tuple[dict[str, Any], list[str]]  # As JSON, and as lines.
 
 def _for_one(it: Explanation, html: Path | None, note: str) -> Answer:
     if html:
-        from ..reports.office_pages import explanation_page
+        from ..reports.letters import explanation_page
 
         write_text(html, explanation_page(it, note))
     lines = [it.warning, ""] if it.warning else []
@@ -90,7 +90,7 @@ def _for_one(it: Explanation, html: Path | None, note: str) -> Answer:
 
 def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
     if html:
-        from ..reports.office_pages import intake_page
+        from ..reports.letters import intake_page
 
         write_text(html, intake_page(it, note))
     lines = [it.warning, ""] if it.warning else []
@@ -102,7 +102,7 @@ def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
 
 def _for_everyone(outcome: Outcome, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
     from ..reports import letters
-    from ..reports.office_pages import explanation_page
+    from ..reports.letters import explanation_page
 
     names = letters.file_names(outcome.market.preferences)
     if stale := letters.reserve_folder(folder, set(names.values()), inputs):

@@ -44,9 +44,9 @@ def table(
     """Check mechanisms against properties, with --runs and --budget for each cell."""
     from ...harness.check.options import Options
     from ...harness.search.workers import Workers, cores
+    from ...proofs.table import table as tabulate
     from ...spec.mechanism_properties import DEMANDS
-    from .. import tabulating
-    from ..api.checking import rules_of, space_of
+    from ..api.checking import rules_of, space_of, with_commands
     from ..reports import grid, pages, tex, write_reports
 
     if not targets and command is None:
@@ -60,7 +60,8 @@ def table(
         for target, program in subjects
     ]
     with console.progress() as progress:
-        found = tabulating.table(rows, bool(against), Workers(jobs or cores(), cluster), progress)
+        found = tabulate(rows, bool(against), Workers(jobs or cores(), cluster), progress)
+    found = replace(found, cells=[(options, with_commands(result, options)) for options, result in found.cells])
     results = found.results
     warn_of(results)
     write_reports("table", results, junit=junit, html=None)

@@ -1,13 +1,27 @@
-"""The pages of verdicts and of answers."""
+"""The pages of verdicts and of answers.
+
+The templates of the pages. They use no network and no script, and every name is escaped.
+"""
 
 from collections.abc import Sequence
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...harness.result import Result, as_expected
 from ...proofs.exists.answer import Answer
 from ...proofs.exists.readable_proof import label
 from ...proofs.table import Table
 from . import answers, drawing, grid, text
-from .rendering import templates
+
+templates = Environment(
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
 
 
 def results_page(command: str, results: Sequence[Result], table: Table | None = None) -> str:

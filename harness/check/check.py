@@ -13,8 +13,7 @@ from ..result import Counterexample, Promises, Result, attempt
 from ..search.conclusion import BY_CHANCE, Search
 from ..search.limits import Clocks, Effort
 from ..search.search import Progress
-from ..search.shrink import SHRINKING_STEPS, weight
-from ..search.smallest import SMALLEST_STEPS, smallest
+from ..search.shrink import SHRINKING_STEPS, SMALLEST_STEPS, smallest, weight
 from ..search.workers import Workers
 from ..targets.programs import Command, Program
 from ..targets.target import BuiltIn

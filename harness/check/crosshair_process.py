@@ -20,8 +20,7 @@ from ..markets.space import Space
 from ..result import Failure, Property
 from ..search.engines.crosshair_paths import Explored, Question
 from ..specs import catalogue
-from ..specs.catalogue import Spec
-from ..specs.judging import judge
+from ..specs.catalogue import Spec, judge
 from ..targets.forks import Lost, in_copy
 from ..targets.process import Died, Process, Silent
 from ..targets.programs import STARTUP_SECONDS, PythonProgram, Untimed

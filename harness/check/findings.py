@@ -9,8 +9,7 @@ from ..markets.space import NO_LIMIT, Space, show_size
 from ..result import Counterexample, Failure, Size
 from ..search.shrink import weight
 from .diagnosis import like
-from .infer_assumptions import Ending, unexcused
-from .promises import Promise, as_advised, keeps, under
+from .infer_assumptions import Ending, Promise, as_advised, keeps, under, unexcused
 
 _FAMILIES: dict[Promise, str] = {
     **dict.fromkeys(("complete-preferences", "complete-priorities", "mutual", "nonempty"), "lists"),

@@ -4,26 +4,84 @@ Every failing market is a witness. The weakest promises that rule all witnesses 
 search passes under them or a witness keeps every promise. A witness may break a promise by accident: 8 applicants
 at one school are not balanced, but they still fail beside 7 idle schools. So each is padded to keep the promises,
 and tried again, before any are named.
+
+The weakest promises that rule some markets out: assumptions, and a least size.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from heapq import heappop, heappush
 from itertools import chain, count, islice
 from time import time
 
 from ...spec.markets.market import Market, size_of
 from ...spec.text.errors import BadInput
+from ..markets.assumptions import ASSUMPTIONS, in_short
 from ..markets.padding import paddings
 from ..markets.space import Space
-from ..result import Counterexample
+from ..result import Counterexample, Size
 from ..search.conclusion import ENOUGH, Search
 from ..search.engines import stress
 from ..search.limits import Effort, Limit
 from ..search.shrink import shrink, weight
-from . import hangs, promises
-from .promises import Promise, under
+from . import hangs
 from .runner import Trial
 from .searching import Searcher
+
+Promise = str | Size  # An assumption, or a least size.
+_LEAST_SIZES: dict[Promise, int] = {(2, 1): 3, (1, 2): 3, (3, 1): 8, (1, 3): 8}
+_NARROWNESS = {name: assumption.narrowness for name, assumption in ASSUMPTIONS.items()} | _LEAST_SIZES
+_TEXTBOOK: list[Promise] = ["marriage", "plain-names", (3, 3)]
+
+
+def keeps(market: Market, promise: Promise) -> bool:
+    if isinstance(promise, str):
+        return ASSUMPTIONS[promise].holds(market)
+    return all(map(int.__ge__, size_of(market), promise))
+
+
+def under(space: Space, promises: Iterable[Promise]) -> Space:
+    for promise in promises:
+        if isinstance(promise, str):
+            space = space.assuming(promise)
+        else:
+            space = replace(space, least=(max(space.least[0], promise[0]), max(space.least[1], promise[1])))
+    return space
+
+
+def as_advised(asked: Space, within: Space, needed: Collection[Promise], limited: bool) -> Space:
+    """What the options of the advised command would ask for, given those of the command that was run."""
+    space = under(within, needed)
+    assume = in_short(asked.assume | {promise for promise in needed if isinstance(promise, str)})
+    return replace(asked, assume=frozenset(assume), limit=space.limit if limited else asked.limit, least=space.least)
+
+
+def narrowest(space: Space) -> list[Space]:
+    """A fault that shows in each of these is no matter of promises."""
+    textbook = under(space, [*_TEXTBOOK, "strict-preferences", "strict-priorities"] if space.ties else _TEXTBOOK)
+    if textbook.is_empty:
+        textbook = replace(textbook, least=space.least)
+    return [] if textbook.is_empty else [textbook] if space.rules else [textbook, textbook.assuming("owners")]
+
+
+def weakest(space: Space, failing: Collection[Market], applies: Callable[[Space], bool]) -> tuple[Promise, ...] | None:
+    """Each of the markets breaks one of these. So each is needed, and none could be weaker."""
+    broken = {tuple(promise for promise in _NARROWNESS if not keeps(market, promise)) for market in failing}
+    hardest_first = sorted(broken, key=lambda promises: (len(promises), repr(promises)))
+    waiting: list[tuple[int, int, tuple[Promise, ...]]] = [(0, 0, ())]
+    seen: set[frozenset[Promise]] = set()
+    while waiting:
+        narrowness, _, chosen = heappop(waiting)
+        open_case = next((promises for promises in hardest_first if set(chosen).isdisjoint(promises)), None)
+        if open_case is None:
+            return chosen
+        for promise in open_case:
+            more = (*chosen, promise)
+            if frozenset(more) not in seen and applies(under(space, more)):
+                seen.add(frozenset(more))
+                heappush(waiting, (narrowness + _NARROWNESS[promise], len(seen), more))
+    return None
+
 
 _SURVEY = 60  # Markets: three blocks of the opening, which meet most faults that show on a small market.
 _SURVEY_STEPS = 1200  # A survey stops sooner at its fourth hang, or if a market takes many calls.
@@ -89,7 +147,7 @@ class Story:
         self._has_begun = True
         self._survey(self._within)
         self._limit_size_if_large(self._witnesses[0])
-        for space in promises.narrowest(self._within):  # A fault that shows in all of these ends the story at once.
+        for space in narrowest(self._within):  # A fault that shows in all of these ends the story at once.
             if not (self._applies(space) and self._survey(space, most_failures=3)):
                 break
 
@@ -97,7 +155,7 @@ class Story:
         """The very search that would be advised. None if it met another witness."""
         ending = Ending(self._witnesses, self._within, needed, True, self._within != self._runner.space)
         options = self._runner.options
-        asked = promises.as_advised(options.space, ending.within, needed, ending.limited)
+        asked = as_advised(options.space, ending.within, needed, ending.limited)
         searches: list[Search] = []
         runs = self._runs()
         for trial in self._runner.trials(asked):
@@ -134,7 +192,7 @@ class Story:
         return not space.is_empty
 
     def _weakest(self, failing: Sequence[Market]) -> tuple[Promise, ...] | None:
-        return promises.weakest(self._within, failing, self._applies)
+        return weakest(self._within, failing, self._applies)
 
     def _trial_of(self, found: Counterexample, space: Space) -> Trial:
         return self._runner.trial(found.against, space)
@@ -212,7 +270,7 @@ class Story:
         while not self._clocks.have_run_out():
             space = under(self._within, needed)
             tiny = [it.market for it in self._inside() if max(size_of(it.market)) <= _TINY and space.allows(it.market)]
-            limited = _up_to(under(space, promises.weakest(space, tiny, self._applies) or ()), k)
+            limited = _up_to(under(space, weakest(space, tiny, self._applies) or ()), k)
             if limited in tried or not self._applies(limited):
                 break
             tried.append(limited)
@@ -235,5 +293,5 @@ def _up_to(space: Space, k: int) -> Space:
 def unexcused(witnesses: Iterable[Counterexample], space: Space) -> list[Counterexample]:
     """Those that keep the most promises, the smallest first."""
     by_weight = sorted(witnesses, key=lambda witness: weight(witness.market))
-    textbook = promises.narrowest(space)[:1]
+    textbook = narrowest(space)[:1]
     return [it for it in by_weight if all(narrow.allows(it.market) for narrow in textbook)] or by_weight

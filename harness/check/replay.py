@@ -11,8 +11,7 @@ from ...spec.rules import KINDS
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
 from ..markets.space import Space, show_size
 from ..result import Failure, NoAnswerInTime, Result, SetAside, TooSlow, attempt, witness
-from ..specs.catalogue import Spec
-from ..specs.judging import judge_in_full
+from ..specs.catalogue import Spec, judge_in_full
 from ..targets.target import Target
 from .check import labelled
 from .diagnosis import noting

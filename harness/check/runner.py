@@ -21,8 +21,7 @@ from ..result import Counterexample, Failure, NoAnswerInTime, attempt
 from ..search.engines.crosshair_paths import Explored, Question
 from ..search.limits import Usage
 from ..specs import catalogue
-from ..specs.catalogue import Spec
-from ..specs.judging import judge
+from ..specs.catalogue import Spec, judge
 from ..targets.forks import Lost, Snapshot
 from ..targets.process import Silent
 from ..targets.programs import Command, Function, Program, PythonProgram

@@ -1,5 +1,9 @@
-"""The table of specs. Each turns a target into a property of a market."""
+"""The table of specs. Each turns a target into a property of a market.
 
+Judging is pure: what is wrong on a market depends on the spec, the target's answers and nothing else.
+"""
+
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -389,3 +393,30 @@ def find(against: str | Callable[..., Any]) -> Spec:
         hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 30)}"
         raise BadInput(f"--against: {quoted(against)} is not a spec{hint}")
     return SPECS[against]
+
+
+_ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")  # In an object's default repr. It differs from run to run.
+
+
+def judge(spec: Spec, target: Target, space: Space, market: Market) -> Failure | None:
+    """Whatever times the target may raise Silent through this."""
+    try:
+        return _labelled(spec.test(target, space, market), spec)
+    except Crash as crash:
+        return _labelled(crash.failure, spec)
+
+
+def judge_in_full(spec: Spec, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
+    """For one given market, which is worth more calls. With the failure comes a sentence on what was left out."""
+    try:
+        failure, left_out = spec.replay(target, space, market)
+    except Crash as crash:
+        failure, left_out = crash.failure, None
+    return _labelled(failure, spec), left_out
+
+
+def _labelled(failure: Failure | None, spec: Spec) -> Failure | None:
+    if failure is None:
+        return None
+    error = failure.error and _ADDRESS.sub("", failure.error)
+    return replace(failure, against=spec.name, reason=_ADDRESS.sub("", failure.reason), error=error)

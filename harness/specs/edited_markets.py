@@ -18,8 +18,8 @@ from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of, size_of
 from ...spec.mechanism_properties import Demand, Suspects
 from ...spec.text.quoting import printable
+from ...spec.violations import deviation
 from ...spec.vocabulary import Applicant, Institution, Preference
-from ...spec.wording import deviation
 from ..markets.space import Space
 from ..result import Failure, SetAside
 from ..targets.function import Crash

@@ -7,8 +7,18 @@ from ...impls import MECHANISMS
 from ...impls.da.without_i import in_words, rejection_chain
 from ...spec.markets.lists import Matching, Sides
 from ...spec.text.quoting import listing, printable
-from ...spec.violations import Blocking, Trade, Violation, WeakBlocking, impossibilities, pairs_of, violations
-from ...spec.wording import as_instability, pairs_in, sentence
+from ...spec.violations import (
+    Blocking,
+    Trade,
+    Violation,
+    WeakBlocking,
+    as_instability,
+    impossibilities,
+    pairs_in,
+    pairs_of,
+    sentence,
+    violations,
+)
 from ..result import Failure
 
 

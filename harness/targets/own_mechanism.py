@@ -14,8 +14,7 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.mechanisms import Definition
 from ...spec.rules import kinds_in
 from ...spec.text.errors import BadInput
-from ...spec.violations import impossibilities, pairs_of
-from ...spec.wording import sentence
+from ...spec.violations import impossibilities, pairs_of, sentence
 from ..result import SetAside
 from .function import Crash
 from .programs import Function, Program, PythonProgram

@@ -12,11 +12,10 @@ from typing import Any
 from ...spec.text.errors import BadInput
 from ..result import SetAside
 from . import answers, function
-from .alarm import Overtime, time_limit
 from .function import Crash, Request
 from .process import Died, Process, Silent
 from .shipping import Fingerprints
-from .stopwatch import TICK, Stopwatch
+from .stopwatch import TICK, Overtime, Stopwatch, time_limit
 from .user_code import exported_path, silenced
 
 STARTUP_SECONDS = 60

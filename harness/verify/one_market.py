@@ -18,12 +18,11 @@ from ...spec.markets.market import Market, sides_of, size_of
 from ...spec.markets.metering import Meter, OutOfSteps
 from ..markets.space import show_size
 from ..result import Failure, Result, witness
-from ..search.jobs import Job, run_all
-from ..search.search import Progress
+from ..search.search import Job, Progress, run_all
 from ..search.workers import Workers
 from ..specs import reasons, right_answers
 from ..specs.reasons import wrong_menu, wrong_outcome
-from ..targets.alarm import Overtime, time_limit
+from ..targets.stopwatch import Overtime, time_limit
 
 # Work is counted in the steps of spec/markets/metering.py, of which a core does about three million a second.
 _STEPS = {"spec": 70_000_000, "cross-check": 12_000_000}

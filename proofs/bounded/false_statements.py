@@ -9,7 +9,7 @@ from ...spec.logic.terms import variable
 from ...spec.logic.values import Pairs, rankings
 from ...spec.markets.lists import Sides, prefers
 from ...spec.text.quoting import listing
-from ...spec.violations import inefficiencies, pairs_of, violations
+from ...spec.violations import as_instability, inefficiencies, pairs_in, pairs_of, sentence, violations
 from ...spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -24,7 +24,6 @@ from ...spec.vocabulary import (
     reporting,
     ttc,
 )
-from ...spec.wording import as_instability, pairs_in, sentence
 from .confirming import Reason
 
 m = variable(Market, "m")

@@ -1,10 +1,13 @@
-"""Has a solver check a formula on every market of one size, or of one size after another."""
+"""Has a solver check a formula on every market of one size, or of one size after another.
+
+What a statement supposes. One whose hypothesis nothing meets is true for no good reason.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 from ...harness.markets.space import Space, show_size
 from ...harness.result import Result, Size, Verdict
@@ -15,12 +18,11 @@ from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import AGENTS, Value
 from ...spec import vocabulary
 from ...spec.logic.notation import readable
-from ...spec.logic.terms import Formula, Term
+from ...spec.logic.terms import Formula, Term, fresh, substitute
 from ...spec.markets.market import numbered
 from ...spec.text.errors import Disagreement, NoConclusion
 from ..claim import ONE_SEAT, Run
 from .confirming import Reason, confirmed, with_values
-from .hypotheses import hypotheses
 
 
 def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
@@ -181,3 +183,37 @@ def as_smallest(result: Result) -> Result:
 
 def smallest_first(most: int) -> list[Size]:
     return sorted(product(range(1, most + 1), range(1, most + 1)), key=lambda size: (sum(size), -min(size), size[1]))
+
+
+def _opened(quantifier: Term, given: tuple[Formula, ...]) -> Term:
+    taken = {v for outer in given for v in outer.free}
+    return substitute(quantifier.args[0], {v: fresh(type(v)) for v in quantifier.binds if v in taken})
+
+
+def hypotheses(term: Term, given: tuple[Formula, ...] = ()) -> Iterator[Formula]:
+    """Each hypothesis at any depth, joined to those that it stands under. The spec's definitions are not entered.
+
+    A quantifier's variables come out free, since it is enough that some values meet the hypothesis.
+    """
+    if term.label and term.label.name != "implies":
+        return
+    if term.binds:
+        yield from hypotheses(_opened(term, given), given)
+        return
+    args = term.args
+    if term.symbol == "or":
+        for denied, rest in (args, args[::-1]):
+            if denied.symbol == "not" and not denied.label:
+                supposed = (*given, cast(Formula, denied.args[0]))
+                yield from hypotheses(denied.args[0], given)
+                yield reduce(Formula.__and__, supposed)
+                yield from hypotheses(rest, supposed)
+                return
+    if term.symbol == "not":  # To deny that two things go together is to suppose either, and deny the other.
+        denied = args[0]
+        while denied.symbol == "some" and not denied.label:
+            denied = _opened(denied, given)
+        if denied.symbol == "and" and not denied.label:
+            yield from cast(tuple[Formula, ...], denied.args)
+    for arg in args:
+        yield from hypotheses(arg, given)

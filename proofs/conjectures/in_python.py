@@ -10,8 +10,7 @@ from ...harness.result import Failure, Result
 from ...harness.search.engines.catalogue import Plan
 from ...harness.search.limits import OWN_SECONDS, Usage
 from ...harness.search.search import hunt
-from ...harness.targets.alarm import Overtime, time_limit
-from ...harness.targets.stopwatch import Stopwatch
+from ...harness.targets.stopwatch import Overtime, Stopwatch, time_limit
 from ...harness.targets.user_code import describe, silenced
 from ...spec.logic.terms import Term
 from ...spec.markets.market import Market, market_of, parts_of

@@ -17,7 +17,7 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.mechanism_properties import Demand
 from ...spec.text.errors import Disagreement
 from ...spec.text.quoting import listing, printable
-from ...spec.wording import deviation
+from ...spec.violations import deviation
 from .clashes import STEPS_A_COMPARISON, STEPS_AN_EDIT, Choice
 from .question import POSSIBLE, Profile, Question
 

@@ -21,8 +21,7 @@ from ..bounded.sweep import sweep
 from ..claim import Run
 from ..kernel.solvers import Solving
 from .answer import Answer
-from .clashes import clashes
-from .conflict import bulk, conflict
+from .clashes import bulk, clashes, conflict
 from .market_sets import Ball, Part, how_many, parts
 from .question import Asked, Profile, Question, opened
 from .readable_proof import impossibility

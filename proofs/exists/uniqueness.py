@@ -16,8 +16,7 @@ from ..bounded.assumptions import meets, sizes
 from ..bounded.sweep import Statement, sweep
 from ..built_in_mechanisms import LARGEST
 from ..claim import Run
-from .clashes import clashes
-from .conflict import Choosing
+from .clashes import Choosing, clashes
 from .market_sets import how_many, parts
 from .question import Question
 

@@ -14,8 +14,7 @@ from ...spec.markets.lists import Sides
 from ...spec.markets.market import sides_of
 from ...spec.rules import KINDS
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, Offers, Priority, above, among, matched
-from ..bounded.hypotheses import hypotheses
-from ..bounded.sweep import Statement
+from ..bounded.sweep import Statement, hypotheses
 from ..claim import ONE_SEAT, Run
 from ..kernel.axioms import AXIOMS
 from ..kernel.inference import Proof

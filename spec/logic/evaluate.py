@@ -1,16 +1,45 @@
 """Compiles a formula to a Python function of a `World` and the values of its variables.
 
 The source is built from formulas alone. No name from a market ever enters it.
+
+Plans the loops that find the cases of a quantifier, so that few are tried.
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..choice import with_plain_seats
 from ..vocabulary import Applicant, Market, Schedule
-from .loops import Loop, plan
 from .memo import memo
-from .terms import Term, name_of
+from .terms import Term, conjuncts, name_of
+
+Test = tuple[Term, bool]  # A formula, and whether it must hold or fail.
+
+
+class Loop(NamedTuple):
+    variable: Term
+    partner_in: Term | None  # A `matched` formula. The variable need only range over the partners that it names.
+    tests: list[Test]
+
+
+def plan(variables: tuple[Term, ...], body: Term, positive: bool) -> list[Loop]:
+    """Each condition is tested as soon as its variables are known."""
+    waiting = conjuncts(body, positive)
+    loops: list[Loop] = []
+    for at, v in enumerate(variables):
+        later = set(variables[at + 1 :])
+        ready = [test for test in waiting if later.isdisjoint(test[0].free)]
+        waiting = [test for test in waiting if not later.isdisjoint(test[0].free)]
+        shortcut = next((test for test in ready if _names_partners(test, v)), None)
+        tests = [test for test in ready if test is not shortcut]
+        loops.append(Loop(v, shortcut[0] if shortcut else None, tests))
+    return loops
+
+
+def _names_partners(test: Test, v: Term) -> bool:
+    formula, positive = test
+    return positive and formula.symbol in ("matched", "among") and v in formula.free and v not in formula.args[0].free
+
 
 _LISTS = {"preference": "preferences", "priority": "priorities"}
 _OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<", "sum": "+"}

@@ -11,8 +11,7 @@ from conftest import DATA, PITFALL, needs_data, sample
 from matchproof import BadInput, Market, menu, run
 from matchproof.harness.markets import random_markets
 from matchproof.harness.search.engines import stress
-from matchproof.harness.search.jobs import run_all
-from matchproof.harness.search.search import quietly
+from matchproof.harness.search.search import quietly, run_all
 from matchproof.harness.search.workers import Workers
 from matchproof.harness.verify import implementations, one_market
 from matchproof.impls import IMPLEMENTATIONS, traditional

@@ -16,9 +16,9 @@ from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
 from matchproof.proofs import built_in_mechanisms
 from matchproof.proofs.claim import Run, Settings
-from matchproof.proofs.conjectures import from_ledger, in_logic
+from matchproof.proofs.conjectures import in_logic
 from matchproof.proofs.exists import search
-from matchproof.proofs.kernel import by_cvc5, solvers
+from matchproof.proofs.kernel import solvers
 from matchproof.proofs.ledger import CLAIMS
 from matchproof.spec.mechanism_properties import DEMANDS
 from matchproof.spec.text.errors import OutOfTime
@@ -56,7 +56,7 @@ def test_prove_says_that_its_timeout_decided(cli, write, words):
 
 
 def test_a_clock_that_ends_the_search_for_a_proof_is_recorded(cli, write, monkeypatch):
-    monkeypatch.setattr(from_ledger, "attempt", out_of_time)
+    monkeypatch.setattr(in_logic, "attempt", out_of_time)
     monkeypatch.setattr(in_logic, "_FURTHER_WORK", 1)
     (result,) = cli("prove", write("c.py", STABLE), "--json").json["results"]
     assert (result["verdict"], result["size"], result["repeatable"]) == ("bounded", [3, 3], False)
@@ -163,23 +163,23 @@ def pigeons(holes=14):
 @needs_cvc5
 def test_cvc5_is_ended_by_a_count():
     allowed = Effort(A_SECOND // 20)
-    assert by_cvc5.answer(pigeons(), allowed, 0) == "unknown"
+    assert solvers.answer(pigeons(), allowed, 0) == "unknown"
     assert allowed.steps_left <= 0
 
 
 @needs_cvc5
 def test_cvc5_says_when_a_clock_ended_it():
     with pytest.raises(OutOfTime, match="--timeout"):
-        by_cvc5.answer(pigeons(), Effort(deadline=time() + 0.2), 0)
+        solvers.answer(pigeons(), Effort(deadline=time() + 0.2), 0)
 
 
 @needs_cvc5
 def test_ctrl_c_reaches_the_caller_of_cvc5():
-    by_cvc5.require_cvc5()
+    solvers.require_cvc5()
     allowed = Effort()
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        by_cvc5.answer(pigeons(), allowed, 0)
+        solvers.answer(pigeons(), allowed, 0)
     assert allowed.spent == 0  # It did not run to its limit first.
 
 

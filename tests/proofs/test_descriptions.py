@@ -17,7 +17,6 @@ from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.descriptions import (
     akl_invariants,
     contracts,
-    extensive_examples,
     extensive_form,
     impossible,
     lower_bound,
@@ -144,14 +143,14 @@ def edited(description, layer, state, **change):
     ],
 )
 def test_a_broken_auction_is_rejected_with_its_profile(layer, state, change, profile, words):
-    description, auction = extensive_examples.price_to_win(3, 3), extensive_examples.auction(3, 3)
+    description, auction = extensive_form.price_to_win(3, 3), extensive_form.auction(3, 3)
     assert extensive_form.check_menu(description, auction, 2) is None
     found = extensive_form.check_menu(edited(description, layer, state, **change), auction, 2)
     assert found.profile == profile and words in found.reason
 
 
 def test_a_wrong_outcome_is_rejected():
-    description, environment = (extensive_examples.taking_turns(2, 2, 0), extensive_examples.school_choice(2, 2))
+    description, environment = (extensive_form.taking_turns(2, 2, 0), extensive_form.school_choice(2, 2))
     assert extensive_form.check_outcome(description, environment) is None
     broken = edited(description, 2, (("h1",), ("h2",)), outcome=("h1", None))
     assert extensive_form.check_outcome(broken, environment).profile == (("h1",), ("h2",))
@@ -162,8 +161,8 @@ def test_the_extensive_form_is_that_of_the_real_code():
     def forgets_what_is_taken(preferences, priorities, i):
         return sd.sd_for(preferences, priorities, i)._replace(menu=set(priorities.agents))
 
-    description = extensive_examples.taking_turns(2, 2, 1, forgets_what_is_taken)
-    assert "(b)" in extensive_form.check_menu_in_outcome(description, extensive_examples.school_choice(2, 2), 1).reason
+    description = extensive_form.taking_turns(2, 2, 1, forgets_what_is_taken)
+    assert "(b)" in extensive_form.check_menu_in_outcome(description, extensive_form.school_choice(2, 2), 1).reason
 
 
 def test_a_crash_refutes_no_printed_claim():

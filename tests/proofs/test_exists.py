@@ -11,7 +11,7 @@ from matchproof.harness.markets.assumptions import ASSUMPTIONS
 from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import Effort
 from matchproof.proofs.bounded.assumptions import IN_LOGIC
-from matchproof.proofs.exists import conflict, market_sets, readable_proof, search
+from matchproof.proofs.exists import market_sets, readable_proof, search
 from matchproof.proofs.exists.clashes import Clashes
 from matchproof.proofs.exists.question import Asked, Profile, opened
 from matchproof.spec.deviations import m
@@ -140,7 +140,7 @@ def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
 def test_a_conflict_that_is_no_star_is_found_and_argued():
     """Three markets in a ring, each of which must differ from the next, and a fourth that is spare."""
     against = {(at, j): {(other, j) for other in range(3) if other != at} for at in range(3) for j in range(2)}
-    assert conflict.conflict(Clashes("abcd", [[0, 1]] * 4, against), Effort()) == list("abc")
+    assert clashes.conflict(Clashes("abcd", [[0, 1]] * 4, against), Effort()) == list("abc")
     reasons = {(one, other): "they clash." for one, rivals in against.items() for other in rivals}
     argument = readable_proof._Split({at: [(at, 0), (at, 1)] for at in range(3)}, reasons, Effort()).argument()
     assert argument.count("It must pick 2b.") == 1 and argument[-1] == "So nothing is left for it to pick on market 1."

@@ -10,8 +10,7 @@ from time import time
 import loky
 import pytest
 
-from matchproof.harness.search.jobs import Job, run_all
-from matchproof.harness.search.search import quietly
+from matchproof.harness.search.search import Job, quietly, run_all
 from matchproof.harness.search.workers import Workers
 from matchproof.spec.text.errors import NoConclusion, OutOfTime
 
