@@ -23,7 +23,7 @@ from pathlib import Path
 from statistics import median
 
 import matchproof
-from matchproof.harness.check.options import Options
+from matchproof.harness.check.options import CheckOptions
 from matchproof.harness.check.runner import Runner
 from matchproof.harness.check.searching import Searcher
 from matchproof.harness.markets.space import Space
@@ -43,7 +43,7 @@ CORRECT = [*RIGHT, *wrong_rules.RIGHT]
 
 def searched(program: Program, seed: int = 0, engine: str = "auto") -> Search:
     """A default search, up to its first failure. Any engine but `auto` goes without the opening."""
-    options = Options(program.load(), (program.spec,), space=Space(assume=frozenset(program.assume)), seed=seed)
+    options = CheckOptions(program.load(), (program.spec,), space=Space(assume=frozenset(program.assume)), seed=seed)
     with closing(Runner(replace(options, engine=engine if engine in ENGINES else "auto"))) as runner:
         searcher, (trial,) = Searcher(runner, Workers(), quietly), runner.trials(options.space)
         plan, limit = searcher.plan(trial), searcher.default_limit(trial)

@@ -21,7 +21,7 @@ from matchproof.impls import MECHANISMS
 from matchproof.spec import violations
 from matchproof.spec.markets.lists import Matching
 from matchproof.spec.markets.market import Market, numbered, sides_of
-from matchproof.spec.rules import KINDS
+from matchproof.spec.rules import RULE_FORMATS
 
 CALLS = 2000  # Of the target, roughly, for each row of small markets.
 # Applicants, institutions, and the length of an applicant's list.
@@ -85,7 +85,7 @@ def judged(spec: Spec, space: Space, markets: Sequence[Market]) -> tuple[float, 
 def kinds(spec: Spec) -> Iterator[tuple[str, Space]]:
     plain = space_for(Space(), spec, None)
     yield "ties" if plain.ties else "plain", plain
-    yield from ((kind, replace(plain, rules=((kind, None),))) for kind in KINDS if spec.knows(kind))
+    yield from ((kind, replace(plain, rules=((kind, None),))) for kind in RULE_FORMATS if spec.knows(kind))
 
 
 def small(spec: Spec) -> None:

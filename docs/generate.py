@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from matchproof.app.reports import grid
-from matchproof.harness.check.options import Options
+from matchproof.harness.check.options import CheckOptions
 from matchproof.harness.markets.space import Space
 from matchproof.harness.search.engines import exhaustive
 from matchproof.harness.search.search import quietly
@@ -28,7 +28,7 @@ from matchproof.proofs.kernel.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.kernel.smtlib import Markets
 from matchproof.proofs.table import table as tabulate
 from matchproof.spec.logic.notation import meanings, readable
-from matchproof.spec.mechanism_properties import DEMANDS
+from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 
 Results = dict[str, dict[str, Any]]
 ROOT = Path(__file__).parent.parent
@@ -119,7 +119,7 @@ def witness(result: dict[str, Any]) -> str:
 
 
 def built_in() -> str:
-    rows = [Options(name, tuple(DEMANDS)) for name in MECHANISMS]
+    rows = [CheckOptions(name, tuple(MECHANISM_PROPERTIES)) for name in MECHANISMS]
     header, cells = grid.header_and_rows(tabulate(rows, False, Workers(cores()), quietly))
     return table(header, cells)
 

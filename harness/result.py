@@ -29,7 +29,7 @@ class Failure:
     fatal: bool = False  # The target hung or its process ended, so to try again costs much.
 
 
-Property = Callable[[Market], Failure | None]
+MarketTest = Callable[[Market], Failure | None]
 
 
 class TooSlow(Exception):
@@ -80,7 +80,7 @@ def witness(market: Market, failure: Failure | None) -> Counterexample | None:
     return Counterexample(market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)})
 
 
-def attempt(prop: Property, market: Market) -> Counterexample | None:
+def attempt(prop: MarketTest, market: Market) -> Counterexample | None:
     """None also where the property is too slow on the market, or is not about it."""
     try:
         return witness(market, prop(market))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from ..spec.domain import PLAIN, Domain
 from ..spec.markets.lists import Lists, Matching, Sides
 from ..spec.mechanisms import DEFINITIONS
-from ..spec.rules import KINDS
+from ..spec.rules import RULE_FORMATS
 from ..spec.rules.pools.choosing import Pools
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted
 from .adapters.pools_as_institutions import Split, can_split
-from .adapters.single_seats import Seats
+from .adapters.single_seats import SingleSeats
 from .choices import MenuInOutcome, favourite
 
 Menus = Mapping[str, Set[str]]
@@ -48,13 +48,17 @@ class Implementation:
         """What the market has that it does not take, if anything."""
         for h, rule in sides.priorities.rules.items():
             if not (self.knows(rule.kind) or (self.splits_pools and can_split(rule))):
-                what = "seats that pass on" if self.splits_pools and isinstance(rule, Pools) else KINDS[rule.kind].title
+                what = (
+                    "seats that pass on"
+                    if self.splits_pools and isinstance(rule, Pools)
+                    else RULE_FORMATS[rule.kind].title
+                )
                 return f"{what}, which {quoted(h)} has"
         return None
 
-    def _adapted(self, sides: Sides) -> tuple[Sides, list[Split | Seats]]:
+    def _adapted(self, sides: Sides) -> tuple[Sides, list[Split | SingleSeats]]:
         """A market that the algorithm can take, and the adapters that translate its answer back, in turn."""
-        adapters: list[Split | Seats] = []
+        adapters: list[Split | SingleSeats] = []
         if sides.priorities.rules:
             if why := self.refusal(sides):
                 raise BadInput(f"{self.name} does not support {why}")
@@ -62,7 +66,7 @@ class Implementation:
                 adapters.append(Split(*sides))
                 sides = Sides(adapters[0].preferences, adapters[0].priorities)
         if self.domain.one_seat:
-            adapters.insert(0, Seats(*sides, stable=DEFINITIONS[self.mechanism].stable))
+            adapters.insert(0, SingleSeats(*sides, stable=DEFINITIONS[self.mechanism].stable))
             sides = Sides(adapters[0].preferences, adapters[0].priorities)
         return sides, adapters
 

@@ -19,7 +19,7 @@ from ..spec.text.record import Record
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
 from .published.assignments import Assignments
 
-_OVERFLOWS = [kind.overflow for kind in rules.KINDS.values()]
+_OVERFLOWS = [kind.overflow for kind in rules.RULE_FORMATS.values()]
 KINDS = (
     "unknown-name",
     "assigned-twice",

@@ -14,25 +14,25 @@ from ..spec.text.quoting import counted, listing
 
 
 @dataclass(frozen=True)
-class Change:
+class ChangedMatch:
     applicant: str
     before: str | None
     after: str | None
     change: Literal["gains", "loses", "joins", "leaves"]
 
 
-def changes(new: Market, before: Matching, after: Matching) -> list[Change]:
+def changes(new: Market, before: Matching, after: Matching) -> list[ChangedMatch]:
     """By her list in the new market. Whoever had a place and has none loses, even if she no longer lists it."""
     wishes = sides_of(new).preferences
-    found: list[Change] = []
+    found: list[ChangedMatch] = []
     for a in new.preferences:
         if a not in before:
-            found.append(Change(a, None, after[a], "joins"))
+            found.append(ChangedMatch(a, None, after[a], "joins"))
         elif before[a] != after[a]:
             found.append(
-                Change(a, before[a], after[a], "gains" if prefers(wishes, a, after[a], before[a]) else "loses")
+                ChangedMatch(a, before[a], after[a], "gains" if prefers(wishes, a, after[a], before[a]) else "loses")
             )
-    return found + [Change(a, h, None, "leaves") for a, h in before.items() if a not in after]
+    return found + [ChangedMatch(a, h, None, "leaves") for a, h in before.items() if a not in after]
 
 
 def _membership(old: Collection[str], new: Collection[str], role: str) -> Iterator[str]:

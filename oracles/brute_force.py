@@ -14,7 +14,7 @@ from ..spec.logic.memo import memo
 from ..spec.logic.terms import variable
 from ..spec.logic.values import Pairs, World
 from ..spec.markets.lists import Matching, Sides, prefers
-from ..spec.matching_properties import PROPERTIES, plain_formula
+from ..spec.matching_properties import MATCHING_PROPERTIES, plain_formula
 from ..spec.mechanisms import DEFINITIONS
 from ..spec.text.errors import NoConclusion
 
@@ -124,7 +124,7 @@ class _Branch(NamedTuple):
 
 def some_matching(name: str, sides: Sides, most_branches: int) -> Matching | None:
     """One with this kind of stability, if there is any. Seats are plain, and lists may have ties."""
-    gainers = PROPERTIES[name].gainers
+    gainers = MATCHING_PROPERTIES[name].gainers
     assert gainers is not None
     preferences, priorities = sides
     seats = {h: priorities.seats(h) for h in priorities.agents}

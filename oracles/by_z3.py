@@ -14,9 +14,9 @@ from ..spec.mechanisms import DEFINITIONS
 from ..spec.text.errors import NoConclusion
 from .solving.circuit import TRUE, Literal
 from .solving.ground import Ground
-from .solving.limits import Effort
+from .solving.limits import SolverBudget
 from .solving.solver import Solver
-from .solving.unknowns import Relation
+from .solving.unknowns import SymbolicRelation
 
 _m = variable(vocabulary.Market, "m")
 _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
@@ -33,7 +33,7 @@ class _Search:
     """The matchings that meet a definition, on a market in which one applicant's report may be unknown."""
 
     def __init__(self, name: str, sides: Sides, applicant: str | None = None) -> None:
-        self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, Effort())
+        self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, SolverBudget())
         # A rule may make counts that no tally serves, and a circuit for each of them would fill the memory.
         self.solver = Solver(ground, native_counts=True)
         first_order, self.rivals = _formulas(name)
@@ -51,7 +51,7 @@ class _Search:
             self.nu = self._unknown_matching(sides)
             self.has_rival = ground.holds(self.rivals, self.values | {_nu: self.nu})
 
-    def _unknown_matching(self, sides: Sides) -> Relation:
+    def _unknown_matching(self, sides: Sides) -> SymbolicRelation:
         mu = self.ground.unknown_matching()
         for h in sides.priorities.agents:
             listed_first = dict.fromkeys([*sides.priorities.read(h), *sides.preferences.agents])

@@ -12,8 +12,8 @@ from ..spec.logic.terms import variable
 from ..spec.logic.values import Pairs, World, world_of
 from ..spec.markets.lists import Matching, Sides
 from ..spec.markets.metering import Meter, Metered
-from ..spec.matching_properties import PROPERTIES
-from ..spec.mechanisms import DEFINITIONS, Outcome
+from ..spec.matching_properties import MATCHING_PROPERTIES
+from ..spec.mechanisms import DEFINITIONS, OutcomeFormula
 from ..spec.vocabulary import Applicant, Institution
 
 _m = variable(vocabulary.Market, "m")
@@ -28,13 +28,13 @@ _TAKES = {
 
 
 @memo
-def _test(formula: Outcome) -> Callable[..., bool]:
+def _test(formula: OutcomeFormula) -> Callable[..., bool]:
     return compiled(formula(_m, _mu), _m, _mu)
 
 
 def has(name: str, sides: Sides, matching: Matching) -> bool:
     """`name` is a property."""
-    row = PROPERTIES[name]
+    row = MATCHING_PROPERTIES[name]
     return _test(row.certificate or row.formula)(world_of(sides), sides, Pairs(matching.items()))
 
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 from ..harness.markets.space import NO_LIMIT, Space, show_size
 from ..harness.result import Result, Size
 from ..spec.deviations import RERANKING
-from ..spec.mechanism_properties import DEMANDS, Demand
+from ..spec.mechanism_properties import MECHANISM_PROPERTIES, MechanismProperty
 from ..spec.vocabulary import mechanism
 from .bounded.assumptions import claim_within, sizes
 from .bounded.sweep import Statement, Sweep, sweep, unmet_scope
 from .checks import for_every_size
 from .claim import Run
 from .kernel.inference import Proof, step
-from .kernel.smtlib import Markets, Reading
+from .kernel.smtlib import Encoding, Markets
 from .theorems import da_menu, da_optimal, da_priority, ttc_efficient, ttc_menu
 from .theorems.finite import STRICT
 from .theorems.rules import with_seats
@@ -35,15 +35,15 @@ _THEOREMS = {
 }
 
 
-def _proof(name: str, demand: Demand) -> Proof | None:
+def _proof(name: str, demand: MechanismProperty) -> Proof | None:
     theorem = _THEOREMS.get((name, demand.name))
     if theorem is None:
         return None
-    goal, reading = demand.of(mechanism(name)), Reading(min(theorem.markets, Markets.SEATS))
+    goal, reading = demand.of(mechanism(name)), Encoding(min(theorem.markets, Markets.SEATS))
     return step(f"{name}-{demand.name}", "It follows from the ledger.", goal, theorem, STRICT, reading=reading)
 
 
-def proved(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
+def proved(run: Run, name: str, demand: MechanismProperty, space: Space) -> Result | None:
     """None unless a theorem covers the space."""
     proof = _proof(name, demand)
     if proof is None or (proof.markets < Markets.SEATS and "one-seat" not in space.assumed):
@@ -51,7 +51,7 @@ def proved(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
     return for_every_size(run, proof, proof.markets)
 
 
-def statements(name: str, demand: Demand, space: Space) -> list[Statement]:
+def statements(name: str, demand: MechanismProperty, space: Space) -> list[Statement]:
     """With one seat each first, since that makes the plainest counterexample."""
     claim, seats = claim_within(space, demand, mechanism(name)), space.seats(_MOST_SEATS)
     ranges = dict.fromkeys([(1, 1), (seats[0], seats[-1])])
@@ -64,12 +64,12 @@ def _within(space: Space) -> Sequence[Size]:
     return sizes(space, LARGEST)
 
 
-def verdict(run: Run, name: str, demand: Demand, space: Space) -> Result | None:
+def verdict(run: Run, name: str, demand: MechanismProperty, space: Space) -> Result | None:
     """None if the logic reaches no size of the space. The user's seconds, or else the work, are for all the sizes."""
     if result := proved(run, name, demand, space):
         return result
     claims = statements(name, demand, space)
-    start = Sweep(unmet=[] if demand.name in DEMANDS else claims[-1].hypotheses)
+    start = Sweep(unmet=[] if demand.name in MECHANISM_PROPERTIES else claims[-1].hypotheses)
     swept = sweep(run, claims, _within(space), run.settings.solving.effort(), start)
     if swept.refuted and swept.ended_at:
         return replace(swept.refuted, extent=f"{space.describe(_MOST_SEATS)}, found at {show_size(swept.ended_at)}")

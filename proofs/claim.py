@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from ..harness.markets.random_markets import block
 from ..harness.markets.space import Space
-from ..harness.result import Property, Result, Size, Verdict
+from ..harness.result import MarketTest, Result, Size, Verdict
 from ..harness.search.engines.catalogue import Plan
 from ..harness.search.limits import Limit
 from ..harness.search.search import Progress, hunt, quietly
@@ -50,7 +50,7 @@ class Run:
         budget = self.settings.solving.seconds if self.settings.size else None
         return Limit.given(self.settings.runs, budget, Limit(runs, own_seconds=own_seconds, option="--timeout"))
 
-    def sample(self, prop: Property, space: Space, sizes: Sequence[Size] = ()) -> Tally:
+    def sample(self, prop: MarketTest, space: Space, sizes: Sequence[Size] = ()) -> Tally:
         """A few random markets, for a property that is too slow for a search."""
         blocks = (block(space, f"{self.settings.solving.seed} {number}", sizes) for number in range(3))
         tally = run_shard(Sample("random", lambda: chain(*blocks)), prop, Allowance(self.settings.runs or inf))
@@ -59,7 +59,7 @@ class Run:
         return tally
 
     def exhaust(
-        self, prop: Property, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
+        self, prop: MarketTest, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:
         plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
         result = hunt(
@@ -84,7 +84,7 @@ class Claim:
     weight: int = 0  # Roughly its seconds, where those are many. The weightiest start first.
 
 
-def on_small_markets(prop: Property, note: str = "") -> Callable[[Run], Result]:
+def on_small_markets(prop: MarketTest, note: str = "") -> Callable[[Run], Result]:
     """Every market up to 3x2 and 2x3, and every 3x3 market with mutual lists. With `--deep`, every 3x3 market."""
 
     def check(run: Run) -> Result:

@@ -21,7 +21,7 @@ from ..spec.definitions import (
 )
 from ..spec.logic.connectives import every, implies, same, some
 from ..spec.logic.terms import Formula, variable
-from ..spec.mechanism_properties import demand_named
+from ..spec.mechanism_properties import property_named
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import listing
 from ..spec.vocabulary import (
@@ -52,7 +52,7 @@ from .claim import about
 from .kernel import inference
 from .kernel.inference import Proof, axiom
 from .kernel.processes import APDA, IPDA, Process
-from .kernel.smtlib import Markets, Reading
+from .kernel.smtlib import Encoding, Markets
 from .ledger import THEOREMS
 from .theorems.da_optimal import OF_DA, OF_IPDA
 from .theorems.finite import STRICT, least, pigeonhole
@@ -114,7 +114,7 @@ __all__ = [
 
 P = ParamSpec("P")
 R = TypeVar("R")
-_AS_THE_CLAIM = Reading(None)
+_AS_THE_CLAIM = Encoding(None)
 
 
 def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
@@ -130,7 +130,7 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
-    demand = demand_named(name, "satisfies")
+    demand = property_named(name, "satisfies")
     if demand.domain.one_seat and about.get() is Markets.SEATS:
         raise BadInput(f"satisfies: {name} is about one seat each, so it cannot go with @with_seats")
     return demand.of(f)

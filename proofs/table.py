@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ..harness.check.check import check
-from ..harness.check.options import Options
+from ..harness.check.options import CheckOptions
 from ..harness.check.runner import Runner
 from ..harness.markets.space import Space
 from ..harness.result import Result, attempt
 from ..harness.search.search import Job, Progress, run_all
 from ..harness.search.shrink import shrink
 from ..harness.search.workers import Workers
-from ..harness.targets.own_formula import demand_if_any
+from ..harness.targets.own_formula import property_if_formula
 from ..harness.targets.user_code import name_of
 from ..impls import MECHANISMS
 from ..spec.markets.market import size_of
-from ..spec.mechanism_properties import DEMANDS
+from ..spec.mechanism_properties import MECHANISM_PROPERTIES
 from ..spec.text.errors import NotApplicable
 from . import built_in_mechanisms
 from .bounded.assumptions import is_expressible
@@ -33,8 +33,8 @@ class Skipped:
 
 
 @dataclass(frozen=True)
-class Table:
-    cells: list[tuple[Options, Result]]
+class PropertyTable:
+    cells: list[tuple[CheckOptions, Result]]
     skipped: list[Skipped]
 
     @property
@@ -42,9 +42,9 @@ class Table:
         return [result for _, result in self.cells]
 
 
-def table(rows: Sequence[Options], named: bool, workers: Workers, progress: Progress) -> Table:
+def table(rows: Sequence[CheckOptions], named: bool, workers: Workers, progress: Progress) -> PropertyTable:
     """A property that does not apply to a target is left out, unless the properties were `named`."""
-    cells: list[Options] = []
+    cells: list[CheckOptions] = []
     jobs: list[Job] = []
     skipped: list[Skipped] = []
     for row in rows:
@@ -59,16 +59,16 @@ def table(rows: Sequence[Options], named: bool, workers: Workers, progress: Prog
                 skipped.append(Skipped(row.name, name_of(against), str(why).removeprefix("--against: ")))
                 continue
             # `check` ships a user's code to a cluster itself.
-            long = bool(workers.cluster) and not (row.target in MECHANISMS and against in DEMANDS)
+            long = bool(workers.cluster) and not (row.target in MECHANISMS and against in MECHANISM_PROPERTIES)
             cells.append(options)
             jobs.append(Job(row.name, options.engine, partial(_cell, options, space), long))
     with workers:
         results = run_all(jobs, workers, progress)
     labelled = [replace(result, against=name_of(cell.against[0])) for cell, result in zip(cells, results, strict=True)]
-    return Table(list(zip(cells, labelled, strict=True)), skipped)
+    return PropertyTable(list(zip(cells, labelled, strict=True)), skipped)
 
 
-def _cell(options: Options, space: Space, workers: Workers, progress: Progress) -> Result:
+def _cell(options: CheckOptions, space: Space, workers: Workers, progress: Progress) -> Result:
     is_built_in = options.target in MECHANISMS and options.engine == "auto"
     result = _by_logic(options, replace(space, limit=options.space.limit)) if is_built_in else None
     if result is None:
@@ -76,16 +76,16 @@ def _cell(options: Options, space: Space, workers: Workers, progress: Progress) 
     return _in_words(result, options) if result.counterexample else replace(result, findings=())
 
 
-def _by_logic(options: Options, space: Space) -> Result | None:
+def _by_logic(options: CheckOptions, space: Space) -> Result | None:
     """A built-in mechanism's cell, from its definition and in place of a search. None if the logic cannot say."""
-    demand = demand_if_any(options.against[0])
+    demand = property_if_formula(options.against[0])
     if demand is None or not is_expressible(space):
         return None
     solving = Solving(seconds=options.budget, seed=options.seed, option="--budget")
     return built_in_mechanisms.verdict(Run(options.name, Settings(solving=solving)), options.name, demand, space)
 
 
-def _in_words(result: Result, options: Options) -> Result:
+def _in_words(result: Result, options: CheckOptions) -> Result:
     """The solver's counterexample, as `check` tells it."""
     assert result.counterexample
     found = result.counterexample

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .rules import KINDS
-from .rules.rule import Kind
+from .rules import RULE_FORMATS
+from .rules.rule import RuleFormat
 
 NO_LIMIT = (10**9, 10**9)
 
 
-def _no_kind(kind: Kind) -> bool:
+def _no_kind(kind: RuleFormat) -> bool:
     return False
 
 
-def _every_kind(kind: Kind) -> bool:
+def _every_kind(kind: RuleFormat) -> bool:
     return True
 
 
@@ -21,13 +21,13 @@ def _every_kind(kind: Kind) -> bool:
 class Domain:
     """By default: strict lists and plain seats, at any size."""
 
-    rules: Callable[[Kind], bool] = _no_kind  # Whether it takes every market with rules of a kind.
+    rules: Callable[[RuleFormat], bool] = _no_kind  # Whether it takes every market with rules of a kind.
     ties: bool = False  # Lists may have ties that nothing breaks.
     one_seat: bool = False  # Each institution must have exactly one seat.
     largest: tuple[int, int] = NO_LIMIT  # The most applicants, and the most institutions.
 
     def knows(self, kind: str) -> bool:
-        return self.rules(KINDS[kind])
+        return self.rules(RULE_FORMATS[kind])
 
 
 PLAIN = Domain()

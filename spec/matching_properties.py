@@ -9,12 +9,12 @@ from .domain import ANY_RULE, PLAIN, TIES, Domain
 from .markets.lists import Matching as Outcome
 from .markets.lists import Sides
 from .mechanisms import DEFINITIONS
-from .mechanisms import Outcome as OfAMatching
+from .mechanisms import OutcomeFormula as OfAMatching
 from .violations import Violation, as_instability, inefficiencies, pairs_of, sentence, violations, waste, weak_blocking
 
 
 @dataclass(frozen=True)
-class Property:
+class MatchingProperty:
     name: str
     adjective: str
     formula: OfAMatching
@@ -35,16 +35,16 @@ def _ties_count(both: bool) -> Callable[[Sides, Outcome], Iterator[Violation]]:
     return lambda sides, matching: weak_blocking(sides, matching, on_both_sides=both)
 
 
-PROPERTIES = {
+MATCHING_PROPERTIES = {
     row.name: row
     for row in (
-        Property("stable", "stable", definitions.stable, None, _instabilities, ANY_RULE, as_instability),
-        Property("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
-        Property("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
-        Property(
+        MatchingProperty("stable", "stable", definitions.stable, None, _instabilities, ANY_RULE, as_instability),
+        MatchingProperty("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
+        MatchingProperty("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
+        MatchingProperty(
             "weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, TIES, as_instability, gainers=2
         ),
-        Property(
+        MatchingProperty(
             "strongly-stable",
             "strongly stable",
             ties.strongly_stable,
@@ -55,7 +55,7 @@ PROPERTIES = {
             always_exists=False,
             gainers=1,
         ),
-        Property(
+        MatchingProperty(
             "super-stable",
             "super-stable",
             ties.super_stable,
@@ -72,4 +72,4 @@ PROPERTIES = {
 
 def plain_formula(name: str) -> OfAMatching:
     """Of a property, or of a mechanism's outcome."""
-    return PROPERTIES[name].formula if name in PROPERTIES else DEFINITIONS[name].outcome
+    return MATCHING_PROPERTIES[name].formula if name in MATCHING_PROPERTIES else DEFINITIONS[name].outcome

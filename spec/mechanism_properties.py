@@ -16,7 +16,7 @@ from .logic.evaluate import compiled
 from .logic.notation import readable
 from .logic.terms import Formula, Term, name_of, substitute, variable
 from .logic.values import World
-from .matching_properties import PROPERTIES, Property
+from .matching_properties import MATCHING_PROPERTIES, MatchingProperty
 from .text.errors import BadInput
 from .text.quoting import listing, quoted, suggestion
 from .vocabulary import Applicant, Matching, Mechanism, da, list_of, matched, mechanism
@@ -40,16 +40,16 @@ class Suspects(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Demand:
+class MechanismProperty:
     """A property of a mechanism: of its matching on one market, or of those on a market and an edit of it."""
 
     name: str
     formula: Formula  # It must hold for all values of its variables.
-    moral: str  # Of a case in which it does not, with the variables' names in braces.
+    failure_sentence: str  # Of a case in which it does not, with the variables' names in braces.
     edit: Edit | None = None
     domain: Domain = BY_FORMULA
     broken_by: Suspects = Suspects.ANY
-    row: Property | None = None  # Where it is a property of a matching.
+    matching_property: MatchingProperty | None = None  # Where it is a property of a matching.
 
     def of(self, f: Mechanism) -> Formula:
         """As a claim about this mechanism."""
@@ -78,7 +78,11 @@ class Demand:
     @cached_property
     def holds(self) -> Callable[..., bool]:
         """Of a world, and values for `given`."""
-        quickest = self.row.certificate(m, before) if self.row and self.row.certificate else self.formula
+        quickest = (
+            self.matching_property.certificate(m, before)
+            if self.matching_property and self.matching_property.certificate
+            else self.formula
+        )
         return compiled(for_all(quickest, *self._rest), *self.given)
 
     def failing_case(self, world: World, *values: Any) -> Mapping[str, Any] | None:
@@ -91,9 +95,11 @@ class Demand:
         return None
 
 
-def _of_a_matching(name: str) -> Demand:
-    row = PROPERTIES[name]
-    return Demand(name, row.formula(m, before), f"It is not {row.adjective}.", domain=row.domain, row=row)
+def _of_a_matching(name: str) -> MechanismProperty:
+    row = MATCHING_PROPERTIES[name]
+    return MechanismProperty(
+        name, row.formula(m, before), f"It is not {row.adjective}.", domain=row.domain, matching_property=row
+    )
 
 
 def _lies(a: Applicant) -> Formula:
@@ -103,19 +109,19 @@ def _lies(a: Applicant) -> Formula:
 _HURT = gains(m, _a, after, before)
 _ALL_LIARS_GAIN = every(implies(_lies(a), gains(m, a, before, after)) for a in Applicant)
 
-DEMANDS = {
+MECHANISM_PROPERTIES = {
     demand.name: demand
     for demand in (
         _of_a_matching("stable"),
         _of_a_matching("pareto"),
         _of_a_matching("non-wasteful"),
-        Demand(
+        MechanismProperty(
             "dominates-da",
             implies(matched(da(m), _a, h), ~wants(m, before, _a, h)),
             "DA gives {a} {h}, which she prefers.",
             domain=_ANY_RULE,
         ),
-        Demand(
+        MechanismProperty(
             "strategyproof",
             no_regret(m, i, before, after),
             "So {i} has a profitable lie.",
@@ -123,7 +129,7 @@ DEMANDS = {
             ANY_RULE,  # Its formula reads only the liar's list, so no market is too large.
             Suspects.LIES,
         ),
-        Demand(
+        MechanismProperty(
             "group-strategyproof",
             implies(some(_lies(a) for a in Applicant), ~_ALL_LIARS_GAIN),
             "So all who lie gain.",
@@ -131,36 +137,36 @@ DEMANDS = {
             _ANY_RULE,
             Suspects.JOINT_LIES,
         ),
-        Demand(
+        MechanismProperty(
             "non-bossy",
             implies(unmoved(i, before, after), unmoved(_a, before, after)),
             "So {i} changes {a}'s match, and not her own.",
             deviations.LIE,
             domain=_ANY_RULE,
         ),
-        Demand("resource-monotone", ~_HURT, "So the new seat hurts {a}.", deviations.ONE_MORE_SEAT),
-        Demand(
+        MechanismProperty("resource-monotone", ~_HURT, "So the new seat hurts {a}.", deviations.ONE_MORE_SEAT),
+        MechanismProperty(
             "population-monotone",
             same(_a, i) | ~_HURT,
             "So {i}'s leaving hurts {a}.",
             deviations.LEAVING,
             domain=_ANY_RULE,
         ),
-        Demand(
+        MechanismProperty(
             "priority-monotone",
             implies(lifted(m, edited, i), ~gains(m, i, after, before)),
             "So {i} is hurt by rising in {h}'s list.",
             deviations.RERANKING,
             broken_by=Suspects.RISES,
         ),
-        Demand(
+        MechanismProperty(
             "institution-strategyproof",
             ~gains(m, h, before, after),
             "So {h} has a profitable lie.",
             deviations.RERANKING,
             domain=_ONE_SEAT,
         ),
-        Demand(
+        MechanismProperty(
             "institution-non-bossy",
             implies(unmoved(h, before, after), unmoved(_a, before, after)),
             "So {h} changes {a}'s match, and not its own.",
@@ -171,8 +177,11 @@ DEMANDS = {
 }
 
 
-def demand_named(name: str, place: str) -> Demand:
-    if name not in DEMANDS:
-        hint = suggestion(str(name), DEMANDS) or f"; use path.py:name or one of {listing(DEMANDS)}"
+def property_named(name: str, place: str) -> MechanismProperty:
+    if name not in MECHANISM_PROPERTIES:
+        hint = (
+            suggestion(str(name), MECHANISM_PROPERTIES)
+            or f"; use path.py:name or one of {listing(MECHANISM_PROPERTIES)}"
+        )
         raise BadInput(f"{place}: {quoted(name)} is not a property of a mechanism{hint}")
-    return DEMANDS[name]
+    return MECHANISM_PROPERTIES[name]

@@ -97,15 +97,17 @@ def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
     return best & giver_trades & ~gives_twice
 
 
-Outcome = Callable[[Market, Matching], Formula]
+OutcomeFormula = Callable[[Market, Matching], Formula]
 
 
 @dataclass(frozen=True)
 class Definition:
     name: str
     title: str
-    outcome: Outcome
-    certificate: Outcome | None = None  # The same where seats are plain, but without ranging over other matchings.
+    outcome: OutcomeFormula
+    certificate: OutcomeFormula | None = (
+        None  # The same where seats are plain, but without ranging over other matchings.
+    )
     scheduled: Callable[[Market, Matching, Schedule], Formula] | None = None  # The same, given who leaves when.
     best_for: type[Agent] | None = None  # It is the stable matching that this side likes best.
     mutual: bool = True  # An institution takes only those whom it lists.

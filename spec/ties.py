@@ -7,7 +7,7 @@ from .vocabulary import Agent, Applicant, Institution, Market, Matching, lists, 
 
 
 @definition
-def gains(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
+def strictly_wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
     """x has a free seat for y, or prefers y to the worst that it holds. `wants` is the same, but weakly."""
     no_worse = (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x))
     return ~matched(mu, x, y) & lists(m, x, y) & room(m, x, no_worse)
@@ -15,14 +15,16 @@ def gains(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
 
 @definition
 def weakly_stable(m: Market, mu: Matching) -> Formula:
-    blocked = some(gains(m, mu, a, h) & gains(m, mu, h, a) for a in Applicant for h in Institution)
+    blocked = some(strictly_wants(m, mu, a, h) & strictly_wants(m, mu, h, a) for a in Applicant for h in Institution)
     return feasible(m, mu) & acceptable(m, mu) & ~blocked
 
 
 @definition
 def strongly_stable(m: Market, mu: Matching) -> Formula:
     blocked = some(
-        blocks(m, mu, a, h) & (gains(m, mu, a, h) | gains(m, mu, h, a)) for a in Applicant for h in Institution
+        blocks(m, mu, a, h) & (strictly_wants(m, mu, a, h) | strictly_wants(m, mu, h, a))
+        for a in Applicant
+        for h in Institution
     )
     return feasible(m, mu) & acceptable(m, mu) & ~blocked
 

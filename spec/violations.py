@@ -11,7 +11,7 @@ from typing import ClassVar
 from .deviations import Change
 from .logic.values import find_cycle
 from .markets.lists import Matching, Sides, place_on, prefers
-from .rules import KINDS, holders
+from .rules import RULE_FORMATS, holders
 from .rules.rule import Holder
 from .text.quoting import counted, listing, printable
 
@@ -112,7 +112,7 @@ def impossibilities(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True)
         rejected = [holder_of[h].offer(a, h) for a, h in ruled]
         for a in filter(None, rejected):
             if (h := given[a]) not in overfull:
-                yield OverRule(a, h, holder_of[h], KINDS[priorities.rules[h].kind].overflow)
+                yield OverRule(a, h, holder_of[h], RULE_FORMATS[priorities.rules[h].kind].overflow)
     for a, h in pairs:
         if preferences.score(a, h) is None:
             yield Unacceptable(a, h, she_lists_it=False)

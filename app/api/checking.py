@@ -10,7 +10,7 @@ from typing import Any
 
 from ...harness.check import check as conformance
 from ...harness.check import replay as replaying
-from ...harness.check.options import DEFAULT_TIMEOUT, Options
+from ...harness.check.options import DEFAULT_TIMEOUT, CheckOptions
 from ...harness.markets.assumptions import assuming
 from ...harness.markets.space import NO_LIMIT, Space, parse_size
 from ...harness.result import Counterexample, Result
@@ -19,8 +19,8 @@ from ...harness.search.workers import Workers
 from ...harness.targets.shipping import Code
 from ...harness.targets.user_code import is_ours
 from ...spec.markets.market import Market, as_json, parts_of
-from ...spec.rules import KINDS
-from ...spec.rules.rule import Schemes
+from ...spec.rules import RULE_FORMATS
+from ...spec.rules.rule import Shapes
 from ...spec.text.errors import BadInput
 from ..output import File, reserve
 from ..reports import text, write_reports
@@ -63,7 +63,7 @@ def check(
     specs = (against,) if isinstance(against, str) or callable(against) else tuple(against or ())
     space = replace(space_of(size, min_size, assume), rules=rules_of(rules))
     rules_file = None if rules is None or isinstance(rules, Market) else str(rules)
-    options = Options(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind, runs)
+    options = CheckOptions(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind, runs)
     sources = [code.rpartition(":")[0] for code in (target, *specs) if isinstance(code, str)]
     reserve([save, junit, html], [*sources, *(command or "").split(), replay, rules_file])
     if replay is None:
@@ -80,14 +80,16 @@ def check(
     return result
 
 
-def rules_of(source: File | Market | None) -> tuple[tuple[str, Schemes], ...]:
+def rules_of(source: File | Market | None) -> tuple[tuple[str, Shapes], ...]:
     if source is None:
         return ()
     market = source if isinstance(source, Market) else Market.load(source)
     kinds = dict.fromkeys(rule.kind for rule in parts_of(market).rules.values())
     if not kinds:
-        raise BadInput(f"--rules: the market has no {' and no '.join(kind.title for kind in KINDS.values())}")
-    return tuple((name, frozenset(KINDS[name].schemes(as_json(market))) or None) for name in KINDS if name in kinds)
+        raise BadInput(f"--rules: the market has no {' and no '.join(kind.title for kind in RULE_FORMATS.values())}")
+    return tuple(
+        (name, frozenset(RULE_FORMATS[name].shapes(as_json(market))) or None) for name in RULE_FORMATS if name in kinds
+    )
 
 
 def space_of(size: str | Collection[int] | None, least: str | Collection[int] | None, assume: Iterable[str]) -> Space:
@@ -95,7 +97,7 @@ def space_of(size: str | Collection[int] | None, least: str | Collection[int] | 
     return Space(limit, assuming(assume), (1, 1) if least is None else parse_size(least, "--min-size"))
 
 
-def with_commands(result: Result, options: Options, file_of_first: File | None = None) -> Result:
+def with_commands(result: Result, options: CheckOptions, file_of_first: File | None = None) -> Result:
     """Adds how to replay each finding, and how to run the check that passes."""
 
     def replayable(found: Counterexample, file: File | None) -> Counterexample:

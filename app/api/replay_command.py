@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
-from ...harness.check.options import DEFAULT_TIMEOUT, Options
+from ...harness.check.options import DEFAULT_TIMEOUT, CheckOptions
 from ...harness.result import Counterexample, Promises
 from ...harness.targets.shipping import Code
 from ...harness.targets.user_code import name_of
@@ -21,7 +21,7 @@ def quoted_market(found: Counterexample) -> str | None:
     return text if len(text) <= _LONGEST_QUOTE else None
 
 
-def _common(options: Options) -> Keywords:
+def _common(options: CheckOptions) -> Keywords:
     return {
         "command": options.command,
         "against": list(options.against),
@@ -33,12 +33,12 @@ def _common(options: Options) -> Keywords:
     }
 
 
-def replaying(options: Options, replay: str) -> str:
+def replaying(options: CheckOptions, replay: str) -> str:
     keywords = _common(options) | {"replay": replay}
     return _command(options, keywords) or _python("check", options, keywords)
 
 
-def passing(options: Options, promises: Promises) -> tuple[str | None, str]:
+def passing(options: CheckOptions, promises: Promises) -> tuple[str | None, str]:
     """The command, where the target can be named in one, and the line of pytest."""
     keywords = _common(options) | {
         "assume": list(promises.assume),
@@ -54,7 +54,7 @@ def _given(keywords: Keywords) -> Iterator[tuple[str, Any]]:
     return ((key, value) for key, value in keywords.items() if value not in (None, []))
 
 
-def _command(options: Options, keywords: Keywords) -> str | None:
+def _command(options: CheckOptions, keywords: Keywords) -> str | None:
     if any(callable(code) and ":" not in name_of(code) for code in (options.target, *options.against)):
         return None
     words = ["matchproof", "check"]
@@ -78,7 +78,7 @@ def _expression(code: Code) -> str:
     return name_of(code).rpartition(":")[2] if callable(code) else json.dumps(code, ensure_ascii=False)
 
 
-def _python(function: str, options: Options, keywords: Keywords) -> str:
+def _python(function: str, options: CheckOptions, keywords: Keywords) -> str:
     arguments = [] if options.target is None else [_expression(options.target)]
     for key, value in _given(keywords):
         if key == "against":

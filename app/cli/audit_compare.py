@@ -18,7 +18,7 @@ from ...spec.text.errors import BadInput
 from ..api import markets
 from ..reports.spreadsheets import reserve_table, write_table
 from . import console
-from .console import Json, MarketFile, Mechanism, TableFile
+from .console import Json, MarketFile, MechanismOption, TableFile
 
 ApplicantColumn = Annotated[str | None, Option(metavar="NAME", help="The result's column of applicants.")]
 InstitutionColumn = Annotated[str | None, Option(metavar="NAME", help="The result's column of institutions.")]
@@ -44,7 +44,7 @@ def warn_of_trades(market: Market, mechanism: str) -> bool:
 def audit(
     market: MarketFile,
     matching: Annotated[Path, Argument(help="The result: JSON, or a table of applicants and institutions.")],
-    mechanism: Mechanism = "da",
+    mechanism: MechanismOption = "da",
     applicant_column: ApplicantColumn = None,
     institution_column: InstitutionColumn = None,
     sheet: Sheet = None,

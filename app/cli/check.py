@@ -8,13 +8,13 @@ from typer import Argument, Exit, Option
 from ..reports import text
 from . import console
 from .console import Html, Json
-from .verdicts import Cluster, Jobs, Junit, Runs, Seed
+from .verdicts import ClusterOption, Jobs, Junit, Runs, Seed
 
-Command = Annotated[str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")]
+CommandOption = Annotated[str | None, Option(metavar="CMD", help="A program that answers in lines of JSON.")]
 Assume = Annotated[list[str] | None, Option(metavar="A", help="What the target may rely on. Repeatable.")]
-Engine = Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")]
+EngineOption = Annotated[str, Option(metavar="E", help="auto, exhaustive, hypothesis, crosshair or stress.")]
 Budget = Annotated[float | None, Option(metavar="SECONDS", help="Search until this time is up.")]
-Size = Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")]
+SizeOption = Annotated[str | None, Option(metavar="NxM", help="No market larger than this.")]
 MinSize = Annotated[str | None, Option(metavar="NxM", help="No market smaller than this.")]
 Rules = Annotated[Path | None, Option(metavar="MARKET", help="Try the pools and shared seats of this file.")]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="A longer call on a small market is a hang.")]
@@ -23,12 +23,12 @@ Timeout = Annotated[float, Option(metavar="SECONDS", help="A longer call on a sm
 def check(
     against: Annotated[list[str], Option(metavar="SPEC", help="A spec from `list`, or path.py:function. Repeatable.")],
     target: Annotated[str | None, Argument(help="path.py:function, module:function or an implementation.")] = None,
-    command: Command = None,
+    command: CommandOption = None,
     assume: Assume = None,
-    engine: Engine = "auto",
+    engine: EngineOption = "auto",
     runs: Runs = None,
     budget: Budget = None,
-    size: Size = None,
+    size: SizeOption = None,
     min_size: MinSize = None,
     timeout: Timeout = 2,
     first: Annotated[bool, Option("--first", help="Stop at the first fault.")] = False,
@@ -38,7 +38,7 @@ def check(
     save: Annotated[Path | None, Option(metavar="FILE", help="Keep the first counterexample.")] = None,
     replay: Annotated[str | None, Option(metavar="FILE", help="Try only this counterexample or market.")] = None,
     jobs: Jobs = None,
-    cluster: Cluster = None,
+    cluster: ClusterOption = None,
     junit: Junit = None,
     html: Html = None,
     json: Json = False,

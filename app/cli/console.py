@@ -20,7 +20,7 @@ _GAP = 3  # Between columns.
 _NARROWEST = 30
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 MarketFile = Annotated[Path, Argument(metavar="MARKET", help="A market file.")]
-Mechanism = Annotated[str, Option(metavar="NAME", help="A mechanism, an implementation, or path.py:function.")]
+MechanismOption = Annotated[str, Option(metavar="NAME", help="A mechanism, an implementation, or path.py:function.")]
 TableFile = Annotated[Path | None, Option(metavar="FILE", help="Also write a table, to a .csv or .xlsx file.")]
 Html = Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained page.")]
 

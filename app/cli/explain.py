@@ -12,7 +12,7 @@ from ...impls import mechanism_of
 from ...office.explain.applicant import Explanation, explain_all
 from ...office.explain.applicant import explain as explain_one
 from ...office.explain.institution import Intake, intake
-from ...office.explain.outcome import Outcome
+from ...office.explain.outcome import MechanismRun
 from ...office.published.result_file import Choices
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
@@ -60,7 +60,7 @@ def explain(
     if published and not json:
         console.note(printable(f"Read {'; '.join(published.read)}"))
     with mechanism_for(mechanism, loaded) as row:
-        outcome = Outcome(loaded, mechanism_of(row), published and published.assignments)
+        outcome = MechanismRun(loaded, mechanism_of(row), published and published.assignments)
         if applicant is not None:
             data, lines = _for_one(explain_one(outcome, markets.known_applicant(loaded, applicant)), html, own_text)
         elif institution is not None:
@@ -100,7 +100,7 @@ def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
     return asdict(it), lines
 
 
-def _for_everyone(outcome: Outcome, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
+def _for_everyone(outcome: MechanismRun, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
     from ..reports import letters
     from ..reports.letters import explanation_page
 

@@ -52,10 +52,10 @@ def import_(
     json: Json = False,
 ) -> None:
     """Turn people's tables into a market file."""
-    from ...office.importer.draft import Options
+    from ...office.importer.draft import ImportOptions
     from ...office.importer.importing import import_market
 
-    options = Options(
+    options = ImportOptions(
         file=file, preferences=preferences, priorities=priorities, capacities=capacities, layout=layout,
         numbers=numbers, rows=rows, unacceptable=unacceptable or (), unacceptable_priority=unacceptable_priority or (),
         priority_column=priority_column, ignore_columns=ignore_column or (), round=digits, ties=ties,

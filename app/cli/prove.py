@@ -10,7 +10,7 @@ from ..output import reserve
 from ..reports import write_reports
 from . import console
 from .console import Html, Json
-from .verdicts import Cluster, Deep, Jobs, Junit, Seed, finish
+from .verdicts import ClusterOption, Deep, Jobs, Junit, Seed, finish
 
 
 def _row(result: Result) -> tuple[str, str, str]:
@@ -39,7 +39,7 @@ def prove(
     runs: Annotated[int | None, Option(metavar="N", help="The most markets for each search in Python.")] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
-    cluster: Cluster = None,
+    cluster: ClusterOption = None,
     junit: Junit = None,
     html: Html = None,
     json: Json = False,

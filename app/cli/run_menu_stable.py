@@ -11,22 +11,22 @@ from ...impls import IMPLEMENTATIONS
 from ...impls.implementation import Implementation
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
-from ...spec.rules import KINDS, seating
+from ...spec.rules import RULE_FORMATS, seating
 from ...spec.text.errors import BadInput, NoConclusion
 from ..api import markets
 from ..reports.spreadsheets import reserve_table, write_table
 from . import console
 from .audit_compare import warn_of_trades
-from .console import Json, MarketFile, Mechanism, TableFile
+from .console import Json, MarketFile, MechanismOption, TableFile
 
 _WITH_TIES = {"weak": "weakly-stable", "strong": "strongly-stable", "super": "super-stable"}
-Applicant = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
+ApplicantOption = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
 
 
 def run(
     market: MarketFile,
-    mechanism: Mechanism = "da",
-    applicant: Applicant = None,
+    mechanism: MechanismOption = "da",
+    applicant: ApplicantOption = None,
     output: TableFile = None,
     json: Json = False,
 ) -> None:
@@ -51,9 +51,9 @@ def run(
 
 def menu(
     market: MarketFile,
-    applicant: Applicant = None,
+    applicant: ApplicantOption = None,
     everyone: Annotated[bool, Option("--all", help="Every applicant's menu.")] = False,
-    mechanism: Mechanism = "da",
+    mechanism: MechanismOption = "da",
     output: TableFile = None,
     json: Json = False,
 ) -> None:
@@ -100,7 +100,7 @@ def stable(
     kind = _WITH_TIES[ties] if ties else "stable"
     sides = sides_of(markets.with_ties_unbroken(market) if ties else Market.load(market))
     for rule in sides.priorities.rules.values() if ties else ():
-        raise BadInput(f"--ties: {kind} does not support {KINDS[rule.kind].title}")
+        raise BadInput(f"--ties: {kind} does not support {RULE_FORMATS[rule.kind].title}")
     found: list[Matching] = []
     gave_up = False
     try:

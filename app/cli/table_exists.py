@@ -9,9 +9,9 @@ from typer import Argument, Exit, Option
 from ...spec.text.errors import BadInput
 from ..output import reserve, write_text
 from . import console
-from .check import Assume, Budget, Command, Engine, MinSize, Rules, Size, Timeout
+from .check import Assume, Budget, CommandOption, EngineOption, MinSize, Rules, SizeOption, Timeout
 from .console import Html, Json
-from .verdicts import Cluster, Jobs, Junit, Runs, Seed, warn_of
+from .verdicts import ClusterOption, Jobs, Junit, Runs, Seed, warn_of
 
 Latex = Annotated[Path | None, Option(metavar="FILE", help="Also write LaTeX, to paste into a paper.")]
 
@@ -23,29 +23,29 @@ def _files(codes: list[str]) -> list[str]:
 def table(
     targets: Annotated[list[str] | None, Argument(metavar="TARGET...", help="Mechanisms, or path.py:function.")] = None,
     against: Annotated[list[str] | None, Option(metavar="PROPERTY", help="All by default. Repeatable.")] = None,
-    command: Command = None,
+    command: CommandOption = None,
     assume: Assume = None,
-    engine: Engine = "auto",
+    engine: EngineOption = "auto",
     runs: Runs = None,
     budget: Budget = None,
-    size: Size = None,
+    size: SizeOption = None,
     min_size: MinSize = None,
     timeout: Timeout = 2,
     first: Annotated[bool, Option("--first", hidden=True)] = False,
     rules: Rules = None,
     seed: Seed = 0,
     jobs: Jobs = None,
-    cluster: Cluster = None,
+    cluster: ClusterOption = None,
     junit: Junit = None,
     html: Html = None,
     latex: Latex = None,
     json: Json = False,
 ) -> None:
     """Check mechanisms against properties, with --runs and --budget for each cell."""
-    from ...harness.check.options import Options
+    from ...harness.check.options import CheckOptions
     from ...harness.search.workers import Workers, cores
     from ...proofs.table import table as tabulate
-    from ...spec.mechanism_properties import DEMANDS
+    from ...spec.mechanism_properties import MECHANISM_PROPERTIES
     from ..api.checking import rules_of, space_of, with_commands
     from ..reports import grid, pages, tex, write_reports
 
@@ -53,10 +53,12 @@ def table(
         raise BadInput("table needs a TARGET or --command")
     reserve([junit, html, latex], [*_files([*(targets or ()), *(against or ())]), *(command or "").split(), rules])
     space = replace(space_of(size, min_size, assume or ()), rules=rules_of(rules))
-    properties, rules_file = tuple(dict.fromkeys(against or DEMANDS)), rules and str(rules)
+    properties, rules_file = tuple(dict.fromkeys(against or MECHANISM_PROPERTIES)), rules and str(rules)
     subjects = [(target, None) for target in dict.fromkeys(targets or ())] + ([(None, command)] if command else [])
     rows = [
-        Options(target, properties, program, space, engine, budget, timeout, seed, rules_file=rules_file, runs=runs)
+        CheckOptions(
+            target, properties, program, space, engine, budget, timeout, seed, rules_file=rules_file, runs=runs
+        )
         for target, program in subjects
     ]
     with console.progress() as progress:
@@ -87,7 +89,7 @@ def exists(
     runs: Annotated[int | None, Option(metavar="N", min=1, help="The most markets for its search.")] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
-    cluster: Cluster = None,
+    cluster: ClusterOption = None,
     html: Html = None,
     latex: Latex = None,
     json: Json = False,
@@ -96,7 +98,7 @@ def exists(
     from ...harness.search.workers import Workers, cores
     from ...proofs.claim import Run, Settings
     from ...proofs.exists import search
-    from ...proofs.exists.question import Asked
+    from ...proofs.exists.question import PicklableQuestion
     from ...proofs.kernel.solvers import Solving
     from ..api.checking import space_of
     from ..reports import answers, pages, tex
@@ -104,7 +106,7 @@ def exists(
     if timeout is not None and not 0 < timeout < float("inf"):
         raise BadInput("--timeout: must be more than 0 seconds")
     reserve([html, latex], _files(properties))
-    asked = Asked(tuple(dict.fromkeys(properties)), space_of(size, None, assume or ()))
+    asked = PicklableQuestion(tuple(dict.fromkeys(properties)), space_of(size, None, assume or ()))
     settings = Settings(solving=Solving(seconds=timeout, seed=seed), runs=runs)
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         answer = search.exists(Run("exists", settings, workers, progress), asked)

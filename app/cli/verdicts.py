@@ -13,7 +13,7 @@ from . import console
 
 Junit = Annotated[Path | None, Option(metavar="FILE", help="Also write a JUnit report.")]
 Jobs = Annotated[int | None, Option(metavar="N", min=1, help="Use this many processes.")]
-Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
+ClusterOption = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed tries the same markets.")]
 Runs = Annotated[int | None, Option(metavar="N", min=1, help="Cut each search to its first N markets.")]
 Deep = Annotated[bool, Option("--deep", help="Cover every partial 3x3 market. This takes far longer.")]

@@ -13,7 +13,7 @@ from ..output import reserve
 from ..reports import write_reports
 from . import console
 from .console import Html, Json
-from .verdicts import Cluster, Deep, Jobs, Junit, Runs, Seed, finish
+from .verdicts import ClusterOption, Deep, Jobs, Junit, Runs, Seed, finish
 
 
 def _engine_table(results: Sequence[Result]) -> None:
@@ -34,7 +34,7 @@ def verify(
     runs: Runs = None,
     seed: Seed = 0,
     jobs: Jobs = None,
-    cluster: Cluster = None,
+    cluster: ClusterOption = None,
     junit: Junit = None,
     html: Html = None,
     json: Json = False,

@@ -2,7 +2,7 @@
 
 from ...harness.markets.space import show_size
 from ...harness.result import Result
-from ...proofs.table import Table
+from ...proofs.table import PropertyTable
 from ...spec.markets.market import size_of
 from ...spec.text.quoting import printable
 from . import text
@@ -19,7 +19,7 @@ def cell(result: Result | None) -> str:
     return f"{result.verdict} {show_size(size)}" if size and result.verdict != "unknown" else result.verdict
 
 
-def arranged(found: Table) -> tuple[list[str], dict[str, list[Result | None]]]:
+def arranged(found: PropertyTable) -> tuple[list[str], dict[str, list[Result | None]]]:
     """The targets, and each property's results in their order. There are more properties, so those are the rows."""
     results = {(result.name, result.against): result for result in found.results}
     names = list(dict.fromkeys(result.name for result in found.results))
@@ -27,12 +27,12 @@ def arranged(found: Table) -> tuple[list[str], dict[str, list[Result | None]]]:
     return names, {against: [results.get((name, against)) for name in names] for against in properties}
 
 
-def header_and_rows(found: Table) -> tuple[list[str], list[list[str]]]:
+def header_and_rows(found: PropertyTable) -> tuple[list[str], list[list[str]]]:
     names, rows = arranged(found)
     return ["property", *names], [[against, *map(cell, results)] for against, results in rows.items()]
 
 
-def below(found: Table) -> str:
+def below(found: PropertyTable) -> str:
     """What the cells leave out: each one's scope, and then the counterexamples."""
     lines = [""]
     for result in found.results:

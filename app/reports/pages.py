@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ...harness.result import Result, as_expected
 from ...proofs.exists.answer import Answer
 from ...proofs.exists.readable_proof import label
-from ...proofs.table import Table
+from ...proofs.table import PropertyTable
 from . import answers, drawing, grid, text
 
 templates = Environment(
@@ -24,7 +24,7 @@ templates = Environment(
 )
 
 
-def results_page(command: str, results: Sequence[Result], table: Table | None = None) -> str:
+def results_page(command: str, results: Sequence[Result], table: PropertyTable | None = None) -> str:
     views = {"as_expected": as_expected, "text": text, "panels": drawing.panels, "cell": grid.cell}
     page = templates.get_template("results.html")
     return page.render(views, command=command, results=results, arranged=table and grid.arranged(table))

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from ...harness.result import Counterexample, Result
 from ...proofs.exists.answer import Answer
-from ...proofs.table import Table
+from ...proofs.table import PropertyTable
 from ...spec.markets.market import Market, as_json
 from ...spec.text.quoting import printable
 from . import answers, grid, text
@@ -117,7 +117,7 @@ def _short(names: Collection[str]) -> list[str]:
     return list(map(escaped, short if len(set(short)) == len(short) else names))
 
 
-def table(found: Table) -> str:
+def table(found: PropertyTable) -> str:
     names, rows = grid.arranged(found)
     asked = found.cells[0][0].space
     domain = escaped(f"Markets: {asked.describe(None)}.")

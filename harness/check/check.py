@@ -11,7 +11,7 @@ from ...spec.text.errors import NoConclusion
 from ..markets.random_markets import random_market
 from ..result import Counterexample, Promises, Result, attempt
 from ..search.conclusion import BY_CHANCE, Search
-from ..search.limits import Clocks, Effort
+from ..search.limits import Clocks, StepBudget
 from ..search.search import Progress
 from ..search.shrink import SHRINKING_STEPS, SMALLEST_STEPS, smallest, weight
 from ..search.workers import Workers
@@ -21,8 +21,8 @@ from . import findings
 from .diagnosis import diagnose, like, noting
 from .findings import Fault
 from .identify_mechanism import likeness
-from .infer_assumptions import Ending, Story
-from .options import Options
+from .infer_assumptions import Inference, Story
+from .options import CheckOptions
 from .runner import HANG, Runner
 from .searching import Searcher
 
@@ -30,7 +30,7 @@ _FEWEST_STEPS = 1000  # For `minimal`, however few `--runs` there are: enough fo
 _MOST_RETELLINGS = 3
 
 
-def check(options: Options, workers: Workers, progress: Progress) -> Result:
+def check(options: CheckOptions, workers: Workers, progress: Progress) -> Result:
     with closing(Runner(options)) as runner, workers:
         runner.keep_fresh_state()
         if isinstance(runner.subject, Command) and options.engine != "crosshair":
@@ -77,7 +77,7 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
     searcher.progress("shrinking the counterexample", 1)
     clocks = options.clocks()
     try:
-        diagnosis = diagnose(trial, found, Effort(SHRINKING_STEPS, clocks), like(found))
+        diagnosis = diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), like(found))
     except KeyboardInterrupt:
         again = None if found.fatal else trial.afresh(found.market)
         result = ended.unknown("interrupted before a failure was confirmed")
@@ -107,7 +107,7 @@ def _with_more_findings(searcher: Searcher, ended: Search, first: Counterexample
 def _told(searcher: Searcher, ended: Search, first: Counterexample) -> Result:
     runner, options = searcher.runner, searcher.runner.options
     story = Story(searcher, first, ended)
-    ending = Ending([first], runner.space) if options.first else story.tell()
+    ending = Inference([first], runner.space) if options.first else story.tell()
     clocks = options.clocks()
     told = _findings(runner, ending, first, clocks)
     for retellings in range(_MOST_RETELLINGS + 1):
@@ -133,7 +133,7 @@ def _rank(found: Counterexample) -> tuple[bool, tuple[int, ...]]:
     return found.error is not None, weight(found.market)
 
 
-def _findings(runner: Runner, ending: Ending, first: Counterexample, clocks: Clocks) -> list[Counterexample]:
+def _findings(runner: Runner, ending: Inference, first: Counterexample, clocks: Clocks) -> list[Counterexample]:
     """Wrong answers come before crashes, and the smaller before the larger."""
     faults = sorted(findings.faults(ending, runner.space), key=lambda fault: _rank(fault.witness))
     if sum(fault.witness.error is None for fault in faults) == 1 and faults[0].witness.error is None:
@@ -154,7 +154,7 @@ def _polished(runner: Runner, fault: Fault, confirmed: bool, clocks: Clocks) -> 
     trial = runner.trial(found.against, fault.space)
     widest = runner.trial(found.against, runner.space).space
     if not confirmed:
-        if (diagnosis := diagnose(trial, found, Effort(SHRINKING_STEPS, clocks), fault.alike)) is None:
+        if (diagnosis := diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), fault.alike)) is None:
             return None
         found = diagnosis.found
         if not diagnosis.steady:
@@ -163,7 +163,7 @@ def _polished(runner: Runner, fault: Fault, confirmed: bool, clocks: Clocks) -> 
     if found.kind != HANG:
         runs = runner.options.runs
         steps = SMALLEST_STEPS if runs is None else min(SMALLEST_STEPS, max(_FEWEST_STEPS, 2 * runs))
-        least = smallest(trial.in_a_hurry(), found, trial.space, Effort(steps, clocks), fault.alike)
+        least = smallest(trial.in_a_hurry(), found, trial.space, StepBudget(steps, clocks), fault.alike)
         again = found if least.market == found.market else trial.afresh(least.market)
         if again and fault.alike(again):
             found = replace(again, minimal=least.minimal and trial.space == widest, found_by=found.found_by)

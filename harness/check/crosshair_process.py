@@ -15,14 +15,14 @@ from time import time
 from typing import Any
 
 from ...spec.markets.market import Market
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ..markets.space import Space
-from ..result import Failure, Property
-from ..search.engines.crosshair_paths import Explored, Question
+from ..result import Failure, MarketTest
+from ..search.engines.crosshair_paths import Explored, PathRequest
 from ..specs import catalogue
 from ..specs.catalogue import Spec, judge
 from ..targets.forks import Lost, in_copy
-from ..targets.process import Died, Process, Silent
+from ..targets.process import ChildProcess, Died, Silent
 from ..targets.programs import STARTUP_SECONDS, PythonProgram, Untimed
 from ..targets.shipping import Code
 from ..targets.target import Timed
@@ -31,17 +31,17 @@ from ..targets.user_code import load_function, silenced
 _GRACE = 5  # Seconds for a process to end by itself, once its time is up.
 
 
-def explore(prop: Property, question: Question) -> Explored | None:
+def explore(prop: MarketTest, question: PathRequest) -> Explored | None:
     """A plan's `explorer`. A property that runs a user's code knows itself where to do that."""
     own_way = getattr(prop, "explore", None)
     return own_way(question) if own_way else in_fresh_copy(prop, question)
 
 
-def _seconds(question: Question) -> float:
+def _seconds(question: PathRequest) -> float:
     return max(0, min(question.seconds, question.deadline - time())) + _GRACE
 
 
-def in_fresh_copy(prop: Property, question: Question) -> Explored | None:
+def in_fresh_copy(prop: MarketTest, question: PathRequest) -> Explored | None:
     from ..search.engines import by_crosshair  # It takes most of a second to load, which each copy is then spared.
 
     def quietly() -> Explored:
@@ -68,7 +68,7 @@ class UnderCrossHair:
     @cached_property
     def _target(self) -> Timed:
         function = self.code if callable(self.code) else load_function(self.code)
-        kinds = [KINDS[name] for name, _ in self.space.rules]
+        kinds = [RULE_FORMATS[name] for name, _ in self.space.rules]
         return Timed(Untimed(function, self.spec.extra), 0, kinds, self.blind)
 
     def __call__(self, market: Market) -> Failure | None:
@@ -86,11 +86,11 @@ def _unpacked(message: dict[str, str]) -> Any:
 class Interpreter:
     def __init__(self, program: PythonProgram) -> None:
         self._program = program
-        self._process: Process | None = None
+        self._process: ChildProcess | None = None
 
-    def explore(self, against: str, space: Space, blind: bool, question: Question) -> Explored | None:
+    def explore(self, against: str, space: Space, blind: bool, question: PathRequest) -> Explored | None:
         command = [sys.executable, "-P", "-m", __name__, self._program.reference]
-        self._process = self._process or Process(command, self._program.environment)
+        self._process = self._process or ChildProcess(command, self._program.environment)
         try:
             self._process.send(_packed((against, space, blind, question)))
             return _unpacked(self._process.receive(STARTUP_SECONDS + _seconds(question)))

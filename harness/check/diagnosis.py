@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...spec.markets.market import Market
 from ...spec.text.quoting import counted
 from ..result import Counterexample, Failure, attempt
-from ..search.limits import Clocks, Effort
+from ..search.limits import Clocks, StepBudget
 from ..search.shrink import shrink
 from .hangs import is_small
 from .runner import HANG, Trial
@@ -30,7 +30,9 @@ def noting(found: Counterexample, note: str) -> Counterexample:
     return replace(found, reason=f"{found.reason} {note}")
 
 
-def diagnose(trial: Trial, found: Counterexample, effort: Effort, alike: Callable[[Failure], bool]) -> Diagnosis | None:
+def diagnose(
+    trial: Trial, found: Counterexample, effort: StepBudget, alike: Callable[[Failure], bool]
+) -> Diagnosis | None:
     """None if it was a hang that does not happen again."""
     history = trial.runner.history()[:-1]
     if found.kind == HANG:  # A worker may have met it, and not this runner.
@@ -62,12 +64,12 @@ def _varies(trial: Trial, found: Counterexample) -> bool:
     return any(it is None or it.actual != found.actual for it in again)
 
 
-def _restarts(trial: Trial, clocks: Clocks) -> Effort:
+def _restarts(trial: Trial, clocks: Clocks) -> StepBudget:
     """For work in which every call starts the target again. A copy of this process is far cheaper than a new one."""
-    return Effort(600 if trial.runner.restarts_quickly else 60, clocks)
+    return StepBudget(600 if trial.runner.restarts_quickly else 60, clocks)
 
 
-def _earlier_calls(trial: Trial, market: Market, history: list[Market], effort: Effort) -> list[Market]:
+def _earlier_calls(trial: Trial, market: Market, history: list[Market], effort: StepBudget) -> list[Market]:
     """A few earlier calls that bring the failure about, every time."""
     guesses = [[market], history[-1:], history[:1], history[-30:], history]
     earlier = next((guess for guess in guesses if guess and trial.afresh(*guess, market)), list[Market]())

@@ -9,7 +9,7 @@ from ..markets.space import NO_LIMIT, Space, show_size
 from ..result import Counterexample, Failure, Size
 from ..search.shrink import weight
 from .diagnosis import like
-from .infer_assumptions import Ending, Promise, as_advised, keeps, under, unexcused
+from .infer_assumptions import Inference, Promise, as_advised, keeps, under, unexcused
 
 _FAMILIES: dict[Promise, str] = {
     **dict.fromkeys(("complete-preferences", "complete-priorities", "mutual", "nonempty"), "lists"),
@@ -35,7 +35,7 @@ def _of_its_kind(found: Failure) -> Callable[[Failure], bool]:
     return lambda failure: (failure.kind, failure.against) == (found.kind, found.against)
 
 
-def faults(ending: Ending, space: Space) -> list[Fault]:
+def faults(ending: Inference, space: Space) -> list[Fault]:
     """The smallest witness of each cause."""
     chosen: dict[object, Fault] = {}
     for fault in _candidates(ending, space):
@@ -46,7 +46,7 @@ def faults(ending: Ending, space: Space) -> list[Fault]:
     return list(chosen.values())
 
 
-def _candidates(ending: Ending, space: Space) -> Iterator[Fault]:
+def _candidates(ending: Inference, space: Space) -> Iterator[Fault]:
     """First those whose cause is known. Any other counts only if it is of a new kind."""
     witnesses = sorted(ending.witnesses, key=lambda witness: weight(witness.market))
     if ending.passed:
@@ -70,11 +70,11 @@ def _candidates(ending: Ending, space: Space) -> Iterator[Fault]:
     yield from (Fault(it, space, _of_its_kind(it)) for it in witnesses)
 
 
-def _is_excused_once(ending: Ending, witness: Counterexample) -> bool:
+def _is_excused_once(ending: Inference, witness: Counterexample) -> bool:
     return sum(not keeps(witness.market, promise) for promise in ending.needed) <= 1
 
 
-def options_of(ending: Ending, base: Space) -> tuple[list[str], str | None, str | None]:
+def options_of(ending: Inference, base: Space) -> tuple[list[str], str | None, str | None]:
     """The assumptions, the size and the least size that the story adds to the options given."""
     advised = as_advised(base, ending.within, ending.needed, ending.limited)
     return sorted(advised.assume), _shown(advised.limit, NO_LIMIT), _shown(advised.least, (1, 1))
@@ -84,7 +84,7 @@ def _shown(size: Size, default: Size) -> str | None:
     return None if size == default else show_size(size)
 
 
-def hint(found: Counterexample, ending: Ending, base: Space) -> str | None:
+def hint(found: Counterexample, ending: Inference, base: Space) -> str | None:
     """Of the promises that it passes under, those that this market breaks."""
     assume, size, least = options_of(ending, base)
     space, market = under(ending.within, ending.needed), found.market

@@ -22,7 +22,7 @@ from ..markets.space import Space
 from ..result import Counterexample, Size
 from ..search.conclusion import ENOUGH, Search
 from ..search.engines import stress
-from ..search.limits import Effort, Limit
+from ..search.limits import Limit, StepBudget
 from ..search.shrink import shrink, weight
 from . import hangs
 from .runner import Trial
@@ -93,7 +93,7 @@ _MOST_ROUNDS = 40  # Each rules out one more set of promises. Real code takes a 
 
 
 @dataclass(frozen=True)
-class Ending:
+class Inference:
     witnesses: list[Counterexample]
     within: Space  # The runner's space, with any limit on size that was found.
     needed: tuple[Promise, ...] = ()
@@ -119,7 +119,7 @@ class Story:
         ran_out = ["time ran out while assumptions were being tried"] if self._clocks.ran_out else []
         return [*ran_out, *self._decided_by_clock]
 
-    def tell(self) -> Ending:
+    def tell(self) -> Inference:
         """It may be asked again, once there are more witnesses."""
         if not self._has_begun:
             self._begin()
@@ -130,7 +130,7 @@ class Story:
             if needed is None:
                 if self._limit_size(self._smallest_unexcused()):
                     continue
-                return Ending(self._witnesses, self._within)
+                return Inference(self._witnesses, self._within)
             space = under(self._within, needed)
             if self._survey(space, most_failures=3) or self.breaks_when_padded(self._inside(), needed):
                 continue
@@ -141,7 +141,7 @@ class Story:
                 continue
             if ending := self._search(needed):
                 return ending
-        return Ending(self._witnesses, self._within, cut_short=True)
+        return Inference(self._witnesses, self._within, cut_short=True)
 
     def _begin(self) -> None:
         self._has_begun = True
@@ -151,9 +151,9 @@ class Story:
             if not (self._applies(space) and self._survey(space, most_failures=3)):
                 break
 
-    def _search(self, needed: tuple[Promise, ...]) -> Ending | None:
+    def _search(self, needed: tuple[Promise, ...]) -> Inference | None:
         """The very search that would be advised. None if it met another witness."""
-        ending = Ending(self._witnesses, self._within, needed, True, self._within != self._runner.space)
+        ending = Inference(self._witnesses, self._within, needed, True, self._within != self._runner.space)
         options = self._runner.options
         asked = as_advised(options.space, ending.within, needed, ending.limited)
         searches: list[Search] = []
@@ -174,7 +174,7 @@ class Story:
         if is_cut:
             runs = min(ended.listed for ended in searches if ended.stopped)
         if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * ENOUGH)):
-            return Ending(self._witnesses, self._within, cut_short=True)
+            return Inference(self._witnesses, self._within, cut_short=True)
         return replace(ending, runs=runs)
 
     def _runs(self) -> int | None:
@@ -224,7 +224,7 @@ class Story:
         return failures > 0
 
     def _failures(self, trial: Trial, markets: Iterable[Market], engine: str | None, most: int, steps: int) -> int:
-        effort, failures = Effort(steps, self._clocks), 0
+        effort, failures = StepBudget(steps, self._clocks), 0
         for market in markets:
             if effort.is_spent() or failures == most:
                 break
@@ -238,7 +238,7 @@ class Story:
 
     def _shrunk(self, found: Counterexample, space: Space) -> Counterexample:
         trial = self._trial_of(found, space)
-        return shrink(trial.in_a_hurry(), found, trial.space, Effort(_SHRINKING_STEPS, self._clocks))
+        return shrink(trial.in_a_hurry(), found, trial.space, StepBudget(_SHRINKING_STEPS, self._clocks))
 
     def _smallest_unexcused(self) -> Counterexample:
         return self._shrunk(unexcused(self._inside(), self._within)[0], self._within)

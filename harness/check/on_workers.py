@@ -12,11 +12,11 @@ from uuid import uuid4
 from ...spec.markets.market import Market
 from ...spec.text.errors import NoConclusion
 from ..result import Failure
-from ..search.engines.crosshair_paths import Explored, Question
+from ..search.engines.crosshair_paths import Explored, PathRequest
 from ..search.limits import Usage
 from ..targets.programs import Program
 from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
-from .options import Options
+from .options import CheckOptions
 from .runner import Runner, Trial
 
 _IDLE_SECONDS = 5
@@ -28,7 +28,7 @@ def _fingerprints(runner: Runner) -> Fingerprints:
 
 @dataclass(frozen=True)
 class OnWorkers:
-    options: Options
+    options: CheckOptions
     name: str  # Of the spec, which is the only one in `options`.
     cargo: Cargo | None = None  # For other machines: the spec, and then any target.
     expected: Fingerprints = field(default_factory=dict[str, str])
@@ -40,7 +40,7 @@ class OnWorkers:
             failure = trial(market)
         return failure and replace(failure, against=self.name)
 
-    def explore(self, question: Question) -> Explored | None:
+    def explore(self, question: PathRequest) -> Explored | None:
         with self._trial() as trial:
             return trial.explore(question)
 

@@ -17,7 +17,7 @@ DEFAULT_TIMEOUT = 2
 
 
 @dataclass(frozen=True)
-class Options:
+class CheckOptions:
     target: Code | None
     against: tuple[Code, ...]
     command: str | None = None

@@ -7,7 +7,7 @@ from time import time
 
 from ...spec.markets.edits import with_ties_broken
 from ...spec.markets.market import Market, parts_of, size_of
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
 from ..markets.space import Space, show_size
 from ..result import Failure, NoAnswerInTime, Result, SetAside, TooSlow, attempt, witness
@@ -15,11 +15,11 @@ from ..specs.catalogue import Spec, judge_in_full
 from ..targets.target import Target
 from .check import labelled
 from .diagnosis import noting
-from .options import Options
+from .options import CheckOptions
 from .runner import Runner, Trial
 
 
-def replay(options: Options, markets: Sequence[Market]) -> Result:
+def replay(options: CheckOptions, markets: Sequence[Market]) -> Result:
     """Tries the last market, after the others, against each spec that is about such a market."""
     start = time()
     *earlier, market = map(_as_run, markets)
@@ -56,8 +56,8 @@ def _as_run(market: Market) -> Market:
 def _with_any_rules(trial: Trial, market: Market) -> Trial:
     for rule in parts_of(market).rules.values():
         if not trial.spec.knows(rule.kind):
-            raise BadInput(f"--against: {trial.spec.name} does not support {KINDS[rule.kind].title}")
-    return replace(trial, space=replace(trial.space, rules=tuple((name, None) for name in KINDS)))
+            raise BadInput(f"--against: {trial.spec.name} does not support {RULE_FORMATS[rule.kind].title}")
+    return replace(trial, space=replace(trial.space, rules=tuple((name, None) for name in RULE_FORMATS)))
 
 
 def _tried(result: Result, trial: Trial, market: Market) -> Result:

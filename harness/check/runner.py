@@ -13,12 +13,12 @@ from typing import Any, NamedTuple, cast
 
 from ...impls import IMPLEMENTATIONS, MECHANISMS, algorithm
 from ...spec.markets.market import Market
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import quoted, suggestion
 from ..markets.space import Space
 from ..result import Counterexample, Failure, NoAnswerInTime, attempt
-from ..search.engines.crosshair_paths import Explored, Question
+from ..search.engines.crosshair_paths import Explored, PathRequest
 from ..search.limits import Usage
 from ..specs import catalogue
 from ..specs.catalogue import Spec, judge
@@ -28,14 +28,14 @@ from ..targets.programs import Command, Function, Program, PythonProgram
 from ..targets.stopwatch import TICK
 from ..targets.target import BuiltIn, Target, Timed
 from . import crosshair_process, hangs
-from .options import Options
+from .options import CheckOptions
 
 HANG = "hang"
 Judge = Callable[[Spec, Target, Space, Market], Failure | None]
 _FIRST_KEPT, _LATEST_KEPT = 300, 2000  # Markets, among which to look for the calls that a failure depends on.
 
 
-def _subject(options: Options, extra: str | None) -> Program | BuiltIn:
+def _subject(options: CheckOptions, extra: str | None) -> Program | BuiltIn:
     target = options.target
     if target is None:
         return Command(options.command or "", options.seed)
@@ -51,7 +51,7 @@ def _subject(options: Options, extra: str | None) -> Program | BuiltIn:
     return BuiltIn(algorithm(target))
 
 
-def _specs(options: Options) -> dict[str, Spec]:
+def _specs(options: CheckOptions) -> dict[str, Spec]:
     """By name. Two functions may be called the same, and a finding must say which it broke."""
     chosen: dict[str, Spec] = {}
     times = Counter[str]()
@@ -78,7 +78,7 @@ class _ReplayRequest(NamedTuple):
 
 
 class Runner:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: CheckOptions) -> None:
         self.options = options
         self.specs = _specs(options)
         self.subject = _subject(options, next(iter(self.specs.values())).extra)
@@ -106,7 +106,7 @@ class Runner:
     def target(self, space: Space, seconds: float) -> Target:
         if isinstance(self.subject, BuiltIn):
             return replace(self.subject, blind=self.options.blind)
-        return Timed(self.subject, seconds, [KINDS[name] for name, _ in space.rules], self.options.blind)
+        return Timed(self.subject, seconds, [RULE_FORMATS[name] for name, _ in space.rules], self.options.blind)
 
     @property
     def own_seconds(self) -> float:
@@ -153,7 +153,7 @@ class Runner:
         attempt(partial(judge, trial.spec, cast(Target, target), trial.space), market)
         return (self.subject.settled_seconds() - before) / max(1, target.calls)
 
-    def explore(self, trial: Trial, question: Question) -> Explored | None:
+    def explore(self, trial: Trial, question: PathRequest) -> Explored | None:
         """CrossHair's markets for a trial. A target that has a process of its own gets another, with its hash seed."""
         subject, blind = self.subject, self.options.blind
         if isinstance(subject, BuiltIn):
@@ -228,7 +228,7 @@ class Trial:
     def afresh(self, *markets: Market) -> Counterexample | None:
         return self.runner.afresh(self, markets)
 
-    def explore(self, question: Question) -> Explored | None:
+    def explore(self, question: PathRequest) -> Explored | None:
         return self.runner.explore(self, question)
 
 

@@ -8,7 +8,7 @@ from typing import cast
 from ...spec.markets.contents import Entries, copied
 from ...spec.markets.edits import edited
 from ...spec.markets.market import Market, as_json, parts_of
-from ...spec.rules import KINDS, kinds_in
+from ...spec.rules import RULE_FORMATS, kinds_in
 from ...spec.rules.rule import Data
 from .space import Space
 
@@ -38,10 +38,10 @@ def with_extras(market: Market, space: Space, rng: Random) -> Market:
     data = as_json(market)
     institutions = list(market.priorities)
     rules = rng.sample(space.rules, len(space.rules))
-    for at, (kind, schemes) in enumerate(rules, 1):
+    for at, (kind, shapes) in enumerate(rules, 1):
         most = len(institutions)
         share = most if at == len(rules) else rng.choice((0, most // 2, most))
-        KINDS[kind].draw(data, institutions[:share], schemes, rng)
+        RULE_FORMATS[kind].draw(data, institutions[:share], shapes, rng)
         del institutions[:share]
     for side in _tied_sides(space):
         chance = rng.choice((0, 0.15, 0.15, 0.3, 0.6, 1))
@@ -52,9 +52,9 @@ def with_extras(market: Market, space: Space, rng: Random) -> Market:
 def every_extra(market: Market, space: Space) -> Iterator[Market]:
     """The plain market with one kind of rule at a time, or with ties, in each of the ways that `described` names."""
     data = as_json(market)
-    for kind, schemes in space.rules:
+    for kind, shapes in space.rules:
         dressed = (
-            edited(as_json(market) | rules) for rules in KINDS[kind].every(data, list(market.priorities), schemes)
+            edited(as_json(market) | rules) for rules in RULE_FORMATS[kind].every(data, list(market.priorities), shapes)
         )
         yield from filter(space.allows, dressed)
     if not space.rules:
@@ -73,7 +73,7 @@ def _every_tie(entries: Sequence[str]) -> list[Entries]:
 
 
 def described(space: Space) -> str:
-    ways = ["the given schemes" if schemes else KINDS[kind].every_means for kind, schemes in space.rules]
+    ways = ["the given shapes" if shapes else RULE_FORMATS[kind].every_means for kind, shapes in space.rules]
     return "" if space.is_plain else f", each with {', or with '.join(ways) or 'any ties'}"
 
 

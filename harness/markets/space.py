@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from ...spec.domain import NO_LIMIT
 from ...spec.markets.market import Market, as_json, parts_of, size_of
-from ...spec.rules import KINDS
-from ...spec.rules.rule import Schemes
+from ...spec.rules import RULE_FORMATS
+from ...spec.rules.rule import Shapes
 from ...spec.text.errors import BadInput, NotApplicable
 from ...spec.text.quoting import quoted
 from ..result import Size
@@ -29,7 +29,7 @@ class Space:
     assume: frozenset[str] = frozenset()
     least: Size = (1, 1)
     numeric_names: bool = False  # JavaScript reorders keys such as "7", so a spec about their order gets none.
-    rules: tuple[tuple[str, Schemes], ...] = ()  # The kinds that its markets may have.
+    rules: tuple[tuple[str, Shapes], ...] = ()  # The kinds that its markets may have.
     ties: bool = False  # Lists may have ties that nothing breaks.
 
     @property
@@ -66,7 +66,9 @@ class Space:
         allowed = dict(self.rules)
         if any(rule.kind not in allowed for rule in parts_of(market).rules.values()):
             return False
-        return all(schemes.issuperset(KINDS[kind].schemes(as_json(market))) for kind, schemes in self.rules if schemes)
+        return all(
+            shapes.issuperset(RULE_FORMATS[kind].shapes(as_json(market))) for kind, shapes in self.rules if shapes
+        )
 
     def has_size(self, size: Size) -> bool:
         within = all(least <= k <= limit for least, k, limit in zip(self.least, size, self.limit, strict=True))
@@ -91,8 +93,10 @@ class Space:
     def describe(self, most_seats: int | None) -> str:
         words = [self._lists(), self._seats(most_seats)]
         words += [text for name, text in _OTHERS.items() if name in self.assumed]
-        for kind, schemes in self.rules:
-            words.append(f"with {KINDS[kind].title}{' of the given schemes' if schemes else KINDS[kind].draw_means}")
+        for kind, shapes in self.rules:
+            words.append(
+                f"with {RULE_FORMATS[kind].title}{' of the given shapes' if given else RULE_FORMATS[kind].draw_means}"
+            )
         if self.ties and (
             tied := [side for side in ("preferences", "priorities") if f"strict-{side}" not in self.assumed]
         ):

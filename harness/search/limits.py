@@ -1,6 +1,6 @@
 """Work is counted, not timed, so that the same input gives the same verdict on a busy machine and a quiet one.
 
-A `Limit` ends a search, and an `Effort` ends what follows a failure, such as shrinking. Each is first of all a
+A `Limit` ends a search, and an `StepBudget` ends what follows a failure, such as shrinking. Each is first of all a
 count. A clock comes in only where the user gave a budget, or where the target itself has used minutes.
 """
 
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...spec.markets.market import Market, size_of
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import quoted
-from ..result import Counterexample, Property, SetAside, TooSlow, witness
+from ..result import Counterexample, MarketTest, SetAside, TooSlow, witness
 
 OWN_SECONDS = 120  # With neither --runs nor --budget, a search ends when the target has used this much.
 _ENTRIES_A_STEP = 200  # Editing and sending this many names on lists costs about as much as one small call.
@@ -32,7 +32,7 @@ class Usage:
         self.seconds += seconds
 
 
-def usage_of(prop: Property) -> Usage:
+def usage_of(prop: MarketTest) -> Usage:
     """A property that runs a user's code keeps count in its attribute `usage`."""
     return getattr(prop, "usage", None) or Usage()
 
@@ -82,7 +82,7 @@ class Clocks:
 
 
 @dataclass
-class Effort:
+class StepBudget:
     """Work that may still be spent, in steps. A step is one call of the target on a small market."""
 
     steps: int
@@ -94,7 +94,7 @@ class Effort:
     def spend_on(self, market: Market, times: int = 1) -> None:
         self.steps -= times * steps_for(market)
 
-    def test(self, prop: Property, market: Market) -> Counterexample | None:
+    def test(self, prop: MarketTest, market: Market) -> Counterexample | None:
         """Raises TooSlow and SetAside, as the property does."""
         usage = usage_of(prop)
         calls, seconds = usage.calls, usage.seconds
@@ -110,7 +110,7 @@ class Effort:
             self.steps -= _STEPS_A_RESTART
         return witness(market, failure)
 
-    def attempt(self, prop: Property, market: Market) -> Counterexample | None:
+    def attempt(self, prop: MarketTest, market: Market) -> Counterexample | None:
         """None also where the property is too slow on the market, or is not about it."""
         try:
             return self.test(prop, market)

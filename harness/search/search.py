@@ -20,10 +20,10 @@ from time import time
 from typing import NamedTuple
 
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
-from ..result import Property, Result, attempt
+from ..result import MarketTest, Result, attempt
 from .conclusion import ENOUGH, Search, Step, evidence
 from .engines.catalogue import Plan
-from .limits import NO_END, Clocks, Effort, Limit, Usage
+from .limits import NO_END, Clocks, Limit, StepBudget, Usage
 from .shard import Allowance, Bulk, Shard, Stop, Tally, run_shard
 from .shrink import SHRINKING_STEPS, shrink
 from .workers import Workers
@@ -38,7 +38,7 @@ def quietly(doing: str, share: float) -> None:
 
 class _Searching:
     def __init__(
-        self, name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit, progress: Progress
+        self, name: str, plan: Plan, prop: MarketTest, workers: Workers, limit: Limit, progress: Progress
     ) -> None:
         self._name = name
         self._plan = plan
@@ -146,7 +146,7 @@ class _Searching:
         self._progress(f"{self._name}: {doing}", max(shares))
 
 
-def search(name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit, progress: Progress) -> Search:
+def search(name: str, plan: Plan, prop: MarketTest, workers: Workers, limit: Limit, progress: Progress) -> Search:
     """The first counterexample in the plan's order wins, whichever worker is quickest."""
     return _Searching(name, plan, prop, workers, limit, progress).run()
 
@@ -154,7 +154,7 @@ def search(name: str, plan: Plan, prop: Property, workers: Workers, limit: Limit
 def hunt(
     name: str,
     plan: Plan,
-    prop: Property,
+    prop: MarketTest,
     workers: Workers | None = None,
     limit: Limit = NO_END,
     progress: Progress = quietly,
@@ -166,7 +166,7 @@ def hunt(
         return ended.unrefuted()
     if (again := attempt(prop, ended.found.market)) is None:
         return ended.unknown("a failure did not recur in plain Python")
-    effort = Effort(SHRINKING_STEPS, Clocks(time() + limit.budget, limit.own_seconds))
+    effort = StepBudget(SHRINKING_STEPS, Clocks(time() + limit.budget, limit.own_seconds))
     smallest = shrink(prop, replace(again, found_by=ended.found.found_by), plan.space, effort)
     result = ended.refuted(smallest)
     if effort.clocks.ran_out:

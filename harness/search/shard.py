@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from ...spec.markets.market import Market, sides_of, size_of
 from ...spec.text.errors import NoConclusion
-from ..result import Counterexample, Coverage, NoAnswerInTime, Property, SetAside, Size, TooSlow, witness
+from ..result import Counterexample, Coverage, MarketTest, NoAnswerInTime, SetAside, Size, TooSlow, witness
 from .limits import Usage, usage_of
 
 RICH = (4, 4)
@@ -74,7 +74,7 @@ class Allowance(NamedTuple):
 class Trying:
     """A shard under way: it puts markets to the property while the allowance lasts, and keeps the tally."""
 
-    def __init__(self, engine: str, prop: Property, allowance: Allowance) -> None:
+    def __init__(self, engine: str, prop: MarketTest, allowance: Allowance) -> None:
         self.prop = prop
         self.allowance = allowance
         self.tally = Tally(engine)
@@ -155,7 +155,7 @@ class Sample:
                 return
 
 
-def run_shard(shard: Shard, prop: Property, allowance: Allowance) -> Tally:
+def run_shard(shard: Shard, prop: MarketTest, allowance: Allowance) -> Tally:
     trying = Trying(shard.engine, prop, allowance)
     tally = trying.tally
     try:

@@ -17,11 +17,11 @@ from ..markets.assumptions import with_plain_names
 from ..markets.random_markets import MOST_SEATS, block, random_market
 from ..markets.rules_and_ties import every_extra
 from ..markets.space import Space
-from ..result import Counterexample, Failure, Property, SetAside, Size, TooSlow
+from ..result import Counterexample, Failure, MarketTest, SetAside, Size, TooSlow
 from .engines import exhaustive
-from .limits import Effort, steps_for
+from .limits import StepBudget, steps_for
 
-Edit = Callable[[Market], Market | None]  # None where the edit no longer applies.
+Simplification = Callable[[Market], Market | None]  # None where the edit no longer applies.
 SHRINKING_STEPS = 30_000  # Some seconds. Only a fault that needs a large market uses them all.
 _HEAVY = 30  # Steps for each try. Such a market is cut only coarsely or at its ends.
 _PATIENCE = 80  # Tries in a row on a heavy market that bring nothing. Its further edits come in their thousands.
@@ -43,7 +43,12 @@ def weight(market: Market) -> tuple[int, ...]:
 
 class _Shrinker:
     def __init__(
-        self, prop: Property, found: Counterexample, space: Space, effort: Effort, alike: Callable[[Failure], bool]
+        self,
+        prop: MarketTest,
+        found: Counterexample,
+        space: Space,
+        effort: StepBudget,
+        alike: Callable[[Failure], bool],
     ) -> None:
         self.prop = prop
         self.best = found
@@ -66,7 +71,7 @@ class _Shrinker:
         self.best = replace(failure, found_by=self.best.found_by)
         return True
 
-    def improves(self, edits: Callable[[Market], Iterator[Edit]]) -> bool:
+    def improves(self, edits: Callable[[Market], Iterator[Simplification]]) -> bool:
         before = self.best
         for edit in edits(before.market):
             if self.effort.is_spent() or self.in_vain >= _PATIENCE:
@@ -87,7 +92,7 @@ class _Shrinker:
             if weight(market) < weight(self.best.market):
                 self.accepts(market)
 
-    def fresh(self, market: Market) -> Iterator[Edit]:
+    def fresh(self, market: Market) -> Iterator[Simplification]:
         """No edit helps, but a smaller market of another shape may still fail."""
         rng = Random(0)
         for size in sorted(product(range(1, 7), range(1, 5)), key=sum):
@@ -106,14 +111,14 @@ class _Shrinker:
 
 
 def shrink(
-    prop: Property,
+    prop: MarketTest,
     found: Counterexample,
     space: Space,
-    effort: Effort | None = None,
+    effort: StepBudget | None = None,
     alike: Callable[[Failure], bool] | None = None,
 ) -> Counterexample:
     """The smallest market found with this effort on which the property fails alike: by default, in the same kind."""
-    effort = effort or Effort(SHRINKING_STEPS)
+    effort = effort or StepBudget(SHRINKING_STEPS)
     spare = effort.steps // 5
     shrinker = _Shrinker(prop, found, space, effort, alike or (lambda failure: failure.kind == found.kind))
     passes = (
@@ -142,7 +147,7 @@ def _is_small(market: Market) -> bool:
     return len(market.preferences) * len(market.priorities) <= _SMALL
 
 
-def _fewer_agents(market: Market) -> Iterator[Edit]:
+def _fewer_agents(market: Market) -> Iterator[Simplification]:
     """Halves, then quarters and so on. A large market is cut only at its ends, until little is left."""
     applicants, institutions = list(market.preferences), list(market.priorities)
     width = max(size_of(market))
@@ -156,20 +161,20 @@ def _fewer_agents(market: Market) -> Iterator[Edit]:
                 yield lambda now, cut=cut: without(now, (), institutions[cut])
 
 
-def _fewer_extras(market: Market) -> Iterator[Edit]:
+def _fewer_extras(market: Market) -> Iterator[Simplification]:
     """Each is an edit of this very market, so the first that is accepted ends the pass."""
     for simpler in rules_and_ties.simpler(market):
         yield lambda now, simpler=simpler: simpler if now is market else None
 
 
-def _fewer_seats(market: Market) -> Iterator[Edit]:
+def _fewer_seats(market: Market) -> Iterator[Simplification]:
     yield lambda now: with_seats(now, dict.fromkeys(now.capacities, 1))
     for h, seats in market.capacities.items():
         for cut in (2**k for k in reversed(range(seats.bit_length()))) if seats else (-1,):
             yield lambda now, h=h, cut=cut: with_seats(now, {h: max(1, now.capacities[h] - cut)})
 
 
-def _shorter_lists(market: Market) -> Iterator[Edit]:
+def _shorter_lists(market: Market) -> Iterator[Simplification]:
     """Cuts the tails off all of one side's lists at once."""
     for keep in (1, 2, 4, 12, 50):
         wishes = {(a, h) for a, entries in market.preferences.items() for h in entries[keep:]}
@@ -177,7 +182,7 @@ def _shorter_lists(market: Market) -> Iterator[Edit]:
         yield from (partial(without_pairs, pairs=tails) for tails in (wishes, ranks))
 
 
-def _fewer_pairs(market: Market) -> Iterator[Edit]:
+def _fewer_pairs(market: Market) -> Iterator[Simplification]:
     """Each agent alone; an applicant with her seat; then pairs, from both lists."""
     yield from (partial(without, applicants=[a]) for a in market.preferences)
     yield from (partial(without, institutions=[h]) for h in market.priorities)
@@ -189,7 +194,7 @@ def _fewer_pairs(market: Market) -> Iterator[Edit]:
             yield lambda now, a=a, some=some: without_pairs(now, {(a, h) for h in some})
 
 
-def _fewer_entries(market: Market) -> Iterator[Edit]:
+def _fewer_entries(market: Market) -> Iterator[Simplification]:
     """Entries that only one side lists. A mutual pair stays whole, or the fault would seem to need that."""
     for a, entries in market.preferences.items():
         yield from (partial(without_pairs, pairs={(a, h)}) for h in entries if a not in market.priorities[h])
@@ -197,7 +202,7 @@ def _fewer_entries(market: Market) -> Iterator[Edit]:
         yield from (partial(without_pairs, pairs={(a, h)}) for a in entries if h not in market.preferences[a])
 
 
-def _contractions(market: Market) -> Iterator[Edit]:
+def _contractions(market: Market) -> Iterator[Simplification]:
     for a, entries in market.preferences.items():
         for h, g in permutations(entries, 2) if _is_small(market) or len(entries) == 2 else ():
             rivals = [b for b in market.priorities[h][:8] if b != a]
@@ -222,7 +227,7 @@ SMALLEST_STEPS = 12_000  # Enough for every market with fewer agents than 3x2.
 
 
 def smallest(
-    prop: Property, found: Counterexample, space: Space, effort: Effort, alike: Callable[[Failure], bool]
+    prop: MarketTest, found: Counterexample, space: Space, effort: StepBudget, alike: Callable[[Failure], bool]
 ) -> Counterexample:
     """It is `minimal` if every market of the space with fewer agents was tried with this effort, and passed."""
     while sum(size_of(found.market)) <= _MOST_AGENTS:
@@ -241,7 +246,7 @@ def _sizes(space: Space, most_agents: int) -> list[Size]:
 
 
 def _sampled(
-    prop: Property, found: Counterexample, space: Space, effort: Effort, alike: Callable[[Failure], bool]
+    prop: MarketTest, found: Counterexample, space: Space, effort: StepBudget, alike: Callable[[Failure], bool]
 ) -> Counterexample | None:
     """Random markets with fewer agents, or as many and one seat each."""
     rng = Random(0)
@@ -267,7 +272,7 @@ def _every(space: Space, sizes: list[Size], most_seats: int) -> Iterator[Market]
 
 
 def _in_full(
-    prop: Property, found: Counterexample, space: Space, effort: Effort, alike: Callable[[Failure], bool]
+    prop: MarketTest, found: Counterexample, space: Space, effort: StepBudget, alike: Callable[[Failure], bool]
 ) -> tuple[Counterexample | None, bool]:
     """A smaller counterexample, or whether all passed. These markets have plain names and few seats."""
     market = found.market

@@ -23,9 +23,9 @@ from ...spec.logic.values import rankings
 from ...spec.markets.edits import reporting
 from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of, size_of
-from ...spec.matching_properties import PROPERTIES, Property
-from ...spec.mechanism_properties import DEMANDS, Demand
-from ...spec.rules import KINDS
+from ...spec.matching_properties import MATCHING_PROPERTIES, MatchingProperty
+from ...spec.mechanism_properties import MECHANISM_PROPERTIES, MechanismProperty
+from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput, NotApplicable
 from ...spec.text.quoting import listing, printable, quoted, suggestion
 from ...spec.vocabulary import Agent
@@ -81,22 +81,23 @@ class Spec:
 
 def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
     """What was asked for, as far as the spec and the target's parameters allow. A command has no `keys`."""
-    taken = [(name, None) for name, kind in KINDS.items() if keys and kind.keys[0] in keys]
+    taken = [(name, None) for name, kind in RULE_FORMATS.items() if keys and kind.keys[0] in keys]
     for name, _ in asked.rules:
         if keys is not None and (name, None) not in taken:
             raise BadInput(
-                f"--rules: has {KINDS[name].title}, but the target has no parameter {' or '.join(KINDS[name].keys)}"
+                f"--rules: has {RULE_FORMATS[name].title}, but the target has no parameter "
+                + " or ".join(RULE_FORMATS[name].keys)
             )
     wanted = asked.rules or taken
     rules = tuple(rule for rule in wanted if spec.knows(rule[0]))
     if len(rules) < len(asked.rules) or (wanted and not rules):
         kind = next(name for name, _ in wanted if not spec.knows(name))
-        raise NotApplicable(f"--against: {spec.name} does not support {KINDS[kind].title}")
+        raise NotApplicable(f"--against: {spec.name} does not support {RULE_FORMATS[kind].title}")
     if rules and "owners" in asked.assumed:
         raise BadInput("--assume owners: a housing market has plain seats")
     n, m = map(min, asked.limit, spec.domain.largest)
     space = replace(asked, limit=(n, m), rules=rules, ties=spec.domain.ties, numeric_names=not spec.needs_order)
-    has_seats = keys is None or "capacities" in keys or any(KINDS[name].carry_seats for name, _ in rules)
+    has_seats = keys is None or "capacities" in keys or any(RULE_FORMATS[name].encode_capacities for name, _ in rules)
     if not has_seats or spec.domain.one_seat:
         space = space.assuming("one-seat")
     require_room_for(spec.touches, spec.name, space)
@@ -140,7 +141,7 @@ def _menus(mechanism: str, target: Target, market: Market, applicants: Sequence[
     return None
 
 
-def _flaw(row: Property, sides: Sides, matching: Matching) -> Failure | None:
+def _flaw(row: MatchingProperty, sides: Sides, matching: Matching) -> Failure | None:
     """The spec decides on a small market, and the direct check on a large one."""
     small = right_answers.is_small(sides) or row.violations is None
     if small and compiled_spec.has(row.name, sides, matching):
@@ -149,7 +150,7 @@ def _flaw(row: Property, sides: Sides, matching: Matching) -> Failure | None:
     return failure or (Failure(f"The matching is not {row.adjective}.") if small else None)
 
 
-def _quality(row: Property, target: Target, space: Space, market: Market) -> Failure | None:
+def _quality(row: MatchingProperty, target: Target, space: Space, market: Market) -> Failure | None:
     sides = sides_of(market)
     actual = target.matching(market) if row.always_exists else target.matching_if_any(market)
     if actual is None:
@@ -247,7 +248,7 @@ def _verdicts(target: Target, market: Market, candidates: Iterable[Matching]) ->
             said = target.is_stable(market, matching)
         except Crash as crash:
             return replace(crash.failure, matching=matching)
-        flaw = _flaw(PROPERTIES["stable"], sides_of(market), matching)
+        flaw = _flaw(MATCHING_PROPERTIES["stable"], sides_of(market), matching)
         if said and flaw:
             reason = f"It calls the matching stable, but {flaw.reason}"
             return replace(flaw, reason=reason, expected=False, actual=True, matching=matching)
@@ -297,7 +298,7 @@ def _of_menus(row: Mechanism) -> Spec:
     )
 
 
-def _of_property(row: Property) -> Spec:
+def _of_property(row: MatchingProperty) -> Spec:
     returns = f"any {row.adjective} matching{'' if row.always_exists else ', or None if there is none'}"
     spec = Spec(row.name, returns, partial(_quality, row), _DIRECT, row.domain)
     if row.always_exists and row.violations:
@@ -306,7 +307,7 @@ def _of_property(row: Property) -> Spec:
     return replace(spec, judged="judged by the spec, with an oracle for whether any exists", domain=domain)
 
 
-def _of_demand(demand: Demand) -> Spec:
+def _of_demand(demand: MechanismProperty) -> Spec:
     edit, domain = demand.edit, demand.domain
     samples = bool(edit and is_sampled(edit))
     judged = f"every edit {_FULLY}" if samples else "judged by the compiled spec"
@@ -323,7 +324,7 @@ def _of_demand(demand: Demand) -> Spec:
         judged,
         domain,
         calls=usual_calls(demand),
-        weight=_BY_ENUMERATION if enumerates and not demand.row else 1,
+        weight=_BY_ENUMERATION if enumerates and not demand.matching_property else 1,
         samples=samples,
         touches=demand.touches,
         thorough=partial(edited_markets.replayed, demand) if samples else None,
@@ -372,8 +373,8 @@ SPECS = {
     spec.name: spec
     for spec in (
         *map(_of_mechanism, MECHANISMS.values()),
-        *map(_of_property, PROPERTIES.values()),
-        *(_of_demand(demand) for demand in DEMANDS.values() if not demand.row),
+        *map(_of_property, MATCHING_PROPERTIES.values()),
+        *(_of_demand(demand) for demand in MECHANISM_PROPERTIES.values() if not demand.matching_property),
         *(_of_menus(row) for row in MECHANISMS.values() if row.strategyproof),
         _IS_STABLE,
     )

@@ -16,7 +16,7 @@ from ...spec.logic.values import Pairs, rankings
 from ...spec.markets.edits import changed
 from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of, size_of
-from ...spec.mechanism_properties import Demand, Suspects
+from ...spec.mechanism_properties import MechanismProperty, Suspects
 from ...spec.text.quoting import printable
 from ...spec.violations import deviation
 from ...spec.vocabulary import Applicant, Institution, Preference
@@ -156,7 +156,7 @@ _USUAL_TRIES = {Suspects.ANY: 25, Suspects.LIES: 15, Suspects.JOINT_LIES: 50, Su
 _USUAL_AGENTS = 4  # On one side of such a market.
 
 
-def usual_calls(demand: Demand) -> int:
+def usual_calls(demand: MechanismProperty) -> int:
     """Of the target, on a small random market."""
     if demand.edit is None:
         return 1
@@ -168,7 +168,7 @@ def is_sampled(edit: Edit) -> bool:
     return edit.touches.isdisjoint({"seats", "applicants"})
 
 
-def tries(demand: Demand, sides: Sides, matching: Matching) -> Iterator[Change]:
+def tries(demand: MechanismProperty, sides: Sides, matching: Matching) -> Iterator[Change]:
     assert demand.edit
     if not is_sampled(demand.edit):
         return demand.edit.every(sides)
@@ -184,7 +184,7 @@ def _how_many(variable: Term, sides: Sides) -> int:
     return sum(perm(names, length) for length in range(names + 1))
 
 
-def _every_try(demand: Demand, sides: Sides, matching: Matching, most: int) -> Iterable[Change] | None:
+def _every_try(demand: MechanismProperty, sides: Sides, matching: Matching, most: int) -> Iterable[Change] | None:
     """Every change that could break the property, or None if there are more than `most`."""
     assert demand.edit
     wanting, reports = _wanting(sides, matching), _how_many(deviations.r, sides)
@@ -203,7 +203,7 @@ def _every_try(demand: Demand, sides: Sides, matching: Matching, most: int) -> I
             return None
 
 
-def _more_tries(demand: Demand, sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
+def _more_tries(demand: MechanismProperty, sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
     assert demand.edit
     if demand.broken_by is not Suspects.JOINT_LIES:
         return _random_reports(demand.edit, sides, matching, number)
@@ -211,20 +211,20 @@ def _more_tries(demand: Demand, sides: Sides, matching: Matching, number: int) -
     return chain(alone, _random_joint_lies(sides, matching, number // 2))
 
 
-def _moral(demand: Demand, sides: Sides, *values: object) -> Failure | None:
+def _moral(demand: MechanismProperty, sides: Sides, *values: object) -> Failure | None:
     world = implemented(sides)
     case = None if demand.holds(world, sides, *values) else demand.failing_case(world, sides, *values)
     if case is None:
         return None
-    return Failure(printable(demand.moral.format_map(case)), case.get("i", case.get("a")))
+    return Failure(printable(demand.failure_sentence.format_map(case)), case.get("i", case.get("a")))
 
 
-def breach(demand: Demand, target: Target, space: Space, market: Market) -> Failure | None:
+def breach(demand: MechanismProperty, target: Target, space: Space, market: Market) -> Failure | None:
     """What a search finds on this market. Raises Unsteady."""
     return _breach(demand, target, space, market, partial(tries, demand, sides_of(market)))
 
 
-def replayed(demand: Demand, target: Target, space: Space, market: Market) -> Replayed:
+def replayed(demand: MechanismProperty, target: Target, space: Space, market: Market) -> Replayed:
     """For a property whose edits a search only samples. It tries those, and then all the others if it can."""
     sides, is_whole = sides_of(market), True
 
@@ -241,7 +241,11 @@ def replayed(demand: Demand, target: Target, space: Space, market: Market) -> Re
 
 
 def _breach(
-    demand: Demand, target: Target, space: Space, market: Market, edits: Callable[[Matching], Iterator[Change]]
+    demand: MechanismProperty,
+    target: Target,
+    space: Space,
+    market: Market,
+    edits: Callable[[Matching], Iterator[Change]],
 ) -> Failure | None:
     sides = sides_of(market)
     if demand.domain.one_seat and any(seats != 1 for seats in market.capacities.values()):
@@ -275,7 +279,7 @@ def _where(change: Change) -> str:
 
 
 def _on_the_edit(
-    demand: Demand, target: Target, market: Market, before: Matching, change: Change, other: Market
+    demand: MechanismProperty, target: Target, market: Market, before: Matching, change: Change, other: Market
 ) -> Failure | None:
     sides = sides_of(market)
     try:

@@ -11,7 +11,7 @@ from ...impls.brute_force import singleton_menu
 from ...oracles import brute_force, compiled_spec
 from ...spec.markets.lists import Lists, Matching, Sides
 from ...spec.markets.metering import Meter
-from ...spec.matching_properties import PROPERTIES
+from ...spec.matching_properties import MATCHING_PROPERTIES
 from ...spec.text.errors import Disagreement
 
 SMALL = 8
@@ -65,7 +65,7 @@ def some_matching(prop: str, sides: Sides) -> Matching | None:
 
 
 def _from_an_oracle(prop: str, sides: Sides) -> Matching | None:
-    if PROPERTIES[prop].gainers is not None:
+    if MATCHING_PROPERTIES[prop].gainers is not None:
         with suppress(brute_force.TooManyBranches):
             return brute_force.some_matching(prop, sides, _MOST_BRANCHES)
     elif len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:  # At most 256 matchings.

@@ -10,14 +10,14 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, cast
 
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
 from ..result import Failure, SetAside
 from .user_code import describe, load_function, own_frames, place_of
 
 _MOST_FRAMES = 8
-_SETS_OF_KEYS = [("capacities",), *(kind.keys for kind in KINDS.values())]  # Each is given whole, or not at all.
+_SETS_OF_KEYS = [("capacities",), *(kind.keys for kind in RULE_FORMATS.values())]  # Each is given whole, or not at all.
 # Words that people use in the name of a parameter, for what we call by another name.
 _OTHER_WORDS = {
     "shared": ("shared", "lecturer", "supervisor", "owner", "region"),

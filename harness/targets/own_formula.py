@@ -8,7 +8,15 @@ from typing import Any, cast
 
 from ...spec.deviations import by_reports, edited, m
 from ...spec.logic.terms import DRAWN, Formula, Label, Sort, Symbol, T, Term, name_of, substitute, subterms, variable
-from ...spec.mechanism_properties import ANY, BY_FORMULA, DEMANDS, Demand, after, before, demand_named
+from ...spec.mechanism_properties import (
+    ANY,
+    BY_FORMULA,
+    MECHANISM_PROPERTIES,
+    MechanismProperty,
+    after,
+    before,
+    property_named,
+)
 from ...spec.text.errors import BadInput
 from ...spec.vocabulary import Applicant, Institution, Market, Matching, Preference, Priority
 from . import user_code
@@ -19,19 +27,19 @@ _BY_NAME = {**dict.fromkeys("ijkab", Applicant), **dict.fromkeys("hg", Instituti
 _BY_ANNOTATION = {sort.__name__: sort for sort in (Applicant, Institution, Preference, Priority, Matching)}
 
 
-def demand_if_any(code: Code) -> Demand | None:
+def property_if_formula(code: Code) -> MechanismProperty | None:
     """A property that is a formula: one of ours by name, or path.py:name."""
     if callable(code):
         return own_formula(user_code.name_of(code), code)
     if ":" not in code or code.endswith("-menu"):
-        return DEMANDS.get(code)
+        return MECHANISM_PROPERTIES.get(code)
     return own_formula(code, user_code.load_function(code))
 
 
-def demand_of(code: Code, place: str) -> Demand:
+def property_of(code: Code, place: str) -> MechanismProperty:
     if isinstance(code, str) and ":" not in code:
-        return demand_named(code, place)
-    demand = demand_if_any(code)
+        return property_named(code, place)
+    demand = property_if_formula(code)
     if demand is None:
         raise BadInput(f"{place}: {user_code.name_of(code)} must return a formula, in the words of {_LANGUAGE}")
     return demand
@@ -60,7 +68,7 @@ def _speaks_logic(value: object, seen: set[int]) -> bool:
     return any(_speaks_logic(other, seen) for other in used)
 
 
-def own_formula(name: str, function: Callable[..., Any]) -> Demand | None:
+def own_formula(name: str, function: Callable[..., Any]) -> MechanismProperty | None:
     """None if the function is plain Python."""
     if not _speaks_logic(function, set()):
         return None
@@ -133,7 +141,7 @@ def _needs_one_seat(term: Term) -> bool:
     return bool(label and label.name in ("gains", "unmoved") and any(isinstance(x, Institution) for x in label.args))
 
 
-def _demand(name: str, formula: Formula) -> Demand:
+def _demand(name: str, formula: Formula) -> MechanismProperty:
     asked_about = [cast(Market, part.args[0]) for part in subterms(formula) if _is_outcome(part)]
     edits = [market for market in asked_about if market is not m]
     drawn = {v for market in edits for v in market.free if v.symbol.startswith(DRAWN)}
@@ -154,4 +162,4 @@ def _demand(name: str, formula: Formula) -> Demand:
     edit = by_reports(substitute(edits[0], names)) if edits else None
     shown = [name_of(v) for v in formula.free if not isinstance(v, Market | Matching) and v is not edited]
     where = ", ".join(f"{letter} = {{{letter}}}" for letter in shown)
-    return Demand(name, formula, f"The formula is false{where and ' for '}{where}.", edit, domain)
+    return MechanismProperty(name, formula, f"The formula is false{where and ' for '}{where}.", edit, domain)

@@ -36,7 +36,7 @@ def reaper(pid: int) -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, start_new_session=True)
 
 
-class Process:
+class ChildProcess:
     def __init__(self, command: Sequence[str], environment: Mapping[str, str]) -> None:
         require_posix("Running a target in a process of its own")
         pipe = subprocess.PIPE

@@ -13,7 +13,7 @@ from ...spec.text.errors import BadInput
 from ..result import SetAside
 from . import answers, function
 from .function import Crash, Request
-from .process import Died, Process, Silent
+from .process import ChildProcess, Died, Silent
 from .shipping import Fingerprints
 from .stopwatch import TICK, Overtime, Stopwatch, time_limit
 from .user_code import exported_path, silenced
@@ -111,15 +111,15 @@ class _Child(Program):
         super().__init__()
         self.command = command
         self.environment: dict[str, str] = {**os.environ, "PYTHONHASHSEED": str(seed % 2**32), "PYTHONUNBUFFERED": "1"}
-        self.process: Process | None = None
+        self.process: ChildProcess | None = None
 
     def start(self) -> None:
         if self.process is None:
-            self.process = Process(self.command, self.environment)
+            self.process = ChildProcess(self.command, self.environment)
             self._is_new = True
             self._greet(self.process)
 
-    def _greet(self, process: Process) -> None:
+    def _greet(self, process: ChildProcess) -> None:
         return
 
     def _watch(self) -> Stopwatch:
@@ -149,7 +149,7 @@ class _Child(Program):
             raise Crash(str(death), "The target's process ended.", error) from None
 
     @abstractmethod
-    def _reply(self, process: Process, wanted: str, seconds: float) -> Any: ...
+    def _reply(self, process: ChildProcess, wanted: str, seconds: float) -> Any: ...
 
 
 class PythonProgram(_Child):
@@ -160,7 +160,7 @@ class PythonProgram(_Child):
         self.reference = reference
         self.environment |= exported_path()  # With it, `load_function` finds the target in any other Python process.
 
-    def _greet(self, process: Process) -> None:
+    def _greet(self, process: ChildProcess) -> None:
         try:
             hello: dict[str, Any] = process.receive(STARTUP_SECONDS)
         except (Silent, Died) as error:
@@ -173,7 +173,7 @@ class PythonProgram(_Child):
         self.never_given = hello["never_given"]
         process.watch.settle()  # So that loading is no part of the first call.
 
-    def _reply(self, process: Process, wanted: str, seconds: float) -> Any:
+    def _reply(self, process: ChildProcess, wanted: str, seconds: float) -> Any:
         message = process.receive(seconds)
         if "crash" in message:
             raise Crash(*message["crash"])
@@ -198,9 +198,9 @@ class Command(_Child):
             raise BadInput("--command: is empty")
         super().__init__(words, seed)
         self._has_answered = False
-        self._started: Process | None = None
+        self._started: ChildProcess | None = None
 
-    def _reply(self, process: Process, wanted: str, seconds: float) -> Any:
+    def _reply(self, process: ChildProcess, wanted: str, seconds: float) -> Any:
         start = monotonic()
         try:
             answer = self._after_startup(process, seconds)
@@ -215,7 +215,7 @@ class Command(_Child):
         self._has_answered = True
         return answers.unboxed(answer, wanted)
 
-    def _after_startup(self, process: Process, seconds: float) -> Any:
+    def _after_startup(self, process: ChildProcess, seconds: float) -> Any:
         deadline = monotonic() + STARTUP_SECONDS
         while process is not self._started and not process.has_read():
             with suppress(Silent):
@@ -228,7 +228,7 @@ class Command(_Child):
 
     def _require_loadable(self, seconds: float) -> None:
         """A program that ends before it is asked anything has not failed on a market."""
-        idle = Process(self.command, self.environment)
+        idle = ChildProcess(self.command, self.environment)
         try:
             idle.receive(seconds)
         except Silent:
@@ -239,7 +239,7 @@ class Command(_Child):
         finally:
             idle.stop()
 
-    def _require_flushing(self, process: Process) -> None:
+    def _require_flushing(self, process: ChildProcess) -> None:
         """A program whose answer comes out as soon as its input ends has not hung."""
         process.close_input()
         with suppress(Silent, Died):

@@ -11,7 +11,7 @@ from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, as_json, sides_of, size_of
 from ...spec.markets.metering import Meter, OutOfSteps
 from ...spec.rules import kinds_in
-from ...spec.rules.rule import Data, Kind
+from ...spec.rules.rule import Data, RuleFormat
 from ...spec.text.errors import BadInput
 from ..result import TooSlow
 from . import answers
@@ -68,7 +68,7 @@ class Timed:
 
     program: Program
     seconds: float
-    kinds: Sequence[Kind] = ()  # Of rules. It gets their keys even where a market has none.
+    kinds: Sequence[RuleFormat] = ()  # Of rules. It gets their keys even where a market has none.
     blind: bool = False  # For a menu, it gets an empty list in place of the applicant's own.
 
     def matching(self, market: Market) -> Matching:
@@ -105,6 +105,6 @@ class Timed:
                 raise BadInput(f"the market has {kind.title}, but the target has no parameter {' or '.join(kind.keys)}")
         if "capacities" not in keys:
             for kind in self.kinds:
-                if kind.carry_seats:
-                    kind.carry_seats(request)
+                if kind.encode_capacities:
+                    kind.encode_capacities(request)
             del request["capacities"]

@@ -16,7 +16,7 @@ from ...impls.implementation import Implementation
 from ...oracles import brute_force, by_z3
 from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import NoConclusion
 from ..check import crosshair_process
 from ..markets.lazy import each, unwatched
@@ -225,10 +225,10 @@ def jobs(row: Implementation, *, deep: bool = False, seed: int = 0, runs: int | 
 
     sampled = Plan("hypothesis", Space((8, 8)), seed)
     samples: list[tuple[Plan, float]] = [(sampled, _UNTIL_FOUND if row.wrong else _SAMPLES)]
-    if row.splits_pools or any(map(row.knows, KINDS)):
-        kinds = [kind for kind in KINDS if row.knows(kind)] or ["pools"]
+    if row.splits_pools or any(map(row.knows, RULE_FORMATS)):
+        kinds = [kind for kind in RULE_FORMATS if row.knows(kind)] or ["pools"]
         ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in kinds)))
-        if any(map(row.knows, KINDS)):  # A fault in holding offers under a rule needs a crowded market.
+        if any(map(row.knows, RULE_FORMATS)):  # A fault in holding offers under a rule needs a crowded market.
             samples.append((replace(ruled, engine="random"), _CROWDED_SAMPLES))
         samples.append((ruled, _SAMPLES))
     return [exhaustive, job(*samples, group=row.mechanism, weight=2), crosshair]

@@ -23,7 +23,7 @@ def _useful_seats(preferences: Lists, priorities: Lists, stable: bool) -> dict[s
     return {h: min(number, filled[h] + 1) for h, number in seats.items()}
 
 
-class Seats:
+class SingleSeats:
     """`preferences` and `priorities` are the one-to-one market. The methods translate answers back."""
 
     def __init__(self, preferences: Lists, priorities: Lists, *, stable: bool = False) -> None:

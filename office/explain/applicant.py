@@ -8,7 +8,7 @@ from ...impls.choices import favourite
 from ...impls.implementation import Tick
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import listing
-from .outcome import Outcome
+from .outcome import MechanismRun
 from .reasons import Case
 
 _MOST_FOR_THOROUGH = 2000  # Entries on the applicants' lists, where everyone gets an explanation.
@@ -29,22 +29,22 @@ class Explanation:
     only_listed: bool  # The institutions rank only those who applied, so the menu holds nothing else.
 
 
-def _no_menu(outcome: Outcome) -> BadInput:
+def _no_menu(outcome: MechanismRun) -> BadInput:
     able = listing(name for name, other in MECHANISMS.items() if other.strategyproof)
     return BadInput(f"explain: under {outcome.mechanism.name} she may not get her favourite from her menu; use {able}")
 
 
-def _require_menus(outcome: Outcome) -> None:
+def _require_menus(outcome: MechanismRun) -> None:
     if outcome.mechanism.name in MECHANISMS and not outcome.mechanism.strategyproof:
         raise _no_menu(outcome)
 
 
-def explain(outcome: Outcome, i: str) -> Explanation:
+def explain(outcome: MechanismRun, i: str) -> Explanation:
     _require_menus(outcome)
     return _explanation(Case(outcome, i, outcome.mechanism.menu(outcome.sides, i), thorough=True))
 
 
-def explain_all(outcome: Outcome, tick: Tick) -> Iterator[Explanation]:
+def explain_all(outcome: MechanismRun, tick: Tick) -> Iterator[Explanation]:
     """`tick` hears how far the menus are."""
     _require_menus(outcome)
     menus, wishes = outcome.mechanism.menus(outcome.sides, tick), outcome.market.preferences

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...spec.markets.lists import prefers
 from ...spec.text.quoting import counted
-from .outcome import Outcome
+from .outcome import MechanismRun
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Intake:
     reason: str
 
 
-def intake(outcome: Outcome, h: str) -> Intake:
+def intake(outcome: MechanismRun, h: str) -> Intake:
     market, matching = outcome.market, outcome.matching
     order = market.priorities[h] if outcome.mechanism.definition.mutual else (*market.priorities[h], *outcome.held[h])
     held = [a for a in dict.fromkeys(order) if matching[a] == h]
@@ -31,7 +31,7 @@ def intake(outcome: Outcome, h: str) -> Intake:
     return Intake(h, warning, market.capacities[h], held, waiting, reason)
 
 
-def _why_empty(outcome: Outcome, h: str, waiting: list[str], unlisted: int) -> Iterator[str]:
+def _why_empty(outcome: MechanismRun, h: str, waiting: list[str], unlisted: int) -> Iterator[str]:
     seats = outcome.market.capacities[h]
     empty = seats - len(outcome.held[h])
     if not empty:

@@ -12,7 +12,7 @@ from ...spec.rules.rule import Holder, Queue
 from ..published.assignments import Assignments
 
 
-class Outcome:
+class MechanismRun:
     def __init__(self, market: Market, mechanism: Mechanism, published: Assignments | None = None) -> None:
         self.market = market
         self.sides = sides_of(market)
@@ -97,7 +97,7 @@ def _inverse(lists: Mapping[str, Sequence[str]], names: Mapping[str, object]) ->
 
 
 def trading_warning(market: Market, mechanism: str) -> str | None:
-    if mechanism.partition(".")[0] != "ttc" or not Outcome(market, MECHANISMS["ttc"]).only_listed:
+    if mechanism.partition(".")[0] != "ttc" or not MechanismRun(market, MECHANISMS["ttc"]).only_listed:
         return None
     return (
         "each institution ranks only those who list it, so under TTC nobody can trade a priority at one that she did "

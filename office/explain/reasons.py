@@ -12,7 +12,7 @@ from ...spec.markets.lists import Sides, Written, place_on, prefers
 from ...spec.markets.market import parts_of
 from ...spec.rules.rule import Queue
 from ...spec.text.quoting import counted
-from .outcome import Outcome
+from .outcome import MechanismRun
 
 _CHAIN = (
     "asking for it would have set off a chain that takes it away. You would take someone's seat, that person would "
@@ -23,7 +23,7 @@ _CHAIN = (
 class Case:
     """Unless it is `thorough`, it leaves out each sentence that would take another run of the mechanism."""
 
-    def __init__(self, outcome: Outcome, i: str, menu: Set[str], *, thorough: bool) -> None:
+    def __init__(self, outcome: MechanismRun, i: str, menu: Set[str], *, thorough: bool) -> None:
         self.outcome = outcome
         self.market, self.sides, self.mechanism = outcome.market, outcome.sides, outcome.mechanism
         self.i = i
@@ -123,7 +123,7 @@ class Case:
         return f"{full} Coming first among your equals would not have got it for you: {_CHAIN}."
 
 
-def numbers(outcome: Outcome, i: str, h: str) -> str:
+def numbers(outcome: MechanismRun, i: str, h: str) -> str:
     seats = outcome.market.capacities[h]
     if not seats:
         return ""
@@ -144,7 +144,7 @@ def _filled(seats: int, held: int, last: int | None) -> str:
     return f"{f', filled {held:,}' if held < seats else ''}, and the last went to no. {last}"
 
 
-def _of_queue(outcome: Outcome, i: str, h: str, queue: Queue) -> str:
+def _of_queue(outcome: MechanismRun, i: str, h: str, queue: Queue) -> str:
     seats = f"{queue.title[0].upper()}{queue.title[1:]} has {counted(queue.seats, 'seat')}"
     if not queue.is_open:
         return f"{seats}, and you are not in that group."

@@ -12,7 +12,7 @@ from ..tables.numbers import Entries, Key
 
 
 @dataclass(frozen=True)
-class Options:
+class ImportOptions:
     file: Path | None = None
     preferences: Path | None = None
     priorities: Path | None = None
@@ -68,7 +68,7 @@ class Options:
 
 @dataclass
 class Draft:
-    options: Options
+    options: ImportOptions
     preferences: dict[str, Entries] = field(default_factory=dict[str, Entries])
     priorities: dict[str, Entries] = field(default_factory=dict[str, Entries])
     capacities: dict[str, Any] = field(default_factory=dict[str, Any])

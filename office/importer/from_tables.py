@@ -7,19 +7,19 @@ from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.choose_layout import Hints, choose
 from ..tables.grid import Grid, as_name
-from ..tables.layouts import Line, Reading, readings, starts
+from ..tables.layouts import CandidateLayout, Line, readings, starts
 from ..tables.numbers import flat
 from .applications import priority
 from .applications import reading as by_columns
 from .applications.preferences import Applications
 from .common_order import rank_everyone, tie_everyone
-from .draft import Draft, Options
+from .draft import Draft, ImportOptions
 from .list_table import Cell, check_names, direction, lists_of, ranked
 
 Seated = Mapping[str, str]  # Where each institution's seats are given.
 
 
-def _common_priorities(wishes: Reading, institutions: Collection[str], draft: Draft) -> None:
+def _common_priorities(wishes: CandidateLayout, institutions: Collection[str], draft: Draft) -> None:
     label, grid = draft.options.priority_column or "", wishes.grid
     numbers = direction(grid, label, "priority", _label(wishes), draft)
     cells: dict[str, Cell] = {}
@@ -33,7 +33,9 @@ def _common_priorities(wishes: Reading, institutions: Collection[str], draft: Dr
     rank_everyone(draft.turns, institutions, draft)
 
 
-def _among_pairs(ranks: Reading, wishes: Reading, seated: Collection[str], draft: Draft) -> dict[str, None]:
+def _among_pairs(
+    ranks: CandidateLayout, wishes: CandidateLayout, seated: Collection[str], draft: Draft
+) -> dict[str, None]:
     """Pairs have no row for an institution that lists nobody, and a misspelt owner looks like a new one."""
     first = {line.owner: line.place for line in reversed(ranks.lines)}
     for h in ranks.owners:
@@ -53,7 +55,7 @@ def _names_in(grids: Sequence[Grid], seated: Collection[str]) -> set[str]:
 
 def _candidates(
     grid: Grid, names: set[str], common: str | None, unlisted: Collection[str], draft: Draft
-) -> list[Reading]:
+) -> list[CandidateLayout]:
     spelling = {name.casefold(): name for name in sorted(names)} | {name: name for name in names}
     found = readings(grid, ignore=draft.options.ignore_columns, common=common, spelling=spelling)
     if not (tidy := [reading.with_cells_read(names, unlisted) for reading in found]):
@@ -61,14 +63,14 @@ def _candidates(
     return tidy
 
 
-def _require_columns(grids: Sequence[Grid], options: Options) -> None:
+def _require_columns(grids: Sequence[Grid], options: ImportOptions) -> None:
     headings = {cell.strip().casefold() for grid in grids for row in grid.rows[:10] for cell in row}
     for column in options.ignore_columns:
         if column.strip().casefold() not in headings:
             raise BadInput(f"{grids[0].source}: no column is headed {quoted(column)}")
 
 
-def _require_only_lists(reading: Reading) -> None:
+def _require_only_lists(reading: CandidateLayout) -> None:
     labels = (reading.header or [])[1:] if reading.layout == "rows" else []
     is_numbered = any(map(header_words.is_choice, labels))
     spare = [it for it in labels if header_words.is_fact(it) or (it and is_numbered and header_words.place(it) is None)]
@@ -77,7 +79,7 @@ def _require_only_lists(reading: Reading) -> None:
         raise Doubt(doubt, [word for label in spare for word in ("--ignore-column", label)])
 
 
-def _label(reading: Reading | None) -> str | None:
+def _label(reading: CandidateLayout | None) -> str | None:
     """Of its numbers, if it has any."""
     return reading.number_label if reading and reading.has_numbers else None
 
@@ -92,7 +94,7 @@ def read_tables(preferences: Grid, priorities: Grid | None, seated: Seated | Non
         lines = [Line("", a, flat(entries)) for a, entries in found.lists.items()]
         if not lines:
             raise BadInput(f"{preferences.source}: holds no lists")
-        wishes = [Reading(preferences, "rows", lines, [], header=[])]
+        wishes = [CandidateLayout(preferences, "rows", lines, [], header=[])]
     else:
         wishes = _candidates(preferences, elsewhere, options.priority_column, options.unacceptable, draft)
     ranks = None
@@ -104,13 +106,17 @@ def read_tables(preferences: Grid, priorities: Grid | None, seated: Seated | Non
     _fill(chosen[0], chosen[1] if ranks else None, found, seated or {}, draft)
 
 
-def _institutions(wishes: Reading, ranks: Reading | None, seated: Seated, draft: Draft) -> dict[str, None]:
+def _institutions(
+    wishes: CandidateLayout, ranks: CandidateLayout | None, seated: Seated, draft: Draft
+) -> dict[str, None]:
     if ranks is None:
         return dict.fromkeys(seated or wishes.named)
     return _among_pairs(ranks, wishes, seated, draft) if ranks.layout == "pairs" and seated else ranks.owners
 
 
-def _fill(wishes: Reading, ranks: Reading | None, found: Applications | None, seated: Seated, draft: Draft) -> None:
+def _fill(
+    wishes: CandidateLayout, ranks: CandidateLayout | None, found: Applications | None, seated: Seated, draft: Draft
+) -> None:
     options = draft.options
     institutions = _institutions(wishes, ranks, seated, draft)
     if found:
@@ -137,7 +143,7 @@ def _fill(wishes: Reading, ranks: Reading | None, found: Applications | None, se
         tie_everyone(institutions, draft)
 
 
-def _preference_numbers(wishes: Reading, ranks: Reading | None, draft: Draft) -> str | None:
+def _preference_numbers(wishes: CandidateLayout, ranks: CandidateLayout | None, draft: Draft) -> str | None:
     options, label = draft.options, _label(wishes)
     if label is None:
         return None
@@ -150,7 +156,7 @@ def _preference_numbers(wishes: Reading, ranks: Reading | None, draft: Draft) ->
     return numbers
 
 
-def _counts_from_one(reading: Reading) -> bool:
+def _counts_from_one(reading: CandidateLayout) -> bool:
     given: dict[str, list[str]] = {}
     for line in reading.lines:
         given.setdefault(line.owner, []).extend(filter(None, line.numbers or ()))
@@ -158,7 +164,7 @@ def _counts_from_one(reading: Reading) -> bool:
     return is_counting and any(len(row) > 1 for row in given.values())
 
 
-def _priority_numbers(ranks: Reading, wishes: Reading, draft: Draft) -> str | None:
+def _priority_numbers(ranks: CandidateLayout, wishes: CandidateLayout, draft: Draft) -> str | None:
     if (label := _label(ranks)) is None:
         return None
     numbers = direction(ranks.grid, label, "priority", _label(wishes), draft)

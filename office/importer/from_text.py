@@ -3,7 +3,7 @@
 import re
 from typing import Any, cast
 
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import parse_json
 from ...spec.text.quoting import quoted
@@ -11,7 +11,7 @@ from ..tables import header_words
 from ..tables.numbers import Entries, flat
 from .draft import Draft
 
-_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", *(key for kind in KINDS.values() for key in kind.keys))
+_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", *(key for kind in RULE_FORMATS.values() for key in kind.keys))
 
 
 def _without_repeats(lists: dict[str, Entries], source: str, draft: Draft) -> dict[str, Entries]:

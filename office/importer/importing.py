@@ -13,7 +13,7 @@ from ..tables import header_words
 from ..tables.grid import Grid, folded, is_workbook
 from ..tables.numbers import flat
 from .doubtful_names import require_real_names
-from .draft import Draft, Options
+from .draft import Draft, ImportOptions
 from .from_tables import read_tables
 from .from_text import read_glasgow, read_json_market
 from .rule_tables import read_pools, read_shared
@@ -22,7 +22,7 @@ from .sheets import grid_for, sheets_of, text_of
 from .ties import count_ties, settle_ties
 
 
-def import_market(options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
+def import_market(options: ImportOptions) -> tuple[dict[str, Any], dict[str, Any]]:
     """The market file's content, and the account."""
     draft = Draft(options)
     _read(draft)

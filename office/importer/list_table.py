@@ -7,7 +7,7 @@ from ...spec.text.errors import Doubt
 from ...spec.text.quoting import quoted
 from ..tables import header_words
 from ..tables.grid import Grid
-from ..tables.layouts import Reading
+from ..tables.layouts import CandidateLayout
 from ..tables.numbers import Entries, is_number, noise, ordered, parse_all
 from .draft import Draft
 
@@ -69,7 +69,7 @@ def ranked(
     return {owner: ordered(row, numbers) for owner, row in scores.items()}
 
 
-def check_names(reading: Reading, known: Collection[str], role: str, draft: Draft) -> None:
+def check_names(reading: CandidateLayout, known: Collection[str], role: str, draft: Draft) -> None:
     source = reading.grid.source
     if reading.flaws:
         names = reading.lines[0].names
@@ -91,7 +91,9 @@ def check_names(reading: Reading, known: Collection[str], role: str, draft: Draf
                 draft.require(place, name, known, role, advice)
 
 
-def lists_of(reading: Reading, numbers: str | None, unlisted: Collection[str], draft: Draft) -> dict[str, Entries]:
+def lists_of(
+    reading: CandidateLayout, numbers: str | None, unlisted: Collection[str], draft: Draft
+) -> dict[str, Entries]:
     source = reading.grid.source
     how = f"{source}: {reading.describe()}; {len(reading.owners):,} lists"
     if numbers is None or not reading.has_numbers:

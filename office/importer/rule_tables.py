@@ -9,7 +9,7 @@ from typing import Any
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
-from ..tables.columns import Headed, headed, require_aligned
+from ..tables.columns import HeadedTable, headed, require_aligned
 from ..tables.grid import Grid, folded
 from ..tables.numbers import Key, flat, parse_all
 from .doubtful_names import require_one_spelling
@@ -18,7 +18,7 @@ from .draft import Draft
 _OTHER_HEADERS = {"for": ("group",), "pool": ("name",), "owner": ("supervisor", "lecturer")}
 
 
-def _owners_seats(table: Headed) -> list[int]:
+def _owners_seats(table: HeadedTable) -> list[int]:
     """In a table of projects, such a column as "supervisor max" comes before the project's own seats."""
     pattern = r"(owner|supervisor|lecturer)\W*s?[\W_]+(max\w*|seats|places|capacity|cap|limit|quota)"
     return [at for at, label in enumerate(table.header) if re.fullmatch(pattern, folded(label))]

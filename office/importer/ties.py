@@ -15,7 +15,7 @@ from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.choose_layout import misfit
 from ..tables.grid import Grid, as_name, cell_at
-from ..tables.layouts import Reading, readings
+from ..tables.layouts import CandidateLayout, readings
 from ..tables.numbers import Entries, flat, ordered, parse_draws
 from .draft import Draft
 from .list_table import check_names, lists_of
@@ -105,7 +105,7 @@ def _low_first(path: Path, draft: Draft) -> Any:
     return _strict(_one_for_all(grid, draft), grid, draft)
 
 
-def _one_for_each(grid: Grid, draft: Draft) -> Reading | None:
+def _one_for_each(grid: Grid, draft: Draft) -> CandidateLayout | None:
     applicants, institutions = draft.preferences, draft.priorities
     for reading in readings(grid):
         if (

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import listing
 from . import header_words
-from .layouts import Reading
+from .layouts import CandidateLayout
 
 T = TypeVar("T")
 
@@ -19,7 +19,7 @@ class Hints(NamedTuple):
     seated: Collection[str] | None  # The institutions in the table of capacities.
 
 
-def misfit(reading: Reading, known: Collection[str], listed: Collection[str]) -> float:
+def misfit(reading: CandidateLayout, known: Collection[str], listed: Collection[str]) -> float:
     """How badly it reads, given the other side's owners and the names that they list. 0 is a fit."""
     unknown = sum(name not in known for name in reading.named)
     repeated = 0 if reading.layout == "pairs" else len(reading.lines) - len(reading.owners)
@@ -44,17 +44,17 @@ def _best(options: Sequence[T], key: Callable[[T], tuple[float, ...]]) -> list[T
     return [option for option, value in zip(options, keys, strict=True) if value == max(keys)]
 
 
-def _says_owner(reading: Reading, side: str) -> int:
+def _says_owner(reading: CandidateLayout, side: str) -> int:
     """Whether the heading of its names agrees (1) or disagrees (-1) that this side owns the lists."""
     said = header_words.side(reading.label)
     return 0 if said is None or reading.layout == "rows" else 1 if (said == side) != reading.flipped else -1
 
 
-def _as_told(reading: Reading, side: str, hints: Hints) -> bool:
+def _as_told(reading: CandidateLayout, side: str, hints: Hints) -> bool:
     return reading.layout != "matrix" or hints.rows is None or (hints.rows == side) != reading.flipped
 
 
-def _evidence(option: Sequence[Reading], hints: Hints) -> tuple[int, ...]:
+def _evidence(option: Sequence[CandidateLayout], hints: Hints) -> tuple[int, ...]:
     """What speaks for these readings, among those whose names fit equally well. The weightiest comes first."""
     sides, both = ("applicants", "institutions"), len(option) == 2
     as_laid_out = sum(reading.layout == hints.layout for reading in option)
@@ -69,15 +69,17 @@ def _evidence(option: Sequence[Reading], hints: Hints) -> tuple[int, ...]:
     return as_laid_out, rows_as_told, uses_numbers, all_have_seats, as_headed, owners_first, natural, few_titles
 
 
-def _content(readings: Sequence[Reading]) -> object:
+def _content(readings: Sequence[CandidateLayout]) -> object:
     return [[(line.owner, tuple(line.names), line.numbers) for line in reading.lines] for reading in readings]
 
 
-def choose(preferences: Sequence[Reading], priorities: Sequence[Reading] | None, hints: Hints) -> list[Reading]:
+def choose(
+    preferences: Sequence[CandidateLayout], priorities: Sequence[CandidateLayout] | None, hints: Hints
+) -> list[CandidateLayout]:
     """The reading of the preferences, and that of the priorities if there are any."""
     seated = hints.seated
 
-    def badness(option: Sequence[Reading]) -> float:
+    def badness(option: Sequence[CandidateLayout]) -> float:
         if len(option) == 1:
             named = [name for name in option[0].named if not header_words.is_choice(name)] if seated is None else seated
             return misfit(option[0], set(named), ())

@@ -14,7 +14,7 @@ _MOST_TITLES = 20
 
 
 @dataclass(frozen=True)
-class Headed:
+class HeadedTable:
     grid: Grid
     header: list[str]
     rows: list[list[str]]
@@ -60,24 +60,24 @@ class Headed:
     def texts(self, column: int) -> list[str]:
         return [row[column].strip() if column < len(row) else "" for row in self.rows]
 
-    def only(self, rows: Sequence[int]) -> "Headed":
+    def only(self, rows: Sequence[int]) -> "HeadedTable":
         return replace(self, rows=[self.rows[at] for at in rows], lines=[self.lines[at] for at in rows])
 
     def unread(self, read: Collection[int]) -> list[int]:
         return [at for at, label in enumerate(self.header) if at not in read and (label or any(self.texts(at)))]
 
 
-def headed(grid: Grid, names: Iterable[str] = ()) -> Headed:
+def headed(grid: Grid, names: Iterable[str] = ()) -> HeadedTable:
     """Its header is the first row that has the most of these names. A header that is repeated is skipped."""
     wanted = set(map(folded, names))
     found = [len(wanted.intersection(map(folded, row))) for row in grid.rows[:_MOST_TITLES]]
     start = found.index(max(found)) if max(found) else starts(grid.rows)[-1]
     top = grid.rows[start]
-    table = Headed(grid, [cell.strip() for cell in top], grid.rows, grid.lines)
+    table = HeadedTable(grid, [cell.strip() for cell in top], grid.rows, grid.lines)
     return table.only([at for at in range(start + 1, len(grid.rows)) if grid.rows[at] != top])
 
 
-def require_aligned(table: Headed) -> None:
+def require_aligned(table: HeadedTable) -> None:
     for at, row in enumerate(table.rows):
         if len(row) > len(table.header):
             cause = "has a cell beyond the last header, so its cells may have shifted; mend it, or head that column"

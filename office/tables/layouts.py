@@ -23,7 +23,7 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class CandidateLayout:
     grid: Grid
     layout: str
     lines: list[Line]
@@ -48,7 +48,7 @@ class Reading:
     def has_numbers(self) -> bool:
         return self.lines[0].numbers is not None
 
-    def with_cells_read(self, known: Collection[str], unlisted: Collection[str]) -> "Reading":
+    def with_cells_read(self, known: Collection[str], unlisted: Collection[str]) -> "CandidateLayout":
         """A cell of a list may hold several names, or the word for none."""
         if self.has_numbers or not any(";" in name or name in unlisted for name in self.named):
             return self
@@ -83,7 +83,7 @@ def starts(rows: list[list[str]]) -> range:
 
 def readings(
     grid: Grid, *, ignore: Collection[str] = (), common: str | None = None, spelling: Mapping[str, str] = {}
-) -> Iterator[Reading]:
+) -> Iterator[CandidateLayout]:
     """`common` names the priority column. `spelling` restores the letter case of names in a header."""
     table = [list(map(str.strip, row)) for row in grid.rows]
     unwanted = {name.strip().casefold() for name in [*ignore, *filter(None, [common])]}
@@ -99,7 +99,7 @@ def readings(
         dropped = {at for at, heading in enumerate(headings) if heading in unwanted}
         if dropped:
             rows = [[cell for at, cell in enumerate(row) if at not in dropped] or [""] for row in rows]
-        blank = Reading(grid, "", [], table[:start], ignored=ignored, common=column)
+        blank = CandidateLayout(grid, "", [], table[:start], ignored=ignored, common=column)
 
         def respelled(cell: str) -> str:
             return spelling.get(as_name(cell)) or spelling.get(as_name(cell).casefold()) or as_name(cell)
@@ -118,7 +118,7 @@ def readings(
                 yield reading
 
 
-def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
+def _rows(blank: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
     def lines(rows: list[list[str]]) -> list[Line]:
         return [
             Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c]) for at, row in zip(places, rows, strict=True)
@@ -131,7 +131,7 @@ def _rows(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[
     yield replace(blank, layout="rows", lines=plain[1:], header=rows[0], label=rows[0][0])
 
 
-def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator[Reading]:
+def _pairs(blank: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
     if max(map(len, rows)) != 3:
         return
     sample = rows[1:2000] or rows
@@ -149,8 +149,8 @@ def _pairs(blank: Reading, rows: list[list[str]], places: list[str]) -> Iterator
 
 
 def _headed(
-    blank: Reading, rows: list[list[str]], places: list[str], respelled: Callable[[str], str]
-) -> Iterator[Reading]:
+    blank: CandidateLayout, rows: list[list[str]], places: list[str], respelled: Callable[[str], str]
+) -> Iterator[CandidateLayout]:
     """The layouts whose first row holds names."""
     width, body = max(map(len, rows)), rows[1:]
     if width * len(rows) > 20 * sum(map(len, rows)) + 10**6:  # So ragged that it is no table of columns.

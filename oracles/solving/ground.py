@@ -12,8 +12,18 @@ from ...spec.logic.terms import Formula, Term, conjuncts, variable
 from ...spec.mechanisms import DEFINITIONS
 from ...spec.text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Literal, constant
-from .limits import Effort
-from .unknowns import AGENTS, STEPS_A_CASE, Members, Order, Profile, Relation, Unknowns, Value, known_list
+from .limits import SolverBudget
+from .unknowns import (
+    AGENTS,
+    STEPS_A_CASE,
+    Members,
+    Order,
+    SymbolicMarket,
+    SymbolicRelation,
+    Unknowns,
+    Value,
+    known_list,
+)
 
 Values = Mapping[Term, Any]  # Each variable's Value, which is of the kind that its sort says.
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -37,18 +47,18 @@ _conjuncts = cache(conjuncts)
 class Ground(Unknowns):
     """It has a method for the terms of each sort, and spells out no term twice for the same values."""
 
-    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: Effort) -> None:
+    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: SolverBudget) -> None:
         super().__init__(applicants, institutions, effort)
         self._quantifiers: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
         self._comparisons: dict[tuple[Term, *tuple[Value, ...]], Literal] = {}
         self._sets: dict[tuple[Term, *tuple[Value, ...]], Members] = {}
-        self._relations: dict[tuple[Term, *tuple[Value, ...]], Relation] = {}
-        self._rules: dict[tuple[Profile, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
+        self._relations: dict[tuple[Term, *tuple[Value, ...]], SymbolicRelation] = {}
+        self._rules: dict[tuple[SymbolicMarket, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
         self._undefined: dict[tuple[str, ...], Literal] = {}
         self._short_lists: dict[tuple[str, ...], Order] = {}
         self._cut_lists: dict[tuple[Order, str], Order] = {}
-        self._reports: dict[tuple[Profile, str, str, Order], Profile] = {}
-        self._outcomes: dict[str, dict[Profile, Relation]] = {}
+        self._reports: dict[tuple[SymbolicMarket, str, str, Order], SymbolicMarket] = {}
+        self._outcomes: dict[str, dict[SymbolicMarket, SymbolicRelation]] = {}
 
     def holds(self, term: Term, values: Values, positive: bool = True) -> Literal:
         """A literal that can be made true exactly when the formula (or its negation) is true.
@@ -208,7 +218,7 @@ class Ground(Unknowns):
 
         return self._cut_lists.setdefault((r, h), Order(kept, lambda y, z: both((r.above(y, z), kept(z)))))
 
-    def _market(self, term: Term, values: Values) -> Profile:
+    def _market(self, term: Term, values: Values) -> SymbolicMarket:
         if term.is_variable:
             return values[term]
         m = self._market(term.args[0], values)
@@ -219,7 +229,7 @@ class Ground(Unknowns):
             self._reports[key] = replace(m, **{side: {**getattr(m, side), i: r}})
         return self._reports[key]
 
-    def _relation(self, term: Term, values: Values) -> Relation:
+    def _relation(self, term: Term, values: Values) -> SymbolicRelation:
         if term.is_variable:
             return values[term]
         if term.symbol == "pairs_of":
@@ -234,15 +244,17 @@ class Ground(Unknowns):
             self.settle(term, values, self.unknown_matching())
         return outcomes[market]
 
-    def _pairs(self, term: Term, values: Values) -> Relation:
+    def _pairs(self, term: Term, values: Values) -> SymbolicRelation:
         key = term, *map(values.__getitem__, term.free)
         if key not in self._relations:
             a, h = term.binds
             cases = self._cases(term, values, False)
-            self._relations[key] = Relation(((case[a], case[h]), self.holds(term.args[0], case)) for case in cases)
+            self._relations[key] = SymbolicRelation(
+                ((case[a], case[h]), self.holds(term.args[0], case)) for case in cases
+            )
         return self._relations[key]
 
-    def settle(self, outcome: Term, values: Values, mu: Relation) -> None:
+    def settle(self, outcome: Term, values: Values, mu: SymbolicRelation) -> None:
         """Makes `mu` the value of a term such as `da(m)`. A mechanism with no definition is any function at all."""
         market = self._market(outcome.args[0], values)
         outcomes = self._outcomes.setdefault(outcome.symbol, {})

@@ -21,7 +21,7 @@ class OutOfWork(NoConclusion):
     """A count ended the work, as it would on any machine."""
 
 
-class Effort:
+class SolverBudget:
     """An allowance of steps, in one process. `deadline` is the `time()` at which the user's `option` runs out."""
 
     def __init__(self, steps: float = A_MINUTE, deadline: float = inf, option: str = "--timeout") -> None:

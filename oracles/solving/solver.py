@@ -6,7 +6,7 @@ from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market
 from .circuit import Literal, name
 from .ground import Ground
-from .unknowns import Order, Profile, Relation
+from .unknowns import Order, SymbolicMarket, SymbolicRelation
 from .z3_session import Session
 
 
@@ -45,17 +45,17 @@ class Solver:
     def value(self, literal: Literal) -> bool:
         return self.ground.circuit.value(literal, lambda gate: name(gate) in self._true)
 
-    def pairs(self, relation: Relation) -> list[tuple[str, str]]:
+    def pairs(self, relation: SymbolicRelation) -> list[tuple[str, str]]:
         return [pair for pair, literal in relation.items() if self.value(literal)]
 
-    def matching(self, relation: Relation) -> Matching:
+    def matching(self, relation: SymbolicRelation) -> Matching:
         return dict.fromkeys(self.ground.applicants) | dict(self.pairs(relation))
 
     def ranking(self, order: Order, names: Sequence[str]) -> list[str]:
         listed = [y for y in names if self.value(order.on(y))]
         return sorted(listed, key=lambda z: sum(self.value(order.above(y, z)) for y in listed))
 
-    def market(self, profile: Profile) -> Market:
+    def market(self, profile: SymbolicMarket) -> Market:
         return Market(
             {a: self.ranking(order, self.ground.institutions) for a, order in profile.preferences.items()},
             {h: self.ranking(order, self.ground.applicants) for h, order in profile.priorities.items()},

@@ -12,7 +12,7 @@ from ...spec.markets.lists import Lists, Sides, place_on
 from ...spec.rules.rule import Own, Rule
 from ...spec.text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Circuit, Literal, constant
-from .limits import Effort
+from .limits import SolverBudget
 
 AGENTS = (vocabulary.Applicant, vocabulary.Institution)
 _MOST_CASES = 20_000
@@ -29,7 +29,7 @@ class Order:
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class SymbolicMarket:
     """A market. An institution has as many seats as it has literals that hold."""
 
     preferences: Mapping[str, Order]
@@ -38,7 +38,7 @@ class Profile:
     rules: Mapping[str, Rule] = field(default_factory=dict[str, Rule])
 
 
-class Relation(dict[tuple[str, str], Literal]):
+class SymbolicRelation(dict[tuple[str, str], Literal]):
     """A matching, or who leaves before whom. Like the other values, it is a key by its identity."""
 
     __hash__ = object.__hash__  # pyright: ignore[reportAssignmentType]
@@ -51,7 +51,7 @@ class Members:
     has: Callable[[str], Literal]
 
 
-Value = str | Order | Profile | Relation | Members | tuple[Literal, ...]  # The last is a number.
+Value = str | Order | SymbolicMarket | SymbolicRelation | Members | tuple[Literal, ...]  # The last is a number.
 
 
 def known_list(entries: Sequence[str]) -> Order:
@@ -63,7 +63,7 @@ def _with_places(place: Mapping[str, int]) -> Order:
 
 
 class Unknowns:
-    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: Effort) -> None:
+    def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: SolverBudget) -> None:
         if len(applicants) * len(institutions) > _MOST_PAIRS:
             raise NoConclusion(f"{len(applicants):,}x{len(institutions):,} is too large for a solver")
         self.applicants = applicants
@@ -80,22 +80,24 @@ class Unknowns:
     def listed_by(self, sort: type[Term]) -> Sequence[str]:
         return self.institutions if sort is vocabulary.Preference else self.applicants
 
-    def known_market(self, sides: Sides) -> Profile:
+    def known_market(self, sides: Sides) -> SymbolicMarket:
         def side(lists: Lists) -> dict[str, Order]:
             return {x: _with_places({y: place_on(lists, x, y) or 0 for y in lists.read(x)}) for x in lists.agents}
 
         most = len(self.applicants) + 1
         seats = {h: [TRUE] * min(most, sides.priorities.seats(h)) for h in self.institutions}
-        return Profile(side(sides.preferences), side(sides.priorities), seats, sides.priorities.rules)
+        return SymbolicMarket(side(sides.preferences), side(sides.priorities), seats, sides.priorities.rules)
 
     def known_value(self, own: Own) -> Value:
         if isinstance(own, int):
             return (TRUE,) * min(own, len(self.applicants) * len(self.institutions) + 1)
         return known_list(own) if isinstance(own, tuple) else Members(lambda x: constant(x in own))
 
-    def known_matching(self, pairs: Iterable[tuple[str, str | None]]) -> Relation:
+    def known_matching(self, pairs: Iterable[tuple[str, str | None]]) -> SymbolicRelation:
         chosen = set(pairs)
-        return Relation((pair, constant(pair in chosen)) for pair in product(self.applicants, self.institutions))
+        return SymbolicRelation(
+            (pair, constant(pair in chosen)) for pair in product(self.applicants, self.institutions)
+        )
 
     def members(self, sort: type[Term]) -> Sequence[Value]:
         """Every value of the sort, each known."""
@@ -113,7 +115,7 @@ class Unknowns:
         if sort is vocabulary.Matching:
             return self.known_matching(member.pairs)
         if sort is vocabulary.Schedule:
-            return Relation(((a, b), constant(member[a] < member[b])) for a, b in product(member, repeat=2))
+            return SymbolicRelation(((a, b), constant(member[a] < member[b])) for a, b in product(member, repeat=2))
         return known_list(member)
 
     def unknown(self, sort: type[Term]) -> Value:
@@ -127,16 +129,16 @@ class Unknowns:
             return self.unknown_pairs()
         raise _no_range(sort)
 
-    def unknown_market(self, fewest: int = 1, most: int = 1) -> Profile:
+    def unknown_market(self, fewest: int = 1, most: int = 1) -> SymbolicMarket:
         preferences = {a: self.unknown_list(self.institutions) for a in self.applicants}
         priorities = {h: self.unknown_list(self.applicants) for h in self.institutions}
         seats = {h: [TRUE if k < fewest else self.circuit.unknown() for k in range(most)] for h in self.institutions}
-        return Profile(preferences, priorities, seats)
+        return SymbolicMarket(preferences, priorities, seats)
 
-    def unknown_pairs(self) -> Relation:
-        return Relation((pair, self.circuit.unknown()) for pair in product(self.applicants, self.institutions))
+    def unknown_pairs(self) -> SymbolicRelation:
+        return SymbolicRelation((pair, self.circuit.unknown()) for pair in product(self.applicants, self.institutions))
 
-    def unknown_matching(self) -> Relation:
+    def unknown_matching(self) -> SymbolicRelation:
         """Each applicant has at most one institution."""
         mu = self.unknown_pairs()
         for a in self.applicants:
@@ -156,9 +158,9 @@ class Unknowns:
         self.assumed += [either((-before[y, z], -on[z], on[y])) for y, z in permutations(names, 2)]
         return Order(on.__getitem__, lambda y, z: both((before[y, z], on[z])))
 
-    def _unknown_schedule(self) -> Relation:
+    def _unknown_schedule(self) -> SymbolicRelation:
         either, applicants = self.circuit.any, self.applicants
-        before = Relation(
+        before = SymbolicRelation(
             ((a, b), FALSE if a == b else self.circuit.unknown()) for a, b in product(applicants, repeat=2)
         )
         self.assumed += [either((-before[a, b], -before[b, a])) for a, b in combinations(applicants, 2)]
@@ -172,10 +174,10 @@ class Unknowns:
         entries = [same(r.on(y), q.on(y)) for y in names]
         return self.circuit.all(entries + [same(r.above(y, z), q.above(y, z)) for y, z in permutations(names, 2)])
 
-    def same_relation(self, mu: Relation, nu: Relation) -> Literal:
+    def same_relation(self, mu: SymbolicRelation, nu: SymbolicRelation) -> Literal:
         return self.circuit.all(self.circuit.same(mu[pair], nu[pair]) for pair in mu)
 
-    def same_market(self, one: Profile, other: Profile) -> Literal:
+    def same_market(self, one: SymbolicMarket, other: SymbolicMarket) -> Literal:
         facts = [self.same_list(one.preferences[a], other.preferences[a], self.institutions) for a in self.applicants]
         for h in self.institutions:
             facts.append(self.same_list(one.priorities[h], other.priorities[h], self.applicants))

@@ -17,7 +17,7 @@ from typing import Any
 from weakref import ref
 
 from ...spec.text.errors import NoConclusion
-from .limits import A_SECOND, Effort
+from .limits import A_SECOND, SolverBudget
 
 z3: Any = import_module("z3")  # Z3 ships no types.
 
@@ -100,7 +100,7 @@ class Session:
     """Text can be added between questions. All of the work is charged to `effort`."""
 
     def __init__(
-        self, effort: Effort, seed: int = 0, logic: str | None = "QF_FD", *, native_counts: bool = False
+        self, effort: SolverBudget, seed: int = 0, logic: str | None = "QF_FD", *, native_counts: bool = False
     ) -> None:
         """With `native_counts`, Z3 counts inputs as it searches, and builds no circuit for each `at-most`."""
         options = {"random_seed": seed % _WORD} | ({"cardinality.solver": True} if native_counts else {})

@@ -9,7 +9,7 @@ from ...spec.definitions import without
 from ...spec.deviations import LEAVING, i, m
 from ...spec.logic.connectives import definition, every, how_many, implies, same, some
 from ...spec.logic.terms import ONE, Formula
-from ...spec.mechanism_properties import Demand
+from ...spec.mechanism_properties import MechanismProperty
 from ...spec.vocabulary import Applicant, Institution, Market, Mechanism, both_ways, lists, others, prefers, seats
 from .sweep import smallest_first
 
@@ -64,7 +64,7 @@ def meets(space: Space, market: Market) -> Formula | None:
     return reduce(Formula.__and__, parts) if parts else None
 
 
-def claim_within(space: Space, demand: Demand, f: Mechanism) -> Formula:
+def claim_within(space: Space, demand: MechanismProperty, f: Mechanism) -> Formula:
     """The mechanism has the property, where the market and its edit are both in the space."""
     given = meets(space, m)
     if given is None:

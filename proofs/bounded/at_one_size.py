@@ -7,7 +7,7 @@ from ...harness.result import Result
 from ...oracles.solving.circuit import FALSE
 from ...oracles.solving.ground import Ground, Values
 from ...oracles.solving.solver import Solver
-from ...oracles.solving.unknowns import Relation
+from ...oracles.solving.unknowns import SymbolicRelation
 from ...spec.certificates import rotation_free, trade_free
 from ...spec.choice import aggregate_demand, substitutes
 from ...spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
@@ -155,7 +155,7 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
         ground = Ground(applicants, institutions, solving.effort())
         values: Values = {m: ground.unknown_market(), i: applicants[0], h: asked}
         for outcome, with_i in ((single, True), (empty, False)):
-            pairs = Relation(
+            pairs = SymbolicRelation(
                 ((a, g), ground.circuit.unknown() if may_be_matched(with_i, at, to) else FALSE)
                 for at, a in enumerate(applicants)
                 for to, g in enumerate(institutions)

@@ -13,7 +13,7 @@ from ...harness.search.shrink import shrink
 from ...impls.world import implemented
 from ...oracles.solving.ground import Values
 from ...oracles.solving.solver import Solver
-from ...oracles.solving.unknowns import Order, Profile, Relation
+from ...oracles.solving.unknowns import Order, SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
 from ...spec.logic.evaluate import compiled
 from ...spec.logic.terms import Formula, Term, name_of, subterms
@@ -44,7 +44,7 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
     bound = (v for part in subterms(formula) for v in part.binds)
     if (m + 1) ** n > 10**6 and any(isinstance(v, vocabulary.Matching) for v in bound):
         raise NoConclusion("the solver's counterexample is too large to confirm in plain Python; try a smaller size")
-    markets = {v: solver.market(case[v]) for v in formula.free if isinstance(case[v], Profile)}
+    markets = {v: solver.market(case[v]) for v in formula.free if isinstance(case[v], SymbolicMarket)}
     values = {v: sides_of(markets[v]) if v in markets else _known(solver, v, case[v]) for v in formula.free}
     market = next(iter(markets.values()), None) or solver.market(solver.ground.unknown_market())
     found = witness(market, _failure(formula, reason, sides_of(market), values))
@@ -55,7 +55,7 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
     return shrink(partial(_on_one_market, formula, reason, *markets), found, space)
 
 
-def _known(solver: Solver, v: Term, value: str | Order | Relation) -> Any:
+def _known(solver: Solver, v: Term, value: str | Order | SymbolicRelation) -> Any:
     if isinstance(value, str):
         return value
     if isinstance(value, Order):

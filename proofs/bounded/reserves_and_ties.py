@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...harness.markets.space import Space, show_size
-from ...harness.result import Failure, Property, Result, assume
+from ...harness.result import Failure, MarketTest, Result, assume
 from ...harness.search.engines.catalogue import Plan
 from ...harness.search.limits import Limit
 from ...harness.search.search import hunt
@@ -81,7 +81,7 @@ def breaking_ties_loses_nothing(market: Market) -> Failure | None:
     return None
 
 
-def _search(prop: Property, space: Space) -> Callable[[Run], Result]:
+def _search(prop: MarketTest, space: Space) -> Callable[[Run], Result]:
     def check(run: Run) -> Result:
         within = replace(space, limit=run.settings.size or space.limit)
         plan = Plan("random", within, run.settings.solving.seed)

@@ -13,7 +13,7 @@ from ...harness.markets.space import Space, show_size
 from ...harness.result import Result, Size, Verdict
 from ...oracles.solving.circuit import Literal
 from ...oracles.solving.ground import Ground, Values
-from ...oracles.solving.limits import Effort, clocks_of
+from ...oracles.solving.limits import SolverBudget, clocks_of
 from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import AGENTS, Value
 from ...spec import vocabulary
@@ -86,7 +86,7 @@ class Statement:
         return result
 
     def check(
-        self, run: Run, size: Size, unmet: Sequence[Formula] = (), effort: Effort | None = None
+        self, run: Run, size: Size, unmet: Sequence[Formula] = (), effort: SolverBudget | None = None
     ) -> tuple[Result, list[Formula]]:
         """The result, and those of the hypotheses that this size does not meet either."""
         solving = run.settings.solving
@@ -155,7 +155,7 @@ def sweep(
     run: Run,
     statements: Sequence[Statement],
     sizes: Sequence[Size],
-    effort: Effort | None = None,
+    effort: SolverBudget | None = None,
     so_far: Sweep | None = None,
 ) -> Sweep:
     """Goes on until a size has a counterexample or cannot be finished. With `effort`, all the sizes share that."""

@@ -17,7 +17,7 @@ from ..bounded.sweep import Statement, Sweep, as_smallest, smallest_first, sweep
 from ..checks import for_every_size
 from ..claim import Run
 from ..kernel.inference import Proof, axiom, step
-from ..kernel.smtlib import Markets, Reading, smtlib
+from ..kernel.smtlib import Encoding, Markets, smtlib
 from ..ledger import THEOREMS
 from ..theorems import da_optimal
 from ..theorems.rules import with_seats
@@ -128,7 +128,7 @@ def attempt(run: Run, goal: Formula, theorems: dict[str, Proof], markets: Market
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
     try:
         for steps, (name, chosen) in product(_ROUNDS, choices.items()):
-            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, reading=Reading(markets))
+            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, reading=Encoding(markets))
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal, markets=markets)
             if trying.answer(run.name, script, trying.effort(steps)) == "unsat":
                 return for_every_size(run, proof, markets).noting(f"from {name}")

@@ -11,7 +11,7 @@ from ...harness.markets.lazy import Trail, walks
 from ...harness.result import Result
 from ..claim import Run
 
-Choice = tuple[int, ...]  # For each set of one institution's four contracts, the part that it chooses.
+ChoiceTable = tuple[int, ...]  # For each set of one institution's four contracts, the part that it chooses.
 EVERYTHING = 0xFF
 OF_APPLICANT = ([0x01, 0x02, 0x10, 0x20], [0x04, 0x08, 0x40, 0x80])
 _HERS = sum(OF_APPLICANT[0])
@@ -37,11 +37,11 @@ def ignores_rejected(choice: Sequence[int]) -> bool:
     return all(choice[less] == choice[more] for less, more in _growths(len(choice)) if choice[more] & ~less == 0)
 
 
-def choice_functions(*, aggregate_demand: bool) -> list[Choice]:
+def choice_functions(*, aggregate_demand: bool) -> list[ChoiceTable]:
     """Every one with substitutes that takes at most one contract of each applicant."""
     law = obeys_aggregate_demand if aggregate_demand else ignores_rejected
     one_each = [hers | theirs for hers, theirs in product((0, 1, 2), (0, 4, 8))]
-    found: list[Choice] = [()]
+    found: list[ChoiceTable] = [()]
     for offer in range(16):
         longer = [(*choice, part) for choice in found for part in one_each if part & ~offer == 0]
         found = [choice for choice in longer if has_substitutes(choice) and law(choice)]
@@ -64,11 +64,11 @@ class LazyList:
         return self.best(offered)
 
 
-def _chosen(choices: tuple[Choice, Choice], offered: int) -> int:
+def _chosen(choices: tuple[ChoiceTable, ChoiceTable], offered: int) -> int:
     return choices[0][offered & 15] | choices[1][offered >> 4] << 4
 
 
-def generalised(lists: Iterable[LazyList], choices: tuple[Choice, Choice], to_applicants: int) -> int:
+def generalised(lists: Iterable[LazyList], choices: tuple[ChoiceTable, ChoiceTable], to_applicants: int) -> int:
     """Hatfield and Milgrom's algorithm. From everything, applicants propose; from nothing, institutions do."""
     to_institutions = EVERYTHING ^ to_applicants
     while True:
@@ -81,7 +81,7 @@ def generalised(lists: Iterable[LazyList], choices: tuple[Choice, Choice], to_ap
         to_institutions = unrejected
 
 
-def described_menu(other: LazyList, choices: tuple[Choice, Choice]) -> int:
+def described_menu(other: LazyList, choices: tuple[ChoiceTable, ChoiceTable]) -> int:
     without_i = generalised([other], choices, 0)
     return sum(contract for contract in OF_APPLICANT[0] if contract & _chosen(choices, without_i | contract))
 
@@ -91,7 +91,7 @@ def _names(contracts: Iterable[int]) -> list[str]:
     return [f"{'id'[bit >> 1 & 1]}-h{bit // 4 + 1}-t{bit % 2 + 1}" for bit in bits]
 
 
-def _fault(other: LazyList, choices: tuple[Choice, Choice]) -> str | None:
+def _fault(other: LazyList, choices: tuple[ChoiceTable, ChoiceTable]) -> str | None:
     """Compares the description with what each of i's reports wins."""
     described = described_menu(other, choices)
     menu = 0
@@ -107,7 +107,7 @@ def _fault(other: LazyList, choices: tuple[Choice, Choice]) -> str | None:
     return None if gets_her_favourite else "i may not get her favourite"
 
 
-def counterexample(functions: Sequence[Choice]) -> str | None:
+def counterexample(functions: Sequence[ChoiceTable]) -> str | None:
     """The institutions' order does not matter."""
     for first, second in combinations_with_replacement(functions, 2):
         for trail in walks():

@@ -9,7 +9,7 @@ from ...impls import IMPLEMENTATIONS
 from ...oracles.solving.circuit import TRUE, Literal
 from ...oracles.solving.ground import Ground
 from ...oracles.solving.solver import Solver
-from ...oracles.solving.unknowns import Order, Profile
+from ...oracles.solving.unknowns import Order, SymbolicMarket
 from ...spec import vocabulary
 from ...spec.logic.terms import variable
 from ...spec.markets.market import Market, sides_of
@@ -24,7 +24,7 @@ Entry = tuple[str, str]  # An applicant, and an institution that she may or may 
 Fact = tuple[str, tuple[str, str], Entry, bool]
 
 
-class Family:
+class HardFamily:
     """n applicants besides i, in n/2 cycles of two. The first half of the cycles are the top ones."""
 
     def __init__(self, n: int) -> None:
@@ -61,7 +61,7 @@ _h, _g = (variable(vocabulary.Institution, name) for name in "hg")
 _MATCHED = matched(da(reporting(_m, _i, only(_h))), _a, _g)
 
 
-def first_false(run: Run, family: Family, optional: Collection[Entry], facts: Iterator[Fact]) -> str | None:
+def first_false(run: Run, family: HardFamily, optional: Collection[Entry], facts: Iterator[Fact]) -> str | None:
     """Z3 looks for a profile, among all that the optional entries allow, on which a fact fails."""
     fullest = family.market()
     ground = Ground(tuple(fullest.preferences), tuple(fullest.priorities), run.settings.solving.effort())
@@ -73,7 +73,9 @@ def first_false(run: Run, family: Family, optional: Collection[Entry], facts: It
 
         return Order(on, lambda h, g: ground.circuit.all((order.above(h, g), on(h), on(g))))
 
-    market = Profile({d: thinned(d, order) for d, order in known.preferences.items()}, known.priorities, known.seats)
+    market = SymbolicMarket(
+        {d: thinned(d, order) for d, order in known.preferences.items()}, known.priorities, known.seats
+    )
     solver = Solver(ground, run.settings.solving.seed)
     for report, (a, g), entry, when_listed in facts:
         holds = ground.holds(_MATCHED, {_m: market, _i: "i", _h: report, _a: a, _g: g})
@@ -88,9 +90,9 @@ def first_false(run: Run, family: Family, optional: Collection[Entry], facts: It
 
 
 def _lemma(
-    run: Run, optional: Callable[[Family], list[Entry]], facts: Callable[[Family], Iterator[Fact]], note: str
+    run: Run, optional: Callable[[HardFamily], list[Entry]], facts: Callable[[HardFamily], Iterator[Fact]], note: str
 ) -> Result:
-    family, solver = Family(run.settings.size[1] if run.settings.size else 16), run.settings.solving.solver
+    family, solver = HardFamily(run.settings.size[1] if run.settings.size else 16), run.settings.solving.solver
     if why := first_false(run, family, optional(family), facts(family)):
         return run.result("refuted", solver, why)
     bits, cells = len(family.links), peak(IMPLEMENTATIONS["da.remember-all"], family.market(), "i")
@@ -104,9 +106,9 @@ def _lemma(
 
 def must_read(run: Run) -> Result:
     note = "the menu by reports of one institution, which is enough by singleton-menu"
-    return _lemma(run, lambda family: family.links + family.endings, Family.must_read, note)
+    return _lemma(run, lambda family: family.links + family.endings, HardFamily.must_read, note)
 
 
 def must_remember(run: Run) -> Result:
     note = "that forces {bits} bits, where a matching takes {matching}, and da.remember-all keeps {cells} cells there"
-    return _lemma(run, lambda family: family.links, Family.must_remember, note)
+    return _lemma(run, lambda family: family.links, HardFamily.must_remember, note)

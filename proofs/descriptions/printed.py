@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Set
 from functools import partial
 
 from ...harness.markets.lazy import each
-from ...harness.result import Failure, Property, Result
+from ...harness.result import Failure, MarketTest, Result
 from ...impls import traditional
 from ...impls.brute_force import singleton_menu
 from ...impls.choices import favourite
@@ -70,7 +70,7 @@ def has_a_top_pick(market: Market) -> Failure | None:
     return None
 
 
-def _search(prop: Property, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
+def _search(prop: MarketTest, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
     def check(run: Run) -> Result:
         size = run.settings.size
         return run.exhaust(prop, size or (3, 3), assume, (size,) if size else ())

@@ -8,20 +8,20 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from ...impls.world import implemented
-from ...oracles.solving.limits import Effort, OutOfWork
+from ...oracles.solving.limits import OutOfWork, SolverBudget
 from ...oracles.solving.z3_session import Session
 from ...spec.logic.memo import memo
 from ...spec.logic.values import Pairs, World
 from ...spec.markets.lists import Sides
-from .question import Profile, Question
+from .question import OneSeatMarket, Question
 
 _MOST_CLASHES = 1_000_000
-# What the loops in Python cost, in the steps that `Effort` counts.
+# What the loops in Python cost, in the steps that `SolverBudget` counts.
 _STEPS_A_MARKET = 100
 _STEPS_A_PAIR = 2  # To judge a matching, for each applicant and institution.
 STEPS_AN_EDIT = 15
 STEPS_A_COMPARISON = 20  # Of a matching with one on an edited market.
-Choice = tuple[int, int]  # A market and one of its matchings, by their places.
+Selection = tuple[int, int]  # A market and one of its matchings, by their places.
 
 
 @memo
@@ -30,7 +30,7 @@ def _one_seat_each(applicants: tuple[str, ...], institutions: tuple[str, ...]) -
     return [mu for mu in every if len(mu.of_institution) == len(mu.pairs)]
 
 
-def allowed(question: Question, sides: Sides, effort: Effort) -> list[Pairs]:
+def allowed(question: Question, sides: Sides, effort: SolverBudget) -> list[Pairs]:
     world, read = implemented(sides), sides.preferences.read
     pairs = len(world["Applicant"]) * len(world["Institution"])
     listed = {(a, h) for a in world["Applicant"] for h in read(a)}
@@ -45,16 +45,16 @@ def allowed(question: Question, sides: Sides, effort: Effort) -> list[Pairs]:
 
 @dataclass(frozen=True)
 class Clashes:
-    profiles: Sequence[Profile]
+    profiles: Sequence[OneSeatMarket]
     allowed: Sequence[Sequence[Pairs]]
-    against: dict[Choice, set[Choice]]
+    against: dict[Selection, set[Selection]]
 
 
-def clashes(question: Question, profiles: Sequence[Profile], effort: Effort) -> Clashes:
+def clashes(question: Question, profiles: Sequence[OneSeatMarket], effort: SolverBudget) -> Clashes:
     place = {profile: at for at, profile in enumerate(profiles)}
     sides = [profile.sides() for profile in profiles]
     choices = [allowed(question, market, effort) for market in sides]
-    against: dict[Choice, set[Choice]] = defaultdict(set)
+    against: dict[Selection, set[Selection]] = defaultdict(set)
     if not all(choices):
         return Clashes(profiles, choices, against)
     count = 0
@@ -77,7 +77,7 @@ def clashes(question: Question, profiles: Sequence[Profile], effort: Effort) -> 
     return Clashes(profiles, choices, against)
 
 
-def bulk(profiles: Sequence[Profile]) -> tuple[int, int]:
+def bulk(profiles: Sequence[OneSeatMarket]) -> tuple[int, int]:
     """Few markets with short lists make the proof that is easiest to read."""
     return len(profiles), sum(len(row) for profile in profiles for side in profile for _, row in side)
 
@@ -101,7 +101,7 @@ def _star(found: Clashes, centre: int) -> list[int] | None:
 class Choosing:
     """One Boolean for each choice, and a switch for each market."""
 
-    def __init__(self, found: Clashes, effort: Effort) -> None:
+    def __init__(self, found: Clashes, effort: SolverBudget) -> None:
         self._session = Session(effort)
         lines: list[str] = []
         for at, matchings in enumerate(found.allowed):
@@ -114,13 +114,13 @@ class Choosing:
         self._session.add("\n".join(lines))
 
     @staticmethod
-    def _name(choice: Choice) -> str:
+    def _name(choice: Selection) -> str:
         return f"c{choice[0]}_{choice[1]}"
 
-    def _any(self, choices: Iterable[Choice]) -> str:
+    def _any(self, choices: Iterable[Selection]) -> str:
         return f"(or false {' '.join(map(self._name, choices))})"
 
-    def require_one_of(self, choices: Iterable[Choice]) -> None:
+    def require_one_of(self, choices: Iterable[Selection]) -> None:
         self._session.add(f"(assert {self._any(choices)})")
 
     def core(self, markets: Collection[int]) -> list[int] | None:
@@ -129,7 +129,7 @@ class Choosing:
         return None if reply.is_possible else sorted(int(switch[1:]) for switch in reply.names)
 
 
-def conflict(found: Clashes, effort: Effort) -> list[Profile] | None:
+def conflict(found: Clashes, effort: SolverBudget) -> list[OneSeatMarket] | None:
     """None of the markets is spare. None if there is a choice on all of them."""
     everywhere = range(len(found.profiles))
     stars = list(filter(None, (_star(found, at) for at in everywhere)))

@@ -8,7 +8,7 @@ from ...spec.markets.market import Market
 from ..checks import Check
 from ..claim import Run
 from .answer import Answer
-from .question import Asked
+from .question import PicklableQuestion
 from .search import exists
 
 _AT_LEAST = 3  # Times the user's time-out of one query, since the search is many.
@@ -18,7 +18,7 @@ def _answer(run: Run, properties: tuple[str, ...]) -> Answer:
     solving = run.settings.solving
     if solving.seconds is not None:
         solving = replace(solving, seconds=_AT_LEAST * solving.seconds)
-    answer = exists(run.solving_by(solving), Asked(properties, Space(run.settings.size or (3, 3))))
+    answer = exists(run.solving_by(solving), PicklableQuestion(properties, Space(run.settings.size or (3, 3))))
     if answer.interrupted:
         raise KeyboardInterrupt  # The claims after this one must stop too.
     return answer

@@ -8,13 +8,13 @@ from random import Random
 
 from ...harness.markets.random_markets import Style, random_market
 from ...harness.result import Size
-from ...oracles.solving.limits import Effort
+from ...oracles.solving.limits import SolverBudget
 from ...spec.deviations import Change
 from ...spec.logic.terms import subterms
 from ...spec.logic.values import rankings
 from ...spec.markets.market import numbered
 from .clashes import STEPS_AN_EDIT, allowed
-from .question import Profile, Question, Rankings
+from .question import OneSeatMarket, Question, Rankings
 
 _CENTRES = Style(gaps=(0, 0, 0.1))
 _TRIES_FOR_A_CENTRE = 100
@@ -60,7 +60,9 @@ def how_many(question: Question, size: Size) -> int:
     return count
 
 
-def _grown(question: Question, seeds: Sequence[Profile], most: float, effort: Effort) -> list[Profile]:
+def _grown(
+    question: Question, seeds: Sequence[OneSeatMarket], most: float, effort: SolverBudget
+) -> list[OneSeatMarket]:
     """The seeds, and then what edits make of them, the nearest first."""
     found, seen = list(seeds), set(seeds)
     for profile in found:
@@ -76,52 +78,52 @@ def _grown(question: Question, seeds: Sequence[Profile], most: float, effort: Ef
 
 
 @dataclass(frozen=True)
-class Part:
+class ClosedSet:
     """No edit leads out of it. So a mechanism may pick on each part by itself."""
 
     size: Size
     side: str | None = None
     lists: Rankings = ()
 
-    def profiles(self, question: Question, effort: Effort) -> list[Profile]:
+    def profiles(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:
         preferences, priorities = (
             [self.lists] if side == self.side else _every_side(question, self.size, side)
             for side in ("preferences", "priorities")
         )
-        found = list(filter(question.is_about, map(Profile._make, product(preferences, priorities))))
+        found = list(filter(question.is_about, map(OneSeatMarket._make, product(preferences, priorities))))
         return _grown(question, found, float("inf"), effort) if "applicants" in question.touches else found
 
 
-def parts(question: Question, size: Size) -> Iterator[Part]:
+def parts(question: Question, size: Size) -> Iterator[ClosedSet]:
     """Up to renaming, where the properties cannot tell, they hold every market of the size."""
     side = _fixed_side(question)
     if side is None:
-        yield Part(size)
+        yield ClosedSet(size)
         return
     others = numbered(*size)[side == "preferences"]
     for lists in _every_side(question, size, side):
         if not _ignores_names(question) or _is_first_renaming(lists, others):
-            yield Part(size, side, lists)
+            yield ClosedSet(size, side, lists)
 
 
 @dataclass(frozen=True)
-class Ball:
+class Neighbourhood:
     """It can show that there is no mechanism, and never that there is one."""
 
     size: Size
     seed: str
     markets: int
 
-    def _centre(self, question: Question, rng: Random) -> Profile:
+    def _centre(self, question: Question, rng: Random) -> OneSeatMarket:
         """The cuts are one-sided, so that a longer list could change the matchings."""
-        whole = Profile.of(random_market(rng, question.space, self.size, _CENTRES))
+        whole = OneSeatMarket.of(random_market(rng, question.space, self.size, _CENTRES))
         (a, wishes), (h, ranks) = map(rng.choice, whole)
         cut = whole.after(
             Change((), {a: wishes[: rng.randint(0, len(wishes))]}, {h: ranks[: rng.randint(0, len(ranks))]})
         )
         return cut if question.is_about(cut) else whole
 
-    def profiles(self, question: Question, effort: Effort) -> list[Profile]:
+    def profiles(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:
         """Around a market that leaves a choice, since a conflict mostly starts from one."""
         rng = Random(self.seed)
         centre = self._centre(question, rng)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...harness.markets.space import Space, require_room_for
 from ...harness.result import Size
-from ...harness.targets.own_formula import demand_of
+from ...harness.targets.own_formula import property_of
 from ...harness.targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ...spec.definitions import possible
 from ...spec.deviations import Change, m
@@ -17,23 +17,25 @@ from ...spec.logic.evaluate import compiled
 from ...spec.logic.values import world_of
 from ...spec.markets.lists import Sides, Written
 from ...spec.markets.market import Market
-from ...spec.mechanism_properties import Demand, before
+from ...spec.mechanism_properties import MechanismProperty, before
 from ...spec.text.errors import BadInput
 from ..bounded.assumptions import meets
 
 Rankings = tuple[tuple[str, tuple[str, ...]], ...]
-POSSIBLE = Demand("possible", possible(m, before), "It keeps neither to the seats nor to the applicants' lists.")
+POSSIBLE = MechanismProperty(
+    "possible", possible(m, before), "It keeps neither to the seats nor to the applicants' lists."
+)
 
 
-class Profile(NamedTuple):
+class OneSeatMarket(NamedTuple):
     """A market with one seat each. A search makes millions, so it skips the checks that a `Market` makes."""
 
     preferences: Rankings
     priorities: Rankings
 
     @staticmethod
-    def of(market: Market) -> Profile:
-        return Profile(tuple(sorted(market.preferences.items())), tuple(sorted(market.priorities.items())))
+    def of(market: Market) -> OneSeatMarket:
+        return OneSeatMarket(tuple(sorted(market.preferences.items())), tuple(sorted(market.priorities.items())))
 
     @property
     def size(self) -> Size:
@@ -45,11 +47,11 @@ class Profile(NamedTuple):
     def market(self) -> Market:
         return Market(dict(self.preferences), dict(self.priorities))
 
-    def after(self, change: Change) -> Profile:
+    def after(self, change: Change) -> OneSeatMarket:
         if gone := change.leaves:
             priorities = tuple((h, tuple(a for a in row if a != gone)) for h, row in self.priorities)
-            return Profile(tuple((a, row) for a, row in self.preferences if a != gone), priorities)
-        return Profile(_with(self.preferences, change.preferences), _with(self.priorities, change.priorities))
+            return OneSeatMarket(tuple((a, row) for a, row in self.preferences if a != gone), priorities)
+        return OneSeatMarket(_with(self.preferences, change.preferences), _with(self.priorities, change.priorities))
 
 
 def _with(lists: Rankings, reports: Mapping[str, tuple[str, ...]]) -> Rankings:
@@ -57,7 +59,7 @@ def _with(lists: Rankings, reports: Mapping[str, tuple[str, ...]]) -> Rankings:
 
 
 @dataclass(frozen=True)
-class Asked:
+class PicklableQuestion:
     """A question in a form that any worker can open."""
 
     properties: tuple[str, ...]
@@ -65,14 +67,14 @@ class Asked:
     cargo: Cargo | None = None  # For other machines: the properties again.
     expected: tuple[tuple[str, str], ...] = ()
 
-    def shipped(self) -> Asked:
+    def shipped(self) -> PicklableQuestion:
         return replace(self, cargo=pack(*self.properties), expected=tuple(fingerprints().items()))
 
 
 @lru_cache(maxsize=1)
-def opened(asked: Asked) -> Question:
+def load_question(asked: PicklableQuestion) -> Question:
     codes = asked.properties if asked.cargo is None else unpack(asked.cargo)
-    demands = [demand_of(code, "PROPERTY") for code in codes]
+    demands = [property_of(code, "PROPERTY") for code in codes]
     expected: Fingerprints = dict(asked.expected)
     require_same(expected, fingerprints())
     space = asked.space.assuming("one-seat")
@@ -85,11 +87,11 @@ def opened(asked: Asked) -> Question:
 
 @dataclass(frozen=True)
 class Question:
-    demands: Sequence[Demand]
+    demands: Sequence[MechanismProperty]
     space: Space
 
     @cached_property
-    def on_one_market(self) -> list[Demand]:
+    def on_one_market(self) -> list[MechanismProperty]:
         return [POSSIBLE, *(demand for demand in self.demands if demand.edit is None)]
 
     @property
@@ -101,12 +103,12 @@ class Question:
         formula = meets(self.space, m)
         return None if formula is None else compiled(formula, m)
 
-    def is_about(self, profile: Profile) -> bool:
+    def is_about(self, profile: OneSeatMarket) -> bool:
         if not self.space.has_size(profile.size):
             return False
         return self._meets is None or self._meets(world_of(sides := profile.sides()), sides)
 
-    def edits(self, profile: Profile) -> Iterator[tuple[Demand, Change, Profile]]:
+    def edits(self, profile: OneSeatMarket) -> Iterator[tuple[MechanismProperty, Change, OneSeatMarket]]:
         """Some lead out of the space."""
         sides = profile.sides()
         for demand in self.demands:

@@ -9,19 +9,19 @@ from itertools import product
 from typing import Any
 
 from ...oracles import brute_force
-from ...oracles.solving.limits import Effort
+from ...oracles.solving.limits import SolverBudget
 from ...spec.logic.values import Pairs
 from ...spec.markets.edits import changed
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
-from ...spec.mechanism_properties import Demand
+from ...spec.mechanism_properties import MechanismProperty
 from ...spec.text.errors import Disagreement
 from ...spec.text.quoting import listing, printable
 from ...spec.violations import deviation
-from .clashes import STEPS_A_COMPARISON, STEPS_AN_EDIT, Choice
-from .question import POSSIBLE, Profile, Question
+from .clashes import STEPS_A_COMPARISON, STEPS_AN_EDIT, Selection
+from .question import POSSIBLE, OneSeatMarket, Question
 
-Reasons = Mapping[tuple[Choice, Choice], str]
+Reasons = Mapping[tuple[Selection, Selection], str]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Impossibility:
     argument: Sequence[str]
 
 
-def label(choice: Choice) -> str:
+def label(choice: Selection) -> str:
     """1a is the first matching of the first market."""
     market, matching = choice
     return f"{market + 1}{chr(ord('a') + matching % 26) * (matching // 26 + 1)}"
@@ -42,16 +42,16 @@ def in_braces(matching: Matching) -> str:
     return f"{{{listing(pairs)}}}"
 
 
-def _fault(demand: Demand, market: Market, matching: Matching, *on_the_edit: Any) -> str | None:
+def _fault(demand: MechanismProperty, market: Market, matching: Matching, *on_the_edit: Any) -> str | None:
     sides = sides_of(market)
     world = brute_force.world(tuple(market.preferences), tuple(market.priorities))
     case = demand.failing_case(world, sides, Pairs(matching.items()), *on_the_edit)
     if case is None:
         return None
-    if demand.row and demand.row.violations:
-        for violation in demand.row.violations(sides, matching):
-            return demand.row.words(violation, sides)
-    return printable(demand.moral.format_map(case))
+    if demand.matching_property and demand.matching_property.violations:
+        for violation in demand.matching_property.violations(sides, matching):
+            return demand.matching_property.words(violation, sides)
+    return printable(demand.failure_sentence.format_map(case))
 
 
 def _allowed(question: Question, market: Market, at: int) -> tuple[list[Matching], list[str]]:
@@ -74,10 +74,10 @@ def _allowed(question: Question, market: Market, at: int) -> tuple[list[Matching
 
 
 def _reasons(
-    question: Question, markets: Sequence[Market], allowed: Sequence[Sequence[Matching]], effort: Effort
+    question: Question, markets: Sequence[Market], allowed: Sequence[Sequence[Matching]], effort: SolverBudget
 ) -> Reasons:
-    place = {Profile.of(market): at for at, market in enumerate(markets)}
-    reasons: dict[tuple[Choice, Choice], str] = {}
+    place = {OneSeatMarket.of(market): at for at, market in enumerate(markets)}
+    reasons: dict[tuple[Selection, Selection], str] = {}
     for profile, here in place.items():
         for demand, change, edited in question.edits(profile):
             effort.spend(STEPS_AN_EDIT)
@@ -102,14 +102,14 @@ class _Survivor(Exception):
 
 @dataclass(frozen=True)
 class _Split:
-    choices: Mapping[int, Sequence[Choice]]
+    choices: Mapping[int, Sequence[Selection]]
     reasons: Reasons
-    effort: Effort
+    effort: SolverBudget
 
-    def _clash(self, choice: Choice, picked: Sequence[Choice]) -> str | None:
+    def _clash(self, choice: Selection, picked: Sequence[Selection]) -> str | None:
         return next(filter(None, (self.reasons.get((choice, other)) for other in (*picked, choice))), None)
 
-    def cases(self, picked: Sequence[Choice] = ()) -> Iterator[str]:
+    def cases(self, picked: Sequence[Selection] = ()) -> Iterator[str]:
         """Why no choice on the other markets goes with these."""
         self.effort.spend(STEPS_A_COMPARISON * sum(map(len, self.choices.values())))
         taken = {at for at, _ in picked}
@@ -138,7 +138,7 @@ class _Split:
             return None
 
 
-def impossibility(question: Question, profiles: Sequence[Profile], effort: Effort) -> Impossibility:
+def impossibility(question: Question, profiles: Sequence[OneSeatMarket], effort: SolverBudget) -> Impossibility:
     markets = [profile.market() for profile in profiles]
     if not all(map(question.space.allows, markets)):
         raise Disagreement("one of the solver's markets is outside --size or --assume")

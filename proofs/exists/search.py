@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...harness.markets.space import show_size
 from ...harness.result import Size
 from ...impls import MECHANISMS
-from ...oracles.solving.limits import A_MINUTE, A_SECOND, Effort, OutOfWork, clocks_of
+from ...oracles.solving.limits import A_MINUTE, A_SECOND, OutOfWork, SolverBudget, clocks_of
 from ...spec.text.errors import Disagreement, NoConclusion, OutOfTime
 from ...spec.text.quoting import counted, listing
 from .. import built_in_mechanisms
@@ -22,8 +22,8 @@ from ..claim import Run
 from ..kernel.solvers import Solving
 from .answer import Answer
 from .clashes import bulk, clashes, conflict
-from .market_sets import Ball, Part, how_many, parts
-from .question import Asked, Profile, Question, opened
+from .market_sets import ClosedSet, Neighbourhood, how_many, parts
+from .question import OneSeatMarket, PicklableQuestion, Question, load_question
 from .readable_proof import impossibility
 from .uniqueness import is_the_only_one
 
@@ -47,8 +47,8 @@ class Reach(NamedTuple):
     clocks: tuple[str, ...] = ()
 
 
-def _reach(run: Run, asked: Asked, name: str) -> Reach:
-    question, solving = opened(asked), run.settings.solving
+def _reach(run: Run, asked: PicklableQuestion, name: str) -> Reach:
+    question, solving = load_question(asked), run.settings.solving
     space = question.space
     try:
         unproved = [it for it in question.demands if not built_in_mechanisms.proved(run, name, it, space)]
@@ -65,30 +65,32 @@ def _reach(run: Run, asked: Asked, name: str) -> Reach:
     )
 
 
-class Outcome(NamedTuple):
+class SetResult(NamedTuple):
     """Of one piece. With no conflict and no reason `why` not, there is a choice on all of its markets."""
 
     markets: int
     steps: int
-    conflict: list[Profile] | None = None
+    conflict: list[OneSeatMarket] | None = None
     why: NoConclusion | None = None
 
 
-def _solve(asked: Asked, piece: Part | Ball, solving: Solving, steps: float, runs: float) -> Outcome:
+def _solve(
+    asked: PicklableQuestion, piece: ClosedSet | Neighbourhood, solving: Solving, steps: float, runs: float
+) -> SetResult:
     """A piece with more markets than `runs` is only counted."""
-    question, effort = opened(asked), solving.effort(steps)
-    profiles: list[Profile] = []
+    question, effort = load_question(asked), solving.effort(steps)
+    profiles: list[OneSeatMarket] = []
     try:
         profiles = piece.profiles(question, effort)
         found = conflict(clashes(question, profiles, effort), effort) if len(profiles) <= runs else None
     except (OutOfWork, OutOfTime) as why:
-        return Outcome(len(profiles), effort.spent, why=why.with_traceback(None))
-    return Outcome(len(profiles), effort.spent, found)
+        return SetResult(len(profiles), effort.spent, why=why.with_traceback(None))
+    return SetResult(len(profiles), effort.spent, found)
 
 
 class Stage(NamedTuple):
     size: Size
-    pieces: Sequence[Part] | Sequence[Ball]
+    pieces: Sequence[ClosedSet] | Sequence[Neighbourhood]
     is_whole: bool
 
 
@@ -101,7 +103,7 @@ def _stages(question: Question, open_sizes: Sequence[Size], seed: int, settled: 
     def balls(size: Size, round_: int) -> Stage:
         number, markets = _BALLS.get(sum(size), 10), _BALL_MARKETS * 4 ** min(round_, 3)
         seeds = (f"{seed} {round_} {at}" for at in range(max(2, number // 4**round_)))
-        return Stage(size, [Ball(size, ball_seed, markets) for ball_seed in seeds], False)
+        return Stage(size, [Neighbourhood(size, ball_seed, markets) for ball_seed in seeds], False)
 
     for size in open_sizes:
         yield whole(size) if how_many(question, size) <= _FEW_MARKETS else balls(size, 0)
@@ -124,10 +126,10 @@ class _Search:
     So the search ends at the same piece however many workers there are.
     """
 
-    def __init__(self, run: Run, asked: Asked) -> None:
+    def __init__(self, run: Run, asked: PicklableQuestion) -> None:
         self.solving = run.settings.solving.for_all_queries()
         self.run = run.solving_by(self.solving)
-        self.question = opened(asked)
+        self.question = load_question(asked)
         self.asked = asked.shipped() if run.workers.cluster else asked  # For the workers.
         self.most_markets = run.settings.runs or inf
         self.most_steps = _FOR_THE_SEARCH if self.solving.seconds is None and not run.settings.runs else inf
@@ -173,8 +175,8 @@ class _Search:
         except NoConclusion as why:
             return replace(answer, notes=(f"in the search for a second mechanism, {why}",))
 
-    def _no(self, profiles: Sequence[Profile]) -> Answer:
-        proof = impossibility(self.question, profiles, Effort(A_MINUTE, self.solving.deadline + _TO_CONFIRM))
+    def _no(self, profiles: Sequence[OneSeatMarket]) -> Answer:
+        proof = impossibility(self.question, profiles, SolverBudget(A_MINUTE, self.solving.deadline + _TO_CONFIRM))
         markets = counted(len(profiles), "market")
         scope = f"no mechanism whose domain includes the {markets} shown; every choice was tried again in plain Python"
         return replace(self._answer(scope), answer="no", proof=proof, size=max(profile.size for profile in profiles))
@@ -183,13 +185,13 @@ class _Search:
     def _is_over(self) -> bool:
         return self.is_late or self.markets > self.most_markets or self.steps >= self.most_steps
 
-    def _conflicts(self, stage: Stage) -> tuple[list[list[Profile]], int]:
+    def _conflicts(self, stage: Stage) -> tuple[list[list[OneSeatMarket]], int]:
         """And how many pieces were solved."""
         steps = min(_FOR_THE_SEARCH, self.most_steps - self.steps) if self.solving.seconds is None else inf
         solve = partial(_solve, self.asked, solving=self.solving, steps=steps, runs=self.most_markets - self.markets)
         tasks = (partial(solve, piece) for piece in stage.pieces)
         is_quick = stage.is_whole and how_many(self.question, stage.size) <= _FEW_MARKETS
-        found: list[list[Profile]] = []
+        found: list[list[OneSeatMarket]] = []
         solved = 0
         with closing(self.run.workers.run(tasks, deadline=self.solving.deadline)) as outcomes:
             for outcome in outcomes:
@@ -245,9 +247,9 @@ class _Search:
         return set(filter(self.question.space.has_size, below)) <= set(reach.sizes)
 
 
-def exists(run: Run, asked: Asked) -> Answer:
+def exists(run: Run, asked: PicklableQuestion) -> Answer:
     start = time()
-    opened.cache_clear()
+    load_question.cache_clear()
     search = _Search(run, asked)
     question = search.question
     try:

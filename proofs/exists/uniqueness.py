@@ -6,11 +6,11 @@ from math import inf
 
 from ...harness.result import Size
 from ...impls.world import implemented
-from ...oracles.solving.limits import Effort, OutOfWork
+from ...oracles.solving.limits import OutOfWork, SolverBudget
 from ...spec.deviations import LEAVING, edited, m
 from ...spec.logic.connectives import for_all, implies, same
 from ...spec.logic.terms import Formula, Term, substitute
-from ...spec.mechanism_properties import Demand, after, before
+from ...spec.mechanism_properties import MechanismProperty, after, before
 from ...spec.vocabulary import Market, Matching, mechanism
 from ..bounded.assumptions import meets, sizes
 from ..bounded.sweep import Statement, sweep
@@ -23,7 +23,7 @@ from .question import Question
 _FEW_MARKETS = 5000
 
 
-def _closed(demand: Demand) -> Formula:
+def _closed(demand: MechanismProperty) -> Formula:
     return for_all(demand.formula, *(v for v in demand.formula.free if v not in set(demand.given)))
 
 
@@ -48,14 +48,14 @@ def _is_forced(question: Question, name: str) -> Formula:
     return _within(question, m, implies(survives, same(before, mechanism(name)(m))))
 
 
-def _holds(run: Run, formula: Formula, within: Sequence[Size], effort: Effort) -> bool:
+def _holds(run: Run, formula: Formula, within: Sequence[Size], effort: SolverBudget) -> bool:
     swept = sweep(run, [Statement(formula, shrinks=False)], within, effort)
     if swept.why:
         raise swept.why
     return not swept.refuted
 
 
-def _has_a_rival(question: Question, name: str, within: Sequence[Size], runs: float, effort: Effort) -> bool:
+def _has_a_rival(question: Question, name: str, within: Sequence[Size], runs: float, effort: SolverBudget) -> bool:
     for part in (part for size in within for part in parts(question, size)):
         profiles = part.profiles(question, effort)
         runs -= len(profiles)

@@ -17,9 +17,9 @@ from ...spec.vocabulary import Agent, Applicant, Institution
 from .axioms import AXIOMS
 from .principles import SCHEMAS
 from .processes import Process
-from .smtlib import Markets, Reading, smtlib
+from .smtlib import Encoding, Markets, smtlib
 
-_ALWAYS, _ONE_SEAT = Reading(Markets.ANY_RULE), Reading(Markets.ONE_SEAT)
+_ALWAYS, _ONE_SEAT = Encoding(Markets.ANY_RULE), Encoding(Markets.ONE_SEAT)
 
 
 class Refused(TypeError):
@@ -34,7 +34,7 @@ class Proof:
     by_solver: bool = False  # A solver must show that the premises imply the statement.
     name: str = ""
     says: str = ""
-    reading: Reading = _ALWAYS
+    reading: Encoding = _ALWAYS
 
     __hash__ = object.__hash__
 
@@ -118,7 +118,7 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: M
     return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
 
 
-def step(name: str, says: str, goal: Formula, *facts: Proof, reading: Reading = _ONE_SEAT) -> Proof:
+def step(name: str, says: str, goal: Formula, *facts: Proof, reading: Encoding = _ONE_SEAT) -> Proof:
     """The facts imply the goal."""
     return _rule(Proof(goal, facts, by_solver=True, name=name, says=says, reading=reading))
 
@@ -127,7 +127,7 @@ def axiom(name: str) -> Proof:
     if name not in AXIOMS:
         raise Refused(f"{name!r} is not a listed axiom")
     says, formula, principle, markets = AXIOMS[name]
-    return _rule(Proof(formula, principle=principle, name=name, says=says, reading=Reading(markets)))
+    return _rule(Proof(formula, principle=principle, name=name, says=says, reading=Encoding(markets)))
 
 
 def principle(name: str, *given: Any) -> Proof:
@@ -152,7 +152,7 @@ def induction(
     t: T,
     *facts: Proof,
     start: Proof,
-    reading: Reading = _ONE_SEAT,
+    reading: Encoding = _ONE_SEAT,
 ) -> Proof:
     """The invariant holds in every state reached, if `start` shows it at first, and the facts from s to t."""
     holds = fixed(invariant, process.state)
@@ -171,7 +171,7 @@ def termination(
     s: T,
     t: T,
     *facts: Proof,
-    reading: Reading = _ONE_SEAT,
+    reading: Encoding = _ONE_SEAT,
 ) -> Proof:
     """A run stops, if the facts show that a step adds a pair to those done and takes none away."""
     is_done = fixed(done, process.state, Applicant, Institution)

@@ -25,7 +25,7 @@ class Markets(IntEnum):
     ANY_RULE = 3
 
 
-class Reading(NamedTuple):
+class Encoding(NamedTuple):
     markets: Markets | None = Markets.ONE_SEAT  # None is those of the claim that the step serves.
     hidden: tuple[str, ...] = ()  # Definitions that the solver does not see into. That can only weaken it.
 

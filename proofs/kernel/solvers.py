@@ -16,7 +16,7 @@ from time import time
 from typing import Any
 
 from ...harness.targets.forks import Lost, in_copy
-from ...oracles.solving.limits import A_MINUTE, A_SECOND, Effort
+from ...oracles.solving.limits import A_MINUTE, A_SECOND, SolverBudget
 from ...oracles.solving.z3_session import Session
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
 
@@ -34,16 +34,16 @@ class Solving:
         """From now on, the user's seconds are for all the queries together."""
         return self if self.seconds is None else replace(self, deadline=min(self.deadline, time() + self.seconds))
 
-    def effort(self, steps: float | None = None) -> Effort:
+    def effort(self, steps: float | None = None) -> SolverBudget:
         """For one query or one size. Unless `steps` are named, the user's seconds take the place of a count."""
         if steps is None:
             steps = A_MINUTE if self.seconds is None else inf
-        return Effort(steps, self.for_all_queries().deadline, self.option)
+        return SolverBudget(steps, self.for_all_queries().deadline, self.option)
 
     def is_unsatisfiable(self, name: str, script: str) -> bool:
         return self.answer(name, script) == "unsat"
 
-    def answer(self, name: str, script: str, effort: Effort | None = None) -> str:
+    def answer(self, name: str, script: str, effort: SolverBudget | None = None) -> str:
         """ "sat", "unsat" or "unknown". Where a clock ends the query, it raises OutOfTime."""
         self.write(name, script)
         return _remembered(self, script) if effort is None else _answer(self, script, effort)
@@ -70,7 +70,7 @@ def _remembered(solving: Solving, script: str) -> str:
     return _answer(solving, script, solving.effort())
 
 
-def _answer(solving: Solving, script: str, effort: Effort) -> str:
+def _answer(solving: Solving, script: str, effort: SolverBudget) -> str:
     seed = solving.seed % 2**31
     try:
         if solving.solver == "cvc5":
@@ -99,7 +99,7 @@ def require_cvc5() -> Any:
         raise BadInput("--solver cvc5: install matchproof with the `cvc5` extra") from None
 
 
-def answer(script: str, effort: Effort, seed: int) -> str:
+def answer(script: str, effort: SolverBudget, seed: int) -> str:
     """ "sat", "unsat" or "unknown". It raises OutOfWork or OutOfTime where a limit ends the query."""
     if not script.startswith("(set-logic UF"):
         found = _try(script, effort, inf, {"seed": str(seed)})
@@ -117,7 +117,7 @@ def answer(script: str, effort: Effort, seed: int) -> str:
     return "unknown"
 
 
-def _try(script: str, effort: Effort, steps: float, options: dict[str, str]) -> str:
+def _try(script: str, effort: SolverBudget, steps: float, options: dict[str, str]) -> str:
     """cvc5 cannot be interrupted, and Python sees no signal while it runs. So it runs in a copy of this process."""
     require_cvc5()
     effort.require_some_left()

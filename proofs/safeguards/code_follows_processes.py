@@ -19,7 +19,7 @@ from ...spec.logic.terms import Formula, Term, variable
 from ...spec.logic.values import Pairs, World
 from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.vocabulary import Offers
 from ..claim import ONE_SEAT, Run
 from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process, Trades, held
@@ -108,7 +108,7 @@ def follows_the_proofs(market: Market) -> Failure | None:
 def proof_invariants(run: Run) -> Result:
     size = run.settings.size or ((3, 2) if run.settings.deep else (2, 2))
     result = run.exhaust(follows_the_proofs, size)
-    rules = tuple((kind, None) for kind in KINDS)
+    rules = tuple((kind, None) for kind in RULE_FORMATS)
     runs = 0
     for space in (Space((4, 3), ONE_SEAT), Space((4, 3)), Space((4, 3), rules=rules)):
         tally = run.sample(follows_the_proofs, space)

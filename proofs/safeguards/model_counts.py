@@ -9,9 +9,9 @@ from ...harness.result import Result, Size
 from ...harness.search.engines import exhaustive
 from ...oracles.solving.circuit import TRUE, Literal
 from ...oracles.solving.ground import Ground
-from ...oracles.solving.limits import Effort
+from ...oracles.solving.limits import SolverBudget
 from ...oracles.solving.solver import Solver
-from ...oracles.solving.unknowns import Profile, Relation
+from ...oracles.solving.unknowns import SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
 from ...spec.markets.market import numbered
 from ..claim import ONE_SEAT, Run
@@ -29,7 +29,7 @@ def _models(solver: Solver, facts: Sequence[Literal], read: Callable[[], Hashabl
     return len(values), len(set(values))
 
 
-def _facts_about(market: Profile, ground: Ground) -> list[Literal]:
+def _facts_about(market: SymbolicMarket, ground: Ground) -> list[Literal]:
     facts: list[Literal] = []
     for orders, names in ((market.preferences, ground.institutions), (market.priorities, ground.applicants)):
         for order in orders.values():
@@ -39,7 +39,7 @@ def _facts_about(market: Profile, ground: Ground) -> list[Literal]:
     return facts
 
 
-def _markets(size: Size, effort: Effort) -> tuple[str, int, tuple[int, int]]:
+def _markets(size: Size, effort: SolverBudget) -> tuple[str, int, tuple[int, int]]:
     ground = Ground(*numbered(*size), effort)
     market = ground.unknown_market(*_MARKETS[size])
     solver = Solver(ground)
@@ -53,11 +53,11 @@ def _markets(size: Size, effort: Effort) -> tuple[str, int, tuple[int, int]]:
 
 
 def _relations(
-    sort: type[vocabulary.Matching | vocabulary.Schedule], effort: Effort
+    sort: type[vocabulary.Matching | vocabulary.Schedule], effort: SolverBudget
 ) -> tuple[str, int, tuple[int, int]]:
     ground = Ground(*numbered(*_RELATIONS), effort)
     relation = ground.unknown(sort)
-    assert isinstance(relation, Relation)
+    assert isinstance(relation, SymbolicRelation)
     solver = Solver(ground)
     found = _models(solver, list(relation.values()), lambda: tuple(solver.pairs(relation)))
     return f"{sort.__name__.lower()}s of {show_size(_RELATIONS)}", len(ground.world[sort.__name__]), found

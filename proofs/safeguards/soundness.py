@@ -12,7 +12,7 @@ from ...spec.logic.connectives import some
 from ...spec.logic.terms import Formula, subterms, variable
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import sides_of
-from ...spec.rules import KINDS
+from ...spec.rules import RULE_FORMATS
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, Offers, Priority, above, among, matched
 from ..bounded.sweep import Statement, hypotheses
 from ..claim import ONE_SEAT, Run
@@ -30,7 +30,7 @@ _LARGER = ((1, 3), (3, 1), (3, 2), (2, 3), (3, 3))  # For the axioms. Some false
 _SPACES = {
     Markets.ONE_SEAT: Space(assume=ONE_SEAT),
     Markets.SEATS: Space(),
-    Markets.ANY_RULE: Space(rules=tuple((kind, None) for kind in KINDS)),
+    Markets.ANY_RULE: Space(rules=tuple((kind, None) for kind in RULE_FORMATS)),
 }
 Falsehoods = Iterator[tuple[str, Size]]
 

@@ -25,7 +25,7 @@ from ...spec.vocabulary import (
     within,
 )
 from ..kernel.inference import Proof, axiom, step
-from ..kernel.smtlib import Markets, Reading
+from ..kernel.smtlib import Encoding, Markets
 from .finite import STRICT, least, no_more
 
 m, r = variable(Market, "m"), variable(Preference, "r")
@@ -39,10 +39,10 @@ Step = Callable[..., Proof]
 
 def any_rule(*hidden: str) -> Step:
     """Makes steps that hold whatever the institutions' rules are."""
-    return partial(step, reading=Reading(Markets.ANY_RULE, hidden))
+    return partial(step, reading=Encoding(Markets.ANY_RULE, hidden))
 
 
-BY_CHOICE = Reading(Markets.ANY_RULE, ("well_behaved", "takes"))  # Nothing is known of an applicant's list either.
+BY_CHOICE = Encoding(Markets.ANY_RULE, ("well_behaved", "takes"))  # Nothing is known of an applicant's list either.
 by_choice, by_lists = any_rule(*BY_CHOICE.hidden), any_rule("well_behaved")
 by_conditions = any_rule("substitutes", "aggregate_demand")
 

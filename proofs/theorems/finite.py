@@ -8,10 +8,10 @@ from ...spec.vocabulary import Agent, Ranking, above, first, on
 from ..kernel.inference import Proof, axiom, principle, step
 from ..kernel.principles import Test, TestOfMany
 from ..kernel.processes import Relation
-from ..kernel.smtlib import Markets, Reading
+from ..kernel.smtlib import Encoding, Markets
 
 STRICT = axiom("strict-lists")
-_lemma = partial(step, reading=Reading(Markets.ANY_RULE, ("takes",)))
+_lemma = partial(step, reading=Encoding(Markets.ANY_RULE, ("takes",)))
 
 
 def pigeonhole(arrow: Relation) -> Proof:

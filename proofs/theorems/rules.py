@@ -22,7 +22,7 @@ from ...spec.vocabulary import (
 )
 from ..kernel.inference import Proof, principle, step
 from ..kernel.principles import Test
-from ..kernel.smtlib import Markets, Reading
+from ..kernel.smtlib import Encoding, Markets
 from .choice_functions import (
     BEHAVES,
     DEMAND,
@@ -41,7 +41,7 @@ from .choice_functions import (
 )
 from .finite import STRICT, is_last, last, least, no_more, one_more
 
-by_seats = partial(step, reading=Reading(Markets.SEATS))
+by_seats = partial(step, reading=Encoding(Markets.SEATS))
 
 
 def ahead(s: Offers, x: Agent, y: Agent) -> Test:

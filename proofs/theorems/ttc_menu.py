@@ -20,7 +20,7 @@ from ...spec.vocabulary import (
 )
 from ..kernel.inference import Proof, axiom, induction, runs, step, termination
 from ..kernel.processes import DELAYED, TTC, Trades, cycles, left, open_to, recorded, taking, took, trade
-from ..kernel.smtlib import Reading
+from ..kernel.smtlib import Encoding
 from .finite import STRICT, least, pigeonhole
 from .menus import REPORT, describes, exposes, menu_unique
 
@@ -32,7 +32,7 @@ s, t, u, v = (variable(Trades, name) for name in "stuv")
 _LIE = reporting(m, i, r)
 _START = axiom("no-trades")
 _CYCLE = axiom("some-cycle")
-_by_arrows = partial(step, reading=Reading(hidden=("leaves_with",)))
+_by_arrows = partial(step, reading=Encoding(hidden=("leaves_with",)))
 
 
 @definition

@@ -5,7 +5,7 @@ from itertools import chain, count
 
 from .terms import NAMED, Formula, Label, Term, name_of
 
-Names = Mapping[Term, str]
+VariableNames = Mapping[Term, str]
 _WORDS = {"preference": "list_of", "priority": "list_of", "nothing": "NOTHING", "reranking": "reporting"}
 _SIGNS = {"=": "=", "less": "<", "sum": "+"}
 _BINDERS = {"every": "for every", "some": "for some", "count": "the number of", "cycle": "a cycle of arrows between"}
@@ -41,7 +41,7 @@ def _candidates(v: Term) -> Iterator[str]:
     return chain(first, (f"{first[0]}{number}" for number in count(2)))
 
 
-def _named(variables: Collection[Term], names: Names) -> Names:
+def _named(variables: Collection[Term], names: VariableNames) -> VariableNames:
     """No two variables in sight share a name. Those that have one of their own choose first."""
     chosen = dict(names)
     for v in sorted(variables, key=lambda v: not v.symbol.startswith(NAMED)):
@@ -50,7 +50,7 @@ def _named(variables: Collection[Term], names: Names) -> Names:
     return chosen
 
 
-def _text(term: Term, names: Names) -> str:
+def _text(term: Term, names: VariableNames) -> str:
     if term.is_variable:
         return names[term]
     if term.label is None:
@@ -60,12 +60,12 @@ def _text(term: Term, names: Names) -> str:
     return _call(term.label, names)
 
 
-def _call(use: Label, names: Names) -> str:
+def _call(use: Label, names: VariableNames) -> str:
     args = (arg if isinstance(arg, str) else _text(arg, names) for arg in use.args)
     return f"{use.name}({', '.join(args)})" if use.args else use.name
 
 
-def _spelled_out(term: Term, names: Names) -> str:
+def _spelled_out(term: Term, names: VariableNames) -> str:
     if term.binds:
         inner = _named(term.binds, names)
         variables = ", ".join(f"{type(v).__name__} {inner[v]}" for v in term.binds)
@@ -96,7 +96,7 @@ def _chained(term: Term) -> Iterator[Term]:
             yield arg
 
 
-def _operand(term: Term, names: Names) -> str:
+def _operand(term: Term, names: VariableNames) -> str:
     if term.label:
         compound = term.label.name == "implies"
     else:

@@ -11,13 +11,13 @@ from . import parsing
 from .contents import Entries, Parts, Side
 from .market import Market, Rankings, as_json, contents_of, from_json, market_of
 
-Names = Mapping[str, str]
+Renaming = Mapping[str, str]
 
 
 def edited(data: dict[str, Any]) -> Market:
     """From `as_json`, changed."""
     for kind in kinds_in(data):
-        kind.mend(data)
+        kind.repair_after_edit(data)
     return from_json(data, allow_unbroken=True)
 
 
@@ -31,11 +31,11 @@ def rewritten(entries: Entries, new_name: Callable[[str], str | None]) -> Entrie
     return result
 
 
-def renamed(market: Market, applicants: Names, institutions: Names) -> Market:
+def renamed(market: Market, applicants: Renaming, institutions: Renaming) -> Market:
     """Only those who are named stay, and they come in that order."""
     data = as_json(market)
 
-    def by_owner(key: str, owners: Names, listed: Names) -> dict[str, Entries]:
+    def by_owner(key: str, owners: Renaming, listed: Renaming) -> dict[str, Entries]:
         return {new: rewritten(data[key][old], listed.get) for old, new in owners.items() if old in data[key]}
 
     data["preferences"] = by_owner("preferences", applicants, institutions)
@@ -67,7 +67,7 @@ def _relisted(side: Side, others: Side, lists: Rankings) -> Side | None:
     """None unless the owners are known, and their lists are strict and valid."""
     if not lists:
         return side
-    names = parsing.Names("", {name: name for name in others.lists}, Problems())
+    names = parsing.KnownNames("", {name: name for name in others.lists}, Problems())
     places, tiers, unbroken = (
         {owner: ranks for owner, ranks in part.items() if owner not in lists}
         for part in (side.places, side.tiers, side.unbroken)

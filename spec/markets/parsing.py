@@ -34,7 +34,7 @@ def _is_text(*names: Any) -> bool:
 
 
 @dataclass
-class Names:
+class KnownNames:
     """One side's names, against which the other side's lists are checked."""
 
     role: str
@@ -131,12 +131,12 @@ def as_record(
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParseContext:
     """A market file whose lists have been read, for a rule to read its own keys from."""
 
     top: Mapping[str, Any]
-    applicants: Names
-    institutions: Names
+    applicants: KnownNames
+    institutions: KnownNames
     priorities: Side
     capacities: dict[str, int]  # Those that are stated. A rule may add those that follow from it.
     problems: Problems

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any, cast
 
-from ..rules import KINDS
+from ..rules import RULE_FORMATS
 from ..rules.rule import Rule
 from ..text.errors import Problems
 from ..text.quoting import listing, quoted, suggestion
 from .contents import Frozen, Parts, Places, Side
-from .parsing import Names, Reading, as_object, as_seats
+from .parsing import KnownNames, ParseContext, as_object, as_seats
 
 _LISTS = ("preferences", "priorities")
 _KEYS = (*_LISTS, "capacities", "lottery", "institution_order")
@@ -24,14 +24,14 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     problems = Problems(source)
     top = _top(data, problems)
     preferences, priorities = (as_object(top[key], key, problems) for key in _LISTS)
-    applicants = Names("an applicant", {name: name for name in preferences}, problems)
-    institutions = Names("an institution", {name: name for name in priorities}, problems)
+    applicants = KnownNames("an applicant", {name: name for name in preferences}, problems)
+    institutions = KnownNames("an institution", {name: name for name in priorities}, problems)
     order = institutions.order(top.get("institution_order"), "institution_order")
     lottery, lotteries = _lotteries(top.get("lottery"), applicants, institutions)
     wishes = institutions.side(preferences, "preferences", dict.fromkeys(preferences, order) if order else {})
     ranks = applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {}))
     stated = _capacities(top.get("capacities"), institutions)
-    reading = Reading(top, applicants, institutions, ranks, stated, problems)
+    reading = ParseContext(top, applicants, institutions, ranks, stated, problems)
     written, rules = _rules(reading)
     if not allow_unbroken:
         _refuse_ties(wishes, "preferences", "institution_order", problems)
@@ -44,7 +44,7 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
 def _top(data: object, problems: Problems) -> Mapping[str, Any]:
     top = as_object(data, "the market", problems)
     problems.stop_if_any()
-    keys = [*_KEYS, *(key for kind in KINDS.values() for key in kind.keys)]
+    keys = [*_KEYS, *(key for kind in RULE_FORMATS.values() for key in kind.keys)]
     for key in top:
         if key not in keys:
             meant = next((hint for words, hint in _HINTS.items() if re.search(words, key, re.IGNORECASE)), None)
@@ -57,7 +57,9 @@ def _top(data: object, problems: Problems) -> Mapping[str, Any]:
     return top
 
 
-def _lotteries(value: object, applicants: Names, institutions: Names) -> tuple[Places | None, dict[str, Places] | None]:
+def _lotteries(
+    value: object, applicants: KnownNames, institutions: KnownNames
+) -> tuple[Places | None, dict[str, Places] | None]:
     """One for all institutions, or one for each."""
     if not isinstance(value, Mapping):
         return applicants.order(value, "lottery"), None
@@ -66,7 +68,7 @@ def _lotteries(value: object, applicants: Names, institutions: Names) -> tuple[P
     return None, {h: applicants.order(drawn[h], f"lottery[{quoted(h)}]") for h in known}
 
 
-def _capacities(value: object, institutions: Names) -> dict[str, int]:
+def _capacities(value: object, institutions: KnownNames) -> dict[str, int]:
     problems = institutions.problems
     stated = as_object({} if value is None else value, "capacities", problems)
     if stated.keys() <= institutions.known.keys() and all(type(k) is int and k >= 0 for k in stated.values()):
@@ -75,11 +77,11 @@ def _capacities(value: object, institutions: Names) -> dict[str, int]:
     return {name: number for name, number in seats.items() if institutions.knows(name, "capacities")}
 
 
-def _rules(reading: Reading) -> tuple[dict[str, Any], dict[str, Rule]]:
+def _rules(reading: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
     """What the file says of rules, in plain form, and each institution's rule."""
     written: dict[str, Any] = {}
     rules: dict[str, Rule] = {}
-    for kind in KINDS.values():
+    for kind in RULE_FORMATS.values():
         if any(reading.top.get(key) is not None for key in kind.keys):
             plain, found = kind.read(reading)
             written |= {key: value for key, value in plain.items() if value}

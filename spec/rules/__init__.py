@@ -5,14 +5,14 @@ from typing import Any
 
 from ..markets.lists import Lists, Matching
 from . import pools, shared
-from .rule import Holder, Kind, Rule
+from .rule import Holder, Rule, RuleFormat
 from .seats import SeatHolder, Seats
 
-KINDS: dict[str, Kind] = {"pools": pools.KIND, "shared": shared.KIND}  # Besides plain seats.
+RULE_FORMATS: dict[str, RuleFormat] = {"pools": pools.KIND, "shared": shared.KIND}  # Besides plain seats.
 
 
-def kinds_in(data: Mapping[str, Any]) -> list[Kind]:
-    return [kind for kind in KINDS.values() if any(data.get(key) for key in kind.keys)]
+def kinds_in(data: Mapping[str, Any]) -> list[RuleFormat]:
+    return [kind for kind in RULE_FORMATS.values() if any(data.get(key) for key in kind.keys)]
 
 
 def rule_of(priorities: Lists, h: str) -> Rule:

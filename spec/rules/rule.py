@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Protocol
 
 from ..logic.terms import Formula, Term, variable
 from ..markets.lists import Lists
-from ..markets.parsing import Reading
+from ..markets.parsing import ParseContext
 from ..vocabulary import Applicant, Institution, Market, Offers
 
 Data = dict[str, Any]  # A market file's content.
-Names = Mapping[str, str]
+Renaming = Mapping[str, str]
 Own = int | frozenset[str] | tuple[str, ...]  # The value of a Number, of a Set or of a list.
-Schemes = frozenset[Hashable] | None  # What `check --rules` narrows a kind to, from its `schemes`. None is any.
+Shapes = frozenset[Hashable] | None  # What `check --rules` narrows a kind to, from its `shapes`. None is any.
 # A rule's formula says: in the market m, offered the pairs s and the applicant a, the institution h takes a.
 m = variable(Market, "m")
 h = variable(Institution, "h")
@@ -23,14 +23,14 @@ a = variable(Applicant, "a")
 s = variable(Offers, "s")
 
 
-class Choice(NamedTuple):
+class TakesFormula(NamedTuple):
     formula: Formula
     variables: tuple[Term, ...]  # m, h, a and s, and then the rule's own.
     values: tuple[Own, ...]  # Of its own.
 
     @staticmethod
-    def of(formula: Formula, own: Mapping[Term, Own]) -> Choice:
-        return Choice(formula, (m, h, a, s, *own), tuple(own.values()))
+    def of(formula: Formula, own: Mapping[Term, Own]) -> TakesFormula:
+        return TakesFormula(formula, (m, h, a, s, *own), tuple(own.values()))
 
 
 class Queue(NamedTuple):
@@ -82,7 +82,7 @@ class Rule(Protocol):
     def institutions(self) -> Sequence[str]: ...
 
     @property
-    def choice(self) -> Choice: ...
+    def choice(self) -> TakesFormula: ...
 
     def holder(self, priorities: Lists) -> Holder: ...
 
@@ -100,25 +100,25 @@ def _nothing_closed(data: Data) -> None:
 
 
 @dataclass(frozen=True)
-class Kind:
+class RuleFormat:
     """A kind of rule, as a market file has it. Each function that is given data may change it."""
 
     keys: tuple[str, ...]  # In a market file. A target with parameters of these names gets such markets.
     title: str
     overflow: str  # The kind of finding, where an institution is given one whom the rule would reject.
-    read: Callable[[Reading], tuple[Data, Sequence[Rule]]]  # Its keys in plain form, and the rules.
-    rename: Callable[[Data, Names, Names], None]  # Applicants and institutions that get no name leave.
-    draw: Callable[[Data, Sequence[str], Schemes, Random], None]  # Gives rules to some of these institutions.
-    every: Callable[[Data, Sequence[str], Schemes], Iterator[Data]]  # The values of its keys, for a tiny market.
-    every_means: str  # For a scope: what `every` gives, where there are no schemes.
+    read: Callable[[ParseContext], tuple[Data, Sequence[Rule]]]  # Its keys in plain form, and the rules.
+    rename: Callable[[Data, Renaming, Renaming], None]  # Applicants and institutions that get no name leave.
+    draw: Callable[[Data, Sequence[str], Shapes, Random], None]  # Gives rules to some of these institutions.
+    every: Callable[[Data, Sequence[str], Shapes], Iterator[Data]]  # The values of its keys, for a tiny market.
+    every_means: str  # For a scope: what `every` gives, where there are no shapes.
     simpler: Callable[[Data], Iterator[Data]]  # Other values of its keys, for the shrinker.
     rows: Callable[[Data], Iterable[tuple[str, str]]]  # For a report.
     draw_means: str = ""  # For a scope: any limit on what `draw` gives.
-    mend: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
-    schemes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
+    repair_after_edit: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
+    shapes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
     # Ways to get it wrong, in words. Each gives other values of its keys.
     misreadings: Mapping[str, Callable[[Data], Data]] = field(default_factory=dict[str, Any])
-    carry_seats: Callable[[Data], None] | None = None  # For a target with no `capacities`: says them in its keys.
+    encode_capacities: Callable[[Data], None] | None = None  # For a target with no `capacities`: says them in its keys.
     institutions_can_propose: bool = True
     # Where the rule itself leaves an institution with no seat at all: other values of its keys, which give it one.
     reopened: Callable[[Data], Data | None] = _nothing_closed

@@ -9,7 +9,7 @@ from ..markets.lists import Lists, Score, place_on
 from ..text.quoting import counted
 from ..vocabulary import Agent, Market, Offers, among, lists, others, prefers, room
 from . import rule
-from .rule import Choice, Queue
+from .rule import Queue, TakesFormula
 
 
 def by_list(m: Market, x: Agent, y: Agent, s: Offers) -> Formula:
@@ -24,8 +24,8 @@ class Seats(NamedTuple):
     kind: str = "seats"
 
     @property
-    def choice(self) -> Choice:
-        return Choice.of(by_list(rule.m, rule.h, rule.a, rule.s), {})
+    def choice(self) -> TakesFormula:
+        return TakesFormula.of(by_list(rule.m, rule.h, rule.a, rule.s), {})
 
     def holder(self, priorities: Lists) -> "SeatHolder":
         return SeatHolder(priorities, *self.institutions)

@@ -13,11 +13,11 @@ from random import Random
 from ..logic.connectives import how_many
 from ..logic.terms import Formula, Number, Set, variable
 from ..markets.lists import Lists
-from ..markets.parsing import Reading, as_record, as_seats
+from ..markets.parsing import ParseContext, as_record, as_seats
 from ..text.quoting import counted, listing, quoted
 from ..vocabulary import Applicant, Institution, Priority, above, among, has
 from . import rule
-from .rule import Choice, Data, Kind, Names, Queue, Schemes
+from .rule import Data, Queue, Renaming, RuleFormat, Shapes, TakesFormula
 from .seats import by_list
 
 _SEATS = variable(Number, "shared_seats")
@@ -46,8 +46,8 @@ class Shared:
     kind: str = "shared"
 
     @property
-    def choice(self) -> Choice:
-        return Choice.of(
+    def choice(self) -> TakesFormula:
+        return TakesFormula.of(
             _formula(), {_SEATS: self.seats, _TOGETHER: frozenset(self.institutions), _ORDER: tuple(self.places)}
         )
 
@@ -127,7 +127,7 @@ class SharedHolder:
         return [Queue(shared.seats, [name for _, name, _ in self._all], title, places=shared.places)]
 
 
-def _read(reading: Reading) -> tuple[Data, list[Shared]]:
+def _read(reading: ParseContext) -> tuple[Data, list[Shared]]:
     problems = reading.problems
     written: Data = {}
     rules: list[Shared] = []
@@ -153,14 +153,14 @@ def _disorder(entries: Sequence[str], places: Mapping[str, int]) -> str | None:
     return swapped and f"ranks {quoted(swapped[0])} above {quoted(swapped[1])}, who is ahead of her"
 
 
-def _rename(data: Data, applicants: Names, institutions: Names) -> None:
+def _rename(data: Data, applicants: Renaming, institutions: Renaming) -> None:
     for cap in data["shared"].values():
         cap["institutions"] = [institutions[h] for h in cap["institutions"] if h in institutions]
         cap["priority"] = [applicants[a] for a in cap["priority"] if a in applicants]
     data["shared"] = {owner: cap for owner, cap in data["shared"].items() if cap["institutions"]}
 
 
-def _mend(data: Data) -> None:
+def _repair_after_edit(data: Data) -> None:
     """The owner's order wins, and gains anyone who is newly listed. A list with ties is as it was."""
     priorities = data["priorities"] = dict(data["priorities"])
     for cap in data["shared"].values():
@@ -171,7 +171,7 @@ def _mend(data: Data) -> None:
             priorities[h] = sorted(priorities[h], key=places.__getitem__)
 
 
-def _draw(data: Data, institutions: Sequence[str], _: Schemes, rng: Random) -> None:
+def _draw(data: Data, institutions: Sequence[str], _: Shapes, rng: Random) -> None:
     """An owner mostly has fewer seats than its institutions do, and takes the order of the first."""
     waiting = rng.sample(list(institutions), len(institutions))
     shared: Data = {}
@@ -186,7 +186,7 @@ def _draw(data: Data, institutions: Sequence[str], _: Schemes, rng: Random) -> N
             shared[f"s{len(shared) + 1}"] = cap
 
 
-def _every(data: Data, institutions: Sequence[str], _: Schemes) -> Iterator[Data]:
+def _every(data: Data, institutions: Sequence[str], _: Shapes) -> Iterator[Data]:
     yield {"shared": {}}
     for together in (some for size in range(len(institutions)) for some in combinations(institutions, size + 1)):
         for order in permutations(data["preferences"]):
@@ -221,7 +221,7 @@ def _rows(data: Data) -> Iterator[tuple[str, str]]:
         yield f"owner {owner}", f"{seats}, in the order {listing(cap['priority']) or '-'}"
 
 
-KIND = Kind(
+KIND = RuleFormat(
     keys=("shared",),
     title="shared seats",
     overflow="over-shared",
@@ -232,7 +232,7 @@ KIND = Kind(
     every_means="at most one owner (of up to 2 seats)",
     simpler=_simpler,
     rows=_rows,
-    mend=_mend,
+    repair_after_edit=_repair_after_edit,
     misreadings={"with no cap on the shared seats": lambda data: {"shared": {}}},
     institutions_can_propose=False,
     reopened=_reopened,

@@ -11,7 +11,7 @@ from matchproof.impls.adapters.pools_as_institutions import Split, can_split
 from matchproof.oracles import brute_force
 from matchproof.spec.markets.edits import edited, renamed
 from matchproof.spec.markets.market import as_json, numbered, sides_of
-from matchproof.spec.rules import KINDS
+from matchproof.spec.rules import RULE_FORMATS
 from matchproof.spec.text.errors import BadInput
 
 NAMES = ["da.akl", "da.unroll", "da.menu", "da.augmented", "da.all-menus"]
@@ -29,7 +29,7 @@ def pooled_markets(count, seed):
         priorities = {h: shuffled(applicants, rng) for h in institutions}
         capacities = {h: rng.choice([1, 2, 2, 3]) for h in institutions}
         data = as_json(Market(preferences, priorities, capacities))
-        KINDS["pools"].draw(data, rng.sample(institutions, rng.randint(1, len(institutions))), None, rng)
+        RULE_FORMATS["pools"].draw(data, rng.sample(institutions, rng.randint(1, len(institutions))), None, rng)
         market = edited(data)
         rules = sides_of(market).priorities.rules.values()
         if rules and all(map(can_split, rules)):

@@ -8,13 +8,13 @@ from conftest import PITFALL, ROOT, TABLES, sample
 from matchproof import Market, menu, run
 from matchproof.impls import MECHANISMS
 from matchproof.office.explain import applicant as explaining
-from matchproof.office.explain.outcome import Outcome
+from matchproof.office.explain.outcome import MechanismRun
 from matchproof.spec.markets.edits import renamed, reporting, with_lists, with_ties_broken
 from matchproof.spec.markets.market import as_json
 
 
 def explain(market, applicant, mechanism):
-    return explaining.explain(Outcome(market, MECHANISMS[mechanism]), applicant)
+    return explaining.explain(MechanismRun(market, MECHANISMS[mechanism]), applicant)
 
 
 def with_ties(market, rng):

@@ -14,7 +14,7 @@ from matchproof.impls import MECHANISMS
 from matchproof.office.compare import differences, moved
 from matchproof.office.explain import applicant as explaining
 from matchproof.office.explain.institution import intake
-from matchproof.office.explain.outcome import Outcome
+from matchproof.office.explain.outcome import MechanismRun
 from matchproof.spec.markets.edits import with_lists, with_seats, without
 from matchproof.spec.markets.market import as_json, sides_of
 from matchproof.spec.rules import seating
@@ -24,7 +24,7 @@ RULED = sample(120, 5, rules=["pools"]) + sample(120, 5, rules=["shared"])
 
 
 def everyone(market, mechanism="da"):
-    return list(explaining.explain_all(Outcome(market, MECHANISMS[mechanism]), lambda share: None))
+    return list(explaining.explain_all(MechanismRun(market, MECHANISMS[mechanism]), lambda share: None))
 
 
 @pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
@@ -49,7 +49,7 @@ def test_the_numbers_are_the_markets(mechanism):
 
 def test_one_computation_says_what_each_would(monkeypatch):
     for market in RULED[::3] + sample(40, 5):
-        outcome = Outcome(market, MECHANISMS["da"])
+        outcome = MechanismRun(market, MECHANISMS["da"])
         assert everyone(market) == [explaining.explain(outcome, a) for a in market.preferences]
     tied = Market({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]}, lottery=["a", "b"])
     assert "decided" in everyone(tied)[1].reasons["x"]
@@ -62,7 +62,7 @@ def test_an_institutions_reason_is_true():
     for market in RULED:
         matching = run(market)
         for h in market.priorities:
-            it = intake(Outcome(market, MECHANISMS["da"]), h)
+            it = intake(MechanismRun(market, MECHANISMS["da"]), h)
             above = {a: row[: row.index(matching[a])] if matching[a] else row for a, row in market.preferences.items()}
             assert it.waiting == [a for a in market.priorities[h] if h in above[a]]
             assert it.held == [a for a in market.priorities[h] if matching[a] == h]

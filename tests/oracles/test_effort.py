@@ -14,7 +14,7 @@ from matchproof.oracles import by_z3
 from matchproof.oracles.solving import circuit, limits, z3_session
 from matchproof.oracles.solving.circuit import TRUE, Circuit
 from matchproof.oracles.solving.ground import Ground
-from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
+from matchproof.oracles.solving.limits import A_SECOND, OutOfWork, SolverBudget
 from matchproof.oracles.solving.z3_session import Session
 from matchproof.spec.markets.market import numbered, sides_of
 from matchproof.spec.text.errors import OutOfTime
@@ -32,7 +32,7 @@ def pigeons(allowed, holes=14):
 
 
 def test_a_count_ends_a_hard_query_at_the_same_step_each_time():
-    efforts = [Effort(A_SECOND // 20), Effort(A_SECOND // 20)]
+    efforts = [SolverBudget(A_SECOND // 20), SolverBudget(A_SECOND // 20)]
     for allowed in efforts:
         with pytest.raises(OutOfWork):
             pigeons(allowed).check()
@@ -40,9 +40,9 @@ def test_a_count_ends_a_hard_query_at_the_same_step_each_time():
 
 
 def test_sessions_that_share_an_effort_use_it_up():
-    once = Effort()
+    once = SolverBudget()
     assert not pigeons(once, 7).check().is_possible
-    shared = Effort(1.5 * once.spent)
+    shared = SolverBudget(1.5 * once.spent)
     assert not pigeons(shared, 7).check().is_possible
     with pytest.raises(OutOfWork):
         pigeons(shared, 7).check()
@@ -50,23 +50,23 @@ def test_sessions_that_share_an_effort_use_it_up():
 
 def test_the_users_clock_ends_a_query_and_is_named():
     with pytest.raises(OutOfTime, match="--budget"):
-        pigeons(Effort(deadline=time() + 0.2, option="--budget")).check()
+        pigeons(SolverBudget(deadline=time() + 0.2, option="--budget")).check()
 
 
 def test_the_backstop_ends_a_query_that_its_count_does_not(monkeypatch):
     monkeypatch.setattr(limits, "_LEAST_BACKSTOP", 0.2)
     monkeypatch.setattr(limits, "_SLOWEST_MACHINE", 0)
     with pytest.raises(OutOfTime, match="behind the limit on work"):
-        pigeons(Effort()).check()
+        pigeons(SolverBudget()).check()
 
 
 def test_spelling_out_is_counted_too():
     with pytest.raises(OutOfWork):
-        Ground(*numbered(30, 30), Effort(A_SECOND // 10)).unknown_market()
+        Ground(*numbered(30, 30), SolverBudget(A_SECOND // 10)).unknown_market()
 
 
 def test_ctrl_c_stops_z3_and_reaches_the_caller():
-    session = pigeons(Effort())
+    session = pigeons(SolverBudget())
     before = set(threading.enumerate())
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
@@ -79,7 +79,7 @@ def test_ctrl_c_stops_z3_and_reaches_the_caller():
 
 def test_no_destructor_of_z3s_runs_where_ctrl_c_could_land(monkeypatch):
     threads = []
-    pigeons(Effort(), 3).check()
+    pigeons(SolverBudget(), 3).check()
     for kind in (z3_session.z3.Context, z3_session.z3.Solver):
 
         def noted(self, destructor=kind.__del__):
@@ -88,7 +88,7 @@ def test_no_destructor_of_z3s_runs_where_ctrl_c_could_land(monkeypatch):
 
         monkeypatch.setattr(kind, "__del__", noted)
     for _ in range(3):
-        pigeons(Effort(), 3).check()
+        pigeons(SolverBudget(), 3).check()
     assert len(threads) >= 6
     assert threading.main_thread() not in threads
 
@@ -115,7 +115,7 @@ def opposed(applicants, institutions, seats):
 
 
 def test_many_seats_take_little_work(monkeypatch):
-    monkeypatch.setattr(by_z3, "Effort", lambda: Effort(5 * A_SECOND))
+    monkeypatch.setattr(by_z3, "SolverBudget", lambda: SolverBudget(5 * A_SECOND))
     market = opposed(100, 4, 20)
     assert run(market) == run(market, "ipda")  # So there is just one stable matching.
     assert list(by_z3.stable_matchings(sides_of(market))) == [run(market)]
@@ -130,7 +130,7 @@ def test_a_tally_loses_no_stable_matching(monkeypatch):
 
 
 def test_stable_says_when_its_work_is_used_up(cli, write, monkeypatch):
-    monkeypatch.setattr(by_z3, "Effort", lambda: Effort(A_SECOND // 100))
+    monkeypatch.setattr(by_z3, "SolverBudget", lambda: SolverBudget(A_SECOND // 100))
     market = opposed(100, 4, 20)
     path = write("m.json", {"preferences": dict(market.preferences), "priorities": dict(market.priorities)})
     ran = cli("stable", path, "--json")

@@ -11,7 +11,7 @@ from matchproof.harness.specs import right_answers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.choices import favourite
 from matchproof.oracles import brute_force, by_z3, compiled_spec
-from matchproof.oracles.solving.limits import Effort
+from matchproof.oracles.solving.limits import SolverBudget
 from matchproof.spec.markets.market import as_json, numbered, sides_of
 from matchproof.spec.text.errors import NoConclusion
 
@@ -87,7 +87,7 @@ def test_how_many_stable_matchings_the_3x3_markets_have():
 
 
 def test_running_out_of_time_is_no_answer(monkeypatch):
-    monkeypatch.setattr(by_z3, "Effort", lambda: Effort(deadline=0))
+    monkeypatch.setattr(by_z3, "SolverBudget", lambda: SolverBudget(deadline=0))
     with pytest.raises(NoConclusion):
         list(by_z3.stable_matchings(sides_of(PITFALL)))
 

@@ -10,10 +10,10 @@ from matchproof.harness.markets.space import Space
 from matchproof.harness.specs import right_answers
 from matchproof.oracles import brute_force, by_z3, compiled_spec
 from matchproof.spec.markets.market import sides_of
-from matchproof.spec.matching_properties import PROPERTIES
+from matchproof.spec.matching_properties import MATCHING_PROPERTIES
 from matchproof.spec.text.errors import Disagreement
 
-KINDS = [name for name, row in PROPERTIES.items() if row.gainers is not None]
+KINDS = [name for name, row in MATCHING_PROPERTIES.items() if row.gainers is not None]
 
 
 def with_ties(number, *sizes):

@@ -19,7 +19,7 @@ from matchproof.spec.logic.terms import Set, variable
 from matchproof.spec.logic.values import rankings, world_of
 from matchproof.spec.markets.lists import Sides, Written
 from matchproof.spec.markets.market import sides_of
-from matchproof.spec.rules.rule import Choice, a, h, m, s
+from matchproof.spec.rules.rule import TakesFormula, a, h, m, s
 from matchproof.spec.vocabulary import Applicant, Matching, Offers, among, da, has
 
 SUBSTITUTES = every(substitutes(m, t, u) for t in Offers for u in Offers)
@@ -45,7 +45,7 @@ def markets(applicants, keep):
     for row in product(*map(subsets, offers)):
         if keep(dict(zip(offers, row, strict=True))):
             own = dict(zip(sum(words, ()), sum(zip(offers, row, strict=True), ()), strict=True))
-            rules = {"h1": SimpleNamespace(choice=Choice.of(reduce(or_, rows), own))}
+            rules = {"h1": SimpleNamespace(choice=TakesFormula.of(reduce(or_, rows), own))}
             priorities = Written({"h1": applicants, "h2": applicants}, {}, {}, rules)
             for lists in product(rankings(("h1", "h2"))[3:], repeat=len(applicants)):
                 yield Sides(Written(dict(zip(applicants, lists, strict=True))), priorities)

@@ -13,14 +13,14 @@ import pytest
 from conftest import shell
 
 from matchproof.harness.markets.space import Space
-from matchproof.oracles.solving.limits import A_SECOND, Effort, OutOfWork
+from matchproof.oracles.solving.limits import A_SECOND, OutOfWork, SolverBudget
 from matchproof.proofs import built_in_mechanisms
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.conjectures import in_logic
 from matchproof.proofs.exists import search
 from matchproof.proofs.kernel import solvers
 from matchproof.proofs.ledger import CLAIMS
-from matchproof.spec.mechanism_properties import DEMANDS
+from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 from matchproof.spec.text.errors import OutOfTime
 
 needs_cvc5 = pytest.mark.skipif(not find_spec("cvc5"), reason="needs the `cvc5` extra")
@@ -73,13 +73,15 @@ def test_a_cell_says_what_kept_it_from_the_larger_sizes(monkeypatch, error, cloc
         return check(statement, run, size, *more)
 
     monkeypatch.setattr(built_in_mechanisms.Statement, "check", up_to_3x3)
-    result = built_in_mechanisms.verdict(Run("sd"), "sd", DEMANDS["non-wasteful"], Space((4, 4)))
+    result = built_in_mechanisms.verdict(Run("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((4, 4)))
     assert (result.verdict, result.size, result.clocks) == ("bounded", (3, 3), clocks)
 
 
 @pytest.mark.parametrize(("assumed", "one_seat"), [((), False), (("one-seat",), True)])
 def test_a_cell_says_whether_it_covers_only_one_seat_each(assumed, one_seat):
-    result = built_in_mechanisms.verdict(Run("sd"), "sd", DEMANDS["non-wasteful"], Space((2, 2), frozenset(assumed)))
+    result = built_in_mechanisms.verdict(
+        Run("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((2, 2), frozenset(assumed))
+    )
     assert result.one_seat == one_seat
 
 
@@ -162,7 +164,7 @@ def pigeons(holes=14):
 
 @needs_cvc5
 def test_cvc5_is_ended_by_a_count():
-    allowed = Effort(A_SECOND // 20)
+    allowed = SolverBudget(A_SECOND // 20)
     assert solvers.answer(pigeons(), allowed, 0) == "unknown"
     assert allowed.steps_left <= 0
 
@@ -170,13 +172,13 @@ def test_cvc5_is_ended_by_a_count():
 @needs_cvc5
 def test_cvc5_says_when_a_clock_ended_it():
     with pytest.raises(OutOfTime, match="--timeout"):
-        solvers.answer(pigeons(), Effort(deadline=time() + 0.2), 0)
+        solvers.answer(pigeons(), SolverBudget(deadline=time() + 0.2), 0)
 
 
 @needs_cvc5
 def test_ctrl_c_reaches_the_caller_of_cvc5():
     solvers.require_cvc5()
-    allowed = Effort()
+    allowed = SolverBudget()
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         solvers.answer(pigeons(), allowed, 0)

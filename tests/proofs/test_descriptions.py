@@ -99,7 +99,7 @@ def test_unroll_correct_rejects_a_short_chain():
 
 
 def test_the_lower_bounds_lemmas_in_plain_python():
-    family = lower_bound.Family(8)
+    family = lower_bound.HardFamily(8)
     optional, functions = family.links + family.endings, set()
     for dropped in chain.from_iterable(combinations(optional, k) for k in range(len(optional) + 1)):
         market = family.market(dropped)
@@ -111,7 +111,7 @@ def test_the_lower_bounds_lemmas_in_plain_python():
 
 
 def test_the_lower_bounds_checker_rejects_a_false_fact():
-    family = lower_bound.Family(4)
+    family = lower_bound.HardFamily(4)
     flipped = ((*fact[:3], not fact[3]) for fact in family.must_read())
     assert "false when" in lower_bound.first_false(Run("x"), family, family.endings, flipped)
     with pytest.raises(NoConclusion):

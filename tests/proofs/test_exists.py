@@ -9,11 +9,11 @@ from conftest import ROOT, sample
 
 from matchproof.harness.markets.assumptions import ASSUMPTIONS
 from matchproof.harness.markets.space import Space
-from matchproof.oracles.solving.limits import Effort
+from matchproof.oracles.solving.limits import SolverBudget
 from matchproof.proofs.bounded.assumptions import IN_LOGIC
-from matchproof.proofs.exists import market_sets, readable_proof, search
+from matchproof.proofs.exists import clashes, market_sets, readable_proof, search
 from matchproof.proofs.exists.clashes import Clashes
-from matchproof.proofs.exists.question import Asked, Profile, opened
+from matchproof.proofs.exists.question import OneSeatMarket, PicklableQuestion, load_question
 from matchproof.spec.deviations import m
 from matchproof.spec.logic.evaluate import compiled
 from matchproof.spec.logic.values import world_of
@@ -126,12 +126,14 @@ def test_what_cannot_be_asked(cli, write, words, cause):
 
 
 def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
-    found = [Profile.of(from_json(market)) for market in cli("exists", *ROTH, "--json", "--jobs", 1).json["markets"]]
-    question = opened(Asked(ROTH, Space((2, 2))))
+    found = [
+        OneSeatMarket.of(from_json(market)) for market in cli("exists", *ROTH, "--json", "--jobs", 1).json["markets"]
+    ]
+    question = load_question(PicklableQuestion(ROTH, Space((2, 2))))
     with pytest.raises(Disagreement, match="plain Python finds one"):
-        readable_proof.impossibility(question, found[:2], Effort())
+        readable_proof.impossibility(question, found[:2], SolverBudget())
     with pytest.raises(Disagreement, match="needs market 4"):
-        readable_proof.impossibility(question, [*found, Profile((("d1", ()),), (("h1", ()),))], Effort())
+        readable_proof.impossibility(question, [*found, OneSeatMarket((("d1", ()),), (("h1", ()),))], SolverBudget())
     monkeypatch.setattr(search, "conflict", lambda clashes, effort: list(clashes.profiles[:1]))
     ran = cli("exists", *ROTH, "--json", "--jobs", 1)
     assert (ran.code, ran.json["answer"]) == (3, "unknown")
@@ -140,19 +142,19 @@ def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
 def test_a_conflict_that_is_no_star_is_found_and_argued():
     """Three markets in a ring, each of which must differ from the next, and a fourth that is spare."""
     against = {(at, j): {(other, j) for other in range(3) if other != at} for at in range(3) for j in range(2)}
-    assert clashes.conflict(Clashes("abcd", [[0, 1]] * 4, against), Effort()) == list("abc")
+    assert clashes.conflict(Clashes("abcd", [[0, 1]] * 4, against), SolverBudget()) == list("abc")
     reasons = {(one, other): "they clash." for one, rivals in against.items() for other in rivals}
-    argument = readable_proof._Split({at: [(at, 0), (at, 1)] for at in range(3)}, reasons, Effort()).argument()
+    argument = readable_proof._Split({at: [(at, 0), (at, 1)] for at in range(3)}, reasons, SolverBudget()).argument()
     assert argument.count("It must pick 2b.") == 1 and argument[-1] == "So nothing is left for it to pick on market 1."
 
 
 @pytest.mark.parametrize(("properties", "number"), [(("strategyproof",), 9), (("o.py:as_sd",), 25), (ROTH, 1)])
 def test_parts_are_up_to_renaming_only_where_names_do_not_matter(cli, write, properties, number):
     write("o.py", OWN)
-    opened.cache_clear()
-    question = opened(Asked(properties, Space((2, 2))))
+    load_question.cache_clear()
+    question = load_question(PicklableQuestion(properties, Space((2, 2))))
     parts = list(market_sets.parts(question, (2, 2)))
-    assert len(parts) == number and len(parts[0].profiles(question, Effort())) == (625 if number == 1 else 25)
+    assert len(parts) == number and len(parts[0].profiles(question, SolverBudget())) == (625 if number == 1 else 25)
 
 
 @pytest.mark.parametrize("name", IN_LOGIC)

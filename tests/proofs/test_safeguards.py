@@ -8,7 +8,7 @@ import pytest
 from matchproof import Market
 from matchproof.harness.markets.lazy import each
 from matchproof.harness.result import Failure
-from matchproof.oracles.solving.unknowns import Profile, Unknowns
+from matchproof.oracles.solving.unknowns import SymbolicMarket, Unknowns
 from matchproof.proofs import checks
 from matchproof.proofs.bounded import false_statements
 from matchproof.proofs.bounded.sweep import Statement
@@ -109,12 +109,12 @@ def test_an_empty_theorem_is_no_pass(monkeypatch):
 
 
 def never_two_seats(market):
-    return Profile(market.preferences, market.priorities, {g: seats[:1] for g, seats in market.seats.items()})
+    return SymbolicMarket(market.preferences, market.priorities, {g: seats[:1] for g, seats in market.seats.items()})
 
 
 def third_has_the_firsts_list(market):
     priorities = {g: market.priorities["h1" if g == "h3" else g] for g in market.priorities}
-    return Profile(market.preferences, priorities, market.seats)
+    return SymbolicMarket(market.preferences, priorities, market.seats)
 
 
 @pytest.mark.parametrize("fault", [never_two_seats, third_has_the_firsts_list])

@@ -13,7 +13,7 @@ from matchproof.oracles import compiled_spec
 from matchproof.spec.logic.values import Pairs, world_of
 from matchproof.spec.markets.edits import changed
 from matchproof.spec.markets.market import from_json, sides_of
-from matchproof.spec.mechanism_properties import DEMANDS
+from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 from matchproof.spec.violations import waste
 
 CLINCH = ROOT / "examples" / "clinch.py"
@@ -61,7 +61,7 @@ def test_the_built_in_table_is_the_literatures(cli):
     ran = cli("table", *MECHANISMS, "--json")
     cells = {(it["name"], it["against"]): it["verdict"] for it in ran.json["results"]}
     assert ran.code == 0 and len(cells) == 60 and cells["da", "strategyproof"] == "proved"
-    assert {name: {it for it in DEMANDS if cells[name, it] == "refuted"} for name in MECHANISMS} == FAILS
+    assert {name: {it for it in MECHANISM_PROPERTIES if cells[name, it] == "refuted"} for name in MECHANISMS} == FAILS
     assert set(cells.values()) == {"proved", "bounded", "refuted"}
 
 
@@ -107,7 +107,7 @@ def test_waste_is_found_as_the_formula_finds_it():
 
 @pytest.mark.parametrize("name", ["strategyproof", "group-strategyproof", "priority-monotone"])
 def test_the_edits_that_are_left_out_could_not_break_the_property(name):
-    demand, broken = DEMANDS[name], 0
+    demand, broken = MECHANISM_PROPERTIES[name], 0
 
     def outcome(market):
         sides = sides_of(market)

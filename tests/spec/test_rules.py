@@ -15,14 +15,14 @@ from matchproof.spec.logic.evaluate import compiled
 from matchproof.spec.logic.values import Pairs, world_of
 from matchproof.spec.markets import edits
 from matchproof.spec.markets.market import as_json, from_json, sides_of
-from matchproof.spec.matching_properties import PROPERTIES
-from matchproof.spec.rules import KINDS, holders, rule_of
+from matchproof.spec.matching_properties import MATCHING_PROPERTIES
+from matchproof.spec.rules import RULE_FORMATS, holders, rule_of
 
 FILE = ROOT / "examples" / "markets" / "reserves.json"
 GOOD = json.loads(FILE.read_text())
 RESERVED, OPEN = GOOD["pools"]["north"]
 OWNER = GOOD["shared"]["supervisor-1"]
-EACH_KIND = pytest.mark.parametrize("kind", KINDS)
+EACH_KIND = pytest.mark.parametrize("kind", RULE_FORMATS)
 
 
 def north(*pools):
@@ -99,11 +99,11 @@ def test_the_oracles_and_the_algorithms_agree(kind):
     for market in sample(700, 7, rules=[kind]):
         sides = sides_of(market)
         assert IMPLEMENTATIONS["da.by-rule"].menus(sides) == IMPLEMENTATIONS["da.brute-force"].menus(sides)
-        if KINDS[kind].institutions_can_propose and run(market, "ipda") != run(market):
+        if RULE_FORMATS[kind].institutions_can_propose and run(market, "ipda") != run(market):
             several += 1
             assert compiled_spec.is_outcome("ipda", sides, run(market, "ipda"))
             assert not compiled_spec.is_outcome("da", sides, run(market, "ipda"))
-    assert several >= 10 or not KINDS[kind].institutions_can_propose
+    assert several >= 10 or not RULE_FORMATS[kind].institutions_can_propose
 
 
 @EACH_KIND
@@ -115,10 +115,10 @@ def test_the_audit_finds_exactly_what_the_formula_does(kind):
         kinds = {finding.kind for finding in audit(market, matching)} - {"differs"}
         assert (not kinds) == compiled_spec.is_stable(sides_of(market), matching)
         seen |= kinds
-    assert KINDS[kind].overflow in seen
+    assert RULE_FORMATS[kind].overflow in seen
 
 
-@pytest.mark.parametrize("name", [name for name, row in PROPERTIES.items() if row.domain.ties])
+@pytest.mark.parametrize("name", [name for name, row in MATCHING_PROPERTIES.items() if row.domain.ties])
 def test_stability_with_ties(name):
     exists = set()
     for sides in map(sides_of, sample(60, 3, ties=True)):
@@ -126,9 +126,9 @@ def test_stability_with_ties(name):
         assert sorted(map(repr, by_z3.stable_matchings(sides, kind=name))) == sorted(map(repr, found))
         for pairs in world_of(sides)["Matching"]:
             matching = pairs.matching(sides.preferences.agents)
-            assert (matching in found) == (not list(PROPERTIES[name].violations(sides, matching)))
+            assert (matching in found) == (not list(MATCHING_PROPERTIES[name].violations(sides, matching)))
         exists.add(bool(found))
-    assert (False not in exists) == PROPERTIES[name].always_exists
+    assert (False not in exists) == MATCHING_PROPERTIES[name].always_exists
 
 
 def test_stable_lists_each_kind(cli, write):

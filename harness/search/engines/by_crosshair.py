@@ -25,8 +25,8 @@ from ...markets.assumptions import ASSUMPTIONS
 from ...markets.lazy import unwatched
 from ...markets.random_markets import random_market
 from ...markets.space import Space
-from ...result import Property, SetAside, Size, attempt
-from .crosshair_paths import MOST_SYMBOLIC_SEATS, Explored, Question
+from ...result import MarketTest, SetAside, Size, attempt
+from .crosshair_paths import MOST_SYMBOLIC_SEATS, Explored, PathRequest
 
 crosshair: Any = import_module("crosshair.core_and_libs")  # Also registers its models of Python's types.
 _core: Any = import_module("crosshair.core")
@@ -144,7 +144,7 @@ class _Path(NamedTuple):
     passed: bool = True
 
 
-def _follow(prop: Property, question: Question, timeouts: list[object], _arguments: object) -> _Path:
+def _follow(prop: MarketTest, question: PathRequest, timeouts: list[object], _arguments: object) -> _Path:
     """Runs under CrossHair."""
     integers: dict[str, int] = {}
 
@@ -169,7 +169,7 @@ def _as_found(_space: object, _before: object, _after: object, path: object, err
     return error or path
 
 
-def _fails_plainly(prop: Property, market: Market) -> bool:
+def _fails_plainly(prop: MarketTest, market: Market) -> bool:
     """Whoever asked runs the market again, and reports whatever is raised."""
     try:
         return attempt(prop, market) is not None
@@ -177,7 +177,7 @@ def _fails_plainly(prop: Property, market: Market) -> bool:
         return True
 
 
-def explore(prop: Property, question: Question) -> Explored:
+def explore(prop: MarketTest, question: PathRequest) -> Explored:
     """A market for each path, up to the first that fails. CrossHair misreads some Python, so that is confirmed."""
     space, size = question.space, question.size
     # One plain call first, so that imports and caches do not make the first path differ from the rest.

@@ -12,14 +12,14 @@ from typing import NamedTuple
 from ....spec.markets.market import Market
 from ....spec.text.errors import OutOfTime
 from ...markets.space import Space
-from ...result import NoAnswerInTime, Property, Size
+from ...result import MarketTest, NoAnswerInTime, Size
 from ..shard import Trying
 
 MOST_SYMBOLIC_SEATS = 100_000  # Right code may keep a slot for each seat, and CrossHair would ask for billions.
 _NO_MARKET = (0, 0, 0)  # If even this is too slow, the whole family is given up.
 
 
-class Question(NamedTuple):
+class PathRequest(NamedTuple):
     space: Space
     size: Size
     most_paths: int
@@ -39,7 +39,7 @@ class Explored(NamedTuple):
     timed_out: bool
 
 
-Explorer = Callable[[Property, Question], Explored | None]  # None if its process died or hung.
+Explorer = Callable[[MarketTest, PathRequest], Explored | None]  # None if its process died or hung.
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Paths:
         tally, allowance = trying.tally, trying.allowance
         if trying.is_too_large(_NO_MARKET):
             return
-        question = Question(self.space, self.size, self.most, allowance.runs, allowance.deadline)
+        question = PathRequest(self.space, self.size, self.most, allowance.runs, allowance.deadline)
         explored = self.explorer(trying.prop, question)
         if explored:
             tally.lost_paths = explored.lost

@@ -17,7 +17,7 @@ from ...markets.assumptions import COMPLETE
 from ...markets.lazy import LazyRun, candidates, walks
 from ...markets.rules_and_ties import every_extra
 from ...markets.space import Space
-from ...result import Counterexample, Coverage, Property, SetAside, Size, TooSlow, witness
+from ...result import Counterexample, Coverage, MarketTest, SetAside, Size, TooSlow, witness
 from ..shard import Trying
 
 MOST_SEATS = 2
@@ -103,7 +103,7 @@ class Cell:
         longest_priority = candidates(applicants).longest(self.masks[len(applicants) :])
         return Coverage({}, self.size, longest_preference, longest_priority, max(self.seats))
 
-    def _with_extras(self, prop: Property, plain: Market) -> Counterexample | None:
+    def _with_extras(self, prop: MarketTest, plain: Market) -> Counterexample | None:
         """The market counts as set aside only if all its variants are."""
         tried = False
         for market in every_extra(plain, self.space):

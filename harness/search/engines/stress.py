@@ -85,7 +85,7 @@ def _mirrored(build: Builder, rng: Random, k: int) -> Raw:
     return ranks, wishes, [1] * len(wishes)
 
 
-class Family(NamedTuple):
+class StressFamily(NamedTuple):
     build: Builder
     scales: dict[int, int]  # By the stage at which each is tried.
     by_turns: bool = False  # What happens depends on who moves first, so the keys are tried in both orders.
@@ -96,20 +96,20 @@ class Family(NamedTuple):
 _LONG = {0: 12, 1: 40, 2: 300, 4: 1500}
 _SPARSE = {0: 12, 1: 40, 2: 150, 4: 1500, 5: 15_000}
 FAMILIES = {
-    "crowded institutions": Family(crowded, {0: 12, 1: 40, 2: 400, 5: 1500}),
-    "long preferences": Family(long_lists, _LONG),
-    "long priorities": Family(partial(_mirrored, long_lists), _LONG),
-    "long runs of proposals": Family(longest, {0: 12, 1: 40, 2: 100, 3: 300}),
-    "a last choice": Family(star, _LONG),
-    "a last priority": Family(partial(_mirrored, star), _LONG),
-    "wide markets": Family(far_down, _LONG),
-    "tall markets": Family(partial(_mirrored, far_down), _LONG),
-    "chains of proposals": Family(chain, _SPARSE, by_turns=True),
-    "chains of offers": Family(partial(_mirrored, chain), _SPARSE, by_turns=True),
-    "rings": Family(ring, _SPARSE),
-    "spare seats": Family(roomy, _LONG),
-    "cities": Family(city, _LONG),
-    "complete lists": Family(dense, {0: 12, 1: 40, 3: 270}),
+    "crowded institutions": StressFamily(crowded, {0: 12, 1: 40, 2: 400, 5: 1500}),
+    "long preferences": StressFamily(long_lists, _LONG),
+    "long priorities": StressFamily(partial(_mirrored, long_lists), _LONG),
+    "long runs of proposals": StressFamily(longest, {0: 12, 1: 40, 2: 100, 3: 300}),
+    "a last choice": StressFamily(star, _LONG),
+    "a last priority": StressFamily(partial(_mirrored, star), _LONG),
+    "wide markets": StressFamily(far_down, _LONG),
+    "tall markets": StressFamily(partial(_mirrored, far_down), _LONG),
+    "chains of proposals": StressFamily(chain, _SPARSE, by_turns=True),
+    "chains of offers": StressFamily(partial(_mirrored, chain), _SPARSE, by_turns=True),
+    "rings": StressFamily(ring, _SPARSE),
+    "spare seats": StressFamily(roomy, _LONG),
+    "cities": StressFamily(city, _LONG),
+    "complete lists": StressFamily(dense, {0: 12, 1: 40, 3: 270}),
 }
 
 

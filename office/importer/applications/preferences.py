@@ -12,7 +12,7 @@ from typing import NoReturn
 from ....spec.text.errors import BadInput, Doubt
 from ....spec.text.quoting import counted, listing, quoted
 from ...tables import header_words
-from ...tables.columns import Headed
+from ...tables.columns import HeadedTable
 from ...tables.grid import folded, names_in
 from ...tables.numbers import Entries, flat, is_number
 from ..draft import Draft
@@ -23,13 +23,13 @@ from .roles import Roles, in_brackets
 
 @dataclass(frozen=True)
 class Applications:
-    table: Headed
+    table: HeadedTable
     who: Sequence[str]  # For each row.
     where: Sequence[str] | None  # For each row, if a row is one application.
     lists: dict[str, Entries]
 
 
-def applications(table: Headed, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
+def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
     """`known` are names that are never split at a semicolon."""
     who = table.names(roles.applicant)
     if "" in who:
@@ -54,7 +54,7 @@ def applications(table: Headed, roles: Roles, known: Collection[str], draft: Dra
     return Applications(table, who, None, lists)
 
 
-def _require_whole_submissions(table: Headed, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
+def _require_whole_submissions(table: HeadedTable, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
     """If each row has a time of its own, only her last choice would be left."""
     for column in roles.rank:
         ranks = _numbers(table, column)
@@ -65,7 +65,7 @@ def _require_whole_submissions(table: Headed, roles: Roles, who: Sequence[str], 
                 raise BadInput(f"{table.place(at)}: --keep-last: {cause}")
 
 
-def _numbers(table: Headed, column: int) -> list[str]:
+def _numbers(table: HeadedTable, column: int) -> list[str]:
     """A form may say "2nd choice" for 2."""
 
     @cache
@@ -76,7 +76,7 @@ def _numbers(table: Headed, column: int) -> list[str]:
 
 
 def _from_choices(
-    table: Headed, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft
+    table: HeadedTable, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft
 ) -> dict[str, Entries]:
     columns = zip(*(table.names(at) for at in roles.choices), strict=True)
     nothing = draft.options.unacceptable
@@ -85,7 +85,9 @@ def _from_choices(
     return {a: list(dict.fromkeys(row)) for a, row in zip(who, rows, strict=True)}
 
 
-def _ranked(table: Headed, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft) -> dict[str, Entries]:
+def _ranked(
+    table: HeadedTable, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft
+) -> dict[str, Entries]:
     options = draft.options
     numbers = direction(table.grid, label, "preference", options.priority_column, draft)
     draft.read.append(
@@ -99,7 +101,7 @@ def _ranked(table: Headed, label: str, cells: Sequence[Cell], who: Sequence[str]
     return lists
 
 
-def _from_grid(table: Headed, roles: Roles, who: Sequence[str], draft: Draft) -> dict[str, Entries]:
+def _from_grid(table: HeadedTable, roles: Roles, who: Sequence[str], draft: Draft) -> dict[str, Entries]:
     cells = [
         Cell(f"line {line}", a, in_brackets(table.header[column]) or "", text)
         for column in roles.grid
@@ -110,7 +112,7 @@ def _from_grid(table: Headed, roles: Roles, who: Sequence[str], draft: Draft) ->
 
 
 def _from_rows(
-    table: Headed, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft
+    table: HeadedTable, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft
 ) -> dict[str, Entries]:
     (column,) = roles.rank
     rows = zip(table.lines, who, where, _numbers(table, column), strict=True)
@@ -127,7 +129,7 @@ def _from_rows(
     return lists
 
 
-def refuse_repeat(table: Headed, row: int, what: str, draft: Draft) -> NoReturn:
+def refuse_repeat(table: HeadedTable, row: int, what: str, draft: Draft) -> NoReturn:
     if column := draft.options.keep_last:
         raise BadInput(
             f"{table.place(row)}: {what}, with the same {quoted(column)}; delete the one that does not count"
@@ -145,7 +147,7 @@ def _latest(who: Sequence[str], times: Sequence[float]) -> list[int]:
     return [at for at, a in enumerate(who) if times[at] == last[a]]
 
 
-def latest(table: Headed, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
+def latest(table: HeadedTable, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
     """The rows of each applicant's last submission, and every row's applicant under her first spelling."""
     if not draft.options.keep_names:
         spellings: dict[str, str] = {}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ....spec.text.errors import BadInput, Doubt
 from ....spec.text.quoting import counted, listing, quoted, suggestion
 from ...tables import header_words
-from ...tables.columns import Headed
+from ...tables.columns import HeadedTable
 from ...tables.grid import names_in
 from ...tables.numbers import Key, flat, is_number, noise, ordered
 from ..common_order import fits_whole, rank_everyone
@@ -62,7 +62,7 @@ def _institutions_in(cell: str, institutions: Collection[str]) -> frozenset[str]
     return frozenset(by_commas if is_a_list else names_in(cell, institutions))
 
 
-def _places(table: Headed, column: int, end: str, institutions: Collection[str], draft: Draft) -> Column | None:
+def _places(table: HeadedTable, column: int, end: str, institutions: Collection[str], draft: Draft) -> Column | None:
     """Where its cells name institutions, as a sibling's school does."""
     cells = table.names(column)
     named = {cell: _institutions_in(cell, institutions) for cell in set(cells)}

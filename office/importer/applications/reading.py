@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 from ....spec.text.errors import BadInput, Doubt
 from ....spec.text.quoting import counted, listing, quoted
 from ...tables import header_words
-from ...tables.columns import Headed, headed, require_aligned
+from ...tables.columns import HeadedTable, headed, require_aligned
 from ...tables.grid import Grid, as_name
 from ...tables.numbers import flat
 from ...tables.row_filters import conditions_of, which_rows
-from ..draft import Draft, Options
+from ..draft import Draft, ImportOptions
 from ..list_table import direction
 from . import priority, roles
 from .groups import read_groups
@@ -19,7 +19,7 @@ from .roles import Roles
 _FEW_VALUES = 12
 
 
-def _for_other_uses(options: Options) -> dict[str, str]:
+def _for_other_uses(options: ImportOptions) -> dict[str, str]:
     """The columns that options name for something other than the lists, each with its option."""
     criteria = priority.parse(options.priority) if options.priority else []
     named = {criterion.name: "--priority" for criterion in criteria}
@@ -29,14 +29,14 @@ def _for_other_uses(options: Options) -> dict[str, str]:
     return named | {name: option for name, option in single.items() if name}
 
 
-def _table(grid: Grid, options: Options) -> tuple[Headed, list[int]]:
+def _table(grid: Grid, options: ImportOptions) -> tuple[HeadedTable, list[int]]:
     uses = _for_other_uses(options)
     named = [options.applicant_column, options.rank_column, *options.institution_columns, *options.choice_columns]
     table = headed(grid, [*filter(None, named), *uses])
     return table, [table.column(name, option) for name, option in uses.items()]
 
 
-def goes_by_columns(grid: Grid, known: Collection[str], options: Options) -> bool:
+def goes_by_columns(grid: Grid, known: Collection[str], options: ImportOptions) -> bool:
     """Without options that name columns, it stops at a column that would be read as a choice and may be none."""
     if options.names_columns:
         return True
@@ -56,7 +56,7 @@ def goes_by_columns(grid: Grid, known: Collection[str], options: Options) -> boo
     return bool(lists.grid) or any("[" in header[at] for at in lists.choices)
 
 
-def _account(table: Headed, chosen: Roles, taken: Collection[int], draft: Draft) -> None:
+def _account(table: HeadedTable, chosen: Roles, taken: Collection[int], draft: Draft) -> None:
     parts = [f"applicants from {table.label(chosen.applicant)}"]
     if chosen.institution:
         parts += [f"institutions from {table.labels(chosen.institution)}", f"ranks from {table.labels(chosen.rank)}"]
@@ -70,7 +70,7 @@ def _account(table: Headed, chosen: Roles, taken: Collection[int], draft: Draft)
         draft.warnings.append(f"{table.grid.source}: {table.labels(choices)} may hold choices, and is not read")
 
 
-def _filtered(table: Headed, draft: Draft) -> Headed:
+def _filtered(table: HeadedTable, draft: Draft) -> HeadedTable:
     for name, wanted in conditions_of(draft.options.where).items():
         column = table.column(name, "--where")
         cells = [cell.casefold() for cell in table.names(column)]
@@ -82,7 +82,7 @@ def _filtered(table: Headed, draft: Draft) -> Headed:
     return table
 
 
-def _require_no_status(table: Headed, unread: Sequence[int], options: Options) -> None:
+def _require_no_status(table: HeadedTable, unread: Sequence[int], options: ImportOptions) -> None:
     for column in (at for at in unread if not options.ignores(table.header[at])):
         values = dict.fromkeys(table.names(column))
         is_flag = header_words.is_withdrawal(table.header[column]) and len(values) > 1

@@ -7,9 +7,9 @@ from itertools import chain
 
 from ....spec.text.errors import BadInput, Doubt
 from ...tables import header_words
-from ...tables.columns import Headed
+from ...tables.columns import HeadedTable
 from ...tables.grid import as_name
-from ..draft import Options
+from ..draft import ImportOptions
 
 _IN_BRACKETS = re.compile(r"(?s)(.*?)\s*\[(.+)\]")
 _MOST_REMEDIES = 4
@@ -29,7 +29,7 @@ class Roles:
     def columns(self) -> list[int]:
         return [self.applicant, *self.institution, *self.rank, *self.choices, *self.grid]
 
-    def options(self, table: Headed) -> list[str]:
+    def options(self, table: HeadedTable) -> list[str]:
         named = {"applicant": [self.applicant], "institution": self.institution, "rank": self.rank}
         named["choice"] = [*self.choices, *self.grid]
         return list(chain(*((f"--{role}-column", table.option(at)) for role in named for at in named[role])))
@@ -40,7 +40,7 @@ def in_brackets(label: str) -> str | None:
     return as_name(found[2]) if found and not header_words.is_choice(found[2]) else None
 
 
-def _grids(table: Headed, free: Collection[int]) -> list[list[int]]:
+def _grids(table: HeadedTable, free: Collection[int]) -> list[list[int]]:
     questions: dict[str, list[int]] = {}
     for at in free:
         if in_brackets(table.header[at]):
@@ -53,7 +53,7 @@ def _place(label: str) -> int | None:
     return header_words.place(found[2]) if found else header_words.place(label)
 
 
-def _by_place(table: Headed, free: Collection[int]) -> list[list[int]]:
+def _by_place(table: HeadedTable, free: Collection[int]) -> list[list[int]]:
     """Each series of numbered headers, such as "choice 1" and "choice 2", in the order of its numbers."""
     places = {at: number for at in free if (number := _place(table.header[at])) is not None}
     if len(set(places.values())) == len(places):
@@ -64,7 +64,7 @@ def _by_place(table: Headed, free: Collection[int]) -> list[list[int]]:
     return [columns for columns in series.values() if len({places[at] for at in columns}) == len(columns)]
 
 
-def _shapes(table: Headed, options: Options, who: int, free: Sequence[int]) -> list[Roles]:
+def _shapes(table: HeadedTable, options: ImportOptions, who: int, free: Sequence[int]) -> list[Roles]:
     header = table.header
     choices = [table.column(name, "--choice-column") for name in options.choice_columns]
     if choices:
@@ -82,7 +82,7 @@ def _shapes(table: Headed, options: Options, who: int, free: Sequence[int]) -> l
     return long or ([] if key or ranks else [Roles(who, choices=[at]) for at in wishes])
 
 
-def candidates(table: Headed, options: Options, taken: Collection[int]) -> list[Roles]:
+def candidates(table: HeadedTable, options: ImportOptions, taken: Collection[int]) -> list[Roles]:
     """`taken` are the columns that other options name."""
     header = table.header
     named = [*options.choice_columns, *options.institution_columns, options.rank_column or ""]
@@ -96,14 +96,14 @@ def candidates(table: Headed, options: Options, taken: Collection[int]) -> list[
     return [roles for who in people for roles in _shapes(table, options, who, [at for at in free if at != who])]
 
 
-def remedies(table: Headed, found: Sequence[Roles]) -> list[list[str]]:
+def remedies(table: HeadedTable, found: Sequence[Roles]) -> list[list[str]]:
     return [roles.options(table) for roles in found[:_MOST_REMEDIES]]
 
 
 NAMING = ("--applicant-column", "--institution-column", "--rank-column", "--choice-column")
 
 
-def roles_of(table: Headed, options: Options, taken: Collection[int]) -> Roles:
+def roles_of(table: HeadedTable, options: ImportOptions, taken: Collection[int]) -> Roles:
     if options.choice_columns and (options.institution_columns or options.rank_column):
         raise BadInput("--choice-column is for a row for each applicant, and cannot go with a row for each application")
     found, source = candidates(table, options, taken), table.grid.source

@@ -1,9 +1,9 @@
 """Reserved seats."""
 
-from ..rule import Kind
+from ..rule import RuleFormat
 from . import varying, written
 
-KIND = Kind(
+KIND = RuleFormat(
     keys=("groups", "pools"),
     title="pools",
     overflow="over-pool",
@@ -15,8 +15,8 @@ KIND = Kind(
     draw_means=f" (up to {varying.MOST_POOLS} each)",
     simpler=varying.simpler,
     rows=written.rows,
-    mend=written.mend,
-    schemes=written.schemes,
-    carry_seats=written.carry_seats,
+    repair_after_edit=written.repair_after_edit,
+    shapes=written.shapes,
+    encode_capacities=written.encode_capacities,
     misreadings=varying.MISREADINGS,
 )

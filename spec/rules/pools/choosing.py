@@ -12,7 +12,7 @@ from ...markets.lists import Lists, Score, place_on
 from ...text.quoting import counted
 from ...vocabulary import Applicant, among, has, lists, prefers
 from .. import rule
-from ..rule import Choice, Own, Queue
+from ..rule import Own, Queue, TakesFormula
 
 EMPTY, ANYONE = "empty", "anyone"
 Shape = tuple[bool, bool, int | None]  # Whether a pool is for a group, whether it goes to anyone, and where it passes.
@@ -86,9 +86,9 @@ class Pools:
     kind: str = "pools"
 
     @property
-    def choice(self) -> Choice:
+    def choice(self) -> TakesFormula:
         shapes, values = self._for_the_formula
-        return Choice(_formula(shapes), _variables(len(shapes)), values)
+        return TakesFormula(_formula(shapes), _variables(len(shapes)), values)
 
     @cached_property
     def _for_the_formula(self) -> tuple[tuple[Shape, ...], tuple[Own, ...]]:

@@ -6,7 +6,7 @@ from random import Random
 from typing import cast
 
 from ...markets.contents import copied
-from ..rule import Data, Schemes
+from ..rule import Data, Shapes
 from .choosing import ANYONE, EMPTY
 from .written import Scheme
 
@@ -19,12 +19,12 @@ _SMALL: list[Scheme] = [
 ]
 
 
-def _chosen(schemes: Schemes) -> list[Scheme]:
-    return sorted(cast(frozenset[Scheme], schemes), key=repr)
+def _chosen(shapes: Shapes) -> list[Scheme]:
+    return sorted(cast(frozenset[Scheme], shapes), key=repr)
 
 
-def _groups_in(schemes: Sequence[Scheme]) -> list[str]:
-    return list(dict.fromkeys(group for scheme in schemes for _, group, _ in scheme if group))
+def _groups_in(shapes: Sequence[Scheme]) -> list[str]:
+    return list(dict.fromkeys(group for scheme in shapes for _, group, _ in scheme if group))
 
 
 def _filled(scheme: Scheme, seats: Sequence[int]) -> list[Data]:
@@ -49,15 +49,15 @@ def _random_scheme(rng: Random, applicants: int) -> Scheme:
     )
 
 
-def draw(data: Data, institutions: Sequence[str], schemes: Schemes, rng: Random) -> None:
+def draw(data: Data, institutions: Sequence[str], shapes: Shapes, rng: Random) -> None:
     """Groups overlap, and some are too small to fill their seats. Pools share the seats evenly, or nearly."""
     drawn = {
-        h: rng.choice(_chosen(schemes)) if schemes else _random_scheme(rng, len(data["preferences"]))
+        h: rng.choice(_chosen(shapes)) if shapes else _random_scheme(rng, len(data["preferences"]))
         for h in institutions
     }
     shares = {
         name: rng.choice((0.25, 0.5, 0.5, 0.7))
-        for name in _groups_in([*drawn.values(), *_chosen(schemes or frozenset())])
+        for name in _groups_in([*drawn.values(), *_chosen(shapes or frozenset())])
     }
     data["groups"] = {name: [a for a in data["preferences"] if rng.random() < share] for name, share in shares.items()}
     data["pools"] = {}
@@ -73,8 +73,8 @@ def draw(data: Data, institutions: Sequence[str], schemes: Schemes, rng: Random)
             data["pools"][h] = _filled(scheme, seats)
 
 
-def every(data: Data, institutions: Sequence[str], schemes: Schemes) -> Iterator[Data]:
-    chosen = _chosen(schemes) if schemes else _SMALL
+def every(data: Data, institutions: Sequence[str], shapes: Shapes) -> Iterator[Data]:
+    chosen = _chosen(shapes) if shapes else _SMALL
     applicants, groups = list(data["preferences"]), _groups_in(chosen)
     subsets = [list(some) for size in range(len(applicants) + 1) for some in combinations(applicants, size)]
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...markets.parsing import Reading, as_record, as_seats
+from ...markets.parsing import ParseContext, as_record, as_seats
 from ...text.quoting import counted, listing, quoted, suggestion
-from ..rule import Data, Names
+from ..rule import Data, Renaming
 from .choosing import ANYONE, EMPTY, Pool, Pools
 
 Scheme = tuple[tuple[str, str | None, str | None], ...]  # Each pool's name, `for` and `unfilled`.
 
 
-def read(reading: Reading) -> tuple[Data, list[Pools]]:
+def read(reading: ParseContext) -> tuple[Data, list[Pools]]:
     groups = {
         name: list(reading.applicants.order(members, f"groups[{quoted(name)}]"))
         for name, members in reading.entries("groups").items()
@@ -26,7 +26,7 @@ def read(reading: Reading) -> tuple[Data, list[Pools]]:
     return {"groups": groups, "pools": written}, rules
 
 
-def _pools(reading: Reading, h: str, value: object, groups: Mapping[str, object]) -> list[Data] | None:
+def _pools(reading: ParseContext, h: str, value: object, groups: Mapping[str, object]) -> list[Data] | None:
     """None if there is any problem with them."""
     problems, place = reading.problems, f"pools[{quoted(h)}]"
     before = len(problems.found)
@@ -82,13 +82,13 @@ def _pool(pool: Data, pools: Sequence[Data], members: Mapping[str, frozenset[str
     )
 
 
-def rename(data: Data, applicants: Names, institutions: Names) -> None:
+def rename(data: Data, applicants: Renaming, institutions: Renaming) -> None:
     groups: dict[str, list[str]] = data.get("groups", {})
     data["groups"] = {name: [applicants[a] for a in members if a in applicants] for name, members in groups.items()}
     data["pools"] = {institutions[h]: pools for h, pools in data.get("pools", {}).items() if h in institutions}
 
 
-def mend(data: Data) -> None:
+def repair_after_edit(data: Data) -> None:
     """The last pool gets any seats that were added, and is the first to lose any."""
     for h, pools in data.get("pools", {}).items():
         change = data["capacities"][h] - sum(pool["seats"] for pool in pools)
@@ -98,7 +98,7 @@ def mend(data: Data) -> None:
             change -= step
 
 
-def carry_seats(data: Data) -> None:
+def encode_capacities(data: Data) -> None:
     for h, seats in data["capacities"].items():
         if seats != 1:
             data["pools"].setdefault(h, [{"name": "open", "seats": seats}])
@@ -108,7 +108,7 @@ def scheme_of(pools: Sequence[Mapping[str, Any]]) -> Scheme:
     return tuple((pool["name"], pool.get("for"), pool.get("unfilled")) for pool in pools)
 
 
-def schemes(data: Data) -> set[Scheme]:
+def shapes(data: Data) -> set[Scheme]:
     """The empty scheme is that of an institution with no pools."""
     return {scheme_of(data.get("pools", {}).get(h, ())) for h in data["priorities"]}
 

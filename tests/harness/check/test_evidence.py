@@ -15,7 +15,7 @@ from conftest import PROGRAMS, shell
 
 from matchproof import assume, check
 from matchproof.harness.check import crosshair_process
-from matchproof.harness.check.options import Options
+from matchproof.harness.check.options import CheckOptions
 from matchproof.harness.check.runner import Runner
 from matchproof.harness.markets.random_markets import random_market
 from matchproof.harness.result import NoAnswerInTime, SetAside
@@ -117,7 +117,7 @@ def slow_from_seven(pauses):
         time.sleep({6: 0.1, 7: 60}.get(len(preferences), 0))
         return da(preferences, priorities, capacities)
 
-    runner = Runner(Options(target, against=("da",), timeout=0.2))
+    runner = Runner(CheckOptions(target, against=("da",), timeout=0.2))
     runner.subject.grace = 0
     return runner
 
@@ -172,7 +172,7 @@ def under_crosshair():
 
 
 def paths_alone(target, size=(1, 1)):
-    with closing(Runner(Options(target, ("da",)))) as runner:
+    with closing(Runner(CheckOptions(target, ("da",)))) as runner:
         (trial,) = runner.trials(runner.space)
         return run_shard(Paths(crosshair_process.explore, trial.space, size, 100), trial, Allowance())
 

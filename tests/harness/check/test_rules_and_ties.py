@@ -97,7 +97,7 @@ def test_every_small_market_is_tried_with_its_rules_or_ties():
     for name in ("a soft reserve stays empty", "the cap is one too high", "strong stability is not super-stability"):
         assert caught(name, engine="exhaustive", size="2x2").verdict == "refuted"
     result = check("da", against="da", rules=FILE, engine="exhaustive", size="1x1")
-    assert result.verdict == "bounded" and "each with the given schemes" in result.scope
+    assert result.verdict == "bounded" and "each with the given shapes" in result.scope
 
 
 def test_a_promise_about_ties():
