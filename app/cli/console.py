@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import sys
+import warnings
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -34,6 +35,12 @@ def prepare() -> None:
             setattr(sys, name, os.fdopen(number, "w" if number else "r", errors="backslashreplace", closefd=False))
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
+    warnings.formatwarning = _plain_warning
+
+
+def _plain_warning(message: Warning | str, *_: object, **__: object) -> str:
+    """Without the file and line of our own code, which Python would add."""
+    return f"warning: {printable(str(message))}\n"
 
 
 def _write(stream: TextIO, text: str) -> None:

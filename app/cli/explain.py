@@ -16,7 +16,7 @@ from ...office.explain.outcome import MechanismRun
 from ...office.published.result_file import Choices
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
-from ...spec.text.files import decode, read_bytes
+from ...spec.text.files import read_text
 from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
 from ..api import markets
 from ..output import reserve, write_text
@@ -51,7 +51,7 @@ def explain(
     choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
     if matching is None and choices != Choices():
         raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
-    own_text = decode(read_bytes(note), str(note))[0] if note else ""
+    own_text = read_text(note) if note else ""
     loaded = Market.load(market)
     if institution is not None and institution not in loaded.priorities:
         hint = suggestion(institution, loaded.priorities)

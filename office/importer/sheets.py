@@ -3,37 +3,31 @@
 from pathlib import Path
 
 from ...spec.text.errors import Doubt
-from ...spec.text.files import decode, encoding_of, read_bytes
+from ...spec.text.files import decode, encoding_of, guessed, read_bytes
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, folded, is_workbook
 from ..tables.workbooks import grids_in
-from . import encodings
 from .draft import Draft
 
 
-def _encoding(data: bytes, draft: Draft) -> str | None:
+def _encoding(data: bytes, path: Path, draft: Draft) -> str:
     """Among several files, --encoding is not meant for one that is plainly Unicode."""
-    options = draft.options
-    if options.encoding and len(options.files) > 1 and encoding_of(data).startswith("utf"):
-        return None
-    return options.encoding
+    given, detected = draft.options.encoding, encoding_of(data)
+    if given and not (len(draft.options.files) > 1 and detected.startswith("utf")):
+        return given
+    draft.warnings += guessed(detected, str(path), "give the right one with --encoding")
+    return detected
 
 
 def text_of(data: bytes, path: Path, draft: Draft) -> str:
-    text, encoding = decode(data, str(path), _encoding(data, draft))
-    if not draft.options.encoding and (doubt := encodings.warning(data, encoding, str(path))):
-        draft.warnings.append(doubt)
-    return text
+    return decode(data, str(path), _encoding(data, path, draft))[0]
 
 
 def sheets_of(path: Path, draft: Draft) -> list[Grid]:
     """A hidden sheet is read only if `--sheet` names it."""
-    encoding = None
-    if not is_workbook(data := read_bytes(path)):
-        text_of(data, path, draft)
-        encoding = _encoding(data, draft)
-    grids = grids_in(data, str(path), encoding)
+    data = read_bytes(path)
+    grids = grids_in(data, str(path), None if is_workbook(data) else _encoding(data, path, draft))
     unread = [grid for grid in grids if grid.hidden and not _is_named(grid, draft)]
     draft.warnings += [f"{grid.source} is hidden, and is not used" for grid in unread]
     if len(unread) == len(grids):

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput, Doubt
-from ...spec.text.files import decode, parse_json, read_bytes
+from ...spec.text.files import decode, guessed, parse_json, read_bytes
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, as_name, is_workbook
@@ -212,15 +212,16 @@ class Published:
 
 def read_result(path: Path, market: Market, choices: Choices) -> Published:
     data = read_bytes(path)
-    text = "" if is_workbook(data) else decode(data, str(path))[0]
+    text, encoding = ("", "utf-8") if is_workbook(data) else decode(data, str(path))
     if text and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
         if choices.applicant_column or choices.institution_column or choices.sheet or choices.where:
             raise BadInput(f"{path}: is JSON, and has no sheets or columns to name")
         found = Published(assignments(parse_json(text, str(path)), str(path)), [f"{path}: JSON"])
     else:
-        grid, skipped = _sheet(grids_in(data, str(path)), market, choices.sheet)
+        grid, skipped = _sheet(grids_in(data, str(path), encoding), market, choices.sheet)
         found = _from_table(grid, market, choices)
         found.read.extend(skipped)
+    found.warnings.extend(guessed(encoding, str(path)))
     return _with_unmatched(found, market, choices.unmatched)
 
 

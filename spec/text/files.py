@@ -1,7 +1,7 @@
 """Text and JSON from users' files: any usual encoding, within stated limits."""
 
-import codecs
 import json
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,12 @@ from .quoting import quoted
 
 MOST_BYTES = 512 * 2**20
 _PIECE = 2**20  # A read reserves memory for all that it asks for.
-_WINDOWS_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
+# What Windows, macOS and spreadsheets save. Left to consider UTF-7 or EBCDIC too, chardet misreads some plain ASCII.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949)),
+    *("gb18030", "big5", "mac-roman"),
+)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,27 +50,27 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
 
 
 def encoding_of(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if 10 * (head := data[:2000]).count(0) > len(head):
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        if not data.isascii():
-            data.decode()
-    except UnicodeError:
-        from charset_normalizer import from_bytes
+    import chardet  # Not at the top, since `--help` and the targets' processes read no file.
 
-        # A few names are too little to tell code pages apart, so the Western one wins if it reads cleanly.
-        fits = from_bytes(data, cp_isolation=_WINDOWS_PAGES)
-        western = any("cp1252" in fit.could_be_from_charset and fit.chaos < 0.1 for fit in fits)
-        return "cp1252" if western or (best := fits.best()) is None else best.encoding
-    return "utf-8"
+    found = chardet.detect(data, max_bytes=len(data) or 1, include_encodings=_ENCODINGS, compat_names=False)
+    return "utf-8" if found["encoding"] in (None, "ascii") else str(found["encoding"])
+
+
+def guessed(encoding: str, source: str, remedy: str = "save it as UTF-8") -> list[str]:
+    """A warning, unless the text was Unicode. No detector can be sure of any other encoding."""
+    words = f"{source}: is not Unicode, and was read as {encoding}. If names look wrong, {remedy}"
+    return [] if encoding.startswith("utf") else [words]
+
+
+def read_text(path: Path) -> str:
+    text, encoding = decode(read_bytes(path), str(path))
+    for words in guessed(encoding, str(path)):
+        warnings.warn(words, UnicodeWarning, stacklevel=1)
+    return text
 
 
 def read_json(path: Path) -> Any:
-    return parse_json(decode(read_bytes(path), str(path))[0], str(path))
+    return parse_json(read_text(path), str(path))
 
 
 def parse_json(text: str, source: str) -> Any:

@@ -10,8 +10,6 @@ from conftest import TABLES
 from openpyxl import Workbook
 
 from matchproof import Market
-from matchproof.office.importer import encodings
-from matchproof.spec.text.errors import Doubt
 
 LONG = "--applicant-column student --institution-column school --rank-column rank"
 WIDE = "--applicant-column student --choice-column first --choice-column second"
@@ -155,14 +153,32 @@ def test_workbooks(load, cli):
         assert "B1 is a formula with no saved value" in load(f"choices.csv --seed 1 --capacities {name}")
 
 
-def test_a_doubtful_encoding_is_named(load):
-    polish = "name,1st\nMichał,A\nBożena,A".encode("cp1250")
-    assert list(load("t.csv --seed 1", t=polish).preferences) == ["Michał", "Bożena"]
-    assert "Søren" in load("t.csv --seed 1", t="name,1st\nSøren,A".encode("cp1252")).preferences
-    assert "--encoding cp1250" in load.said
-    assert "Bożena" in load("t.csv --priorities p.csv --encoding cp1250", t=polish, p="A,Bożena,Michał").preferences
-    with pytest.raises(Doubt, match='"Micha³" in cp1252 is "Michał" in cp1250'):
-        encodings.warning(polish, "cp1252", "t.csv")
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", "Søren Zoë"),
+        ("cp1250", "Michał Bożena Łukasz"),
+        ("cp1251", "Иван Мария Ольга"),
+        ("cp932", "田中 さくら"),
+    ],
+)
+def test_an_encoding_that_is_not_unicode_is_detected_and_named(load, encoding, names):
+    table = "name,1st\n" + "".join(f"{name},A\n" for name in names.split())
+    assert list(load("t.csv --seed 1", t=table.encode(encoding)).preferences) == names.split()
+    assert f"t.csv: is not Unicode, and was read as {encoding}" in load.said
+
+
+@pytest.mark.parametrize("name", ["Zoë", "+ZeVnLIqe-", "~{x~}"])
+def test_utf_8_is_read_without_a_warning_however_late_its_first_accent(load, name):
+    table = "name,1st\n" + "".join(f"applicant {k},A\n" for k in range(15_000)) + f"{name},A\n"
+    assert name in load("t.csv --seed 1", t=table).preferences
+    assert "Unicode" not in load.said
+
+
+def test_the_encoding_option_spares_the_files_that_are_unicode(load):
+    polish = "name,1st\nMichał,A\nBożena,A".encode("iso8859_2")
+    market = load("t.csv --priorities p.csv --encoding iso8859_2", t=polish, p="A,Bożena,Michał")
+    assert market.priorities["A"] == ("Bożena", "Michał")
 
 
 def test_ordinary_forms(load):

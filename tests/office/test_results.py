@@ -1,7 +1,7 @@
 """A published result is read as it was meant, or the command stops and says what would settle it."""
 
 import pytest
-from conftest import TABLES
+from conftest import TABLES, shell
 from openpyxl import Workbook
 
 TWO, THREE = TABLES / "two.json", TABLES / "three.json"
@@ -119,3 +119,12 @@ def test_explain_says_that_a_seat_she_wanted_went_to_another(cli, write):
     market = write("m.json", {"preferences": {x: ["x"] for x in "abc"}, "priorities": {"x": ["a", "b", "c"]}})
     ran = cli("explain", market, "--applicant", "b", "--matching", write("r.csv", "c,x\n"))
     assert ran.out.startswith("The published result gives seats at x to other people")
+
+
+def test_a_market_and_a_result_that_are_not_unicode_have_their_encoding_named(write):
+    market = '{"preferences": {"Zoë": ["École"]}, "priorities": {"École": ["Zoë"]}}'
+    result = "applicant,institution\nZoë,École\n"
+    ran = shell("audit", write("m.json", market.encode("cp1252")), write("r.csv", result.encode("cp1252")))
+    assert ran.code == 0
+    assert "m.json: is not Unicode, and was read as cp1252" in ran.err
+    assert "r.csv: is not Unicode, and was read as cp1252" in ran.err
