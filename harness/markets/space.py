@@ -93,7 +93,7 @@ class Space:
     def describe(self, most_seats: int | None) -> str:
         words = [self._lists(), self._seats(most_seats)]
         words += [text for name, text in _OTHERS.items() if name in self.assumed]
-        for kind, shapes in self.rules:
+        for kind, given in self.rules:
             words.append(
                 f"with {RULE_FORMATS[kind].title}{' of the given shapes' if given else RULE_FORMATS[kind].draw_means}"
             )
