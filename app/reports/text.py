@@ -43,7 +43,9 @@ def lists(market: Market) -> tuple[list[Row], list[Row], list[Row]]:
             rows.append((printable(x) + seats, listing(names) or "-"))
         return rows
 
-    rules = [(printable(label), printable(text)) for kind in kinds_in(data) for label, text in kind.rows(data)]
+    rules = [(f"group {name}", listing(members) or "-") for name, members in market.groups.items()]
+    rules += [row for kind in kinds_in(data) for row in kind.rows(data)]
+    rules = [(printable(label), printable(text)) for label, text in rules]
     return side("preferences", {}), side("priorities", market.capacities), rules
 
 

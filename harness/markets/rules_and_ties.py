@@ -13,6 +13,7 @@ from ...spec.rules.rule import Data
 from .space import Space
 
 _MOST_TIED = 40  # Lists whose ties the shrinker takes apart one by one.
+_MOST_MEMBERS = 20  # Of a group, whom the shrinker tries to take out one by one.
 
 
 def _tied(entries: Sequence[str], joins: Sequence[bool]) -> Entries:
@@ -78,10 +79,16 @@ def described(space: Space) -> str:
 
 
 def simpler(market: Market) -> Iterator[Market]:
-    """With fewer rules, or fewer ties."""
+    """With fewer rules, smaller groups or fewer ties."""
     data, parts = as_json(market), parts_of(market)
     for kind in kinds_in(data):
         yield from (edited(as_json(market) | copied(changes)) for changes in kind.simpler(data))
+    groups: dict[str, list[str]] = data.get("groups", {})
+    if groups and not any(kind.uses_groups for kind in kinds_in(data)):
+        yield edited(as_json(market) | {"groups": {}})
+    for name, members in groups.items():
+        for rest in ([], *([b for b in members if b != a] for a in members[:_MOST_MEMBERS])):
+            yield edited(as_json(market) | {"groups": groups | {name: rest}})
     strict: Data = {"preferences": market.preferences, "priorities": market.priorities}
     for side, tied in (("preferences", parts.preferences.unbroken), ("priorities", parts.priorities.unbroken)):
         if tied:
@@ -99,7 +106,8 @@ def bulk(market: Market) -> int:
     """How much there is to its rules and ties."""
     parts = parts_of(market)
     tied = [*parts.preferences.unbroken.values(), *parts.priorities.unbroken.values()]
-    return _bulk(parts.written_rules) + sum(len(places) - len(set(places.values())) for places in tied)
+    rules = {"groups": parts.groups, **parts.written_rules} if parts.groups else parts.written_rules
+    return _bulk(rules) + sum(len(places) - len(set(places.values())) for places in tied)
 
 
 def _bulk(value: object) -> int:

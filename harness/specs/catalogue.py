@@ -81,12 +81,12 @@ class Spec:
 
 def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
     """What was asked for, as far as the spec and the target's parameters allow. A command has no `keys`."""
-    taken = [(name, None) for name, kind in RULE_FORMATS.items() if keys and kind.keys[0] in keys]
+    taken = [(name, None) for name, kind in RULE_FORMATS.items() if keys and kind.key in keys]
     for name, _ in asked.rules:
         if keys is not None and (name, None) not in taken:
             raise BadInput(
                 f"--rules: has {RULE_FORMATS[name].title}, but the target has no parameter "
-                + " or ".join(RULE_FORMATS[name].keys)
+                + " or ".join(RULE_FORMATS[name].parameters)
             )
     wanted = asked.rules or taken
     rules = tuple(rule for rule in wanted if spec.knows(rule[0]))
@@ -339,7 +339,7 @@ def _of_own_menus(name: str) -> Spec:
         "a menu",
         partial(_own_menus, name, mechanism),
         "judged by every report",
-        Domain(rules=lambda kind: kind.keys[0] in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
+        Domain(rules=lambda kind: kind.key in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
         extra="applicant",
         calls=_MENUS_ASKED,
         weight=_BY_ENUMERATION,

@@ -17,11 +17,13 @@ from ..result import Failure, SetAside
 from .user_code import describe, load_function, own_frames, place_of
 
 _MOST_FRAMES = 8
-_SETS_OF_KEYS = [("capacities",), *(kind.keys for kind in RULE_FORMATS.values())]  # Each is given whole, or not at all.
+_SETS_OF_KEYS = [
+    ("capacities",),
+    *(kind.parameters for kind in RULE_FORMATS.values()),
+]  # Each is given whole, or not at all.
 # Words that people use in the name of a parameter, for what we call by another name.
 _OTHER_WORDS = {
-    "shared": ("shared", "lecturer", "supervisor", "owner", "region"),
-    "pools": ("pool", "reserve", "reservation"),
+    **{key: kind.other_words for key, kind in RULE_FORMATS.items()},
     "groups": ("group", "type", "category", "categories"),
     "capacities": ("capacity", "capacities", "cap", "quota", "seat", "slot", "place", "vacancies"),
 }
@@ -60,7 +62,7 @@ def never_given(function: Callable[..., Any], extra: str | None) -> dict[str, st
     signature = inspect.signature(function)
     keys = market_keys(function, extra)
     given = signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys)).arguments
-    unused = [together for together in _SETS_OF_KEYS if together[0] not in keys]
+    unused = [together for together in _SETS_OF_KEYS if together[-1] not in keys]
     found: dict[str, str | None] = {}
     for name, parameter in signature.parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:

@@ -10,7 +10,7 @@ from ...spec.definitions import possible
 from ...spec.domain import ANY_RULE
 from ...spec.markets.edits import with_lists
 from ...spec.markets.lists import Lists, Matching
-from ...spec.markets.market import Market, sides_of
+from ...spec.markets.market import Market, parts_of, sides_of
 from ...spec.mechanisms import Definition
 from ...spec.rules import kinds_in
 from ...spec.text.errors import BadInput
@@ -29,7 +29,10 @@ def outcome(name: str, program: Program, market: Market) -> Matching:
     """Its answer is taken as right, so one that is no matching of the market is refused."""
     keys = program.keys or ()
     kinds = list(kinds_in(dict.fromkeys(keys, True)))
-    if "capacities" not in keys and not market.pools and any(seats != 1 for seats in market.capacities.values()):
+    says_seats = "capacities" in keys or any(
+        kind.encode_capacities for kind in kinds_in(parts_of(market).written_rules)
+    )
+    if not says_seats and any(seats != 1 for seats in market.capacities.values()):
         raise BadInput(f"mechanism: the market has capacities other than 1, but {name} has no parameter capacities")
     try:
         matching = Timed(program, _PATIENCE, kinds).matching(market)

@@ -90,7 +90,7 @@ class Timed:
         if "lottery" in request or "institution_order" in request:
             request = as_json(with_ties_broken(market))
         keys = self.program.keys
-        for key in keys if keys is not None else [key for kind in self.kinds for key in kind.keys]:
+        for key in keys if keys is not None else [key for kind in self.kinds for key in kind.parameters]:
             request.setdefault(key, {})
         if keys is not None:
             self._require_keys(request, keys)
@@ -101,8 +101,11 @@ class Timed:
     def _require_keys(self, request: Data, keys: Sequence[str]) -> None:
         """Leaves the request with only those that the function takes. It is never left to ignore a rule."""
         for kind in kinds_in(request):
-            if kind.keys[0] not in keys:
-                raise BadInput(f"the market has {kind.title}, but the target has no parameter {' or '.join(kind.keys)}")
+            if kind.key not in keys:
+                wanted = " or ".join(kind.parameters)
+                raise BadInput(f"the market has {kind.title}, but the target has no parameter {wanted}")
+        if "groups" not in keys:  # No rule of this market reads them.
+            request.pop("groups", None)
         if "capacities" not in keys:
             for kind in self.kinds:
                 if kind.encode_capacities:

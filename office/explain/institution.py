@@ -40,16 +40,8 @@ def _why_empty(outcome: MechanismRun, h: str, waiting: list[str], unlisted: int)
     yield f"{empty:,} of its {counted(seats, 'seat')} {'is' if empty == 1 else 'are'} empty."
     if not waiting:
         yield "Anyone else whom it lists either did not list it, or got a higher choice."
-    elif h in outcome.market.pools:
-        groups = {pool["name"]: pool.get("for") for pool in outcome.market.pools[h] if pool.get("unfilled") == "empty"}
-        for queue in outcome.queues(waiting[0], h):
-            if queue.pool in groups and len(queue.held) < queue.seats:
-                kept = counted(queue.seats - len(queue.held), "empty seat")
-                group = groups[queue.pool]
-                yield f'Its pool "{queue.pool}" keeps {kept} for {group}, and nobody waiting is in that group.'
-    elif owner := next((name for name, it in outcome.market.shared.items() if h in it["institutions"]), None):
-        shared = counted(outcome.market.shared[owner]["seats"], "seat")
-        yield f"It shares a limit of {shared} under {owner}, which is filled by people ahead of those who are waiting."
+    elif by_its_rule := list(outcome.holders[h].why_empty(waiting[0], h)):
+        yield from by_its_rule
     else:
         yield f"Some are waiting, but {outcome.mechanism.name} gave them none."
     if unlisted:

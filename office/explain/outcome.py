@@ -7,7 +7,7 @@ from ...impls import MECHANISMS
 from ...impls.mechanism import Mechanism
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
-from ...spec.rules import holders
+from ...spec.rules import RULE_FORMATS, holders
 from ...spec.rules.rule import Holder, Queue
 from ..published.assignments import Assignments
 
@@ -67,8 +67,9 @@ class MechanismRun:
         return all(set(market.preferences[a]).issuperset(places) for a, places in self.ranked_by.items())
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        """Plain seats and pools look the same to all who are in the same groups."""
-        if h in self.sides.priorities.rules and h not in self.market.pools:
+        """A city has many applicants and few groups, so queues that depend on her groups alone are kept."""
+        rule = self.sides.priorities.rules.get(h)
+        if rule and not RULE_FORMATS[rule.kind].uses_groups:
             return self.holders[h].queues(a, h)
         if (key := (h, *self.groups_of[a])) not in self._queues:
             self._queues[key] = self.holders[h].queues(a, h)

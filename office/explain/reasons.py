@@ -153,12 +153,10 @@ def _of_queue(outcome: MechanismRun, i: str, h: str, queue: Queue) -> str:
         return f"{seats}, and the last went to no. {last} in that order, where you are no. {hers}."
     last = place_on(outcome.sides.priorities, h, queue.held[-1]) if queue.held else None
     sentences = [f"{seats}{_filled(queue.seats, len(queue.held), last)}."]
-    pools = outcome.market.pools.get(h, ())
-    for pool in (pool for pool in pools if pool["name"] == queue.pool):
-        if queue.seats > pool["seats"]:
-            sentences.append(f"That counts {queue.seats - pool['seats']:,} that an earlier pool did not fill.")
-        if "for" in pool:
-            sentences.append(f"You are {'in' if pool['for'] in outcome.groups_of[i] else 'not in'} that group.")
+    if queue.passed > 0:
+        sentences.append(f"That counts {queue.passed:,} that an earlier pool did not fill.")
+    if queue.group:
+        sentences.append(f"You are {'in' if queue.group in outcome.groups_of[i] else 'not in'} that group.")
     if outcome.mechanism.by_trading and last and last > (place_on(outcome.sides.priorities, h, i) or 0):
         sentences.append("Seats can be got by a trade, so they need not go in that order.")
     return " ".join(sentences)

@@ -11,7 +11,7 @@ from ..tables import header_words
 from ..tables.numbers import Entries, flat
 from .draft import Draft
 
-_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", *(key for kind in RULE_FORMATS.values() for key in kind.keys))
+_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", "groups", *RULE_FORMATS)
 
 
 def _without_repeats(lists: dict[str, Entries], source: str, draft: Draft) -> dict[str, Entries]:

@@ -85,6 +85,7 @@ class Parts:
     lottery: Places | None = None
     lotteries: Mapping[str, Places] | None = None  # In place of `lottery`: one for each institution.
     institution_order: Places | None = None
+    groups: Mapping[str, list[str]] = field(default_factory=dict[str, Any])  # Of applicants, for any rule to use.
     written_rules: Mapping[str, Any] = field(default_factory=dict[str, Any])  # By their keys in a market file.
     rules: Mapping[str, "Rule"] = field(default_factory=dict[str, Any])  # By institution.
 
@@ -119,6 +120,8 @@ class Parts:
             data["lottery"] = {h: list(order) for h, order in self.lotteries.items()}
         if self.institution_order:
             data["institution_order"] = list(self.institution_order)
+        if self.groups:
+            data["groups"] = copied(self.groups)
         if self.written_rules:
             data.update(copied(self.written_rules))
         return data

@@ -47,6 +47,8 @@ def renamed(market: Market, applicants: Renaming, institutions: Renaming) -> Mar
         data["lottery"] = rewritten(data["lottery"], applicants.get)
     if "institution_order" in data:
         data["institution_order"] = rewritten(data["institution_order"], institutions.get)
+    if "groups" in data:
+        data["groups"] = {name: rewritten(members, applicants.get) for name, members in data["groups"].items()}
     for kind in kinds_in(data):
         kind.rename(data, applicants, institutions)
     return edited(data)

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..rules import RULE_FORMATS
 from ..text.files import read_json
 from .contents import Contents, Frozen, Parts, copied
 from .lists import Sides
@@ -19,10 +20,14 @@ Rankings = Mapping[str, Sequence[str | Sequence[str]]]  # A nested list is a tie
 class Market:
     """Strict, possibly partial lists on both sides, and seats for each institution, perhaps in pools or shared.
 
-    Ties in priorities are broken by `lottery`, and ties in preferences by `institution_order`.
+    Ties in priorities are broken by `lottery`, and ties in preferences by `institution_order`. Each rule of
+    `spec/rules/` is a further keyword, such as `pools=` or `shared=`, with the same value as in a market file.
     """
 
     _contents: Contents
+    # For users' type checkers. `__getattr__` gives these, and the same for any other rule.
+    pools: Mapping[str, tuple[Mapping[str, Any], ...]]
+    shared: Mapping[str, Mapping[str, Any]]
 
     def __init__(
         self,
@@ -33,13 +38,13 @@ class Market:
         lottery: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
         institution_order: Sequence[str] | None = None,
         groups: Mapping[str, Sequence[str]] | None = None,
-        pools: Mapping[str, Sequence[Mapping[str, Any]]] | None = None,
-        shared: Mapping[str, Mapping[str, Any]] | None = None,
+        **rules: Mapping[str, Any] | None,
     ) -> None:
+        if unknown := rules.keys() - RULE_FORMATS.keys():
+            raise TypeError(f"Market() got an unexpected keyword argument {min(unknown)!r}")
         data = {"preferences": preferences, "priorities": priorities, "capacities": capacities}
         orders = {"lottery": lottery, "institution_order": institution_order}
-        rules = {"groups": groups, "pools": pools, "shared": shared}
-        vars(self)["_contents"] = validate({**data, **orders, **rules})
+        vars(self)["_contents"] = validate({**data, **orders, "groups": groups, **rules})
 
     @staticmethod
     def load(path: str | PathLike[str]) -> Market:
@@ -59,18 +64,15 @@ class Market:
 
     @cached_property
     def groups(self) -> Mapping[str, tuple[str, ...]]:
-        return self._frozen("groups")
+        return copied(parts_of(self).groups, Frozen, tuple)
 
-    @cached_property
-    def pools(self) -> Mapping[str, tuple[Mapping[str, Any], ...]]:
-        return self._frozen("pools")
+    if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt attribute.
 
-    @cached_property
-    def shared(self) -> Mapping[str, Mapping[str, Any]]:
-        return self._frozen("shared")
-
-    def _frozen(self, key: str) -> Any:
-        return copied(parts_of(self).written_rules.get(key, {}), Frozen, tuple)
+        def __getattr__(self, key: str) -> Any:
+            """Each rule's part of the market file is an attribute, under its key."""
+            if key not in RULE_FORMATS:
+                raise AttributeError(f"'Market' object has no attribute {key!r}")
+            return vars(self).setdefault(key, copied(parts_of(self).written_rules.get(key, {}), Frozen, tuple))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Market):

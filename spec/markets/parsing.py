@@ -139,6 +139,7 @@ class ParseContext:
     institutions: KnownNames
     priorities: Side
     capacities: dict[str, int]  # Those that are stated. A rule may add those that follow from it.
+    groups: Mapping[str, list[str]]
     problems: Problems
 
     def entries(self, key: str) -> Mapping[str, Any]:

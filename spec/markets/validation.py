@@ -12,11 +12,10 @@ from .contents import Frozen, Parts, Places, Side
 from .parsing import KnownNames, ParseContext, as_object, as_seats
 
 _LISTS = ("preferences", "priorities")
-_KEYS = (*_LISTS, "capacities", "lottery", "institution_order")
+_KEYS = (*_LISTS, "capacities", "lottery", "institution_order", "groups")
 _HINTS = {
     "couple|room|minim|lower|^min": ". Couples, roommates and lower quotas are not modelled",
-    "reserv|quota": '; reserved seats are written as "groups" and "pools"',
-    "superv|lectur|owner": '; seats that a supervisor shares out are written as "shared"',
+    **{words: hint for kind in RULE_FORMATS.values() for words, hint in kind.hints.items()},
 }
 
 
@@ -31,20 +30,21 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     wishes = institutions.side(preferences, "preferences", dict.fromkeys(preferences, order) if order else {})
     ranks = applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {}))
     stated = _capacities(top.get("capacities"), institutions)
-    reading = ParseContext(top, applicants, institutions, ranks, stated, problems)
+    groups = _groups(top.get("groups"), applicants)
+    reading = ParseContext(top, applicants, institutions, ranks, stated, groups, problems)
     written, rules = _rules(reading)
     if not allow_unbroken:
         _refuse_ties(wishes, "preferences", "institution_order", problems)
         _refuse_ties(ranks, "priorities", "lottery", problems)
     problems.stop_if_any()
     capacities = Frozen(dict.fromkeys(priorities, 1) | stated)
-    return Parts(wishes, ranks, capacities, lottery, lotteries, order, written, rules)
+    return Parts(wishes, ranks, capacities, lottery, lotteries, order, groups, written, rules)
 
 
 def _top(data: object, problems: Problems) -> Mapping[str, Any]:
     top = as_object(data, "the market", problems)
     problems.stop_if_any()
-    keys = [*_KEYS, *(key for kind in RULE_FORMATS.values() for key in kind.keys)]
+    keys = [*_KEYS, *RULE_FORMATS]
     for key in top:
         if key not in keys:
             meant = next((hint for words, hint in _HINTS.items() if re.search(words, key, re.IGNORECASE)), None)
@@ -77,14 +77,20 @@ def _capacities(value: object, institutions: KnownNames) -> dict[str, int]:
     return {name: number for name, number in seats.items() if institutions.knows(name, "capacities")}
 
 
+def _groups(value: object, applicants: KnownNames) -> dict[str, list[str]]:
+    written = as_object({} if value is None else value, "groups", applicants.problems)
+    return {name: list(applicants.order(members, f"groups[{quoted(name)}]")) for name, members in written.items()}
+
+
 def _rules(reading: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
     """What the file says of rules, in plain form, and each institution's rule."""
     written: dict[str, Any] = {}
     rules: dict[str, Rule] = {}
     for kind in RULE_FORMATS.values():
-        if any(reading.top.get(key) is not None for key in kind.keys):
+        if reading.top.get(kind.key) is not None:
             plain, found = kind.read(reading)
-            written |= {key: value for key, value in plain.items() if value}
+            if plain:
+                written[kind.key] = plain
             for rule, h in [(one, h) for one in found for h in one.institutions]:
                 if h in rules and rules[h].kind == rule.kind:
                     reading.problems.add(rule.kind, f"{quoted(h)} is under two of these, and may be under only one")

@@ -8,11 +8,11 @@ from . import pools, shared
 from .rule import Holder, Rule, RuleFormat
 from .seats import SeatHolder, Seats
 
-RULE_FORMATS: dict[str, RuleFormat] = {"pools": pools.KIND, "shared": shared.KIND}  # Besides plain seats.
+RULE_FORMATS = {kind.key: kind for kind in (pools.FORMAT, shared.FORMAT)}  # Besides plain seats.
 
 
 def kinds_in(data: Mapping[str, Any]) -> list[RuleFormat]:
-    return [kind for kind in RULE_FORMATS.values() if any(data.get(key) for key in kind.keys)]
+    return [kind for kind in RULE_FORMATS.values() if data.get(kind.key)]
 
 
 def rule_of(priorities: Lists, h: str) -> Rule:

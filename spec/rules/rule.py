@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple, Protocol
@@ -16,6 +16,7 @@ Data = dict[str, Any]  # A market file's content.
 Renaming = Mapping[str, str]
 Own = int | frozenset[str] | tuple[str, ...]  # The value of a Number, of a Set or of a list.
 Shapes = frozenset[Hashable] | None  # What `check --rules` narrows a kind to, from its `shapes`. None is any.
+Difference = tuple[str | None, str]  # For `compare`: the one institution that it is about, if any, and a sentence.
 # A rule's formula says: in the market m, offered the pairs s and the applicant a, the institution h takes a.
 m = variable(Market, "m")
 h = variable(Institution, "h")
@@ -42,6 +43,8 @@ class Queue(NamedTuple):
     pool: str | None = None
     is_open: bool = True  # To her.
     places: Mapping[str, int] | None = None  # From 0, where the order is not the institution's own.
+    group: str | None = None  # Whom the seats are for, or first for.
+    passed: int = 0  # How many of the seats an earlier queue left unfilled.
 
 
 class Holder(Protocol):
@@ -69,6 +72,10 @@ class Holder(Protocol):
 
     def queues(self, a: str, h: str) -> list[Queue]:
         """The seats at h, in the parts that decide whether she may have one."""
+        ...
+
+    def why_empty(self, a: str, h: str) -> Iterable[str]:
+        """Why h has an empty seat although she is waiting, in sentences. None, if the rule is not the cause."""
         ...
 
 
@@ -103,16 +110,20 @@ def _nothing_closed(data: Data) -> None:
 class RuleFormat:
     """A kind of rule, as a market file has it. Each function that is given data may change it."""
 
-    keys: tuple[str, ...]  # In a market file. A target with parameters of these names gets such markets.
+    key: str  # In a market file.
     title: str
     overflow: str  # The kind of finding, where an institution is given one whom the rule would reject.
-    read: Callable[[ParseContext], tuple[Data, Sequence[Rule]]]  # Its keys in plain form, and the rules.
+    read: Callable[[ParseContext], tuple[Data, Sequence[Rule]]]  # The value of its key in plain form, and the rules.
     rename: Callable[[Data, Renaming, Renaming], None]  # Applicants and institutions that get no name leave.
     draw: Callable[[Data, Sequence[str], Shapes, Random], None]  # Gives rules to some of these institutions.
     every: Callable[[Data, Sequence[str], Shapes], Iterator[Data]]  # The values of its keys, for a tiny market.
     every_means: str  # For a scope: what `every` gives, where there are no shapes.
     simpler: Callable[[Data], Iterator[Data]]  # Other values of its keys, for the shrinker.
     rows: Callable[[Data], Iterable[tuple[str, str]]]  # For a report.
+    differences: Callable[[Data, Data, Collection[str]], Iterable[Difference]]  # Old, new, and the applicants in both.
+    uses_groups: bool = False  # It reads the market's groups, and its queues look alike to those in the same ones.
+    other_words: tuple[str, ...] = ()  # What people call it in a parameter's name, for "did you mean".
+    hints: Mapping[str, str] = field(default_factory=dict[str, str])  # From a pattern of mistaken keys to advice.
     draw_means: str = ""  # For a scope: any limit on what `draw` gives.
     repair_after_edit: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
     shapes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
@@ -122,3 +133,8 @@ class RuleFormat:
     institutions_can_propose: bool = True
     # Where the rule itself leaves an institution with no seat at all: other values of its keys, which give it one.
     reopened: Callable[[Data], Data | None] = _nothing_closed
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """A target with parameters of these names gets such markets."""
+        return ("groups", self.key) if self.uses_groups else (self.key,)

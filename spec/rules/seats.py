@@ -1,7 +1,7 @@
 """Plain seats: an institution takes the best on its list, as many as it has seats."""
 
 from bisect import insort
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..logic.terms import Formula
@@ -73,3 +73,6 @@ class SeatHolder:
 
     def queues(self, a: str, h: str) -> list[Queue]:
         return [Queue(self._seats, [name for _, name in self._held])]
+
+    def why_empty(self, a: str, h: str) -> Iterable[str]:
+        return ()

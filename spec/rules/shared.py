@@ -4,7 +4,7 @@ This is the student-project allocation of Abraham, Irving and Manlove. The owner
 """
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, pairwise, permutations
@@ -14,10 +14,11 @@ from ..logic.connectives import how_many
 from ..logic.terms import Formula, Number, Set, variable
 from ..markets.lists import Lists
 from ..markets.parsing import ParseContext, as_record, as_seats
+from ..text.differences import bracketed, how_reordered, joined_and_left
 from ..text.quoting import counted, listing, quoted
 from ..vocabulary import Applicant, Institution, Priority, above, among, has
 from . import rule
-from .rule import Data, Queue, Renaming, RuleFormat, Shapes, TakesFormula
+from .rule import Data, Difference, Queue, Renaming, RuleFormat, Shapes, TakesFormula
 from .seats import by_list
 
 _SEATS = variable(Number, "shared_seats")
@@ -126,6 +127,10 @@ class SharedHolder:
         title = f"the limit that it shares under {shared.owner}"
         return [Queue(shared.seats, [name for _, name, _ in self._all], title, places=shared.places)]
 
+    def why_empty(self, a: str, h: str) -> Iterator[str]:
+        limit = f"{counted(self._shared.seats, 'seat')} under {self._shared.owner}"
+        yield f"It shares a limit of {limit}, which is filled by people ahead of those who are waiting."
+
 
 def _read(reading: ParseContext) -> tuple[Data, list[Shared]]:
     problems = reading.problems
@@ -143,7 +148,7 @@ def _read(reading: ParseContext) -> tuple[Data, list[Shared]]:
                     problems.add(f"priorities[{quoted(h)}]", f"{cause} in the priority of {place}")
             written[owner] = {"institutions": institutions, "seats": seats, "priority": list(places)}
             rules.append(Shared(owner, institutions, seats, places))
-    return {"shared": written}, rules
+    return written, rules
 
 
 def _disorder(entries: Sequence[str], places: Mapping[str, int]) -> str | None:
@@ -221,8 +226,22 @@ def _rows(data: Data) -> Iterator[tuple[str, str]]:
         yield f"owner {owner}", f"{seats}, in the order {listing(cap['priority']) or '-'}"
 
 
-KIND = RuleFormat(
-    keys=("shared",),
+def _differences(old: Data, new: Data, common: Collection[str]) -> Iterator[Difference]:
+    before: Data = old.get("shared", {})
+    after: Data = new.get("shared", {})
+    yield from ((None, words) for words in joined_and_left(before, after, "owner"))
+    for owner in (owner for owner in after if owner in before):
+        was, now = before[owner], after[owner]
+        if was["seats"] != now["seats"]:
+            yield None, f"{owner} has {counted(now['seats'], 'shared seat')} in place of {was['seats']:,}."
+        if set(was["institutions"]) != set(now["institutions"]):
+            yield None, f"{owner} has {bracketed(now['institutions'])} in place of {bracketed(was['institutions'])}."
+        if how := how_reordered(was["priority"], now["priority"], common):
+            yield None, f"The order of {owner} {how}."
+
+
+FORMAT = RuleFormat(
+    key="shared",
     title="shared seats",
     overflow="over-shared",
     read=_read,
@@ -232,6 +251,9 @@ KIND = RuleFormat(
     every_means="at most one owner (of up to 2 seats)",
     simpler=_simpler,
     rows=_rows,
+    differences=_differences,
+    other_words=("shared", "lecturer", "supervisor", "owner", "region"),
+    hints={"superv|lectur|owner": '; seats that a supervisor shares out are written as "shared"'},
     repair_after_edit=_repair_after_edit,
     misreadings={"with no cap on the shared seats": lambda data: {"shared": {}}},
     institutions_can_propose=False,

@@ -196,6 +196,20 @@ class PoolHolder:
             return f'its pool "{pool.name}"{reserved}'
 
         return [
-            Queue(seats, [name for _, _, name in held], title(pool), pool.name, pool.is_open_to(a))
+            Queue(
+                seats,
+                [name for _, _, name in held],
+                title(pool),
+                pool.name,
+                pool.is_open_to(a),
+                group=pool.group,
+                passed=seats - pool.seats,
+            )
             for pool, held, seats in zip(self._pools, self._held, self._seats, strict=True)
         ]
+
+    def why_empty(self, a: str, h: str) -> Iterator[str]:
+        for pool, held, seats in zip(self._pools, self._held, self._seats, strict=True):
+            if pool.group and not pool.to_anyone and pool.passes_to is None and len(held) < seats:
+                kept = counted(seats - len(held), "empty seat")
+                yield f'Its pool "{pool.name}" keeps {kept} for {pool.group}, and nobody waiting is in that group.'

@@ -100,9 +100,6 @@ def simpler(data: Data) -> Iterator[Data]:
         yield {"pools": {g: others for g, others in pools.items() if g != h}}
         for fewer in _simpler_pools(some):
             yield {"pools": pools | {h: fewer}, "capacities": data["capacities"] | {h: sum(p["seats"] for p in fewer)}}
-    for name, members in groups.items():
-        for rest in ([], *([b for b in members if b != a] for a in members[:20])):
-            yield {"groups": groups | {name: rest}}
 
 
 def _simpler_pools(pools: list[Data]) -> Iterator[list[Data]]:

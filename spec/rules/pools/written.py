@@ -1,32 +1,28 @@
-"""Groups and pools as a market file has them: reading, editing and showing them."""
+"""Pools as a market file has them: reading, editing and showing them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from ...markets.parsing import ParseContext, as_record, as_seats
-from ...text.quoting import counted, listing, quoted, suggestion
-from ..rule import Data, Renaming
+from ...text.quoting import counted, quoted, suggestion
+from ..rule import Data, Difference, Renaming
 from .choosing import ANYONE, EMPTY, Pool, Pools
 
 Scheme = tuple[tuple[str, str | None, str | None], ...]  # Each pool's name, `for` and `unfilled`.
 
 
 def read(reading: ParseContext) -> tuple[Data, list[Pools]]:
-    groups = {
-        name: list(reading.applicants.order(members, f"groups[{quoted(name)}]"))
-        for name, members in reading.entries("groups").items()
-    }
-    members = {name: frozenset(names) for name, names in groups.items()}
+    members = {name: frozenset(names) for name, names in reading.groups.items()}
     written: dict[str, list[Data]] = {}
     rules: list[Pools] = []
     for h, value in reading.entries("pools").items():
-        if reading.institutions.knows(h, "pools") and (pools := _pools(reading, h, value, groups)):
+        if reading.institutions.knows(h, "pools") and (pools := _pools(reading, h, value)):
             written[h] = pools
             rules.append(Pools((h,), [_pool(pool, pools, members) for pool in pools]))
-    return {"groups": groups, "pools": written}, rules
+    return written, rules
 
 
-def _pools(reading: ParseContext, h: str, value: object, groups: Mapping[str, object]) -> list[Data] | None:
+def _pools(reading: ParseContext, h: str, value: object) -> list[Data] | None:
     """None if there is any problem with them."""
     problems, place = reading.problems, f"pools[{quoted(h)}]"
     before = len(problems.found)
@@ -36,7 +32,7 @@ def _pools(reading: ParseContext, h: str, value: object, groups: Mapping[str, ob
             pool = {key: record[key] for key in ("name", "seats", "for", "unfilled") if record.get(key) is not None}
             pools.append(pool | {"seats": as_seats(pool["seats"], f"{place}[{at}]", problems)})
     for at, pool in enumerate(pools):
-        for cause in _faults(at, pools, groups):
+        for cause in _faults(at, pools, reading.groups):
             problems.add(f"{place}, pool {quoted(pool['name'])}", cause)
     total = sum(pool["seats"] for pool in pools)
     if len(problems.found) == before and not pools:
@@ -83,8 +79,6 @@ def _pool(pool: Data, pools: Sequence[Data], members: Mapping[str, frozenset[str
 
 
 def rename(data: Data, applicants: Renaming, institutions: Renaming) -> None:
-    groups: dict[str, list[str]] = data.get("groups", {})
-    data["groups"] = {name: [applicants[a] for a in members if a in applicants] for name, members in groups.items()}
     data["pools"] = {institutions[h]: pools for h, pools in data.get("pools", {}).items() if h in institutions}
 
 
@@ -113,12 +107,21 @@ def shapes(data: Data) -> set[Scheme]:
     return {scheme_of(data.get("pools", {}).get(h, ())) for h in data["priorities"]}
 
 
-def rows(data: Data) -> Iterator[tuple[str, str]]:
-    def shown(pool: Data) -> str:
+def _shown(pools: Sequence[Data] | None) -> str:
+    def one(pool: Data) -> str:
         reserved = f" for {pool['for']}, unfilled: {pool['unfilled']}" if "for" in pool else ""
         return f"{pool['name']} ({counted(pool['seats'], 'seat')}{reserved})"
 
-    for name, members in data.get("groups", {}).items():
-        yield f"group {name}", listing(members) or "-"
-    for h, pools in data.get("pools", {}).items():
-        yield f"pools of {h}", ", then ".join(map(shown, pools))
+    return ", then ".join(map(one, pools)) if pools else "none"
+
+
+def rows(data: Data) -> Iterator[tuple[str, str]]:
+    for h, pools in data["pools"].items():
+        yield f"pools of {h}", _shown(pools)
+
+
+def differences(old: Data, new: Data, common: Collection[str]) -> Iterator[Difference]:
+    for h in (h for h in new["priorities"] if h in old["priorities"]):
+        was, now = (data.get("pools", {}).get(h) for data in (old, new))
+        if was != now:
+            yield h, f"The pools of {h} are {_shown(now)} in place of {_shown(was)}."
