@@ -23,6 +23,7 @@ from time import monotonic
 from typing import NamedTuple
 
 TICK = 0.1
+_RING = TICK  # Seconds between two looks of `time_limit` at the stopwatch.
 _IDLE = 0.02  # With a smaller share of a core, a program whose waits are not known is taken to be asleep.
 _PROC = "/proc"
 
@@ -197,7 +198,7 @@ def _by_thread(seconds: float, watch: Stopwatch) -> Generator[None]:
     ended, reading = threading.Event(), threading.Lock()
 
     def keep_watch() -> None:
-        while not ended.wait(TICK):
+        while not ended.wait(_RING):
             with reading:
                 if watch.read() >= seconds and not ended.is_set():
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Overtime))
@@ -222,13 +223,13 @@ def _by_signal(seconds: float, watch: Stopwatch) -> Generator[None]:
         if ended:
             return
         overtime = watch.read() >= seconds
-        signal.setitimer(signal.ITIMER_REAL, TICK)  # It rings until it is heard.
+        signal.setitimer(signal.ITIMER_REAL, _RING)  # It rings until it is heard.
         if overtime:
             raise Overtime
 
     handler = _set_handler(signal.SIGALRM, ring)
     watch.start()
-    outer, interval = signal.setitimer(signal.ITIMER_REAL, TICK)
+    outer, interval = signal.setitimer(signal.ITIMER_REAL, _RING)
     try:
         yield
     finally:

@@ -11,13 +11,14 @@ from conftest import PITFALL, ROOT, TABLES, sample
 from matchproof import Market, run
 from matchproof.app.reports.letters import file_names
 from matchproof.impls import MECHANISMS
-from matchproof.office.compare import differences, moved
+from matchproof.office.compare import differences
 from matchproof.office.explain import applicant as explaining
 from matchproof.office.explain.institution import intake
 from matchproof.office.explain.outcome import MechanismRun
 from matchproof.spec.markets.edits import with_lists, with_seats, without
 from matchproof.spec.markets.market import as_json, sides_of
 from matchproof.spec.rules import seating
+from matchproof.spec.text.differences import moved
 
 RESERVES = ROOT / "examples" / "markets" / "reserves.json"
 RULED = sample(120, 5, rules=["pools"]) + sample(120, 5, rules=["shared"])

@@ -30,7 +30,7 @@ def caught(name, **options):
     return check(WRONG[name].load(), against=WRONG[name].spec, **{"timeout": 1, "first": True} | options)
 
 
-@pytest.mark.parametrize("name", [name for name in PROGRAMS if name not in SLOW_TO_SHRINK])
+@pytest.mark.parametrize("name", [name for name in WRONG if name not in SLOW_TO_SHRINK])
 def test_auto_catches_it(name):
     result = caught(name)
     assert result.verdict == "refuted" and Market(**result["counterexample"]["market"]) == result.counterexample.market

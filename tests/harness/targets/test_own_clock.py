@@ -146,7 +146,7 @@ def test_a_slow_start_is_no_hang_where_a_pipes_writing_end_says_nothing(write, m
 
 def test_an_answer_just_after_the_limit_is_late_wherever_the_ticks_fall(program, monkeypatch):
     cost(program, "sleep", 0)  # The first call gets more time.
-    monkeypatch.setattr("matchproof.harness.targets.stopwatch.TICK", 10)
+    monkeypatch.setattr("matchproof.harness.targets.stopwatch._RING", 10)
     monkeypatch.setattr("matchproof.harness.targets.process.TICK", 10)
     with pytest.raises(Silent):
         cost(program, "compute", 0.3, limit=0.2)
