@@ -15,7 +15,7 @@ from ..spec.logic.terms import variable
 from ..spec.logic.values import Pairs, World
 from ..spec.markets.lists import Matching, Sides, prefers
 from ..spec.matching_properties import MATCHING_PROPERTIES, plain_formula
-from ..spec.mechanisms import DEFINITIONS
+from ..spec.mechanisms import DEFINITIONS, the_outcome
 from ..spec.text.errors import NoConclusion
 
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -28,8 +28,8 @@ def _test(name: str) -> Callable[[World, Sides, Pairs], bool]:
 
 
 def _solve(mechanism: str, world: World, sides: Sides) -> Pairs:
-    (only,) = (pairs for pairs in world["Matching"] if _test(mechanism)(world, sides, pairs))
-    return only
+    found = [pairs for pairs in world["Matching"] if _test(mechanism)(world, sides, pairs)]
+    return the_outcome(mechanism, sides, found)
 
 
 @memo

@@ -10,8 +10,7 @@ from ..spec.definitions import rivals, stable
 from ..spec.logic.terms import Formula, Term, variable
 from ..spec.markets.lists import Matching, Sides
 from ..spec.matching_properties import plain_formula
-from ..spec.mechanisms import DEFINITIONS
-from ..spec.text.errors import NoConclusion
+from ..spec.mechanisms import DEFINITIONS, the_outcome
 from .solving.circuit import TRUE, Literal
 from .solving.ground import Ground
 from .solving.limits import SolverBudget
@@ -89,10 +88,7 @@ def stable_matchings(sides: Sides, kind: str = "stable") -> Iterator[Matching]:
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:
-    found = list(islice(_Search(mechanism, sides).all(), 2))
-    if len(found) != 1:
-        raise NoConclusion(f"the definition of {mechanism} does not give exactly one matching here")
-    return found[0]
+    return the_outcome(mechanism, sides, list(islice(_Search(mechanism, sides).all(), 2)))
 
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> frozenset[str]:

@@ -1,13 +1,16 @@
 """What each mechanism's outcome is, said without saying how to compute it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from .certificates import rotation_free
 from .definitions import optimal
 from .logic.connectives import definition, every, how_many, implies, same, some
 from .logic.terms import Formula, Number, SortError
+from .markets.lists import Sides
+from .text.errors import Disagreement
 from .vocabulary import (
     Agent,
     Applicant,
@@ -97,6 +100,7 @@ def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
     return best & giver_trades & ~gives_twice
 
 
+T = TypeVar("T")
 OutcomeFormula = Callable[[Market, Matching], Formula]
 
 
@@ -105,9 +109,8 @@ class Definition:
     name: str
     title: str
     outcome: OutcomeFormula
-    certificate: OutcomeFormula | None = (
-        None  # The same where seats are plain, but without ranging over other matchings.
-    )
+    # The same where seats are plain, but without ranging over other matchings.
+    certificate: OutcomeFormula | None = None
     scheduled: Callable[[Market, Matching, Schedule], Formula] | None = None  # The same, given who leaves when.
     best_for: type[Agent] | None = None  # It is the stable matching that this side likes best.
     mutual: bool = True  # An institution takes only those whom it lists.
@@ -127,6 +130,18 @@ def define(definition: Definition) -> Definition:
     if DEFINITIONS.setdefault(definition.name, definition) is not definition:
         raise SortError(f"the mechanism `{definition.name}` already has a meaning")
     return definition
+
+
+def the_outcome(name: str, sides: Sides, found: Sequence[T]) -> T:
+    """Of the matchings that were found to meet a mechanism's definition, which must be exactly one."""
+    if len(found) != 1:
+        lists = [{x: list(side.read(x)) for x in side.agents} for side in sides]
+        seats = {h: sides.priorities.seats(h) for h in sides.priorities.agents}
+        raise Disagreement(
+            f"the definition of {name} must give exactly one matching, but gives {'several' if found else 'none'} "
+            f"where the preferences are {lists[0]}, the priorities {lists[1]} and the seats {seats}"
+        )
+    return found[0]
 
 
 def _best_stable(name: str, title: str, side: type[Agent]) -> Definition:

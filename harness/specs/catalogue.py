@@ -113,7 +113,10 @@ def _some_applicants(market: Market) -> Sequence[str]:
 
 def _outcome(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
     actual, expected = target.matching(market), right_answers.outcome(mechanism, sides_of(market))
-    return None if actual == expected else reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
+    if actual == expected:
+        return None
+    right_answers.require_ruled_out(mechanism, sides_of(market), expected, actual)
+    return reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
 
 
 def _some_menus(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:

@@ -12,6 +12,7 @@ from ...oracles import brute_force, compiled_spec
 from ...spec.markets.lists import Lists, Matching, Sides
 from ...spec.markets.metering import Meter
 from ...spec.matching_properties import MATCHING_PROPERTIES
+from ...spec.mechanisms import the_outcome
 from ...spec.text.errors import Disagreement
 
 SMALL = 8
@@ -36,6 +37,12 @@ def outcome(mechanism: str, sides: Sides) -> Matching:
     if is_small(sides) and not meets_spec(mechanism, sides, matching):
         raise _own_fault(mechanism)
     return matching
+
+
+def require_ruled_out(mechanism: str, sides: Sides, expected: Matching, actual: Matching) -> None:
+    """An answer is wrong for differing from ours only if the definition does not allow both."""
+    if is_small(sides) and meets_spec(mechanism, sides, actual):
+        the_outcome(mechanism, sides, [expected, actual])
 
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:

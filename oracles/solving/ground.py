@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from ...spec import vocabulary
 from ...spec.choice import with_plain_seats
 from ...spec.logic.terms import Formula, Term, conjuncts, variable
-from ...spec.mechanisms import DEFINITIONS
+from ...spec.mechanisms import DEFINITIONS, Definition
 from ...spec.text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Literal, constant
 from .limits import SolverBudget
@@ -30,8 +30,7 @@ _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 
 
 @cache
-def _definition(mechanism: str) -> Formula:
-    definition = DEFINITIONS[mechanism]
+def _definition(definition: Definition) -> Formula:
     return (definition.certificate or definition.outcome)(_m, _mu)
 
 
@@ -254,12 +253,22 @@ class Ground(Unknowns):
             )
         return self._relations[key]
 
+    def is_outcome(
+        self, definition: Definition, market: SymbolicMarket, mu: SymbolicRelation, positive: bool = True
+    ) -> Literal:
+        return self.holds(_definition(definition), {_m: market, _mu: mu}, positive)
+
+    @property
+    def definitions(self) -> list[Definition]:
+        """Of the mechanisms whose outcomes have been assumed to exist."""
+        return [DEFINITIONS[name] for name in self._outcomes if name in DEFINITIONS]
+
     def settle(self, outcome: Term, values: Values, mu: SymbolicRelation) -> None:
         """Makes `mu` the value of a term such as `da(m)`. A mechanism with no definition is any function at all."""
         market = self._market(outcome.args[0], values)
         outcomes = self._outcomes.setdefault(outcome.symbol, {})
         if outcome.symbol in DEFINITIONS:
-            self.assumed.append(self.holds(_definition(outcome.symbol), {_m: market, _mu: mu}))
+            self.assumed.append(self.is_outcome(DEFINITIONS[outcome.symbol], market, mu))
         else:
             for other, nu in outcomes.items():
                 self.assumed.append(self.circuit.any((-self.same_market(market, other), self.same_relation(mu, nu))))

@@ -23,6 +23,7 @@ from ...spec.markets.market import numbered
 from ...spec.text.errors import Disagreement, NoConclusion
 from ..claim import ONE_SEAT, Run
 from .confirming import Reason, confirmed, with_values
+from .one_outcome import require_one_outcome
 
 
 def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
@@ -46,7 +47,11 @@ def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
     return answer == "sat"
 
 
-def require_consistent(solver: Solver) -> None:
+def require_consistent(solver: Solver, seats: tuple[int, int] = (1, 1)) -> None:
+    """To call before a pass. It makes sure that the solver's assumptions did not hide markets from it."""
+    ground = solver.ground
+    for definition in ground.definitions:
+        require_one_outcome(definition, (len(ground.applicants), len(ground.institutions)), seats)
     if not solver.possible():
         raise Disagreement("the assumptions contradict each other")
 
@@ -105,7 +110,7 @@ class Statement:
             return any(solver.possible(ground.holds(hypothesis, case)) for case in cases)
 
         unmet = [hypothesis for hypothesis in unmet if not is_met(hypothesis)]
-        require_consistent(solver)
+        require_consistent(solver, self.seats or (0, size[0]))
         scope = f"{self.kinds()}, every market of {show_size(size)}"
         return self.result(run, "bounded", scope, size=size), unmet
 
