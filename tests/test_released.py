@@ -6,7 +6,7 @@ from conftest import PROGRAMS, ROOT
 
 from matchproof import check
 
-RELEASED = ROOT / "tests" / "released"
+RELEASED = ROOT / "tests" / "released" / "68625cf"
 
 
 def test_a_program():
