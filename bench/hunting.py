@@ -4,6 +4,7 @@ python bench/hunting.py engines [ENGINE...]  # Each engine's own catch, without 
 python bench/hunting.py seeds [N]            # A default search of every faulty program, on ten seeds or N.
 python bench/hunting.py alarms [N]           # The same for the correct programs.
 python bench/hunting.py slow                 # With 100 ms added to each call.
+python bench/hunting.py narrow               # Whether the assumptions that each narrow program needs are named.
 python bench/hunting.py cost                 # The CPU time of a default check of a quick, right DA.
 """
 
@@ -34,6 +35,7 @@ from matchproof.harness.search.search import quietly, search
 from matchproof.harness.search.workers import Workers
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "programs"))
+import narrow
 import wrong_rules
 from wrong import ELUSIVE, RIGHT, WRONG, Program
 
@@ -112,6 +114,21 @@ def slow() -> None:
     print(f"Not refuted: {[(program.name, it) for program, it in verdicts.items() if it != 'refuted']}")
 
 
+def assumptions() -> None:
+    exact, slowest = 0, 0.0
+    for program in narrow.PROGRAMS:
+        start = time.time()
+        result = matchproof.check(f"{narrow.__file__}:{program.function.__name__}", against=program.spec)
+        seconds = time.time() - start
+        slowest = max(slowest, seconds)
+        findings = ["wrong" if found.error is None else "crash" for found in result.findings]
+        exact += (result["passes_with"], findings) == (program.passes_with, program.findings)
+        print(f"{program.function.__name__:22}{seconds:5.1f} s {findings} {result['passes_with']}", file=sys.stderr)
+    print(
+        f"{exact} of {len(narrow.PROGRAMS)} get their exact assumptions and findings. The slowest took {slowest:.0f} s."
+    )
+
+
 def cost() -> None:
     """Of the whole command, with the target's process and CrossHair's."""
     command = [Path(sys.executable).with_name("matchproof"), "check", f"{sys.path[0]}/right.py:da"]
@@ -130,6 +147,8 @@ if __name__ == "__main__":
             (seeds if which == "seeds" else alarms)(int(number[0]) if number else 10)
         case ["slow"]:
             slow()
+        case ["narrow"]:
+            assumptions()
         case ["cost"]:
             cost()
         case _:

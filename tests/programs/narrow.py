@@ -1,15 +1,10 @@
-"""Programs with narrow promises, some of them also wrong. One default run must give each its exact promises.
+"""Programs with narrow assumptions, some of them also wrong. A default check must name exactly those assumptions."""
 
-python tests/programs/narrow.py
-"""
-
-import sys
-import time
 from collections.abc import Callable
 from string import ascii_letters
 from typing import Any, NamedTuple
 
-from matchproof import Market, check, run
+from matchproof import Market, run
 
 Lists = dict[str, list[str]]
 Seats = dict[str, int]
@@ -125,22 +120,3 @@ PROGRAMS = [
     Program(swapped_and_strict, ["wrong", "crash"], None),
     Program(two_wrongs, ["wrong", "wrong"], _under("mutual", "positive-seats")),
 ]
-
-
-def main() -> None:
-    exact, slowest = 0, 0.0
-    for program in PROGRAMS:
-        start = time.time()
-        result = check(f"{__file__}:{program.function.__name__}", against=program.spec)
-        slowest = max(slowest, time.time() - start)
-        findings = ["wrong" if found.error is None else "crash" for found in result.findings]
-        exact += (result["passes_with"], findings) == (program.passes_with, program.findings)
-        print(
-            f"{program.function.__name__:22}{time.time() - start:5.1f} s {findings} {result['passes_with']}",
-            file=sys.stderr,
-        )
-    print(f"{exact} of {len(PROGRAMS)} get their exact promises and findings. The slowest run took {slowest:.0f} s.")
-
-
-if __name__ == "__main__":
-    main()
