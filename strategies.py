@@ -1,4 +1,9 @@
-"""Hypothesis strategies, for tests of your own."""
+"""Hypothesis strategies that generate markets, for your own tests.
+
+@given(markets("4x3", assume=["complete"]))
+def test_every_applicant_is_in_the_answer(market):
+    assert my_da(market).keys() == market.preferences.keys()
+"""
 
 from collections.abc import Collection, Iterable
 
@@ -13,5 +18,8 @@ __all__ = ["markets"]
 
 
 def markets(size: str | Collection[int] = "6x6", assume: Iterable[str] = ()) -> SearchStrategy[Market]:
-    """Markets no larger than `size` that meet the assumptions, many with several stable matchings."""
+    """Generates markets of at most `size`, as applicants by institutions, that meet the assumptions.
+
+    `assume` takes the same names as `--assume`. Many of the markets have several stable matchings.
+    """
     return by_hypothesis.markets(Space(parse_size(size), assuming(assume)))

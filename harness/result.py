@@ -1,4 +1,9 @@
-"""A finding is data. The terminal, JSON, JUnit, pytest and HTML outputs are views of these records."""
+"""The records that every check gives back, and the exceptions by which a test declines a market.
+
+A test (`MarketTest`) looks at one market, and returns a `Failure` or None. A `Counterexample` is a failure together
+with its market. A `Result` is the outcome of a whole check: a verdict, a scope that says what the verdict covers, and
+any counterexamples. The terminal, JSON, JUnit, pytest and HTML outputs are all views of a `Result`.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -8,7 +13,7 @@ from ..spec.markets.market import Market, as_json, size_of
 from ..spec.text.record import Record
 
 Verdict = Literal["proved", "bounded", "sampled", "refuted", "unknown"]
-Size = tuple[int, int]
+Size = tuple[int, int]  # Applicants, then institutions.
 
 
 @dataclass(frozen=True)
@@ -25,27 +30,27 @@ class Failure:
     kind: str = "wrong answer"  # Shrinking keeps this, so that one fault does not turn into another.
     traceback: str | None = None  # For a crash: the target's own frames.
     against: str | None = None  # The spec that it breaks.
-    other: Market | None = None  # The edited market that a property compares with. `expected` is the answer there.
-    fatal: bool = False  # The target hung or its process ended, so to try again costs much.
+    other: Market | None = None  # The edited market that the test compared with. `expected` is the answer there.
+    fatal: bool = False  # The target hung or its process ended, so another try is expensive.
 
 
 MarketTest = Callable[[Market], Failure | None]
 
 
 class TooSlow(Exception):
-    """A property could not be decided in time on a large market. That is no failure."""
+    """A test could not finish on a large market. This does not count as a failure."""
 
 
 class NoAnswerInTime(TooSlow):
-    """It was the target's own clock that gave the market up, and not a count of calls."""
+    """The target ran out of time. Unlike a limit on calls, this depends on the machine."""
 
 
 class SetAside(BaseException):
-    """A property is not about this market. Not an Exception, so that the code around `assume` lets it through."""
+    """The test does not apply to this market. As a BaseException, it gets past a user's `except Exception`."""
 
 
 def assume(condition: object) -> None:
-    """Sets the market aside unless the condition holds. Such markets are counted apart, and are no evidence."""
+    """Sets the market aside unless the condition holds. Such markets are counted, but not as evidence."""
     if not condition:
         raise SetAside("matchproof.assume set this market aside")
 
@@ -55,8 +60,8 @@ class Counterexample(Failure, Record):
     market: Market
     earlier: tuple[Market, ...] = ()  # The calls that must come first, for a target that keeps state.
     minimal: bool = False  # Every market with fewer agents was tried, and passed.
-    found_by: str | None = None  # The engine that met it, before it was shrunk.
-    replay: str | None = None
+    found_by: str | None = None  # The engine that found the failure, before it was shrunk.
+    replay: str | None = None  # A command that reproduces the failure.
     saved_in: str | None = None  # The file, for a market that is too large to print.
 
     def to_json(self) -> dict[str, Any]:
@@ -75,33 +80,35 @@ class Counterexample(Failure, Record):
 
 
 def witness(market: Market, failure: Failure | None) -> Counterexample | None:
+    """Joins a failure to its market. No failure gives None."""
     if failure is None:
         return None
     return Counterexample(market=market, **{part.name: getattr(failure, part.name) for part in fields(Failure)})
 
 
-def attempt(prop: MarketTest, market: Market) -> Counterexample | None:
-    """None also where the property is too slow on the market, or is not about it."""
+def attempt(test: MarketTest, market: Market) -> Counterexample | None:
+    """Runs the test. Gives None if the market passes, is set aside, or is too slow."""
     try:
-        return witness(market, prop(market))
+        return witness(market, test(market))
     except (TooSlow, SetAside):
         return None
 
 
 @dataclass(frozen=True, eq=False)
 class Coverage(Record):
-    """The markets that a search judged: how many came from each engine, and how far they reached."""
+    """How many markets each engine contributed to a search, and how large they were."""
 
     engines: Mapping[str, int] = field(default_factory=dict[str, int])
-    largest: Size = (0, 0)  # The one with the most agents.
+    largest: Size = (0, 0)  # The size of the market with the most agents.
     longest_preference: int = 0
     longest_priority: int = 0
     most_seats: int = 0
 
     @staticmethod
     def of(market: Market) -> "Coverage":
-        wishes, ranks = (max(map(len, lists.values()), default=0) for lists in (market.preferences, market.priorities))
-        return Coverage({}, size_of(market), wishes, ranks, max(market.capacities.values(), default=0))
+        preference = max(map(len, market.preferences.values()), default=0)
+        priority = max(map(len, market.priorities.values()), default=0)
+        return Coverage({}, size_of(market), preference, priority, max(market.capacities.values(), default=0))
 
     def __add__(self, other: "Coverage") -> "Coverage":
         return Coverage(
@@ -118,12 +125,12 @@ class Coverage(Record):
 
 @dataclass(frozen=True)
 class Promises(Record):
-    """What a refuted target passes under."""
+    """The assumptions and sizes under which a refuted target passes."""
 
     assume: tuple[str, ...]
     size: str | None
     min_size: str | None
-    runs: int | None  # Where the search that passed is not the default one.
+    runs: int | None  # None if the search that passed had the default number of runs.
     command: str | None = None
     pytest: str | None = None
 
@@ -134,6 +141,8 @@ class Promises(Record):
 
 @dataclass(frozen=True)
 class Result(Record):
+    """The outcome of checking one target or claim."""
+
     name: str
     verdict: Verdict
     engine: str
@@ -141,25 +150,25 @@ class Result(Record):
     expected: Literal["holds", "refuted"] = "holds"
     seconds: float = 0.0
     seed: int = 0
-    size: Size | None = None
+    size: Size | None = None  # The largest size that was covered in full.
     runs: int | None = None
-    trusts: tuple[str, ...] | None = None
+    trusts: tuple[str, ...] | None = None  # What a proof assumes.
     counterexample: Counterexample | None = None
     replay: str | None = None
     figures: Mapping[str, Any] = field(default_factory=dict[str, Any])  # What a claim measured on the way.
-    statement: str | None = None  # A claim in the logic, as it was understood.
-    against: str | None = None  # The spec that `check` held the target to.
-    findings: tuple[Counterexample, ...] | None = None  # From `check`: one for each fault, from `counterexample` on.
+    statement: str | None = None  # A claim's formula, printed as matchproof understood it.
+    against: str | None = None  # The spec that `check` compared the target with.
+    findings: tuple[Counterexample, ...] | None = None  # One for each fault. The first is `counterexample`.
     passes_with: Promises | None = None
-    set_aside: int = 0
+    set_aside: int = 0  # The number of markets that the test did not apply to.
     coverage: Coverage | None = None
     interrupted: bool = False
-    hindered: bool = False  # Something other than time ended the search.
-    bad_input: bool = False  # There is no verdict, because of what the scope says is wrong with the claim.
+    hindered: bool = False  # An obstacle, such as a lost worker, ended the search.
+    bad_input: bool = False  # The claim itself is faulty, and the scope says how.
     notes: tuple[str, ...] = ()  # Further facts for the scope, such as who judged the answers.
-    clocks: tuple[str, ...] = ()  # Each thing that a clock decided, and that another machine might decide otherwise.
+    clocks: tuple[str, ...] = ()  # Whatever depended on timing, and so might differ on another machine.
     warnings: tuple[str, ...] = ()  # Whole sentences.
-    one_seat: bool = False  # It covers only markets with one seat each.
+    one_seat: bool = False  # The verdict covers only markets with one seat each.
 
     @property
     def scope(self) -> str:
@@ -170,7 +179,7 @@ class Result(Record):
         return not (self.clocks or self.interrupted)
 
     def and_then(self, further: "Result") -> "Result":
-        """Two searches of one thing, as one result. It has the verdict and the size of the further one."""
+        """Joins two searches of the same thing. The verdict and the size are those of `further`."""
         return replace(
             further,
             extent=self.extent,
@@ -183,6 +192,7 @@ class Result(Record):
         )
 
     def by_clock(self, decided: str) -> "Result":
+        """Adds to the scope something that depended on timing. The result is then not `repeatable`."""
         return replace(self, clocks=tuple(dict.fromkeys([*self.clocks, decided])))
 
     def warning(self, *sentences: str) -> "Result":
@@ -223,9 +233,9 @@ def as_expected(result: Result) -> bool:
 
 def exit_code(results: list[Result]) -> int:
     """2 for bad input, 1 if any is the opposite of what was expected, 3 if any has no conclusion, and otherwise 0."""
-    off = [result for result in results if not as_expected(result)]
-    if any(result.bad_input for result in off):
+    unexpected = [result for result in results if not as_expected(result)]
+    if any(result.bad_input for result in unexpected):
         return 2
-    if any(result.verdict != "unknown" for result in off):
+    if any(result.verdict != "unknown" for result in unexpected):
         return 1
-    return 3 if off or not results else 0
+    return 3 if unexpected or not results else 0

@@ -1,4 +1,8 @@
-"""What a target may be allowed to assume of a market, and how to make a market meet that."""
+"""The restrictions on markets that `--assume` names, and how to make a market meet them.
+
+Each assumption has a condition and a repair. Engines make markets freely, and `conform` then repairs them, so none
+has to be thrown away. For example, the repair for `balanced` adds agents to the smaller side.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -14,15 +18,15 @@ from ...spec.rules.rule import Data
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import listing, quoted
 
-Additions = Mapping[str, Sequence[str]]
+NameLists = Mapping[str, Sequence[str]]
 _PLAIN_NAME = re.compile(r"[A-Za-z]+[0-9]+")
 
 
 @dataclass(frozen=True)
 class Assumption:
     holds: Callable[[Market], bool]
-    mend: Callable[[Market, Random], Market]  # It adds as little as it can, and undoes no earlier one in the table.
-    narrowness: int  # Roughly, how much it rules out. One that implies others is narrower than they are.
+    repair: Callable[[Market, Random], Market]  # Changes as little as it can. See `ASSUMPTIONS` for the order.
+    narrowness: int  # Roughly how much it rules out. `check` suggests the least narrow assumptions that pass.
 
 
 def _plain_names(market: Market) -> bool:
@@ -46,7 +50,7 @@ def _newcomers(market: Market, letter: str, number: int) -> dict[str, list[str]]
 
 
 def with_idle_agents(market: Market, size: tuple[int, int]) -> Market:
-    """At least this large. The newcomers list nobody, nobody lists them, and an institution has one seat."""
+    """Pads the market to at least this size. New agents list nobody and are not listed, and have one seat."""
     n, m = size_of(market)
     if n >= size[0] and m >= size[1]:
         return market
@@ -63,7 +67,7 @@ def _one_seat(market: Market, _: Random) -> Market:
 
 
 def _reopenings(market: Market) -> list[Data]:
-    """An owner with no seats closes its institutions, as no seats of their own would."""
+    """The edits that reopen institutions which a rule has closed, as an owner of 0 shared seats does."""
     rules = dict(parts_of(market).written_rules)
     return [changes for kind in kinds_in(rules) if (changes := kind.reopened(rules))]
 
@@ -83,38 +87,40 @@ def _shortage(market: Market) -> int:
 
 
 def _enough_seats(market: Market, rng: Random) -> Market:
-    """They go to the last institution, so that the others stay as crowded as they were."""
+    """Gives the missing seats to the last institution, so that the others stay as crowded as they were."""
     *_, h = market.capacities
     return with_seats(market, {h: market.capacities[h] + _shortage(market)})
 
 
-def _extended(market: Market, preferences: Additions, priorities: Additions) -> Market:
+def _extended(market: Market, preferences: NameLists, priorities: NameLists) -> Market:
     data = as_json(market)
-    wishes = {a: [*data["preferences"][a], *more] for a, more in preferences.items()}
-    return with_lists(market, wishes, {h: [*data["priorities"][h], *more] for h, more in priorities.items()})
+    preferences = {a: [*data["preferences"][a], *more] for a, more in preferences.items()}
+    return with_lists(market, preferences, {h: [*data["priorities"][h], *more] for h, more in priorities.items()})
 
 
-def _unlisted(lists: Additions, others: Collection[str], rng: Random) -> Additions:
+def _unlisted(lists: NameLists, others: Collection[str], rng: Random) -> NameLists:
+    """For each agent, the names that its list lacks, in random order."""
+
     def rest(listed: set[str]) -> list[str]:
         return [name for name in rng.sample(list(others), len(others)) if name not in listed]
 
     return {owner: rest(set(entries)) for owner, entries in lists.items()}
 
 
-def _complete(lists: Additions, others: Collection[str]) -> bool:
+def _complete(lists: NameLists, others: Collection[str]) -> bool:
     return all(len(entries) == len(others) for entries in lists.values())
 
 
 def _fill_empty_lists(market: Market, rng: Random) -> Market:
-    def first_entries(lists: Additions, others: list[str]) -> Additions:
+    def first_entries(lists: NameLists, others: list[str]) -> NameLists:
         return {owner: [rng.choice(others)] for owner, entries in lists.items() if not entries}
 
-    wishes = first_entries(market.preferences, list(market.priorities))
-    return _extended(market, wishes, first_entries(market.priorities, list(market.preferences)))
+    preferences = first_entries(market.preferences, list(market.priorities))
+    return _extended(market, preferences, first_entries(market.priorities, list(market.preferences)))
 
 
-def _unreturned(own: Additions, other: Additions) -> Additions:
-    """For each owner, those who list it and whom it does not list."""
+def _unreturned(own: NameLists, other: NameLists) -> NameLists:
+    """For each agent, those who list it but whom it does not list."""
     listed = {owner: set(entries) for owner, entries in own.items()}
     missing: dict[str, list[str]] = {}
     for name, entries in other.items():
@@ -124,11 +130,12 @@ def _unreturned(own: Additions, other: Additions) -> Additions:
     return missing
 
 
-def _one_sided(market: Market) -> tuple[Additions, Additions]:
+def _one_sided(market: Market) -> tuple[NameLists, NameLists]:
     return _unreturned(market.preferences, market.priorities), _unreturned(market.priorities, market.preferences)
 
 
 def _has_owners(market: Market) -> bool:
+    """Whether this is a housing market, in which each institution ranks a different applicant first."""
     owners = {entries[0] for entries in market.priorities.values() if entries}
     return len(owners) == len(market.priorities) and all(ASSUMPTIONS[name].holds(market) for name in _IMPLIED["owners"])
 
@@ -139,6 +146,8 @@ def _give_owners(market: Market, rng: Random) -> Market:
     return with_lists(market, {}, {h: [a, *(b for b in entries if b != a)] for (h, entries), a in lists})
 
 
+# `conform` makes the repairs in this order, so a repair must not break an assumption that is listed above it.
+# An assumption that implies others must be narrower than they are.
 ASSUMPTIONS: dict[str, Assumption] = {
     "plain-names": Assumption(_plain_names, with_plain_names, 2),
     "distinct-names": Assumption(_distinct_names, with_plain_names, 1),
@@ -167,11 +176,13 @@ ASSUMPTIONS: dict[str, Assumption] = {
     "owners": Assumption(_has_owners, _give_owners, 20),
 }
 COMPLETE = frozenset({"complete-preferences", "complete-priorities"})
+# A shorthand only stands for other assumptions. An assumption in `_IMPLIED` also has a condition of its own.
 _SHORT_FOR = {"complete": COMPLETE, "marriage": COMPLETE | {"balanced", "one-seat", "distinct-names"}}
 _IMPLIED = {"owners": frozenset({"balanced", "one-seat", "complete-priorities"})}
 
 
 def assuming(names: Iterable[str]) -> frozenset[str]:
+    """Checks the names that a user gave, and returns them as a set."""
     chosen = frozenset([names] if isinstance(names, str) else names)
     for name in chosen - {*ASSUMPTIONS, *_SHORT_FOR}:
         raise BadInput(f"--assume: {quoted(name)} is not one of {listing(sorted([*ASSUMPTIONS, *_SHORT_FOR]), 20)}")
@@ -180,27 +191,28 @@ def assuming(names: Iterable[str]) -> frozenset[str]:
 
 @cache
 def spelled_out(names: frozenset[str]) -> frozenset[str]:
-    """As rows of the table, with those that they lean on."""
-    rows = names.union(*((_SHORT_FOR | _IMPLIED).get(name, ()) for name in names)).difference(_SHORT_FOR)
-    return rows | COMPLETE if "mutual" in rows and rows & COMPLETE else rows
+    """The keys of `ASSUMPTIONS` that these names come to, with shorthands expanded and implications added."""
+    expanded = names.union(*((_SHORT_FOR | _IMPLIED).get(name, ()) for name in names)).difference(_SHORT_FOR)
+    # If listings are mutual and one side lists everyone, then so does the other.
+    return expanded | COMPLETE if "mutual" in expanded and expanded & COMPLETE else expanded
 
 
 def in_short(names: frozenset[str]) -> list[str]:
     """The same assumptions in the fewest words."""
-    rows = spelled_out(names)
-    if rows >= COMPLETE:
-        rows -= {"mutual", "nonempty"}
-    if "owners" in rows:
-        rows -= _IMPLIED["owners"]
-    return sorted(rows - COMPLETE | {"complete"} if rows >= COMPLETE else rows)
+    expanded = spelled_out(names)
+    if expanded >= COMPLETE:
+        expanded -= {"mutual", "nonempty"}
+    if "owners" in expanded:
+        expanded -= _IMPLIED["owners"]
+    return sorted(expanded - COMPLETE | {"complete"} if expanded >= COMPLETE else expanded)
 
 
 def conform(market: Market, assume: frozenset[str], rng: Random) -> Market:
-    """A market that meets the assumptions, made from this one."""
+    """Repairs the market so that it meets the assumptions."""
     wanted = spelled_out(assume)
     if {"one-seat", "enough-seats"} <= wanted and len(market.preferences) > len(market.priorities):
         market = _balance(market, rng)
     for name, assumption in ASSUMPTIONS.items():
         if name in wanted and not assumption.holds(market):
-            market = assumption.mend(market, rng)
+            market = assumption.repair(market, rng)
     return market

@@ -1,7 +1,25 @@
-"""A market whose lists are decided only as far as they are read.
+"""Markets whose lists are decided only as far as they are read, so that one run stands for many markets.
 
-Each list starts as a set of candidates, kept as a bit mask. A query that the candidates answer
-differently is a branch. One run then stands for every market that agrees with what was read.
+An algorithm reaches a list only through queries (`spec/markets/lists.py`), and seldom reads all of it. Markets that
+differ only in what it did not read must give the same answer, so one run is enough for them all.
+
+Each list starts as a set of candidates, kept as a bit mask. With two institutions, applicant d1 has five:
+
+    bit     0     1       2       3           4
+    list    []    [h1]    [h2]    [h1, h2]    [h2, h1]
+
+When the candidates disagree on a query, the run branches: it takes one answer, and keeps the candidates that give
+that answer. The test is then run again from the start for each other answer. A test that reads only d1's first choice
+takes three runs:
+
+    run    answer    candidates left    mask
+    1      h1        [h1], [h1, h2]     0b01010
+    2      h2        [h2], [h2, h1]     0b10100
+    3      nobody    []                 0b00001
+
+A run's weight is the number of markets that it stands for: the product of the numbers of candidates left for each
+list. If d1 is the only applicant, each institution has two candidates, [] and [d1], and neither list was read. So the
+weights are 8, 8 and 4, which add up to all 5 * 2 * 2 markets. `search/engines/exhaustive.py` checks that sum.
 """
 
 from __future__ import annotations
@@ -10,6 +28,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from itertools import product
 from math import prod
 from typing import Any, TypeVar
 
@@ -22,12 +41,16 @@ T = TypeVar("T")
 
 
 class Trail:
-    """The branches taken on one run. `advance` turns it into the next run of a depth-first walk."""
+    """The branches taken on one run. `advance` turns it into the next run of a depth-first walk.
+
+    A run replays the branches that are recorded, and takes option 0 at each new one. With a branch of two options and
+    then one of three, the runs are [0, 0], [0, 1], [0, 2], [1, 0], [1, 1] and [1, 2].
+    """
 
     def __init__(self) -> None:
-        self.taken: list[int] = []
-        self.widths: list[int] = []
-        self.depth = 0
+        self.taken: list[int] = []  # The option taken at each branch.
+        self.widths: list[int] = []  # The number of options at each branch.
+        self.depth = 0  # How many branches this run has passed so far.
 
     def choose(self, width: int) -> int:
         if width == 1:
@@ -42,6 +65,7 @@ class Trail:
         return self.choose(len(options))
 
     def advance(self) -> bool:
+        """Moves to the next option of the last branch that has one left. Returns False if no branch has."""
         self.depth = 0
         while self.taken and self.taken[-1] + 1 == self.widths[-1]:
             self.taken.pop()
@@ -52,7 +76,7 @@ class Trail:
 
 
 def walks() -> Iterator[Trail]:
-    """One trail, once for each path through the branches that its user takes."""
+    """Yields the same trail again and again, until the caller has taken every path through its branches."""
     trail = Trail()
     yield trail
     while trail.advance():
@@ -60,26 +84,27 @@ def walks() -> Iterator[Trail]:
 
 
 class Candidates:
-    """Every list over some names, with the mask of those that give each answer to each query."""
+    """Every list of some of these names, and for each answer to a query, the mask of the lists that give it."""
 
     def __init__(self, names: tuple[str, ...]) -> None:
         self.lists = rankings(names)
-        self.entry = [
-            [
-                (name, self.where(lambda r, k=k, name=name: (r[k] if k < len(r) else None) == name))
-                for name in (*names, None)
-            ]
-            for k in range(len(names))
-        ]
-        self.listed = {y: self.where(lambda r, y=y: y in r) for y in names}
-        self.before = {
-            (y, z): self.where(lambda r, y=y, z=z: y in r and z in r[r.index(y) + 1 :]) for y in names for z in names
-        }
-        self.next_entries: list[dict[int, list[tuple[str | None, int]]]] = [{} for _ in names]  # By place and mask.
+        # For each place: every name that may stand there, with its mask. None means that the list has ended.
+        self.entry = [[(name, self._with_entry(at, name)) for name in (*names, None)] for at in range(len(names))]
+        self.listed = {name: self.where(lambda ranking, name=name: name in ranking) for name in names}
+        self.before = {pair: self._with_order(*pair) for pair in product(names, names)}
+        # A cache for `_reveal`. For each place and mask, it holds the answers of `entry` that are still possible.
+        self.next_entries: list[dict[int, list[tuple[str | None, int]]]] = [{} for _ in names]
         self.by_mask = {1 << k: ranking for k, ranking in enumerate(self.lists)}
 
-    def where(self, test: Callable[[tuple[str, ...]], bool]) -> int:
-        return sum(1 << k for k, ranking in enumerate(self.lists) if test(ranking))
+    def where(self, holds: Callable[[tuple[str, ...]], bool]) -> int:
+        """The mask of the lists that meet a condition."""
+        return sum(1 << k for k, ranking in enumerate(self.lists) if holds(ranking))
+
+    def _with_entry(self, at: int, name: str | None) -> int:
+        return self.where(lambda ranking: (ranking[at] if at < len(ranking) else None) == name)
+
+    def _with_order(self, first: str, second: str) -> int:
+        return self.where(lambda ranking: first in ranking and second in ranking[ranking.index(first) + 1 :])
 
     def longest(self, masks: Sequence[int]) -> int:
         """The length of the longest list that any of these masks allows."""
@@ -101,6 +126,8 @@ def _ask(masks: dict[str, int], owner: str, yes: int, trail: Trail) -> bool:
 
 
 class _Lists:
+    """One side of a lazy market. A query narrows the owner's mask to the candidates that give its answer."""
+
     rules = NO_RULES
 
     def __init__(self, masks: dict[str, int], others: tuple[str, ...], seats: Mapping[str, int], trail: Trail) -> None:
@@ -138,11 +165,15 @@ class _Lists:
         return score
 
     def example(self) -> dict[str, tuple[str, ...]]:
+        # `mask & -mask` keeps the lowest bit, which is a shortest candidate.
         return {owner: self.candidates.by_mask[mask & -mask] for owner, mask in self.masks.items()}
 
 
 class _Score:
-    """It does not refer back to its lists, so that a run leaves no cycle for Python to collect."""
+    """A name's place on a lazy list. Comparing two places is a query, and may branch.
+
+    A score does not refer back to its `_Lists`, so that a run leaves no reference cycle for Python to collect.
+    """
 
     __slots__ = ("before", "masks", "name", "owner", "trail")
 
@@ -158,7 +189,7 @@ class _Score:
 
 
 class LazyRun(Queried):
-    """The contents of a market on one run. Any property works on it, at worst by deciding every list."""
+    """A market's contents on one run. Any test works on it, though one that reads every list saves no runs."""
 
     def __init__(
         self, preferences: dict[str, int], priorities: dict[str, int], capacities: Mapping[str, int], trail: Trail
@@ -166,10 +197,11 @@ class LazyRun(Queried):
         self._applicants = _Lists(dict(preferences), tuple(priorities), {}, trail)
         self._institutions = _Lists(dict(priorities), tuple(preferences), capacities, trail)
         self._trail = trail
-        self.splits: list[int] = []  # The widths of branches that divide a market's work, not the markets.
+        self.splits: list[int] = []  # The number of options at each call of `split`.
         super().__init__(Sides(self._applicants, self._institutions), capacities)
 
     def split(self, width: int) -> int:
+        """Branches on which part of the work to do, not on a list. The branches share the weight equally."""
         self.splits.append(width)
         return self._trail.choose(width)
 
@@ -188,13 +220,16 @@ def lazy_run(market: Market) -> LazyRun | None:
 
 
 def each(market: Market, cases: Sequence[T]) -> Sequence[T]:
-    """For a property to loop over. A lazy run takes one case, so that each reveals only what it reads."""
+    """The cases that a test should loop over, such as the applicants: all of them, or one on a lazy run.
+
+    Together the cases might read every list. With a run of its own, each case decides only what it reads itself.
+    """
     run = lazy_run(market)
     return [cases[run.split(len(cases))]] if run and cases else cases
 
 
 def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
-    """For a property to loop over: ways to pick, which between them make every sequence of picks."""
+    """Yields `pick` functions for a test to loop over. Between them they make every sequence of picks."""
     if run := lazy_run(market):
         yield lambda options: run.split(len(options))
     else:
@@ -202,6 +237,9 @@ def every_order(market: Market) -> Iterator[Callable[[Sequence[str]], int]]:
 
 
 def unwatched() -> AbstractContextManager[object]:
-    """For a judge of markets with one seat each. CrossHair, if it is running, sees only its questions to the lists."""
+    """Stops CrossHair, if it is running, from following the code inside. It still sees the queries to the lists.
+
+    This is for code that judges a target's answer. Use it only with one seat each, since other seats are symbolic.
+    """
     tracers: Any = sys.modules.get("crosshair.tracers")
     return tracers.NoTracing() if tracers and tracers.is_tracing() else nullcontext()

@@ -1,7 +1,9 @@
-"""Ways to make a market meet a space's assumptions while changing little of what happens in it.
+"""Fits a counterexample to some assumptions, while changing little of what happens in it.
 
-A fault that an assumption only seems to rule out still shows on one of these: with idle agents, spare seats or
-longer lists, or without the entries and institutions that play no part.
+An assumption may only seem to avoid a fault. Suppose that a target fails on a 3x2 market. `--assume balanced` rules
+that market out, but the target may fail just the same with a third institution that nobody lists. So `check` tries
+such paddings before it suggests an assumption. They add idle agents, spare seats or longer lists, or drop the entries
+and institutions that play no part.
 """
 
 from collections.abc import Iterator
@@ -13,14 +15,15 @@ from ...spec.markets.market import Market, as_json, size_of
 from .assumptions import COMPLETE, conform, with_idle_agents
 from .space import Space
 
-_MOST_PAIRS = 100_000  # Where the lists must be completed.
-_SMALL = 400  # Pairs. Up to here a market is cheap enough to pad in every way.
-_NEWCOMERS = ((1, 1), (0, 1), (1, 0), (2, 2), (1, 3), (3, 1))
-_ORDERS = 4  # In which to lengthen the lists.
+_MOST_PAIRS = 100_000  # Completing the lists of a market with more pairs than this would cost too much.
+_SMALL = 400  # A market with up to this many pairs is cheap enough to pad in every way.
+_NEWCOMERS = ((1, 1), (0, 1), (1, 0), (2, 2), (1, 3), (3, 1))  # Extra applicants and institutions, if `thoroughly`.
+_ORDERS = 4  # The number of random orders in which to extend the lists, since one order may hide the fault.
+_MOST_ENLARGED = 8  # The number of institutions that get the missing seats in turn. Each costs one more market.
 
 
 def paddings(market: Market, space: Space, thoroughly: bool = False) -> Iterator[Market]:
-    """Each is a market of the space. If `thoroughly`, some have more new agents than they need."""
+    """Yields variants of the market that are in the space. If `thoroughly`, some get more agents than needed."""
     n, m = space.padded_size(size_of(market))
     if space.assumed & COMPLETE and n * m > _MOST_PAIRS:
         return
@@ -37,7 +40,10 @@ def paddings(market: Market, space: Space, thoroughly: bool = False) -> Iterator
 
 
 def _with_newcomers(market: Market, applicants: int, institutions: int) -> Iterator[Market]:
-    """They are idle, or list only each other. Then the others also list them first, which changes no match."""
+    """Adds agents in three ways, none of which changes a match of the others.
+
+    The new agents list nobody; or list only each other; or list only each other while the old agents list them first.
+    """
     n, m = size_of(market)
     idle = with_idle_agents(market, (n + applicants, m + institutions))
     new_applicants, new_institutions = list(idle.preferences)[n:], list(idle.priorities)[m:]
@@ -45,25 +51,29 @@ def _with_newcomers(market: Market, applicants: int, institutions: int) -> Itera
         idle, dict.fromkeys(new_applicants, new_institutions), dict.fromkeys(new_institutions, new_applicants)
     )
     data = as_json(market)
-    wishes = {a: [*new_institutions, *entries] for a, entries in data["preferences"].items()}
-    ranks = {h: [*new_applicants, *entries] for h, entries in data["priorities"].items()}
-    yield from (idle, paired, with_lists(paired, wishes, ranks))
+    preferences = {a: [*new_institutions, *entries] for a, entries in data["preferences"].items()}
+    priorities = {h: [*new_applicants, *entries] for h, entries in data["priorities"].items()}
+    yield from (idle, paired, with_lists(paired, preferences, priorities))
 
 
 def _without_idle_parts(market: Market) -> Market:
-    wishes = {(a, h) for a, entries in market.preferences.items() for h in entries}
-    ranks = {(a, h) for h, entries in market.priorities.items() for a in entries}
+    """Drops one-sided listings and institutions with no seats, but keeps at least one institution."""
+    preferences = {(a, h) for a, entries in market.preferences.items() for h in entries}
+    priorities = {(a, h) for h, entries in market.priorities.items() for a in entries}
     closed = [h for h, seats in market.capacities.items() if not seats]
-    return without(without_pairs(market, wishes ^ ranks), (), closed[: len(market.capacities) - 1])
+    return without(without_pairs(market, preferences ^ priorities), (), closed[: len(market.capacities) - 1])
 
 
 def _with_spare_seats(market: Market, space: Space) -> Iterator[Market]:
-    """As it is; and with the seats that it lacks at a new institution, at new ones of one seat, or at each old one."""
+    """Yields the market, and then ways to add the seats that `enough-seats` needs.
+
+    The seats go to one new institution, to several new institutions of one seat each, or to an existing one.
+    """
     yield market
     n, m = size_of(market)
     shortage = n - sum(market.capacities.values())
     if "enough-seats" in space.assumed and shortage > 0:
         yield with_idle_agents(market, (n, m + 1))  # `conform` gives the last institution the rest.
         yield with_idle_agents(market, (n, m + shortage))
-        for h, seats in list(market.capacities.items())[:8]:
+        for h, seats in list(market.capacities.items())[:_MOST_ENLARGED]:
             yield with_seats(market, {h: seats + shortage})

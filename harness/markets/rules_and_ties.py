@@ -1,4 +1,9 @@
-"""What a market may have beyond strict lists and plain seats: rules and ties, drawn at random or in every way."""
+"""Adds rules and ties to a plain market, and takes them away again for the shrinker.
+
+Engines make plain markets, which have strict lists and plain seats. If the space has rules (pools or shared seats) or
+ties, these "extras" are added afterwards: at random by `with_extras`, or in every way by `every_extra`. What is
+special to one rule is in its `RuleFormat`.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
@@ -12,12 +17,13 @@ from ...spec.rules import RULE_FORMATS, kinds_in
 from ...spec.rules.rule import Data
 from .space import Space
 
-_MOST_TIED = 40  # Lists whose ties the shrinker takes apart one by one.
-_MOST_MEMBERS = 20  # Of a group, whom the shrinker tries to take out one by one.
+# Each simpler market costs a run, so on a large market the shrinker tries only the first few of each kind.
+_MOST_TIED = 40  # Lists with ties, and names in one tie.
+_MOST_MEMBERS = 20  # Members of one group.
 
 
 def _tied(entries: Sequence[str], joins: Sequence[bool]) -> Entries:
-    """Each join ties an entry to the one before."""
+    """Ties each entry to the one before where `joins` says so: a, b, c with (True, False) gives [[a, b], c]."""
     tiers: list[list[str]] = []
     for name, joined in zip(entries, (False, *joins), strict=False):
         if joined:
@@ -28,12 +34,13 @@ def _tied(entries: Sequence[str], joins: Sequence[bool]) -> Entries:
 
 
 def _tied_sides(space: Space) -> list[str]:
+    # An institution's owner must be alone at the top of its list.
     sides = ["preferences"] if "owners" in space.assumed else ["preferences", "priorities"]
     return [side for side in sides if space.ties and f"strict-{side}" not in space.assumed]
 
 
 def with_extras(market: Market, space: Space, rng: Random) -> Market:
-    """It meets the assumptions that the plain market met."""
+    """Adds random rules and ties. The result meets every assumption that the plain market met."""
     if space.is_plain:
         return market
     data = as_json(market)
@@ -41,45 +48,46 @@ def with_extras(market: Market, space: Space, rng: Random) -> Market:
     rules = rng.sample(space.rules, len(space.rules))
     for at, (kind, shapes) in enumerate(rules, 1):
         most = len(institutions)
+        # No institution gets two rules, so each rule takes a share and the last takes what is left.
         share = most if at == len(rules) else rng.choice((0, most // 2, most))
         RULE_FORMATS[kind].draw(data, institutions[:share], shapes, rng)
         del institutions[:share]
     for side in _tied_sides(space):
-        chance = rng.choice((0, 0.15, 0.15, 0.3, 0.6, 1))
-        data[side] = {x: _tied(row, [rng.random() < chance for _ in row[1:]]) for x, row in data[side].items()}
+        chance = rng.choice((0, 0.15, 0.15, 0.3, 0.6, 1))  # That an entry is tied with the one before.
+        for agent, entries in data[side].items():
+            data[side][agent] = _tied(entries, [rng.random() < chance for _ in entries[1:]])
     return edited(data)
 
 
 def every_extra(market: Market, space: Space) -> Iterator[Market]:
-    """The plain market with one kind of rule at a time, or with ties, in each of the ways that `described` names."""
+    """Yields every variant of a tiny market with one kind of rule. If there are no rules, it varies the ties."""
     data = as_json(market)
     for kind, shapes in space.rules:
-        dressed = (
-            edited(as_json(market) | rules) for rules in RULE_FORMATS[kind].every(data, list(market.priorities), shapes)
-        )
-        yield from filter(space.allows, dressed)
+        ways = RULE_FORMATS[kind].every(data, list(market.priorities), shapes)
+        yield from filter(space.allows, (edited(as_json(market) | rules) for rules in ways))
     if not space.rules:
-        places = [(side, x) for side in _tied_sides(space) for x in data[side]]
-        for rows in product(*(_every_tie(data[side][x]) for side, x in places)):
+        places = [(side, agent) for side in _tied_sides(space) for agent in data[side]]
+        for lists in product(*(_every_tie(data[side][agent]) for side, agent in places)):
             tied = as_json(market)
-            for (side, x), row in zip(places, rows, strict=True):
-                tied[side][x] = row
+            for (side, agent), entries in zip(places, lists, strict=True):
+                tied[side][agent] = entries
             yield edited(tied)
 
 
 def _every_tie(entries: Sequence[str]) -> list[Entries]:
-    """Only names that are in order are tied, so that each list with ties comes from one strict list."""
+    """Every way to tie neighbours. Only names in sorted order are tied, so no two strict lists share a result."""
     options = [(False, True) if before < after else (False,) for before, after in pairwise(entries)]
     return [_tied(entries, joins) for joins in product(*options)]
 
 
-def described(space: Space) -> str:
+def describe_extras(space: Space) -> str:
+    """Says for a scope what `every_extra` tries on each market."""
     ways = ["the given shapes" if shapes else RULE_FORMATS[kind].every_means for kind, shapes in space.rules]
-    return "" if space.is_plain else f", each with {', or with '.join(ways) or 'any ties'}"
+    return "" if space.is_plain else f", each with {', or with '.join(ways) or 'every pattern of ties'}"
 
 
 def simpler(market: Market) -> Iterator[Market]:
-    """With fewer rules, smaller groups or fewer ties."""
+    """Yields variants of the market with fewer rules, smaller groups or fewer ties."""
     data, parts = as_json(market), parts_of(market)
     for kind in kinds_in(data):
         yield from (edited(as_json(market) | copied(changes)) for changes in kind.simpler(data))
@@ -93,25 +101,27 @@ def simpler(market: Market) -> Iterator[Market]:
     for side, tied in (("preferences", parts.preferences.unbroken), ("priorities", parts.priorities.unbroken)):
         if tied:
             yield edited(data | {side: strict[side]})
-        for x in list(tied)[:_MOST_TIED]:
-            row = data[side][x]
-            for at in (at for at, entry in enumerate(row) if not isinstance(entry, str)):
-                for name in row[at][:_MOST_TIED]:
-                    rest = [other for other in row[at] if other != name]
+        for agent in list(tied)[:_MOST_TIED]:
+            entries = data[side][agent]
+            for at in (at for at, entry in enumerate(entries) if not isinstance(entry, str)):
+                for name in entries[at][:_MOST_TIED]:
+                    rest = [other for other in entries[at] if other != name]
                     for parted in ([name, rest], [rest, name]):
-                        yield edited(data | {side: data[side] | {x: [*row[:at], *parted, *row[at + 1 :]]}})
+                        looser = [*entries[:at], *parted, *entries[at + 1 :]]
+                        yield edited(data | {side: data[side] | {agent: looser}})
 
 
-def bulk(market: Market) -> int:
-    """How much there is to its rules and ties."""
+def complexity(market: Market) -> int:
+    """The size of the market's rules, groups and ties, which the shrinker tries to reduce."""
     parts = parts_of(market)
     tied = [*parts.preferences.unbroken.values(), *parts.priorities.unbroken.values()]
     rules = {"groups": parts.groups, **parts.written_rules} if parts.groups else parts.written_rules
-    return _bulk(rules) + sum(len(places) - len(set(places.values())) for places in tied)
+    return _complexity(rules) + sum(len(places) - len(set(places.values())) for places in tied)
 
 
-def _bulk(value: object) -> int:
+def _complexity(value: object) -> int:
+    """Counts the items in JSON data, and adds its numbers."""
     if isinstance(value, dict | list):
         items = cast(dict[str, object], value).values() if isinstance(value, dict) else cast(list[object], value)
-        return sum(1 + _bulk(item) for item in items)
+        return sum(1 + _complexity(item) for item in items)
     return value if isinstance(value, int) else 0

@@ -1,4 +1,8 @@
-"""The markets that a search may try: limits on size, and what the target is allowed to assume."""
+"""The set of markets that a search may try: their sizes, the assumptions that they meet, and their rules.
+
+`--size 4x3 --assume one-seat` is `Space((4, 3), frozenset({"one-seat"}))`. Every engine takes a space and stays
+within it, and `describe` puts it into the words that begin a scope.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -12,28 +16,31 @@ from ...spec.text.quoting import quoted
 from ..result import Size
 from .assumptions import ASSUMPTIONS, COMPLETE, spelled_out
 
-_LISTS = {"complete-preferences": "complete preferences", "complete-priorities": "complete priorities"}
-_ABOUT_LISTS = {"complete-preferences", "mutual", "nonempty", "owners"}
-_OTHERS = {
-    "balanced": "balanced sides",
-    "enough-seats": "enough seats",
-    "owners": "an owner each",
-    "distinct-names": "distinct names",
-    "plain-names": "plain names",
+_SIDES = ("preferences", "priorities")
+_ABOUT_LISTS = {"complete-preferences", "mutual", "nonempty", "owners"}  # These forbid some reports.
+# How a scope words each assumption.
+_LIST_WORDS = {"mutual": "no one-sided listings", "nonempty": "no empty lists"}
+_OTHER_WORDS = {
+    "balanced": "as many applicants as institutions",
+    "enough-seats": "enough seats for everyone",
+    "owners": "a different applicant first on each institution's list",
+    "distinct-names": "no name on both sides",
+    "plain-names": "plain names such as d1",
 }
 
 
 @dataclass(frozen=True)
 class Space:
-    limit: Size = NO_LIMIT
-    assume: frozenset[str] = frozenset()
+    limit: Size = NO_LIMIT  # The largest size.
+    assume: frozenset[str] = frozenset()  # As the user gave them. `assumed` has what they come to.
     least: Size = (1, 1)
     numeric_names: bool = False  # JavaScript reorders keys such as "7", so a spec about their order gets none.
-    rules: tuple[tuple[str, Shapes], ...] = ()  # The kinds that its markets may have.
+    rules: tuple[tuple[str, Shapes], ...] = ()  # The rules that a market may have, each with any shapes required.
     ties: bool = False  # Lists may have ties that nothing breaks.
 
     @property
     def is_plain(self) -> bool:
+        """Whether its markets have only strict lists and plain seats."""
         return not (self.rules or self.ties)
 
     @property
@@ -44,7 +51,7 @@ class Space:
         return replace(self, assume=self.assume.union(names))
 
     def up_to(self, size: Size) -> "Space":
-        """With no market larger than this, unless it must be."""
+        """The same space with this as its largest size, or with the nearest size that it has."""
         return replace(self, limit=self.fit(size))
 
     def padded_size(self, size: Size) -> Size:
@@ -79,53 +86,61 @@ class Space:
         return not self.has_size(self.fit(self.least))
 
     def fit(self, size: Size) -> Size:
-        """The nearest size that the space has: no larger, unless it must be."""
+        """The size in the space that is nearest to this one. A side grows only to reach the least size.
+
+        For example, 5x3 becomes 3x3 under `balanced`.
+        """
         n, m = (max(least, min(k, limit)) for least, k, limit in zip(self.least, size, self.limit, strict=True))
         if self._needs_balance(n, m):
             n = m = max(min(n, m), *self.least)
         return n, m
 
     def seats(self, most: int) -> range:
+        """The numbers of seats, up to `most`, that an institution may have."""
         if "one-seat" in self.assumed:
             return range(1, 2)
         return range(1 if "positive-seats" in self.assumed else 0, most + 1)
 
     def describe(self, most_seats: int | None) -> str:
+        """The space in words, such as "complete lists, 0 to 2 seats each". It leaves out the largest size."""
         words = [self._lists(), self._seats(most_seats)]
-        words += [text for name, text in _OTHERS.items() if name in self.assumed]
-        for kind, given in self.rules:
-            words.append(
-                f"with {RULE_FORMATS[kind].title}{' of the given shapes' if given else RULE_FORMATS[kind].draw_means}"
-            )
-        if self.ties and (
-            tied := [side for side in ("preferences", "priorities") if f"strict-{side}" not in self.assumed]
-        ):
+        words += [text for name, text in _OTHER_WORDS.items() if name in self.assumed]
+        for kind, shapes in self.rules:
+            which = " of the given shapes" if shapes else RULE_FORMATS[kind].draw_means
+            words.append(f"with {RULE_FORMATS[kind].title}{which}")
+        tied = [side for side in _SIDES if f"strict-{side}" not in self.assumed]
+        if self.ties and tied:
             words.append(f"with ties in {' and '.join(tied)}")
         if self.least != (1, 1):
-            words.append(f"at least {show_size(self.least)}")
+            words.append(f"size at least {show_size(self.least)}")
         return ", ".join(words)
 
     def _lists(self) -> str:
         if self.assumed >= COMPLETE:
             return "complete lists"
-        kinds = [name for name in ("mutual", "nonempty") if name in self.assumed]
-        sides = [f" with {text}" for name, text in _LISTS.items() if name in self.assumed]
-        return ", ".join([*kinds, "partial lists"]) + "".join(sides)
+        lengths = "complete or partial lists"
+        if self.assumed & COMPLETE:
+            complete, other = _SIDES if "complete-preferences" in self.assumed else reversed(_SIDES)
+            lengths = f"complete {complete}, complete or partial {other}"
+        return ", ".join([lengths, *(text for name, text in _LIST_WORDS.items() if name in self.assumed)])
 
     def _seats(self, most: int | None) -> str:
         seats = self.seats(most or 2)
         if len(seats) == 1:
             return "1 seat each"
-        return f"{seats[0]} to {seats[-1]:,} seats" if most else f"{seats[0]} or more seats"
+        return f"{seats[0]} to {seats[-1]:,} seats each" if most else f"{seats[0]} or more seats each"
 
 
 def require_room_for(touches: Collection[str], name: str, space: Space) -> None:
-    """Refuses a property whose edits lead out of the space, since anything would pass."""
+    """Refuses a property whose edit of a market leads out of the space.
+
+    The edited market would never be tried, so any mechanism would pass. `touches` is what the edit changes.
+    """
     if "seats" in touches and "one-seat" in space.assumed:
         raise NotApplicable(f"{name} adds a seat, so it does not apply where each institution has just one")
     if "applicants" in touches and ("balanced" in space.assumed or space.least[0] == space.limit[0]):
         raise NotApplicable(f"{name} lets an applicant leave, so it does not apply where their number is fixed")
-    for assumed in sorted(space.assumed & _ABOUT_LISTS) if "a given list" in touches else ():
+    if "a given list" in touches and (assumed := min(space.assumed & _ABOUT_LISTS, default=None)):
         raise NotApplicable(f"{name} reports a list that --assume {assumed} may rule out; write it for any report r")
 
 

@@ -1,10 +1,11 @@
-"""Work is counted, not timed, so that the same input gives the same verdict on a busy machine and a quiet one.
+"""When to stop. Work is counted rather than timed, so that a busy machine gives the same verdict as a quiet one.
 
-A `Limit` ends a search, and an `StepBudget` ends what follows a failure, such as shrinking. Each is first of all a
-count. A clock comes in only where the user gave a budget, or where the target itself has used minutes.
+A `Limit` ends a search. A `StepBudget` ends the work that follows a failure, such as shrinking. A clock matters only
+if the user gave `--budget`, or if the target itself has run for minutes.
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from time import time
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from ...spec.markets.market import Market, size_of
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import quoted
-from ..result import Counterexample, MarketTest, SetAside, TooSlow, witness
+from ..result import Counterexample, MarketTest, TooSlow, attempt, witness
 
 OWN_SECONDS = 120  # With neither --runs nor --budget, a search ends when the target has used this much.
 _ENTRIES_A_STEP = 200  # Editing and sending this many names on lists costs about as much as one small call.
@@ -22,7 +23,7 @@ _STEPS_A_RESTART = 300  # A call that hangs, or kills its process, costs about a
 
 @dataclass
 class Usage:
-    """What a property has asked of its target so far."""
+    """How much a test has used its target so far."""
 
     calls: int = 0
     seconds: float = 0  # By the target's own clock.
@@ -32,23 +33,23 @@ class Usage:
         self.seconds += seconds
 
 
-def usage_of(prop: MarketTest) -> Usage:
-    """A property that runs a user's code keeps count in its attribute `usage`."""
-    return getattr(prop, "usage", None) or Usage()
+def usage_of(test: MarketTest) -> Usage:
+    """A test that runs a user's code keeps count in its attribute `usage`. Any other test counts as free."""
+    return getattr(test, "usage", None) or Usage()
 
 
 class Limit(NamedTuple):
     """A search ends at the first of these that it reaches."""
 
-    runs: float = inf  # Markets of its list, whether they are judged or set aside.
-    calls: float = inf  # Of the target. It is looked at between shards, and only once there is enough evidence.
+    runs: float = inf  # Markets, whether they are judged or set aside.
+    calls: float = inf  # Calls of the target. Checked between shards, and only once there is enough evidence.
     budget: float = inf  # Seconds by the wall clock.
-    own_seconds: float = inf
-    option: str = "--budget"  # How the user gave the budget.
+    own_seconds: float = inf  # Seconds by the target's own clock, which does not count waiting for a busy machine.
+    option: str = "--budget"  # The option that set the budget, for messages.
 
     @staticmethod
     def given(runs: int | None, budget: float | None, default: "Limit") -> "Limit":
-        """What the user asked for. The default applies only if that is nothing."""
+        """The limit that the user asked for, or the default if they gave neither runs nor a budget."""
         if runs is None and budget is None:
             return default
         return Limit(inf if runs is None else runs, budget=inf if budget is None else budget, option=default.option)
@@ -63,18 +64,18 @@ def require_runs(runs: object) -> None:
 
 
 def steps_for(market: Market) -> int:
-    """What one call, or one edit, costs on this market."""
+    """The cost in steps of one call, or one edit, on this market."""
     entries = sum(map(len, market.preferences.values())) + sum(map(len, market.priorities.values()))
     return 1 + (entries + _ENTRIES_AN_AGENT * sum(size_of(market))) // _ENTRIES_A_STEP
 
 
 @dataclass
 class Clocks:
-    """The backstop that several efforts share: the user's budget, and the target's own time."""
+    """Time limits that several step budgets share, in case the target is too slow to use up the steps."""
 
     deadline: float = inf  # In seconds since the epoch.
-    own_seconds: float = inf
-    ran_out: bool = False  # So some work was cut short that another machine might have finished.
+    own_seconds: float = inf  # What is left of the target's own time.
+    ran_out: bool = False  # If true, some work was cut short that another machine might have finished.
 
     def have_run_out(self) -> bool:
         self.ran_out = self.own_seconds <= 0 or time() > self.deadline
@@ -94,12 +95,12 @@ class StepBudget:
     def spend_on(self, market: Market, times: int = 1) -> None:
         self.steps -= times * steps_for(market)
 
-    def test(self, prop: MarketTest, market: Market) -> Counterexample | None:
-        """Raises TooSlow and SetAside, as the property does."""
-        usage = usage_of(prop)
+    def run(self, test: MarketTest, market: Market) -> Counterexample | None:
+        """Runs the test and charges for its calls. TooSlow and SetAside pass through."""
+        usage = usage_of(test)
         calls, seconds = usage.calls, usage.seconds
         try:
-            failure = prop(market)
+            failure = test(market)
         except TooSlow:
             self.steps -= _STEPS_A_RESTART
             raise
@@ -110,9 +111,6 @@ class StepBudget:
             self.steps -= _STEPS_A_RESTART
         return witness(market, failure)
 
-    def attempt(self, prop: MarketTest, market: Market) -> Counterexample | None:
-        """None also where the property is too slow on the market, or is not about it."""
-        try:
-            return self.test(prop, market)
-        except (TooSlow, SetAside):
-            return None
+    def attempt(self, test: MarketTest, market: Market) -> Counterexample | None:
+        """Like `run`, but gives None if the market is set aside or is too slow."""
+        return attempt(partial(self.run, test), market)

@@ -1,9 +1,11 @@
-"""Runs a plan's shards until one finds a counterexample, they run out, or a limit is reached.
+"""Runs a plan's shards until one finds a counterexample, the shards run out, or a limit is reached.
 
-Workers run shards ahead of their turn, but the tallies are taken in the list's order. One that was made under
-an allowance which has since shrunk is made again, so the outcome is that of one process going through the list.
+The outcome never depends on the number of workers. They run shards ahead of their turn, but the tallies are taken in
+the plan's order. A shard that started early may have had too large an allowance. For example, with `--runs 70` two
+shards of 50 markets both start with 70 runs left, but the second should have had only 20. Such a shard is run again.
 
-Runs many checks, each with one result, side by side.
+`search` only searches, and `hunt` also shrinks what it finds. `run_all` runs many separate checks, such as the claims
+of the ledger, on the same workers.
 """
 
 import traceback
@@ -11,7 +13,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from ctypes import ArgumentError
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from math import inf
@@ -21,47 +23,49 @@ from typing import NamedTuple
 
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
 from ..result import MarketTest, Result, attempt
-from .conclusion import ENOUGH, Search, Step, evidence
+from .conclusion import ENOUGH, Search, Tallied, evidence
 from .engines.catalogue import Plan
 from .limits import NO_END, Clocks, Limit, StepBudget, Usage
-from .shard import Allowance, Bulk, Shard, Stop, Tally, run_shard
+from .shard import Allowance, Dimensions, Shard, Stop, Tally, run_shard
 from .shrink import SHRINKING_STEPS, shrink
 from .workers import Workers
 
-Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.
-_SLOW_RUN = 0.02  # Seconds. At this rate a default search takes minutes, which the progress line then explains.
+Progress = Callable[[str, float], None]  # Takes what is being done, and the fraction that is finished.
+_SLOW_RUN = 0.02  # Seconds a run. At this rate a default search takes minutes, so the progress line says why.
 
 
 def quietly(doing: str, share: float) -> None:
     pass
 
 
+@dataclass
 class _Searching:
-    def __init__(
-        self, name: str, plan: Plan, prop: MarketTest, workers: Workers, limit: Limit, progress: Progress
-    ) -> None:
-        self._name = name
-        self._plan = plan
-        self._prop = prop
-        self._workers = workers
-        self._limit = limit
-        self._progress = progress
+    """A search in progress."""
+
+    name: str
+    plan: Plan
+    test: MarketTest
+    workers: Workers
+    limit: Limit
+    progress: Progress
+
+    def __post_init__(self) -> None:
         self._start = time()
-        self._markets = plan.total() if plan.engine == "exhaustive" else inf
-        self._done: list[Step] = []
+        self._markets = self.plan.total() if self.plan.engine == "exhaustive" else inf
+        self._done: list[Tallied] = []
         self._listed = self._covered = 0
         self._usage = Usage()
-        self._too_slow: dict[str, tuple[Bulk, ...]] = {}  # By family.
+        self._too_slow: dict[str, tuple[Dimensions, ...]] = {}  # By family.
         self._stopped: Stop | None = None
         self._has_ended = False
 
     def run(self) -> Search:
         interrupted, obstacle = False, None
         try:
-            for _ in self._steps(self._plan.opening()):
+            for _ in self._run_shards(self.plan.opening()):
                 if self._has_evidence():
                     break
-            for _ in self._steps(self._plan.shards()):
+            for _ in self._run_shards(self.plan.shards()):
                 pass
         except KeyboardInterrupt:
             interrupted = True
@@ -72,34 +76,35 @@ class _Searching:
         done = tuple(self._done)
         obstacle = obstacle or (done[-1][1].obstacle if done else None)
         seconds = time() - self._start
-        return Search(self._name, self._plan, self._limit, done, seconds, self._stopped, interrupted, obstacle)
+        return Search(self.name, self.plan, self.limit, done, seconds, self._stopped, interrupted, obstacle)
 
     def _has_evidence(self) -> bool:
-        return evidence(self._plan.space, self._done) >= ENOUGH
+        return evidence(self.plan.space, self._done) >= ENOUGH
 
     def _allowance(self, shard: Shard) -> Allowance:
         return Allowance(
-            self._limit.runs - self._listed,
-            self._start + self._limit.budget,
-            self._limit.own_seconds - self._usage.seconds,
+            self.limit.runs - self._listed,
+            self._start + self.limit.budget,
+            self.limit.own_seconds - self._usage.seconds,
             self._too_slow.get(shard.family, ()),
-            self._report if self._workers.here and self._progress is not quietly else None,
+            self._report if self.workers.here and self.progress is not quietly else None,
         )
 
     def _is_stale(self, shard: Shard, given: Allowance, tally: Tally) -> bool:
+        """Whether the shard might have gone differently, had it waited for the shards before it."""
         due = self._allowance(shard)
         return given.too_slow != due.too_slow or (given.runs != due.runs and tally.listed >= due.runs)
 
-    def _steps(self, shards: Iterator[Shard]) -> Iterator[None]:
-        """Takes one more tally each time that it is asked."""
+    def _run_shards(self, shards: Iterator[Shard]) -> Iterator[None]:
+        """Runs the shards, and yields after each tally so that the caller can stop early."""
         begun: deque[tuple[Shard, Allowance]] = deque()
 
         def task(shard: Shard) -> Callable[[], Tally]:
             begun.append((shard, self._allowance(shard)))
-            return partial(run_shard, shard, self._prop, begun[-1][1])
+            return partial(run_shard, shard, self.test, begun[-1][1])
 
         while not self._has_ended:
-            with closing(self._workers.run(map(task, shards), deadline=self._start + self._limit.budget)) as tallies:
+            with closing(self.workers.run(map(task, shards), deadline=self._start + self.limit.budget)) as tallies:
                 for tally in tallies:
                     if self._is_stale(*begun[0], tally):
                         break
@@ -109,6 +114,7 @@ class _Searching:
                     yield
                 else:
                     return
+            # A tally was stale, so start again from its shard.
             shards = chain([shard for shard, _ in begun], shards)
             begun.clear()
 
@@ -123,14 +129,14 @@ class _Searching:
         self._has_ended = bool(self._stopped or tally.found or tally.obstacle)
 
     def _limit_reached(self) -> Stop | None:
-        if self._listed >= self._limit.runs:
+        if self._listed >= self.limit.runs:
             return "runs"
-        if self._usage.calls >= self._limit.calls and self._has_evidence():
+        if self._usage.calls >= self.limit.calls and self._has_evidence():
             return "calls"
-        return "own clock" if self._usage.seconds >= self._limit.own_seconds else None
+        return "own clock" if self._usage.seconds >= self.limit.own_seconds else None
 
     def _report(self, under_way: Tally) -> None:
-        limit = self._limit
+        limit = self.limit
         listed = self._listed + under_way.listed
         own_seconds = self._usage.seconds + under_way.usage.seconds
         shares = [
@@ -143,31 +149,31 @@ class _Searching:
         doing = f"{listed:,} runs" if limit.runs == inf else f"{listed:,} of {limit.runs:,} runs"
         if own_seconds > _SLOW_RUN * listed > 0:
             doing += f", slow at {1000 * own_seconds / listed:,.0f} ms each"
-        self._progress(f"{self._name}: {doing}", max(shares))
+        self.progress(f"{self.name}: {doing}", max(shares))
 
 
-def search(name: str, plan: Plan, prop: MarketTest, workers: Workers, limit: Limit, progress: Progress) -> Search:
-    """The first counterexample in the plan's order wins, whichever worker is quickest."""
-    return _Searching(name, plan, prop, workers, limit, progress).run()
+def search(name: str, plan: Plan, test: MarketTest, workers: Workers, limit: Limit, progress: Progress) -> Search:
+    """Finds the first counterexample in the plan's order, whichever worker is quickest."""
+    return _Searching(name, plan, test, workers, limit, progress).run()
 
 
 def hunt(
     name: str,
     plan: Plan,
-    prop: MarketTest,
+    test: MarketTest,
     workers: Workers | None = None,
     limit: Limit = NO_END,
     progress: Progress = quietly,
 ) -> Result:
-    """Searches a property that is a pure function, then shrinks what it finds."""
+    """Searches, and then shrinks what it finds. The test must depend on the market alone."""
     start = time()
-    ended = search(name, plan, prop, workers or Workers(), limit, progress)
+    ended = search(name, plan, test, workers or Workers(), limit, progress)
     if ended.found is None:
         return ended.unrefuted()
-    if (again := attempt(prop, ended.found.market)) is None:
+    if (again := attempt(test, ended.found.market)) is None:
         return ended.unknown("a failure did not recur in plain Python")
     effort = StepBudget(SHRINKING_STEPS, Clocks(time() + limit.budget, limit.own_seconds))
-    smallest = shrink(prop, replace(again, found_by=ended.found.found_by), plan.space, effort)
+    smallest = shrink(test, replace(again, found_by=ended.found.found_by), plan.space, effort)
     result = ended.refuted(smallest)
     if effort.clocks.ran_out:
         result = result.by_clock("time ran out while the counterexample was being shrunk")
@@ -180,13 +186,13 @@ class Job(NamedTuple):
     name: str
     engine: str
     do: Callable[[Workers, Progress], Result]
-    long: bool = False
+    long: bool = False  # A long job gets all the workers to itself.
     group: str | None = None  # Jobs that share a cache run in one process.
-    weight: int = 0  # Roughly its seconds, where those are many.
+    weight: int = 0  # Roughly the seconds that a slow job takes, so that it can start first.
 
 
-def _do(job: Job, workers: Workers, progress: Progress) -> Result:
-    """One job's failure loses no other's result."""
+def _run_job(job: Job, workers: Workers, progress: Progress) -> Result:
+    """Turns any error into an `unknown` result, so that one job cannot lose the results of the others."""
     start = time()
     try:
         result = job.do(workers, progress)
@@ -203,19 +209,19 @@ def _do(job: Job, workers: Workers, progress: Progress) -> Result:
     return replace(result, seconds=time() - start)
 
 
-def _do_alone(jobs: Sequence[Job]) -> list[Result]:
+def _run_group(jobs: Sequence[Job]) -> list[Result]:
     results: list[Result] = []
     for job in jobs:
-        results.append(_do(job, Workers(), quietly))
+        results.append(_run_job(job, Workers(), quietly))
         if results[-1].interrupted:
             break
     return results
 
 
 def run_all(jobs: Sequence[Job], workers: Workers, progress: Progress) -> list[Result]:
-    """Runs the short jobs side by side, the weightiest first, and then each long one on all the workers.
+    """Runs the short jobs side by side, the heaviest first, and then each long job on all the workers.
 
-    After Ctrl-C, or the loss of the workers, those that had not finished are `unknown`.
+    After Ctrl-C, or the loss of the workers, the jobs that had not finished are `unknown`.
     """
     groups: dict[object, list[int]] = {}
     for at, job in enumerate(jobs):
@@ -223,9 +229,9 @@ def run_all(jobs: Sequence[Job], workers: Workers, progress: Progress) -> list[R
             groups.setdefault(job.group or at, []).append(at)
     short = sorted(groups.values(), key=lambda group: -sum(jobs[at].weight for at in group))
     long = [at for at, job in enumerate(jobs) if job.long]
-    tasks = (partial(_do_alone, [jobs[at] for at in group]) for group in short)
+    tasks = (partial(_run_group, [jobs[at] for at in group]) for group in short)
     side_by_side = chain.from_iterable(workers.run(tasks, ahead=len(jobs)))
-    in_turn = (_do(jobs[at], workers, progress) for at in long)
+    in_turn = (_run_job(jobs[at], workers, progress) for at in long)
     results: dict[int, Result] = {}
     lost = None
     try:

@@ -1,4 +1,10 @@
-"""A search tries a fixed list of markets, cut into shards. A shard can run in any process, and gives a tally."""
+"""Runs one shard of a search, and counts what happened.
+
+A search tries a fixed list of markets, cut into pieces called shards. A shard holds a recipe for its markets rather
+than the markets themselves, so it is cheap to send to another process. `run_shard` takes a shard, a test and an
+`Allowance`, and returns a `Tally`. There are three kinds of shard: `Sample` here, and `Cell` and `Paths` in
+`engines/`.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -12,15 +18,17 @@ from ...spec.text.errors import NoConclusion
 from ..result import Counterexample, Coverage, MarketTest, NoAnswerInTime, SetAside, Size, TooSlow, witness
 from .limits import Usage, usage_of
 
+# A market is rich if it is at least this large and applicants compete for seats. Wrong code often gets other markets
+# right, so only rich markets count as evidence for a pass.
 RICH = (4, 4)
-Bulk = tuple[int, int, int]  # Applicants, institutions and seats.
+Dimensions = tuple[int, int, int]  # Applicants, institutions and seats.
 Stop = Literal["runs", "calls", "budget", "own clock"]
 
 
 class Richness(NamedTuple):
-    """How much a market can reveal."""
+    """How near a market is to being rich."""
 
-    size: Size  # Cut off at RICH.
+    size: Size  # Capped at RICH, so that all larger markets count alike.
     competition: bool
 
     @staticmethod
@@ -30,12 +38,12 @@ class Richness(NamedTuple):
 
 
 def _has_competition(market: Market) -> bool:
-    """Some institution has seats, and more acceptable applicants than seats."""
+    """Whether some institution has seats, but fewer than the acceptable applicants who list it."""
     preferences = sides_of(market).preferences
     for h, listed in market.priorities.items():
         if 0 < (seats := market.capacities[h]) < len(listed):
-            demand = sum(preferences.score(a, h) is not None for a in listed)
-            if demand > seats:
+            applying = sum(preferences.score(a, h) is not None for a in listed)
+            if applying > seats:
                 return True
     return False
 
@@ -45,19 +53,19 @@ class Tally:
     """What one shard did."""
 
     engine: str
-    listed: int = 0  # How far it got in its list: the markets that were judged, set aside or too slow.
+    listed: int = 0  # The markets taken from its list, whether they were judged, set aside or too slow.
     runs: int = 0  # The markets that were judged.
     covered: int = 0  # The markets that those runs stand for, where the shard is exhaustive.
-    set_aside: int = 0  # Markets that the property is not about. `covered` counts them, and `runs` does not.
-    lost_paths: int = 0  # Those that CrossHair could not follow, or read wrongly.
+    set_aside: int = 0  # Markets that the test does not apply to. `covered` counts them, and `runs` does not.
+    lost_paths: int = 0  # Paths that CrossHair could not follow, or read wrongly.
     reach: Coverage = field(default_factory=Coverage)
     usage: Usage = field(default_factory=Usage)
-    too_slow: list[Bulk] = field(default_factory=list[Bulk])  # The markets that were given up.
-    timed_out: bool = False  # A clock gave one of those up, and not a count of calls.
+    too_slow: list[Dimensions] = field(default_factory=list[Dimensions])  # The markets that were given up.
+    timed_out: bool = False  # One of those was given up for lack of time, rather than for its number of calls.
     found: Counterexample | None = None
     stopped: Stop | None = None  # What ended it before the end of its list.
     obstacle: NoConclusion | None = None  # Why the search cannot go on.
-    tried: Counter[Richness] = field(default_factory=Counter[Richness])
+    tried: Counter[Richness] = field(default_factory=Counter[Richness])  # The markets that were judged.
     offered: Counter[Size] = field(default_factory=Counter[Size])  # Tried or set aside, by the size in `Richness`.
 
 
@@ -67,25 +75,25 @@ class Allowance(NamedTuple):
     runs: float = inf
     deadline: float = inf  # In seconds since the epoch.
     own_seconds: float = inf
-    too_slow: tuple[Bulk, ...] = ()  # Its family has stopped growing at these.
+    too_slow: tuple[Dimensions, ...] = ()  # Markets of the shard's family that are this large are skipped.
     tick: Callable[[Tally], None] | None = None  # For a progress line, where the shard runs in this process.
 
 
-class Trying:
-    """A shard under way: it puts markets to the property while the allowance lasts, and keeps the tally."""
+class ShardRun:
+    """A shard in progress. It runs the test on markets while the allowance lasts, and keeps the tally."""
 
-    def __init__(self, engine: str, prop: MarketTest, allowance: Allowance) -> None:
-        self.prop = prop
+    def __init__(self, engine: str, test: MarketTest, allowance: Allowance) -> None:
+        self.test = test
         self.allowance = allowance
         self.tally = Tally(engine)
-        self._usage = usage_of(prop)
+        self._usage = usage_of(test)
         self._before = replace(self._usage)
 
     def read_usage(self) -> None:
         self.tally.usage = Usage(self._usage.calls - self._before.calls, self._usage.seconds - self._before.seconds)
 
     def may_go_on(self) -> bool:
-        """Ask before each market."""
+        """Whether the allowance has room for one more market. If not, the tally records why."""
         tally, allowance = self.tally, self.allowance
         if tally.listed >= allowance.runs:
             tally.stopped = "runs"
@@ -95,25 +103,26 @@ class Trying:
             tally.stopped = "own clock"
         return tally.stopped is None
 
-    def is_too_large(self, bulk: Bulk) -> bool:
+    def is_too_large(self, dimensions: Dimensions) -> bool:
+        """Whether a market of this family was too slow although it was no larger in any dimension."""
         given_up = (*self.allowance.too_slow, *self.tally.too_slow)
-        return any(all(map(int.__le__, slow, bulk)) for slow in given_up)
+        return any(all(map(int.__le__, slow, dimensions)) for slow in given_up)
 
-    def give_up(self, bulk: Bulk, why: TooSlow) -> None:
-        self.tally.too_slow.append(bulk)
+    def give_up(self, dimensions: Dimensions, why: TooSlow) -> None:
+        self.tally.too_slow.append(dimensions)
         self.tally.timed_out |= isinstance(why, NoAnswerInTime)
 
-    def one(self, market: Market) -> None:
+    def try_market(self, market: Market) -> None:
         tally = self.tally
         tally.listed += 1
-        bulk = *size_of(market), sum(market.capacities.values())
-        if self.is_too_large(bulk):
+        dimensions = *size_of(market), sum(market.capacities.values())
+        if self.is_too_large(dimensions):
             return
         richness = Richness.of(market)
         try:
-            tally.found = witness(market, self.prop(market))
+            tally.found = witness(market, self.test(market))
         except TooSlow as why:
-            return self.give_up(bulk, why)
+            return self.give_up(dimensions, why)
         except SetAside:
             tally.set_aside += 1
         else:
@@ -132,38 +141,38 @@ class Shard(Protocol):
 
     @property
     def family(self) -> str:
-        """A market that is too slow stops the growth of its own family, and of no other."""
+        """The kind of markets. When one is too slow, larger ones are skipped only in the same family."""
         ...
 
-    def run(self, trying: Trying) -> None: ...
+    def run(self, shard_run: ShardRun) -> None: ...
 
 
 @dataclass(frozen=True)
 class Sample:
-    """A shard whose markets are drawn without a look at the target."""
+    """A shard whose markets do not depend on what the target does."""
 
     engine: str
     markets: Callable[[], Iterable[Market]]
     family: str = "small markets"
 
-    def run(self, trying: Trying) -> None:
+    def run(self, shard_run: ShardRun) -> None:
         for market in self.markets():
-            if not trying.may_go_on():
+            if not shard_run.may_go_on():
                 return
-            trying.one(market)
-            if trying.tally.found:
+            shard_run.try_market(market)
+            if shard_run.tally.found:
                 return
 
 
-def run_shard(shard: Shard, prop: MarketTest, allowance: Allowance) -> Tally:
-    trying = Trying(shard.engine, prop, allowance)
-    tally = trying.tally
+def run_shard(shard: Shard, test: MarketTest, allowance: Allowance) -> Tally:
+    shard_run = ShardRun(shard.engine, test, allowance)
+    tally = shard_run.tally
     try:
-        if trying.may_go_on():
-            shard.run(trying)
+        if shard_run.may_go_on():
+            shard.run(shard_run)
     except NoConclusion as why:
         tally.obstacle = why.with_traceback(None)
-    trying.read_usage()
+    shard_run.read_usage()
     if tally.found:
         tally.found = replace(tally.found, found_by=shard.engine)
     return tally

@@ -1,6 +1,10 @@
-"""Has CrossHair run a property on a market whose scores and seats are symbolic integers.
+"""Has CrossHair run a test on a market whose scores and seats are symbolic integers.
 
-CrossHair gets nowhere with symbolic lists of names, so a list is the order of one score for each name.
+CrossHair gets nowhere with symbolic lists of names. So each agent gives every name an integer score: a lower score is
+better, and a negative one means unlisted. If d1 scores h1, h2 and h3 as 5, -1 and 0, her list is [h3, h1]. At the end
+of a path the solver supplies values for the integers, and those make an ordinary market.
+
+This file uses CrossHair's internals, which is why its version is pinned.
 """
 
 from __future__ import annotations
@@ -34,8 +38,9 @@ _statespace: Any = import_module("crosshair.statespace")
 _tracers: Any = import_module("crosshair.tracers")
 _smt: Any = _statespace.smt
 _options: Any = import_module("crosshair.options")
-_BY_FILTER = ("mutual", "nonempty", "enough-seats", "owners")  # The other assumptions are built in.
-Number = Callable[[str], int]
+# A path that breaks one of these assumptions is dropped. `_market` meets the others by construction.
+_BY_FILTER = ("mutual", "nonempty", "enough-seats", "owners")
+Number = Callable[[str], int]  # Gives the integer, symbolic or not, for a score ("d1_h2") or for seats ("h2").
 
 
 def _integer(name: str) -> int:
@@ -44,7 +49,7 @@ def _integer(name: str) -> int:
 
 
 def _seats(number: int, fewest: int) -> int:
-    """The bounds are told to the solver, since a test of them would add a path for each that fails."""
+    """Bounds a number of seats. It tells the solver directly, since an `if` would add a path for each bound."""
     with unwatched():
         if type(number) is int:  # CrossHair now and then picks a value at once.
             return min(max(number, fewest), MOST_SYMBOLIC_SEATS)
@@ -54,7 +59,7 @@ def _seats(number: int, fewest: int) -> int:
 
 
 def _decide(compare: Callable[[int, int], bool], x: int, y: int) -> bool:
-    """From code that CrossHair is not following."""
+    """Compares two integers under CrossHair, for a caller that CrossHair is not following."""
     if type(x) is type(y) is int:
         return compare(x, y)
     with _tracers.ResumedTracing():
@@ -62,7 +67,7 @@ def _decide(compare: Callable[[int, int], bool], x: int, y: int) -> bool:
 
 
 class _Score:
-    """Of two equal numbers, the earlier name's is better."""
+    """A name's place on a symbolic list. If two numbers are equal, the earlier name wins, so there are no ties."""
 
     def __init__(self, number: int, position: int) -> None:
         self.number = number
@@ -79,9 +84,9 @@ class _Score:
 
 
 class _Lists:
-    """`number` gives the integer of each name, whether that is symbolic or not.
+    """One side of a symbolic market.
 
-    CrossHair is slow to follow code, so it is shown each question about a list once, and none of this class.
+    CrossHair is slow to follow code, so this class is hidden from it. It sees only the comparisons, once each.
     """
 
     rules = NO_RULES
@@ -99,7 +104,7 @@ class _Lists:
         return self.capacities.get(owner, 1)
 
     def score(self, owner: str, other: str) -> _Score | None:
-        """A negative number is unlisted."""
+        """None if the name is unlisted, which a negative number means unless lists must be complete."""
         with unwatched():
             if (owner, other) not in self.scores:
                 number = self.number(f"{owner}_{other}")
@@ -129,7 +134,7 @@ def _market(space: Space, size: Size, number: Number) -> Market:
 
 
 def _values_on_this_path(integers: Mapping[str, Any]) -> dict[str, int]:
-    """Asks CrossHair's solver. Having CrossHair realise them would add a branch for every other value."""
+    """Reads values from the solver's model. Having CrossHair realise them would add more branches."""
     with crosshair.NoTracing():
         model = _statespace.context_statespace().witness()
         return {name: _value(model, integer) for name, integer in integers.items()}
@@ -140,12 +145,12 @@ def _value(model: Any, integer: Any) -> int:
 
 
 class _Path(NamedTuple):
-    values: dict[str, int] | None  # None where it leaves the space.
+    values: dict[str, int] | None  # None if the path's markets are outside the space.
     passed: bool = True
 
 
-def _follow(prop: MarketTest, question: PathRequest, timeouts: list[object], _arguments: object) -> _Path:
-    """Runs under CrossHair."""
+def _follow(test: MarketTest, request: PathRequest, timeouts: list[object], _arguments: object) -> _Path:
+    """Runs the test once. CrossHair calls this for each path."""
     integers: dict[str, int] = {}
 
     def number(name: str) -> int:
@@ -153,10 +158,10 @@ def _follow(prop: MarketTest, question: PathRequest, timeouts: list[object], _ar
         return integers[name]
 
     try:
-        market = _market(question.space, question.size, number)
-        if not all(ASSUMPTIONS[name].holds(market) for name in _BY_FILTER if name in question.space.assumed):
+        market = _market(request.space, request.size, number)
+        if not all(ASSUMPTIONS[name].holds(market) for name in _BY_FILTER if name in request.space.assumed):
             return _Path(None)
-        passed = prop(market) is None
+        passed = test(market) is None
     except SetAside:
         passed = True
     except _statespace.PathTimeout as timeout:
@@ -166,43 +171,47 @@ def _follow(prop: MarketTest, question: PathRequest, timeouts: list[object], _ar
 
 
 def _as_found(_space: object, _before: object, _after: object, path: object, error: object, _stack: object) -> object:
+    """CrossHair's callback at the end of a path. It hands on the exception, or else what `_follow` returned."""
     return error or path
 
 
-def _fails_plainly(prop: MarketTest, market: Market) -> bool:
-    """Whoever asked runs the market again, and reports whatever is raised."""
+def _fails_plainly(test: MarketTest, market: Market) -> bool:
+    """Whether the test fails without CrossHair. An error counts, since the search will meet it and report it."""
     try:
-        return attempt(prop, market) is not None
+        return attempt(test, market) is not None
     except (BadInput, NoConclusion):
         return True
 
 
-def explore(prop: MarketTest, question: PathRequest) -> Explored:
-    """A market for each path, up to the first that fails. CrossHair misreads some Python, so that is confirmed."""
-    space, size = question.space, question.size
+def explore(test: MarketTest, request: PathRequest) -> Explored:
+    """Finds a market for each path, up to the first market that fails.
+
+    CrossHair misreads some Python, so each market is tested again without it.
+    """
+    space, size = request.space, request.size
     # One plain call first, so that imports and caches do not make the first path differ from the rest.
-    _fails_plainly(prop, random_market(Random(0), space, size))
+    _fails_plainly(test, random_market(Random(0), space, size))
     options = _options.DEFAULT_OPTIONS.overlay(
         per_condition_timeout=inf,
-        per_path_timeout=20 * question.seconds,  # The solver takes this by the wall clock, so it must be far longer.
-        max_iterations=question.most_paths,
+        per_path_timeout=20 * request.seconds,  # The solver takes this by the wall clock, so it must be far longer.
+        max_iterations=request.most_paths,
         max_uninteresting_iterations=sys.maxsize,
     )
     tree, timeouts = _statespace.RootNode(), list[object]()
-    follow = partial(_follow, prop, question, timeouts)
+    follow = partial(_follow, test, request, timeouts)
     paths = _core.explore_paths(follow, Signature(), options, tree, _as_found, lambda: None)
     markets: list[Market] = []
-    followed, backstop = 0, process_time() + question.seconds
+    followed, backstop = 0, process_time() + request.seconds
     for path in paths:
         if isinstance(path, _Path) and path.values is None:
             followed += 1
         elif isinstance(path, _Path):
             markets.append(market_of(parts_of(_market(space, size, defaultdict(int, path.values or {}).__getitem__))))
-            fails = _fails_plainly(prop, markets[-1])
+            fails = _fails_plainly(test, markets[-1])
             followed += path.passed or fails
-            if fails or len(markets) >= question.most_markets:
+            if fails or len(markets) >= request.most_markets:
                 break
-        if process_time() > backstop or time() >= question.deadline:
+        if process_time() > backstop or time() >= request.deadline:
             timeouts.append(None)
             break
     lost = paths.iterations - followed

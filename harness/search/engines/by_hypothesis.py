@@ -1,7 +1,8 @@
-"""The Hypothesis engine. Hypothesis chooses a market's sizes, each list and each number of seats.
+"""The Hypothesis engine, in which Hypothesis chooses a market's size, its lists and its seats.
 
-It varies and repeats parts of earlier markets, favours boundary values, and climbs towards markets that score
-well on `_rotations` and `_crowding`. Our own shrinker takes over from a failure.
+Hypothesis varies and repeats parts of earlier markets, and favours boundary values. It can also "climb": change a
+market step by step to raise a score, here `_rotations` and `_crowding`. It never sees the target. `batch` only
+collects the markets, which the search then tries and shrinks like any others.
 """
 
 import warnings
@@ -24,7 +25,7 @@ from ...markets.space import NO_LIMIT, Space
 
 
 def _decoded(names: int, code: int) -> list[int]:
-    """The order that this number stands for. A small change of the number changes the first choice."""
+    """The permutation that a number below `names`! stands for. A small change to it changes the first choice."""
     left, order = list(range(names)), list[int]()
     while left:
         code, at = divmod(code, len(left))
@@ -34,43 +35,47 @@ def _decoded(names: int, code: int) -> list[int]:
 
 @cache
 def _orders(owners: int, names: int) -> st.SearchStrategy[Orders]:
-    """Hypothesis takes long over each choice, so a short list is a single one. It draws large numbers unevenly."""
+    """Draws one side's lists.
+
+    Each draw is slow, so a short list is drawn as a single number. A long list is not, because Hypothesis draws large
+    numbers unevenly.
+    """
     by_code = st.integers(0, factorial(names) - 1).map(partial(_decoded, names))
     return st.tuples(*[by_code if names <= MOST_A_SIDE else st.permutations(range(names))] * owners).map(list)
 
 
 @st.composite
 def _cut_short(draw: st.DrawFn, orders: Orders) -> Orders:
-    """Some lists lose entries from their ends. The simplest choice is to lose none."""
+    """Cuts the ends off some lists. The simplest draw cuts nothing."""
     losses = draw(st.dictionaries(st.integers(0, len(orders) - 1), st.integers(1, len(orders[0])), max_size=8))
-    return [row[: len(row) - losses.get(at, 0)] for at, row in enumerate(orders)]
+    return [order[: len(order) - losses.get(at, 0)] for at, order in enumerate(orders)]
 
 
 @st.composite
 def markets(draw: st.DrawFn, space: Space, most_seats: int = MOST_SEATS) -> Market:
-    """Hypothesis climbs by changing the last choices first, so those that matter most to a score come last."""
-    for_the_rest = Random(draw(st.integers(0, 2**16)))  # The order of the keys, the rules and the ties.
+    """Draws a market. Hypothesis climbs by changing the last draws first, so those that matter most come last."""
+    for_the_rest = Random(draw(st.integers(0, 2**16)))  # Draws the order of the keys, the rules and the ties.
     most = (MOST_A_SIDE, MOST_A_SIDE) if space.limit == NO_LIMIT else space.limit
     n, m = space.fit((draw(st.integers(1, most[0])), draw(st.integers(1, most[1]))))
     is_opposed, is_partial, has_seats = draw(st.tuples(st.booleans(), st.booleans(), st.booleans()))
-    ranks, wishes = draw(_orders(m, n)), draw(_orders(n, m))
+    priorities, preferences = draw(_orders(m, n)), draw(_orders(n, m))
     if is_opposed:  # Each institution prefers those who like it least, which makes many stable matchings.
-        ranks = [sorted(row, key=lambda a, h=h: -wishes[a].index(h)) for h, row in enumerate(ranks)]
+        priorities = [sorted(order, key=lambda a, h=h: -preferences[a].index(h)) for h, order in enumerate(priorities)]
     if is_partial:
-        ranks, wishes = draw(_cut_short(ranks)), draw(_cut_short(wishes))
+        priorities, preferences = draw(_cut_short(priorities)), draw(_cut_short(preferences))
     seats = [1] * m
     if has_seats and "one-seat" not in space.assumed:
         numbers = st.integers(0, MOST_SEATS) | st.integers(0, min(n, most_seats)) | st.integers(0, most_seats)
         seats = [draw(numbers) for _ in range(m)]
-    return completed(named(wishes, ranks, seats, for_the_rest.sample(range(n), n)), space, for_the_rest)
+    return completed(named(preferences, priorities, seats, for_the_rest.sample(range(n), n)), space, for_the_rest)
 
 
 def _rotations(market: Market) -> int:
-    """Two applicants and two institutions that could be matched either way, with the sides in disagreement."""
-    count, ranks = 0, market.priorities
-    for (a, wishes), (b, theirs) in combinations(market.preferences.items(), 2):
-        for h, g in combinations(wishes, 2):
-            count += _before(theirs, g, h) and _before(ranks[h], b, a) and _before(ranks[g], a, b)
+    """Counts the ways that two applicants could swap institutions, with the two sides preferring opposite ways."""
+    count, priorities = 0, market.priorities
+    for (a, preferences), (b, theirs) in combinations(market.preferences.items(), 2):
+        for h, g in combinations(preferences, 2):
+            count += _before(theirs, g, h) and _before(priorities[h], b, a) and _before(priorities[g], a, b)
     return count
 
 
@@ -80,13 +85,13 @@ def _before(entries: tuple[str, ...], first: str, second: str) -> bool:
 
 def _crowding(market: Market) -> int:
     """The most seats at an institution that has to turn away someone who ranks it first."""
-    firsts = [row[0] for a, row in market.preferences.items() if row and a in market.priorities[row[0]]]
+    firsts = [order[0] for a, order in market.preferences.items() if order and a in market.priorities[order[0]]]
     return max((seats for h, seats in market.capacities.items() if seats < firsts.count(h)), default=0)
 
 
 @contextmanager
 def _without_local_constants() -> Generator[None]:
-    """Hypothesis also draws the numbers that it finds in the source of whatever modules are loaded.
+    """Stops Hypothesis from drawing numbers that it finds in the source of the loaded modules.
 
     Those differ from one process to the next, and it would keep a cache of them in the working folder.
     """
@@ -98,7 +103,7 @@ def _without_local_constants() -> Generator[None]:
 
 @lru_cache(maxsize=8)  # `verify` gives every implementation the same markets.
 def batch(space: Space, salt: str, examples: int, most_seats: int, climbs: bool) -> list[Market]:
-    """Hypothesis favours small markets, so the first one is as large as any may be."""
+    """Collects distinct markets. Hypothesis favours small ones, so a random one of the largest size comes first."""
     largest = space.fit((MOST_A_SIDE, MOST_A_SIDE))
     drawn: list[Market] = []
 

@@ -1,4 +1,9 @@
-"""The table of engines. Each is a fixed list of markets, in shards, which a limit only cuts short."""
+"""Every engine by name, and the `Plan` that fixes which markets a search will try.
+
+An engine is a function from a plan to a sequence of shards, which may be endless. A limit only cuts the sequence
+short, so `--runs 500` tries the first 500 of the markets that `--runs 10000` tries. The default engine, `auto`, mixes
+all the others. Any change to the order here changes which counterexample a seed finds.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,29 +21,33 @@ from . import exhaustive, opening, stress
 from .crosshair_paths import Explorer, Paths
 
 _TINY = 10_000  # An exhaustive search of so few markets needs no opening.
-_MOST_OPENINGS = 80
+# A test may set most markets aside, and so never get its evidence. The opening then ends after this many blocks.
+_MOST_RICH_BLOCKS = 80
+_MOST_SMALL_BLOCKS = 200
 _SMALL_SIZES = tuple(product(range(1, 6), range(1, 6)))
 _CHEAP_SIZES = ((4, 3), (4, 3), (3, 3), (5, 3), (4, 2), (3, 2))  # Large enough for most faults, with few reports.
-_CROWDED_SIZES = ((10, 5), (12, 6), (14, 6), (16, 8))
+_CROWDED_SIZES = ((10, 5), (12, 6), (14, 6), (16, 8))  # See `_crowded_under_rules`.
 _MANY_SEATS = 1024  # Right code may keep a slot for each seat, so Hypothesis goes no further.
-_FIRST_PATHS = 40  # At each size, before CrossHair goes back to finish any.
-_ALL_PATHS = 10_000
-_LATE_STAGES = {10: 2, 20: 4}  # By round, for a costly property.
+_FIRST_PATHS = 40  # CrossHair takes this many paths at every size before it tries to finish any size.
+_ALL_PATHS = 10_000  # A size with more paths than this is left unfinished.
+# From a round of `auto` to the stage of the stress engine that it ends with. A default search ends before round 50.
+_LATE_STAGES = {2: 4, 50: 5}
+_COSTLY_STAGES = {10: 2, 20: 4}  # A costly test could take minutes on one large market, so it meets them later.
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A search before it starts. Its list never depends on time, on a limit or on the number of workers."""
+    """A search before it starts. Its list of markets never depends on time, a limit or the number of workers."""
 
     engine: str
     space: Space
     seed: int = 0
-    lazy: bool = False  # The property reads lists only through queries, so one run covers many markets.
+    lazy: bool = False  # The test reads lists only through queries, so one run covers many markets.
     only: tuple[Size, ...] = ()  # The sizes for `exhaustive` and `crosshair`, if not all that the space has.
-    needs_evidence: bool = False  # It passes only on enough rich markets.
-    opens: bool = True  # If it needs evidence, it opens with those. Without, an engine shows what it finds itself.
+    needs_evidence: bool = False  # A pass needs enough rich markets. See `conclusion.evidence`.
+    opens: bool = True  # False skips the opening, so that a benchmark sees what the engine finds by itself.
     costly: bool = False  # One market takes many calls, and more as it grows.
-    explorer: Explorer | None = None  # Runs CrossHair on the property, if that can be done.
+    explorer: Explorer | None = None  # Runs CrossHair on the test. None if CrossHair cannot run it.
 
     def shards(self) -> Iterator[Shard]:
         return (ENGINES | _FOR_CLAIMS)[self.engine].shards(self)
@@ -48,16 +57,21 @@ class Plan:
         return Sample("opening", partial(opening.markets, self.space, self.seed, number, self.costly, plain))
 
     def opening(self) -> Iterator[Shard]:
-        """A search takes these until it has its evidence. A property may set all the rich ones aside."""
+        """The shards that a search takes first, until it has its evidence. `auto` has such markets of its own.
+
+        Small random markets follow the rich ones, in case the test sets all of those aside.
+        """
         is_tiny = self.engine == "exhaustive" and self.space.is_plain and self.total() <= _TINY
         if self.needs_evidence and self.opens and self.engine != "auto" and not is_tiny:
-            yield from map(self.rich_block, range(_MOST_OPENINGS))
-            yield from (replace(self.random_block(number, _SMALL_SIZES), engine="opening") for number in range(200))
+            yield from map(self.rich_block, range(_MOST_RICH_BLOCKS))
+            for number in range(_MOST_SMALL_BLOCKS):
+                yield replace(self.random_block(number, _SMALL_SIZES), engine="opening")
 
-    def random_block(self, number: int, sizes: Sequence[Size] = ()) -> Sample:
-        return Sample("random", partial(random_markets.block, self.space, f"{self.seed} {number}", sizes))
+    def random_block(self, salt: int | str, sizes: Sequence[Size] = ()) -> Sample:
+        return Sample("random", partial(random_markets.block, self.space, f"{self.seed} {salt}", sizes))
 
     def total(self) -> int:
+        """The number of markets in an exhaustive search."""
         return sum(exhaustive.count(self.space, size) for size in self.sizes())
 
     def sizes(self) -> Sequence[Size]:
@@ -68,7 +82,8 @@ class Plan:
 
 def _exhaustive(plan: Plan) -> Iterator[Shard]:
     for size in plan.sizes():
-        # Cutting decides lists that a lazy run might not have read, so its cells are as large as patience allows.
+        # Cutting a cell decides lists that a lazy run might not have read, which adds runs. So lazy cells are large,
+        # about 25 to a size. Other cells take a run for each market, or many runs if there are rules or ties.
         most = min(max(50_000, exhaustive.count(plan.space, size) // 25), 10**7) if plan.lazy else 700
         most = most if plan.space.is_plain else 20
         yield from exhaustive.cells(plan.space, size, most)
@@ -79,7 +94,7 @@ def _drawn_by_hypothesis(plan: Plan, number: int, examples: int) -> list[Market]
     from .by_hypothesis import batch  # Here, so that a search which ends at once need not load Hypothesis.
 
     space = plan.space.up_to((5, 4)) if plan.costly else plan.space
-    most_seats = _MANY_SEATS if plan.needs_evidence else random_markets.MOST_SEATS  # `verify` has Z3 judge them.
+    most_seats = _MANY_SEATS if plan.needs_evidence else random_markets.MOST_SEATS  # In `verify`, Z3 is the judge.
     return batch(space, f"{plan.seed} {number}", examples, most_seats, number % 2 == 1)
 
 
@@ -92,7 +107,7 @@ def _hypothesis(plan: Plan) -> Iterator[Shard]:
 
 
 def _crosshair(plan: Plan) -> Iterator[Shard]:
-    """Complete lists come early: with partial ones, most paths lead to markets where little happens."""
+    """Takes complete lists early, since with partial lists most paths lead to markets where little happens."""
     if plan.explorer is None:
         raise NoConclusion("CrossHair runs only Python, and cannot see inside a --command; use another engine")
     if not plan.space.is_plain:
@@ -113,74 +128,70 @@ def _some_paths(plan: Plan, most: int, *sizes: Size) -> Iterator[Shard]:
 
 
 def _crowded_under_rules(plan: Plan, *salts: str) -> Iterator[Shard]:
-    """One fault with shared seats shows on one in 1,000 markets of 4x3, and on one in 20 of these."""
+    """Larger random markets. One fault with shared seats shows on 1 in 1,000 of 4x3, and 1 in 20 of these."""
     for salt in salts if plan.space.rules and not plan.costly else ():
-        yield Sample(
-            "random", partial(random_markets.block, plan.space, f"{plan.seed} {salt}", _CROWDED_SIZES), "rules"
-        )
+        yield replace(plan.random_block(salt, _CROWDED_SIZES), family="rules")
 
 
-def _stage(plan: Plan, number: int) -> Sequence[Shard]:
-    """A costly property could take minutes on one large market. It meets those late, if its calls last so long."""
+def _early_stage(plan: Plan, number: int) -> Sequence[Shard]:
+    """A stage of the stress engine among the first markets. A costly test gets only the two smallest here."""
     return () if plan.costly and number >= 2 else stress.stage(plan.space, plan.seed, number)
 
 
 def _stress(plan: Plan) -> Iterator[Shard]:
     for number in count():
-        yield stress.awkward(plan.space, plan.seed, number)
+        yield stress.odd_names(plan.space, plan.seed, number)
         yield from stress.stage(plan.space, plan.seed, number)
         yield from stress.medium(plan.space, plan.seed, number)
 
 
-def _every_kind(plan: Plan, cells: Iterator[Shard]) -> Iterator[Shard]:
-    """The first 400 markets or so. They have every kind, so that a short search is thinner but no narrower."""
+def _first_markets(plan: Plan, cells: Iterator[Shard]) -> Iterator[Shard]:
+    """The first 400 markets or so. They include every kind, so that even a short search has some of each."""
     for number in range(3):
         yield plan.rich_block(number)
-        yield from _stage(plan, number)
+        yield from _early_stage(plan, number)
     yield plan.rich_block(3)
     yield _batch(plan, 0, examples=20)
     yield plan.rich_block(4)
     yield from _crowded_under_rules(plan, "early")
     yield from _some_paths(plan, 12, (1, 1), (2, 1))
-    yield from _stage(plan, 3)
+    yield from _early_stage(plan, 3)
     yield from map(plan.rich_block, range(5, 8))
     yield from _crowded_under_rules(plan, "second", "third")
     yield plan.random_block(0)
-    yield stress.awkward(plan.space, plan.seed, 0)
+    yield stress.odd_names(plan.space, plan.seed, 0)
     yield from islice(cells, 6)
 
 
 def _round(plan: Plan, number: int) -> Iterator[Shard]:
-    """About 300 markets, most of them small and random, which are cheap and show rare faults soonest."""
+    """About 300 markets. Most are small and random, since those are cheap and show rare faults soonest."""
     for block in range(4 * number, 4 * number + 4):
         yield plan.random_block(block, _CHEAP_SIZES if plan.costly and block % 4 else ())
     yield plan.rich_block(7 + number)
-    yield stress.awkward(plan.space, plan.seed, number)
+    yield stress.odd_names(plan.space, plan.seed, number)
     yield from stress.medium(plan.space, plan.seed, number)
+    # The slower kinds of market come only in some rounds.
     if number % 4 == 1:
         yield from _crowded_under_rules(plan, f"round {number}")
     if number % 9 == 2:
         yield _batch(plan, number)
     if number == 6:
         yield from _some_paths(plan, 12, (2, 2), (3, 2))
-    if plan.costly and number in _LATE_STAGES:
-        yield from stress.stage(plan.space, plan.seed, _LATE_STAGES[number])
-    if number == 2:
-        yield from _stage(plan, 4)
-    if number == 50:
-        yield from _stage(plan, 5)
+    if stage := (_COSTLY_STAGES if plan.costly else _LATE_STAGES).get(number):
+        yield from stress.stage(plan.space, plan.seed, stage)
 
 
 def _auto(plan: Plan) -> Iterator[Shard]:
-    """Every kind of market, and then rounds of the other engines. A tiny space is tried whole, and that ends it."""
+    """Every kind of market, and then endless rounds. If the space is tiny, it ends once all of it was tried."""
     sizes = exhaustive.sizes(plan.space, 3)
     can_finish = max(plan.space.limit) <= 3
     if not plan.space.is_plain:  # Each of these markets is tried with many rules or ties.
         can_finish = can_finish and set(sizes) <= {(1, 1), (2, 1)}
         sizes = [size for size in sizes if size in ((1, 1), (2, 1))]
+    # The tiniest sizes come first, and then 2x2. The others keep their order.
     sizes.sort(key=lambda size: (sum(size) > 3, size != (2, 2)))
     cells = chain.from_iterable(exhaustive.cells(plan.space, size, 30) for size in sizes)
-    yield from _every_kind(plan, cells)
+    yield from _first_markets(plan, cells)
     for number in count(1):
         some = list(islice(cells, 100 if can_finish else 1))
         yield from some
@@ -196,7 +207,7 @@ def _random(plan: Plan) -> Iterator[Shard]:
 
 class Engine(NamedTuple):
     shards: Callable[[Plan], Iterator[Shard]]
-    runs: int  # By default. Those of `auto` cost a quick Python target 10 to 15 CPU seconds.
+    runs: int  # The default for --runs. Those of `auto` cost a quick Python target 10 to 15 CPU seconds.
 
 
 ENGINES = {
@@ -206,4 +217,4 @@ ENGINES = {
     "crosshair": Engine(_crosshair, 500),
     "stress": Engine(_stress, 5000),
 }
-_FOR_CLAIMS = {"random": Engine(_random, 0)}
+_FOR_CLAIMS = {"random": Engine(_random, 0)}  # `--engine` does not offer this, and its callers set their own limit.

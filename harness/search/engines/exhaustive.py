@@ -1,4 +1,22 @@
-"""The exhaustive engine: every market of a size, with the weights of the runs as proof that none was skipped."""
+"""The exhaustive engine, which tries every market of a size and checks that none was skipped.
+
+Read `markets/lazy.py` first. The markets of a size are cut into cells, and each cell is one shard. A cell fixes the
+seats, and gives each agent a mask of the lists that it may have.
+
+Take 1x2 with one seat each. The applicant has 5 possible lists and each institution has 2, so there are 20 markets.
+Asked for cells of at most 10, `cells` cuts them by the applicant's first choice:
+
+    cell    d1's list           h1's list     h2's list     markets
+    1       [h1] or [h1, h2]    [] or [d1]    [] or [d1]    8
+    2       [h2] or [h2, h1]    [] or [d1]    [] or [d1]    8
+    3       []                  [] or [d1]    [] or [d1]    4
+
+Within a cell the test runs on lazy markets. In cell 1, a test that asks only whether h1 lists d1 takes two runs, each
+of weight 4. A test that reads every list takes eight runs of weight 1.
+
+Two sums guard against a skipped market. The weights of a cell's runs must add up to the cell's size, or `Cell.run`
+raises an error. And a size counts as finished only if its cells add up to `count`, which is worked out separately.
+"""
 
 from __future__ import annotations
 
@@ -18,15 +36,15 @@ from ...markets.lazy import LazyRun, candidates, walks
 from ...markets.rules_and_ties import every_extra
 from ...markets.space import Space
 from ...result import Counterexample, Coverage, MarketTest, SetAside, Size, TooSlow, witness
-from ..shard import Trying
+from ..shard import ShardRun
 
-MOST_SEATS = 2
-MOST_A_SIDE = 7
+MOST_SEATS = 2  # With 0, 1 and 2 there is a case of none, one and several. Each further number multiplies the markets.
+MOST_A_SIDE = 7  # A mask has a bit for each possible list: 13,700 over 7 names, and 109,601 over 8.
 
 
 @dataclass(frozen=True)
 class Cell:
-    """The markets in which each list is one of the candidates in its mask. Applicants come first."""
+    """The markets with these seats in which each list is a candidate in its mask. Applicants' masks come first."""
 
     size: Size
     seats: tuple[int, ...]
@@ -39,7 +57,11 @@ class Cell:
         return prod(mask.bit_count() for mask in self.masks)
 
     def split(self, most: int, question: int = 0) -> Iterator[Cell]:
-        """Cuts by first choices, then second choices and so on, which most runs would read anyway."""
+        """Cuts the cell into cells of at most `most` markets.
+
+        It cuts by what most runs would read anyway: each applicant's first choice, then each second choice and so on,
+        and then the institutions' lists likewise. `question` is the position in that sequence.
+        """
         if self.count <= most:
             yield self
             return
@@ -54,29 +76,29 @@ class Cell:
                 yield from replace(self, masks=masks).split(most, question + 1)
 
     def runs(self) -> Iterator[LazyRun]:
-        """What one run reads decides which comes next."""
+        """Yields the lazy runs. Finish with each before taking the next, which depends on what was read."""
         applicants, institutions = numbered(*self.size)
         preferences = dict(zip(applicants, self.masks, strict=False))
         priorities = dict(zip(institutions, self.masks[len(applicants) :], strict=True))
         capacities = Frozen(zip(institutions, self.seats, strict=True))
         return (LazyRun(preferences, priorities, capacities, trail) for trail in walks())
 
-    def run(self, trying: Trying) -> None:
-        tally, prop = trying.tally, trying.prop
-        bulk = *self.size, sum(self.seats)
-        if trying.is_too_large(bulk):
+    def run(self, shard_run: ShardRun) -> None:
+        tally, test = shard_run.tally, shard_run.test
+        dimensions = *self.size, sum(self.seats)
+        if shard_run.is_too_large(dimensions):
             tally.listed += 1
             return
-        passed, aside = Counter[int](), Counter[int]()  # The weights of the runs, by how many share their work.
+        passed, aside = Counter[int](), Counter[int]()  # The weights of the runs. See `_markets_covered`.
         last, is_finished = None, False
         for run in self.runs():
-            if not trying.may_go_on():
+            if not shard_run.may_go_on():
                 break
             tally.listed += 1
             try:
-                failure = prop(market_of(run)) if self.space.is_plain else self._with_extras(prop, market_of(run))
+                failure = test(market_of(run)) if self.space.is_plain else self._with_extras(test, market_of(run))
             except TooSlow as why:
-                trying.give_up(bulk, why)
+                shard_run.give_up(dimensions, why)
                 break
             except SetAside:
                 aside[prod(run.splits)] += run.weight()
@@ -89,26 +111,26 @@ class Cell:
             passed[prod(run.splits)] += run.weight()
         else:
             is_finished = True
-            if (total := _markets(passed + aside)) != self.count:
+            if (total := _markets_covered(passed + aside)) != self.count:
                 raise AssertionError(f"the runs stand for {total} markets, not {self.count}")
-        tally.covered = int(_markets(passed + aside))
-        tally.set_aside = int(_markets(aside))
+        tally.covered = int(_markets_covered(passed + aside))
+        tally.set_aside = int(_markets_covered(aside))
         if last:
             tally.reach = self._reach() if is_finished and not aside else Coverage.of(last.example())
 
     def _reach(self) -> Coverage:
-        """How far its markets go, taken together."""
+        """The longest lists and the most seats among all the markets of the cell."""
         applicants, institutions = numbered(*self.size)
         longest_preference = candidates(institutions).longest(self.masks[: len(applicants)])
         longest_priority = candidates(applicants).longest(self.masks[len(applicants) :])
         return Coverage({}, self.size, longest_preference, longest_priority, max(self.seats))
 
-    def _with_extras(self, prop: MarketTest, plain: Market) -> Counterexample | None:
-        """The market counts as set aside only if all its variants are."""
+    def _with_extras(self, test: MarketTest, plain: Market) -> Counterexample | None:
+        """Tests every variant of the market with rules or ties. It is set aside only if they all are."""
         tried = False
         for market in every_extra(plain, self.space):
             with suppress(SetAside):
-                if found := witness(market, prop(market)):
+                if found := witness(market, test(market)):
                     return found
                 tried = True
         if not tried:
@@ -116,18 +138,23 @@ class Cell:
         return None
 
 
-def _markets(weights: Counter[int]) -> Fraction:
+def _markets_covered(weights: Counter[int]) -> Fraction:
+    """The number of markets that some runs stand for.
+
+    `weights[k]` is the total weight of the runs that each did one k-th of the work on their markets (`lazy.each`).
+    """
     return sum((Fraction(weight, share) for share, weight in weights.items()), Fraction())
 
 
 def _seatings(space: Space, size: Size, most_seats: int) -> list[tuple[int, ...]]:
+    """Every way to give seats to the institutions, starting with one seat each."""
     n, m = size
-    rows = product(sorted(space.seats(most_seats), key=lambda seats: seats != 1), repeat=m)
-    return [row for row in rows if sum(row) >= n or "enough-seats" not in space.assumed]
+    seatings = product(sorted(space.seats(most_seats), key=lambda seats: seats != 1), repeat=m)
+    return [seats for seats in seatings if sum(seats) >= n or "enough-seats" not in space.assumed]
 
 
 def _lengths(space: Space, size: Size) -> tuple[range, range]:
-    """Of an applicant's list, and of an institution's."""
+    """The lengths allowed for an applicant's list, and for an institution's."""
     n, m = size
     fewest = 1 if "nonempty" in space.assumed else 0
     return (
@@ -140,66 +167,77 @@ def _only_mutual(space: Space) -> bool:
     return "mutual" in space.assumed and not space.assumed >= COMPLETE
 
 
-def _mask_rows(space: Space, size: Size) -> Iterator[tuple[int, ...]]:
+def _starting_masks(space: Space, size: Size) -> Iterator[tuple[int, ...]]:
+    """Yields the masks of cells that hold between them every allowed choice of lists, once each.
+
+    One cell is enough unless an assumption links different agents' lists. `owners` needs a cell for each choice of
+    owners, and `mutual` needs one for each set of pairs that list each other.
+    """
     n, m = size
     applicants, institutions = numbered(n, m)
-    wishes, ranks = candidates(institutions), candidates(applicants)
-    wish_lengths, rank_lengths = _lengths(space, size)
-    wish = wishes.where(lambda r: len(r) in wish_lengths)
-    rank = ranks.where(lambda r: len(r) in rank_lengths)
+    preferences, priorities = candidates(institutions), candidates(applicants)
+    preference_lengths, priority_lengths = _lengths(space, size)
+    preference = preferences.where(lambda entries: len(entries) in preference_lengths)
+    priority = priorities.where(lambda entries: len(entries) in priority_lengths)
     if "owners" in space.assumed:
-        first = dict(ranks.entry[0])
+        first = dict(priorities.entry[0])
         for owners in permutations(applicants):
-            yield (wish,) * n + tuple(rank & first[a] for a in owners)
+            yield (preference,) * n + tuple(priority & first[a] for a in owners)
     elif _only_mutual(space):
         for acceptable in product((True, False), repeat=n * m):
-            masks = [wish] * n + [rank] * m
+            masks = [preference] * n + [priority] * m
             for (a, h), both in zip(product(range(n), range(m)), acceptable, strict=True):
-                forth, back = wishes.listed[institutions[h]], ranks.listed[applicants[a]]
+                forth, back = preferences.listed[institutions[h]], priorities.listed[applicants[a]]
                 masks[a] &= forth if both else ~forth
                 masks[n + h] &= back if both else ~back
             if all(masks):
                 yield tuple(masks)
     else:
-        yield (wish,) * n + (rank,) * m
+        yield (preference,) * n + (priority,) * m
 
 
 def cells(space: Space, size: Size, most: int, most_seats: int = MOST_SEATS) -> Iterator[Cell]:
-    """Every market of exactly this size, in cells of at most `most`."""
+    """Every market of exactly this size, in cells of at most `most` markets."""
     for seats in _seatings(space, size, most_seats):
-        for masks in _mask_rows(space, size):
+        for masks in _starting_masks(space, size):
             yield from Cell(size, seats, masks, space).split(most)
 
 
 @cache
 def count(space: Space, size: Size, most_seats: int = MOST_SEATS) -> int:
-    """The number of markets, worked out without the cells, so that their weights can be checked against it."""
+    """The number of markets of this size. It does not use the cells, so it can serve as a check on them."""
     n, m = size
     seatings = len(_seatings(space, size, most_seats))
     if _only_mutual(space):
         return _mutual_lists(space, size) * seatings
-    wish_lengths, rank_lengths = _lengths(space, size)
-    preferences = sum(perm(m, length) for length in wish_lengths) ** n
-    priorities = sum(perm(n, length) for length in rank_lengths) ** m
+    preference_lengths, priority_lengths = _lengths(space, size)
+    preferences = sum(perm(m, length) for length in preference_lengths) ** n
+    priorities = sum(perm(n, length) for length in priority_lengths) ** m
     if "owners" in space.assumed:
         priorities = factorial(n) * factorial(n - 1) ** m
     return preferences * priorities * seatings
 
 
 def _mutual_lists(space: Space, size: Size) -> int:
+    """Counts the choices of lists in which every listing is mutual.
+
+    Each applicant in turn picks a subset of the institutions and orders it. Each institution then orders those who
+    picked it.
+    """
     n, m = size
-    wish_lengths, rank_lengths = _lengths(space, size)
-    ways = Counter({(0,) * m: 1})  # By how many applicants list each institution so far.
-    rows = [row for row in product((0, 1), repeat=m) if sum(row) in wish_lengths]
+    preference_lengths, priority_lengths = _lengths(space, size)
+    ways = Counter({(0,) * m: 1})  # The key says, in sorted order, how many applicants list each institution.
+    subsets = [subset for subset in product((0, 1), repeat=m) if sum(subset) in preference_lengths]
     for _ in range(n):
         before, ways = ways, Counter[tuple[int, ...]]()
-        for (degrees, number), row in product(before.items(), rows):
-            ways[tuple(sorted(map(sum, zip(degrees, row, strict=True))))] += number * factorial(sum(row))
-    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in ways if min(degrees) in rank_lengths)
+        for (degrees, number), subset in product(before.items(), subsets):
+            ways[tuple(sorted(map(sum, zip(degrees, subset, strict=True))))] += number * factorial(sum(subset))
+    return sum(ways[degrees] * prod(map(factorial, degrees)) for degrees in ways if min(degrees) in priority_lengths)
 
 
 def sizes(space: Space, most: int = MOST_A_SIDE) -> list[Size]:
     """The sizes in the space, those with the fewest markets first."""
     every = filter(space.has_size, product(range(1, most + 1), range(1, most + 1)))
+    # `mutual` is slow to count, so the order comes from the counts without it.
     loose = replace(space, assume=space.assumed - {"mutual"})
     return sorted((size for size in every if count(loose, size)), key=lambda size: (count(loose, size), size[1]))

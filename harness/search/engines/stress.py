@@ -1,4 +1,9 @@
-"""The stress engine: families of markets that are long, large or crowded, and markets that are oddly named."""
+"""The stress engine: markets that are long, large, crowded or oddly named.
+
+Some faults never show on small markets: deep recursion, a rank kept in one byte, an array of fixed size, a cap on the
+number of rounds. Each family here builds a market that strains one such limit, at a scale k. The families are tried
+in stages, from small to large, so a fault is first met on a market that is cheap to run and to shrink.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,85 +14,87 @@ from ....spec.markets.edits import in_order
 from ....spec.markets.market import Market
 from ...markets import random_markets
 from ...markets.assumptions import COMPLETE
-from ...markets.odd_names import oddly_named
-from ...markets.random_markets import Orders, completed, named, random_market, random_size
+from ...markets.random_markets import Orders, completed, named, oddly_named, random_market, random_size
 from ...markets.space import Space
 from ...result import Size
 from ..shard import Sample
 
-Raw = tuple[Orders, Orders, list[int]]
-Builder = Callable[[Random, int], Raw]
-_MOST_PAIRS = 100_000  # Of a market with complete lists: 300x300, which is past what one byte can rank.
+Numbered = tuple[Orders, Orders, list[int]]  # Preferences, priorities and seats, with the agents numbered from 0.
+Builder = Callable[[Random, int], Numbered]  # Builds a family's market at a scale k.
+_MOST_PAIRS = 100_000  # With complete lists this allows 300x300, where a rank no longer fits in a byte.
 
 
-def chain(rng: Random, k: int) -> Raw:
+def chain(rng: Random, k: int) -> Numbered:
     """The last applicant to propose sets off a rejection chain through all the others."""
-    wishes = [[a, a + 1] for a in range(k - 1)] + [[0]]
-    ranks = [[k - 1, 0]] + [[h - 1, h] for h in range(1, k - 1)] + [[k - 2]]
-    return wishes, ranks, [1] * k
+    preferences = [[a, a + 1] for a in range(k - 1)] + [[0]]
+    priorities = [[k - 1, 0]] + [[h - 1, h] for h in range(1, k - 1)] + [[k - 2]]
+    return preferences, priorities, [1] * k
 
 
-def ring(rng: Random, k: int) -> Raw:
-    """One rotation, and one trading cycle, through everybody."""
+def ring(rng: Random, k: int) -> Numbered:
+    """One rotation, and one trading cycle, passes through everybody."""
     return [[a, (a + 1) % k] for a in range(k)], [[(h - 1) % k, h] for h in range(k)], [1] * k
 
 
-def star(rng: Random, k: int) -> Raw:
+def star(rng: Random, k: int) -> Numbered:
     """One applicant lists everything, and only her last choice will take her."""
-    wishes = [[a] for a in range(k - 1)] + [list(range(k))]
-    return wishes, [[h, k - 1] for h in range(k - 1)] + [[k - 1]], [1] * k
+    preferences = [[a] for a in range(k - 1)] + [list(range(k))]
+    return preferences, [[h, k - 1] for h in range(k - 1)] + [[k - 1]], [1] * k
 
 
-def long_lists(rng: Random, k: int) -> Raw:
-    """A few applicants agree on the order of very many institutions, so a rank that wraps round misleads them."""
+def long_lists(rng: Random, k: int) -> Numbered:
+    """A few applicants agree on the order of very many institutions. This catches a rank that overflows."""
     order = rng.sample(range(k), k)
     return [list(order) for _ in range(4)], [rng.sample(range(4), 4) for _ in range(k)], [1] * k
 
 
-def far_down(rng: Random, k: int) -> Raw:
+def far_down(rng: Random, k: int) -> Numbered:
     """Two applicants list very many institutions, and only their last two choices will take them."""
     return [list(range(k)) for _ in range(2)], [*([] for _ in range(k - 2)), [0, 1], [1, 0]], [1] * k
 
 
-def longest(rng: Random, k: int) -> Raw:
+def longest(rng: Random, k: int) -> Numbered:
     """Complete lists on which DA makes the most proposals that it can, about k squared, in one chain."""
-    wishes = [[(a + step) % (k - 1) for step in range(k - 1)] + [k - 1] for a in range(k)]
-    return wishes, [[(h + 1 + step) % k for step in range(k)] for h in range(k)], [1] * k
+    preferences = [[(a + step) % (k - 1) for step in range(k - 1)] + [k - 1] for a in range(k)]
+    return preferences, [[(h + 1 + step) % k for step in range(k)] for h in range(k)], [1] * k
 
 
-def dense(rng: Random, k: int) -> Raw:
+def dense(rng: Random, k: int) -> Numbered:
     return *rng.choice((random_markets.independent, random_markets.common))(rng, k, k), [1] * k
 
 
-def crowded(rng: Random, k: int) -> Raw:
+def crowded(rng: Random, k: int) -> Numbered:
     """Everyone wants the institution with the most seats first, and some get none."""
-    wishes = [[0, *rng.sample((1, 2), 2)] for _ in range(k)]
+    preferences = [[0, *rng.sample((1, 2), 2)] for _ in range(k)]
     most = rng.randint(k // 3, 2 * k // 3) if k < 100 else 2 * k // 3
-    return wishes, [rng.sample(range(k), k) for _ in range(3)], [most, max(1, k // 8), max(1, k // 16)]
+    return preferences, [rng.sample(range(k), k) for _ in range(3)], [most, max(1, k // 8), max(1, k // 16)]
 
 
-def roomy(rng: Random, k: int) -> Raw:
+def roomy(rng: Random, k: int) -> Numbered:
+    """A small market with far more seats than applicants."""
     return *random_markets.independent(rng, 4, 3), [k, 1, 2 * k]
 
 
-def city(rng: Random, k: int) -> Raw:
+def city(rng: Random, k: int) -> Numbered:
+    """Like school choice: many applicants with short lists, and fewer institutions with many seats."""
     m = 3 + k // 25
-    wishes = [rng.sample(range(m), min(m, 5)) for _ in range(k)]
-    ranks: Orders = [[] for _ in range(m)]
+    preferences = [rng.sample(range(m), min(m, 5)) for _ in range(k)]
+    priorities: Orders = [[] for _ in range(m)]
     for a in rng.sample(range(k), k):
-        for h in wishes[a]:
-            ranks[h].insert(rng.randint(0, len(ranks[h])), a)
-    return wishes, ranks, [rng.randint(1, 2 * k // m) for _ in range(m)]
+        for h in preferences[a]:
+            priorities[h].insert(rng.randint(0, len(priorities[h])), a)
+    return preferences, priorities, [rng.randint(1, 2 * k // m) for _ in range(m)]
 
 
-def _mirrored(build: Builder, rng: Random, k: int) -> Raw:
-    wishes, ranks, _ = build(rng, k)
-    return ranks, wishes, [1] * len(wishes)
+def _mirrored(build: Builder, rng: Random, k: int) -> Numbered:
+    """The same family with the two sides exchanged, and one seat each."""
+    preferences, priorities, _ = build(rng, k)
+    return priorities, preferences, [1] * len(preferences)
 
 
 class StressFamily(NamedTuple):
     build: Builder
-    scales: dict[int, int]  # By the stage at which each is tried.
+    scales: dict[int, int]  # The scale k for each stage that includes this family.
     by_turns: bool = False  # What happens depends on who moves first, so the keys are tried in both orders.
 
 
@@ -113,24 +120,22 @@ FAMILIES = {
 }
 
 
-def _cropped(raw: Raw, size: Size) -> Raw:
-    (wishes, ranks, seats), (n, m) = raw, size
-    return (
-        [[h for h in row if h < m] for row in wishes[:n]],
-        [[a for a in row if a < n] for row in ranks[:m]],
-        seats[:m],
-    )
+def _cropped(numbered: Numbered, size: Size) -> Numbered:
+    (preferences, priorities, seats), (n, m) = numbered, size
+    preferences = [[h for h in order if h < m] for order in preferences[:n]]
+    priorities = [[a for a in order if a < n] for order in priorities[:m]]
+    return preferences, priorities, seats[:m]
 
 
 def _markets(space: Space, name: str, scale: int, salt: str) -> Iterator[Market]:
-    """The family's market is cut down to the space's limit, and then padded to meet its assumptions."""
+    """Builds the family's market, cuts it down to the space's limit, and pads it to meet the assumptions."""
     rng, family = Random(f"{salt} {name} {scale}"), FAMILIES[name]
     most = space.fit(space.limit)
-    raw = _cropped(family.build(rng, max(3, min(scale, max(most)))), most)
-    n, m = space.padded_size((len(raw[0]), len(raw[1])))
+    numbered = _cropped(family.build(rng, max(3, min(scale, max(most)))), most)
+    n, m = space.padded_size((len(numbered[0]), len(numbered[1])))
     if space.assumed & COMPLETE and n * m > _MOST_PAIRS:
         return
-    market = completed(named(*raw), space, rng)
+    market = completed(named(*numbered), space, rng)
     yield market
     if family.by_turns:
         yield in_order(market, list(market.preferences)[::-1], list(market.priorities)[::-1])
@@ -146,14 +151,14 @@ def stage(space: Space, seed: int, number: int) -> list[Sample]:
 
 
 def medium(space: Space, seed: int, number: int) -> list[Sample]:
-    """Crowded institutions, and two more families in turn, at scales between those of the first stages."""
+    """Crowded institutions, and two other families in turn, at random scales near that of stage 0."""
     rng, names = Random(f"{seed} medium {number}"), list(FAMILIES)
     chosen = names[0], names[2 * number % len(names)], names[(2 * number + 1) % len(names)]
     return [_shard(space, name, rng.randint(6, 24), f"{seed} medium {number} {at}") for at, name in enumerate(chosen)]
 
 
 def at_the_limit(space: Space) -> Iterator[Market]:
-    """Each family, as large as the space allows."""
+    """Yields each family's market at its largest scale, cut down to the space's limit."""
     for name, family in FAMILIES.items():
         yield from _markets(space, name, max(family.scales.values()), "at the limit")
 
@@ -163,10 +168,10 @@ def _oddly_named(space: Space, salt: str, most: int) -> Iterator[Market]:
     for turn in range(20):
         market = oddly_named(random_market(rng, space, random_size(rng, most)), space, rng, turn)
         yield market
-        if turn % 4 == 0:  # The same call twice shows some state.
+        if turn % 4 == 0:  # A repeated call can expose a target that keeps state.
             yield market
 
 
-def awkward(space: Space, seed: int, number: int) -> Sample:
-    """Small markets with odd names."""
+def odd_names(space: Space, seed: int, number: int) -> Sample:
+    """A shard of small markets whose names are easy to confuse."""
     return Sample("stress", partial(_oddly_named, space, f"{seed} names {number}", 4 + number % 4))

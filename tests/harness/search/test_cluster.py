@@ -37,12 +37,15 @@ def test_a_cluster_gets_the_users_files_and_survives_a_lost_worker(write, tmp_pa
     spread = shell(*words, "--cluster", cluster.scheduler_address, cwd=tmp_path).json
     claims = shell("prove", "c.py", "hammond", "--json", "--cluster", cluster.scheduler_address, cwd=tmp_path).json
     write("o.py", (ROOT / "examples" / "properties.py").read_text())
-    there = "--json", "--cluster", cluster.scheduler_address
-    cells = shell("table", "sd", "--against", "o.py:mutual_best", "--against", "strategyproof", *there, cwd=tmp_path)
+    on_cluster = "--json", "--cluster", cluster.scheduler_address
+    cells = shell(
+        "table", "sd", "--against", "o.py:mutual_best", "--against", "strategyproof", *on_cluster, cwd=tmp_path
+    )
     assert [result["verdict"] for result in cells.json["results"]] == ["refuted", "bounded"]
-    assert shell("exists", "stable", "pareto", "o.py:mutual_best", *there, cwd=tmp_path).json["answer"] == "no"
+    assert shell("exists", "stable", "pareto", "o.py:mutual_best", *on_cluster, cwd=tmp_path).json["answer"] == "no"
     alone = shell(*words, cwd=tmp_path).json
-    assert os.path.exists(marker) and spread | {"seconds": 0} == alone | {"seconds": 0}
+    assert os.path.exists(marker)
+    assert spread | {"seconds": 0} == alone | {"seconds": 0}
     assert [result["verdict"] for result in claims["results"]] == ["refuted", "proved"]
 
 
@@ -53,12 +56,12 @@ def test_workers_run_the_code_as_it_is_now(write, tmp_path, cluster):
         "def claim_a(): return stable(m, f(m))\ndef claim_b(): return stable(m, f(m))\n",
     )
     write("p.py", "from advice import REASON\ndef p(mechanism, market):\n    mechanism(market)\n    return REASON\n")
-    there = ("--cluster", cluster.scheduler_address)
+    on_cluster = ("--cluster", cluster.scheduler_address)
     for mechanism, reason, code in (("da", None, 0), ("boston", "no", 1)):
         write("helper.py", f"from matchproof.proofs.language import {mechanism} as f")
         write("advice.py", f"REASON = {reason!r}")
-        assert shell("prove", "c.py", *there, cwd=tmp_path).code == code
-        assert shell("check", "da", "--against", "p.py:p", "--size", "1x1", *there, cwd=tmp_path).code == code
+        assert shell("prove", "c.py", *on_cluster, cwd=tmp_path).code == code
+        assert shell("check", "da", "--against", "p.py:p", "--size", "1x1", *on_cluster, cwd=tmp_path).code == code
 
 
 def test_a_worker_with_another_version_of_a_module_is_refused(write, tmp_path, cluster):
@@ -68,14 +71,16 @@ def test_a_worker_with_another_version_of_a_module_is_refused(write, tmp_path, c
     with distributed.Client(cluster) as client:
         client.run(os.chdir, str(tmp_path / "theirs"))
     ran = shell("check", "library:da", "--against", "da", "--cluster", cluster.scheduler_address, cwd=tmp_path / "ours")
-    assert ran.code == 3 and "another version of the module library" in " ".join(ran.out.split())
+    assert ran.code == 3
+    assert "another version of the module library" in " ".join(ran.out.split())
 
 
 def test_a_worker_with_another_matchproof_is_refused(cluster):
     with distributed.Client(cluster) as client:
-        client.run(exec, "import matchproof.harness.search.cluster as it; it._fingerprint = lambda: 'older'")
+        client.run(exec, "import matchproof.harness.search.workers as it; it._fingerprint = lambda: 'older'")
     ran = shell("prove", "hammond", "da-stable", "--cluster", cluster.scheduler_address)
-    assert ran.code == 3 and "lacks this version of matchproof" in ran.out
+    assert ran.code == 3
+    assert "lacks this version of matchproof" in ran.out
 
 
 @pytest.mark.parametrize(("loss", "words"), [("scheduler", "scheduler was lost"), ("workers", "no worker left")])
@@ -129,4 +134,5 @@ def test_a_finished_result_that_is_lost_is_computed_again_however_long_that_take
 def test_a_target_that_keeps_killing_its_worker(write, tmp_path, cluster):
     write("t.py", "import os\ndef f(p, q):\n    os.kill(os.getppid(), 9)\n")
     ran = shell("check", "t.py:f", "--against", "da", "--cluster", cluster.scheduler_address, cwd=tmp_path)
-    assert ran.code == 3 and "Traceback" not in ran.err
+    assert ran.code == 3
+    assert "Traceback" not in ran.err

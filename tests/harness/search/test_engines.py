@@ -26,22 +26,22 @@ TEXTBOOK = Space((8, 8), frozenset({"one-seat", "complete"}))
 ENGINES = ["exhaustive", "hypothesis", "crosshair", "stress", "random"]
 
 
-def pitfall(market):
-    """APDA without her, against her true menu."""
+def menu_without_her(market):
+    """Fails where the tempting shortcut, DA without the first applicant, does not give her true menu."""
     sides = sides_of(market)
     wrong = IMPLEMENTATIONS["da.without-i"].menu(sides, i := sides.preferences.agents[0])
     with unwatched():
         return None if wrong == IMPLEMENTATIONS["da.menu"].menu(sides, i) else Failure("wrong menu", i)
 
 
-def alone(engine):
+def hunt_with_only(engine):
     plan = Plan(engine, TEXTBOOK, explorer=crosshair_process.explore, only=((3, 2),) if engine == "crosshair" else ())
-    return hunt("pitfall", plan, pitfall, limit=Limit(3000))
+    return hunt("pitfall", plan, menu_without_her, limit=Limit(3000))
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_each_engine_finds_the_pitfall_by_itself(engine):
-    result = alone(engine)
+def test_each_engine_finds_the_wrong_menu_by_itself(engine):
+    result = hunt_with_only(engine)
     found = result.counterexample
     assert found.found_by == engine
     assert list(result.coverage.engines) == [engine]
@@ -51,7 +51,7 @@ def test_each_engine_finds_the_pitfall_by_itself(engine):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_an_engine_that_does_nothing_finds_nothing_and_passes_nothing(engine, monkeypatch):
     monkeypatch.setattr(Plan, "shards", lambda plan: iter(()))
-    assert alone(engine).verdict == "unknown"
+    assert hunt_with_only(engine).verdict == "unknown"
 
 
 def first_markets(space, number=300):
@@ -61,18 +61,18 @@ def first_markets(space, number=300):
 
 
 def longest(markets, side):
-    return max(len(row) for market in markets for row in getattr(market, side).values())
+    return max(len(entries) for market in markets for entries in getattr(market, side).values())
 
 
 def most_crowded(market):
-    """The most seats at an institution that is the first choice of more."""
-    firsts = [row[0] for row in market.preferences.values() if row]
+    """The most seats at an institution that more applicants rank first than it has seats for."""
+    firsts = [entries[0] for entries in market.preferences.values() if entries]
     return max((seats for h, seats in market.capacities.items() if firsts.count(h) > seats), default=0)
 
 
 def proposals(market):
     matching = IMPLEMENTATIONS["da.traditional"].run(sides_of(market))
-    return sum(row.index(matching[a]) if matching[a] else len(row) for a, row in market.preferences.items())
+    return sum(entries.index(matching[a]) if matching[a] else len(entries) for a, entries in market.preferences.items())
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_dense_markets_come_before_sparse_ones_of_thousands():
 
 @pytest.mark.parametrize("rules", [(), (("pools", None),), (("shared", None),)], ids=str)
 @pytest.mark.parametrize("ties", [False, True])
-def test_the_list_keeps_to_its_space(rules, ties):
+def test_the_default_markets_are_all_in_the_space(rules, ties):
     space = Space((13, 9), frozenset({"mutual", "positive-seats"}), (2, 3), rules=() if ties else rules, ties=ties)
     assert all(map(space.allows, first_markets(space, 450)))
 
@@ -109,7 +109,7 @@ def test_the_list_keeps_to_its_space(rules, ties):
 def test_a_market_that_is_too_slow_stops_only_its_own_family():
     def slow_on_rings(market):
         seen.append(size_of(market))
-        if len(market.preferences) >= 40 and all(len(row) == 2 for row in market.preferences.values()):
+        if len(market.preferences) >= 40 and all(len(entries) == 2 for entries in market.preferences.values()):
             raise NoAnswerInTime
 
     seen = []
@@ -164,13 +164,15 @@ def test_the_default_list_has_hypothesis_and_crosshair_early():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_workers_that_run_ahead_change_nothing(jobs, monkeypatch):
-    def rows(number):
+    def growing_markets(number):
         return [Market({f"d{k}": [] for k in range(1 + 7 * number + at)}, {"h": []}) for at in range(7)]
 
-    monkeypatch.setattr(Plan, "shards", lambda plan: (Sample("random", rows(k).copy) for k in range(20)))
+    monkeypatch.setattr(Plan, "shards", lambda plan: (Sample("random", growing_markets(k).copy) for k in range(20)))
     with Workers(jobs) as workers:
         ended = search("x", Plan("auto", Space()), fails_past_30, workers, Limit(30), quietly)
-    assert (ended.found, ended.listed, ended.coverage.largest) == (None, 30, (30, 1))
+    assert ended.found is None
+    assert ended.listed == 30
+    assert ended.coverage.largest == (30, 1)
 
 
 def test_positive_seats_rule_out_an_owner_with_none():

@@ -1,3 +1,5 @@
+"""Counting and enumerating markets, lazy runs, shrinking, and exit codes."""
+
 from itertools import combinations
 from random import Random
 
@@ -22,7 +24,7 @@ from matchproof.spec.markets.market import sides_of, size_of
 ONE_SEAT = Space((3, 3), frozenset({"one-seat"}))
 
 
-def pitfall(market):
+def menu_without_her(market):
     wrong = (
         i for i in sides_of(market).preferences.agents if menu(market, i, "da.without-i") != menu(market, i, "da.menu")
     )
@@ -33,11 +35,9 @@ def passes(market):
     da(*sides_of(market))
 
 
-def test_counts_of_markets():
-    counts = [
-        exhaustive.count(Space(assume=ONE_SEAT.assume | {*more}), (3, 3)) for more in ([], ["mutual"], ["complete"])
-    ]
-    assert counts == [16_777_216, 134_986, 46_656]
+@pytest.mark.parametrize(("assume", "count"), [([], 16_777_216), (["mutual"], 134_986), (["complete"], 46_656)])
+def test_the_number_of_3x3_markets(assume, count):
+    assert exhaustive.count(ONE_SEAT.assuming(*assume), (3, 3)) == count
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,8 @@ def test_the_cells_hold_each_market_of_the_space_once(assume):
 
     space = Space(assume=frozenset(assume))
     markets = every(space)
-    assert len(markets) == len(set(markets)) == exhaustive.count(space, (2, 2))
+    assert len(markets) == len(set(markets))
+    assert len(markets) == exhaustive.count(space, (2, 2))
     assert all(map(space.allows, markets))
     if len(assume) > 1:
         assert set(markets) == set(filter(space.allows, every(Space())))
@@ -57,7 +58,9 @@ def test_the_cells_hold_each_market_of_the_space_once(assume):
 
 def test_lazy_runs_stand_for_all_markets():
     result = hunt("da", Plan("exhaustive", ONE_SEAT, lazy=True, only=((3, 3),)), passes)
-    assert result.verdict == "bounded" and "16,777,216 markets" in result.scope and result.runs < 200_000
+    assert result.verdict == "bounded"
+    assert "16,777,216 markets" in result.scope
+    assert result.runs < 200_000
 
 
 def test_weights_that_do_not_add_up_are_caught():
@@ -65,9 +68,11 @@ def test_weights_that_do_not_add_up_are_caught():
 
     def forgetful(market):  # Not a function of the market, so its runs do not tile the space.
         calls.append(None)
-        sides_of(market).preferences.score("d1", "h1") if len(calls) % 2 else list(
-            sides_of(market).preferences.read("d2")
-        )
+        preferences = sides_of(market).preferences
+        if len(calls) % 2:
+            preferences.score("d1", "h1")
+        else:
+            list(preferences.read("d2"))
 
     with pytest.raises(AssertionError, match="stand for"):
         hunt("x", Plan("exhaustive", ONE_SEAT, lazy=True, only=((2, 2),)), forgetful)
@@ -79,15 +84,15 @@ def test_every_order_makes_every_sequence_of_picks():
     ]
 
 
-def test_the_pitfall_needs_3x2():
+def test_the_wrong_menu_is_right_on_markets_smaller_than_3x2():
     plan = Plan("exhaustive", Space((5, 5), ONE_SEAT.assume), lazy=True, only=((2, 2), (2, 3), (4, 1)))
-    assert hunt("pitfall", plan, pitfall).verdict == "bounded"
+    assert hunt("pitfall", plan, menu_without_her).verdict == "bounded"
 
 
 def test_shrinking_reaches_the_smallest_market():
-    found = [witness(market, pitfall(market)) for market in sample(120, 8) if pitfall(market)]
+    found = [witness(market, menu_without_her(market)) for market in sample(120, 8) if menu_without_her(market)]
     assert len(found) >= 5
-    assert {size_of(shrink(pitfall, one, Space()).market) for one in found[:8]} == {(3, 2)}
+    assert {size_of(shrink(menu_without_her, one, Space()).market) for one in found[:8]} == {(3, 2)}
 
 
 def test_a_long_cycle_is_contracted():
@@ -112,29 +117,28 @@ def test_conform_meets_any_assumptions():
 )
 def test_stress_markets_keep_to_the_space(assume):
     space = Space((45, 30), frozenset(assume))
-    shards = [stress.awkward(space, 0, 3), *stress.stage(space, 0, 0), *stress.stage(space, 0, 2)]
+    shards = [stress.odd_names(space, 0, 3), *stress.stage(space, 0, 0), *stress.stage(space, 0, 2)]
     seen = [market for shard in shards for market in shard.markets()]
-    assert len(seen) > 50 and all(map(space.allows, seen))
+    assert len(seen) > 50
+    assert all(map(space.allows, seen))
     assert not any(name.strip("-.").isdigit() for market in seen for name in [*market.preferences, *market.priorities])
 
 
-def test_no_time_is_no_pass():
+def test_a_budget_of_zero_gives_no_verdict():
     assert hunt("x", Plan("auto", Space()), passes, limit=Limit(budget=0)).verdict == "unknown"
 
 
 def test_exit_codes():
     holds, unknown, refuted = (Result("x", verdict, "e", "s") for verdict in ("bounded", "unknown", "refuted"))
     missed = Result("x", "sampled", "e", "s", expected="refuted")
-    assert [exit_code(results) for results in ([holds], [holds, unknown], [unknown, refuted], [missed], [])] == [
-        0,
-        3,
-        1,
-        1,
-        3,
-    ]
+    assert exit_code([holds]) == 0
+    assert exit_code([holds, unknown]) == 3
+    assert exit_code([unknown, refuted]) == 1
+    assert exit_code([missed]) == 1
+    assert exit_code([]) == 3
 
 
 @settings(derandomize=True, max_examples=40, database=None, deadline=None)
 @given(strategies.markets("4x3", assume=["mutual", "nonempty"]))
-def test_strategies(market):
+def test_the_strategy_meets_its_size_and_assumptions(market):
     assert Space((4, 3), frozenset({"mutual", "nonempty"})).allows(market)

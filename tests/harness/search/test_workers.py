@@ -70,7 +70,7 @@ def test_a_suspended_worker_of_a_cluster_does_not_outlast_the_deadline(cluster, 
     with Workers(cluster=cluster.scheduler_address) as workers:
         if connected:
             list(workers.run([int]))
-        monkeypatch.setattr("matchproof.harness.search.cluster.GRACE", 0.5)
+        monkeypatch.setattr("matchproof.harness.search.workers.GRACE", 0.5)
         os.kill(pid, signal.SIGSTOP)
         try:
             with pytest.raises(OutOfTime, match="had not answered"):
