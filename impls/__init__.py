@@ -1,4 +1,14 @@
-"""The paper's algorithms, one to a file, and the table of mechanisms that names them."""
+"""The algorithms, one to a file, and the catalogue of mechanisms and their implementations.
+
+Start with `da/apda.py`, then `da/menu.py`. `da/` and `ttc/` have several algorithms each, while `sd.py` and `boston.py`
+are whole. `choices.py` has the few steps that they share, and `brute_force.py` finds menus by trying reports.
+`implementation.py` and `mechanism.py` are the records that are filled in below, and `adapters.py` lets a simple
+algorithm run on a market with pools or many seats. The rest serve other folders: `first_wrong_step.py` and
+`misreadings.py` explain a wrong matching, and `world.py` lets a formula run these algorithms.
+
+The implementations are checked against one another, so they must not lean on each other, except where the paper calls
+one from another. Code that looks repeated among them is repeated on purpose.
+"""
 
 from functools import partial
 from operator import attrgetter
@@ -16,6 +26,7 @@ from .ttc import all_menus as ttc_all_menus
 from .ttc import menu_in_outcome
 from .ttc import traditional as ttc
 
+# Where two kinds of implementation come from: trying each one-institution list, and this project's own.
 _SINGLETONS, _OURS = "ex:generic-mtr-matching", "not in the paper"
 _PROPOSING = Domain(rules=attrgetter("institutions_can_propose"))
 _DA_MENUS = [
@@ -52,7 +63,9 @@ _IPDA = Mechanism(
         Implementation("ipda.traditional", "def:DA", ipda.ipda),
         Implementation("ipda.by-rule", "alg:Phpm-contracts", by_rule.ipda_by_rule, domain=_PROPOSING),
     ],
-    _DA_MENUS,  # A stable matching that gives her h stays stable when she lists only h, and then all give her h.
+    # The menus are DA's. A stable matching that gives her h stays stable when she lists only h, and every stable
+    # matching then gives her h.
+    _DA_MENUS,
 )
 _TTC_MENUS = [
     Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=menu_in_outcome.ttc_for),
@@ -88,8 +101,8 @@ _BOSTON = Mechanism(
     departure=first_wrong_step.missed_round,
 )
 
-MECHANISMS = {row.name: row for row in (_DA, _IPDA, _TTC, _SD, _BOSTON)}
-IMPLEMENTATIONS = {row.name: row for mechanism in MECHANISMS.values() for row in mechanism.implementations}
+MECHANISMS = {mechanism.name: mechanism for mechanism in (_DA, _IPDA, _TTC, _SD, _BOSTON)}
+IMPLEMENTATIONS = {impl.name: impl for mechanism in MECHANISMS.values() for impl in mechanism.implementations}
 
 
 def traditional(mechanism: str) -> Implementation:
@@ -105,5 +118,5 @@ def algorithm(name: str) -> Algorithm:
     return known[name]
 
 
-def mechanism_of(row: Algorithm) -> Mechanism:
-    return row if isinstance(row, Mechanism) else MECHANISMS[row.mechanism]
+def mechanism_of(given: Algorithm) -> Mechanism:
+    return given if isinstance(given, Mechanism) else MECHANISMS[given.mechanism]

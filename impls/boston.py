@@ -1,9 +1,8 @@
-"""The Boston mechanism, or immediate acceptance. It is not strategyproof: a negative control.
+"""The Boston mechanism, or immediate acceptance.
 
-Every applicant's menu under the Boston mechanism, from its first round. Tested, not proved.
-
-An institution that takes her in a later round had a seat to spare in the first, so she loses nothing by
-naming it first. It then takes her unless those above her who also name it first fill its seats.
+In round k, each applicant who is still unmatched applies to her k-th choice, which gives out its free seats by
+priority, for good. It is not strategyproof, so it serves as a negative control: a check of strategyproofness that
+passes it is broken.
 """
 
 from ..spec.markets.lists import Lists, Matching, Score
@@ -30,6 +29,11 @@ def boston(preferences: Lists, priorities: Lists) -> Matching:
 
 
 def boston_menus(preferences: Lists, priorities: Lists) -> dict[str, set[str]]:
+    """Every applicant's menu, from the first round alone. This is tested, not proved.
+
+    An institution that takes her in a later round had a seat to spare in the first, so she loses nothing by naming it
+    first. It then takes her unless those above her who also name it first fill its seats.
+    """
     first_choice = {d: next(preferences.read(d), None) for d in preferences.agents}
     menus: dict[str, set[str]] = {d: set() for d in preferences.agents}
     for h in priorities.agents:

@@ -1,4 +1,7 @@
-"""The brute-force menu description (ex:generic-mtr-matching): report each institution alone."""
+"""Finds an applicant's menu by running a mechanism on one report after another.
+
+This needs no theory of the mechanism, so it is a slow but independent check on the menu descriptions.
+"""
 
 from collections.abc import Callable
 
@@ -6,12 +9,13 @@ from ..spec.logic.values import rankings
 from ..spec.markets.lists import Lists, Matching, Reporting
 from ..spec.text.errors import BadInput
 
-_MOST_INSTITUTIONS = 7
+_MOST_INSTITUTIONS = 7  # These allow 13,700 reports, each of which is a run. Eight would allow 109,601.
 
 
 def singleton_menu(
     outcome: Callable[[Lists, Lists], Matching], preferences: Lists, priorities: Lists, i: str
 ) -> set[str]:
+    """ex:generic-mtr-matching. Those that i gets by listing each alone: her menu, if the mechanism is strategyproof."""
     return {h for h in priorities.agents if outcome(Reporting(preferences, i, (h,)), priorities)[i] == h}
 
 
@@ -20,6 +24,7 @@ def menu_by_every_report(
 ) -> set[str]:
     """def:menu itself, for a mechanism of which nothing more is known."""
     if len(priorities.agents) > _MOST_INSTITUTIONS:
-        raise BadInput(f"this mechanism's menus take every report, so at most {_MOST_INSTITUTIONS} institutions")
+        how = "this mechanism's menus are found by trying every report"
+        raise BadInput(f"{how}, so the market may have at most {_MOST_INSTITUTIONS} institutions")
     won = (outcome(Reporting(preferences, i, report), priorities)[i] for report in rankings(priorities.agents))
     return set(filter(None, won))

@@ -1,20 +1,25 @@
-"""The choices that the paper leaves open or repeats in every description."""
+"""The few pieces that the descriptions share: "pick any", "her favourite from the menu", and a pause at the menu.
+
+Where the paper says "pick any", an algorithm takes a `pick` argument. The claims can then try other orders, to check
+that the order does not matter.
+"""
 
 from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
 from ..spec.markets.lists import Lists, Matching
 
-# Wherever the paper says "pick any", a Pick gives the index of the option to take.
+# Gives the index of the option to take.
 Pick = Callable[[Sequence[str]], int]
 
 
 def last(options: Sequence[str]) -> int:
+    """The default `Pick`. Taking from the end of a list costs nothing."""
     return -1
 
 
 def favourite(preferences: Lists, applicant: str, menu: Container[str]) -> str | None:
-    """Step 2 of every menu description."""
+    """Step 2 of every menu description: the applicant's highest-ranked institution on the menu, if she lists any."""
     return next((h for h in preferences.read(applicant) if h in menu), None)
 
 

@@ -1,4 +1,8 @@
-"""Each follows a mechanism to the first step that a wrong matching disagrees with, and says whose step it is."""
+"""Explains a wrong matching by the first step of the mechanism that it disagrees with.
+
+There is a function for each of TTC, SD and Boston. It is given the right matching and a wrong one, and returns the
+applicant whose step that is, and a sentence such as "In round 2, d3 applies to h1, which gives her a seat for good."
+"""
 
 from ..spec.markets.lists import Matching, Sides
 from ..spec.text.quoting import listing
@@ -14,7 +18,8 @@ def missed_cycle(sides: Sides, expected: Matching, actual: Matching) -> tuple[st
     arrows = listing(f"{b} points to {expected[b]}, which points to {c}" for b, c in ring)
     gone = listing(b for earlier in cycles[:at] for b in earlier)
     step = f"there is a cycle: {arrows}" if expected[a] else f"nothing that {a} lists is open to her"
-    return a, f"{f'After {gone} left' if gone else 'At the start'}, {step}."
+    when = f"After {gone} left" if gone else "At the start"
+    return a, f"{when}, {step}."
 
 
 def missed_turn(sides: Sides, expected: Matching, actual: Matching) -> tuple[str, str]:

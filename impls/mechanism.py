@@ -1,4 +1,8 @@
-"""All that is known of one mechanism."""
+"""The record of one mechanism: its definition, its implementations, and how to explain its outcome.
+
+To add a mechanism, write its `Definition` (see `spec/mechanisms.py`) and an algorithm, and enter a `Mechanism` in
+`MECHANISMS` in `impls/__init__.py`. It then joins `run`, `menu`, `audit`, `check` and `verify`.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,8 +15,8 @@ from ..spec.text.errors import BadInput
 from .brute_force import menu_by_every_report
 from .implementation import Implementation, Menus, Tick
 
-# From the right matching and a wrong one: whose step is the first to differ, and that step in words.
-Departure = Callable[[Sides, Matching, Matching], tuple[str, str]]
+# Takes the right matching and a wrong one. Gives the applicant whose step is the first to differ, and a sentence on it.
+FirstWrongStep = Callable[[Sides, Matching, Matching], tuple[str, str]]
 
 
 def _any_difference(sides: Sides, expected: Matching, actual: Matching) -> tuple[str, str]:
@@ -21,18 +25,29 @@ def _any_difference(sides: Sides, expected: Matching, actual: Matching) -> tuple
 
 @dataclass(frozen=True)
 class Mechanism:
-    """It is called as an implementation is, and leaves each market to the first of its own that supports it."""
+    """Only the first two fields are needed.
 
-    definition: Definition
-    implementations: Sequence[Implementation]  # The first is NAME.traditional.
-    menus_by: Sequence[Implementation] = ()  # The quickest first. With none, every report is tried.
-    strategyproof: bool = False  # Everyone gets her favourite from her menu. It then has `explain`, and a menu spec.
-    why_full: str = "Its seats go to people whose claim comes before yours."  # For `explain`.
-    departure: Departure = _any_difference
-    rounds: Callable[[Sides], Mapping[str, int]] = lambda sides: {}  # For a definition that is `scheduled`.
-    by_rejections: bool = False  # Applicants propose, so a rejection chain explains what is off a menu.
-    by_trading: bool = False  # A seat can be got by a trade, so seats need not go in order of priority.
-    wrong: bool = False
+    It is called just as an `Implementation` is, and hands each market to the first of its own that supports it.
+    """
+
+    definition: Definition  # Its name, and the formula that says which matching is right.
+    # All the algorithms that `verify` checks. The first must be named "NAME.traditional", and must have an `outcome`.
+    implementations: Sequence[Implementation]
+    # The algorithms that give its menus, quickest first: `check` judges menus by the first. With none, a menu is found
+    # by trying every report, which is possible only with a few institutions.
+    menus_by: Sequence[Implementation] = ()
+    # Every applicant gets her favourite from her menu. Only then does `explain` work, and `check` offer a menu spec.
+    strategyproof: bool = False
+    # What `explain` tells an applicant of a full institution. "{higher}" stands for words such as "higher priority".
+    why_full: str = "Its seats go to people whose claim comes before yours."
+    # How `check` explains a wrong matching (see `first_wrong_step.py`). A stable mechanism does not need it.
+    departure: FirstWrongStep = _any_difference
+    # Gives the round in which each applicant leaves. It is needed only if the definition is `scheduled`.
+    rounds: Callable[[Sides], Mapping[str, int]] = lambda sides: {}
+    # It is applicant-proposing DA, so a chain of rejections can explain why an institution is not on a menu.
+    by_rejections: bool = False
+    by_trading: bool = False  # Seats can be traded, so `explain` does not say that they go in order of priority.
+    wrong: bool = False  # Leave this False. It is here so that any `Algorithm` can be asked.
 
     @property
     def name(self) -> str:
@@ -44,22 +59,23 @@ class Mechanism:
 
     @property
     def domain(self) -> Domain:
-        return Domain(rules=lambda kind: any(row.domain.rules(kind) for row in self.implementations if row.outcome))
+        return Domain(rules=lambda kind: any(impl.domain.rules(kind) for impl in self.implementations if impl.outcome))
 
     def knows(self, kind: str) -> bool:
         return self.domain.knows(kind)
 
     def _runner(self, sides: Sides) -> Implementation:
-        rows = [row for row in self.implementations if row.outcome and not row.splits_pools]
-        return self._first(rows, sides)
+        """The implementation that computes the matching on this market."""
+        impls = [impl for impl in self.implementations if impl.outcome and not impl.splits_pools]
+        return self._first(impls, sides)
 
-    def _first(self, rows: Sequence[Implementation], sides: Sides) -> Implementation:
-        row = next((row for row in rows if not row.refusal(sides)), None)
-        if row is None:
-            raise BadInput(f"{self.name} does not support {rows[-1].refusal(sides)}")
-        return row
+    def _first(self, impls: Sequence[Implementation], sides: Sides) -> Implementation:
+        impl = next((impl for impl in impls if not impl.refusal(sides)), None)
+        if impl is None:
+            raise BadInput(f"{self.name} does not support {impls[-1].refusal(sides)}")
+        return impl
 
-    def _menu_rows(self, sides: Sides) -> Sequence[Implementation]:
+    def _for_menus(self, sides: Sides) -> Sequence[Implementation]:
         runner = self._runner(sides)
         assert runner.outcome
         by_trying = partial(menu_by_every_report, runner.outcome)
@@ -69,10 +85,10 @@ class Mechanism:
         return self._runner(sides).run(sides, applicant)
 
     def menu(self, sides: Sides, applicant: str) -> frozenset[str]:
-        return self._first(self._menu_rows(sides), sides).menu(sides, applicant)
+        return self._first(self._for_menus(sides), sides).menu(sides, applicant)
 
     def menus(self, sides: Sides, tick: Tick = lambda share: None) -> Menus:
-        at_once_first = sorted(self._menu_rows(sides), key=lambda row: row.every_menu is None)
+        at_once_first = sorted(self._for_menus(sides), key=lambda impl: impl.every_menu is None)
         return self._first(at_once_first, sides).menus(sides, tick)
 
 

@@ -1,4 +1,8 @@
-"""Serial dictatorship (def:SD), whose traditional description already holds every applicant's menu."""
+"""Serial dictatorship (def:SD): the applicants take turns, and each takes her favourite of what is left.
+
+The turns go in the order in which the market names the applicants, and the priorities play no part. What is left at her
+turn is her menu, so the traditional description already shows every applicant's menu.
+"""
 
 from collections.abc import Collection, Iterator
 
@@ -41,5 +45,7 @@ def sd_menus(preferences: Lists, priorities: Lists) -> dict[str, frozenset[str]]
     menus: dict[str, frozenset[str]] = {}
     menu = frozenset[str]()
     for d, remaining in _turns(preferences, priorities, {}):
-        menus[d] = menu = menu if len(menu) == len(remaining) else frozenset(remaining)
+        if len(menu) != len(remaining):  # Applicants with the same menu share one copy of it.
+            menu = frozenset(remaining)
+        menus[d] = menu
     return menus

@@ -1,4 +1,8 @@
-"""A world for formulas in which each mechanism means its traditional algorithm, and so owes nothing to a solver."""
+"""Lets a formula that mentions a mechanism, as in `da(m)`, be evaluated by running that mechanism's algorithm.
+
+This owes nothing to a solver, so it can confirm a solver's counterexample. In the world of `oracles/brute_force.py`,
+`da(m)` comes from the definition alone.
+"""
 
 from functools import partial
 

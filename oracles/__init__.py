@@ -1,1 +1,7 @@
-"""Answers derived from the spec alone: by Z3, and by brute force. Each checks the other."""
+"""Gets the right answer from the definitions alone, with no help from the algorithms in `impls/`.
+
+- `brute_force.py` tries every matching, on tiny markets.
+- `by_z3.py` asks Z3, and reaches larger ones. These two oracles check each other.
+- `compiled_spec.py` does not search, but says whether a given matching is right.
+- `solving/` turns a formula into a question for Z3. The bounded claims in `proofs/` use it too.
+"""

@@ -1,6 +1,9 @@
-"""The plain definitions, tried on every matching and every report. For tiny markets only.
+"""Answers from the plain definitions, by trying every matching and every report. It is for tiny markets only.
 
-`some_matching` reaches further, since it leaves a branch as soon as some pair is sure to block.
+An NxM market has (M + 1)^N matchings, and DA's definition compares each stable one with all the others.
+
+The second half of the file, `some_matching`, looks for a stable matching where lists have ties. It reaches larger
+markets, since it places one applicant at a time, and abandons a branch as soon as some pair is sure to block.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -45,7 +48,7 @@ def _world_of(sides: Sides) -> World:
 
 
 def accepts(name: str, sides: Sides, matching: Matching) -> bool:
-    """`name` is a mechanism or a property."""
+    """Whether the matching meets the definition of the mechanism or the property with this name."""
     return _test(name)(_world_of(sides), sides, Pairs(matching.items()))
 
 
@@ -74,10 +77,10 @@ class TooManyBranches(NoConclusion):
 
 
 class _Option(NamedTuple):
-    """A match for one applicant, and what it takes for her to be in no blocking pair there."""
+    """A possible match for one applicant, and what must hold for her to be in no blocking pair there."""
 
     own: str | None
-    fillers: dict[str, frozenset[str]]  # Each of these institutions must be full, and of these applicants only.
+    fillers: dict[str, frozenset[str]]  # Each of these institutions must be full, and hold only these applicants.
 
 
 def _options(sides: Sides, a: str, gainers: int, takers: dict[str, frozenset[str]]) -> Iterator[_Option]:
@@ -89,22 +92,23 @@ def _options(sides: Sides, a: str, gainers: int, takers: dict[str, frozenset[str
         fillers: dict[str, frozenset[str]] = {}
         for h in open_to_her:
             if h != own and not prefers(preferences, a, own, h):
-                lacking = gainers - prefers(preferences, a, h, own)  # The gains that h must add, for them to block.
+                # 1 if they block only when h strictly gains, and 2 if they never do.
+                lacking = gainers - prefers(preferences, a, h, own)
                 if lacking <= 1:
                     fillers[h] = no_worse[h] if lacking == 1 else better[h]
         yield _Option(own, fillers)
 
 
 class _Branch(NamedTuple):
-    """Some applicants are placed."""
+    """A partial matching, and what it requires of the applicants who are still to be placed."""
 
     matching: Matching
     free: dict[str, int]  # The seats that are left.
-    takers: dict[str, frozenset[str]]  # Who holds each institution, or still may.
-    must_fill: frozenset[str]
+    takers: dict[str, frozenset[str]]  # For each institution, the applicants whom it holds or may still be given.
+    must_fill: frozenset[str]  # The institutions that must end up full, or some pair would block.
 
     def placing(self, a: str, option: _Option) -> "_Branch | None":
-        """None if no matching can come of it."""
+        """The branch with a placed as the option says, or None if that cannot lead to a stable matching."""
         own, fillers = option
         if own is not None and not (self.free[own] and a in self.takers[own]):
             return None
@@ -123,7 +127,7 @@ class _Branch(NamedTuple):
 
 
 def some_matching(name: str, sides: Sides, most_branches: int) -> Matching | None:
-    """One with this kind of stability, if there is any. Seats are plain, and lists may have ties."""
+    """A matching with this kind of stability, or None if there is none. Seats must be plain. Lists may have ties."""
     gainers = MATCHING_PROPERTIES[name].gainers
     assert gainers is not None
     preferences, priorities = sides

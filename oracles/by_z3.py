@@ -1,4 +1,8 @@
-"""Z3's answers on one given market, from the plain definitions. No certificate and no theorem is used."""
+"""Z3's answers on one given market, from the plain definitions. No certificate and no theorem is used.
+
+The market's lists are constants, and the matching is unknown: one Boolean for each pair. Z3 then finds values that meet
+the definition. For a menu, the applicant's report is unknown as well.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,7 +27,10 @@ _mu, _nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "n
 
 @cache
 def _formulas(name: str) -> tuple[Formula, Formula | None]:
-    """The definition less its part about every other matching, and what makes another one a rival."""
+    """A formula that the matching mu must meet, and perhaps one that no other matching nu may meet.
+
+    DA's definition is split into "mu is stable" and "nu is a rival to mu", for the sake of `_Search.find`.
+    """
     side = DEFINITIONS[name].best_for if name in DEFINITIONS else None
     return (stable(_m, _mu), rivals(_m, _mu, _nu, side)) if side else (plain_formula(name)(_m, _mu), None)
 
@@ -33,11 +40,11 @@ class _Search:
 
     def __init__(self, name: str, sides: Sides, applicant: str | None = None) -> None:
         self.ground = ground = Ground(sides.preferences.agents, sides.priorities.agents, SolverBudget())
-        # A rule may make counts that no tally serves, and a circuit for each of them would fill the memory.
+        # A rule's formula may have counts that no tally serves. Z3 would fill the memory with a circuit for each.
         self.solver = Solver(ground, native_counts=True)
         first_order, self.rivals = _formulas(name)
         market = ground.known_market(sides)
-        self.report: list[Literal] = []  # What pins the unknown report down.
+        self.report: list[Literal] = []  # The literals whose values determine the unknown report.
         if applicant is not None:
             order = ground.unknown_list(ground.institutions)
             market = replace(market, preferences={**market.preferences, applicant: order})
@@ -57,14 +64,14 @@ class _Search:
             self.ground.circuit.tally([mu[a, h] for a in listed_first])
         return mu
 
-    def find(self, wish: Literal = TRUE) -> Matching | None:
-        """A matching that also meets the wish.
+    def find(self, also: Literal = TRUE) -> Matching | None:
+        """A matching that meets the definition, and for which `also` holds.
 
-        "No stable matching is a rival" is too large to spell out. So Z3 offers a candidate, and then
-        looks for a rival to it. Each rival that it finds is ruled out for all later candidates.
+        "No stable matching is a rival" is too large to spell out. So Z3 offers a candidate, and then looks for a rival
+        to it. If there is one, no later candidate may have that same rival.
         """
         ground, solver = self.ground, self.solver
-        while solver.possible(wish):
+        while solver.possible(also):
             candidate = solver.matching(self.mu)
             as_found = [x if solver.value(x) else -x for x in self.report] + self.equal_to(candidate)
             if self.rivals is None or not solver.possible(self.has_rival, *as_found):
@@ -83,7 +90,7 @@ class _Search:
 
 
 def stable_matchings(sides: Sides, kind: str = "stable") -> Iterator[Matching]:
-    """`kind` is a property."""
+    """Every matching with the property named `kind`, one at a time."""
     yield from _Search(kind, sides).all()
 
 

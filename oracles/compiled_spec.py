@@ -1,4 +1,8 @@
-"""The definitions, compiled, as plain tests of one matching on one market. None of them searches."""
+"""Says whether one given matching meets a definition, by running the formula as Python.
+
+Nothing here searches. Where a definition ranges over all other matchings, its certificate is used in its place, so
+these tests reach far larger markets than the oracles do. This is how `check` confirms an implementation's answer.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import cast
@@ -33,9 +37,9 @@ def _test(formula: OutcomeFormula) -> Callable[..., bool]:
 
 
 def has(name: str, sides: Sides, matching: Matching) -> bool:
-    """`name` is a property."""
-    row = MATCHING_PROPERTIES[name]
-    return _test(row.certificate or row.formula)(world_of(sides), sides, Pairs(matching.items()))
+    """Whether the matching has the property with this name."""
+    prop = MATCHING_PROPERTIES[name]
+    return _test(prop.certificate or prop.formula)(world_of(sides), sides, Pairs(matching.items()))
 
 
 def is_stable(sides: Sides, matching: Matching) -> bool:
@@ -51,7 +55,10 @@ def _scheduled(mechanism: str) -> Callable[..., bool] | None:
 def is_outcome(
     mechanism: str, sides: Sides, matching: Matching, rounds: Mapping[str, int] = {}, meter: Meter | None = None
 ) -> bool:
-    """Where the definition is `scheduled`, `rounds` must say when each applicant leaves. It is checked, not trusted."""
+    """Whether this is the mechanism's matching. A `meter` counts the steps, and stops the work when they run out.
+
+    Where the definition is `scheduled`, `rounds` must say when each applicant leaves. That is checked, not trusted.
+    """
     definition = DEFINITIONS[mechanism]
     world, pairs = world_of(sides), Pairs(matching.items())
     if meter:
@@ -60,16 +67,17 @@ def is_outcome(
         held = cast(dict[str, Iterable[str]], pairs.of_institution)
         held.update({h: Metered(applicants, meter) for h, applicants in held.items()})
     if sides.priorities.rules and definition.best_for:
-        return _test(stable)(world, sides, pairs) and pairs == _extreme(world, sides, definition.best_for)
+        return _test(stable)(world, sides, pairs) and pairs == _best_stable(world, sides, definition.best_for)
     if scheduled := _scheduled(mechanism):
         return scheduled(world, sides, pairs, rounds)
     return _test(definition.certificate or definition.outcome)(world, sides, pairs)
 
 
-def _extreme(world: World, sides: Sides, side: type[vocabulary.Agent]) -> Pairs:
-    """The certificates need plain seats. Under other rules, this applies `takes` until nothing more is rejected.
+def _best_stable(world: World, sides: Sides, side: type[vocabulary.Agent]) -> Pairs:
+    """The side's best stable matching, for markets with rules, where the certificates do not apply.
 
-    That ends in the side's best stable matching (Hatfield and Milgrom 2005).
+    The side offers the pairs that it takes of those not yet rejected, until the other side rejects no more. That this
+    ends in the side's best stable matching is due to Hatfield and Milgrom (2005).
     """
     own, other = _TAKES[side], _TAKES[Institution if side is Applicant else Applicant]
     left = [(a, h) for a in sides.preferences.agents for h in sides.preferences.read(a)]

@@ -1,6 +1,7 @@
-"""Forms of the definitions that do not range over all other matchings, and so reach larger markets.
+"""Quicker forms of optimality and efficiency, which look at one matching alone and so reach larger markets.
 
-A certificate is itself a claim. `prove certificates` compares each with its plain definition.
+The plain definitions compare a matching with every other matching. A certificate says instead that some graph has no
+cycle. That the two agree is itself a claim, which `prove certificates` checks.
 """
 
 from .definitions import acceptable, non_wasteful, stable, wants
@@ -24,32 +25,32 @@ from .vocabulary import (
 
 @definition
 def best_admirer(m: Market, mu: Matching, y: Agent, x: Agent) -> Formula:
-    """Of those who want y, it likes x best."""
+    """Of all who would rather be with y, x is the one whom y ranks highest."""
     return first(list_of(m, y), x, lambda z: wants(m, mu, z, y))
 
 
 @definition
 def would_drop(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
-    """x is full, and y is the worst that it has."""
+    """x has no free seat, and y is the partner whom x ranks lowest."""
     return matched(mu, x, y) & ~room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x)))
 
 
 @definition
 def leads_to(m: Market, mu: Matching, y: Agent, z: Agent) -> Formula:
-    """To take y, its best admirer would drop z."""
+    """y's best admirer would have to drop z in order to take y. A cycle of these arrows is a rotation."""
     return some(would_drop(m, mu, x, z) & best_admirer(m, mu, y, x) for x in others(y))
 
 
 @definition
 def rotation_free(m: Market, mu: Matching, side: type[Agent]) -> Formula:
-    """Stable, and this side cannot improve by a rotation. The same as `optimal`."""
+    """mu is stable, and no rotation makes this side better off. With plain seats, that is the same as `optimal`."""
     other = Institution if side is Applicant else Applicant
     return stable(m, mu) & ~has_cycle(leads_to(m, mu, y, z) for y in other for z in other)
 
 
 @definition
 def trade_free(m: Market, mu: Matching) -> Formula:
-    """Nobody can move to a free seat, and no ring of applicants can swap. The same as `pareto_efficient`."""
+    """Nobody wants a free seat, and no ring of applicants wants to swap. That is the same as `pareto_efficient`."""
 
     def would_move(a: Applicant, h: Institution) -> Formula:
         return wants(m, mu, a, h) & lists(m, h, a)

@@ -1,4 +1,8 @@
-"""The one word on which stability, both DAs and the menus rest: offered these and one more, it takes that one."""
+"""The choice function, on which stability, both kinds of DA and the menus rest.
+
+`takes(m, h, a, offers)` is true if h would keep a, given these other offers. Say that h has one seat and the list [ana,
+bo]. Then h takes ana whatever else is on offer, and takes bo only if ana is not on offer.
+"""
 
 from functools import cache
 from typing import Any
@@ -13,7 +17,10 @@ _by_its_rule = declare("takes", Formula, (Market, Institution, Applicant, Offers
 
 @definition
 def takes(m: Market, x: Agent, y: Agent, offers: Offers | Matching) -> Formula:
-    """An applicant goes by her list. An institution goes by its rule, which a file of `spec/rules` spells out."""
+    """x would keep y, if y were on offer as well as these. A matching counts as an offer of each of its pairs.
+
+    An applicant chooses by her list. An institution chooses by its rule, which a file of `spec/rules/` spells out.
+    """
     s = pairs_of(offers) if isinstance(offers, Matching) else offers
     return by_list(m, x, y, s) if isinstance(x, Applicant) else _by_its_rule(m, x, y, s)
 
@@ -25,6 +32,7 @@ def kept(m: Market, s: Offers, x: Agent, y: Agent) -> Formula:
 
 @definition
 def how_many_kept(m: Market, s: Offers) -> Number:
+    """The number of the offers s that the institutions keep."""
     return how_many(kept(m, s, h, a) for a in Applicant for h in Institution)
 
 
@@ -38,7 +46,7 @@ def no_other_offer(s: Offers, t: Offers, a: Applicant, h: Institution) -> Formul
 
 @definition
 def substitutes(m: Market, s: Offers, t: Offers) -> Formula:
-    """Whoever is taken against more offers is taken against fewer."""
+    """Substitutability: whoever is taken against the offers t is also taken if s is only some of those offers."""
     return every(
         implies(no_other_offer(s, t, a, h) & takes(m, h, a, t), takes(m, h, a, s))
         for a in Applicant
@@ -48,7 +56,7 @@ def substitutes(m: Market, s: Offers, t: Offers) -> Formula:
 
 @definition
 def aggregate_demand(m: Market, s: Offers, t: Offers) -> Formula:
-    """Of more offers, no fewer are kept."""
+    """The law of aggregate demand: if t has every offer that s has, then at least as many of t are kept."""
     return implies(within(s, t), how_many_kept(m, s) <= how_many_kept(m, t))
 
 
@@ -64,7 +72,7 @@ def well_behaved(m: Market) -> Formula:
 
 @cache
 def with_plain_seats(term: Term) -> Term:
-    """The term, for markets in which no institution has another rule."""
+    """The term with `takes` spelled out, for markets in which every institution simply takes the best on its list."""
     args: tuple[Any, ...] = tuple(map(with_plain_seats, term.args))
     if term.symbol == _by_its_rule.name:
         return by_list(*args)

@@ -1,4 +1,9 @@
-"""The edits that a property may compare a market with: each as a formula, and as changes to a given market."""
+"""The ways in which a property of a mechanism may change a market: a lie, one more seat, an applicant who leaves.
+
+Strategyproofness, say, compares the matching on a market m with the matching after one applicant changes her list. An
+`Edit` is such a kind of change, and it has two forms. A solver reads it as a formula: `reporting(m, i, r)`. A search
+tries it as the `Change`s that it allows on a given market: "d1 reports [h2]", "d1 reports [h2, h1]", and so on.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +19,7 @@ from .markets.lists import Lists, Sides
 from .text.quoting import listing
 from .vocabulary import NOTHING, Applicant, Institution, Market, Preference, Priority, list_of, reporting, seats
 
+# The variables that the edits share with the formulas of `mechanism_properties.py`.
 m, edited = variable(Market, "m"), variable(Market, "edited")
 i, h = variable(Applicant, "i"), variable(Institution, "h")
 r, p = variable(Preference, "r"), variable(Priority, "p")
@@ -22,11 +28,13 @@ _NONE: Reports = {}
 
 
 class Change(NamedTuple):
-    values: tuple[Any, ...]  # Of the edit's variables.
-    preferences: Reports = _NONE
+    """One particular change to one particular market."""
+
+    values: tuple[Any, ...]  # The value of each of the edit's variables.
+    preferences: Reports = _NONE  # Only the lists that change.
     priorities: Reports = _NONE
-    grows: str | None = None  # By one seat.
-    leaves: str | None = None
+    grows: str | None = None  # The institution that gains one seat.
+    leaves: str | None = None  # The applicant who leaves.
 
     def __str__(self) -> str:
         reports = [*self.preferences.items(), *self.priorities.items()]
@@ -40,15 +48,20 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Edit:
-    variables: tuple[Term, ...]
-    result: Market  # A term of m and the variables, or any market that meets the condition.
-    every: Callable[[Sides], Iterator[Change]]
-    touches: frozenset[str]  # Of "preferences", "priorities", "seats", "applicants" and "a given list".
+    """A kind of change to a market."""
+
+    variables: tuple[Term, ...]  # What picks out one change, such as the liar i and her report r.
+    # The market after the change. Where no term can say it, this is the variable `edited`, limited by `condition`.
+    result: Market
+    every: Callable[[Sides], Iterator[Change]]  # Lists the changes of this kind to a given market.
+    # What may differ afterwards: "preferences", "priorities", "seats" or "applicants". It also holds "a given list" if
+    # the report is a particular one, such as the empty list, which an assumption might rule out.
+    touches: frozenset[str]
     condition: Formula | None = None
 
 
 def change_to(result: Market, variables: Sequence[Term], sides: Sides, values: tuple[Any, ...]) -> Change:
-    """What a term that is built of `reporting` changes, for these values."""
+    """The lists that differ in `result`, a term built of `reporting`, when its variables have these values."""
     after: Sides = compiled(result, m, *variables)(world_of(sides), sides, *values)
     preferences, priorities = (
         {x: report for x in old.agents if (report := tuple(new.read(x))) != tuple(old.read(x))}
@@ -60,13 +73,14 @@ def change_to(result: Market, variables: Sequence[Term], sides: Sides, values: t
 
 
 def _every_value(result: Market, variables: Sequence[Term], sides: Sides) -> Iterator[Change]:
-    """Some of these change nothing. A formula speaks of those too."""
+    """One change for each value of the variables. Some change nothing, but a formula speaks of those too."""
     world = world_of(sides)
-    rows = product(*(world[type(v).__name__] for v in variables))
-    return (change_to(result, variables, sides, row) for row in rows)
+    cases = product(*(world[type(v).__name__] for v in variables))
+    return (change_to(result, variables, sides, values) for values in cases)
 
 
 def by_reports(result: Market) -> Edit:
+    """The edit that a term such as `reporting(m, i, r)` describes."""
     variables = tuple(v for v in result.free if v is not m)
     touches: set[str] = set()
     for _, reporter, report in (part.args for part in subterms(result) if isinstance(part, Market) and part.args):
@@ -92,13 +106,13 @@ def _rerankings(sides: Sides) -> Iterator[Change]:
 
 
 def joint_lies(sides: Sides, applicants: Sequence[str]) -> Iterator[Change]:
-    """By any set of these, the smaller sets first."""
+    """Every way for some of these applicants all to lie at once. Fewer liars come first."""
     reports = rankings(sides.priorities.agents)
     lies = {a: [report for report in reports if report != tuple(sides.preferences.read(a))] for a in applicants}
     for size in range(len(applicants)):
-        for group in combinations(applicants, size + 1):
-            for row in product(*(lies[a] for a in group)):
-                yield Change((), dict(zip(group, row, strict=True)))
+        for liars in combinations(applicants, size + 1):
+            for their_lies in product(*(lies[a] for a in liars)):
+                yield Change((), dict(zip(liars, their_lies, strict=True)))
 
 
 def _more_seats(sides: Sides) -> Iterator[Change]:
@@ -128,5 +142,5 @@ JOINT_LIE = Edit(
     _SAME_PRIORITIES & every(_has_more_seats(g, ZERO) for g in Institution),
 )
 ONE_MORE_SEAT = Edit((h,), edited, _more_seats, frozenset({"seats"}), _SAME_PREFERENCES & _SAME_PRIORITIES & _ONE_MORE)
-# The logic cannot remove her, so there she lists nothing. To each built-in mechanism that is the same.
+# A formula cannot remove an applicant, so there she lists nothing. Every built-in mechanism treats the two alike.
 LEAVING = Edit((i,), reporting(m, i, NOTHING), _departures, frozenset({"applicants"}))

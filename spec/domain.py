@@ -1,4 +1,7 @@
-"""Where a thing applies. Mechanisms, implementations, properties and specs each have one such record."""
+"""The markets to which a mechanism, an implementation, a property or a spec applies.
+
+For example, `Domain(one_seat=True, largest=(12, 12))` is the one-to-one markets up to 12x12, with strict lists.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +9,7 @@ from dataclasses import dataclass
 from .rules import RULE_FORMATS
 from .rules.rule import RuleFormat
 
-NO_LIMIT = (10**9, 10**9)
+NO_LIMIT = (10**9, 10**9)  # Larger than any market.
 
 
 def _no_kind(kind: RuleFormat) -> bool:
@@ -19,14 +22,15 @@ def _every_kind(kind: RuleFormat) -> bool:
 
 @dataclass(frozen=True)
 class Domain:
-    """By default: strict lists and plain seats, at any size."""
+    """The default is markets with strict lists and plain seats, of any size."""
 
-    rules: Callable[[RuleFormat], bool] = _no_kind  # Whether it takes every market with rules of a kind.
+    rules: Callable[[RuleFormat], bool] = _no_kind  # Whether markets with this kind of rule are included.
     ties: bool = False  # Lists may have ties that nothing breaks.
     one_seat: bool = False  # Each institution must have exactly one seat.
     largest: tuple[int, int] = NO_LIMIT  # The most applicants, and the most institutions.
 
     def knows(self, kind: str) -> bool:
+        """Whether markets with this kind of rule are included. `kind` is its key in a market file, such as "pools"."""
         return self.rules(RULE_FORMATS[kind])
 
 

@@ -1,75 +1,103 @@
-"""The table of properties. Each is one formula about a matching, which the oracles and `check` all read."""
+"""The properties that a matching may have, such as stability, by the names that users give them.
+
+Each is one formula, which `check` and the oracles all read. To add a property, write its formula and enter it in
+`MATCHING_PROPERTIES`. The formulas for stability with ties are here, and the others are in `definitions.py`.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
-from . import definitions, ties
 from .certificates import trade_free
+from .definitions import acceptable, blocks, feasible, non_wasteful, pareto_efficient, stable
 from .domain import ANY_RULE, PLAIN, TIES, Domain
+from .logic.connectives import definition, some
+from .logic.terms import Formula
 from .markets.lists import Matching as Outcome
 from .markets.lists import Sides
-from .mechanisms import DEFINITIONS
-from .mechanisms import OutcomeFormula as OfAMatching
+from .mechanisms import DEFINITIONS, OutcomeFormula
 from .violations import Violation, as_instability, inefficiencies, pairs_of, sentence, violations, waste, weak_blocking
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, lists, matched, others, prefers, room
 
 
 @dataclass(frozen=True)
 class MatchingProperty:
-    name: str
-    adjective: str
-    formula: OfAMatching
-    certificate: OfAMatching | None = None  # The same, but without ranging over other matchings.
-    violations: Callable[[Sides, Outcome], Iterator[Violation]] | None = None  # The same in linear time, with reasons.
-    domain: Domain = PLAIN
-    words: Callable[[Violation, Sides], str] = sentence  # For one of its violations.
+    """A property of one matching on one market. Only the first three fields are needed."""
+
+    name: str  # What users type after `--against`, such as "pareto".
+    adjective: str  # Completes "The matching is not ...", such as "Pareto-efficient".
+    # The definition. It is given any matching at all, so it must itself ask for `feasible` and `acceptable`.
+    formula: OutcomeFormula
+    # An equivalent formula that does not range over other matchings. It is evaluated in the definition's place.
+    certificate: OutcomeFormula | None = None
+    # Finds all that is wrong with a matching, in linear time, and nothing if the formula holds. With it, a failure
+    # names the agents involved, and `check` can judge markets that are too large for the formula.
+    violations: Callable[[Sides, Outcome], Iterator[Violation]] | None = None
+    words: Callable[[Violation, Sides], str] = sentence  # Puts one of those violations into a sentence.
+    domain: Domain = PLAIN  # The markets on which the property has a meaning.
+    # False if some markets have no such matching. A target may then answer None, and an oracle checks that answer.
     always_exists: bool = True
-    # For a kind of stability with ties: a pair blocks if neither loses, and at least this many of the two gain.
+    # Only for stability with ties: a pair blocks if neither would lose, and at least this many of the two would gain.
+    # It lets `oracles/brute_force.py` search for such a matching without a solver.
     gainers: int | None = None
+
+
+@definition
+def strictly_wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
+    """x lists y, and has a free seat or strictly prefers y to a partner. For `wants`, a tie with one is enough."""
+    no_worse = (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x))
+    return ~matched(mu, x, y) & lists(m, x, y) & room(m, x, no_worse)
+
+
+@definition
+def weakly_stable(m: Market, mu: Matching) -> Formula:
+    """There is no pair who would both gain by being matched."""
+    blocked = some(strictly_wants(m, mu, a, h) & strictly_wants(m, mu, h, a) for a in Applicant for h in Institution)
+    return feasible(m, mu) & acceptable(m, mu) & ~blocked
+
+
+@definition
+def strongly_stable(m: Market, mu: Matching) -> Formula:
+    """There is no pair of whom one would gain by being matched, and the other would not lose."""
+    blocked = some(
+        blocks(m, mu, a, h) & (strictly_wants(m, mu, a, h) | strictly_wants(m, mu, h, a))
+        for a in Applicant
+        for h in Institution
+    )
+    return feasible(m, mu) & acceptable(m, mu) & ~blocked
+
+
+@definition
+def super_stable(m: Market, mu: Matching) -> Formula:
+    """There is no pair, not matched already, of whom neither would lose by being matched."""
+    return feasible(m, mu) & acceptable(m, mu) & ~some(blocks(m, mu, a, h) for a in Applicant for h in Institution)
 
 
 def _instabilities(sides: Sides, matching: Outcome) -> Iterator[Violation]:
     return violations(sides, pairs_of(matching))
 
 
-def _ties_count(both: bool) -> Callable[[Sides, Outcome], Iterator[Violation]]:
-    return lambda sides, matching: weak_blocking(sides, matching, on_both_sides=both)
+def _with_ties(name: str, adjective: str, formula: OutcomeFormula, gainers: int) -> MatchingProperty:
+    is_weak = gainers == 2  # A weakly stable matching always exists: break the ties anyhow, and run DA.
+    find = _instabilities if is_weak else partial(weak_blocking, on_both_sides=gainers == 0)
+    return MatchingProperty(
+        name, adjective, formula, None, find, as_instability, TIES, always_exists=is_weak, gainers=gainers
+    )
 
 
 MATCHING_PROPERTIES = {
-    row.name: row
-    for row in (
-        MatchingProperty("stable", "stable", definitions.stable, None, _instabilities, ANY_RULE, as_instability),
-        MatchingProperty("pareto", "Pareto-efficient", definitions.pareto_efficient, trade_free, inefficiencies),
-        MatchingProperty("non-wasteful", "non-wasteful", definitions.non_wasteful, violations=waste),
-        MatchingProperty(
-            "weakly-stable", "weakly stable", ties.weakly_stable, None, _instabilities, TIES, as_instability, gainers=2
-        ),
-        MatchingProperty(
-            "strongly-stable",
-            "strongly stable",
-            ties.strongly_stable,
-            None,
-            _ties_count(False),
-            TIES,
-            as_instability,
-            always_exists=False,
-            gainers=1,
-        ),
-        MatchingProperty(
-            "super-stable",
-            "super-stable",
-            ties.super_stable,
-            None,
-            _ties_count(True),
-            TIES,
-            as_instability,
-            always_exists=False,
-            gainers=0,
-        ),
+    prop.name: prop
+    for prop in (
+        MatchingProperty("stable", "stable", stable, violations=_instabilities, words=as_instability, domain=ANY_RULE),
+        MatchingProperty("pareto", "Pareto-efficient", pareto_efficient, trade_free, violations=inefficiencies),
+        MatchingProperty("non-wasteful", "non-wasteful", non_wasteful, violations=waste),
+        _with_ties("weakly-stable", "weakly stable", weakly_stable, gainers=2),
+        _with_ties("strongly-stable", "strongly stable", strongly_stable, gainers=1),
+        _with_ties("super-stable", "super-stable", super_stable, gainers=0),
     )
 }
 
 
-def plain_formula(name: str) -> OfAMatching:
-    """Of a property, or of a mechanism's outcome."""
+def plain_formula(name: str) -> OutcomeFormula:
+    """The definition, never the certificate, of the property or the mechanism with this name."""
     return MATCHING_PROPERTIES[name].formula if name in MATCHING_PROPERTIES else DEFINITIONS[name].outcome

@@ -1,4 +1,11 @@
-"""The table of what may be demanded of a mechanism. `check`, `table`, `exists` and claims read these formulas."""
+"""The properties that a mechanism may have, such as strategyproofness, by the names that users give them.
+
+`check`, `table`, `exists` and the claims all read these formulas. Most of them compare two matchings: `before`, which
+the mechanism gives on a market m, and `after`, which it gives once m is edited. For example, non-bossiness takes the
+edit `LIE`, in which i changes her list, and says that if i's match is unmoved then so is everyone's.
+
+To add a property, enter it in `MECHANISM_PROPERTIES`.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -21,38 +28,45 @@ from .text.errors import BadInput
 from .text.quoting import listing, quoted, suggestion
 from .vocabulary import Applicant, Matching, Mechanism, da, list_of, matched, mechanism
 
-# The mechanism's matchings on the market m, and on its edit.
+# The mechanism's matchings on the market m, and on the edited market.
 before, after = variable(Matching, "outcome"), variable(Matching, "edited_outcome")
 ANY = mechanism("f")  # It has no definition, so it stands for any mechanism.
 _a = variable(Applicant, "a")
-BY_FORMULA = Domain(largest=SMALL_ENOUGH_FOR_A_FORMULA)
+BY_FORMULA = Domain(largest=SMALL_ENOUGH_FOR_A_FORMULA)  # For a property that only its formula can judge.
 _ANY_RULE = replace(BY_FORMULA, rules=ANY_RULE.rules)
 _ONE_SEAT = replace(BY_FORMULA, one_seat=True)
 
 
 class Suspects(Enum):
-    """Which changes can break a property about an edit, so that a search need try no others."""
+    """Which of an edit's changes could break a property. A search need try no others."""
 
-    ANY = auto()
-    LIES = auto()  # Of one applicant who does not get her first choice.
-    JOINT_LIES = auto()  # Of several such applicants.
-    RISES = auto()  # Of a matched applicant, in one institution's list.
+    ANY = auto()  # Always safe.
+    LIES = auto()  # A lie by one applicant who does not get her first choice.
+    JOINT_LIES = auto()  # Lies by one or more such applicants at once.
+    RISES = auto()  # One institution moves a matched applicant up its list.
 
 
 @dataclass(frozen=True, eq=False)
 class MechanismProperty:
-    """A property of a mechanism: of its matching on one market, or of those on a market and an edit of it."""
+    """A property of a mechanism's matching on one market, or of its matchings before and after an edit.
 
-    name: str
-    formula: Formula  # It must hold for all values of its variables.
-    failure_sentence: str  # Of a case in which it does not, with the variables' names in braces.
-    edit: Edit | None = None
-    domain: Domain = BY_FORMULA
-    broken_by: Suspects = Suspects.ANY
-    matching_property: MatchingProperty | None = None  # Where it is a property of a matching.
+    Only the first three fields are needed.
+    """
+
+    name: str  # What users type, such as "non-bossy".
+    # The definition, which must hold for all values of its variables. It may use the market `m` and the matching
+    # `before`. With an edit, it may also use the edit's variables, the market `edited` and the matching `after`.
+    formula: Formula
+    # Says what is wrong in a case where the formula is false. "{i}" stands for the value of the variable named i.
+    failure_sentence: str
+    edit: Edit | None = None  # How the second market differs from m (see `deviations.py`). None if there is only m.
+    domain: Domain = BY_FORMULA  # The markets on which it can be checked.
+    broken_by: Suspects = Suspects.ANY  # Narrows the changes that `check` tries. Too narrow a value hides faults.
+    # Set if the property only says that every outcome has this one, whose certificate and reasons are then used.
+    matching_property: MatchingProperty | None = None
 
     def of(self, f: Mechanism) -> Formula:
-        """As a claim about this mechanism."""
+        """The claim that the mechanism f has this property."""
         if self.edit is None:
             return substitute(self.formula, {before: f(m)})
         result = self.edit.result
@@ -69,36 +83,34 @@ class MechanismProperty:
 
     @property
     def given(self) -> tuple[Term, ...]:
+        """The variables for which a caller of `holds` or `failing_case` supplies values, in order."""
         return (m, before, edited, after, *self.edit.variables) if self.edit else (m, before)
 
     @property
-    def _rest(self) -> list[Term]:
+    def _other_variables(self) -> list[Term]:
         return [v for v in self.formula.free if v not in set(self.given)]
 
     @cached_property
     def holds(self) -> Callable[..., bool]:
-        """Of a world, and values for `given`."""
-        quickest = (
-            self.matching_property.certificate(m, before)
-            if self.matching_property and self.matching_property.certificate
-            else self.formula
-        )
-        return compiled(for_all(quickest, *self._rest), *self.given)
+        """A function of a world and values for `given`: whether the formula holds for all values of the others."""
+        certificate = self.matching_property and self.matching_property.certificate
+        quickest = certificate(m, before) if certificate else self.formula
+        return compiled(for_all(quickest, *self._other_variables), *self.given)
 
     def failing_case(self, world: World, *values: Any) -> Mapping[str, Any] | None:
-        """The value of each variable, by name. This reads the plain formula, and no certificate."""
-        variables = *self.given, *self._rest
+        """Values of all the variables, by name, for which the formula is false. This never uses a certificate."""
+        variables = *self.given, *self._other_variables
         holds = compiled(self.formula, *variables)
-        for rest in product(*(world[type(v).__name__] for v in self._rest)):
+        for rest in product(*(world[type(v).__name__] for v in self._other_variables)):
             if not holds(world, *values, *rest):
                 return dict(zip(map(name_of, variables), (*values, *rest), strict=True))
         return None
 
 
 def _of_a_matching(name: str) -> MechanismProperty:
-    row = MATCHING_PROPERTIES[name]
+    prop = MATCHING_PROPERTIES[name]
     return MechanismProperty(
-        name, row.formula(m, before), f"It is not {row.adjective}.", domain=row.domain, matching_property=row
+        name, prop.formula(m, before), f"It is not {prop.adjective}.", domain=prop.domain, matching_property=prop
     )
 
 
@@ -106,12 +118,12 @@ def _lies(a: Applicant) -> Formula:
     return ~same(list_of(m, a), list_of(edited, a))
 
 
-_HURT = gains(m, _a, after, before)
+_HURT = gains(m, _a, after, before)  # She would gain by going back, so the edit hurts her.
 _ALL_LIARS_GAIN = every(implies(_lies(a), gains(m, a, before, after)) for a in Applicant)
 
 MECHANISM_PROPERTIES = {
-    demand.name: demand
-    for demand in (
+    prop.name: prop
+    for prop in (
         _of_a_matching("stable"),
         _of_a_matching("pareto"),
         _of_a_matching("non-wasteful"),
@@ -178,10 +190,9 @@ MECHANISM_PROPERTIES = {
 
 
 def property_named(name: str, place: str) -> MechanismProperty:
+    """`place` says where the user gave the name, for the error if it is unknown."""
     if name not in MECHANISM_PROPERTIES:
-        hint = (
-            suggestion(str(name), MECHANISM_PROPERTIES)
-            or f"; use path.py:name or one of {listing(MECHANISM_PROPERTIES)}"
-        )
+        hint = suggestion(str(name), MECHANISM_PROPERTIES)
+        hint = hint or f"; use path.py:name or one of {listing(MECHANISM_PROPERTIES)}"
         raise BadInput(f"{place}: {quoted(name)} is not a property of a mechanism{hint}")
     return MECHANISM_PROPERTIES[name]

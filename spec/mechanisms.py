@@ -1,4 +1,9 @@
-"""What each mechanism's outcome is, said without saying how to compute it."""
+"""Which matching each mechanism gives, said without saying how to compute it.
+
+Each mechanism is a condition that exactly one matching of a market meets. For DA, it is "the stable matching that the
+applicants like best". The algorithms in `impls/` are checked against these conditions. `definitions.py` says how to
+read a formula.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -41,20 +46,22 @@ def each_takes_her_best(m: Market, mu: Matching, is_open: Callable[[Applicant, A
 
 @definition
 def left_by_earlier(m: Market, mu: Matching, a: Applicant, h: Agent) -> Formula:
+    """The applicants who choose before a leave a seat at h."""
     return room(m, h, (matched(mu, b, h) & chooses_before(b, a) for b in Applicant))
 
 
 @definition
 def serial_dictatorship(m: Market, mu: Matching) -> Formula:
-    """def:SD. Each takes her best of what the earlier applicants leave."""
+    """def:SD. Each applicant gets her favourite of the institutions at which the earlier ones leave a seat."""
     return each_takes_her_best(m, mu, lambda a, h: left_by_earlier(m, mu, a, h))
 
 
 @definition
 def immediate_acceptance(m: Market, mu: Matching) -> Formula:
-    """Boston. Seats go to those who rank the institution highest, and among them by priority."""
+    """Boston. An institution's seats go first to those who rank it highest, and among those by its priority."""
 
     def round_of(a: Applicant, h: Agent) -> Number:
+        """The round in which a would apply to h, counted from 0: the number of institutions that she ranks above h."""
         return how_many(prefers(m, a, g, h) for g in Institution)
 
     def ahead(b: Applicant, a: Applicant, h: Agent) -> Formula:
@@ -81,7 +88,12 @@ def points_to(m: Market, t: Schedule, now: Applicant, h: Agent, b: Applicant) ->
 
 @definition
 def trading_cycles(m: Market, mu: Matching, t: Schedule) -> Formula:
-    """def:TTC. Applicants leave in rounds, and the trades of each round form cycles."""
+    """def:TTC. mu is what top trading cycles gives, if the applicants leave in the rounds that t says.
+
+    Each applicant gets her favourite of the institutions that list her and still have a seat in her round. That
+    institution points to some applicant, who is matched and leaves in the same round. No two applicants get their seats
+    through the same one. So the trades of each round form cycles.
+    """
 
     def together(a: Applicant, b: Applicant) -> Formula:
         return ~leaves_before(t, a, b) & ~leaves_before(t, b, a)
@@ -106,16 +118,24 @@ OutcomeFormula = Callable[[Market, Matching], Formula]
 
 @dataclass(frozen=True)
 class Definition:
-    name: str
-    title: str
-    outcome: OutcomeFormula
-    # The same where seats are plain, but without ranging over other matchings.
+    """What a mechanism is. Only the first three fields are needed. `impls/mechanism.py` adds how to compute it."""
+
+    name: str  # What users type, such as "ttc".
+    title: str  # Its name within a sentence, such as "top trading cycles".
+    outcome: OutcomeFormula  # Says that mu is its matching on m. Exactly one matching must meet this, on every market.
+    # A formula that is equivalent where seats are plain, and does not range over other matchings, so is far quicker.
     certificate: OutcomeFormula | None = None
-    scheduled: Callable[[Market, Matching, Schedule], Formula] | None = None  # The same, given who leaves when.
-    best_for: type[Agent] | None = None  # It is the stable matching that this side likes best.
-    mutual: bool = True  # An institution takes only those whom it lists.
-    by_order_of_keys: bool = False
-    non_wasteful: bool = True  # False where that is not known.
+    # If `outcome` says "for some schedule t": the formula for a given t. The mechanism's `rounds` then supplies t, so
+    # that a matching can be checked without trying every schedule.
+    scheduled: Callable[[Market, Matching, Schedule], Formula] | None = None
+    # Set if the outcome is the stable matching that this side likes best. The oracles rely on that, and `audit` then
+    # reports blocking pairs.
+    best_for: type[Agent] | None = None
+    mutual: bool = True  # False if an institution may be given applicants whom it does not list, as under SD.
+    by_order_of_keys: bool = False  # The outcome depends on the order in which the market names the applicants.
+    # No applicant is ever left wanting a free seat that is open to her, so `audit` reports any that is. False if that
+    # is untrue or unknown.
+    non_wasteful: bool = True
 
     @property
     def stable(self) -> bool:
@@ -133,7 +153,7 @@ def define(definition: Definition) -> Definition:
 
 
 def the_outcome(name: str, sides: Sides, found: Sequence[T]) -> T:
-    """Of the matchings that were found to meet a mechanism's definition, which must be exactly one."""
+    """The one matching that was found to meet a mechanism's definition. None, or several, is an error."""
     if len(found) != 1:
         lists = [{x: list(side.read(x)) for x in side.agents} for side in sides]
         seats = {h: sides.priorities.seats(h) for h in sides.priorities.agents}

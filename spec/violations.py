@@ -1,6 +1,11 @@
-"""What is wrong with a matching, as records, in time linear in the lists. The tests compare it with the formulas.
+"""Finds what is wrong with a matching, and puts each fault into a sentence that a person can check by hand.
 
-Each violation as a sentence that a person can check against the market by hand.
+A formula only says yes or no, and is slow on a large market. The functions here say who is involved, in time linear in
+the lists. They are a second copy of the definitions, so the tests compare them with the formulas. For example, a
+`Blocking` reads: "d2 prefers h1 (no. 1) to her match h2 (no. 2), and h1 ranks her (no. 1) above d1 (no. 2), whom it
+holds."
+
+The records come first, then the functions that find them, and then the sentences.
 """
 
 from collections.abc import Iterator, Sequence
@@ -27,7 +32,7 @@ class OverCapacity:
 
 @dataclass(frozen=True)
 class OverRule:
-    """She is given the institution, which is within its capacity, but its rule would reject her."""
+    """The applicant is matched to an institution that is within its capacity, but whose rule would reject her."""
 
     applicant: str
     institution: str
@@ -37,6 +42,8 @@ class OverRule:
 
 @dataclass(frozen=True)
 class Unacceptable:
+    """The two are matched, but she does not list the institution, or else it does not list her."""
+
     applicant: str
     institution: str
     she_lists_it: bool
@@ -45,15 +52,15 @@ class Unacceptable:
 
 @dataclass(frozen=True)
 class Blocking:
-    """She prefers the institution to her own match, and it would take her: in place of the rival, if there is one."""
+    """The applicant prefers the institution to her own match, and it would take her."""
 
     applicant: str
     institution: str
-    own: str | None
-    rival: str | None
+    own: str | None  # Her match.
+    rival: str | None  # Whom the institution would drop for her. None if it has a free seat.
     holder: Holder | None  # None where priorities are ignored.
-    filled: int
-    overfull: bool = False  # It is also given some whom its rule rejects.
+    filled: int  # How many applicants the institution is given.
+    overfull: bool = False  # The institution is also given applicants whom its rule rejects.
 
     @property
     def kind(self) -> str:
@@ -62,7 +69,7 @@ class Blocking:
 
 @dataclass(frozen=True)
 class WeakBlocking:
-    """Neither would lose by the pair, and at least one is indifferent: she to her own match, or it to the rival."""
+    """Neither would lose by being matched, but she ties it with her own match, or it ties her with the rival."""
 
     applicant: str
     institution: str
@@ -73,7 +80,7 @@ class WeakBlocking:
 
 @dataclass(frozen=True)
 class Trade:
-    """Each of these would rather have the next one's seat."""
+    """A ring of applicants, each of whom would rather have the next one's seat."""
 
     moves: Sequence[tuple[str, str, str]]  # Who, from where, and to where.
     kind: ClassVar = "trade"
@@ -103,7 +110,7 @@ def _held(sides: Sides, pairs: Sequence[Pair]) -> dict[str, list[str]]:
 
 
 def impossibilities(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True) -> Iterator[Violation]:
-    """Unless `mutual`, an institution may be given those whom it does not list."""
+    """Too many at an institution, and pairs who do not list each other. Unless `mutual`, only her list counts."""
     preferences, priorities = sides
     overfull = {h: held for h, held in _held(sides, pairs).items() if len(held) > priorities.seats(h)}
     yield from starmap(OverCapacity, overfull.items())
@@ -121,7 +128,7 @@ def impossibilities(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True)
 
 
 def _wishes(sides: Sides, match: Matching) -> Iterator[Pair]:
-    """Each applicant, with what comes before her match on her list. That may include some that she ties with it."""
+    """Each applicant with each institution that comes before her match on her list, even if she ties the two."""
     for a, own in match.items():
         for h in sides.preferences.read(a):
             if h == own:
@@ -130,7 +137,7 @@ def _wishes(sides: Sides, match: Matching) -> Iterator[Pair]:
 
 
 def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy: bool = True) -> Iterator[Violation]:
-    """All that stands between the pairs and stability. Unless `envy` counts, only a free seat can block."""
+    """Every reason why the pairs are not a stable matching. Without `envy`, a pair blocks only over a free seat."""
     overfull: set[str] = set()
     for found in impossibilities(sides, pairs, mutual=mutual):
         if isinstance(found, OverRule | OverCapacity) and found.institution in sides.priorities.rules:
@@ -146,13 +153,13 @@ def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy
         if len(held[h]) >= priorities.seats(h):
             if not envy:
                 continue
-            # If it would give her a seat that is free, then that is held by one whom it does not take.
+            # The holder may see a free seat although h is full. That seat has gone to someone whom h would reject.
             rival = rival or next((b for b in held[h] if priorities.score(h, b) is None), held[h][-1])
         yield Blocking(a, h, match[a], rival, holder_of.get(h), len(held[h]), h in overfull)
 
 
 def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> Iterator[Violation]:
-    """All that stands in the way of strong stability or, if both sides may be indifferent, of super-stability."""
+    """Every reason why the matching is not strongly stable or, with `on_both_sides`, not super-stable."""
     preferences, priorities = sides
     pairs = pairs_of(matching)
     yield from violations(sides, pairs)
@@ -164,13 +171,13 @@ def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> I
             (queue,) = holder_of[h].queues(a, h)
             rival = queue.held[-1] if len(queue.held) == queue.seats > 0 else None
             if queue.seats and not prefers(priorities, h, rival, a):
-                strict = prefers(preferences, a, h, own) + prefers(priorities, h, a, rival)
-                if strict == 1 or (strict == 0 and on_both_sides):
+                gainers = prefers(preferences, a, h, own) + prefers(priorities, h, a, rival)
+                if gainers == 1 or (gainers == 0 and on_both_sides):  # Pairs with two gainers were found above.
                     yield WeakBlocking(a, h, own, rival)
 
 
 def waste(sides: Sides, matching: Matching) -> Iterator[Violation]:
-    """An institution may be given one whom it does not list, as under serial dictatorship."""
+    """Every reason why the matching is not `non_wasteful`. As under SD, an institution need not list its matches."""
     pairs = pairs_of(matching)
     yield from impossibilities(sides, pairs, mutual=False)
     for found in violations(sides, pairs, mutual=False, envy=False):
@@ -179,9 +186,9 @@ def waste(sides: Sides, matching: Matching) -> Iterator[Violation]:
 
 
 def inefficiencies(sides: Sides, matching: Matching) -> Iterator[Violation]:
-    """All that stands between the matching and Pareto efficiency, with one trade standing for any others."""
+    """Every reason why the matching is not Pareto-efficient, except that at most one improving trade is given."""
     yield from violations(sides, pairs_of(matching), envy=False)
-    movers: dict[str, dict[str, str]] = {}
+    movers: dict[str, dict[str, str]] = {}  # movers[g][h] is an applicant at g who would move to h.
     for a, h in _wishes(sides, matching):
         if (own := matching[a]) is not None and sides.priorities.score(h, a) is not None:
             movers.setdefault(own, {})[h] = a
@@ -189,12 +196,8 @@ def inefficiencies(sides: Sides, matching: Matching) -> Iterator[Violation]:
         yield Trade([(movers[g][h], g, h) for g, h in zip(ring, ring[1:] + ring[:1], strict=True)])
 
 
-def sentence(violation: Violation, sides: Sides) -> str:
-    return printable(_sentence(violation, sides))
-
-
 def pairs_in(violation: Violation) -> tuple[Pair, ...]:
-    """Those that the sentence speaks of."""
+    """The applicant-institution pairs that the violation is about."""
     match violation:
         case OverCapacity(h, held):
             return tuple((a, h) for a in held)
@@ -202,6 +205,10 @@ def pairs_in(violation: Violation) -> tuple[Pair, ...]:
             return tuple((a, h) for a, _, h in moves)
         case OverRule(a, h) | Unacceptable(a, h) | Blocking(a, h) | WeakBlocking(a, h):
             return ((a, h),)
+
+
+def sentence(violation: Violation, sides: Sides) -> str:
+    return printable(_sentence(violation, sides))
 
 
 def _sentence(violation: Violation, sides: Sides) -> str:
@@ -247,12 +254,14 @@ def _why_taken(pair: Blocking, sides: Sides) -> str:
 
 
 def deviation(change: Change, before: Matching, after: Matching) -> str:
+    """A sentence on who moves because of a change: "If d1 reports [h2], then d1 gets h2 in place of h1"."""
     moved = [a for a in after if after[a] != before[a]]
     moves = listing(f"{a} gets {after[a] or 'nothing'} in place of {before[a] or 'nothing'}" for a in moved)
     return printable(f"If {change}, then {moves or 'nobody moves'}.")
 
 
 def as_instability(violation: Violation, sides: Sides) -> str:
+    """Like `sentence`, but it calls a blocking pair by that name."""
     if not isinstance(violation, Blocking | WeakBlocking):
         return sentence(violation, sides)
     names = printable(f"{violation.applicant} and {violation.institution}")

@@ -1,4 +1,11 @@
-"""The sorts and the basic words from which every definition is built."""
+"""The sorts of things that formulas speak of, and the basic words from which every definition is built.
+
+These classes stand for things inside a formula, and hold no data: the `Market` here is "some market", while the one in
+`markets/market.py` has actual lists. A word made by `declare` is primitive, so each reader of formulas gives it its
+meaning. The other words are built from those. For example, this says that everyone whom mu places at h lists h:
+
+    every(implies(matched(mu, a, h), lists(m, a, h)) for a in Applicant)
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -41,6 +48,7 @@ Agent = Applicant | Institution
 Ranking = Preference | Priority
 Mechanism = Callable[[Market], Matching]
 
+# on(r, y): y is on the list r.
 on = declare("on", Formula, (Preference, Institution), (Priority, Applicant))
 # above(r, y, z): both are on the list r, and y comes first.
 above = declare("above", Formula, (Preference, Institution, Institution), (Priority, Applicant, Applicant))
@@ -48,23 +56,23 @@ seats = declare("seats", Number, (Market, Applicant), (Market, Institution))  # 
 _reporting = declare("reporting", Market, (Market, Applicant, Preference))
 _reranking = declare("reranking", Market, (Market, Institution, Priority))
 NOTHING = declare("nothing", Preference, ())()  # The empty list.
-only = declare("only", Preference, (Institution,))  # The list of one institution.
+only = declare("only", Preference, (Institution,))  # only(h): the list that has h alone.
 # better_than(r, h): the list r, cut off just before h.
 better_than = declare("better_than", Preference, (Preference, Institution))
-chooses_before = declare("chooses_before", Formula, (Applicant, Applicant))  # The order for `sd`.
+chooses_before = declare("chooses_before", Formula, (Applicant, Applicant))  # The order of turns under SD.
 leaves_before = declare("leaves_before", Formula, (Schedule, Applicant, Applicant))
 _preference = declare("preference", Preference, (Market, Applicant))
 _priority = declare("priority", Priority, (Market, Institution))
 _matched = declare("matched", Formula, (Matching, Applicant, Institution))
-pairs_of = declare("pairs_of", Offers, (Matching,))
-has = declare("has", Formula, (Set, Applicant), (Set, Institution))
+pairs_of = declare("pairs_of", Offers, (Matching,))  # A matching's pairs, seen as offers.
+has = declare("has", Formula, (Set, Applicant), (Set, Institution))  # has(s, x): x is in the set s.
 _among = declare("among", Formula, (Offers, Applicant, Institution))
-declare("pairs", Offers, (Formula,))
+declare("pairs", Offers, (Formula,))  # `pairs_where` builds these.
 
 
 @cache
 def mechanism(name: str) -> Mechanism:
-    """`mechanism(name)(m)` is the matching that meets the definition so named in `spec.mechanisms`."""
+    """`mechanism(name)(m)` is the matching that meets the definition so named in `mechanisms.py`."""
     return declare(name, Matching, (Market,))
 
 
@@ -72,6 +80,7 @@ da, ipda, ttc, sd, boston = map(mechanism, ("da", "ipda", "ttc", "sd", "boston")
 
 
 def others(x: Agent) -> type[Agent]:
+    """The side of the market opposite x."""
     return Institution if isinstance(x, Applicant) else Applicant
 
 
@@ -96,12 +105,13 @@ def list_of(m: Market, x: Agent) -> Ranking:
 
 @definition
 def lists(m: Market, x: Agent, y: Agent) -> Formula:
+    """y is on x's list, and so is acceptable to x."""
     return on(list_of(m, x), y)
 
 
 @definition
 def prefers(m: Market, x: Agent, y: Agent, z: Agent) -> Formula:
-    """x lists both, and ranks y above z."""
+    """x lists both, and ranks y strictly above z."""
     return above(list_of(m, x), y, z)
 
 
@@ -115,26 +125,30 @@ def matched(mu: Matching, x: Agent, y: Agent) -> Formula:
 
 
 def among(s: Offers, x: Agent, y: Agent) -> Formula:
+    """The pair of x and y is one of the offers s."""
     if s.symbol == pairs_of.name:
         return matched(cast(Matching, s.args[0]), x, y)
     return _among(s, x, y) if isinstance(x, Applicant) else _among(s, y, x)
 
 
 def pairs_where(test: Callable[[Applicant, Institution], Formula]) -> Offers:
+    """The applicant-institution pairs that pass the test, as a set of offers."""
     a, h = fresh(Applicant), fresh(Institution)
     return Offers("pairs", (test(a, h),), (a, h))
 
 
 @definition
 def within(s: Offers, t: Offers) -> Formula:
+    """Every offer in s is also in t."""
     return every(implies(among(s, a, h), among(t, a, h)) for a in Applicant for h in Institution)
 
 
 @definition
 def placed(mu: Matching, x: Agent) -> Formula:
+    """x has at least one partner."""
     return some(matched(mu, x, y) for y in others(x))
 
 
 def room(m: Market, x: Agent, seated: Iterator[Formula]) -> Formula:
-    """x has a seat left after seating these."""
+    """x has more seats than there are agents of whom `seated` is true."""
     return how_many(seated) < seats(m, x)

@@ -1,6 +1,9 @@
 """The institution-proposing outcome description of DA (alg:AKL-alg, after Ashlagi, Kanoria and Leshno).
 
-One seat each.
+It starts from the institutions' best stable matching, and improves it for the applicants. An applicant leaves her
+institution, which proposes on down its list and takes someone from another institution, and so on. If this chain of
+rejections comes back to an applicant who is on it, those on the loop all move: a rotation. If not, everyone on the
+chain already has her best stable partner, and is "terminal". Each institution must have one seat.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,7 +21,7 @@ class NoInstitution(LookupError):
 
 
 class Resuming(Through):
-    """Lists on which each new reading goes on from where the last one stopped."""
+    """Lists on which each `read` goes on from where the last one stopped, so that each list is read only once."""
 
     def __init__(self, lists: Lists) -> None:
         super().__init__(lists)
@@ -81,11 +84,12 @@ def _next_accepting_applicant(preferences: Lists, priorities: Resuming, match: M
 
 
 def _write_rotation(preferences: Lists, match: Matching, chain: Chain, first: str) -> None:
-    """Each institution from `first`'s on takes the next applicant, and the last one takes `first`."""
+    """WriteRotation: from `first` on, each institution on the chain takes the next applicant, in a ring."""
     following = first
     while first in chain:
         d, h = chain.popitem()
         match[following] = h
         following = d
+    # If she still prefers the last institution that is left on the chain, she goes back on it with her new match.
     if chain and prefers(preferences, first, chain[next(reversed(chain))], match[first]):
         chain[first] = _institution_of(match, first)

@@ -1,12 +1,11 @@
-"""Every applicant's DA menu from one pass over the lists. Tested, not proved.
+"""Every applicant's DA menu from one pass over the lists. This is tested, not proved.
 
-By alg:Phpm, her menu is the institutions that come to her on their lists when she rejects them all.
-That frees a seat, and sets off offers. Wherever she starts, they lead her to her DA match, so they go
-as far as the offers that one extra seat there would set off.
+By alg:Phpm, her menu is the institutions that propose to her if she rejects them all. Her rejections free a seat, and
+set off further proposals. These go as far as the proposals that one extra seat at her DA match would set off.
 
-Following those offers for each institution in turn can take minutes, as in a balanced market they run
-through most of it. So this runs institution-proposing DA, and then makes every rotation once, as AKL
-does. It notes which earlier steps each step needs, and from that, whose extra seat brings it about.
+Following those proposals for each institution in turn can take minutes, since in a balanced market they run through
+most of it. So this runs institution-proposing DA, and then makes every rotation once, as `akl.py` does. It notes which
+earlier steps each step needs. From that, it works out which institutions' extra seat would bring each step about.
 """
 
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from ...spec.markets.lists import Lists, Matching
 class _Step:
     """A rotation, or the last offer that an institution would make if it had a seat to fill."""
 
-    reaches: dict[str, list[str]]  # Whom each of its institutions comes to.
+    reaches: dict[str, list[str]]  # The applicants to whom each of its institutions proposes in this step.
     needs: list["_Step"]  # The steps that must come first.
     causes: int = 0  # A bit for each institution whose extra seat brings this step about.
 
@@ -53,7 +52,7 @@ class _Offers:
 
 
 def _propose(offers: _Offers, priorities: Lists) -> dict[str, list[str]]:
-    """Institution-proposing DA. Returns whom each institution comes to."""
+    """Institution-proposing DA. Returns the applicants to whom each institution proposes."""
     reached: dict[str, list[str]] = {h: [] for h in offers.queues}
     free_seats = {h: priorities.seats(h) for h in offers.queues}
     proposing = list(offers.queues)
@@ -90,7 +89,7 @@ class _Rotations:
 
     def follow(self, start: str) -> None:
         """Follows offers from institution to institution, until `start` can take part in no more rotations."""
-        path: dict[str, None] = {}  # An ordered set: each would take an applicant from the next.
+        path: dict[str, None] = {}  # An ordered set of institutions. Each would take an applicant from the next.
         while start not in self.final:
             h = next(reversed(path), start)
             path[h] = None
@@ -105,9 +104,9 @@ class _Rotations:
                 path[following] = None
 
     def next_taker(self, h: str) -> str | None:
-        """The first on h's list who would now move to it."""
+        """The first applicant on h's list who would now move to h."""
         reached, lost_in = self.reached[h], self.lost_in[h]
-        d = reached.pop() if reached else next(self.offers.queues[h], None)  # The last taker may still be one.
+        d = reached.pop() if reached else next(self.offers.queues[h], None)  # The last one found may still want h.
         while d is not None:
             reached.append(d)
             if self.offers.would_move(d, h):
@@ -147,7 +146,7 @@ class _Rotations:
 
 def all_menus(preferences: Lists, priorities: Lists) -> dict[str, set[str]]:
     offers = _Offers(preferences, priorities)
-    certain = _propose(offers, priorities)
+    certain = _propose(offers, priorities)  # These proposals are made whatever anyone rejects later.
     rotations = _Rotations(offers)
     for h in offers.queues:
         rotations.follow(h)

@@ -1,4 +1,8 @@
-"""Applicant-proposing deferred acceptance (def:DA)."""
+"""Applicant-proposing deferred acceptance (def:DA).
+
+An unmatched applicant proposes to the best institution that has not yet rejected her. The institution holds those whom
+its rule takes, and rejects anyone else. When nobody is left to propose, the tentative matching is final.
+"""
 
 from collections.abc import Callable
 

@@ -1,7 +1,10 @@
-"""The applicant-proposing menu description of DA (alg:dpdaMenu). One seat each.
+"""The applicant-proposing menu description of DA (alg:dpdaMenu). Each institution must have one seat.
 
-Each institution h gets a try and a fail applicant, and a try and a fail institution. Its try applicant
-stands in for i on h's list. A name in the augmented market is a role, a space and a real name.
+It removes i, and adds four agents for each institution h: a "try" and a "fail" applicant, and a "try" and a "fail"
+institution. The try applicant takes i's place on h's list, and so tries for h on her behalf. Then h is on i's menu
+exactly if its two try agents are matched to each other in the institutions' best stable matching.
+
+A name in the augmented market is a role and a real name, such as "real d1", "try h1" or "fail h1".
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +14,7 @@ from .akl import akl
 
 
 class _Side:
-    """Real owners keep their lists, under new names. Added ones have short lists of their own."""
+    """One side of the augmented market. Real agents keep their lists, under new names. Added ones have their own."""
 
     rules = NO_RULES
 
@@ -44,6 +47,7 @@ class _Side:
         return f"real {name}"
 
     def stands_for(self, owner: str, added: str) -> str | None:
+        """The real agent whose place on the owner's list this added agent takes, if any."""
         return None
 
 
@@ -60,7 +64,7 @@ class _Institutions(_Side):
 
 
 def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
-    """The paper's P'."""
+    """The augmented market, which the paper calls P'."""
     institutions = priorities.agents
     others = [d for d in preferences.agents if d != i]
     wishes = {f"try {h}": [f"try {h}", f"real {h}", f"fail {h}"] for h in institutions}
@@ -72,5 +76,5 @@ def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
 
 def augmented_menu(preferences: Lists, priorities: Lists, i: str) -> set[str]:
     applicants, institutions = augment(preferences, priorities, i)
-    applicant_of: Matching = akl(institutions, applicants)  # Flipped, so that applicants propose.
+    applicant_of: Matching = akl(institutions, applicants)  # The sides are flipped, so that applicants propose.
     return {h for h in priorities.agents if applicant_of[f"try {h}"] == f"try {h}"}

@@ -1,4 +1,8 @@
-"""Institution-proposing DA, and with it the menu description (alg:Phpm), for institutions that choose by any rule."""
+"""Institution-proposing DA and the menu description, for institutions that choose by any rule (alg:Phpm-contracts).
+
+An institution with pools or shared seats cannot simply go down its list, since whom it wants next depends on who has
+rejected it. So each rule chooses afresh among all who have not rejected it, whenever it loses an applicant.
+"""
 
 from collections import deque
 from itertools import takewhile
@@ -9,6 +13,8 @@ from ...spec.rules.rule import Rule
 
 
 class _Proposer:
+    """Makes the offers for all the institutions under one rule."""
+
     def __init__(self, rule: Rule, preferences: Lists, priorities: Lists) -> None:
         self.rule = rule
         self.institutions = frozenset(rule.institutions)
@@ -17,7 +23,7 @@ class _Proposer:
         self.unrejected = list(rule.order(priorities))  # Best first.
 
     def choose(self, match: Matching) -> dict[str, str]:
-        """Whom its rule takes, of all who have not rejected it and would not now."""
+        """The applicants whom the rule takes, each with her institution, of all who would now accept an offer."""
         holder = self.rule.holder(self.priorities)
         chosen: dict[str, str] = {}
         willing: list[str] = []
@@ -34,7 +40,7 @@ class _Proposer:
         return chosen
 
     def options(self, d: str, own: str | None) -> list[str]:
-        """What she would accept. An owner of several institutions offers her the best that it can."""
+        """The rule's institutions that d would accept, best first: any that she prefers, then her present match."""
         if len(self.institutions) == 1:
             return [h for h in self.institutions if h == own or prefers(self.preferences, d, h, own)]
         # An owner may have thousands of institutions, so this goes by her list.

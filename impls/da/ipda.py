@@ -1,4 +1,8 @@
-"""Institution-proposing deferred acceptance (def:DA, with the sides flipped)."""
+"""Institution-proposing deferred acceptance (def:DA, with the sides flipped).
+
+An institution with a free seat proposes to the next applicant on its list. She holds the best offer that she has had,
+and rejects the other, which frees a seat there. Seats must be plain: `by_rule.py` serves the other rules.
+"""
 
 from collections.abc import Callable
 

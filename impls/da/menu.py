@@ -1,14 +1,18 @@
-"""The menu description of deferred acceptance (alg:Phpm, and rem:many-to-one-menu for seats)."""
+"""The menu description of deferred acceptance (alg:Phpm, and rem:many-to-one-menu for several seats).
+
+Step 1 runs institution-proposing DA without i. Her menu is the institutions that rank her above one of their matches,
+or that list her and have a free seat. Step 2, which gives her her favourite of those, is `choices.favourite`.
+"""
 
 from ...spec.markets.lists import Lists, Matching, Reporting
 from .ipda import ipda
 
 
 def da_menu(preferences: Lists, priorities: Lists, i: str) -> set[str]:
-    """Step 1: run institution-proposing DA without i, and see who ranks her above its match.
+    """Step 1, with i left in the market but rejecting every offer.
 
-    An institution goes down its list, so it ranks i above a match, or has a free seat and lists her,
-    exactly when it comes to her on the way. Noting that keeps each priority list read once.
+    An institution goes down its list, so it is on her menu exactly if it proposes to her on the way. Noting those
+    proposals means that each priority list is read only once.
     """
     menu: set[str] = set()
 

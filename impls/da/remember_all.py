@@ -1,6 +1,7 @@
-"""The applicant-proposing menu-in-outcome description of DA that thrm:MTR-DA-LB leaves possible.
+"""An applicant-proposing menu-in-outcome description of DA, which simply remembers every list.
 
-It reads every list once, remembers them all, and may then run any algorithm on its copy.
+It reads each list once, and can then run any algorithm on its copy. By thrm:MTR-DA-LB, no description of this kind can
+do with much less memory.
 """
 
 from ...spec.markets.lists import Lists, Matching, Written

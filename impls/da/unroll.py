@@ -1,7 +1,11 @@
-"""The institution-proposing menu-in-outcome description of DA (alg:hpda-mtr). One seat each.
+"""The institution-proposing menu-in-outcome description of DA (alg:hpda-mtr). Each institution must have one seat.
 
-Phase 1 has i reject every offer, and records in the unroll DAG what each rejection caused. Phase 2
-undoes the one rejection that she turns out not to mean, and resumes AKL.
+Phase 1 finds i's menu without her list. She rejects every offer, and the "unroll DAG" records which moves of other
+applicants each rejection caused. Phase 2 reads her list, undoes the rejection of her favourite offer along with the
+moves that it caused, and goes on as `akl.py` does.
+
+"Repair" marks each place that departs from the printed pseudocode. `proofs/descriptions/printed.py` shows what goes
+wrong without the repairs.
 """
 
 from __future__ import annotations
@@ -17,6 +21,8 @@ Node = tuple[str, str | None]  # An applicant, and the match that she gets back 
 
 
 class Dag:
+    """The unroll DAG. An edge leads from a rejection to the one that it caused. A node has at most one successor."""
+
     def __init__(self) -> None:
         self.predecessors: dict[Node, set[Node]] = {}  # Every node is a key.
         self.successor: dict[Node, Node] = {}
@@ -40,6 +46,8 @@ class Dag:
 
 
 class Unroll:
+    """One run of the description. Its methods follow the paper's procedures, and `watch` sees it after each step."""
+
     def __init__(
         self,
         preferences: Lists,
@@ -52,7 +60,7 @@ class Unroll:
         self.preferences, self.i, self.pick, self.watch = preferences, i, pick, watch
         self.priorities = Resuming(priorities)  # Phase 2 reads on from where Phase 1 stopped.
         self.match: Matching = {}
-        self.holding: list[str] = []  # The paper's H_*: offers that i has yet to reject.
+        self.holding: list[str] = []  # The paper's H_*: the institutions whose offers i has yet to reject.
         self.menu: set[str] = set()
         self.dag = Dag()
         self.fallback: Matching = {}  # For each other applicant in the DAG, the match in her node.
@@ -116,6 +124,7 @@ class Unroll:
             self.collision(d, h)
 
     def collision(self, d: str, h: str) -> None:
+        """The paper's AdjustUnrollDagCollision: h proposes to an applicant who is already in the DAG."""
         old = d, self.fallback[d]
         earlier = set(self.dag.predecessors[old])  # The paper's P_1.
         self.drop(self.dag.chain(old, unshared=True))
@@ -142,7 +151,7 @@ class Unroll:
 
 
 class _UntilI(Through):
-    """The paper's P_hold. An institution that comes to i is held by a copy of her, and so reads no further."""
+    """The paper's P_hold. An institution that reaches i on its list is held by a copy of her, and reads no further."""
 
     def __init__(self, priorities: Lists, i: str, holding: list[str]) -> None:
         super().__init__(priorities)

@@ -1,4 +1,9 @@
-"""The pitfall after alg:Phpm. Wrong on purpose: it lets the applicants propose."""
+"""A tempting menu description of DA that is wrong on purpose: alg:Phpm, but with the applicants proposing.
+
+This is the pitfall in the example after alg:Phpm. An institution may prefer i to its match and still not be on her
+menu, since her proposal can start a chain of rejections that ends by rejecting her. The other functions here find that
+chain and put it into words.
+"""
 
 from collections.abc import Sequence
 
@@ -7,6 +12,8 @@ from ...spec.rules import holders
 from ...spec.text.quoting import printable
 from .apda import da
 
+_FIRST_STEPS, _LAST_STEPS = 4, 3  # Of a long chain, only how it starts and how it comes back are told.
+
 
 def without_i(preferences: Lists, priorities: Lists, i: str) -> set[str]:
     match = da(Reporting(preferences, i, ()), priorities)
@@ -14,9 +21,9 @@ def without_i(preferences: Lists, priorities: Lists, i: str) -> set[str]:
 
 
 def rejection_chain(preferences: Lists, priorities: Lists, i: str, h: str) -> list[tuple[str, str]]:
-    """The proposals that follow when i asks for h after everyone else has settled.
+    """The proposals that follow when i proposes to h after everyone else has settled.
 
-    Each is by the applicant whom the one before turned away.
+    Each is an applicant and an institution. The applicant is the one whom the previous proposal caused to be rejected.
     """
     proposals: list[tuple[str, str]] = []
 
@@ -32,9 +39,9 @@ def rejection_chain(preferences: Lists, priorities: Lists, i: str, h: str) -> li
 
 
 def in_words(chain: list[tuple[str, str]]) -> str:
-    """Tells a rejection chain that ends by rejecting the applicant who began it."""
+    """Describes a rejection chain that ends by rejecting the applicant who began it."""
     rejected = [d for d, _ in [*chain[1:], chain[0]]]
     steps = [f"{d} asks {h}, which rejects {out}" for (d, h), out in zip(chain, rejected, strict=True)]
-    if len(steps) > 8:
-        steps[4:-3] = [f"{len(steps) - 7:,} more rejections follow"]
+    if len(middle := steps[_FIRST_STEPS:-_LAST_STEPS]) > 1:
+        steps[_FIRST_STEPS:-_LAST_STEPS] = [f"{len(middle):,} more rejections follow"]
     return printable("; ".join(steps))

@@ -1,8 +1,8 @@
-"""Every applicant's TTC menu from one run. Tested, not proved.
+"""Every applicant's TTC menu from one run. This is tested, not proved.
 
-By alg:individ-dict-ttc, an institution that lists i is on her menu unless it fills up while she waits.
-Every order of cycles makes the same cycles, and each can go once certain earlier ones have. So it is on
-her menu when it never fills, or when the cycle that fills it has to wait for hers.
+By alg:individ-dict-ttc, an institution that lists i is on her menu unless it fills up while she waits. TTC eliminates
+the same cycles in whatever order it goes, and each cycle can form once certain earlier ones have left. So the
+institution is on her menu if it never fills, or if the cycle that fills it has to wait for hers.
 """
 
 from dataclasses import dataclass
@@ -12,14 +12,15 @@ from ...spec.markets.lists import Lists
 
 @dataclass
 class _Cycle:
-    """Also stands for one applicant who leaves unmatched."""
+    """A cycle of trades, or one applicant who leaves unmatched."""
 
-    members: list[str]
     after: list["_Cycle"]  # The cycles that had to go first.
     holds_up: int = 0  # A bit for each institution that cannot fill until this cycle has gone.
 
 
 class _Run:
+    """One run of TTC, which notes for each cycle the earlier cycles that it had to wait for."""
+
     def __init__(self, preferences: Lists, priorities: Lists) -> None:
         self.priorities = priorities
         self.seats = {h: priorities.seats(h) for h in priorities.agents}
@@ -29,9 +30,9 @@ class _Run:
         self.cycles: list[_Cycle] = []
         self.left_in: dict[str, _Cycle] = {}
         self.filled_in: dict[str, _Cycle] = {}
-        self.wish: dict[str, str | None] = {}
-        self.top: dict[str, str] = {}
-        # What each pointer has had to pass over.
+        self.wish: dict[str, str | None] = {}  # Where each applicant points.
+        self.top: dict[str, str] = {}  # Where each institution points.
+        # For each agent, the cycles that removed those to whom it would rather have pointed.
         self.passed_by_applicant: dict[str, list[_Cycle]] = {d: [] for d in preferences.agents}
         self.passed_by_institution: dict[str, list[_Cycle]] = {h: [] for h in priorities.agents}
         for start in preferences.agents:
@@ -58,10 +59,10 @@ class _Run:
         return self.top[h]
 
     def eliminate(self, path: dict[str, None], first: str) -> None:
-        self.cycles.append(cycle := _Cycle([], []))
+        cycle = _Cycle([])
+        self.cycles.append(cycle)
         while first in path:
             d, _ = path.popitem()
-            cycle.members.append(d)
             cycle.after += self.passed_by_applicant.pop(d)
             self.left_in[d] = cycle
             if (h := self.wish[d]) is not None:

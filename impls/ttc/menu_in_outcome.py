@@ -1,4 +1,9 @@
-"""The menu-in-outcome description of top trading cycles (alg:individ-dict-ttc)."""
+"""The menu-in-outcome description of top trading cycles (alg:individ-dict-ttc).
+
+Step 1 eliminates every cycle that does not involve i, without reading her list. The institutions that remain are her
+menu. In step 2 she points to her favourite of them, and step 3 finishes TTC as usual. "Repair" marks each place that
+departs from the printed description.
+"""
 
 from collections.abc import Callable
 
@@ -7,15 +12,15 @@ from ..choices import MenuInOutcome
 
 
 class Trading:
-    """The pointing graph. Whoever is `waiting` is i, or has arrows that lead to her."""
+    """The graph of who points to whom."""
 
     def __init__(self, preferences: Lists, priorities: Lists, watch: Callable[[Matching], None] | None = None) -> None:
         self.preferences, self.priorities, self.watch = preferences, priorities, watch
         self.seats = {h: priorities.seats(h) for h in priorities.agents}
-        self.gone: Matching = {}
-        self.waiting: set[str] = set()
-        self.target: Matching = {}
-        self.holder: dict[str, str] = {}
+        self.gone: Matching = {}  # The applicants who have left, with their matches.
+        self.waiting: set[str] = set()  # i, and those whose arrows lead to her. They cannot leave in step 1.
+        self.target: Matching = {}  # Where each applicant points.
+        self.holder: dict[str, str] = {}  # Where each institution points.
         self.choices = {d: preferences.read(d) for d in preferences.agents}
         self.ranked = {h: priorities.read(h) for h in priorities.agents}
 
@@ -73,7 +78,7 @@ class Trading:
         return self.holder[h]
 
     def exhausted(self, d: str) -> None:
-        """Repair: she leaves at once. If she stayed, she would block the cycles behind her."""
+        """Repair: an applicant with nothing left on her list leaves at once, or she would block later cycles."""
         self.eliminate([d])
 
     def eliminate(self, cycle: list[str]) -> None:

@@ -1,4 +1,8 @@
-"""Top trading cycles (def:TTC), with a seat counter for each institution."""
+"""Top trading cycles (def:TTC), with a count of free seats for each institution.
+
+Each applicant points to her favourite institution that has a free seat and lists her. Each institution points to its
+best remaining applicant. Following the arrows leads to a cycle, whose applicants get what they point to, and leave.
+"""
 
 from collections.abc import Callable
 
@@ -32,16 +36,17 @@ def ttc(
     starts = list(preferences.agents)
     while starts:
         start = starts.pop(pick(starts))
-        path = {} if start in match else {start: None}  # An ordered set: each points on to the next.
+        # An ordered set of applicants. Each one's institution points to the next.
+        path = {} if start in match else {start: None}
         while path:
             d = next(reversed(path))
             h = applicant_points(d)
-            closes = d if h is None else institution_points(h)
-            if closes not in path:
-                path[closes] = None
+            following = d if h is None else institution_points(h)  # With nowhere to point, she is a cycle by herself.
+            if following not in path:
+                path[following] = None
                 continue
             leaving: Matching = {}
-            while closes in path:
+            while following in path:
                 d, _ = path.popitem()
                 h = leaving[d] = wish[d]
                 if h is not None:
@@ -53,7 +58,7 @@ def ttc(
 
 
 def rounds(sides: Sides) -> dict[str, int]:
-    """When each applicant leaves."""
+    """When each applicant leaves, as a number that is the same within a cycle and higher for later cycles."""
     leaves: dict[str, int] = {}
     ttc(*sides, watch=lambda cycle: leaves.update(dict.fromkeys(cycle, len(leaves))))
     return leaves

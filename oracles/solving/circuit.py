@@ -1,6 +1,7 @@
 """Boolean circuits that fold constants, share equal gates and print as SMT-LIB.
 
-A literal is the number of a gate, and its negation is minus that number.
+A literal is the number of a gate, and its negation is minus that number. So `all([p, TRUE])` is just p, and `all([p,
+-p])` is FALSE. On a market whose lists are known, most of a formula folds away like this before Z3 sees it.
 """
 
 from collections.abc import Callable, Container, Iterable, Sequence
@@ -8,7 +9,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 Literal = int
 TRUE, FALSE = 1, -1
 _UNKNOWN, _AND = -2, -1  # Any other kind of gate, k, says that at most k of its inputs hold.
-_WORTH_A_TALLY = 12  # Inputs. Z3 does as well with its own `at-most` on fewer.
+_WORTH_A_TALLY = 12  # With fewer inputs than this, Z3's own `at-most` does as well as a tally.
 
 
 def constant(value: bool) -> Literal:
@@ -17,9 +18,10 @@ def constant(value: bool) -> Literal:
 
 class Circuit:
     def __init__(self) -> None:
+        # Each gate's kind and inputs. Gate 0 is unused, since it has no negative. Gate 1, the empty `and`, is TRUE.
         self._gates: list[tuple[int, tuple[Literal, ...]]] = [(_AND, ()), (_AND, ())]
         self._known: dict[tuple[int, tuple[Literal, ...]], Literal] = {}
-        self._places: dict[Literal, tuple[_Tally, int]] = {}
+        self._places: dict[Literal, tuple[_Tally, int]] = {}  # The tally that has each literal, and where in its row.
 
     def unknown(self) -> Literal:
         self._gates.append((_UNKNOWN, ()))
@@ -48,7 +50,7 @@ class Circuit:
         return self.all((self.any((-p, q)), self.any((p, -q))))
 
     def fewer(self, these: Sequence[Literal], those: Sequence[Literal]) -> Literal:
-        """Fewer of these hold than of those."""
+        """A literal that says that fewer of `these` are true than of `those`."""
         parts = [*these, *(-part for part in those)]
         most = len(those) - 1 - parts.count(TRUE)
         inputs = [part for part in parts if abs(part) != TRUE]
@@ -59,7 +61,7 @@ class Circuit:
         return self._by_tally(most, inputs) or self._gate(most, inputs)
 
     def tally(self, row: Sequence[Literal]) -> None:
-        """Says that counts will be asked of the first so many of these unknowns, so that one circuit serves them all.
+        """Announces that prefixes of this row of unknowns will be counted, so that one counter can serve them all.
 
         An institution's seats are counted once for each applicant, among those above her. Given these counts as
         unrelated constraints, Z3 learns nothing from one about the next, and fails on a hundred applicants.
@@ -68,7 +70,7 @@ class Circuit:
         self._places |= {literal: (tally, at) for at, literal in enumerate(row)}
 
     def _by_tally(self, most: int, inputs: Sequence[Literal]) -> Literal | None:
-        """At most so many hold. None unless the inputs are the start of a tally's row, with at most one left out."""
+        """Says that at most `most` inputs hold. None unless they are a prefix of a tally's row, less at most one."""
         if len(inputs) < _WORTH_A_TALLY or not all(part in self._places for part in inputs):
             return None
         tallies = {self._places[part][0] for part in inputs}
@@ -87,14 +89,16 @@ class Circuit:
         """The literal's truth, given that of each unknown."""
         kind, inputs = self._gates[abs(literal)]
         held = sum(self.value(part, unknown) for part in inputs)
-        truth = unknown(abs(literal)) if kind == _UNKNOWN else held == len(inputs) if kind == _AND else held <= kind
+        if kind == _UNKNOWN:
+            return unknown(abs(literal)) == (literal > 0)
+        truth = held == len(inputs) if kind == _AND else held <= kind
         return truth == (literal > 0)
 
     def is_unknown(self, gate: int) -> bool:
         return self._gates[gate][0] == _UNKNOWN
 
     def gates_under(self, facts: Iterable[Literal], written: Container[int] = ()) -> list[int]:
-        """Those that the facts need and that are not yet `written`, each after its inputs."""
+        """The gates that the facts depend on, and that are not yet `written`. Each comes after its inputs."""
         needed: set[int] = set()
         stack = [abs(fact) for fact in facts]
         while stack:
@@ -126,12 +130,12 @@ class Circuit:
 
 
 class _Tally:
-    """A sequential counter: for each start of a row of literals, whether at least so many of them hold."""
+    """A sequential counter. `at_least(k, n)` says that at least k of the first n literals of the row hold."""
 
     def __init__(self, circuit: Circuit, row: Sequence[Literal]) -> None:
         self.row = row
         self._circuit = circuit
-        self._at_least = [[TRUE] * (len(row) + 1)]  # By the number, and then by the length of the start.
+        self._at_least = [[TRUE] * (len(row) + 1)]  # Indexed by k, and then by n.
 
     def at_least(self, number: int, length: int) -> Literal:
         either, both = self._circuit.any, self._circuit.all

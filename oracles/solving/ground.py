@@ -1,4 +1,12 @@
-"""Spells a formula out over given applicants and institutions, as a circuit."""
+"""Spells a formula out over given applicants and institutions, as a Boolean circuit. This is called grounding.
+
+With two applicants, "every applicant a is placed" becomes "d1 is placed and d2 is placed". "For some matching" becomes
+a new unknown matching for the solver to choose. "For every matching" has no such shortcut, and lists them all, so it
+works only on tiny markets. Which of the two a quantifier is depends on the negations around it, and so most methods are
+told whether the formula is to be true or false (`positive`).
+
+An outcome such as `da(m)` becomes an unknown matching that is assumed to meet the mechanism's definition.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -36,6 +44,7 @@ def _definition(definition: Definition) -> Formula:
 
 @cache
 def _needs_witness(term: Term) -> bool:
+    """Whether the term's circuit may use new unknowns. If so, its negation must be spelled out separately."""
     hidden = term.symbol == "cycle" or any(type(v) not in AGENTS for v in term.binds)
     return hidden or any(map(_needs_witness, term.args))
 
@@ -44,7 +53,7 @@ _conjuncts = cache(conjuncts)
 
 
 class Ground(Unknowns):
-    """It has a method for the terms of each sort, and spells out no term twice for the same values."""
+    """Has a method for the terms of each sort. Its caches see that no term is spelled out twice for the same values."""
 
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: SolverBudget) -> None:
         super().__init__(applicants, institutions, effort)
@@ -73,7 +82,7 @@ class Ground(Unknowns):
         return self.holds(term.args[0], values, not positive)
 
     def _chain(self, term: Term, values: Values, positive: bool) -> Literal:
-        """Of `and`, or of `or`."""
+        """A run of `and`, or of `or`, as a single gate."""
         is_and = term.symbol == "and"
         if is_and == positive:
             return self.circuit.all(self.holds(part, values, sign) for part, sign in _conjuncts(term, is_and))
@@ -88,12 +97,13 @@ class Ground(Unknowns):
         return self._quantifiers[key]
 
     def _cases(self, term: Term, values: Values, exists: bool) -> Iterator[Values]:
+        """The values for each case of a quantifier. One dict is reused, so each case must be used before the next."""
         sorts = map(type, term.binds)
         ranges = [[self.unknown(sort)] if exists and sort not in AGENTS else self.members(sort) for sort in sorts]
         case = dict(values)
-        for row in product(*ranges):
+        for chosen in product(*ranges):
             self.effort.spend(STEPS_A_CASE)
-            case.update(zip(term.binds, row, strict=True))
+            case.update(zip(term.binds, chosen, strict=True))
             yield case
 
     def _cycle(self, term: Term, values: Values, positive: bool) -> Literal:
@@ -103,11 +113,12 @@ class Ground(Unknowns):
         arrow = {
             (a, b): self.holds(term.args[0], {**values, x: a, y: b}, positive) for a, b in product(nodes, repeat=2)
         }
-        if positive:  # Some nodes each have an arrow to another of them.
+        if positive:  # There is a cycle if, in some nonempty set of nodes, each has an arrow into the set.
             inside = {a: self.circuit.unknown() for a in nodes}
             onward = {a: either(both((arrow[a, b], inside[b])) for b in nodes) for a in nodes}
             return both([either(inside.values()), *(either((-inside[a], onward[a])) for a in nodes)])
-        order = self.unknown_list(nodes)  # Every arrow goes down one order. Here `arrow` says "no arrow".
+        # There is no cycle if every arrow goes down some one order. Here `arrow` was negated, and says "no arrow".
+        order = self.unknown_list(nodes)
         return both(either((absent, order.above(a, b))) for (a, b), absent in arrow.items())
 
     def _equality(self, term: Term, values: Values, positive: bool) -> Literal:
@@ -159,10 +170,11 @@ class Ground(Unknowns):
         agents: list[str] = [values[arg] for arg in args]
         if symbol == "chooses_before":
             return constant(self.world[symbol](*agents))
-        return self._undefined.setdefault((symbol, *agents), self.circuit.unknown())  # Any set of agents.
+        # A symbol with no definition may be true of any agents, so the solver chooses.
+        return self._undefined.setdefault((symbol, *agents), self.circuit.unknown())
 
     def _less(self, term: Term, values: Values) -> Literal:
-        """A rule's counts lie inside one another, and the inner ones recur."""
+        """These are cached, since a rule's formula nests counts within counts, and the inner ones recur."""
         key = term, *map(values.__getitem__, term.free)
         if key not in self._comparisons:
             these, those = (self._number(arg, values) for arg in term.args)
@@ -170,7 +182,7 @@ class Ground(Unknowns):
         return self._comparisons[key]
 
     def _number(self, term: Term, values: Values) -> Sequence[Literal]:
-        """As many of these hold as the number says."""
+        """A number in unary: its value is how many of these literals hold."""
         if term.is_variable:
             return values[term]
         if term.symbol in ("0", "1"):
@@ -204,12 +216,13 @@ class Ground(Unknowns):
             return self._market(args[0], values).priorities[values[args[1]]]
         if symbol == "better_than":
             return self._cut(self._order(args[0], values), values[args[1]])
-        entries = tuple(values[arg] for arg in args)  # Of `nothing`, or of `only`.
+        entries = tuple(values[arg] for arg in args)  # The symbol is `nothing` or `only`.
         if entries not in self._short_lists:
             self._short_lists[entries] = known_list(entries)
         return self._short_lists[entries]
 
     def _cut(self, r: Order, h: str) -> Order:
+        """The list r, cut off just before h."""
         both = self.circuit.all
 
         def kept(y: str) -> Literal:
@@ -260,7 +273,7 @@ class Ground(Unknowns):
 
     @property
     def definitions(self) -> list[Definition]:
-        """Of the mechanisms whose outcomes have been assumed to exist."""
+        """The definitions of the mechanisms whose outcomes have been assumed to exist."""
         return [DEFINITIONS[name] for name in self._outcomes if name in DEFINITIONS]
 
     def settle(self, outcome: Term, values: Values, mu: SymbolicRelation) -> None:

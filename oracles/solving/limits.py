@@ -11,14 +11,15 @@ from ...spec.text.errors import NoConclusion, OutOfTime
 
 A_SECOND = 5_000_000  # About the steps that one core of a laptop takes in a second.
 A_MINUTE = 60 * A_SECOND
-# Z3 has been known to run past its limit. The clock behind it is processor time, which a busy machine does not use up.
-_SLOWEST_MACHINE = 30  # Times slower than that laptop.
+# Z3 has been known to run past its limit on steps, so a clock is the backstop. It measures processor time, which other
+# work on a busy machine does not use up.
+_SLOWEST_MACHINE = 30  # The backstop allows for a machine this many times slower than that laptop.
 _LEAST_BACKSTOP = 60  # Seconds. A small limit is mostly the cost of starting, which is not counted.
 _BETWEEN_LOOKS = A_SECOND // 100  # To read the clocks at every step would cost more than the step.
 
 
 class OutOfWork(NoConclusion):
-    """A count ended the work, as it would on any machine."""
+    """The steps ran out, as they would on any machine."""
 
 
 class SolverBudget:
@@ -62,5 +63,5 @@ class SolverBudget:
 
 
 def clocks_of(why: NoConclusion | None) -> tuple[str, ...]:
-    """What a result's `clocks` must say, if this ended some of its work."""
+    """The entries for a result's `clocks`, if this exception ended some of its work."""
     return (str(why),) if isinstance(why, OutOfTime) else ()

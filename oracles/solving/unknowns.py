@@ -1,4 +1,9 @@
-"""Lists, markets, matchings and schedules over given agents, as literals of a circuit. Each may be known or unknown."""
+"""Lists, markets, matchings and schedules over given agents, as literals of a circuit.
+
+A matching, for example, is one literal for each pair. In a known matching, each is TRUE or FALSE. In an unknown one,
+each is an input for the solver to choose, and `assumed` gains the fact that no applicant has two institutions. So the
+same formula can ask about one given market, or about all the markets of a size.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,14 +20,15 @@ from .circuit import FALSE, TRUE, Circuit, Literal, constant
 from .limits import SolverBudget
 
 AGENTS = (vocabulary.Applicant, vocabulary.Institution)
-_MOST_CASES = 20_000
-_MOST_PAIRS = 50_000
+# Past these, a question is refused at once. Otherwise building its circuit would take much time and memory first.
+_MOST_CASES = 20_000  # The matchings, lists or schedules that one quantifier may go through, roughly counted.
+_MOST_PAIRS = 50_000  # Applicants times institutions.
 STEPS_A_CASE = 20  # The work of spelling a formula out for one choice of its variables.
 
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """A list."""
+    """A list, as the literals that say whether a name is on it, and whether one name is above another."""
 
     on: Callable[[str], Literal]
     above: Callable[[str, str], Literal]
@@ -39,7 +45,7 @@ class SymbolicMarket:
 
 
 class SymbolicRelation(dict[tuple[str, str], Literal]):
-    """A matching, or who leaves before whom. Like the other values, it is a key by its identity."""
+    """A matching, a set of offers, or who leaves before whom. Like the other values, it is hashed by identity."""
 
     __hash__ = object.__hash__  # pyright: ignore[reportAssignmentType]
 
@@ -63,6 +69,8 @@ def _with_places(place: Mapping[str, int]) -> Order:
 
 
 class Unknowns:
+    """Makes the values, known or unknown, for one set of applicants and institutions."""
+
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: SolverBudget) -> None:
         if len(applicants) * len(institutions) > _MOST_PAIRS:
             raise NoConclusion(f"{len(applicants):,}x{len(institutions):,} is too large for a solver")
@@ -71,7 +79,7 @@ class Unknowns:
         self.world = World(applicants, institutions)
         self.circuit = Circuit()
         self.effort = effort
-        self.assumed: list[Literal] = []  # What makes the unknowns lists, schedules and outcomes.
+        self.assumed: list[Literal] = []  # The facts that make the unknowns into proper lists, matchings and so on.
         self._members: dict[type[Term], Sequence[Value]] = {
             vocabulary.Applicant: applicants,
             vocabulary.Institution: institutions,
@@ -84,7 +92,7 @@ class Unknowns:
         def side(lists: Lists) -> dict[str, Order]:
             return {x: _with_places({y: place_on(lists, x, y) or 0 for y in lists.read(x)}) for x in lists.agents}
 
-        most = len(self.applicants) + 1
+        most = len(self.applicants) + 1  # Seats are in unary, and more than this could never all be filled.
         seats = {h: [TRUE] * min(most, sides.priorities.seats(h)) for h in self.institutions}
         return SymbolicMarket(side(sides.preferences), side(sides.priorities), seats, sides.priorities.rules)
 
@@ -130,6 +138,7 @@ class Unknowns:
         raise _no_range(sort)
 
     def unknown_market(self, fewest: int = 1, most: int = 1) -> SymbolicMarket:
+        """Any market with strict lists, in which each institution has from `fewest` to `most` seats."""
         preferences = {a: self.unknown_list(self.institutions) for a in self.applicants}
         priorities = {h: self.unknown_list(self.applicants) for h in self.institutions}
         seats = {h: [TRUE if k < fewest else self.circuit.unknown() for k in range(most)] for h in self.institutions}
@@ -146,7 +155,7 @@ class Unknowns:
         return mu
 
     def unknown_list(self, names: Sequence[str]) -> Order:
-        """An order of all the names, of which a first part is listed."""
+        """Any list of these names. It is encoded as an order of all the names, of which only a prefix is listed."""
         self.effort.spend(STEPS_A_CASE * len(names) ** 3)
         either, both = self.circuit.any, self.circuit.all
         on = {y: self.circuit.unknown() for y in names}
@@ -189,5 +198,5 @@ class Unknowns:
 def _no_range(sort: type[Term]) -> NoConclusion:
     name = sort.__name__
     return NoConclusion(
-        f"a solver cannot range over every {name} under a quantifier; a variable({name}, ...) is any one"
+        f"a solver cannot range over every {name} under a quantifier; use variable({name}, ...) to mean any {name}"
     )

@@ -1,4 +1,4 @@
-"""The one door to Z3: SMT-LIB text goes in, and plain Python values come out.
+"""The only code that calls Z3: SMT-LIB text goes in, and plain Python values come out.
 
 Each session has a fresh context, so that its answers and its counts of work owe nothing to earlier queries.
 
@@ -24,7 +24,7 @@ z3: Any = import_module("z3")  # Z3 ships no types.
 _WORD = 2**32  # Z3's seed, its limit and its count are unsigned integers of 32 bits.
 _TICK = 0.05  # Seconds between looks at the clocks while Z3 runs.
 _TO_STOP = 1  # Seconds that Z3 gets to stop when it is told to. After that it is left behind.
-# Z3 does not count the work of starting or of reading.
+# Z3 does not count the work of starting, of parsing text or of reading a model, so these estimates are charged for it.
 _STEPS_TO_START = A_SECOND // 200
 _STEPS_TO_ASK = A_SECOND // 2000
 _STEPS_A_CHARACTER = 1
@@ -33,7 +33,7 @@ _STEPS_A_VALUE = 30
 
 @dataclass(frozen=True)
 class Reply:
-    """`names` are the watched Booleans that hold in the model, or else switches that cannot all be on."""
+    """If possible, `names` are the watched Booleans that hold in the model. If not, switches that cannot all be on."""
 
     is_possible: bool
     names: frozenset[str]
@@ -75,7 +75,7 @@ class _Z3:
         return self._solver.reason_unknown()
 
     def _true_in_model(self) -> frozenset[str]:
-        """By the C functions, which are several times quicker than `model.eval`."""
+        """This calls Z3's C functions directly, which is several times quicker than `model.eval`."""
         if not self._watched:
             return frozenset()
         model, context = self._solver.model(), self._context.ref()
@@ -140,7 +140,7 @@ class Session:
         def work() -> None:
             try:
                 outcomes.put(call())
-            except Exception as error:  # Such as a lack of memory.
+            except Exception as error:  # Z3 may run out of memory, for example.
                 outcomes.put(error.with_traceback(None))  # Its frames would carry Z3's objects along.
 
         thread = Thread(target=work, daemon=True)

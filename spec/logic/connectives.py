@@ -1,4 +1,8 @@
-"""The words that build formulas: connectives, quantifiers and named definitions."""
+"""The words that build formulas: connectives, quantifiers and named definitions.
+
+A quantifier is written as a generator expression over a sort, as in `some(matched(mu, a, h) for h in Institution)`.
+That loop runs just once, with a new variable for h. `some` then binds the variable, and the result is a formula.
+"""
 
 import dis
 from collections.abc import Callable, Iterator
@@ -13,7 +17,7 @@ P = ParamSpec("P")
 
 
 def named(name: str, term: T, *args: object) -> T:
-    """Labels the term, so that it prints as name(args), wherever those arguments say all about it."""
+    """Labels the term, so that it prints as name(args). It stays unlabelled if those arguments would hide a part."""
     shown = tuple(arg for arg in map(_shown, args) if arg is not None)
     mentioned = {v for arg in shown if isinstance(arg, Term) for v in arg.free}
     if len(shown) < len(args) or mentioned != set(term.free):
@@ -22,7 +26,7 @@ def named(name: str, term: T, *args: object) -> T:
 
 
 def definition(spell_out: Callable[P, T]) -> Callable[P, T]:
-    """Each use of the function prints under its name."""
+    """A decorator for a function that builds a formula. The formula then prints as a call, such as `stable(m, mu)`."""
     parameters = signature(spell_out)
 
     @wraps(spell_out)
@@ -54,14 +58,14 @@ def same(x: T, y: T) -> Formula:
 
 
 @cache
-def _filters(code: CodeType) -> bool:
-    """Each loop jumps back once. A filter is one more way back."""
+def _has_filter(code: CodeType) -> bool:
+    """Whether a generator expression has an `if`. In its bytecode, each loop jumps back once, and so does an `if`."""
     names = [instruction.opname for instruction in dis.get_instructions(code)]
     return sum("JUMP_BACKWARD" in name for name in names) > names.count("FOR_ITER")
 
 
 def bind(sort: type[T], binder: str, cases: Iterator[Formula]) -> T:
-    """Binds the variables that the generator expression `cases` draws."""
+    """Runs the generator expression `cases` once, and binds the variables that its loops draw from sorts."""
     code = getattr(cases, "gi_code", None)
     if code is None:
         raise SortError(f"`{binder}` takes a generator expression, as in {binder}(... for a in Applicant)")
@@ -73,7 +77,7 @@ def bind(sort: type[T], binder: str, cases: Iterator[Formula]) -> T:
         more = next(cases, None)
     finally:
         drawing.reset(token)
-    if _filters(code):
+    if _has_filter(code):
         raise SortError(f"a filter in `{binder}` is Python's `if`, which the solver never sees: use & or implies")
     if not isinstance(body, Formula) or more is not None:
         raise SortError(f"`{binder}` takes one formula, with a loop over a sort for each variable")
@@ -101,7 +105,7 @@ def count(test: Callable[..., Formula], *sorts: type[Term]) -> Number:
 
 
 def those(sort: type[T], test: Callable[[T], Formula]) -> Set:
-    """The set of those that pass the test."""
+    """The set of the agents of this sort who pass the test."""
     v = fresh(sort)
     return Set("those", (test(v),), (v,))
 
@@ -119,7 +123,10 @@ def has_cycle(arrows: Iterator[Formula]) -> Formula:
 
 
 def fixed(spell_out: Callable[..., Formula], *sorts: type[Term]) -> Callable[..., Formula]:
-    """The definition as one formula with holes. A Python function could give each use another meaning."""
+    """Builds a definition's formula once, and returns a function that only substitutes arguments into it.
+
+    The Python function itself could give each use a different meaning, by looking at its arguments.
+    """
     holes = [fresh(sort) for sort in sorts]
     formula = spell_out(*holes)
     return lambda *args: substitute(formula, dict(zip(holes, args, strict=True)))

@@ -1,8 +1,12 @@
 """Compiles a formula to a Python function of a `World` and the values of its variables.
 
-The source is built from formulas alone. No name from a market ever enters it.
+    is_stable = compiled(stable(m, mu), m, mu)
+    is_stable(world_of(sides), sides, Pairs(matching.items()))
 
-Plans the loops that find the cases of a quantifier, so that few are tried.
+Each quantifier becomes nested loops, planned so that few cases are tried. In `some(matched(mu, a, h) & ... for a in
+Applicant)`, for example, the loop goes over h's partners only.
+
+The source that is given to `exec` is built from formulas alone. No name from a market ever enters it.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,36 +17,37 @@ from ..vocabulary import Applicant, Market, Schedule
 from .memo import memo
 from .terms import Term, conjuncts, name_of
 
-Test = tuple[Term, bool]  # A formula, and whether it must hold or fail.
+_LISTS = {"preference": "preferences", "priority": "priorities"}
+_OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<", "sum": "+"}
+Condition = tuple[Term, bool]  # A formula, and whether it must hold or fail.
 
 
 class Loop(NamedTuple):
     variable: Term
-    partner_in: Term | None  # A `matched` formula. The variable need only range over the partners that it names.
-    tests: list[Test]
+    partner_in: Term | None  # A `matched` or `among` formula, if the loop need only go over those partners.
+    conditions: list[Condition]
 
 
 def plan(variables: tuple[Term, ...], body: Term, positive: bool) -> list[Loop]:
-    """Each condition is tested as soon as its variables are known."""
+    """The loops that find the cases in which the body holds (or fails, unless `positive`).
+
+    Each condition is tested as soon as its variables have values, so that inner loops are skipped early.
+    """
     waiting = conjuncts(body, positive)
     loops: list[Loop] = []
     for at, v in enumerate(variables):
         later = set(variables[at + 1 :])
-        ready = [test for test in waiting if later.isdisjoint(test[0].free)]
-        waiting = [test for test in waiting if not later.isdisjoint(test[0].free)]
-        shortcut = next((test for test in ready if _names_partners(test, v)), None)
-        tests = [test for test in ready if test is not shortcut]
-        loops.append(Loop(v, shortcut[0] if shortcut else None, tests))
+        ready = [condition for condition in waiting if later.isdisjoint(condition[0].free)]
+        waiting = [condition for condition in waiting if not later.isdisjoint(condition[0].free)]
+        shortcut = next((condition for condition in ready if _names_partners(condition, v)), None)
+        conditions = [condition for condition in ready if condition is not shortcut]
+        loops.append(Loop(v, shortcut[0] if shortcut else None, conditions))
     return loops
 
 
-def _names_partners(test: Test, v: Term) -> bool:
-    formula, positive = test
+def _names_partners(condition: Condition, v: Term) -> bool:
+    formula, positive = condition
     return positive and formula.symbol in ("matched", "among") and v in formula.free and v not in formula.args[0].free
-
-
-_LISTS = {"preference": "preferences", "priority": "priorities"}
-_OPERATORS = {"and": "and", "or": "or", "=": "==", "less": "<", "sum": "+"}
 
 
 @memo
@@ -61,19 +66,16 @@ def _by_rule(world: Any, m: Any, h: str, a: str, offers: object) -> bool:
 
 
 def _name(v: Term) -> str:
-    return f"{type(v).__name__}_{name_of(v).encode().hex()}"  # Python would merge some unlike letters.
+    # In hex, since Python treats some distinct Unicode letters as one.
+    return f"{type(v).__name__}_{name_of(v).encode().hex()}"
 
 
 def _names(variables: Iterable[Term]) -> str:
     return ", ".join(map(_name, variables))
 
 
-def _sort(v: Term) -> str:
-    return f"world[{type(v).__name__!r}]"
-
-
 class _Source:
-    """A quantifier becomes a function with a loop for each variable. A set is worked out once, at the start."""
+    """Writes the Python. A quantifier becomes a function, and a set is worked out once at the start if it can be."""
 
     def __init__(self, variables: Iterable[Term]) -> None:
         self.functions: list[str] = []
@@ -83,6 +85,7 @@ class _Source:
         self._set_names: dict[Term, str] = {}
 
     def code(self, term: Term) -> str:
+        """A Python expression for the term's value."""
         if term.is_variable:
             return _name(term)
         if term.binds:
@@ -152,8 +155,8 @@ class _Source:
         depth = 1
         for loop in plan(term.binds, term.args[0], positive):
             lines.append(f"{' ' * depth}for {_name(loop.variable)} in {self._range(loop)}:")
-            tests = " and ".join(f"{'' if sign else 'not '}{self.code(part)}" for part, sign in loop.tests)
-            lines.append(f"{' ' * depth} if {tests or True}:")
+            conditions = " and ".join(f"{'' if sign else 'not '}{self.code(part)}" for part, sign in loop.conditions)
+            lines.append(f"{' ' * depth} if {conditions or True}:")
             depth += 2
         parameters = ", ".join(["world", *map(_name, term.free), *self._set_names.values()])
         call = f"part_{len(self.functions)}({parameters})"
@@ -162,6 +165,6 @@ class _Source:
 
     def _range(self, loop: Loop) -> str:
         if loop.partner_in is None:
-            return _sort(loop.variable)
+            return f"world[{type(loop.variable).__name__!r}]"
         mu, a, h = map(self.code, loop.partner_in.args)
         return f"{mu}.of_institution[{h}]" if isinstance(loop.variable, Applicant) else f"{mu}.of_applicant[{a}]"

@@ -1,11 +1,14 @@
-"""A cache that CrossHair leaves alone. It bypasses `functools.cache`, and would compile anew on each path."""
+"""A cache that still works under CrossHair.
+
+CrossHair bypasses `functools.cache`, so it would compile each formula anew on every path that it explores.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar, TypeVarTuple
 
 Args = TypeVarTuple("Args")
 T = TypeVar("T")
-_MOST = 1024
+_MOST = 1024  # Results kept for each function. The oldest goes first, so that a long search does not fill memory.
 
 
 def memo(function: Callable[[*Args], T]) -> Callable[[*Args], T]:

@@ -1,4 +1,8 @@
-"""A formula as readable text, with each definition under its name."""
+"""Prints a formula as readable text, with each definition under its name.
+
+For example, `some(~same(b, a) for b in Applicant)` prints as "for some Applicant b: b != a". This is how a user sees
+what was checked, so the text must never hide or confuse a part of the formula.
+"""
 
 from collections.abc import Collection, Iterator, Mapping
 from itertools import chain, count
@@ -6,19 +10,21 @@ from itertools import chain, count
 from .terms import NAMED, Formula, Label, Term, name_of
 
 VariableNames = Mapping[Term, str]
+# Symbols that print as the name by which users write them.
 _WORDS = {"preference": "list_of", "priority": "list_of", "nothing": "NOTHING", "reranking": "reporting"}
 _SIGNS = {"=": "=", "less": "<", "sum": "+"}
 _BINDERS = {"every": "for every", "some": "for some", "count": "the number of", "cycle": "a cycle of arrows between"}
+# Names for the variables that have none of their own, by sort.
 _LETTERS = {"Applicant": "abcd", "Institution": "hgk", "Matching": ["nu", "rho"], "Preference": "rq", "Market": "n"}
 
 
 def readable(term: Term) -> str:
-    """Its free variables stand for any values. Only `not` binds without brackets."""
+    """The term as text. Free variables stand for any values. Brackets show all grouping, except that of `not`."""
     return _text(term, _named(term.free, {}))
 
 
 def meanings(term: Term, known: Collection[str]) -> dict[str, str]:
-    """What each definition in the term means, at its first use, unless its name is known."""
+    """Spells out each definition that the term uses, as it is first used. Those in `known` are left out."""
     found: dict[str, str] = {}
 
     def visit(part: Term) -> None:
@@ -42,7 +48,7 @@ def _candidates(v: Term) -> Iterator[str]:
 
 
 def _named(variables: Collection[Term], names: VariableNames) -> VariableNames:
-    """No two variables in sight share a name. Those that have one of their own choose first."""
+    """Adds a name for each variable, unlike any other in scope. Variables that the user named choose first."""
     chosen = dict(names)
     for v in sorted(variables, key=lambda v: not v.symbol.startswith(NAMED)):
         chosen.pop(v, None)
@@ -89,6 +95,7 @@ def _spelled_out(term: Term, names: VariableNames) -> str:
 
 
 def _chained(term: Term) -> Iterator[Term]:
+    """The operands of a run of `and`, or of `or`, which needs no brackets inside it."""
     for arg in term.args:
         if arg.symbol == term.symbol and arg.label is None:
             yield from _chained(arg)

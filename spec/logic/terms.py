@@ -1,7 +1,10 @@
-"""Many-sorted first-order formulas, as data. A sort is a subclass of Term.
+"""Many-sorted first-order formulas, as data.
 
-A definition is written once as such a formula. `spec.evaluate` compiles it to Python, `oracles.ground`
-spells it out over n x m agents for a solver, and `proofs.theory` keeps its quantifiers.
+A term is a tree of symbols, and its class is its sort: `Formula`, `Number`, or one from `spec/vocabulary.py`. So `p &
+q` computes nothing, but builds `Formula("and", (p, q))`. A term whose sorts do not fit cannot be built.
+
+A definition is written once as such a formula. `evaluate.py` compiles it to Python, `oracles/solving/ground.py` spells
+it out over NxM agents for a solver, and `proofs/kernel/smtlib.py` keeps its quantifiers.
 """
 
 from __future__ import annotations
@@ -15,12 +18,12 @@ from weakref import WeakValueDictionary
 
 T = TypeVar("T", bound="Term")
 Signature = tuple[type["Term"], ...]  # The sorts of the arguments, then that of the result.
-NAMED, DRAWN = "?", "#"  # How a variable's symbol starts.
+NAMED, DRAWN = "?", "#"  # A variable's symbol starts with one: "?m" is from `variable`, "#7" from `fresh`.
 BINDERS = ("every", "some", "cycle", "count", "those", "pairs")
 
 _serial = count(1)
 _signatures: dict[str, tuple[Signature, ...]] = {}
-_terms: WeakValueDictionary[tuple[object, ...], Any] = WeakValueDictionary()
+_terms: WeakValueDictionary[tuple[object, ...], Any] = WeakValueDictionary()  # Every live term, by its parts.
 drawing: ContextVar[list[Term]] = ContextVar("drawing")  # The variables of the loops that a quantifier is running.
 
 
@@ -40,7 +43,7 @@ class Sort(type):
 
 
 class Label(NamedTuple):
-    """The use of a definition that a term spells out. It is only for printing."""
+    """Records that a term is a definition applied to these arguments. It is used only for printing."""
 
     name: str
     args: tuple[Term | str, ...]
@@ -55,10 +58,10 @@ class Term(metaclass=Sort):
 
     symbol: str
     args: tuple[Term, ...]
-    binds: tuple[Term, ...]
+    binds: tuple[Term, ...]  # The variables that it binds, if its symbol is one of BINDERS.
     label: Label | None
     is_variable: bool
-    free: KeysView[Term]
+    free: KeysView[Term]  # Its free variables, in order of first appearance.
 
     def __new__(
         cls, symbol: str, args: tuple[Term, ...] = (), binds: tuple[Term, ...] = (), label: Label | None = None
@@ -116,7 +119,7 @@ class Number(Term):
 
 
 class Set(Term):
-    """Of agents, all on one side."""
+    """A set of agents, all on one side."""
 
 
 def _require_well_sorted(sort: type[Term], symbol: str, args: tuple[Term, ...], binds: tuple[Term, ...]) -> None:
@@ -161,13 +164,14 @@ ZERO, ONE = declare("0", Number, ())(), declare("1", Number, ())()
 
 
 def variable(sort: type[T], name: str) -> T:
-    """A claim holds for every value of its variables."""
+    """A variable with a name. A claim in which it is free must hold for every value of it."""
     if not name.isidentifier():
         raise SortError(f"a variable's name is a word, not {name!r}")
     return sort(NAMED + name)
 
 
 def fresh(sort: type[T]) -> T:
+    """A variable that is unlike every other."""
     return sort(f"{DRAWN}{next(_serial)}")
 
 
@@ -176,7 +180,7 @@ def name_of(v: Term) -> str:
 
 
 def substitute(term: T, swap: Mapping[Term, Term]) -> T:
-    """The term with others in place of its free variables, all at once. No quantifier captures one."""
+    """Replaces free variables by terms, all at once. Bound variables are renamed where they would capture one."""
     if any(type(v) is not type(new) for v, new in swap.items()):
         raise SortError("a variable can only be replaced by a term of its own sort")
     done: dict[Term, Any] = {}
@@ -214,7 +218,10 @@ def subterms(term: Term, seen: set[Term] | None = None) -> Iterator[Term]:
 
 
 def conjuncts(formula: Term, positive: bool = True) -> list[tuple[Term, bool]]:
-    """The parts, each with its sign, that must all hold for the formula (or its negation) to hold."""
+    """Splits a formula, or its negation, into parts that must all be met, each with the truth value it needs.
+
+    For example, `p & ~q` gives [(p, True), (q, False)].
+    """
     if formula.symbol == "not":
         return conjuncts(formula.args[0], not positive)
     if formula.symbol == ("and" if positive else "or"):

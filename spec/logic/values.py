@@ -1,7 +1,8 @@
 """The Python values that formulas speak of, in a world of given applicants and institutions.
 
-A market is a `Sides`, a list is a tuple of names, a matching is a `Pairs`, and a schedule maps each
-applicant to her round.
+A market is a `Sides`, a list is a tuple of names, a matching or a set of offers is a `Pairs`, and a schedule maps each
+applicant to her round. The code that `evaluate.py` writes looks up everything else in a `World`: `world["Applicant"]`
+is the applicants, and `world["only"]` is the function that the symbol `only` means.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -15,6 +16,8 @@ from .memo import memo
 
 
 class _Partners(dict[str, list[str]]):
+    """Gives no partners for an unknown name. Unlike a defaultdict, it does not grow when it is read."""
+
     def __missing__(self, _: str) -> Sequence[str]:
         return ()
 
@@ -56,6 +59,7 @@ def find_cycle(arrows: Mapping[str, Collection[str]]) -> list[str]:
 
 
 def _schedules(applicants: Sequence[str]) -> Iterator[dict[str, int]]:
+    """Every way to put the applicants into rounds, with no round left empty."""
     for rounds in product(range(len(applicants)), repeat=len(applicants)):
         if len(set(rounds)) == max(rounds, default=-1) + 1:
             yield dict(zip(applicants, rounds, strict=True))

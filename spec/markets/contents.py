@@ -1,10 +1,14 @@
-"""What a market holds: lists that are written out, or lists that are decided as they are read."""
+"""What a `Market` holds inside: lists that are written out, or lists that are decided as they are read.
+
+`Parts` is the usual kind, which comes from a file or from Python. `Queried` is for engines that decide a list only as
+far as it is read, so that one run stands for many markets.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 
 from .lists import Lists, Sides, Written
 
@@ -12,7 +16,7 @@ if TYPE_CHECKING:
     from ..rules.rule import Rule
 
 V = TypeVar("V")
-Places = dict[str, int]
+Places = dict[str, int]  # Each name's place in an order, from 0.
 Entries = list[str | list[str]]  # A list as it is written. A nested list is a tie.
 Strict = Mapping[str, tuple[str, ...]]
 
@@ -31,8 +35,8 @@ class Frozen(dict[str, V]):
 
 
 def copied(value: Any, as_mapping: Callable[[Any], Any] = dict, as_list: Callable[[Any], Any] = list) -> Any:
-    """JSON data in fresh containers."""
-    if type(value) in (str, int):  # The commonest, and asking whether something is a Mapping is slow.
+    """A deep copy of JSON data, whose containers are made by `as_mapping` and `as_list`."""
+    if type(value) in (str, int):  # These are the commonest values, and the test for a Mapping is slow.
         return value
     if isinstance(value, Mapping):
         entries = cast(Mapping[str, Any], value).items()
@@ -43,28 +47,17 @@ def copied(value: Any, as_mapping: Callable[[Any], Any] = dict, as_list: Callabl
     return value
 
 
-class Contents(Protocol):
-    @property
-    def sides(self) -> Sides: ...
-
-    @property
-    def capacities(self) -> Mapping[str, int]: ...
-
-    def all_preferences(self) -> Strict: ...
-
-    def all_priorities(self) -> Strict: ...
-
-    def to_json(self) -> dict[str, Any]: ...
-
-
 @dataclass
 class Side:
+    """The lists of all the applicants, or of all the institutions. Each field is keyed by the list's owner."""
+
+    # Each list, best first, with its ties broken by the lottery. A tie that nothing breaks stays in written order.
     lists: dict[str, tuple[str, ...]] = field(default_factory=dict[str, tuple[str, ...]])
-    # For long lists with no tie: each name's place, which checking them works out anyway.
+    # For long lists with no tie: each name's place. Validation works these out anyway, so they are kept.
     places: dict[str, Places] = field(default_factory=dict[str, Places])
     # For each list with a tie: the places as written, where tied names share one.
     tiers: dict[str, Places] = field(default_factory=dict[str, Places])
-    # For each list with a tie that nothing breaks: the places after the others are broken.
+    # For each list with a tie that nothing breaks: the places after its other ties are broken.
     unbroken: dict[str, Places] = field(default_factory=dict[str, Places])
 
     def written(self, owner: str) -> Entries:
@@ -82,19 +75,15 @@ class Parts:
     preferences: Side
     priorities: Side
     capacities: Frozen[int]
-    lottery: Places | None = None
+    lottery: Places | None = None  # Breaks ties in the priorities.
     lotteries: Mapping[str, Places] | None = None  # In place of `lottery`: one for each institution.
-    institution_order: Places | None = None
-    groups: Mapping[str, list[str]] = field(default_factory=dict[str, Any])  # Of applicants, for any rule to use.
+    institution_order: Places | None = None  # Breaks ties in the preferences.
+    groups: Mapping[str, list[str]] = field(default_factory=dict[str, Any])  # Named sets of applicants.
     written_rules: Mapping[str, Any] = field(default_factory=dict[str, Any])  # By their keys in a market file.
     rules: Mapping[str, "Rule"] = field(default_factory=dict[str, Any])  # By institution.
 
-    @property
-    def sides(self) -> Sides:
-        return self._sides
-
     @cached_property
-    def _sides(self) -> Sides:
+    def sides(self) -> Sides:
         return Sides(
             Written(self.preferences.lists, {}, self.preferences.places | self.preferences.unbroken),
             Written(
@@ -128,7 +117,7 @@ class Parts:
 
 
 class Queried:
-    """Strict lists that are known only through queries. Asking for a whole side decides it."""
+    """Strict lists that are known only through queries. Asking for a whole side decides all of its lists."""
 
     def __init__(self, sides: Sides, capacities: Mapping[str, int]) -> None:
         self.sides = sides
@@ -146,6 +135,9 @@ class Queried:
             "priorities": {h: list(entries) for h, entries in self.all_priorities().items()},
             "capacities": dict(self.capacities),
         }
+
+
+Contents = Parts | Queried
 
 
 def _read(lists: Lists) -> Strict:

@@ -1,4 +1,9 @@
-"""The few ways to get one market from another. Each keeps whatever it does not speak of."""
+"""The few ways to make one market from another.
+
+An edit keeps all that it does not speak of: `without(market, ["ana"])` has the same ties, lottery, groups and rules,
+less ana. Code that built a new `Market` from the lists would lose those. Most edits change the market's JSON, let each
+rule repair its part, and validate the result again.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
@@ -6,23 +11,22 @@ from typing import Any
 
 from ..deviations import Change
 from ..rules import kinds_in
+from ..rules.rule import Renaming
 from ..text.errors import Problems
 from . import parsing
 from .contents import Entries, Parts, Side
 from .market import Market, Rankings, as_json, contents_of, from_json, market_of
 
-Renaming = Mapping[str, str]
-
 
 def edited(data: dict[str, Any]) -> Market:
-    """From `as_json`, changed."""
+    """The market for data that came from `as_json` and was then changed. Its rules are repaired to fit."""
     for kind in kinds_in(data):
         kind.repair_after_edit(data)
     return from_json(data, allow_unbroken=True)
 
 
 def rewritten(entries: Entries, new_name: Callable[[str], str | None]) -> Entries:
-    """The list with its ties, under new names. Those that get none leave."""
+    """The list with its ties, under new names. An entry whose new name is None is dropped."""
     result: Entries = []
     for entry in entries:
         tied = [name for name in map(new_name, [entry] if isinstance(entry, str) else entry) if name is not None]
@@ -32,7 +36,7 @@ def rewritten(entries: Entries, new_name: Callable[[str], str | None]) -> Entrie
 
 
 def renamed(market: Market, applicants: Renaming, institutions: Renaming) -> Market:
-    """Only those who are named stay, and they come in that order."""
+    """The market under new names. Only agents who get a name stay, and they come in the order of the renaming."""
     data = as_json(market)
 
     def by_owner(key: str, owners: Renaming, listed: Renaming) -> dict[str, Entries]:
@@ -55,7 +59,7 @@ def renamed(market: Market, applicants: Renaming, institutions: Renaming) -> Mar
 
 
 def in_order(market: Market, applicants: Sequence[str], institutions: Sequence[str]) -> Market:
-    """Only these stay."""
+    """The market with only these agents, in this order."""
     return renamed(market, {a: a for a in applicants}, {h: h for h in institutions})
 
 
@@ -66,7 +70,7 @@ def without(market: Market, applicants: Collection[str] = (), institutions: Coll
 
 
 def _relisted(side: Side, others: Side, lists: Rankings) -> Side | None:
-    """None unless the owners are known, and their lists are strict and valid."""
+    """The side with these lists replaced. None unless their owners are known, and the lists strict and valid."""
     if not lists:
         return side
     names = parsing.KnownNames("", {name: name for name in others.lists}, Problems())
@@ -79,7 +83,10 @@ def _relisted(side: Side, others: Side, lists: Rankings) -> Side | None:
 
 
 def _with_strict_lists(market: Market, preferences: Rankings, priorities: Rankings) -> Market | None:
-    """The usual edit, which checks only the new lists. A rule may depend on the priorities, and so needs more."""
+    """A quick way for the commonest edit, which validates only the new lists. None if that would not be enough.
+
+    It is not enough for new priorities in a market with rules, since a rule may depend on the priorities.
+    """
     parts = contents_of(market)
     if not isinstance(parts, Parts) or (priorities and parts.rules):
         return None
@@ -89,7 +96,7 @@ def _with_strict_lists(market: Market, preferences: Rankings, priorities: Rankin
 
 
 def with_lists(market: Market, preferences: Rankings | None = None, priorities: Rankings | None = None) -> Market:
-    """An owner who is new joins the market."""
+    """The market with these lists in place of their owners' old ones. An owner who is new joins the market."""
     if quickly := _with_strict_lists(market, preferences or {}, priorities or {}):
         return quickly
     data = as_json(market)
@@ -103,7 +110,7 @@ def reporting(market: Market, applicant: str, report: Sequence[str]) -> Market:
 
 
 def without_pairs(market: Market, pairs: Collection[tuple[str, str]]) -> Market:
-    """Neither of a pair lists the other."""
+    """The market in which the two of each (applicant, institution) pair no longer list each other."""
     data = as_json(market)
     for a in {a for a, _ in pairs} & data["preferences"].keys():
         data["preferences"][a] = rewritten(data["preferences"][a], lambda h, a=a: None if (a, h) in pairs else h)
@@ -127,6 +134,6 @@ def changed(market: Market, change: Change) -> Market:
 
 
 def with_ties_broken(market: Market) -> Market:
-    """The strict lists that the mechanisms run on."""
+    """The market with the strict lists that the mechanisms run on, and no lottery."""
     data = as_json(market) | {"preferences": market.preferences, "priorities": market.priorities}
     return edited(data | {"lottery": None, "institution_order": None})

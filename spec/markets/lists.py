@@ -1,6 +1,7 @@
-"""The query interface: the only way in which an algorithm reaches a market's lists.
+"""The two queries through which every algorithm reaches a market's lists: `read` and `score`.
 
-Whoever supplies the lists can therefore watch what is read, or decide it only when it is read.
+`read(owner)` goes down a list, and `score(owner, other)` looks up one name on it. Since there is no other way in,
+whoever supplies the lists can watch what is read, count it, or decide a list only when it is read.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +13,8 @@ if TYPE_CHECKING:
 
 NO_RULES: Mapping[str, "Rule"] = {}
 Matching = dict[str, str | None]  # Each applicant's institution.
-SHORT = 16  # A list up to this long gets no index: a city has so many that these would fill memory.
+# A list up to this long is searched, and has no index. A city has so many lists that indexes would fill memory.
+SHORT = 16
 
 
 class Score(Protocol):
@@ -25,7 +27,7 @@ class Lists(Protocol):
     """One side of a market."""
 
     agents: Sequence[str]
-    rules: Mapping[str, "Rule"]  # For each owner that does not simply take the best that it has seats for.
+    rules: Mapping[str, "Rule"]  # The rule of each institution that has more than plain seats.
 
     def seats(self, owner: str) -> int: ...
 
@@ -34,11 +36,13 @@ class Lists(Protocol):
         ...
 
     def score(self, owner: str, other: str) -> Score | None:
-        """Where `other` stands on the owner's list. None is unlisted."""
+        """Where `other` stands on the owner's list, or None if it is not listed."""
         ...
 
 
 class Sides(NamedTuple):
+    """A market as algorithms see it."""
+
     preferences: Lists
     priorities: Lists
 
@@ -100,6 +104,8 @@ class Through:
 
 
 class Reporting(Through):
+    """The same lists, except that the reporter's is replaced by `report`."""
+
     def __init__(self, lists: Lists, reporter: str, report: Sequence[str]) -> None:
         super().__init__(lists)
         self.reporter, self.report = reporter, report
@@ -114,14 +120,14 @@ class Reporting(Through):
 
 
 def prefers(lists: Lists, owner: str, new: str | None, old: str | None) -> bool:
-    """The owner lists `new`, and ranks it above `old`, which may be nobody."""
+    """The owner lists `new`, and ranks it strictly above `old`. Any listed name beats None, or an unlisted one."""
     if new is None or new == old or (score := lists.score(owner, new)) is None:
         return False
     return old is None or (rival := lists.score(owner, old)) is None or score < rival
 
 
 def place_on(lists: Lists, owner: str, other: str) -> int | None:
-    """From 1. Names in a tie that nothing breaks share one."""
+    """The place of `other` on the owner's list, counted from 1. Names in a tie that nothing breaks share a place."""
     score = lists.score(owner, other)
     if isinstance(score, int) and isinstance(lists, Written):
         return score + 1

@@ -1,4 +1,9 @@
-"""A market: who lists whom, and how many seats there are."""
+"""A market: who lists whom, and how many seats there are.
+
+    Market({"ana": ["north"], "bo": ["north"]}, {"north": ["bo", "ana"]}, {"north": 1})
+
+The class is public, and is an immutable value. The functions below it are for the rest of the package.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +30,7 @@ class Market:
     """
 
     _contents: Contents
-    # For users' type checkers. `__getattr__` gives these, and the same for any other rule.
+    # Declared for users' type checkers. `__getattr__` supplies these, and any other rule's attribute.
     pools: Mapping[str, tuple[Mapping[str, Any], ...]]
     shared: Mapping[str, Mapping[str, Any]]
 
@@ -98,7 +103,7 @@ class Market:
 
 
 def _comparable(market: Market) -> dict[str, Any]:
-    """The order within a tie means nothing."""
+    """The market's JSON with each tie as a set, since the order within a tie means nothing."""
     data = as_json(market)
     for side in (data["preferences"], data["priorities"]):
         for owner, entries in side.items():
@@ -110,7 +115,7 @@ def _comparable(market: Market) -> dict[str, Any]:
 
 
 def market_of(contents: Contents) -> Market:
-    """The other way to make a market: from contents that need no validation."""
+    """Makes a market from contents that need no validation."""
     market = object.__new__(Market)
     vars(market)["_contents"] = contents
     return market
@@ -125,7 +130,7 @@ def contents_of(market: Market) -> Contents:
 
 
 def parts_of(market: Market) -> Parts:
-    """The market written out. That decides every list of a market which is decided as it is read."""
+    """The market written out. If its lists are decided only as they are read, this decides them all."""
     contents = contents_of(market)
     return contents if isinstance(contents, Parts) else validate(contents.to_json())
 
@@ -141,7 +146,7 @@ def size_of(market: Market) -> tuple[int, int]:
 
 
 def as_json(market: Market) -> dict[str, Any]:
-    """A market file's content, whole, in fresh dicts and lists."""
+    """The content of a market file for this market. It is a fresh copy, so the caller may change it."""
     return contents_of(market).to_json()
 
 

@@ -1,6 +1,7 @@
 """Counts work in steps, so that it can be cut off at the same point on every machine.
 
-A step is one turn of a formula's loop, or one query of a list.
+A step is one turn of a formula's loop, one query of a list, or one entry read from it. An algorithm that is given
+`Meter(1000).watching(sides)` raises `OutOfSteps` if it needs more than 1,000.
 """
 
 from collections.abc import Iterable, Iterator
@@ -21,7 +22,7 @@ def _stop() -> NoReturn:
 
 
 class Meter:
-    """Its steps are the items of one iterator, so that a loop is counted in C and is hardly slower for it."""
+    """An allowance of steps. Each step takes an item from one iterator, so the counting is done in C, and is cheap."""
 
     def __init__(self, most: int) -> None:
         self._most = most

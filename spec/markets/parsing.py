@@ -1,4 +1,8 @@
-"""The pieces from which a market file is read. Each notes what is wrong, and goes on."""
+"""The pieces from which a market file is read: objects, lists of names and numbers of seats.
+
+`validation.py` and the rules both use them. None stops at a mistake. It notes the problem under `place`, such as
+`preferences["ana"]`, and returns something harmless, so that the user hears of all the problems at once.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -37,11 +41,12 @@ def _is_text(*names: Any) -> bool:
 class KnownNames:
     """One side's names, against which the other side's lists are checked."""
 
-    role: str
-    known: dict[str, str]  # Each to itself, so that short lists can share one copy of a name.
+    role: str  # For messages: "an applicant" or "an institution".
+    known: dict[str, str]  # Maps each name to itself, so that short lists can share one copy of it.
     problems: Problems
 
     def knows(self, name: object, place: str) -> bool:
+        """Whether this is one of the names. If it is not, the problem is noted."""
         if not isinstance(name, str):
             self.problems.add(place, f"{quoted(name)} is not a name: names are text, in quotes")
         elif name not in self.known:
@@ -55,7 +60,7 @@ class KnownNames:
         return ()
 
     def add_plain(self, side: Side, owner: str, entries: Any) -> bool:
-        """Known names, each once and with no tie: the case that must be fast."""
+        """Adds a list of known names with no repeat and no tie, which is the case that must be fast. Else False."""
         if type(entries) not in (list, tuple):
             return False
         try:
@@ -79,12 +84,14 @@ class KnownNames:
         return True
 
     def order(self, value: object, place: str) -> Places:
+        """Reads a list of distinct names with no ties, such as a lottery."""
         places: Places = {}
         for at, name in enumerate(() if value is None else self.items(value, place)):
             self.admit(name, place, places, at)
         return places
 
     def side(self, lists: Mapping[str, Any], key: str, orders: Mapping[str, Places]) -> Side:
+        """Reads the other side's lists of these names. `orders` has the order that breaks each owner's ties."""
         side = Side()
         for owner, entries in lists.items():
             if not self.add_plain(side, owner, entries):
@@ -92,13 +99,14 @@ class KnownNames:
         return side
 
     def add_with_ties(self, side: Side, owner: str, entries: object, place: str, order: Places) -> None:
+        """Adds any list, and notes its problems. A tie is broken only if `order` has all of its names."""
         tiers: Places = {}
         broken: Places = {}
         for at, entry in enumerate(self.items(entries, place)):
-            group = cast(Sequence[Any], entry) if isinstance(entry, list | tuple) else [entry]
-            if not group:
+            names = cast(Sequence[Any], entry) if isinstance(entry, list | tuple) else [entry]
+            if not names:
                 self.problems.add(place, "a tie is empty")
-            tied: list[str] = [name for name in group if self.admit(name, place, tiers, at)]
+            tied: list[str] = [name for name in names if self.admit(name, place, tiers, at)]
             if all(name in order for name in tied):
                 broken.update({name: len(broken) + k for k, name in enumerate(sorted(tied, key=order.__getitem__))})
             else:
@@ -109,7 +117,7 @@ class KnownNames:
 
 
 def as_seats(number: object, place: str, problems: Problems, what: str = "seats") -> int:
-    if type(number) is int and number >= 0:  # The usual case, and asking whether something is Real is slow.
+    if type(number) is int and number >= 0:  # The usual case, and the test for a Real is slow.
         return number
     if isinstance(number, bool) or not isinstance(number, Real) or number < 0 or number % 1 != 0:
         problems.add(place, f"{what} must be a whole number from 0, not {quoted(number)}")
@@ -120,7 +128,7 @@ def as_seats(number: object, place: str, problems: Problems, what: str = "seats"
 def as_record(
     value: object, place: str, problems: Problems, needed: Sequence[str], *optional: str
 ) -> Mapping[str, Any] | None:
-    """An object with these keys and no other. None if it lacks one."""
+    """Reads an object that has the `needed` keys, and perhaps the `optional` ones. None if it lacks a needed key."""
     record, known = as_object(value, place, problems), [*needed, *optional]
     for key in record.keys() - known:
         problems.add(place, f"has the key {quoted(key)}{suggestion(key, known) or f'; its keys are {listing(known)}'}")
@@ -134,13 +142,14 @@ def as_record(
 class ParseContext:
     """A market file whose lists have been read, for a rule to read its own keys from."""
 
-    top: Mapping[str, Any]
+    top: Mapping[str, Any]  # The whole file.
     applicants: KnownNames
     institutions: KnownNames
     priorities: Side
-    capacities: dict[str, int]  # Those that are stated. A rule may add those that follow from it.
+    capacities: dict[str, int]  # Only those that the file states. A rule may add any that follow from it.
     groups: Mapping[str, list[str]]
     problems: Problems
 
     def entries(self, key: str) -> Mapping[str, Any]:
+        """The object under this key of the file. It is empty if the key is absent."""
         return {} if self.top.get(key) is None else as_object(self.top[key], key, self.problems)

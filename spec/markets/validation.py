@@ -1,4 +1,8 @@
-"""From a market as it is written to strict lists, or to every problem that it has."""
+"""Checks a market as it is written, and gives its `Parts` or else every problem that it has.
+
+Every market that a user supplies passes through `validate`, whether it comes from a file, from tables or from Python.
+Ties are broken here, by the market's lottery, so that the algorithms see strict lists.
+"""
 
 import re
 from collections.abc import Mapping
@@ -13,6 +17,7 @@ from .parsing import KnownNames, ParseContext, as_object, as_seats
 
 _LISTS = ("preferences", "priorities")
 _KEYS = (*_LISTS, "capacities", "lottery", "institution_order", "groups")
+# Advice for an unknown key, by a pattern that the key matches.
 _HINTS = {
     "couple|room|minim|lower|^min": ". Couples, roommates and lower quotas are not modelled",
     **{words: hint for kind in RULE_FORMATS.values() for words, hint in kind.hints.items()},
@@ -20,6 +25,7 @@ _HINTS = {
 
 
 def validate(data: object, source: str = "", *, allow_unbroken: bool = False) -> Parts:
+    """`source` names the file in messages. With `allow_unbroken`, a tie that nothing breaks is no problem."""
     problems = Problems(source)
     top = _top(data, problems)
     preferences, priorities = (as_object(top[key], key, problems) for key in _LISTS)
@@ -31,8 +37,8 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     ranks = applicants.side(priorities, "priorities", lotteries or dict.fromkeys(priorities, lottery or {}))
     stated = _capacities(top.get("capacities"), institutions)
     groups = _groups(top.get("groups"), applicants)
-    reading = ParseContext(top, applicants, institutions, ranks, stated, groups, problems)
-    written, rules = _rules(reading)
+    context = ParseContext(top, applicants, institutions, ranks, stated, groups, problems)
+    written, rules = _rules(context)
     if not allow_unbroken:
         _refuse_ties(wishes, "preferences", "institution_order", problems)
         _refuse_ties(ranks, "priorities", "lottery", problems)
@@ -42,6 +48,7 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
 
 
 def _top(data: object, problems: Problems) -> Mapping[str, Any]:
+    """Checks the file's keys. It stops if the preferences or the priorities are missing, since all else needs them."""
     top = as_object(data, "the market", problems)
     problems.stop_if_any()
     keys = [*_KEYS, *RULE_FORMATS]
@@ -60,7 +67,7 @@ def _top(data: object, problems: Problems) -> Mapping[str, Any]:
 def _lotteries(
     value: object, applicants: KnownNames, institutions: KnownNames
 ) -> tuple[Places | None, dict[str, Places] | None]:
-    """One for all institutions, or one for each."""
+    """The single lottery for all institutions, or else the lottery of each. The other of the two is None."""
     if not isinstance(value, Mapping):
         return applicants.order(value, "lottery"), None
     drawn = as_object(cast(object, value), "lottery", applicants.problems)
@@ -72,7 +79,7 @@ def _capacities(value: object, institutions: KnownNames) -> dict[str, int]:
     problems = institutions.problems
     stated = as_object({} if value is None else value, "capacities", problems)
     if stated.keys() <= institutions.known.keys() and all(type(k) is int and k >= 0 for k in stated.values()):
-        return dict(stated)  # The usual case, which need not word the place of each.
+        return dict(stated)  # The usual case. It skips building a place for a message about each institution.
     seats = {name: as_seats(number, f"capacities[{quoted(name)}]", problems) for name, number in stated.items()}
     return {name: number for name, number in seats.items() if institutions.knows(name, "capacities")}
 
@@ -82,23 +89,23 @@ def _groups(value: object, applicants: KnownNames) -> dict[str, list[str]]:
     return {name: list(applicants.order(members, f"groups[{quoted(name)}]")) for name, members in written.items()}
 
 
-def _rules(reading: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
-    """What the file says of rules, in plain form, and each institution's rule."""
+def _rules(context: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
+    """The rules' parts of the file in normal form, by key, and each institution's rule."""
     written: dict[str, Any] = {}
     rules: dict[str, Rule] = {}
     for kind in RULE_FORMATS.values():
-        if reading.top.get(kind.key) is not None:
-            plain, found = kind.read(reading)
+        if context.top.get(kind.key) is not None:
+            plain, found = kind.read(context)
             if plain:
                 written[kind.key] = plain
             for rule, h in [(one, h) for one in found for h in one.institutions]:
                 if h in rules and rules[h].kind == rule.kind:
-                    reading.problems.add(rule.kind, f"{quoted(h)} is under two of these, and may be under only one")
+                    context.problems.add(rule.kind, f"{quoted(h)} is under two of these, and may be under only one")
                 elif h in rules:
                     also = f"is under two rules, of {rules[h].kind} and of {rule.kind}"
-                    reading.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")
-                if h in reading.priorities.unbroken:
-                    reading.problems.add(rule.kind, f'{quoted(h)} has ties, so "lottery" must break them')
+                    context.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")
+                if h in context.priorities.unbroken:
+                    context.problems.add(rule.kind, f'{quoted(h)} has ties, so "lottery" must break them')
                 rules[h] = rule
     return written, rules
 
@@ -106,6 +113,6 @@ def _rules(reading: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
 def _refuse_ties(side: Side, key: str, remedy: str, problems: Problems) -> None:
     for owner, places in side.unbroken.items():
         ranks = list(places.values())
-        shared = next(rank for at, rank in enumerate(ranks) if rank != at)
-        tie = [name for name, rank in places.items() if rank == shared]
+        tied_rank = next(rank for at, rank in enumerate(ranks) if rank != at)
+        tie = [name for name, rank in places.items() if rank == tied_rank]
         problems.add(f"{key}[{quoted(owner)}]", f'nothing breaks the tie {quoted(tie)}; "{remedy}" must order them')

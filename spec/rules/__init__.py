@@ -1,4 +1,10 @@
-"""The rules by which institutions choose, and the table of their kinds."""
+"""The rules by which institutions choose among applicants, and the catalogue of their formats.
+
+Read `rule.py` first, for what every rule provides. `seats.py` is the plain rule, which an institution has unless the
+market names another. `shared.py` caps several institutions together, and `pools/` reserves seats for groups.
+
+To add a rule, write a file like `shared.py`, and enter its `FORMAT` in `RULE_FORMATS`.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,10 +14,11 @@ from . import pools, shared
 from .rule import Holder, Rule, RuleFormat
 from .seats import SeatHolder, Seats
 
-RULE_FORMATS = {kind.key: kind for kind in (pools.FORMAT, shared.FORMAT)}  # Besides plain seats.
+RULE_FORMATS = {kind.key: kind for kind in (pools.FORMAT, shared.FORMAT)}  # Plain seats need no format.
 
 
 def kinds_in(data: Mapping[str, Any]) -> list[RuleFormat]:
+    """The kinds of rule that a market's JSON uses."""
     return [kind for kind in RULE_FORMATS.values() if data.get(kind.key)]
 
 

@@ -1,4 +1,14 @@
-"""What every rule provides. A rule says whom an institution takes, of those who are on offer."""
+"""What every rule provides. A rule says whom an institution takes, of those who are on offer.
+
+There are three parts:
+
+- A `RuleFormat`, one for each kind of rule, reads it from a market file and varies it for searches.
+- A `Rule` is one use of it in one market, such as the pools of one school. Its `choice` is the definition, as a
+  formula.
+- A `Holder` makes the same choice quickly, one offer at a time, as DA needs. It also gives reasons in words.
+
+`tests/spec/test_rules.py` checks that each holder agrees with its formula.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +23,9 @@ from ..markets.parsing import ParseContext
 from ..vocabulary import Applicant, Institution, Market, Offers
 
 Data = dict[str, Any]  # A market file's content.
-Renaming = Mapping[str, str]
-Own = int | frozenset[str] | tuple[str, ...]  # The value of a Number, of a Set or of a list.
-Shapes = frozenset[Hashable] | None  # What `check --rules` narrows a kind to, from its `shapes`. None is any.
+Renaming = Mapping[str, str]  # From old names to new ones. An agent who has no new name leaves the market.
+Own = int | frozenset[str] | tuple[str, ...]  # The value of one of a rule's own variables: a Number, a Set or a list.
+Shapes = frozenset[Hashable] | None  # The shapes to which `check --rules` narrows a search. None allows any.
 Difference = tuple[str | None, str]  # For `compare`: the one institution that it is about, if any, and a sentence.
 # A rule's formula says: in the market m, offered the pairs s and the applicant a, the institution h takes a.
 m = variable(Market, "m")
@@ -25,9 +35,11 @@ s = variable(Offers, "s")
 
 
 class TakesFormula(NamedTuple):
+    """A rule's choice function. Its numbers and groups are variables, so one compiled formula serves many markets."""
+
     formula: Formula
     variables: tuple[Term, ...]  # m, h, a and s, and then the rule's own.
-    values: tuple[Own, ...]  # Of its own.
+    values: tuple[Own, ...]  # The values of the rule's own variables.
 
     @staticmethod
     def of(formula: Formula, own: Mapping[Term, Own]) -> TakesFormula:
@@ -35,55 +47,60 @@ class TakesFormula(NamedTuple):
 
 
 class Queue(NamedTuple):
-    """Seats that are filled in one order: all of an institution's, a pool of them, or some that it shares."""
+    """Seats that are filled in one order, as `explain` shows them: all of an institution's, a pool, or shared seats."""
 
     seats: int
     held: Sequence[str]  # Best first.
-    title: str = "it"
-    pool: str | None = None
-    is_open: bool = True  # To her.
-    places: Mapping[str, int] | None = None  # From 0, where the order is not the institution's own.
-    group: str | None = None  # Whom the seats are for, or first for.
-    passed: int = 0  # How many of the seats an earlier queue left unfilled.
+    title: str = "it"  # What a sentence about the institution calls these seats, such as 'its pool "open"'.
+    pool: str | None = None  # The pool's name, if it is one.
+    is_open: bool = True  # The applicant in question may have one of these seats.
+    places: Mapping[str, int] | None = None  # Each applicant's place from 0, if the order is not the institution's.
+    group: str | None = None  # The group for which the seats are reserved, or which comes first for them.
+    passed: int = 0  # How many of the seats came from an earlier queue that left them unfilled.
 
 
 class Holder(Protocol):
-    """Keeps what a rule takes of the offers so far. An offer is an applicant's, to one of the rule's institutions."""
+    """Holds the applicants whom a rule takes, of those who have applied so far to the rule's institutions."""
 
     def offer(self, a: str, h: str) -> str | None:
-        """Whom it rejects, if anyone: her, or one that it held."""
+        """a applies to h. Returns whoever is rejected as a result: a herself, someone who was held, or nobody."""
         ...
 
     def would_reject(self, a: str, h: str) -> str | None:
-        """What `offer` would answer."""
+        """What `offer` would return. This changes nothing."""
         ...
 
     def is_closed(self) -> bool:
-        """It would reject anyone who ranks below all that it holds. False is always safe."""
+        """Whether it would reject anyone who ranks below all whom it holds. It only saves work, so False is safe."""
         ...
 
     def why_taken(self, a: str, h: str) -> str:
-        """For an offer that it would take, the reason, as a clause about "her"."""
+        """Why h would take a, as a clause such as "h1 lists her and has filled 1 of 2 seats"."""
         ...
 
     def why_rejected(self, a: str, h: str) -> str:
-        """For a listed applicant whom it would reject, the reason, as a clause about "her"."""
+        """Why h would reject a although it lists her, as a clause such as "those whom h1 ranks above her fill ..."."""
         ...
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        """The seats at h, in the parts that decide whether she may have one."""
+        """The seats at h, divided into the queues that decide whether a gets one."""
         ...
 
     def why_empty(self, a: str, h: str) -> Iterable[str]:
-        """Why h has an empty seat although she is waiting, in sentences. None, if the rule is not the cause."""
+        """Sentences on why h has an empty seat although a is waiting. There are none if the rule is not the cause."""
         ...
 
 
 class Rule(Protocol):
-    """DA and the menu theorem need it to be substitutable, and never to take fewer when more are on offer."""
+    """How some institutions of one market choose.
+
+    DA and the menu theorem need the choice to be substitutable, and never to take fewer when more are on offer.
+    """
 
     @property
-    def kind(self) -> str: ...
+    def kind(self) -> str:
+        """The `key` of its `RuleFormat`."""
+        ...
 
     @property
     def institutions(self) -> Sequence[str]: ...
@@ -91,50 +108,68 @@ class Rule(Protocol):
     @property
     def choice(self) -> TakesFormula: ...
 
-    def holder(self, priorities: Lists) -> Holder: ...
+    def holder(self, priorities: Lists) -> Holder:
+        """A new holder, which has had no offers yet."""
+        ...
 
     def order(self, priorities: Lists) -> Iterable[str]:
-        """All whom it may take, best first."""
+        """All the applicants whom it may take, best first. When institutions propose, they go in this order."""
         ...
 
 
 def _nothing(*_: object) -> Any:
+    """The default for a `RuleFormat`'s optional functions: no change, and nothing to list."""
     return ()
-
-
-def _nothing_closed(data: Data) -> None:
-    return None
 
 
 @dataclass(frozen=True)
 class RuleFormat:
-    """A kind of rule, as a market file has it. Each function that is given data may change it."""
+    """A kind of rule: how a market file writes it, how searches vary it, and how reports show it.
 
-    key: str  # In a market file.
-    title: str
-    overflow: str  # The kind of finding, where an institution is given one whom the rule would reject.
-    read: Callable[[ParseContext], tuple[Data, Sequence[Rule]]]  # The value of its key in plain form, and the rules.
-    rename: Callable[[Data, Renaming, Renaming], None]  # Applicants and institutions that get no name leave.
-    draw: Callable[[Data, Sequence[str], Shapes, Random], None]  # Gives rules to some of these institutions.
-    every: Callable[[Data, Sequence[str], Shapes], Iterator[Data]]  # The values of its keys, for a tiny market.
-    every_means: str  # For a scope: what `every` gives, where there are no shapes.
-    simpler: Callable[[Data], Iterator[Data]]  # Other values of its keys, for the shrinker.
-    rows: Callable[[Data], Iterable[tuple[str, str]]]  # For a report.
-    differences: Callable[[Data, Data, Collection[str]], Iterable[Difference]]  # Old, new, and the applicants in both.
-    uses_groups: bool = False  # It reads the market's groups, and its queues look alike to those in the same ones.
-    other_words: tuple[str, ...] = ()  # What people call it in a parameter's name, for "did you mean".
-    hints: Mapping[str, str] = field(default_factory=dict[str, str])  # From a pattern of mistaken keys to advice.
-    draw_means: str = ""  # For a scope: any limit on what `draw` gives.
-    repair_after_edit: Callable[[Data], None] = _nothing  # After an edit of the lists or the capacities.
-    shapes: Callable[[Data], Iterable[Hashable]] = _nothing  # The shapes that it has in this market.
-    # Ways to get it wrong, in words. Each gives other values of its keys.
+    `Data` is a market's JSON. A function that returns None changes it in place. One that returns "changes" gives new
+    values for some of its keys, such as {"shared": {}}, and the caller lays those over the market.
+    """
+
+    key: str  # Its key in a market file, such as "shared". `Market` and targets take a parameter of the same name.
+    title: str  # Its name within a sentence, such as "shared seats".
+    overflow: str  # The kind of `audit`'s finding when an institution is given someone whom the rule would reject.
+    # Reads its part of a file, and notes any problems. Returns that part in normal form, and the rules that it states.
+    read: Callable[[ParseContext], tuple[Data, Sequence[Rule]]]
+    # Applies new names for the applicants and the institutions to its part, and drops the agents who get none.
+    rename: Callable[[Data, Renaming, Renaming], None]
+    # Gives random rules to some of these institutions, within the shapes if any are given.
+    draw: Callable[[Data, Sequence[str], Shapes, Random], None]
+    # Changes that give these institutions each small rule in turn, for the search through all tiny markets.
+    every: Callable[[Data, Sequence[str], Shapes], Iterator[Data]]
+    every_means: str  # Says in a scope what `every` covers when no shapes are given. It completes "each with ...".
+    simpler: Callable[[Data], Iterator[Data]]  # Changes that make its rules simpler, for shrinking a counterexample.
+    rows: Callable[[Data], Iterable[tuple[str, str]]]  # A label and a text for each line that shows it in a report.
+    # How its rules differ between an old and a new market, for `compare`. It is also given the applicants in both.
+    differences: Callable[[Data, Data, Collection[str]], Iterable[Difference]]
+
+    # The remaining fields are optional.
+
+    # It reads the market's "groups". Its `queues` must then be the same for applicants who are in the same groups.
+    uses_groups: bool = False
+    other_words: tuple[str, ...] = ()  # Words that suggest that a target's unknown parameter was meant to be `key`.
+    # Advice to add to the error for an unknown key in a market file, by a regular expression that the key matches.
+    hints: Mapping[str, str] = field(default_factory=dict[str, str])
+    draw_means: str = ""  # Follows `title` in a scope, to state any limit on what `draw` gives: " (up to 8 each)".
+    # Makes its part consistent with the rest again, after the lists or the capacities have been edited.
+    repair_after_edit: Callable[[Data], None] = _nothing
+    # The shapes that its rules have in this market. A shape is what stays fixed when `check --rules` is given a market,
+    # such as the names and the order of a school's pools. `draw` and `every` get these back.
+    shapes: Callable[[Data], Iterable[Hashable]] = _nothing
+    # The usual ways to get the rule wrong, each as a phrase ("with no pools at all") and the changes that imitate it.
+    # `audit` and `check` try them, to name the mistake behind a wrong matching.
     misreadings: Mapping[str, Callable[[Data], Data]] = field(default_factory=dict[str, Any])
-    encode_capacities: Callable[[Data], None] | None = None  # For a target with no `capacities`: says them in its keys.
-    institutions_can_propose: bool = True
-    # Where the rule itself leaves an institution with no seat at all: other values of its keys, which give it one.
-    reopened: Callable[[Data], Data | None] = _nothing_closed
+    # Writes the capacities into its own part, for a target with no parameter `capacities`. None if it cannot.
+    encode_capacities: Callable[[Data], None] | None = None
+    institutions_can_propose: bool = True  # If False, the mechanism `ipda` refuses markets with this rule.
+    # If the rule itself leaves an institution no seat at all: changes that give it one, for `--assume positive-seats`.
+    reopened: Callable[[Data], Data | None] = _nothing
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """A target with parameters of these names gets such markets."""
+        """The parameters that a target must have in order to be given markets with this rule."""
         return ("groups", self.key) if self.uses_groups else (self.key,)

@@ -1,4 +1,7 @@
-"""Plain seats: an institution takes the best on its list, as many as it has seats."""
+"""Plain seats: an institution takes the best applicants on its list, as many as it has seats.
+
+This is the textbook's responsive choice. Applicants choose in the same way, with one seat each.
+"""
 
 from bisect import insort
 from collections.abc import Iterable, Iterator
@@ -13,7 +16,7 @@ from .rule import Queue, TakesFormula
 
 
 def by_list(m: Market, x: Agent, y: Agent, s: Offers) -> Formula:
-    """x lists y, and better offers do not fill its seats."""
+    """x lists y, and the offers that x ranks above y do not fill its seats."""
     return lists(m, x, y) & room(m, x, (among(s, x, z) & prefers(m, x, z, y) for z in others(x)))
 
 
@@ -35,6 +38,8 @@ class Seats(NamedTuple):
 
 
 class SeatHolder:
+    """The `Holder` for plain seats. A new rule for a single institution can subclass it."""
+
     __slots__ = ("_held", "_priorities", "_seats")
 
     def __init__(self, priorities: Lists, h: str) -> None:
@@ -50,7 +55,7 @@ class SeatHolder:
         return held.pop()[1] if len(held) > self._seats else None
 
     def would_reject(self, a: str, h: str) -> str | None:
-        """Of two that its list ties, it keeps the one that it has."""
+        """If the list ties a with the worst applicant who is held, it is a who is rejected."""
         score, held = self._priorities.score(h, a), self._held
         if score is None:
             return a

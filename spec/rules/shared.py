@@ -1,6 +1,12 @@
 """Shared seats cap several institutions together, as a supervisor caps her projects.
 
-This is the student-project allocation of Abraham, Irving and Manlove. The owner goes down one order of applicants.
+    "shared": {"kim": {"institutions": ["lab", "desk"], "seats": 3, "priority": ["ana", "bo", "cy", "dee"]}}
+
+Here the owner kim takes at most 3 applicants over lab and desk, each of which keeps its own capacity too. The owner
+goes down one order of applicants, with which its institutions' lists must agree. This is the student-project allocation
+of Abraham, Irving and Manlove.
+
+The rule and its holder come first. The functions after them are the fields of `FORMAT`, which `rule.py` explains.
 """
 
 from bisect import bisect_left, insort
@@ -28,7 +34,10 @@ _ORDER = variable(Priority, "order")
 
 @cache
 def _formula() -> Formula:
-    """It has a seat of its own for her, and those above her who have one do not fill the shared seats."""
+    """h has a seat of its own for a, and those whom the owner ranks higher do not fill the shared seats.
+
+    One of those counts only if her own institution has a seat for her.
+    """
     m, s = rule.m, rule.s
     ahead = how_many(
         has(_TOGETHER, g) & among(s, b, g) & above(_ORDER, b, rule.a) & by_list(m, g, b, s)
@@ -43,7 +52,7 @@ class Shared:
     owner: str
     institutions: Sequence[str]
     seats: int
-    places: Mapping[str, int]  # In the owner's order.
+    places: Mapping[str, int]  # Each applicant's place in the owner's order, from 0.
     kind: str = "shared"
 
     @property
@@ -59,15 +68,15 @@ class Shared:
         return iter(self.places)
 
 
-Entry = tuple[int, str, str]  # Her place, her name and her institution.
+Entry = tuple[int, str, str]  # An applicant's place in the owner's order, her name and her institution.
 
 
 class SharedHolder:
     def __init__(self, priorities: Lists, shared: Shared) -> None:
         self._priorities = priorities
         self._shared = shared
-        self._all: list[Entry] = []  # Best first, as is each of the next.
-        self._at: dict[str, list[Entry]] = {h: [] for h in shared.institutions}
+        self._all: list[Entry] = []  # All who are held, best first.
+        self._at: dict[str, list[Entry]] = {h: [] for h in shared.institutions}  # The same, by institution.
 
     def offer(self, a: str, h: str) -> str | None:
         if self._priorities.score(h, a) is None:
@@ -86,7 +95,7 @@ class SharedHolder:
         return worst[1]
 
     def would_reject(self, a: str, h: str) -> str | None:
-        """She may have a seat at another of the owner's institutions, and then needs no further shared one."""
+        """If a already holds a seat at another of the owner's institutions, she needs no further shared seat."""
         if self._priorities.score(h, a) is None:
             return a
         place, seats = (self._shared.places[a],), self._priorities.seats(h)
@@ -119,7 +128,7 @@ class SharedHolder:
         return f"those whom {shared.owner} ranks above her fill the {seats}"
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        """The one limit that binds."""
+        """Only the limit that binds for a: the institution's own seats, or else the shared ones."""
         shared, seats = self._shared, self._priorities.seats(h)
         place = shared.places.get(a, len(shared.places))
         if not self.is_closed() or bisect_left(self._at[h], (place,)) >= seats:
@@ -132,26 +141,27 @@ class SharedHolder:
         yield f"It shares a limit of {limit}, which is filled by people ahead of those who are waiting."
 
 
-def _read(reading: ParseContext) -> tuple[Data, list[Shared]]:
-    problems = reading.problems
+def _read(context: ParseContext) -> tuple[Data, list[Shared]]:
+    problems = context.problems
     written: Data = {}
     rules: list[Shared] = []
-    for owner, value in reading.entries("shared").items():
+    for owner, value in context.entries("shared").items():
         place = f"shared[{quoted(owner)}]"
         if record := as_record(value, place, problems, ("institutions", "seats", "priority")):
             before = len(problems.found)
-            institutions = list(reading.institutions.order(record["institutions"], f"{place}, institutions"))
-            places = reading.applicants.order(record["priority"], f"{place}, priority")
+            institutions = list(context.institutions.order(record["institutions"], f"{place}, institutions"))
+            places = context.applicants.order(record["priority"], f"{place}, priority")
             seats = as_seats(record["seats"], place, problems)
             for h in institutions if len(problems.found) == before else ():
-                if cause := _disorder(reading.priorities.lists[h], places):
+                if cause := _disagreement(context.priorities.lists[h], places):
                     problems.add(f"priorities[{quoted(h)}]", f"{cause} in the priority of {place}")
             written[owner] = {"institutions": institutions, "seats": seats, "priority": list(places)}
             rules.append(Shared(owner, institutions, seats, places))
     return written, rules
 
 
-def _disorder(entries: Sequence[str], places: Mapping[str, int]) -> str | None:
+def _disagreement(entries: Sequence[str], places: Mapping[str, int]) -> str | None:
+    """How an institution's list disagrees with the owner's order, as part of a message. None if it agrees."""
     if stranger := next((a for a in entries if a not in places), None):
         return f"lists {quoted(stranger)}, who is not"
     swapped = next(((a, b) for a, b in pairwise(entries) if places[a] > places[b]), None)
@@ -166,7 +176,7 @@ def _rename(data: Data, applicants: Renaming, institutions: Renaming) -> None:
 
 
 def _repair_after_edit(data: Data) -> None:
-    """The owner's order wins, and gains anyone who is newly listed. A list with ties is as it was."""
+    """Adds newly listed applicants to the owner's order, and sorts the lists by it. A list with ties is left alone."""
     priorities = data["priorities"] = dict(data["priorities"])
     for cap in data["shared"].values():
         strict = [h for h in cap["institutions"] if all(isinstance(a, str) for a in priorities[h])]
@@ -176,8 +186,16 @@ def _repair_after_edit(data: Data) -> None:
             priorities[h] = sorted(priorities[h], key=places.__getitem__)
 
 
+def _fewest_seats(data: Data) -> int:
+    """An owner gets no seats only if some institution has none, so that `--assume positive-seats` stays true."""
+    return 1 if all(data["capacities"].values()) else 0
+
+
 def _draw(data: Data, institutions: Sequence[str], _: Shapes, rng: Random) -> None:
-    """An owner mostly has fewer seats than its institutions do, and takes the order of the first."""
+    """An owner usually gets fewer seats than its institutions have, so that the cap binds.
+
+    It takes the list of its first institution as its order.
+    """
     waiting = rng.sample(list(institutions), len(institutions))
     shared: Data = {}
     data["shared"] = shared
@@ -185,7 +203,7 @@ def _draw(data: Data, institutions: Sequence[str], _: Shapes, rng: Random) -> No
         wanted = rng.choice((1, 2, 2, 2, 3, len(waiting), rng.randint(1, len(waiting))))
         together = [waiting.pop() for _ in range(min(len(waiting), wanted))]
         total = sum(data["capacities"][h] for h in together)
-        seats = max(int(all(data["capacities"].values())), total - rng.choice((0, 1, 1, 1, 2, total // 2)))
+        seats = max(_fewest_seats(data), total - rng.choice((0, 1, 1, 1, 2, total // 2)))
         if len(together) > 1 or rng.random() < 0.5:
             cap = {"institutions": together, "seats": seats, "priority": list(data["priorities"][together[0]])}
             shared[f"s{len(shared) + 1}"] = cap
@@ -196,8 +214,8 @@ def _every(data: Data, institutions: Sequence[str], _: Shapes) -> Iterator[Data]
     for together in (some for size in range(len(institutions)) for some in combinations(institutions, size + 1)):
         for order in permutations(data["preferences"]):
             places = {a: at for at, a in enumerate(order)}
-            if not any(_disorder(data["priorities"][h], places) for h in together):
-                for seats in range(int(all(data["capacities"].values())), 3):
+            if not any(_disagreement(data["priorities"][h], places) for h in together):
+                for seats in range(_fewest_seats(data), 3):  # Up to 2, as `every_means` says.
                     yield {"shared": {"s1": {"institutions": list(together), "seats": seats, "priority": list(order)}}}
 
 

@@ -1,4 +1,4 @@
-"""Words for how two lists of names differ, which `compare` and the rules share.
+"""Puts into words how two lists of names differ, for `compare` and for the rules.
 
 From [ana, bo, cy] to [cy, ana, bo], only cy is said to move: the fewest moves that turn one order into the other.
 """
@@ -9,6 +9,9 @@ from typing import Any
 
 from .quoting import listing
 
+# How many names a sentence shows before "and 5 more": enough to recognise a list, but few enough to read.
+_MOST_ENTRIES, _MOST_CHANGES = 30, 8
+
 
 def joined_and_left(old: Collection[str], new: Collection[str], role: str) -> Iterator[str]:
     yield from (f"The {role} {name} is new." for name in new if name not in old)
@@ -16,7 +19,8 @@ def joined_and_left(old: Collection[str], new: Collection[str], role: str) -> It
 
 
 def bracketed(entries: Sequence[Any]) -> str:
-    return f"[{listing((it if isinstance(it, str) else f'({listing(it)})' for it in entries), 30)}]"
+    """A list with its ties, such as "[h1, (h2, h3)]"."""
+    return f"[{listing((it if isinstance(it, str) else f'({listing(it)})' for it in entries), _MOST_ENTRIES)}]"
 
 
 def how_reordered(old: Sequence[str], new: Sequence[str], common: Collection[str]) -> str:
@@ -28,11 +32,14 @@ def how_reordered(old: Sequence[str], new: Sequence[str], common: Collection[str
         "no longer has": [a for a in was if a not in now],
         "moves": [f"{a} from no. {was[a]} to no. {now[a]}" for a in shifted],
     }
-    return "; it ".join(f"{verb} {listing(names, 8)}" for verb, names in parts.items() if names)
+    return "; it ".join(f"{verb} {listing(names, _MOST_CHANGES)}" for verb, names in parts.items() if names)
 
 
 def moved(old: Sequence[str], new: Sequence[str]) -> list[str]:
-    """Both hold the same names. Those of a longest common subsequence stay, found by patience sorting."""
+    """The fewest names that must move to turn one order into another order of the same names.
+
+    Those of a longest common subsequence stay. Patience sorting finds it in n log n steps.
+    """
     place = {name: at for at, name in enumerate(old)}
     ends: list[str] = []  # For each length, the name with the lowest place that ends a rising run of it.
     previous: dict[str, str | None] = {}

@@ -1,8 +1,11 @@
-"""The two ways to end without an answer."""
+"""The two ways to end without an answer: the input is refused (`BadInput`), or nothing is settled (`NoConclusion`).
+
+A fault in the code being checked is neither of these. It is an answer, and comes back as a result.
+"""
 
 from collections.abc import Collection, Sequence
 
-MOST_PROBLEMS = 20
+MOST_PROBLEMS = 20  # About a screenful. One mistake can cause a problem on every line of a large file.
 
 
 class BadInput(ValueError):
@@ -10,7 +13,10 @@ class BadInput(ValueError):
 
 
 class Doubt(BadInput):
-    """Several readings fit. Each remedy is some options that settle it, in place of those that it goes `without`."""
+    """The input can be understood in several ways, and the user must say which.
+
+    Each remedy is a list of options that would settle it. The options in `without` are to be dropped from the command.
+    """
 
     def __init__(self, message: str, *remedies: Sequence[str], without: Collection[str] = ()) -> None:
         super().__init__(message)
@@ -39,7 +45,7 @@ class Disagreement(NoConclusion):
 
 
 class Problems:
-    """Collects what is wrong with one input, so that it can all be mended at once."""
+    """Collects what is wrong with one input, so that the user can mend it all at once."""
 
     def __init__(self, source: str = "") -> None:
         self.prefix = f"{source}: " if source else ""

@@ -1,4 +1,7 @@
-"""Text and JSON from users' files: any usual encoding, within stated limits."""
+"""Reads text and JSON from users' files, in any usual encoding.
+
+Whatever is wrong with a file, be it missing, huge, binary or cut short, becomes a `BadInput` that names the file.
+"""
 
 import json
 import warnings
@@ -9,8 +12,8 @@ from typing import Any
 from .errors import BadInput, Problems
 from .quoting import quoted
 
-MOST_BYTES = 512 * 2**20
-_PIECE = 2**20  # A read reserves memory for all that it asks for.
+MOST_BYTES = 512 * 2**20  # A file is read whole, so a wrong or endless one must be refused before it fills memory.
+_PIECE = 2**20  # Bytes to read at a time from a pipe. A read reserves memory for all that it asks for.
 # What Windows, macOS and spreadsheets save. Left to consider UTF-7 or EBCDIC too, chardet misreads some plain ASCII.
 _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
@@ -23,7 +26,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             pieces: list[bytes] = []
-            size = path.stat().st_size  # A pipe or a device has none, and may be endless.
+            size = path.stat().st_size  # A pipe or a device has no size, and may be endless.
             room = MOST_BYTES
             while size <= MOST_BYTES and room >= 0:
                 if not (piece := file.read(_PIECE if pieces else size + 1)):

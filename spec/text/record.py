@@ -1,4 +1,7 @@
-"""A record that Python reads by attribute, or by key as in its JSON form."""
+"""Lets a result be read by attribute, or by key as in its JSON form: `finding.kind` or `finding["kind"]`.
+
+A subclass supplies `to_json`.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -14,7 +17,7 @@ class Record(Mapping[str, Any]):
         return iter(self.to_json())
 
     def __bool__(self) -> bool:
-        return True
+        return True  # Otherwise Python would build the JSON just to see whether it is empty.
 
     def __len__(self) -> int:
         return len(self.to_json())

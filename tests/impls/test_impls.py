@@ -18,9 +18,9 @@ from matchproof.impls import IMPLEMENTATIONS, traditional
 from matchproof.impls.da import without_i
 from matchproof.spec.markets.market import as_json, sides_of, size_of
 
-RIGHT = [row for row in IMPLEMENTATIONS.values() if not row.wrong]
+RIGHT = [impl for impl in IMPLEMENTATIONS.values() if not impl.wrong]
 
-# An implementation, its file, and one line gone wrong.
+# Each is an implementation, its file, some text that occurs once in that file, and the faulty text to put in its place.
 FAULTS = [
     ("da.traditional", "da.apda", "unmatched.append(rejected)", "unmatched += [d] * (rejected == d)"),
     ("da.traditional", "da.apda", "match[rejected] = None", "match[d] = None"),
@@ -51,16 +51,15 @@ FAULTS = [
 
 
 def planted(name, file, old, new):
+    """The implementation with a fault planted in a copy of its source."""
     module = import_module(f"matchproof.impls.{file}")
-    source, mutant = (
-        Path(module.__file__).read_text(),
-        {"__name__": module.__name__, "__package__": module.__package__},
-    )
+    source = Path(module.__file__).read_text()
+    mutant = {"__name__": module.__name__, "__package__": module.__package__}
     assert source.count(old) == 1
     exec(source.replace(old, new), mutant)
-    row = IMPLEMENTATIONS[name]
-    parts = {key: part for key, part in vars(row).items() if getattr(part, "__module__", "") == module.__name__}
-    return replace(row, **{key: mutant[part.__name__] for key, part in parts.items()})
+    impl = IMPLEMENTATIONS[name]
+    parts = {key: part for key, part in vars(impl).items() if getattr(part, "__module__", "") == module.__name__}
+    return replace(impl, **{key: mutant[part.__name__] for key, part in parts.items()})
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault[0]}: {fault[3][:30]}")
@@ -109,10 +108,9 @@ def test_deep_finds_a_fault_that_needs_partial_lists():
     mutant = planted(
         "boston.traditional", "boston", "is not None:", "is None:\n                del untried[d]\n            else:"
     )
-    assert [implementations.jobs(mutant, deep=deep)[0].do(Workers(), quietly).verdict for deep in (False, True)] == [
-        "bounded",
-        "refuted",
-    ]
+    usual, deep = (implementations.jobs(mutant, deep=deep)[0].do(Workers(), quietly) for deep in (False, True))
+    assert usual.verdict == "bounded"
+    assert deep.verdict == "refuted"
 
 
 def test_the_audit_runs_where_the_spec_is_too_slow(monkeypatch):
@@ -122,16 +120,14 @@ def test_the_audit_runs_where_the_spec_is_too_slow(monkeypatch):
     market = random_markets.named(*random_markets.common(Random(1), 6, 5), [1] * 5)
     results = {result.name: result for result in one_market.verify_market(market, Workers(), False, quietly)[0]}
     assert "blocking pair" in results["da.traditional"].counterexample.reason
-    assert (
-        results["ipda.traditional"].verdict == "sampled"
-        and "is stable, by the audit" in results["ipda.traditional"].scope
-    )
+    assert results["ipda.traditional"].verdict == "sampled"
+    assert "is stable, by the audit" in results["ipda.traditional"].scope
 
 
 def test_implementations_agree_beyond_the_oracles_reach():
     for market in sample(120, 14):
-        for row in RIGHT:
-            assert run(market, row.name, applicant=list(market.preferences)[-1]) == run(market, row.mechanism)
+        for impl in RIGHT:
+            assert run(market, impl.name, applicant=list(market.preferences)[-1]) == run(market, impl.mechanism)
         for mechanism in ("da", "ttc"):
             at_once, in_turn = (IMPLEMENTATIONS[f"{mechanism}.{name}"] for name in ("all-menus", "menu"))
             assert at_once.menus(sides_of(market)) == in_turn.menus(sides_of(market))
@@ -140,24 +136,25 @@ def test_implementations_agree_beyond_the_oracles_reach():
 @pytest.mark.parametrize("family", [stress.chain, stress.ring])
 def test_no_recursion_grows_with_the_market(family):
     market = random_markets.named(*family(Random(0), sys.getrecursionlimit() + 100))
-    for row in RIGHT:
-        if not row.menu_step:
-            assert run(market, row.name) == run(market, row.mechanism)
-        elif "brute-force" not in row.name:
-            assert menu(market, "d1", row.name) == menu(market, "d1", row.mechanism)
+    for impl in RIGHT:
+        if not impl.menu_step:
+            assert run(market, impl.name) == run(market, impl.mechanism)
+        elif "brute-force" not in impl.name:
+            assert menu(market, "d1", impl.name) == menu(market, "d1", impl.mechanism)
 
 
-def test_odd_markets():
+def test_empty_markets_and_names_that_both_sides_use():
     same_names = Market({"a": ["a", "try a"], "try a": ["a"]}, {"a": ["try a", "a"], "try a": ["a"]}, {"try a": 10**9})
-    for row in RIGHT:
-        assert run(Market({}, {}), row.name) == {}
-        assert run(Market({"a": []}, {}), row.name) == {"a": None}
-        assert run(same_names, row.name) == run(same_names, row.mechanism)
+    for impl in RIGHT:
+        assert run(Market({}, {}), impl.name) == {}
+        assert run(Market({"a": []}, {}), impl.name) == {"a": None}
+        assert run(same_names, impl.name) == run(same_names, impl.mechanism)
 
 
 def test_the_pitfall_says_that_it_is_wrong(cli, write):
     ran = cli("menu", write("m.json", as_json(PITFALL)), "--applicant", "i", "--mechanism", "da.without-i", "--json")
-    assert ran.json == {"menus": {"i": ["h1", "h2"]}} and "wrong on purpose" in ran.err
+    assert ran.json == {"menus": {"i": ["h1", "h2"]}}
+    assert "wrong on purpose" in ran.err
     assert menu(PITFALL, "i") == frozenset()
     for call in (
         lambda: run(PITFALL, "da.without-i"),

@@ -28,7 +28,8 @@ def test_a_menu_is_what_some_report_gets_her(mechanism):
         reports = [report for length in range(4) for report in permutations(market.priorities, length)]
         for i in market.preferences:
             won = {traditional(mechanism).run(sides.reporting(i, report))[i] for report in reports} - {None}
-            assert menus[i] == menu(market, i, mechanism) == won
+            assert menus[i] == won
+            assert menu(market, i, mechanism) == won
 
 
 @pytest.mark.parametrize("mechanism", ["da", "ipda", "boston"])
@@ -56,11 +57,13 @@ class Counting(Through):
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_menus_take_a_few_queries_for_each_entry(mechanism):
-    n, row = 40, algorithm(mechanism)
-    for compute in (row.menus, lambda sides: row.menu(sides, "d20")):
+    n, record = 40, algorithm(mechanism)
+    for compute in (record.menus, lambda sides: record.menu(sides, "d20")):
         sides = Sides(*map(Counting, sides_of(cyclic(n))))
         compute(sides)
-        assert 0 < sides.preferences.queries + sides.priorities.queries <= 4 * n * n
+        queries = sides.preferences.queries + sides.priorities.queries
+        assert queries > 0
+        assert queries <= 4 * n * n
 
 
 def test_the_memory_of_all_menus_grows_with_the_lists():

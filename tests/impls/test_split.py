@@ -7,7 +7,7 @@ import pytest
 
 from matchproof import Market
 from matchproof.impls import IMPLEMENTATIONS
-from matchproof.impls.adapters.pools_as_institutions import Split, can_split
+from matchproof.impls.adapters import can_split, into_pools
 from matchproof.oracles import brute_force
 from matchproof.spec.markets.edits import edited, renamed
 from matchproof.spec.markets.market import as_json, numbered, sides_of
@@ -59,19 +59,19 @@ def test_outcomes_and_menus_are_the_oracles():
 
 
 @pytest.mark.parametrize("names", [("h", "#0 h", "##0 h"), ("#", "0 #", "1 #"), ("real h", "try h", "0 real h")])
-def test_awkward_names(names):
+def test_the_parts_names_clash_with_no_institutions_name(names):
     for plain in pooled_markets(8, seed=2):
         applicants = {d: f"#{k} h" for k, d in enumerate(plain.preferences)}
         market = renamed(plain, applicants, dict(zip(plain.priorities, names, strict=False)))
         sides = sides_of(market)
-        kept = set(Split(*sides).priorities.agents) & set(market.priorities)
+        kept = set(into_pools(sides).sides.priorities.agents) & set(market.priorities)
         assert kept == set(market.priorities) - set(sides.priorities.rules)
         assert_agrees_with_oracle(market)
 
 
 def test_scores_agree_with_lists():
     for market in pooled_markets(100, seed=3):
-        split = Split(*sides_of(market))
+        split = into_pools(sides_of(market)).sides
         for lists, others in [(split.preferences, split.priorities), (split.priorities, split.preferences)]:
             assert not lists.rules
             for owner in lists.agents:
@@ -82,7 +82,7 @@ def test_scores_agree_with_lists():
 
 @pytest.mark.parametrize(("unfilled", "listed"), [("empty", ["c"]), ("anyone", ["c", "a", "b"])])
 def test_a_reserve_lists_its_members_first(unfilled, listed):
-    split = Split(*sides_of(with_reserve(unfilled)))
+    split = into_pools(sides_of(with_reserve(unfilled))).sides
     reserved, open_to_all = split.preferences.read("c")
     assert list(split.priorities.read(reserved)) == listed
     assert list(split.priorities.read(open_to_all)) == ["a", "b", "c"]

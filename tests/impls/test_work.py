@@ -12,14 +12,13 @@ from matchproof.harness.markets import random_markets
 from matchproof.harness.search.search import quietly
 from matchproof.harness.search.workers import Workers
 from matchproof.harness.verify import one_market
-from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
-from matchproof.impls.adapters import single_seats
+from matchproof.impls import IMPLEMENTATIONS, MECHANISMS, adapters
 from matchproof.oracles import compiled_spec
 from matchproof.spec.markets.edits import with_seats
 from matchproof.spec.markets.market import numbered, sides_of
 from matchproof.spec.markets.metering import Meter, OutOfSteps
 
-SPLITTING = [name for name, row in IMPLEMENTATIONS.items() if row.domain.one_seat or row.splits_pools]
+SPLITTING = [name for name, algorithm in IMPLEMENTATIONS.items() if algorithm.domain.one_seat or algorithm.splits_pools]
 
 
 def schools(n, m, each, pools=False):
@@ -31,13 +30,13 @@ def schools(n, m, each, pools=False):
     return Market(market.preferences, market.priorities, groups={"g": list(market.preferences)[::3]}, pools=halves)
 
 
-def queries(row, market):
+def queries(algorithm, market):
     meter = Meter(10**9)
     sides = meter.watching(sides_of(market))
-    if row.has_menu:
-        row.menu(sides, "d1")
+    if algorithm.has_menu:
+        algorithm.menu(sides, "d1")
     else:
-        row.run(sides)
+        algorithm.run(sides)
     return meter.used
 
 
@@ -50,18 +49,19 @@ def test_spare_seats_cost_next_to_nothing(name, pools):
 
 @pytest.mark.parametrize("name", [name for name in SPLITTING if IMPLEMENTATIONS[name].domain.one_seat])
 def test_leaving_out_spare_seats_changes_no_answer(monkeypatch, name):
-    monkeypatch.setattr(single_seats, "_FEW_SEATS", 0)
-    row, da, rng = IMPLEMENTATIONS[name], MECHANISMS["da"], Random(0)
+    monkeypatch.setattr(adapters, "_FEW_SEATS", 0)
+    algorithm, da, rng = IMPLEMENTATIONS[name], MECHANISMS["da"], Random(0)
     for market in sample(100, 6):
         sides = sides_of(with_seats(market, {h: rng.choice((0, 1, 2, 3, 99)) for h in market.priorities}))
-        assert row.run(sides) == da.run(sides)
-        assert not row.has_menu or row.menus(sides) == da.menus(sides)
+        assert algorithm.run(sides) == da.run(sides)
+        if algorithm.has_menu:
+            assert algorithm.menus(sides) == da.menus(sides)
 
 
 @pytest.mark.parametrize("name", MECHANISMS)
 def test_the_spec_stops_at_the_same_step(name):
-    sides, row, meter = sides_of(schools(12, 4, 3)), MECHANISMS[name], Meter(10**9)
-    given = name, sides, row.run(sides), row.rounds(sides)
+    sides, algorithm, meter = sides_of(schools(12, 4, 3)), MECHANISMS[name], Meter(10**9)
+    given = name, sides, algorithm.run(sides), algorithm.rounds(sides)
     assert compiled_spec.is_outcome(*given, meter)
     assert compiled_spec.is_outcome(*given, Meter(meter.used))
     with pytest.raises(OutOfSteps):
@@ -79,8 +79,10 @@ def few_steps(monkeypatch):
 
 
 def slow_down(monkeypatch, name, pause):
-    row = IMPLEMENTATIONS[name]
-    monkeypatch.setitem(IMPLEMENTATIONS, name, replace(row, menu_step=lambda *given: pause() or row.menu_step(*given)))
+    algorithm = IMPLEMENTATIONS[name]
+    monkeypatch.setitem(
+        IMPLEMENTATIONS, name, replace(algorithm, menu_step=lambda *given: pause() or algorithm.menu_step(*given))
+    )
 
 
 def test_a_slower_machine_verifies_just_as_much(monkeypatch, few_steps):

@@ -20,9 +20,9 @@ from matchproof.spec.markets.market import numbered, sides_of
 from matchproof.spec.text.errors import OutOfTime
 
 
-def pigeons(allowed, holes=14):
+def pigeons(budget, holes=14):
     """One more pigeon than holes. With 14 of them, Z3 would take hours to find that they do not fit."""
-    session = Session(allowed)
+    session = Session(budget)
     rows = [[f"p{at}_{hole}" for hole in range(holes)] for at in range(holes + 1)]
     for row in rows:
         session.add(" ".join(f"(declare-const {name} Bool)" for name in row) + f"(assert (or {' '.join(row)}))")
@@ -32,14 +32,14 @@ def pigeons(allowed, holes=14):
 
 
 def test_a_count_ends_a_hard_query_at_the_same_step_each_time():
-    efforts = [SolverBudget(A_SECOND // 20), SolverBudget(A_SECOND // 20)]
-    for allowed in efforts:
+    budgets = [SolverBudget(A_SECOND // 20), SolverBudget(A_SECOND // 20)]
+    for budget in budgets:
         with pytest.raises(OutOfWork):
-            pigeons(allowed).check()
-    assert efforts[0].spent == efforts[1].spent
+            pigeons(budget).check()
+    assert budgets[0].spent == budgets[1].spent
 
 
-def test_sessions_that_share_an_effort_use_it_up():
+def test_sessions_that_share_a_budget_use_it_up():
     once = SolverBudget()
     assert not pigeons(once, 7).check().is_possible
     shared = SolverBudget(1.5 * once.spent)
@@ -134,5 +134,6 @@ def test_stable_says_when_its_work_is_used_up(cli, write, monkeypatch):
     market = opposed(100, 4, 20)
     path = write("m.json", {"preferences": dict(market.preferences), "priorities": dict(market.priorities)})
     ran = cli("stable", path, "--json")
-    assert (ran.code, ran.json["complete"]) == (3, False)
+    assert ran.code == 3
+    assert ran.json["complete"] is False
     assert "limit on work" in ran.err

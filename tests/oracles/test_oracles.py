@@ -23,15 +23,13 @@ def test_published_answers(name):
     market, published = Market(**TEXTBOOK[name]["market"]), TEXTBOOK[name]["published"]
     for key, answer in published.items():
         if key == "stable_matchings":
-            assert (
-                len(list(by_z3.stable_matchings(sides_of(market))))
-                == len(brute_force.matchings("stable", sides_of(market)))
-                == answer
-            )
+            assert len(list(by_z3.stable_matchings(sides_of(market)))) == answer
+            assert len(brute_force.matchings("stable", sides_of(market))) == answer
         else:
             assert by_z3.outcome(key, sides_of(market)) == answer
-            rows = [row for row in IMPLEMENTATIONS.values() if row.mechanism == key and not row.wrong]
-            assert all(run(market, row.name) == answer for row in rows)
+            for impl in IMPLEMENTATIONS.values():
+                if impl.mechanism == key and not impl.wrong:
+                    assert run(market, impl.name) == answer
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
@@ -39,11 +37,9 @@ def test_z3_and_brute_force_check_each_other(mechanism):
     for market in sample(40, 3):
         sides = sides_of(market)
         assert by_z3.outcome(mechanism, sides) == brute_force.outcome(mechanism, sides)
-        assert (
-            by_z3.menu(mechanism, sides, "d1")
-            == brute_force.menu(mechanism, sides, "d1")
-            == menu(market, "d1", mechanism)
-        )
+        expected = brute_force.menu(mechanism, sides, "d1")
+        assert by_z3.menu(mechanism, sides, "d1") == expected
+        assert menu(market, "d1", mechanism) == expected
 
 
 def test_both_oracles_list_the_same_stable_matchings():
@@ -66,20 +62,24 @@ def test_the_judge_of_check_agrees_with_z3():
     assert rivals
 
 
-@pytest.mark.parametrize(("size", "counts"), [((3, 2), (288, 20, 16)), ((3, 3), (46_656, 1080, 504))])
-def test_how_often_the_pitfall_is_wrong(size, counts):
+@pytest.mark.parametrize(
+    ("size", "total", "wrong_menus", "wrong_matches"), [((3, 2), 288, 20, 16), ((3, 3), 46_656, 1080, 504)]
+)
+def test_how_often_the_pitfall_is_wrong(size, total, wrong_menus, wrong_matches):
     markets, menus, matches = complete_markets(*size), 0, 0
     for sides in markets:
         wrong, right = (IMPLEMENTATIONS[name].menu(sides, "d1") for name in ("da.without-i", "da.menu"))
         menus += wrong != right
         matches += favourite(sides.preferences, "d1", wrong) != favourite(sides.preferences, "d1", right)
-    assert (len(markets), menus, matches) == counts
+    assert len(markets) == total
+    assert menus == wrong_menus
+    assert matches == wrong_matches
 
 
 @pytest.mark.long
 def test_how_many_stable_matchings_the_3x3_markets_have():
     applicants, institutions = numbered(3, 3)
-    perfect = [dict(zip(applicants, row, strict=True)) for row in permutations(institutions)]
+    perfect = [dict(zip(applicants, order, strict=True)) for order in permutations(institutions)]
     counts = Counter(
         sum(compiled_spec.is_stable(sides, matching) for matching in perfect) for sides in complete_markets(3, 3)
     )
@@ -96,4 +96,5 @@ def test_stable_says_whether_the_list_is_complete(cli, write):
     path = write("m.json", as_json(Market(**TEXTBOOK["knuth-4x4"]["market"])))
     for limit, complete in ((9, False), (10, True)):
         answer = cli("stable", path, "--limit", limit, "--json").json
-        assert (len(answer["matchings"]), answer["complete"]) == (limit, complete)
+        assert len(answer["matchings"]) == limit
+        assert answer["complete"] == complete

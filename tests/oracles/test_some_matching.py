@@ -13,7 +13,7 @@ from matchproof.spec.markets.market import sides_of
 from matchproof.spec.matching_properties import MATCHING_PROPERTIES
 from matchproof.spec.text.errors import Disagreement
 
-KINDS = [name for name, row in MATCHING_PROPERTIES.items() if row.gainers is not None]
+KINDS = [name for name, prop in MATCHING_PROPERTIES.items() if prop.gainers is not None]
 
 
 def with_ties(number, *sizes):
@@ -22,13 +22,13 @@ def with_ties(number, *sizes):
 
 
 @pytest.mark.parametrize("name", KINDS)
-def test_it_agrees_with_trying_every_matching(name):
+def test_the_search_agrees_with_trying_every_matching(name):
     for sides in map(sides_of, sample(150, 4, ties=True)):
         assert brute_force.some_matching(name, sides, 10_000) in (brute_force.matchings(name, sides) or [None])
 
 
 @pytest.mark.parametrize("name", ["strongly-stable", "super-stable"])
-def test_it_agrees_with_z3(name):
+def test_the_search_agrees_with_z3(name):
     markets = with_ties(25, (6, 4), (8, 3), (8, 8))
     exists = [next(by_z3.stable_matchings(sides, kind=name), None) is not None for sides in markets]
     assert set(exists) == {True, False}
@@ -50,7 +50,7 @@ def test_a_search_that_is_given_up_is_left_to_z3(monkeypatch):
     assert compiled_spec.has("weakly-stable", sides, right_answers.some_matching("weakly-stable", sides))
 
 
-def test_the_spec_rejects_a_wrong_find(monkeypatch):
+def test_the_definition_rejects_a_wrong_answer_from_the_search(monkeypatch):
     sides = sides_of(sample(1, 3, "complete", "positive-seats")[0])
     monkeypatch.setattr(brute_force, "some_matching", lambda *_: dict.fromkeys(sides.preferences.agents))
     with pytest.raises(Disagreement, match="not super-stable"):

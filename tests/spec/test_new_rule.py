@@ -61,11 +61,11 @@ def market(monkeypatch):
     return Market(*LISTS, groups=GROUPS, only_for={"north": "adults"})
 
 
-def test_it_is_an_attribute_of_the_market(market):
+def test_a_new_rule_is_an_attribute_of_the_market(market):
     assert market.only_for == {"north": "adults"}
 
 
-def test_it_reads_the_groups_of_the_market(market):
+def test_a_new_rule_reads_the_groups_of_the_market(market):
     assert run(market) == {"ana": None, "bo": "north"}
 
 
@@ -73,11 +73,11 @@ def test_an_edit_keeps_the_groups_without_any_pools(market):
     assert without(market, ["bo"]).groups == {"adults": ()}
 
 
-def test_compare_asks_it(market):
+def test_compare_asks_a_new_rule_for_its_differences(market):
     assert list(differences(Market(*LISTS, groups=GROUPS), market, False)) == ["north is now only for adults."]
 
 
-def test_explain_asks_it(market):
+def test_explain_asks_a_new_rule_why_a_seat_is_empty(market):
     assert intake(MechanismRun(market, MECHANISMS["da"]), "north").reason.endswith("ana is not in its group.")
 
 

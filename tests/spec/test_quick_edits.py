@@ -12,7 +12,7 @@ from matchproof.spec.text.errors import BadInput
 
 @pytest.mark.parametrize("side", ["preferences", "priorities"])
 @pytest.mark.parametrize("kind", [{}, {"ties": True}, {"rules": ("pools", "shared")}], ids=str)
-def test_it_is_the_market_that_a_whole_check_gives(side, kind):
+def test_a_quick_edit_gives_the_market_that_full_validation_gives(side, kind):
     rng = Random(0)
     for market in sample(30, 4, **kind) + sample(10, 24, **kind):
         before, data = as_json(market), as_json(market)

@@ -26,6 +26,7 @@ EACH_KIND = pytest.mark.parametrize("kind", RULE_FORMATS)
 
 
 def north(*pools):
+    """A change to the market that gives these pools to the institution north."""
     return {"pools": {"north": list(pools)}}
 
 
@@ -65,7 +66,8 @@ def north(*pools):
 )
 def test_a_bad_rule_names_the_place_and_the_cause(cli, write, change, message):
     ran = cli("run", write("m.json", GOOD | change))
-    assert ran.code == 2 and message in ran.err
+    assert ran.code == 2
+    assert message in ran.err
 
 
 @EACH_KIND
@@ -81,17 +83,19 @@ def test_the_holder_takes_what_the_formula_does(kind):
             kept = {pair for pair in kept if pair[0] != foreseen}
         for a, h in offers:
             formula, variables, values = rule_of(sides.priorities, h).choice
-            assert compiled(formula, *variables)(world_of(sides), sides, h, a, Pairs(offers), *values) == (
-                (a, h) in kept
-            )
+            takes = compiled(formula, *variables)(world_of(sides), sides, h, a, Pairs(offers), *values)
+            assert takes == ((a, h) in kept)
 
 
 @EACH_KIND
 def test_the_oracles_and_the_algorithms_agree(kind):
     for market in sample(40, 3, rules=[kind]):
         sides = sides_of(market)
-        assert by_z3.outcome("da", sides) == brute_force.outcome("da", sides) == run(market)
-        assert by_z3.menu("da", sides, "d1") == brute_force.menu("da", sides, "d1") == menu(market, "d1")
+        outcome, her_menu = brute_force.outcome("da", sides), brute_force.menu("da", sides, "d1")
+        assert by_z3.outcome("da", sides) == outcome
+        assert run(market) == outcome
+        assert by_z3.menu("da", sides, "d1") == her_menu
+        assert menu(market, "d1") == her_menu
         assert sorted(map(repr, by_z3.stable_matchings(sides))) == sorted(
             map(repr, brute_force.matchings("stable", sides))
         )
@@ -103,7 +107,8 @@ def test_the_oracles_and_the_algorithms_agree(kind):
             several += 1
             assert compiled_spec.is_outcome("ipda", sides, run(market, "ipda"))
             assert not compiled_spec.is_outcome("da", sides, run(market, "ipda"))
-    assert several >= 10 or not RULE_FORMATS[kind].institutions_can_propose
+    if RULE_FORMATS[kind].institutions_can_propose:
+        assert several >= 10
 
 
 @EACH_KIND
@@ -118,7 +123,7 @@ def test_the_audit_finds_exactly_what_the_formula_does(kind):
     assert RULE_FORMATS[kind].overflow in seen
 
 
-@pytest.mark.parametrize("name", [name for name, row in MATCHING_PROPERTIES.items() if row.domain.ties])
+@pytest.mark.parametrize("name", [name for name, prop in MATCHING_PROPERTIES.items() if prop.domain.ties])
 def test_stability_with_ties(name):
     exists = set()
     for sides in map(sides_of, sample(60, 3, ties=True)):
@@ -139,7 +144,8 @@ def test_stable_lists_each_kind(cli, write):
     counts = [
         len(cli("stable", market, "--ties", kind, "--json").json["matchings"]) for kind in ("weak", "strong", "super")
     ]
-    assert counts == [2, 2, 0] and cli("stable", FILE, "--ties", "weak").code == 2
+    assert counts == [2, 2, 0]
+    assert cli("stable", FILE, "--ties", "weak").code == 2
 
 
 def test_no_edit_loses_a_field():
@@ -153,9 +159,11 @@ def test_no_edit_loses_a_field():
         edits.reporting(market, "bo", []),
         edits.with_seats(market, {"north": 5}),
     ):
-        assert as_json(edited).keys() == as_json(market).keys() and edited != market
+        assert as_json(edited).keys() == as_json(market).keys()
+        assert edited != market
     rules = {key: getattr(market, key) for key in ("groups", "pools", "shared")}
-    assert market == eval(repr(market)) == pickle.loads(pickle.dumps(market))
+    assert market == eval(repr(market))
+    assert market == pickle.loads(pickle.dumps(market))
     assert Market(market.preferences, market.priorities, market.capacities, **rules) == edits.with_ties_broken(market)
     assert market != from_json(GOOD | tied | north(OPEN, RESERVED))
 
@@ -173,15 +181,13 @@ def test_the_commands_use_the_real_names(cli, write):
     matching = {"ana": "north", "bo": None, "cy": "north", "dee": "desk"}
     assert cli("run", FILE, "--json").json == {"matching": matching, "pools": {"ana": "open", "cy": "reserved"}}
     assert cli("menu", FILE, "--all", "--json").json["menus"]["ana"] == ["north", "lab"]
-    assert (
-        cli("run", FILE, "--output", "r.csv").code
-        == cli("audit", FILE, "r.csv").code
-        == cli("verify", FILE, "--jobs", 1).code
-        == 0
-    )
+    assert cli("run", FILE, "--output", "r.csv").code == 0
+    assert cli("audit", FILE, "r.csv").code == 0
+    assert cli("verify", FILE, "--jobs", 1).code == 0
     out = cli("audit", FILE, write("r.json", {"ana": "north", "bo": "north", "cy": "desk"})).out
     assert "she is in low-income, and a seat in the pool reserved at north went to ana, who is not" in out
     assert "It is that of applicant-proposing DA with no pools at all" in out
     assert "over-shared" in cli("audit", FILE, write("r.json", matching | {"ana": "lab"})).out
     reason = cli("explain", FILE, "--applicant", "bo", "--json").json["reasons"]["north"]
-    assert "You are no. 2" in reason and 'Its pool "open" has 1 seat, and the last went to no. 1' in reason
+    assert "You are no. 2" in reason
+    assert 'Its pool "open" has 1 seat, and the last went to no. 1' in reason

@@ -42,8 +42,10 @@ GOOD = {"preferences": {"ana": ["north"], "bo": []}, "priorities": {"north": ["a
 )
 def test_a_bad_market_names_the_place_and_the_cause(cli, write, change, message):
     ran = cli("run", write("m.json", GOOD | change), "--json")
-    assert (ran.code, ran.out) == (2, "")
-    assert message in ran.err and "m.json" in ran.err
+    assert ran.code == 2
+    assert ran.out == ""
+    assert message in ran.err
+    assert "m.json" in ran.err
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,8 @@ def test_a_bad_market_names_the_place_and_the_cause(cli, write, change, message)
 )
 def test_a_damaged_file_is_bad_input(cli, write, text, message):
     ran = cli("run", write("m.json", text))
-    assert ran.code == 2 and message in ran.err
+    assert ran.code == 2
+    assert message in ran.err
 
 
 def test_problems_are_listed_together_up_to_a_cap():
@@ -87,7 +90,7 @@ def test_an_oversized_file_is_refused_unread(cli, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-def test_encodings(write, encoding):
+def test_a_market_file_may_be_in_any_usual_encoding(write, encoding):
     data = {"preferences": {"Zoë": ["Liège"]}, "priorities": {"Liège": ["Zoë"]}}
     assert Market.load(write("m.json", json.dumps(data, ensure_ascii=False).encode(encoding))) == Market(**data)
 
@@ -97,11 +100,14 @@ def test_lotteries_break_ties():
     single = Market(*lists, lottery=["bo", "ana"], institution_order=["x", "y"])
     assert run(single) == {"ana": "y", "bo": "x"}
     each = Market(*lists, lottery={"x": ["ana", "bo"], "y": ["bo", "ana"]}, institution_order=["y", "x"])
-    assert (each.priorities, each.preferences["ana"]) == ({"x": ("ana", "bo"), "y": ("bo", "ana")}, ("y", "x"))
+    assert each.priorities == {"x": ("ana", "bo"), "y": ("bo", "ana")}
+    assert each.preferences["ana"] == ("y", "x")
 
 
 def test_a_market_is_an_immutable_value():
-    assert pickle.loads(pickle.dumps(PITFALL)) == copy.deepcopy(PITFALL) == eval(repr(PITFALL)) == PITFALL
+    assert pickle.loads(pickle.dumps(PITFALL)) == PITFALL
+    assert copy.deepcopy(PITFALL) == PITFALL
+    assert eval(repr(PITFALL)) == PITFALL
     with pytest.raises(TypeError):
         PITFALL.preferences["i"] = ()
     with pytest.raises(AttributeError):

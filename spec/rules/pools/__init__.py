@@ -1,4 +1,13 @@
-"""Reserved seats."""
+"""Pools (reserves): an institution's seats in parts that fill in order, some of them reserved for a group.
+
+    "pools": {"north": [{"name": "reserved", "seats": 1, "for": "low-income", "unfilled": "open"},
+                        {"name": "open", "seats": 2}]}
+
+"unfilled" says what becomes of the seats that the group does not fill. They stay "empty", or go at once to "anyone", or
+pass to the later pool that it names.
+
+`choosing.py` has the rule itself, `written.py` its form in a market file, and `varying.py` the pools that searches try.
+"""
 
 from ..rule import RuleFormat
 from . import varying, written
@@ -20,7 +29,7 @@ FORMAT = RuleFormat(
     other_words=("pool", "reserve", "reservation"),
     hints={"reserv|quota": '; reserved seats are written as "groups" and "pools"'},
     repair_after_edit=written.repair_after_edit,
-    shapes=written.shapes,
+    shapes=varying.shapes_in,
     encode_capacities=written.encode_capacities,
     misreadings=varying.MISREADINGS,
 )

@@ -1,4 +1,9 @@
-"""Pools: an institution's seats in parts, which fill in order. Each takes the best of those whom earlier ones left."""
+"""How an institution with pools chooses: each pool in turn takes the best of those whom the earlier pools left.
+
+Say that the list is [ana, bo, cy], with one open seat, and one for a group of ana and cy. If the reserved pool comes
+first, it takes ana, and the open seat goes to bo. If the open pool comes first, it takes ana, and the reserved seat
+goes to cy. `_formula` is the definition, and `PoolHolder` makes the same choice one offer at a time.
+"""
 
 from bisect import insort
 from collections.abc import Iterator, Sequence
@@ -14,17 +19,18 @@ from ...vocabulary import Applicant, among, has, lists, prefers
 from .. import rule
 from ..rule import Own, Queue, TakesFormula
 
-EMPTY, ANYONE = "empty", "anyone"
-Shape = tuple[bool, bool, int | None]  # Whether a pool is for a group, whether it goes to anyone, and where it passes.
+EMPTY, ANYONE = "empty", "anyone"  # The values of "unfilled" that name no pool.
+# What decides a pool's part of the formula: whether it is for a group, its `to_anyone` and its `passes_to`.
+PoolType = tuple[bool, bool, int | None]
 
 
 class Pool(NamedTuple):
     name: str
     seats: int
-    group: str | None  # None is open to all.
+    group: str | None  # None if the pool is open to all.
     members: frozenset[str]
     to_anyone: bool  # Seats that the group does not fill go at once to the best of the others.
-    passes_to: int | None  # Or they are added to this later pool. Or they stay empty.
+    passes_to: int | None  # Or they are added to the later pool with this index. With neither, they stay empty.
 
     def is_open_to(self, a: str) -> bool:
         return self.group is None or self.to_anyone or a in self.members
@@ -48,13 +54,17 @@ def _variables(pools: int) -> tuple[Term, ...]:
 
 
 @cache
-def _formula(shapes: tuple[Shape, ...]) -> Formula:
+def _formula(types: tuple[PoolType, ...]) -> Formula:
+    """h takes a if it lists her, and she is not left over once every pool has had its turn."""
     m, h, a = rule.m, rule.h, rule.a
     left = those(Applicant, lambda b: lists(m, h, b) & (same(b, a) | among(rule.s, b, h)))
-    seats = [_seats(k) for k in range(len(shapes))]
-    used: list[list[Set]] = [[] for _ in shapes]  # Who took seats that would otherwise have passed to each pool.
+    seats = [_seats(k) for k in range(len(types))]
+    # For each pool, those who used its seats, or seats that would have passed to it.
+    used: list[list[Set]] = [[] for _ in types]
 
     def take(k: int, candidates: Set) -> Set:
+        """The best of the candidates, as many as pool k still has seats for."""
+
         def fits(b: Applicant) -> Formula:
             ahead = how_many(has(candidates, c) & prefers(m, h, c, b) for c in Applicant)
             return sum(map(_size, used[k]), ahead) < seats[k]
@@ -67,7 +77,7 @@ def _formula(shapes: tuple[Shape, ...]) -> Formula:
     def members(applicants: Set, k: int) -> Set:
         return those(Applicant, lambda b: has(applicants, b) & has(_group(k), b))
 
-    for k, (for_a_group, to_anyone, passes_to) in enumerate(shapes):
+    for k, (for_a_group, to_anyone, passes_to) in enumerate(types):
         taken = take(k, members(left, k) if for_a_group else left)
         left = without(left, taken)
         used[k].append(taken)
@@ -87,20 +97,20 @@ class Pools:
 
     @property
     def choice(self) -> TakesFormula:
-        shapes, values = self._for_the_formula
-        return TakesFormula(_formula(shapes), _variables(len(shapes)), values)
+        types, values = self._for_the_formula
+        return TakesFormula(_formula(types), _variables(len(types)), values)
 
     @cached_property
-    def _for_the_formula(self) -> tuple[tuple[Shape, ...], tuple[Own, ...]]:
-        """A pool that can never have a seat takes nobody. Leaving those out leaves far fewer formulas to compile."""
+    def _for_the_formula(self) -> tuple[tuple[PoolType, ...], tuple[Own, ...]]:
+        """The pools' types and values. Pools that can never have a seat are left out, to compile fewer formulas."""
         kept: list[int] = []
         for k, pool in enumerate(self.pools):
             if pool.seats or any(self.pools[earlier].passes_to == k for earlier in kept):
                 kept.append(k)
         pools = [self.pools[k] for k in kept]
         passes_to = [None if pool.passes_to is None else kept.index(pool.passes_to) for pool in pools]
-        shapes = tuple((bool(pool.group), pool.to_anyone, to) for pool, to in zip(pools, passes_to, strict=True))
-        return shapes, tuple(value for pool in pools for value in (pool.seats, pool.members))
+        types = tuple((bool(pool.group), pool.to_anyone, to) for pool, to in zip(pools, passes_to, strict=True))
+        return types, tuple(value for pool in pools for value in (pool.seats, pool.members))
 
     def holder(self, priorities: Lists) -> "PoolHolder":
         return PoolHolder(priorities, self.pools)
@@ -113,13 +123,16 @@ Entry = tuple[bool, Score, str]  # Whether she is outside the pool's group, her 
 
 
 class PoolHolder:
-    """A new offer sets at most one applicant loose at each pool, who then tries the next."""
+    """A new offer displaces at most one applicant from each pool, and she then tries the later pools.
+
+    If the offer fills a seat that was being passed on, the later pool loses that seat, and may displace someone.
+    """
 
     def __init__(self, priorities: Lists, pools: Sequence[Pool]) -> None:
         self._priorities = priorities
         self._pools = pools
         self._held: list[list[Entry]] = [[] for _ in pools]  # Best first.
-        self._seats = [pool.seats for pool in pools]  # With those that have passed to it.
+        self._seats = [pool.seats for pool in pools]  # Each pool's own seats, and those now passed to it.
         for k, pool in enumerate(pools):
             if pool.passes_to is not None:
                 self._seats[pool.passes_to] += self._seats[k]
@@ -131,10 +144,11 @@ class PoolHolder:
         return self._walk(a, h, False)
 
     def _walk(self, a: str, h: str, for_real: bool) -> str | None:
+        """Returns who is rejected if a applies. The pools change only if it is `for_real`."""
         score = self._priorities.score(h, a)
         if score is None:
             return a
-        loose: str | None = a
+        loose: str | None = a  # The applicant who is looking for a seat.
         shrinks: int | None = None  # The pool that loses a passed seat, once nobody is loose.
         for k, (_, _, group, members, to_anyone, passes_to) in enumerate(self._pools):
             held, seats = self._held[k], self._seats[k]

@@ -1,4 +1,9 @@
-"""Pools for a search: random ones, all the small ones, simpler ones, and the usual ways to get them wrong."""
+"""The pools that searches try: random ones, all the small ones, simpler ones, and the usual ways to get them wrong.
+
+A shape is an institution's pools without their numbers of seats, such as "a reserve for g1, then the open seats". A
+search picks a shape, and then divides the institution's seats among its pools. `check --rules` can narrow a search to
+the shapes of a user's own market. `spec/rules/rule.py` says what each public function here is for.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, product
@@ -8,34 +13,43 @@ from typing import cast
 from ...markets.contents import copied
 from ..rule import Data, Shapes
 from .choosing import ANYONE, EMPTY
-from .written import Scheme
 
-MOST_POOLS = 8
+# Each pool's "name", "for" and "unfilled". The empty shape is that of an institution with no pools.
+Shape = tuple[tuple[str, str | None, str | None], ...]
+MOST_POOLS = 8  # At one institution of a random market. Each further pool makes the rule's formula larger.
 _OPEN = ("open", None, None)
-_SMALL: list[Scheme] = [
+# No pools, or one reserve before or after the open seats.
+_SMALL: list[Shape] = [
     (),
     *((("reserved", "g1", unfilled), _OPEN) for unfilled in (EMPTY, ANYONE, "open")),
     *((_OPEN, ("reserved", "g1", unfilled)) for unfilled in (EMPTY, ANYONE)),
 ]
 
 
-def _chosen(shapes: Shapes) -> list[Scheme]:
-    return sorted(cast(frozenset[Scheme], shapes), key=repr)
+def shapes_in(data: Data) -> set[Shape]:
+    of_each = (data.get("pools", {}).get(h, ()) for h in data["priorities"])
+    return {tuple((pool["name"], pool.get("for"), pool.get("unfilled")) for pool in pools) for pools in of_each}
 
 
-def _groups_in(shapes: Sequence[Scheme]) -> list[str]:
-    return list(dict.fromkeys(group for scheme in shapes for _, group, _ in scheme if group))
+def _in_order(shapes: Shapes) -> list[Shape]:
+    """The shapes in a fixed order, so that a seed gives the same markets in every process."""
+    return sorted(cast(frozenset[Shape], shapes), key=repr)
 
 
-def _filled(scheme: Scheme, seats: Sequence[int]) -> list[Data]:
+def _groups_in(shapes: Sequence[Shape]) -> list[str]:
+    return list(dict.fromkeys(group for shape in shapes for _, group, _ in shape if group))
+
+
+def _with_seats(shape: Shape, seats: Sequence[int]) -> list[Data]:
     pools = (
         {"name": name, "seats": number, "for": group, "unfilled": unfilled}
-        for (name, group, unfilled), number in zip(scheme, seats, strict=True)
+        for (name, group, unfilled), number in zip(shape, seats, strict=True)
     )
     return [{key: value for key, value in pool.items() if value is not None} for pool in pools]
 
 
-def _random_scheme(rng: Random, applicants: int) -> Scheme:
+def _random_shape(rng: Random, applicants: int) -> Shape:
+    """Half are small. The others have up to four pools, or now and then more, if there are enough applicants."""
     if rng.random() < 0.5:
         return rng.choice(_SMALL)
     groups = rng.sample(["g1", "g2", None, rng.choice(["g1", "g2", "g3"])], rng.choice((1, 2, 3, 3, 4)))
@@ -43,45 +57,49 @@ def _random_scheme(rng: Random, applicants: int) -> Scheme:
         groups = [*(f"g{k}" for k in range(1, rng.randint(5, MOST_POOLS))), None]
         groups.insert(rng.choice((len(groups), rng.randrange(len(groups)))), groups.pop())
     names = [f"p{at + 1}" if group else "open" for at, group in enumerate(groups)]
-    fates = ([EMPTY, ANYONE, *names[at + 1 :], *names[at + 1 :]] for at in range(len(names)))
+    options = ([EMPTY, ANYONE, *names[at + 1 :], *names[at + 1 :]] for at in range(len(names)))
     return tuple(
-        (name, group, group and rng.choice(fate)) for name, group, fate in zip(names, groups, fates, strict=True)
+        (name, group, group and rng.choice(unfilled))
+        for name, group, unfilled in zip(names, groups, options, strict=True)
     )
 
 
 def draw(data: Data, institutions: Sequence[str], shapes: Shapes, rng: Random) -> None:
-    """Groups overlap, and some are too small to fill their seats. Pools share the seats evenly, or nearly."""
+    """Groups overlap, and some are too small to fill their seats.
+
+    The pools share the seats as evenly as they can, except that now and then one gives all of its seats to another.
+    """
     drawn = {
-        h: rng.choice(_chosen(shapes)) if shapes else _random_scheme(rng, len(data["preferences"]))
+        h: rng.choice(_in_order(shapes)) if shapes else _random_shape(rng, len(data["preferences"]))
         for h in institutions
     }
     shares = {
         name: rng.choice((0.25, 0.5, 0.5, 0.7))
-        for name in _groups_in([*drawn.values(), *_chosen(shapes or frozenset())])
+        for name in _groups_in([*drawn.values(), *_in_order(shapes or frozenset())])
     }
     data["groups"] = {name: [a for a in data["preferences"] if rng.random() < share] for name, share in shares.items()}
     data["pools"] = {}
-    for h, scheme in drawn.items():
-        if scheme:
-            each, rest = divmod(data["capacities"][h], len(scheme))
-            lucky = rng.sample(range(len(scheme)), rest)
-            seats = [each + (at in lucky) for at in range(len(scheme))]
+    for h, shape in drawn.items():
+        if shape:
+            each, rest = divmod(data["capacities"][h], len(shape))
+            lucky = rng.sample(range(len(shape)), rest)
+            seats = [each + (at in lucky) for at in range(len(shape))]
             if rng.random() < 0.2:
                 giver, taker = rng.randrange(len(seats)), rng.randrange(len(seats))
                 moved, seats[giver] = seats[giver], 0
                 seats[taker] += moved
-            data["pools"][h] = _filled(scheme, seats)
+            data["pools"][h] = _with_seats(shape, seats)
 
 
 def every(data: Data, institutions: Sequence[str], shapes: Shapes) -> Iterator[Data]:
-    chosen = _chosen(shapes) if shapes else _SMALL
+    chosen = _in_order(shapes) if shapes else _SMALL
     applicants, groups = list(data["preferences"]), _groups_in(chosen)
     subsets = [list(some) for size in range(len(applicants) + 1) for some in combinations(applicants, size)]
 
     def ways(seats: int) -> Iterator[list[Data]]:
-        for scheme in chosen:
-            splits = product(range(seats + 1), repeat=len(scheme))
-            yield from (_filled(scheme, split) for split in splits if sum(split) == seats or not scheme)
+        for shape in chosen:
+            splits = product(range(seats + 1), repeat=len(shape))
+            yield from (_with_seats(shape, split) for split in splits if sum(split) == seats or not shape)
 
     for pools in product(*(list(ways(data["capacities"][h])) for h in institutions)):
         used = {pool.get("for") for some in pools for pool in some}
@@ -105,7 +123,7 @@ def simpler(data: Data) -> Iterator[Data]:
 def _simpler_pools(pools: list[Data]) -> Iterator[list[Data]]:
     for at, pool in enumerate(pools):
         rest = [
-            _with_fate(other, EMPTY) if other.get("unfilled") == pool["name"] else other
+            _with_unfilled(other, EMPTY) if other.get("unfilled") == pool["name"] else other
             for other in pools
             if other is not pool
         ]
@@ -114,10 +132,10 @@ def _simpler_pools(pools: list[Data]) -> Iterator[list[Data]]:
         for seats in {0, 1, pool["seats"] // 2, max(0, pool["seats"] - 1)}:
             yield [*pools[:at], pool | {"seats": seats}, *pools[at + 1 :]]
         if pool.get("unfilled", EMPTY) != EMPTY:
-            yield [*pools[:at], _with_fate(pool, EMPTY), *pools[at + 1 :]]
+            yield [*pools[:at], _with_unfilled(pool, EMPTY), *pools[at + 1 :]]
 
 
-def _with_fate(pool: Data, unfilled: str) -> Data:
+def _with_unfilled(pool: Data, unfilled: str) -> Data:
     return pool | {"unfilled": unfilled} if "for" in pool else pool
 
 
@@ -126,21 +144,25 @@ def _passes_on(pool: Data) -> bool:
 
 
 def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data]:
-    """Seats that would now pass to an earlier pool stay empty."""
+    """The misreading that puts each institution's pools in another order. Seats that would pass back stay empty."""
 
     def in_that_order(pools: list[Data]) -> list[Data]:
         names = [pool["name"] for pool in pools]
         return [
-            _with_fate(pool, EMPTY) if pool.get("unfilled") in names[:at] else pool for at, pool in enumerate(pools)
+            _with_unfilled(pool, EMPTY) if pool.get("unfilled") in names[:at] else pool for at, pool in enumerate(pools)
         ]
 
     return lambda data: {"pools": {h: in_that_order(arrange(some)) for h, some in data.get("pools", {}).items()}}
 
 
 def refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
+    """The misreading that gives this value of "unfilled" to every reserved pool for which `applies` is true."""
+
     def misread(data: Data) -> Data:
         pools: dict[str, list[Data]] = data.get("pools", {})
-        return {"pools": {h: [_with_fate(p, unfilled) if applies(p) else p for p in some] for h, some in pools.items()}}
+        return {
+            "pools": {h: [_with_unfilled(p, unfilled) if applies(p) else p for p in some] for h, some in pools.items()}
+        }
 
     return misread
 
