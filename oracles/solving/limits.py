@@ -59,7 +59,7 @@ class SolverBudget:
     def out_of_time(self) -> OutOfTime:
         if self._deadline - time() <= self._backstop - process_time():
             return OutOfTime(f"the time of {self._option} ran out")
-        return OutOfTime("the clock behind the limit on work ran out")
+        return OutOfTime("the processor time that backs up the limit on work ran out")
 
 
 def clocks_of(why: NoConclusion | None) -> tuple[str, ...]:

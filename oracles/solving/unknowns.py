@@ -92,7 +92,7 @@ class Unknowns:
         def side(lists: Lists) -> dict[str, Order]:
             return {x: _with_places({y: place_on(lists, x, y) or 0 for y in lists.read(x)}) for x in lists.agents}
 
-        most = len(self.applicants) + 1  # Seats are in unary, and more than this could never all be filled.
+        most = len(self.applicants) + 1  # With this many seats one is always free, so more would change nothing.
         seats = {h: [TRUE] * min(most, sides.priorities.seats(h)) for h in self.institutions}
         return SymbolicMarket(side(sides.preferences), side(sides.priorities), seats, sides.priorities.rules)
 

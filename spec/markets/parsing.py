@@ -116,11 +116,11 @@ class KnownNames:
             side.unbroken[owner] = broken
 
 
-def as_seats(number: object, place: str, problems: Problems, what: str = "seats") -> int:
+def as_seats(number: object, place: str, problems: Problems) -> int:
     if type(number) is int and number >= 0:  # The usual case, and the test for a Real is slow.
         return number
     if isinstance(number, bool) or not isinstance(number, Real) or number < 0 or number % 1 != 0:
-        problems.add(place, f"{what} must be a whole number from 0, not {quoted(number)}")
+        problems.add(place, f"seats must be a whole number from 0, not {quoted(number)}")
         return 0
     return int(cast(float, number))
 

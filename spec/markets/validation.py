@@ -100,7 +100,7 @@ def _rules(context: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
                 written[kind.key] = plain
             for rule, h in [(one, h) for one in found for h in one.institutions]:
                 if h in rules and rules[h].kind == rule.kind:
-                    context.problems.add(rule.kind, f"{quoted(h)} is under two of these, and may be under only one")
+                    context.problems.add(rule.kind, f"{quoted(h)} is in two of its entries, and may be in only one")
                 elif h in rules:
                     also = f"is under two rules, of {rules[h].kind} and of {rule.kind}"
                     context.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")

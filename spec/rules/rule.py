@@ -126,7 +126,7 @@ def _nothing(*_: object) -> Any:
 class RuleFormat:
     """A kind of rule: how a market file writes it, how searches vary it, and how reports show it.
 
-    `Data` is a market's JSON. A function that returns None changes it in place. One that returns "changes" gives new
+    `Data` is a market's JSON. A function with no result changes it in place. One that returns "changes" gives new
     values for some of its keys, such as {"shared": {}}, and the caller lays those over the market.
     """
 

@@ -36,7 +36,8 @@ def listing(names: Iterable[str], most: int = 12) -> str:
 def suggestion(name: str, known: Collection[str]) -> str:
     """The end of a message about an unknown name, like '; did you mean "north"?'. Empty if no name is close."""
     nearest = [other for other in known if other.casefold() == name.strip().casefold()]
-    nearest = nearest or get_close_matches(name[:_MOST_CHARACTERS], list(islice(known, _MOST_CANDIDATES)), 1, 0.5)
+    candidates = list(islice(known, _MOST_CANDIDATES))
+    nearest = nearest or get_close_matches(name[:_MOST_CHARACTERS], candidates, n=1, cutoff=0.5)
     return f"; did you mean {quoted(nearest[0])}?" if nearest else ""
 
 

@@ -56,7 +56,7 @@ def test_the_users_clock_ends_a_query_and_is_named():
 def test_the_backstop_ends_a_query_that_its_count_does_not(monkeypatch):
     monkeypatch.setattr(limits, "_LEAST_BACKSTOP", 0.2)
     monkeypatch.setattr(limits, "_SLOWEST_MACHINE", 0)
-    with pytest.raises(OutOfTime, match="behind the limit on work"):
+    with pytest.raises(OutOfTime, match="backs up the limit on work"):
         pigeons(SolverBudget()).check()
 
 

@@ -56,7 +56,7 @@ def north(*pools):
         ({"groups": {"low-income": ["zed"]}}, 'groups["low-income"]: "zed" is not an applicant'),
         ({"shared": {"s": OWNER | {"priority": ["dee", "cy", "ana"]}}}, 'priorities["desk"]: ranks "cy" above "dee"'),
         ({"shared": {"s": OWNER | {"priority": ["cy", "dee"]}}}, 'priorities["lab"]: lists "ana", who is not in'),
-        ({"shared": {"s": OWNER, "t": OWNER}}, "is under two of these"),
+        ({"shared": {"s": OWNER, "t": OWNER}}, "is in two of its entries"),
         (north({"name": "r", "seats": 2, "unfilled": "anyone"}), 'has "unfilled", but no "for"'),
         ({"shared": {"s": {"seats": 1}}}, 'has no "institutions", "priority"'),
         ({"reserves": {}}, 'written as "groups" and "pools"'),
