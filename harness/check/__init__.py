@@ -1,1 +1,12 @@
-"""Is this code right? `verify` and `check`."""
+"""`matchproof check`: looks for markets on which a target breaks a spec, and explains what it finds.
+
+Read the files in this order:
+
+- options.py: what was asked for.
+- check.py: the whole command, from the search to the result. replay.py is the same for one given market.
+- runner.py: calls the target under a time limit. hangs.py tells a hang from slowness.
+- searching.py: one search for each spec, here or on workers. crosshair_process.py isolates CrossHair.
+- diagnosis.py: shrinks a failure, and confirms it in a fresh process.
+- infer_assumptions.py: goes on after the first failure, to find assumptions under which the target passes.
+- findings.py: groups the failures into distinct faults. identify_mechanism.py names what a wrong target computes.
+"""

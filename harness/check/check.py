@@ -1,4 +1,9 @@
-"""`check`: hunts for the markets on which a target breaks its specs."""
+"""`check`: looks for the markets on which a target breaks its specs.
+
+Each spec gets one search. If none finds a failure, the result has the weakest of their verdicts. Otherwise the first
+failure is shrunk and confirmed, and then, unless `--first` was given, the check goes on to look for other faults and
+for assumptions under which the target passes.
+"""
 
 from contextlib import closing
 from dataclasses import replace
@@ -6,28 +11,25 @@ from random import Random
 from time import time
 
 from ...oracles.solving.limits import clocks_of
-from ...spec.markets.market import size_of
 from ...spec.text.errors import NoConclusion
 from ..markets.random_markets import random_market
-from ..result import Counterexample, Promises, Result, attempt
+from ..result import Counterexample, Result, attempt
 from ..search.conclusion import BY_CHANCE, Search
-from ..search.limits import Clocks, StepBudget
+from ..search.limits import StepBudget
 from ..search.search import Progress
-from ..search.shrink import SHRINKING_STEPS, SMALLEST_STEPS, smallest, weight
+from ..search.shrink import SHRINKING_STEPS
 from ..search.workers import Workers
 from ..targets.programs import Command, Program
 from ..targets.target import BuiltIn
-from . import findings
-from .diagnosis import diagnose, like, noting
-from .findings import Fault
-from .identify_mechanism import likeness
-from .infer_assumptions import Inference, Story
+from .diagnosis import diagnose, same_fault_as
+from .findings import findings_of
+from .infer_assumptions import AssumptionFinder, Inference
 from .options import CheckOptions
 from .runner import HANG, Runner
 from .searching import Searcher
 
-_FEWEST_STEPS = 1000  # For `minimal`, however few `--runs` there are: enough for a counterexample of 2x2.
-_MOST_RETELLINGS = 3
+# How often to infer assumptions again when a finding refutes them. Each time costs a search. After that none are named.
+_MOST_RETRIES = 3
 
 
 def check(options: CheckOptions, workers: Workers, progress: Progress) -> Result:
@@ -35,7 +37,8 @@ def check(options: CheckOptions, workers: Workers, progress: Progress) -> Result
         runner.keep_fresh_state()
         if isinstance(runner.subject, Command) and options.engine != "crosshair":
             trial = runner.trials(options.space)[0]
-            if attempt(trial, random_market(Random(0), trial.space, (1, 1))):  # Its start is not taken from a budget.
+            # A first call before the clock starts, so that the command's start-up is not taken from `--budget`.
+            if attempt(trial, random_market(Random(0), trial.space, (1, 1))):
                 runner.stop()
         start = time()
         searcher = Searcher(runner, workers, progress)
@@ -44,23 +47,23 @@ def check(options: CheckOptions, workers: Workers, progress: Progress) -> Result
         result = _refuted(searcher, ended, ended.found) if ended.found else searcher.unrefuted(searches)
         if any(earlier.by_clock for earlier in searches[:-1]) and ended.found:
             result = result.by_clock("time ended the search against an earlier spec")
-        return labelled(replace(result, seconds=time() - start), runner)
+        return with_target_details(replace(result, seconds=time() - start), runner)
 
 
-def labelled(result: Result, runner: Runner) -> Result:
-    """With what any result of `check` says of its target and its specs."""
+def with_target_details(result: Result, runner: Runner) -> Result:
+    """Adds what both `check` and `replay` report: the seed, the specs, warnings, and any effect of a time limit."""
     found, subject = result.counterexample, runner.subject
     if isinstance(subject, Program):
         result = result.warning(*(_never_given(*parameter) for parameter in subject.never_given.items()))
     every_finding = result.findings or ((found,) if found else ())
     if any(finding.kind == HANG for finding in every_finding):
-        result = result.by_clock("the hang was told by the target's own clock")
+        result = result.by_clock("the hang was detected by a time limit")
     elif runner.has_timed_out and not result.clocks:
         result = result.by_clock("some call gave no answer in time")
     return replace(
         result,
         seed=runner.options.seed,
-        expected="refuted" if isinstance(subject, BuiltIn) and subject.row.wrong else "holds",
+        expected="refuted" if isinstance(subject, BuiltIn) and subject.algorithm.wrong else "holds",
         against=found.against if found else result.against or ", ".join(runner.specs),
         findings=every_finding,
     )
@@ -72,14 +75,15 @@ def _never_given(parameter: str, near: str | None) -> str:
 
 
 def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result:
+    """The result once a search has met a failure. It is `unknown` if that failure cannot be confirmed."""
     runner, options = searcher.runner, searcher.runner.options
     trial = runner.trial(found.against, runner.space)
     searcher.progress("shrinking the counterexample", 1)
     clocks = options.clocks()
     try:
-        diagnosis = diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), like(found))
+        diagnosis = diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), same_fault_as(found))
     except KeyboardInterrupt:
-        again = None if found.fatal else trial.afresh(found.market)
+        again = None if found.fatal else trial.in_fresh_process(found.market)
         result = ended.unknown("interrupted before a failure was confirmed")
         return replace(ended.refuted(replace(again, found_by=found.found_by)) if again else result, interrupted=True)
     except NoConclusion as why:
@@ -94,9 +98,9 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
 
 
 def _with_more_findings(searcher: Searcher, ended: Search, first: Counterexample) -> Result:
-    """The first failure stands, whatever stops this."""
+    """Reports the first failure even if the work that follows it is interrupted or cannot finish."""
     try:
-        return _told(searcher, ended, first)
+        return _every_finding(searcher, ended, first)
     except NoConclusion as why:
         result = ended.refuted(first).noting(f"no other faults were looked for, since {why}")
         return replace(result, clocks=(*result.clocks, *clocks_of(why)))
@@ -104,69 +108,24 @@ def _with_more_findings(searcher: Searcher, ended: Search, first: Counterexample
         return replace(ended.refuted(first), interrupted=True).noting("interrupted before other faults were looked for")
 
 
-def _told(searcher: Searcher, ended: Search, first: Counterexample) -> Result:
+def _every_finding(searcher: Searcher, ended: Search, first: Counterexample) -> Result:
+    """Goes on past the first failure, for other faults and for assumptions under which the target passes."""
     runner, options = searcher.runner, searcher.runner.options
-    story = Story(searcher, first, ended)
-    ending = Inference([first], runner.space) if options.first else story.tell()
+    finder = AssumptionFinder(searcher, first, ended)
+    inference = Inference([first], runner.space) if options.first else finder.infer_assumptions()
     clocks = options.clocks()
-    told = _findings(runner, ending, first, clocks)
-    for retellings in range(_MOST_RETELLINGS + 1):
-        # Those who follow the advice will have seen these very markets.
-        if not (ending.passed and story.breaks_when_padded(told, ending.needed)):
+    findings = findings_of(runner, inference, first, clocks)
+    for retries in range(_MOST_RETRIES + 1):
+        # The user sees these very markets, so the advice must not be refuted by simply padding one of them.
+        if not (inference.passed and finder.fails_when_padded(findings, inference.needed)):
             break
-        ending = story.tell() if retellings < _MOST_RETELLINGS else replace(ending, passed=False)
-        told = _findings(runner, ending, first, clocks)
-    result = replace(ended.refuted(told[0]), findings=tuple(told))
+        inference = finder.infer_assumptions() if retries < _MOST_RETRIES else replace(inference, passed=False)
+        findings = findings_of(runner, inference, first, clocks)
+    result = replace(ended.refuted(findings[0]), findings=tuple(findings))
     if clocks.ran_out:
-        result = result.by_clock("time ran out while the findings were being made smallest")
-    for decided in story.decided_by_clock():
+        result = result.by_clock("time ran out while smaller counterexamples were being looked for")
+    for decided in finder.decided_by_clock():
         result = result.by_clock(decided)
-    if ending.cut_short:
-        result = result.noting("the search ended before it passed under any assumptions")
-    if ending.passed:
-        assume, size, least = findings.options_of(ending, options.space)
-        result = replace(result, passes_with=Promises(tuple(assume), size, least, ending.runs))
-    return result
-
-
-def _rank(found: Counterexample) -> tuple[bool, tuple[int, ...]]:
-    return found.error is not None, weight(found.market)
-
-
-def _findings(runner: Runner, ending: Inference, first: Counterexample, clocks: Clocks) -> list[Counterexample]:
-    """Wrong answers come before crashes, and the smaller before the larger."""
-    faults = sorted(findings.faults(ending, runner.space), key=lambda fault: _rank(fault.witness))
-    if sum(fault.witness.error is None for fault in faults) == 1 and faults[0].witness.error is None:
-        faults[0] = faults[0]._replace(space=runner.space, alike=like(faults[0].witness))
-    told: dict[object, Counterexample] = {}
-    for fault in faults:
-        if found := _polished(runner, fault, fault.witness is first, clocks):
-            if hint := findings.hint(found, ending, runner.options.space):
-                found = noting(found, hint)
-            told.setdefault(fault.cause(found), found)
-    distinct = {found.market: found for found in reversed(told.values())}
-    return sorted(distinct.values(), key=_rank) or [first]
-
-
-def _polished(runner: Runner, fault: Fault, confirmed: bool, clocks: Clocks) -> Counterexample | None:
-    """Shrunk, confirmed, compared with every smaller market if those are few enough, and likened."""
-    found = fault.witness
-    trial = runner.trial(found.against, fault.space)
-    widest = runner.trial(found.against, runner.space).space
-    if not confirmed:
-        if (diagnosis := diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), fault.alike)) is None:
-            return None
-        found = diagnosis.found
-        if not diagnosis.steady:
-            return found
-    note = likeness(trial, found, clocks)
-    if found.kind != HANG:
-        runs = runner.options.runs
-        steps = SMALLEST_STEPS if runs is None else min(SMALLEST_STEPS, max(_FEWEST_STEPS, 2 * runs))
-        least = smallest(trial.in_a_hurry(), found, trial.space, StepBudget(steps, clocks), fault.alike)
-        again = found if least.market == found.market else trial.afresh(least.market)
-        if again and fault.alike(again):
-            found = replace(again, minimal=least.minimal and trial.space == widest, found_by=found.found_by)
-    if size_of(found.market) == widest.fit(widest.least):
-        found = replace(found, minimal=True)
-    return noting(found, note) if note else found
+    if inference.cut_short:
+        result = result.noting("the search for assumptions under which it passes was cut short")
+    return replace(result, passes_with=inference.advice(options.space)) if inference.passed else result

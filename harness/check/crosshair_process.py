@@ -1,7 +1,8 @@
 """Runs CrossHair in a process that has explored nothing before, so that it always takes the same paths.
 
-That is a copy of this process or, for a target that has a process of its own, a copy of another interpreter.
-Run as a module, this file is that interpreter. Its hash seed is the target's, so that sets iterate alike.
+CrossHair's paths depend on what its solver has seen, so each request is served by a fresh fork. Usually that is a fork
+of this process. A target that has its own process must not be loaded here, so it gets an `Interpreter`: this file, run
+as a module with the target's hash seed, which forks in the same way.
 """
 
 import json
@@ -26,39 +27,40 @@ from ..targets.process import ChildProcess, Died, Silent
 from ..targets.programs import STARTUP_SECONDS, PythonProgram, Untimed
 from ..targets.shipping import Code
 from ..targets.target import Timed
-from ..targets.user_code import load_function, silenced
+from ..targets.user_code import load_function, silenced, take_over_streams
 
 _GRACE = 5  # Seconds for a process to end by itself, once its time is up.
 
 
-def explore(prop: MarketTest, question: PathRequest) -> Explored | None:
-    """A plan's `explorer`. A property that runs a user's code knows itself where to do that."""
-    own_way = getattr(prop, "explore", None)
-    return own_way(question) if own_way else in_fresh_copy(prop, question)
+def explore(test: MarketTest, request: PathRequest) -> Explored | None:
+    """The `explorer` of a `Plan`. A test that runs a user's code has its own `explore`, which picks the process."""
+    own_way = getattr(test, "explore", None)
+    return own_way(request) if own_way else in_fresh_copy(test, request)
 
 
-def _seconds(question: PathRequest) -> float:
-    return max(0, min(question.seconds, question.deadline - time())) + _GRACE
+def _seconds(request: PathRequest) -> float:
+    return max(0, min(request.seconds, request.deadline - time())) + _GRACE
 
 
-def in_fresh_copy(prop: MarketTest, question: PathRequest) -> Explored | None:
-    from ..search.engines import by_crosshair  # It takes most of a second to load, which each copy is then spared.
+def in_fresh_copy(test: MarketTest, request: PathRequest) -> Explored | None:
+    """Explores in a fork of this process. Returns None if the fork dies or does not end in time."""
+    from ..search.engines import by_crosshair  # Slow to load, so it is loaded late, but before the fork.
 
     def quietly() -> Explored:
         with silenced():
-            return by_crosshair.explore(prop, question)
+            return by_crosshair.explore(test, request)
 
     if not hasattr(os, "fork"):
         return quietly()
     try:
-        return in_copy(quietly, _seconds(question))
+        return in_copy(quietly, _seconds(request))
     except Lost:
         return None
 
 
 @dataclass
 class UnderCrossHair:
-    """A user's function against a spec, with no time limit, since CrossHair makes the clock symbolic too."""
+    """Tests a user's function against a spec. It has no time limit, since CrossHair makes the clock symbolic."""
 
     code: Code
     spec: Spec
@@ -75,25 +77,27 @@ class UnderCrossHair:
         return judge(self.spec, self._target, self.space, market)
 
 
-def _packed(value: object) -> dict[str, str]:
+def _encoded(value: object) -> dict[str, str]:
     return {"pickled": b64encode(pickle.dumps(value)).decode()}
 
 
-def _unpacked(message: dict[str, str]) -> Any:
+def _decoded(message: dict[str, str]) -> Any:
     return pickle.loads(b64decode(message["pickled"]))
 
 
 class Interpreter:
+    """Another Python process that has loaded the target. It is started on first use, and again if it dies."""
+
     def __init__(self, program: PythonProgram) -> None:
         self._program = program
         self._process: ChildProcess | None = None
 
-    def explore(self, against: str, space: Space, blind: bool, question: PathRequest) -> Explored | None:
+    def explore(self, against: str, space: Space, blind: bool, request: PathRequest) -> Explored | None:
         command = [sys.executable, "-P", "-m", __name__, self._program.reference]
         self._process = self._process or ChildProcess(command, self._program.environment)
         try:
-            self._process.send(_packed((against, space, blind, question)))
-            return _unpacked(self._process.receive(STARTUP_SECONDS + _seconds(question)))
+            self._process.send(_encoded((against, space, blind, request)))
+            return _decoded(self._process.receive(STARTUP_SECONDS + _seconds(request)))
         except (Silent, Died):
             self.close()
             return None
@@ -105,16 +109,13 @@ class Interpreter:
 
 
 def _serve(reference: str) -> None:
-    """Answers one request a line. The target gets no input, and what it prints goes to standard error."""
-    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.argv[:] = [reference.rpartition(":")[0]]
+    """The main loop of an `Interpreter`, which answers one request on each line."""
+    requests, replies = take_over_streams(reference)
     function = load_function(reference)
     for line in requests:
-        against, space, blind, question = _unpacked(json.loads(line))
-        explored = in_fresh_copy(UnderCrossHair(function, catalogue.find(against), space, blind), question)
-        print(json.dumps(_packed(explored)), file=replies, flush=True)
+        against, space, blind, request = _decoded(json.loads(line))
+        explored = in_fresh_copy(UnderCrossHair(function, catalogue.find(against), space, blind), request)
+        print(json.dumps(_encoded(explored)), file=replies, flush=True)
 
 
 if __name__ == "__main__":

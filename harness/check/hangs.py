@@ -1,4 +1,8 @@
-"""Tells a hang from slowness. Correct code may be exponential, but it does not go from quick to silent at once."""
+"""Tells a hang from slowness, after the target has timed out on a market.
+
+Correct code may take exponential time, but then it slows down step by step. So the target is timed on ever larger parts
+of the market. It counts as a hang if the target goes straight from a quick answer to no answer.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,9 +14,10 @@ from ..markets.assumptions import conform
 from ..markets.space import Space
 from ..targets.process import Silent
 
-Timer = Callable[[Market, float], float]  # The own time of a call, which gets so many seconds. It may raise Silent.
-_ALWAYS = 4  # Up to this many agents a side and twice as many seats, any silence is a hang.
-SMALL = 8  # Past this many a side, none is.
+# Calls the target on a market with a time limit, and returns the seconds that a call took. It may raise Silent.
+Timer = Callable[[Market, float], float]
+_TINY = 4  # With up to this many agents on each side, and twice as many seats at each institution, a timeout is a hang.
+SMALL = 8  # With more agents than this on a side, a timeout is put down to slowness, unless a small part hangs too.
 
 
 def is_small(market: Market) -> bool:
@@ -20,25 +25,25 @@ def is_small(market: Market) -> bool:
 
 
 def _is_tiny(market: Market) -> bool:
-    return max(size_of(market)) <= _ALWAYS and max(market.capacities.values(), default=0) <= 2 * _ALWAYS
+    return max(size_of(market)) <= _TINY and max(market.capacities.values(), default=0) <= 2 * _TINY
 
 
 def _growing(market: Market, space: Space) -> Iterator[Market]:
-    """Parts of the market, each with one more agent or twice the seats, for as long as they are small."""
+    """Ever larger parts of the market, up to 8x8. Each has one more agent, or twice the seats, than the last."""
     applicants, institutions = list(market.preferences), list(market.priorities)
-    few_seats = with_seats(market, {h: min(seats, 2 * _ALWAYS) for h, seats in market.capacities.items()})
+    few_seats = with_seats(market, {h: min(seats, 2 * _TINY) for h, seats in market.capacities.items()})
     steps = ((k + more, k) for k in range(1, SMALL + 1) for more in (0, 1))
     sizes = (space.fit((min(n, len(applicants)), min(m, len(institutions)))) for n, m in steps)
     for n, m in dict.fromkeys(size for size in sizes if max(size) <= SMALL):
         yield conform(in_order(few_seats, applicants[:n], institutions[:m]), space.assume, Random(0))
-    most = 2 * _ALWAYS
+    most = 2 * _TINY
     while is_small(market) and most < max(market.capacities.values()):
         most *= 2
         yield with_seats(market, {h: min(seats, most) for h, seats in market.capacities.items()})
 
 
-def _patiently(seconds_on: Timer, market: Market, seconds: float) -> float:
-    """One silence may be a pause that has nothing to do with the market, as for the garbage collector."""
+def _twice_if_silent(seconds_on: Timer, market: Market, seconds: float) -> float:
+    """Tries again after one timeout, which may be an unrelated pause, such as for the garbage collector."""
     try:
         return seconds_on(market, seconds)
     except Silent:
@@ -46,20 +51,21 @@ def _patiently(seconds_on: Timer, market: Market, seconds: float) -> float:
 
 
 def is_hang(seconds_on: Timer, silent_on: Market, space: Space, timeout: float) -> bool:
-    """Climbs towards the market. It is slowness if the target slows down before it falls silent."""
+    """Whether the timeout on `silent_on` is a hang. It is not if the target is already slow on a smaller part."""
     if _is_tiny(silent_on):
         return True
-    seconds_on = partial(_patiently, seconds_on)
+    seconds_on = partial(_twice_if_silent, seconds_on)
     overhead = float("inf")
     for market in _growing(silent_on, space):
         try:
             seconds = seconds_on(market, timeout if _is_tiny(market) else 2 * timeout)
-            if overhead == float("inf"):  # The first call after a restart is no measure.
+            if overhead == float("inf"):  # The first call after a restart includes warming up.
                 seconds = seconds_on(market, timeout)
             overhead = min(overhead, seconds)
-            quick = 1.25 * overhead + timeout / 20
+            quick = 1.25 * overhead + timeout / 20  # Close to the fastest call so far, with room for noise.
             if seconds > quick and seconds_on(market, 2 * timeout) > quick:
                 return False
         except Silent:
             return True
-    return is_small(silent_on)  # Then it was quick this time, and trying again in a fresh process will tell.
+    # Every part was answered quickly. A small market counts as a hang for now, and a fresh process must confirm it.
+    return is_small(silent_on)

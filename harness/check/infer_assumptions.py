@@ -1,14 +1,16 @@
-"""After the first failure: what else the target fails on, and under which assumptions it passes.
+"""After the first failure, finds what else the target fails on, and the assumptions under which it passes.
 
-Every failing market is a witness. The weakest promises that rule all witnesses out are tried next, until a whole
-search passes under them or a witness keeps every promise. A witness may break a promise by accident: 8 applicants
-at one school are not balanced, but they still fail beside 7 idle schools. So each is padded to keep the promises,
-and tried again, before any are named.
+A witness is a market on which the target failed. A restriction is an assumption or a least size. Each round takes the
+weakest restrictions that rule out every witness, and looks for a new witness that meets them. The rounds end when a
+whole search passes, or when no restrictions can rule the witnesses out. A fault that shows only on large markets gets a
+limit on size instead.
 
-The weakest promises that rule some markets out: assumptions, and a least size.
+A witness may break an assumption by accident. A market of 8 applicants and one school is not balanced, but it may still
+fail once 7 idle schools are added, and then `--assume balanced` would be false advice. So each witness is padded until
+it meets the restrictions, and tried again, before any are advised.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from heapq import heappop, heappush
 from itertools import chain, count, islice
@@ -18,8 +20,8 @@ from ...spec.markets.market import Market, size_of
 from ...spec.text.errors import BadInput
 from ..markets.assumptions import ASSUMPTIONS, in_short
 from ..markets.padding import paddings
-from ..markets.space import Space
-from ..result import Counterexample, Size
+from ..markets.space import NO_LIMIT, Space, show_size
+from ..result import Counterexample, Promises, Size
 from ..search.conclusion import ENOUGH, Search
 from ..search.engines import stress
 from ..search.limits import Limit, StepBudget
@@ -28,82 +30,112 @@ from . import hangs
 from .runner import Trial
 from .searching import Searcher
 
-Promise = str | Size  # An assumption, or a least size.
-_LEAST_SIZES: dict[Promise, int] = {(2, 1): 3, (1, 2): 3, (3, 1): 8, (1, 3): 8}
+Restriction = str | Size  # The name of an assumption (`--assume`), or a least size (`--min-size`).
+# The least sizes that may be advised, each with its narrowness on the scale of `Assumption.narrowness`.
+_LEAST_SIZES: dict[Restriction, int] = {(2, 1): 3, (1, 2): 3, (3, 1): 8, (1, 3): 8}
 _NARROWNESS = {name: assumption.narrowness for name, assumption in ASSUMPTIONS.items()} | _LEAST_SIZES
-_TEXTBOOK: list[Promise] = ["marriage", "plain-names", (3, 3)]
+_TEXTBOOK: list[Restriction] = ["marriage", "plain-names", (3, 3)]  # Markets that any matching code should handle.
+
+_SURVEY_MARKETS = 60  # About three blocks of the opening, which meet most faults that show on a small market.
+_SURVEY_STEPS = 1200  # A survey stops sooner at its fourth hang, or if a market takes many calls.
+_ENOUGH_FAILURES = 3  # A survey that only asks whether a space fails stops here, with a few witnesses to learn from.
+_SHRINKING_STEPS = 6000  # A witness need only be small enough to show which restrictions it breaks.
+_PROBING_STEPS = 100_000  # Generous, for short lists of markets that must all be tried, however large they are.
+_TINY = 4  # Agents on each side. A fault that shows on such a market is not put down to its size.
+_PADDED_THOROUGHLY = 4  # This many of the smallest witnesses, since those are what a user sees and may pad by hand.
+_MOST_ROUNDS = 40  # Each round refutes one more set of restrictions. Real code takes a handful.
 
 
-def keeps(market: Market, promise: Promise) -> bool:
-    if isinstance(promise, str):
-        return ASSUMPTIONS[promise].holds(market)
-    return all(map(int.__ge__, size_of(market), promise))
+def meets(market: Market, restriction: Restriction) -> bool:
+    if isinstance(restriction, str):
+        return ASSUMPTIONS[restriction].holds(market)
+    return all(map(int.__ge__, size_of(market), restriction))
 
 
-def under(space: Space, promises: Iterable[Promise]) -> Space:
-    for promise in promises:
-        if isinstance(promise, str):
-            space = space.assuming(promise)
+def under(space: Space, restrictions: Iterable[Restriction]) -> Space:
+    for restriction in restrictions:
+        if isinstance(restriction, str):
+            space = space.assuming(restriction)
         else:
-            space = replace(space, least=(max(space.least[0], promise[0]), max(space.least[1], promise[1])))
+            space = replace(space, least=(max(space.least[0], restriction[0]), max(space.least[1], restriction[1])))
     return space
 
 
-def as_advised(asked: Space, within: Space, needed: Collection[Promise], limited: bool) -> Space:
-    """What the options of the advised command would ask for, given those of the command that was run."""
-    space = under(within, needed)
-    assume = in_short(asked.assume | {promise for promise in needed if isinstance(promise, str)})
-    return replace(asked, assume=frozenset(assume), limit=space.limit if limited else asked.limit, least=space.least)
+def _up_to(space: Space, k: int) -> Space:
+    return replace(space, limit=(min(space.limit[0], k), min(space.limit[1], k)))
 
 
-def narrowest(space: Space) -> list[Space]:
-    """A fault that shows in each of these is no matter of promises."""
+def _narrowest(space: Space) -> list[Space]:
+    """The most restricted spaces: textbook markets, and then housing markets if there are no rules."""
     textbook = under(space, [*_TEXTBOOK, "strict-preferences", "strict-priorities"] if space.ties else _TEXTBOOK)
     if textbook.is_empty:
         textbook = replace(textbook, least=space.least)
     return [] if textbook.is_empty else [textbook] if space.rules else [textbook, textbook.assuming("owners")]
 
 
-def weakest(space: Space, failing: Collection[Market], applies: Callable[[Space], bool]) -> tuple[Promise, ...] | None:
-    """Each of the markets breaks one of these. So each is needed, and none could be weaker."""
-    broken = {tuple(promise for promise in _NARROWNESS if not keeps(market, promise)) for market in failing}
-    hardest_first = sorted(broken, key=lambda promises: (len(promises), repr(promises)))
-    waiting: list[tuple[int, int, tuple[Promise, ...]]] = [(0, 0, ())]
-    seen: set[frozenset[Promise]] = set()
+def not_ruled_out(witnesses: Iterable[Counterexample], space: Space) -> list[Counterexample]:
+    """The witnesses that are textbook markets, or all of them if none is. The smallest come first."""
+    by_weight = sorted(witnesses, key=lambda witness: weight(witness.market))
+    textbook = _narrowest(space)[:1]
+    return [it for it in by_weight if all(narrow.allows(it.market) for narrow in textbook)] or by_weight
+
+
+def _weakest(
+    space: Space, failing: Collection[Market], applies: Callable[[Space], bool]
+) -> tuple[Restriction, ...] | None:
+    """The restrictions of least total narrowness such that each failing market breaks one. None if there are none.
+
+    This is a weighted hitting set, found by best-first search.
+    """
+    broken = {tuple(restriction for restriction in _NARROWNESS if not meets(market, restriction)) for market in failing}
+    hardest_first = sorted(broken, key=lambda restrictions: (len(restrictions), repr(restrictions)))
+    waiting: list[tuple[int, int, tuple[Restriction, ...]]] = [(0, 0, ())]  # Narrowness, order of arrival, choice.
+    seen: set[frozenset[Restriction]] = set()
     while waiting:
         narrowness, _, chosen = heappop(waiting)
-        open_case = next((promises for promises in hardest_first if set(chosen).isdisjoint(promises)), None)
-        if open_case is None:
+        unresolved = next(
+            (restrictions for restrictions in hardest_first if set(chosen).isdisjoint(restrictions)), None
+        )
+        if unresolved is None:
             return chosen
-        for promise in open_case:
-            more = (*chosen, promise)
+        for restriction in unresolved:
+            more = (*chosen, restriction)
             if frozenset(more) not in seen and applies(under(space, more)):
                 seen.add(frozenset(more))
-                heappush(waiting, (narrowness + _NARROWNESS[promise], len(seen), more))
+                heappush(waiting, (narrowness + _NARROWNESS[restriction], len(seen), more))
     return None
-
-
-_SURVEY = 60  # Markets: three blocks of the opening, which meet most faults that show on a small market.
-_SURVEY_STEPS = 1200  # A survey stops sooner at its fourth hang, or if a market takes many calls.
-_SHRINKING_STEPS = 6000  # A witness need only be small enough to show which promises it breaks.
-_PROBING_STEPS = 100_000  # For markets that must all be tried, however large.
-_TINY = 4  # A side. A fault that shows on such a market is no matter of size.
-_PADDED_THOROUGHLY = 4  # The smallest witnesses, which are those that a user sees and may pad by hand.
-_MOST_ROUNDS = 40  # Each rules out one more set of promises. Real code takes a handful.
 
 
 @dataclass(frozen=True)
 class Inference:
+    """The failing markets that were met, and the restrictions that rule them all out."""
+
     witnesses: list[Counterexample]
     within: Space  # The runner's space, with any limit on size that was found.
-    needed: tuple[Promise, ...] = ()
-    passed: bool = False  # A whole search passed under those promises.
+    needed: tuple[Restriction, ...] = ()
+    passed: bool = False  # A whole search passed under those restrictions.
     limited: bool = False  # A limit on size was found.
-    runs: int | None = None  # Of that search, unless it was the default one.
-    cut_short: bool = False
+    runs: int | None = None  # The `--runs` of the search that passed, unless it was the default one.
+    cut_short: bool = False  # Time or rounds ran out, or the last search was inconclusive.
+
+    def advised_space(self, asked: Space) -> Space:
+        """The markets that the advised command would ask for, where the user's command asked for `asked`."""
+        space = under(self.within, self.needed)
+        assume = in_short(asked.assume | {name for name in self.needed if isinstance(name, str)})
+        limit = space.limit if self.limited else asked.limit
+        return replace(asked, assume=frozenset(assume), limit=limit, least=space.least)
+
+    def advice(self, asked: Space) -> Promises:
+        """The options of the advised command."""
+        space = self.advised_space(asked)
+        size = None if space.limit == NO_LIMIT else show_size(space.limit)
+        min_size = None if space.least == (1, 1) else show_size(space.least)
+        return Promises(tuple(sorted(space.assume)), size, min_size, self.runs)
 
 
-class Story:
+class AssumptionFinder:
+    """Collects witnesses round by round. The `first` is the failure at which the search `ended`."""
+
     def __init__(self, searcher: Searcher, first: Counterexample, ended: Search) -> None:
         self._searcher = searcher
         self._runner = searcher.runner
@@ -112,50 +144,49 @@ class Story:
         self._witnesses = [first]
         self._within = self._runner.space
         self._has_begun = False
-        self._padded: set[tuple[Market, tuple[Promise, ...], Space]] = set()
+        self._padded: set[tuple[Market, tuple[Restriction, ...], Space]] = set()
         self._decided_by_clock: list[str] = []
 
     def decided_by_clock(self) -> list[str]:
         ran_out = ["time ran out while assumptions were being tried"] if self._clocks.ran_out else []
         return [*ran_out, *self._decided_by_clock]
 
-    def tell(self) -> Inference:
-        """It may be asked again, once there are more witnesses."""
+    def infer_assumptions(self) -> Inference:
+        """Runs the rounds. It may be called again, once `fails_when_padded` has added a witness."""
         if not self._has_begun:
             self._begin()
         for _ in range(_MOST_ROUNDS):
             if self._clocks.have_run_out():
                 break
-            needed = self._weakest([witness.market for witness in self._inside()])
+            needed = _weakest(self._within, [witness.market for witness in self._inside()], self._applies)
             if needed is None:
-                if self._limit_size(self._smallest_unexcused()):
+                if self._limit_size(self._smallest_not_ruled_out()):
                     continue
                 return Inference(self._witnesses, self._within)
             space = under(self._within, needed)
-            if self._survey(space, most_failures=3) or self.breaks_when_padded(self._inside(), needed):
+            if self._survey(space, _ENOUGH_FAILURES) or self.fails_when_padded(self._inside(), needed):
                 continue
             known = len(self._witnesses)
-            for promise in needed:  # A wrong answer may hide just outside, among the crashes.
-                self._survey(under(self._within, (other for other in needed if other != promise)))
+            for restriction in needed:  # Lift each in turn, since a wrong answer may hide among the crashes there.
+                self._survey(under(self._within, (other for other in needed if other != restriction)))
             if any(space.allows(it.market) for it in self._witnesses[known:]):
                 continue
-            if ending := self._search(needed):
-                return ending
+            if inference := self._search(needed):
+                return inference
         return Inference(self._witnesses, self._within, cut_short=True)
 
     def _begin(self) -> None:
         self._has_begun = True
         self._survey(self._within)
         self._limit_size_if_large(self._witnesses[0])
-        for space in narrowest(self._within):  # A fault that shows in all of these ends the story at once.
-            if not (self._applies(space) and self._survey(space, most_failures=3)):
+        for space in _narrowest(self._within):  # If all of these fail, no restriction can help, which saves rounds.
+            if not (self._applies(space) and self._survey(space, _ENOUGH_FAILURES)):
                 break
 
-    def _search(self, needed: tuple[Promise, ...]) -> Inference | None:
-        """The very search that would be advised. None if it met another witness."""
-        ending = Inference(self._witnesses, self._within, needed, True, self._within != self._runner.space)
-        options = self._runner.options
-        asked = as_advised(options.space, ending.within, needed, ending.limited)
+    def _search(self, needed: tuple[Restriction, ...]) -> Inference | None:
+        """Runs the very search that would be advised. Returns None if that meets another witness."""
+        inference = Inference(self._witnesses, self._within, needed, True, self._within != self._runner.space)
+        asked = inference.advised_space(self._runner.options.space)
         searches: list[Search] = []
         runs = self._runs()
         for trial in self._runner.trials(asked):
@@ -169,41 +200,36 @@ class Story:
                 return None
         result = self._searcher.unrefuted(searches)
         if result.clocks:
-            self._decided_by_clock.append("a clock cut short the search under the assumptions")
+            self._decided_by_clock.append("a time limit cut short the search under the advised assumptions")
         is_cut = any(ended.by_clock for ended in searches)
         if is_cut:
             runs = min(ended.listed for ended in searches if ended.stopped)
+        # A search that time cut short backs the advice only if it is ample, and went as far as the one that failed.
         if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * ENOUGH)):
             return Inference(self._witnesses, self._within, cut_short=True)
-        return replace(ending, runs=runs)
+        return replace(inference, runs=runs)
 
     def _runs(self) -> int | None:
-        """Under a long budget the first failure may come late, and a search under promises must go further still."""
-        default = self._searcher.default_limit(self._trial_of(self._witnesses[0], self._within)).runs
+        """The `--runs` to advise: the user's, or twice what the first failure took if a `--budget` let it come late."""
+        default = self._searcher.default_limit(self._runner.trial(self._witnesses[0].against, self._within)).runs
         is_late = self._runner.options.budget is not None and 2 * self._ended.listed > default
         return self._runner.options.runs or (2 * self._ended.listed if is_late else None)
 
     def _applies(self, space: Space) -> bool:
-        """A property about an edit is refused where the edit would leave the space."""
+        """Whether the specs can be checked here. One is refused if its edits would all leave the space."""
         try:
             self._runner.trials(space)
         except BadInput:
             return False
         return not space.is_empty
 
-    def _weakest(self, failing: Sequence[Market]) -> tuple[Promise, ...] | None:
-        return weakest(self._within, failing, self._applies)
-
-    def _trial_of(self, found: Counterexample, space: Space) -> Trial:
-        return self._runner.trial(found.against, space)
-
-    def breaks_when_padded(self, witnesses: Iterable[Counterexample], needed: tuple[Promise, ...]) -> bool:
-        """Whether one of these still fails once it keeps the promises. It is then a witness too."""
+    def fails_when_padded(self, witnesses: Iterable[Counterexample], needed: tuple[Restriction, ...]) -> bool:
+        """Whether a witness still fails when padded to meet the restrictions. If so, that market is a new witness."""
         space = under(self._within, needed)
         for at, witness in enumerate(sorted(witnesses, key=lambda it: weight(it.market))):
             if (witness.market, needed, self._within) not in self._padded:
                 self._padded.add((witness.market, needed, self._within))
-                trial = self._trial_of(witness, space)
+                trial = self._runner.trial(witness.against, space)
                 markets = paddings(witness.market, trial.space, thoroughly=at < _PADDED_THOROUGHLY)
                 if self._failures(trial, markets, witness.found_by, 1, _PROBING_STEPS):
                     self._witnesses.append(self._shrunk(self._witnesses[-1], space))
@@ -214,43 +240,46 @@ class Story:
         blocks = map(self._searcher.plan(trial).rich_block, count())
         return chain.from_iterable(block.markets() for block in blocks)
 
-    def _survey(self, space: Space, most_failures: int = _SURVEY) -> bool:
-        """Whether it met a failure. Unlike a search, it goes on past one."""
+    def _survey(self, space: Space, most_failures: int = _SURVEY_MARKETS) -> bool:
+        """Whether the target fails on the opening markets. Unlike a search, this goes on after a failure."""
         self._searcher.progress("looking for what it passes under", 0)
         failures = 0
         for trial in self._runner.trials(space):
-            markets = islice(self._opening(trial), _SURVEY)
+            markets = islice(self._opening(trial), _SURVEY_MARKETS)
             failures += self._failures(trial, markets, "opening", most_failures, _SURVEY_STEPS)
         return failures > 0
 
     def _failures(self, trial: Trial, markets: Iterable[Market], engine: str | None, most: int, steps: int) -> int:
+        """Tries the markets, adds up to `most` failures to the witnesses, and returns how many it added."""
         effort, failures = StepBudget(steps, self._clocks), 0
         for market in markets:
             if effort.is_spent() or failures == most:
                 break
-            if found := effort.attempt(trial.in_a_hurry(), market):
+            if found := effort.attempt(trial.with_short_timeout(), market):
                 self._witnesses.append(replace(found, found_by=engine))
                 failures += 1
         return failures
 
     def _inside(self) -> list[Counterexample]:
+        """The witnesses that the limit on size does not rule out."""
         return [witness for witness in self._witnesses if self._within.has_size(size_of(witness.market))]
 
     def _shrunk(self, found: Counterexample, space: Space) -> Counterexample:
-        trial = self._trial_of(found, space)
-        return shrink(trial.in_a_hurry(), found, trial.space, StepBudget(_SHRINKING_STEPS, self._clocks))
+        trial = self._runner.trial(found.against, space)
+        return shrink(trial.with_short_timeout(), found, trial.space, StepBudget(_SHRINKING_STEPS, self._clocks))
 
-    def _smallest_unexcused(self) -> Counterexample:
-        return self._shrunk(unexcused(self._inside(), self._within)[0], self._within)
+    def _smallest_not_ruled_out(self) -> Counterexample:
+        return self._shrunk(not_ruled_out(self._inside(), self._within)[0], self._within)
 
-    def _limit_size_if_large(self, found: Counterexample, needed: tuple[Promise, ...] = ()) -> None:
+    def _limit_size_if_large(self, found: Counterexample, needed: tuple[Restriction, ...] = ()) -> None:
         if not hangs.is_small(found.market):
             self._limit_size(found, needed)
 
-    def _limit_size(self, found: Counterexample, needed: tuple[Promise, ...] = ()) -> bool:
-        """Finds the largest square that passes by bisection, unless the fault is too small to be one of size."""
+    def _limit_size(self, found: Counterexample, needed: tuple[Restriction, ...] = ()) -> bool:
+        """Bisects for the largest k x k that passes, and makes that the limit. Returns False if k is too low."""
         self._witnesses.append(found)
         fails = max(size_of(found.market))
+        # A limit this low is never advised. Code that is right only up to 3x3 is simply wrong.
         passes = too_small = 1 if found.error else 3
         k = fails - 1  # Shrinking has often found the limit already.
         while passes < k:
@@ -264,18 +293,18 @@ class Story:
         self._within = _up_to(self._within, passes)
         return True
 
-    def _fails_by_size(self, k: int, found: Counterexample, needed: tuple[Promise, ...]) -> bool:
-        """Whether some market up to k a side fails, although it keeps the promises that tiny markets need."""
+    def _fails_by_size(self, k: int, found: Counterexample, needed: tuple[Restriction, ...]) -> bool:
+        """Whether some market up to k x k fails, even under the restrictions that the tiny witnesses call for."""
         tried: list[Space] = []
         while not self._clocks.have_run_out():
             space = under(self._within, needed)
             tiny = [it.market for it in self._inside() if max(size_of(it.market)) <= _TINY and space.allows(it.market)]
-            limited = _up_to(under(space, weakest(space, tiny, self._applies) or ()), k)
+            limited = _up_to(under(space, _weakest(space, tiny, self._applies) or ()), k)
             if limited in tried or not self._applies(limited):
                 break
             tried.append(limited)
-            trial = self._trial_of(found, limited)
-            if not (
+            trial = self._runner.trial(found.against, limited)
+            if not (  # The largest markets that fit, and then about one block of the opening.
                 self._failures(trial, stress.at_the_limit(trial.space), "stress", 1, _PROBING_STEPS)
                 or self._failures(trial, islice(self._opening(trial), 20), "opening", 1, _SURVEY_STEPS)
             ):
@@ -284,14 +313,3 @@ class Story:
             if latest.kind != found.kind or hangs.is_small(latest.market):  # It may be another fault, and a tiny one.
                 self._witnesses.append(self._shrunk(latest, limited))
         return True
-
-
-def _up_to(space: Space, k: int) -> Space:
-    return replace(space, limit=(min(space.limit[0], k), min(space.limit[1], k)))
-
-
-def unexcused(witnesses: Iterable[Counterexample], space: Space) -> list[Counterexample]:
-    """Those that keep the most promises, the smallest first."""
-    by_weight = sorted(witnesses, key=lambda witness: weight(witness.market))
-    textbook = narrowest(space)[:1]
-    return [it for it in by_weight if all(narrow.allows(it.market) for narrow in textbook)] or by_weight

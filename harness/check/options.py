@@ -1,4 +1,8 @@
-"""What `check` is asked to do."""
+"""The options of one `check`, which are validated when the record is made.
+
+Most fields are the command-line options of the same name. `space` holds `--size`, `--min-size`, `--assume` and
+`--rules`.
+"""
 
 from dataclasses import dataclass, field
 from math import isfinite
@@ -13,7 +17,7 @@ from ..search.limits import OWN_SECONDS, Clocks, require_runs
 from ..targets.shipping import Code
 from ..targets.user_code import name_of
 
-DEFAULT_TIMEOUT = 2
+DEFAULT_TIMEOUT = 2  # Seconds for one call. A longer limit spares slow code, but makes each hang cost more.
 
 
 @dataclass(frozen=True)
@@ -26,9 +30,9 @@ class CheckOptions:
     budget: float | None = None
     timeout: float = DEFAULT_TIMEOUT
     seed: int = 0
-    first: bool = False
-    rules_file: str | None = None  # Where the rules of `space` came from.
-    blind: bool = False
+    first: bool = False  # Stop at the first finding.
+    rules_file: str | None = None  # The file that the rules of `space` came from, for the replay command.
+    blind: bool = False  # When asking for an applicant's menu, hide her own list.
     runs: int | None = None
 
     def __post_init__(self) -> None:
@@ -48,7 +52,7 @@ class CheckOptions:
         return (self.command or "") if self.target is None else name_of(self.target)
 
     def clocks(self, spent: float = 0) -> Clocks:
-        """For a stage of the work after a failure. With `--runs` alone there are none, so that nothing can vary."""
+        """Time limits for one stage of the work after a failure. `--runs` alone sets none, so that runs repeat."""
         if self.budget is not None:
             return Clocks(deadline=time() + self.budget - spent)
         return Clocks(own_seconds=OWN_SECONDS / 2) if self.runs is None else Clocks()

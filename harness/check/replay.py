@@ -1,4 +1,8 @@
-"""`check --replay`: tries one given market, with every edit of it that can be afforded."""
+"""`check --replay`: tries the target on one given market, in place of a search.
+
+With only one market to try, each spec can afford far more cases on it, such as every lie or every applicant's menu. A
+saved counterexample may list earlier markets too, for a target that keeps state. Those are run first.
+"""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -13,8 +17,8 @@ from ..markets.space import Space, show_size
 from ..result import Failure, NoAnswerInTime, Result, SetAside, TooSlow, attempt, witness
 from ..specs.catalogue import Spec, judge_in_full
 from ..targets.target import Target
-from .check import labelled
-from .diagnosis import noting
+from .check import with_target_details
+from .diagnosis import with_note
 from .options import CheckOptions
 from .runner import Runner, Trial
 
@@ -22,7 +26,7 @@ from .runner import Runner, Trial
 def replay(options: CheckOptions, markets: Sequence[Market]) -> Result:
     """Tries the last market, after the others, against each spec that is about such a market."""
     start = time()
-    *earlier, market = map(_as_run, markets)
+    *earlier, market = map(_with_lottery_applied, markets)
     given = f"the one market given, {show_size(size_of(market))}"
     result = Result(options.name, "sampled", "replay", given, runs=1)
     with closing(Runner(options)) as runner:
@@ -31,7 +35,7 @@ def replay(options: CheckOptions, markets: Sequence[Market]) -> Result:
         if not inside:
             fits = any(trial.space.has_size(size_of(market)) for trial in trials)
             outside = f"not tried: the market is outside {runner.space.describe(None) if fits else 'the sizes allowed'}"
-            return labelled(replace(result, verdict="unknown", extent=outside, runs=0), runner)
+            return with_target_details(replace(result, verdict="unknown", extent=outside, runs=0), runner)
         for trial in trials:
             if trial not in inside:
                 result = result.warning(f"{trial.spec.name} is not about such a market, so it was not tried.")
@@ -41,19 +45,21 @@ def replay(options: CheckOptions, markets: Sequence[Market]) -> Result:
             result = _tried(result, trial, market)
             if found := result.counterexample:
                 if earlier:
-                    found = noting(replace(found, earlier=tuple(earlier)), "This was after the earlier calls.")
+                    found = with_note(replace(found, earlier=tuple(earlier)), "This was after the earlier calls.")
                 result = replace(result, counterexample=replace(found, found_by="replay"))
                 break
         against = ", ".join(trial.spec.name for trial in inside)
-        return labelled(replace(result, against=against, seconds=time() - start), runner)
+        return with_target_details(replace(result, against=against, seconds=time() - start), runner)
 
 
-def _as_run(market: Market) -> Market:
+def _with_lottery_applied(market: Market) -> Market:
+    """Breaks the market's ties by its lottery, unless it has ties that nothing breaks."""
     parts = parts_of(market)
     return market if parts.preferences.unbroken or parts.priorities.unbroken else with_ties_broken(market)
 
 
 def _with_any_rules(trial: Trial, market: Market) -> Trial:
+    """Widens the trial's space to every kind of rule, after checking that the spec supports this market's."""
     for rule in parts_of(market).rules.values():
         if not trial.spec.knows(rule.kind):
             raise BadInput(f"--against: {trial.spec.name} does not support {RULE_FORMATS[rule.kind].title}")
@@ -61,7 +67,7 @@ def _with_any_rules(trial: Trial, market: Market) -> Trial:
 
 
 def _tried(result: Result, trial: Trial, market: Market) -> Result:
-    """The result so far, after one more spec."""
+    """Judges the market against one more spec, and returns the updated result."""
     left_out: list[str] = []
     given = trial.runner.trial(trial.spec.name, trial.runner.space)
 
@@ -76,9 +82,9 @@ def _tried(result: Result, trial: Trial, market: Market) -> Result:
     except NoAnswerInTime:
         return unknown.by_clock("it gave no answer in time")
     except TooSlow:
-        return unknown.noting("it takes too much work, and was given up")
+        return unknown.noting("this market takes too much work, and was given up")
     except SetAside:
-        return replace(unknown, set_aside=1).noting("assume set it aside")
+        return replace(unknown, set_aside=1).noting("matchproof.assume set this market aside")
     except OutOfTime as why:
         return unknown.by_clock(str(why))
     except NoConclusion as why:

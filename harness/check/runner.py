@@ -1,6 +1,8 @@
-"""The runner owns all that is not pure about a target: its processes, time limits, restarts and history.
+"""Runs the target for `check`: its processes, time limits, restarts and history of calls.
 
-A `Trial` is the target against one spec, as a property that the engines can search.
+The specs in harness/specs are pure functions of the target's answers, and all that is not pure lives here. A `Runner`
+stands for the target throughout one check. A `Trial` pairs it with one spec and one space of markets, and is the
+`MarketTest` that the engines call.
 """
 
 from __future__ import annotations
@@ -32,10 +34,13 @@ from .options import CheckOptions
 
 HANG = "hang"
 Judge = Callable[[Spec, Target, Space, Market], Failure | None]
-_FIRST_KEPT, _LATEST_KEPT = 300, 2000  # Markets, among which to look for the calls that a failure depends on.
+# How many of the first and of the latest markets are remembered, in case a failure depends on earlier calls.
+# Keeping more would cost memory, and time when they are replayed.
+_FIRST_KEPT, _LATEST_KEPT = 300, 2000
 
 
 def _subject(options: CheckOptions, extra: str | None) -> Program | BuiltIn:
+    """The thing to be checked. `extra` names the argument that the spec passes besides the market, if any."""
     target = options.target
     if target is None:
         return Command(options.command or "", options.seed)
@@ -52,7 +57,7 @@ def _subject(options: CheckOptions, extra: str | None) -> Program | BuiltIn:
 
 
 def _specs(options: CheckOptions) -> dict[str, Spec]:
-    """By name. Two functions may be called the same, and a finding must say which it broke."""
+    """The specs by name. Two functions of one name are numbered, since a finding must say which one it broke."""
     chosen: dict[str, Spec] = {}
     times = Counter[str]()
     for spec in map(catalogue.find, dict.fromkeys(options.against)):
@@ -62,14 +67,14 @@ def _specs(options: CheckOptions) -> dict[str, Spec]:
     first, *others = chosen.values()
     for spec in others:
         if spec.extra != first.extra:
-            raise BadInput(f"--against: {first.name} and {spec.name} want different answers; check them apart")
+            raise BadInput(f"--against: {first.name} and {spec.name} want different kinds of answer; check each alone")
     if options.blind and first.extra != "applicant":
         raise BadInput(f"--blind: goes with a menu spec, such as da-menu, and not with {first.name}")
     return chosen
 
 
 class _ReplayRequest(NamedTuple):
-    """For a fresh copy of a runner, with what has been learnt since it was made."""
+    """Asks a fresh copy of the runner to try some markets. `grace` has been measured since the copy was made."""
 
     against: str
     space: Space
@@ -83,7 +88,7 @@ class Runner:
         self.specs = _specs(options)
         self.subject = _subject(options, next(iter(self.specs.values())).extra)
         self.has_hung = False
-        self.has_timed_out = False  # Some call got no answer in time, so a clock had a say.
+        self.has_timed_out = False  # Some call got no answer in time, so the result may not be repeatable.
         self._first: list[Market] = []
         self._latest: deque[Market] = deque(maxlen=_LATEST_KEPT)
         self._snapshot: Snapshot[_ReplayRequest, Counterexample | None] | None = None
@@ -95,7 +100,7 @@ class Runner:
             raise
 
     def trial(self, against: str | None, asked: Space) -> Trial:
-        """The spec gets the markets that it would get alone. Raises BadInput if it does not apply to them."""
+        """The trial of one spec, on the markets that it would get alone. Raises BadInput if it does not apply."""
         spec = self.specs[against or ""]
         keys = self.subject.keys if isinstance(self.subject, Program) else None
         return Trial(self, spec, catalogue.space_for(replace(asked, rules=self.options.space.rules), spec, keys))
@@ -114,8 +119,10 @@ class Runner:
 
     def test(self, trial: Trial, market: Market, judge: Judge = judge) -> Failure | None:
         """Judges the market under the time limit, and adds what that cost to the trial's usage."""
-        seconds = self.own_seconds
-        target = _Counted(self.target(trial.space, self._time_for(trial, market)))
+        seconds, timeout = self.own_seconds, self.options.timeout
+        if self._expects_a_hang(trial, market):  # Waiting in full for each of many hangs would take minutes.
+            timeout = min(timeout, max(2 * TICK, timeout / 10))
+        target = _Counted(self.target(trial.space, timeout))
         if isinstance(self.subject, Program):
             (self._first if len(self._first) < _FIRST_KEPT else self._latest).append(market)
         try:
@@ -128,53 +135,49 @@ class Runner:
             return replace(failure, fatal=True)
         return failure
 
-    def _time_for(self, trial: Trial, market: Market) -> float:
-        """Once the target has hung, a hurried trial takes a short silence on a small market for another hang."""
-        timeout = self.options.timeout
-        if trial.hurried and self.has_hung and hangs.is_small(market):
-            return min(timeout, max(2 * TICK, timeout / 10))
-        return timeout
+    def _expects_a_hang(self, trial: Trial, market: Market) -> bool:
+        """Whether a short silence may be taken for a hang, because the target has hung before."""
+        return trial.short_timeout and self.has_hung and hangs.is_small(market)
 
     def _after_silence(self, trial: Trial, market: Market, silence: Silent) -> Failure:
+        """The failure for a hang. Raises NoAnswerInTime if the target is only slow."""
         self.has_timed_out = True
         timeout = self.options.timeout
-        known_to_hang = trial.hurried and self.has_hung and hangs.is_small(market)
-        if not (known_to_hang or hangs.is_hang(partial(self._seconds_taken, trial), market, trial.space, timeout)):
+        timer = partial(self._seconds_taken, trial)
+        if not (self._expects_a_hang(trial, market) or hangs.is_hang(timer, market, trial.space, timeout)):
             raise NoAnswerInTime from None
         self.has_hung = True
         error = f"no answer within {timeout:g} s of its own time{silence}"
         return Failure("The target hung.", error=error, kind=HANG, against=trial.spec.name, fatal=True)
 
     def _seconds_taken(self, trial: Trial, market: Market, timeout: float) -> float:
-        """For each call, by the target's own clock. Raises Silent."""
+        """The mean time of the target's calls on this market, by its own clock. Raises Silent."""
         assert isinstance(self.subject, Program)
         target = _Counted(self.target(trial.space, timeout))
         before = self.subject.settled_seconds()
         attempt(partial(judge, trial.spec, cast(Target, target), trial.space), market)
         return (self.subject.settled_seconds() - before) / max(1, target.calls)
 
-    def explore(self, trial: Trial, question: PathRequest) -> Explored | None:
-        """CrossHair's markets for a trial. A target that has a process of its own gets another, with its hash seed."""
+    def explore(self, trial: Trial, request: PathRequest) -> Explored | None:
+        """Runs CrossHair. A target that has its own process is explored in another, with the same hash seed."""
         subject, blind = self.subject, self.options.blind
         if isinstance(subject, BuiltIn):
-            return crosshair_process.in_fresh_copy(
-                partial(judge, trial.spec, self.target(trial.space, 0), trial.space), question
-            )
+            test = partial(judge, trial.spec, self.target(trial.space, 0), trial.space)
+            return crosshair_process.in_fresh_copy(test, request)
         assert isinstance(subject, Function | PythonProgram)
         if isinstance(subject, PythonProgram) and trial.spec.name in self.options.against:
             self._interpreter = self._interpreter or crosshair_process.Interpreter(subject)
-            return self._interpreter.explore(trial.spec.name, trial.space, blind, question)
+            return self._interpreter.explore(trial.spec.name, trial.space, blind, request)
         code = subject.target if isinstance(subject, Function) else subject.reference
-        return crosshair_process.in_fresh_copy(
-            crosshair_process.UnderCrossHair(code, trial.spec, trial.space, blind), question
-        )
+        test = crosshair_process.UnderCrossHair(code, trial.spec, trial.space, blind)
+        return crosshair_process.in_fresh_copy(test, request)
 
     def history(self) -> list[Market]:
         """The first markets that were tried in this process, and the latest."""
         return [*self._first, *self._latest]
 
     def keep_fresh_state(self) -> None:
-        """A function in this process cannot be restarted, so keep a copy from before its first call."""
+        """A function in this process cannot be restarted, so this forks a copy before its first call."""
         subject = self.subject
         if not isinstance(subject, Function):
             return
@@ -189,13 +192,14 @@ class Runner:
     def restarts_quickly(self) -> bool:
         return not isinstance(self.subject, PythonProgram | Command)
 
-    def afresh(self, trial: Trial, markets: Sequence[Market]) -> Counterexample | None:
-        """The failure on the last market, when the target has seen nothing but these."""
+    def in_fresh_process(self, trial: Trial, markets: Sequence[Market]) -> Counterexample | None:
+        """Runs the markets in order on a target that has seen no others. Returns any failure on the last."""
         if not (self._snapshot and isinstance(self.subject, Function)):
             self.stop()
-            return _in_turn(replace(trial, hurried=False), markets)
+            return _in_turn(replace(trial, short_timeout=False), markets)
         request = _ReplayRequest(trial.spec.name, trial.space, markets, self.subject.grace)
         try:
+            # Only a backstop, for a copy that is stuck in C code. Each call in it has its own time limit.
             return self._snapshot(request, 60 + 20 * self.options.timeout)
         except Lost:
             return None
@@ -213,23 +217,25 @@ class Runner:
 
 @dataclass
 class Trial:
+    """The target against one spec, as a test of one market."""
+
     runner: Runner
     spec: Spec
     space: Space
-    hurried: bool = False  # What it finds must be confirmed, since it may not wait for a whole `--timeout`.
+    short_timeout: bool = False  # It may not wait a whole `--timeout`, so what it finds must be confirmed.
     usage: Usage = field(default_factory=Usage)
 
     def __call__(self, market: Market) -> Failure | None:
         return self.runner.test(self, market)
 
-    def in_a_hurry(self) -> Trial:
-        return replace(self, hurried=True)
+    def with_short_timeout(self) -> Trial:
+        return replace(self, short_timeout=True)
 
-    def afresh(self, *markets: Market) -> Counterexample | None:
-        return self.runner.afresh(self, markets)
+    def in_fresh_process(self, *markets: Market) -> Counterexample | None:
+        return self.runner.in_fresh_process(self, markets)
 
-    def explore(self, question: PathRequest) -> Explored | None:
-        return self.runner.explore(self, question)
+    def explore(self, request: PathRequest) -> Explored | None:
+        return self.runner.explore(self, request)
 
 
 class _Counted:
@@ -245,11 +251,12 @@ class _Counted:
 
 
 def _in_turn(trial: Trial, markets: Sequence[Market]) -> Counterexample | None:
+    """Tries every market, and returns the failure on the last one, if any."""
     return [attempt(trial, market) for market in markets][-1]
 
 
 def _spanning(spaces: Sequence[Space]) -> Space:
-    """A space that has the markets of each."""
+    """One space that contains the markets of all these."""
     return replace(
         spaces[0],
         limit=(max(space.limit[0] for space in spaces), max(space.limit[1] for space in spaces)),

@@ -1,26 +1,40 @@
-"""The searches of one `check`: one for each spec, by the engine that was asked for, and their joint result."""
+"""Runs the searches of one `check`, one for each spec, and joins their results.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+A `Searcher` gives each trial its plan and its limits. With `--jobs` or a cluster, the search runs on workers. A `Trial`
+holds live processes and cannot be sent to them, so the second half of this file sends the options instead, from which
+each worker starts the target for itself.
+"""
 
+from collections.abc import Generator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from threading import Lock, Thread
+from time import sleep
+from uuid import uuid4
+
+from ...spec.markets.market import Market
+from ...spec.text.errors import NoConclusion
 from ..markets.space import Space
-from ..result import Coverage, Result
+from ..result import Coverage, Failure, Result
 from ..search.conclusion import Search
 from ..search.engines import exhaustive
 from ..search.engines.catalogue import ENGINES, Plan
-from ..search.engines.crosshair_paths import Paths
-from ..search.limits import OWN_SECONDS, Limit
+from ..search.engines.crosshair_paths import Explored, PathRequest, Paths
+from ..search.limits import OWN_SECONDS, Limit, Usage
 from ..search.search import Progress, search
 from ..search.workers import Workers
 from ..specs.right_answers import WHOLE
-from ..targets.programs import Command
+from ..targets.programs import Command, Program
+from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ..targets.target import BuiltIn
 from . import crosshair_process
-from .on_workers import on_workers
+from .options import CheckOptions
 from .runner import Runner, Trial
 
-MOST_CALLS = 30_000  # By default, for a spec that makes many on each market. They cost about what 10,000 markets do.
+# The default limit on calls, for a spec that makes many on each market. They cost about what 10,000 markets do.
+MOST_CALLS = 30_000
 _LAZY_RUNS = 4  # A built-in algorithm reads so little of a market that it gets this many times the runs.
+_IDLE_SECONDS = 5  # A worker is not told when a check ends, so it stops a target that has been idle this long.
 
 
 @dataclass(frozen=True)
@@ -44,6 +58,7 @@ class Searcher:
         )
 
     def default_limit(self, trial: Trial) -> Limit:
+        """Where a search ends if neither `--runs` nor `--budget` was given."""
         plan, spec = self.plan(trial), trial.spec
         runs = ENGINES[plan.engine].runs * (_LAZY_RUNS if plan.lazy and plan.engine == "exhaustive" else 1)
         limit = Limit(runs, own_seconds=OWN_SECONDS)
@@ -51,19 +66,19 @@ class Searcher:
 
     def search(self, trial: Trial, limit: Limit) -> Search:
         name, plan = self.runner.options.name, self.plan(trial)
-        if not self.workers.here:
-            prop = on_workers(trial, far=bool(self.workers.cluster))
-            ended = search(name, plan, prop, self.workers, limit, self.progress)
-            if ended.found is None or ended.found.fatal or trial.afresh(ended.found.market):
-                return ended
-            # The failure depends on earlier calls, which differ from worker to worker. So make them in order.
-            self.runner.stop()
-            again = search(name, plan, trial, Workers(), limit, self.progress)
-            return again if again.found else ended
-        return search(name, plan, trial, self.workers, limit, self.progress)
+        if self.workers.here:
+            return search(name, plan, trial, self.workers, limit, self.progress)
+        test = _for_workers(trial, remote=bool(self.workers.cluster))
+        ended = search(name, plan, test, self.workers, limit, self.progress)
+        if ended.found is None or ended.found.fatal or trial.in_fresh_process(ended.found.market):
+            return ended
+        # The failure depends on earlier calls, which differ from worker to worker. So search again, in one process.
+        self.runner.stop()
+        again = search(name, plan, trial, Workers(), limit, self.progress)
+        return again if again.found else ended
 
     def each_spec(self, asked: Space, runs: int | None, budget: float | None) -> list[Search]:
-        """The searches up to the first that finds a failure, or is interrupted."""
+        """Searches against each spec in turn, until one search finds a failure or is interrupted."""
         searches: list[Search] = []
         for trial in self.runner.trials(asked):
             searches.append(self.search(trial, Limit.given(runs, budget, self.default_limit(trial))))
@@ -72,7 +87,7 @@ class Searcher:
         return searches
 
     def unrefuted(self, searches: Sequence[Search]) -> Result:
-        """The weakest of their verdicts."""
+        """The joint result of searches that found no failure."""
         specs = self.runner.specs
         results = {name: self._unrefuted(name, ended) for name, ended in zip(specs, searches, strict=False)}
         result = _joined(results)
@@ -88,11 +103,12 @@ class Searcher:
             return result
         sizes = (shard.size for shard, _ in ended.done if isinstance(shard, exhaustive.Cell | Paths))
         if result.size and spec.samples and max(map(max, sizes)) > WHOLE:
-            result = replace(result, verdict="sampled", size=None)
+            result = replace(result, verdict="sampled", size=None)  # Every market was tried, but not every edit.
         return result.noting(spec.judged)
 
 
 def _joined(results: dict[str, Result]) -> Result:
+    """One result for several specs. It has the weakest verdict, and a scope that lists each spec's own."""
     every = list(results.values())
     if len(every) == 1:
         return every[0]
@@ -114,3 +130,88 @@ def _joined(results: dict[str, Result]) -> Result:
         interrupted=any(result.interrupted for result in every),
         one_seat=all(result.one_seat for result in every),
     )
+
+
+def _fingerprints(runner: Runner) -> Fingerprints:
+    return {**fingerprints(), **(runner.subject.fingerprints() if isinstance(runner.subject, Program) else {})}
+
+
+@dataclass(frozen=True)
+class _WorkerTrial:
+    """A `Trial` that can be pickled. Each worker that calls it starts its own `Runner` from the options."""
+
+    options: CheckOptions
+    name: str  # Of the spec, which is the only one in `options`.
+    cargo: Cargo | None = None  # For other machines: the spec's code, and then the target's unless it is a command.
+    expected: Fingerprints = field(default_factory=dict[str, str])
+    key: str = field(default_factory=lambda: uuid4().hex)  # By which a worker finds its running target again.
+    usage: Usage = field(default_factory=Usage)
+
+    def __call__(self, market: Market) -> Failure | None:
+        with self._trial() as trial:
+            failure = trial(market)
+        return failure and replace(failure, against=self.name)
+
+    def explore(self, request: PathRequest) -> Explored | None:
+        with self._trial() as trial:
+            return trial.explore(request)
+
+    @contextmanager
+    def _trial(self) -> Generator[Trial]:
+        with _lock:
+            if self.key not in _running:
+                (trial,) = self._runner().trials(self.options.space)
+                _running[self.key] = _RunningTrial(self.key, trial)
+            running = _running[self.key]
+            running.trial.usage = self.usage
+            try:
+                yield running.trial
+            finally:
+                running.used = True
+
+    def _runner(self) -> Runner:
+        if self.cargo is None:
+            return Runner(self.options)
+        against, *target = unpack(self.cargo)
+        runner = Runner(replace(self.options, against=(against,), target=next(iter(target), None)))
+        try:
+            require_same(self.expected, _fingerprints(runner))
+        except NoConclusion:
+            runner.close()
+            raise
+        return runner
+
+
+def _for_workers(trial: Trial, *, remote: bool) -> _WorkerTrial:
+    """The trial in a form for workers. If they are `remote`, on other machines, the user's code goes with it."""
+    runner, name = trial.runner, trial.spec.name
+    against = dict(zip(runner.specs, dict.fromkeys(runner.options.against), strict=True))[name]
+    options = replace(runner.options, against=(against,), space=replace(trial.space, rules=runner.options.space.rules))
+    if not remote:
+        return _WorkerTrial(options, name)
+    cargo = pack(against, *filter(None, [options.target]))
+    stand_ins = replace(options, target=options.target and options.name, against=(name,))
+    return _WorkerTrial(stand_ins, name, cargo, _fingerprints(runner))
+
+
+class _RunningTrial:
+    """A worker keeps its target running from one shard to the next, and stops it once it lies idle."""
+
+    def __init__(self, key: str, trial: Trial) -> None:
+        self.key = key
+        self.trial = trial
+        self.used = True
+        Thread(target=self._stop_when_idle, daemon=True).start()
+
+    def _stop_when_idle(self) -> None:
+        while self.used:
+            self.used = False
+            sleep(_IDLE_SECONDS)
+            with _lock:
+                if not self.used:
+                    del _running[self.key]
+                    self.trial.runner.close()
+
+
+_running: dict[str, _RunningTrial] = {}
+_lock = Lock()

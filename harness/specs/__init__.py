@@ -1,1 +1,12 @@
-"""The specs."""
+"""The specs that `--against` names. Each one says what, if anything, is wrong with a target on one market.
+
+Nothing here starts a process or searches through markets: harness/check does that. Read the files in this order:
+
+- catalogue.py: the `Spec` record, and every built-in spec.
+- right_answers.py computes the right answer, and reasons.py says in words why another one is wrong.
+- edited_markets.py: properties such as strategyproofness, which compare a market with an edit of it.
+- own_property.py: a user's property in plain Python.
+- steadiness.py: makes sure that a target is not random, before two of its answers are compared.
+- replay_limits.py: how many more cases `--replay` tries on its one market.
+- watch_reads.py: observes how an algorithm reads the lists, for the paper's classes of description.
+"""

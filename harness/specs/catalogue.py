@@ -1,6 +1,10 @@
-"""The table of specs. Each turns a target into a property of a market.
+"""The catalogue of specs: everything that `--against` can name, and how each judges a target on one market.
 
-Judging is pure: what is wrong on a market depends on the spec, the target's answers and nothing else.
+The first half of the file has the tests. Each takes a target, the space being searched and a market, and returns a
+`Failure` or None. The second half builds a `Spec` from each mechanism and property, so a new one needs no entry here.
+For example, the mechanism `da` gives the specs `da` and `da-menu`.
+
+Judging is pure: what is wrong on a market depends only on the spec and on the target's answers.
 """
 
 import re
@@ -39,48 +43,54 @@ from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
 from . import edited_markets, own_property, reasons, replay_limits, right_answers
-from .edited_markets import breach, is_sampled, usual_calls
+from .edited_markets import find_failure, is_sampled, usual_calls
 from .replay_limits import Replayed
-from .right_answers import WHOLE
+from .right_answers import SMALL, WHOLE
 from .steadiness import BEFORE_A_FAILURE, require_steady
 
-_BY_ENUMERATION = 15  # The weight of a judge that goes through every report or every matching.
+_BY_ENUMERATION = 15  # The `weight` of a spec that goes through every report or every matching.
+# The largest markets that such a spec can afford.
 _FOR_EVERY_REPORT = (6, 4)  # Four institutions give each applicant 65 reports.
 _FOR_EVERY_MATCHING = (4, 4)  # Such a market has 625 matchings.
 # About how often a spec calls the target on a small random market. bench/judging.py counts them.
 _MENUS_ASKED = 4
 _MATCHINGS_SHOWN = 10
-_CALLS_OF_A_PROPERTY = 30  # A user's own is taken to cost what a built-in one about an edit does.
+_CALLS_OF_A_PROPERTY = 30  # A user's property is taken to cost what a built-in one about an edit does.
+_ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")  # In an object's default repr.
+_BY_DEFINITION = "answers are checked against the formal definition"
 
 
 @dataclass(frozen=True)
 class Spec:
     name: str
-    returns: str
+    returns: str  # What the target must return, in words.
     test: Callable[[Target, Space, Market], Failure | None]
-    judged: str  # For the scope: by what, and how fully.
+    judged: str  # For the scope: what the answers are checked against, and how fully.
     domain: Domain = ANY_RULE
-    extra: str | None = None  # What the target is given besides the market.
-    mechanism: Mechanism | None = None  # The one whose matching or menus it asks for.
-    calls: int = 1  # Of the target, roughly, on a small market.
-    weight: int = 1  # What it costs to judge one answer, roughly, in such calls.
+    extra: str | None = None  # The argument that the target gets besides the market: "applicant" or "matching".
+    mechanism: Mechanism | None = None  # The mechanism whose matching or menus are the right answer.
+    calls: int = 1  # Roughly how often `test` calls the target on a small market.
+    weight: int = 1  # Roughly what it costs to judge one answer, counted in such calls.
     samples: bool = False  # Past 3x3, `test` tries only some cases on each market.
     costly: bool = False  # Nothing bounds the calls that `test` makes on one market.
     needs_order: bool = False  # The answer depends on the order of the keys.
-    touches: frozenset[str] = frozenset()  # What it edits.
-    thorough: Callable[[Target, Space, Market], Replayed] | None = None  # All that `test` tries, and more.
+    touches: frozenset[str] = frozenset()  # The parts of a market that `test` edits.
+    thorough: Callable[[Target, Space, Market], Replayed] | None = None  # For replays: all that `test` tries, and more.
 
     def knows(self, kind: str) -> bool:
-        """It takes markets with rules of this kind."""
+        """Whether the spec supports markets with rules of this kind."""
         return self.domain.knows(kind)
 
     def replay(self, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
-        """Tries every case where it can. Gives the failure, and otherwise a sentence on what was left out, if any."""
+        """Tries every case that it can afford. Returns any failure, and a sentence if some cases were left out."""
         return self.thorough(target, space, market) if self.thorough else (self.test(target, space, market), None)
 
 
 def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
-    """What was asked for, as far as the spec and the target's parameters allow. A command has no `keys`."""
+    """Narrows the markets that were asked for to those that the spec and the target support.
+
+    `keys` are the parts of a market that the target has parameters for. They are None for a command or a built-in.
+    """
     taken = [(name, None) for name, kind in RULE_FORMATS.items() if keys and kind.key in keys]
     for name, _ in asked.rules:
         if keys is not None and (name, None) not in taken:
@@ -105,8 +115,9 @@ def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
 
 
 def _some_applicants(market: Market) -> Sequence[str]:
+    """Whose menus a search asks for: everyone's in a small market, or else the first, middle and last."""
     applicants = sides_of(market).preferences.agents
-    if len(applicants) <= right_answers.SMALL:
+    if len(applicants) <= SMALL:
         return each(market, applicants)
     return applicants[0], applicants[len(applicants) // 2], applicants[-1]
 
@@ -124,10 +135,8 @@ def _some_menus(mechanism: str, target: Target, space: Space, market: Market) ->
 
 
 def _every_menu(mechanism: str, target: Target, space: Space, market: Market) -> Replayed:
-    applicants, most = (
-        list(dict.fromkeys([*_some_applicants(market), *market.preferences])),
-        replay_limits.most_calls(market),
-    )
+    applicants = list(dict.fromkeys([*_some_applicants(market), *market.preferences]))  # Those of a search come first.
+    most = replay_limits.most_calls(market)
     failure = _menus(mechanism, target, market, applicants[:most])
     return Replayed(failure) if len(applicants) <= most else replay_limits.in_part(failure, "applicants", market)
 
@@ -144,32 +153,35 @@ def _menus(mechanism: str, target: Target, market: Market, applicants: Sequence[
     return None
 
 
-def _flaw(row: MatchingProperty, sides: Sides, matching: Matching) -> Failure | None:
-    """The spec decides on a small market, and the direct check on a large one."""
-    small = right_answers.is_small(sides) or row.violations is None
-    if small and compiled_spec.has(row.name, sides, matching):
+def _flaw(prop: MatchingProperty, sides: Sides, matching: Matching) -> Failure | None:
+    """Why the matching lacks the property, if it does. The definition decides on a small market.
+
+    On a large one the property's direct test for violations decides, if it has one.
+    """
+    small = right_answers.is_small(sides) or prop.violations is None
+    if small and compiled_spec.has(prop.name, sides, matching):
         return None
-    failure = reasons.first_of(row.violations(sides, matching), sides, row.words) if row.violations else None
-    return failure or (Failure(f"The matching is not {row.adjective}.") if small else None)
+    failure = reasons.first_of(prop.violations(sides, matching), sides, prop.words) if prop.violations else None
+    return failure or (Failure(f"The matching is not {prop.adjective}.") if small else None)
 
 
-def _quality(row: MatchingProperty, target: Target, space: Space, market: Market) -> Failure | None:
+def _has_property(prop: MatchingProperty, target: Target, space: Space, market: Market) -> Failure | None:
     sides = sides_of(market)
-    actual = target.matching(market) if row.always_exists else target.matching_if_any(market)
+    actual = target.matching(market) if prop.always_exists else target.matching_if_any(market)
     if actual is None:
-        example = right_answers.some_matching(row.name, sides)
-        reason = f"It answers that no matching is {row.adjective}, but the expected one is."
+        example = right_answers.some_matching(prop.name, sides)
+        reason = f"It answers that no matching is {prop.adjective}, but the expected one is."
         return None if example is None else Failure(reason, expected=example)
-    failure = _flaw(row, sides, actual)
+    failure = _flaw(prop, sides, actual)
     if failure is None:
         return None
-    exists = row.always_exists or right_answers.some_matching(row.name, sides) is not None
-    expected = f"any {row.adjective} matching" if exists else f"None, since no matching is {row.adjective}"
+    exists = prop.always_exists or right_answers.some_matching(prop.name, sides) is not None
+    expected = f"any {prop.adjective} matching" if exists else f"None, since no matching is {prop.adjective}"
     return replace(failure, expected=expected, actual=actual)
 
 
 def _own_menus(name: str, mechanism: Function, target: Target, space: Space, market: Market) -> Failure | None:
-    """The menus of a user's mechanism, from every report."""
+    """Compares the target's menus with those of a user's mechanism, found by running it on every report."""
     run, reports = partial(outcome, name, mechanism), rankings(list(market.priorities))
     truthful = run(market)
     require_steady(run, market, truthful, who=name)
@@ -200,19 +212,19 @@ def _own_menu(name: str, target: Target, market: Market, i: str, own: str | None
     return None
 
 
-def _choices(market: Market) -> list[list[str | None]]:
-    """For each applicant: nothing, and each that she lists and that lists her."""
+def _possible_matches(market: Market) -> list[list[str | None]]:
+    """For each applicant: None, and each institution that she lists and that lists her."""
     priorities = sides_of(market).priorities
     lists = market.preferences.items()
     return [[None, *(h for h in entries if priorities.score(h, a) is not None)] for a, entries in lists]
 
 
 def _every_matching(market: Market) -> Iterator[Matching]:
-    return (dict(zip(market.preferences, choice, strict=True)) for choice in product(*_choices(market)))
+    return (dict(zip(market.preferences, choice, strict=True)) for choice in product(*_possible_matches(market)))
 
 
 def _nearly_stable(market: Market, changes: int) -> Iterator[Matching]:
-    """Some mechanisms' matchings, and so many that are one move or one swap away from a stable one."""
+    """The matchings of several mechanisms, and then `changes` more that differ from a stable one by a move or swap."""
     sides, rng = sides_of(market), Random(0)
     stable = [MECHANISMS["da"].run(sides), ipda_by_rule(*sides)]
     yield from stable
@@ -227,6 +239,7 @@ def _nearly_stable(market: Market, changes: int) -> Iterator[Matching]:
 def _some_matchings(market: Market) -> Iterator[Matching]:
     if max(size_of(market)) <= WHOLE:
         return _every_matching(market)
+    # Fewer on a large market, where each call costs more.
     return _nearly_stable(market, 8 if right_answers.is_small(sides_of(market)) else 2)
 
 
@@ -235,15 +248,15 @@ def _some_verdicts(target: Target, space: Space, market: Market) -> Failure | No
 
 
 def _every_verdict(target: Target, space: Space, market: Market) -> Replayed:
-    if prod(map(len, _choices(market))) <= replay_limits.most_calls(market):
+    if prod(map(len, _possible_matches(market))) <= replay_limits.most_calls(market):
         return Replayed(_verdicts(target, market, chain(_some_matchings(market), _every_matching(market))))
-    # More changes begin with the same ones that a search makes.
+    # The seed is fixed, so these begin with the matchings that a search tries.
     failure = _verdicts(target, market, _nearly_stable(market, replay_limits.samples(market)))
     return replay_limits.in_part(failure, "matchings", market)
 
 
 def _verdicts(target: Target, market: Market, candidates: Iterable[Matching]) -> Failure | None:
-    """A checker is asked only about matchings that keep to the seats and the lists."""
+    """Asks a stability checker about each candidate that respects the capacities and the lists."""
     for matching in candidates:
         if reasons.impossible(sides_of(market), matching):
             continue
@@ -256,81 +269,86 @@ def _verdicts(target: Target, market: Market, candidates: Iterable[Matching]) ->
             reason = f"It calls the matching stable, but {flaw.reason}"
             return replace(flaw, reason=reason, expected=False, actual=True, matching=matching)
         if not said and not flaw:
-            reason = "It calls the matching unstable, but whoever an applicant prefers does not list her, or gives"
-            return Failure(
-                f"{reason} the seats that she may have to applicants with a better claim.",
-                None,
-                True,
-                False,
-                matching=matching,
+            reason = (
+                "It calls the matching unstable, but there is no blocking pair: each institution that an applicant "
+                "prefers does not list her, or gives the seats that she may have to applicants with a better claim."
             )
+            return Failure(reason, expected=True, actual=False, matching=matching)
     return None
 
 
-def _by(large: str) -> str:
-    return f"judged by the compiled spec up to {right_answers.SMALL}x{right_answers.SMALL}, and by {large} beyond"
+def _definition_then(on_larger: str) -> str:
+    """For the scope of a spec that the definition judges only on small markets."""
+    return f"{_BY_DEFINITION} on markets up to {SMALL}x{SMALL}, and {on_larger} on larger ones"
 
 
-_DIRECT, _FULLY = _by("a direct check"), f"up to {WHOLE}x{WHOLE}, and some beyond"
+def _every_then_some(case: str) -> str:
+    return f"every {case} is tried on markets up to {WHOLE}x{WHOLE}, and only some on larger ones"
 
 
-def _of_mechanism(row: Mechanism) -> Spec:
+def _of_mechanism(mechanism: Mechanism) -> Spec:
     return Spec(
-        row.name,
-        f"the matching of {row.definition.title}",
-        partial(_outcome, row.name),
-        _by(f"{row.name}.traditional"),
-        row.domain,
-        mechanism=row,
-        needs_order=row.definition.by_order_of_keys,
+        mechanism.name,
+        f"the matching of {mechanism.definition.title}",
+        partial(_outcome, mechanism.name),
+        _definition_then(f"against the built-in {mechanism.name}.traditional"),
+        mechanism.domain,
+        mechanism=mechanism,
+        needs_order=mechanism.definition.by_order_of_keys,
     )
 
 
-def _of_menus(row: Mechanism) -> Spec:
+def _of_menus(mechanism: Mechanism) -> Spec:
     return Spec(
-        f"{row.name}-menu",
-        f"an applicant's menu under {row.definition.title}",
-        partial(_some_menus, row.name),
-        _by(row.menus_by[0].name) if row.menus_by else "judged by the compiled spec",
-        row.domain if row.menus_by else replace(row.domain, largest=(right_answers.SMALL, right_answers.SMALL)),
+        f"{mechanism.name}-menu",
+        f"an applicant's menu under {mechanism.definition.title}",
+        partial(_some_menus, mechanism.name),
+        _definition_then(f"against the built-in {mechanism.menus_by[0].name}")
+        if mechanism.menus_by
+        else _BY_DEFINITION,
+        mechanism.domain if mechanism.menus_by else replace(mechanism.domain, largest=(SMALL, SMALL)),
         extra="applicant",
-        mechanism=row,
+        mechanism=mechanism,
         calls=_MENUS_ASKED,
-        needs_order=row.definition.by_order_of_keys,
-        thorough=partial(_every_menu, row.name),
+        needs_order=mechanism.definition.by_order_of_keys,
+        thorough=partial(_every_menu, mechanism.name),
     )
 
 
-def _of_property(row: MatchingProperty) -> Spec:
-    returns = f"any {row.adjective} matching{'' if row.always_exists else ', or None if there is none'}"
-    spec = Spec(row.name, returns, partial(_quality, row), _DIRECT, row.domain)
-    if row.always_exists and row.violations:
+def _of_matching_property(prop: MatchingProperty) -> Spec:
+    returns = f"any {prop.adjective} matching{'' if prop.always_exists else ', or None if there is none'}"
+    judged = _definition_then("by a direct test for violations")
+    spec = Spec(prop.name, returns, partial(_has_property, prop), judged, prop.domain)
+    if prop.always_exists and prop.violations:
         return spec
-    domain = replace(row.domain, largest=SMALL_ENOUGH_FOR_A_FORMULA)
-    return replace(spec, judged="judged by the spec, with an oracle for whether any exists", domain=domain)
+    domain = replace(prop.domain, largest=SMALL_ENOUGH_FOR_A_FORMULA)
+    return replace(
+        spec, judged=f"{_BY_DEFINITION}, and Z3 or brute force decides whether such a matching exists", domain=domain
+    )
 
 
-def _of_demand(demand: MechanismProperty) -> Spec:
-    edit, domain = demand.edit, demand.domain
+def _of_mechanism_property(prop: MechanismProperty) -> Spec:
+    edit, domain = prop.edit, prop.domain
     samples = bool(edit and is_sampled(edit))
-    judged = f"every edit {_FULLY}" if samples else "judged by the compiled spec"
+    judged = _every_then_some("edit of the market") if samples else _BY_DEFINITION
     if domain.one_seat:
-        judged += ", on the markets with one seat each"
-    ranged_over = [*demand.formula.free, *(v for part in subterms(demand.formula) for v in part.binds)]
-    enumerates = any(not isinstance(v, Agent) and v not in set(demand.given) for v in ranged_over)
+        judged += ", for markets with one seat each"
+    # A variable that is neither given nor an agent ranges over all matchings or all lists, which is slow.
+    ranged_over = [*prop.formula.free, *(v for part in subterms(prop.formula) for v in part.binds)]
+    enumerates = any(not isinstance(v, Agent) and v not in set(prop.given) for v in ranged_over)
     if enumerates:
         domain = replace(domain, largest=_FOR_EVERY_MATCHING)
     return Spec(
-        demand.name,
+        prop.name,
         "the matching of a mechanism with this property",
-        partial(breach, demand),
+        partial(find_failure, prop),
         judged,
         domain,
-        calls=usual_calls(demand),
-        weight=_BY_ENUMERATION if enumerates and not demand.matching_property else 1,
+        calls=usual_calls(prop),
+        weight=_BY_ENUMERATION if enumerates and not prop.matching_property else 1,
         samples=samples,
-        touches=demand.touches,
-        thorough=partial(edited_markets.replayed, demand) if samples else None,
+        touches=prop.touches,
+        thorough=partial(edited_markets.replayed, prop) if samples else None,
     )
 
 
@@ -341,7 +359,7 @@ def _of_own_menus(name: str) -> Spec:
         f"{name}-menu",
         "a menu",
         partial(_own_menus, name, mechanism),
-        "judged by every report",
+        "menus are checked by running your mechanism on every report",
         Domain(rules=lambda kind: kind.key in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
         extra="applicant",
         calls=_MENUS_ASKED,
@@ -355,7 +373,7 @@ def _of_own_property(name: str, prop: Callable[..., Any]) -> Spec:
         name,
         "any matching",
         partial(own_property.own_property, prop),
-        "judged by your own property",
+        "answers are checked by your own property",
         calls=_CALLS_OF_A_PROPERTY,
         costly=True,
         thorough=partial(own_property.replayed, prop),
@@ -366,7 +384,7 @@ _IS_STABLE = Spec(
     "is-stable",
     "whether a matching is stable",
     _some_verdicts,
-    f"every matching {_FULLY}",
+    _every_then_some("matching"),
     extra="matching",
     calls=_MATCHINGS_SHOWN,
     samples=True,
@@ -376,50 +394,49 @@ SPECS = {
     spec.name: spec
     for spec in (
         *map(_of_mechanism, MECHANISMS.values()),
-        *map(_of_property, MATCHING_PROPERTIES.values()),
-        *(_of_demand(demand) for demand in MECHANISM_PROPERTIES.values() if not demand.matching_property),
-        *(_of_menus(row) for row in MECHANISMS.values() if row.strategyproof),
+        *map(_of_matching_property, MATCHING_PROPERTIES.values()),
+        *(_of_mechanism_property(prop) for prop in MECHANISM_PROPERTIES.values() if not prop.matching_property),
+        *(_of_menus(mechanism) for mechanism in MECHANISMS.values() if mechanism.strategyproof),
         _IS_STABLE,
     )
 }
 
 
 def find(against: str | Callable[..., Any]) -> Spec:
+    """The spec that `--against` names: a built-in, a user's property, or `path.py:function-menu` for its menus."""
     if isinstance(against, str) and ":" in against and against.endswith("-menu"):
         return _of_own_menus(against.removesuffix("-menu"))
     if callable(against) or ":" in against:
-        prop = against if callable(against) else load_function(against)
-        if demand := own_formula(name_of(against), prop):
-            spec = _of_demand(demand)
-            return replace(spec, judged=f"{spec.judged}; understood as {demand.statement}")
-        return _of_own_property(name_of(against), prop)
+        function = against if callable(against) else load_function(against)
+        if prop := own_formula(name_of(against), function):
+            spec = _of_mechanism_property(prop)
+            return replace(spec, judged=f"{spec.judged}; understood as {prop.statement}")
+        return _of_own_property(name_of(against), function)
     if against not in SPECS:
         hint = suggestion(against, SPECS) or f"; use path.py:function or one of {listing(SPECS, 30)}"
         raise BadInput(f"--against: {quoted(against)} is not a spec{hint}")
     return SPECS[against]
 
 
-_ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")  # In an object's default repr. It differs from run to run.
-
-
 def judge(spec: Spec, target: Target, space: Space, market: Market) -> Failure | None:
-    """Whatever times the target may raise Silent through this."""
+    """Tests the target on one market. A crash becomes a failure, but Silent passes through to the caller."""
     try:
-        return _labelled(spec.test(target, space, market), spec)
+        return _with_spec_name(spec.test(target, space, market), spec)
     except Crash as crash:
-        return _labelled(crash.failure, spec)
+        return _with_spec_name(crash.failure, spec)
 
 
 def judge_in_full(spec: Spec, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
-    """For one given market, which is worth more calls. With the failure comes a sentence on what was left out."""
+    """As `judge`, but with every case that a replay can afford. Also returns a sentence on any that were left out."""
     try:
         failure, left_out = spec.replay(target, space, market)
     except Crash as crash:
         failure, left_out = crash.failure, None
-    return _labelled(failure, spec), left_out
+    return _with_spec_name(failure, spec), left_out
 
 
-def _labelled(failure: Failure | None, spec: Spec) -> Failure | None:
+def _with_spec_name(failure: Failure | None, spec: Spec) -> Failure | None:
+    """Records which spec failed, and removes memory addresses so that the text is the same in every run."""
     if failure is None:
         return None
     error = failure.error and _ADDRESS.sub("", failure.error)

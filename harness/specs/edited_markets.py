@@ -1,4 +1,10 @@
-"""Holds a target to a property of mechanisms, on one market and on some edits of it."""
+"""Tests a property of mechanisms, such as strategyproofness, on one market and on edits of it.
+
+The target is run on the market and on each edited market, and the property's formula compares the two matchings. For
+`strategyproof`, an edit replaces one applicant's list by a lie, and the formula says that she does not gain. Up to 3x3,
+every edit that could break the property is tried. On larger markets there are too many, so a search tries the likeliest
+and some random ones.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -30,12 +36,14 @@ from .right_answers import SMALL, WHOLE
 from .steadiness import BEFORE_A_FAILURE, require_steady
 
 _RANDOM_CHANGES = 24  # On each market past 3x3. More markets show more faults than more changes to one do.
-_DRAWS_FOR_EACH = 3
-_MOST_COUNTED = 12  # So many names make a billion lists, which is too many however many more there are.
-Tries = Callable[[Edit, Sides, Matching], Iterator[Change]]  # Up to 3x3, every change that could break the property.
+_DRAWS_PER_CHANGE = 3  # Random changes often repeat, so more are drawn than are wanted.
+_MOST_COUNTED = 12  # 12 names already make over a billion lists, so there is no need to count further.
+# Gives the changes to try on a market. Up to 3x3, those are all that could break the property.
+Tries = Callable[[Edit, Sides, Matching], Iterator[Change]]
 
 
 def _is_whole(sides: Sides) -> bool:
+    """Whether the market is small enough to try every edit."""
     return max(len(side.agents) for side in sides) <= WHOLE
 
 
@@ -44,16 +52,18 @@ def _few(agents: Sequence[str]) -> Sequence[str]:
 
 
 def _better(sides: Sides, matching: Matching, a: str) -> tuple[str, ...]:
+    """The institutions that the applicant prefers to her match."""
     truth = tuple(sides.preferences.read(a))
     return truth[: truth.index(own)] if (own := matching[a]) else truth
 
 
-def _wanting(sides: Sides, matching: Matching) -> list[str]:
+def _unsatisfied(sides: Sides, matching: Matching) -> list[str]:
+    """The applicants who do not get their first choice. Only they can gain by lying."""
     return [a for a in matching if _better(sides, matching, a)]
 
 
 def _reports(truth: tuple[str, ...], aims: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    """Some that put one of the aims first, and one in a random order."""
+    """Reports that put one of the `aims` first, alone or followed by the true list, and one shuffled list."""
     for y in aims:
         yield from ((y,), (y, *(z for z in truth if z != y)))
     yield tuple(Random(len(truth)).sample(truth, len(truth)))
@@ -61,11 +71,12 @@ def _reports(truth: tuple[str, ...], aims: Sequence[str]) -> Iterator[tuple[str,
 
 def _lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
     institutions = sides.priorities.agents
-    for a in _few(_wanting(sides, matching)):
+    for a in _few(_unsatisfied(sides, matching)):
         truth, better = tuple(sides.preferences.read(a)), _better(sides, matching, a)
         if len(institutions) <= WHOLE:
             lies = implemented(sides)["Preference"]
         else:
+            # Aim for the institutions that she only just missed.
             aims = better[-3:] if len(institutions) <= SMALL else better[-1:]
             lies = [*_reports(truth, aims), better, (*better, *reversed(truth[len(better) :]))]
         yield from (Change((a, lie), {a: lie}) for lie in dict.fromkeys(lies) if lie != truth)
@@ -73,23 +84,24 @@ def _lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
 
 def _joint_lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
     if _is_whole(sides):
-        yield from deviations.joint_lies(sides, _wanting(sides, matching))
+        yield from deviations.joint_lies(sides, _unsatisfied(sides, matching))
         return
     yield from (change._replace(values=()) for change in _lies(edit, sides, matching))
     yield from _random_joint_lies(sides, matching, _RANDOM_CHANGES)
 
 
 def _random_joint_lies(sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
-    wanting, rng = _wanting(sides, matching), Random(0)
-    for _ in range(number if len(wanting) > 1 else 0):
+    unsatisfied, rng = _unsatisfied(sides, matching), Random(0)
+    for _ in range(number if len(unsatisfied) > 1 else 0):
         lies: dict[str, tuple[str, ...]] = {}
-        for a in rng.sample(wanting, rng.choice((2, 2, len(wanting)))):
+        for a in rng.sample(unsatisfied, rng.choice((2, 2, len(unsatisfied)))):
             aim = rng.choice(_better(sides, matching, a))
             lies[a] = rng.choice(list(_reports(tuple(sides.preferences.read(a)), [aim])))
         yield Change((), lies)
 
 
 def _every_rise(sides: Sides, matching: Matching) -> list[Change]:
+    """Every way to move one matched applicant higher in one institution's list, or to add her to it."""
     rises: list[Change] = []
     for h in sides.priorities.agents:
         truth = tuple(sides.priorities.read(h))
@@ -110,9 +122,9 @@ def _any_reports(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Chang
 
 
 def _random_reports(edit: Edit, sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
-    """Up to so many different ones. A small market has few, so it takes more draws than that."""
+    """Up to `number` distinct random changes."""
     rng, seen = Random(str(matching)), set[tuple[Any, ...]]()
-    for _ in range(_DRAWS_FOR_EACH * number):
+    for _ in range(_DRAWS_PER_CHANGE * number):
         values = tuple(_random_values(edit.variables, sides, matching, rng))
         if values not in seen:
             seen.add(values)
@@ -129,7 +141,7 @@ def _nearby(truth: tuple[str, ...], rng: Random) -> list[tuple[str, ...]]:
 
 
 def _random_values(variables: Sequence[Term], sides: Sides, matching: Matching, rng: Random) -> Iterator[Any]:
-    """A list is mostly a small change of someone's true one."""
+    """Random values for an edit's variables. A list is mostly a small change to someone's true list."""
     a = rng.choice(sides.preferences.agents)
     h = rng.choice(sides.priorities.agents)
     for v in variables:
@@ -156,27 +168,29 @@ _USUAL_TRIES = {Suspects.ANY: 25, Suspects.LIES: 15, Suspects.JOINT_LIES: 50, Su
 _USUAL_AGENTS = 4  # On one side of such a market.
 
 
-def usual_calls(demand: MechanismProperty) -> int:
-    """Of the target, on a small random market."""
-    if demand.edit is None:
+def usual_calls(prop: MechanismProperty) -> int:
+    """Roughly how often the property calls the target on a small random market."""
+    if prop.edit is None:
         return 1
-    return 2 + (_USUAL_TRIES[demand.broken_by] if is_sampled(demand.edit) else _USUAL_AGENTS)
+    # The market itself is asked about twice, to make sure that the target is not random.
+    return 2 + (_USUAL_TRIES[prop.broken_by] if is_sampled(prop.edit) else _USUAL_AGENTS)
 
 
 def is_sampled(edit: Edit) -> bool:
-    """Past 3x3, there are too many such changes to try all."""
+    """Whether there are too many such edits to try them all past 3x3. That is so for edits of lists."""
     return edit.touches.isdisjoint({"seats", "applicants"})
 
 
-def tries(demand: MechanismProperty, sides: Sides, matching: Matching) -> Iterator[Change]:
-    assert demand.edit
-    if not is_sampled(demand.edit):
-        return demand.edit.every(sides)
-    return _TRIES[demand.broken_by](demand.edit, sides, matching)
+def tries(prop: MechanismProperty, sides: Sides, matching: Matching) -> Iterator[Change]:
+    """The changes that a search tries on this market, where the target's answer was `matching`."""
+    assert prop.edit
+    if not is_sampled(prop.edit):
+        return prop.edit.every(sides)
+    return _TRIES[prop.broken_by](prop.edit, sides, matching)
 
 
-def _how_many(variable: Term, sides: Sides) -> int:
-    """The values that it can have."""
+def _count_values(variable: Term, sides: Sides) -> int:
+    """How many values the variable can take in this market."""
     n, m = (len(side.agents) for side in sides)
     if isinstance(variable, Applicant | Institution):
         return n if isinstance(variable, Applicant) else m
@@ -184,77 +198,75 @@ def _how_many(variable: Term, sides: Sides) -> int:
     return sum(perm(names, length) for length in range(names + 1))
 
 
-def _every_try(demand: MechanismProperty, sides: Sides, matching: Matching, most: int) -> Iterable[Change] | None:
+def _every_try(prop: MechanismProperty, sides: Sides, matching: Matching, most: int) -> Iterable[Change] | None:
     """Every change that could break the property, or None if there are more than `most`."""
-    assert demand.edit
-    wanting, reports = _wanting(sides, matching), _how_many(deviations.r, sides)
-    match demand.broken_by:
-        case Suspects.LIES | Suspects.JOINT_LIES if not wanting:
+    assert prop.edit
+    unsatisfied, reports = _unsatisfied(sides, matching), _count_values(deviations.r, sides)
+    match prop.broken_by:
+        case Suspects.LIES | Suspects.JOINT_LIES if not unsatisfied:
             return ()
-        case Suspects.LIES if len(wanting) * reports <= most:
-            return (Change((a, lie), {a: lie}) for lie in rankings(sides.priorities.agents) for a in wanting)
-        case Suspects.JOINT_LIES if reports ** len(wanting) <= most:
-            return deviations.joint_lies(sides, wanting)
+        case Suspects.LIES if len(unsatisfied) * reports <= most:
+            return (Change((a, lie), {a: lie}) for lie in rankings(sides.priorities.agents) for a in unsatisfied)
+        case Suspects.JOINT_LIES if reports ** len(unsatisfied) <= most:
+            return deviations.joint_lies(sides, unsatisfied)
         case Suspects.RISES:
             return _every_rise(sides, matching)  # There are under 2,000 at 12x12.
-        case Suspects.ANY if prod(_how_many(v, sides) for v in demand.edit.variables) <= most:
-            return demand.edit.every(sides)
+        case Suspects.ANY if prod(_count_values(v, sides) for v in prop.edit.variables) <= most:
+            return prop.edit.every(sides)
         case _:
             return None
 
 
-def _more_tries(demand: MechanismProperty, sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
-    assert demand.edit
-    if demand.broken_by is not Suspects.JOINT_LIES:
-        return _random_reports(demand.edit, sides, matching, number)
+def _more_tries(prop: MechanismProperty, sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
+    """Further random changes, for a replay that cannot afford them all."""
+    assert prop.edit
+    if prop.broken_by is not Suspects.JOINT_LIES:
+        return _random_reports(prop.edit, sides, matching, number)
     alone = (change._replace(values=()) for change in _random_reports(deviations.LIE, sides, matching, number // 2))
     return chain(alone, _random_joint_lies(sides, matching, number // 2))
 
 
-def _moral(demand: MechanismProperty, sides: Sides, *values: object) -> Failure | None:
+def _formula_failure(prop: MechanismProperty, sides: Sides, *values: object) -> Failure | None:
+    """Evaluates the property's formula on these values, and words a case in which it is false."""
     world = implemented(sides)
-    case = None if demand.holds(world, sides, *values) else demand.failing_case(world, sides, *values)
+    case = None if prop.holds(world, sides, *values) else prop.failing_case(world, sides, *values)
     if case is None:
         return None
-    return Failure(printable(demand.failure_sentence.format_map(case)), case.get("i", case.get("a")))
+    return Failure(printable(prop.failure_sentence.format_map(case)), case.get("i", case.get("a")))
 
 
-def breach(demand: MechanismProperty, target: Target, space: Space, market: Market) -> Failure | None:
-    """What a search finds on this market. Raises Unsteady."""
-    return _breach(demand, target, space, market, partial(tries, demand, sides_of(market)))
+def find_failure(prop: MechanismProperty, target: Target, space: Space, market: Market) -> Failure | None:
+    """The test that a search makes on one market. Raises Unsteady if the target is random."""
+    return _first_failure(prop, target, space, market, partial(tries, prop, sides_of(market)))
 
 
-def replayed(demand: MechanismProperty, target: Target, space: Space, market: Market) -> Replayed:
-    """For a property whose edits a search only samples. It tries those, and then all the others if it can."""
+def replayed(prop: MechanismProperty, target: Target, space: Space, market: Market) -> Replayed:
+    """Tries the edits that a search would, and then all the others if it can afford them."""
     sides, is_whole = sides_of(market), True
 
     def thoroughly(matching: Matching) -> Iterator[Change]:
         nonlocal is_whole
-        yield from tries(demand, sides, matching)
+        yield from tries(prop, sides, matching)
         if not _is_whole(sides):
-            every = _every_try(demand, sides, matching, replay_limits.most_calls(market))
+            every = _every_try(prop, sides, matching, replay_limits.most_calls(market))
             is_whole = every is not None
-            yield from _more_tries(demand, sides, matching, replay_limits.samples(market)) if every is None else every
+            yield from _more_tries(prop, sides, matching, replay_limits.samples(market)) if every is None else every
 
-    failure = _breach(demand, target, space, market, thoroughly)
+    failure = _first_failure(prop, target, space, market, thoroughly)
     return Replayed(failure) if is_whole else replay_limits.in_part(failure, "edits", market)
 
 
-def _breach(
-    demand: MechanismProperty,
-    target: Target,
-    space: Space,
-    market: Market,
-    edits: Callable[[Matching], Iterator[Change]],
+def _first_failure(
+    prop: MechanismProperty, target: Target, space: Space, market: Market, edits: Callable[[Matching], Iterator[Change]]
 ) -> Failure | None:
     sides = sides_of(market)
-    if demand.domain.one_seat and any(seats != 1 for seats in market.capacities.values()):
+    if prop.domain.one_seat and any(seats != 1 for seats in market.capacities.values()):
         return None
     matching = target.matching(market)
     if failure := reasons.impossible(sides, matching, mutual=False):
         return replace(failure, actual=matching)
-    if demand.edit is None:
-        failure = _moral(demand, sides, Pairs(matching.items()))
+    if prop.edit is None:
+        failure = _formula_failure(prop, sides, Pairs(matching.items()))
         return failure and replace(failure, actual=matching)
     require_steady(target.matching, market, matching)
     outside = inside = False
@@ -263,32 +275,35 @@ def _breach(
         try:
             if not space.allows(other):
                 raise SetAside
-            if failure := _on_the_edit(demand, target, market, matching, change, other):
+            if failure := _on_the_edit(prop, target, market, matching, change, other):
                 return replace(failure, other=other)
         except SetAside:
             outside = True
         else:
             inside = inside or other != market
-    if outside and not inside and max(size_of(market)) > WHOLE:  # Nothing was compared, so it is no evidence.
+    if outside and not inside and max(size_of(market)) > WHOLE:  # No edit was compared, so this is no evidence.
         raise SetAside
     return None
 
 
-def _where(change: Change) -> str:
-    return printable(f"That is on the other market, in which {change}.")
+def _on_other_market(failure: Failure, change: Change) -> Failure:
+    where = printable(f"That is on the other market, in which {change}.")
+    return replace(failure, reason=f"{failure.reason} {where}")
 
 
 def _on_the_edit(
-    demand: MechanismProperty, target: Target, market: Market, before: Matching, change: Change, other: Market
+    prop: MechanismProperty, target: Target, market: Market, before: Matching, change: Change, other: Market
 ) -> Failure | None:
     sides = sides_of(market)
     try:
         after = target.matching(other)
     except Crash as crash:
-        return replace(crash.failure, reason=f"{crash.failure.reason} {_where(change)}")
+        return _on_other_market(crash.failure, change)
     if failure := reasons.impossible(sides_of(other), after, mutual=False):
-        failure = replace(failure, reason=f"{failure.reason} {_where(change)}")
-    elif failure := _moral(demand, sides, Pairs(before.items()), sides_of(other), Pairs(after.items()), *change.values):
+        failure = _on_other_market(failure, change)
+    elif failure := _formula_failure(
+        prop, sides, Pairs(before.items()), sides_of(other), Pairs(after.items()), *change.values
+    ):
         require_steady(target.matching, market, before, BEFORE_A_FAILURE)
         require_steady(target.matching, other, after, BEFORE_A_FAILURE)
         moved = tuple((a, h) for a, h in after.items() if h and h != before[a])

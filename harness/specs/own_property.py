@@ -1,4 +1,12 @@
-"""A user's own property, which calls the target as often as it likes."""
+"""Tests a user's own property, written in plain Python, which calls the target as often as it likes.
+
+The property takes a mechanism and a market, and returns None or the reason for a failure:
+
+    def everyone_is_matched(mechanism, market):
+        return "someone is unmatched" if None in mechanism(market).values() else None
+
+A failed `assert` counts as a reason too. Any other error in the property itself is bad input, and not a finding.
+"""
 
 from collections import deque
 from collections.abc import Callable, Coroutine, Iterator
@@ -19,16 +27,17 @@ from . import replay_limits
 from .replay_limits import Replayed
 from .steadiness import BEFORE_A_FAILURE, require_steady
 
-_MOST_CALLS = 600  # On a market larger than 4x4. Past that, many smaller ones are better value.
-_ASKED_AGAIN = 8  # Of the latest markets, before a failure is reported. A property mostly stops where it fails.
+_MOST_CALLS = 600  # On a market larger than 4x4. Further calls are better spent on many smaller markets.
+# Before a failure is reported, this many of the latest calls are repeated. A property mostly stops where it fails.
+_ASKED_AGAIN = 8
 
 
 class _TooCostly(BaseException):
-    pass
+    """The property has made too many calls. Not an Exception, so that the property does not catch it."""
 
 
 class _Mechanism:
-    """The target as the property sees it. It notes what went wrong, in case the property swallows that."""
+    """The target as the property sees it. It records any crash or timeout, in case the property swallows it."""
 
     def __init__(self, target: Target, market: Market, most_calls: int) -> None:
         self.target = target
@@ -38,7 +47,7 @@ class _Mechanism:
         self.first: tuple[Market, Matching] | None = None
         self.latest: deque[tuple[Market, Matching]] = deque(maxlen=_ASKED_AGAIN)
         self.compares = False  # It has been called on more than one market.
-        self.answer: Matching | None = None  # On the market itself.
+        self.answer: Matching | None = None  # The target's answer on the market being tested.
         self.trouble: BaseException | None = None
 
     def __call__(self, asked: object) -> Matching:
@@ -67,7 +76,10 @@ class _Mechanism:
         return dict(answer)
 
     def require_steady(self, has_failed: bool) -> None:
-        """A property that keeps to one market may be about a lottery, and is left to judge that itself."""
+        """Raises Unsteady if the target is random, unless the property asked about only one market.
+
+        Such a property may be about the lottery itself, and is left to judge it.
+        """
         if self.first and self.compares:
             for market, answer in [self.first, *self.latest] if has_failed else [self.first]:
                 require_steady(self.target.matching, market, answer, BEFORE_A_FAILURE if has_failed else 1)
@@ -99,6 +111,6 @@ def own_property(
     mechanism.require_steady(has_failed=reason is not None)
     if reason is not None:
         return Failure(printable(str(reason)), actual=mechanism.answer)
-    if not mechanism.calls:  # It says nothing of the target.
+    if not mechanism.calls:  # It never called the target, so this market is no evidence.
         raise SetAside
     return None

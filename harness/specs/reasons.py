@@ -1,4 +1,8 @@
-"""Why an answer is wrong, as a sentence that a person can check against the market by hand."""
+"""Says why an answer is wrong, in a sentence that a person can check against the market by hand.
+
+For example: "h1 is missing from d1's menu: if she lists only h1, she gets it." Each `Failure` also marks the pairs that
+the sentence is about, for the drawing in a report.
+"""
 
 from collections.abc import Callable, Iterator, Set
 from dataclasses import replace
@@ -22,11 +26,8 @@ from ...spec.violations import (
 from ..result import Failure
 
 
-def _about(words: str, *pairs: tuple[str, str]) -> Failure:
-    return Failure(printable(words), marked=pairs)
-
-
 def first_of(found: Iterator[Violation], sides: Sides, words: Callable[[Violation, Sides], str]) -> Failure | None:
+    """The first violation as a failure, or None if there is none."""
     violation = next(found, None)
     if violation is None:
         return None
@@ -35,7 +36,10 @@ def first_of(found: Iterator[Violation], sides: Sides, words: Callable[[Violatio
 
 
 def impossible(sides: Sides, matching: Matching, *, mutual: bool = True) -> Failure | None:
-    """An overfull institution, or a pair that does not list each other."""
+    """A failure if an institution is overfull, or if a matched pair do not list each other.
+
+    If not `mutual`, only the applicant's list counts.
+    """
     return first_of(impossibilities(sides, pairs_of(matching), mutual=mutual), sides, sentence)
 
 
@@ -51,17 +55,18 @@ def _not_optimal(side: str, expected: Matching, actual: Matching) -> Failure:
     moved = [(a, h) for a, h in expected.items() if h is not None and h != actual[a]]
     changes = listing(f"{a} gets {h} in place of {actual[a]}" for a, h in moved)
     words = f"The matching is stable, but not {side}-optimal. In a better stable matching, which every {side}"
-    return _about(f"{words} likes at least as much, {changes}.", *moved)
+    return Failure(printable(f"{words} likes at least as much, {changes}."), marked=tuple(moved))
 
 
 def wrong_outcome(mechanism: str, sides: Sides, expected: Matching, actual: Matching) -> Failure:
+    """Explains a wrong matching: by a blocking pair, a better stable matching, or the first step that differs."""
     record = MECHANISMS[mechanism]
     if side := record.definition.best_for:
         failure = unstable(sides, actual) or _not_optimal(side.__name__.lower(), expected, actual)
     elif not (failure := impossible(sides, actual, mutual=record.definition.mutual)):
         a, step = record.departure(sides, expected, actual)
         words = f"{step} So {a} should get {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}."
-        failure = _about(words, *((a, h) for h in [expected[a]] if h))
+        failure = Failure(printable(words), marked=((a, h),) if (h := expected[a]) else ())
     return replace(failure, expected=expected, actual=actual)
 
 

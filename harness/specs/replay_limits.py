@@ -1,4 +1,8 @@
-"""How much a replay tries. It has only one market, so it can afford far more on it than a search does."""
+"""How many cases `check --replay` tries on its one market.
+
+A search spreads its calls over thousands of markets. A replay has only one, so it tries every edit, menu or matching if
+that fits in `most_calls`. Otherwise it tries a sample, and says so.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +10,7 @@ from ...spec.markets.market import Market
 from ..result import Failure
 
 _MOST_CALLS = 50_000  # Enough for every lie in a market with 6 institutions and 12 applicants.
-_MOST_ENTRIES = 10_000_000  # In the markets of all those calls together, so a large market gets fewer calls.
+_MOST_ENTRIES = 10_000_000  # List entries over all those calls, so that a large market gets fewer calls.
 _LEAST_CALLS = 10  # However large the market is.
 _MOST_SAMPLES = 2_000  # Where not all cases can be tried, more than these would add little.
 
@@ -27,6 +31,6 @@ def samples(market: Market) -> int:
 
 
 def in_part(failure: Failure | None, cases: str, market: Market) -> Replayed:
-    """The outcome of trying only some of the `cases`, such as "edits"."""
+    """The outcome when only some of the `cases` were tried. `cases` is a plural noun, such as "edits"."""
     limit = f"a replay makes at most {most_calls(market):,} calls on a market of this size"
     return Replayed(failure, None if failure else f"Only some of this market's {cases} were tried, since {limit}.")

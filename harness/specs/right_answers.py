@@ -1,6 +1,8 @@
-"""The right answers. Z3 is too slow for thousands of samples, so the compiled spec judges them.
+"""The right matchings and menus, with which a target's answers are compared.
 
-A traditional implementation only proposes the answer. On a small market the spec must confirm it.
+Z3 is too slow for thousands of markets, so a built-in implementation proposes each answer. Up to 8x8 the formal
+definition, compiled to Python, must then confirm it. On larger markets the implementation is trusted, and `matchproof
+verify` is what checks it.
 """
 
 from collections.abc import Set
@@ -15,9 +17,9 @@ from ...spec.matching_properties import MATCHING_PROPERTIES
 from ...spec.mechanisms import the_outcome
 from ...spec.text.errors import Disagreement
 
-SMALL = 8
-WHOLE = 3  # Up to this many a side, every edit and every matching is tried.
-_MOST_BRANCHES = 2_000  # They take about as long as Z3 needs for a 12x12 market.
+SMALL = 8  # Agents on each side. Past this, the definition is too slow to evaluate on each of thousands of markets.
+WHOLE = 3  # With up to this many agents on each side, every edit and every matching is tried.
+_MOST_BRANCHES = 2_000  # For brute force. They take about as long as Z3 needs for a 12x12 market.
 
 
 def is_small(sides: Sides) -> bool:
@@ -40,22 +42,23 @@ def outcome(mechanism: str, sides: Sides) -> Matching:
 
 
 def require_ruled_out(mechanism: str, sides: Sides, expected: Matching, actual: Matching) -> None:
-    """An answer is wrong for differing from ours only if the definition does not allow both."""
+    """Raises Disagreement if the definition allows the target's answer too, since then the target is not at fault."""
     if is_small(sides) and meets_spec(mechanism, sides, actual):
         the_outcome(mechanism, sides, [expected, actual])
 
 
 def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
-    row = MECHANISMS[mechanism]
+    """The applicant's menu. On a small market, each institution is confirmed by the report that lists only it."""
+    record = MECHANISMS[mechanism]
     if not is_small(sides):
-        return row.menu(sides, applicant)
+        return record.menu(sides, applicant)
 
     def run(preferences: Lists, priorities: Lists) -> Matching:
         reported = Sides(preferences, priorities)
-        if not row.definition.stable:
+        if not record.definition.stable:
             return outcome(mechanism, reported)
         # All stable matchings place the same applicants, so any one shows whether she gets the one that she lists.
-        matching = row.run(reported)
+        matching = record.run(reported)
         if not compiled_spec.is_stable(reported, matching):
             raise _own_fault(mechanism)
         return matching
@@ -64,10 +67,10 @@ def menu(mechanism: str, sides: Sides, applicant: str) -> Set[str]:
 
 
 def some_matching(prop: str, sides: Sides) -> Matching | None:
-    """One with the property, if there is any, from an oracle."""
+    """A matching with the property, found by an oracle, or None if there is none."""
     found = _from_an_oracle(prop, sides)
     if found is not None and not compiled_spec.has(prop, sides, found):
-        raise Disagreement(f"an oracle offers a matching that is not {prop} by the compiled spec")
+        raise Disagreement(f"an oracle offers a matching that is not {prop} by the formal definition")
     return found
 
 
@@ -77,6 +80,6 @@ def _from_an_oracle(prop: str, sides: Sides) -> Matching | None:
             return brute_force.some_matching(prop, sides, _MOST_BRANCHES)
     elif len(sides.preferences.agents) <= 4 and len(sides.priorities.agents) <= 3:  # At most 256 matchings.
         return next(iter(brute_force.matchings(prop, sides)), None)
-    from ...oracles import by_z3
+    from ...oracles import by_z3  # Imported late, since Z3 is slow to load and seldom needed.
 
     return next(by_z3.stable_matchings(sides, kind=prop), None)

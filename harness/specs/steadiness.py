@@ -1,7 +1,7 @@
-"""Makes sure that two answers may be compared.
+"""Makes sure that a target always gives the same answer on a market, before two of its answers are compared.
 
-A mechanism that draws its own lottery can give a liar a better match by luck alone. So whatever compares answers
-asks its first question twice, and asks again many times before it reports a failure.
+A mechanism that draws its own lottery can give a liar a better match by luck alone. So any test that compares answers
+asks its first question twice, and repeats its questions many times before it reports a failure.
 """
 
 from collections.abc import Callable
@@ -17,15 +17,11 @@ BEFORE_A_FAILURE = 20  # A fair coin repeats itself this often once in a million
 def require_steady(
     ask: Callable[[Market], Matching], market: Market, answer: Matching, times: int = 1, who: str = "the target"
 ) -> None:
-    """Asks so many more times, and raises Unsteady unless the answer is always this one."""
+    """Asks about the market `times` more times, and raises Unsteady unless it gets `answer` each time."""
     for _ in range(times):
         again = ask(market)
         if again != answer:
             a = next(a for a in answer if answer[a] != again[a])
             answers = f"{a} got {answer[a] or 'nothing'} and then {again[a] or 'nothing'}"
-            raise Unsteady(
-                printable(
-                    f"{who} answers differently on one market ({answers}), so two of its answers cannot be compared; "
-                    "if it draws a lottery, give it the same seed on each call"
-                )
-            )
+            why = f"{who} answers differently on one market ({answers}), so two of its answers cannot be compared"
+            raise Unsteady(printable(f"{why}; if it draws a lottery, give it the same seed on each call"))

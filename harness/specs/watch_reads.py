@@ -1,4 +1,10 @@
-"""A description's class is observed, not declared: it runs over lists that note every query (def:preference-linear)."""
+"""Observes how an algorithm reads the lists, to find which of the paper's classes of description it is in.
+
+A description is applicant-proposing if it reads each applicant's list only from the top down, and only once
+(def:preference-linear). It may use the priorities in any way. Institution-proposing is the same with the sides swapped.
+It is pick-an-object if each agent of that side ends up matched to the entry last read from her list
+(def:pick-an-object). The algorithm is run on `Watched` lists, which record every query.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +18,7 @@ from ..result import Failure
 
 APPLICANTS, INSTITUTIONS = "applicant-proposing", "institution-proposing"
 BLIND, PICK_AN_OBJECT = "menu step does not read i", "pick-an-object"
-# What the paper says of each. `observe` finds out whether it is so.
+# The class that the paper puts each algorithm in. `observe` finds out whether that is so.
 CLAIMED = {
     **dict.fromkeys(("da.traditional", "ttc.traditional", "sd.traditional", "boston.traditional"), APPLICANTS),
     **dict.fromkeys(("ttc.menu", "da.augmented", "da.remember-all"), APPLICANTS),
@@ -21,6 +27,8 @@ CLAIMED = {
 
 
 class Watched(Through):
+    """One side's lists, with a record of how they have been queried."""
+
     def __init__(self, lists: Lists, on_query: Callable[[], None] | None = None) -> None:
         super().__init__(lists)
         self.on_query = on_query
@@ -40,6 +48,8 @@ class Watched(Through):
 
 
 class Cursor:
+    """One pass down one list. It counts as a query only once an entry is asked for."""
+
     __slots__ = ("entries", "lists", "owner")
 
     def __init__(self, lists: Watched, owner: str) -> None:
@@ -65,23 +75,23 @@ class Cursor:
 
 
 def observe(
-    row: Implementation, sides: Sides, i: str, on_query: Callable[[], None] | None = None, *, picking: bool = False
+    impl: Implementation, sides: Sides, i: str, on_query: Callable[[], None] | None = None, *, picking: bool = False
 ) -> set[str]:
-    """The traits that one run shows. A description has a trait if every run shows it. One seat each.
+    """The traits that one run shows, on a market with one seat each. A description has those that every run shows.
 
-    Whether it is pick-an-object is looked at only if `picking`.
+    Pick-an-object is tested only if `picking`.
     """
     preferences, priorities = (Watched(lists, on_query) for lists in sides)
     match, blind = None, False
-    if row.menu_in_outcome:
-        description = row.menu_in_outcome(preferences, priorities, i)
+    if impl.menu_in_outcome:
+        description = impl.menu_in_outcome(preferences, priorities, i)
         blind = i not in preferences.queried
         match = description.finish()
-    elif row.menu_step:
-        row.menu_step(preferences, priorities, i)
+    elif impl.menu_step:
+        impl.menu_step(preferences, priorities, i)
         blind = i not in preferences.queried
-    elif row.outcome:
-        match = row.outcome(preferences, priorities)
+    elif impl.outcome:
+        match = impl.outcome(preferences, priorities)
     traits = {APPLICANTS: preferences.in_order, INSTITUTIONS: priorities.in_order, BLIND: blind}
     if picking and match is not None:
         sides_and_matches = ((preferences, match), (priorities, {h: a for a, h in match.items()}))
@@ -94,21 +104,21 @@ def observe(
 
 @dataclass(frozen=True)
 class InItsClass:
-    """The property that each description reads lists as its class allows."""
+    """The test that each description reads the lists as its class allows, and that no menu step reads i's list."""
 
     classes: Sequence[tuple[Implementation, str]]
 
     def __call__(self, market: Market) -> Failure | None:
         sides = sides_of(market)
-        for row, side in each(market, self.classes):
-            applicants = sides.preferences.agents if row.has_menu else sides.preferences.agents[:1]
+        for impl, side in each(market, self.classes):
+            applicants = sides.preferences.agents if impl.has_menu else sides.preferences.agents[:1]
             # One that finishes the matching reads much the same for each i, so they share a lazy run.
-            for i in applicants if row.menu_in_outcome else each(market, applicants):
-                traits = observe(row, sides, i)
+            for i in applicants if impl.menu_in_outcome else each(market, applicants):
+                traits = observe(impl, sides, i)
                 if side not in traits:
-                    return Failure(f"{row.name} is not {side}: it reads a list twice, or out of order.", i)
-                if row.has_menu and BLIND not in traits:
-                    return Failure(f"The menu step of {row.name} reads {i}'s own list.", i)
+                    return Failure(f"{impl.name} is not {side}: it reads a list twice, or out of order.", i)
+                if impl.has_menu and BLIND not in traits:
+                    return Failure(f"The menu step of {impl.name} reads {i}'s own list.", i)
         return None
 
 

@@ -1,6 +1,7 @@
-"""Runs a function in a copy of this process, so that nothing it does can reach the original.
+"""Runs a function in a forked copy of this process, so that nothing it does can affect the original.
 
-What the function returns or raises reaches the caller. Ctrl-C is the caller's to handle, and a copy ignores it.
+What the function returns or raises reaches the caller. `in_copy` forks now. A `Snapshot` forks from an earlier moment,
+which is how a function that keeps state is "restarted". A copy ignores Ctrl-C, and leaves it to the caller.
 """
 
 import os
@@ -68,7 +69,7 @@ class _Copy:
         self._reaper = reaper(self._pid)
 
     def outcome(self, seconds: float, *unless: Connection) -> _Outcome:
-        """Gives up after so much of the copy's own time, or once there is something to read from `unless`."""
+        """Waits for the copy's outcome. Gives up after `seconds` of its own time, or when `unless` can be read."""
         watch = Stopwatch(self._pid)
         watch.start()
         with suppress(EOFError, OSError):
@@ -122,7 +123,7 @@ class Snapshot(Generic[A, T]):
         return outcome.result()
 
     def _reply(self) -> tuple[int, _Outcome]:
-        """It waits a tick at a time. A signal that goes to another thread would not end one long wait."""
+        """Waits one tick at a time, because a signal that goes to another thread would not end one long wait."""
         while not self._copy.connection.poll(TICK):
             pass
         return self._copy.connection.recv()

@@ -1,8 +1,11 @@
-"""Calls a user's Python function, here or, run as a module, in a process of its own."""
+"""Calls a user's Python function on a market, and turns whatever it raises into a `Crash`.
+
+The function's parameters say which parts of a market it gets: `f(preferences, priorities, capacities)` is given
+capacities, but no pools. Run as a module, this file is the process behind a `PythonProgram`.
+"""
 
 import inspect
 import json
-import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -14,14 +17,12 @@ from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
 from ..result import Failure, SetAside
-from .user_code import describe, load_function, own_frames, place_of
+from .user_code import describe, load_function, own_frames, place_of, take_over_streams
 
-_MOST_FRAMES = 8
-_SETS_OF_KEYS = [
-    ("capacities",),
-    *(kind.parameters for kind in RULE_FORMATS.values()),
-]  # Each is given whole, or not at all.
-# Words that people use in the name of a parameter, for what we call by another name.
+_MOST_FRAMES = 8  # Of a traceback, so that a finding stays short. The middle of a longer one is left out.
+# A function gets the keys of a set only if it has a parameter for each of them.
+_SETS_OF_KEYS = [("capacities",), *(kind.parameters for kind in RULE_FORMATS.values())]
+# For each key, the other words that people use for it in the name of a parameter.
 _OTHER_WORDS = {
     **{key: kind.other_words for key, kind in RULE_FORMATS.items()},
     "groups": ("group", "type", "category", "categories"),
@@ -38,41 +39,37 @@ class Crash(BaseException):
         self.failure = Failure(reason, error=error, kind=kind, traceback=frames)
 
 
-def market_keys(function: Callable[..., Any], extra: str | None) -> list[str]:
-    """The parts of a market, besides the lists, that it has parameters for. Refuses one that the spec cannot call."""
+def read_parameters(function: Callable[..., Any], extra: str | None) -> tuple[list[str], dict[str, str | None]]:
+    """The keys of a market that the function takes besides the lists, and its parameters that are never passed.
+
+    Each of the latter comes with the key that it may be a misnaming of. `extra` is what the spec passes besides the
+    market. Raises BadInput if the spec cannot call the function.
+    """
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         raise BadInput("the target's parameters cannot be read; wrap it in a Python function") from None
     keys = [key for together in _SETS_OF_KEYS if signature.parameters.keys() >= set(together) for key in together]
     try:
-        signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys))
-        fits = extra is None or extra in signature.parameters
+        given = signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys)).arguments
     except TypeError:
-        fits = False
-    if not fits:
+        given = None
+    if given is None or (extra and extra not in signature.parameters):
         wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
         optional = ", or ".join(" and ".join(f"{key}=" for key in together) for together in _SETS_OF_KEYS)
         raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}), with {optional} if it has that")
-    return keys
-
-
-def never_given(function: Callable[..., Any], extra: str | None) -> dict[str, str | None]:
-    """Its parameters that no call fills, each with the name that would be given if one is near it."""
-    signature = inspect.signature(function)
-    keys = market_keys(function, extra)
-    given = signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys)).arguments
     unused = [together for together in _SETS_OF_KEYS if together[-1] not in keys]
-    found: dict[str, str | None] = {}
+    never_given: dict[str, str | None] = {}
     for name, parameter in signature.parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
-            found["**kwargs"] = None
+            never_given["**kwargs"] = None
         elif parameter.default is not parameter.empty and name not in given:
-            found[name] = _nearest(name, unused)
-    return found
+            never_given[name] = _nearest(name, unused)
+    return keys, never_given
 
 
 def _nearest(name: str, unused: list[tuple[str, ...]]) -> str | None:
+    """The unused key that a parameter's name suggests, such as "capacities" for `maxSeats`."""
     for together in unused:
         if name in together:  # It has the right name, but lacks its partner.
             return " and ".join(together)
@@ -81,16 +78,17 @@ def _nearest(name: str, unused: list[tuple[str, ...]]) -> str | None:
     for key, others in _OTHER_WORDS.items():
         if key in keys and any(word in others or word.removesuffix("s") in others for word in words):
             return key
-    return next(iter(get_close_matches(name.lower(), keys, 1, 0.8)), None)
+    return next(iter(get_close_matches(name.lower(), keys, n=1, cutoff=0.8)), None)
 
 
 def call(function: Callable[..., Any], request: Request) -> Any:
+    """Returns the function's answer as JSON data. The kind of a Crash names its line, to tell crashes apart."""
     keywords = {key: value for key, value in request.items() if key not in ("preferences", "priorities")}
     try:
-        return _plain(function(request["preferences"], request["priorities"], **keywords))
+        return _as_json(function(request["preferences"], request["priorities"], **keywords))
     except (Exception, SystemExit) as error:
         kind = type(error).__name__
-        if not isinstance(error, RecursionError):  # Which may strike anywhere.
+        if not isinstance(error, RecursionError):  # Its line is arbitrary, and would split one fault into many.
             kind += f" at {place_of(error)}"
         reason = "The target exited." if isinstance(error, SystemExit) else "The target raised an exception."
         raise Crash(kind, reason, describe(error), _traceback(error)) from None
@@ -107,17 +105,17 @@ def _traceback(error: BaseException) -> str:
     return "\n".join(shown)
 
 
-def _plain(value: Any, depth: int = 0) -> Any:
-    """The answer as JSON data. What has no such form becomes text that says what it was."""
+def _as_json(value: Any, depth: int = 0) -> Any:
+    """The answer as JSON data. Anything else, or anything nested deeper than an answer can be, becomes text."""
     if value is None or isinstance(value, str | int | float):
         return value
     if depth < 3 and isinstance(value, Mapping):
         entries = cast(Mapping[Any, Any], value).items()
-        return {key if isinstance(key, str) else _opaque(key): _plain(item, depth + 1) for key, item in entries}
+        return {key if isinstance(key, str) else _opaque(key): _as_json(item, depth + 1) for key, item in entries}
     if getattr(value, "shape", None) == ():  # A NumPy scalar.
         return value.item()
     if depth < 3 and isinstance(value, Iterable) and not isinstance(value, bytes):
-        return [_plain(item, depth + 1) for item in cast(Iterable[Any], value)]
+        return [_as_json(item, depth + 1) for item in cast(Iterable[Any], value)]
     return _opaque(value)
 
 
@@ -126,26 +124,21 @@ def _opaque(value: object) -> str:
 
 
 def _serve(reference: str, extra: str) -> None:
-    """Answers one request a line, and `null` with the fingerprints of its modules.
-
-    The target gets no input, and what it prints goes to standard error.
-    """
-    requests, replies = os.fdopen(os.dup(0), encoding="utf-8"), os.fdopen(os.dup(1), "w", encoding="utf-8")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.argv[:] = [reference.rpartition(":")[0]]
+    """Answers one request on each line. The request `null` asks for the fingerprints of the loaded modules."""
+    requests, replies = take_over_streams(reference)
 
     def reply(**message: object) -> None:
         print(json.dumps(message), file=replies, flush=True)
 
     try:
         function = load_function(reference)
-        reply(keys=market_keys(function, extra or None), never_given=never_given(function, extra or None))
+        keys, never_given = read_parameters(function, extra or None)
+        reply(keys=keys, never_given=never_given)
     except BadInput as error:
         return reply(unloadable=str(error))
     for line in requests:
         if line == "null\n":
-            from .shipping import fingerprints  # Here, so that a start after each crash is quick.
+            from .shipping import fingerprints  # Imported late, so that the restart after each crash is quick.
 
             reply(answer=fingerprints())
             continue

@@ -1,4 +1,9 @@
-"""A researcher's own property, written in the spec's logic."""
+"""Reads a user's property, written as a formula in the spec's logic, into a `MechanismProperty`.
+
+The user's function takes a market and a matching, `(m, mu)`, or a mechanism and a market, `(f, m)`. It is called once,
+on variables, and returns a formula. That formula may apply the mechanism to `m` and to one edit of `m`, such as
+`reporting(m, i, r)`. The result is then checked in the same way as a built-in property.
+"""
 
 import inspect
 from collections.abc import Callable, Iterator
@@ -22,13 +27,14 @@ from ...spec.vocabulary import Applicant, Institution, Market, Matching, Prefere
 from . import user_code
 from .shipping import Code
 
-_LANGUAGE = __name__.replace("harness.targets.own_formula", "proofs.language")
+_LANGUAGE = "matchproof.proofs.language"
+# The sort of a further parameter comes from its annotation or, failing that, from its name.
 _BY_NAME = {**dict.fromkeys("ijkab", Applicant), **dict.fromkeys("hg", Institution), "r": Preference, "p": Priority}
 _BY_ANNOTATION = {sort.__name__: sort for sort in (Applicant, Institution, Preference, Priority, Matching)}
 
 
 def property_if_formula(code: Code) -> MechanismProperty | None:
-    """A property that is a formula: one of ours by name, or path.py:name."""
+    """The built-in property of this name, or the user's formula. None for any other spec."""
     if callable(code):
         return own_formula(user_code.name_of(code), code)
     if ":" not in code or code.endswith("-menu"):
@@ -37,23 +43,28 @@ def property_if_formula(code: Code) -> MechanismProperty | None:
 
 
 def property_of(code: Code, place: str) -> MechanismProperty:
+    """As `property_if_formula`, but raises BadInput in place of None. `place` names the option."""
     if isinstance(code, str) and ":" not in code:
         return property_named(code, place)
-    demand = property_if_formula(code)
-    if demand is None:
-        raise BadInput(f"{place}: {user_code.name_of(code)} must return a formula, in the words of {_LANGUAGE}")
-    return demand
+    prop = property_if_formula(code)
+    if prop is None:
+        raise BadInput(f"{place}: {user_code.name_of(code)} must return a formula, built from {_LANGUAGE}")
+    return prop
 
 
 def _names(code: CodeType) -> Iterator[str]:
+    """The global and attribute names that this code uses, including those in its nested functions."""
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names(constant)
 
 
-def _speaks_logic(value: object, seen: set[int]) -> bool:
-    """A property in plain Python may do anything, so it is never tried on terms."""
+def _uses_logic(value: object, seen: set[int]) -> bool:
+    """Whether this is part of the logic, or a function that refers to some part of it.
+
+    A property in plain Python may do anything, so this is decided without calling it.
+    """
     if isinstance(value, ModuleType):
         return value.__name__ == _LANGUAGE
     if isinstance(value, Term | Sort | Symbol):
@@ -65,12 +76,12 @@ def _speaks_logic(value: object, seen: set[int]) -> bool:
         return "Formula" in str(value.__annotations__.get("return"))
     used = [value.__globals__.get(name) for name in _names(value.__code__)]
     used += [cell.cell_contents for cell in value.__closure__ or ()]
-    return any(_speaks_logic(other, seen) for other in used)
+    return any(_uses_logic(other, seen) for other in used)
 
 
 def own_formula(name: str, function: Callable[..., Any]) -> MechanismProperty | None:
-    """None if the function is plain Python."""
-    if not _speaks_logic(function, set()):
+    """The property that the function states, or None if the function is plain Python."""
+    if not _uses_logic(function, set()):
         return None
     try:
         with user_code.silenced():
@@ -80,12 +91,12 @@ def own_formula(name: str, function: Callable[..., Any]) -> MechanismProperty | 
     except (Exception, SystemExit) as error:
         raise BadInput(f"{name}: {user_code.describe(error)}") from None
     if not isinstance(formula, Formula):
-        raise BadInput(f"{name}: uses the words of the logic, so it must return a formula")
-    return _demand(name, formula)
+        raise BadInput(f"{name}: uses names from {_LANGUAGE}, so it must return a formula")
+    return _as_property(name, formula)
 
 
 def _arguments(function: Callable[..., Any]) -> list[object]:
-    """For (m, mu, ...) or (f, m, ...). Any further parameter is a variable."""
+    """The terms to call the function on. Each parameter after the first two is a variable, unless it has a default."""
     parameters = list(inspect.signature(function).parameters.values())
     if len(parameters) < 2:
         raise BadInput("must take a market and a matching, (m, mu), or a mechanism and a market, (f, m)")
@@ -106,15 +117,18 @@ def _annotation(parameter: inspect.Parameter) -> str:
     return str(getattr(parameter.annotation, "__name__", parameter.annotation)).rpartition(".")[2]
 
 
-def _opened(term: Term, wanted: set[Term], positive: bool = True) -> Term:
-    """The formula, with those of these variables free that it speaks of universally."""
+def _with_free(term: Term, wanted: set[Term], positive: bool = True) -> Term:
+    """Drops the universal quantifiers over the `wanted` variables, which leaves those variables free.
+
+    Under a negation (not `positive`), it is `some` that is universal.
+    """
     if term.symbol == ("every" if positive else "some") and wanted.intersection(term.binds):
-        body = _opened(term.args[0], wanted, positive)
+        body = _with_free(term.args[0], wanted, positive)
         binds = tuple(v for v in term.binds if v not in wanted)
         return Formula(term.symbol, (body,), binds) if binds else body
     if term.symbol not in ("not", "and", "or", "every" if positive else "some"):
         return term
-    args = tuple(_opened(arg, wanted, positive != (term.symbol == "not")) for arg in term.args)
+    args = tuple(_with_free(arg, wanted, positive != (term.symbol == "not")) for arg in term.args)
     is_as_it_was = all(new is old for new, old in zip(args, term.args, strict=True))
     return term if is_as_it_was else Formula(term.symbol, args, term.binds)
 
@@ -124,7 +138,7 @@ def _is_outcome(term: Term) -> bool:
 
 
 def _with_outcomes(term: T) -> T:
-    """With variables in place of the mechanism's matchings."""
+    """Replaces the mechanism's matchings on the market and on its edit by the variables `before` and `after`."""
     if _is_outcome(term):
         return cast(T, before if term.args[0] is m else after)
     if not any(map(_is_outcome, subterms(term))):
@@ -136,25 +150,27 @@ def _with_outcomes(term: T) -> T:
 
 
 def _needs_one_seat(term: Term) -> bool:
-    """A list does not say which of two sets of applicants an institution likes better."""
+    """Whether the term compares an institution's matches. Its list ranks applicants, but not sets of them."""
     label = term.label
     return bool(label and label.name in ("gains", "unmoved") and any(isinstance(x, Institution) for x in label.args))
 
 
-def _demand(name: str, formula: Formula) -> MechanismProperty:
+def _as_property(name: str, formula: Formula) -> MechanismProperty:
+    """Splits the formula into the edit that it asks about, and a condition on the two matchings."""
     asked_about = [cast(Market, part.args[0]) for part in subterms(formula) if _is_outcome(part)]
     edits = [market for market in asked_about if market is not m]
     drawn = {v for market in edits for v in market.free if v.symbol.startswith(DRAWN)}
     if any(v.symbol.startswith(DRAWN) for v in formula.free):
         raise BadInput(f"{name}: a variable is drawn from a sort outside its quantifier; write every(...) or some(...)")
     domain = replace(BY_FORMULA, one_seat=any(map(_needs_one_seat, subterms(formula))))
-    formula = cast(Formula, _opened(formula, drawn))
+    formula = cast(Formula, _with_free(formula, drawn))
     if len(edits) > 1 or any(v in drawn for part in subterms(formula) for v in part.binds):
         raise BadInput(f"{name}: may ask the mechanism about m and one edit of it, and must hold for every such edit")
     if any(isinstance(v, Market) and v is not m for term in (formula, *edits) for v in term.free):
         raise BadInput(f"{name}: may speak only of the market m, and of what `reporting` makes of it")
     if not asked_about:
         raise BadInput(f"{name}: says nothing of the mechanism's matching")
+    # The edit's variables get readable names, such as i_1 and r_2, since the failure sentence prints them.
     letters: dict[type[Term], str] = {Applicant: "i", Institution: "h", Preference: "r", Priority: "p"}
     in_order = dict.fromkeys(v for market in edits for v in market.free if v in drawn)
     names = {v: variable(type(v), f"{letters.get(type(v), 'x')}_{at}") for at, v in enumerate(in_order, 1)}

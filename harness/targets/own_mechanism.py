@@ -1,4 +1,8 @@
-"""A user's function as a mechanism, wherever a built-in one may stand."""
+"""Wraps a user's function as a mechanism, for the commands that take one, such as `run`, `menu` and `audit`.
+
+Here the function is not being checked: it defines the right answer. So a crash or an impossible matching is bad input,
+and not a finding.
+"""
 
 from collections.abc import Generator
 from contextlib import contextmanager
@@ -22,11 +26,11 @@ from .shipping import Code
 from .target import Timed
 from .user_code import name_of
 
-_PATIENCE = 86_400
+_NO_TIME_LIMIT = 86_400  # A day, in seconds. This is a real match and not a test, so it may take as long as it needs.
 
 
 def outcome(name: str, program: Program, market: Market) -> Matching:
-    """Its answer is taken as right, so one that is no matching of the market is refused."""
+    """The program's matching on this market. Raises BadInput if its answer is not a possible matching."""
     keys = program.keys or ()
     kinds = list(kinds_in(dict.fromkeys(keys, True)))
     says_seats = "capacities" in keys or any(
@@ -35,7 +39,7 @@ def outcome(name: str, program: Program, market: Market) -> Matching:
     if not says_seats and any(seats != 1 for seats in market.capacities.values()):
         raise BadInput(f"mechanism: the market has capacities other than 1, but {name} has no parameter capacities")
     try:
-        matching = Timed(program, _PATIENCE, kinds).matching(market)
+        matching = Timed(program, _NO_TIME_LIMIT, kinds).matching(market)
     except Crash as crash:
         raise BadInput(f"mechanism: {name} gave no matching. {crash.failure.reason} {crash.failure.error}") from None
     for flaw in impossibilities(sides_of(market), pairs_of(matching), mutual=False):
@@ -43,15 +47,16 @@ def outcome(name: str, program: Program, market: Market) -> Matching:
     return matching
 
 
-def _record(name: str, program: Program, market: Market) -> Mechanism:
+def _as_mechanism(name: str, program: Program, market: Market) -> Mechanism:
     def run(preferences: Lists, priorities: Lists) -> Matching:
-        """On the market, or on an edit of its lists."""
-        wishes, ranks = (
+        """Runs the program on the market, with any lists that the caller has edited."""
+        new_preferences, new_priorities = (
             {x: tuple(new.read(x)) for x in new.agents} if new is not old else {}
             for old, new in zip(sides_of(market), (preferences, priorities), strict=True)
         )
+        edited = with_lists(market, new_preferences, new_priorities) if new_preferences or new_priorities else market
         try:
-            return outcome(name, program, with_lists(market, wishes, ranks) if wishes or ranks else market)
+            return outcome(name, program, edited)
         except SetAside:
             raise BadInput(f"mechanism: {name} sets this market aside, or a report that a menu needs") from None
 
@@ -61,13 +66,13 @@ def _record(name: str, program: Program, market: Market) -> Mechanism:
 
 @contextmanager
 def mechanism_for(code: Code, market: Market) -> Generator[Algorithm]:
-    """A mechanism or an implementation by name, path.py:function, or a function."""
+    """The mechanism that `code` stands for: a built-in name, `path.py:function`, or a function."""
     if isinstance(code, str) and ":" not in code:
         yield algorithm(code)
         return
     program = Function(code, None) if callable(code) else PythonProgram(code, None, 0)
     try:
         program.start()
-        yield _record(name_of(code), program, market)
+        yield _as_mechanism(name_of(code), program, market)
     finally:
         program.stop()

@@ -1,4 +1,8 @@
-"""Another program, spoken to in lines of JSON. It may hang, flood or die, and it never outlives us."""
+"""A child process that is spoken to in lines of JSON.
+
+The child may hang, flood its output or die, so no read or write here blocks. It runs in its own process group, and a
+`reaper` kills that group even if matchproof itself is killed.
+"""
 
 import json
 import os
@@ -13,7 +17,7 @@ from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
 from .stopwatch import TICK, Stopwatch
 
-_LONGEST_LINE = 2**26
+_LONGEST_LINE = 2**26  # Bytes. A program that prints more without a newline is treated as silent, to save memory.
 
 
 class Silent(BaseException):
@@ -21,7 +25,7 @@ class Silent(BaseException):
 
 
 class Died(Exception):
-    pass
+    """The process ended before it answered."""
 
 
 def require_posix(doing: str) -> None:
@@ -30,7 +34,10 @@ def require_posix(doing: str) -> None:
 
 
 def reaper(pid: int) -> subprocess.Popen[bytes]:
-    """Kills that process, or that group if it is negative, once we are gone, even if we were killed."""
+    """Starts a shell that kills the process `pid`, or that group if it is negative, as soon as this process ends.
+
+    The shell waits on a pipe, which the system closes however we end.
+    """
     nowhere = subprocess.DEVNULL
     command = ["sh", "-c", f"read _; kill -9 {pid}"]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, start_new_session=True)
@@ -58,16 +65,16 @@ class ChildProcess:
         os.set_blocking(ours, False)
         self._open = [self._out, self._child.stderr.fileno()]
         self._buffer = bytearray()
-        self._said = self._unsent = b""
+        self._printed = self._unsent = b""  # Only the last 4,000 bytes of what it printed are kept.
 
     @property
     def said(self) -> str:
-        """The end of what it printed, other than answers, since the last request."""
-        lines = (self._said + self._buffer[-600:]).decode(errors="replace").strip().splitlines()
+        """The end of what it printed since the last request, other than answers, cut to fit in a message."""
+        lines = (self._printed + self._buffer[-600:]).decode(errors="replace").strip().splitlines()
         return " | ".join(printable(line.strip()) for line in lines if line.strip())[-900:]
 
     def send(self, message: object) -> None:
-        self._said, self._unsent = b"", json.dumps(message).encode() + b"\n"
+        self._printed, self._unsent = b"", json.dumps(message).encode() + b"\n"
         self.watch.start()
         self._write()
 
@@ -75,7 +82,7 @@ class ChildProcess:
         self._unsent = self._unsent[self._in.write(self._unsent) or 0 :]
 
     def has_read(self) -> bool:
-        """Whether it has taken the request. Until then it is still starting.
+        """Whether the child has read the request. Until then it is still starting.
 
         We keep a copy of the pipe's reading end for this, since only Linux says at the writing end what is unread.
         """
@@ -86,7 +93,7 @@ class ChildProcess:
         self._in.close()
 
     def receive(self, seconds: float) -> Any:
-        """The next line that is JSON, within so much of its own time. Other lines are the program's own talk."""
+        """The next line that is JSON. Other lines are kept for `said`. Raises Died, or Silent after `seconds`."""
         self.watch.start()
         try:
             return self._receive(seconds)
@@ -99,7 +106,7 @@ class ChildProcess:
                 line, self._buffer = bytes(self._buffer[:end]), self._buffer[end + 1 :]
                 with suppress(ValueError, RecursionError):
                     return json.loads(line)
-                self._said = (self._said + line + b"\n")[-4000:]
+                self._printed = (self._printed + line + b"\n")[-4000:]
             if not (self._unsent or select.select(self._open, [], [], 0)[0]):
                 self.watch.still_at_work()
             if self.watch.read() >= seconds or len(self._buffer) > _LONGEST_LINE:
@@ -125,7 +132,7 @@ class ChildProcess:
         if source == self._out:
             self._buffer += data
         else:
-            self._said = (self._said + data)[-4000:]
+            self._printed = (self._printed + data)[-4000:]
 
     def stop(self) -> None:
         with suppress(OSError):

@@ -1,4 +1,9 @@
-"""A user's program: a function in this process, a function in a process of its own, or any command."""
+"""The three kinds of user's program: a function in this process, one in its own process, and any command.
+
+Each answers `ask(request, wanted, seconds)`. The request is a market as JSON data, and `wanted` is "matching",
+"matching or none", "menu" or "verdict". A program in another process gets one line of JSON for each request, and is
+restarted after it hangs or dies. Time limits are in the program's own time (see stopwatch.py).
+"""
 
 import os
 import shlex
@@ -7,32 +12,32 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
-from typing import Any
+from typing import Any, cast
 
 from ...spec.text.errors import BadInput
 from ..result import SetAside
-from . import answers, function
+from . import function
 from .function import Crash, Request
 from .process import ChildProcess, Died, Silent
 from .shipping import Fingerprints
 from .stopwatch import TICK, Overtime, Stopwatch, time_limit
 from .user_code import exported_path, silenced
 
-STARTUP_SECONDS = 60
-_FIRST_CALL_SECONDS = 5.0
+STARTUP_SECONDS = 60  # For a process to load. It is generous, since a slow start is no fault.
+_FIRST_CALL_SECONDS = 5.0  # The most extra time for a first call. More would make a hang on that call slow to show.
 
 
 class Program(ABC):
     def __init__(self) -> None:
-        self.keys: list[str] | None = None  # The parts of a market that it takes, besides the lists. None is any.
-        # Each parameter that keeps its default, with the name that would be given if one is near it.
+        self.keys: list[str] | None = None  # The keys of a market that it takes besides the lists. None means all.
+        # The parameters that are never passed, each with the key that it may be a misnaming of.
         self.never_given: dict[str, str | None] = {}
-        self.own_seconds = 0.0  # Of all its calls, by its own clock. Short calls show once they add up to a tick.
+        self.own_seconds = 0.0  # The total of its calls. Short calls show only once they add up to a tick.
         self._is_new = True
-        self.grace = _FIRST_CALL_SECONDS  # Further time for a first call, which may import or compile.
+        self.grace = _FIRST_CALL_SECONDS  # Extra time for a first call, which may import or compile.
 
     def ask(self, request: Request, wanted: str, seconds: float) -> Any:
-        """Raises Crash, SetAside or, when its own time is up, Silent."""
+        """Returns the answer as JSON data. Raises Crash, SetAside, or Silent when the time is up."""
         self.start()
         first, self._is_new = self._is_new, False
         watch = self._watch()
@@ -44,14 +49,14 @@ class Program(ABC):
                 self.grace = min(2 * (watch.seconds - before), _FIRST_CALL_SECONDS)
         except Silent:
             if first:
-                self.grace /= 4
+                self.grace /= 4  # Otherwise a target that always hangs would get all of it at every restart.
             raise
         finally:
             self.own_seconds += watch.seconds - before
         return answer
 
     def settled_seconds(self) -> float:
-        """`own_seconds`, with the latest short calls too. That takes some milliseconds to find out."""
+        """`own_seconds`, brought up to date with the latest short calls. This takes some milliseconds."""
         self.start()
         watch = self._watch()
         before = watch.seconds
@@ -72,18 +77,17 @@ class Program(ABC):
         return
 
     def fingerprints(self) -> Fingerprints:
-        """Of the modules that it has loaded in a process of its own."""
+        """The hashes of the modules that the program has loaded, if it has its own process."""
         return {}
 
 
 class Function(Program):
-    """Runs in this process, so it cannot be stopped inside C code."""
+    """A function that runs in this process. The time limit cannot stop it inside C code."""
 
     def __init__(self, target: Callable[..., Any], extra: str | None) -> None:
         super().__init__()
         self.target = target
-        self.keys = function.market_keys(target, extra)
-        self.never_given = function.never_given(target, extra)
+        self.keys, self.never_given = function.read_parameters(target, extra)
         self._stopwatch = Stopwatch()
 
     def _watch(self) -> Stopwatch:
@@ -98,14 +102,14 @@ class Function(Program):
 
 
 class Untimed(Function):
-    """For CrossHair, under which the clock is symbolic too."""
+    """A function with no time limit, for CrossHair, under which the clock is symbolic too."""
 
     def ask(self, request: Request, wanted: str, seconds: float) -> Any:
         return function.call(self.target, request)
 
 
 class _Child(Program):
-    """Started when it is needed, and again after it hangs or dies."""
+    """A program in another process, which is started when needed, and again after it hangs or dies."""
 
     def __init__(self, command: list[str], seed: int) -> None:
         super().__init__()
@@ -153,12 +157,12 @@ class _Child(Program):
 
 
 class PythonProgram(_Child):
-    """`path.py:function` or `module:function`. What it takes is known once it has started."""
+    """`path.py:function` or `module:function`. Its `keys` are known only once it has started."""
 
     def __init__(self, reference: str, extra: str | None, seed: int) -> None:
         super().__init__([sys.executable, "-P", "-m", function.__name__, reference, extra or ""], seed)
         self.reference = reference
-        self.environment |= exported_path()  # With it, `load_function` finds the target in any other Python process.
+        self.environment |= exported_path()  # So that `load_function` finds the target in the other process.
 
     def _greet(self, process: ChildProcess) -> None:
         try:
@@ -171,7 +175,7 @@ class PythonProgram(_Child):
             raise BadInput(hello["unloadable"])
         self.keys = hello["keys"]
         self.never_given = hello["never_given"]
-        process.watch.settle()  # So that loading is no part of the first call.
+        process.watch.settle()  # So that loading is not charged to the first call.
 
     def _reply(self, process: ChildProcess, wanted: str, seconds: float) -> Any:
         message = process.receive(seconds)
@@ -189,6 +193,8 @@ class PythonProgram(_Child):
 
 
 class Command(_Child):
+    """Any program that reads one market on each line of its input, and prints one answer for each."""
+
     def __init__(self, command: str, seed: int) -> None:
         try:
             words = shlex.split(command)
@@ -206,6 +212,7 @@ class Command(_Child):
             answer = self._after_startup(process, seconds)
         except Died:
             if not self._has_answered:
+                # Wait twice as long as it took to die, and a little more.
                 self._require_loadable(2 * (monotonic() - start) + 0.3)
             raise
         except Silent:
@@ -213,9 +220,10 @@ class Command(_Child):
                 self._require_flushing(process)
             raise
         self._has_answered = True
-        return answers.unboxed(answer, wanted)
+        return _unboxed(answer, wanted)
 
     def _after_startup(self, process: ChildProcess, seconds: float) -> Any:
+        """Receives an answer. For a new process, the time limit starts only once it has read the request."""
         deadline = monotonic() + STARTUP_SECONDS
         while process is not self._started and not process.has_read():
             with suppress(Silent):
@@ -227,7 +235,7 @@ class Command(_Child):
         return process.receive(seconds)
 
     def _require_loadable(self, seconds: float) -> None:
-        """A program that ends before it is asked anything has not failed on a market."""
+        """Raises BadInput if the command dies even without a request, since then no market is to blame."""
         idle = ChildProcess(self.command, self.environment)
         try:
             idle.receive(seconds)
@@ -240,7 +248,7 @@ class Command(_Child):
             idle.stop()
 
     def _require_flushing(self, process: ChildProcess) -> None:
-        """A program whose answer comes out as soon as its input ends has not hung."""
+        """Raises BadInput if the answer appears once the input is closed, since that is buffering and no hang."""
         process.close_input()
         with suppress(Silent, Died):
             process.receive(3 * TICK)
@@ -249,3 +257,27 @@ class Command(_Child):
                 "--command: its answer came only when its input was closed. It must read one line at a time, "
                 "and end each answer with a newline and a flush"
             )
+
+
+def _unboxed(answer: Any, wanted: str) -> Any:
+    """Undoes the habits of R's JSON: a single value in a list, and `[null]`, `[]` or `{}` for nothing.
+
+    For example, the matching {"d1": ["h1"], "d2": {}} becomes {"d1": "h1", "d2": None}.
+    """
+
+    def lone(value: Any) -> Any:
+        if isinstance(value, list) and len(items := cast(list[Any], value)) == 1:
+            return items[0]
+        return None if value in ([], {}) else cast(Any, value)
+
+    if wanted == "matching or none":
+        return None if answer in (None, [None]) else _unboxed(answer, "matching")
+    if wanted == "matching" and isinstance(answer, dict):
+        return {a: lone(h) for a, h in cast(dict[str, Any], answer).items()}
+    if wanted == "verdict":
+        return lone(answer)
+    if lone(answer) is None:
+        return {} if wanted == "matching" else []
+    if wanted == "menu" and isinstance(answer, str | list):
+        return [answer] if isinstance(answer, str) else [lone(h) for h in cast(list[Any], answer)]
+    return answer

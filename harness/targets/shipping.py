@@ -1,4 +1,9 @@
-"""Carries a user's code to workers on other machines, and makes sure that they run that code and no other."""
+"""Carries a user's code to workers on other machines, and makes sure that they run that code and no other.
+
+A file travels as source, with the files that it imports from its folder, because a target must be loaded again after
+each crash. A function given from Python travels by cloudpickle. Installed modules do not travel, so both ends hash
+their sources, and a worker with another version refuses the work.
+"""
 
 import atexit
 import hashlib
@@ -19,8 +24,8 @@ from ...spec.text.errors import NoConclusion
 from .user_code import is_installed, is_ours, is_standard
 
 Code = str | Callable[..., Any]
-Fingerprints = Mapping[str, str]  # Of each module's source, by its name.
-_RUN = "__main__", "__mp_main__", __name__.partition(".")[0]
+Fingerprints = Mapping[str, str]  # From a module's name to a hash of its source.
+_NEVER_USERS = "__main__", "__mp_main__", __name__.partition(".")[0]  # The running script, and matchproof itself.
 _fingerprints: dict[str, str] = {}
 
 
@@ -38,7 +43,7 @@ class Cargo:
     """All the code of one run."""
 
     shipments: tuple[Shipment, ...]
-    run: str = field(default_factory=lambda: uuid4().hex)
+    run: str = field(default_factory=lambda: uuid4().hex)  # So that `unpack` loads the code afresh for each run.
 
 
 def pack(*codes: Code) -> Cargo:
@@ -63,7 +68,7 @@ def _pack(code: Code) -> Shipment:
 
 @lru_cache(maxsize=1)
 def unpack(cargo: Cargo) -> list[Code]:
-    """On a worker: the code again. Whatever an earlier run imported is forgotten, unless it is installed."""
+    """Restores the code on a worker. It forgets the modules of any earlier run, except those that are installed."""
     for name, file in _user_modules().items():
         if not is_installed(file):
             del sys.modules[name]
@@ -92,12 +97,14 @@ def _user_modules() -> dict[str, str]:
     return {
         name: file
         for name, file in files.items()
-        if isinstance(file, str) and name.partition(".")[0] not in _RUN and not (is_ours(file) or is_standard(file))
+        if isinstance(file, str)
+        and name.partition(".")[0] not in _NEVER_USERS
+        and not (is_ours(file) or is_standard(file))
     }
 
 
 def fingerprints() -> Fingerprints:
-    """Of each module's source as it was when it was first seen here, so that a stale one shows."""
+    """Hashes each user module's source when it is first seen, so a module that was edited since shows as stale."""
     sources = _user_modules()
     for name, file in sources.items():
         if name not in _fingerprints and file.endswith(".py") and Path(file).is_file():

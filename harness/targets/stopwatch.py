@@ -1,13 +1,16 @@
-"""A program's own time: what it computes and what it sleeps, but not what it waits for a busy machine.
+"""Measures and limits a program's own time: what it computes and sleeps, but not what it waits for a core.
 
-Every system says how much a program has computed. The rest of the time it either slept or waited for a core. Linux
-says how long each living thread has waited, so there the sleep is what is left. Where the waits are not known, as on
-macOS or for a thread that has ended, a program counts as asleep only while it computes next to nothing.
+With wall-clock time, correct code would time out on a busy machine. With CPU time alone, code that sleeps forever never
+would.
+
+Every system says how much a program has computed. The rest of the time it either slept or waited for a core. Linux says
+how long each living thread has waited, so there the sleep is what is left. Where the waits are not known, as on macOS
+or for a thread that has ended, a program counts as asleep only while it computes next to nothing.
 
 Looking at a program's processes takes milliseconds, and a call may take microseconds. So the time in calls is only
 added up until it makes a tick, and one look then settles how much of that tick was the program's own.
 
-A limit on the time that Python code in this process takes, by its stopwatch.
+`time_limit`, at the end of the file, uses a `Stopwatch` to interrupt Python code that runs in this process.
 """
 
 import ctypes
@@ -22,10 +25,10 @@ from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
 
-TICK = 0.1
+TICK = 0.1  # Seconds between looks at a program. More looks would be more exact, but each takes milliseconds.
 _RING = TICK  # Seconds between two looks of `time_limit` at the stopwatch.
 _IDLE = 0.02  # With a smaller share of a core, a program whose waits are not known is taken to be asleep.
-_PROC = "/proc"
+_PROC = "/proc"  # Tests point this elsewhere, to imitate a system that has none.
 
 
 def _scheduled(thread: int | str) -> tuple[float, float]:
@@ -49,7 +52,7 @@ def _threads(pid: int) -> list[str]:
 
 
 def _wants_a_core(thread: str) -> bool:
-    """Not psutil's status, which describes only the main thread, and on macOS is always "running"."""
+    """Whether the thread is runnable. psutil's status covers only the main thread, and on macOS is always "running"."""
     try:
         return Path(_PROC, thread, "stat").read_bytes().rpartition(b") ")[2].startswith(b"R")
     except OSError:
@@ -70,7 +73,7 @@ class _Usage(NamedTuple):
 
 
 def _look(pid: int, caller: int) -> tuple[_Usage, bool]:
-    """What a process and its descendants have used, this one aside, and whether any thread of theirs wants a core."""
+    """The usage of a process and its descendants, without this process's own, and whether any thread wants a core."""
     import psutil
 
     cpu = followed = waited = 0.0
@@ -97,11 +100,11 @@ class Stopwatch:
 
     def __init__(self, pid: int | None = None) -> None:
         import_module("psutil")  # Not at the top, since most commands time nothing, and not in the middle of a call.
-        self.seconds = 0.0  # Of all its calls. It lags by less than a tick.
+        self.seconds = 0.0  # The total of all calls. It lags by less than a tick.
         self._pid = pid
-        self._seen = None if pid is None else _Usage()  # At the last look.
+        self._seen = None if pid is None else _Usage()  # The usage at the last look.
         self._caller = 0  # The thread that makes the call.
-        self._marks: tuple[float, float, float, float] | None = None  # None between calls.
+        self._marks: tuple[float, float, float, float] | None = None  # `_now` when last read, or None between calls.
         self._this_call = 0.0
         self._passed_before_this_call = 0.0
         # In calls since the last look: the time, this process's CPU, and what the caller ran and waited.
@@ -116,7 +119,7 @@ class Stopwatch:
 
     def read(self) -> float:
         """The own time of the call that is under way."""
-        if self._marks and time.monotonic() - self._marks[0] >= 0.9 * TICK:
+        if self._marks and time.monotonic() - self._marks[0] >= 0.9 * TICK:  # A tick may come slightly early.
             self._add_up()
             self.settle()
         return self._this_call
@@ -179,7 +182,7 @@ _set_handler = import_module("_signal").signal
 
 
 class Overtime(BaseException):
-    """Not an Exception, so that the code it interrupts does not catch it."""
+    """The time limit has passed. Not an Exception, so that the code that it interrupts does not catch it."""
 
 
 def time_limit(seconds: float, watch: Stopwatch | None = None) -> AbstractContextManager[None]:
@@ -193,7 +196,7 @@ def time_limit(seconds: float, watch: Stopwatch | None = None) -> AbstractContex
 
 @contextmanager
 def _by_thread(seconds: float, watch: Stopwatch) -> Generator[None]:
-    """Signals reach only the main thread, and a Dask worker runs its tasks in another."""
+    """For code outside the main thread, which signals do not reach. A Dask worker runs its tasks there."""
     thread = ctypes.c_ulong(threading.get_ident())
     ended, reading = threading.Event(), threading.Lock()
 
@@ -217,13 +220,14 @@ def _by_thread(seconds: float, watch: Stopwatch) -> Generator[None]:
 
 @contextmanager
 def _by_signal(seconds: float, watch: Stopwatch) -> Generator[None]:
+    """For the main thread. It restores any alarm that was already set, such as a test runner's."""
     start, ended = monotonic(), False
 
     def ring(*_: object) -> None:
         if ended:
             return
         overtime = watch.read() >= seconds
-        signal.setitimer(signal.ITIMER_REAL, _RING)  # It rings until it is heard.
+        signal.setitimer(signal.ITIMER_REAL, _RING)  # Ring again, in case the code swallows Overtime.
         if overtime:
             raise Overtime
 

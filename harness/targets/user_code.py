@@ -1,4 +1,8 @@
-"""Loads users' Python, and keeps what it prints off our output."""
+"""Loads a user's Python code, keeps what it prints off our output, and describes its errors.
+
+Code is named as `path.py:function` or `module:function`. An error is reported at its last line in the user's code or
+packages, and not inside matchproof or the standard library.
+"""
 
 import importlib
 import importlib.util
@@ -18,10 +22,11 @@ from typing import Any, TextIO
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable, suggestion
 
+# Named one by one, because the package's root also holds examples and tests, which count as users' code.
 _FOLDERS = ("app", "harness", "impls", "office", "oracles", "proofs", "spec")
 _OURS = tuple(f"{Path(__file__).parents[2] / folder}{os.sep}" for folder in _FOLDERS)
 _STANDARD = sysconfig.get_path("stdlib")
-_CALLERS_PATH = "MATCHPROOF_CALLERS_PATH"
+_CALLERS_PATH = "MATCHPROOF_CALLERS_PATH"  # An environment variable. See `exported_path`.
 
 
 def is_ours(file: str) -> bool:
@@ -35,7 +40,8 @@ def _nowhere() -> TextIO:
 
 @contextmanager
 def silenced() -> Generator[None]:
-    if _nowhere().closed:
+    """Discards what is printed, including what C code and child processes write to standard output."""
+    if _nowhere().closed:  # The user's code may close sys.stdout.
         _nowhere.cache_clear()
     streams, saved = (sys.stdout, sys.stderr), os.dup(1)
     try:
@@ -46,6 +52,18 @@ def silenced() -> Generator[None]:
         sys.stdout, sys.stderr = streams
         os.dup2(saved, 1)
         os.close(saved)
+
+
+def take_over_streams(reference: str) -> tuple[TextIO, TextIO]:
+    """In a target's own process: returns standard input and output, for requests and replies alone.
+
+    The target is left with no input and no arguments, and what it prints goes to standard error.
+    """
+    requests, replies = os.fdopen(os.dup(0), encoding="utf-8"), os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.argv[:] = [reference.rpartition(":")[0]]
+    return requests, replies
 
 
 def is_standard(file: str) -> bool:
@@ -63,7 +81,7 @@ def own_frames(error: BaseException) -> list[traceback.FrameSummary]:
 
 
 def place_of(error: BaseException) -> str:
-    """The last place in the user's code that it passed, if any."""
+    """The last line of the user's code that the error passed through, as "da.py, line 12". Empty if there is none."""
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
         return f"{Path(error.filename).name}, line {error.lineno}"
     return "".join(f"{Path(frame.filename).name}, line {frame.lineno}" for frame in own_frames(error)[-1:])
@@ -84,7 +102,7 @@ def exported_path() -> dict[str, str]:
 
 
 def load_module(where: str) -> ModuleType:
-    """A file, whose folder becomes importable as under `python path.py`, or a module of the working folder."""
+    """Loads a file or a module. The file's folder, or else the working folder, becomes importable."""
     path = Path(where).resolve()
     if where.endswith(".py") and not path.is_file():
         raise BadInput(f"{where}: no such file")
@@ -105,12 +123,12 @@ def _run_file(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, path)
     assert spec
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))  # Never stale bytecode.
+    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))  # Cached bytecode may be stale.
     return module
 
 
 def load_function(reference: str) -> Callable[..., Any]:
-    """`path.py:function` or `module:function`."""
+    """Loads `path.py:function` or `module:function`."""
     where, _, name = reference.rpartition(":")
     module = load_module(where)
     function: Any = reduce(lambda owner, part: getattr(owner, part, None), name.split("."), module)
@@ -120,7 +138,7 @@ def load_function(reference: str) -> Callable[..., Any]:
 
 
 def name_of(code: str | Callable[..., Any]) -> str:
-    """How the command line would name it, where it can."""
+    """The name by which the command line could load this code, or else the function's bare name."""
     if isinstance(code, str):
         return code
     name = getattr(code, "__qualname__", type(code).__name__)

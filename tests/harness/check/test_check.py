@@ -1,4 +1,4 @@
-"""`check` from Python, on the benchmark's programs."""
+"""`check` from Python, on the right and the wrong programs of tests/programs."""
 
 import runpy
 import time
@@ -26,20 +26,22 @@ SLOW_TO_SHRINK = (
 )
 
 
-def caught(name, **options):
+def check_wrong(name, **options):
     return check(WRONG[name].load(), against=WRONG[name].spec, **{"timeout": 1, "first": True} | options)
 
 
 @pytest.mark.parametrize("name", [name for name in WRONG if name not in SLOW_TO_SHRINK])
-def test_auto_catches_it(name):
-    result = caught(name)
-    assert result.verdict == "refuted" and Market(**result["counterexample"]["market"]) == result.counterexample.market
+def test_the_default_search_refutes_each_wrong_program(name):
+    result = check_wrong(name)
+    assert result.verdict == "refuted"
+    assert Market(**result["counterexample"]["market"]) == result.counterexample.market
 
 
 @pytest.mark.long
 def test_stress_finds_a_recursion_limit():
-    found = caught("the recursion limit", engine="stress").counterexample
-    assert "RecursionError" in found["error"] and "actual" not in found
+    found = check_wrong("the recursion limit", engine="stress").counterexample
+    assert "RecursionError" in found["error"]
+    assert "actual" not in found
 
 
 @pytest.mark.parametrize(
@@ -69,14 +71,17 @@ def test_no_false_alarm(program, capfd, brief):
         ("an institution leaves with its first cycle", (2, 1), ["After d1 left, there is a cycle"]),
     ],
 )
-def test_a_failure_teaches(name, size, words):
-    found = caught(name).counterexample
-    assert size == size_of(found.market) and all(word in found.reason for word in words)
+def test_a_counterexample_is_small_and_its_reason_names_the_fault(name, size, words):
+    found = check_wrong(name).counterexample
+    assert size_of(found.market) == size
+    for word in words:
+        assert word in found.reason
 
 
 def test_an_assumption_rules_the_fault_out():
-    result = caught("zero seats count as one", assume=["positive-seats"], size="2x2", engine="exhaustive")
-    assert (result.verdict, result["size"]) == ("bounded", [2, 2])
+    result = check_wrong("zero seats count as one", assume=["positive-seats"], size="2x2", engine="exhaustive")
+    assert result.verdict == "bounded"
+    assert result["size"] == [2, 2]
 
 
 @pytest.mark.long
@@ -107,7 +112,9 @@ def test_the_same_seed_tries_the_same_markets():
         assert "1 seat each" in check(spy, against="da", seed=seed).scope
         return seen[:399]
 
-    assert markets(1) == markets(1) != markets(2)
+    first = markets(1)
+    assert markets(1) == first
+    assert markets(2) != first
 
 
 @pytest.mark.long
@@ -117,12 +124,13 @@ def test_slowness_on_a_large_market_is_no_fault(brief):
         return da(preferences, priorities, capacities)
 
     result = check(sluggish, against="da", engine="stress", timeout=0.3)
-    assert result.verdict == "sampled" and "too slow at" in result.scope
+    assert result.verdict == "sampled"
+    assert "too slow at" in result.scope
 
 
 def test_a_hang_is_caught_outside_the_main_thread():
     with ThreadPoolExecutor(1) as pool:
-        assert "hung" in pool.submit(caught, "a one-sided pair hangs", timeout=0.3).result().counterexample.reason
+        assert "hung" in pool.submit(check_wrong, "a one-sided pair hangs", timeout=0.3).result().counterexample.reason
 
 
 @pytest.mark.long
@@ -135,10 +143,10 @@ def test_exponential_code_is_not_taken_for_a_hang(engine, brief):
     assert check(exponential, against="da", engine=engine, timeout=0.5).verdict == "sampled"
 
 
-def test_an_own_property(brief):
+def test_a_users_own_property_is_a_spec(brief):
     def first_gets_first(mechanism, market):
-        a, row = next(iter(market.preferences.items()))
-        return f"{a} misses her first choice" if row and mechanism(market)[a] != row[0] else None
+        a, wishes = next(iter(market.preferences.items()))
+        return f"{a} misses her first choice" if wishes and mechanism(market)[a] != wishes[0] else None
 
     assert "misses her first choice" in check(da, against=first_gets_first).counterexample.reason
     assert check(RIGHT["sd"], against=first_gets_first, assume=["positive-seats"]).verdict == "sampled"
@@ -148,14 +156,15 @@ def test_an_own_property(brief):
 
 def test_a_spec_that_samples_its_lies_is_not_called_bounded():
     options = {"against": "strategyproof", "engine": "exhaustive", "assume": ["complete", "one-seat"]}
-    assert [check(da, size=size, **options).verdict for size in ("1x3", "1x4")] == ["bounded", "sampled"]
+    assert check(da, size="1x3", **options).verdict == "bounded"
+    assert check(da, size="1x4", **options).verdict == "sampled"
 
 
 @pytest.mark.parametrize("name", ["the sides are swapped", "the counters are never reset"])
 def test_save_replay_and_junit(tmp_path, name):
     saved, report = tmp_path / "found.json", tmp_path / "report.xml"
-    first = caught(name, save=saved, junit=report)
-    assert caught(name, replay=saved).counterexample.market == first.counterexample.market
+    first = check_wrong(name, save=saved, junit=report)
+    assert check_wrong(name, replay=saved).counterexample.market == first.counterexample.market
     assert check(da, against="da", replay=saved)["runs"] == 1
     assert ElementTree.parse(report).find("testsuite").get("failures") == "1"
 

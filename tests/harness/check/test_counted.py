@@ -24,11 +24,11 @@ right = runpy.run_path(str(PROGRAMS / "targets.py"))["da"]
 swapped = runpy.run_path(str(PROGRAMS / "targets.py"))["swapped"]
 
 
-def timeless(result):
+def without_seconds(result):
     return {key: value for key, value in result.items() if key != "seconds"}
 
 
-def met(name, against="da", **options):
+def check_elusive(name, against="da", **options):
     return check(ELUSIVE[name], against, first=True, **options)
 
 
@@ -47,7 +47,7 @@ def test_a_busy_core_and_two_jobs_change_nothing():
     Path(quiet["replay"].split()[-1]).unlink()
     assert quiet["verdict"] == "refuted"
     assert quiet["repeatable"]
-    assert timeless(busy) == timeless(quiet)
+    assert without_seconds(busy) == without_seconds(quiet)
 
 
 @pytest.mark.long
@@ -57,7 +57,7 @@ def test_runs_cut_the_same_list_on_any_number_of_workers(engine, runs):
     options = {"against": "da", "engine": engine, "runs": runs, "size": "30x30", "seed": 5}
     alone = check(f"{FILE}:right", **options)
     assert alone.runs == runs
-    assert timeless(check(f"{FILE}:right", **options, jobs=2)) == timeless(alone)
+    assert without_seconds(check(f"{FILE}:right", **options, jobs=2)) == without_seconds(alone)
 
 
 @pytest.mark.long
@@ -67,12 +67,12 @@ def test_a_target_with_state_is_reported_alike_on_any_number_of_workers(write):
         "def f(p, q, capacities):\n    calls.append(1)\n    return right(p, q, capacities) if len(calls) < 40 else {}\n"
     )
     options = {"target": f"{write('t.py', source)}:f", "against": "da", "size": "6x6", "runs": 300}
-    assert timeless(check(**options, jobs=2)) == timeless(check(**options))
+    assert without_seconds(check(**options, jobs=2)) == without_seconds(check(**options))
 
 
 @pytest.mark.long
 def test_a_rank_in_one_byte_is_refuted():
-    result = met("one_byte_ranks")
+    result = check_elusive("one_byte_ranks")
     Path(result.counterexample.saved_in).unlink()
     assert size_of(result.counterexample.market)[1] == 257
     assert result["coverage"]["longest_preference"] >= 257
@@ -81,11 +81,11 @@ def test_a_rank_in_one_byte_is_refuted():
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_a_rare_fault_with_shared_seats_is_refuted(seed):
-    assert met("stale_holder", assume=["positive-seats"], seed=seed).verdict == "refuted"
+    assert check_elusive("stale_holder", assume=["positive-seats"], seed=seed).verdict == "refuted"
 
 
 def test_one_odd_capacity_is_found_by_crosshair_in_the_default_search():
-    found = met("odd_capacity")["counterexample"]
+    found = check_elusive("odd_capacity")["counterexample"]
     assert found["market"]["capacities"] == {"h1": 999}
     assert size_of(Market(**found["market"])) == (1, 1)
     assert found["found_by"] == "crosshair"
@@ -115,7 +115,9 @@ def test_crosshair_gives_no_more_seats_than_right_code_can_bear():
 @pytest.mark.parametrize("slack", [0, 4])
 def test_a_list_that_is_cut_at_the_number_of_applicants_is_refuted_early(slack, seed):
     def cuts(preferences, priorities, capacities):
-        return right({a: row[: len(preferences) + slack] for a, row in preferences.items()}, priorities, capacities)
+        return right(
+            {a: entries[: len(preferences) + slack] for a, entries in preferences.items()}, priorities, capacities
+        )
 
     assert check(cuts, "da", runs=100, seed=seed, first=True).verdict == "refuted"
 
@@ -125,12 +127,13 @@ def test_an_interrupted_check_names_the_specs_that_it_did_not_try():
         raise KeyboardInterrupt
 
     result = check(interrupts, ["da", "strategyproof"])
-    assert (result.verdict, result.against) == ("unknown", "da")
+    assert result.verdict == "unknown"
+    assert result.against == "da"
     assert "not tried: strategyproof" in result.scope
 
 
 def test_crosshair_goes_on_past_a_path_that_it_misreads():
-    result = met("right", engine="crosshair", runs=230)
+    result = check_elusive("right", engine="crosshair", runs=230)
     assert result.verdict == "sampled"
     assert f"lost or misread {result['figures']['lost_paths']} paths" in result.scope
 
@@ -150,7 +153,7 @@ def test_a_target_that_crosshair_cannot_run_still_gets_the_rest_of_the_search():
 
 @pytest.mark.parametrize("against", [["weakly-stable", "strategyproof"], ["strategyproof", "weakly-stable"]])
 def test_a_second_spec_does_not_turn_ties_off(against):
-    assert met("first_of_each_tie", against, runs=200, size="5x5")["against"] == "weakly-stable"
+    assert check_elusive("first_of_each_tie", against, runs=200, size="5x5")["against"] == "weakly-stable"
 
 
 def test_each_spec_gets_the_list_that_it_would_get_alone():
@@ -180,14 +183,14 @@ def test_two_properties_of_one_name_stay_apart():
 
 def test_a_parameter_that_is_never_given_draws_a_warning():
     with pytest.warns(UserWarning, match="`capacity` was never given.*`capacities` would be") as caught:
-        result = met("ignores_seats", runs=250, size="9x9")
+        result = check_elusive("ignores_seats", runs=250, size="9x9")
     assert result.verdict == "sampled"
     assert result["warnings"] == [str(warning.message) for warning in caught]
     assert caught[0].filename == __file__
 
 
 def test_a_target_that_answers_differently_is_unknown():
-    result = met("random_dictatorship", "strategyproof")
+    result = check_elusive("random_dictatorship", "strategyproof")
     assert result.verdict == "unknown"
     assert "answers differently" in result.scope
     assert not result.repeatable
@@ -223,10 +226,12 @@ def test_coverage_is_what_the_target_saw():
     with warnings.catch_warnings(action="error"):
         result = check(spy, "da", runs=250, size="50x20")
     coverage = result["coverage"]
-    assert sum(coverage["engines"].values()) == result.runs == len(seen) == 250
+    assert len(seen) == 250
+    assert result.runs == 250
+    assert sum(coverage["engines"].values()) == 250
     assert tuple(coverage["largest"]) == max(map(size_of, seen), key=sum)
-    assert coverage["longest_preference"] == max(len(row) for it in seen for row in it.preferences.values())
-    assert coverage["longest_priority"] == max(len(row) for it in seen for row in it.priorities.values())
+    assert coverage["longest_preference"] == max(len(entries) for it in seen for entries in it.preferences.values())
+    assert coverage["longest_priority"] == max(len(entries) for it in seen for entries in it.priorities.values())
     assert coverage["most_seats"] == max(seats for it in seen for seats in it.capacities.values())
     assert result["repeatable"] is True
 
@@ -244,12 +249,11 @@ def test_the_first_limit_to_be_reached_ends_the_search():
     assert check("da", "da", budget=0, runs=40).runs == 0
 
 
-def test_too_few_runs_are_unknown_and_the_runs_that_it_names_do():
+def test_too_few_runs_give_unknown_and_the_advised_runs_suffice():
     thin = check("da", "da", runs=20, size="9x9")
     assert thin.verdict == "unknown"
-    assert (
-        check("da", "da", runs=int(re.search(r"--runs (\d+) would do", thin.scope)[1]), size="9x9").verdict == "sampled"
-    )
+    advised = int(re.search(r"--runs (\d+) would do", thin.scope)[1])
+    assert check("da", "da", runs=advised, size="9x9").verdict == "sampled"
 
 
 def test_the_targets_own_clock_ends_a_default_search_but_not_a_pinned_one(monkeypatch):
@@ -269,7 +273,8 @@ def test_the_targets_own_clock_ends_a_default_search_but_not_a_pinned_one(monkey
 def test_many_calls_on_each_market_end_a_default_search_by_their_count(monkeypatch):
     monkeypatch.setattr("matchproof.harness.check.searching.MOST_CALLS", 10)
     result = check("da", "strategyproof", size="5x5")
-    assert (result.verdict, result.repeatable) == ("sampled", True)
+    assert result.verdict == "sampled"
+    assert result.repeatable is True
     assert result.runs < 400
 
 
@@ -287,21 +292,21 @@ def test_table_takes_runs(cli):
 def test_a_python_claim_takes_runs(cli, write):
     file = write("c.py", "def claim_a(market):\n    return len(market.preferences) < 7\n")
     (result,) = cli("prove", file, "--runs", 300, "--json", "--jobs", 1).json["results"]
-    assert (result["runs"], result["repeatable"]) == (600, True)
+    assert result["runs"] == 600
+    assert result["repeatable"] is True
 
 
 def test_an_objects_address_is_kept_out_of_the_result():
-    assert (
-        check(lambda p, q: object(), "da", first=True).counterexample.error == 'it returned "<object <object object>>"'
-    )
+    found = check(lambda p, q: object(), "da", first=True).counterexample
+    assert found.error == 'it returned "<object <object object>>"'
 
 
 def test_a_shallow_heap_is_refuted_when_balanced():
-    assert met("shallow_heap", assume=["balanced"]).verdict == "refuted"
+    assert check_elusive("shallow_heap", assume=["balanced"]).verdict == "refuted"
 
 
 @pytest.mark.long
-def test_advice_is_true(cli):
+def test_the_advised_command_passes(cli):
     ran = cli("check", f"{FILE}:shallow_heap", "--against", "da", "--runs", 1000)
     assert "--assume balanced" not in ran.out
     assert "--assume enough-seats" not in ran.out
@@ -350,5 +355,6 @@ def test_a_replay_skips_a_spec_that_is_not_about_the_market_and_says_so():
 
     tied = '{"preferences": {"a": ["h"], "b": ["h"]}, "priorities": {"h": [["a", "b"]]}}'
     result = check(any_ties, ["weakly-stable", "strategyproof"], replay=tied)
-    assert (result.verdict, result.against) == ("sampled", "weakly-stable")
+    assert result.verdict == "sampled"
+    assert result.against == "weakly-stable"
     assert "strategyproof is not about such a market" in result.warnings[0]

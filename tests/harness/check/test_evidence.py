@@ -1,4 +1,4 @@
-"""A pass is earned: by enough rich markets, under every spec that was named, and by the target's own clock."""
+"""A pass needs enough contested markets under every spec, and a hang is judged by the target's own time."""
 
 import os
 import re
@@ -39,10 +39,11 @@ def test_too_little_evidence_is_unknown_and_says_what_would_do(engine):
         return da(preferences, priorities, capacities)
 
     result = check(slow, against="da", engine=engine, budget=0.3)
-    assert result.verdict == "unknown" and int(re.search(r"--budget (\d+) would do", result.scope)[1]) >= 3
+    assert result.verdict == "unknown"
+    assert int(re.search(r"--budget (\d+) would do", result.scope)[1]) >= 3
 
 
-def test_a_whole_space_is_enough():
+def test_a_tiny_space_that_is_tried_in_full_needs_no_more_evidence():
     assert check(da, against="da", size="1x1", engine="exhaustive")["runs"] == 12
 
 
@@ -51,7 +52,8 @@ def test_every_spec_must_hold(cli, against):
     ran = cli(
         "check", "da", *(word for spec in against for word in ("--against", spec)), "--first", "--runs", 300, "--json"
     )
-    assert (ran.code, ran.json["against"]) == (1, "pareto")
+    assert ran.code == 1
+    assert ran.json["against"] == "pareto"
     assert cli(*shlex.split(ran.json["replay"])[1:]).code == 1
 
 
@@ -69,8 +71,11 @@ def test_markets_that_are_set_aside_are_no_evidence(write, in_process):
         return check(runpy.run_path(str(path))["f"] if in_process else f"{path}:f", against="da", first=True, runs=2500)
 
     never, often = verdict("len(p) == 50", "ipda"), verdict("len(p) % 2", "da")
-    assert (never.verdict, never.runs) == ("unknown", 0) and "set aside" in never.scope
-    assert often.verdict == "sampled" and often["set_aside"] > 50
+    assert never.verdict == "unknown"
+    assert never.runs == 0
+    assert "set aside" in never.scope
+    assert often.verdict == "sampled"
+    assert often["set_aside"] > 50
     assert verdict("len(p) % 2", "ipda").verdict == "refuted"
 
 
@@ -81,7 +86,8 @@ def test_the_nearest_markets_that_a_target_allows_are_enough():
         return da(preferences, priorities, capacities)
 
     result = check(small, against="da", size="4x4", runs=2500)
-    assert result.verdict == "sampled" and "sampled up to 3x4" in result.scope
+    assert result.verdict == "sampled"
+    assert "sampled up to 3x4" in result.scope
     with pytest.raises(SetAside):
         small(dict.fromkeys("abcd", ()), {}, {})
 
@@ -131,7 +137,7 @@ def test_a_hang_is_told_from_slowness_again_when_it_is_confirmed():
     with closing(slow_from_seven(pauses=2)) as runner:
         trial, market = runner.trial("da", runner.space), random_market(Random(0), runner.space, (7, 1))
         assert trial(market).reason == "The target hung."
-        assert trial.afresh(market) is None
+        assert trial.in_fresh_process(market) is None
 
 
 def test_a_hang_on_many_seats_is_a_hang():
@@ -163,7 +169,8 @@ def test_load_is_not_the_targets_fault(in_process):
         for loop in loops:
             loop.kill()
             loop.wait()
-    assert "too little evidence" in out and "too slow" not in out
+    assert "too little evidence" in out
+    assert "too slow" not in out
 
 
 def under_crosshair():
@@ -171,7 +178,7 @@ def under_crosshair():
     return bool(tracers and tracers.is_tracing())
 
 
-def paths_alone(target, size=(1, 1)):
+def crosshair_paths_only(target, size=(1, 1)):
     with closing(Runner(CheckOptions(target, ("da",)))) as runner:
         (trial,) = runner.trials(runner.space)
         return run_shard(Paths(crosshair_process.explore, trial.space, size, 100), trial, Allowance())
@@ -181,8 +188,8 @@ def test_a_path_counts_only_once_it_has_passed_in_plain_python():
     def misread(preferences, priorities):
         return da(preferences, priorities, dict.fromkeys(priorities, 1)) if under_crosshair() else {}
 
-    assert paths_alone(misread).found
-    assert paths_alone(TARGETS["matches_nobody"]).found
+    assert crosshair_paths_only(misread).found
+    assert crosshair_paths_only(TARGETS["matches_nobody"]).found
 
 
 def test_a_size_with_a_misread_path_is_not_finished():
@@ -203,4 +210,5 @@ def test_a_size_with_a_misread_path_is_not_finished():
 def test_a_command_that_does_not_flush_is_told_so(cli, write):
     write("t.py", "import sys\nout = open(1, 'w')\nfor line in sys.stdin:\n    out.write('{}\\n')\nout.flush()\n")
     ran = cli("check", "--command", f"{shlex.quote(sys.executable)} t.py", *AS_DA, "--timeout", 0.2)
-    assert ran.code == 2 and "flush" in ran.err
+    assert ran.code == 2
+    assert "flush" in ran.err

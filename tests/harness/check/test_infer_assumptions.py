@@ -1,4 +1,4 @@
-"""One run of `check` gives the wrong answers, the crashes, and the promises under which a target passes."""
+"""One run of `check` gives the wrong answers, the crashes, and the assumptions under which a target passes."""
 
 import json
 import runpy
@@ -27,16 +27,18 @@ def kinds(result):
 
 @pytest.mark.long
 @pytest.mark.parametrize("program", NARROW["PROGRAMS"], ids=lambda program: program.function.__name__)
-def test_each_narrow_program_gets_its_exact_promises(program):
+def test_each_narrow_program_gets_its_exact_assumptions(program):
     result = check(program.function, against=program.spec)
-    assert (result["passes_with"], kinds(result)) == (program.passes_with, program.findings)
+    assert result["passes_with"] == program.passes_with
+    assert kinds(result) == program.findings
 
 
 @pytest.mark.long
 def test_one_run_ends_with_what_passes(cli):
     ran = cli("check", f"{PROGRAMS}/targets.py:textbook", "--against", "da")
     *_, command, line = ran.out.splitlines()
-    assert ran.code == 1 and "It passes with --assume balanced --assume complete --assume distinct-names" in ran.out
+    assert ran.code == 1
+    assert "It passes with --assume balanced --assume complete --assume distinct-names" in ran.out
     assert cli(*shlex.split(command)[1:]).code == 0
     exec(line.strip(), {"matchproof": matchproof})
 
@@ -44,15 +46,20 @@ def test_one_run_ends_with_what_passes(cli):
 @pytest.mark.long
 def test_a_hint_hides_no_wrong_answer(tmp_path):
     result = check(TARGETS["pads_lists"], against="da", junit=tmp_path / "r.xml", html=tmp_path / "r.html")
-    assert kinds(result) == ["wrong", "crash"] and result["counterexample"] == result["findings"][0]
+    assert kinds(result) == ["wrong", "crash"]
+    assert result["counterexample"] == result["findings"][0]
     for report in (ElementTree.parse(tmp_path / "r.xml").find("*/*/failure").text, (tmp_path / "r.html").read_text()):
-        assert "which she does not list" in report and "must rank everybody" in report and "pass today" in report
+        assert "which she does not list" in report
+        assert "must rank everybody" in report
+        assert "pass today" in report
     first = check(TARGETS["pads_lists"], against="da", first=True)
-    assert len(first.findings) == 1 and first["passes_with"] is None and "--assume" not in first.counterexample.reason
+    assert len(first.findings) == 1
+    assert first["passes_with"] is None
+    assert "--assume" not in first.counterexample.reason
 
 
 @pytest.mark.long
-def test_a_least_size():
+def test_a_least_size_is_advised():
     assert check(TARGETS["needs_two"], against="da")["passes_with"] == {"assume": [], "size": None, "min_size": "1x2"}
     assert check(TARGETS["needs_two"], against="da", min_size="1x2").verdict == "sampled"
 
@@ -60,14 +67,17 @@ def test_a_least_size():
 @pytest.mark.long
 def test_a_limit_on_size_gets_a_short_account(cli):
     ran = cli("check", f"{PROGRAMS}/targets.py:limited", "--against", "da", "--engine", "stress", "--runs", 300)
-    assert len(ran.out.splitlines()) < 20 and "81 applicants and 1 institution" in ran.out and "--size 80x80" in ran.out
-    assert "in limited: json.loads" in ran.out and "decoder.py" not in ran.out
+    assert len(ran.out.splitlines()) < 20
+    assert "81 applicants and 1 institution" in ran.out
+    assert "--size 80x80" in ran.out
+    assert "in limited: json.loads" in ran.out
+    assert "decoder.py" not in ran.out
     saved = Path(ran.out.split("saved in ")[1].split()[0])
     assert len(json.loads(saved.read_text())["market"]["preferences"]) == 81
     saved.unlink()
 
 
-def test_a_likeness_needs_many_telling_markets():
+def test_a_mechanism_is_named_only_if_many_markets_agree():
     assert "serial" not in check(TARGETS["unlisted_is_last"], against="da").counterexample.reason
 
 
@@ -77,15 +87,16 @@ def test_a_hint_is_tried_before_it_is_given():
         return da(preferences, priorities, capacities)
 
     reason = check(dislikes_true, against="da").counterexample.reason
-    assert "--assume plain-names" in reason and "distinct-names" not in reason
+    assert "--assume plain-names" in reason
+    assert "distinct-names" not in reason
 
 
 @pytest.mark.parametrize("name", ["the sides are swapped", "TTC is not stable"])
-def test_no_promise_is_named_where_none_would_help(name):
+def test_no_assumption_is_named_where_none_would_help(name):
     result = check(WRONG[name].load(), against=WRONG[name].spec)
-    assert (
-        result["passes_with"] is None and kinds(result) == ["wrong"] and "--assume" not in result.counterexample.reason
-    )
+    assert result["passes_with"] is None
+    assert kinds(result) == ["wrong"]
+    assert "--assume" not in result.counterexample.reason
 
 
 def non_bossy(mechanism, market):
@@ -109,10 +120,11 @@ def test_an_own_property_reaches_a_fault_that_needs_4x3():
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_smallest_is_earned(seed):
+def test_a_profitable_lie_is_shrunk_to_the_smallest_market(seed):
     options = {"against": "strategyproof", "assume": ["complete", "positive-seats"], "seed": seed, "first": True}
     found = check(WRONG["Boston rewards lies"].load(), **options).counterexample
-    assert size_of(found.market) == (3, 2) and set(found.market.capacities.values()) == {1}
+    assert size_of(found.market) == (3, 2)
+    assert set(found.market.capacities.values()) == {1}
 
 
 @pytest.mark.long
@@ -122,7 +134,8 @@ def test_minimal_is_said_only_after_every_smaller_market_has_passed():
         return {} if rare or len(preferences) > 4 else da(preferences, priorities, dict.fromkeys(priorities, 1))
 
     found = check(wrong_on_one_market_and_from_five, against="da", first=True).counterexample
-    assert size_of(found.market) == (1, 2) and found["minimal"]
+    assert size_of(found.market) == (1, 2)
+    assert found["minimal"]
     assert not check(TARGETS["limited"], against="da", engine="stress", first=True, runs=300).counterexample.minimal
 
 
@@ -134,7 +147,5 @@ def test_names_that_look_like_numbers_are_tried_unless_order_matters():
 
         return target
 
-    assert [check(reads_numbers(name), against=name, first=True).verdict for name in ("da", "sd")] == [
-        "refuted",
-        "sampled",
-    ]
+    assert check(reads_numbers("da"), against="da", first=True).verdict == "refuted"
+    assert check(reads_numbers("sd"), against="sd", first=True).verdict == "sampled"

@@ -28,7 +28,7 @@ BOSSY = Market(
 )
 
 
-class Asked:
+class FakeTarget:
     """A target made of functions."""
 
     def __init__(self, **answers):
@@ -39,7 +39,7 @@ def da(market):
     return MECHANISMS["da"].run(sides_of(market))
 
 
-def alike(n, m):
+def identical_lists(n, m):
     """All applicants have one list, and so have all institutions."""
     applicants, institutions = numbered(n, m)
     return Market(dict.fromkeys(applicants, institutions), dict.fromkeys(institutions, applicants))
@@ -50,25 +50,27 @@ def dictatorship(market, order):
 
 
 def by_lottery(lucky=0):
-    """Serial dictatorship in a random order, but for its first so many calls."""
+    """Serial dictatorship in a random order, except on its first `lucky` calls."""
     rng, calls = Random(0), count()
 
     def matching(market):
         order = list(market.preferences)
         return dictatorship(market, order if next(calls) < lucky else rng.sample(order, len(order)))
 
-    return Asked(matching=matching)
+    return FakeTarget(matching=matching)
 
 
 def efficiency_adjusted(market):
     """Kesten's mechanism, with everyone consenting."""
-    lists = {a: [h for h in row if a in market.priorities[h]] for a, row in market.preferences.items()}
+    lists = {a: [h for h in entries if a in market.priorities[h]] for a, entries in market.preferences.items()}
     settled, wanted = {}, set(market.priorities)
     while lists:
         matching = da(Market(dict.fromkeys(market.preferences, ()) | lists, market.priorities, market.capacities))
-        wanted &= {h for a, row in lists.items() for h in row[: row.index(matching[a]) if matching[a] else None]}
+        wanted &= {
+            h for a, entries in lists.items() for h in entries[: entries.index(matching[a]) if matching[a] else None]
+        }
         settled |= {a: matching[a] for a in lists if matching[a] not in wanted}
-        lists = {a: [h for h in row if h in wanted] for a, row in lists.items() if a not in settled}
+        lists = {a: [h for h in entries if h in wanted] for a, entries in lists.items() if a not in settled}
     return settled
 
 
@@ -93,7 +95,7 @@ def test_a_spec_says_roughly_how_often_it_calls_the_target(name):
     def counted(answer):
         return lambda market, *more: (next(calls), answer(sides_of(market), *more))[1]
 
-    target = Asked(
+    target = FakeTarget(
         matching=counted(right.run),
         matching_if_any=counted(lambda sides: None),
         menu=counted(right.menu),
@@ -108,7 +110,7 @@ def test_a_spec_says_roughly_how_often_it_calls_the_target(name):
 @pytest.mark.parametrize("name", ["da", "da-menu", "ttc-menu"])
 def test_the_spec_rejects_a_wrong_answer_of_our_own(monkeypatch, name):
     monkeypatch.setattr(Mechanism, "run", lambda self, sides: dict.fromkeys(sides.preferences.agents))
-    target = Asked(matching=da, menu=lambda market, i: frozenset())
+    target = FakeTarget(matching=da, menu=lambda market, i: frozenset())
     with pytest.raises(AssertionError, match="does not meet its spec"):
         SPECS[name].test(target, Space(), BOSSY)
 
@@ -124,29 +126,29 @@ def test_menus_under_rules_are_those_of_the_optimal_matching():
 @pytest.mark.parametrize("name", ABOUT_AN_EDIT)
 def test_a_lottery_is_neither_refuted_nor_passed(name):
     with pytest.raises(Unsteady, match="the target answers differently on one market"):
-        SPECS[name].test(by_lottery(), Space(), alike(4, 4))
+        SPECS[name].test(by_lottery(), Space(), identical_lists(4, 4))
 
 
 def test_a_lottery_that_repeats_itself_at_first_is_not_refuted():
     with pytest.raises(Unsteady):
-        SPECS["strategyproof"].test(by_lottery(lucky=2), Space(), alike(3, 3))
+        SPECS["strategyproof"].test(by_lottery(lucky=2), Space(), identical_lists(3, 3))
 
 
 def test_a_lottery_on_the_edited_markets_alone_is_not_refuted():
-    market, lottery = alike(3, 3), by_lottery()
-    target = Asked(matching=lambda asked: da(asked) if asked == market else lottery.matching(asked))
+    market, lottery = identical_lists(3, 3), by_lottery()
+    target = FakeTarget(matching=lambda asked: da(asked) if asked == market else lottery.matching(asked))
     with pytest.raises(Unsteady):
         SPECS["strategyproof"].test(target, Space(), market)
 
 
-def test_a_steady_target_is_still_refuted():
+def test_a_deterministic_target_is_still_refuted():
     market = Market({"d1": ["h1"], "d2": ["h1", "h2"], "d3": ["h2"]}, dict.fromkeys(["h1", "h2"], ("d1", "d2", "d3")))
     failure = SPECS["strategyproof"].test(BuiltIn(MECHANISMS["boston"]), Space(), market)
     assert "d2 has a profitable lie" in failure.reason
 
 
 def test_a_lottery_is_judged_by_a_property_of_one_matching():
-    assert SPECS["pareto"].test(by_lottery(), Space(), alike(4, 4)) is None
+    assert SPECS["pareto"].test(by_lottery(), Space(), identical_lists(4, 4)) is None
 
 
 def others_stay_when_the_last_withdraws(mechanism, market):
@@ -166,11 +168,14 @@ def always_answers_alike(mechanism, market):
 @pytest.mark.parametrize("prop", [others_stay_when_the_last_withdraws, asks_about_two_markets])
 def test_a_lottery_is_not_judged_by_your_own_comparison(prop):
     with pytest.raises(Unsteady):
-        catalogue.find(prop).test(by_lottery(lucky=1), Space(), alike(4, 4))
+        catalogue.find(prop).test(by_lottery(lucky=1), Space(), identical_lists(4, 4))
 
 
 def test_your_own_property_may_be_about_the_lottery_itself():
-    assert catalogue.find(always_answers_alike).test(by_lottery(), Space(), alike(4, 4)).reason == "it tosses a coin"
+    assert (
+        catalogue.find(always_answers_alike).test(by_lottery(), Space(), identical_lists(4, 4)).reason
+        == "it tosses a coin"
+    )
 
 
 @pytest.mark.parametrize("lucky", [0, 2])
@@ -184,16 +189,16 @@ def test_menus_are_not_judged_by_a_mechanism_with_a_lottery(tmp_path, lucky):
     )
     spec = catalogue.find(f"{tmp_path}/lottery_{lucky}.py:draw-menu")
     with pytest.raises(Unsteady, match="draw answers differently on one market"):
-        spec.test(Asked(menu=lambda market, i: frozenset()), Space(), alike(4, 1))
+        spec.test(FakeTarget(menu=lambda market, i: frozenset()), Space(), identical_lists(4, 1))
 
 
 def test_a_replay_finds_that_kestens_mechanism_is_bossy():
-    failure, _ = SPECS["non-bossy"].replay(Asked(matching=efficiency_adjusted), Space(), BOSSY)
+    failure, _ = SPECS["non-bossy"].replay(FakeTarget(matching=efficiency_adjusted), Space(), BOSSY)
     assert "and not her own" in failure.reason
 
 
 def test_a_search_finds_that_kestens_mechanism_is_bossy():
-    rng, target = Random(0), Asked(matching=efficiency_adjusted)
+    rng, target = Random(0), FakeTarget(matching=efficiency_adjusted)
     markets = (random_market(rng, Space(), (4, 3)) for _ in range(1000))
     assert any(SPECS["non-bossy"].test(target, Space(), market) for market in markets)
 
@@ -208,21 +213,21 @@ def test_a_search_finds_that_kestens_mechanism_is_bossy():
     ],
 )
 def test_a_replay_tries_the_edit_that_a_search_leaves_out(name, size, side, owner, report):
-    market = alike(*size)
+    market = identical_lists(*size)
 
     def matching(asked):
         if getattr(asked, side)[owner] != report:
             return dictatorship(asked, asked.preferences)
         return dict.fromkeys(asked.preferences) | {owner if side == "preferences" else "d1": "h1"}
 
-    assert SPECS[name].test(Asked(matching=matching), Space(), market) is None
-    failure, _ = SPECS[name].replay(Asked(matching=matching), Space(), market)
+    assert SPECS[name].test(FakeTarget(matching=matching), Space(), market) is None
+    failure, _ = SPECS[name].replay(FakeTarget(matching=matching), Space(), market)
     assert getattr(failure.other, side)[owner] == report
 
 
 @pytest.mark.parametrize("name", ABOUT_AN_EDIT)
 def test_a_replay_that_tries_everything_has_nothing_to_add(name):
-    assert SPECS[name].replay(BuiltIn(MECHANISMS["sd"]), Space(), alike(4, 2)) == (None, None)
+    assert SPECS[name].replay(BuiltIn(MECHANISMS["sd"]), Space(), identical_lists(4, 2)) == (None, None)
 
 
 @pytest.mark.parametrize("name", ["strategyproof", "group-strategyproof", "non-bossy", "institution-non-bossy"])
@@ -230,36 +235,36 @@ def test_a_replay_says_when_there_are_too_many_edits_and_tries_all_that_a_search
     monkeypatch.setattr(replay_limits, "_MOST_CALLS", 40)
     searched, replayed = set(), set()
 
-    def noting(seen):
-        return Asked(matching=lambda asked: seen.add(asked) or dictatorship(asked, asked.preferences))
+    def recording(seen):
+        return FakeTarget(matching=lambda asked: seen.add(asked) or dictatorship(asked, asked.preferences))
 
-    SPECS[name].test(noting(searched), Space(), alike(12, 12))
-    _, left_out = SPECS[name].replay(noting(replayed), Space(), alike(12, 12))
+    SPECS[name].test(recording(searched), Space(), identical_lists(12, 12))
+    _, left_out = SPECS[name].replay(recording(replayed), Space(), identical_lists(12, 12))
     assert left_out.startswith("Only some of this market's edits were tried, since a replay makes at most 40 calls")
     assert searched < replayed
 
 
 def test_a_replay_asks_for_every_menu(monkeypatch):
-    market = alike(10, 2)
-    target = Asked(menu=lambda asked, i: {"h1"} if i == "d9" else MECHANISMS["da"].menu(sides_of(asked), i))
+    market = identical_lists(10, 2)
+    target = FakeTarget(menu=lambda asked, i: {"h1"} if i == "d9" else MECHANISMS["da"].menu(sides_of(asked), i))
     assert SPECS["da-menu"].test(target, Space(), market) is None
     assert SPECS["da-menu"].replay(target, Space(), market)[0].applicant == "d9"
     _, left_out = SPECS["da-menu"].replay(BuiltIn(MECHANISMS["da"]), Space(), market)
     assert left_out is None
     monkeypatch.setattr(replay_limits, "_MOST_CALLS", 10)
-    _, left_out = SPECS["da-menu"].replay(BuiltIn(MECHANISMS["da"]), Space(), alike(11, 2))
+    _, left_out = SPECS["da-menu"].replay(BuiltIn(MECHANISMS["da"]), Space(), identical_lists(11, 2))
     assert "Only some of this market's applicants" in left_out
 
 
 def test_a_replay_shows_a_checker_every_matching(monkeypatch):
     odd = {"d1": "h4", "d2": "h3", "d3": "h2", "d4": "h1"}
-    target = Asked(
+    target = FakeTarget(
         is_stable=lambda market, matching: matching == odd or compiled_spec.is_stable(sides_of(market), matching)
     )
-    assert SPECS["is-stable"].test(target, Space(), alike(4, 4)) is None
-    assert SPECS["is-stable"].replay(target, Space(), alike(4, 4))[0].matching == odd
+    assert SPECS["is-stable"].test(target, Space(), identical_lists(4, 4)) is None
+    assert SPECS["is-stable"].replay(target, Space(), identical_lists(4, 4))[0].matching == odd
     monkeypatch.setattr(replay_limits, "_MOST_CALLS", 100)
-    _, left_out = SPECS["is-stable"].replay(target, Space(), alike(4, 4))
+    _, left_out = SPECS["is-stable"].replay(target, Space(), identical_lists(4, 4))
     assert "Only some of this market's matchings" in left_out
 
 
@@ -271,5 +276,5 @@ def test_a_replay_lets_your_own_property_make_more_calls():
 
     spec, target = catalogue.find(patient), BuiltIn(MECHANISMS["sd"])
     with pytest.raises(TooSlow):
-        spec.test(target, Space(), alike(5, 5))
-    assert spec.replay(target, Space(), alike(5, 5))[0].reason == "it got there"
+        spec.test(target, Space(), identical_lists(5, 5))
+    assert spec.replay(target, Space(), identical_lists(5, 5))[0].reason == "it got there"

@@ -18,21 +18,23 @@ FILE = ROOT / "examples" / "markets" / "reserves.json"
 pytestmark = pytest.mark.usefixtures("brief")
 
 
-def caught(name, **options):
+def check_wrong(name, **options):
     return check(WRONG[name].load(), against=WRONG[name].spec, first=True, **options)
 
 
 @pytest.mark.parametrize("name", WRONG)
-def test_it_is_caught_on_a_small_market(name, tmp_path):
-    found = caught(name, save=tmp_path / "found.json").counterexample
-    assert sum(size_of(found.market)) <= 6 and caught(name, replay=tmp_path / "found.json").verdict == "refuted"
+def test_each_wrong_program_is_refuted_on_a_small_market(name, tmp_path):
+    found = check_wrong(name, save=tmp_path / "found.json").counterexample
+    assert sum(size_of(found.market)) <= 6
+    assert check_wrong(name, replay=tmp_path / "found.json").verdict == "refuted"
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("program", BENCH["RIGHT"], ids=lambda program: program.name)
 def test_no_false_alarm(program):
     result = check(program.load(), against=program.spec)
-    assert result.verdict == "sampled" and ", with " in result.scope
+    assert result.verdict == "sampled"
+    assert ", with " in result.scope
 
 
 @pytest.mark.parametrize(
@@ -44,7 +46,7 @@ def test_no_false_alarm(program):
     ],
 )
 def test_a_misreading_is_named(name, words):
-    assert words in caught(name).counterexample.reason
+    assert words in check_wrong(name).counterexample.reason
 
 
 @pytest.mark.long
@@ -52,33 +54,25 @@ def test_the_shrinker_drops_what_a_failure_does_not_need():
     def swapped(preferences, priorities, capacities, groups, pools):
         return run(Market(preferences, priorities, capacities, groups=groups, pools=pools), "ipda")
 
-    assert as_json(check(swapped, against="da", first=True).counterexample.market).keys() == {
-        "preferences",
-        "priorities",
-        "capacities",
-    }
-    tied = as_json(caught("breaking ties is not strongly stable").counterexample.market)
-    assert (
-        sum(
-            isinstance(entry, list)
-            for side in ("preferences", "priorities")
-            for row in tied[side].values()
-            for entry in row
-        )
-        == 1
-    )
+    found = check(swapped, against="da", first=True).counterexample
+    assert as_json(found.market).keys() == {"preferences", "priorities", "capacities"}
+    tied = as_json(check_wrong("breaking ties is not strongly stable").counterexample.market)
+    lists = [*tied["preferences"].values(), *tied["priorities"].values()]
+    ties = [entry for entries in lists for entry in entries if isinstance(entry, list)]
+    assert len(ties) == 1
 
 
 def test_the_drawing_shows_pools(tmp_path):
-    caught("open seats always fill first", html=tmp_path / "r.html")
-    assert 'class="pool"' in (tmp_path / "r.html").read_text() and "pools of h1" in (tmp_path / "r.html").read_text()
+    check_wrong("open seats always fill first", html=tmp_path / "r.html")
+    assert 'class="pool"' in (tmp_path / "r.html").read_text()
+    assert "pools of h1" in (tmp_path / "r.html").read_text()
 
 
 @pytest.mark.long
-def test_rules_narrow_the_schemes(write):
+def test_a_rules_file_limits_the_shapes_of_pools_that_are_tried(write):
     scheme = as_json(Market.load(FILE)) | {"shared": {}}
     assert check(WRONG["seats do not pass on"].load(), against="da", rules=write("m.json", scheme)).verdict == "sampled"
-    found = caught("open seats always fill first", rules=Market(**scheme)).counterexample
+    found = check_wrong("open seats always fill first", rules=Market(**scheme)).counterexample
     assert [pool["name"] for pool in found.market.pools["h1"]] == ["reserved", "open"]
 
 
@@ -95,14 +89,15 @@ def test_a_command_asks_for_rules(cli, write):
 
 def test_every_small_market_is_tried_with_its_rules_or_ties():
     for name in ("a soft reserve stays empty", "the cap is one too high", "strong stability is not super-stability"):
-        assert caught(name, engine="exhaustive", size="2x2").verdict == "refuted"
+        assert check_wrong(name, engine="exhaustive", size="2x2").verdict == "refuted"
     result = check("da", against="da", rules=FILE, engine="exhaustive", size="1x1")
-    assert result.verdict == "bounded" and "each with the given shapes" in result.scope
+    assert result.verdict == "bounded"
+    assert "each with the given shapes" in result.scope
 
 
-def test_a_promise_about_ties():
+def test_an_assumption_about_ties_is_advised():
     def flat_preferences(preferences, priorities, capacities):
-        assert all(isinstance(h, str) for row in preferences.values() for h in row)
+        assert all(isinstance(h, str) for entries in preferences.values() for h in entries)
         return run(Market(preferences, priorities, capacities, lottery=list(preferences)))
 
     assert check(flat_preferences, against="weakly-stable")["passes_with"]["assume"] == ["strict-preferences"]
@@ -130,7 +125,8 @@ def test_published_packages_agree_on_projects(peer):
         pytest.skip("needs the `peers` extra")
     options = {"against": "da", "assume": ["mutual", "nonempty", "positive-seats"], "size": "12x12"}
     result = check(f"{ROOT}/examples/peers/with_{peer}.py:spa", **options)
-    assert all(found.error for found in result.findings) and (result.verdict == "sampled" or result.passes_with)
+    assert all(found.error for found in result.findings)
+    assert result.verdict == "sampled" or result.passes_with
 
 
 @pytest.mark.long

@@ -53,11 +53,10 @@ def test_a_crash_or_a_hang_is_a_shrunk_finding(cli, write, fault, error):
     )
     ran = cli("check", "t.py:f", "--against", "da", "--timeout", 0.5, "--first", "--json")
     found = ran.json["counterexample"]
-    assert (
-        ran.code == 1
-        and error in found["error"]
-        and (len(found["market"]["preferences"]), len(found["market"]["priorities"])) == (3, 1)
-    )
+    assert ran.code == 1
+    assert error in found["error"]
+    assert len(found["market"]["preferences"]) == 3
+    assert len(found["market"]["priorities"]) == 1
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
@@ -93,10 +92,11 @@ def test_a_target_that_cannot_be_loaded_is_bad_input(cli, write, target, message
     write("t.py", "def f(market): pass")
     write("broken.py", "import no_such_module")
     ran = cli("check", *target, "--against", "da")
-    assert ran.code == 2 and message in ran.err
+    assert ran.code == 2
+    assert message in ran.err
 
 
-def test_a_command_may_start_slowly_talk_and_have_rs_habits(cli, write, brief):
+def test_a_command_may_start_slowly_print_other_lines_and_write_json_as_r_does(cli, write, brief):
     answer = "    print('thinking'); match = da(m['preferences'], m['priorities'])\n"
     answer += (
         "    print(json.dumps({a: [match[a]] if a in match else {} for a in m['preferences']} if match else []))\n"
@@ -105,13 +105,15 @@ def test_a_command_may_start_slowly_talk_and_have_rs_habits(cli, write, brief):
     ran = cli(
         "check", "--command", f"{PYTHON} t.py", "--against", "da", "--assume", "one-seat", "--timeout", 1, "--json"
     )
-    assert (ran.code, ran.json["verdict"]) == (0, "sampled")
+    assert ran.code == 0
+    assert ran.json["verdict"] == "sampled"
 
 
 def test_a_command_that_dies_on_its_first_market_is_a_finding(cli, write):
     write("t.py", f"{PRELUDE}{LOOP}    m['missing']\n")
     ran = cli("check", "--command", f"{PYTHON} t.py", "--against", "da", "--first", "--json")
-    assert ran.code == 1 and "KeyError" in ran.json["counterexample"]["error"]
+    assert ran.code == 1
+    assert "KeyError" in ran.json["counterexample"]["error"]
 
 
 def test_a_command_gets_the_applicant_and_the_matching(cli, write):
@@ -120,20 +122,18 @@ def test_a_command_gets_the_applicant_and_the_matching(cli, write):
         f"{PRELUDE}{LOOP}    print(json.dumps([True] if 'matching' in m else m['preferences'][m['applicant']]))\n",
     )
     for spec in ("is-stable", "da-menu"):
-        assert (
-            "error"
-            not in cli("check", "--command", f"{PYTHON} t.py", "--against", spec, "--first", "--json").json[
-                "counterexample"
-            ]
-        )
+        ran = cli("check", "--command", f"{PYTHON} t.py", "--against", spec, "--first", "--json")
+        assert "error" not in ran.json["counterexample"]
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
 def test_javascript(cli, brief):
     command = ["check", "--command", f"node {ROOT / 'examples' / 'solver.js'}", "--first", "--against"]
-    assert [cli(*command, spec).code for spec in ("da", "ipda")] == [0, 1]
+    assert cli(*command, "da").code == 0
+    assert cli(*command, "ipda").code == 1
     ran = cli(*command, "da", "--engine", "crosshair")
-    assert ran.code == 3 and "cannot see inside" in ran.out
+    assert ran.code == 3
+    assert "cannot see inside" in ran.out
 
 
 @pytest.mark.long
@@ -155,12 +155,8 @@ def test_sigterm_during_crosshair_leaves_no_process():
 
 def test_crosshair_survives_a_target_that_kills_its_process(cli, write):
     write("t.py", f"{PRELUDE}def f(p, q):\n    return os._exit(3) if len(p) > 1 else da(p, q)\n")
-    assert (
-        "exit code 3"
-        in cli("check", "t.py:f", "--against", "da", "--engine", "crosshair", "--first", "--json").json[
-            "counterexample"
-        ]["error"]
-    )
+    ran = cli("check", "t.py:f", "--against", "da", "--engine", "crosshair", "--first", "--json")
+    assert "exit code 3" in ran.json["counterexample"]["error"]
 
 
 @pytest.mark.long
@@ -216,4 +212,7 @@ def test_ctrl_c_reports_what_was_covered(jobs):
         assert "left" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
         out, err = process.communicate(timeout=60)
-    assert process.returncode == 3 and "interrupted" in out and "every market up to" in out and "Traceback" not in err
+    assert process.returncode == 3
+    assert "interrupted" in out
+    assert "every market up to" in out
+    assert "Traceback" not in err

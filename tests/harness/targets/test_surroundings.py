@@ -54,7 +54,9 @@ def test_the_hash_seed_comes_from_the_seed_alone(write, monkeypatch, kind):
         command = shlex.join([sys.executable, str(file)])
         return answer_of(Command(command, seed) if kind == "command" else PythonProgram(f"{file}:f", None, seed))
 
-    assert hashed(5, "1") == hashed(5, "2") != hashed(6, "2")
+    expected = hashed(5, "2")
+    assert hashed(5, "1") == expected
+    assert hashed(6, "2") != expected
 
 
 @pytest.fixture
