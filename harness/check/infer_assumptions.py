@@ -70,7 +70,9 @@ def _narrowest(space: Space) -> list[Space]:
     textbook = under(space, [*_TEXTBOOK, "strict-preferences", "strict-priorities"] if space.ties else _TEXTBOOK)
     if textbook.is_empty:
         textbook = replace(textbook, least=space.least)
-    return [] if textbook.is_empty else [textbook] if space.rules else [textbook, textbook.assuming("owners")]
+    if textbook.is_empty:
+        return []
+    return [textbook] if space.rules else [textbook, textbook.assuming("owners")]
 
 
 def not_ruled_out(witnesses: Iterable[Counterexample], space: Space) -> list[Counterexample]:
@@ -93,9 +95,7 @@ def _weakest(
     seen: set[frozenset[Restriction]] = set()
     while waiting:
         narrowness, _, chosen = heappop(waiting)
-        unresolved = next(
-            (restrictions for restrictions in hardest_first if set(chosen).isdisjoint(restrictions)), None
-        )
+        unresolved = next(filter(set(chosen).isdisjoint, hardest_first), None)
         if unresolved is None:
             return chosen
         for restriction in unresolved:
@@ -179,7 +179,7 @@ class AssumptionFinder:
         self._has_begun = True
         self._survey(self._within)
         self._limit_size_if_large(self._witnesses[0])
-        for space in _narrowest(self._within):  # If all of these fail, no restriction can help, which saves rounds.
+        for space in _narrowest(self._within):  # A fault that shows in all of these ends the rounds at once.
             if not (self._applies(space) and self._survey(space, _ENOUGH_FAILURES)):
                 break
 

@@ -141,7 +141,7 @@ class _WorkerTrial:
     """A `Trial` that can be pickled. Each worker that calls it starts its own `Runner` from the options."""
 
     options: CheckOptions
-    name: str  # Of the spec, which is the only one in `options`.
+    name: str  # The spec's name. It is the only spec in `options`.
     cargo: Cargo | None = None  # For other machines: the spec's code, and then the target's unless it is a command.
     expected: Fingerprints = field(default_factory=dict[str, str])
     key: str = field(default_factory=lambda: uuid4().hex)  # By which a worker finds its running target again.
