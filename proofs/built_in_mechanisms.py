@@ -1,4 +1,9 @@
-"""Whether a built-in mechanism has a property: from the ledger's theorems, or by Z3 on every market up to a size."""
+"""Decides whether a built-in mechanism has a property, by a theorem or by Z3, in place of a search.
+
+`table` and `exists` both ask this. If one of the ledger's theorems settles it, as for "DA is strategyproof", the
+verdict is `proved`. Otherwise Z3 checks every market of one size after another, and the verdict is `bounded` or
+`refuted`. Either way it is about the mechanism's definition, and not about the Python that implements it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,18 +17,18 @@ from .bounded.assumptions import claim_within, sizes
 from .bounded.sweep import Statement, Sweep, sweep, unmet_scope
 from .checks import for_every_size
 from .claim import Run
-from .kernel.inference import Proof, step
+from .kernel.inference import step
 from .kernel.smtlib import Encoding, Markets
 from .theorems import da_menu, da_optimal, da_priority, ttc_efficient, ttc_menu
 from .theorems.finite import STRICT
 from .theorems.rules import with_seats
 
-LARGEST = 6  # A side. Beyond it, a formula that is spelled out may not fit in memory.
-_BY_DEFAULT = (3, 3)
-_MOST_SEATS = 2
+LARGEST = 6  # Agents a side. Beyond that, a formula that is spelled out for every agent may not fit in memory.
+_DEFAULT_SIZE = (3, 3)  # Without --size. Z3's work grows steeply with the size, and a table has many cells.
+_MOST_SEATS = 2  # For each institution. Two is the fewest that tries several seats at all.
 
 _DA_STABLE = with_seats("da-stable", da_optimal.OF_DA.stable)
-_THEOREMS = {
+_THEOREMS = {  # For a mechanism and a property, the theorem that it follows from.
     ("da", "stable"): _DA_STABLE,
     ("da", "dominates-da"): _DA_STABLE,
     ("da", "strategyproof"): with_seats("da-strategyproof", da_menu.STRATEGYPROOF),
@@ -35,45 +40,45 @@ _THEOREMS = {
 }
 
 
-def _proof(name: str, demand: MechanismProperty) -> Proof | None:
-    theorem = _THEOREMS.get((name, demand.name))
+def proved(run: Run, name: str, prop: MechanismProperty, space: Space) -> Result | None:
+    """The result of a proof for every size. None if no theorem covers all the markets of the space."""
+    theorem = _THEOREMS.get((name, prop.name))
     if theorem is None:
         return None
-    goal, reading = demand.of(mechanism(name)), Encoding(min(theorem.markets, Markets.SEATS))
-    return step(f"{name}-{demand.name}", "It follows from the ledger.", goal, theorem, STRICT, reading=reading)
-
-
-def proved(run: Run, name: str, demand: MechanismProperty, space: Space) -> Result | None:
-    """None unless a theorem covers the space."""
-    proof = _proof(name, demand)
-    if proof is None or (proof.markets < Markets.SEATS and "one-seat" not in space.assumed):
+    goal, encoding = prop.of(mechanism(name)), Encoding(min(theorem.markets, Markets.SEATS))
+    proof = step(f"{name}-{prop.name}", "It follows from the ledger.", goal, theorem, STRICT, reading=encoding)
+    if proof.markets < Markets.SEATS and "one-seat" not in space.assumed:
         return None
     return for_every_size(run, proof, proof.markets)
 
 
-def statements(name: str, demand: MechanismProperty, space: Space) -> list[Statement]:
-    """With one seat each first, since that makes the plainest counterexample."""
-    claim, seats = claim_within(space, demand, mechanism(name)), space.seats(_MOST_SEATS)
+def statements(name: str, prop: MechanismProperty, space: Space) -> list[Statement]:
+    """What Z3 must check. Markets with one seat each come first, since they give the plainest counterexamples."""
+    claim, seats = claim_within(space, prop, mechanism(name)), space.seats(_MOST_SEATS)
     ranges = dict.fromkeys([(1, 1), (seats[0], seats[-1])])
     return [Statement(claim, fewest_and_most, shrinks=False) for fewest_and_most in ranges]
 
 
-def _within(space: Space) -> Sequence[Size]:
+def _sizes_to_try(space: Space) -> Sequence[Size]:
     if space.limit == NO_LIMIT:
-        space = replace(space, limit=(max(_BY_DEFAULT[0], space.least[0]), max(_BY_DEFAULT[1], space.least[1])))
+        space = replace(space, limit=(max(_DEFAULT_SIZE[0], space.least[0]), max(_DEFAULT_SIZE[1], space.least[1])))
     return sizes(space, LARGEST)
 
 
-def verdict(run: Run, name: str, demand: MechanismProperty, space: Space) -> Result | None:
-    """None if the logic reaches no size of the space. The user's seconds, or else the work, are for all the sizes."""
-    if result := proved(run, name, demand, space):
+def verdict(run: Run, name: str, prop: MechanismProperty, space: Space) -> Result | None:
+    """None if the space has no size that is small enough for Z3.
+
+    All the sizes share one limit: the user's seconds, or else the usual amount of work.
+    """
+    if result := proved(run, name, prop, space):
         return result
-    claims = statements(name, demand, space)
-    start = Sweep(unmet=[] if demand.name in MECHANISM_PROPERTIES else claims[-1].hypotheses)
-    swept = sweep(run, claims, _within(space), run.settings.solving.effort(), start)
+    claims = statements(name, prop, space)
+    # Only a user's own property is checked for a hypothesis that no market meets.
+    start = Sweep(unmet=[] if prop.name in MECHANISM_PROPERTIES else claims[-1].hypotheses)
+    swept = sweep(run, claims, _sizes_to_try(space), run.settings.solving.effort(), start)
     if swept.refuted and swept.ended_at:
         return replace(swept.refuted, extent=f"{space.describe(_MOST_SEATS)}, found at {show_size(swept.ended_at)}")
-    if swept.why and not set(_within(replace(space, limit=NO_LIMIT))) <= set(swept.done):
+    if swept.why and not set(_sizes_to_try(replace(space, limit=NO_LIMIT))) <= set(swept.done):
         raise type(swept.why)(f"{swept.why}, with small markets still untried; give a longer --budget")
     if not swept.done:
         return None
@@ -83,12 +88,12 @@ def verdict(run: Run, name: str, demand: MechanismProperty, space: Space) -> Res
         return run.result("unknown", "z3", scope, clocks=swept.clocks)
     scope = f"{space.describe(_MOST_SEATS)}, every market up to {show_size(size)}; about the definitions"
     result = claims[-1].result(run, "bounded", scope, size=size, clocks=swept.clocks)
-    if proved(run, name, demand, space.assuming("one-seat")):
+    if proved(run, name, prop, space.assuming("one-seat")):
         result = result.noting("with one seat each it is proved for every size")
     return result.noting(swept.obstacle)
 
 
 def _largest_whole(done: Sequence[Size], space: Space) -> Size:
-    """The largest of these sizes under which the space has no other."""
+    """The largest finished size for which every smaller size of the space is finished too."""
     whole = (size for size in done if set(sizes(replace(space, limit=size), LARGEST)) <= set(done))
     return max(whole, key=lambda size: (min(size), sum(size)))

@@ -1,4 +1,9 @@
-"""A row of the ledger, and what a check of it is given."""
+"""Defines a claim, and what its check is given to work with.
+
+A `Claim` has a name, a sentence and a `check`. The check takes a `Run`, which holds the user's options and the workers,
+and returns a `Result`. The built-in claims are listed in `ledger.py`, and `conjectures/` makes claims from a user's
+file.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from contextvars import ContextVar
@@ -20,12 +25,15 @@ from .kernel.smtlib import Markets
 from .kernel.solvers import Solving
 
 ONE_SEAT = frozenset({"one-seat"})
-_RUNS_AT_A_SIZE = 150_000  # For a search that --size asks for. They take about a minute.
-about = ContextVar("about", default=Markets.ONE_SEAT)  # The markets of the claim that a user's function is stating.
+_RUNS_AT_A_SIZE = 150_000  # The most for a search that --size asks for. That many take about a minute.
+# Which markets a user's claim is about. `@with_seats` sets this while the claim's function builds its formula.
+about = ContextVar("about", default=Markets.ONE_SEAT)
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of `prove`. With a `size`, a claim is checked at exactly that size, and is not proved."""
+
     size: Size | None = None
     deep: bool = False
     solving: Solving = field(default_factory=Solving)
@@ -34,6 +42,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class Run:
+    """One check of the claim called `name`: its options, and the searches that many claims share."""
+
     name: str
     settings: Settings = field(default_factory=Settings)
     workers: Workers = field(default_factory=Workers)
@@ -46,56 +56,56 @@ class Run:
         return replace(self, settings=replace(self.settings, solving=solving))
 
     def limit(self, runs: float, own_seconds: float = inf) -> Limit:
-        """The limit of a search with this default. `--timeout` is the budget of one that `--size` asks for."""
+        """Where a search stops: after `runs` markets, unless the user gave --runs, or --timeout with --size."""
         budget = self.settings.solving.seconds if self.settings.size else None
         return Limit.given(self.settings.runs, budget, Limit(runs, own_seconds=own_seconds, option="--timeout"))
 
-    def sample(self, prop: MarketTest, space: Space, sizes: Sequence[Size] = ()) -> Tally:
-        """A few random markets, for a property that is too slow for a search."""
+    def sample(self, test: MarketTest, space: Space, sizes: Sequence[Size] = ()) -> Tally:
+        """Tries three blocks of random markets. This is for a test that is too slow for a full search."""
         blocks = (block(space, f"{self.settings.solving.seed} {number}", sizes) for number in range(3))
-        tally = run_shard(Sample("random", lambda: chain(*blocks)), prop, Allowance(self.settings.runs or inf))
+        tally = run_shard(Sample("random", lambda: chain(*blocks)), test, Allowance(self.settings.runs or inf))
         if tally.obstacle:
             raise tally.obstacle
         return tally
 
     def exhaust(
-        self, prop: MarketTest, limit: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
+        self, test: MarketTest, largest: Size, assume: Collection[str] = ONE_SEAT, only: tuple[Size, ...] = ()
     ) -> Result:
-        plan = Plan("exhaustive", Space(limit, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
-        result = hunt(
-            self.name,
-            plan,
-            prop,
-            self.workers,
-            self.limit(_RUNS_AT_A_SIZE if self.settings.size else inf),
-            self.progress,
-        )
+        """Tries every market up to the size `largest`, or `only` those of some sizes.
+
+        A search that is cut short is `unknown`, since the claim was to be checked on all of them.
+        """
+        plan = Plan("exhaustive", Space(largest, frozenset(assume)), self.settings.solving.seed, lazy=True, only=only)
+        limit = self.limit(_RUNS_AT_A_SIZE if self.settings.size else inf)
+        result = hunt(self.name, plan, test, self.workers, limit, self.progress)
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
 
 
 @dataclass(frozen=True)
 class Claim:
     name: str
-    paper: str
-    says: str
+    paper: str  # Its source: a label in the paper, a citation, or the user's file.
+    says: str  # The claim in one sentence.
     check: Callable[[Run], Result]
     expected: Literal["holds", "refuted"] = "holds"
     proof: Proof | None = None
-    weight: int = 0  # Roughly its seconds, where those are many. The weightiest start first.
+    weight: int = 0  # For a slow claim, roughly the seconds that it takes. The slowest claims start first.
 
 
-def on_small_markets(prop: MarketTest, note: str = "") -> Callable[[Run], Result]:
-    """Every market up to 3x2 and 2x3, and every 3x3 market with mutual lists. With `--deep`, every 3x3 market."""
+def on_small_markets(test: MarketTest, note: str = "") -> Callable[[Run], Result]:
+    """A check of every market up to 3x2 and 2x3, and of every 3x3 market with mutual lists.
+
+    With `--deep` it tries every market up to 3x3. Each institution has one seat.
+    """
 
     def check(run: Run) -> Result:
         if size := run.settings.size:
-            result = run.exhaust(prop, size, only=(size,))
+            result = run.exhaust(test, size, only=(size,))
         elif run.settings.deep:
-            result = run.exhaust(prop, (3, 3))
-        elif (result := run.exhaust(prop, (3, 3), only=((3, 2), (2, 3)))).verdict == "bounded":
-            mutual = run.exhaust(prop, (3, 3), ONE_SEAT | {"mutual"}, only=((3, 3),))
-            both = result.and_then(mutual)
-            result = both if mutual.verdict == "bounded" else mutual
+            result = run.exhaust(test, (3, 3))
+        elif (result := run.exhaust(test, (3, 3), only=((3, 2), (2, 3)))).verdict == "bounded":
+            mutual = run.exhaust(test, (3, 3), ONE_SEAT | {"mutual"}, only=((3, 3),))
+            result = result.and_then(mutual) if mutual.verdict == "bounded" else mutual
         return result.noting(note)
 
     return check

@@ -1,13 +1,15 @@
-"""`prove`: which claims to check, and checking them side by side.
+"""The `prove` command: picks the claims to check, checks them in parallel, and writes out their proofs.
 
-A proof for reading: each step's sentence, and under it the formula that was checked.
+`choose` turns the words of the command line into claims, and `run` gives each claim to a worker. A worker is sent only
+a claim's name and file, and looks the claim up for itself.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from ..harness.result import Result
+from ..harness.search.limits import require_runs
 from ..harness.search.search import Job, Progress, run_all
 from ..harness.search.workers import Workers
 from ..harness.targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
@@ -21,16 +23,16 @@ from .kernel.inference import Proof
 from .kernel.solvers import require_cvc5
 from .ledger import CLAIMS, THEOREMS
 
-_claims_in = cache(claims_in)
+_claims_in = cache(claims_in)  # A user's file is run once in each process, however many claims it has.
 
 
 @dataclass(frozen=True)
 class Chosen:
-    """Names a claim in a way that any worker can look up."""
+    """Names a claim in a way that any worker can look up. Without a `file`, it is one of the ledger's."""
 
     name: str
     file: str | None = None
-    shipped: tuple[Cargo, int, Fingerprints] | None = None  # For other machines: all the files, and which is this.
+    shipped: tuple[Cargo, int, Fingerprints] | None = None  # For a cluster. The number is this file's index.
 
     @property
     def claim(self) -> Claim:
@@ -42,18 +44,21 @@ class Chosen:
         return claims[self.name]
 
     def argument(self, *, expand: bool = False) -> list[str]:
+        """The lines that `--steps` prints. With `expand`, the ledger's theorems are proved too, not just cited."""
         proof = self.claim.proof
         cited = {} if expand else {theorem: name for name, theorem in THEOREMS.items()}
-        return [] if proof is None else argument(proof, cited, language.__all__)
+        return [] if proof is None else _written_out(proof, cited)
 
 
 def _shipped(chosen: Sequence[Chosen]) -> list[Chosen]:
+    """The same claims, with the users' files packed for machines that do not have them."""
     files = list(dict.fromkeys(it.file for it in chosen if it.file))
     cargo, expected = pack(*files), fingerprints()
     return [replace(it, shipped=(cargo, files.index(it.file), expected)) if it.file else it for it in chosen]
 
 
 def choose(words: Sequence[str]) -> list[Chosen]:
+    """Each word is the name of a built-in claim, or a .py file of claims. No words means the whole ledger."""
     chosen: list[Chosen] = []
     for word in dict.fromkeys(words or CLAIMS):
         if word not in CLAIMS and not word.endswith(".py"):
@@ -69,8 +74,7 @@ def _check(chosen: Chosen, settings: Settings, workers: Workers, progress: Progr
 
 def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress: Progress) -> list[Result]:
     solving = settings.solving
-    if settings.runs is not None and settings.runs < 1:
-        raise BadInput("--runs: must be 1 or more")
+    require_runs(settings.runs)
     if solving.seconds is not None and not solving.seconds > 0:
         raise BadInput("--timeout: must be more than 0 seconds")
     if solving.solver == "cvc5":
@@ -92,12 +96,16 @@ def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress
     return [replace(result, expected=it.claim.expected) for result, it in zip(results, chosen, strict=True)]
 
 
-def argument(proof: Proof, cited: Mapping[Proof, str], known_words: Collection[str]) -> list[str]:
-    """The theorems in `cited` are named, and not proved again. Words that are not known are defined at the end."""
+def _written_out(proof: Proof, cited: Mapping[Proof, str]) -> list[str]:
+    """A proof for a reader: each step's sentence, and under it the formula that was checked.
+
+    The theorems in `cited` are named, and not proved again. Words that the public language lacks are defined at the
+    end.
+    """
     lines: list[str] = []
-    written: dict[tuple[str, str], str] = {}  # By a step's name and formula, what later steps call it.
+    written: dict[tuple[str, str], str] = {}  # From a step's name and formula to the label that it is cited by.
     visited: dict[Proof, list[str]] = {}
-    words: dict[str, str] = {}
+    words: dict[str, str] = {}  # The definitions to print at the end.
 
     def uses(part: Proof) -> list[str]:
         if part not in visited:
@@ -118,7 +126,7 @@ def argument(proof: Proof, cited: Mapping[Proof, str], known_words: Collection[s
             written[key] = f"{part.name} ({namesakes + 1})" if namesakes else part.name
             source = "trusted" if is_axiom else f"from {', '.join(sources) or 'logic alone'}"
             lines.extend([f"  {written[key]}: {part.says} [{source}]", f"      {key[1]}"])
-            words.update(meanings(part.statement, {*known_words, *words}))
+            words.update(meanings(part.statement, {*language.__all__, *words}))
         return [written[key]]
 
     uses(proof)

@@ -1,4 +1,8 @@
-"""`table`: each of some targets against each of some properties."""
+"""The `table` command: checks each of some targets against each of some properties.
+
+A row is a target, a column is a property, and each cell is a job of its own. A cell is usually one run of `check`. For
+a built-in mechanism, a theorem or Z3 can say more than a search can, so `built_in_mechanisms.py` is asked first.
+"""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -9,7 +13,7 @@ from ..harness.check.check import check
 from ..harness.check.options import CheckOptions
 from ..harness.check.runner import Runner
 from ..harness.markets.space import Space
-from ..harness.result import Result, attempt
+from ..harness.result import Counterexample, Result, attempt
 from ..harness.search.search import Job, Progress, run_all
 from ..harness.search.shrink import shrink
 from ..harness.search.workers import Workers
@@ -27,6 +31,8 @@ from .kernel.solvers import Solving
 
 @dataclass(frozen=True)
 class Skipped:
+    """A cell that was left out, because the property does not apply to the target."""
+
     name: str
     against: str
     reason: str
@@ -43,7 +49,7 @@ class PropertyTable:
 
 
 def table(rows: Sequence[CheckOptions], named: bool, workers: Workers, progress: Progress) -> PropertyTable:
-    """A property that does not apply to a target is left out, unless the properties were `named`."""
+    """A property that does not apply to a target is skipped. If the user `named` the properties, that is an error."""
     cells: list[CheckOptions] = []
     jobs: list[Job] = []
     skipped: list[Skipped] = []
@@ -58,7 +64,7 @@ def table(rows: Sequence[CheckOptions], named: bool, workers: Workers, progress:
                     raise
                 skipped.append(Skipped(row.name, name_of(against), str(why).removeprefix("--against: ")))
                 continue
-            # `check` ships a user's code to a cluster itself.
+            # A cell with a user's code is run from here, since `check` itself ships that code to the cluster.
             long = bool(workers.cluster) and not (row.target in MECHANISMS and against in MECHANISM_PROPERTIES)
             cells.append(options)
             jobs.append(Job(row.name, options.engine, partial(_cell, options, space), long))
@@ -73,26 +79,28 @@ def _cell(options: CheckOptions, space: Space, workers: Workers, progress: Progr
     result = _by_logic(options, replace(space, limit=options.space.limit)) if is_built_in else None
     if result is None:
         return check(options, workers, progress)
-    return _in_words(result, options) if result.counterexample else replace(result, findings=())
+    if result.counterexample is None:
+        return replace(result, findings=())
+    found = _as_finding(result.counterexample, options)
+    return replace(result, counterexample=found, findings=(found,))
 
 
 def _by_logic(options: CheckOptions, space: Space) -> Result | None:
-    """A built-in mechanism's cell, from its definition and in place of a search. None if the logic cannot say."""
-    demand = property_if_formula(options.against[0])
-    if demand is None or not is_expressible(space):
+    """Answers a built-in mechanism's cell from its definition. None if the question cannot be put as a formula."""
+    prop = property_if_formula(options.against[0])
+    if prop is None or not is_expressible(space):
         return None
     solving = Solving(seconds=options.budget, seed=options.seed, option="--budget")
-    return built_in_mechanisms.verdict(Run(options.name, Settings(solving=solving)), options.name, demand, space)
+    return built_in_mechanisms.verdict(Run(options.name, Settings(solving=solving)), options.name, prop, space)
 
 
-def _in_words(result: Result, options: CheckOptions) -> Result:
-    """The solver's counterexample, as `check` tells it."""
-    assert result.counterexample
-    found = result.counterexample
+def _as_finding(by_solver: Counterexample, options: CheckOptions) -> Counterexample:
+    """Has `check` judge and shrink the solver's market, so that the reason is worded as in any other cell."""
+    found = by_solver
     with closing(Runner(options)) as runner:
         (trial,) = runner.trials(options.space)
         if again := attempt(trial, found.market):
             found = shrink(trial, again, trial.space)
-    is_least = size_of(found.market) == size_of(result.counterexample.market) and sum(size_of(found.market)) <= 5
-    found = replace(found, against=name_of(options.against[0]), minimal=is_least)
-    return replace(result, counterexample=found, findings=(found,))
+    # By default the solver goes up to 3x3. Beyond five agents, it may have skipped a smaller size, such as 4x1.
+    is_minimal = size_of(found.market) == size_of(by_solver.market) and sum(size_of(found.market)) <= 5
+    return replace(found, against=name_of(options.against[0]), minimal=is_minimal)

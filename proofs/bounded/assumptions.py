@@ -1,4 +1,8 @@
-"""What `--assume` says of a market's lists, in the logic, and the sizes that a space has."""
+"""The assumptions of `--assume` as formulas, so that a solver keeps to the same markets as a search.
+
+`harness/markets/assumptions.py` has the same assumptions as Python functions, and a test compares the two. Those that
+only restrict the size, such as `balanced`, need no formula: `sizes` leaves out the sizes that they forbid.
+"""
 
 from collections.abc import Callable
 from functools import reduce
@@ -54,26 +58,27 @@ IN_LOGIC: dict[str, Callable[[Market], Formula]] = {
 
 
 def is_expressible(space: Space) -> bool:
-    """With one seat each, `enough-seats` is only about the size."""
+    """Whether formulas can describe the space. `enough-seats` has none, but with one seat each it needs none."""
     return space.is_plain and ("enough-seats" not in space.assumed or "one-seat" in space.assumed)
 
 
 def meets(space: Space, market: Market) -> Formula | None:
-    """None if the space takes any lists."""
+    """The formula that says that the market meets the space's assumptions. None if there is nothing to say."""
     parts = [formula(market) for name, formula in IN_LOGIC.items() if name in space.assumed]
     return reduce(Formula.__and__, parts) if parts else None
 
 
-def claim_within(space: Space, demand: MechanismProperty, f: Mechanism) -> Formula:
-    """The mechanism has the property, where the market and its edit are both in the space."""
+def claim_within(space: Space, prop: MechanismProperty, f: Mechanism) -> Formula:
+    """The claim that f has the property, wherever the market and its edit are both in the space."""
     given = meets(space, m)
     if given is None:
-        return demand.of(f)
-    if demand.edit and (edited := meets(space, demand.edit.result)) is not None:
-        given &= without(i, edited) if demand.edit is LEAVING else edited
-    return implies(given, demand.of(f))
+        return prop.of(f)
+    if prop.edit and (edited := meets(space, prop.edit.result)) is not None:
+        # An applicant who has left need not meet the assumptions.
+        given &= without(i, edited) if prop.edit is LEAVING else edited
+    return implies(given, prop.of(f))
 
 
 def sizes(space: Space, most: int) -> list[Size]:
-    """Smallest first, with at most this many a side."""
+    """The sizes of the space with at most `most` agents a side, smallest first."""
     return list(filter(space.has_size, smallest_first(most)))

@@ -1,4 +1,9 @@
-"""The theorems about mechanisms in the forms that a solver checks on all markets of one size."""
+"""The ledger's theorems, in forms that a solver can check on all markets of one size.
+
+`prove --size` runs these. They are a check of the theorems that does not go through the kernel. Most theorems can be
+checked as they are stated, and are not here. These ones speak of the runs of an algorithm, or of every report, so they
+are restated with the matchings or the report as unknowns.
+"""
 
 from collections.abc import Iterator
 
@@ -49,7 +54,8 @@ from ..kernel.processes import held, may_propose
 from ..theorems.choice_functions import conclusion_of
 from ..theorems.da_menu import offered
 from ..theorems.da_optimal import spares, still_wanted
-from .sweep import Statement, is_possible, require_consistent
+from .confirming import require_consistent
+from .sweep import Statement, is_possible
 
 m, r = variable(Market, "m"), variable(Preference, "r")
 i, h = variable(Applicant, "i"), variable(Institution, "h")
@@ -59,16 +65,20 @@ _SIDES: tuple[type[Agent], ...] = Applicant, Institution
 
 
 def is_menu(f: Mechanism, menu: Menu) -> Formula:
-    """No report wins anything else, and listing h alone wins it. This is def:menu, without a search over reports."""
+    """Says that `menu` is i's menu under f (def:menu), without a quantifier over reports.
+
+    No report wins an institution that is off the menu, and each one on it is won by listing it alone.
+    """
     return implies(matched(f(reporting(m, i, r)), i, h), menu(h)) & implies(
         menu(h), matched(f(reporting(m, i, only(h))), i, h)
     )
 
 
 def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
-    """DA ends in the optimal stable matching, by the invariants of the proof for every size.
+    """Two formulas which show, by induction, that DA ends in the best stable matching for the proposing side.
 
-    Both hold of no proposals. The variable `made` is any set of proposals.
+    The invariants are those of the proof for every size, and they hold before any proposal is made. The first formula
+    says that one more proposal keeps them. The second says that they give the result once nobody can propose.
     """
     made, x = variable(Offers, "made"), variable(side, "x")
     y = variable(others(x), "y")
@@ -87,11 +97,12 @@ DA_OPTIMAL = all_of(*(at_size(part) for side in _SIDES for part in da_is_optimal
 
 
 def with_seats(formula: Formula) -> Check:
+    """A check on markets in which each institution has 0, 1 or 2 seats."""
     return at_size(formula, seats=(0, 2))
 
 
 def by_plain_seats(theorem: Proof) -> Check:
-    """For a theorem about any well-behaved rule."""
+    """Checks a theorem about any well-behaved rule in the special case of plain seats."""
     return with_seats(conclusion_of(theorem))
 
 
@@ -108,6 +119,12 @@ CERTIFICATES = all_of(
 
 
 def _ttc_menu() -> Formula:
+    """thrm:MTR-TTC-UB, for any run of TTC that puts off i's cycle for as long as it can.
+
+    The schedule t says who leaves before whom. When i leaves, all who still wait can point somewhere, and they form no
+    cycle. Her menu is then the institutions that are still open and that list her.
+    """
+
     def is_open(a: Applicant, g: Agent) -> Formula:
         return lists(m, g, a) & still_open(m, mu, t, i, g)
 
@@ -127,27 +144,31 @@ TTC_MENU = at_size(_ttc_menu())
 
 
 def may_be_matched(with_i: bool, a: int, g: int) -> bool:
-    """The pairs that the two matchings of the menu theorem need, in a square market, after renumbering.
+    """Whether the menu theorem needs to consider the pair of applicant a and institution g, in a square market.
 
-    i is applicant 0. Complete both matchings to permutations, and number the agents along the cycles
-    that the two form together, starting at i. The matching without i is then part of the identity, and
-    the one with her takes applicant k no further than institution k + 1.
+    The theorem compares a matching with i to one without her, and we are free to renumber the agents. Complete both
+    matchings to permutations, and number the agents along the cycles that the two form together, starting with i as
+    applicant 0. The matching without i is then part of the identity, and the one with her takes applicant k no further
+    than institution k + 1. Ruling out all other pairs spares the solver most renamings of each market.
     """
     return g <= a + 1 if with_i else a == g != 0
 
 
 def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
-    """The menu theorem at one size. A lopsided market is checked as part of the square one around it."""
+    """Checks the menu theorem of DA at one size, up to renaming.
+
+    A market that is not square is checked directly if one side has fewer than four agents, and otherwise as part of the
+    square market around it. A test passes a wrong mechanism as `without_i`, to see it refuted.
+    """
     size = run.settings.size or (3, 3)
     single, empty = da(reporting(m, i, only(h))), without_i(reporting(m, i, NOTHING))
     claim = same(matched(single, i, h), wants(reporting(m, i, NOTHING), empty, h, i))
-    leans = (
+    relies_on = (
         "for reports of one institution, which is enough by singleton-menu and da-strategyproof; "
         "optimality by its certificate"
     )
     if size[0] != size[1] and min(size) < 4:
-        result = Statement(claim).at(run, size)
-        return result.noting(leans)
+        return Statement(claim).at(run, size).noting(relies_on)
     applicants, institutions = numbered(max(size), max(size))
     solving = run.settings.solving
     for asked in institutions:
@@ -168,5 +189,5 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
                 raise Disagreement("the solver's counterexample was not found again without renumbering")
             return again
         require_consistent(solver)
-    scope = f"partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {leans}"
+    scope = f"partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {relies_on}"
     return Statement(claim).result(run, "bounded", scope, size=size)

@@ -1,17 +1,29 @@
-"""Runs a solver's counterexample again in plain Python, and makes it small."""
+"""Double-checks a solver's answer, so that no verdict rests on the solver's word alone.
+
+A counterexample is run again in plain Python, with the real algorithms, and is then shrunk (`confirmed`).
+
+A pass could be empty (`require_consistent`). A solver reads `da(m)` as "a matching that meets the definition of da". On
+a market where none does, its assumptions contradict each other, so it would pass over that market in silence. A
+mechanism that is defined as "stable and Pareto efficient" would then seem to have both properties, though no mechanism
+can.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from math import prod
-from typing import Any
+from random import Random
+from typing import Any, cast
 
+from ...harness.markets.random_markets import named
 from ...harness.markets.space import Space
-from ...harness.result import Counterexample, Failure, witness
+from ...harness.result import Counterexample, Failure, Size, witness
 from ...harness.search.shrink import shrink
 from ...impls.world import implemented
-from ...oracles.solving.ground import Values
+from ...oracles import brute_force, by_z3
+from ...oracles.solving.ground import Ground, Values
+from ...oracles.solving.limits import SolverBudget
 from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import Order, SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
@@ -19,14 +31,27 @@ from ...spec.logic.evaluate import compiled
 from ...spec.logic.terms import Formula, Term, name_of, subterms
 from ...spec.logic.values import Pairs
 from ...spec.markets.lists import Sides
-from ...spec.markets.market import Market, sides_of
+from ...spec.markets.market import Market, numbered, sides_of
+from ...spec.mechanisms import Definition
 from ...spec.text.errors import Disagreement, NoConclusion
 from ...spec.text.quoting import listing, printable
 
-Reason = Callable[..., Failure]  # From a market's sides, and the other variables by name, to the failure in words.
+# Puts a counterexample into words. It takes the market's sides, and the formula's other variables by name.
+Reason = Callable[..., Failure]
+
+# Plain Python tries every value of a variable, so these bound the time that a counterexample takes to confirm.
+_MOST_MATCHINGS = 10**6  # For a quantifier over matchings.
+_MOST_CASES = 100_000  # Of all the free variables together, on one market that shrinking tries.
+_MOST_AGENTS_TO_SHRINK = 8
+
+_IN_FULL = 3  # Agents a side. To rule out every matching takes Z3 a second or two at 3x3, and over a minute at 4x4.
+_LARGEST_SAMPLE = 6  # Agents a side. Z3 solves one such market in a fraction of a second.
+_SAMPLES = 6  # Markets, half of them with complete lists. Every pass beyond 3x3 pays for these.
 
 
 def with_values(sides: Sides, /, **values: Any) -> Failure:
+    """The default `Reason`: it says that the claim is false, and gives the value of each variable."""
+
     def shown(value: Any) -> object:
         if isinstance(value, Sides):
             lists = [{x: list(side.read(x)) for x in side.agents} for side in value]
@@ -39,23 +64,24 @@ def with_values(sides: Sides, /, **values: Any) -> Failure:
 
 
 def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, space: Space | None) -> Counterexample:
-    """It is shrunk within the space, if there is one."""
+    """Reads the solver's counterexample, and runs it again. Given a `space`, it also shrinks it within that."""
     n, m = len(solver.ground.applicants), len(solver.ground.institutions)
     bound = (v for part in subterms(formula) for v in part.binds)
-    if (m + 1) ** n > 10**6 and any(isinstance(v, vocabulary.Matching) for v in bound):
+    if (m + 1) ** n > _MOST_MATCHINGS and any(isinstance(v, vocabulary.Matching) for v in bound):
         raise NoConclusion("the solver's counterexample is too large to confirm in plain Python; try a smaller size")
     markets = {v: solver.market(case[v]) for v in formula.free if isinstance(case[v], SymbolicMarket)}
-    values = {v: sides_of(markets[v]) if v in markets else _known(solver, v, case[v]) for v in formula.free}
+    values = {v: sides_of(markets[v]) if v in markets else _solved_value(solver, v, case[v]) for v in formula.free}
     market = next(iter(markets.values()), None) or solver.market(solver.ground.unknown_market())
     found = witness(market, _failure(formula, reason, sides_of(market), values))
     if found is None:
         raise Disagreement("the solver's counterexample did not recur in plain Python")
-    if space is None or len(markets) != 1 or n + m > 8:
+    if space is None or len(markets) != 1 or n + m > _MOST_AGENTS_TO_SHRINK:
         return found
     return shrink(partial(_on_one_market, formula, reason, *markets), found, space)
 
 
-def _known(solver: Solver, v: Term, value: str | Order | SymbolicRelation) -> Any:
+def _solved_value(solver: Solver, v: Term, value: str | Order | SymbolicRelation) -> Any:
+    """The Python value that the solver's model gives to the variable v."""
     if isinstance(value, str):
         return value
     if isinstance(value, Order):
@@ -67,18 +93,63 @@ def _known(solver: Solver, v: Term, value: str | Order | SymbolicRelation) -> An
 
 
 def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) -> Failure | None:
+    """The formula as a test of one market, for shrinking. It tries every value of the other variables."""
     sides = sides_of(market)
     others = [v for v in formula.free if v is not m]
     ranges = [implemented(sides)[type(v).__name__] for v in others]
-    if prod(map(len, ranges)) > 100_000:
+    if prod(map(len, ranges)) > _MOST_CASES:
         return None
-    cases = ({m: sides} | dict(zip(others, row, strict=True)) for row in product(*ranges))
+    cases = ({m: sides} | dict(zip(others, values, strict=True)) for values in product(*ranges))
     return next(filter(None, (_failure(formula, reason, sides, case) for case in cases)), None)
 
 
 def _failure(formula: Formula, reason: Reason, sides: Sides, case: Mapping[Term, Any]) -> Failure | None:
+    """Evaluates the formula in plain Python, for one value of each variable."""
     if compiled(formula, *case)(implemented(sides), *case.values()):
         return None
     uses = Counter(map(name_of, case))
     names = {v: name_of(v) if uses[name_of(v)] == 1 else f"the {type(v).__name__} {name_of(v)}" for v in case}
     return reason(sides, **{names[v]: value for v, value in case.items() if value is not sides})
+
+
+def require_consistent(solver: Solver, seats: tuple[int, int] = (1, 1)) -> None:
+    """Makes sure that the solver's assumptions hid no market from it. Call this before reporting a pass.
+
+    Each definition that the solver used must give exactly one matching. Up to 3x3, that is checked on every market of
+    the size. A larger size gets that check at 3x3, and some samples.
+    """
+    n, m = len(solver.ground.applicants), len(solver.ground.institutions)
+    for definition in solver.ground.definitions:
+        _require_one_outcome(definition, (min(n, _IN_FULL), min(m, _IN_FULL)), (seats[0], min(seats[1], _IN_FULL)))
+        if max(n, m) > _IN_FULL:
+            _require_one_outcome_on_samples(definition, (min(n, _LARGEST_SAMPLE), min(m, _LARGEST_SAMPLE)), seats)
+    if not solver.possible():
+        raise Disagreement("the assumptions contradict each other")
+
+
+@cache
+def _require_one_outcome(definition: Definition, size: Size, seats: tuple[int, int]) -> None:
+    ground = Ground(*numbered(*size), SolverBudget())
+    solver, market = Solver(ground), ground.unknown_market(*seats)
+    every_matching = cast(list[SymbolicRelation], ground.members(vocabulary.Matching))
+    has_none = [ground.is_outcome(definition, market, mu, False) for mu in every_matching]
+    mu, nu = ground.unknown_matching(), ground.unknown_matching()
+    has_two = [*(ground.is_outcome(definition, market, it) for it in (mu, nu)), -ground.same_relation(mu, nu)]
+    if solver.possible(*has_none) or solver.possible(*has_two):
+        brute_force.outcome(definition.name, sides_of(solver.market(market)))  # It raises, and shows the market.
+        raise Disagreement(f"Z3 and plain Python disagree on whether {definition.name} has exactly one outcome")
+
+
+@cache
+def _require_one_outcome_on_samples(definition: Definition, size: Size, seats: tuple[int, int]) -> None:
+    rng = Random(0)
+    for turn in range(_SAMPLES):
+        by_z3.outcome(definition.name, sides_of(_sample(rng, size, seats, complete=turn % 2 == 0)))
+
+
+def _sample(rng: Random, size: Size, seats: tuple[int, int], complete: bool) -> Market:
+    def lists(owners: int, others: int) -> list[list[int]]:
+        return [rng.sample(range(others), others if complete else rng.randint(1, others)) for _ in range(owners)]
+
+    n, m = size
+    return named(lists(n, m), lists(m, n), [rng.randint(*seats) for _ in range(m)])

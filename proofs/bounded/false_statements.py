@@ -1,4 +1,9 @@
-"""Statements that are tempting and false, each with the words for the counterexample that a search finds."""
+"""Statements that sound right and are false, such as "TTC is stable".
+
+The ledger expects each to be refuted, which also shows that the solver can find a counterexample when there is one. No
+counterexample is written here. The functions below only put into words the one that the solver finds. Each is a
+`Reason`: it takes the market, and the statement's other variables by name.
+"""
 
 from ...harness.result import Failure
 from ...impls import algorithm, traditional
@@ -31,7 +36,7 @@ i = variable(Applicant, "i")
 h = variable(Institution, "h")
 nu = variable(Matching, "nu")
 _EMPTY, _ON_MENU = reporting(m, i, NOTHING), on_menu(da, m, i, h)
-# rem:budget-set-vs-menu prints mu(i) where it means mu(h).
+# h is in i's budget set if she clears its cutoff. rem:budget-set-vs-menu prints mu(i) where it means mu(h).
 _IN_BUDGET = matched(da(m), i, h) | wants(m, da(m), h, i)
 
 APDA_WITHOUT_I = same(_ON_MENU, wants(_EMPTY, da(_EMPTY), h, i))
@@ -61,13 +66,8 @@ def because_of_budget(sides: Sides, i: str, h: str) -> Failure:
 def on_menu_although(although: str) -> Reason:
     def explain(sides: Sides, i: str, h: str) -> Failure:
         honest, single = (traditional("da").run(market) for market in (sides, sides.reporting(i, [h])))
-        return Failure(
-            f"{h} is on {i}'s menu, since she gets it by listing it alone, {although}.",
-            i,
-            single,
-            honest,
-            marked=((i, h),),
-        )
+        reason = f"{h} is on {i}'s menu, since she gets it by listing it alone, {although}."
+        return Failure(reason, i, single, honest, marked=((i, h),))
 
     return explain
 

@@ -1,4 +1,8 @@
-"""What is known of reserves and of ties, as properties for a search to confirm or to refute."""
+"""Results about reserves and ties, as tests that a random search confirms or refutes.
+
+Most of the tests run DA twice, on a market and on a variant of it, and compare the two matchings. The variant may drop
+the reserve, soften it, or fill the pools in the other order. The ledger has each claim's sentence and its source.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,12 +26,14 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.rules.pools.varying import refated, reordered
 from ...spec.text.errors import NoConclusion
 from ...spec.text.quoting import listing
-from ..claim import Run
+from ..claim import ONE_SEAT, Run
 
+# An institution has no pools, or a reserve for the group g1 followed by open seats. The unfilled seats of a hard
+# reserve stay empty, and those of a soft reserve go to anyone.
 _HARD = frozenset({(), (("reserved", "g1", "empty"), ("open", None, None))})
 _SOFT = frozenset({(), (("reserved", "g1", "anyone"), ("open", None, None))})
-_TRIES = 3000
-_MOST_PAIRS = 6
+_TRIES = 3000  # Random markets for each claim. More would find rarer counterexamples, and make `prove` slower.
+_MOST_PAIRS = 6  # Being well-behaved is a condition on every two sets of pairs, and six pairs make 4,096 such cases.
 
 
 def _da(market: Market) -> Matching:
@@ -35,6 +41,7 @@ def _da(market: Market) -> Matching:
 
 
 def _losers(market: Market, before: Matching, after: Matching) -> list[str]:
+    """The applicants who are worse off in `after` than in `before`."""
     return [a for a in before if prefers(sides_of(market).preferences, a, before[a], after[a])]
 
 
@@ -60,7 +67,7 @@ def soft_reserve_is_no_worse(market: Market) -> Failure | None:
     return Failure(f"With the soft reserve, {_moves(losers, hard, soft)}.", None, hard, soft) if losers else None
 
 
-def order_is_no_matter(market: Market) -> Failure | None:
+def pool_order_changes_nothing(market: Market) -> Failure | None:
     written, reverse = _da(market), _da(misread(market, reordered(lambda pools: pools[::-1])))
     moved = [a for a in written if written[a] != reverse[a]]
     reason = f"With the open seats filled first, {_moves(moved, written, reverse)}."
@@ -68,7 +75,7 @@ def order_is_no_matter(market: Market) -> Failure | None:
 
 
 def breaking_ties_loses_nothing(market: Market) -> Failure | None:
-    """The ties are broken in the order written, and the rival must be weakly stable."""
+    """Breaks the ties in the order written, and looks for a weakly stable matching that dominates the DA matching."""
     sides, broken = sides_of(market), _da(with_ties_broken(market))
     for pairs in world_of(sides)["Matching"]:
         rival = pairs.matching(market.preferences)
@@ -81,12 +88,12 @@ def breaking_ties_loses_nothing(market: Market) -> Failure | None:
     return None
 
 
-def _search(prop: MarketTest, space: Space) -> Callable[[Run], Result]:
+def _search(test: MarketTest, space: Space) -> Callable[[Run], Result]:
     def check(run: Run) -> Result:
         within = replace(space, limit=run.settings.size or space.limit)
         plan = Plan("random", within, run.settings.solving.seed)
-        limit = Limit(run.settings.runs or _TRIES * (30 if run.settings.deep else 1))
-        return hunt(run.name, plan, prop, run.workers, limit, run.progress)
+        limit = Limit(run.settings.runs or _TRIES * (30 if run.settings.deep else 1))  # --deep tries 30 times as many.
+        return hunt(run.name, plan, test, run.workers, limit, run.progress)
 
     return check
 
@@ -94,10 +101,8 @@ def _search(prop: MarketTest, space: Space) -> Callable[[Run], Result]:
 _POSITIVE = frozenset({"positive-seats"})
 HARD_RESERVE = _search(reserve_spares_a_member, Space((4, 3), _POSITIVE, rules=(("pools", _HARD),)))
 SOFT_RESERVE = _search(soft_reserve_is_no_worse, Space((8, 4), rules=(("pools", _HARD),)))
-POOL_ORDER = _search(order_is_no_matter, Space((5, 3), _POSITIVE, rules=(("pools", _SOFT),)))
-TIE_BREAKING = _search(
-    breaking_ties_loses_nothing, Space((3, 3), frozenset({"one-seat", "strict-preferences"}), ties=True)
-)
+POOL_ORDER = _search(pool_order_changes_nothing, Space((5, 3), _POSITIVE, rules=(("pools", _SOFT),)))
+TIE_BREAKING = _search(breaking_ties_loses_nothing, Space((3, 3), ONE_SEAT | {"strict-preferences"}, ties=True))
 
 
 _m = variable(vocabulary.Market, "m")
@@ -107,14 +112,13 @@ def is_well_behaved(market: Market) -> Failure | None:
     sides = sides_of(market)
     if compiled(well_behaved(_m), _m)(world_of(sides), sides):
         return None
-    return Failure("On some two sets of offers, its rules break substitutes or the law of aggregate demand.")
+    return Failure("For some two sets of offers, the market's rules break substitutes or the law of aggregate demand.")
 
 
 def pools_behave(run: Run) -> Result:
-    """The conditions speak of every two sets of pairs, so the markets are small."""
     sizes = (run.settings.size,) if run.settings.size else ((3, 1), (4, 1), (2, 2))
     if max(n * m for n, m in sizes) > _MOST_PAIRS:
-        raise NoConclusion(f"the conditions are tried only on markets of up to {_MOST_PAIRS} pairs")
+        raise NoConclusion(f"this claim is tried only at sizes NxM where N times M is at most {_MOST_PAIRS}")
     space = Space(rules=(("pools", None),))
     tally = run.sample(is_well_behaved, space, sizes)
     scope = f"{space.describe(None)}, {tally.runs} random markets of {listing(map(show_size, sizes))}"

@@ -1,6 +1,11 @@
 """Has a solver check a formula on every market of one size, or of one size after another.
 
-What a statement supposes. One whose hypothesis nothing meets is true for no good reason.
+The market's lists and seats are unknowns, so one query covers all the markets of a size. The solver is asked for one on
+which the formula is false. For example, `Statement(same(da(m), ipda(m))).at(run, size)` is `bounded` at 2x1, and
+`refuted` at 2x2.
+
+"If p then q" also holds when no market meets p, and that is usually a slip in p. So each hypothesis must be met by some
+market that was checked, or the verdict is `unknown`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,12 +27,14 @@ from ...spec.logic.terms import Formula, Term, fresh, substitute
 from ...spec.markets.market import numbered
 from ...spec.text.errors import Disagreement, NoConclusion
 from ..claim import ONE_SEAT, Run
-from .confirming import Reason, confirmed, with_values
-from .one_outcome import require_one_outcome
+from .confirming import Reason, confirmed, require_consistent, with_values
 
 
 def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
-    """Z3 answers through `solver`, which then has a model. cvc5 and `--export` get the same query as text."""
+    """Whether the facts can all hold. If they can, `solver` is left with a model of them.
+
+    cvc5 and `--export` get the same query as text. Models are always read from Z3, so it must agree with cvc5.
+    """
     solving, ground = run.settings.solving, solver.ground
     if solving.solver == "z3" and not solving.export:
         return solver.possible(*facts)
@@ -47,15 +54,6 @@ def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
     return answer == "sat"
 
 
-def require_consistent(solver: Solver, seats: tuple[int, int] = (1, 1)) -> None:
-    """To call before a pass. It makes sure that the solver's assumptions did not hide markets from it."""
-    ground = solver.ground
-    for definition in ground.definitions:
-        require_one_outcome(definition, (len(ground.applicants), len(ground.institutions)), seats)
-    if not solver.possible():
-        raise Disagreement("the assumptions contradict each other")
-
-
 def unmet_scope(unmet: Sequence[Formula], markets: str) -> str:
     return f"no {markets} meets its hypotheses: {readable(unmet[0])}"
 
@@ -65,9 +63,9 @@ class Statement:
     """A formula about the market `m`, which should hold for all values of its other variables."""
 
     formula: Formula
-    seats: tuple[int, int] | None = (1, 1)  # None is any: from 0 to one for each applicant.
+    seats: tuple[int, int] | None = (1, 1)  # The fewest and the most. None means from 0 to the number of applicants.
     reason: Reason = with_values
-    shrinks: bool = True  # A counterexample may turn into one of another size.
+    shrinks: bool = True  # Whether to shrink a counterexample, which may change its size.
 
     @cached_property
     def hypotheses(self) -> list[Formula]:
@@ -78,6 +76,7 @@ class Statement:
         return run.result(verdict, solver, scope, statement=readable(self.formula), one_seat=one_seat, **more)
 
     def kinds(self) -> str:
+        """The kinds of markets that it covers, in the words of a scope."""
         if self.seats is None:
             return "partial lists, any numbers of seats"
         fewest, most = self.seats
@@ -93,7 +92,7 @@ class Statement:
     def check(
         self, run: Run, size: Size, unmet: Sequence[Formula] = (), effort: SolverBudget | None = None
     ) -> tuple[Result, list[Formula]]:
-        """The result, and those of the hypotheses that this size does not meet either."""
+        """The result at this size, and those of the `unmet` hypotheses that no market of this size meets either."""
         solving = run.settings.solving
         ground = Ground(*numbered(*size), effort or solving.effort())
         solver = Solver(ground, solving.seed)
@@ -115,18 +114,21 @@ class Statement:
         return self.result(run, "bounded", scope, size=size), unmet
 
     def _cases(self, formula: Formula, ground: Ground, unknowns: dict[Term, Value]) -> Iterator[Values]:
-        """One for each choice of agents. The other variables get unknowns, which are kept for the next formula."""
+        """Values for the free variables: one case for each choice of agents.
+
+        The other variables get unknowns. Those are added to `unknowns`, so that the next formula shares them.
+        """
         seats = self.seats or (0, len(ground.applicants))
         agents = [v for v in formula.free if isinstance(v, AGENTS)]
         for v in formula.free:
             if v not in unknowns and not isinstance(v, AGENTS):
                 is_market = isinstance(v, vocabulary.Market)
                 unknowns[v] = ground.unknown_market(*seats) if is_market else ground.unknown(type(v))
-        for row in product(*(ground.members(type(v)) for v in agents)):
-            yield unknowns | dict(zip(agents, row, strict=True))
+        for names in product(*(ground.members(type(v)) for v in agents)):
+            yield unknowns | dict(zip(agents, names, strict=True))
 
     def smallest(self, run: Run, sizes: Sequence[Size]) -> Result:
-        """The first counterexample among these sizes, or the result at the last."""
+        """The first counterexample among these sizes, or else the result at the last size."""
         swept = sweep(run, [self], sizes[:-1])
         if swept.why:
             raise swept.why
@@ -137,11 +139,11 @@ class Statement:
 class Sweep:
     """How far some statements got through a list of sizes."""
 
-    done: tuple[Size, ...] = ()  # They hold on every market of these sizes.
+    done: tuple[Size, ...] = ()  # The statements hold on every market of these sizes.
     unmet: Sequence[Formula] = ()  # Hypotheses that none of those markets meets.
     ended_at: Size | None = None  # The size of the counterexample, or the one that could not be finished.
     refuted: Result | None = None
-    why: NoConclusion | None = None
+    why: NoConclusion | None = None  # Why that size could not be finished.
 
     @property
     def clocks(self) -> tuple[str, ...]:
@@ -149,7 +151,7 @@ class Sweep:
 
     @property
     def obstacle(self) -> str:
-        """For a scope. What a clock did is left to `clocks`."""
+        """What stopped the sweep, in the words of a scope. If a clock did, `clocks` gives the details."""
         if self.why is None or self.ended_at is None:
             return ""
         size = show_size(self.ended_at)
@@ -163,7 +165,10 @@ def sweep(
     effort: SolverBudget | None = None,
     so_far: Sweep | None = None,
 ) -> Sweep:
-    """Goes on until a size has a counterexample or cannot be finished. With `effort`, all the sizes share that."""
+    """Checks the sizes in order, until one has a counterexample or cannot be finished.
+
+    If `effort` is given, all the sizes share it. With `so_far`, it continues an earlier sweep.
+    """
     swept: Sweep = so_far or Sweep()
     for size in () if swept.ended_at else sizes:
         for statement in statements:
@@ -172,7 +177,8 @@ def sweep(
             except Disagreement:
                 raise
             except NoConclusion as why:
-                return replace(swept, ended_at=size, why=why.with_traceback(None))  # Its frames hold the circuit.
+                # The traceback's frames would keep the whole circuit in memory.
+                return replace(swept, ended_at=size, why=why.with_traceback(None))
             if result.counterexample:
                 return replace(swept, ended_at=size, refuted=result)
             swept = replace(swept, unmet=unmet)
@@ -181,32 +187,33 @@ def sweep(
 
 
 def as_smallest(result: Result) -> Result:
-    if not result.counterexample:
-        return result
-    return result.noting("no smaller market is a counterexample")
+    return result.noting("no smaller market is a counterexample") if result.counterexample else result
 
 
 def smallest_first(most: int) -> list[Size]:
+    """Every size with at most `most` agents a side: the fewest agents first, and then the most nearly square."""
     return sorted(product(range(1, most + 1), range(1, most + 1)), key=lambda size: (sum(size), -min(size), size[1]))
 
 
-def _opened(quantifier: Term, given: tuple[Formula, ...]) -> Term:
+def _body(quantifier: Term, given: tuple[Formula, ...]) -> Term:
+    """A quantifier's body. Its variables are renamed if the `given` hypotheses already use them."""
     taken = {v for outer in given for v in outer.free}
     return substitute(quantifier.args[0], {v: fresh(type(v)) for v in quantifier.binds if v in taken})
 
 
 def hypotheses(term: Term, given: tuple[Formula, ...] = ()) -> Iterator[Formula]:
-    """Each hypothesis at any depth, joined to those that it stands under. The spec's definitions are not entered.
+    """Each hypothesis in a formula, at any depth, joined with the outer hypotheses that it is `given`.
 
-    A quantifier's variables come out free, since it is enough that some values meet the hypothesis.
+    For `implies(p, implies(q, r))` these are p, and `p & q`. The spec's definitions are not looked into. A quantifier's
+    variables come out free, since it is enough that some values meet the hypothesis.
     """
     if term.label and term.label.name != "implies":
         return
     if term.binds:
-        yield from hypotheses(_opened(term, given), given)
+        yield from hypotheses(_body(term, given), given)
         return
     args = term.args
-    if term.symbol == "or":
+    if term.symbol == "or":  # "p implies q" is stored as "not p, or q".
         for denied, rest in (args, args[::-1]):
             if denied.symbol == "not" and not denied.label:
                 supposed = (*given, cast(Formula, denied.args[0]))
@@ -214,10 +221,10 @@ def hypotheses(term: Term, given: tuple[Formula, ...] = ()) -> Iterator[Formula]
                 yield reduce(Formula.__and__, supposed)
                 yield from hypotheses(rest, supposed)
                 return
-    if term.symbol == "not":  # To deny that two things go together is to suppose either, and deny the other.
+    if term.symbol == "not":  # "not (p and q)" says that each implies the other is false, so both are hypotheses.
         denied = args[0]
         while denied.symbol == "some" and not denied.label:
-            denied = _opened(denied, given)
+            denied = _body(denied, given)
         if denied.symbol == "and" and not denied.label:
             yield from cast(tuple[Formula, ...], denied.args)
     for arg in args:

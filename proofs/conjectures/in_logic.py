@@ -1,6 +1,11 @@
-"""A user's claim in the spec's logic: a search for a counterexample, a proof for every size, and a longer search.
+"""Decides a user's claim that is a formula, or a formula with a proof.
 
-Tries to prove a user's formula for every size from the ledger's theorems, with no help from the user.
+It takes three steps, and stops at the first that settles the claim:
+
+1. Look for a counterexample on small markets, as far as 3x3.
+2. Check the user's proof for every size. If there is none, try to find one from the ledger's theorems.
+3. Look for a counterexample as far as 4x4. If there is still none, the verdict is `bounded`, or `unknown` if
+   the user's own proof failed.
 """
 
 from collections.abc import Iterator
@@ -23,8 +28,13 @@ from ..theorems import da_optimal
 from ..theorems.rules import with_seats
 
 _SIZES = smallest_first(4)
-_ENOUGH = _SIZES.index((3, 3)) + 1  # These sizes must be done. The others are, as far as their work allows.
-_FURTHER_WORK = A_MINUTE // 2  # For all the others together.
+_REQUIRED = _SIZES.index((3, 3)) + 1  # A `bounded` verdict needs this many of the sizes: those as far as 3x3.
+_FURTHER_WORK = A_MINUTE // 2  # For the remaining sizes together. They are tried as far as this allows.
+
+_MOST_INSTANCES = 12  # Of each theorem. More would find more proofs, and make every query harder.
+# Steps for each try, in a first round and in a second. The hardest step of the ledger's own proofs fits in the first.
+_ROUNDS = (300_000, 3_000_000)
+_STABLE = with_seats("da-stable", da_optimal.OF_DA.stable), with_seats("ipda-stable", da_optimal.OF_IPDA.stable)
 
 
 def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: Run) -> Result:
@@ -32,14 +42,14 @@ def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: Run) 
     try:
         if run.settings.size:
             return statement.at(run, run.settings.size)
-        return _decided(run, statement, proof, markets)
+        return _decide(run, statement, proof, markets)
     except NoConclusion as why:
         clocks = clocks_of(why)
         return statement.result(run, "unknown", "no conclusion" if clocks else str(why), clocks=clocks)
 
 
-def _decided(run: Run, statement: Statement, proof: Proof | None, markets: Markets) -> Result:
-    small = sweep(run, [statement], _SIZES[:_ENOUGH], so_far=Sweep(unmet=statement.hypotheses))
+def _decide(run: Run, statement: Statement, proof: Proof | None, markets: Markets) -> Result:
+    small = sweep(run, [statement], _SIZES[:_REQUIRED], so_far=Sweep(unmet=statement.hypotheses))
     if small.refuted:
         return as_smallest(small.refuted)
     failure: NoConclusion | None = None
@@ -48,15 +58,16 @@ def _decided(run: Run, statement: Statement, proof: Proof | None, markets: Marke
         nonlocal failure
         try:
             if proof is None:
-                return attempt(run, statement.formula, THEOREMS, markets)
+                return find_proof(run, statement.formula, markets)
             return for_every_size(run, proof, markets)
         except NoConclusion as why:
             failure = why
             return None
 
+    # A proof counts only once some market has met each hypothesis. The user's own proof gets a second chance below.
     if small.done and not small.unmet and (result := proved()):
         return replace(result, clocks=small.clocks)
-    swept = sweep(run, [statement], _SIZES[_ENOUGH:], run.settings.solving.effort(_FURTHER_WORK), small)
+    swept = sweep(run, [statement], _SIZES[_REQUIRED:], run.settings.solving.effort(_FURTHER_WORK), small)
     if swept.refuted:
         result = as_smallest(swept.refuted)
     elif proof is not None and small.unmet and swept.done and not swept.unmet and (late := proved()):
@@ -67,8 +78,8 @@ def _decided(run: Run, statement: Statement, proof: Proof | None, markets: Marke
 
 
 def _unproved(run: Run, statement: Statement, swept: Sweep, failure: NoConclusion | None) -> Result:
-    """There is no counterexample and no proof. `failure` is that of the user's own proof."""
-    enough = len(swept.done) >= _ENOUGH
+    """The result when there is neither a counterexample nor a proof. `failure` is why the user's own proof failed."""
+    enough = len(swept.done) >= _REQUIRED
     if swept.unmet or not swept.done:
         return statement.result(run, "unknown", unmet_scope(swept.unmet, "small market") if enough else swept.obstacle)
     reached = (3, 3) if swept.ended_at else (4, 4)
@@ -84,20 +95,15 @@ def _unproved(run: Run, statement: Statement, swept: Sweep, failure: NoConclusio
     return result.noting(swept.obstacle, no_proof)
 
 
-_MOST_INSTANCES = 12
-# Steps for each try, in a first round and in a second. The hardest step of the ledger's own proofs fits in the first.
-_ROUNDS = (300_000, 3_000_000)
-_STABLE = with_seats("da-stable", da_optimal.OF_DA.stable), with_seats("ipda-stable", da_optimal.OF_IPDA.stable)
-
-
-def _is_general(theorem: Proof) -> bool:
-    """It is about rules. A claim's markets have plain seats, and the ledger has its case for those."""
+def _is_about_rules(theorem: Proof) -> bool:
+    """Whether the theorem is about any rule. Those are no use here, as the ledger also has them for plain seats."""
     return any(
         isinstance(v, Offers) for part in subterms(theorem.statement) for v in part.binds if part.symbol == "every"
     )
 
 
 def _closed_terms(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
+    """The subterms that use no variable of a quantifier around them."""
     if bound.isdisjoint(term.free):
         yield term
     for arg in term.args:
@@ -105,35 +111,38 @@ def _closed_terms(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[
 
 
 def _instances(theorem: Proof, goal: Formula) -> list[Proof]:
-    """The theorem for the goal's own markets and matchings, and for all values of its other variables."""
+    """The theorem, applied to the goal's own markets and matchings, for all values of its other variables."""
     terms = list(dict.fromkeys(_closed_terms(goal)))
     sorts = {Market, Matching} & set(map(type, terms))
     named = {name_of(v): [t for t in terms if type(t) is type(v)] for v in theorem.statement.free if type(v) in sorts}
     general = theorem.for_all(*(v for v in theorem.statement.free if type(v) not in sorts))
-    rows = islice(product(*named.values()), _MOST_INSTANCES)
-    return [general.at(**dict(zip(named, row, strict=True))) for row in rows]
+    choices = islice(product(*named.values()), _MOST_INSTANCES)
+    return [general.at(**dict(zip(named, choice, strict=True))) for choice in choices]
 
 
-def attempt(run: Run, goal: Formula, theorems: dict[str, Proof], markets: Markets) -> Result | None:
-    """Few facts make an easy query, so it tries each theorem alone before it tries them all.
+def find_proof(run: Run, goal: Formula, markets: Markets) -> Result | None:
+    """Tries to prove the goal for every size from the ledger's theorems, with no help from the user.
 
-    None if no proof is found. If a clock ends the tries, it raises OutOfTime.
+    Few facts make an easy query, so it tries each theorem alone before it tries them all together. It returns None if
+    no proof is found, and raises OutOfTime if a clock ends the tries.
     """
-    trying = replace(run.settings.solving.for_all_queries(), export=None)
+    solving = replace(run.settings.solving.for_all_queries(), export=None)
     basics = [axiom("strict-lists")]
     for stability in _STABLE:
         basics += _instances(stability, goal)
-    usable = {name: proof for name, proof in theorems.items() if proof.markets >= markets and not _is_general(proof)}
+    usable = {
+        name: proof for name, proof in THEOREMS.items() if proof.markets >= markets and not _is_about_rules(proof)
+    }
     facts = {name: _instances(proof, goal) for name, proof in usable.items()}
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
     try:
         for steps, (name, chosen) in product(_ROUNDS, choices.items()):
             proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, reading=Encoding(markets))
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal, markets=markets)
-            if trying.answer(run.name, script, trying.effort(steps)) == "unsat":
+            if solving.answer(run.name, script, solving.effort(steps)) == "unsat":
                 return for_every_size(run, proof, markets).noting(f"from {name}")
     except OutOfTime as why:
         raise OutOfTime(f"{why} in the search for a proof") from None
-    except NoConclusion:  # The claim has a word that the proofs for every size lack.
-        return None
+    except NoConclusion:  # The claim uses a word that the kernel cannot express for every size.
+        pass
     return None

@@ -1,4 +1,11 @@
-"""A user's claim that is a plain Python function of a market."""
+"""Checks a user's claim that is a plain Python function of a market.
+
+No solver can see inside such a function, so it is never proved. It is called on sampled markets up to 6x6, and then on
+every market of one small size after another.
+
+    def claim_nobody_is_left_out(market):
+        return None not in run(market).values()
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -17,24 +24,26 @@ from ...spec.markets.market import Market, market_of, parts_of
 from ...spec.text.errors import BadInput, OutOfTime
 from ..claim import Run
 
-_CALL_SECONDS = 10  # Of its own time, for one market.
-# Each of the first two costs a quick claim a few seconds, and the last about a minute.
+_CALL_SECONDS = 10  # A claim that spends this long on one small market is taken to hang.
+# The markets for each search. For a quick claim, the first two take a few seconds each, and the third about a minute.
 _SAMPLES = 6000
 _SMALL_MARKETS = 25_000
 _RUNS_AT_A_SIZE = 500_000
-_DEEP = 30  # Times as many.
+_DEEP = 30  # --deep tries this many times as many markets.
 
 
 @dataclass(frozen=True)
-class Holds:
-    place: str
+class PythonClaim:
+    """The user's function as a test of a market. False or a failed `assert` refutes; any other error is bad input."""
+
+    place: str  # The file and the function, for error messages.
     function: Callable[..., Any]
     seconds: float = _CALL_SECONDS
     usage: Usage = field(default_factory=Usage)
     watch: Stopwatch = field(default_factory=Stopwatch)
 
     def __call__(self, market: Market) -> Failure | None:
-        market = market_of(parts_of(market))
+        market = market_of(parts_of(market))  # Written out in full, in case the search decides lists only as read.
         try:
             with silenced(), time_limit(self.seconds, self.watch):
                 answer = self.function(market)
@@ -51,14 +60,14 @@ class Holds:
         return None if answer else Failure("The claim is false on this market.", expected=True, actual=False)
 
 
-def in_python(holds: Holds, run: Run) -> Result:
-    """Samples first, since those reach further, and then as many whole sizes as its runs allow."""
+def in_python(test: PythonClaim, run: Run) -> Result:
+    """Samples come first, since they reach larger markets. Then it tries as many whole sizes as its runs allow."""
     size, solving = run.settings.size, run.settings.solving
-    holds = replace(holds, seconds=min(solving.seconds or inf, holds.seconds), usage=Usage(), watch=Stopwatch())
+    test = replace(test, seconds=min(solving.seconds or inf, test.seconds), usage=Usage(), watch=Stopwatch())
 
     def searched(plan: Plan, runs: int) -> Result:
         limit = run.limit(runs * (_DEEP if run.settings.deep else 1), OWN_SECONDS)
-        return hunt(run.name, plan, holds, limit=limit._replace(budget=solving.seconds or inf), progress=run.progress)
+        return hunt(run.name, plan, test, limit=limit._replace(budget=solving.seconds or inf), progress=run.progress)
 
     if size:
         result = searched(Plan("exhaustive", Space(size), solving.seed, only=(size,)), _RUNS_AT_A_SIZE)
@@ -69,8 +78,6 @@ def in_python(holds: Holds, run: Run) -> Result:
     whole = searched(Plan("exhaustive", Space(), solving.seed), _SMALL_MARKETS)
     if whole.verdict == "bounded":
         return replace(whole.and_then(sampled), verdict="bounded", engine=whole.engine, size=whole.size)
-    return (
-        whole
-        if whole.counterexample or whole.interrupted or whole.hindered
-        else replace(sampled, clocks=sampled.clocks + whole.clocks)
-    )
+    if whole.counterexample or whole.interrupted or whole.hindered:
+        return whole
+    return replace(sampled, clocks=sampled.clocks + whole.clocks)

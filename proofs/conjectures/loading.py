@@ -1,4 +1,8 @@
-"""Users' claims: each function of a file whose name starts with `claim_`, or `refute_` if it should fail."""
+"""Finds the claims in a user's file, and refuses those that would not mean what they seem to.
+
+A claim is a function whose name starts with `claim_`, or with `refute_` if it is expected to be false. One with no
+parameters is called now, and must return a formula or a proof. One with a parameter is called later, on markets.
+"""
 
 import ast
 import inspect
@@ -19,13 +23,13 @@ from ...spec.text.errors import BadInput
 from ..claim import Claim, Run, about
 from ..kernel.inference import Proof
 from .in_logic import in_logic
-from .in_python import Holds, in_python
+from .in_python import PythonClaim, in_python
 
 _PREFIXES = ("claim_", "refute_")
 
 
 def claims_in(path: str) -> dict[str, Claim]:
-    """A claim that cannot be stated is refused when its turn comes, so that it loses no other."""
+    """A faulty claim raises its error only when it is checked, so that the others in the file still get verdicts."""
     with _no_terms_in_sets():
         found = {name: value for name, value in vars(load_module(path)).items() if name.startswith(_PREFIXES)}
     if not any(map(callable, found.values())):
@@ -41,7 +45,7 @@ def claims_in(path: str) -> dict[str, Claim]:
             if inspect.iscoroutinefunction(value) or inspect.isgeneratorfunction(value):
                 raise BadInput("must be a plain function that returns its answer")
             if isinstance(value, Formula | Proof):
-                raise BadInput("must be a function that returns this")
+                raise BadInput("is a formula or a proof, but must be a function that returns one")
             if callable(value):
                 expected = "refuted" if name.startswith("refute_") else "holds"
                 claims[name] = replace(_claim(path, name, value), expected=expected)
@@ -57,8 +61,8 @@ def _refuse(why: str, run: Run) -> NoReturn:
 def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
     says = (inspect.getdoc(function) or "").partition("\n")[0]
     if inspect.signature(function).parameters:
-        return Claim(name, path, says, partial(in_python, Holds(f"{path}: {name}", function)))
-    context = Context()
+        return Claim(name, path, says, partial(in_python, PythonClaim(f"{path}: {name}", function)))
+    context = Context()  # A fresh one, so that one claim's `@with_seats` does not reach the next.
     try:
         with silenced(), _no_terms_in_sets():
             stated = context.run(function)
@@ -67,15 +71,16 @@ def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
     markets = context.run(about.get)
     if isinstance(stated, Proof):
         for part in stated.parts():
-            _require_no_stray(part.statement)
+            _require_no_stray_variable(part.statement)
         return Claim(name, path, says, partial(in_logic, stated.statement, stated, markets), proof=stated)
     if not isinstance(stated, Formula):
         raise BadInput("must take a market, or take nothing and return a formula")
-    _require_no_stray(stated)
+    _require_no_stray_variable(stated)
     return Claim(name, path, says, partial(in_logic, stated, None, markets))
 
 
-def _require_no_stray(formula: Formula) -> None:
+def _require_no_stray_variable(formula: Formula) -> None:
+    """Catches `[... for a in Applicant][0]` and the like, which leave a variable with no quantifier."""
     for v in formula.free:
         if v.symbol.startswith(DRAWN):
             sort = type(v).__name__
@@ -87,7 +92,10 @@ def _require_no_stray(formula: Formula) -> None:
 
 @contextmanager
 def _no_terms_in_sets() -> Generator[None]:
-    """`a in {i, k}` asks a term only for its hash. So while users' code runs, that is watched."""
+    """Refuses `a in {i, k}` while a user's code runs, where it would be silently false.
+
+    Terms refuse `==`, but a set asks a term only for its hash. So the hash is replaced by one that looks at its caller.
+    """
 
     def guarded(self: Term) -> int:
         caller = sys._getframe(1)  # pyright: ignore[reportPrivateUsage]

@@ -1,6 +1,13 @@
-"""The invariants of AKL (sec:DPDA-AKL-Alg) and of the augmented market (sec:DPDA-Menu), on the real code."""
+"""Checks the invariants of AKL (sec:DPDA-AKL-Alg) and of the augmented market (sec:DPDA-Menu) on the real code.
 
-from collections.abc import Callable, Iterator, Sequence
+AKL, after Ashlagi, Kanoria and Leshno, starts from the institution-optimal matching and improves it for the applicants.
+An applicant is "terminal" once she can improve no further. After every step the matching must be stable, and each
+terminal applicant must hold her DA match. Where the paper says "pick any", every order of picks is tried.
+
+The tests pass a broken `algorithm` or `build`, to see it rejected.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -17,20 +24,27 @@ from ...spec.markets.market import Market, sides_of, size_of
 from ...spec.violations import pairs_of, violations
 
 
-class Broken(Exception):
+class BrokenInvariant(Exception):
     """An invariant does not hold."""
 
 
-def reporting_breaks(check: Callable[[], None], applicant: str | None = None) -> Failure | None:
+def as_failure(check: Callable[[], None], applicant: str | None = None) -> Failure | None:
+    """Runs a check, and turns a broken invariant into a failure. Any other error is a bug, and is raised."""
     try:
         check()
-    except (Broken, NoInstitution) as error:
+    except (BrokenInvariant, NoInstitution) as error:
         return Failure(f"{error}.", applicant)
     return None
 
 
-class Counted(Through):
-    """Remembers what has been read of each list, and can begin further down."""
+class AklState(NamedTuple):
+    match: tuple[tuple[str, str | None], ...]
+    terminal: frozenset[str]
+    revealed: tuple[tuple[str, ...], ...]  # What has been read of each institution's list.
+
+
+class Recording(Through):
+    """Lists that record what has been read of them. Reading goes on after the entries already `revealed`."""
 
     def __init__(self, lists: Lists, revealed: Sequence[tuple[str, ...]] = ()) -> None:
         super().__init__(lists)
@@ -41,24 +55,19 @@ class Counted(Through):
             self.revealed[owner] += (entry,)
             yield entry
 
-
-class AklState(NamedTuple):
-    match: tuple[tuple[str, str | None], ...]
-    terminal: frozenset[str]
-    revealed: tuple[tuple[str, ...], ...]
+    def state(self, match: Matching, terminal: Iterable[str]) -> AklState:
+        return AklState(tuple(match.items()), frozenset(terminal), tuple(self.revealed.values()))
 
 
 class _NextPick(Exception):
-    pass
+    """Stops AKL when it is about to start a second chain."""
 
 
 def akl_states(preferences: Lists, priorities: Lists) -> Iterator[AklState]:
-    """Every state that AKL passes through, in any order of picks. Orders that meet again are followed once."""
-    counted = Counted(priorities)
-    match = ipda(preferences, counted)
-    start = AklState(
-        tuple(match.items()), frozenset(d for d in match if match[d] is None), tuple(counted.revealed.values())
-    )
+    """Every state that AKL passes through, in any order of picks. Orders that reach the same state are merged."""
+    recording = Recording(priorities)
+    match = ipda(preferences, recording)
+    start = recording.state(match, (d for d in match if match[d] is None))
     waiting, seen = [start], {start}
     yield start
     while waiting:
@@ -72,7 +81,8 @@ def akl_states(preferences: Lists, priorities: Lists) -> Iterator[AklState]:
 
 
 def _one_chain(preferences: Lists, priorities: Lists, state: AklState, choice: int) -> list[AklState]:
-    counted = Counted(priorities, state.revealed)
+    """The states that AKL passes through from `state`, along the rejection chain of one picked applicant."""
+    recording = Recording(priorities, state.revealed)
     picks = [choice]
     passed: list[AklState] = []
 
@@ -82,41 +92,43 @@ def _one_chain(preferences: Lists, priorities: Lists, state: AklState, choice: i
         return picks.pop()
 
     def watch(match: Matching, terminal: set[str]) -> None:
-        passed.append(AklState(tuple(match.items()), frozenset(terminal), tuple(counted.revealed.values())))
+        passed.append(recording.state(match, terminal))
 
     with suppress(_NextPick):
-        improve(preferences, Resuming(counted), dict(state.match), set(state.terminal), pick=pick, watch=watch)
-    return passed[1:]
+        improve(preferences, Resuming(recording), dict(state.match), set(state.terminal), pick=pick, watch=watch)
+    return passed[1:]  # The first is the state that it started from.
 
 
-def _invariants(sides: Sides, best: Matching) -> Watch:
+def _watcher(sides: Sides, best: Matching) -> Watch:
+    """A watcher that checks both invariants after each step. `best` is the matching that AKL should end in."""
     stable: list[Matching] = []
 
     def watch(match: Matching, terminal: set[str]) -> None:
         if match not in stable:
             if next(violations(sides, pairs_of(match)), None):
-                raise Broken(f"AKL passes through {match}, which is not stable")
+                raise BrokenInvariant(f"AKL passes through {match}, which is not stable")
             stable.append(dict(match))
         for d in terminal:
             if match[d] != best[d]:
-                raise Broken(f"AKL makes {d} terminal with {match[d]}, but DA gives {best[d]}")
+                raise BrokenInvariant(f"AKL makes {d} terminal with {match[d]}, but DA gives {best[d]}")
 
     return watch
 
 
 def akl_invariants(market: Market, algorithm: Callable[..., Matching] = akl) -> Failure | None:
     sides = sides_of(market)
-    watch = _invariants(sides, da(*sides))
+    watch = _watcher(sides, da(*sides))
 
     def check() -> None:
-        for trail in walks():  # All orders read much the same, so they share one lazy run.
+        for trail in walks():  # Every order of picks reads much the same entries, so they share one lazy run.
             final = algorithm(*sides, pick=trail.pick, watch=watch)
             watch(final, set(sides.preferences.agents))
 
-    return reporting_breaks(check)
+    return as_failure(check)
 
 
-def _augmented(sides: Sides, i: str, every_pick: bool, build: Callable[[Lists, Lists, str], Sides]) -> None:
+def _check_augmented(sides: Sides, i: str, every_pick: bool, build: Callable[[Lists, Lists, str], Sides]) -> None:
+    """Checks the lemma and the menu in i's augmented market, and then AKL's invariants with the sides swapped."""
     applicants, institutions = build(*sides, i)
     flipped = Sides(institutions, applicants)
     for_applicants = da(applicants, institutions)
@@ -125,22 +137,27 @@ def _augmented(sides: Sides, i: str, every_pick: bool, build: Callable[[Lists, L
     for h in sides.priorities.agents:
         trier = f"try {h}"
         if for_applicants[trier] != trier:
-            raise Broken(f"The try agents of {h} are not matched in the applicant-optimal matching")
-        unique = for_institutions[trier] == trier  # Its best and its worst stable partner are one.
+            raise BrokenInvariant(f"The try agents of {h} are not matched in the applicant-optimal matching")
+        unique = for_institutions[trier] == trier  # Its best and its worst stable partner are the same.
         if unique != (trier not in da(applicants, Reporting(institutions, trier, [f"fail {h}"])).values()):
-            raise Broken(f"The lemma fails for the try institution of {h}")
+            raise BrokenInvariant(f"The lemma fails for the try institution of {h}")
         if unique != (h in menu):
-            raise Broken(f"The augmented market is wrong about whether {h} is on the menu")
-    watch = _invariants(flipped, for_institutions)
+            raise BrokenInvariant(f"The augmented market is wrong about whether {h} is on the menu")
+    watch = _watcher(flipped, for_institutions)
     watch(akl(*flipped, watch=watch), set(institutions.agents))
-    for match, terminal in dict.fromkeys(state[:2] for state in akl_states(*flipped)) if every_pick else ():
-        watch(dict(match), set(terminal))
+    if every_pick:
+        for match, terminal in dict.fromkeys(state[:2] for state in akl_states(*flipped)):
+            watch(dict(match), set(terminal))
 
 
 def augmented_market(market: Market, build: Callable[[Lists, Lists, str], Sides] = augment) -> Failure | None:
-    """With three institutions the augmented market has nine, and too many orders to take them all."""
+    """Checks the augmented market, which adds a "try" applicant and a "try" institution for each institution h.
+
+    Those two are matched in every stable matching exactly when h is on i's menu.
+    """
     sides = sides_of(market)
+    every_pick = size_of(market)[1] <= 2  # Three institutions become nine, which have too many orders of picks.
     for i in each(market, sides.preferences.agents):
-        if failure := reporting_breaks(lambda i=i: _augmented(sides, i, size_of(market)[1] <= 2, build), i):
+        if failure := as_failure(lambda i=i: _check_augmented(sides, i, every_pick, build), i):
             return failure
     return None

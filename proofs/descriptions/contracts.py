@@ -1,7 +1,10 @@
-"""The menu in a market with contracts (rem:contracts-menu, alg:Phpm-contracts).
+"""Checks the menu description for markets with contracts (rem:contracts-menu, alg:Phpm-contracts) by brute force.
 
-There are two applicants, two institutions and two terms. A set of contracts is a bit mask, in which
-contract (applicant a, institution h, term t) is bit 4h + 2a + t. Applicant 0 is i.
+The rest of matchproof has no contracts, so this file has a tiny model of its own: two applicants, two institutions and
+two terms. It tries every pair of choice functions and every list.
+
+A set of contracts is a bit mask, in which the contract of applicant a and institution h on term t is bit 4h + 2a + t.
+Applicant 0 is i, and applicant 1 is d. So 0x21 holds i-h1-t1 and i-h2-t2.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,14 +14,14 @@ from ...harness.markets.lazy import Trail, walks
 from ...harness.result import Result
 from ..claim import Run
 
-ChoiceTable = tuple[int, ...]  # For each set of one institution's four contracts, the part that it chooses.
-EVERYTHING = 0xFF
-OF_APPLICANT = ([0x01, 0x02, 0x10, 0x20], [0x04, 0x08, 0x40, 0x80])
+ChoiceTable = tuple[int, ...]  # For each set of one institution's four contracts, the subset that it chooses.
+EVERYTHING = 0xFF  # All eight contracts.
+OF_APPLICANT = ([0x01, 0x02, 0x10, 0x20], [0x04, 0x08, 0x40, 0x80])  # The contracts of i, and those of d.
 _HERS = sum(OF_APPLICANT[0])
 
 
 def _growths(sets: int) -> Iterator[tuple[int, int]]:
-    """Each set among the first `sets`, with itself less one contract."""
+    """Each pair (less, more) of offers that differ by one contract, where `more` is below `sets`."""
     return ((offer & ~bit, offer) for offer in range(sets) for bit in (1, 2, 4, 8) if offer & bit)
 
 
@@ -38,7 +41,10 @@ def ignores_rejected(choice: Sequence[int]) -> bool:
 
 
 def choice_functions(*, aggregate_demand: bool) -> list[ChoiceTable]:
-    """Every one with substitutes that takes at most one contract of each applicant."""
+    """Every choice function that has substitutes, and takes at most one contract of each applicant.
+
+    The tables are built one offer at a time, and one that breaks a condition is dropped at once.
+    """
     law = obeys_aggregate_demand if aggregate_demand else ignores_rejected
     one_each = [hers | theirs for hers, theirs in product((0, 1, 2), (0, 4, 8))]
     found: list[ChoiceTable] = [()]
@@ -49,7 +55,7 @@ def choice_functions(*, aggregate_demand: bool) -> list[ChoiceTable]:
 
 
 class LazyList:
-    """An applicant's list of contracts, decided only as far as it is read. It ends with 0."""
+    """An applicant's list of contracts, decided only as far as it is read. A 0 ends it, and means no contract."""
 
     def __init__(self, contracts: list[int], trail: Trail) -> None:
         self.known: list[int] = []
@@ -69,7 +75,11 @@ def _chosen(choices: tuple[ChoiceTable, ChoiceTable], offered: int) -> int:
 
 
 def generalised(lists: Iterable[LazyList], choices: tuple[ChoiceTable, ChoiceTable], to_applicants: int) -> int:
-    """Hatfield and Milgrom's algorithm. From everything, applicants propose; from nothing, institutions do."""
+    """Hatfield and Milgrom's generalised Gale-Shapley algorithm. It returns the contracts that are signed.
+
+    If the applicants start with every contract on offer, they are the proposing side. If with none, the institutions
+    are.
+    """
     to_institutions = EVERYTHING ^ to_applicants
     while True:
         if to_institutions:
@@ -82,6 +92,7 @@ def generalised(lists: Iterable[LazyList], choices: tuple[ChoiceTable, ChoiceTab
 
 
 def described_menu(other: LazyList, choices: tuple[ChoiceTable, ChoiceTable]) -> int:
+    """alg:Phpm-contracts: the contracts of i that an institution would choose beside those it holds without her."""
     without_i = generalised([other], choices, 0)
     return sum(contract for contract in OF_APPLICANT[0] if contract & _chosen(choices, without_i | contract))
 
@@ -108,7 +119,7 @@ def _fault(other: LazyList, choices: tuple[ChoiceTable, ChoiceTable]) -> str | N
 
 
 def counterexample(functions: Sequence[ChoiceTable]) -> str | None:
-    """The institutions' order does not matter."""
+    """A market on which the description is wrong, in words. By symmetry, each pair of functions is tried once."""
     for first, second in combinations_with_replacement(functions, 2):
         for trail in walks():
             other = LazyList(OF_APPLICANT[1], trail)
@@ -121,11 +132,9 @@ def contracts_menu(run: Run) -> Result:
     functions, looser = (choice_functions(aggregate_demand=law) for law in (True, False))
     if why := counterexample(functions):
         return run.result("refuted", "exhaustive", why)
-    control = counterexample(looser)
+    control = counterexample(looser)  # This shows that the search can find one, and that the law is needed.
     scope = (
         f"2 applicants, 2 institutions and 2 terms: all {len(functions)} choice functions and all lists, up to renaming"
-    )
-    scope += (
         f"; without the law of aggregate demand ({len(looser)} functions), "
         f"the search finds {'a' if control else 'no'} counterexample"
     )

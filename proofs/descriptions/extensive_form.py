@@ -1,6 +1,10 @@
-"""Extensive-form descriptions (def:decision-dag): layered graphs, and checkers for the three outlines.
+"""Checks the paper's formal definition of a description (def:decision-dag) on two examples.
 
-Two extensive-form descriptions: the second-price auction (fig:full-menu-only-2pa), and serial dictatorship.
+An extensive-form description is a graph in layers. Each vertex asks one player for her type, and her answer picks the
+edge to the next layer. Labels on the vertices give i's menu, what she gets, or the whole outcome. To check one, we
+follow the path of every profile of types, and compare its labels with the mechanism.
+
+The examples are the second-price auction (fig:full-menu-only-2pa) and serial dictatorship.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -24,6 +28,8 @@ Profile = tuple[Any, ...]  # A type for each player.
 
 @dataclass(frozen=True)
 class Environment:
+    """A mechanism, and each player's possible types."""
+
     types: Sequence[Sequence[Any]]
     mechanism: Callable[[Profile], tuple[Hashable, ...]]  # An outcome says what each player gets.
 
@@ -33,11 +39,11 @@ class Environment:
 
 @dataclass(frozen=True)
 class Vertex:
-    """With a `player`, it has an edge for each of her types. Without, it has one under None, or it is terminal."""
+    """A vertex with a `player` has an edge for each of her types. Any other has one edge, under None, or none."""
 
     player: int | None = None
     edges: Mapping[Any, Hashable] = field(default_factory=dict[Any, Hashable])  # To vertices of the next layer.
-    menu: frozenset[Hashable] | None = None
+    menu: frozenset[Hashable] | None = None  # The menu that is shown to i here.
     own: Hashable = None  # What i gets.
     outcome: tuple[Hashable, ...] | None = None
 
@@ -45,27 +51,29 @@ class Vertex:
 Description = Sequence[Mapping[Hashable, Vertex]]  # Layers. The first holds only the root.
 
 
-class Break(NamedTuple):
+class Breach(NamedTuple):
+    """A profile on which a description breaks the definition."""
+
     profile: Profile
     reason: str
 
 
-Condition = Callable[[Profile, list[Vertex]], Iterator[str]]
+Condition = Callable[[Profile, list[Vertex]], Iterator[str]]  # Says what is wrong with a profile's path.
 
 
-def _first_break(description: Description, environment: Environment, *conditions: Condition) -> Break | None:
+def _first_breach(description: Description, environment: Environment, *conditions: Condition) -> Breach | None:
     if not description or len(description[0]) != 1:
-        return Break((), "the first layer must hold just the root")
+        return Breach((), "the first layer must hold just the root")
     for profile in product(*environment.types):
         path = list(description[0].values())
         while (vertex := path[-1]).edges:
             edge = None if vertex.player is None else profile[vertex.player]
             layer = description[len(path)] if len(path) < len(description) else dict[Hashable, Vertex]()
             if edge not in vertex.edges or vertex.edges[edge] not in layer:
-                return Break(profile, f"no edge leads on from layer {len(path)}")
+                return Breach(profile, f"no edge leads on from layer {len(path)}")
             path.append(layer[vertex.edges[edge]])
         for reason in (reason for condition in conditions for reason in condition(profile, path)):
-            return Break(profile, reason)
+            return Breach(profile, reason)
     return None
 
 
@@ -78,6 +86,8 @@ def _outcome_condition(environment: Environment) -> Condition:
 
 
 def _menu_condition(environment: Environment, i: int, k: int) -> Condition:
+    """Parts (a) to (c) of the definition of a menu description, where layer k is the one that queries i."""
+
     def condition(profile: Profile, path: list[Vertex]) -> Iterator[str]:
         if any(vertex.player == i for vertex in path[: k - 1]):
             yield f"(a) player {i} is queried before layer {k}"
@@ -91,22 +101,22 @@ def _menu_condition(environment: Environment, i: int, k: int) -> Condition:
     return condition
 
 
-def check_outcome(description: Description, environment: Environment) -> Break | None:
-    return _first_break(description, environment, _outcome_condition(environment))
+def check_outcome(description: Description, environment: Environment) -> Breach | None:
+    return _first_breach(description, environment, _outcome_condition(environment))
 
 
-def check_menu(description: Description, environment: Environment, i: int) -> Break | None:
-    return _first_break(description, environment, _menu_condition(environment, i, len(description) - 1))
+def check_menu(description: Description, environment: Environment, i: int) -> Breach | None:
+    return _first_breach(description, environment, _menu_condition(environment, i, len(description) - 1))
 
 
-def check_menu_in_outcome(description: Description, environment: Environment, i: int) -> Break | None:
+def check_menu_in_outcome(description: Description, environment: Environment, i: int) -> Breach | None:
     """Only the first layer that queries i can be the paper's layer k."""
     k = next((at for at, layer in enumerate(description, 1) if any(v.player == i for v in layer.values())), 0)
-    return _first_break(description, environment, _outcome_condition(environment), _menu_condition(environment, i, k))
+    return _first_breach(description, environment, _outcome_condition(environment), _menu_condition(environment, i, k))
 
 
 def unfold(start: Hashable, vertex: Callable[[int, Any], Vertex]) -> Description:
-    """The graph of an algorithm. `vertex(layer, state)` says what it does there, and equal states merge."""
+    """Builds the graph of an algorithm. `vertex(layer, state)` says what it does there, and equal states merge."""
     layers = [{start: vertex(0, start)}]
     while states := dict.fromkeys(state for old in layers[-1].values() for state in old.edges.values()):
         layers.append({state: vertex(len(layers), state) for state in states})
@@ -115,7 +125,8 @@ def unfold(start: Hashable, vertex: Callable[[int, Any], Vertex]) -> Description
 
 Describe = Callable[[Lists, Lists, str], MenuInOutcome]
 LOSE = "lose"
-_MOST_PROFILES = 300_000
+_MOST_PROFILES = 300_000  # Each profile is followed through the graph, so this bounds the time that --size can ask for.
+_BAD_SIZE = f"this size has too few players, or more than {_MOST_PROFILES:,} profiles"
 
 
 def auction(bidders: int, bids: int) -> Environment:
@@ -129,7 +140,7 @@ def auction(bidders: int, bids: int) -> Environment:
 
 
 def price_to_win(bidders: int, bids: int) -> Description:
-    """For the last bidder: ask the others in turn, and keep only the highest bid."""
+    """The auction's menu description for the last bidder: ask the others in turn, and keep only the highest bid."""
 
     def vertex(layer: int, state: Any) -> Vertex:
         if layer < bidders - 1:
@@ -143,6 +154,7 @@ def price_to_win(bidders: int, bids: int) -> Description:
 
 
 def school_choice(n: int, m: int) -> Environment:
+    """Serial dictatorship as an environment. The outcomes come from its definition, by brute force."""
     applicants, institutions = numbered(n, m)
 
     @cache
@@ -154,9 +166,10 @@ def school_choice(n: int, m: int) -> Environment:
 
 
 def taking_turns(n: int, m: int, i: int, describe: Describe = sd_for) -> Description:
-    """The graph of the real code. A state is the lists read so far, and what the code makes of them labels it.
+    """The graph of the real code for serial dictatorship, for applicant number i.
 
-    In this formal sense, staying unmatched is on the menu.
+    A state is the lists that have been read so far, and its labels are what the code returns on those. In the paper's
+    formal sense, staying unmatched is on the menu.
     """
     applicants, institutions = numbered(n, m)
 
@@ -173,31 +186,26 @@ def taking_turns(n: int, m: int, i: int, describe: Describe = sd_for) -> Descrip
     return unfold((), vertex)
 
 
-def _result(run: Run, found: Break | None, scope: str, size: tuple[int, int]) -> Result:
+def _result(run: Run, found: Breach | None, scope: str, size: tuple[int, int]) -> Result:
     if found:
         return run.result("refuted", "exhaustive", f"on the profile {found.profile}, {found.reason}")
     return run.result("bounded", "exhaustive", scope, size=size)
 
 
-def _require_few(few: bool) -> None:
-    if not few:
-        raise NoConclusion(f"this size has too few players, or more than {_MOST_PROFILES:,} profiles")
-
-
 def second_price_menu(run: Run) -> Result:
     bidders, bids = run.settings.size or (4, 5)
-    _require_few(bidders >= 2 and bids**bidders <= _MOST_PROFILES)
+    if bidders < 2 or bids**bidders > _MOST_PROFILES:
+        raise NoConclusion(_BAD_SIZE)
     found = check_menu(price_to_win(bidders, bids), auction(bidders, bids), bidders - 1)
-    return _result(
-        run, found, f"every profile of {bidders} bidders and {bids} bids ({bids**bidders:,})", (bidders, bids)
-    )
+    scope = f"every profile of {bidders} bidders and {bids} bids ({bids**bidders:,})"
+    return _result(run, found, scope, (bidders, bids))
 
 
 def sd_extensive_form(run: Run) -> Result:
     n, m = run.settings.size or (3, 3)
-    _require_few(m <= 6 and len(rankings(numbered(n, m)[1])) ** n <= _MOST_PROFILES)
+    if m > 6 or len(rankings(numbered(n, m)[1])) ** n > _MOST_PROFILES:  # Past 6, even listing the rankings is slow.
+        raise NoConclusion(_BAD_SIZE)
     environment = school_choice(n, m)
     found = next(filter(None, (check_menu_in_outcome(taking_turns(n, m, i), environment, i) for i in range(n))), None)
-    return _result(
-        run, found, f"every profile of {n} applicants' lists over {m} institutions, for each applicant", (n, m)
-    )
+    scope = f"every profile of {n} applicants' lists over {m} institutions, for each applicant"
+    return _result(run, found, scope, (n, m))

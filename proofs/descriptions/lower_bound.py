@@ -1,10 +1,18 @@
-"""The family of markets behind the quadratic lower bound (sec:proof-of-MTR-DA-LB), and its two lemmas."""
+"""Checks the two lemmas behind the quadratic lower bound on memory (thrm:MTR-DA-LB), at one size.
 
-from collections.abc import Callable, Collection, Iterator
+The paper builds a family of markets in which some applicants may keep or drop certain entries of their lists
+(sec:proof-of-MTR-DA-LB). An applicant-proposing description must read all of those to find i's menu. It must also
+remember them, since i's report can make any one of them matter. That is (n/4)^2 bits.
+
+Each optional entry is an unknown for the solver, so that one query covers the whole family.
+"""
+
+from collections.abc import Collection, Iterator
 from itertools import product
 from math import factorial
 
 from ...harness.result import Result
+from ...harness.specs.watch_memory import peak
 from ...impls import IMPLEMENTATIONS
 from ...oracles.solving.circuit import TRUE, Literal
 from ...oracles.solving.ground import Ground
@@ -15,17 +23,22 @@ from ...spec.logic.terms import variable
 from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import NoConclusion
 from ...spec.vocabulary import da, matched, only, reporting
-from ..bounded.sweep import is_possible, require_consistent
+from ..bounded.confirming import require_consistent
+from ..bounded.sweep import is_possible
 from ..claim import Run
-from .memory import peak
 
 Entry = tuple[str, str]  # An applicant, and an institution that she may or may not list.
-# For a report of h_j alone: a pair, an entry, and whether the pair is matched when the entry is listed.
+# (h, pair, entry, when_listed) says that if i lists only h, the pair is matched exactly when the entry is listed.
+# If `when_listed` is false, it is matched exactly when the entry is dropped.
 Fact = tuple[str, tuple[str, str], Entry, bool]
+_DEFAULT_N = 16  # The family then has 2^16 profiles, or 2^20 with the endings. A larger one takes the solver longer.
 
 
 class HardFamily:
-    """n applicants besides i, in n/2 cycles of two. The first half of the cycles are the top ones."""
+    """The paper's markets: n applicants besides i, and n institutions, in n/2 cycles.
+
+    Cycle j holds d_j, d_j', h_j and h_j'. The first half of the cycles are the top ones, and the rest are the bottom.
+    """
 
     def __init__(self, n: int) -> None:
         if n < 4 or n % 4:
@@ -33,7 +46,7 @@ class HardFamily:
         self.n = n
         self.top = range(1, n // 4 + 1)
         self.bottom = range(n // 4 + 1, n // 2 + 1)
-        self.links = [(f"d{j}", f"h{k}") for j in self.top for k in self.bottom]  # The paper's sets B_j.
+        self.links = [(f"d{j}", f"h{k}") for j in self.top for k in self.bottom]  # Those that d_j keeps are B_j.
         self.endings = [(f"d{j}", f"h{j}'") for j in self.top]  # To drop one is to set the paper's c_j.
 
     def market(self, dropped: Collection[Entry] = ()) -> Market:
@@ -62,10 +75,11 @@ _MATCHED = matched(da(reporting(_m, _i, only(_h))), _a, _g)
 
 
 def first_false(run: Run, family: HardFamily, optional: Collection[Entry], facts: Iterator[Fact]) -> str | None:
-    """Z3 looks for a profile, among all that the optional entries allow, on which a fact fails."""
+    """Looks for a way to drop optional entries that makes one of the facts false, and puts it into words."""
     fullest = family.market()
     ground = Ground(tuple(fullest.preferences), tuple(fullest.priorities), run.settings.solving.effort())
-    known, listed = (ground.known_market(sides_of(fullest)), {entry: ground.circuit.unknown() for entry in optional})
+    known = ground.known_market(sides_of(fullest))
+    listed = {entry: ground.circuit.unknown() for entry in optional}
 
     def thinned(d: str, order: Order) -> Order:
         def on(h: str) -> Literal:
@@ -73,9 +87,8 @@ def first_false(run: Run, family: HardFamily, optional: Collection[Entry], facts
 
         return Order(on, lambda h, g: ground.circuit.all((order.above(h, g), on(h), on(g))))
 
-    market = SymbolicMarket(
-        {d: thinned(d, order) for d, order in known.preferences.items()}, known.priorities, known.seats
-    )
+    preferences = {d: thinned(d, order) for d, order in known.preferences.items()}
+    market = SymbolicMarket(preferences, known.priorities, known.seats)
     solver = Solver(ground, run.settings.solving.seed)
     for report, (a, g), entry, when_listed in facts:
         holds = ground.holds(_MATCHED, {_m: market, _i: "i", _h: report, _a: a, _g: g})
@@ -89,26 +102,29 @@ def first_false(run: Run, family: HardFamily, optional: Collection[Entry], facts
     return None
 
 
-def _lemma(
-    run: Run, optional: Callable[[HardFamily], list[Entry]], facts: Callable[[HardFamily], Iterator[Fact]], note: str
-) -> Result:
-    family, solver = HardFamily(run.settings.size[1] if run.settings.size else 16), run.settings.solving.solver
-    if why := first_false(run, family, optional(family), facts(family)):
+def _family(run: Run) -> HardFamily:
+    return HardFamily(run.settings.size[1] if run.settings.size else _DEFAULT_N)
+
+
+def _lemma(run: Run, family: HardFamily, optional: list[Entry], facts: Iterator[Fact], note: str) -> Result:
+    """`note` ends the scope. It is a template, for the figures that are measured here."""
+    solver = run.settings.solving.solver
+    if why := first_false(run, family, optional, facts):
         return run.result("refuted", solver, why)
     bits, cells = len(family.links), peak(IMPLEMENTATIONS["da.remember-all"], family.market(), "i")
-    scope = (
-        f"the whole family at n = {family.n} (2^{len(optional(family))} profiles); "
-        f"{note.format(bits=bits, cells=cells, matching=factorial(family.n).bit_length())}"
-    )
+    note = note.format(bits=bits, cells=cells, matching=factorial(family.n).bit_length())
+    scope = f"the whole family at n = {family.n} (2^{len(optional)} profiles); {note}"
     figures = {"n": family.n, "bits_forced": bits, "cells_kept_by_remember_all": cells}
     return run.result("bounded", solver, scope, size=(family.n + 1, family.n), figures=figures)
 
 
 def must_read(run: Run) -> Result:
+    family = _family(run)
     note = "the menu by reports of one institution, which is enough by singleton-menu"
-    return _lemma(run, lambda family: family.links + family.endings, HardFamily.must_read, note)
+    return _lemma(run, family, family.links + family.endings, family.must_read(), note)
 
 
 def must_remember(run: Run) -> Result:
+    family = _family(run)
     note = "that forces {bits} bits, where a matching takes {matching}, and da.remember-all keeps {cells} cells there"
-    return _lemma(run, lambda family: family.links, HardFamily.must_remember, note)
+    return _lemma(run, family, family.links, family.must_remember(), note)

@@ -1,4 +1,8 @@
-"""The paper's text read to the letter, in the places where that fails. Each undoes one repair of the real code."""
+"""Runs the paper's text to the letter, in the six places where that goes wrong.
+
+Each variant here undoes one repair of the real code in `impls/`, and a search then finds a small market on which the
+printed text fails. `docs/printed.md` shows each market and each repair.
+"""
 
 from collections.abc import Callable, Collection, Set
 from functools import partial
@@ -18,11 +22,15 @@ from .unroll_invariants import unroll_finishes, unroll_invariants
 
 
 class OnlyTheChainIsTerminal(Unroll):
+    """The repair marks the unmatched applicants as terminal too."""
+
     def terminal(self, match: Matching, chain: list[Node]) -> set[str]:
         return {self.i, *(d for d, _ in chain)}
 
 
 class KeepsDeletedNodes(Unroll):
+    """The repair also takes the deleted nodes out of P, which is `frontier`."""
+
     def drop(self, nodes: list[Node]) -> None:
         before = set(self.frontier)
         super().drop(nodes)
@@ -30,11 +38,15 @@ class KeepsDeletedNodes(Unroll):
 
 
 class AlwaysAddsANode(Unroll):
+    """The repair adds no node when P is empty."""
+
     def record_switch(self, d: str) -> set[Node]:
         return {self.add_node(d, self.match[d], self.frontier)}
 
 
 class RemovesOnlyCycles(Trading):
+    """The repair also removes an applicant whose list is exhausted."""
+
     def exhausted(self, d: str) -> None:
         self.waiting.add(d)
 
@@ -44,13 +56,17 @@ def only_cycles(preferences: Lists, priorities: Lists, i: str) -> Set[str]:
 
 
 def only_matches(preferences: Lists, priorities: Lists, i: str) -> Set[str]:
-    """rem:many-to-one-menu. An institution with no match at all is given the benefit of alg:Phpm."""
+    """rem:many-to-one-menu compares i only with an institution's matches, and so misses an unfilled seat.
+
+    An institution with no match at all is treated as in alg:Phpm: it takes her if it lists her.
+    """
     match = ipda(Reporting(preferences, i, ()), priorities)
     rivals = {h: [d for d in match if match[d] == h] or [None] for h in priorities.agents}
     return {h for h in rivals if any(prefers(priorities, h, i, d) for d in rivals[h])}
 
 
 def gives_the_menu(mechanism: str, step: Callable[[Lists, Lists, str], Set[str]], market: Market) -> Failure | None:
+    """Tests that a menu step finds exactly the institutions that i wins by listing them alone."""
     sides, outcome = sides_of(market), traditional(mechanism).outcome
     assert outcome
     for i in each(market, sides.preferences.agents):
@@ -70,10 +86,10 @@ def has_a_top_pick(market: Market) -> Failure | None:
     return None
 
 
-def _search(prop: MarketTest, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
+def _search(test: MarketTest, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
     def check(run: Run) -> Result:
         size = run.settings.size
-        return run.exhaust(prop, size or (3, 3), assume, (size,) if size else ())
+        return run.exhaust(test, size or (3, 3), assume, (size,) if size else ())
 
     return check
 

@@ -1,4 +1,9 @@
-"""The invariants of the unroll DAG (lem:structureOfRejDag, lem:hpda-mtr-main-technical), on the real code."""
+"""Checks the invariants of the unroll DAG (lem:structureOfRejDag, lem:hpda-mtr-main-technical) on the real code.
+
+`impls/da/unroll.py` first finds i's menu by institution-proposing DA without her. On the way it keeps a DAG of
+rejection chains, so that it can later undo ("unroll") the chain of whichever institution she picks. Each test here runs
+it for every applicant and every order of picks. `printed.py` passes a variant of the algorithm as `kind`.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,14 +15,15 @@ from ...impls.da.ipda import ipda
 from ...impls.da.unroll import Node, Unroll
 from ...spec.markets.lists import Reporting, Sides, Written
 from ...spec.markets.market import Market, sides_of
-from .akl_invariants import AklState, Broken, Counted, akl_states, reporting_breaks
+from .akl_invariants import BrokenInvariant, Recording, akl_states, as_failure
 
 
 def _show(node: Node) -> str:
     return f"({node[0]}, {node[1] or 'unmatched'})"
 
 
-def structure(state: Unroll) -> None:
+def _check_structure(state: Unroll) -> None:
+    """The six invariants of lem:structureOfRejDag. The paper's set P is `state.frontier`."""
     nodes = state.dag.predecessors
     edges = [(earlier, node) for node, predecessors in nodes.items() for earlier in predecessors]
     out_degree = Counter(earlier for earlier, _ in edges)
@@ -39,58 +45,62 @@ def structure(state: Unroll) -> None:
     }
     for sentence, found in offenders.items():
         if found:
-            raise Broken(sentence.format(_show(min(found, key=_show))))
+            raise BrokenInvariant(sentence.format(_show(min(found, key=_show))))
 
 
 def _for_each_run(market: Market, check: Callable[[Sides, str, Callable[..., int]], None]) -> Failure | None:
     sides = sides_of(market)
     for i in each(market, sides.preferences.agents):
         for pick in every_order(market):
-            if failure := reporting_breaks(lambda i=i, pick=pick: check(sides, i, pick), i):
+            if failure := as_failure(lambda i=i, pick=pick: check(sides, i, pick), i):
                 return failure
     return None
 
 
 def unroll_invariants(market: Market, kind: type[Unroll] = Unroll) -> Failure | None:
     def check(sides: Sides, i: str, pick: Callable[..., int]) -> None:
-        kind(*sides, i, pick=pick, watch=structure).phase_1()
+        kind(*sides, i, pick=pick, watch=_check_structure).phase_1()
 
     return _for_each_run(market, check)
 
 
 def unroll_finishes(market: Market, kind: type[Unroll] = Unroll) -> Failure | None:
+    """Both phases together end in the DA matching."""
+
     def check(sides: Sides, i: str, pick: Callable[..., int]) -> None:
         description = kind(*sides, i, pick=pick)
         description.phase_1()
         if (match := description.phase_2()) != da(*sides):
-            raise Broken(f"Phase 2 ends in {match}, which is not the DA matching")
+            raise BrokenInvariant(f"Phase 2 ends in {match}, which is not the DA matching")
 
     return _for_each_run(market, check)
 
 
 def unroll_correct(market: Market, kind: type[Unroll] = Unroll) -> Failure | None:
-    """After each step, for each institution on the menu so far, on the priority lists cut off where they stand."""
+    """After each step, unrolling the chain of any institution on the menu so far gives a state that AKL can reach.
+
+    AKL is run with i listing only that institution, on the priority lists cut off where they have been read to.
+    """
 
     def check(sides: Sides, i: str, pick: Callable[..., int]) -> None:
-        counted = Counted(sides.priorities)
+        recording = Recording(sides.priorities)
         checked: list[object] = []
 
         def watch(state: Unroll) -> None:
-            if (now := (dict(counted.revealed), dict(state.match))) in checked:
+            if (now := (dict(recording.revealed), dict(state.match))) in checked:
                 return
             checked.append(now)
             revealed = Written(now[0])
             if state.match != ipda(Reporting(sides.preferences, i, ()), revealed):
-                raise Broken("The matching is not that of institution-proposing DA on what has been read")
+                raise BrokenInvariant("The matching is not that of institution-proposing DA on what has been read")
             for h in sorted(state.menu):
                 match, terminal = state.unroll_one_chain(h)
-                wanted = AklState(tuple(match.items()), frozenset(terminal), tuple(now[0].values()))
-                if wanted not in akl_states(Reporting(sides.preferences, i, (h,)), revealed):
-                    raise Broken(
+                if recording.state(match, terminal) not in akl_states(Reporting(sides.preferences, i, (h,)), revealed):
+                    raise BrokenInvariant(
                         f"Unrolling the chain of {h} gives {match} with {sorted(terminal)} terminal, "
                         "which AKL cannot reach"
                     )
 
-        kind(sides.preferences, counted, i, pick=pick, watch=watch).phase_1()
+        kind(sides.preferences, recording, i, pick=pick, watch=watch).phase_1()
 
     return _for_each_run(market, check)

@@ -1,35 +1,29 @@
-"""What `exists` answers."""
+"""What `exists` answers: yes, no or unknown.
+
+An answer is the `Result` of the claim "some mechanism has these properties", with its own JSON. A no refutes that
+claim. A yes is `bounded`, since it covers only the markets up to some size.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-from ...harness.result import Size
+from ...harness.result import Result, Size
 from ...spec.markets.market import as_json
 from .readable_proof import Impossibility
 
 
-@dataclass(frozen=True)
-class Answer:
-    answer: Literal["yes", "no", "unknown"]
-    extent: str  # What was covered, or why there is no conclusion. The scope opens with it.
-    size: Size  # That of the markets of a no. Otherwise, the size that was asked for.
-    proof: Impossibility | None = None
-    mechanisms: Sequence[str] = ()
-    only: bool | None = None
+@dataclass(frozen=True, kw_only=True)
+class Answer(Result):
+    size: Size = (0, 0)  # For a no, the size of its markets. Otherwise, the size that was asked for.
+    proof: Impossibility | None = None  # For a no.
+    mechanisms: Sequence[str] = ()  # For a yes, the built-in mechanisms that have the properties.
+    only: bool | None = None  # For a yes, whether just one mechanism has them. None if that is not settled.
     statements: Mapping[str, str] = field(default_factory=dict[str, str])  # Each property, as it was understood.
-    seconds: float = 0
-    notes: tuple[str, ...] = ()
-    clocks: tuple[str, ...] = ()  # Each thing that a clock decided, and that another machine might decide otherwise.
-    interrupted: bool = False
 
     @property
-    def scope(self) -> str:
-        return "; ".join([self.extent, *self.notes, *self.clocks])
-
-    @property
-    def repeatable(self) -> bool:
-        return not (self.clocks or self.interrupted)
+    def answer(self) -> str:
+        return {"bounded": "yes", "refuted": "no", "unknown": "unknown"}[self.verdict]
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {"answer": self.answer, "size": list(self.size), "scope": self.scope}

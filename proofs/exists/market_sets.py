@@ -1,9 +1,16 @@
-"""The sets of markets that are solved as one problem each: parts of a whole size, and balls around a market."""
+"""The sets of markets that the search solves, each as one problem for Z3.
+
+A small size is split into closed sets, which no edit leads out of. If only applicants can lie, for example, each
+profile of priorities has its own closed set. Solving all of them settles the size either way.
+
+A larger size has too many markets for that. There we solve neighbourhoods: a random market, and the markets that are a
+few edits away. A conflict in one is a no, but its absence shows nothing.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations, product
-from math import factorial
+from math import factorial, inf
 from random import Random
 
 from ...harness.markets.random_markets import Style, random_market
@@ -16,8 +23,9 @@ from ...spec.markets.market import numbered
 from .clashes import STEPS_AN_EDIT, allowed
 from .question import OneSeatMarket, Question, Rankings
 
-_CENTRES = Style(gaps=(0, 0, 0.1))
-_TRIES_FOR_A_CENTRE = 100
+FEW_MARKETS = 5000  # A size with no more markets than this is quick to solve in full.
+_CENTRES = Style(gaps=(0, 0, 0.1))  # Nearly complete lists, which allow more matchings than short ones.
+_TRIES_FOR_A_CENTRE = 100  # Some properties leave no choice on any market, so the tries must end.
 
 
 def _every_list(question: Question, size: Size, side: str) -> tuple[Sequence[str], list[tuple[str, ...]]]:
@@ -28,29 +36,30 @@ def _every_list(question: Question, size: Size, side: str) -> tuple[Sequence[str
 
 def _every_side(question: Question, size: Size, side: str) -> Iterator[Rankings]:
     owners, lists = _every_list(question, size, side)
-    return (tuple(zip(owners, rows, strict=True)) for rows in product(lists, repeat=len(owners)))
+    return (tuple(zip(owners, chosen, strict=True)) for chosen in product(lists, repeat=len(owners)))
 
 
 def _fixed_side(question: Question) -> str | None:
-    """One that no edit touches. Each of its profiles is then a problem of its own."""
+    """A side whose lists no edit changes, if there is one. Each profile of those lists is a problem of its own."""
     untouched = (side for side in ("priorities", "preferences") if side not in question.touches)
     return None if "applicants" in question.touches else next(untouched, None)
 
 
 def _ignores_names(question: Question) -> bool:
-    """Only serial dictatorship tells one applicant from another by her name."""
-    symbols = {part.symbol for demand in question.demands for part in subterms(demand.formula)}
+    """Whether renaming the agents changes nothing. Only serial dictatorship tells applicants apart by name."""
+    symbols = {part.symbol for prop in question.properties for part in subterms(prop.formula)}
     return symbols.isdisjoint({"sd", "chooses_before"})
 
 
 def _is_first_renaming(lists: Rankings, others: Sequence[str]) -> bool:
-    rows = [row for _, row in lists]
+    """Whether these lists come first, in sorted order, among all their renamings. One of each kind is enough."""
+    own = [names for _, names in lists]
     renamings = (dict(zip(others, order, strict=True)) for order in permutations(others))
-    return all(rows <= sorted(tuple(new[y] for y in row) for row in rows) for new in renamings)
+    return all(own <= sorted(tuple(new[y] for y in names) for names in own) for new in renamings)
 
 
-def how_many(question: Question, size: Size) -> int:
-    """About how many markets the parts of this size hold."""
+def count_markets(question: Question, size: Size) -> int:
+    """About how many markets the closed sets of this size hold."""
     count = 1
     for side in ("preferences", "priorities"):
         owners, lists = _every_list(question, size, side)
@@ -63,10 +72,10 @@ def how_many(question: Question, size: Size) -> int:
 def _grown(
     question: Question, seeds: Sequence[OneSeatMarket], most: float, effort: SolverBudget
 ) -> list[OneSeatMarket]:
-    """The seeds, and then what edits make of them, the nearest first."""
+    """The seeds, and then the markets that edits make of them, nearest first, up to `most` in all."""
     found, seen = list(seeds), set(seeds)
-    for profile in found:
-        for _, _, edited in question.edits(profile):
+    for market in found:
+        for _, _, edited in question.edits(market):
             effort.spend(STEPS_AN_EDIT)
             if len(found) >= most:
                 return found
@@ -79,23 +88,27 @@ def _grown(
 
 @dataclass(frozen=True)
 class ClosedSet:
-    """No edit leads out of it. So a mechanism may pick on each part by itself."""
+    """The markets of a size in which one `side` has these `lists`, or all of them if no side is fixed.
+
+    No edit leads out of the set, so a mechanism's picks here cannot clash with its picks elsewhere. If applicants may
+    leave, the set also holds the smaller markets that remain.
+    """
 
     size: Size
     side: str | None = None
     lists: Rankings = ()
 
-    def profiles(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:
+    def markets(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:
         preferences, priorities = (
             [self.lists] if side == self.side else _every_side(question, self.size, side)
             for side in ("preferences", "priorities")
         )
         found = list(filter(question.is_about, map(OneSeatMarket._make, product(preferences, priorities))))
-        return _grown(question, found, float("inf"), effort) if "applicants" in question.touches else found
+        return _grown(question, found, inf, effort) if "applicants" in question.touches else found
 
 
-def parts(question: Question, size: Size) -> Iterator[ClosedSet]:
-    """Up to renaming, where the properties cannot tell, they hold every market of the size."""
+def closed_sets(question: Question, size: Size) -> Iterator[ClosedSet]:
+    """Closed sets that hold every market of the size, up to renaming if the properties ignore names."""
     side = _fixed_side(question)
     if side is None:
         yield ClosedSet(size)
@@ -108,14 +121,17 @@ def parts(question: Question, size: Size) -> Iterator[ClosedSet]:
 
 @dataclass(frozen=True)
 class Neighbourhood:
-    """It can show that there is no mechanism, and never that there is one."""
+    """A random market of this size and those nearest to it, `count` in all."""
 
     size: Size
     seed: str
-    markets: int
+    count: int
 
     def _centre(self, question: Question, rng: Random) -> OneSeatMarket:
-        """The cuts are one-sided, so that a longer list could change the matchings."""
+        """A random market, with one list on each side cut short.
+
+        The other side still lists those who were cut, so an edit that lengthens the list can change the matchings.
+        """
         whole = OneSeatMarket.of(random_market(rng, question.space, self.size, _CENTRES))
         (a, wishes), (h, ranks) = map(rng.choice, whole)
         cut = whole.after(
@@ -123,12 +139,12 @@ class Neighbourhood:
         )
         return cut if question.is_about(cut) else whole
 
-    def profiles(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:
-        """Around a market that leaves a choice, since a conflict mostly starts from one."""
+    def markets(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:
+        """It looks for a centre that does not allow exactly one matching, since most conflicts start from one."""
         rng = Random(self.seed)
         centre = self._centre(question, rng)
         for _ in range(_TRIES_FOR_A_CENTRE):
             if len(allowed(question, centre.sides(), effort)) != 1:
                 break
             centre = self._centre(question, rng)
-        return _grown(question, [centre], self.markets, effort)
+        return _grown(question, [centre], self.count, effort)

@@ -1,4 +1,8 @@
-"""What `exists` is asked, and the one-seat markets that it is asked about."""
+"""What `exists` is asked: some properties, and the markets on which a mechanism must have them.
+
+A property is either about one market, as stability is, or about a market and an edit of it, as strategyproofness is.
+`Question.on_one_market` lists the first kind, and `Question.edits` makes the edits for the second.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from typing import NamedTuple
 from ...harness.markets.space import Space, require_room_for
 from ...harness.result import Size
 from ...harness.targets.own_formula import property_of
-from ...harness.targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
+from ...harness.targets.shipping import Cargo, fingerprints, pack, require_same, unpack
 from ...spec.definitions import possible
 from ...spec.deviations import Change, m
 from ...spec.logic.evaluate import compiled
@@ -21,10 +25,9 @@ from ...spec.mechanism_properties import MechanismProperty, before
 from ...spec.text.errors import BadInput
 from ..bounded.assumptions import meets
 
-Rankings = tuple[tuple[str, tuple[str, ...]], ...]
-POSSIBLE = MechanismProperty(
-    "possible", possible(m, before), "It keeps neither to the seats nor to the applicants' lists."
-)
+Rankings = tuple[tuple[str, tuple[str, ...]], ...]  # One side's lists: each agent, with its list.
+# Every mechanism must have this property, whether it was asked for or not.
+POSSIBLE = MechanismProperty("possible", possible(m, before), "It breaks the seats or the applicants' lists.")
 
 
 class OneSeatMarket(NamedTuple):
@@ -49,68 +52,70 @@ class OneSeatMarket(NamedTuple):
 
     def after(self, change: Change) -> OneSeatMarket:
         if gone := change.leaves:
-            priorities = tuple((h, tuple(a for a in row if a != gone)) for h, row in self.priorities)
-            return OneSeatMarket(tuple((a, row) for a, row in self.preferences if a != gone), priorities)
+            priorities = tuple((h, tuple(a for a in names if a != gone)) for h, names in self.priorities)
+            return OneSeatMarket(tuple((a, names) for a, names in self.preferences if a != gone), priorities)
         return OneSeatMarket(_with(self.preferences, change.preferences), _with(self.priorities, change.priorities))
 
 
 def _with(lists: Rankings, reports: Mapping[str, tuple[str, ...]]) -> Rankings:
-    return tuple([(x, reports.get(x, row)) for x, row in lists]) if reports else lists
+    return tuple([(x, reports.get(x, names)) for x, names in lists]) if reports else lists
 
 
 @dataclass(frozen=True)
 class PicklableQuestion:
-    """A question in a form that any worker can open."""
+    """A question that can be sent to a worker. It only names its properties, and `load_question` loads them."""
 
     properties: tuple[str, ...]
     space: Space
-    cargo: Cargo | None = None  # For other machines: the properties again.
-    expected: tuple[tuple[str, str], ...] = ()
+    cargo: Cargo | None = None  # For a cluster: the properties, with the users' files that define them.
+    expected: tuple[tuple[str, str], ...] = ()  # For a cluster: the fingerprints that a worker must match.
 
     def shipped(self) -> PicklableQuestion:
         return replace(self, cargo=pack(*self.properties), expected=tuple(fingerprints().items()))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=1)  # A worker gets many tasks for the same question.
 def load_question(asked: PicklableQuestion) -> Question:
     codes = asked.properties if asked.cargo is None else unpack(asked.cargo)
-    demands = [property_of(code, "PROPERTY") for code in codes]
-    expected: Fingerprints = dict(asked.expected)
-    require_same(expected, fingerprints())
+    properties = [property_of(code, "PROPERTY") for code in codes]
+    require_same(dict(asked.expected), fingerprints())
     space = asked.space.assuming("one-seat")
     if space.is_empty:
         raise BadInput("--size: no market fits it and --assume")
-    for demand in demands:
-        require_room_for(demand.touches, demand.name, space)
-    return Question(demands, space)
+    for prop in properties:
+        require_room_for(prop.touches, prop.name, space)
+    return Question(properties, space)
 
 
 @dataclass(frozen=True)
 class Question:
-    demands: Sequence[MechanismProperty]
+    properties: Sequence[MechanismProperty]
     space: Space
 
     @cached_property
     def on_one_market(self) -> list[MechanismProperty]:
-        return [POSSIBLE, *(demand for demand in self.demands if demand.edit is None)]
+        """The properties that need no edit. The first is always POSSIBLE."""
+        return [POSSIBLE, *(prop for prop in self.properties if prop.edit is None)]
 
     @property
     def touches(self) -> frozenset[str]:
-        return frozenset[str]().union(*(demand.touches for demand in self.demands))
+        """The parts of a market that some edit changes, such as "preferences"."""
+        return frozenset[str]().union(*(prop.touches for prop in self.properties))
 
     @cached_property
     def _meets(self) -> Callable[..., bool] | None:
         formula = meets(self.space, m)
         return None if formula is None else compiled(formula, m)
 
-    def is_about(self, profile: OneSeatMarket) -> bool:
-        if not self.space.has_size(profile.size):
+    def is_about(self, market: OneSeatMarket) -> bool:
+        """Whether the market has a size that was asked for, and meets the assumptions."""
+        if not self.space.has_size(market.size):
             return False
-        return self._meets is None or self._meets(world_of(sides := profile.sides()), sides)
+        return self._meets is None or self._meets(world_of(sides := market.sides()), sides)
 
-    def edits(self, profile: OneSeatMarket) -> Iterator[tuple[MechanismProperty, Change, OneSeatMarket]]:
-        """Some lead out of the space."""
-        sides = profile.sides()
-        for demand in self.demands:
-            for change in demand.edit.every(sides) if demand.edit else ():
-                yield demand, change, profile.after(change)
+    def edits(self, market: OneSeatMarket) -> Iterator[tuple[MechanismProperty, Change, OneSeatMarket]]:
+        """Each edit that a property compares this market with, and its result. Some results are outside the space."""
+        sides = market.sides()
+        for prop in self.properties:
+            for change in prop.edit.every(sides) if prop.edit else ():
+                yield prop, change, market.after(change)

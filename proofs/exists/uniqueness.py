@@ -1,4 +1,9 @@
-"""Whether a built-in mechanism is the only one with the properties."""
+"""Decides whether a built-in mechanism is the only one with the properties.
+
+It tries three things in turn. If two built-in mechanisms have the properties and ever differ, there is more than one.
+If Z3 shows that each market's matching is forced, there is only one. Otherwise it solves the small sizes in full, and
+asks for a way to pick that differs from the mechanism somewhere.
+"""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -16,34 +21,38 @@ from ..bounded.assumptions import meets, sizes
 from ..bounded.sweep import Statement, sweep
 from ..built_in_mechanisms import LARGEST
 from ..claim import Run
-from .clashes import Choosing, clashes
-from .market_sets import how_many, parts
+from .clashes import PickingProblem, clashes
+from .market_sets import FEW_MARKETS, closed_sets, count_markets
 from .question import Question
 
-_FEW_MARKETS = 5000
 
-
-def _closed(demand: MechanismProperty) -> Formula:
-    return for_all(demand.formula, *(v for v in demand.formula.free if v not in set(demand.given)))
+def _closed(prop: MechanismProperty) -> Formula:
+    """The property's formula, for all values of its variables other than the markets, matchings and edit."""
+    return for_all(prop.formula, *(v for v in prop.formula.free if v not in set(prop.given)))
 
 
 def _allows(question: Question, market: Market, matching: Matching) -> Formula:
+    """Says that the matching has all the properties which need no edit."""
     values: dict[Term, Term] = {m: market, before: matching}
-    return reduce(Formula.__and__, (substitute(_closed(demand), values) for demand in question.on_one_market))
+    return reduce(Formula.__and__, (substitute(_closed(prop), values) for prop in question.on_one_market))
 
 
 def _within(question: Question, market: Market, formula: Formula) -> Formula:
+    """Says that the formula holds if the market meets the assumptions."""
     given = meets(question.space, market)
     return formula if given is None else implies(given, formula)
 
 
 def _is_forced(question: Question, name: str) -> Formula:
-    """Any other matching than the mechanism's is not allowed, or clashes with all that some edited market allows."""
+    """Says that the named mechanism's matching is the only possible pick on the market.
+
+    Any other matching is either not allowed, or clashes with everything that some edited market allows.
+    """
     survives = _allows(question, m, before)
-    for demand in question.demands:
-        edit = demand.edit
+    for prop in question.properties:
+        edit = prop.edit
         if edit and edit.condition is None and edit is not LEAVING:
-            goes_with = _allows(question, edit.result, after) & substitute(_closed(demand), {edited: edit.result})
+            goes_with = _allows(question, edit.result, after) & substitute(_closed(prop), {edited: edit.result})
             survives &= for_all(_within(question, edit.result, ~for_all(~goes_with, after)), *edit.variables)
     return _within(question, m, implies(survives, same(before, mechanism(name)(m))))
 
@@ -56,39 +65,38 @@ def _holds(run: Run, formula: Formula, within: Sequence[Size], effort: SolverBud
 
 
 def _has_a_rival(question: Question, name: str, within: Sequence[Size], runs: float, effort: SolverBudget) -> bool:
-    for part in (part for size in within for part in parts(question, size)):
-        profiles = part.profiles(question, effort)
-        runs -= len(profiles)
+    """Whether there is a way to pick, with no clash, that differs from the named mechanism on some market."""
+    for closed_set in (it for size in within for it in closed_sets(question, size)):
+        markets = closed_set.markets(question, effort)
+        runs -= len(markets)
         if runs < 0:
             raise OutOfWork("--runs was reached")
-        found = clashes(question, profiles, effort)
-        own = [implemented(sides := profile.sides())[name](sides) for profile in found.profiles]
-        choosing = Choosing(found, effort)
-        rivals = (
-            (at, j) for at, matchings in enumerate(found.allowed) for j, mu in enumerate(matchings) if mu != own[at]
-        )
-        choosing.require_one_of(rivals)
-        if choosing.core(range(len(own))) is None:
+        found = clashes(question, markets, effort)
+        own = [implemented(sides := market.sides())[name](sides) for market in found.markets]
+        problem = PickingProblem(found, effort)
+        rivals = ((at, j) for at, allowed in enumerate(found.allowed) for j, mu in enumerate(allowed) if mu != own[at])
+        problem.require_one_of(rivals)
+        if problem.core(range(len(own))) is None:
             return True
     return False
 
 
 def is_the_only_one(run: Run, question: Question, names: Sequence[str]) -> bool | None:
-    """`names` are the built-in mechanisms that have the properties.
+    """Whether only one mechanism has the properties. `names` are the built-in ones that have them.
 
-    None where these methods cannot settle it. Where a limit ends them, it raises NoConclusion.
+    It returns None if these methods cannot settle it, and raises NoConclusion if a limit stops them.
     """
     within, space = sizes(question.space, LARGEST), question.space
     first, effort = mechanism(names[0])(m), run.settings.solving.effort()
     for other in names[1:]:
         if not _holds(run, _within(question, m, same(first, mechanism(other)(m))), within, effort):
             return False
-    is_all = max(space.limit) <= LARGEST
-    if is_all and _holds(run, _is_forced(question, names[0]), within, effort):
+    covers_all = max(space.limit) <= LARGEST  # Z3 can reach every size that was asked for.
+    if covers_all and _holds(run, _is_forced(question, names[0]), within, effort):
         return True
     if "applicants" in question.touches:  # A rival on small markets might then not extend to the larger ones.
         return None
-    few = [size for size in within if max(size) <= 3 and how_many(question, size) <= _FEW_MARKETS]
+    few = [size for size in within if max(size) <= 3 and count_markets(question, size) <= FEW_MARKETS]
     if _has_a_rival(question, names[0], few, run.settings.runs or inf, effort):
         return False
-    return True if is_all and few == within else None
+    return True if covers_all and few == within else None

@@ -34,9 +34,11 @@ def prove(cli, write):
         ("(market):\n    assume(len(market.preferences) == 50)\n    return True", 3, "set aside"),
     ],
 )
-def test_users_claims(prove, claim, code, words):
+def test_a_users_claim_gets_its_verdict_or_its_error(prove, claim, code, words):
     ran = prove(claim, "--json")
-    assert ran.code == code and words in ran.out and "noise" not in ran.out
+    assert ran.code == code
+    assert words in ran.out
+    assert "noise" not in ran.out
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,9 @@ def test_users_claims(prove, claim, code, words):
 )
 def test_a_slip_is_refused_by_name(prove, formula, words):
     ran = prove(f"(): return {formula}")
-    assert ran.code == 2 and words in ran.err and "claim_x" in ran.err
+    assert ran.code == 2
+    assert words in ran.err
+    assert "claim_x" in ran.err
 
 
 @pytest.mark.parametrize(
@@ -76,9 +80,10 @@ def test_a_slip_is_refused_by_name(prove, formula, words):
         "some(every(implies(prefers(m, a, g, g), p) for g in Institution) for a in Applicant)",
     ],
 )
-def test_an_impossible_hypothesis_at_any_depth(prove, formula):
+def test_an_impossible_hypothesis_is_caught_at_any_depth(prove, formula):
     ran = prove(f"(): return {formula}", "--json")
-    assert ran.code == 3 and "no small market meets its hypotheses" in ran.out
+    assert ran.code == 3
+    assert "no small market meets its hypotheses" in ran.out
 
 
 def test_no_slip_passes_and_none_loses_another_result(cli):
@@ -86,21 +91,26 @@ def test_no_slip_passes_and_none_loses_another_result(cli):
     verdicts = {result["name"]: result["verdict"] for result in ran.json["results"]}
     assert verdicts.pop("claim_no_lie_pays") == "proved"
     assert verdicts.pop("claim_truthful_markets_have_one_stable_matching") == "refuted"
-    assert ran.code == 2 and list(verdicts.values()) == ["unknown"] * 5
+    assert ran.code == 2
+    assert list(verdicts.values()) == ["unknown"] * 5
 
 
 def test_the_formula_is_shown_beside_the_sentence(prove, tmp_path):
     twice = "step('s', 'TTC is stable.', stable(m, da(m)), step('s', '', stable(m, da(m)) | p, theorem('da-stable')), "
     ran = prove(f"(): return {twice}theorem('da-stable'))", "--steps", "--html", "r.html", "--junit", "r.xml")
     assert "TTC is stable. [from s, theorem da-stable, strict-lists]\n      stable(m, da(m))\n" in ran.out
-    assert "stable(m, da(m)) or matched(da(m), i, h)" in ran.out and "claim_x: stable(m, da(m))" in ran.out
-    assert all("stable(m, da(m))" in (tmp_path / name).read_text() for name in ("r.html", "r.xml"))
+    assert "stable(m, da(m)) or matched(da(m), i, h)" in ran.out
+    assert "claim_x: stable(m, da(m))" in ran.out
+    for name in ("r.html", "r.xml"):
+        assert "stable(m, da(m))" in (tmp_path / name).read_text()
 
 
 def test_a_scope_counts_only_the_markets_that_a_claim_is_about(prove):
     claim = "(market):\n    assume(all(market.capacities.values()))\n    return True"
     result = prove(claim, "--size", "1x1", "--json").json["results"][0]
-    assert (result["verdict"], result["runs"], result["set_aside"]) == ("bounded", 8, 4)
+    assert result["verdict"] == "bounded"
+    assert result["runs"] == 8
+    assert result["set_aside"] == 4
     assert "(8 markets)" in result["scope"]
 
 
@@ -142,7 +152,8 @@ def test_a_theorem_from_outside_the_paper_is_proved_in_the_public_words(cli, wri
     assert cli("prove", example, "--json").json["results"][0]["verdict"] == "proved"
     no_invariant = example.read_text().replace("implies(no_new_blocks(m, nu), spared(proposals))", "spared(proposals)")
     ran = cli("prove", write("wrong.py", no_invariant), "--timeout", 2, "--json")
-    assert ran.code == 3 and "did not prove: never-rejected.kept" in ran.out
+    assert ran.code == 3
+    assert "did not prove: never-rejected.kept" in ran.out
 
 
 def test_a_counterexample_gives_every_value_whole(prove):
@@ -150,4 +161,5 @@ def test_a_counterexample_gives_every_value_whole(prove):
     s, g = variable(Offers, 's'), variable(Institution, 'i')
     return implies(among(s, i, h) & among(s, i, g), same(h, g))"""
     reason = prove(claim, "--json").json["results"][0]["counterexample"]["reason"]
-    assert all(words in reason for words in ("d1 -> h1", "d1 -> h2", "the Applicant i = d1", "the Institution i = h"))
+    for words in ("d1 -> h1", "d1 -> h2", "the Applicant i = d1", "the Institution i = h"):
+        assert words in reason

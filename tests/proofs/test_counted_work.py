@@ -37,29 +37,34 @@ def out_of_time(*_):
 def test_a_size_that_is_too_much_work_is_unknown_on_any_machine(cli, monkeypatch):
     monkeypatch.setattr(solvers, "A_MINUTE", A_SECOND // 10)
     (result,) = cli("prove", "ttc-menu", "--size", "4x4", "--json").json["results"]
-    assert (result["verdict"], result["repeatable"]) == ("unknown", True)
+    assert result["verdict"] == "unknown"
+    assert result["repeatable"] is True
     assert "limit on work" in result["scope"]
 
 
 def test_a_timeout_takes_the_place_of_the_count(cli, monkeypatch):
     monkeypatch.setattr(solvers, "A_MINUTE", 1)
     (result,) = cli("prove", "da-menu", "--size", "2x2", "--timeout", 600, "--json").json["results"]
-    assert (result["verdict"], result["repeatable"]) == ("bounded", True)
+    assert result["verdict"] == "bounded"
+    assert result["repeatable"] is True
 
 
 @pytest.mark.parametrize("words", ["da-menu", "da-menu --size 3x3", "apda-without-i", "c.py", "c.py --size 3x3"])
 def test_prove_says_that_its_timeout_decided(cli, write, words):
     write("c.py", STABLE)
     (result,) = cli("prove", *words.split(), "--timeout", 1e-9, "--jobs", 1, "--json").json["results"]
-    assert (result["verdict"], result["repeatable"]) == ("unknown", False)
+    assert result["verdict"] == "unknown"
+    assert result["repeatable"] is False
     assert "--timeout ran out" in result["scope"]
 
 
 def test_a_clock_that_ends_the_search_for_a_proof_is_recorded(cli, write, monkeypatch):
-    monkeypatch.setattr(in_logic, "attempt", out_of_time)
+    monkeypatch.setattr(in_logic, "find_proof", out_of_time)
     monkeypatch.setattr(in_logic, "_FURTHER_WORK", 1)
     (result,) = cli("prove", write("c.py", STABLE), "--json").json["results"]
-    assert (result["verdict"], result["size"], result["repeatable"]) == ("bounded", [3, 3], False)
+    assert result["verdict"] == "bounded"
+    assert result["size"] == [3, 3]
+    assert result["repeatable"] is False
     assert "a clock rang" in result["scope"]
 
 
@@ -74,7 +79,9 @@ def test_a_cell_says_what_kept_it_from_the_larger_sizes(monkeypatch, error, cloc
 
     monkeypatch.setattr(built_in_mechanisms.Statement, "check", up_to_3x3)
     result = built_in_mechanisms.verdict(Run("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((4, 4)))
-    assert (result.verdict, result.size, result.clocks) == ("bounded", (3, 3), clocks)
+    assert result.verdict == "bounded"
+    assert result.size == (3, 3)
+    assert result.clocks == clocks
 
 
 @pytest.mark.parametrize(("assumed", "one_seat"), [((), False), (("one-seat",), True)])
@@ -96,7 +103,8 @@ def test_runs_that_stop_the_search_are_never_a_yes(cli, write):
     write("o.py", NOBODY)
     words = "exists", "o.py:nobody", "--size", "2x2", "--jobs", 1, "--json"
     cut = cli(*words, "--runs", 30).json
-    assert (cut["answer"], cut["repeatable"]) == ("unknown", True)
+    assert cut["answer"] == "unknown"
+    assert cut["repeatable"] is True
     assert "--runs 30 stopped the search" in cut["scope"]
     assert cli(*words, "--runs", 1000).json["answer"] == "yes"
 
@@ -105,20 +113,24 @@ def test_work_that_stops_the_search_is_never_a_yes(cli, write, monkeypatch):
     write("o.py", NOBODY)
     monkeypatch.setattr(search, "_FOR_THE_SEARCH", A_SECOND // 20)
     found = cli("exists", "o.py:nobody", "--size", "2x2", "--jobs", 1, "--json").json
-    assert (found["answer"], found["repeatable"]) == ("unknown", True)
+    assert found["answer"] == "unknown"
+    assert found["repeatable"] is True
     assert "limit on work" in found["scope"]
 
 
 def test_exists_says_that_its_timeout_decided(cli):
     found = cli("exists", *ROTH, "--timeout", 1e-9, "--jobs", 1, "--json").json
-    assert (found["answer"], found["repeatable"]) == ("unknown", False)
+    assert found["answer"] == "unknown"
+    assert found["repeatable"] is False
     assert "--timeout ran out" in found["scope"]
 
 
-def test_a_clock_that_leaves_only_open_is_recorded(cli, monkeypatch):
+def test_a_clock_that_ends_the_search_for_a_second_mechanism_is_recorded(cli, monkeypatch):
     monkeypatch.setattr(search, "is_the_only_one", out_of_time)
     found = cli("exists", "stable", "--size", "1x1", "--jobs", 1, "--json").json
-    assert (found["answer"], found["only"], found["repeatable"]) == ("yes", None, False)
+    assert found["answer"] == "yes"
+    assert found["only"] is None
+    assert found["repeatable"] is False
 
 
 @pytest.mark.parametrize("command", ["prove", "exists stable"])
@@ -131,7 +143,7 @@ def test_no_runs_is_bad_input(cli, command):
 @pytest.mark.long
 def test_exists_stops_at_the_same_market_whatever_the_jobs_and_the_hash_seed(write, tmp_path):
     write("o.py", NOBODY)
-    code = "from matchproof.proofs.existence import search; search._FOR_THE_SEARCH = 3e6\n"
+    code = "from matchproof.proofs.exists import search; search._FOR_THE_SEARCH = 3e6\n"
     code += "from matchproof.app.cli import main; main()"
 
     def scope(jobs):
@@ -154,6 +166,7 @@ def test_ctrl_c_in_a_claim_about_existence_stops_the_other_claims(monkeypatch):
 
 
 def pigeons(holes=14):
+    """The pigeonhole principle as a query: short to write, and far too hard to finish."""
     rows = [[f"p{at}_{hole}" for hole in range(holes)] for at in range(holes + 1)]
     lines = ["(set-logic QF_LIA)", *(f"(declare-const {name} Bool)" for row in rows for name in row)]
     lines += [f"(assert (or {' '.join(row)}))" for row in rows]

@@ -8,7 +8,7 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
-from matchproof.harness.specs import watch_reads
+from matchproof.harness.specs import watch_memory, watch_reads
 from matchproof.impls import IMPLEMENTATIONS, sd
 from matchproof.impls.da import akl, apda, augmented, unroll
 from matchproof.impls.da import menu as da_menu
@@ -29,8 +29,8 @@ from matchproof.spec.markets.market import Market, sides_of
 from matchproof.spec.text.errors import NoConclusion
 
 
-def search(prop, size=(3, 2), *assume):
-    return Run("x").exhaust(prop, size, {"one-seat", *assume}).counterexample
+def counterexample_to(test, size=(3, 2), *assume):
+    return Run("x").exhaust(test, size, {"one-seat", *assume}).counterexample
 
 
 def peeks(preferences, priorities, i):
@@ -49,7 +49,7 @@ def hoards(preferences, priorities):
 
 
 @pytest.mark.parametrize(
-    ("row", "side", "words"),
+    ("implementation", "side", "words"),
     [
         (Implementation("peeks", "", menu_step=peeks), watch_reads.INSTITUTIONS, "reads d1's own list"),
         (Implementation("twice", "", reads_twice), watch_reads.APPLICANTS, "reads a list twice"),
@@ -57,13 +57,13 @@ def hoards(preferences, priorities):
         (IMPLEMENTATIONS["da.brute-force"], watch_reads.APPLICANTS, "is not applicant-proposing"),
     ],
 )
-def test_a_cheating_description_is_caught(row, side, words):
-    assert words in search(watch_reads.InItsClass([(row, side)])).reason
+def test_a_cheating_description_is_caught(implementation, side, words):
+    assert words in counterexample_to(watch_reads.InItsClass([(implementation, side)])).reason
 
 
 def test_a_hoarding_description_is_caught():
-    slopes = {"honest": memory.exponent(IMPLEMENTATIONS["da.traditional"], (16, 32, 64))}
-    slopes["hoards"] = memory.exponent(Implementation("hoards", "", hoards), (16, 32, 64))
+    slopes = {"honest": watch_memory.exponent(IMPLEMENTATIONS["da.traditional"], (16, 32, 64))}
+    slopes["hoards"] = watch_memory.exponent(Implementation("hoards", "", hoards), (16, 32, 64))
     assert memory.out_of_bounds(slopes) == ["hoards"]
 
 
@@ -73,7 +73,7 @@ def test_akl_invariants_reject_stopping_early():
         return akl.improve(preferences, akl.Resuming(priorities), match, set(match), pick=pick, watch=watch)
 
     run_ipda = IMPLEMENTATIONS["ipda.traditional"].outcome
-    assert "terminal" in search(lambda market: akl_invariants.akl_invariants(market, hasty)).reason
+    assert "terminal" in counterexample_to(lambda market: akl_invariants.akl_invariants(market, hasty)).reason
 
 
 def test_the_augmented_market_check_rejects_another_construction():
@@ -84,10 +84,10 @@ def test_the_augmented_market_check_rejects_another_construction():
     def build(preferences, priorities, i):
         return augmented.augment(preferences, Generous(priorities), i)
 
-    def prop(market):
+    def test(market):
         return akl_invariants.augmented_market(Market(market.preferences, market.priorities), build)
 
-    assert search(prop, (2, 1)).reason
+    assert counterexample_to(test, (2, 1)).reason
 
 
 def test_unroll_correct_rejects_a_short_chain():
@@ -95,7 +95,9 @@ def test_unroll_correct_rejects_a_short_chain():
         def chain_to_unroll(self, choice):
             return super().chain_to_unroll(choice)[:1]
 
-    assert "AKL cannot reach" in search(lambda market: unroll_invariants.unroll_correct(market, Short)).reason
+    assert (
+        "AKL cannot reach" in counterexample_to(lambda market: unroll_invariants.unroll_correct(market, Short)).reason
+    )
 
 
 def test_the_lower_bounds_lemmas_in_plain_python():
@@ -120,8 +122,8 @@ def test_the_lower_bounds_checker_rejects_a_false_fact():
 
 def test_the_search_for_descriptions_finds_one_only_where_there_is_one():
     lists = {"h": ["a", "b"]}
-    assert impossible.find_description([(lists, {"h": "b"})], {"h": []})
-    assert not impossible.find_description([(lists, {"h": "a"}), ({"h": ["a", "c"]}, {"h": "c"})], {"h": []})
+    assert impossible.has_description([(lists, {"h": "b"})], {"h": []})
+    assert not impossible.has_description([(lists, {"h": "a"}), ({"h": ["a", "c"]}, {"h": "c"})], {"h": []})
 
 
 def test_under_common_priorities_the_first_applicants_menu_is_fixed():
@@ -146,7 +148,8 @@ def test_a_broken_auction_is_rejected_with_its_profile(layer, state, change, pro
     description, auction = extensive_form.price_to_win(3, 3), extensive_form.auction(3, 3)
     assert extensive_form.check_menu(description, auction, 2) is None
     found = extensive_form.check_menu(edited(description, layer, state, **change), auction, 2)
-    assert found.profile == profile and words in found.reason
+    assert found.profile == profile
+    assert words in found.reason
 
 
 def test_a_wrong_outcome_is_rejected():
@@ -171,7 +174,7 @@ def test_a_crash_refutes_no_printed_claim():
             return {}["anything"]
 
     with pytest.raises(KeyError):
-        search(lambda market: unroll_invariants.unroll_finishes(market, Crashes))
+        counterexample_to(lambda market: unroll_invariants.unroll_finishes(market, Crashes))
 
 
 def test_contracts_need_the_law_of_aggregate_demand():
@@ -179,8 +182,9 @@ def test_contracts_need_the_law_of_aggregate_demand():
     assert "the description gives" in contracts.counterexample(contracts.choice_functions(aggregate_demand=False))
 
 
-def test_the_random_market():
+def test_the_random_markets_measures_and_bounds():
     markets = complete_markets(3, 2)
     assert random_market.exact(random_market.rank, 2) == Fraction(sum(map(random_market.rank, markets)), len(markets))
-    assert not random_market.within_bounds(2, 1.6, 2) and not random_market.within_bounds(2, 1, 1.1)
+    assert not random_market.within_bounds(2, 1.6, 2)
+    assert not random_market.within_bounds(2, 1, 1.1)
     assert random_market.proposals(sides_of(Market({"d1": []}, {"h": ["d1"]}))) == 1

@@ -52,22 +52,23 @@ def a_lie_pays(market, mu, other, nu):
 
 def some_choice_survives(markets, allowed):
     return any(
-        not any(a_lie_pays(*one, *other) for one, other in product(zip(markets, row, strict=True), repeat=2))
-        for row in product(*allowed)
+        not any(a_lie_pays(*one, *other) for one, other in product(zip(markets, picks, strict=True), repeat=2))
+        for picks in product(*allowed)
     )
 
 
 def test_roths_markets_leave_no_choice_and_none_is_spare(cli, write):
     ran = cli("exists", *ROTH, "--json", "--jobs", 1)
     markets, allowed = ran.json["markets"], ran.json["allowed"]
-    assert (ran.code, ran.json["answer"], ran.json["size"], len(markets)) == (1, "no", [2, 2], 3)
+    assert (ran.code, ran.json["answer"]) == (1, "no")
+    assert ran.json["size"] == [2, 2]
+    assert len(markets) == 3
     for market, matchings in zip(markets, allowed, strict=True):
         stable = cli("stable", write("m.json", market), "--json").json["matchings"]
         assert sorted(map(str, stable)) == sorted(map(str, matchings))
     assert not some_choice_survives(markets, allowed)
-    assert all(
-        some_choice_survives(markets[:at] + markets[at + 1 :], allowed[:at] + allowed[at + 1 :]) for at in range(3)
-    )
+    for at in range(3):
+        assert some_choice_survives(markets[:at] + markets[at + 1 :], allowed[:at] + allowed[at + 1 :])
     assert sum("has a profitable lie" in sentence for sentence in ran.json["argument"]) == 2
 
 
@@ -80,10 +81,12 @@ def test_roths_markets_leave_no_choice_and_none_is_spare(cli, write):
         ("o.py:always_moves", [1, 1], 1),
     ],
 )
-def test_a_no(cli, write, words, size, markets):
+def test_a_no_gives_the_size_and_number_of_its_markets(cli, write, words, size, markets):
     write("o.py", OWN)
     ran = cli("exists", *words.split(), "--json", "--jobs", 1)
-    assert (ran.code, ran.json["size"], len(ran.json["markets"])) == (1, size, markets)
+    assert ran.code == 1
+    assert ran.json["size"] == size
+    assert len(ran.json["markets"]) == markets
 
 
 @pytest.mark.parametrize(
@@ -97,10 +100,12 @@ def test_a_no(cli, write, words, size, markets):
         ("stable strategyproof population-monotone --size 3x2", ["da"], True),
     ],
 )
-def test_a_yes(cli, write, words, mechanisms, only):
+def test_a_yes_names_the_mechanisms_and_says_whether_only_one_exists(cli, write, words, mechanisms, only):
     write("o.py", OWN)
     ran = cli("exists", *words.split(), "--json", "--jobs", 1)
-    assert (ran.code, ran.json["mechanisms"], ran.json["only"]) == (0, mechanisms, only)
+    assert ran.code == 0
+    assert ran.json["mechanisms"] == mechanisms
+    assert ran.json["only"] == only
 
 
 def test_a_sample_is_never_a_yes(cli, write):
@@ -119,10 +124,11 @@ def test_a_sample_is_never_a_yes(cli, write):
         ("stable --timeout 0", "more than 0"),
     ],
 )
-def test_what_cannot_be_asked(cli, write, words, cause):
+def test_a_question_that_cannot_be_asked_is_refused_with_its_cause(cli, write, words, cause):
     write("o.py", OWN)
     ran = cli("exists", *words.split())
-    assert ran.code == 2 and cause in ran.err
+    assert ran.code == 2
+    assert cause in ran.err
 
 
 def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
@@ -134,7 +140,7 @@ def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
         readable_proof.impossibility(question, found[:2], SolverBudget())
     with pytest.raises(Disagreement, match="needs market 4"):
         readable_proof.impossibility(question, [*found, OneSeatMarket((("d1", ()),), (("h1", ()),))], SolverBudget())
-    monkeypatch.setattr(search, "conflict", lambda clashes, effort: list(clashes.profiles[:1]))
+    monkeypatch.setattr(search, "conflict", lambda clashes, effort: list(clashes.markets[:1]))
     ran = cli("exists", *ROTH, "--json", "--jobs", 1)
     assert (ran.code, ran.json["answer"]) == (3, "unknown")
 
@@ -144,17 +150,21 @@ def test_a_conflict_that_is_no_star_is_found_and_argued():
     against = {(at, j): {(other, j) for other in range(3) if other != at} for at in range(3) for j in range(2)}
     assert clashes.conflict(Clashes("abcd", [[0, 1]] * 4, against), SolverBudget()) == list("abc")
     reasons = {(one, other): "they clash." for one, rivals in against.items() for other in rivals}
-    argument = readable_proof._Split({at: [(at, 0), (at, 1)] for at in range(3)}, reasons, SolverBudget()).argument()
-    assert argument.count("It must pick 2b.") == 1 and argument[-1] == "So nothing is left for it to pick on market 1."
+    argument = readable_proof._CaseAnalysis(
+        {at: [(at, 0), (at, 1)] for at in range(3)}, reasons, SolverBudget()
+    ).argument()
+    assert argument.count("It must pick 2b.") == 1
+    assert argument[-1] == "So nothing is left for it to pick on market 1."
 
 
 @pytest.mark.parametrize(("properties", "number"), [(("strategyproof",), 9), (("o.py:as_sd",), 25), (ROTH, 1)])
-def test_parts_are_up_to_renaming_only_where_names_do_not_matter(cli, write, properties, number):
+def test_closed_sets_are_up_to_renaming_only_where_names_do_not_matter(cli, write, properties, number):
     write("o.py", OWN)
     load_question.cache_clear()
     question = load_question(PicklableQuestion(properties, Space((2, 2))))
-    parts = list(market_sets.parts(question, (2, 2)))
-    assert len(parts) == number and len(parts[0].profiles(question, SolverBudget())) == (625 if number == 1 else 25)
+    sets = list(market_sets.closed_sets(question, (2, 2)))
+    assert len(sets) == number
+    assert len(sets[0].markets(question, SolverBudget())) == (625 if number == 1 else 25)
 
 
 @pytest.mark.parametrize("name", IN_LOGIC)
@@ -162,7 +172,8 @@ def test_an_assumption_means_the_same_in_the_logic(name):
     given = ("balanced", "one-seat", "complete-priorities") if name == "owners" else ()
     markets = sample(150, 3, *given) + sample(20, 3, name)
     said = [compiled(IN_LOGIC[name](m), m)(world_of(sides_of(it)), sides_of(it)) for it in markets]
-    assert said == [ASSUMPTIONS[name].holds(it) for it in markets] and len(set(said)) == 2
+    assert said == [ASSUMPTIONS[name].holds(it) for it in markets]
+    assert len(set(said)) == 2
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -17,7 +17,7 @@ from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 from matchproof.spec.violations import waste
 
 CLINCH = ROOT / "examples" / "clinch.py"
-FAILS = {
+FAILS = {  # The properties that each mechanism is known to lack.
     "da": {"pareto", "non-bossy", "institution-strategyproof"},
     "ipda": {
         "pareto",
@@ -57,10 +57,12 @@ def as_a_function(name):
 
 
 @pytest.mark.long
-def test_the_built_in_table_is_the_literatures(cli):
+def test_the_built_in_table_agrees_with_the_literature(cli):
     ran = cli("table", *MECHANISMS, "--json")
     cells = {(it["name"], it["against"]): it["verdict"] for it in ran.json["results"]}
-    assert ran.code == 0 and len(cells) == 60 and cells["da", "strategyproof"] == "proved"
+    assert ran.code == 0
+    assert len(cells) == 60
+    assert cells["da", "strategyproof"] == "proved"
     assert {name: {it for it in MECHANISM_PROPERTIES if cells[name, it] == "refuted"} for name in MECHANISMS} == FAILS
     assert set(cells.values()) == {"proved", "bounded", "refuted"}
 
@@ -88,16 +90,15 @@ def test_a_one_seat_theorem_proves_only_a_one_seat_cell(cli):
 def test_each_property_rejects_a_function_that_lacks_it(mechanism, against, words):
     result = matchproof.check(as_a_function(mechanism), against, first=True, runs=1000)
     found = result["counterexample"]
-    assert words in found["reason"] and found["actual"] == matchproof.run(from_json(found["market"]), mechanism)
+    assert words in found["reason"]
+    assert found["actual"] == matchproof.run(from_json(found["market"]), mechanism)
     if against != "dominates-da":
         assert found["expected"] == matchproof.run(from_json(found["other"]), mechanism)
 
 
 def test_waste_is_found_as_the_formula_finds_it():
-    assert (
-        "has filled 0 of 1"
-        in matchproof.check(lambda preferences, priorities: {}, "non-wasteful", first=True).counterexample.reason
-    )
+    result = matchproof.check(lambda preferences, priorities: {}, "non-wasteful", first=True)
+    assert "has filled 0 of 1" in result.counterexample.reason
     for market in sample(40, 3):
         sides = sides_of(market)
         for pairs in world_of(sides)["Matching"]:
@@ -107,7 +108,7 @@ def test_waste_is_found_as_the_formula_finds_it():
 
 @pytest.mark.parametrize("name", ["strategyproof", "group-strategyproof", "priority-monotone"])
 def test_the_edits_that_are_left_out_could_not_break_the_property(name):
-    demand, broken = MECHANISM_PROPERTIES[name], 0
+    prop, broken = MECHANISM_PROPERTIES[name], 0
 
     def outcome(market):
         sides = sides_of(market)
@@ -116,11 +117,11 @@ def test_the_edits_that_are_left_out_could_not_break_the_property(name):
 
     for market in sample(60, 2) + ([] if name == "group-strategyproof" else sample(25, 3)):
         sides, matching = sides_of(market), outcome(market)
-        tried = {str(change) for change in tries(demand, sides, matching)}
-        for change in demand.edit.every(sides):
+        tried = {str(change) for change in tries(prop, sides, matching)}
+        for change in prop.edit.every(sides):
             other = changed(market, change)
             values = Pairs(matching.items()), sides_of(other), Pairs(outcome(other).items()), *change.values
-            if not demand.holds(implemented(sides), sides, *values):
+            if not prop.holds(implemented(sides), sides, *values):
                 broken += 1
                 assert str(change) in tried
     assert broken
@@ -130,14 +131,16 @@ def test_a_property_that_does_not_apply_is_skipped_unless_named(cli):
     words = "table", "da", "--assume", "one-seat", "--size", "2x2", "--jobs", 1
     assert [it["against"] for it in cli(*words, "--json").json["skipped"]] == ["resource-monotone"]
     ran = cli(*words, "--against", "resource-monotone")
-    assert ran.code == 2 and "adds a seat" in ran.err
+    assert ran.code == 2
+    assert "adds a seat" in ran.err
     assert cli("table", "da", "--against", "stabel").code == 2
 
 
 def test_a_cell_with_no_verdict_is_exit_3(cli, write):
     write("o.py", OWN)
     ran = cli("table", "da", "--against", "o.py:vacuous", "--json", "--jobs", 1)
-    assert ran.code == 3 and "meets its hypotheses" in ran.json["results"][0]["scope"]
+    assert ran.code == 3
+    assert "meets its hypotheses" in ran.json["results"][0]["scope"]
     assert cli("table", f"{CLINCH}:clinch", "--against", "pareto", "--budget", 0, "--jobs", 1).code == 3
 
 
@@ -154,20 +157,23 @@ def test_a_cell_with_no_verdict_is_exit_3(cli, write):
 def test_a_formula_that_is_no_property_is_refused(cli, write, name, cause):
     write("o.py", OWN)
     ran = cli("table", "da", "--against", f"o.py:{name}")
-    assert ran.code == 2 and cause in ran.err
+    assert ran.code == 2
+    assert cause in ran.err
 
 
 def test_an_edit_that_leaves_the_space_does_not_make_a_formula_pass(cli, write):
     write("o.py", OWN)
     for words in (["table", "ttc", "--against"], ["exists", "pareto"]):
         ran = cli(*words, "o.py:stable_too", "--assume", "complete")
-        assert ran.code == 2 and "may rule out" in ran.err
+        assert ran.code == 2
+        assert "may rule out" in ran.err
 
 
 def test_an_institutions_gain_is_judged_with_one_seat(cli, write):
     write("o.py", OWN)
     (result,) = cli("table", "ipda", "--against", "o.py:of_institutions", "--json", "--jobs", 1).json["results"]
-    assert result["verdict"] == "bounded" and "1 seat each" in result["scope"]
+    assert result["verdict"] == "bounded"
+    assert "1 seat each" in result["scope"]
 
 
 def test_one_formula_serves_the_logic_and_the_search(cli, write):
