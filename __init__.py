@@ -1,6 +1,15 @@
 """matchproof says whether matching code, a finished match or a claim about matching is right.
 
-This is the public API, with `matchproof.strategies` and `matchproof.proofs.language`.
+    import matchproof
+
+    matchproof.assert_conforms(my_da, against="da")  # In a test. `check` returns the result and raises no failure.
+
+    market = matchproof.Market.load("market.json")
+    matching = matchproof.run(market, "da")
+    matchproof.menu(market, "ana")  # The institutions that ana could get.
+    matchproof.audit(market, matching)  # What is wrong with a matching: here, nothing.
+
+The names in `__all__` are the public API, together with `matchproof.proofs.language`. Bad input raises `BadInput`.
 """
 
 from importlib import import_module
@@ -25,7 +34,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    """Each part is loaded on first use, so that importing is quick."""
+    """Loads each public name on first use, so that `import matchproof` is quick."""
     if name == "strategies":
         return import_module(".strategies", __name__)
     if name not in _HOMES:

@@ -1,10 +1,11 @@
 """Makes sure that Ctrl-C ends a command within two seconds.
 
-Python raises KeyboardInterrupt, and a command that hears it reports what it has covered. Three things can go wrong.
+Normally Python raises KeyboardInterrupt, and the command reports what it has covered. That can fail in three ways.
 
-- It is raised inside a `__del__`, where Python drops it. It is then raised again.
-- Some code catches it, or runs in C and does not return. A thread then ends the process, with exit code 130.
-- That C code also holds Python's lock, so that no thread can run. Another process then ends ours, with exit code 3.
+- The exception is raised inside a `__del__`, where Python drops it. We then raise it again.
+- Some code catches it, or runs in C and does not return. A watchdog thread then ends the process, with exit code 130.
+- That C code also holds the global interpreter lock, so that no thread can run. A small second process, the guard,
+  then ends ours, with exit code 3.
 """
 
 import _thread
@@ -19,15 +20,16 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-INTERRUPTED = 130
-_PATIENCE = 1.5  # Seconds for a command to end by itself. The rest of the two is for the thread and the guard.
-# It passes on the numbers of the signals that we get, until we are gone.
+INTERRUPTED = 130  # The exit code that shells use for Ctrl-C: 128 + SIGINT.
+_GRACE_SECONDS = 1.5  # For a command to end by itself. The rest of the two seconds is for the thread and the guard.
+# The guard's program. It reads the numbers of the signals that we get, and passes Ctrl-C back to the watchdog thread.
+# It gives that thread 0.3 seconds more than the grace, and then signals us if we are still there.
 _GUARD = f"""
 import os, sys, time
 while signals := os.read(0, 4096):
     if {signal.SIGINT:d} in signals:
         os.write(1, signals)
-        time.sleep({_PATIENCE + 0.3})
+        time.sleep({_GRACE_SECONDS + 0.3})
         if os.getppid() == int(sys.argv[1]):
             os.kill(os.getppid(), int(sys.argv[2]))
         break
@@ -38,7 +40,7 @@ tidying = threading.Lock()  # The process is not ended while this is held, so th
 
 
 def watch(*, guarded: bool) -> None:
-    """For the rest of this process. A guard is for commands that run solvers or a user's code."""
+    """Watches for Ctrl-C until this process ends. Commands that run solvers or a user's code need to be `guarded`."""
     sys.unraisablehook = partial(_raise_again, sys.unraisablehook)
     signals = _through_a_guard() if guarded and hasattr(os, "fork") else _through_a_socket()
     threading.Thread(target=_end_if_stuck, args=[signals], daemon=True).start()
@@ -52,7 +54,7 @@ def _raise_again(usual: Callable[[Any], object], dropped: Any) -> None:
 
 
 def _interrupt_soon() -> None:
-    time.sleep(0.01)
+    time.sleep(0.01)  # Lets the main thread leave the `__del__` first.
     if hasattr(signal, "pthread_kill"):  # Only a real signal ends a wait.
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
     else:
@@ -60,7 +62,11 @@ def _interrupt_soon() -> None:
 
 
 def _through_a_socket() -> Callable[[], bytes]:
-    """Python writes the number of each signal at once, whatever the main thread is doing. Windows needs a socket."""
+    """Returns a function that waits for signals and gives their numbers.
+
+    Python writes each number to the wakeup file at once, whatever the main thread is doing. On Windows that file must
+    be a socket.
+    """
     import socket
 
     reading, writing = socket.socketpair()
@@ -70,6 +76,7 @@ def _through_a_socket() -> Callable[[], bytes]:
 
 
 def _through_a_guard() -> Callable[[], bytes]:
+    """Starts the guard, and returns a function that waits for the signals that it passes back."""
     import ctypes
     import subprocess
 
@@ -92,7 +99,7 @@ def _end_if_stuck(signals: Callable[[], bytes]) -> None:
         if not numbers:
             return
     pressed.set()
-    time.sleep(_PATIENCE)
+    time.sleep(_GRACE_SECONDS)
     with tidying:
         try:
             _kill_descendants()

@@ -1,4 +1,8 @@
-"""Files that we write: whole or not at all, and never over an input."""
+"""Writes files whole or not at all, and never over an input.
+
+A command first calls `reserve`, so that a bad path is refused before any long work. Each file is then written to a
+draft beside it and renamed, so that a full disk or Ctrl-C leaves no half-written file.
+"""
 
 import json
 import os
@@ -26,6 +30,11 @@ def reserve(outputs: Iterable[File | None], inputs: Iterable[File | None]) -> No
         taken.append(path)
 
 
+def source_files(codes: Iterable[object], command: str | None = None) -> list[str]:
+    """The inputs that may hold a user's code: the path of each `path.py:function`, and each word of a command."""
+    return [code.rpartition(":")[0] for code in codes if isinstance(code, str)] + (command or "").split()
+
+
 def _obstacle(path: Path) -> str | None:
     if not os.path.isdir(path.parent):
         return f"there is no folder {path.parent}"
@@ -47,7 +56,7 @@ def _same_file(one: Path, other: Path) -> bool:
 
 @contextmanager
 def postponing_failures() -> Generator[None]:
-    """A file that cannot be written is refused only at the end, so that a verdict is not lost with its report."""
+    """Holds back errors in writing files until the block ends, so that a verdict is not lost with its report."""
     failures: list[str] = []
     token = _postponed.set(failures)
     try:
@@ -71,7 +80,7 @@ def refuse(path: File, error: OSError) -> None:
 
 
 def write_bytes(path: File, data: bytes) -> bool:
-    """Whether it was written."""
+    """Returns whether the file was written. It can return False only inside `postponing_failures`."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe must not be replaced.
             Path(path).write_bytes(data)

@@ -1,4 +1,4 @@
-"""`check` and `assert_conforms` of the public API."""
+"""The public functions `check` and `assert_conforms`. They gather the options, and `harness/check/` searches."""
 
 import warnings
 from collections.abc import Callable, Collection, Iterable
@@ -13,7 +13,7 @@ from ...harness.check import replay as replaying
 from ...harness.check.options import DEFAULT_TIMEOUT, CheckOptions
 from ...harness.markets.assumptions import assuming
 from ...harness.markets.space import NO_LIMIT, Space, parse_size
-from ...harness.result import Counterexample, Result
+from ...harness.result import Result
 from ...harness.search.search import Progress, quietly
 from ...harness.search.workers import Workers
 from ...harness.targets.shipping import Code
@@ -22,13 +22,13 @@ from ...spec.markets.market import Market, as_json, parts_of
 from ...spec.rules import RULE_FORMATS
 from ...spec.rules.rule import Shapes
 from ...spec.text.errors import BadInput
-from ..output import File, reserve
+from ..output import File, reserve, source_files
 from ..reports import text, write_reports
-from . import replay_command, saved
+from .replay import load_markets, save_counterexample, with_commands
 
 
 def _raise_warning(sentence: str) -> None:
-    """At the line of the caller's own code."""
+    """Raises a UserWarning that points at the user's own line of code, not at one inside matchproof."""
     frames = (frame for frame, _ in walk_stack(currentframe()))
     level = next((at for at, frame in enumerate(frames, 1) if not is_ours(frame.f_code.co_filename)), 1)
     warnings.warn(sentence, stacklevel=level)
@@ -59,19 +59,57 @@ def check(
     _progress: Progress = quietly,
     _warn: Callable[[str], None] = _raise_warning,
 ) -> Result:
-    """Hunts for the markets on which the target is wrong. Prints nothing. The options are those of the command."""
+    """Searches for a small market on which the target is wrong, and returns the result. It prints nothing.
+
+    Example:
+        result = matchproof.check(my_da, against="da", assume=["complete"], runs=1000)
+        if result.verdict == "refuted":
+            print(result.counterexample.market, result.counterexample.reason)
+
+    Args:
+        target: A function, "path.py:function", "module:function" or a built-in implementation such as "da.akl".
+            A function is called as f(preferences, priorities), with dicts of lists, best first. It also gets
+            `capacities`, `applicant` or `matching` if it has a parameter of that name.
+        against: The spec to hold it to, such as "da", "stable" or "strategyproof", or a list of specs.
+            `matchproof list` names them. A function of your own may be a spec too.
+        command: A program to check in place of a target. It reads one market a line, as JSON, and answers likewise.
+        assume: Try only markets that meet these assumptions, such as "complete" or "one-seat".
+        engine: Where the markets come from: "exhaustive", "hypothesis", "crosshair", "stress", or "auto" for a mix.
+        runs: Try the first this many markets. The default depends on the engine, and is 10,000 for "auto".
+        budget: Search for this many seconds, or until `runs` if that comes first.
+        size: The largest market to try, such as "5x4" for 5 applicants and 4 institutions.
+        min_size: The smallest market to try.
+        timeout: A call on a small market that takes more seconds than this is a hang.
+        seed: The same seed tries the same markets in the same order.
+        first: Stop at the first fault, and look for no others.
+        rules: Try reserved and shared seats like those in this market or market file.
+        blind: With a menu spec, hide the applicant's own list from the target.
+        save: Save the first counterexample in this file.
+        replay: Try only this saved counterexample, market file or JSON text.
+        junit: Also write a JUnit XML report to this file.
+        html: Also write a self-contained web page to this file.
+        jobs: The number of processes to use.
+        cluster: The address of a Dask scheduler whose workers to use.
+
+    Returns:
+        A result. Its `verdict` is "refuted", "bounded" (it holds on every market in the scope), "sampled" (no
+        counterexample was met) or "unknown" (never a pass). Its `scope` says what was covered, and `findings` has a
+        counterexample for each fault. Each of its `warnings` is also raised as a UserWarning.
+
+    Raises:
+        BadInput: An option is wrong, the target cannot be loaded, or a file cannot be written.
+    """
     specs = (against,) if isinstance(against, str) or callable(against) else tuple(against or ())
     space = replace(space_of(size, min_size, assume), rules=rules_of(rules))
     rules_file = None if rules is None or isinstance(rules, Market) else str(rules)
     options = CheckOptions(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind, runs)
-    sources = [code.rpartition(":")[0] for code in (target, *specs) if isinstance(code, str)]
-    reserve([save, junit, html], [*sources, *(command or "").split(), replay, rules_file])
+    reserve([save, junit, html], [*source_files([target, *specs], command), replay, rules_file])
     if replay is None:
         result = conformance.check(options, Workers(jobs, cluster), _progress)
     else:
-        result = replaying.replay(options, saved.load(replay))
+        result = replaying.replay(options, load_markets(replay))
     if save and result.counterexample:
-        save = saved.save(result.counterexample, Path(save))
+        save = save_counterexample(result.counterexample, Path(save))
     replayed_file = None if str(replay).lstrip().startswith("{") else replay
     result = with_commands(result, options, save or replayed_file)
     write_reports("check", [replace(result, expected="holds")], junit=junit, html=html)
@@ -80,7 +118,30 @@ def check(
     return result
 
 
+def assert_conforms(target: Code | None = None, against: Code | Iterable[Code] = (), **options: Any) -> None:
+    """Runs `check` in a test, and fails unless the target passes.
+
+    Example:
+        def test_my_da():
+            matchproof.assert_conforms(my_da, against="da")
+
+    Args:
+        target: The function to check, or any other target that `check` takes.
+        against: The spec to hold it to, such as "da" or "stable", or a list of specs.
+        **options: Any other argument of `check`, such as `assume` or `runs`. Here `first` is True by default.
+
+    Raises:
+        AssertionError: There is a counterexample, which the message shows with its reason, or no conclusion.
+    """
+    __tracebackhide__ = True  # pytest then shows the user's own line, and not this frame.
+    options.setdefault("first", True)
+    result = check(target, against, **options)
+    if result.verdict in ("refuted", "unknown"):
+        raise AssertionError(text.result(result))
+
+
 def rules_of(source: File | Market | None) -> tuple[tuple[str, Shapes], ...]:
+    """Reads `--rules`: each kind of rule that the market uses, with the shapes that a search should give it."""
     if source is None:
         return ()
     market = source if isinstance(source, Market) else Market.load(source)
@@ -93,34 +154,6 @@ def rules_of(source: File | Market | None) -> tuple[tuple[str, Shapes], ...]:
 
 
 def space_of(size: str | Collection[int] | None, least: str | Collection[int] | None, assume: Iterable[str]) -> Space:
+    """The markets that `--size`, `--min-size` and `--assume` allow."""
     limit = NO_LIMIT if size is None else parse_size(size)
     return Space(limit, assuming(assume), (1, 1) if least is None else parse_size(least, "--min-size"))
-
-
-def with_commands(result: Result, options: CheckOptions, file_of_first: File | None = None) -> Result:
-    """Adds how to replay each finding, and how to run the check that passes."""
-
-    def replayable(found: Counterexample, file: File | None) -> Counterexample:
-        quote = replay_command.quoted_market(found)
-        if file is None and (quote is None or text.is_large(found.market)):
-            file = saved.save_somewhere(found)
-        replay = replay_command.replaying(options, str(file or quote)) if file or quote else None
-        return replace(found, replay=replay, saved_in=str(file) if file else None)
-
-    if not result.findings:
-        return result
-    findings = [replayable(found, None if at else file_of_first) for at, found in enumerate(result.findings)]
-    result = replace(result, counterexample=findings[0], findings=tuple(findings), replay=findings[0].replay)
-    if promises := result.passes_with:
-        command, pytest = replay_command.passing(options, promises)
-        result = replace(result, passes_with=replace(promises, command=command, pytest=pytest))
-    return result
-
-
-def assert_conforms(target: Code | None = None, against: Code | Iterable[Code] = (), **options: Any) -> None:
-    """Fails with the first fault, on a small market and with its reason. A check with no conclusion fails too."""
-    __tracebackhide__ = True
-    options.setdefault("first", True)
-    result = check(target, against, **options)
-    if result.verdict in ("refuted", "unknown"):
-        raise AssertionError(text.result(result))

@@ -1,4 +1,4 @@
-"""The functions of the public API, other than `check`."""
+"""The public functions `run`, `menu` and `audit`, which work on one market."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -17,6 +17,65 @@ from ...spec.text.files import read_json
 from ...spec.text.quoting import quoted, suggestion
 
 
+def run(market: Market, mechanism: Code = "da", *, applicant: str | None = None) -> Matching:
+    """Computes the matching: a dict from each applicant to her institution, or to None if she is unmatched.
+
+    Example:
+        >>> market = Market({"ana": ["north"], "bo": ["north"]}, {"north": ["bo", "ana"]})
+        >>> run(market, "da")
+        {'ana': None, 'bo': 'north'}
+
+    Args:
+        market: A `Market`. `Market.load(path)` reads one from a file.
+        mechanism: "da", "ipda", "ttc", "sd", "boston", an implementation such as "da.akl", or your own function,
+            given as itself or as "path.py:function".
+        applicant: Some implementations compute one applicant's menu on the way to the matching (the paper's
+            menu-in-outcome descriptions). This names her. The default is the first applicant.
+    """
+    with mechanism_for(mechanism, market) as algorithm:
+        return algorithm.run(sides_of(market), None if applicant is None else known_applicant(market, applicant))
+
+
+def menu(market: Market, applicant: str, mechanism: Code = "da") -> frozenset[str]:
+    """Computes the institutions that an applicant could get by submitting some list, while all other lists stay fixed.
+
+    Example:
+        >>> market = Market({"ana": [], "bo": ["north"]}, {"north": ["bo", "ana"], "south": ["ana"]})
+        >>> menu(market, "ana")
+        frozenset({'south'})
+
+    Args:
+        market: A `Market`.
+        applicant: Her name. Her own list in the market makes no difference.
+        mechanism: Any mechanism that `run` takes.
+    """
+    with mechanism_for(mechanism, market) as algorithm:
+        return algorithm.menu(sides_of(market), known_applicant(market, applicant))
+
+
+def audit(
+    market: Market | str | PathLike[str], matching: Mapping[str, str | None], mechanism: Code = "da"
+) -> list[Finding]:
+    """Lists what is wrong with a finished match. The list is empty if nothing is.
+
+    Example:
+        >>> market = Market({"ana": ["north"], "bo": ["north"]}, {"north": ["bo", "ana"]})
+        >>> [(finding.kind, finding.applicant) for finding in audit(market, {"ana": "north"})]
+        [('blocking-pair', 'bo'), ('differs', 'ana'), ('differs', 'bo')]
+
+    Args:
+        market: A `Market`, or the path of a market file. Only a file may have unbroken ties.
+        matching: Each applicant's institution. An applicant who is missing, or has None, is unmatched.
+        mechanism: The mechanism that should have given the matching. It may be any that `run` takes.
+
+    Returns:
+        The findings. Each has a `kind`, an `applicant`, an `institution`, and a `reason` in plain words.
+    """
+    loaded = market if isinstance(market, Market) else load_with_ties(market)
+    with mechanism_for(mechanism, loaded) as algorithm:
+        return auditing.audit(loaded, assignments(matching), algorithm).findings
+
+
 def known_applicant(market: Market, applicant: str) -> str:
     if applicant not in market.preferences:
         hint = suggestion(str(applicant), market.preferences)
@@ -25,31 +84,10 @@ def known_applicant(market: Market, applicant: str) -> str:
 
 
 def load_with_ties(path: str | PathLike[str]) -> Market:
-    """Only an audit may use the result, since its ties need not be broken."""
+    """Loads a market whose ties need not be broken. Such a market can be judged, but no mechanism may run on it."""
     return from_json(read_json(Path(path)), str(path), allow_unbroken=True)
 
 
 def with_ties_unbroken(path: str | PathLike[str]) -> Market:
-    """The market without its lottery."""
+    """Loads a market without the orders that break its ties."""
     return edited(as_json(load_with_ties(path)) | {"lottery": None, "institution_order": None})
-
-
-def run(market: Market, mechanism: Code = "da", *, applicant: str | None = None) -> Matching:
-    """Each applicant's institution, or None. `applicant` is the i of a menu-in-outcome description."""
-    with mechanism_for(mechanism, market) as row:
-        return row.run(sides_of(market), None if applicant is None else known_applicant(market, applicant))
-
-
-def menu(market: Market, applicant: str, mechanism: Code = "da") -> frozenset[str]:
-    """The institutions that the applicant can get with some report, while the others' stay fixed."""
-    with mechanism_for(mechanism, market) as row:
-        return row.menu(sides_of(market), known_applicant(market, applicant))
-
-
-def audit(
-    market: Market | str | PathLike[str], matching: Mapping[str, str | None], mechanism: Code = "da"
-) -> list[Finding]:
-    """What is wrong with a finished match. For a market with unbroken ties, give its file."""
-    loaded = market if isinstance(market, Market) else load_with_ties(market)
-    with mechanism_for(mechanism, loaded) as row:
-        return auditing.audit(loaded, assignments(matching), row).findings

@@ -1,4 +1,4 @@
-"""The commands `audit` and `compare`."""
+"""The commands `audit` and `compare`, which judge a finished match and show what a change to it does."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,14 +18,11 @@ from ...spec.text.errors import BadInput
 from ..api import markets
 from ..reports.spreadsheets import reserve_table, write_table
 from . import console
-from .console import Json, MarketFile, MechanismOption, TableFile
+from .options import ApplicantColumn, InstitutionColumn, Json, MarketFile, Mechanism, Sheet, TableFile, Unmatched, Where
 
-ApplicantColumn = Annotated[str | None, Option(metavar="NAME", help="The result's column of applicants.")]
-InstitutionColumn = Annotated[str | None, Option(metavar="NAME", help="The result's column of institutions.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet that holds the result.")]
-Unmatched = Annotated[list[str] | None, Option(metavar="WORD", help="Means no place. Repeatable.")]
-Where = Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Read only such rows. Repeatable.")]
-_MOST_SHOWN = 20
+_MOST_SHOWN = 20  # Lines of each kind, which is about a screenful. --output and --json give them all.
+_MATCHING = "Judge the result in this file: JSON, or a CSV or xlsx table of applicants and their institutions."
+_MECHANISMS = "Use any mechanism that `run` takes. The default is da. If you name two, the second is for NEW."
 
 
 def published_in(path: Path, market: Market, choices: Choices) -> Published:
@@ -36,6 +33,7 @@ def published_in(path: Path, market: Market, choices: Choices) -> Published:
 
 
 def warn_of_trades(market: Market, mechanism: str) -> bool:
+    """Prints the warning, if any, about top trading cycles on this market, and returns whether there was one."""
     if warning := trading_warning(market, mechanism):
         console.warn(warning)
     return bool(warning)
@@ -43,8 +41,8 @@ def warn_of_trades(market: Market, mechanism: str) -> bool:
 
 def audit(
     market: MarketFile,
-    matching: Annotated[Path, Argument(help="The result: JSON, or a table of applicants and institutions.")],
-    mechanism: MechanismOption = "da",
+    matching: Annotated[Path, Argument(metavar="MATCHING", help=_MATCHING)],
+    mechanism: Mechanism = "da",
     applicant_column: ApplicantColumn = None,
     institution_column: InstitutionColumn = None,
     sheet: Sheet = None,
@@ -53,45 +51,60 @@ def audit(
     output: TableFile = None,
     json: Json = False,
 ) -> None:
-    """Judge a finished match."""
+    """Check a finished match against its market, and report what is wrong with it.
+
+    \b
+    Example:
+      matchproof audit market.json published.csv
+
+    It looks for unknown names, applicants placed twice, institutions over capacity, unacceptable pairs, empty seats,
+    blocking pairs, and places that differ from what --mechanism gives. It exits with 1 if it finds any.
+    """
     reserve_table(output, market, matching)
     loaded = markets.load_with_ties(market)
     choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
     published = published_in(matching, loaded, choices)
     warn_of_trades(loaded, mechanism)
-    with mechanism_for(mechanism, loaded) as row:
-        done = auditing.audit(loaded, published.assignments, row)
-    findings = [vars(finding) for finding in done.findings]
+    with mechanism_for(mechanism, loaded) as chosen:
+        report = auditing.audit(loaded, published.assignments, chosen)
+    findings = [vars(finding) for finding in report.findings]
     if output:
         write_table(output, ["kind", "applicant", "institution", "reason"], (list(f.values()) for f in findings))
     if json:
         console.emit(
-            {"summary": done.summary, "findings": findings, "read": published.read, "warnings": published.warnings}
+            {"summary": report.summary, "findings": findings, "read": published.read, "warnings": published.warnings}
         )
     else:
-        _show_audit(done, published.read)
+        _show_audit(report, published.read)
     raise Exit(1 if findings else 0)
 
 
-def _show_audit(done: auditing.Audit, read: list[str]) -> None:
+def _show_audit(report: auditing.Audit, read: list[str]) -> None:
     def totals(key: str) -> str:
-        return ", ".join(f"{number:,} {name}" for name, number in done.summary[key].items() if number) or "none"
+        return ", ".join(f"{number:,} {name}" for name, number in report.summary[key].items() if number) or "none"
 
-    console.say(done.summary["conclusion"], f"Findings: {totals('counts')}", f"Choices: {totals('choices')}")
+    console.say(report.summary["conclusion"], f"Findings: {totals('counts')}", f"Choices: {totals('choices')}")
     console.say(f"Read {'; '.join(read)}")
-    for kind, group in groupby(done.findings, key=lambda finding: finding.kind):
+    for kind, group in groupby(report.findings, key=lambda finding: finding.kind):
         console.say("")
         _show_some(kind, [finding.reason for finding in group])
 
 
 def compare(
-    old: Annotated[Path, Argument(metavar="OLD", help="A market file.")],
-    new: Annotated[Path, Argument(metavar="NEW", help="Another, or the same.")],
-    mechanism: Annotated[list[str] | None, Option(metavar="NAME", help="For both; or twice, for OLD and NEW.")] = None,
+    old: Annotated[Path, Argument(metavar="OLD", help="Read the market before the change from this file.")],
+    new: Annotated[Path, Argument(metavar="NEW", help="Read the market after the change. It may be the same file.")],
+    mechanism: Annotated[list[str] | None, Option(metavar="NAME", help=_MECHANISMS)] = None,
     output: TableFile = None,
     json: Json = False,
 ) -> None:
-    """Say what differs between two markets or mechanisms, and whose result changes."""
+    """Show what differs between two markets or two mechanisms, and whose match changes.
+
+    \b
+    Example:
+      matchproof compare market.json corrected.json
+
+    It exits with 0 whatever changes.
+    """
     from ...office import compare as comparing
 
     names = mechanism or ["da"]
@@ -102,6 +115,7 @@ def compare(
     if not warn_of_trades(before, names[0]):
         warn_of_trades(after, names[-1])
     changes = comparing.changes(after, markets.run(before, names[0]), markets.run(after, names[-1]))
+    # The order of the applicants matters to serial dictatorship, and may matter to a user's own mechanism.
     by_turns = any(":" in name or mechanism_of(algorithm(name)).definition.by_order_of_keys for name in names)
     differences = list(comparing.differences(before, after, by_turns))
     if names[0] != names[-1]:

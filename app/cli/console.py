@@ -1,4 +1,8 @@
-"""The terminal: answers on standard output, and progress and warnings on standard error."""
+"""Prints to the terminal: answers on standard output, and progress and warnings on standard error.
+
+A name from a user's file may hold control characters. `say`, `warn` and `table` escape them. `show` and `note` print
+exactly what they are given, so their callers must escape it.
+"""
 
 import io
 import json
@@ -8,26 +12,26 @@ import sys
 import warnings
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from time import monotonic
-from typing import Annotated, TextIO
+from typing import NoReturn, TextIO
 
-from typer import Argument, Option
+from typer import Exit
 
+from ...harness.result import Result, as_expected, exit_code
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
+from ..reports import text as reports
 
-_GAP = 3  # Between columns.
-_NARROWEST = 30
-Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-MarketFile = Annotated[Path, Argument(metavar="MARKET", help="A market file.")]
-MechanismOption = Annotated[str, Option(metavar="NAME", help="A mechanism, an implementation, or path.py:function.")]
-TableFile = Annotated[Path | None, Option(metavar="FILE", help="Also write a table, to a .csv or .xlsx file.")]
-Html = Annotated[Path | None, Option(metavar="FILE", help="Also write a self-contained page.")]
+_GAP = 3  # The spaces that rich leaves between two columns of a table.
+_NARROWEST_COLUMN = 30  # Sentences that wrap to less than this are hard to read.
+_WIDTH_IN_A_LOG = 140  # With no terminal to fit, wider rows wrap less and are easier to search.
+_REDRAW_SECONDS = 0.2  # Progress looks live on a terminal, at little cost.
+_LOG_SECONDS = 3  # A log keeps every line of progress, so it gets far fewer.
+_PROGRESS_WIDTH = 50  # With the percentage and the time left, the line fits in 80 columns and can be redrawn.
 
 
 def prepare() -> None:
-    """A stream that the user closed goes nowhere. Otherwise the next file to be opened would take its place."""
+    """Points each closed standard stream at the null device, or the next file to be opened would take its number."""
     for number, name in enumerate(("stdin", "stdout", "stderr")):
         if getattr(sys, name) is None:
             os.dup2(os.open(os.devnull, os.O_RDWR), number)
@@ -39,7 +43,7 @@ def prepare() -> None:
 
 
 def _plain_warning(message: Warning | str, *_: object, **__: object) -> str:
-    """Without the file and line of our own code, which Python would add."""
+    """Formats a warning without the file and line of our own code, which Python would add."""
     return f"warning: {printable(str(message))}\n"
 
 
@@ -52,7 +56,7 @@ def _write(stream: TextIO, text: str) -> None:
 
 
 def show(text: str) -> None:
-    """A reader that has left, such as `head`, changes no exit code."""
+    """Prints to standard output. If the reader has left, as `head` does, the text is dropped and no error raised."""
     try:
         with suppress(BrokenPipeError):
             _write(sys.stdout, f"{text}\n")
@@ -77,6 +81,28 @@ def warn(message: str) -> None:
     note(f"warning: {printable(message)}")
 
 
+def warn_of(results: Sequence[Result]) -> None:
+    for sentence in dict.fromkeys(f"{result.name}: {words}" for result in results for words in result.warnings):
+        warn(sentence)
+
+
+def finish(results: list[Result], as_json: bool, **more: object) -> NoReturn:
+    """Ends `verify` or `prove`: prints warnings, counterexamples and a last line, and exits. `more` joins the JSON."""
+    warn_of(results)
+    for result in results:
+        if result.bad_input:
+            note(f"error: {printable(result.scope)}")
+    if as_json:
+        emit({"results": [result.to_json() for result in results], **more})
+    else:
+        refuted = [result for result in results if result.counterexample]
+        for name in dict.fromkeys(result.name for result in refuted):  # Several engines may refute one implementation.
+            show(f"\n{reports.result(next(result for result in refuted if result.name == name))}")
+        off = [f"{result.name} ({result.engine})" for result in results if not as_expected(result)]
+        say("", f"Not as expected: {', '.join(off)}" if off else f"All {len(results)} results are as expected.")
+    raise Exit(exit_code(results))
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Only the last column wraps. Where the others leave it no room, the table is wider than the terminal."""
     from rich import box
@@ -92,8 +118,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in cells[1:]:
         grid.add_row(*map(Text, row))
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    needed = sum(width + _GAP for width in widths[:-1]) + min(widths[-1], _NARROWEST)
-    available = shutil.get_terminal_size().columns if sys.stdout.isatty() else 140
+    needed = sum(width + _GAP for width in widths[:-1]) + min(widths[-1], _NARROWEST_COLUMN)
+    available = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_IN_A_LOG
     drawn = io.StringIO()
     Console(file=drawn, width=max(needed, available)).print(grid)
     show("\n".join(line.rstrip() for line in drawn.getvalue().splitlines()))
@@ -107,7 +133,7 @@ def _duration(seconds: float) -> str:
 
 @contextmanager
 def progress() -> Generator[Callable[[str, float], None]]:
-    """One line that a terminal rewrites. A log gets a new line now and then."""
+    """Yields a function to call with what is being done and the share done, which it shows on standard error."""
     live = sys.stderr.isatty()
     start = shown = monotonic()
     before = 0.0
@@ -118,10 +144,10 @@ def progress() -> Generator[Callable[[str, float], None]]:
         if share < before:  # A new search has begun.
             start = now
         before = share
-        if now - shown < (0.2 if live else 3):
+        if now - shown < (_REDRAW_SECONDS if live else _LOG_SECONDS):
             return
         shown = now
-        line = f"{min(share, 1):4.0%} {printable(doing)[-50:]}"
+        line = f"{min(share, 1):4.0%} {printable(doing)[-_PROGRESS_WIDTH:]}"
         if 0 < share < 1:
             line += f", about {_duration((now - start) * (1 - share) / share)} left"
         note(f"\r\x1b[K{line}" if live else f"{line}\n", end="")

@@ -1,7 +1,8 @@
-"""The command `explain`."""
+"""The command `explain`, for one applicant, for one institution, or for every applicant at once."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,27 +22,40 @@ from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
 from ..api import markets
 from ..output import reserve, write_text
 from . import console
-from .audit_compare import ApplicantColumn, InstitutionColumn, Sheet, Unmatched, Where, published_in
-from .console import Json, MarketFile
+from .audit_compare import published_in
+from .options import ApplicantColumn, InstitutionColumn, Json, MarketFile, Sheet, Unmatched, Where, writing
+
+Answer = tuple[dict[str, Any], list[str]]  # One answer in two forms: JSON, and lines for the terminal.
+_whom = partial(Option, rich_help_panel="Whose result to explain (give one)")
+_match = partial(Option, rich_help_panel="The match")
+_MATCHING = "Compare with the published result in this file, and warn where the two differ."
+_HTML = "Also write the explanation as a web page. With --all, this is the folder for the pages."
 
 
 def explain(
     market: MarketFile,
-    applicant: Annotated[str | None, Option(metavar="X", help="An applicant's name.")] = None,
-    institution: Annotated[str | None, Option(metavar="X", help="An institution's name.")] = None,
-    everyone: Annotated[bool, Option("--all", help="With --html FOLDER: a page for each applicant.")] = False,
-    mechanism: Annotated[str, Option(metavar="NAME", help="da, ttc, sd, or path.py:function.")] = "da",
-    matching: Annotated[Path | None, Option(metavar="FILE", help="The published result, to compare.")] = None,
+    applicant: Annotated[str | None, _whom(metavar="NAME", help="Say why this applicant got her match.")] = None,
+    institution: Annotated[
+        str | None, _whom(metavar="NAME", help="Say whom this institution admitted, and who is waiting.")
+    ] = None,
+    everyone: Annotated[bool, _whom("--all", help="Write a page for each applicant. It needs --html FOLDER.")] = False,
+    mechanism: Annotated[str, _match(metavar="NAME", help="Use da, ttc, sd or your path.py:function.")] = "da",
+    matching: Annotated[Path | None, _match(metavar="FILE", help=_MATCHING)] = None,
     applicant_column: ApplicantColumn = None,
     institution_column: InstitutionColumn = None,
     sheet: Sheet = None,
     unmatched: Unmatched = None,
     where: Where = None,
-    note: Annotated[Path | None, Option(metavar="FILE", help="The office's own text, to add.")] = None,
-    html: Annotated[Path | None, Option(metavar="FILE", help="Also write a page; with --all, a folder.")] = None,
+    note: Annotated[Path | None, writing(metavar="FILE", help="Add this file's text to each explanation.")] = None,
+    html: Annotated[Path | None, writing(metavar="FILE", help=_HTML)] = None,
     json: Json = False,
 ) -> None:
-    """Say why an applicant got her match, or an institution its intake."""
+    """Explain in plain words why an applicant got her match, or whom an institution admitted.
+
+    \b
+    Example:
+      matchproof explain market.json --applicant ana
+    """
     if sum((applicant is not None, institution is not None, everyone)) != 1:
         raise BadInput("explain needs one of --applicant X, --institution X and --all")
     if everyone and html is None:
@@ -59,10 +73,11 @@ def explain(
     published = matching and published_in(matching, loaded, choices)
     if published and not json:
         console.note(printable(f"Read {'; '.join(published.read)}"))
-    with mechanism_for(mechanism, loaded) as row:
-        outcome = MechanismRun(loaded, mechanism_of(row), published and published.assignments)
+    with mechanism_for(mechanism, loaded) as algorithm:
+        outcome = MechanismRun(loaded, mechanism_of(algorithm), published and published.assignments)
         if applicant is not None:
-            data, lines = _for_one(explain_one(outcome, markets.known_applicant(loaded, applicant)), html, own_text)
+            explanation = explain_one(outcome, markets.known_applicant(loaded, applicant))
+            data, lines = _for_an_applicant(explanation, html, own_text)
         elif institution is not None:
             data, lines = _for_an_institution(intake(outcome, institution), html, own_text)
         else:
@@ -73,10 +88,7 @@ def explain(
     console.say(*lines, *(["", *own_text.splitlines()] if own_text and not everyone else []))
 
 
-Answer = tuple[dict[str, Any], list[str]]  # As JSON, and as lines.
-
-
-def _for_one(it: Explanation, html: Path | None, note: str) -> Answer:
+def _for_an_applicant(it: Explanation, html: Path | None, note: str) -> Answer:
     if html:
         from ..reports.letters import explanation_page
 
@@ -102,7 +114,6 @@ def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
 
 def _for_everyone(outcome: MechanismRun, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
     from ..reports import letters
-    from ..reports.letters import explanation_page
 
     names = letters.file_names(outcome.market.preferences)
     if stale := letters.reserve_folder(folder, set(names.values()), inputs):
@@ -115,7 +126,7 @@ def _for_everyone(outcome: MechanismRun, folder: Path, note: str, inputs: Sequen
                 progress("pages", done / len(names))
                 if it.warning:
                     warned.append(it.applicant)
-                yield it.applicant, explanation_page(it, note)
+                yield it.applicant, letters.explanation_page(it, note)
 
         letters.write_folder(folder, names, pages())
     if warned:

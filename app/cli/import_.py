@@ -1,5 +1,6 @@
-"""The command `import`."""
+"""The command `import`. Its options only fill in an `ImportOptions`; `office/importer/` does the work."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,51 +8,104 @@ from typer import Argument, Option
 
 from ..output import reserve, write_json
 from . import console
-from .console import Json
+from .options import Json, writing
 
+Name = str | None
 Names = list[str] | None
+File = Path | None
 Numbers = Literal["ranks", "scores"] | None
+_files = partial(Option, metavar="FILE", rich_help_panel="Tables to read (CSV, TSV or xlsx)")
+_columns = partial(Option, metavar="NAME", rich_help_panel="Columns of --preferences, by header or number")
+_ties = partial(Option, rich_help_panel="Ties, which are never broken silently")
+_doubts = partial(Option, rich_help_panel="How to read a table, if that is in doubt")
+
+_FILE = (
+    "Read a whole market from this file, in place of --preferences: a workbook with a sheet for each part, JSON, or "
+    "the Glasgow text format."
+)
+_POOLS = "Read reserved seats from this table, with the columns institution, pool, seats, for and unfilled."
+_SHARED = "Read the seats that institutions share from this table, with the columns owner, institution and seats."
+_INSTITUTION = "With a row for each application, read the institution here. Several columns are joined into one name."
+_RANK = "With a row for each application, read here whether it is her first choice, her second, and so on."
+_CHOICE = "With a row for each applicant, read her choices from these columns, best first."
+_PRIORITY = "Rank applicants by these columns in turn, each with its better end, as in sibling:high,lottery:low."
+_GROUP = "Read groups for reserved seats here. A yes-or-no column is one group; otherwise each value is a group."
+_KEEP_LAST = "If an applicant submitted more than once, keep the latest by this column of dates or numbers."
+_LAYOUT = (
+    "Say whether the table has a row for each agent's list, a column for each list, a row for each pair, or a matrix "
+    "of numbers."
+)
+_KEEP_NAMES = "Keep a name as typed even if it looks like a total, an error, a word for none or a second spelling."
 
 
 def import_(
-    output: Annotated[Path, Option(metavar="MARKET", help="The market file to write.")],
-    file: Annotated[Path | None, Argument(help="A whole market: a workbook, JSON or Glasgow text.")] = None,
-    preferences: Annotated[Path | None, Option(metavar="F", help="The applicants' table.")] = None,
-    priorities: Annotated[Path | None, Option(metavar="F", help="The institutions' table.")] = None,
-    capacities: Annotated[Path | None, Option(metavar="F", help="A table of seats.")] = None,
-    layout: Annotated[Literal["rows", "columns", "pairs", "matrix"] | None, Option(help="Where several fit.")] = None,
-    numbers: Annotated[Numbers, Option(help="Lower is better, or higher is.")] = None,
-    rows: Annotated[Literal["applicants", "institutions"] | None, Option(help="Who a matrix's rows are.")] = None,
-    unacceptable: Annotated[Names, Option(metavar="VALUE", help="Means unlisted, in preferences. Repeatable.")] = None,
-    unacceptable_priority: Annotated[Names, Option(metavar="VALUE", help="The same, in priorities.")] = None,
-    priority_column: Annotated[str | None, Option(metavar="NAME", help="Gives one order for all.")] = None,
-    ignore_column: Annotated[Names, Option(metavar="NAME", help="Not part of the market. Repeatable.")] = None,
-    digits: Annotated[int | None, Option("--round", metavar="DIGITS", help="Round numbers first.")] = None,
-    ties: Annotated[Literal["keep", "by-id"] | None, Option(help="What becomes of ties.")] = None,
-    lottery: Annotated[Path | None, Option(metavar="FILE", help="Break ties in priorities by this order.")] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Break ties by a lottery drawn from this seed.")] = None,
-    per_institution: Annotated[bool, Option("--per-institution", help="With --seed: a lottery for each.")] = False,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Of text files, if it is misread.")] = None,
-    glasgow: Annotated[Literal["capacities", "one-to-one"] | None, Option(help="Where both fit.")] = None,
-    applicant_column: Annotated[str | None, Option(metavar="NAME", help="Who applies.")] = None,
-    institution_column: Annotated[Names, Option(metavar="NAME", help="Where, in a row for each application.")] = None,
-    rank_column: Annotated[str | None, Option(metavar="NAME", help="As which choice, in such a row.")] = None,
-    choice_column: Annotated[Names, Option(metavar="NAME", help="Her choices, in order. Repeatable.")] = None,
-    priority: Annotated[str | None, Option(metavar="RULE", help="As in sibling:high,zone:high,lottery:low.")] = None,
-    group_column: Annotated[Names, Option(metavar="NAME", help="A flag, or a group's name. Repeatable.")] = None,
-    keep_last: Annotated[str | None, Option(metavar="COLUMN", help="Keep each one's latest submission.")] = None,
-    pools: Annotated[Path | None, Option(metavar="F", help="institution, pool, seats, for, unfilled.")] = None,
-    shared: Annotated[Path | None, Option(metavar="F", help="owner, institution, seats.")] = None,
-    capacity_column: Annotated[str | None, Option(metavar="NAME", help="The seats, in --capacities.")] = None,
-    lottery_order: Annotated[Literal["low", "high"] | None, Option(help="Which end of --lottery wins.")] = None,
-    preference_numbers: Annotated[Numbers, Option(help="--numbers, for the preferences alone.")] = None,
-    priority_numbers: Annotated[Numbers, Option(help="--numbers, for the priorities alone.")] = None,
-    sheet: Annotated[Names, Option(metavar="NAME", help="Of a workbook with several. Repeatable.")] = None,
-    where: Annotated[Names, Option(metavar="COLUMN=VALUE", help="Read only such rows. Repeatable.")] = None,
-    keep_names: Annotated[bool, Option("--keep-names", help="Take doubtful names and values as typed.")] = False,
+    *,
+    file: Annotated[File, Argument(metavar="FILE", help=_FILE)] = None,
+    preferences: Annotated[File, _files(help="Read the applicants' choices from this table.")] = None,
+    priorities: Annotated[File, _files(help="Read the institutions' own lists from this table.")] = None,
+    capacities: Annotated[File, _files(help="Read the seats from this table. The default is one seat each.")] = None,
+    pools: Annotated[File, _files(help=_POOLS)] = None,
+    shared: Annotated[File, _files(help=_SHARED)] = None,
+    output: Annotated[Path, writing(metavar="MARKET", help="Write the market to this JSON file.")],
     json: Json = False,
+    applicant_column: Annotated[Name, _columns(help="Read the applicant's name from this column.")] = None,
+    institution_column: Annotated[Names, _columns(help=_INSTITUTION)] = None,
+    rank_column: Annotated[Name, _columns(help=_RANK)] = None,
+    choice_column: Annotated[Names, _columns(help=_CHOICE)] = None,
+    priority: Annotated[Name, _columns(metavar="RULE", help=_PRIORITY)] = None,
+    priority_column: Annotated[Name, _columns(help="Rank applicants at every institution by this column.")] = None,
+    group_column: Annotated[Names, _columns(help=_GROUP)] = None,
+    where: Annotated[Names, _columns(metavar="COLUMN=VALUE", help="Read only the rows with this value.")] = None,
+    keep_last: Annotated[Name, _columns(metavar="COLUMN", help=_KEEP_LAST)] = None,
+    ties: Annotated[Literal["keep", "by-id"] | None, _ties(help="Leave ties unbroken, or break them by name.")] = None,
+    lottery: Annotated[File, _ties(metavar="FILE", help="Break ties in priorities by the order in this file.")] = None,
+    lottery_order: Annotated[
+        Literal["low", "high"] | None, _ties(help="Say whether low or high lottery numbers win. The default is low.")
+    ] = None,
+    seed: Annotated[int | None, _ties(metavar="N", help="Break ties by a lottery drawn from this seed.")] = None,
+    per_institution: Annotated[
+        bool, _ties("--per-institution", help="With --seed, draw a separate lottery for each institution.")
+    ] = False,
+    digits: Annotated[
+        int | None,
+        _ties("--round", metavar="DIGITS", help="Round scores to this many decimals, so that near ones tie."),
+    ] = None,
+    layout: Annotated[Literal["rows", "columns", "pairs", "matrix"] | None, _doubts(help=_LAYOUT)] = None,
+    rows: Annotated[
+        Literal["applicants", "institutions"] | None, _doubts(help="Say which side the rows of a matrix stand for.")
+    ] = None,
+    numbers: Annotated[Numbers, _doubts(help="Say whether lower (ranks) or higher (scores) is better.")] = None,
+    preference_numbers: Annotated[Numbers, _doubts(help="Set --numbers for the preferences only.")] = None,
+    priority_numbers: Annotated[Numbers, _doubts(help="Set --numbers for the priorities only.")] = None,
+    unacceptable: Annotated[
+        Names, _doubts(metavar="VALUE", help='In preferences, take this value to mean "not listed".')
+    ] = None,
+    unacceptable_priority: Annotated[
+        Names, _doubts(metavar="VALUE", help='In priorities, take this value to mean "not listed".')
+    ] = None,
+    ignore_column: Annotated[Names, _doubts(metavar="NAME", help="Leave this column out of the market.")] = None,
+    capacity_column: Annotated[Name, _doubts(metavar="NAME", help="Take the seats from this column.")] = None,
+    sheet: Annotated[Names, _doubts(metavar="NAME", help="Read this sheet of a workbook that has several.")] = None,
+    encoding: Annotated[
+        Name, _doubts(metavar="NAME", help="Read text files in this encoding, such as cp1252. The default is to guess.")
+    ] = None,
+    glasgow: Annotated[
+        Literal["capacities", "one-to-one"] | None, _doubts(help="Say whether a Glasgow text file has capacities.")
+    ] = None,
+    keep_names: Annotated[bool, _doubts("--keep-names", help=_KEEP_NAMES)] = False,
 ) -> None:
-    """Turn people's tables into a market file."""
+    """Turn spreadsheets of choices, priorities and seats into a market file.
+
+    \b
+    Example:
+      matchproof import --preferences choices.csv \\
+        --priorities priorities.csv --seed 7 \\
+        --capacities seats.csv --output market.json
+
+    Start with the tables alone. If one can be read in more than one way, the command stops and says which option
+    settles it. Priorities come from --priorities, --priority or --priority-column. With none of them everyone ties, so
+    give --lottery, --seed or --ties.
+    """
     from ...office.importer.draft import ImportOptions
     from ...office.importer.importing import import_market
 

@@ -1,4 +1,4 @@
-"""The commands that compute on one market, and `list`."""
+"""The commands `run`, `menu` and `stable`, which compute on one market."""
 
 from collections.abc import Set
 from functools import partial
@@ -7,8 +7,6 @@ from typing import Annotated, Literal
 from typer import Exit, Option
 
 from ...harness.targets.own_mechanism import mechanism_for
-from ...impls import IMPLEMENTATIONS
-from ...impls.implementation import Implementation
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
 from ...spec.rules import RULE_FORMATS, seating
@@ -17,20 +15,29 @@ from ..api import markets
 from ..reports.spreadsheets import reserve_table, write_table
 from . import console
 from .audit_compare import warn_of_trades
-from .console import Json, MarketFile, MechanismOption, TableFile
+from .options import Json, MarketFile, Mechanism, TableFile
 
 _WITH_TIES = {"weak": "weakly-stable", "strong": "strongly-stable", "super": "super-stable"}
-ApplicantOption = Annotated[str | None, Option(metavar="X", help="An applicant's name.")]
+_WHOSE_MENU = (
+    "Some implementations compute one applicant's menu on the way to the matching. Use this applicant for that. The "
+    "default is the first."
+)
+_TIES = "Leave ties unbroken, and list the weakly, strongly or super-stable matchings. By default the file breaks them."
 
 
 def run(
     market: MarketFile,
-    mechanism: MechanismOption = "da",
-    applicant: ApplicantOption = None,
+    mechanism: Mechanism = "da",
+    applicant: Annotated[str | None, Option(metavar="NAME", help=_WHOSE_MENU)] = None,
     output: TableFile = None,
     json: Json = False,
 ) -> None:
-    """Compute the matching."""
+    """Compute the matching that a mechanism gives on a market.
+
+    \b
+    Example:
+      matchproof run market.json --output result.csv
+    """
     reserve_table(output, market)
     loaded = Market.load(market)
     matching = markets.run(loaded, mechanism, applicant=applicant)
@@ -51,31 +58,38 @@ def run(
 
 def menu(
     market: MarketFile,
-    applicant: ApplicantOption = None,
-    everyone: Annotated[bool, Option("--all", help="Every applicant's menu.")] = False,
-    mechanism: MechanismOption = "da",
+    applicant: Annotated[str | None, Option(metavar="NAME", help="Compute this applicant's menu.")] = None,
+    everyone: Annotated[bool, Option("--all", help="Compute every applicant's menu.")] = False,
+    mechanism: Mechanism = "da",
     output: TableFile = None,
     json: Json = False,
 ) -> None:
-    """Compute menus: the institutions that an applicant can get with some report."""
+    """Compute an applicant's menu: the institutions that she could get by submitting some list.
+
+    \b
+    Example:
+      matchproof menu market.json --applicant ana
+
+    Everyone else's list stays fixed. Give either --applicant or --all.
+    """
     if everyone == (applicant is not None):
         raise BadInput("menu needs either --applicant X or --all")
     reserve_table(output, market)
     loaded = Market.load(market)
-    with mechanism_for(mechanism, loaded) as row, console.progress() as progress:
-        if row.wrong:
-            console.warn(f"{row.name} is wrong on purpose: it is the pitfall after alg:Phpm")
+    with mechanism_for(mechanism, loaded) as algorithm, console.progress() as progress:
+        if algorithm.wrong:
+            console.warn(f"{algorithm.name} is wrong on purpose: it is the pitfall after alg:Phpm")
         if applicant is None:
-            found = row.menus(sides_of(loaded), partial(progress, "menus"))
+            found = algorithm.menus(sides_of(loaded), partial(progress, "menus"))
         else:
-            found = {applicant: row.menu(sides_of(loaded), markets.known_applicant(loaded, applicant))}
+            found = {applicant: algorithm.menu(sides_of(loaded), markets.known_applicant(loaded, applicant))}
     order = {h: at for at, h in enumerate(loaded.priorities)}
-    known: dict[int, list[str]] = {}
+    sorted_by_id: dict[int, list[str]] = {}
 
     def in_order(menu: Set[str]) -> list[str]:  # Under `sd`, thousands of applicants share one long menu.
-        if id(menu) not in known:
-            known[id(menu)] = sorted(menu, key=order.__getitem__)
-        return known[id(menu)]
+        if id(menu) not in sorted_by_id:
+            sorted_by_id[id(menu)] = sorted(menu, key=order.__getitem__)
+        return sorted_by_id[id(menu)]
 
     menus = {a: in_order(found[a]) for a in loaded.preferences if a in found}
     if output:
@@ -90,11 +104,19 @@ def menu(
 
 def stable(
     market: MarketFile,
-    limit: Annotated[int, Option(metavar="N", min=1, help="Stop after this many.")] = 1000,
-    ties: Annotated[Literal["weak", "strong", "super"] | None, Option(help="Leave ties unbroken.")] = None,
+    limit: Annotated[int, Option(metavar="N", min=1, help="Stop after N matchings.")] = 1000,
+    ties: Annotated[Literal["weak", "strong", "super"] | None, Option(help=_TIES)] = None,
     json: Json = False,
 ) -> None:
-    """List the stable matchings, from the Z3 oracle."""
+    """List the stable matchings of a market.
+
+    \b
+    Example:
+      matchproof stable market.json --limit 10
+
+    The solver Z3 finds them from the definition of stability. If it gives up, after about a minute's work, the exit
+    code is 3.
+    """
     from ...oracles.by_z3 import stable_matchings
 
     kind = _WITH_TIES[ties] if ties else "stable"
@@ -111,36 +133,12 @@ def stable(
     except NoConclusion as why:
         console.warn(str(why))
         gave_up = True
-    complete, found = not gave_up and len(found) <= limit, found[:limit]
+    complete = not gave_up and len(found) <= limit
+    del found[limit:]  # One more than the limit was sought, only to learn whether there are more.
     if json:
         console.emit({"matchings": found, "complete": complete})
     else:
-        rows = [", ".join(f"{a} -> {h or 'unmatched'}" for a, h in matching.items()) for matching in found]
+        lines = [", ".join(f"{a} -> {h or 'unmatched'}" for a, h in matching.items()) for matching in found]
         ending = "that is all" if complete else "there may be more" if gave_up else "there are more"
-        console.say(*rows, f"{kind.capitalize()} matchings: {len(found)}; {ending}.")
+        console.say(*lines, f"{kind.capitalize()} matchings: {len(found)}; {ending}.")
     raise Exit(3 if gave_up else 0)
-
-
-def _gives(row: Implementation) -> str:
-    if row.wrong:
-        return "menu, wrong on purpose"
-    return "run, menu" if row.has_menu else "run"
-
-
-def list_(json: Json = False) -> None:
-    """Name the implementations, specs and claims."""
-    from ...harness.specs.catalogue import SPECS
-    from ...proofs.ledger import CLAIMS
-
-    lists = {
-        "implementations": [
-            {"name": row.name, "paper": row.paper, "gives": _gives(row)} for row in IMPLEMENTATIONS.values()
-        ],
-        "specs": [{"name": spec.name, "returns": spec.returns} for spec in SPECS.values()],
-        "claims": [{"name": c.name, "expected": c.expected, "says": c.says} for c in CLAIMS.values()],
-    }
-    if json:
-        return console.emit(lists)
-    for title, rows in lists.items():
-        console.table([title, *list(rows[0])[1:]], (list(row.values()) for row in rows))
-        console.say("")

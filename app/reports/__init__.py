@@ -1,4 +1,10 @@
-"""Views of results: text, JUnit and HTML."""
+"""Turns results into something to read. A report shows what a result says, and adds no judgement of its own.
+
+- `text.py` is plain text, and the other reports reuse its phrases. `grid.py` adds the cells of `table`.
+- `pages.py` is HTML, from `templates/`, with the drawings that `drawing.py` lays out.
+- `letters.py` is the HTML that `explain` writes for applicants and institutions.
+- `junit_xml.py`, `tex.py` and `spreadsheets.py` are JUnit, LaTeX, and CSV or xlsx.
+"""
 
 from collections.abc import Sequence
 
@@ -7,6 +13,7 @@ from ..output import File, write_text
 
 
 def write_reports(command: str, results: Sequence[Result], *, junit: File | None, html: File | None) -> None:
+    """Writes the files that `--junit` and `--html` ask for. Their libraries are loaded only then."""
     if junit:
         from .junit_xml import report
 

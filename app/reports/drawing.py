@@ -1,4 +1,8 @@
-"""Lays a counterexample out as two drawings of its market: what is right, and what came back."""
+"""Lays out a counterexample as drawings of its market, usually two: what is right, and what came back.
+
+Applicants stand in a column on the left and institutions on the right, so a line between them is just two heights.
+`templates/parts.html` turns each `Panel` into SVG.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,21 +16,23 @@ from ...spec.rules import seating
 from ...spec.text.quoting import printable
 from .text import MOST_ROWS
 
-ROW = 36
+_ROW_HEIGHT = 36  # In SVG units. It leaves room for a pool's label between two rows of 14-unit text.
 Pair = tuple[str, str]
 
 
 @dataclass(frozen=True)
 class Panel:
+    """One drawing. Each line is the heights of its left and right ends."""
+
     title: str
     applicants: list[tuple[str, int]]  # Each name, with its height.
     institutions: list[tuple[str, int]]
     lines: list[tuple[int, int]]
-    marked: list[tuple[int, int]]
+    marked: list[tuple[int, int]]  # The blocking pair or the rejection cycle.
     held: list[tuple[int, int]]  # In a rejection cycle, the seats that are lost.
     pools: list[tuple[str, int, int]]  # The pool that seats an applicant, with her line.
     height: int
-    cropped: bool
+    cropped: bool  # The market has more agents than are drawn.
 
 
 def _pairs(answer: Any, applicant: str | None) -> list[Pair] | None:
@@ -37,36 +43,34 @@ def _pairs(answer: Any, applicant: str | None) -> list[Pair] | None:
 
 
 def _heights(names: Sequence[str], involved: Sequence[str]) -> dict[str, int]:
-    """In a large market, those who are involved come first."""
+    """Gives a height to each agent that is drawn. If not all fit, those involved in the fault are chosen first."""
     known = set(names)
     shown = set(list(dict.fromkeys(name for name in [*involved, *names] if name in known))[:MOST_ROWS])
-    return {name: ROW * at + ROW // 2 for at, name in enumerate(name for name in names if name in shown)}
+    in_order = [name for name in names if name in shown]
+    return {name: _ROW_HEIGHT * at + _ROW_HEIGHT // 2 for at, name in enumerate(in_order)}
 
 
 def panels(found: Counterexample) -> list[Panel]:
-    market, expected, actual = found.market, found.expected, found.actual
+    market = found.market
     what = "menu" if isinstance(found.expected, list) else "matching"
     views: dict[str, Any] = {
-        f"Expected {what}": expected,
-        f"Actual {what}": actual,
+        f"Expected {what}": found.expected,
+        f"Actual {what}": found.actual,
         "The matching asked about": found.matching,
     }
     if found.other:
-        views = {"Its matching": actual, "After the edit": expected}
+        views = {"Its matching": found.actual, "After the edit": found.expected}
     drawn = {title: pairs for title, answer in views.items() if (pairs := _pairs(answer, found.applicant)) is not None}
-    drawn = drawn or {
-        "The market: pairs that list each other": [
-            (a, h)
-            for a in list(market.preferences)[:MOST_ROWS]
-            for h in market.preferences[a]
-            if a in market.priorities[h]
-        ]
-    }
+    if not drawn:  # There is no answer to draw, so draw the market itself.
+        first = list(market.preferences)[:MOST_ROWS]
+        mutual = [(a, h) for a in first for h in market.preferences[a] if a in market.priorities[h]]
+        drawn = {"The market: pairs that list each other": mutual}
     shared = set[Pair].intersection(*map(set, drawn.values()))
     involved = [*found.marked, *(pair for pairs in drawn.values() for pair in pairs if pair not in shared)]
     left = _heights(list(market.preferences), [a for a, _ in involved])
     right = _heights(list(market.priorities), [h for _, h in involved])
 
+    # In a rejection cycle, each applicant loses her seat at the institution that the one before her applied to.
     cycle = list(found.marked) if len(found.marked) > 1 and found.applicant else []
     lost = [(a, h) for (_, h), (a, _) in pairwise(cycle)]
 
@@ -86,7 +90,7 @@ def panels(found: Counterexample) -> list[Panel]:
             lines(found.marked if title == list(drawn)[-1] else ()),
             lines(lost),
             pools(pairs),
-            ROW * max(len(left), len(right), 1),
+            _ROW_HEIGHT * max(len(left), len(right), 1),
             len(left) < len(market.preferences) or len(right) < len(market.priorities),
         )
         for title, pairs in drawn.items()

@@ -1,4 +1,4 @@
-"""A table of mechanisms against properties, as rows of cells."""
+"""Arranges the results of `table` as a grid, with a row for each property and a column for each mechanism."""
 
 from ...harness.markets.space import show_size
 from ...harness.result import Result
@@ -11,8 +11,9 @@ from . import text
 def cell(result: Result | None) -> str:
     if result is None:
         return "n/a"
-    size = size_of(result.counterexample.market) if result.counterexample else result.size
-    if (found := result.counterexample) and found.error:
+    found = result.counterexample
+    size = size_of(found.market) if found else result.size
+    if found and found.error:
         return f"{text.kind_of(found)} {show_size(size_of(found.market))}"
     if result.verdict == "sampled":
         return f"sampled, {result.runs:,} markets"
@@ -20,7 +21,7 @@ def cell(result: Result | None) -> str:
 
 
 def arranged(found: PropertyTable) -> tuple[list[str], dict[str, list[Result | None]]]:
-    """The targets, and each property's results in their order. There are more properties, so those are the rows."""
+    """Returns the targets' names, and for each property its results in that order. None marks a skipped cell."""
     results = {(result.name, result.against): result for result in found.results}
     names = list(dict.fromkeys(result.name for result in found.results))
     properties = dict.fromkeys(str(it.against) for it in (*found.results, *found.skipped))
@@ -33,7 +34,7 @@ def header_and_rows(found: PropertyTable) -> tuple[list[str], list[list[str]]]:
 
 
 def below(found: PropertyTable) -> str:
-    """What the cells leave out: each one's scope, and then the counterexamples."""
+    """The text under the grid: what each verdict covers, why any cell was skipped, and then the counterexamples."""
     lines = [""]
     for result in found.results:
         if not result.counterexample:

@@ -1,4 +1,4 @@
-"""Results as a JUnit report. An unexpected verdict is a failure, and no conclusion is an error."""
+"""Writes results as a JUnit report for CI. An unexpected verdict is a failure, and no conclusion is an error."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from . import text
 
 
 def _names(results: Sequence[Result], with_property: bool) -> Iterator[str]:
-    """All different, since CI services merge tests of one name."""
+    """Gives each result a different name, since CI services merge tests that share one."""
     times = Counter[str]()
     for result in results:
         subject = f"{result.name} against {result.against}" if with_property else result.name

@@ -1,8 +1,7 @@
-"""Writes a page for each applicant into a folder.
+"""The pages that `explain` writes for applicants and institutions, and the folder that holds everyone's.
 
-The pages for an applicant and for an institution.
-
-The words that an applicant's page may use, each with what it means.
+An applicant is no expert, so her page ends with a glossary of just the terms that it uses. Her name comes from a
+user's file and may be anything, so it is made safe before it names a file.
 """
 
 import hashlib
@@ -22,6 +21,7 @@ from .. import interrupts
 from ..output import reserve
 from .pages import templates
 
+# Each term of the glossary, with a pattern that finds it in a page's text, and its meaning.
 _WORDS = {
     "Place": (r"place", "A school, programme or other institution that can be applied to. Each has some seats."),
     "Menu": (r"menu", "The places that you could have got by putting them first on your list."),
@@ -48,10 +48,13 @@ _WORDS = {
     ),
 }
 _PATTERNS = {word: re.compile(pattern) for word, (pattern, _) in _WORDS.items()}
+_PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_@+-]*(\.[A-Za-z0-9_@+-]+)*")  # Safe as a file's name, as an email is.
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # Windows takes these for devices.
+_LONGEST_NAME = 80  # Well under the 255 that file systems allow, since Windows also limits the whole path.
 
 
-def glossary(it: Explanation) -> dict[str, str]:
-    """Those that this page uses, and those that their meanings use."""
+def _glossary(it: Explanation) -> dict[str, str]:
+    """The terms that this page uses, and those that their meanings use in turn."""
     text = " ".join([it.warning or "", it.summary, *it.reasons.values(), *set(it.unlisted.values())])
     used = {word for word, pattern in _PATTERNS.items() if pattern.search(text)}
     meanings = " ".join(_WORDS[word][1] for word in used)
@@ -67,24 +70,23 @@ def explanation_page(it: Explanation, note: str) -> str:
     for h, reason in it.unlisted.items():
         unlisted.setdefault(reason, []).append(h)
     page = templates.get_template("explanation.html")
-    return page.render(it=it, unlisted=unlisted, words=glossary(it), note=_paragraphs(note))
+    return page.render(it=it, unlisted=unlisted, words=_glossary(it), note=_paragraphs(note))
 
 
 def intake_page(it: Intake, note: str) -> str:
     return templates.get_template("intake.html").render(it=it, note=_paragraphs(note))
 
 
-_PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_@+-]*(\.[A-Za-z0-9_@+-]+)*")
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # Windows gives these a meaning.
-_LONGEST = 80
-
-
 def file_names(applicants: Collection[str]) -> dict[str, str]:
-    """Her own name, where that is safe and unique on every file system. Otherwise its letters, and a digest of it."""
+    """Names each applicant's page.
+
+    Her own name is used if it is safe and unique on every file system, as in `ana.html`. Otherwise the file has the
+    name's first letters and a digest, as in `Jose-Ruiz=<16 hex digits>.html`. No plain name has `=`, so none can clash.
+    """
     uses = Counter(a.casefold() for a in applicants)
 
     def stem(a: str) -> str:
-        if len(a) <= _LONGEST and _PLAIN.fullmatch(a) and not _DEVICE.fullmatch(a) and uses[a.casefold()] == 1:
+        if len(a) <= _LONGEST_NAME and _PLAIN.fullmatch(a) and not _DEVICE.fullmatch(a) and uses[a.casefold()] == 1:
             return a
         letters = unicodedata.normalize("NFKD", a).encode("ascii", "ignore").decode()
         digest = hashlib.sha256(a.encode(errors="surrogatepass")).hexdigest()[:16]
@@ -94,7 +96,7 @@ def file_names(applicants: Collection[str]) -> dict[str, str]:
 
 
 def reserve_folder(folder: Path, names: Collection[str], inputs: Collection[Path | None]) -> list[str]:
-    """Returns the pages that it already holds and that would not be replaced."""
+    """Refuses a folder that cannot take these pages. Returns the other pages in it, which would be left stale."""
     if not folder.exists():
         reserve([folder], inputs)
         return []
@@ -107,7 +109,7 @@ def reserve_folder(folder: Path, names: Collection[str], inputs: Collection[Path
 
 
 def write_folder(folder: Path, names: Mapping[str, str], pages: Iterable[tuple[str, str]]) -> None:
-    """No page appears until all are written."""
+    """Writes to a draft folder first, so that no page appears until all are written."""
     try:
         draft = tempfile.mkdtemp(prefix=".matchproof-", dir=folder if folder.is_dir() else folder.parent)
         try:

@@ -1,6 +1,6 @@
-"""The pages of verdicts and of answers.
+"""Fills in the HTML pages for results and for the answers of `exists`.
 
-The templates of the pages. They use no network and no script, and every name is escaped.
+A page is one file that can be mailed or archived: it uses no network and no script, and every name in it is escaped.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from ...harness.result import Result, as_expected
 from ...proofs.exists.answer import Answer
 from ...proofs.exists.readable_proof import label
 from ...proofs.table import PropertyTable
-from . import answers, drawing, grid, text
+from . import drawing, grid, text
 
 templates = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -20,7 +20,7 @@ templates = Environment(
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
-    auto_reload=False,
+    auto_reload=False,  # Or each of a city's letters would look at the template's file again.
 )
 
 
@@ -36,4 +36,4 @@ def answer_page(answer: Answer) -> str:
         for at, (market, matchings) in enumerate(zip(proof.markets, proof.allowed, strict=True)):
             panels.append([drawing.of_matching(label((at, j)), market, mu) for j, mu in enumerate(matchings)])
     page = templates.get_template("answer.html")
-    return page.render(it=answer, conclusion=answers.conclusion(answer), panels=panels, text=text)
+    return page.render(it=answer, conclusion=text.conclusion(answer), panels=panels, text=text)

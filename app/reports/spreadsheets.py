@@ -1,4 +1,8 @@
-"""Writes matchings, menus and findings as tables in which every cell stays text."""
+"""Writes matchings, menus and findings as CSV or xlsx tables in which every cell stays text.
+
+Names come from users' files, and a spreadsheet would run one such as `=1+1` as a formula. In CSV such a name gets an
+apostrophe in front, which matchproof drops when it reads the file. In a workbook, each cell is marked as text.
+"""
 
 import csv
 import io
@@ -17,7 +21,7 @@ from ..output import reserve, write_bytes
 Table = Sequence[Sequence[str | None]]
 # What XML forbids or changes, and what a spreadsheet reads as an escape.
 _NOT_IN_A_WORKBOOK = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
-_LONGEST_CELL = 32_767
+_LONGEST_CELL = 32_767  # Excel's limit, in characters.
 # A spreadsheet that splits at these could find a formula inside a name that is not quoted.
 _SPLITS = re.compile(r"^ |[;\t|]")
 
@@ -44,6 +48,7 @@ def _csv(table: Table) -> bytes:
     text = io.StringIO()
     csv.writer(text, quoting=quoting).writerows([guarded.get(cell, cell) for cell in row] for row in table)
     content = text.getvalue()
+    # Excel needs the byte-order mark to see that a file is UTF-8.
     return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="backslashreplace")
 
 

@@ -1,4 +1,8 @@
-"""LaTeX to paste into a paper. It needs no package, and every name stays text."""
+"""Writes the results of `table` and `exists` as LaTeX, to paste into a paper.
+
+The output needs no package. Names are escaped, so that none can act as a command, and a character that plain LaTeX
+lacks is written as its code point, such as [U+4E2D].
+"""
 
 import re
 import unicodedata
@@ -10,11 +14,11 @@ from ...proofs.exists.answer import Answer
 from ...proofs.table import PropertyTable
 from ...spec.markets.market import Market, as_json
 from ...spec.text.quoting import printable
-from . import answers, grid, text
+from . import grid, text
 
 _BY_NAME = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
 _LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE"}
-_MOST_COLUMNS = 5
+_MOST_COLUMNS = 5  # More mechanisms than this would overrun the page, so they go into a further table.
 _SPECIAL = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"\\text{name}{{}}" for char, name in _BY_NAME.items()},
@@ -22,8 +26,22 @@ _SPECIAL = {
     **{char: f"\\{name}{{}}" for char, name in _LETTERS.items()},
     '"': "\\texttt{\\char34}",
 }
+# Unicode's combining accents, each with LaTeX's command for it.
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
+# An agent such as d1, a size such as 2x2, or an arrow; but not inside a longer name or a path.
 _NOTATION = re.compile(r"(?<![\w./:-])(?:([dh])([0-9]+)|([0-9]+)x([0-9]+)|->)(?![\w/]|[.:-]\w)")
+_MARKS = {
+    "proved": "$\\surd$",
+    "bounded": "$\\surd_{{{}}}$",
+    "sampled": "$(\\surd)$",
+    "refuted": "$\\times$",
+    "unknown": "?",
+}
+_LEGEND = (
+    "$\\surd$: proved for every size. $\\surd_{n \\times m}$: holds on every market up to $n$ applicants and $m$ "
+    "institutions, with at most 2 seats each. $(\\surd)$: no counterexample in a sample. $\\times$: fails. "
+    "!: the code gave no usable answer. ?: no conclusion. --: does not apply."
+)
 
 
 def _letter(char: str) -> str:
@@ -36,11 +54,12 @@ def _letter(char: str) -> str:
 
 
 def _literal(words: str) -> str:
+    # LaTeX would join the hyphens of `--size` into a dash.
     return re.sub("-(?=-)", "-{}", "".join(map(_letter, words)))
 
 
 def escaped(words: str) -> str:
-    """Text, with d1, 2x2 and -> set as mathematics."""
+    """Escapes text for LaTeX, and sets d1, 2x2 and -> as mathematics."""
     words = printable(words)
     parts: list[str] = []
     end = 0
@@ -60,7 +79,7 @@ def _tabular(columns: str, header: Sequence[str], rows: Iterable[Iterable[str]])
 
 
 def _market(market: Market) -> list[str]:
-    """A column for each list, with the best at the top."""
+    """Sets a market as a table with a column for each agent's list, best at the top."""
     data = as_json(market)
     owners = [("P", a) for a in market.preferences] + [("\\succ", h) for h in market.priorities]
     header = [f"${sign}_{{\\mbox{{\\scriptsize {escaped(x)}}}}}$" for sign, x in owners]
@@ -89,20 +108,6 @@ def _counterexample(result: Result, found: Counterexample) -> list[str]:
     return [*lines, escaped(found.reason)]
 
 
-_MARKS = {
-    "proved": "$\\surd$",
-    "bounded": "$\\surd_{{{}}}$",
-    "sampled": "$(\\surd)$",
-    "refuted": "$\\times$",
-    "unknown": "?",
-}
-_LEGEND = (
-    "$\\surd$: proved for every size. $\\surd_{n \\times m}$: holds on every market up to $n$ applicants and $m$ "
-    "institutions, with at most 2 seats each. $(\\surd)$: no counterexample in a sample. $\\times$: fails. "
-    "!: the code gave no usable answer. ?: no conclusion. --: does not apply."
-)
-
-
 def _mark(result: Result | None) -> str:
     if result is None:
         return "--"
@@ -112,7 +117,7 @@ def _mark(result: Result | None) -> str:
 
 
 def _short(names: Collection[str]) -> list[str]:
-    """Without their files, where that keeps them apart."""
+    """Drops `path.py:` from the names, unless two of them would then be the same."""
     short = [name.rpartition(":")[2] for name in names]
     return list(map(escaped, short if len(set(short)) == len(short) else names))
 
@@ -138,7 +143,7 @@ def table(found: PropertyTable) -> str:
 
 def answer(found: Answer) -> str:
     title = "Proposition" if found.proof else "Result"
-    lines = [f"\\paragraph{{{title}.}}", escaped(answers.conclusion(found)), escaped(f"Scope: {found.scope}.")]
+    lines = [f"\\paragraph{{{title}.}}", escaped(text.conclusion(found)), escaped(f"Scope: {found.scope}.")]
     for name, statement in found.statements.items():
         if ":" in name:
             lines += ["", escaped(f"A mechanism f has {name} if, for all values of the variables, {statement}.")]

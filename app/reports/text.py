@@ -1,20 +1,34 @@
-"""Results as plain text, for the terminal, pytest and JUnit."""
+"""Puts results, counterexamples and the answers of `exists` into plain text, for the terminal, pytest and JUnit.
+
+`result` builds a whole report from the smaller pieces above it. The HTML and LaTeX reports use those pieces too, so
+that all three say the same thing.
+"""
 
 import textwrap
 from collections.abc import Iterable, Mapping
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from ...harness.markets.space import show_size
-from ...harness.result import Counterexample, Promises, Result
+from ...harness.result import Counterexample, Result
 from ...spec.markets.market import Market, as_json, size_of
 from ...spec.rules import kinds_in
 from ...spec.text.quoting import counted, listing, printable
 
-MOST_ROWS = 14
-Row = tuple[str, str]
+if TYPE_CHECKING:  # Importing it would load Z3, which `--help` must not.
+    from ...proofs.exists.answer import Answer
+
+MOST_ROWS = 14  # The most agents on a side that are printed or drawn. A market with more would not fit on a screen.
+_WIDTH = 100  # Paragraphs wrap at a fixed width, so that a report is the same on every terminal and in a log.
+_WIDEST_LABEL = 30  # One very long name must not push every other row to the right.
+Row = tuple[str, str]  # A label and its text.
+_ONLY = {
+    True: "Every mechanism that has them gives the same matchings there.",
+    False: "More than one mechanism has them there.",
+    None: "Whether just one mechanism has them is not settled.",
+}
 
 
-def value(answer: Any) -> str:
+def _shown(answer: Any) -> str:
     if isinstance(answer, Mapping):
         return listing((f"{a} -> {h or 'unmatched'}" for a, h in cast(Mapping[str, Any], answer).items()), MOST_ROWS)
     if isinstance(answer, list):
@@ -22,17 +36,17 @@ def value(answer: Any) -> str:
     return printable(str(answer))
 
 
-def answers(found: Counterexample) -> list[tuple[str, str]]:
+def answers(found: Counterexample) -> list[Row]:
     """What was asked, what should have come back, and what did."""
     rows = [("applicant", found.applicant), ("matching", found.matching), ("expected", found.expected)]
     rows += [("actual", found.actual), ("error", found.error)]
     if found.other:
         rows = [("it gives", found.actual), ("after the edit", found.expected), ("error", found.error)]
-    return [(label, value(answer)) for label, answer in rows if answer is not None]
+    return [(label, _shown(answer)) for label, answer in rows if answer is not None]
 
 
 def lists(market: Market) -> tuple[list[Row], list[Row], list[Row]]:
-    """Each side's owners with their lists, best first, and then any rules."""
+    """Three sets of rows: the applicants' lists, the institutions' lists, and any groups and rules."""
     data = as_json(market)
 
     def side(key: str, capacities: Mapping[str, int]) -> list[Row]:
@@ -49,22 +63,16 @@ def lists(market: Market) -> tuple[list[Row], list[Row], list[Row]]:
     return side("preferences", {}), side("priorities", market.capacities), rules
 
 
-def columns(rows: Iterable[tuple[str, str]], indent: int = 2) -> list[str]:
+def _columns(rows: Iterable[Row], indent: int = 2) -> list[str]:
     rows = list(rows)
-    width = min(30, max((len(label) for label, _ in rows), default=0))
+    width = min(_WIDEST_LABEL, max((len(label) for label, _ in rows), default=0))
     return [f"{' ' * indent}{label:<{width}}  {text}" for label, text in rows]
 
 
-def wrapped(paragraph: str, indent: int = 2) -> str:
-    pad = " " * indent
-    return textwrap.fill(
-        printable(paragraph),
-        100,
-        initial_indent=pad,
-        subsequent_indent=pad,
-        break_on_hyphens=False,
-        break_long_words=False,
-    )
+def wrapped(paragraph: str) -> str:
+    """Indents and wraps a paragraph. It never breaks a word, since an option or a name must survive being pasted."""
+    lines = textwrap.wrap(printable(paragraph), _WIDTH - 2, break_on_hyphens=False, break_long_words=False)
+    return "\n".join(f"  {line}" for line in lines)
 
 
 def is_large(market: Market) -> bool:
@@ -72,7 +80,7 @@ def is_large(market: Market) -> bool:
 
 
 def in_brief(found: Counterexample) -> str:
-    """A market that is too large to print."""
+    """Sums up a market that is too large to print."""
     market = found.market
     n, m = size_of(market)
     entries = sum(map(len, [*market.preferences.values(), *market.priorities.values()]))
@@ -81,18 +89,14 @@ def in_brief(found: Counterexample) -> str:
     return f"{brief}; saved in {found.saved_in}" if found.saved_in else brief
 
 
-def how_small(found: Counterexample) -> str:
-    return "no market with fewer agents fails" if found.minimal else "shrunk, but a smaller one may fail too"
-
-
-def market_lines(market: Market, name: str = "market") -> list[str]:
+def _market_lines(market: Market, name: str = "market") -> list[str]:
     rows = ((f"{x}:", row) for side in lists(market) for x, row in side)
-    return [f"  {name} ({show_size(size_of(market))}, each list best first)", *columns(rows, 4)]
+    return [f"  {name} ({show_size(size_of(market))}, each list best first)", *_columns(rows, 4)]
 
 
 def counterexample(found: Counterexample) -> str:
-    lines = [f"  market: {printable(in_brief(found))}"] if is_large(found.market) else market_lines(found.market)
-    lines += columns(answers(found))
+    lines = [f"  market: {printable(in_brief(found))}"] if is_large(found.market) else _market_lines(found.market)
+    lines += _columns(answers(found))
     lines += [f"    {frame}" for frame in (found.traceback or "").splitlines()]
     lines += ["", f"  {printable(found.reason)}"]
     if found.replay:
@@ -108,20 +112,11 @@ def kind_of(found: Counterexample) -> str:
 
 def title(found: Counterexample) -> str:
     engine = f", found by {found.found_by}" if found.found_by else ""
-    return (
-        f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against}{engine} ({how_small(found)})"
-    )
+    how_small = "no market with fewer agents fails" if found.minimal else "shrunk, but a smaller one may fail too"
+    return f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against}{engine} ({how_small})"
 
 
-def promised(promises: Promises) -> str:
-    options = [f"--assume {name}" for name in promises.assume]
-    options += [
-        f"{name} {size}" for name, size in (("--size", promises.size), ("--min-size", promises.min_size)) if size
-    ]
-    return " ".join(options)
-
-
-def summary(found: Result, with_warnings: bool = True) -> list[str]:
+def _summary(found: Result, with_warnings: bool) -> list[str]:
     """The sentences that open a report."""
     lines = [f"statement: {found.statement}"] if found.statement else []
     lines.append(f"against {found.against}: {found.scope}" if found.against else found.scope)
@@ -132,18 +127,18 @@ def summary(found: Result, with_warnings: bool = True) -> list[str]:
         lines.append(f"{len(found.findings)} findings: {', '.join(kinds)}")
     if with_warnings:
         lines += [f"warning: {sentence}" for sentence in found.warnings]
-    if found.passes_with:
-        lines.append(f"It passes with {promised(found.passes_with)}")
+    if passing := found.passes_with:
+        options = [f"--assume {name}" for name in passing.assume]
+        options += [f"--size {passing.size}"] if passing.size else []
+        options += [f"--min-size {passing.min_size}"] if passing.min_size else []
+        lines.append(f"It passes with {' '.join(options)}")
     return lines
 
 
-def headline(found: Result) -> str:
-    runs = f", {counted(found.runs, 'run')}" if found.runs else ""
-    return printable(f"{found.name}: {found.verdict} ({found.engine}{runs}, {found.seconds:.1f} s)")
-
-
 def result(found: Result, with_warnings: bool = True) -> str:
-    lines = [headline(found), *map(wrapped, summary(found, with_warnings))]
+    runs = f", {counted(found.runs, 'run')}" if found.runs else ""
+    headline = printable(f"{found.name}: {found.verdict} ({found.engine}{runs}, {found.seconds:.1f} s)")
+    lines = [headline, *map(wrapped, _summary(found, with_warnings))]
     for number, finding in enumerate(found.findings or (), 1):
         lines.append("")
         if found.engine != "replay":
@@ -151,10 +146,34 @@ def result(found: Result, with_warnings: bool = True) -> str:
         lines.append(counterexample(finding))
     if found.counterexample and not found.findings:
         lines += ["", counterexample(found.counterexample)]
-    if promises := found.passes_with:
-        lines += [
-            "",
-            "These pass today:",
-            *(f"  {printable(line)}" for line in (promises.command, promises.pytest) if line),
-        ]
+    if passing := found.passes_with:
+        lines += ["", "These pass today:"]
+        lines += [f"  {printable(line)}" for line in (passing.command, passing.pytest) if line]
+    return "\n".join(lines)
+
+
+def conclusion(answer: "Answer") -> str:
+    """The answer of `exists`, in a few sentences."""
+    properties, size = listing(answer.statements, 30), show_size(answer.size)
+    if answer.answer == "no":
+        return f"No mechanism has these properties, as markets of {size} show: {properties}."
+    if answer.answer == "unknown":
+        return f"It is unknown whether any mechanism has these properties up to {size}: {properties}."
+    built_in = "No built-in mechanism was shown to have them."
+    if answer.mechanisms:
+        built_in = f"Of the built-in ones: {listing(answer.mechanisms)}."
+    return (
+        f"Some mechanism has these properties up to {size}, which says nothing of larger markets: {properties}. "
+        f"{built_in} {_ONLY[answer.only]}"
+    )
+
+
+def exists_answer(answer: "Answer") -> str:
+    lines = [f"{answer.answer} ({answer.seconds:.1f} s)", wrapped(conclusion(answer)), wrapped(answer.scope)]
+    if answer.proof:
+        for number, market in enumerate(answer.proof.markets, 1):
+            lines += ["", *_market_lines(market, f"market {number}")]
+        lines += ["", *map(wrapped, answer.proof.argument)]
+    lines += ["", "The properties as they were understood, for a mechanism f:"]
+    lines += [printable(f"  {name}: {statement}") for name, statement in answer.statements.items()]
     return "\n".join(lines)

@@ -19,7 +19,9 @@ def one_pair(name):
 
 
 def test_version(cli):
-    assert cli("--version")[:2] == (0, "matchproof 0.1.0\n")
+    ran = cli("--version")
+    assert ran.code == 0
+    assert ran.out == "matchproof 0.1.0\n"
 
 
 @pytest.mark.parametrize(
@@ -33,14 +35,16 @@ def test_version(cli):
 )
 def test_a_repeated_option_is_never_dropped(cli, words):
     ran = cli(*words)
-    assert ran.code == 2 and "is given 2 times" in ran.err
+    assert ran.code == 2
+    assert "is given 2 times" in ran.err
 
 
 @pytest.mark.parametrize("words", [["run", PITFALL], ["run", PITFALL, "--json"], ["list"]], ids=range(3))
-def test_a_full_disk(words):
+def test_a_full_disk_is_an_error_with_a_message(words):
     with open("/dev/full", "w") as full:
         ran = subprocess.run([MATCHPROOF, *words], stdout=full, stderr=subprocess.PIPE, text=True)
-    assert (ran.returncode, ran.stderr) == (2, "error: standard output: cannot be written: No space left on device\n")
+    assert ran.returncode == 2
+    assert ran.stderr == "error: standard output: cannot be written: No space left on device\n"
 
 
 @pytest.mark.parametrize(("matching", "code"), [({"a": "h"}, 0), ({}, 1)])
@@ -50,7 +54,8 @@ def test_a_closed_pipe_changes_no_exit_code(write, matching, code):
     files = write("m.json", one_pair("a")), write("r.json", matching)
     ran = subprocess.run([MATCHPROOF, "audit", *files], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
-    assert (ran.returncode, ran.stderr) == (code, b"")
+    assert ran.returncode == code
+    assert ran.stderr == b""
 
 
 @pytest.mark.parametrize(
@@ -63,12 +68,13 @@ def test_a_closed_pipe_changes_no_exit_code(write, matching, code):
     ],
     ids=range(4),
 )
-def test_a_name_that_is_too_long(cli, words):
+def test_a_file_name_that_is_too_long_is_refused(cli, words):
     ran = cli(*words)
-    assert ran.code == 2 and "too long" in ran.err
+    assert ran.code == 2
+    assert "too long" in ran.err
 
 
-def test_a_huge_limit(cli):
+def test_a_huge_limit_lists_every_stable_matching(cli):
     assert cli("stable", PITFALL, "--limit", 10**30, "--json").json["complete"]
 
 
@@ -76,11 +82,13 @@ def test_a_huge_limit(cli):
 def test_a_name_that_a_workbook_would_change_goes_to_csv(cli, write, name):
     market = write("m.json", one_pair(name))
     ran = cli("run", market, "--output", "r.xlsx")
-    assert ran.code == 2 and "write .csv" in ran.err
-    assert cli("run", market, "--output", "r.csv").code == cli("audit", market, "r.csv").code == 0
+    assert ran.code == 2
+    assert "write .csv" in ran.err
+    assert cli("run", market, "--output", "r.csv").code == 0
+    assert cli("audit", market, "r.csv").code == 0
 
 
-def test_a_row_numbered_two_billion(cli, write, tmp_path):
+def test_a_row_numbered_two_billion_is_refused(cli, write, tmp_path):
     book = Workbook()
     book.active["A7"] = "a"
     book.save(tmp_path / "sound.xlsx")
@@ -88,11 +96,12 @@ def test_a_row_numbered_two_billion(cli, write, tmp_path):
         for name in sound.namelist():
             odd.writestr(name, sound.read(name).replace(b'<row r="7"', b'<row r="2000000000"'))
     ran = cli("audit", write("m.json", one_pair("a")), "r.xlsx")
-    assert ran.code == 2 and "has a row past number" in ran.err
+    assert ran.code == 2
+    assert "has a row past number" in ran.err
 
 
 @pytest.mark.long
-def test_ctrl_c_while_a_workbook_is_written(write, tmp_path):
+def test_ctrl_c_while_a_workbook_is_written_leaves_no_file(write, tmp_path):
     market = write("m.json", {"preferences": {f"a{k}": [] for k in range(200_000)}, "priorities": {}})
     words = [MATCHPROOF, "run", market, "--output", "r.xlsx"]
     environment = os.environ | {"TMPDIR": str(tmp_path)}
@@ -101,7 +110,8 @@ def test_ctrl_c_while_a_workbook_is_written(write, tmp_path):
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
         assert process.stderr.read() == ""
-    assert process.returncode == 130 and list(tmp_path.iterdir()) == [market]
+    assert process.returncode == 130
+    assert list(tmp_path.iterdir()) == [market]
 
 
 def test_a_narrow_terminal_cuts_no_verdict(cli, write, monkeypatch):

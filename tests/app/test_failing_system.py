@@ -47,7 +47,7 @@ def test_a_target_runs_with_every_stream_closed():
 
 
 @pytest.mark.parametrize(("word", "code"), [("--help", 0), ("--no-such-option", 2)])
-def test_help_or_a_usage_error_into_a_broken_pipe(word, code):
+def test_a_broken_pipe_changes_no_exit_code_of_help_or_a_usage_error(word, code):
     reading, writing = os.pipe()
     os.close(reading)
     ran = subprocess.run([MATCHPROOF, word], stdout=writing, stderr=writing)
@@ -89,7 +89,7 @@ def test_in_python_a_report_that_fails_is_raised():
 
 
 @pytest.mark.parametrize("applicants", [1, 2000], ids=["the workbook", "its draft"])
-def test_a_workbook_on_a_full_disk(write, tmp_path, applicants):
+def test_a_workbook_on_a_full_disk_leaves_no_file(write, tmp_path, applicants):
     market = write("m.json", {"preferences": {f"a{k}": [] for k in range(applicants)}, "priorities": {}})
     full = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))}
     ran = shell("run", market, "--output", "r.xlsx", cwd=tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)}, **full)

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from conftest import MATCHPROOF, ROOT
 
-PATIENCE = 15  # Far more than the two seconds, for a busy machine. Each of these would run for much longer.
+WAIT_SECONDS = 15  # Far more than the promised two, for a busy machine. Left alone, each command would run much longer.
 CLAIM = """
 import ctypes, time
 
@@ -62,10 +62,10 @@ def interrupted(folder, words, is_ready):
                 time.sleep(0.05)
             children = psutil.Process(process.pid).children(recursive=True)
             os.killpg(process.pid, signal.SIGINT)
-            out, err = process.communicate(timeout=PATIENCE)
+            out, err = process.communicate(timeout=WAIT_SECONDS)
         finally:
             process.kill()
-    deadline = time.time() + PATIENCE
+    deadline = time.time() + WAIT_SECONDS
     while any(map(is_running, children)):
         assert time.time() < deadline
         time.sleep(0.05)
@@ -83,13 +83,14 @@ def interrupted(folder, words, is_ready):
         pytest.param("holding_the_lock", "2", 3, marks=pytest.mark.long),
     ],
 )
-def test_code_that_does_not_hear_it(write, tmp_path, where, jobs, code):
+def test_ctrl_c_ends_code_that_swallows_it(write, tmp_path, where, jobs, code):
     write("c.py", CLAIM.format(where))
     words = ["prove", "c.py", "--timeout", "500", "--jobs", jobs]
     assert interrupted(tmp_path, words, lambda _: (tmp_path / "ready").exists())[0] == code
 
 
 def has_worked(process):
+    """Two seconds of CPU time put a command past its start-up and into its search."""
     with suppress(psutil.Error):
         return sum(each.cpu_times().user for each in [process, *process.children(recursive=True)]) > 2
     return False
@@ -111,5 +112,5 @@ def has_worked(process):
     ],
     ids=range(7),
 )
-def test_each_command(tmp_path, command):
+def test_ctrl_c_ends_each_long_command(tmp_path, command):
     assert interrupted(tmp_path, command.split(), has_worked)[0] in (3, 130)

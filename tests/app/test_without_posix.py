@@ -54,7 +54,7 @@ def long(*values):
         long("check da --against da --size 2x2 --engine crosshair --assume one-seat --assume complete", 0),
     ],
 )
-def test_it_works(windows, command, code):
+def test_a_command_works_without_posix(windows, command, code):
     ran = windows(command)
     assert ran.code == code, ran.err
     assert "Traceback" not in ran.err
