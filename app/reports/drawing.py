@@ -51,15 +51,15 @@ def _heights(names: Sequence[str], involved: Sequence[str]) -> dict[str, int]:
 
 
 def panels(found: Counterexample) -> list[Panel]:
-    market = found.market
+    market, expected, actual = found.market, found.expected, found.actual
     what = "menu" if isinstance(found.expected, list) else "matching"
     views: dict[str, Any] = {
-        f"Expected {what}": found.expected,
-        f"Actual {what}": found.actual,
+        f"Expected {what}": expected,
+        f"Actual {what}": actual,
         "The matching asked about": found.matching,
     }
     if found.other:
-        views = {"Its matching": found.actual, "After the edit": found.expected}
+        views = {"Its matching": actual, "After the edit": expected}
     drawn = {title: pairs for title, answer in views.items() if (pairs := _pairs(answer, found.applicant)) is not None}
     if not drawn:  # There is no answer to draw, so draw the market itself.
         first = list(market.preferences)[:MOST_ROWS]
