@@ -1,4 +1,8 @@
-"""The three ways to check a statement in the spec's logic: for every size, at one size, or to refute it."""
+"""Turns a proof or a formula into a verdict: proved for every size, checked at one size, or refuted.
+
+`proved` and `refuted` make entries of the ledger. This file is trusted, because it compares what a proof states with
+what the ledger promises, and words the scope of the verdict.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +19,7 @@ from .kernel.inference import Proof
 from .kernel.smtlib import Markets
 
 Check = Callable[[Run], Result]
-_COVERED = {
+_COVERED = {  # How a verdict's scope describes each class of markets.
     Markets.ONE_SEAT: "1 seat each",
     Markets.SEATS: "any numbers of seats",
     Markets.ANY_RULE: "any rules that meet its hypotheses",
@@ -23,11 +27,12 @@ _COVERED = {
 
 
 def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
+    """Has the kernel check the proof. Raises NoConclusion unless the verdict is `proved`."""
     solving = run.settings.solving
     clocks: list[OutOfTime] = []
 
     def is_unsatisfiable(name: str, script: str) -> bool:
-        """The other steps are still tried, so that all the open ones are named."""
+        """A time-out only leaves this step unproved, so that the message can name every unproved step."""
         try:
             return solving.is_unsatisfiable(name, script)
         except OutOfTime as why:
@@ -47,23 +52,29 @@ def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
 
 
 def at_size(formula: Formula, default: Size = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
+    """Checks the formula on every market of one size. `seats` is the smallest and the largest capacity."""
     return lambda run: Statement(formula, seats).at(run, run.settings.size or default)
 
 
 def all_of(*checks: Check, note: str = "") -> Check:
-    """The first check's result, if the others hold as well."""
+    """Gives the first result that is not `bounded`. If there is none, gives the first, with all the statements."""
 
     def check(run: Run) -> Result:
         results = [each(run) for each in checks]
-        off = next((result for result in results if result.verdict != "bounded"), None)
+        failed = next((result for result in results if result.verdict != "bounded"), None)
         statement = " and ".join(f"({result.statement})" for result in results)
-        return off or replace(results[0].noting(note), statement=statement)
+        return failed or replace(results[0].noting(note), statement=statement)
 
     return check
 
 
 def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded: Check | None = None) -> Claim:
-    """`states` pins what the proof must prove. `bounded` serves `--size`, where that speaks of runs."""
+    """A claim that has a proof for every size.
+
+    `states` is the formula as it prints. The proof must state exactly that, so that editing a proof cannot silently
+    weaken a theorem. `--size` checks the same formula at one size, or runs `bounded` instead if it is given. A formula
+    about the runs of an algorithm or about arbitrary rules needs one, since it cannot be spelled out at one size.
+    """
     sized = bounded or at_size(proof.statement)
 
     def check(run: Run) -> Result:
@@ -75,6 +86,8 @@ def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded:
 
 
 def refuted(name: str, paper: str, says: str, formula: Formula, reason: Reason) -> Claim:
+    """A false claim. The search tries the sizes up to 4x4, smallest first, and `reason` explains what it finds."""
+
     def check(run: Run) -> Result:
         statement = Statement(formula, reason=reason)
         size = run.settings.size

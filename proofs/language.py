@@ -1,4 +1,14 @@
-"""The words for claims of your own. This module is public; docs/claims.md shows how to use it."""
+"""The public vocabulary for stating and proving claims of your own.
+
+A claim is a function that returns a formula, or a proof of one. The formula must hold for all values of its variables:
+
+    m, i, h = variable(Market, "m"), variable(Applicant, "i"), variable(Institution, "h")
+
+    def claim_her_match_lists_her():
+        return implies(matched(da(m), i, h), lists(m, h, i))
+
+`matchproof prove FILE.py` checks each such function. docs/claims.md explains every name that this module exports.
+"""
 
 from collections.abc import Callable
 from functools import reduce, wraps
@@ -114,11 +124,11 @@ __all__ = [
 
 P = ParamSpec("P")
 R = TypeVar("R")
-_AS_THE_CLAIM = Encoding(None)
+_AS_THE_CLAIM = Encoding(None)  # A user's step is checked for the same class of markets as the claim that uses it.
 
 
 def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
-    """The claim is about any capacities, and not only about one seat each. So is any claim that calls it."""
+    """Marks a claim as being about any capacities, not only one seat each. A claim that calls it is marked too."""
 
     @wraps(claim)
     def marked(*args: P.args, **keywords: P.kwargs) -> R:
@@ -130,21 +140,24 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
-    demand = property_named(name, "satisfies")
-    if demand.domain.one_seat and about.get() is Markets.SEATS:
+    prop = property_named(name, "satisfies")
+    if prop.domain.one_seat and about.get() is Markets.SEATS:
         raise BadInput(f"satisfies: {name} is about one seat each, so it cannot go with @with_seats")
-    return demand.of(f)
+    return prop.of(f)
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
-    """The facts imply the goal. That lists are strict goes without saying, since `stable` leans on it."""
+    """A proof of the goal from the facts, which the solver must confirm. `says` is the step in words.
+
+    Every step may also use that lists are strict orders, since the definition of `stable` relies on it.
+    """
     return inference.step(name, says, goal, *facts, STRICT, reading=_AS_THE_CLAIM)
 
 
 def induction(
     name: str, says: str, process: Process[Offers], invariant: Callable[[Offers], Formula], *facts: Proof
 ) -> Proof:
-    """The invariant holds when the process ends, if the facts show that it holds at first and that each step keeps it.
+    """Proves that the invariant holds when DA ends. The facts must imply it at the start, and that steps preserve it.
 
     A step leads from the proposals `variable(Offers, "s")` to `variable(Offers, "t")`.
     """
@@ -155,7 +168,7 @@ def induction(
     always = inference.induction(name, says, process, invariant, s, t, known, start=known, reading=_AS_THE_CLAIM)
     ends = (OF_DA if process is APDA else OF_IPDA).ends
     at_the_end = process.stops(process.end()) & invariant(process.end())
-    return step(f"{name}.end", "So it holds at the end.", at_the_end, always.at(s=process.end()), ends)
+    return step(f"{name}.end", "So the invariant holds when DA ends.", at_the_end, always.at(s=process.end()), ends)
 
 
 def theorem(name: str) -> Proof:

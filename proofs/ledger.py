@@ -1,4 +1,8 @@
-"""The ledger: every claim, what it promises, and what checks it.
+"""The ledger: every built-in claim, what it says, and what checks it.
+
+An entry gives the claim's name, its source, and the claim in one sentence. A `proved` entry then gives the exact
+formula, its proof, and perhaps another check for `--size`. The sentence of a claim that is expected to be refuted
+states the false claim. Each list below is one table of the manual, which `docs/generate.py` writes.
 
 Labels are those of Gonczarowski, Heffetz and Thomas, "Strategyproofness-Exposing Descriptions of
 Matching Mechanisms" (arXiv 2209.13148).
@@ -49,37 +53,41 @@ _DA_OPTIMAL = (
     & with_seats("ipda-best", da_optimal.OF_IPDA.optimal)
     & with_seats("ipda-in-any-order", da_optimal.OF_IPDA.any_order)
 )
+_CONDITIONS = "substitutability and the law of aggregate demand"  # `well_behaved`, in words.
 
 # fmt: off
+# Theorems for any choice functions that meet the two conditions.
 ANY_RULE = [
     proved("any-rule-optimal", "rem:contracts-menu",
-           "Under well-behaved rules, DA from either side ends in that side's best stable matching.",
+           f"Under {_CONDITIONS}, DA from either side gives that side's optimal stable matching.",
            "well_behaved(m) implies (optimal(m, da(m), Applicant) and optimal(m, ipda(m), Institution))",
            da_optimal.ANY_RULE_OPTIMAL, sized.DA_OPTIMAL),
     proved("any-rule-rural", "rem:contracts-menu",
-           "Under well-behaved rules, every stable matching places the same applicants.",
+           f"Under {_CONDITIONS}, the same applicants are matched in every stable matching.",
            "well_behaved(m) implies ((stable(m, mu) and stable(m, nu)) implies (placed(mu, i) if and only if "
            "placed(nu, i)))",
            rural_hospitals.SAME_APPLICANTS, sized.by_plain_seats(rural_hospitals.SAME_APPLICANTS)),
-    proved("any-rule-strategyproof", "rem:contracts-menu", "Under well-behaved rules, DA is strategyproof.",
+    proved("any-rule-strategyproof", "rem:contracts-menu", f"Under {_CONDITIONS}, DA is strategyproof.",
            "well_behaved(m) implies strategyproof(da, m, i)",
            da_menu.STRATEGYPROOF, sized.by_plain_seats(da_menu.STRATEGYPROOF)),
     proved("contracts-menu", "alg:Phpm-contracts",
-           "The menu theorem holds under well-behaved rules, and so with contracts.",
+           f"The DA menu theorem holds under {_CONDITIONS}, and so with contracts.",
            f"well_behaved(m) implies ({_MENU})",
            da_menu_by_removal.MENU.at(), contracts.contracts_menu),
-    proved("stable-menus", "rem:menu-corollaries", "Under well-behaved rules, every stable mechanism has DA's menus.",
+    proved("stable-menus", "rem:menu-corollaries", f"Under {_CONDITIONS}, every stable mechanism has DA's menus.",
            "well_behaved(m) implies (always_stable(any_mechanism, m, i) implies (on_menu(any_mechanism, m, i, h) if "
            "and only if on_menu(da, m, i, h)))",
            da_menu.STABLE_MENUS, sized.by_plain_seats(da_menu.STABLE_MENUS)),
-    proved("seats-behave", "rem:many-to-one-menu", "A list with any number of seats is a well-behaved rule.",
+    proved("seats-behave", "rem:many-to-one-menu", f"A priority list with any capacity satisfies {_CONDITIONS}.",
            "well_behaved(m)",
            rules.SEATS_BEHAVE, sized.SEATS_BEHAVE),
-    proved("rules-in-turn", "-", "So is one well-behaved rule followed by another, as pools are.",
+    proved("rules-in-turn", "-",
+           f"Choosing by one rule and then from the rest by another, as pools do, preserves {_CONDITIONS}.",
            "(well_behaved(early) and well_behaved(late) and in_turn(m, early, late)) implies well_behaved(m)",
            rules.TURNS_BEHAVE, reserves_and_ties.pools_behave),
 ]
 
+# Theorems about DA, TTC, SD and menus, for priority lists with seats.
 MECHANISMS = [
     proved("da-stable", "def:DA", "DA ends in a stable matching.",
            "stable(m, da(m))",
@@ -114,7 +122,7 @@ MECHANISMS = [
            "strategyproof(any_mechanism, m, i) if and only if gets_favourite(any_mechanism, m, i, {Institution h: "
            "on_menu(any_mechanism, m, i, h)})",
            menus.HAMMOND),
-    proved("menu-unique", "footnote:unique", "No other set can play the menu's part.",
+    proved("menu-unique", "footnote:unique", "A set from which i always gets her favourite is her menu.",
            "(for every Preference r: gets_favourite(any_mechanism, reporting(m, i, r), i, {Institution g: "
            "any_set(g)})) implies (on_menu(any_mechanism, m, i, h) if and only if any_set(h))",
            menus.MENU_UNIQUE),
@@ -123,11 +131,11 @@ MECHANISMS = [
            "strategyproof(any_mechanism, reporting(m, i, only(h)), i) implies (on_menu(any_mechanism, m, i, h) if "
            "and only if matched(any_mechanism(reporting(m, i, only(h))), i, h))",
            menus.SINGLETON_MENU),
-    proved("ttc-order", "sec:prelims-mechanisms", "The order in which cycles go does not matter.",
+    proved("ttc-order", "sec:prelims-mechanisms", "TTC's outcome does not depend on the order of the cycles.",
            "(ttc.reaches(s, m) and left(s, i)) implies (took(s, i, h) if and only if matched(ttc(m), i, h))",
            ttc_menu.TTC_ORDER, sized.TTC_ORDER),
     proved("ttc-menu", "thrm:MTR-TTC-UB",
-           "What is left after every cycle without i, and lists her, is her TTC menu.",
+           "i's TTC menu is the institutions that list her and remain once every cycle without her is eliminated.",
            "delayed.stops(delayed.end(m, i), m, i) and (delayed.stops(s, m, i) implies (on_menu(ttc, m, i, h) if and"
            " only if open_to(m, s, i, h)))",
            ttc_menu.TTC_MENU, sized.TTC_MENU),
@@ -137,28 +145,29 @@ MECHANISMS = [
     proved("ttc-pareto", "sec:prelims-mechanisms", "TTC is Pareto-efficient for applicants.",
            "pareto_efficient(m, ttc(m))",
            ttc_efficient.TTC_PARETO, sized.TTC_PARETO),
-    proved("sd-menu", "sec:prelims-individ-dict", "What the earlier applicants leave is her SD menu.",
+    proved("sd-menu", "sec:prelims-individ-dict", "i's SD menu is what the earlier applicants leave unfilled.",
            "on_menu(sd, m, i, h) if and only if left_by_earlier(m, sd(m), i, h)",
            sd_menu.SD_MENU, sized.SD_MENU),
     proved("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
            _MENU,
            with_seats("many-to-one-menu", da_menu_by_removal.MENU), sized.MANY_TO_ONE_MENU),
-    proved("no-rotation-optimal", "-", "A stable matching with no rotation is the best for that side.",
+    proved("no-rotation-optimal", "-", "A stable matching with no rotation in a side's favour is optimal for it.",
            "(rotation_free(m, mu, Applicant) implies optimal(m, mu, Applicant)) and (rotation_free(m, mu, "
            "Institution) implies optimal(m, mu, Institution))",
            rotations.ROTATIONS),
 ]
 THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE) if claim.proof is not None}
 
+# Plausible statements that are false. The negative controls show that the same definitions can be refuted.
 TEMPTING = [
     refuted("apda-without-i", "the example after alg:Phpm", "Applicant-proposing DA without i gives her menu.",
             false_statements.APDA_WITHOUT_I, false_statements.because_of_cycle),
-    refuted("budget-set-in-menu", "rem:budget-set-vs-menu", "Whatever cutoff she clears is on her menu.",
+    refuted("budget-set-in-menu", "rem:budget-set-vs-menu", "i's budget set under DA is within her menu.",
             false_statements.BUDGET_SET_IN_MENU, false_statements.because_of_budget),
-    refuted("menu-in-budget-set", "rem:budget-set-vs-menu", "She clears the cutoff of all that she lists of her menu.",
+    refuted("menu-in-budget-set", "rem:budget-set-vs-menu", "What i lists from her DA menu is in her budget set.",
             false_statements.MENU_IN_BUDGET_SET,
             false_statements.on_menu_although("yet she is below its cutoff in the DA matching")),
-    refuted("menu-is-stable-partners", "rem:stable-set-vs-menu", "What she lists of her menu are stable partners.",
+    refuted("menu-is-stable-partners", "rem:stable-set-vs-menu", "What i lists from her DA menu is a stable partner.",
             false_statements.MENU_IS_STABLE_PARTNERS,
             false_statements.on_menu_although("yet no stable matching gives it to her")),
     refuted("ipda-strategyproof", "a negative control", "Institution-proposing DA is strategyproof.",
@@ -171,8 +180,9 @@ TEMPTING = [
             false_statements.DA_PARETO, false_statements.because_of_trade),
 ]
 
+# Reserves and ties, by random search.
 REAL_RULES = [
-    Claim("pools-behave", "-", "Pools are well-behaved rules, also where unfilled seats pass on.",
+    Claim("pools-behave", "-", f"Pools satisfy {_CONDITIONS}, even where unfilled seats pass on.",
           reserves_and_ties.pools_behave),
     Claim("hard-reserve-spares-a-member", "Kojima 2012",
           "A reserve whose unfilled seats stay empty never hurts every member of its group.",
@@ -187,6 +197,7 @@ REAL_RULES = [
           reserves_and_ties.TIE_BREAKING, "refuted"),
 ]
 
+# Known results on which mechanisms exist, by the search of `exists`.
 EXISTENCE = [
     Claim("stable-strategyproof-for-all", "Roth 1982", "Some stable mechanism is strategyproof for both sides.",
           known_results.some_mechanism("stable", "strategyproof", "institution-strategyproof"), "refuted"),
@@ -198,31 +209,34 @@ EXISTENCE = [
           known_results.only("da", "stable", "strategyproof")),
 ]
 
+# Checks on the checkers.
 SAFEGUARDS = [
-    Claim("trusted-facts", "-", "Whatever a proof trusts, and every theorem, is true in small finite models.",
+    Claim("trusted-facts", "-", "Every axiom, principle and theorem is true in small finite models.",
           partial(soundness.trusted_facts, proofs=list(THEOREMS.values()))),
-    Claim("proof-invariants", "-", "The real DA and TTC take the proofs' steps and keep their invariants.",
+    Claim("proof-invariants", "-", "The Python DA and TTC take only the proofs' steps, and keep their invariants.",
           code_follows_processes.proof_invariants),
     Claim("certificates", "-", "The certificates of optimality and efficiency agree with the plain definitions.",
           sized.CERTIFICATES),
-    Claim("grounding-counts", "-", "A solver's unknowns stand for each market, matching and schedule once.",
+    Claim("grounding-counts", "-", "The bounded checks encode each market, matching and schedule exactly once.",
           model_counts.grounding_counts),
 ]
 
 _EVERY_PICK = "after every step, in every order of picks"
+# The paper's claims about what an algorithm reads and remembers.
 DESCRIPTIONS = [
     Claim("description-classes", "def:preference-linear, fig:All-Delicate-DA-Algs, cor:formal-sd-ttc-id",
           f"The {len(watch_reads.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
           "and none of their menu steps reads i's list.",
           on_small_markets(watch_reads.PAPERS_CLASSES), weight=40),
     Claim("linear-memory", "def:preference-linear",
-          "Their state grows with an exponent below 1.25, and that of da.remember-all above 1.5.",
+          "Memory grows with an exponent above 1.5 for da.remember-all, and below 1.25 for the other descriptions.",
           memory.linear_memory),
     Claim("akl-invariants", "sec:DPDA-AKL-Alg",
           "AKL's matching is always stable, and terminal applicants hold their DA match.",
           on_small_markets(akl_invariants.akl_invariants, _EVERY_PICK), weight=20),
     Claim("augmented-market", "sec:DPDA-Menu",
-          "A try institution has one stable partner exactly when rejecting her leaves it unmatched.",
+          "In the augmented market, a try institution has a unique stable partner exactly when rejecting its try "
+          "applicant leaves it unmatched.",
           on_small_markets(akl_invariants.augmented_market,
                            "AKL's invariants there in every order of picks with 2 institutions, and in one with 3"),
           weight=80),
@@ -230,7 +244,8 @@ DESCRIPTIONS = [
           on_small_markets(unroll_invariants.unroll_invariants, _EVERY_PICK)),
     Claim("unroll-correct", "lem:hpda-mtr-main-technical", "Unrolling any chain gives a state that AKL can reach.",
           on_small_markets(unroll_invariants.unroll_correct, _EVERY_PICK), weight=20),
-    Claim("lower-bound-must-read", "lem:dpda-mtr-lb-must-read", "h_j is on the menu exactly when d_j drops h_j'.",
+    Claim("lower-bound-must-read", "lem:dpda-mtr-lb-must-read",
+          "In the lower bound's family of markets, h_j is on i's menu exactly when d_j does not list h_j'.",
           lower_bound.must_read),
     Claim("lower-bound-must-remember", "claim:da-mtr-lb-with-gtc, thrm:MTR-DA-LB",
           "In the paper's family of one size, each of the 2^((n/4)^2) profiles has its own outcome function.",
@@ -238,7 +253,7 @@ DESCRIPTIONS = [
     Claim("no-pick-an-object", "prop:pick-an-object",
           "No institution-proposing outcome description of DA is pick-an-object.",
           impossible.no_pick_an_object),
-    Claim("ttc-one-applicant", "rem:ttc-order-specialized", "No description of TTC holds two applicants' menus.",
+    Claim("ttc-one-applicant", "rem:ttc-order-specialized", "No TTC description is menu-in-outcome for two applicants.",
           impossible.ttc_one_applicant),
     Claim("second-price-menu", "def:decision-dag", "The auction example is an extensive-form menu description.",
           extensive_form.second_price_menu),
@@ -250,6 +265,7 @@ DESCRIPTIONS = [
           random_market.random_market_rank),
 ]
 
+# Places where the paper, read to the letter, is wrong. docs/printed.md gives each repair.
 PRINTED = [
     Claim("printed-unroll-terminal", "alg:hpda-mtr", "UnrollOneChain need only mark the chain as terminal.",
           printed.UNROLL_TERMINAL, "refuted"),
@@ -259,9 +275,10 @@ PRINTED = [
           printed.UNROLL_STALE_NODES, "refuted"),
     Claim("printed-unroll-sources", "lem:structureOfRejDag", "The Else branch of a collision may always add a node.",
           printed.UNROLL_SOURCES, "refuted"),
-    Claim("printed-many-to-one", "rem:many-to-one-menu", "It is enough to compare i with an institution's matches.",
+    Claim("printed-many-to-one", "rem:many-to-one-menu",
+          "With capacities, it is enough to compare i with an institution's matches, and ignore its free seats.",
           printed.MANY_TO_ONE, "refuted"),
-    Claim("printed-ttc-exhausted", "alg:individ-dict-ttc", "Step 1 need only remove cycles.",
+    Claim("printed-ttc-exhausted", "alg:individ-dict-ttc", "Step 1 of the TTC description need only remove cycles.",
           printed.TTC_EXHAUSTED, "refuted"),
 ]
 # fmt: on

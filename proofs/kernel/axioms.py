@@ -1,4 +1,8 @@
-"""Every fact that a proof may assume. The kernel accepts no other, and `prove trusted-facts` tests each."""
+"""The axioms: every fixed fact that a proof may assume about lists, reports and mechanisms.
+
+To the solver, symbols such as `reporting` and `da` mean nothing but what these formulas say. The kernel accepts no
+other axiom, and `prove trusted-facts` tests each one on finite models.
+"""
 
 from typing import NamedTuple
 
@@ -32,14 +36,15 @@ from ...spec.vocabulary import (
     seats,
     ttc,
 )
-from .principles import SCHEMAS
+from .principles import SCHEMAS, equal
 from .processes import APDA, IPDA, NO_PROPOSALS, NO_TRADES, TTC, Trades, held, left, plus, took
 from .smtlib import Markets
 
+# Everything that a theorem can list under `trusts`. The first two stand for the axioms below.
 PRINCIPLES = {
-    "definitions": "What lists, reports and states are, and that each mechanism is where its process ends.",
+    "definitions": "What lists, reports and states are, and that a mechanism gives the outcome of its algorithm.",
     "cycle": "While an applicant remains, TTC's graph has a cycle or an agent with nothing to point to.",
-    "induction": "What holds at the start and is kept by every step holds in every state reached.",
+    "induction": "What holds at the start and is preserved by every step holds in every reachable state.",
     "termination": "A process stops if each step adds an applicant-institution pair to a set and removes none.",
     **{name: schema.says for name, schema in SCHEMAS.items()},
 }
@@ -48,8 +53,8 @@ PRINCIPLES = {
 class Axiom(NamedTuple):
     says: str
     formula: Formula
-    principle: str = "definitions"
-    markets: Markets = Markets.ANY_RULE
+    principle: str = "definitions"  # Its key in PRINCIPLES.
+    markets: Markets = Markets.ANY_RULE  # The widest class in which it is assumed.
 
 
 m = variable(Market, "m")
@@ -68,12 +73,8 @@ def _strict(r: Ranking, sort: type[Agent]) -> Formula:
     return for_all(total & transitive, r)
 
 
-def _same_seats(other: Market, g: Institution) -> Formula:
-    return (seats(other, g) <= seats(m, g)) & (seats(m, g) <= seats(other, g))
-
-
 AXIOMS = {
-    "strict-lists": Axiom("A list is a strict order of those on it.", _strict(r, Institution) & _strict(p, Applicant)),
+    "strict-lists": Axiom("A list strictly orders the agents on it.", _strict(r, Institution) & _strict(p, Applicant)),
     "report": Axiom(
         "A report replaces i's list, and no other.",
         same(list_of(_LIE, i), r)
@@ -81,8 +82,8 @@ AXIOMS = {
         & every(same(list_of(_LIE, g), list_of(m, g)) for g in Institution),
     ),
     "report-keeps-rules": Axiom(
-        "Her report changes no institution's seats, nor whom it takes.",
-        every(_same_seats(_LIE, g) for g in Institution)
+        "An applicant's report changes no institution's seats or choice function.",
+        every(equal(seats(_LIE, g), seats(m, g)) for g in Institution)
         & every(same(takes(_LIE, g, a, t), takes(m, g, a, t)) for t in Offers for a in Applicant for g in Institution),
     ),
     "institution-report": Axiom(
@@ -90,15 +91,15 @@ AXIOMS = {
         same(list_of(_RERANKED, h), p)
         & every(same(g, h) | same(list_of(_RERANKED, g), list_of(m, g)) for g in Institution)
         & every(same(list_of(_RERANKED, a), list_of(m, a)) for a in Applicant)
-        & every(_same_seats(_RERANKED, g) for g in Institution),
+        & every(equal(seats(_RERANKED, g), seats(m, g)) for g in Institution),
     ),
-    "truth": Axiom("Reporting her own list changes nothing.", same(reporting(m, i, list_of(m, i)), m)),
+    "truth": Axiom("Reporting her true list changes nothing.", same(reporting(m, i, list_of(m, i)), m)),
     "retract": Axiom(
         "A second report replaces the first.",
         every(same(reporting(_LIE, i, q), reporting(m, i, q)) for q in Preference),
     ),
     "short-lists": Axiom(
-        "The empty list has nobody on it, and the list of h alone has only h.",
+        "The empty list contains no institution, and the list only(h) contains exactly h.",
         every(~on(NOTHING, g) & same(on(only(h), g), same(g, h)) for g in Institution),
     ),
     "truncation": Axiom(
@@ -107,7 +108,7 @@ AXIOMS = {
         & every(implies(above(better_than(r, h), g, k), above(r, g, k)) for g in Institution for k in Institution),
     ),
     "proposals": Axiom(
-        "At first nothing is proposed, and a proposal adds just itself.",
+        "DA starts with no proposals, and making a proposal adds exactly that pair.",
         every(~among(NO_PROPOSALS, a, g) for a in Applicant for g in Institution)
         & every(
             same(among(plus(s, a, g), b, k), among(s, b, k) | (same(a, b) & same(g, k)))
@@ -117,16 +118,16 @@ AXIOMS = {
             for k in Institution
         ),
     ),
-    "da-outcome": Axiom("DA gives what is held when applicants stop proposing.", held(m, APDA.end(), da(m), Applicant)),
+    "da-outcome": Axiom("DA gives the tentative matching at its end.", held(m, APDA.end(), da(m), Applicant)),
     "ipda-outcome": Axiom(
-        "Institution-proposing DA gives what is held when institutions stop proposing.",
-        held(m, IPDA.end(), ipda(m), Institution),
+        "Institution-proposing DA gives the tentative matching at its end.", held(m, IPDA.end(), ipda(m), Institution)
     ),
     "no-trades": Axiom(
-        "At first nobody has left.", both_ways(lambda x, y: ~left(NO_TRADES, x) & ~took(NO_TRADES, x, y))
+        "When TTC starts, nobody has left or traded.",
+        both_ways(lambda x, y: ~left(NO_TRADES, x) & ~took(NO_TRADES, x, y)),
     ),
     "ttc-outcome": Axiom(
-        "TTC gives each applicant what she left with.",
+        "TTC gives each applicant the institution that she pointed to when she left.",
         same(matched(ttc(m), i, h), took(TTC.end(), i, h)),
         markets=Markets.ONE_SEAT,
     ),
@@ -134,7 +135,7 @@ AXIOMS = {
         "TTC stops only when every applicant has left.", implies(TTC.stops(state), left(state, i)), "cycle"
     ),
     "turns": Axiom(
-        "The order of turns is strict.",
+        "The order in which applicants choose under serial dictatorship is irreflexive and transitive.",
         ~chooses_before(i, i)
         & every(
             implies(chooses_before(a, b) & chooses_before(b, c), chooses_before(a, c))

@@ -1,6 +1,14 @@
-"""The only way to make a Theorem. It holds for all values of its variables, in markets of one class.
+"""The rules of inference, and `check`, which turns a proof into a theorem.
 
-The rules here build a Proof, and note what a solver must show. `check` has the solver show it.
+The rules call no solver. Each builds a `Proof`, which records a statement and the premises that it follows from.
+`check` then asks a solver to confirm every step. A statement holds for all values of its free variables, in one class
+of markets. For example, given a proof `stability` of `stable(m, da(m))`:
+
+    goal = implies(matched(da(m), i, h), lists(m, i, h))
+    proof = step("listed", "DA gives i only what she lists.", goal, stability)
+    check(proof, Solving().is_unsatisfiable)
+
+Python cannot hide a constructor, so the kernel remembers the proofs that its rules have made, and refuses any other.
 """
 
 from __future__ import annotations
@@ -19,7 +27,7 @@ from .principles import SCHEMAS
 from .processes import Process
 from .smtlib import Encoding, Markets, smtlib
 
-_ALWAYS, _ONE_SEAT = Encoding(Markets.ANY_RULE), Encoding(Markets.ONE_SEAT)
+_ANY_RULE, _ONE_SEAT = Encoding(Markets.ANY_RULE), Encoding(Markets.ONE_SEAT)
 
 
 class Refused(TypeError):
@@ -28,13 +36,15 @@ class Refused(TypeError):
 
 @dataclass(frozen=True, eq=False)
 class Proof:
+    """A statement and its justification. Its steps are unconfirmed until `check` accepts it."""
+
     statement: Formula
     premises: tuple[Proof, ...] = ()
-    principle: str | None = None  # What is trusted for this statement, given the premises.
+    principle: str | None = None  # The trusted principle by which the statement follows from the premises.
     by_solver: bool = False  # A solver must show that the premises imply the statement.
     name: str = ""
-    says: str = ""
-    reading: Encoding = _ALWAYS
+    says: str = ""  # The statement in words, for `prove --steps`.
+    reading: Encoding = _ANY_RULE
 
     __hash__ = object.__hash__
 
@@ -49,7 +59,7 @@ class Proof:
         return _rule(Proof(self.statement & other.statement, (self, other)))
 
     def at(self, **terms: Term) -> Proof:
-        """The special case with these terms in place of the variables so named."""
+        """A special case of the statement: `proof.at(mu=da(m))` puts `da(m)` in place of the variable named mu."""
         if not all(isinstance(term, Term) for term in cast(Mapping[str, object], terms).values()):
             raise Refused("only a term, such as da(m), can take a variable's place")
         swap = {variable(type(term), name): term for name, term in terms.items()}
@@ -58,13 +68,17 @@ class Proof:
         return _rule(Proof(substitute(self.statement, swap), (self,)))
 
     def for_all(self, *variables: Term) -> Proof:
-        """The same statement, with the choice of these variables left to the solver."""
+        """The same statement, with these variables universally quantified.
+
+        Within a step, a free variable is one fixed object, shared by the facts and the goal. The solver may apply a
+        quantified fact to any object, which is more powerful but makes the query harder.
+        """
         if not set(variables) <= set(self.statement.free):
             raise Refused("only free variables can be bound")
         return _rule(Proof(for_all(self.statement, *variables), (self,)))
 
     def parts(self, seen: set[Proof] | None = None) -> Iterator[Proof]:
-        """Everything that the proof is made of, each after its premises."""
+        """Yields every subproof once, each after its premises."""
         seen = set() if seen is None else seen
         if self not in seen:
             seen.add(self)
@@ -74,17 +88,18 @@ class Proof:
 
     @property
     def markets(self) -> Markets:
-        """The widest class that all its parts are about."""
+        """The widest class of markets for which every step is stated."""
         return min(part.reading.markets or Markets.ANY_RULE for part in self.parts())
 
 
 @dataclass(frozen=True, eq=False)
 class Theorem:
     statement: Formula
-    trusts: tuple[str, ...]
-    queries: int
+    trusts: tuple[str, ...]  # The names of the principles that its proof uses.
+    queries: int  # How many steps the solver confirmed.
 
 
+# The proofs that the rules have made, by id. An entry goes when its proof does, so a reused id vouches for nothing.
 _made: WeakValueDictionary[int, Proof] = WeakValueDictionary()
 
 
@@ -94,6 +109,7 @@ def _require_made(*proofs: object) -> None:
 
 
 def _rule(proof: Proof) -> Proof:
+    """Records the proof as the kernel's own. Every rule returns through here."""
     _require_made(*proof.premises)
     if type(proof.statement) is not Formula:
         raise Refused(f"a goal must be a formula, not a {type(proof.statement).__name__}")
@@ -102,11 +118,14 @@ def _rule(proof: Proof) -> Proof:
 
 
 def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: Markets = Markets.ONE_SEAT) -> Theorem:
-    """The solver is given each step's name and its SMT-LIB script."""
+    """Confirms the proof for a class of markets, or raises NoConclusion.
+
+    `is_unsatisfiable` is called with each step's name and an SMT-LIB script that asserts its facts and denies its goal.
+    """
     _require_made(proof)
     parts = list(proof.parts())
     if narrow := [part.name for part in parts if (part.reading.markets or markets) < markets]:
-        raise NoConclusion(f"it leans on {narrow[-1]}, which is about fewer markets than the claim")
+        raise NoConclusion(f"it uses {narrow[-1]}, which covers a narrower class of markets than the claim")
 
     def script(part: Proof) -> str:
         facts = (fact.statement for fact in part.premises)
@@ -119,7 +138,7 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: M
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof, reading: Encoding = _ONE_SEAT) -> Proof:
-    """The facts imply the goal."""
+    """A proof of the goal, provided that the solver can derive it from the facts."""
     return _rule(Proof(goal, facts, by_solver=True, name=name, says=says, reading=reading))
 
 
@@ -131,14 +150,14 @@ def axiom(name: str) -> Proof:
 
 
 def principle(name: str, *given: Any) -> Proof:
-    """The instance of a listed schema for these tests."""
+    """One of the principles of `principles.py`, applied to the given sorts and predicates."""
     if name not in SCHEMAS:
         raise Refused(f"{name!r} is not a listed principle")
     return _rule(Proof(SCHEMAS[name].instance(*given), principle=name))
 
 
 def runs(process: Process[T], s: T, t: T) -> Proof:
-    """A process reaches its start, and whatever is one step on from a state that it reaches."""
+    """The start is reachable. If s is reachable and a step leads from s to t, then so is t."""
     onward = implies(process.reaches(s) & process.step(s, t), process.reaches(t))
     return _rule(Proof(process.reaches(process.start) & onward, principle="induction"))
 
@@ -154,12 +173,15 @@ def induction(
     start: Proof,
     reading: Encoding = _ONE_SEAT,
 ) -> Proof:
-    """The invariant holds in every state reached, if `start` shows it at first, and the facts from s to t."""
+    """Proves that the invariant holds in every reachable state s.
+
+    `start` must imply that it holds at the start. The facts must imply that any step from s to t preserves it.
+    """
     holds = fixed(invariant, process.state)
     _require_arbitrary(s, t, holds(process.start), *process.inputs)
-    base = step(f"{name}.start", "It holds at the start.", holds(process.start), start, reading=reading)
+    base = step(f"{name}.start", "The invariant holds at the start.", holds(process.start), start, reading=reading)
     onward = implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t))
-    kept = step(f"{name}.kept", "Every step keeps it.", onward, *facts, reading=reading)
+    kept = step(f"{name}.kept", "Every step preserves the invariant.", onward, *facts, reading=reading)
     return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
 
 
@@ -173,7 +195,11 @@ def termination(
     *facts: Proof,
     reading: Encoding = _ONE_SEAT,
 ) -> Proof:
-    """A run stops, if the facts show that a step adds a pair to those done and takes none away."""
+    """Proves that the process stops, at `process.end()`.
+
+    `done(state, a, h)` picks out a set of applicant-institution pairs. The facts must imply that any step from s to t
+    makes that set strictly larger. There are finitely many pairs, so it cannot grow for ever.
+    """
     is_done = fixed(done, process.state, Applicant, Institution)
 
     def gain(old: T, new: T) -> Formula:
@@ -181,10 +207,11 @@ def termination(
 
     _require_arbitrary(s, t, gain(process.start, process.start), *process.inputs)
     progress = implies(process.step(s, t), gain(s, t) & ~gain(t, s))
-    grows = step(f"{name}.grows", "Every step adds a pair, and takes none away.", progress, *facts, reading=reading)
+    grows = step(f"{name}.grows", "Every step adds a pair and removes none.", progress, *facts, reading=reading)
     return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
 
 
 def _require_arbitrary(s: Term, t: Term, *rest: Term) -> None:
+    """An argument about the step from s to t covers all steps only if nothing else mentions s or t."""
     if s is t or not (s.is_variable and t.is_variable) or any(v in term.free for v in (s, t) for term in rest):
         raise Refused("the two states, s and t, must be variables that occur nowhere else: rename any other")

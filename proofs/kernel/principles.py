@@ -1,4 +1,9 @@
-"""The principles that hold of any test, because there are only finitely many agents."""
+"""The principles that hold because there are finitely many agents, such as the pigeonhole principle.
+
+First-order logic cannot say that a set is finite, so a solver cannot derive these. Each is a schema: a function that
+takes any predicates and returns the formula that may be assumed about them. Each predicate goes through `fixed` first,
+so that it means the same wherever the formula uses it.
+"""
 
 from collections.abc import Callable
 from functools import partial, reduce
@@ -9,12 +14,12 @@ from ...spec.logic.terms import ONE, ZERO, Formula, Number, Term, fresh
 from ...spec.vocabulary import Agent, Applicant, Institution, both_ways
 from .processes import Relation, cycles
 
-Test = Callable[[Any], Formula]
-TestOfMany = Callable[..., Formula]  # Of one agent, or of a pair.
+Predicate = Callable[[Any], Formula]
+AnyPredicate = Callable[..., Formula]  # Takes one agent, or an applicant and an institution.
 Sorts = tuple[type[Term], ...]
 
 
-def _least_element(sort: type[Agent], before: Relation, test: Test) -> Formula:
+def _least_element(sort: type[Agent], before: Relation, test: Predicate) -> Formula:
     earlier, passes = fixed(before, sort, sort), fixed(test, sort)
     transitive = every(implies(earlier(x, y) & earlier(y, z), earlier(x, z)) for x in sort for y in sort for z in sort)
     is_order = transitive & ~some(earlier(x, x) for x in sort)
@@ -23,6 +28,7 @@ def _least_element(sort: type[Agent], before: Relation, test: Test) -> Formula:
 
 
 def _pigeonhole(arrow: Relation) -> Formula:
+    """A one-to-one map from a finite set to itself is onto. Here the set is the agents who point to someone."""
     forth, back = fixed(arrow, Applicant, Institution), fixed(arrow, Institution, Applicant)
 
     def points(x: Agent, y: Agent) -> Formula:
@@ -32,31 +38,33 @@ def _pigeonhole(arrow: Relation) -> Formula:
     return implies(cycles(points), closed)
 
 
-def _closed_walk(sort: type[Agent], arrow: Relation, test: Test) -> Formula:
+def _closed_walk(sort: type[Agent], arrow: Relation, test: Predicate) -> Formula:
     points, passes = fixed(arrow, sort, sort), fixed(test, sort)
     goes_on = every(implies(passes(x), some(passes(y) & points(x, y) for y in sort)) for x in sort)
     return implies(some(passes(x) for x in sort) & goes_on, has_cycle(points(x, y) for x in sort for y in sort))
 
 
-def _equal(one: Number, other: Number) -> Formula:
+def equal(one: Number, other: Number) -> Formula:
     return (one <= other) & (other <= one)
 
 
-def _counting(sorts: Sorts, whole: TestOfMany, part: TestOfMany, rest: TestOfMany) -> Formula:
+def _counting(sorts: Sorts, whole: AnyPredicate, part: AnyPredicate, rest: AnyPredicate) -> Formula:
+    """If `whole` is the disjoint union of `part` and `rest`, their sizes add up. It also bounds the size of `rest`."""
     whole, part, rest = (fixed(test, *sorts) for test in (whole, part, rest))
     xs, ys = tuple(map(fresh, sorts)), tuple(map(fresh, sorts))
     splits = for_all(same(whole(*xs), part(*xs) | rest(*xs)) & ~(part(*xs) & rest(*xs)), *xs)
     left = count(rest, *sorts)
-    adds_up = implies(splits, _equal(count(whole, *sorts), count(part, *sorts) + left))
+    adds_up = implies(splits, equal(count(whole, *sorts), count(part, *sorts) + left))
     none = for_all(~rest(*xs), *xs)
     no_two = for_all(implies(rest(*xs) & rest(*ys), reduce(Formula.__and__, map(same, xs, ys))), *xs, *ys)
     return adds_up & (left >= ZERO) & same(left <= ZERO, none) & same(left <= ONE, no_two)
 
 
-def _totals(side: type[Agent], fewer: TestOfMany, more: TestOfMany) -> Formula:
+def _totals(side: type[Agent], fewer: AnyPredicate, more: AnyPredicate) -> Formula:
+    """`fewer` and `more` are sets of pairs, which are counted for each agent on one side and then in total."""
     fewer, more = (fixed(test, Applicant, Institution) for test in (fewer, more))
 
-    def of(x: Agent, test: TestOfMany) -> Number:
+    def of(x: Agent, test: AnyPredicate) -> Number:
         if side is Applicant:
             return count(partial(test, x), Institution)
         return how_many(test(a, x) for a in Applicant)
@@ -72,12 +80,17 @@ class Schema(NamedTuple):
 
 
 SCHEMAS = {
-    "least-element": Schema("If anyone passes a test, then in any strict order someone is the first.", _least_element),
-    "pigeonhole": Schema("Arrows that never merge and never stop form cycles.", _pigeonhole),
-    "closed-walk": Schema("Arrows that never stop hold a cycle.", _closed_walk),
-    "counting": Schema("A count is the sum of its parts. It is 0 for nobody, and above 1 for two or more.", _counting),
+    "least-element": Schema("In any strict order, a non-empty set of agents has a minimal element.", _least_element),
+    "pigeonhole": Schema("A one-to-one map from a set of agents to itself is onto.", _pigeonhole),
+    "closed-walk": Schema("If each agent in a non-empty set points to one in the set, there is a cycle.", _closed_walk),
+    "counting": Schema(
+        "Sizes of disjoint sets add up. Only the empty set has size 0, and a size is above 1 exactly when the set has "
+        "two distinct members.",
+        _counting,
+    ),
     "totals": Schema(
-        "If each agent has no more pairs of one kind than of another, so have all; equal totals mean equal shares.",
+        "If each agent on one side has no more pairs in one set than in another, the first set is no larger. "
+        "If the sets are also equal in size, each of those agents has equally many in both.",
         _totals,
     ),
 }

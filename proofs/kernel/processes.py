@@ -1,4 +1,9 @@
-"""Deferred acceptance and top trading cycles as transition systems, in which any allowed step may come next."""
+"""Deferred acceptance and top trading cycles as transition systems.
+
+A process is a start state and a formula that says which state may follow which. Wherever the algorithm has a choice
+(who proposes next, or which cycle is eliminated), the formula allows every option. So what is proved of a process
+holds for every order of steps.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -29,7 +34,7 @@ m, i = variable(Market, "m"), variable(Applicant, "i")
 
 
 class Process(Generic[T]):
-    """A start and a step, which depend on the variables `inputs` alone."""
+    """A start state and a step relation. `inputs` are the variables that they depend on, such as the market."""
 
     def __init__(self, name: str, start: T, step: Callable[[T, T], Formula], *inputs: Term) -> None:
         self.name = name
@@ -44,18 +49,20 @@ class Process(Generic[T]):
         self._end = declare(f"{name}.end", self.state, tuple(map(type, inputs)))
 
     def reaches(self, s: T, *inputs: Term) -> Formula:
+        """Some run arrives at s. Only the rules in `inference.py` give this symbol its meaning."""
         return self._reaches(s, *(inputs or self.inputs))
 
     def stops(self, s: T) -> Formula:
+        """s is reachable, and no step is possible from it."""
         stuck = ~some(self.step(s, t) for t in self.state)
         return named(f"{self.name}.stops", self.reaches(s) & stuck, s, *self.inputs)
 
     def end(self, *inputs: Term) -> T:
-        """Where one run, chosen arbitrarily, stops."""
+        """The last state of one arbitrarily chosen run."""
         return self._end(*(inputs or self.inputs))
 
 
-# def:DA. A state is the set of proposals made so far. Either side may be the one that proposes.
+# Deferred acceptance (def:DA). A state is the set of proposals made so far. Either side may be the one that proposes.
 
 
 NO_PROPOSALS = declare("no_proposals", Offers, ())()
@@ -63,6 +70,7 @@ _plus = declare("plus", Offers, (Offers, Applicant, Institution))
 
 
 def plus(s: Offers, x: Agent, y: Agent) -> Offers:
+    """The proposals s, and x's proposal to y."""
     return _plus(s, x, y) if isinstance(x, Applicant) else _plus(s, y, x)
 
 
@@ -74,6 +82,8 @@ def held(m: Market, s: Offers, mu: Matching, side: type[Agent]) -> Formula:
 
 @definition
 def unrejected(m: Market, s: Offers, side: type[Agent]) -> Offers:
+    """The pairs that are still open to the proposing side: those not yet proposed, and those being held."""
+
     def is_held(a: Applicant, h: Institution) -> Formula:
         return takes(m, h, a, s) if side is Applicant else takes(m, a, h, s)
 
@@ -82,7 +92,7 @@ def unrejected(m: Market, s: Offers, side: type[Agent]) -> Offers:
 
 @definition
 def may_propose(m: Market, s: Offers, x: Agent, y: Agent) -> Formula:
-    """x has not tried y, and would take it of all that have not rejected her."""
+    """x has not yet proposed to y, and would choose y from among all who have not rejected x."""
     return ~among(s, x, y) & takes(m, x, y, unrejected(m, s, type(x)))
 
 
@@ -96,10 +106,11 @@ def _proposing(name: str, side: type[Agent]) -> Process[Offers]:
 APDA, IPDA = _proposing("apda", Applicant), _proposing("ipda", Institution)
 
 
-# def:TTC, with one seat each. A state says who has left, and to whom each pointed then.
+# Top trading cycles (def:TTC), with one seat each.
 
 
-class Trades(Term): ...
+class Trades(Term):
+    """A state of TTC. `left(s, x)` says that x has left, and `took(s, x, y)` that x pointed to y when it did."""
 
 
 NO_TRADES = declare("no_trades", Trades, ())()
@@ -108,7 +119,10 @@ took = declare("took", Formula, (Trades, Applicant, Institution), (Trades, Insti
 
 
 def cycles(arrow: Relation) -> Formula:
-    """The arrows never merge and never stop. Among finitely many agents, they form cycles."""
+    """No two agents point to the same one, and whoever is pointed to points to someone.
+
+    Among finitely many agents, this says that the arrows form disjoint cycles.
+    """
 
     def goes_on(x: Agent, y: Agent) -> Formula:
         merges = some(arrow(z, y) & ~same(z, x) for z in type(x))
@@ -130,23 +144,23 @@ def leaves_with(m: Market, s: Trades, t: Trades, x: Agent, y: Agent) -> Formula:
 
 
 def taking(m: Market, s: Trades, t: Trades) -> Relation:
+    """The arrows of the agents who leave between s and t."""
     return partial(leaves_with, m, s, t)
 
 
 def recorded(s: Trades, t: Trades, new: Relation) -> Formula:
-    """t is s, with these further trades."""
+    """Whoever had left in s has left in t, and the trades of t are those of s and the new ones."""
     stays_out = both_ways(lambda x, _: implies(left(s, x), left(t, x)))
     return stays_out & both_ways(lambda x, y: same(took(t, x, y), took(s, x, y) | new(x, y)))
 
 
 @definition
 def trade(m: Market, s: Trades, t: Trades) -> Formula:
-    """Some cycles leave, or some agents with nothing to point to, or both."""
+    """One step of TTC. Some cycles leave, or agents with nothing to point to, or both. Some applicant must leave."""
     someone_leaves = some(left(t, a) & ~left(s, a) for a in Applicant)
     return someone_leaves & recorded(s, t, taking(m, s, t)) & cycles(taking(m, s, t))
 
 
 TTC = Process("ttc", NO_TRADES, lambda s, t: trade(m, s, t), m)
-DELAYED = Process(
-    "delayed", NO_TRADES, lambda s, t: ~left(t, i) & trade(m, s, t), m, i
-)  # alg:individ-dict-ttc, step 1.
+# Step 1 of alg:individ-dict-ttc: TTC for as long as it can go on without i leaving.
+DELAYED = Process("delayed", NO_TRADES, lambda s, t: ~left(t, i) & trade(m, s, t), m, i)

@@ -1,6 +1,9 @@
-"""The reading of a formula for every size, in SMT-LIB. Sorts and symbols are uninterpreted.
+"""Translates formulas to SMT-LIB, with their quantifiers intact, so that an answer holds for every size.
 
-So is each count, each cycle and each hidden definition: it is an unknown function of the terms that it speaks of.
+Sorts and symbols are uninterpreted: the solver is not told how many agents there are. A count, a `has_cycle` and a
+hidden definition each become an uninterpreted function of the objects that they mention. For example, "the number of
+applicants that mu matches to h" becomes `count!0(mu, h)`, and the same count for nu and g becomes `count!0(nu, g)`. The
+solver knows nothing more about such a function than the step's facts say, so this can lose a proof but never add one.
 """
 
 from collections.abc import Mapping
@@ -12,13 +15,13 @@ from ...spec.choice import with_plain_seats
 from ...spec.logic.terms import Formula, Number, Term
 from ...spec.vocabulary import Applicant, pairs_of
 
-Bound = Mapping[Term, str]
+Bound = Mapping[Term, str]  # The SMT-LIB name of each bound variable that is in scope.
 _QUANTIFIERS = {"every": "forall", "some": "exists"}
 _BUILT_IN = {"and": "and", "or": "or", "not": "not", "=": "=", "less": "<", "sum": "+", "0": "0", "1": "1"}
 
 
 class Markets(IntEnum):
-    """Each class is within the next. What holds of one holds of those before it."""
+    """Classes of markets. Each is contained in the next, so a theorem about one also covers those before it."""
 
     ONE_SEAT = 1
     SEATS = 2
@@ -26,14 +29,19 @@ class Markets(IntEnum):
 
 
 class Encoding(NamedTuple):
-    markets: Markets | None = Markets.ONE_SEAT  # None is those of the claim that the step serves.
-    hidden: tuple[str, ...] = ()  # Definitions that the solver does not see into. That can only weaken it.
+    """How one step is put to the solver."""
+
+    markets: Markets | None = Markets.ONE_SEAT  # None means the class of whichever claim is being checked.
+    hidden: tuple[str, ...] = ()  # Definitions to leave unexpanded, which keeps the query small.
 
 
 @cache
-def _plain(term: Term, one_seat: bool) -> Term:
-    """A matching is its pairs, and fewer than one is none."""
-    args = tuple(_plain(arg, one_seat) for arg in term.args)
+def _simplified(term: Term, one_seat: bool) -> Term:
+    """Rewrites `matched` as membership in the matching's set of pairs, and removes counts where there is one seat.
+
+    For an agent with one seat, "fewer than its seats" means "none", which needs no arithmetic.
+    """
+    args = tuple(_simplified(arg, one_seat) for arg in term.args)
     if term.symbol == "matched":
         return Formula("among", (pairs_of(args[0]), *args[1:]))
     if term.symbol == "less" and [arg.symbol for arg in args] == ["count", "seats"]:
@@ -45,11 +53,15 @@ def _plain(term: Term, one_seat: bool) -> Term:
 
 @cache
 def _height(term: Term) -> int:
+    """The largest number of variables that the term binds along any one path into it."""
     return len(term.binds) + max(map(_height, term.args), default=0)
 
 
 def _shape(term: Term, inner: tuple[Term, ...], holes: list[Term]) -> object:
-    """The term with a hole for each object that its own quantifiers do not touch. Those go into `holes`."""
+    """The term with a hole in place of each object that does not depend on the bound variables `inner`.
+
+    Those objects are appended to `holes`. Terms of the same shape become the same uninterpreted function.
+    """
     if depths := [at for at, v in enumerate(inner) if v is term]:
         return depths[-1]
     if term.is_variable or (not isinstance(term, Formula | Number) and term.free.isdisjoint(inner)):
@@ -59,11 +71,14 @@ def _shape(term: Term, inner: tuple[Term, ...], holes: list[Term]) -> object:
 
 
 def _outline(term: Term, inner: tuple[Term, ...], holes: list[Term]) -> object:
+    """The shape of a term that is not itself replaced by a hole."""
     inner = (*inner, *term.binds)
     return term.symbol, tuple(map(type, term.binds)), *(_shape(arg, inner, holes) for arg in term.args)
 
 
 class _Script:
+    """Writes terms as text, and collects the declarations that they need. Dicts of None serve as ordered sets."""
+
     def __init__(self, hidden: tuple[str, ...]) -> None:
         self.hidden = hidden
         self.sorts: dict[type, str] = {}
@@ -89,17 +104,17 @@ class _Script:
             return self._unknown_function(term, bound)
         if term.binds:
             names = self._names(term)
-            return f"({_QUANTIFIERS[term.symbol]} {self._head(names)} {self.text(term.args[0], {**bound, **names})})"
+            return f"({_QUANTIFIERS[term.symbol]} {self._variable_list(names)} {self.text(term.args[0], {**bound, **names})})"
         if term.symbol in _BUILT_IN:
-            self.sort(term)
+            self.sort(term)  # Notes whether the script needs arithmetic.
             return self._applied(_BUILT_IN[term.symbol], term.args, bound)
         return self._declared(term.symbol, term.args, term, bound)
 
     def _names(self, binder: Term) -> Bound:
-        """They go by height, so that two uses of a definition are one term to the solver."""
+        """Names bound variables by their height, so that two uses of a definition are the same text to the solver."""
         return {v: f"x{_height(binder) - at}" for at, v in enumerate(binder.binds)}
 
-    def _head(self, names: Bound) -> str:
+    def _variable_list(self, names: Bound) -> str:
         return f"({' '.join(f'({name} {self.sort(v)})' for v, name in names.items())})"
 
     def _applied(self, name: str, args: tuple[Term, ...], bound: Bound) -> str:
@@ -117,21 +132,21 @@ class _Script:
         return self._declared(f"{term.symbol}!{number}", tuple(holes), term, bound)
 
     def _defined_set(self, term: Term, bound: Bound) -> str:
-        """Any pairs that pass a test are a set of offers."""
+        """Gives a name to the set of pairs that satisfy a formula, and asserts which pairs are its members."""
         names = {**{v: bound[v] for v in term.free if v in bound}, **self._names(term)}
         the_set = self._unknown_function(term, bound)
         sorts = " ".join(map(self.sort, (term, *term.binds)))
         self.symbols[f"(declare-fun |among {sorts}| ({sorts}) Bool)"] = None
         member = f"(|among {sorts}| {the_set} {' '.join(names[v] for v in term.binds)})"
-        self.definitions[f"(forall {self._head(names)} (= {member} {self.text(term.args[0], names)}))"] = None
+        self.definitions[f"(forall {self._variable_list(names)} (= {member} {self.text(term.args[0], names)}))"] = None
         return the_set
 
 
 def smtlib(*formulas: Formula, markets: Markets = Markets.ONE_SEAT, hidden: tuple[str, ...] = ()) -> str:
-    """A script that is unsatisfiable when the formulas cannot all hold of such markets."""
+    """A script that is unsatisfiable only if the formulas cannot all hold in a market of the given class."""
     script = _Script(hidden)
     spelled_out = formulas if markets is Markets.ANY_RULE else map(with_plain_seats, formulas)
-    facts = [script.text(_plain(formula, markets is Markets.ONE_SEAT), {}) for formula in spelled_out]
+    facts = [script.text(_simplified(formula, markets is Markets.ONE_SEAT), {}) for formula in spelled_out]
     lines = [f"(set-logic {'UFLIA' if script.has_numbers else 'UF'})"]
     lines += [f"(declare-sort {name} 0)" for name in script.sorts.values()]
     return "\n".join([*lines, *script.symbols, *(f"(assert {fact})" for fact in [*script.definitions, *facts])])

@@ -6,7 +6,7 @@ from ...spec.logic.connectives import count, for_all, implies, same, some
 from ...spec.logic.terms import ONE, Formula, Term, fresh
 from ...spec.vocabulary import Agent, Ranking, above, first, on
 from ..kernel.inference import Proof, axiom, principle, step
-from ..kernel.principles import Test, TestOfMany
+from ..kernel.principles import Predicate, AnyPredicate
 from ..kernel.processes import Relation
 from ..kernel.smtlib import Encoding, Markets
 
@@ -19,11 +19,11 @@ def pigeonhole(arrow: Relation) -> Proof:
     return principle("pigeonhole", arrow)
 
 
-def _listed(r: Ranking, test: Test) -> Test:
+def _listed(r: Ranking, test: Predicate) -> Predicate:
     return lambda x: on(r, x) & test(x)
 
 
-def least(r: Ranking, sort: type[Agent], test: Test) -> Proof:
+def least(r: Ranking, sort: type[Agent], test: Predicate) -> Proof:
     """If anyone on the list passes the test, then someone is the first to."""
     anyone = some(on(r, x) & test(x) for x in sort)
     fact = principle("least-element", sort, partial(above, r), _listed(r, test))
@@ -31,11 +31,11 @@ def least(r: Ranking, sort: type[Agent], test: Test) -> Proof:
     return _lemma("first", "Someone is the first on the list.", goal, fact, STRICT)
 
 
-def is_last(r: Ranking, y: Agent, test: Test) -> Formula:
+def is_last(r: Ranking, y: Agent, test: Predicate) -> Formula:
     return on(r, y) & test(y) & ~some(above(r, y, z) & test(z) for z in type(y))
 
 
-def last(r: Ranking, sort: type[Agent], test: Test) -> Proof:
+def last(r: Ranking, sort: type[Agent], test: Predicate) -> Proof:
     anyone = some(on(r, x) & test(x) for x in sort)
 
     def below(x: Agent, y: Agent) -> Formula:
@@ -46,7 +46,7 @@ def last(r: Ranking, sort: type[Agent], test: Test) -> Proof:
     return _lemma("last", "Someone is the last on the list.", goal, fact, STRICT)
 
 
-def no_more(fewer: TestOfMany, more: TestOfMany, *sorts: type[Term]) -> Proof:
+def no_more(fewer: AnyPredicate, more: AnyPredicate, *sorts: type[Term]) -> Proof:
     """A part is no larger than the whole, and is smaller unless it is the whole."""
     xs = tuple(map(fresh, sorts))
     low, high = count(fewer, *sorts), count(more, *sorts)
@@ -60,7 +60,7 @@ def no_more(fewer: TestOfMany, more: TestOfMany, *sorts: type[Term]) -> Proof:
     return _lemma("part", "A part is no larger than the whole.", goal, split)
 
 
-def size(test: Test, sort: type[Term]) -> Proof:
+def size(test: Predicate, sort: type[Term]) -> Proof:
     """When a count is 0, and when it is at most 1."""
 
     def nobody(x: Agent) -> Formula:
@@ -69,7 +69,7 @@ def size(test: Test, sort: type[Term]) -> Proof:
     return principle("counting", (sort,), test, nobody, test)
 
 
-def one_more(fewer: Test, more: Test, y: Agent) -> Proof:
+def one_more(fewer: Predicate, more: Predicate, y: Agent) -> Proof:
     """Adding y adds at most 1."""
     sort = type(y)
 

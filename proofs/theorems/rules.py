@@ -21,7 +21,7 @@ from ...spec.vocabulary import (
     within,
 )
 from ..kernel.inference import Proof, principle, step
-from ..kernel.principles import Test
+from ..kernel.principles import Predicate
 from ..kernel.smtlib import Encoding, Markets
 from .choice_functions import (
     BEHAVES,
@@ -44,12 +44,12 @@ from .finite import STRICT, is_last, last, least, no_more, one_more
 by_seats = partial(step, reading=Encoding(Markets.SEATS))
 
 
-def ahead(s: Offers, x: Agent, y: Agent) -> Test:
+def ahead(s: Offers, x: Agent, y: Agent) -> Predicate:
     """Those whom `by_list` counts."""
     return lambda z: among(s, x, z) & prefers(m, x, z, y)
 
 
-def kept_at_h(s: Offers) -> Test:
+def kept_at_h(s: Offers) -> Predicate:
     return lambda a: kept(m, s, h, a)
 
 

@@ -6,7 +6,7 @@ from ...spec.logic.terms import Formula, variable
 from ...spec.mechanisms import left_by_earlier
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, chooses_before, matched, only, reporting, sd
 from ..kernel.inference import axiom, principle
-from ..kernel.principles import Test
+from ..kernel.principles import Predicate
 from .choice_functions import RULES_KEPT, any_rule, h, i, m, mu, nu, r
 from .finite import STRICT, no_more
 from .menus import REPORT, SHORT
@@ -28,7 +28,7 @@ def _alike_before(mu: Matching, nu: Matching, b: Applicant) -> Formula:
     return every(implies(chooses_before(c, b), fares_alike(mu, nu, c)) for c in Applicant)
 
 
-def _seated_earlier(mu: Matching) -> Test:
+def _seated_earlier(mu: Matching) -> Predicate:
     return lambda b: matched(mu, b, h) & chooses_before(b, a)
 
 
