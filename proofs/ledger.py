@@ -30,7 +30,6 @@ from .exists import known_results
 from .safeguards import code_follows_processes, model_counts, soundness
 from .theorems import (
     da_menu,
-    da_menu_by_removal,
     da_optimal,
     da_priority,
     menus,
@@ -73,7 +72,7 @@ ANY_RULE = [
     proved("contracts-menu", "alg:Phpm-contracts",
            f"The DA menu theorem holds under {_CONDITIONS}, and so with contracts.",
            f"well_behaved(m) implies ({_MENU})",
-           da_menu_by_removal.MENU.at(), contracts.contracts_menu),
+           da_menu.MENU.at(), contracts.contracts_menu),  # A copy, or `da-menu --steps` would only cite this entry.
     proved("stable-menus", "rem:menu-corollaries", f"Under {_CONDITIONS}, every stable mechanism has DA's menus.",
            "well_behaved(m) implies (always_stable(any_mechanism, m, i) implies (on_menu(any_mechanism, m, i, h) if "
            "and only if on_menu(da, m, i, h)))",
@@ -106,7 +105,7 @@ MECHANISMS = [
     proved("da-menu", "thrm:phpm-correctness",
            "i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
            _MENU,
-           with_seats("da-menu", da_menu_by_removal.MENU), sized.menu_by_symmetry),
+           with_seats("da-menu", da_menu.MENU), sized.menu_by_symmetry),
     proved("da-strategyproof", "sec:missing-proofs", "Under DA, no report beats the truth.",
            "strategyproof(da, m, i)",
            with_seats("da-strategyproof", da_menu.STRATEGYPROOF)),
@@ -150,7 +149,7 @@ MECHANISMS = [
            sd_menu.SD_MENU, sized.SD_MENU),
     proved("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
            _MENU,
-           with_seats("many-to-one-menu", da_menu_by_removal.MENU), sized.MANY_TO_ONE_MENU),
+           with_seats("many-to-one-menu", da_menu.MENU), sized.MANY_TO_ONE_MENU),
     proved("no-rotation-optimal", "-", "A stable matching with no rotation in a side's favour is optimal for it.",
            "(rotation_free(m, mu, Applicant) implies optimal(m, mu, Applicant)) and (rotation_free(m, mu, "
            "Institution) implies optimal(m, mu, Institution))",

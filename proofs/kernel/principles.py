@@ -7,15 +7,14 @@ so that it means the same wherever the formula uses it.
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...spec.logic.connectives import count, every, fixed, for_all, has_cycle, how_many, implies, same, some
 from ...spec.logic.terms import ONE, ZERO, Formula, Number, Term, fresh
 from ...spec.vocabulary import Agent, Applicant, Institution, both_ways
 from .processes import Relation, cycles
 
-Predicate = Callable[[Any], Formula]
-AnyPredicate = Callable[..., Formula]  # Takes one agent, or an applicant and an institution.
+Predicate = Callable[..., Formula]  # Takes one agent, or an applicant and an institution.
 Sorts = tuple[type[Term], ...]
 
 
@@ -48,7 +47,7 @@ def equal(one: Number, other: Number) -> Formula:
     return (one <= other) & (other <= one)
 
 
-def _counting(sorts: Sorts, whole: AnyPredicate, part: AnyPredicate, rest: AnyPredicate) -> Formula:
+def _counting(sorts: Sorts, whole: Predicate, part: Predicate, rest: Predicate) -> Formula:
     """If `whole` is the disjoint union of `part` and `rest`, their sizes add up. It also bounds the size of `rest`."""
     whole, part, rest = (fixed(test, *sorts) for test in (whole, part, rest))
     xs, ys = tuple(map(fresh, sorts)), tuple(map(fresh, sorts))
@@ -60,11 +59,11 @@ def _counting(sorts: Sorts, whole: AnyPredicate, part: AnyPredicate, rest: AnyPr
     return adds_up & (left >= ZERO) & same(left <= ZERO, none) & same(left <= ONE, no_two)
 
 
-def _totals(side: type[Agent], fewer: AnyPredicate, more: AnyPredicate) -> Formula:
+def _totals(side: type[Agent], fewer: Predicate, more: Predicate) -> Formula:
     """`fewer` and `more` are sets of pairs, which are counted for each agent on one side and then in total."""
     fewer, more = (fixed(test, Applicant, Institution) for test in (fewer, more))
 
-    def of(x: Agent, test: AnyPredicate) -> Number:
+    def of(x: Agent, test: Predicate) -> Number:
         if side is Applicant:
             return count(partial(test, x), Institution)
         return how_many(test(a, x) for a in Applicant)

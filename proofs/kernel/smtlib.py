@@ -104,7 +104,7 @@ class _Script:
             return self._unknown_function(term, bound)
         if term.binds:
             names = self._names(term)
-            return f"({_QUANTIFIERS[term.symbol]} {self._variable_list(names)} {self.text(term.args[0], {**bound, **names})})"
+            return f"({_QUANTIFIERS[term.symbol]} {self._head(names)} {self.text(term.args[0], {**bound, **names})})"
         if term.symbol in _BUILT_IN:
             self.sort(term)  # Notes whether the script needs arithmetic.
             return self._applied(_BUILT_IN[term.symbol], term.args, bound)
@@ -114,7 +114,8 @@ class _Script:
         """Names bound variables by their height, so that two uses of a definition are the same text to the solver."""
         return {v: f"x{_height(binder) - at}" for at, v in enumerate(binder.binds)}
 
-    def _variable_list(self, names: Bound) -> str:
+    def _head(self, names: Bound) -> str:
+        """A quantifier's list of variables, each with its sort."""
         return f"({' '.join(f'({name} {self.sort(v)})' for v, name in names.items())})"
 
     def _applied(self, name: str, args: tuple[Term, ...], bound: Bound) -> str:
@@ -138,7 +139,7 @@ class _Script:
         sorts = " ".join(map(self.sort, (term, *term.binds)))
         self.symbols[f"(declare-fun |among {sorts}| ({sorts}) Bool)"] = None
         member = f"(|among {sorts}| {the_set} {' '.join(names[v] for v in term.binds)})"
-        self.definitions[f"(forall {self._variable_list(names)} (= {member} {self.text(term.args[0], names)}))"] = None
+        self.definitions[f"(forall {self._head(names)} (= {member} {self.text(term.args[0], names)}))"] = None
         return the_set
 
 

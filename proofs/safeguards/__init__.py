@@ -1,1 +1,9 @@
-"""The safeguards."""
+"""Checks on the checkers: that what the proofs assume is true, and that they are about the real code.
+
+A proof from a false axiom shows nothing, and nor does a solver's search that leaves markets out. Each safeguard is a
+claim in the ledger, and the tests plant faults for each to catch. Read in this order:
+
+1. `soundness.py` (`trusted-facts`) evaluates the axioms, principles and theorems in the models of `finite_model.py`.
+2. `code_follows_processes.py` (`proof-invariants`) compares the Python algorithms with the proofs' transition systems.
+3. `model_counts.py` (`grounding-counts`) counts the markets and matchings that a bounded check ranges over.
+"""

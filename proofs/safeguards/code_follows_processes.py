@@ -1,4 +1,9 @@
-"""Checks that the proofs for every size are about what the Python does."""
+"""Checks that the Python DA and TTC take the steps that the proofs are about.
+
+The theorems speak of the transition systems in `kernel/processes.py`, not of the code in `impls/`. This runs the code
+on small markets, and records its state after each proposal or cycle. Each move must be a step of its process,
+and each state must satisfy the invariants of the proofs.
+"""
 
 from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
@@ -22,20 +27,19 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.rules import RULE_FORMATS
 from ...spec.vocabulary import Offers
 from ..claim import ONE_SEAT, Run
-from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process, Trades, held
+from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process, held
+from ..theorems.choice_functions import i, m, mu, nu
 from ..theorems.da_optimal import spares, still_wanted
-from ..theorems.ttc_menu import agree, tidy
+from ..theorems.ttc_menu import agree, s, t, tidy, u
 from .finite_model import STATES, State
 
-m, i = variable(vocabulary.Market, "m"), variable(vocabulary.Applicant, "i")
-mu, nu = variable(vocabulary.Matching, "mu"), variable(vocabulary.Matching, "nu")
-p, q = variable(Offers, "s"), variable(Offers, "t")
-s, t, u = (variable(Trades, name) for name in "stu")
+before, after = variable(Offers, "s"), variable(Offers, "t")  # States of DA. Those of TTC are s, t and u.
+_ORDERS = 3  # Of picks, on a sampled market, where there are too many to try. The exhaustive search tries them all.
 
 
 def _after_proposal(process: Process[Offers], side: type[vocabulary.Agent]) -> Formula:
-    invariants = still_wanted(m, q, side) & for_all(spares(m, q, nu, side), nu)
-    return process.step(p, q) & held(m, q, mu, side) & invariants
+    invariants = still_wanted(m, after, side) & for_all(spares(m, after, nu, side), nu)
+    return process.step(before, after) & held(m, after, mu, side) & invariants
 
 
 _AFTER_PROPOSAL: dict[Callable[..., Matching], Formula] = {
@@ -63,13 +67,15 @@ def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bo
 
     def watch(x: str, y: str, match: Matching) -> None:
         states.append(Pairs([*states[-1].pairs, (x, y) if run is da else (y, x)]))
-        fits.append(_holds(_AFTER_PROPOSAL[run], sides, {p: states[-2], q: states[-1], mu: Pairs(match.items())}))
+        values: dict[Term, object] = {before: states[-2], after: states[-1], mu: Pairs(match.items())}
+        fits.append(_holds(_AFTER_PROPOSAL[run], sides, values))
 
     run(*sides, pick=pick, watch=watch)
     return all(fits)
 
 
 def _trade_states(sides: Sides, cycles: Iterable[Matching]) -> list[State]:
+    """The states of a run. The code reports only the applicants' arrows, so the institutions' are worked out."""
     states = [State()]
     for cycle in cycles:
         gone = dict(states[-1])
@@ -92,13 +98,13 @@ def _trades_fit(sides: Sides, pick: Pick, applicant: str) -> bool:
 
 
 def follows_the_proofs(market: Market) -> Failure | None:
-    """Each step of the real algorithms is a step of the proofs' processes, and keeps their invariants."""
+    """Fails unless each step of the Python algorithms is a step of the proofs' processes, and keeps the invariants."""
     sides = sides_of(market)
     cases: list[Callable[..., Matching] | str] = [da] if sides.priorities.rules else [da, ipda]
     if all(sides.priorities.seats(h) == 1 for h in sides.priorities.agents) and not sides.priorities.rules:
-        cases += sides.preferences.agents  # TTC, with each as the applicant who waits.
+        cases += sides.preferences.agents  # An applicant stands for TTC, with her as i.
     for case in each(market, cases):
-        for pick in islice(every_order(market), None if lazy_run(market) else 3):
+        for pick in islice(every_order(market), None if lazy_run(market) else _ORDERS):
             if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
                 name = "ttc" if isinstance(case, str) else case.__name__
                 return Failure(f"A state of {name} breaks a step or an invariant of its proof.")

@@ -1,7 +1,8 @@
-"""A finite model of the theory: all markets and all states of one size.
+"""A finite model of the kernel's theory: all markets, and all states of DA and TTC, of one size.
 
-Each mechanism means what the brute-force oracle says, so the axioms that tie a mechanism to its
-process are real tests of the process against the spec.
+It gives every symbol of the proofs a concrete meaning, so that any formula can be evaluated. A process reaches the
+states that a search along its steps finds. A mechanism means what the brute-force oracle says, which knows nothing of
+the processes. So an axiom that ties a mechanism to its process really tests the process against the definition.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -22,7 +23,7 @@ from ...spec.mechanisms import DEFINITIONS
 from ...spec.vocabulary import Market
 from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process
 
-State = frozenset[tuple[str, str | None]]  # Of TTC: who has left, and with whom.
+State = frozenset[tuple[str, str | None]]  # A state of TTC: each agent who has left, and whom it took, if anyone.
 _ONE_SEAT_EACH = Written({})
 _m = variable(Market, "m")
 _behaves = declare("behaves", Formula, (Market,))  # `well_behaved`, worked out once for each market.
@@ -40,6 +41,7 @@ def _left(state: State, x: str) -> bool:
     return x in dict(state)
 
 
+# What the symbols of `kernel/processes.py` mean.
 STATES = {"no_proposals": partial(Pairs, ()), "plus": _plus, "no_trades": State, "took": _has, "left": _left}
 
 
@@ -53,14 +55,16 @@ class Model(World):
         oracle = brute_force.world(applicants, institutions)
         self.update({name: cache(oracle[name]) for name in DEFINITIONS})
         self.update(reporting=cache(self._reporting), behaves=cache(partial(compiled(well_behaved(_m), _m), self)))
+        # The theorems hold for any meaning of these two. IPDA is a good test, since it is not strategyproof.
         self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)
         sides = ((applicants, institutions), (institutions, applicants))
-        self["Trades"] = _states([[(x, y) for y in (None, *others)] for own, others in sides for x in own])
-        self["Trades"] = [state for state in self["Trades"] if all_states or _forms_cycles(state)]
+        states = _states([[(x, y) for y in (None, *others)] for own, others in sides for x in own])
+        self["Trades"] = [state for state in states if all_states or _forms_cycles(state)]
         for process in (APDA, IPDA, TTC, DELAYED):
-            self._add(process)
+            self._add_process(process)
 
     def __missing__(self, sort: str) -> Any:
+        """Lists the one-seat markets only when they are asked for, since larger sizes have too many."""
         if sort != "Market":
             return super().__missing__(sort)
         lists = [self["Preference"]] * len(self["Applicant"]) + [self["Priority"]] * len(self["Institution"])
@@ -68,7 +72,7 @@ class Model(World):
         return self[sort]
 
     def _market_with(self, lists: tuple[tuple[str, ...], ...], like: Lists = _ONE_SEAT_EACH) -> Sides:
-        """Equal markets are one object, so that what is worked out about one can be kept."""
+        """The market with these lists, and the seats and rules of `like`. Equal markets are one object, for caching."""
         seats = {h: like.seats(h) for h in self["Institution"]}
         key = lists, *seats.values(), *like.rules.items()
         if key not in self._markets:
@@ -78,6 +82,7 @@ class Model(World):
         return self._markets[key]
 
     def market(self, sides: Sides) -> Sides:
+        """The model's own copy of the market."""
         owners = self["Applicant"], self["Institution"]
         lists = tuple(tuple(side.read(x)) for side, xs in zip(sides, owners, strict=True) for x in xs)
         return self._market_with(lists, sides.priorities)
@@ -85,7 +90,8 @@ class Model(World):
     def _reporting(self, sides: Sides, i: str, report: tuple[str, ...]) -> Sides:
         return self.market(sides.reporting(i, report))
 
-    def _add(self, process: Process[Any]) -> None:
+    def _add_process(self, process: Process[Any]) -> None:
+        """Defines the process's `reaches` and `end` by following its steps."""
         s, t = variable(process.state, "s"), variable(process.state, "t")
         is_step = partial(compiled(process.step(s, t), s, t, *process.inputs), self)
         start: Hashable = self[process.start.symbol]()
@@ -116,7 +122,7 @@ class Model(World):
         self.update({f"{process.name}.reaches": reaches, f"{process.name}.end": end})
 
     def failures(self, formula: Formula, markets: Sequence[Sides]) -> Iterator[Sides]:
-        """The markets on which it is false for some values of its other variables."""
+        """Yields the markets on which the formula is false for some values of its other variables."""
         for part, positive in conjuncts(_remembering(formula)):
             assert isinstance(part, Formula)
             main: Term = next((v for v in part.free if isinstance(v, Market)), variable(Market, "m"))
@@ -124,7 +130,7 @@ class Model(World):
             yield from (sides for sides in (markets if main in part.free else markets[:1]) if not holds(self, sides))
 
     def fails_at_random(self, formula: Formula, markets: Sequence[Sides], tries: int) -> bool:
-        """For formulas with too many variables to try every case."""
+        """Whether the formula is false for some random values. This serves where there are too many to try them all."""
         rng, holds = Random(0), compiled(_remembering(formula), *formula.free)
         ranges = [markets if isinstance(v, Market) else self[type(v).__name__] for v in formula.free]
         return not all(holds(self, *map(rng.choice, ranges)) for _ in range(tries))
@@ -132,6 +138,7 @@ class Model(World):
 
 @cache
 def _remembering(term: T) -> T:
+    """Replaces `well_behaved` by its cached form, since it ranges over all pairs of sets of offers."""
     if term.label and term.label.name == well_behaved.__name__:
         return cast(T, _behaves(cast(Market, term.label.args[0])))
     return type(term)(term.symbol, tuple(map(_remembering, term.args)), term.binds, term.label)
@@ -142,5 +149,5 @@ def _forms_cycles(state: State) -> bool:
 
 
 def _states(choices: list[list[tuple[str, Any]]]) -> list[State]:
-    """Every set that takes at most one from each list."""
-    return [State(filter(None, row)) for row in product(*([None, *options] for options in choices))]
+    """Every set that has at most one member from each list."""
+    return [State(filter(None, chosen)) for chosen in product(*([None, *options] for options in choices))]

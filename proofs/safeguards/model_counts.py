@@ -1,4 +1,9 @@
-"""Counts the models of a solver's unknowns. A bounded check is only as wide as they are."""
+"""Checks that a solver's unknowns can stand for every market, matching and schedule, and for each only once.
+
+A bounded verdict says that the solver found no counterexample among the values of its unknowns. If a constraint left
+some markets out by mistake, the verdict would claim too much. So this lists all the solver's solutions at a few small
+sizes, and compares their number with a count that is made without the solver.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
@@ -16,12 +21,16 @@ from ...spec import vocabulary
 from ...spec.markets.market import numbered
 from ..claim import ONE_SEAT, Run
 
-_MARKETS = {(1, 3): (1, 1), (3, 1): (0, exhaustive.MOST_SEATS), (2, 2): (1, 1)}  # Each size, with its seats.
-_RELATIONS = (3, 2)
+# Each size, with its smallest and largest capacity. Every solution costs a query, so the sizes are tiny, but each side
+# has a list of three in one of them.
+_MARKETS = {(1, 3): (1, 1), (3, 1): (0, exhaustive.MOST_SEATS), (2, 2): (1, 1)}
+_RELATIONS = (3, 2)  # The size for matchings and schedules.
+# What was counted, how many there should be, how many solutions the solver has, and how many of those differ.
+Count = tuple[str, int, int, int]
 
 
 def _models(solver: Solver, facts: Sequence[Literal], read: Callable[[], Hashable]) -> tuple[int, int]:
-    """How many ways there are for the facts to be true or false, and how many values those are read back as."""
+    """Counts the solutions that differ on these facts, and the distinct values that `read` makes of them."""
     values: list[Hashable] = []
     while solver.possible():
         values.append(read())
@@ -39,39 +48,31 @@ def _facts_about(market: SymbolicMarket, ground: Ground) -> list[Literal]:
     return facts
 
 
-def _markets(size: Size, effort: SolverBudget) -> tuple[str, int, tuple[int, int]]:
+def _markets(size: Size, effort: SolverBudget) -> Count:
     ground = Ground(*numbered(*size), effort)
     market = ground.unknown_market(*_MARKETS[size])
     solver = Solver(ground)
     space = Space(assume=ONE_SEAT) if _MARKETS[size] == (1, 1) else Space()
     found = _models(solver, _facts_about(market, ground), partial(solver.market, market))
-    return (
-        f"markets of {show_size(size)} with {space.describe(exhaustive.MOST_SEATS)}",
-        exhaustive.count(space, size),
-        found,
-    )
+    what = f"markets of {show_size(size)} with {space.describe(exhaustive.MOST_SEATS)}"
+    return what, exhaustive.count(space, size), *found
 
 
-def _relations(
-    sort: type[vocabulary.Matching | vocabulary.Schedule], effort: SolverBudget
-) -> tuple[str, int, tuple[int, int]]:
+def _relations(sort: type[vocabulary.Matching | vocabulary.Schedule], effort: SolverBudget) -> Count:
     ground = Ground(*numbered(*_RELATIONS), effort)
     relation = ground.unknown(sort)
     assert isinstance(relation, SymbolicRelation)
     solver = Solver(ground)
     found = _models(solver, list(relation.values()), lambda: tuple(solver.pairs(relation)))
-    return f"{sort.__name__.lower()}s of {show_size(_RELATIONS)}", len(ground.world[sort.__name__]), found
+    return f"{sort.__name__.lower()}s of {show_size(_RELATIONS)}", len(ground.world[sort.__name__]), *found
 
 
 def grounding_counts(run: Run) -> Result:
     solving = run.settings.solving
     counts = [_markets(size, solving.effort()) for size in _MARKETS]
     counts += [_relations(sort, solving.effort()) for sort in (vocabulary.Matching, vocabulary.Schedule)]
-    for what, number, found in counts:
-        if found != (number, number):
-            return run.result(
-                "refuted",
-                "z3",
-                f"there are {number} {what}, but the solver has {found[0]} models, which are {found[1]} of them",
-            )
-    return run.result("bounded", "z3", "; ".join(f"all {number} {what}" for what, number, _ in counts), size=(2, 2))
+    for what, number, models, distinct in counts:
+        if not number == models == distinct:
+            scope = f"there are {number} {what}, but the solver has {models} models, which stand for {distinct} of them"
+            return run.result("refuted", "z3", scope)
+    return run.result("bounded", "z3", "; ".join(f"all {number} {what}" for what, number, *_ in counts), size=(2, 2))

@@ -1,4 +1,13 @@
-"""What follows from substitutes and the law of aggregate demand, in the forms that serve both sides."""
+"""What follows from substitutability and the law of aggregate demand, for the agents on either side.
+
+An agent is known only by its choice function: `takes(m, x, y, s)` says that x, offered s and y, would keep y. The
+institutions' choices are assumed to meet the two conditions of Hatfield and Milgrom (2005), `well_behaved(m)`. An
+applicant's choice comes from her list, so the same lemmas hold for her outright, and later proofs serve both sides.
+
+The main lemma is that rejected offers are irrelevant. Suppose that withdrawing some rejected offers got a new applicant
+taken. By substitutability, all who were kept before are still kept. So more would be kept from fewer offers, against
+the law of aggregate demand.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,34 +34,36 @@ from ...spec.vocabulary import (
     within,
 )
 from ..kernel.inference import Proof, axiom, step
+from ..kernel.principles import equal
 from ..kernel.smtlib import Encoding, Markets
 from .finite import STRICT, least, no_more
 
+# The variables that all the proofs share. A theorem holds for every value of them.
 m, r = variable(Market, "m"), variable(Preference, "r")
 i, h = variable(Applicant, "i"), variable(Institution, "h")
 s, t = variable(Offers, "s"), variable(Offers, "t")
 mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
-SIDES: tuple[type[Agent], ...] = Applicant, Institution
-BEHAVES, RULES_KEPT = well_behaved(m), axiom("report-keeps-rules")
-Step = Callable[..., Proof]
+RULES_KEPT = axiom("report-keeps-rules")
 
 
-def any_rule(*hidden: str) -> Step:
-    """Makes steps that hold whatever the institutions' rules are."""
+def any_rule(*hidden: str) -> Callable[..., Proof]:
+    """A `step` for any choice functions, in which the solver does not expand the definitions named in `hidden`."""
     return partial(step, reading=Encoding(Markets.ANY_RULE, hidden))
 
 
-BY_CHOICE = Encoding(Markets.ANY_RULE, ("well_behaved", "takes"))  # Nothing is known of an applicant's list either.
-by_choice, by_lists = any_rule(*BY_CHOICE.hidden), any_rule("well_behaved")
-by_conditions = any_rule("substitutes", "aggregate_demand")
+BY_CHOICE = Encoding(Markets.ANY_RULE, ("well_behaved", "takes"))
+by_choice = any_rule(*BY_CHOICE.hidden)  # The solver knows nothing of anyone's choices but what the facts say.
+by_lists = any_rule("well_behaved")  # It also knows that an applicant chooses by her list.
+by_conditions = any_rule("substitutes", "aggregate_demand")  # It knows that `well_behaved` is these two conditions.
 
 
 def given(formula: Formula) -> Formula:
-    return implies(BEHAVES, formula)
+    """The formula, under the hypothesis that the choice functions meet the two conditions."""
+    return implies(well_behaved(m), formula)
 
 
 def conclusion_of(theorem: Proof) -> Formula:
-    """What a theorem says, given well-behaved rules."""
+    """The formula p, for a theorem that states `given(p)`."""
     return cast(Formula, theorem.statement.args[1])
 
 
@@ -65,18 +76,19 @@ def is_kept(s: Offers, m: Market = m) -> Callable[[Applicant, Institution], Form
 
 
 def takes_all(side: type[Agent], s: Offers, t: Offers) -> Formula:
-    """Whatever this side takes against s, it takes against t."""
+    """Whomever an agent on this side would take when offered s, it would take when offered t."""
     return every(implies(takes(m, x, y, s), takes(m, x, y, t)) for x in side for y in others(x))
 
 
 def _only_rejected_leave(side: type[Agent]) -> Formula:
+    """s is t without some offers that this side rejects."""
     return within(s, t) & every(implies(kept(m, t, x, y), among(s, x, y)) for x in side for y in others(x))
 
 
-_BOTH = "These two sets of offers meet the conditions."
-SUBSTITUTES = by_conditions("substitutes", _BOTH, given(substitutes(m, s, t)))
-DEMAND = by_conditions("aggregate-demand", _BOTH, given(aggregate_demand(m, s, t)))
-_FEWER, _REJECTED = "Fewer offers make nobody less wanted.", "Offers that are rejected change nothing."
+SUBSTITUTES = by_conditions("substitutes", "Substitutability holds for s and t.", given(substitutes(m, s, t)))
+DEMAND = by_conditions("aggregate-demand", "The law of aggregate demand holds.", given(aggregate_demand(m, s, t)))
+_FEWER = "Whoever would be chosen given a set of offers would be chosen given any subset of them."
+_REJECTED = "Withdrawing rejected offers gets nobody new chosen."
 FEWER = {
     Applicant: by_lists("fewer-for-her", _FEWER, implies(within(s, t), takes_all(Applicant, t, s))),
     Institution: by_choice("fewer", _FEWER, given(implies(within(s, t), takes_all(Institution, t, s))), SUBSTITUTES),
@@ -85,26 +97,26 @@ FEWER = {
 
 def _rejected_are_irrelevant() -> Proof:
     small, large = (pairs_where(lambda a, g, u=u: among(u, a, g) | (same(a, i) & same(g, h))) for u in (s, t))
-    odd = _only_rejected_leave(Institution) & takes(m, h, i, s) & ~takes(m, h, i, t)
+    newly_taken = _only_rejected_leave(Institution) & takes(m, h, i, s) & ~takes(m, h, i, t)
     still_kept = every(implies(is_kept(large)(a, g), is_kept(small)(a, g)) for a in Applicant for g in Institution)
     gains = by_choice(
         "irrelevant-gains",
-        "If dropping rejected offers got her taken, then fewer offers would keep her and all who were kept.",
-        given(implies(odd, within(small, large) & still_kept & is_kept(small)(i, h) & ~is_kept(large)(i, h))),
+        "If withdrawing rejected offers got i chosen, the smaller set would keep her and all who were kept before.",
+        given(implies(newly_taken, within(small, large) & still_kept & is_kept(small)(i, h) & ~is_kept(large)(i, h))),
         SUBSTITUTES.at(s=small, t=s),
         FEWER[Institution].at(s=t, t=large),
         FEWER[Institution].at(s=small, t=large),
     )
-    absurd = by_choice(
+    impossible = by_choice(
         "irrelevant-absurd",
-        "That is against the law of aggregate demand.",
-        given(~odd),
+        "That would violate the law of aggregate demand.",
+        given(~newly_taken),
         gains,
         DEMAND.at(s=small, t=large),
         no_more(is_kept(large), is_kept(small), Applicant, Institution),
     )
     goal = given(implies(_only_rejected_leave(Institution), takes_all(Institution, s, t)))
-    return by_choice("irrelevant", _REJECTED, goal, absurd.for_all(i, h))
+    return by_choice("irrelevant", _REJECTED, goal, impossible.for_all(i, h))
 
 
 IRRELEVANT = {
@@ -120,7 +132,7 @@ IRRELEVANT = {
 
 
 def alike(side: type[Agent], small: Offers, large: Offers) -> Proof:
-    """This side takes the same against both, if the smaller has all that it keeps of the larger."""
+    """If `small` is `large` without some offers that this side rejects, the side makes the same choices from both."""
     return (FEWER[side] & IRRELEVANT[side]).at(s=small, t=large)
 
 
@@ -128,34 +140,35 @@ def _harder(side: type[Agent]) -> Proof:
     both = union(pairs_of(mu), pairs_of(nu))
     return by_choice(
         f"harder-{side.__name__.lower()}s",
-        "A side that wants nothing from another matching is no harder to please there.",
+        "If nobody on a side wants a partner from nu, then whomever it would take at mu, it would take at nu.",
         given(implies(~tempts(m, mu, nu, side), takes_all(side, pairs_of(mu), pairs_of(nu)))),
         alike(side, pairs_of(mu), both),
         FEWER[side].at(s=pairs_of(nu), t=both),
     )
 
 
-HARDER = {side: _harder(side) for side in SIDES}
+# A side that is better off is harder to please.
+HARDER = {Applicant: _harder(Applicant), Institution: _harder(Institution)}
 
 
 def _reports_behave() -> Proof:
     lie = reporting(m, i, r)
     counts = by_choice(
         "report-keeps-counts",
-        "Her report does not change how many offers are kept.",
-        (how_many_kept(lie, s) <= how_many_kept(m, s)) & (how_many_kept(m, s) <= how_many_kept(lie, s)),
+        "i's report does not change how many offers are kept.",
+        equal(how_many_kept(lie, s), how_many_kept(m, s)),
         no_more(is_kept(s, lie), is_kept(s), Applicant, Institution),
         RULES_KEPT,
     )
     here = by_choice(
         "report-keeps-conditions",
-        "So the conditions hold as before.",
+        "So substitutability and the law of aggregate demand hold for s and t after her report.",
         given(substitutes(lie, s, t) & aggregate_demand(lie, s, t)),
         SUBSTITUTES & DEMAND,
         counts & counts.at(s=t),
         RULES_KEPT,
     )
-    return by_conditions("reports-behave", "They do for all offers.", given(well_behaved(lie)), here.for_all(s, t))
+    return by_conditions("reports-behave", "So they hold for all offers.", given(well_behaved(lie)), here.for_all(s, t))
 
 
-REPORTS_BEHAVE = _reports_behave()
+REPORTS_BEHAVE = _reports_behave().for_all(r)  # The two conditions still hold, whatever i reports.

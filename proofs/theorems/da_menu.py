@@ -1,7 +1,30 @@
-"""The menu theorem for deferred acceptance (thrm:phpm-correctness) under any rule, and what follows from it."""
+"""The menu theorem for deferred acceptance (thrm:phpm-correctness), and DA's strategyproofness.
+
+Run institution-proposing DA while i lists nothing. Call h an *offer* if it would take i, given its matches at the end
+of that run. Her report cannot change her offers, and the theorem says that they are her menu. The proof is for any
+choice functions that meet the two conditions, and has three sections:
+
+1. The paper's alternative proof (sec:missing-proofs). Every stable partner of i is an offer, by the rural hospitals
+   theorem (part I). No offer is better than her DA match, as is seen by truncating her list there (part II). So DA
+   gives her her favourite offer, and is strategyproof.
+2. The paper's main proof, a chain of four equivalences from "h is on her menu" to "h is an offer". Its first link uses
+   strategyproofness.
+3. The paper removes i from the market, where these proofs give her an empty list. The two markets have the same stable
+   matchings, so they give the same offers.
+"""
 
 from ...spec.choice import takes
-from ...spec.definitions import gets_favourite, on_menu, stable, strategyproof, wants
+from ...spec.definitions import (
+    gets_favourite,
+    institution_optimal_without,
+    on_menu,
+    stable,
+    stable_without,
+    strategyproof,
+    tempts,
+    wants,
+    without,
+)
 from ...spec.logic.connectives import definition, every, implies, same
 from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
@@ -9,6 +32,7 @@ from ...spec.vocabulary import (
     Applicant,
     Institution,
     Market,
+    Matching,
     Mechanism,
     Preference,
     among,
@@ -31,62 +55,62 @@ from .finite import STRICT
 from .menus import REPORT, RETRACT, SHORT, any_mechanism, describes, exposes, singleton_menu
 from .rural_hospitals import SAME_APPLICANTS
 
-EMPTY, SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # i lists nothing, or h alone.
-EMPTY_LIST = STRICT & SHORT & (REPORT & RULES_KEPT).at(r=NOTHING)
-_REPORTS = EMPTY_LIST & (REPORT & RULES_KEPT).at(r=only(h))
-BEHAVE = REPORTS_BEHAVE.for_all(r)
-_in_outline = any_rule("well_behaved", "stable", "tempts")
+EMPTY, _SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # The markets where i lists nothing, and only h.
+_EMPTY_LIST = STRICT & SHORT & (REPORT & RULES_KEPT).at(r=NOTHING)
+_REPORTS = _EMPTY_LIST & (REPORT & RULES_KEPT).at(r=only(h))
+_in_outline = any_rule("well_behaved", "stable", "tempts")  # For steps that need not know what stability means.
 
 
 def offered(h: Institution, m: Market = m) -> Formula:
-    """h would take i, beside its matches in institution-proposing DA when she lists nothing."""
+    """h would take i, given its matches in institution-proposing DA when she lists nothing."""
     empty = reporting(m, i, NOTHING)
     return wants(empty, ipda(empty), h, i)
 
 
-# The alternative proof (sec:missing-proofs), which does not assume strategyproofness.
+# 1. The alternative proof (sec:missing-proofs), which does not assume strategyproofness.
 
 _PARTNER = stable(m, mu) & matched(mu, i, h)
 _stays_stable = by_lists(
     "stays-stable",
     "A stable matching that gives i the institution h stays stable when she lists h alone.",
-    implies(_PARTNER, stable(SINGLE, mu)),
+    implies(_PARTNER, stable(_SINGLE, mu)),
     _REPORTS,
 )
 _unless_offered = by_lists(
     "unless-offered",
-    "If h makes i no offer, the matching without her stays stable when she lists h alone.",
-    implies(stable(EMPTY, nu) & ~wants(EMPTY, nu, h, i), stable(SINGLE, nu) & ~placed(nu, i)),
+    "If a matching is stable when i lists nothing, and h would not take her, it is stable when she lists h alone.",
+    implies(stable(EMPTY, nu) & ~wants(EMPTY, nu, h, i), stable(_SINGLE, nu) & ~placed(nu, i)),
     _REPORTS,
 )
 _partners_offer = _in_outline(
     "partners-offer",
-    "Part I: a stable partner makes i an offer, or she would be placed in one stable matching and not in another.",
+    "Part I, by the rural hospitals theorem: a stable partner makes i an offer. That is, it would take her after "
+    "institution-proposing DA in which she lists nothing.",
     given(implies(_PARTNER, offered(h))),
     _stays_stable,
-    (_unless_offered & SAME_APPLICANTS.at(m=SINGLE)).at(nu=ipda(EMPTY)),
+    (_unless_offered & SAME_APPLICANTS.at(m=_SINGLE)).at(nu=ipda(EMPTY)),
     OF_IPDA.stable.at(m=EMPTY),
-    BEHAVE,
+    REPORTS_BEHAVE,
 )
 _unplaced = by_lists(
     "unplaced",
-    "A stable matching that leaves i out stays stable when she lists nothing.",
+    "A stable matching that leaves i unmatched stays stable when she lists nothing.",
     implies(stable(m, mu) & ~placed(mu, i), stable(EMPTY, mu)),
-    EMPTY_LIST,
+    _EMPTY_LIST,
 )
 _offers_stand = _in_outline(
     "offers-stand",
-    "The institutions like that matching no better than their best, so her offers stand there.",
+    "The institutions like that matching no better than their optimal one, so her offers would take her there too.",
     given(implies(stable(m, mu) & ~placed(mu, i) & offered(h), takes(m, h, i, mu))),
     _unplaced,
     OF_IPDA.best.at(m=EMPTY, nu=mu),
     HARDER[Institution].at(m=EMPTY, mu=ipda(EMPTY), nu=mu),
     RULES_KEPT.at(r=NOTHING),
-    BEHAVE,
+    REPORTS_BEHAVE,
 )
 _refused = by_lists(
     "offers-refused",
-    "So if a stable matching leaves i out, she lists none of her offers, for one that she listed would block it.",
+    "So if a stable matching leaves i unmatched, she lists none of her offers, since such a pair would block it.",
     given(implies(stable(m, mu) & ~placed(mu, i) & offered(h), ~lists(m, i, h))),
     _offers_stand,
 )
@@ -99,31 +123,31 @@ def _no_better_offer() -> Proof:
     cutting = (REPORT & RULES_KEPT).at(r=kept) & axiom("truncation").at(r=list_of(m, i), h=g) & STRICT
     still_stable = by_lists(
         "cut-stable",
-        "If she cuts her list off before her DA match and is still placed, that matching is stable for her true list.",
+        "If i truncates her list just before g, a stable matching that places her is also stable for her true list.",
         implies(stable(cut, mu) & placed(mu, i), stable(m, mu)),
         cutting,
     )
     unplaced = by_lists(
         "cut-unplaced",
-        "That stable matching would be better for her than DA's, so with the cut list she is not placed.",
+        "If g is her DA match, that would beat the applicant-optimal matching. So after truncating she is unmatched.",
         given(implies(matched(da(m), i, g), ~placed(da(cut), i))),
         still_stable.at(mu=da(cut)),
         OF_DA.stable.at(m=cut),
         OF_DA.best.at(nu=da(cut)),
         OF_DA.stable,
         cutting,
-        BEHAVE,
+        REPORTS_BEHAVE,
     )
     when_placed = _in_outline(
         "no-offer-above",
-        "So she has no offer from above her match.",
+        "So she has no offer that she ranks above her match.",
         given(implies(matched(da(m), i, g) & offered(h), ~prefers(m, i, h, g))),
         unplaced,
         _refused.at(m=cut, mu=da(cut)),
         OF_DA.stable.at(m=cut),
         RETRACT.at(r=kept),
         cutting,
-        BEHAVE,
+        REPORTS_BEHAVE,
     )
     return by_lists(
         "no-better-offer",
@@ -145,10 +169,10 @@ FAVOURITE = by_lists(
 )
 _described = by_lists(
     "offers-fixed",
-    "Her offers do not depend on her report.",
+    "Her offers do not depend on her report, so whatever she reports, she gets her favourite of them.",
     given(describes(da, offered)),
     (FAVOURITE.at(m=reporting(m, i, r)) & RETRACT).for_all(r),
-    BEHAVE,
+    REPORTS_BEHAVE,
 )
 STRATEGYPROOF = any_rule("well_behaved", "gets_favourite", "strategyproof")(
     "da-is-strategyproof",
@@ -159,54 +183,54 @@ STRATEGYPROOF = any_rule("well_behaved", "gets_favourite", "strategyproof")(
 )
 
 
-# The chain of equivalences in the proof of thrm:phpm-correctness.
+# 2. The chain of equivalences in the proof of thrm:phpm-correctness.
 
-_WINS = matched(da(SINGLE), i, h)
-_GETS = matched(ipda(SINGLE), i, h)
+_WINS = matched(da(_SINGLE), i, h)
+_GETS = matched(ipda(_SINGLE), i, h)
 _ASKED = among(IPDA.end(EMPTY), h, i)
 _stable_single = by_lists(
     "only-h",
     "When she lists h alone, a stable matching gives her h exactly when h makes her an offer, by parts I and II.",
-    given(implies(stable(SINGLE, mu), same(matched(mu, i, h), offered(h)))),
-    (_partners_offer & _refused).at(m=SINGLE),
+    given(implies(stable(_SINGLE, mu), same(matched(mu, i, h), offered(h)))),
+    (_partners_offer & _refused).at(m=_SINGLE),
     RETRACT.at(r=only(h)) & REPORT.at(r=only(h)) & SHORT,
-    BEHAVE,
+    REPORTS_BEHAVE,
 )
 _link_1 = any_rule("well_behaved", "strategyproof")(
     "link-1",
-    "h is on i's menu exactly when DA gives her h as she lists h alone, by strategyproofness.",
+    "By strategyproofness, h is on i's menu exactly when listing h alone wins it under DA.",
     given(same(on_menu(da, m, i, h), _WINS)),
     singleton_menu("da-singleton", da),
-    STRATEGYPROOF.at(m=SINGLE),
-    BEHAVE,
+    STRATEGYPROOF.at(m=_SINGLE),
+    REPORTS_BEHAVE,
 )
 _link_2 = by_lists(
     "link-2",
-    "That is exactly when institution-proposing DA then gives her h, by the rural hospitals theorem.",
+    "By the rural hospitals theorem, listing h alone wins it under DA exactly when it does under IPDA.",
     given(same(_WINS, _GETS)),
-    SAME_APPLICANTS.at(m=SINGLE, mu=da(SINGLE), nu=ipda(SINGLE)),
-    (OF_DA.stable & OF_IPDA.stable).at(m=SINGLE),
+    SAME_APPLICANTS.at(m=_SINGLE, mu=da(_SINGLE), nu=ipda(_SINGLE)),
+    (OF_DA.stable & OF_IPDA.stable).at(m=_SINGLE),
     REPORT.at(r=only(h)) & SHORT,
-    BEHAVE,
+    REPORTS_BEHAVE,
 )
 _link_4 = by_lists(
     "link-4",
-    "That is exactly when h would take her at the end of that run, since it proposes to all whom it would take.",
+    "In IPDA where i lists nothing, h proposes to her exactly when it would take her at the end.",
     given(same(_ASKED, offered(h))),
     (OF_IPDA.asks.at(x=h, y=i) & OF_IPDA.stable).at(m=EMPTY),
-    EMPTY_LIST,
-    BEHAVE,
+    _EMPTY_LIST,
+    REPORTS_BEHAVE,
 )
 _link_3 = _in_outline(
     "link-3",
-    "That is exactly when h proposes to her as she lists nothing.",
+    "Listing h alone wins it under IPDA exactly when h proposes to her in IPDA where she lists nothing.",
     given(same(_GETS, _ASKED)),
-    _stable_single.at(mu=ipda(SINGLE)),
-    OF_IPDA.stable.at(m=SINGLE),
+    _stable_single.at(mu=ipda(_SINGLE)),
+    OF_IPDA.stable.at(m=_SINGLE),
     _link_4,
-    BEHAVE,
+    REPORTS_BEHAVE,
 )
-MENU_IS_OFFERS = by_lists(
+_menu_is_offers = by_lists(
     "chain",
     "So her menu is her offers.",
     given(same(on_menu(da, m, i, h), offered(h))),
@@ -220,7 +244,7 @@ STABLE_PARTNERS = _in_outline(
     "A stable partner makes i an offer, and so is on her menu.",
     given(implies(_PARTNER, on_menu(da, m, i, h))),
     _partners_offer,
-    MENU_IS_OFFERS,
+    _menu_is_offers,
 )
 
 
@@ -232,10 +256,90 @@ def always_stable(f: Mechanism, m: Market, i: Applicant) -> Formula:
 
 STABLE_MENUS = _in_outline(
     "stable-menus",
-    "A stable mechanism gives her only offers, and gives her any offer that she lists alone.",
+    "A stable mechanism gives i only offers, and any offer that she lists alone. So its menu is DA's.",
     given(implies(always_stable(any_mechanism, m, i), same(on_menu(any_mechanism, m, i, h), on_menu(da, m, i, h)))),
     (_partners_offer.at(m=reporting(m, i, r), mu=any_mechanism(reporting(m, i, r))) & RETRACT).for_all(r),
-    _stable_single.at(mu=any_mechanism(SINGLE)),
-    MENU_IS_OFFERS,
-    BEHAVE,
+    _stable_single.at(mu=any_mechanism(_SINGLE)),
+    _menu_is_offers,
+    REPORTS_BEHAVE,
+)
+
+
+# 3. Removing i from the market, as alg:Phpm does, in place of giving her an empty list.
+
+_RUN = ipda(EMPTY)
+_by_removal = any_rule("well_behaved", "stable", "tempts", "without", "on_menu")
+
+
+def _tempts_without(mu: Matching, nu: Matching) -> Formula:
+    return without(i, tempts(m, mu, nu, Institution))
+
+
+_same_stable = by_lists(
+    "removed-stable",
+    "The market without i has the same stable matchings as the market in which she lists nothing.",
+    same(stable_without(m, i, nu), stable(EMPTY, nu)),
+    _EMPTY_LIST,
+)
+_same_comparisons = by_lists(
+    "removed-tastes",
+    "If nu leaves i unmatched, an institution prefers it to mu in one market exactly when one does in the other.",
+    implies(~placed(nu, i), same(_tempts_without(mu, nu), tempts(EMPTY, mu, nu, Institution))),
+    _EMPTY_LIST,
+)
+_stable_too = _by_removal(
+    "removed-run",
+    "So the outcome of IPDA where she lists nothing is stable in the market without her.",
+    given(stable_without(m, i, _RUN)),
+    _same_stable.at(nu=_RUN),
+    OF_IPDA.stable.at(m=EMPTY),
+    REPORTS_BEHAVE,
+)
+_best = _by_removal(
+    "removed-best",
+    "No stable matching without her is better for an institution.",
+    given(implies(stable_without(m, i, nu), ~_tempts_without(_RUN, nu) & ~tempts(EMPTY, _RUN, nu, Institution))),
+    _same_stable & _same_comparisons.at(mu=_RUN) & OF_IPDA.best.at(m=EMPTY),
+    REPORTS_BEHAVE,
+)
+_exists = _by_removal(
+    "removed-exists",
+    "So it is institution-optimal without her.",
+    given(institution_optimal_without(m, i, _RUN)),
+    _best.for_all(nu),
+    _stable_too,
+)
+_unrivalled = _by_removal(
+    "removed-unrivalled",
+    "No institution prefers that outcome to another institution-optimal matching without her, or the reverse.",
+    given(
+        implies(
+            institution_optimal_without(m, i, mu),
+            ~placed(mu, i) & ~tempts(EMPTY, mu, _RUN, Institution) & ~tempts(EMPTY, _RUN, mu, Institution),
+        )
+    ),
+    _same_comparisons.at(nu=_RUN),
+    _stable_too,
+    _best.at(nu=mu),
+)
+_same_offers = _by_removal(
+    "removed-offers",
+    "So every such matching makes her the same offers.",
+    given(implies(institution_optimal_without(m, i, mu), same(offered(h), wants(m, mu, h, i)))),
+    _unrivalled,
+    _stable_too,
+    HARDER[Institution].at(m=EMPTY, nu=_RUN) & HARDER[Institution].at(m=EMPTY, mu=_RUN, nu=mu),
+    _EMPTY_LIST,
+    REPORTS_BEHAVE,
+)
+MENU = _by_removal(
+    "menu",
+    "So i's menu is the institutions that would take her in institution-proposing DA without her.",
+    given(
+        institution_optimal_without(m, i, _RUN)
+        & implies(institution_optimal_without(m, i, mu), same(on_menu(da, m, i, h), wants(m, mu, h, i)))
+    ),
+    _exists,
+    _menu_is_offers,
+    _same_offers,
 )

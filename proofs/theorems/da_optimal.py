@@ -1,4 +1,12 @@
-"""Deferred acceptance ends in the stable matching that is best for the proposers (def:DA), under any rule."""
+"""Deferred acceptance ends in the proposing side's optimal stable matching, in any order of proposals (def:DA).
+
+This is Gale and Shapley's argument, for choice functions, and it is written once for both sides. By substitutability, a
+rejected proposal stays rejected. By induction, no proposer is ever rejected by a stable partner, since whoever
+displaced her would block that stable matching. Nobody proposes twice to the same agent, so the run ends.
+
+At the end, each proposer has been rejected by all whom she prefers to her match. So no pair blocks, and no stable
+matching gives her anything better. Only one stable matching is optimal, so the order of proposals does not matter.
+"""
 
 from typing import NamedTuple
 
@@ -26,13 +34,13 @@ from ..kernel.inference import Proof, axiom, induction, termination
 from ..kernel.processes import APDA, IPDA, Process, held, unrejected
 from .choice_functions import BY_CHOICE, FEWER, HARDER, alike, any_rule, by_choice, given, m, mu, nu, s, t, union
 
-_SETS = axiom("proposals")
-_in_outline = any_rule("well_behaved", "takes", "stable", "tempts", "held")
+_PROPOSALS = axiom("proposals")
+_in_outline = any_rule("well_behaved", "takes", "stable", "tempts", "held")  # For steps that only combine lemmas.
 
 
 @definition
 def still_wanted(m: Market, s: Offers, side: type[Agent]) -> Formula:
-    """Each would take whomever she has proposed to, of all that have not rejected her."""
+    """Each proposer would still choose everyone she has proposed to, from among those who have not rejected her."""
     left = unrejected(m, s, side)
     return every(implies(among(s, x, y), takes(m, x, y, left)) for x in side for y in others(x))
 
@@ -50,34 +58,34 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
         "A proposal that was rejected stays rejected.",
         given(implies(run.step(s, t), within(after, before))),
         FEWER[other],
-        _SETS,
+        _PROPOSALS,
     )
     wanted = induction(
         f"{name}-still-wanted",
-        "So each would still take whomever she has proposed to.",
+        "So each proposer would still choose everyone she has proposed to, from those who have not rejected her.",
         run,
         lambda s: given(still_wanted(m, s, side)),
         s,
         t,
         fewer_left,
         FEWER[side].at(s=after, t=before),
-        _SETS,
-        start=_SETS,
+        _PROPOSALS,
+        start=_PROPOSALS,
         reading=BY_CHOICE,
     )
     welcome = every(implies(among(t, x, y), takes(m, x, y, nu)) for x in side for y in other)
     prefers_them = by_choice(
         f"{name}-would-block",
-        "While no stable partner has rejected her, each proposes only where she would go from that matching.",
+        "While nobody has been rejected by a partner in nu, each proposes only to those whom she would take at nu.",
         given(implies(run.reaches(s) & run.step(s, t) & within(pairs_of(nu), before), welcome)),
         wanted,
         FEWER[side].at(s=pairs_of(nu), t=before),
-        _SETS,
+        _PROPOSALS,
     )
     both = union(t, pairs_of(nu))
     no_displacing = by_choice(
         f"{name}-no-displacing",
-        "Whoever displaced a stable partner would then block that matching.",
+        "If nu is stable, such proposals displace none of its pairs, since the proposer would block nu.",
         given(implies(stable(m, nu) & welcome, within(pairs_of(nu), after))),
         alike(other, pairs_of(nu), both),
         FEWER[other].at(s=t, t=both),
@@ -91,34 +99,33 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
         t,
         prefers_them,
         no_displacing,
-        start=_SETS,
+        start=_PROPOSALS,
         reading=BY_CHOICE,
     )
 
 
 class Correctness(NamedTuple):
-    """Each is under the hypothesis that the rules are well behaved."""
+    """The theorems about DA from one side. All but `ends` have the hypothesis `well_behaved(m)`."""
 
-    stable: Proof
-    best: Proof
-    unique: Proof
-    optimal: Proof
-    any_order: Proof
-    asks: Proof
-    ends: Proof  # This needs no hypothesis.
+    stable: Proof  # The outcome is stable.
+    best: Proof  # No proposer prefers the stable matching nu.
+    optimal: Proof  # Both of those, for every nu.
+    any_order: Proof  # Every run ends in this outcome.
+    asks: Proof  # x proposes to y exactly when x would take y, given the outcome.
+    ends: Proof  # The process stops.
 
 
 def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Correctness:
     x, y = variable(side, "x"), variable(other, "y")
     invariants, left = _invariants(name, run, side, other), unrejected(m, s, side)
     says = "Nobody proposes twice to the same agent, so the proposals come to an end."
-    ends = termination(f"{name}-ends", says, run, among, s, t, _SETS, reading=BY_CHOICE)
+    ends = termination(f"{name}-ends", says, run, among, s, t, _PROPOSALS, reading=BY_CHOICE)
 
     result = run.stops(s) & held(m, s, mu, side)
     exhausted = every(same(among(s, z, w), takes(m, z, w, left)) for z in side for w in other)
     finished = by_choice(
         f"{name}-finished",
-        "At the end, each has proposed to all whom she would take of those that have not rejected her.",
+        "At the end, each has proposed to exactly those whom she would choose, given who has not rejected her.",
         given(implies(run.stops(s), exhausted)),
         invariants,
     )
@@ -142,7 +149,7 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
     )
     any_run = _in_outline(
         f"{name}-any-run",
-        "So every run ends in a stable matching that no other beats.",
+        "So every run ends in a stable matching, and no proposer prefers another stable matching.",
         given(implies(result, tried & stable(m, mu) & implies(stable(m, nu), ~tempts(m, mu, nu, side)))),
         finished,
         has_tried,
@@ -152,7 +159,7 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
     )
     unique = by_choice(
         f"{name}-unique",
-        "Two stable matchings that the proposers like equally are the same.",
+        "If no proposer prefers either of two stable matchings to the other, they are the same.",
         given(
             implies(
                 stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side),
@@ -186,15 +193,14 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
         given(same(among(run.end(), x, y), takes(m, x, y, f(m)))),
         this_run,
     )
-    return Correctness(is_stable, best, unique, is_optimal, any_order, asks, ends)
+    return Correctness(is_stable, best, is_optimal, any_order, asks, ends)
 
 
 OF_DA = _correctness("da", da, APDA, Applicant, Institution)
 OF_IPDA = _correctness("ipda", ipda, IPDA, Institution, Applicant)
-OF_SIDE = {Applicant: OF_DA, Institution: OF_IPDA}
 ANY_RULE_OPTIMAL = any_rule("well_behaved", "optimal")(
     "both-optimal",
-    "So it is from either side.",
+    "So DA from either side gives that side's optimal stable matching.",
     given(optimal(m, da(m), Applicant) & optimal(m, ipda(m), Institution)),
     OF_DA.optimal,
     OF_IPDA.optimal,

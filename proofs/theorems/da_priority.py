@@ -1,20 +1,21 @@
-"""Higher priority never hurts an applicant: the application that follows thrm:phpm-correctness."""
+"""Under DA, higher priority never hurts an applicant. This is the application that follows thrm:phpm-correctness.
+
+While i lists nothing, her priority has no effect on which matchings are stable, so institution-proposing DA ends in the
+same matching. An institution that would have taken her there still would. So her menu can only grow, and DA gives her
+her favourite from it. The proof is for one seat each.
+"""
 
 from ...spec.definitions import lifted, stable, wants
 from ...spec.logic.connectives import implies, same
 from ...spec.logic.terms import variable
-from ...spec.vocabulary import NOTHING, Applicant, Institution, Market, Matching, da, ipda, matched, reporting
+from ...spec.vocabulary import NOTHING, Market, da, ipda, matched, reporting
 from ..kernel.inference import Proof, step
+from .choice_functions import h, i, m, nu
 from .da_menu import EMPTY, FAVOURITE, offered
 from .da_optimal import OF_IPDA
 from .finite import STRICT
 from .menus import REPORT, SHORT
 from .rules import with_seats
-
-m = variable(Market, "m")
-i = variable(Applicant, "i")
-h = variable(Institution, "h")
-nu = variable(Matching, "nu")
 
 
 def _priority_monotone() -> Proof:
@@ -41,7 +42,7 @@ def _priority_monotone() -> Proof:
     )
     return step(
         "priority-monotone",
-        "She gets her favourite offer, so she does not miss her old match.",
+        "She gets her favourite offer, so she does not prefer her old match to her new one.",
         implies(raised & matched(da(m), i, h), ~wants(up, da(up), i, h)),
         grows,
         favourite,

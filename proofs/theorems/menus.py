@@ -1,26 +1,18 @@
-"""What holds of the menus of every mechanism (sec:def-menu)."""
+"""What holds of the menus of every mechanism (sec:def-menu).
+
+Suppose that i always gets her favourite from one set, which her report does not change. Then no lie can beat the truth.
+That set must also be her menu: she gets nothing outside it, and wins any h in it by listing only h. The proofs for DA
+and TTC each find such a set, and then use `exposes` and `menu_unique` or `singleton_menu`.
+"""
 
 from ...spec.definitions import Menu, gets_favourite, on_menu, strategyproof
 from ...spec.logic.connectives import every, implies, same
-from ...spec.logic.terms import Formula, declare, variable
-from ...spec.vocabulary import (
-    Applicant,
-    Institution,
-    Market,
-    Mechanism,
-    Preference,
-    matched,
-    mechanism,
-    only,
-    reporting,
-)
+from ...spec.logic.terms import Formula, declare
+from ...spec.vocabulary import Institution, Mechanism, Preference, matched, mechanism, only, reporting
 from ..kernel.inference import Proof, axiom
-from .choice_functions import any_rule
+from .choice_functions import any_rule, h, i, m
 from .finite import STRICT
 
-m = variable(Market, "m")
-i = variable(Applicant, "i")
-h = variable(Institution, "h")
 SHORT, REPORT, RETRACT = map(axiom, ("short-lists", "report", "retract"))
 _step = any_rule()
 # No axiom speaks of these two, so they stand for any mechanism and any set of institutions.

@@ -1,4 +1,13 @@
-"""A stable matching with no rotation is optimal, with any seats. Every bounded check of DA leans on this."""
+"""A stable matching with no rotation is optimal. Every bounded check of DA relies on this.
+
+Say that the applicants are the side in question. An institution's best admirer is its favourite among those who want
+it. It points to the institution that this admirer would drop for it, and a rotation is a cycle of such arrows.
+
+Let mu be stable, and nu the applicant-optimal stable matching. If an institution has a new partner in nu, then so has
+its best admirer. By the rural hospitals theorem, the admirer drops an institution, and that one has a new partner too.
+So the arrows from such institutions never end, and must contain a cycle. With no rotation, then, nu has no new pair.
+The proof serves both sides, with any numbers of seats.
+"""
 
 from functools import partial
 
@@ -24,7 +33,7 @@ from ...spec.vocabulary import (
 )
 from ..kernel.inference import Proof, principle
 from .choice_functions import HARDER, any_rule, given, m, mu, nu
-from .da_optimal import OF_SIDE
+from .da_optimal import OF_DA, OF_IPDA, Correctness
 from .finite import STRICT, is_last, last, least, no_more
 from .rules import SEATS_BEHAVE, ahead, by_seats
 from .rural_hospitals import AS_MANY, as_many
@@ -42,7 +51,7 @@ def gains(mu: Matching, nu: Matching, x: Agent) -> Formula:
 def _swaps(x: Agent) -> Proof:
     return any_rule("takes")(
         "swaps",
-        "Whoever has as many partners in both, and loses one, gains one.",
+        "An agent that has equally many partners in two matchings, and loses one, gains one.",
         implies(as_many(mu, nu, x) & gains(nu, mu, x), gains(mu, nu, x)),
         no_more(partial(matched, nu, x), partial(matched, mu, x), others(x)),
     )
@@ -51,7 +60,7 @@ def _swaps(x: Agent) -> Proof:
 def _takes_better(x: Agent, y: Agent, z: Agent) -> Proof:
     return by_seats(
         "takes-better",
-        "Whoever takes one takes a better one.",
+        "An agent that would take someone would take anyone whom it prefers.",
         implies(takes(m, x, y, nu) & prefers(m, x, z, y), takes(m, x, z, nu)),
         no_more(ahead(pairs_of(nu), x, z), ahead(pairs_of(nu), x, y), others(x)),
         STRICT,
@@ -59,13 +68,13 @@ def _takes_better(x: Agent, y: Agent, z: Agent) -> Proof:
 
 
 def _listed(x: Agent, y: Agent) -> Proof:
-    return by_seats("listed", "One takes only those whom one lists.", implies(takes(m, x, y, mu), lists(m, x, y)))
+    return by_seats("listed", "An agent takes only those whom it lists.", implies(takes(m, x, y, mu), lists(m, x, y)))
 
 
 def _has_changed(x: Agent, y: Agent) -> Proof:
     return by_seats(
         "has-changed",
-        "Whoever would take y in one matching, and not in the other, has a new partner there.",
+        "An agent that would take someone at mu, but not at nu, has a new partner in nu.",
         implies(takes(m, x, y, mu) & ~takes(m, x, y, nu), gains(mu, nu, x)),
         no_more(ahead(pairs_of(nu), x, y), ahead(pairs_of(mu), x, y), others(x)),
     )
@@ -79,7 +88,7 @@ def _is_full(x: Agent, z: Agent) -> Proof:
 
     return by_seats(
         "is-full",
-        "Whoever would turn down its worst partner in a matching of the same size is full.",
+        "If an agent has as many partners in nu, and would refuse its worst partner in mu there, it is full in mu.",
         implies(as_many(mu, nu, x) & is_last(list_of(m, x), z, in_mu) & ~takes(m, x, z, nu), would_drop(m, mu, x, z)),
         no_more(ahead(pairs_of(nu), x, z), in_nu, others(x)),
         no_more(in_mu, no_worse, others(x)),
@@ -87,15 +96,15 @@ def _is_full(x: Agent, z: Agent) -> Proof:
     )
 
 
-def _certificate(name: str, f: Mechanism, side: type[Agent], other: type[Agent]) -> Proof:
+def _certificate(name: str, f: Mechanism, theorems: Correctness, side: type[Agent], other: type[Agent]) -> Proof:
     x, w = variable(side, "x"), variable(side, "w")
     y, z = variable(other, "y"), variable(other, "z")
-    possible = stable(m, mu) & stable(m, nu)
-    nu_is_best = possible & ~tempts(m, nu, mu, side)
+    nu_is_best = stable(m, mu) & stable(m, nu) & ~tempts(m, nu, mu, side)
     counts = {sort: AS_MANY[sort].at(**{"i" if sort is Applicant else "h": v}) for sort, v in ((side, x), (other, z))}
     moves = _by_choice(
         f"{name}-admirer-moves",
-        "If y has a new partner in the best stable matching, then so has its best admirer.",
+        "If y has a new partner in the optimal stable matching, so has its best admirer: its favourite of those who "
+        "want it.",
         given(implies(nu_is_best & gains(mu, nu, y) & best_admirer(m, mu, y, x), gains(mu, nu, x))),
         HARDER[side].at(mu=nu, nu=mu),
         _takes_better(y, w, x).for_all(w),
@@ -116,7 +125,7 @@ def _certificate(name: str, f: Mechanism, side: type[Agent], other: type[Agent])
     )
     admired = _by_choice(
         f"{name}-admired",
-        "A new partner is an admirer, so there is a best one.",
+        "If y has a new partner in the optimal matching, that partner wants y, so y has a best admirer.",
         given(implies(nu_is_best & gains(mu, nu, y), some(best_admirer(m, mu, y, v) for v in side))),
         HARDER[side].at(mu=nu, nu=mu),
         _listed(y, w).at(mu=nu).for_all(w),
@@ -124,7 +133,7 @@ def _certificate(name: str, f: Mechanism, side: type[Agent], other: type[Agent])
     )
     goes_on = any_rule("well_behaved", "stable", "tempts", "gains", "best_admirer", "would_drop")(
         f"{name}-goes-on",
-        "The one who is dropped has a new partner too, so the arrows never stop.",
+        "The agent whom the admirer drops has a new partner too, so each such agent leads to another.",
         given(implies(nu_is_best & gains(mu, nu, y), some(gains(mu, nu, v) & leads_to(m, mu, y, v) for v in other))),
         admired,
         (moves & drops).for_all(x),
@@ -132,15 +141,14 @@ def _certificate(name: str, f: Mechanism, side: type[Agent], other: type[Agent])
     )
     no_gain = _in_outline(
         f"{name}-no-gain",
-        "That would be a rotation. So without one, the best stable matching has no other pair.",
+        "Those arrows would contain a cycle, which is a rotation. So with none, the optimal matching has no new pair.",
         given(implies(rotation_free(m, mu, side) & nu_is_best, ~some(gains(mu, nu, v) for v in other))),
         goes_on.for_all(y),
         principle("closed-walk", other, partial(leads_to, m, mu), partial(gains, mu, nu)),
     )
-    theorems = OF_SIDE[side]
     as_good = _by_choice(
         f"{name}-as-good",
-        "So it is as good as that one for this side.",
+        "So nobody on this side prefers another stable matching to one with no rotation.",
         given(implies(rotation_free(m, mu, side) & stable(m, nu), ~tempts(m, mu, nu, side))),
         no_gain.at(nu=f(m)) & theorems.stable & theorems.best.at(nu=mu) & theorems.best,
         HARDER[side].at(nu=f(m)),
@@ -149,6 +157,6 @@ def _certificate(name: str, f: Mechanism, side: type[Agent], other: type[Agent])
     return _in_outline(f"{name}-certificate", "So it is optimal.", goal, as_good.for_all(nu), SEATS_BEHAVE)
 
 
-ROTATIONS = _certificate("applicants", da, Applicant, Institution) & _certificate(
-    "institutions", ipda, Institution, Applicant
-)
+_for_applicants = _certificate("applicants", da, OF_DA, Applicant, Institution)
+_for_institutions = _certificate("institutions", ipda, OF_IPDA, Institution, Applicant)
+ROTATIONS = _for_applicants & _for_institutions

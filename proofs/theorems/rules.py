@@ -1,4 +1,13 @@
-"""The rules meet the conditions: a list with any number of seats, and one rule followed by another."""
+"""Priority lists with seats, and sequences of rules, satisfy substitutability and the law of aggregate demand.
+
+An institution with seats takes an applicant if it lists her and fewer better applicants are on offer than it has seats.
+Withdrawing other offers can only lower that count, which gives substitutability. With more offers it either still keeps
+everyone that it kept, or turns away someone whom it lists and so is full. That gives the law of aggregate demand.
+`with_seats` uses this to turn any theorem about choice functions into one about seats.
+
+Pools choose in turn: one rule chooses first, and the next chooses from the offers that are left. With more offers the
+first rule keeps no fewer and leaves a larger set for the second, so the two conditions carry over.
+"""
 
 from functools import partial
 
@@ -21,10 +30,9 @@ from ...spec.vocabulary import (
     within,
 )
 from ..kernel.inference import Proof, principle, step
-from ..kernel.principles import Predicate
+from ..kernel.principles import Predicate, equal
 from ..kernel.smtlib import Encoding, Markets
 from .choice_functions import (
-    BEHAVES,
     DEMAND,
     FEWER,
     IRRELEVANT,
@@ -41,11 +49,11 @@ from .choice_functions import (
 )
 from .finite import STRICT, is_last, last, least, no_more, one_more
 
-by_seats = partial(step, reading=Encoding(Markets.SEATS))
+by_seats = partial(step, reading=Encoding(Markets.SEATS))  # The solver knows that everyone chooses by a list and seats.
 
 
 def ahead(s: Offers, x: Agent, y: Agent) -> Predicate:
-    """Those whom `by_list` counts."""
+    """The agents on offer to x in s whom x prefers to y."""
     return lambda z: among(s, x, z) & prefers(m, x, z, y)
 
 
@@ -59,7 +67,7 @@ def kept_by_h(s: Offers) -> Number:
 
 SEATS_SUBSTITUTE = by_seats(
     "seats-substitute",
-    "With fewer other offers, fewer are ahead of her.",
+    "If h takes i, it takes her when it has fewer other offers, since no more are then ahead of her.",
     implies(
         every(implies(among(s, a, h), among(t, a, h) | same(a, i)) for a in Applicant) & takes(m, h, i, t),
         takes(m, h, i, s),
@@ -75,22 +83,22 @@ def _seats_demand() -> Proof:
 
     fills = by_seats(
         "seats-filled",
-        "All who are ahead of the best that it turns away are kept, and they fill its seats.",
+        "If h rejects someone whom it lists, it is full: it keeps all who are ahead of the best such applicant.",
         implies(first(list_of(m, h), i, turned_away), seats(m, h) <= kept_by_h(t)),
         no_more(ahead(t, h, i), kept_at_h(t), Applicant),
         STRICT,
     )
     fits = by_seats(
         "seats-suffice",
-        "All whom it keeps are ahead of the last one, so they fit its seats.",
+        "h keeps no more than its seats, since the others whom it keeps are ahead of the last one.",
         implies(is_last(list_of(m, h), i, kept_at_h(s)), kept_by_h(s) <= seats(m, h)),
         one_more(kept_at_h(s), ahead(s, h, i), i),
         STRICT,
     )
-    listed = by_seats("seats-listed", "It takes only those whom it lists.", implies(takes(m, h, i, s), lists(m, h, i)))
+    listed = by_seats("seats-listed", "h takes only those whom it lists.", implies(takes(m, h, i, s), lists(m, h, i)))
     return by_choice(
         "seats-demand",
-        "So with more offers it keeps all that it kept, or it is full.",
+        "So with more offers h keeps no fewer: it keeps all whom it kept, or it is full.",
         implies(within(s, t), kept_by_h(s) <= kept_by_h(t)),
         (fills & fits & listed).for_all(i),
         least(list_of(m, h), Applicant, turned_away),
@@ -103,11 +111,11 @@ SEATS_DEMAND = _seats_demand()
 _for_all_offers = any_rule("substitutes", "aggregate_demand", "in_turn")
 SEATS_BEHAVE = _for_all_offers(
     "seats-behave",
-    "So a list with any number of seats meets both conditions.",
-    BEHAVES,
+    "So priority lists with seats satisfy substitutability and the law of aggregate demand.",
+    well_behaved(m),
     by_choice(
         "seats-together",
-        "What holds of each institution holds of all together.",
+        "Both conditions hold for each institution, and so for all of them together.",
         substitutes(m, s, t) & aggregate_demand(m, s, t),
         SEATS_SUBSTITUTE.for_all(i, h),
         SEATS_DEMAND.for_all(h),
@@ -117,15 +125,15 @@ SEATS_BEHAVE = _for_all_offers(
 
 
 def with_seats(name: str, theorem: Proof) -> Proof:
-    """A theorem about any rule, without its hypothesis."""
+    """From a theorem that states `given(p)`, proves p itself for priority lists with seats."""
     hidden = {part.label.name for part in subterms(theorem.statement) if part.label} - {"implies"}
-    return any_rule(*sorted(hidden))(
-        name, "Plain seats meet the conditions.", conclusion_of(theorem), theorem, SEATS_BEHAVE
-    )
+    says = "So it holds for priority lists with seats, which meet both conditions."
+    return any_rule(*sorted(hidden))(name, says, conclusion_of(theorem), theorem, SEATS_BEHAVE)
 
 
 @definition
 def left_by(m: Market, s: Offers) -> Offers:
+    """The offers in s that the institutions of m reject."""
     return pairs_where(lambda a, g: among(s, a, g) & ~takes(m, g, a, s))
 
 
@@ -149,19 +157,16 @@ def _turns_behave() -> Proof:
     parts_behave = well_behaved(early) & well_behaved(late)
     here = takes_in_turn(m, early, late, s) & takes_in_turn(m, early, late, t)
     rest_s, rest_t = left_by(early, s), left_by(early, t)
+    kept_in_turn = how_many_kept(early, s) + how_many_kept(late, rest_s)
     adds_up = by_choice(
         "turns-add-up",
-        "What is kept is what the first rule keeps, and what the second keeps of the rest.",
-        implies(
-            takes_in_turn(m, early, late, s),
-            (how_many_kept(m, s) <= how_many_kept(early, s) + how_many_kept(late, rest_s))
-            & (how_many_kept(early, s) + how_many_kept(late, rest_s) <= how_many_kept(m, s)),
-        ),
+        "The number kept is the number that the first rule keeps, plus the number that the second keeps of the rest.",
+        implies(takes_in_turn(m, early, late, s), equal(how_many_kept(m, s), kept_in_turn)),
         principle("counting", (Applicant, Institution), is_kept(s), is_kept(s, early), is_kept(rest_s, late)),
     )
     demand = any_rule("well_behaved", "takes_in_turn")(
         "turns-demand",
-        "Of more offers the first rule keeps no fewer, and leaves the second all that it left before.",
+        "The law of aggregate demand holds: of more offers, the first rule keeps no fewer and leaves all that it left.",
         implies(parts_behave & here, aggregate_demand(m, s, t)),
         adds_up & adds_up.at(s=t),
         (FEWER[Institution] & DEMAND).at(m=early),
@@ -170,7 +175,7 @@ def _turns_behave() -> Proof:
     others = pairs_where(lambda a, g: among(s, a, g) & ~(same(a, i) & same(g, h)))
     leaves_more = by_choice(
         "turns-leave-more",
-        "An offer that the first rule rejects does not change whom else it leaves.",
+        "If the first rule rejects i from s, and t has the rest of s, its other rejections from s also stand in t.",
         implies(
             well_behaved(early) & within(others, t) & ~takes(early, h, i, s),
             every(
@@ -184,7 +189,7 @@ def _turns_behave() -> Proof:
     )
     one_pair = by_choice(
         "turns-substitute",
-        "So whichever rule takes her against more offers, one of them takes her against fewer.",
+        "So if either rule takes i from more offers, one of them takes her from fewer.",
         implies(parts_behave & here & no_other_offer(s, t, i, h) & takes(m, h, i, t), takes(m, h, i, s)),
         leaves_more,
         SUBSTITUTES.at(m=early),
@@ -192,13 +197,13 @@ def _turns_behave() -> Proof:
     )
     both = any_rule("well_behaved", "takes", "takes_in_turn", "aggregate_demand", "no_other_offer")(
         "turns-together",
-        "That is both conditions.",
+        "So substitutability and the law of aggregate demand hold for s and t.",
         implies(parts_behave & in_turn(m, early, late), substitutes(m, s, t) & aggregate_demand(m, s, t)),
         one_pair.for_all(i, h),
         demand,
     )
-    goal = implies(parts_behave & in_turn(m, early, late), BEHAVES)
-    return _for_all_offers("turns-behave", "So one rule followed by another meets them.", goal, both.for_all(s, t))
+    goal = implies(parts_behave & in_turn(m, early, late), well_behaved(m))
+    return _for_all_offers("turns-behave", "So the rules in turn meet both conditions.", goal, both.for_all(s, t))
 
 
 TURNS_BEHAVE = _turns_behave()

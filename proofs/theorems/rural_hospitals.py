@@ -1,4 +1,12 @@
-"""The rural hospitals theorem: every stable matching places the same applicants, and fills the same seats."""
+"""The rural hospitals theorem: each agent has the same number of partners in every stable matching.
+
+Compare the applicant-optimal stable matching mu with any stable matching nu. Offered the pairs of both, institutions
+keep only pairs of nu, so by the law of aggregate demand mu has no more pairs than nu. But mu places every applicant
+whom nu places. So the two place the same applicants, and have equally many pairs.
+
+The half about institutions is proved for priority lists with seats only. There each institution obeys the law of
+aggregate demand by itself, so none has more in mu than in nu. The totals are equal, so each has the same number.
+"""
 
 from functools import partial
 
@@ -7,6 +15,7 @@ from ...spec.logic.connectives import count, definition, every, implies, same
 from ...spec.logic.terms import Formula, Number
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, da, matched, others, pairs_of, placed, within
 from ..kernel.inference import Proof, principle
+from ..kernel.principles import equal
 from .choice_functions import (
     DEMAND,
     FEWER,
@@ -24,7 +33,7 @@ from .choice_functions import (
     union,
 )
 from .da_optimal import OF_DA
-from .finite import STRICT, no_more, size
+from .finite import STRICT, no_more, zero_or_one
 from .rules import SEATS_BEHAVE, SEATS_DEMAND, kept_at_h
 
 _PAIRS = Applicant, Institution
@@ -43,31 +52,31 @@ def _total(mu: Matching) -> Number:
 
 
 def as_many(mu: Matching, nu: Matching, x: Agent) -> Formula:
-    return (partners(mu, x) <= partners(nu, x)) & (partners(nu, x) <= partners(mu, x))
+    return equal(partners(mu, x), partners(nu, x))
 
 
 _KEEPS_MU = every(implies(matched(mu, a, g), is_kept(pairs_of(mu))(a, g)) for a in Applicant for g in Institution)
 _PICKS_NU = every(implies(is_kept(_BOTH)(a, g), matched(nu, a, g)) for a in Applicant for g in Institution)
 _PICKS = by_choice(
     "institutions-pick",
-    "Offered the applicants' best stable matching and another, the institutions keep only pairs of the other.",
+    "Offered the applicant-optimal stable matching and another, the institutions keep only pairs of the other.",
     given(implies(_MU_IS_BEST, _KEEPS_MU & _PICKS_NU & within(pairs_of(mu), _BOTH))),
     HARDER[Applicant],
     FEWER[Institution].at(s=pairs_of(nu), t=_BOTH),
 )
 _no_larger = _by_counts(
     "best-is-no-larger",
-    "So by aggregate demand the applicants' best has no more pairs.",
+    "So by the law of aggregate demand, the applicant-optimal matching has no more pairs than the other.",
     given(implies(_MU_IS_BEST, _total(mu) <= _total(nu))),
     _PICKS,
     DEMAND.at(s=pairs_of(mu), t=_BOTH),
     no_more(partial(matched, mu), is_kept(pairs_of(mu)), *_PAIRS),
     no_more(is_kept(_BOTH), partial(matched, nu), *_PAIRS),
 )
-_HER_COUNTS = size(partial(matched, mu, i), Institution) & size(partial(matched, nu, i), Institution)
+_HER_COUNTS = zero_or_one(partial(matched, mu, i), Institution) & zero_or_one(partial(matched, nu, i), Institution)
 _places_all = by_lists(
     "best-places-all",
-    "Yet it places whomever the other does.",
+    "Yet it places every applicant whom the other places.",
     implies(_MU_IS_BEST, partners(nu, i) <= partners(mu, i)),
     _HER_COUNTS,
     STRICT,
@@ -82,7 +91,7 @@ _same_applicants = _by_counts(
 )
 _no_fuller = _by_counts(
     "best-is-no-fuller",
-    "With plain seats, each institution obeys aggregate demand by itself, and has no more in the applicants' best.",
+    "With seats, the law of aggregate demand holds for h alone, so it is no fuller in the applicant-optimal matching.",
     given(implies(_MU_IS_BEST, partners(mu, h) <= partners(nu, h))),
     _PICKS,
     SEATS_DEMAND.at(s=pairs_of(mu), t=_BOTH),
@@ -91,7 +100,7 @@ _no_fuller = _by_counts(
 )
 _same_seats = _by_counts(
     "same-seats",
-    "The totals are equal, so each fills the same number of seats.",
+    "The totals are equal, so each institution fills the same number of seats in both.",
     given(implies(_MU_IS_BEST, as_many(mu, nu, h))),
     _no_fuller.for_all(h),
     _same_applicants,
@@ -100,14 +109,15 @@ _same_seats = _by_counts(
 
 
 def _any_two(name: str, like_best: Proof, x: Agent) -> Proof:
+    """Extends `like_best`, which compares the applicant-optimal matching with another, to any two stable ones."""
     like_da = like_best.at(mu=da(m)) & OF_DA.best
     return _by_counts(
         name,
-        "Each stable matching is like DA's, so any two are alike.",
+        "An agent has as many partners in any stable matching as in DA's, and so the same number in any two.",
         given(implies(stable(m, mu) & stable(m, nu), as_many(mu, nu, x) & same(placed(mu, x), placed(nu, x)))),
         like_da & like_da.at(nu=mu),
         OF_DA.stable,
-        size(partial(matched, mu, x), others(x)) & size(partial(matched, nu, x), others(x)),
+        zero_or_one(partial(matched, mu, x), others(x)) & zero_or_one(partial(matched, nu, x), others(x)),
     )
 
 
@@ -123,7 +133,7 @@ SAME_APPLICANTS = _by_counts(
 )
 RURAL_HOSPITALS = _by_counts(
     "rural-hospitals",
-    "Plain seats meet the conditions.",
+    "So with seats, which meet both conditions, the same agents are matched in every stable matching.",
     implies(stable(m, mu) & stable(m, nu), same(placed(mu, i), placed(nu, i)) & same(placed(mu, h), placed(nu, h))),
     SAME_APPLICANTS,
     AS_MANY[Institution],

@@ -1,4 +1,9 @@
-"""What the earlier applicants leave is her menu under serial dictatorship (sec:prelims-individ-dict)."""
+"""Under serial dictatorship, i's menu is what the earlier applicants leave unfilled (sec:prelims-individ-dict).
+
+Suppose that i's report changed the match of some earlier applicant, and take the first one. Everyone before her has
+the same match as before, so she faces the same seats with the same list, and makes the same choice after all. So the
+same seats are left for i whatever she reports, and she wins any of them by listing it alone.
+"""
 
 from ...spec.definitions import on_menu
 from ...spec.logic.connectives import definition, every, implies, same
@@ -38,14 +43,14 @@ def _fares_otherwise(b: Applicant) -> Formula:
 
 _same_left = by_seats(
     "same-left",
-    "If all before an applicant fare alike, then the same seats are left for her.",
+    "If everyone before an applicant has the same match after i's report, the same institutions have room for her.",
     implies(_alike_before(mu, nu, a), same(left_by_earlier(m, mu, a, h), left_by_earlier(_LIE, nu, a, h))),
     no_more(_seated_earlier(mu), _seated_earlier(nu), Applicant),
     RULES_KEPT,
 ).at(mu=sd(m), nu=sd(_LIE))
 _same_choice = _in_outline(
     "same-choice",
-    "So she fares alike too, unless it is her own list that has changed.",
+    "So she has the same match too, unless she is i.",
     implies(_alike_before(sd(m), sd(_LIE), a) & ~same(a, i), fares_alike(sd(m), sd(_LIE), a)),
     _same_left.for_all(h),
     _OUTCOME & _OUTCOME.at(m=_LIE),
@@ -53,7 +58,7 @@ _same_choice = _in_outline(
 )
 _unmoved = any_rule("fares_alike")(
     "earlier-unmoved",
-    "So among those before i, nobody is the first whom her report moves.",
+    "So i's report changes no earlier applicant's match, since there could be no first one that it changes.",
     _alike_before(sd(m), sd(_LIE), i),
     _same_choice.for_all(a),
     principle("least-element", Applicant, chooses_before, _fares_otherwise),
@@ -61,7 +66,7 @@ _unmoved = any_rule("fares_alike")(
 )
 SD_MENU = _in_outline(
     "sd-menu",
-    "So the same seats are left whatever she reports, and listing one alone wins it.",
+    "So her menu is the institutions with a seat left, since listing one of them alone wins it.",
     same(on_menu(sd, m, i, h), left_by_earlier(m, sd(m), i, h)),
     _in_outline(
         "left-for-her",

@@ -1,4 +1,9 @@
-"""Top trading cycles is Pareto-efficient for applicants, with one seat each."""
+"""Top trading cycles is Pareto-efficient for applicants, with one seat each.
+
+Take a possible matching nu that is no worse than TTC's for any applicant. By induction on the run, nu gives each
+applicant who has left exactly what she left with. For if that holds so far, whatever nu gives a remaining applicant is
+still available, and she leaves with the best that is available. So nu is TTC's matching, and is better for nobody.
+"""
 
 from ...spec.definitions import acceptable, dominates, feasible, pareto_efficient, tempts
 from ...spec.logic.connectives import definition, every, implies, same, some
@@ -8,9 +13,9 @@ from ..kernel.inference import axiom, induction, runs, step
 from ..kernel.processes import TTC, Trades, left, taking, took, trade
 from .choice_functions import h, i, m, nu
 from .finite import STRICT, pigeonhole
-from .ttc_menu import ENDS, NEAT, TTC_ORDER, can_point, s, t
+from .ttc_menu import ENDS, START, TIDY, TTC_ORDER, can_point, s, t
 
-_START, _END = axiom("no-trades"), TTC.end()
+_END = TTC.end()
 _AT_THE_END = ENDS & axiom("some-cycle").at(s=_END).for_all(i) & axiom("ttc-outcome").for_all(i, h)
 
 
@@ -42,7 +47,9 @@ def follows(s: Trades, nu: Matching) -> Formula:
     return every(implies(left(s, a), same(matched(nu, a, g), took(s, a, g))) for a in Applicant for g in Institution)
 
 
-_valid = induction("valid", "Every trade is possible.", TTC, lambda s: valid(m, s), s, t, NEAT, STRICT, start=_START)
+_valid = induction(
+    "valid", "The trades form a valid matching.", TTC, lambda s: valid(m, s), s, t, TIDY, STRICT, start=START
+)
 _taken = step(
     "pointed-at",
     "An institution that leaves while it can point to someone is on a cycle, and so is taken.",
@@ -53,19 +60,26 @@ _taken = step(
     can_point(s, h),
 )
 _spent = induction(
-    "spent", "So none leaves for nothing.", TTC, lambda s: spent(m, s), s, t, _taken.for_all(i, h), start=_START
+    "spent",
+    "So an institution that has left was taken, or lists nobody who remains.",
+    TTC,
+    lambda s: spent(m, s),
+    s,
+    t,
+    _taken.for_all(i, h),
+    start=START,
 )
 _NO_WORSE = feasible(m, nu) & acceptable(m, nu) & ~tempts(m, nu, ttc(m), Applicant)
 _still_open = step(
     "still-open",
-    "Take a matching that is no worse for anyone and agrees so far. What it gives one who remains is open to her.",
+    "Let nu be no worse than TTC for anyone, and agree with the run so far. If i remains, so does her match in nu.",
     implies(TTC.reaches(s) & _NO_WORSE & follows(s, nu) & matched(nu, i, h) & ~left(s, i), ~left(s, h)),
     _spent,
-    NEAT,
+    TIDY,
 )
 _picks = step(
     "picks-the-same",
-    "She leaves with the best that is open, so it gives her that.",
+    "She leaves with the best that is open to her, so nu gives her the same.",
     implies(
         TTC.reaches(s) & trade(m, s, t) & _NO_WORSE & follows(s, nu) & left(t, i) & ~left(s, i),
         same(matched(nu, i, h), took(t, i, h)),
@@ -73,21 +87,21 @@ _picks = step(
     _still_open.for_all(h),
     runs(TTC, s, t) & TTC_ORDER.at(s=t).for_all(h),
     can_point(s, i),
-    NEAT,
+    TIDY,
     STRICT,
 )
 _follows = induction(
     "follows",
-    "So it agrees with the whole run.",
+    "So nu agrees with the whole run.",
     TTC,
     lambda s: implies(_NO_WORSE, follows(s, nu)),
     s,
     t,
     _picks.for_all(i, h),
-    start=_START,
+    start=START,
 )
 _undominated = step(
-    "undominated", "So it is better for nobody.", ~dominates(m, nu, ttc(m)), _follows.at(s=_END), _AT_THE_END
+    "undominated", "So nu does not dominate TTC.", ~dominates(m, nu, ttc(m)), _follows.at(s=_END), _AT_THE_END
 )
 TTC_PARETO = step(
     "ttc-pareto",

@@ -1,38 +1,33 @@
-"""Top trading cycles: the order does not matter (def:TTC), and the menu theorem (thrm:MTR-TTC-UB)."""
+"""Top trading cycles: the order of cycles does not matter (def:TTC), and the menu theorem (thrm:MTR-TTC-UB).
+
+Order. Two states *agree* if each trade in one is also in the other, unless both its agents are still there. Take one
+step in each of two runs that agree so far. An agent that has left in both pointed to the same partner, so by the
+pigeonhole principle a cycle is shared wholly or not at all, and the runs still agree. By induction on each run in turn,
+any two reachable states agree.
+
+Menu. Until i leaves, her report affects no step. So eliminating every cycle without her is the start of a run of TTC,
+whatever she reports. She must leave in the next step, with her favourite of the remaining institutions that list her.
+That set is therefore her menu, and TTC is strategyproof. Both proofs are for one seat each.
+"""
 
 from functools import partial
 
 from ...spec.definitions import gets_favourite, on_menu, strategyproof
 from ...spec.logic.connectives import definition, every, implies, same
 from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import (
-    Agent,
-    Applicant,
-    Institution,
-    Market,
-    Preference,
-    both_ways,
-    list_of,
-    matched,
-    others,
-    reporting,
-    ttc,
-)
+from ...spec.vocabulary import Agent, Institution, both_ways, list_of, matched, others, reporting, ttc
 from ..kernel.inference import Proof, axiom, induction, runs, step, termination
 from ..kernel.processes import DELAYED, TTC, Trades, cycles, left, open_to, recorded, taking, took, trade
 from ..kernel.smtlib import Encoding
+from .choice_functions import h, i, m, r
 from .finite import STRICT, least, pigeonhole
 from .menus import REPORT, describes, exposes, menu_unique
 
-m = variable(Market, "m")
-i = variable(Applicant, "i")
-h = variable(Institution, "h")
-r = variable(Preference, "r")
 s, t, u, v = (variable(Trades, name) for name in "stuv")
 _LIE = reporting(m, i, r)
-_START = axiom("no-trades")
+START = axiom("no-trades")
 _CYCLE = axiom("some-cycle")
-_by_arrows = partial(step, reading=Encoding(hidden=("leaves_with",)))
+_by_arrows = partial(step, reading=Encoding(hidden=("leaves_with",)))  # For steps that hold of any arrows.
 
 
 @definition
@@ -52,14 +47,17 @@ def agree(s: Trades, u: Trades) -> Formula:
 
 
 def _settled(s: Trades) -> Formula:
+    """s agrees with every reachable state."""
     return every(implies(TTC.reaches(other), agree(s, other)) for other in Trades)
 
 
 def can_point(s: Trades, x: Agent) -> Proof:
+    """If anyone on x's list is still open to x, then there is a first one, to whom x points."""
     return least(list_of(m, x), others(x), lambda y: open_to(m, s, x, y)).for_all(x)
 
 
 def _diamond() -> Proof:
+    """One run steps from s to t, and another from u to v. If s agrees with v, and t with u, then t agrees with v."""
     square = tidy(s) & tidy(t) & tidy(u) & tidy(v) & trade(m, s, t) & trade(m, u, v) & agree(s, v) & agree(t, u)
 
     def new(x: Agent, y: Agent) -> Formula:
@@ -74,7 +72,7 @@ def _diamond() -> Proof:
     both_steps = tidy(s) & tidy(u) & recorded(s, t, ours) & recorded(u, v, theirs) & agree(s, v) & agree(t, u)
 
     def same_arrow(name: str, x: Agent, y: Agent) -> Proof:
-        says = f"Take a step in each of two runs that agree so far. An {name} that has left in both pointed alike."
+        says = f"Take a step in each of two runs that agree so far. An {name} that left in both pointed the same way."
         goal = implies(tidy(t) & tidy(v) & both_steps & shared(x, y), took(v, x, y))
         return step(
             f"same-arrow-{name}", says, goal, least(list_of(m, x), type(y), lambda z: open_to(m, u, x, z)), STRICT
@@ -83,7 +81,7 @@ def _diamond() -> Proof:
     arrows = same_arrow("applicant", i, h) & same_arrow("institution", h, i)
     follows = step(
         "same-arrow",
-        "So whoever is taken by someone who has left in both runs has left in both.",
+        "So if an agent trades in this step and has left in the other run, it made the same trade there.",
         implies(square, forward),
         arrows.for_all(i, h),
     )
@@ -93,18 +91,20 @@ def _diamond() -> Proof:
     )
     new_cycles = _by_arrows("new-cycles", "So they form cycles.", implies(is_new & cycles(ours), cycles(new)))
     closed = step(
-        "shared-cycles", "So those that both runs have made never stop.", implies(cycles(new) & forward, cycles(shared))
+        "shared-cycles",
+        "So the new trades that both runs have made also form cycles.",
+        implies(cycles(new) & forward, cycles(shared)),
     )
     whole = step(
         "whole-cycles",
-        "So a cycle is shared wholly or not at all.",
+        "So by the pigeonhole principle, a cycle is shared wholly or not at all.",
         implies(cycles(new) & forward, backward),
         closed,
         pigeonhole(shared),
     )
-    precedes = step(
+    no_stranger = step(
         "no-stranger",
-        "So nobody is taken in one run by one agent and in the other by another.",
+        "So if the agent taken in a new trade has left in the other run, so has the agent who took it.",
         implies(square, backward),
         follows,
         whole,
@@ -116,7 +116,7 @@ def _diamond() -> Proof:
         "So the second run contradicts no trade of the first.",
         implies(square, _within(t, v)),
         follows,
-        precedes,
+        no_stranger,
     )
     return step(
         "diamond",
@@ -127,7 +127,7 @@ def _diamond() -> Proof:
     )
 
 
-NEAT = induction("tidy", "Whoever has traded has left.", TTC, tidy, s, t, start=_START)
+TIDY = induction("tidy", "Whoever has traded has left.", TTC, tidy, s, t, start=START)
 _moved = TTC.reaches(s) & _settled(s) & trade(m, s, t)
 _onward = induction(
     "step-agrees",
@@ -137,12 +137,14 @@ _onward = induction(
     u,
     v,
     _diamond(),
-    NEAT.for_all(s),
+    TIDY.for_all(s),
     runs(TTC, s, t),
     runs(TTC, u, v),
-    start=_START,
+    start=START,
 )
-_confluent = induction("all-agree", "So any two runs agree.", TTC, _settled, s, t, _onward.for_all(u), start=_START)
+_confluent = induction(
+    "all-agree", "So any two reachable states agree.", TTC, _settled, s, t, _onward.for_all(u), start=START
+)
 ENDS = termination("ttc-ends", "An applicant leaves in each step, so TTC ends.", TTC, lambda s, a, _: left(s, a), s, t)
 TTC_ORDER = step(
     "ttc-order",
@@ -160,19 +162,19 @@ def remaining(h: Institution) -> Formula:
     return open_to(m, s, i, h)
 
 
-_true, _false = taking(m, s, t), taking(_LIE, s, t)
-_alike = both_ways(lambda x, y: same(_true(x, y), _false(x, y)))
-_blind = step(
+_truthful, _lying = taking(m, s, t), taking(_LIE, s, t)
+_alike = both_ways(lambda x, y: same(_truthful(x, y), _lying(x, y)))
+_report_unread = step(
     "report-unread",
     "So until she leaves, her report changes no step.",
     implies(~left(t, i), same(trade(m, s, t), trade(_LIE, s, t))),
     step("arrows-unchanged", "i's report changes no arrow but her own.", implies(~left(t, i), _alike), REPORT),
-    _by_arrows("cycles-kept", "So every cycle stays a cycle.", implies(_alike & cycles(_true), cycles(_false))),
-    _by_arrows("no-new-cycles", "And no other appears.", implies(_alike & cycles(_false), cycles(_true))),
+    _by_arrows("cycles-kept", "So every cycle stays a cycle.", implies(_alike & cycles(_truthful), cycles(_lying))),
+    _by_arrows("no-new-cycles", "And no new cycle appears.", implies(_alike & cycles(_lying), cycles(_truthful))),
     step(
         "records-kept",
         "And the same trades are recorded.",
-        implies(_alike, same(recorded(s, t, _true), recorded(s, t, _false))),
+        implies(_alike, same(recorded(s, t, _truthful), recorded(s, t, _lying))),
     ),
 )
 _early = induction(
@@ -182,26 +184,26 @@ _early = induction(
     lambda s: TTC.reaches(s, _LIE) & ~left(s, i),
     s,
     t,
-    _blind,
+    _report_unread,
     runs(TTC, s, t).at(m=_LIE),
-    start=runs(TTC, s, t).at(m=_LIE) & _START,
+    start=runs(TTC, s, t).at(m=_LIE) & START,
 )
 _picks = step(
     "she-picks",
-    "When she leaves, she takes her favourite of what remains and lists her.",
+    "When i leaves, she takes her favourite of the remaining institutions that list her.",
     implies(TTC.reaches(s) & ~left(s, i) & trade(m, s, t) & left(t, i), gets_favourite(ttc, m, i, remaining)),
     runs(TTC, s, t),
     TTC_ORDER.at(s=t).for_all(h),
-    NEAT,
+    TIDY,
     can_point(s, i),
     STRICT,
 )
 _best = step(
     "she-leaves-next",
-    "When no cycle without her is left, she is in the next one.",
+    "When no step without her is possible, she leaves next, with her favourite of those institutions.",
     implies(DELAYED.stops(s), gets_favourite(ttc, _LIE, i, remaining)),
     _early,
-    _blind.for_all(t),
+    _report_unread.for_all(t),
     _CYCLE.at(m=_LIE),
     _picks.at(m=_LIE).for_all(t),
     REPORT,
@@ -217,7 +219,7 @@ _waits = termination(
 )
 TTC_MENU = _waits & step(
     "ttc-menu",
-    "So what remains after every cycle without i, and lists her, is her menu.",
+    "So i's menu is the institutions that list her and remain once every cycle without her is eliminated.",
     implies(DELAYED.stops(s), same(on_menu(ttc, m, i, h), remaining(h))),
     _described,
     menu_unique("ttc-unique", ttc, remaining),

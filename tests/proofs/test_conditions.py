@@ -1,4 +1,4 @@
-"""The conditions on a rule: each is needed, and pools are rules in turn."""
+"""Substitutability and the law of aggregate demand are each needed, and pools choose as rules in turn do."""
 
 from functools import reduce
 from itertools import combinations, product
@@ -23,7 +23,7 @@ from matchproof.spec.rules.rule import TakesFormula, a, h, m, s
 from matchproof.spec.vocabulary import Applicant, Matching, Offers, among, da, has
 
 SUBSTITUTES = every(substitutes(m, t, u) for t in Offers for u in Offers)
-DEMAND = every(aggregate_demand(m, t, u) for t in Offers for u in Offers)
+AGGREGATE_DEMAND = every(aggregate_demand(m, t, u) for t in Offers for u in Offers)
 
 
 def subsets(names):
@@ -35,23 +35,23 @@ def holds(formula, sides):
 
 
 def markets(applicants, keep):
-    """h1 chooses by any table that `keep` lets through. h2 has a list and one seat."""
+    """Markets in which h1 has any choice function, given as a table, that `keep` accepts. h2 has one seat."""
     offers = subsets(applicants)
-    words = [(variable(Set, f"offered_{k}"), variable(Set, f"chosen_{k}")) for k in range(len(offers))]
-    rows = [
+    variables = [(variable(Set, f"offered_{k}"), variable(Set, f"chosen_{k}")) for k in range(len(offers))]
+    cases = [
         has(chosen, a) & every(same(has(offered, b), same(b, a) | among(s, b, h)) for b in Applicant)
-        for offered, chosen in words
+        for offered, chosen in variables
     ]
-    for row in product(*map(subsets, offers)):
-        if keep(dict(zip(offers, row, strict=True))):
-            own = dict(zip(sum(words, ()), sum(zip(offers, row, strict=True), ()), strict=True))
-            rules = {"h1": SimpleNamespace(choice=TakesFormula.of(reduce(or_, rows), own))}
+    for choices in product(*map(subsets, offers)):
+        if keep(dict(zip(offers, choices, strict=True))):
+            own = dict(zip(sum(variables, ()), sum(zip(offers, choices, strict=True), ()), strict=True))
+            rules = {"h1": SimpleNamespace(choice=TakesFormula.of(reduce(or_, cases), own))}
             priorities = Written({"h1": applicants, "h2": applicants}, {}, {}, rules)
             for lists in product(rankings(("h1", "h2"))[3:], repeat=len(applicants)):
                 yield Sides(Written(dict(zip(applicants, lists, strict=True))), priorities)
 
 
-def demands_more(table):
+def obeys_aggregate_demand(table):
     return all(len(table[few]) <= len(table[many]) for many in table for few in subsets(many))
 
 
@@ -64,18 +64,20 @@ def ignores_the_rejected(table):
 
 
 def test_without_substitutes_there_may_be_no_stable_matching():
-    tried = markets(("d1", "d2"), lambda table: demands_more(table) and ignores_the_rejected(table))
+    tried = markets(("d1", "d2"), lambda table: obeys_aggregate_demand(table) and ignores_the_rejected(table))
     found = next(sides for sides in tried if not holds(some(stable(m, mu) for mu in Matching), sides))
-    assert holds(DEMAND, found) and not holds(SUBSTITUTES, found)
+    assert holds(AGGREGATE_DEMAND, found)
+    assert not holds(SUBSTITUTES, found)
 
 
 def test_without_aggregate_demand_a_lie_may_pay():
     def keep(table):
-        return is_substitutable(table) and ignores_the_rejected(table) and not demands_more(table)
+        return is_substitutable(table) and ignores_the_rejected(table) and not obeys_aggregate_demand(table)
 
     no_lie_pays = every(strategyproof(da, m, i) for i in Applicant)
     found = next(sides for sides in markets(("d1", "d2", "d3"), keep) if not holds(no_lie_pays, sides))
-    assert holds(SUBSTITUTES, found) and not holds(DEMAND, found)
+    assert holds(SUBSTITUTES, found)
+    assert not holds(AGGREGATE_DEMAND, found)
 
 
 def test_two_pools_are_two_lists_in_turn():
@@ -88,8 +90,8 @@ def test_two_pools_are_two_lists_in_turn():
             plain.preferences, plain.priorities, groups={"g": group}, pools=dict.fromkeys(plain.priorities, pools)
         )
         members_first = {
-            g: [b for b in row if b in group] + [b for b in row if b not in group and unfilled == "anyone"]
-            for g, row in plain.priorities.items()
+            g: [b for b in order if b in group] + [b for b in order if b not in group and unfilled == "anyone"]
+            for g, order in plain.priorities.items()
         }
         whole, reserve, rest = map(sides_of, (pooled, Market(plain.preferences, members_first), plain))
         assert is_in_turn(world_of(whole), whole, reserve, rest)

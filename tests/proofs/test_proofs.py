@@ -1,3 +1,5 @@
+"""The ledger's verdicts, the kernel's refusals, and the checks at one size."""
+
 import dataclasses
 import re
 import runpy
@@ -24,7 +26,7 @@ from matchproof.spec.text.errors import NoConclusion
 from matchproof.spec.vocabulary import Applicant, da, ipda, lists
 
 m, i, h, mu = da_menu.m, da_menu.i, da_menu.h, da_menu.mu
-QUICK = Solving().is_unsatisfiable
+BY_Z3 = Solving().is_unsatisfiable
 needs_cvc5 = pytest.mark.skipif(not find_spec("cvc5"), reason="needs the `cvc5` extra")
 STEPS = {part.name: part for proof in THEOREMS.values() for part in proof.parts() if part.by_solver}
 
@@ -33,20 +35,23 @@ STEPS = {part.name: part for proof in THEOREMS.values() for part in proof.parts(
 def test_every_claim_gets_its_verdict():
     ran = shell("prove", "--json")
     results = {result["name"]: result for result in ran.json["results"]}
-    assert ran.code == 0 and list(results) == list(CLAIMS)
-    assert (
-        all(results[name]["verdict"] == "proved" and results[name]["trusts"] for name in THEOREMS)
-        and len(THEOREMS) == 24
-    )
+    assert ran.code == 0
+    assert list(results) == list(CLAIMS)
+    for name in THEOREMS:
+        assert results[name]["verdict"] == "proved", name
+        assert results[name]["trusts"], name
+    assert len(THEOREMS) == 24
     assert {"ttc-pareto", "sd-menu", "many-to-one-menu", "contracts-menu"} <= set(THEOREMS)
     found = results["apda-without-i"]["counterexample"]
     market = Market(**found["market"])
     assert (len(market.preferences), len(market.priorities)) == (3, 2)
-    assert menu(market, found["applicant"], "da.without-i") == set(found["actual"]) != menu(market, found["applicant"])
+    assert menu(market, found["applicant"], "da.without-i") == set(found["actual"])
+    assert set(found["actual"]) != menu(market, found["applicant"])
     for page, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"](results).items():
         assert page.read_text() == text, "run docs/generate.py"
     cited = re.findall(r"`([a-z-]+)`: (proved|bounded|sampled|refuted)", (ROOT / "docs" / "paper.md").read_text())
-    assert len(cited) > 40 and all(results[name]["verdict"] == verdict for name, verdict in cited)
+    assert len(cited) > 40
+    assert all(results[name]["verdict"] == verdict for name, verdict in cited)
 
 
 @pytest.mark.long
@@ -62,8 +67,8 @@ def test_the_proofs_do_not_depend_on_luck_or_on_one_solver(solving):
 def test_the_kernel_refuses_forgeries():
     false, real = ~same(m, m), THEOREMS["hammond"]
     for forge in (
-        lambda: inference.check(inference.Proof(false), QUICK),
-        lambda: inference.check(dataclasses.replace(real, statement=false), QUICK),
+        lambda: inference.check(inference.Proof(false), BY_Z3),
+        lambda: inference.check(dataclasses.replace(real, statement=false), BY_Z3),
         lambda: inference.step("x", "", false, inference.Proof(false)),
         lambda: real & inference.Proof(false),
         lambda: inference.axiom("anything goes"),
@@ -105,9 +110,10 @@ def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
 
 
 @pytest.mark.parametrize("name", [name for name in THEOREMS if name not in ("rules-in-turn", "contracts-menu")])
-def test_a_size_asks_for_the_bounded_check(name):
+def test_with_a_size_each_theorem_gets_a_bounded_verdict(name):
     result = CLAIMS[name].check(Run(name, Settings((2, 2))))
-    assert (result.verdict, result.size) == ("bounded", (2, 2))
+    assert result.verdict == "bounded"
+    assert result.size == (2, 2)
 
 
 def test_a_bounded_check_rejects_wrong_and_empty_statements():
@@ -118,7 +124,9 @@ def test_a_bounded_check_rejects_wrong_and_empty_statements():
 
 def test_the_symmetry_argument_loses_no_pair_of_matchings():
     n = 4
-    matchings = [{(a, g) for a, g in enumerate(row) if g < n} for row in set(permutations([*range(n), *[n] * n], n))]
+    matchings = [
+        {(a, g) for a, g in enumerate(seats) if g < n} for seats in set(permutations([*range(n), *[n] * n], n))
+    ]
     allowed = {
         (frozenset(one), frozenset(other))
         for one, other in product(matchings, repeat=2)
@@ -131,7 +139,7 @@ def test_the_symmetry_argument_loses_no_pair_of_matchings():
 
 
 @pytest.mark.parametrize(("size", "verdict"), [((2, 2), "bounded"), ((3, 3), "refuted"), ((4, 4), "refuted")])
-def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, verdict):
+def test_breaking_symmetry_refutes_the_wrong_menu_at_the_same_sizes(size, verdict):
     assert at_one_size.menu_by_symmetry(Run("x", Settings(size)), without_i=da).verdict == verdict
     assert Statement(false_statements.APDA_WITHOUT_I).at(Run("x"), size).verdict == verdict
 
@@ -139,10 +147,13 @@ def test_the_symmetric_check_finds_the_pitfall_where_the_plain_one_does(size, ve
 @pytest.mark.long
 def test_steps_and_export(cli, tmp_path):
     ran = cli("prove", "da-menu", "--steps", "--expand", "--export", "out")
-    assert ran.code == 0 and all(f"link-{k}: " in ran.out for k in (1, 2, 3, 4))
+    assert ran.code == 0
+    assert all(f"link-{k}: " in ran.out for k in (1, 2, 3, 4))
     assert "(on_menu(da, m, i, h) if and only if matched(da(reporting(m, i, only(h))), i, h))\n" in ran.out
     short = cli("prove", "da-menu", "--steps").out
-    assert "theorem seats-behave" in short and "seats-demand: " not in short and "seats-demand: " in ran.out
+    assert "theorem seats-behave" in short
+    assert "seats-demand: " not in short
+    assert "seats-demand: " in ran.out
     assert cli("prove", "sd-menu", "--size", "2x2", "--export", "out").code == 0
     files = list((tmp_path / "out").iterdir())
     for file in files:
@@ -154,4 +165,5 @@ def test_steps_and_export(cli, tmp_path):
 
 def test_a_time_out_is_unknown(cli):
     ran = cli("prove", "da-menu", "--size", "12x12", "--timeout", 0.2, "--json")
-    assert (ran.code, ran.json["results"][0]["verdict"]) == (3, "unknown")
+    assert ran.code == 3
+    assert ran.json["results"][0]["verdict"] == "unknown"

@@ -1,4 +1,4 @@
-"""Each safeguard, seen to catch the fault that it is there for."""
+"""Plants the fault that each safeguard exists to catch, and checks that it is caught."""
 
 import inspect
 from itertools import product
@@ -55,7 +55,7 @@ FALSE_AXIOMS = {
     "TTC is stable": stable(m, ttc(m)),
     "DA is efficient": pareto_efficient(m, da(m)),
     "DA is IPDA": same(da(m), ipda(m)),
-    "the pitfall": false_statements.APDA_WITHOUT_I,
+    "applicant-proposing DA without i gives her menu": false_statements.APDA_WITHOUT_I,
     "a report changes nothing for institutions": same(reporting(m, h, axioms.p), m),
     "SD is DA": same(sd(m), da(m)),
     "nobody proposes three times": ~(
@@ -68,7 +68,8 @@ FALSE_AXIOMS = {
 def test_a_false_axiom_is_refuted(monkeypatch, name):
     monkeypatch.setattr(soundness, "AXIOMS", {name: axioms.Axiom(name, FALSE_AXIOMS[name])})
     result = soundness.trusted_facts(Run("x"), [])
-    assert result.verdict == "refuted" and name in result.scope
+    assert result.verdict == "refuted"
+    assert name in result.scope
 
 
 def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch):
@@ -99,10 +100,11 @@ def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
     monkeypatch.setattr(soundness, "AXIOMS", {})
     monkeypatch.setattr(soundness, "SCHEMAS", planted["SCHEMAS"])
     result = soundness.trusted_facts(Run("x"), [])
-    assert result.verdict == "refuted" and f"`{name}` is false" in result.scope
+    assert result.verdict == "refuted"
+    assert f"`{name}` is false" in result.scope
 
 
-def test_an_empty_theorem_is_no_pass(monkeypatch):
+def test_a_vacuous_theorem_is_unknown(monkeypatch):
     monkeypatch.setattr(soundness, "AXIOMS", {})
     empty = every(implies(lists(m, a, h), implies(~lists(m, a, h), lists(m, h, a))) for a in Applicant)
     assert soundness.trusted_facts(Run("x"), [inference.step("empty", "", empty)]).verdict == "unknown"
@@ -122,7 +124,8 @@ def test_a_grounding_that_loses_markets_is_refuted(monkeypatch, fault):
     sound = Unknowns.unknown_market
     monkeypatch.setattr(Unknowns, "unknown_market", lambda *args: fault(sound(*args)))
     result = model_counts.grounding_counts(Run("x"))
-    assert result.verdict == "refuted" and "markets of" in result.scope
+    assert result.verdict == "refuted"
+    assert "markets of" in result.scope
 
 
 def test_a_matching_means_the_same_free_or_bound():
@@ -136,10 +139,11 @@ def test_a_matching_means_the_same_free_or_bound():
 def test_a_lazy_search_takes_each_case():
     seen = set()
     result = Run("x").exhaust(lambda market: seen.update(product(each(market, "abc"), each(market, "de"))), (1, 1))
-    assert result.verdict == "bounded" and seen == set(product("abc", "de"))
+    assert result.verdict == "bounded"
+    assert seen == set(product("abc", "de"))
 
 
-def test_a_claim_that_is_given_another_proof_is_no_pass():
+def test_a_proof_of_another_statement_gives_no_verdict():
     claim = checks.proved("x", "", "", "strategyproof(ttc, m, i)", THEOREMS["da-strategyproof"])
     with pytest.raises(NoConclusion, match=r"another statement.*strategyproof\(da, m, i\)"):
         claim.check(Run("x"))
@@ -148,7 +152,8 @@ def test_a_claim_that_is_given_another_proof_is_no_pass():
 @pytest.mark.parametrize("name", ["ipda-strategyproof", "boston-strategyproof"])
 def test_the_negative_controls_use_the_theorems_own_definition(name):
     result = CLAIMS[name].check(Run(name))
-    assert result.verdict == "refuted" and result.statement.startswith("strategyproof(")
+    assert result.verdict == "refuted"
+    assert result.statement.startswith("strategyproof(")
 
 
 def test_solvers_that_disagree_give_no_verdict(monkeypatch):
@@ -162,7 +167,8 @@ def test_a_counterexample_that_python_does_not_confirm_gives_no_verdict(cli, wri
     source = "from matchproof.proofs.language import *\nm = variable(Market, 'm')\n"
     source += "def claim_x(): return same(da(m), ipda(m))"
     ran = cli("prove", write("c.py", source), "--json")
-    assert ran.code == 3 and "did not recur" in ran.json["results"][0]["scope"]
+    assert ran.code == 3
+    assert "did not recur" in ran.json["results"][0]["scope"]
 
 
 def test_the_invariants_reject_another_algorithm(monkeypatch):
@@ -197,9 +203,11 @@ def test_deep_reaches_what_the_default_does_not():
         return Failure("one-sided") if one_sided else None
 
     check = on_small_markets(no_one_sided_pair_at_3x3)
-    assert [check(Run("x", Settings(deep=deep))).verdict for deep in (False, True)] == ["bounded", "refuted"]
+    assert check(Run("x", Settings(deep=False))).verdict == "bounded"
+    assert check(Run("x", Settings(deep=True))).verdict == "refuted"
 
 
 def test_the_menu_differs_from_the_stable_partners_on_what_she_lists():
     found = CLAIMS["menu-is-stable-partners"].check(Run("x")).counterexample
-    assert size_of(found.market) == (1, 2) and len(found.market.preferences["d1"]) == 2
+    assert size_of(found.market) == (1, 2)
+    assert len(found.market.preferences["d1"]) == 2
