@@ -7,14 +7,15 @@ so that it means the same wherever the formula uses it.
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...spec.logic.connectives import count, every, fixed, for_all, has_cycle, how_many, implies, same, some
 from ...spec.logic.terms import ONE, ZERO, Formula, Number, Term, fresh
 from ...spec.vocabulary import Agent, Applicant, Institution, both_ways
 from .processes import Relation, cycles
 
-Predicate = Callable[..., Formula]  # Takes one agent, or an applicant and an institution.
+Predicate = Callable[[Any], Formula]  # Takes one agent.
+PredicateOfMany = Callable[..., Formula]  # Takes one agent, or an applicant and an institution.
 Sorts = tuple[type[Term], ...]
 
 
@@ -47,7 +48,7 @@ def equal(one: Number, other: Number) -> Formula:
     return (one <= other) & (other <= one)
 
 
-def _counting(sorts: Sorts, whole: Predicate, part: Predicate, rest: Predicate) -> Formula:
+def _counting(sorts: Sorts, whole: PredicateOfMany, part: PredicateOfMany, rest: PredicateOfMany) -> Formula:
     """If `whole` is the disjoint union of `part` and `rest`, their sizes add up. It also bounds the size of `rest`."""
     whole, part, rest = (fixed(test, *sorts) for test in (whole, part, rest))
     xs, ys = tuple(map(fresh, sorts)), tuple(map(fresh, sorts))
@@ -59,11 +60,11 @@ def _counting(sorts: Sorts, whole: Predicate, part: Predicate, rest: Predicate) 
     return adds_up & (left >= ZERO) & same(left <= ZERO, none) & same(left <= ONE, no_two)
 
 
-def _totals(side: type[Agent], fewer: Predicate, more: Predicate) -> Formula:
+def _totals(side: type[Agent], fewer: PredicateOfMany, more: PredicateOfMany) -> Formula:
     """`fewer` and `more` are sets of pairs, which are counted for each agent on one side and then in total."""
     fewer, more = (fixed(test, Applicant, Institution) for test in (fewer, more))
 
-    def of(x: Agent, test: Predicate) -> Number:
+    def of(x: Agent, test: PredicateOfMany) -> Number:
         if side is Applicant:
             return count(partial(test, x), Institution)
         return how_many(test(a, x) for a in Applicant)

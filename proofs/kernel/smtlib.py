@@ -2,7 +2,7 @@
 
 Sorts and symbols are uninterpreted: the solver is not told how many agents there are. A count, a `has_cycle` and a
 hidden definition each become an uninterpreted function of the objects that they mention. For example, "the number of
-applicants that mu matches to h" becomes `count!0(mu, h)`, and the same count for nu and g becomes `count!0(nu, g)`. The
+applicants with an offer to h in s" becomes `count!0(s, h)`, and the same count for t and g becomes `count!0(t, g)`. The
 solver knows nothing more about such a function than the step's facts say, so this can lose a proof but never add one.
 """
 

@@ -140,7 +140,7 @@ def _harder(side: type[Agent]) -> Proof:
     both = union(pairs_of(mu), pairs_of(nu))
     return by_choice(
         f"harder-{side.__name__.lower()}s",
-        "If nobody on a side wants a partner from nu, then whomever it would take at mu, it would take at nu.",
+        "If nobody on a side wants a partner from nu, then each would take at nu whomever it would take at mu.",
         given(implies(~tempts(m, mu, nu, side), takes_all(side, pairs_of(mu), pairs_of(nu)))),
         alike(side, pairs_of(mu), both),
         FEWER[side].at(s=pairs_of(nu), t=both),

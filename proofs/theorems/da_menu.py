@@ -283,7 +283,7 @@ _same_stable = by_lists(
 )
 _same_comparisons = by_lists(
     "removed-tastes",
-    "If nu leaves i unmatched, an institution prefers it to mu in one market exactly when one does in the other.",
+    "If nu leaves i unmatched, some institution prefers it to mu in both markets or in neither.",
     implies(~placed(nu, i), same(_tempts_without(mu, nu), tempts(EMPTY, mu, nu, Institution))),
     _EMPTY_LIST,
 )

@@ -10,7 +10,7 @@ from ...spec.logic.connectives import count, for_all, implies, same, some
 from ...spec.logic.terms import ONE, Formula, Term, fresh
 from ...spec.vocabulary import Agent, Ranking, above, first, on
 from ..kernel.inference import Proof, axiom, principle, step
-from ..kernel.principles import Predicate
+from ..kernel.principles import Predicate, PredicateOfMany
 from ..kernel.processes import Relation
 from ..kernel.smtlib import Encoding, Markets
 
@@ -55,7 +55,7 @@ def last(r: Ranking, sort: type[Agent], test: Predicate) -> Proof:
     return _lemma("last", "A non-empty part of a list has a last member.", goal, fact, STRICT)
 
 
-def no_more(fewer: Predicate, more: Predicate, *sorts: type[Term]) -> Proof:
+def no_more(fewer: PredicateOfMany, more: PredicateOfMany, *sorts: type[Term]) -> Proof:
     """If `fewer` is a subset of `more`, then it is no larger, and it is smaller unless the two are equal."""
     xs = tuple(map(fresh, sorts))
     low, high = count(fewer, *sorts), count(more, *sorts)
