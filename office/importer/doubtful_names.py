@@ -9,7 +9,7 @@ from ...spec.text.errors import Doubt
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.grid import folded
-from ..tables.numbers import flat
+from ..tables.values import flat
 from .draft import Draft
 
 

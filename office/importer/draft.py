@@ -8,7 +8,7 @@ from typing import Any
 from ...spec.text.errors import Problems
 from ...spec.text.quoting import listing, quoted, suggestion
 from ..tables.grid import Grid, as_name
-from ..tables.numbers import Entries, Key
+from ..tables.values import Entries, Key
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from ..tables import header_words
 from ..tables.choose_layout import Hints, choose
 from ..tables.grid import Grid, as_name
 from ..tables.layouts import CandidateLayout, Line, readings, starts
-from ..tables.numbers import flat
+from ..tables.values import flat
 from .applications import priority
 from .applications import reading as by_columns
-from .applications.preferences import Applications
-from .common_order import rank_everyone, tie_everyone
+from .applications.applicants import Applications
+from .applications.priority import rank_everyone, tie_everyone
 from .draft import Draft, ImportOptions
 from .list_table import Cell, check_names, direction, lists_of, ranked
 

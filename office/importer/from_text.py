@@ -8,7 +8,7 @@ from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import parse_json
 from ...spec.text.quoting import quoted
 from ..tables import header_words
-from ..tables.numbers import Entries, flat
+from ..tables.values import Entries, flat
 from .draft import Draft
 
 _AS_IN_A_MARKET_FILE = ("lottery", "institution_order", "groups", *RULE_FORMATS)

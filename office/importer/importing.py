@@ -11,13 +11,12 @@ from ...spec.text.files import read_bytes
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, folded, is_workbook
-from ..tables.numbers import flat
+from ..tables.values import flat
 from .doubtful_names import require_real_names
 from .draft import Draft, ImportOptions
 from .from_tables import read_tables
 from .from_text import read_glasgow, read_json_market
-from .rule_tables import read_pools, read_shared
-from .seats_table import read_capacities
+from .seats import read_capacities, read_pools, read_shared
 from .sheets import grid_for, sheets_of, text_of
 from .ties import count_ties, settle_ties
 

@@ -8,7 +8,7 @@ from ...spec.text.quoting import quoted
 from ..tables import header_words
 from ..tables.grid import Grid
 from ..tables.layouts import CandidateLayout
-from ..tables.numbers import Entries, is_number, noise, ordered, parse_all
+from ..tables.values import Entries, is_number, noise, ordered, parse_all
 from .draft import Draft
 
 _IF_PAIRS = " (if this is a table of pairs, name its further columns with --ignore-column)"

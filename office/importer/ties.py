@@ -16,7 +16,7 @@ from ..tables import header_words
 from ..tables.choose_layout import misfit
 from ..tables.grid import Grid, as_name, cell_at
 from ..tables.layouts import CandidateLayout, readings
-from ..tables.numbers import Entries, flat, ordered, parse_draws
+from ..tables.values import Entries, flat, ordered, parse_draws
 from .draft import Draft
 from .list_table import check_names, lists_of
 from .sheets import grid_for

@@ -14,8 +14,8 @@ from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import decode, guessed, parse_json, read_bytes
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
+from ..tables.columns import conditions_of, which_rows
 from ..tables.grid import Grid, as_name, is_workbook
-from ..tables.row_filters import conditions_of, which_rows
 from ..tables.workbooks import grids_in
 from .assignments import Assignments, assignments
 

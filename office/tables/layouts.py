@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from . import header_words
 from .grid import Grid, as_name, cell_at, names_in
-from .numbers import is_number
+from .values import is_number
 
 _MOST_TITLES = 8
 

@@ -271,7 +271,7 @@ def test_shared_seats(load):
 
 
 def test_a_large_market_ranks_only_applicants_in_the_same_order(load, monkeypatch):
-    monkeypatch.setattr("matchproof.office.importer.common_order._MOST_PAIRS", 1)
+    monkeypatch.setattr("matchproof.office.importer.applications.priority._MOST_PAIRS", 1)
     market = load(f"t.csv {WIDE} --priority n:high", t="student,first,second,n\nana,A,,1\nbo,A,B,2")
     assert market.priorities == {"A": ("bo", "ana"), "B": ("bo",)} and "only those who list it" in load.said
 

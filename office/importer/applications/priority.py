@@ -1,4 +1,7 @@
-"""`--priority`: each institution's order, from columns that are compared in turn."""
+"""`--priority`: each institution's order, from columns that are compared in turn.
+
+Gives every institution one order of the applicants.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,14 +9,12 @@ from typing import NamedTuple
 
 from ....spec.text.errors import BadInput, Doubt
 from ....spec.text.quoting import counted, listing, quoted, suggestion
-from ...tables import header_words
+from ...tables import header_words, values
 from ...tables.columns import HeadedTable
 from ...tables.grid import names_in
-from ...tables.numbers import Key, flat, is_number, noise, ordered
-from ..common_order import fits_whole, rank_everyone
+from ...tables.values import Entries, Key, flat, is_number, noise, ordered
 from ..draft import Draft
-from . import values
-from .preferences import Applications
+from .applicants import Applications
 
 _ENDS = ("high", "low", "here")
 
@@ -185,3 +186,33 @@ def apply(criteria: Sequence[Criterion], found: Applications, institutions: Coll
                 if (key := _key(columns, row, h)) is not None:
                     draft.standing[h][a] = key
     draft.priorities = {h: ordered(keys, "ranks") for h, keys in draft.standing.items()}
+
+
+_MOST_PAIRS = 5_000_000
+
+
+def fits_whole(institutions: Collection[str], draft: Draft) -> bool:
+    if len(draft.preferences) * len(institutions) <= _MOST_PAIRS:
+        return True
+    draft.warnings.append(
+        "at this size, each institution lists only those who list it; menus then hold only her own choices"
+    )
+    return False
+
+
+def rank_everyone(order: Entries, institutions: Collection[str], draft: Draft) -> None:
+    if fits_whole(institutions, draft):
+        draft.priorities = dict.fromkeys(institutions, order)
+        return
+    keys = {a: (at,) for at, tier in enumerate(order) for a in flat([tier])}
+    draft.standing = {h: {} for h in institutions}
+    for a, entries in draft.preferences.items():
+        for h in flat(entries):
+            if a in keys and h in draft.standing:
+                draft.standing[h][a] = keys[a]
+    draft.priorities = {h: ordered(row, "ranks") for h, row in draft.standing.items()}
+
+
+def tie_everyone(institutions: Collection[str], draft: Draft) -> None:
+    draft.read.append("no priorities are given, so everyone ties at every institution")
+    rank_everyone(ordered(dict.fromkeys(draft.preferences, 0), "ranks"), institutions, draft)

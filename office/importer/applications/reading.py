@@ -5,15 +5,13 @@ from collections.abc import Collection, Sequence
 from ....spec.text.errors import BadInput, Doubt
 from ....spec.text.quoting import counted, listing, quoted
 from ...tables import header_words
-from ...tables.columns import HeadedTable, headed, require_aligned
+from ...tables.columns import HeadedTable, conditions_of, headed, require_aligned, which_rows
 from ...tables.grid import Grid, as_name
-from ...tables.numbers import flat
-from ...tables.row_filters import conditions_of, which_rows
+from ...tables.values import flat
 from ..draft import Draft, ImportOptions
 from ..list_table import direction
 from . import priority, roles
-from .groups import read_groups
-from .preferences import Applications, applications
+from .applicants import Applications, applications, read_groups
 from .roles import Roles
 
 _FEW_VALUES = 12
