@@ -1,4 +1,11 @@
-"""Judges a finished match in time linear in the lists."""
+"""Checks a published result against its market, for the command `audit`.
+
+An audit asks three things. Is the result a matching of this market at all? Does it waste a seat or, where the mechanism
+guarantees stability, have a blocking pair? And is it the matching that the mechanism gives? `spec/violations.py` checks
+seats and blocking pairs in time linear in the lists, so a whole city can be audited.
+
+If ties are left unbroken, the mechanism has no single right answer, so the third question is not asked.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -17,9 +24,10 @@ from ..spec.text.errors import BadInput
 from ..spec.text.quoting import printable, suggestion
 from ..spec.text.record import Record
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
-from .published.assignments import Assignments
+from .published.assignments import Assignments, by_applicant
 
-_OVERFLOWS = [kind.overflow for kind in rules.RULE_FORMATS.values()]
+_OVERFLOWS = [rule_format.overflow for rule_format in rules.RULE_FORMATS.values()]
+# The kinds of finding, in the order in which they are reported.
 KINDS = (
     "unknown-name",
     "assigned-twice",
@@ -30,12 +38,14 @@ KINDS = (
     "blocking-pair",
     "differs",
 )
-_VALID_ALL_THE_SAME = {"empty-seat", "blocking-pair", "differs"}
-_MOST_SUGGESTIONS = 20
+_POSSIBLE_IN_A_VALID_MATCHING = {"empty-seat", "blocking-pair", "differs"}
+_MOST_SUGGESTIONS = 20  # Each "did you mean" is a slow search, and a wrong file can have thousands of unknown names.
 
 
 @dataclass(frozen=True)
 class Finding(Record):
+    """One fault in a published result. `kind` is one of `KINDS`, and `reason` is a sentence for the office."""
+
     kind: str
     applicant: str | None
     institution: str | None
@@ -51,27 +61,29 @@ class Audit:
     summary: dict[str, Any]
 
 
-def audit(market: Market, published: Assignments, mechanism: Algorithm) -> Audit:
-    record = mechanism_of(mechanism)
-    defined = record.definition
+def audit(market: Market, published: Assignments, algorithm: Algorithm) -> Audit:
+    mechanism = mechanism_of(algorithm)
+    definition = mechanism.definition
     sides, parts = sides_of(market), parts_of(market)
-    has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and defined.mutual))
-    if not defined.non_wasteful and (has_ties or parts.priorities.unbroken):
-        raise BadInput(f"mechanism: an audit compares with {record.name}'s own matching, so ties need a lottery")
-    computed = record.run(sides)
+    has_ties = bool(parts.preferences.unbroken or (parts.priorities.unbroken and definition.mutual))
+    if not definition.non_wasteful and (has_ties or parts.priorities.unbroken):
+        raise BadInput(f"mechanism: an audit compares with {mechanism.name}'s own matching, so ties need a lottery")
+    computed = mechanism.run(sides)
     known = [(a, h) for a, h in published if a in market.preferences and (h is None or h in market.priorities)]
     pairs = list(dict.fromkeys((a, h) for a, h in known if h is not None))
     match = best_of(sides, pairs)
     found = [*_unknown_names(market, published), *_repeats(known)]
-    flaws = partial(violations, envy=defined.stable) if defined.non_wasteful else impossibilities
-    found += [_finding(it, market) for it in flaws(sides, pairs, mutual=defined.mutual)]
+    flaws = partial(violations, envy=definition.stable) if definition.non_wasteful else impossibilities
+    found += [_finding(it, market) for it in flaws(sides, pairs, mutual=definition.mutual)]
     if not has_ties:
-        found += _differences(match, computed, defined)
+        found += _differences(match, computed, definition)
     counts = Counter(finding.kind for finding in found)
-    choices = Counter(_choice(market, a, h) for a, h in match.items())
-    conclusion = _conclusion(counts, defined, has_ties)
-    if counts["differs"] and (how := next(misreadings_that_give(match, market, record), None)):
-        conclusion += f" It is that of {defined.title} {how}."
+    choices = Counter(_which_choice(market, a, h) for a, h in match.items())
+    conclusion = _conclusion(counts, definition, has_ties)
+    if has_ties:
+        conclusion += " Ties are left unbroken, so only strict preferences count, and `differs` was not checked."
+    if counts["differs"] and (how := next(misreadings_that_give(match, market, mechanism), None)):
+        conclusion += f" It is that of {definition.title} {how}."
     summary = {
         "conclusion": conclusion,
         "counts": {kind: counts[kind] for kind in KINDS},
@@ -88,37 +100,34 @@ def _finding(violation: Violation, market: Market) -> Finding:
 
 def _unknown_names(market: Market, published: Assignments) -> Iterator[Finding]:
     applicants, institutions = market.preferences, market.priorities
-    strange = ((a, h) for a, h in published if a not in applicants or (h is not None and h not in institutions))
-    for number, (a, h) in enumerate(strange):
-        name, role, known = (
-            (str(h), "an institution", institutions) if a in applicants else (a, "an applicant", applicants)
-        )
+    unknown = ((a, h) for a, h in published if a not in applicants or (h is not None and h not in institutions))
+    for number, (a, h) in enumerate(unknown):
+        if a in applicants:
+            name, role, known = str(h), "an institution", institutions
+        else:
+            name, role, known = a, "an applicant", applicants
         hint = suggestion(name, known) if number < _MOST_SUGGESTIONS else ""
         reason = f'The result names "{name}", which is not {role} of the market{hint or "."}'
         yield Finding("unknown-name", a, h, printable(reason))
 
 
 def _repeats(published: Assignments) -> Iterator[Finding]:
-    given: dict[str, list[str | None]] = {}
-    for a, h in published:
-        given.setdefault(a, []).append(h)
-    for a, places in given.items():
+    for a, places in by_applicant(published).items():
         if len(places) > 1:
             where = " and ".join(h or "unmatched" for h in places)
-            yield Finding(
-                "assigned-twice", a, places[1], printable(f"{a} is in the result {len(places)} times: {where}.")
-            )
+            reason = f"{a} is in the result {len(places)} times: {where}."
+            yield Finding("assigned-twice", a, places[1], printable(reason))
 
 
-def _differences(match: Matching, computed: Matching, defined: Definition) -> Iterator[Finding]:
+def _differences(match: Matching, computed: Matching, definition: Definition) -> Iterator[Finding]:
     for a, h in computed.items():
         if h != match[a]:
-            reason = f"{a} has {match[a] or 'no match'}, but {defined.title} gives her {h or 'none'}."
+            reason = f"{a} has {match[a] or 'no match'}, but {definition.title} gives her {h or 'none'}."
             yield Finding("differs", a, match[a], printable(reason))
 
 
-def _choice(market: Market, a: str, h: str | None) -> str:
-    """By the list as she wrote it, so two tied favourites are both a first choice."""
+def _which_choice(market: Market, a: str, h: str | None) -> str:
+    """Which of her choices h is. This goes by her list as she wrote it, so two tied favourites are both first."""
     if h is None:
         return "unmatched"
     tiers = parts_of(market).preferences.tiers.get(a)
@@ -126,19 +135,16 @@ def _choice(market: Market, a: str, h: str | None) -> str:
     return {1: "first", 2: "second", None: "unlisted"}.get(place, "later")
 
 
-def _conclusion(counts: Mapping[str, int], defined: Definition, has_ties: bool) -> str:
-    if counts.keys() - _VALID_ALL_THE_SAME:
-        conclusion = "The result is not a valid matching of this market."
-    elif counts.keys() - {"differs"}:
-        conclusion = "The matching is unstable." if defined.stable else "The matching leaves a wanted seat empty."
-    elif counts:
-        conclusion = f"The matching is {'stable, but it is ' if defined.stable else ''}not that of {defined.title}."
-    elif has_ties:
-        conclusion = (
-            "No pair blocks the matching strictly." if defined.stable else "The matching is valid, and wastes no seat."
-        )
-    else:
-        conclusion = f"The matching is {'stable, and it is ' if defined.stable else ''}that of {defined.title}."
+def _conclusion(counts: Mapping[str, int], definition: Definition, has_ties: bool) -> str:
+    if counts.keys() - _POSSIBLE_IN_A_VALID_MATCHING:
+        return "The result is not a valid matching of this market."
+    stable = definition.stable
+    if counts.keys() - {"differs"}:
+        return "The matching is unstable." if stable else "The matching leaves a wanted seat empty."
+    if counts:
+        return f"The matching is {'stable, but it is ' if stable else ''}not that of {definition.title}."
+    if has_ties and stable:
+        return "No applicant and institution would both strictly gain by being matched to each other."
     if has_ties:
-        conclusion += " Ties are left unbroken, so only strict preferences count, and `differs` was not checked."
-    return conclusion
+        return "The matching is valid, and wastes no seat."
+    return f"The matching is {'stable, and it is ' if stable else ''}that of {definition.title}."

@@ -1,4 +1,8 @@
-"""`compare`: what differs between two markets, and whose result changes."""
+"""Says what differs between two markets and whose match changes, for the command `compare`.
+
+An office uses it after a correction, such as a sibling priority that was missed. Orders are compared only on the
+applicants who are in both markets (`common`), so that one late applicant does not show as a change in every order.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -22,16 +26,19 @@ class ChangedMatch:
 
 
 def changes(new: Market, before: Matching, after: Matching) -> list[ChangedMatch]:
-    """By her list in the new market. Whoever had a place and has none loses, even if she no longer lists it."""
-    wishes = sides_of(new).preferences
+    """The applicants whose match differs, and those who are in only one of the markets.
+
+    A gain or a loss is judged by her list in the new market. An applicant who had a place and now has none loses, even
+    if she no longer lists that place.
+    """
+    preferences = sides_of(new).preferences
     found: list[ChangedMatch] = []
     for a in new.preferences:
         if a not in before:
             found.append(ChangedMatch(a, None, after[a], "joins"))
         elif before[a] != after[a]:
-            found.append(
-                ChangedMatch(a, before[a], after[a], "gains" if prefers(wishes, a, after[a], before[a]) else "loses")
-            )
+            change = "gains" if prefers(preferences, a, after[a], before[a]) else "loses"
+            found.append(ChangedMatch(a, before[a], after[a], change))
     return found + [ChangedMatch(a, h, None, "leaves") for a, h in before.items() if a not in after]
 
 
@@ -40,16 +47,18 @@ def _ties(entries: Sequence[Any], common: Collection[str]) -> set[frozenset[str]
     return {tie for tie in ties if len(tie) > 1}
 
 
-def _of_institution(h: str, old: Market, new: Market, written: Sequence[Data], common: set[str]) -> Iterator[str]:
+def _institution_differences(
+    h: str, old: Market, new: Market, written: Sequence[Data], common: set[str]
+) -> Iterator[str]:
     if old.capacities[h] != new.capacities[h]:
         yield f"{h} has {counted(new.capacities[h], 'seat')} in place of {old.capacities[h]:,}."
     if old.priorities[h] != new.priorities[h] and (how := how_reordered(old.priorities[h], new.priorities[h], common)):
         yield f"The order of {h}, after any tie-break, {how}."
     elif _ties(written[0]["priorities"][h], common) != _ties(written[1]["priorities"][h], common):
-        yield f"The order of {h} has other ties, but is the same once they are broken."
+        yield f"The order of {h} has different ties, but is the same once they are broken."
 
 
-def _of_groups(old: Market, new: Market, common: set[str]) -> Iterator[str]:
+def _group_differences(old: Market, new: Market, common: set[str]) -> Iterator[str]:
     yield from joined_and_left(old.groups, new.groups, "group")
     for name in (name for name in new.groups if name in old.groups):
         if how := how_reordered(sorted(old.groups[name]), sorted(new.groups[name]), common):
@@ -57,13 +66,14 @@ def _of_groups(old: Market, new: Market, common: set[str]) -> Iterator[str]:
 
 
 def _lotteries(data: Mapping[str, Any], common: Collection[str]) -> dict[str, list[str]]:
+    """Each institution's lottery. A single lottery for all is under the key ""."""
     lottery: Sequence[str] | dict[str, list[str]] = data.get("lottery", ())
     orders = lottery if isinstance(lottery, dict) else {"": lottery}
     return {h: [a for a in order if a in common] for h, order in orders.items()}
 
 
 def differences(old: Market, new: Market, by_turns: bool) -> Iterator[str]:
-    """`by_turns` says that the order of the applicants matters."""
+    """A sentence for each difference. `by_turns` says that the order of the applicants matters, as it does in `sd`."""
     written = as_json(old), as_json(new)
     common = old.preferences.keys() & new.preferences.keys()
     yield from joined_and_left(old.preferences, new.preferences, "applicant")
@@ -79,11 +89,11 @@ def differences(old: Market, new: Market, by_turns: bool) -> Iterator[str]:
     if by_turns and (how := how_reordered(list(old.preferences), list(new.preferences), common)):
         yield f"The order of turns {how}."
     by_rules: defaultdict[str | None, list[str]] = defaultdict(list)
-    for kind in RULE_FORMATS.values():
-        for h, sentence in kind.differences(*written, common):
+    for rule_format in RULE_FORMATS.values():
+        for h, sentence in rule_format.differences(*written, common):
             by_rules[h].append(sentence)
     for h in (h for h in new.priorities if h in old.priorities):
-        yield from _of_institution(h, old, new, written, common)
+        yield from _institution_differences(h, old, new, written, common)
         yield from by_rules[h]
-    yield from _of_groups(old, new, common)
+    yield from _group_differences(old, new, common)
     yield from by_rules[None]

@@ -1,4 +1,8 @@
-"""`explain --institution`: whom it holds, who is waiting, and why any seat is empty."""
+"""Tells an institution whom it holds, who is waiting, and why any seat is empty (`explain --institution`).
+
+A seat can stay empty while applicants wait for it, as when it is reserved for a group that none of them is in. The
+institution's rule words that reason itself.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,38 +15,40 @@ from .outcome import MechanismRun
 @dataclass(frozen=True)
 class Intake:
     institution: str
-    warning: str | None  # That the published result differs.
+    warning: str | None  # Says that the published result differs from the computed one, if it does.
     seats: int
-    held: list[str]  # In its order.
-    waiting: list[str]  # Those whom it lists, and who prefer it to their match, in its order.
-    reason: str
+    held: list[str]  # In order of priority.
+    waiting: list[str]  # Those whom it ranks and who prefer it to their match, in order of priority.
+    reason: str  # Why any seat is empty.
 
 
-def intake(outcome: MechanismRun, h: str) -> Intake:
-    market, matching = outcome.market, outcome.matching
-    order = market.priorities[h] if outcome.mechanism.definition.mutual else (*market.priorities[h], *outcome.held[h])
+def intake(run: MechanismRun, h: str) -> Intake:
+    market, matching = run.market, run.matching
+    # Serial dictatorship may seat applicants whom the institution does not rank. They are shown last.
+    order = market.priorities[h] if run.mechanism.definition.mutual else (*market.priorities[h], *run.held[h])
     held = [a for a in dict.fromkeys(order) if matching[a] == h]
-    keen = {a for a in market.preferences if prefers(outcome.sides.preferences, a, h, matching[a])}
-    waiting = [a for a in market.priorities[h] if a in keen]
+    would_rather = {a for a in market.preferences if prefers(run.sides.preferences, a, h, matching[a])}
+    waiting = [a for a in market.priorities[h] if a in would_rather]
     warning = None
-    if outcome.published is not None and {a for a, g in outcome.published if g == h} != set(held):
-        warning = "The published result seats other people here than these lists and rules do; `audit` names them."
-    reason = " ".join(_why_empty(outcome, h, waiting, len(keen) - len(waiting)))
+    if run.published is not None and {a for a, g in run.published if g == h} != set(held):
+        warning = "The published result and these lists and rules seat different people here; `audit` names them."
+    reason = " ".join(_why_empty(run, h, waiting, len(would_rather) - len(waiting)))
     return Intake(h, warning, market.capacities[h], held, waiting, reason)
 
 
-def _why_empty(outcome: MechanismRun, h: str, waiting: list[str], unlisted: int) -> Iterator[str]:
-    seats = outcome.market.capacities[h]
-    empty = seats - len(outcome.held[h])
+def _why_empty(run: MechanismRun, h: str, waiting: list[str], unranked: int) -> Iterator[str]:
+    """`unranked` counts the applicants who prefer h to their match, but whom h does not rank."""
+    seats = run.market.capacities[h]
+    empty = seats - len(run.held[h])
     if not empty:
         yield "No seat is empty." if seats else "It has no seats."
         return
     yield f"{empty:,} of its {counted(seats, 'seat')} {'is' if empty == 1 else 'are'} empty."
     if not waiting:
-        yield "Anyone else whom it lists either did not list it, or got a higher choice."
-    elif by_its_rule := list(outcome.holders[h].why_empty(waiting[0], h)):
+        yield "Anyone else whom it ranks either did not apply to it, or got a higher choice."
+    elif by_its_rule := list(run.holders[h].why_empty(waiting[0], h)):
         yield from by_its_rule
     else:
-        yield f"Some are waiting, but {outcome.mechanism.name} gave them none."
-    if unlisted:
-        yield f"It does not list {counted(unlisted, 'applicant')} who would rather be here."
+        yield f"Some applicants are waiting, but {run.mechanism.name} did not give them a seat here."
+    if unranked:
+        yield f"It does not rank {counted(unranked, 'applicant')} who would rather be here."

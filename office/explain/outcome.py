@@ -1,4 +1,7 @@
-"""One run of a mechanism, with all that its explanations share."""
+"""One run of a mechanism on a market, with the facts that all of its explanations share.
+
+Each fact is computed on first use and then kept, because `explain --all` asks for it again for every applicant.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -9,7 +12,7 @@ from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
 from ...spec.rules import RULE_FORMATS, holders
 from ...spec.rules.rule import Holder, Queue
-from ..published.assignments import Assignments
+from ..published.assignments import Assignments, by_applicant
 
 
 class MechanismRun:
@@ -30,7 +33,7 @@ class MechanismRun:
 
     @cached_property
     def held(self) -> dict[str, list[str]]:
-        """In the order of the applicants."""
+        """The applicants matched to each institution, in the market's order of applicants."""
         found: dict[str, list[str]] = {h: [] for h in self.market.priorities}
         for a in self.market.preferences:
             if (h := self.matching[a]) is not None:
@@ -43,6 +46,7 @@ class MechanismRun:
 
     @cached_property
     def turns(self) -> dict[str, int]:
+        """Each applicant's turn under serial dictatorship, from 1."""
         return {a: at for at, a in enumerate(self.market.preferences, 1)}
 
     @cached_property
@@ -51,6 +55,7 @@ class MechanismRun:
 
     @cached_property
     def ranked_by(self) -> dict[str, list[str]]:
+        """For each applicant, the institutions that rank her."""
         return _inverse(self.market.priorities, self.market.preferences)
 
     @cached_property
@@ -59,15 +64,21 @@ class MechanismRun:
 
     @cached_property
     def only_listed(self) -> bool:
-        """The institutions rank only those who applied, so a menu holds nothing else."""
+        """Whether institutions rank only the applicants who list them. A menu then holds only listed places.
+
+        It is false if every institution ranks everyone, since nothing is then missing from the priorities.
+        """
         market = self.market
-        is_whole = all(len(entries) == len(market.preferences) for entries in market.priorities.values())
-        if is_whole or not self.mechanism.definition.mutual:
+        all_rank_everyone = all(len(entries) == len(market.preferences) for entries in market.priorities.values())
+        if all_rank_everyone or not self.mechanism.definition.mutual:
             return False
         return all(set(market.preferences[a]).issuperset(places) for a, places in self.ranked_by.items())
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        """A city has many applicants and few groups, so queues that depend on her groups alone are kept."""
+        """The sets of seats at h that a's reason describes: all of its seats, each pool, or a shared limit.
+
+        A city has many applicants and few groups, so the answer is cached wherever it depends only on her groups.
+        """
         rule = self.sides.priorities.rules.get(h)
         if rule and not RULE_FORMATS[rule.kind].uses_groups:
             return self.holders[h].queues(a, h)
@@ -77,11 +88,8 @@ class MechanismRun:
 
     @cached_property
     def given(self) -> dict[str, list[str | None]]:
-        """By the published result."""
-        found: dict[str, list[str | None]] = {}
-        for a, h in self.published or ():
-            found.setdefault(a, []).append(h)
-        return found
+        """What the published result gives each applicant."""
+        return by_applicant(self.published or [])
 
     @cached_property
     def given_to_others(self) -> set[str]:
@@ -90,6 +98,7 @@ class MechanismRun:
 
 
 def _inverse(lists: Mapping[str, Sequence[str]], names: Mapping[str, object]) -> dict[str, list[str]]:
+    """For each of the names, the owners of the lists that it is on."""
     found: dict[str, list[str]] = {name: [] for name in names}
     for owner, entries in lists.items():
         for name in entries:
@@ -98,9 +107,10 @@ def _inverse(lists: Mapping[str, Sequence[str]], names: Mapping[str, object]) ->
 
 
 def trading_warning(market: Market, mechanism: str) -> str | None:
+    """Warns if TTC is run on priorities that cover only the applicants who list each institution."""
     if mechanism.partition(".")[0] != "ttc" or not MechanismRun(market, MECHANISMS["ttc"]).only_listed:
         return None
     return (
-        "each institution ranks only those who list it, so under TTC nobody can trade a priority at one that she did "
-        "not list; with whole priorities the result may differ"
+        "each institution ranks only the applicants who list it, so under TTC nobody can trade her priority at an "
+        "institution that she did not list; the result may differ if every institution ranks every applicant"
     )

@@ -1,4 +1,7 @@
-"""A market on its way in: the options of `import`, and what has been read so far."""
+"""The options of `import`, and the draft of the market that its readers fill in.
+
+Faults in single cells are collected in `Draft.problems`, so that the user can mend many of them before the next try.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +16,8 @@ from ..tables.values import Entries, Key
 
 @dataclass(frozen=True)
 class ImportOptions:
+    """The command line's options, which `app/cli/import_.py` describes."""
+
     file: Path | None = None
     preferences: Path | None = None
     priorities: Path | None = None
@@ -55,6 +60,7 @@ class ImportOptions:
 
     @property
     def names_columns(self) -> bool:
+        """Whether any option names a column of the table of applications."""
         lists = self.applicant_column, self.institution_columns, self.rank_column, self.choice_columns
         return any((*lists, self.priority, self.group_columns, self.keep_last, self.where))
 
@@ -72,17 +78,18 @@ class Draft:
     preferences: dict[str, Entries] = field(default_factory=dict[str, Entries])
     priorities: dict[str, Entries] = field(default_factory=dict[str, Entries])
     capacities: dict[str, Any] = field(default_factory=dict[str, Any])
-    orders: dict[str, Any] = field(default_factory=dict[str, Any])  # The market file's other keys, such as "lottery".
+    extras: dict[str, Any] = field(default_factory=dict[str, Any])  # The market file's other keys, such as "lottery".
     turns: Entries | None = None  # The order for `sd`, where a priority column gives one.
-    # Where a rule ranks at each institution only those who list it: each one's values there, the lowest first.
-    standing: dict[str, dict[str, Key]] = field(default_factory=dict[str, dict[str, Key]])
-    grids: list[Grid] = field(default_factory=list[Grid])
+    # By institution and applicant, the values that gave her priority there; lower is better. It is filled only when
+    # a rule ranks each institution's applicants separately, and is used to order the applicants for shared seats.
+    priority_keys: dict[str, dict[str, Key]] = field(default_factory=dict[str, dict[str, Key]])
+    grids: list[Grid] = field(default_factory=list[Grid])  # Every table that has been opened.
     read: list[str] = field(default_factory=list[str])  # How each file was read.
     warnings: list[str] = field(default_factory=list[str])
     problems: Problems = field(default_factory=Problems)
 
     def place_of(self, name: str) -> str:
-        """Where a table first has it."""
+        """The file and line at which a name first appears."""
         for grid in self.grids:
             for line, row in zip(grid.lines, grid.rows, strict=True):
                 if name in row or name in map(as_name, row):
@@ -90,12 +97,15 @@ class Draft:
         return self.grids[-1].source
 
     def require(self, place: str, name: str, known: Collection[str], role: str, advice: str = "") -> bool:
+        """Whether the name is known. If not, records a problem, with a likely spelling or else the `advice`."""
         if name not in known:
             self.problems.add(place, f"{quoted(name)} is not {role}{suggestion(name, known) or advice}")
         return name in known
 
+    def warn_of(self, names: Collection[str], what: str, source: str = "") -> None:
+        """Warns with a count and the first few names, if there are any: "2 applicants list nothing: ana, bo"."""
+        if names:
+            self.warnings.append(f"{source}{': ' if source else ''}{len(names):,} {what}: {listing(names, 5)}")
+
     def warn_of_repeats(self, source: str, owners: Iterable[str]) -> None:
-        if owners := list(dict.fromkeys(owners)):
-            self.warnings.append(
-                f"{source}: {len(owners)} lists repeat a choice, which keeps its first place: {listing(owners, 5)}"
-            )
+        self.warn_of(dict.fromkeys(owners), "lists repeat a choice, which counts only at its best position", source)

@@ -1,4 +1,16 @@
-"""Fills a draft from one text file that holds a whole market: JSON with other key names, or the Glasgow format."""
+"""Fills a draft from one text file that holds a whole market, as JSON or in the Glasgow format.
+
+The JSON may use other key names than a market file does, such as "residents", "hospitals" and "quotas". The Glasgow
+format has the two counts, then a line for each applicant, then a line for each institution:
+
+    2 2
+    1 (2 1)     applicant 1 ties institutions 2 and 1
+    2 1
+    1 2 1 2     institution 1 has 2 seats, and ranks applicant 1 above 2
+    2 1 1
+
+In a one-to-one market the seats are left out.
+"""
 
 import re
 from typing import Any, cast
@@ -20,14 +32,14 @@ def _without_repeats(lists: dict[str, Entries], source: str, draft: Draft) -> di
         tiers = [[name for name in flat([tier]) if not (name in seen or seen.add(name))] for tier in entries]
         return [tier if len(tier) > 1 else tier[0] for tier in tiers if tier]
 
-    draft.warn_of_repeats(
-        source, (owner for owner, entries in lists.items() if len(set(flat(entries))) < len(flat(entries)))
-    )
+    repeating = (owner for owner, entries in lists.items() if len(set(flat(entries))) < len(flat(entries)))
+    draft.warn_of_repeats(source, repeating)
     return {owner: once(entries) for owner, entries in lists.items()}
 
 
 def read_json_market(text: str, source: str, draft: Draft) -> None:
-    data, keys = parse_json(text, source), dict[str, str]()
+    data = parse_json(text, source)
+    keys: dict[str, str] = {}  # For each part of the market, the key that gave it.
     if not isinstance(data, dict):
         raise BadInput(f"{source}: must be an object, with a key for each side")
 
@@ -46,14 +58,11 @@ def read_json_market(text: str, source: str, draft: Draft) -> None:
     for key, value in cast(dict[str, Any], data).items():
         part, place = header_words.part(key), f"{source}: key {quoted(key)}"
         if key in _AS_IN_A_MARKET_FILE:
-            draft.orders[key] = value
-        elif part is None or part in keys:
-            why = (
-                f"and {quoted(keys[part])} both give the {part}"
-                if part
-                else "is not a part of a market that is modelled"
-            )
-            draft.problems.add(place, why)
+            draft.extras[key] = value
+        elif part is None:
+            draft.problems.add(place, "is not a part of a market that matchproof supports")
+        elif part in keys:
+            draft.problems.add(place, f"and {quoted(keys[part])} both give the {part}")
         elif not isinstance(value, dict):
             draft.problems.add(place, "must be an object with an entry for each name")
         elif part == "capacities":
@@ -75,9 +84,8 @@ def _glasgow_line(text: str, place: str) -> Entries:
 
 
 def read_glasgow(text: str, source: str, draft: Draft) -> None:
-    lines = [
-        (f"{source}: line {at}", line) for at, line in enumerate(text.rstrip("\x1a").splitlines(), 1) if line.strip()
-    ]
+    numbered = enumerate(text.rstrip("\x1a").splitlines(), 1)  # Old DOS programs end a file with Ctrl-Z.
+    lines = [(f"{source}: line {at}", line) for at, line in numbered if line.strip()]
     if not (counts := re.fullmatch(r"\s*(\d{1,9})\s+(\d{1,9})\s*", lines[0][1] if lines else "")):
         advice = "Give tables with --preferences and --priorities"
         raise BadInput(f"{source}: line 1: not JSON, a workbook or the Glasgow format's two counts. {advice}")
@@ -85,36 +93,44 @@ def read_glasgow(text: str, source: str, draft: Draft) -> None:
     if len(lines) != 1 + n + m:
         ending = "; is it truncated?" if len(lines) < 1 + n + m else ""
         raise BadInput(f"{source}: line 1 promises {n} + {m} lists, but the file has {len(lines) - 1}{ending}")
-    sides: list[dict[str, Entries]] = [{}, {}]
+    preferences: dict[str, Entries] = {}
+    priorities: dict[str, Entries] = {}
     for at, (place, line) in enumerate(lines[1:]):
         owner, *entries = _glasgow_line(line, place) or [[]]
-        if not isinstance(owner, str) or owner in sides[at >= n]:
-            draft.problems.add(
-                place, f"{quoted(owner)} is repeated" if isinstance(owner, str) else "must start with an id"
-            )
+        side = preferences if at < n else priorities
+        if not isinstance(owner, str):
+            draft.problems.add(place, "must start with an id")
+        elif owner in side:
+            draft.problems.add(place, f"{quoted(owner)} is repeated")
         else:
-            sides[at >= n][owner] = entries
+            side[owner] = entries
     draft.problems.stop_if_any()
-    wishes, ranks = sides
-    seated = _has_capacities(wishes, ranks, source, draft)
-    for h, entries in ranks.items() if seated else ():
+    seated = _has_capacities(preferences, priorities, source, draft)
+    for h, entries in priorities.items() if seated else ():
         seats = entries.pop(0) if entries else ""
         draft.capacities[h] = int(seats) if isinstance(seats, str) and re.fullmatch(r"-?\d{1,9}", seats) else seats
-    draft.capacities = draft.capacities if seated else dict.fromkeys(ranks, 1)
-    draft.preferences, draft.priorities = (_without_repeats(side, source, draft) for side in sides)
+    draft.capacities = draft.capacities if seated else dict.fromkeys(priorities, 1)
+    draft.preferences = _without_repeats(preferences, source, draft)
+    draft.priorities = _without_repeats(priorities, source, draft)
     draft.read.append(f"{source}: the Glasgow format, {'with a capacity before each list' if seated else 'one-to-one'}")
 
 
-def _has_capacities(wishes: dict[str, Entries], ranks: dict[str, Entries], source: str, draft: Draft) -> bool:
-    """The format does not say. Its lists are mutual and have no repeats, which nearly always settles it."""
+def _has_capacities(preferences: dict[str, Entries], priorities: dict[str, Entries], source: str, draft: Draft) -> bool:
+    """Whether each institution's line starts with its capacity.
+
+    The format does not say. But its lists are mutual and have no repeats, which nearly always settles it.
+    """
     if draft.options.glasgow:
         return draft.options.glasgow == "capacities"
-    wished = sorted((a, h) for a, entries in wishes.items() for h in set(flat(entries)))
-    pairs = [sorted((a, h) for h, entries in ranks.items() for a in flat(entries[skip:])) for skip in (0, 1)]
-    valid = [len(set(listed)) == len(listed) and all(a in wishes for a, _ in listed) for listed in pairs]
-    valid[1] &= all(entries and isinstance(entries[0], str) and entries[0].isdecimal() for entries in ranks.values())
-    if wished in pairs:
-        return wished == pairs[1] and valid[1]
+    applied = sorted((a, h) for a, entries in preferences.items() for h in set(flat(entries)))
+    # In `pairs` and `valid`, index 0 reads each institution's first number as an applicant, and 1 as its capacity.
+    pairs = [sorted((a, h) for h, entries in priorities.items() for a in flat(entries[skip:])) for skip in (0, 1)]
+    valid = [len(set(listed)) == len(listed) and all(a in preferences for a, _ in listed) for listed in pairs]
+    valid[1] &= all(
+        entries and isinstance(entries[0], str) and entries[0].isdecimal() for entries in priorities.values()
+    )
+    if applied in pairs:
+        return applied == pairs[1] and valid[1]
     if all(valid):
         doubt = f"{source}: an institution's first number could be its capacity; say which with --glasgow"
         raise Doubt(doubt, ["--glasgow", "capacities"], ["--glasgow", "one-to-one"])

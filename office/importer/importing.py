@@ -1,4 +1,9 @@
-"""`import`: from people's files to a market file, with an account of how they were read."""
+"""The steps of `import`: read the files, settle ties, and validate the market.
+
+The market comes either from tables (`--preferences` and its companions) or from one FILE, which may be a workbook with
+a sheet for each part, JSON, or the Glasgow format. With it comes an account of how each file was read, since that is
+where the user sees a misreading.
+"""
 
 from collections import Counter
 from pathlib import Path
@@ -11,7 +16,7 @@ from ...spec.text.files import read_bytes
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, folded, is_workbook
-from ..tables.values import flat
+from ..tables.values import by_lottery, names_on
 from .doubtful_names import require_real_names
 from .draft import Draft, ImportOptions
 from .from_tables import read_tables
@@ -22,7 +27,7 @@ from .ties import count_ties, settle_ties
 
 
 def import_market(options: ImportOptions) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The market file's content, and the account."""
+    """Returns the content of the market file, and the account."""
     draft = Draft(options)
     _read(draft)
     draft.problems.stop_if_any()
@@ -30,36 +35,31 @@ def import_market(options: ImportOptions) -> tuple[dict[str, Any], dict[str, Any
     draft.problems.stop_if_any()
     if options.shared:
         read_shared(grid_for("shared", options.shared, draft), draft)
-    pooled = draft.orders.get("pools")
-    if missing := [
-        h for h in draft.priorities if h not in draft.capacities and not (isinstance(pooled, dict) and h in pooled)
-    ]:
-        draft.warnings.append(
-            f"{len(missing):,} institutions have no capacity given, and get 1 seat: {listing(missing, 5)}"
-        )
-    if draft.turns is not None:
-        lottery = draft.orders.get("lottery")
-        luck = {a: at for at, a in enumerate(draft.orders["lottery"])} if isinstance(lottery, list) else {}
-        turns = [a for tier in draft.turns for a in sorted(flat([tier]), key=lambda a: luck.get(a, 0))]
-        draft.preferences = {a: draft.preferences[a] for a in turns} | draft.preferences
-    market = {"preferences": draft.preferences, "priorities": draft.priorities}
-    source = listing(
-        str(path)
-        for path in (options.file, options.preferences, options.lottery, options.pools, options.shared)
-        if path
-    )
-    parts = validate(
-        market | {"capacities": draft.capacities} | draft.orders, source, allow_unbroken=options.ties == "keep"
-    )
-    return market | {"capacities": parts.capacities} | draft.orders, _account(draft, parts)
+    pools = draft.extras.get("pools")
+    without_seats = [h for h in draft.priorities if h not in draft.capacities]
+    missing = [h for h in without_seats if not (isinstance(pools, dict) and h in pools)]
+    draft.warn_of(missing, "institutions have no capacity given, and get 1 seat")
+    if draft.turns is not None:  # Serial dictatorship takes its order of turns from the order of the applicants.
+        lottery = draft.extras.get("lottery")
+        position = {a: at for at, a in enumerate(draft.extras["lottery"])} if isinstance(lottery, list) else {}
+        draft.preferences = {a: draft.preferences[a] for a in by_lottery(draft.turns, position)} | draft.preferences
+    market = {"preferences": draft.preferences, "priorities": draft.priorities, "capacities": draft.capacities}
+    files = options.file, options.preferences, options.lottery, options.pools, options.shared
+    source = listing(str(path) for path in files if path)
+    parts = validate(market | draft.extras, source, allow_unbroken=options.ties == "keep")
+    return market | {"capacities": parts.capacities} | draft.extras, _account(draft, parts)
 
 
-def _seated(capacities: Grid | None, draft: Draft) -> tuple[dict[str, str] | None, dict[str, str]]:
-    """Where each institution's seats are given, if a table gives them all; and where its pools are."""
+def _read_seats(capacities: Grid | None, draft: Draft) -> tuple[dict[str, str] | None, dict[str, str]]:
+    """Reads the capacities and the pools.
+
+    Returns two maps from an institution to the line that names it. The first covers both tables, and is None without a
+    table of capacities. The second covers the pools alone.
+    """
     options = draft.options
     pooled = read_pools(grid_for("pools", options.pools, draft), draft) if options.pools else {}
     if options.capacity_column and not capacities:
-        raise BadInput("--capacity-column: names a column of --capacities")
+        raise BadInput("--capacity-column: needs --capacities, the table that has this column")
     return (pooled | read_capacities(capacities, draft) if capacities else None), pooled
 
 
@@ -68,18 +68,17 @@ def _read_tables(preferences: Grid, priorities: Grid | None, capacities: Grid | 
     if sum(map(bool, (priorities, options.priority_column, options.priority))) > 1:
         raise BadInput("give only one of --priorities, --priority-column and --priority")
     if not (priorities or options.priority_column or options.priority or options.settles_ties):
-        raise BadInput(
-            "give --priorities, --priority or --priority-column; or, if all tie, --lottery, --seed or --ties"
-        )
-    seated, pooled = _seated(capacities, draft)
+        if_all_tie = "if all applicants have equal priority, give --lottery, --seed or --ties"
+        raise BadInput(f"give the priorities with --priorities, --priority or --priority-column; or, {if_all_tie}")
+    seated, pooled = _read_seats(capacities, draft)
     read_tables(preferences, priorities, seated, draft)
     draft.problems.stop_if_any()
     require_real_names(draft, seated or (), priorities is not None)
-    groups = {folded(name): name for name in draft.orders.get("groups", ())}
-    for pool in (pool for h in pooled for pool in draft.orders["pools"][h] if "for" in pool):
-        if pool["for"] not in groups.values():  # A flag's group has its header's letter case.
+    groups = {folded(name): name for name in draft.extras.get("groups", ())}
+    for pool in (pool for h in pooled for pool in draft.extras["pools"][h] if "for" in pool):
+        if pool["for"] not in groups.values():  # A pool may name its group in another letter case.
             pool["for"] = groups.get(folded(pool["for"]), pool["for"])
-    wanted = {h for entries in draft.preferences.values() for h in flat(entries)} if pooled else set[str]()
+    wanted = set(names_on(draft.preferences)) if pooled else set[str]()
     for h, place in pooled.items():
         if h not in draft.capacities and h not in wanted and not wanted <= pooled.keys():
             draft.require(place, h, wanted, "an institution with seats or applicants")
@@ -107,7 +106,7 @@ def _read_workbook(path: Path, capacities: Grid | None, draft: Draft) -> None:
     sheets = {header_words.part(grid.sheet): grid for grid in grids}
     if found["preferences"] != 1 or found["priorities"] > 1 or found["capacities"] > 1:
         names = listing(grid.sheet for grid in grids)
-        advice = "name one each preferences, priorities and capacities, or give it as --preferences"
+        advice = "name one sheet each preferences, priorities and capacities, or give the file as --preferences"
         raise BadInput(f"{path}: has the sheets {names}; {advice}")
     draft.warnings += [f"{grid.source} is not used" for grid in grids if header_words.part(grid.sheet) is None]
     _read_tables(sheets["preferences"], sheets.get("priorities"), capacities or sheets.get("capacities"), draft)
@@ -119,27 +118,26 @@ def _read_whole(path: Path, capacities: Grid | None, draft: Draft) -> None:
     if draft.options.names_columns:
         raise BadInput(f"{path}: options that name columns are for a table; give it as --preferences")
     text = text_of(data, path, draft)
-    (read_json_market if text.lstrip().startswith(("{", "[")) else read_glasgow)(text, str(path), draft)
-    for h, place in (_seated(capacities, draft)[0] or {}).items():
+    reader = read_json_market if text.lstrip().startswith(("{", "[")) else read_glasgow
+    reader(text, str(path), draft)
+    for h, place in (_read_seats(capacities, draft)[0] or {}).items():
         draft.require(place, h, draft.priorities, "an institution")
 
 
 def _account(draft: Draft, parts: Parts) -> dict[str, Any]:
-    wishes, ranks = parts.preferences.lists, parts.priorities.lists
-    listed = {h: set(entries) for h, entries in ranks.items()}
-    mutual = sum(a in listed[h] for a, entries in wishes.items() for h in entries)
+    preferences, priorities = parts.preferences.lists, parts.priorities.lists
+    listed = {h: set(entries) for h, entries in priorities.items()}
+    mutual = sum(a in listed[h] for a, entries in preferences.items() for h in entries)
     anywhere = set[str]().union(*listed.values())
-    if unlisted := [a for a in wishes if a not in anywhere]:
-        draft.warnings.append(f"{len(unlisted):,} applicants are listed by no institution: {listing(unlisted, 5)}")
-    if idle := [a for a, entries in wishes.items() if not entries]:
-        draft.warnings.append(f"{len(idle):,} applicants list nothing: {listing(idle, 5)}")
+    draft.warn_of([a for a in preferences if a not in anywhere], "applicants are listed by no institution")
+    draft.warn_of([a for a, entries in preferences.items() if not entries], "applicants list nothing")
     return {
-        "applicants": len(wishes),
-        "institutions": len(ranks),
+        "applicants": len(preferences),
+        "institutions": len(priorities),
         "seats": sum(parts.capacities.values()),
         "mutual_pairs": mutual,
-        "only_applicant_lists": sum(map(len, wishes.values())) - mutual,
-        "only_institution_lists": sum(map(len, ranks.values())) - mutual,
+        "only_applicant_lists": sum(map(len, preferences.values())) - mutual,
+        "only_institution_lists": sum(map(len, priorities.values())) - mutual,
         "ties_in_preferences": count_ties(draft.preferences),
         "ties_in_priorities": count_ties(draft.priorities),
         "read": draft.read,

@@ -1,4 +1,12 @@
-"""From the chosen reading of a table to one side's lists."""
+"""Turns a table whose layout has been chosen into one side's lists.
+
+    school,student,score
+    north,ana,90
+    north,bo,90
+
+Here north's list is [["ana", "bo"]], a tie. Whether a lower or a higher number is better comes from an option or from
+the header, and is never guessed from the values.
+"""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -15,6 +23,8 @@ _IF_PAIRS = " (if this is a table of pairs, name its further columns with --igno
 
 
 class Cell(NamedTuple):
+    """The rank or score, still as text, that `owner` gives to `name`."""
+
     place: str
     owner: str
     name: str
@@ -22,16 +32,17 @@ class Cell(NamedTuple):
 
 
 def direction(grid: Grid, label: str, side: str, other_label: str | None, draft: Draft) -> str:
-    """Whether the numbers of the "preference" or the "priority" side are ranks or scores.
+    """Says whether the numbers of the "preference" or the "priority" side are "ranks" or "scores".
 
-    Where the other side has numbers too, --numbers may be meant for that one, and then a header has the last word.
+    `label` is their header, and `other_label` that of the other side's numbers, if it has any. In that case --numbers
+    may be meant only for the other side, so a header that disagrees with it can win.
     """
     options = draft.options
     if own := options.preference_numbers if side == "preference" else options.priority_numbers:
         return own
-    told, said = options.numbers, header_words.numbers(label)
+    told, said = options.numbers, header_words.ranks_or_scores(label)
     if told and said and told != said:
-        if other_label is not None and header_words.numbers(other_label) != said:
+        if other_label is not None and header_words.ranks_or_scores(other_label) != said:
             return said
         draft.warnings.append(f"{grid.source}: column {quoted(label)} is read as {told}, as --numbers says")
     if not (numbers := told or said):
@@ -44,66 +55,71 @@ def direction(grid: Grid, label: str, side: str, other_label: str | None, draft:
 def ranked(
     grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: Collection[str], draft: Draft
 ) -> dict[str, Entries]:
-    source, digits = grid.source, draft.options.round
+    """Each owner's list, sorted by its numbers. An empty cell, or one with a value in `unlisted`, is left off."""
+    source = grid.source
     values = parse_all({cell.number for cell in cells}, grid.decimal_mark)
-    nothing = set(parse_all(list(filter(is_number, unlisted)), ".").values())
+    unlisted_values = set(parse_all(list(filter(is_number, unlisted)), ".").values())
     better = min if numbers == "ranks" else max
-    scores: dict[str, dict[str, float]] = {}
+    by_owner: dict[str, dict[str, float]] = {}
     repeats: list[str] = []
     for place, owner, name, text in cells:
         value = values[text]
-        if not text or text in unlisted or value in nothing:
+        if not text or text in unlisted or value in unlisted_values:
             continue
         if isinstance(value, str):
             draft.problems.add(f"{source}: {place}", f"{quoted(text)} {value}")
             continue
-        if digits is not None:
-            value = round(value, digits)
-        row = scores.setdefault(owner, {})
-        if name in row:
+        if draft.options.round is not None:
+            value = round(value, draft.options.round)
+        own = by_owner.setdefault(owner, {})
+        if name in own:
             repeats.append(owner)
-        row[name] = better(value, row.get(name, value))
+        own[name] = better(value, own.get(name, value))
     draft.warn_of_repeats(source, repeats)
-    if close := next(filter(None, (noise(row.values()) for row in scores.values())), None):
-        draft.warnings.append(f"{source}: {close[0]} and {close[1]} differ only by noise, yet are no tie; see --round")
-    return {owner: ordered(row, numbers) for owner, row in scores.items()}
+    if close := next(filter(None, (noise(own.values()) for own in by_owner.values())), None):
+        cause = "differ only by a rounding error, but do not count as a tie"
+        draft.warnings.append(f"{source}: {close[0]} and {close[1]} {cause}; see --round")
+    return {owner: ordered(own, numbers) for owner, own in by_owner.items()}
 
 
-def check_names(reading: CandidateLayout, known: Collection[str], role: str, draft: Draft) -> None:
-    source = reading.grid.source
-    if reading.flaws:
-        names = reading.lines[0].names
+def check_names(candidate: CandidateLayout, known: Collection[str], role: str, draft: Draft) -> None:
+    """Records a problem for each owner who is missing or repeated, and for each listed name that is not `known`."""
+    source = candidate.grid.source
+    if candidate.flaws:
+        names = candidate.lines[0].names
         twice = sorted({name for name in names if names.count(name) > 1})
         draft.problems.add(source, f"{quoted(twice)} is repeated in the matrix")
     seen: set[str] = set()
-    strangers: set[str] = set()
-    for line in reading.lines:
+    unknown: set[str] = set()
+    for line in candidate.lines:
         place = f"{source}: {line.place}"
         if not line.owner:
-            draft.problems.add(place, "the list has no owner's name")
-        elif line.owner in seen and reading.layout != "pairs":
+            draft.problems.add(place, "has no name to say whose list it is")
+        elif line.owner in seen and candidate.layout != "pairs":
             draft.problems.add(place, f"{quoted(line.owner)} is repeated{_IF_PAIRS}")
         seen.add(line.owner)
         for name in line.names:
-            if name not in known and name not in strangers:
-                strangers.add(name)
-                advice = "; see --ignore-column, --unacceptable and --layout if it is not meant as one"
+            if name not in known and name not in unknown:
+                unknown.add(name)
+                advice = "; see --ignore-column, --unacceptable and --layout if it is not meant as a name"
                 draft.require(place, name, known, role, advice)
 
 
 def lists_of(
-    reading: CandidateLayout, numbers: str | None, unlisted: Collection[str], draft: Draft
+    candidate: CandidateLayout, numbers: str | None, unlisted: Collection[str], draft: Draft
 ) -> dict[str, Entries]:
-    source = reading.grid.source
-    how = f"{source}: {reading.describe()}; {len(reading.owners):,} lists"
-    if numbers is None or not reading.has_numbers:
+    source = candidate.grid.source
+    how = f"{source}: {candidate.describe()}; {len(candidate.owners):,} lists"
+    if numbers is None or not candidate.has_numbers:
         draft.read.append(how)
-        draft.warn_of_repeats(source, (line.owner for line in reading.lines if len(set(line.names)) < len(line.names)))
-        return {line.owner: list(dict.fromkeys(line.names)) for line in reading.lines}
+        draft.warn_of_repeats(
+            source, (line.owner for line in candidate.lines if len(set(line.names)) < len(line.names))
+        )
+        return {line.owner: list(dict.fromkeys(line.names)) for line in candidate.lines}
     draft.read.append(f"{how}; a {'lower' if numbers == 'ranks' else 'higher'} number is better")
     cells = [
         Cell(line.place, line.owner, name, number)
-        for line in reading.lines
+        for line in candidate.lines
         for name, number in zip(line.names, line.numbers or (), strict=True)
     ]
-    return {owner: [] for owner in reading.owners} | ranked(reading.grid, cells, numbers, unlisted, draft)
+    return {owner: [] for owner in candidate.owners} | ranked(candidate.grid, cells, numbers, unlisted, draft)

@@ -1,6 +1,13 @@
-"""What becomes of ties: they stay in the market file, beside the order that breaks them.
+"""Settles ties, by a lottery that is read from a file or drawn from a seed, or by id.
 
-Reads a lottery: one order of the applicants, or one for each institution.
+Ties are never broken silently. They stay in the market file, beside the order that breaks them. A lottery file may hold
+one order for all institutions, with or without numbers, or a list for each:
+
+    bo      student,number     north,bo,ana
+    ana     ana,0.9            south,ana,bo
+            bo,0.1
+
+In all three, bo wins a tie at north.
 """
 
 import hashlib
@@ -15,7 +22,7 @@ from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.choose_layout import misfit
 from ..tables.grid import Grid, as_name, cell_at
-from ..tables.layouts import CandidateLayout, readings
+from ..tables.layouts import CandidateLayout, candidate_layouts
 from ..tables.values import Entries, flat, ordered, parse_draws
 from .draft import Draft
 from .list_table import check_names, lists_of
@@ -27,7 +34,7 @@ def count_ties(lists: dict[str, Entries]) -> int:
 
 
 def _by_id(names: Collection[str]) -> list[str]:
-    """Numbers compare as numbers, also inside a name: s2 comes before s10."""
+    """Sorts names so that numbers compare as numbers, even inside a name: s2 comes before s10."""
 
     def key(name: str) -> tuple[list[Any], str]:
         parts = re.split(r"([0-9]+)", name)
@@ -36,8 +43,8 @@ def _by_id(names: Collection[str]) -> list[str]:
     return sorted(names, key=key)
 
 
-def _drawn(names: Collection[str], *seed: object) -> list[str]:
-    """Depends on the seed and the names alone, not on the order of rows or the version of Python."""
+def _draw(names: Collection[str], *seed: object) -> list[str]:
+    """A random order that depends only on the seed and the names, not on the order of rows or Python's version."""
     return sorted(names, key=lambda name: hashlib.sha256(":".join(map(str, (*seed, name))).encode()).digest())
 
 
@@ -50,37 +57,38 @@ def settle_ties(draft: Draft) -> None:
     if options.lottery_order and not options.lottery:
         raise BadInput("--lottery-order: needs --lottery; in --priority, a column has its own :low or :high")
     if options.lottery:
-        draft.orders["lottery"] = read_lottery(options.lottery, draft)
+        draft.extras["lottery"] = read_lottery(options.lottery, draft)
     _settle("lottery", "priorities", draft.priorities, draft.preferences, draft)
     _settle("institution_order", "preferences", draft.preferences, draft.priorities, draft)
 
 
 def _settle(key: str, part: str, lists: dict[str, Entries], names: Collection[str], draft: Draft) -> None:
+    """Stores under `key` an order of `names` that breaks the ties in `lists`, unless the draft already has one."""
     options = draft.options
-    orders = draft.orders
     ties = count_ties(lists)
-    is_needed = key == "lottery" and options.shared and options.settles_ties  # An owner may tie where no list does.
-    if key in orders or not (ties or is_needed):
+    # Two applicants may tie for an owner's shared seats, though they never meet on one institution's list.
+    is_needed = key == "lottery" and options.shared and options.settles_ties
+    if key in draft.extras or not (ties or is_needed):
         return
     if options.per_institution and key == "lottery":
-        orders[key] = {h: _drawn(flat(entries), options.seed, h) for h, entries in lists.items()}
+        draft.extras[key] = {h: _draw(flat(entries), options.seed, h) for h, entries in lists.items()}
     elif options.seed is not None:
-        orders[key] = _drawn(names, options.seed)
+        draft.extras[key] = _draw(names, options.seed)
     elif options.ties == "by-id":
-        orders[key] = _by_id(names)
+        draft.extras[key] = _by_id(names)
     elif options.ties == "keep":
         draft.warnings.append(f"nothing breaks the ties in the {part}, so only `audit` can use this market")
     else:
         owner, tie = next((x, tier) for x, entries in lists.items() for tier in entries if not isinstance(tier, str))
         ways = f"--ties keep, --ties by-id{', --lottery FILE' if key == 'lottery' else ''} or --seed N"
         draft.problems.stop_if_any()
-        doubt = f"the {part}: have {ties:,} ties, such as {quoted(tie)} for {quoted(owner)}; give {ways}"
+        doubt = f"the {part} have {ties:,} ties, such as {quoted(tie)} for {quoted(owner)}; give {ways}"
         raise Doubt(doubt, ["--ties", "keep"], ["--ties", "by-id"], ["--seed", "1"])
 
 
 def read_lottery(path: Path, draft: Draft) -> Any:
-    """The winner comes first."""
-    drawn = _low_first(path, draft)
+    """One order of the applicants, or a dict with one for each institution. The winner comes first."""
+    drawn = _lowest_first(path, draft)
     if draft.options.lottery_order != "high":
         return drawn
     if isinstance(drawn, dict):
@@ -89,42 +97,41 @@ def read_lottery(path: Path, draft: Draft) -> Any:
 
 
 def _reversed(order: Any) -> Any:
-    """Anything but a list is left for the market's validation to refuse."""
+    """Reverses a list. Anything else is left as it is, for the market's validation to refuse."""
     return cast(list[Any], order)[::-1] if isinstance(order, list) else order
 
 
-def _low_first(path: Path, draft: Draft) -> Any:
+def _lowest_first(path: Path, draft: Draft) -> Any:
     if path.suffix.lower() == ".json":
         draft.read.append(f"{path}: JSON; the lottery")
         data: Any = read_json(path)
         return cast(dict[str, Any], data).get("lottery", data) if isinstance(data, dict) else data
     grid = grid_for("lottery", path, draft)
-    if reading := _one_for_each(grid, draft):
-        check_names(reading, draft.preferences, "an applicant", draft)
-        return {h: _strict(entries, grid, draft) for h, entries in lists_of(reading, "ranks", (), draft).items()}
-    return _strict(_one_for_all(grid, draft), grid, draft)
+    if candidate := _lottery_for_each(grid, draft):
+        check_names(candidate, draft.preferences, "an applicant", draft)
+        return {h: _strict(entries, grid, draft) for h, entries in lists_of(candidate, "ranks", (), draft).items()}
+    return _strict(_single_lottery(grid, draft), grid, draft)
 
 
-def _one_for_each(grid: Grid, draft: Draft) -> CandidateLayout | None:
+def _lottery_for_each(grid: Grid, draft: Draft) -> CandidateLayout | None:
+    """The layout under which the table has a list for each institution, if there is one."""
     applicants, institutions = draft.preferences, draft.priorities
-    for reading in readings(grid):
-        if (
-            reading.owners.keys() <= institutions.keys()
-            and reading.named
-            and not misfit(reading, applicants, institutions)
-        ):
+    for candidate in candidate_layouts(grid):
+        by_institution = candidate.owners.keys() <= institutions.keys()
+        if by_institution and candidate.named and not misfit(candidate, applicants, institutions):
+            # If both sides have numbers as names, a single lottery of (applicant, number) rows can fit too.
             naming = sum(any(as_name(cell) in applicants for cell in row) for row in grid.rows)
             could_be_one = max(map(len, grid.rows)) <= 2 and 2 * naming > len(grid.rows) - 2
-            covers_all = len(reading.owners) == len(institutions) != len(applicants)
-            return reading if covers_all or not could_be_one else None
+            covers_all = len(candidate.owners) == len(institutions) != len(applicants)
+            return candidate if covers_all or not could_be_one else None
     return None
 
 
-def _one_for_all(grid: Grid, draft: Draft) -> Entries:
+def _single_lottery(grid: Grid, draft: Draft) -> Entries:
     applicants = draft.preferences
     rows = [[as_name(cell) for cell in row] for row in grid.rows]
     lines = grid.lines
-    if len(rows) == 1:
+    if len(rows) == 1:  # The applicants are written across, not down.
         rows, lines = [[cell] for cell in rows[0]], lines * len(rows[0])
     width = max(map(len, rows))
     if width > 2:
@@ -134,9 +141,8 @@ def _one_for_all(grid: Grid, draft: Draft) -> Entries:
     header, body = rows[start - 1] if start else [], rows[start:]
 
     def names_applicants(at: int) -> tuple[int, bool]:
-        return sum(cell_at(row, at) in applicants for row in body), header_words.side(
-            cell_at(header, at)
-        ) == "applicants"
+        is_so_headed = header_words.side(cell_at(header, at)) == "applicants"
+        return sum(cell_at(row, at) in applicants for row in body), is_so_headed
 
     column = max(range(width), key=names_applicants)
     texts = [cell_at(row, 1 - column) if width == 2 else str(at) for at, row in enumerate(body)]
@@ -153,7 +159,7 @@ def _one_for_all(grid: Grid, draft: Draft) -> Entries:
         elif draft.require(place, a, applicants, "an applicant"):
             drawn[a] = value
     order = draft.options.lottery_order
-    if order is None and width == 2 and header_words.numbers(label := cell_at(header, 1 - column)) == "scores":
+    if order is None and width == 2 and header_words.ranks_or_scores(label := cell_at(header, 1 - column)) == "scores":
         doubt = f"{grid.source}: does the lowest {quoted(label)} win, or the highest?"
         raise Doubt(doubt, ["--lottery-order", "low"], ["--lottery-order", "high"])
     ends = ("lowest number", "highest number") if width == 2 else ("earliest", "last")
@@ -163,6 +169,7 @@ def _one_for_all(grid: Grid, draft: Draft) -> Entries:
 
 
 def _strict(entries: Entries, grid: Grid, draft: Draft) -> list[str]:
+    """The names in order. Records a problem for each tie, since a lottery must have none."""
     for tier in entries:
         if not isinstance(tier, str):
             draft.problems.add(grid.source, f"{listing(tier)} have the same lottery number")

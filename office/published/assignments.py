@@ -1,4 +1,8 @@
-"""A published matching, as JSON has it."""
+"""A published result as a list of pairs, and how to read it from JSON.
+
+It is not a `Matching`, because it may be wrong in ways that an audit must report: a name may be unknown, or an
+applicant may appear twice.
+"""
 
 from collections.abc import Mapping
 from typing import Any, cast
@@ -6,17 +10,18 @@ from typing import Any, cast
 from ...spec.text.errors import BadInput, Problems
 from ...spec.text.quoting import quoted
 
-Assignments = list[tuple[str, str | None]]  # As published, so a name may be unknown or come twice.
+Assignments = list[tuple[str, str | None]]  # (applicant, her institution or None)
 
 
 def assignments(matching: object, source: str = "the matching") -> Assignments:
-    """From a mapping, or from the output of `run --json`."""
+    """Reads a mapping such as {"ana": "north", "bo": null}, or the output of `run --json`."""
     if not isinstance(matching, Mapping):
         raise BadInput(f"{source}: must map each applicant to an institution or null")
     entries = cast(Mapping[Any, Any], matching)
     if isinstance(entries.get("matching"), Mapping):
         entries = cast(Mapping[Any, Any], entries["matching"])
-    problems, found = Problems(source), Assignments()
+    problems = Problems(source)
+    found = Assignments()
     for a, given in entries.items():
         for h in (cast(list[Any], given) or [None]) if isinstance(given, list) else [given]:
             if isinstance(a, str) and isinstance(h, str | None):
@@ -25,3 +30,11 @@ def assignments(matching: object, source: str = "the matching") -> Assignments:
                 problems.add(quoted(a), f"is given {quoted(h)}, but names are text, in quotes")
     problems.stop_if_any()
     return found
+
+
+def by_applicant(published: Assignments) -> dict[str, list[str | None]]:
+    """Everything that each applicant is given. A valid result has one entry for each."""
+    given: dict[str, list[str | None]] = {}
+    for a, h in published:
+        given.setdefault(a, []).append(h)
+    return given

@@ -1,6 +1,11 @@
-"""A table whose columns are found by their headers.
+"""A table whose columns are found by their headers, and the option `--where`, which picks its rows by them.
 
-`--where COLUMN=VALUE`: which rows of a table count.
+    Applications for 2026
+    student,school,status
+    ana,north,active
+
+The first line is a title, and is skipped. An option can name the last column as "status", in any letter case, or as 3.
+`--where status=active` keeps only the rows that have this value.
 """
 
 import shlex
@@ -14,8 +19,8 @@ from . import header_words
 from .grid import Grid, as_name, folded
 from .layouts import starts
 
-JOINED_BY = " / "
-_MOST_TITLES = 20
+JOINED_BY = " / "  # Joins a name that spans several columns, such as a school and a track: "north / art".
+_MOST_TITLES = 20  # The header is looked for in this many rows at the top.
 
 
 @dataclass(frozen=True)
@@ -25,8 +30,12 @@ class HeadedTable:
     rows: list[list[str]]
     lines: list[int]
 
+    @property
+    def source(self) -> str:
+        return self.grid.source
+
     def place(self, row: int, column: int | None = None) -> str:
-        where = f"{self.grid.source}: line {self.lines[row]}"
+        where = f"{self.source}: line {self.lines[row]}"
         return where if column is None else f"{where}, column {self.label(column)}"
 
     def label(self, column: int) -> str:
@@ -36,7 +45,7 @@ class HeadedTable:
         return listing(map(self.label, columns), 40)
 
     def option(self, column: int) -> str:
-        """How an option names it."""
+        """How to name the column in an option: by its header if that is unique and printable, or else by its number."""
         name = self.header[column]
         return name if name and name.isprintable() and len(self.named(name)) == 1 else str(column + 1)
 
@@ -44,17 +53,17 @@ class HeadedTable:
         return [at for at, label in enumerate(self.header) if folded(label) == folded(name)]
 
     def column(self, name: str, option: str) -> int:
-        """By header, or by number."""
+        """The column that an option names, by header or by number."""
         found = self.named(name) or [at for at in range(len(self.header)) if str(at + 1) == name.strip()]
         if len(found) > 1:
-            raise BadInput(f"{self.grid.source}: {option}: several columns are headed {quoted(name)}; give its number")
+            raise BadInput(f"{self.source}: {option}: several columns are headed {quoted(name)}; give its number")
         if not found:
             hint = suggestion(name, self.header) or f"; it has {self.labels(range(len(self.header)))}"
-            raise BadInput(f"{self.grid.source}: {option}: no column is headed {quoted(name)}{hint}")
+            raise BadInput(f"{self.source}: {option}: no column is headed {quoted(name)}{hint}")
         return found[0]
 
     def names(self, *columns: int) -> list[str]:
-        """A cell for each row. Those of several columns are joined."""
+        """Each row's name in this column. The cells of several columns are joined into one name."""
         tidy = cache(as_name)
         parts = [[tidy(row[at]) if at < len(row) else "" for row in self.rows] for at in columns]
         if len(parts) == 1:
@@ -69,11 +78,12 @@ class HeadedTable:
         return replace(self, rows=[self.rows[at] for at in rows], lines=[self.lines[at] for at in rows])
 
     def unread(self, read: Collection[int]) -> list[int]:
+        """The columns, other than those in `read`, that have a header or any content."""
         return [at for at, label in enumerate(self.header) if at not in read and (label or any(self.texts(at)))]
 
 
 def headed(grid: Grid, names: Iterable[str] = ()) -> HeadedTable:
-    """Its header is the first row that has the most of these names. A header that is repeated is skipped."""
+    """Takes as the header the first row that has the most of these names. Later copies of that row are skipped."""
     wanted = set(map(folded, names))
     found = [len(wanted.intersection(map(folded, row))) for row in grid.rows[:_MOST_TITLES]]
     start = found.index(max(found)) if max(found) else starts(grid.rows)[-1]
@@ -83,14 +93,15 @@ def headed(grid: Grid, names: Iterable[str] = ()) -> HeadedTable:
 
 
 def require_aligned(table: HeadedTable) -> None:
+    """Refuses a row that is wider than the header, as happens when a name has an unquoted comma."""
     for at, row in enumerate(table.rows):
         if len(row) > len(table.header):
-            cause = "has a cell beyond the last header, so its cells may have shifted; mend it, or head that column"
-            raise BadInput(f"{table.place(at)}: {cause}")
+            cause = "has a cell beyond the last header, so its cells may have shifted"
+            raise BadInput(f"{table.place(at)}: {cause}; correct the row, or give that column a header")
 
 
 def conditions_of(where: Sequence[str]) -> dict[str, set[str]]:
-    """Of several values for one column, any will do."""
+    """Maps each column that `--where` names to its values. A row passes if it has any one of them."""
     conditions: dict[str, set[str]] = {}
     for condition in where:
         name, equals, value = condition.partition("=")
@@ -101,7 +112,7 @@ def conditions_of(where: Sequence[str]) -> dict[str, set[str]]:
 
 
 def which_rows(doubt: str, column: str, values: Collection[str]) -> Doubt:
-    """It offers the values that do not plainly deny a place."""
+    """A `Doubt` about a status column. It suggests `--where` with the values that do not plainly deny a place."""
     kept = [value for value in values if not header_words.denies_a_place(value)]
     remedy = [word for value in kept for word in ("--where", f"{column}={value}")]
     remedies = [remedy] if 0 < len(kept) < len(values) else []

@@ -1,4 +1,12 @@
-"""A table as a grid of text, and how to get one from a CSV file, however it was saved."""
+"""A table as rows of text, and how to read one from a CSV file, however it was saved.
+
+    sep=;
+    student;1st;2nd
+    ana;north;south;;
+
+This gives the rows ["student", "1st", "2nd"] and ["ana", "north", "south"], on lines 2 and 3. Without a "sep=" line,
+the separator is detected. Nothing here decides which row is a header.
+"""
 
 import csv
 import io
@@ -11,8 +19,11 @@ from unicodedata import normalize
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
 
-MOST_CELLS = 60_000_000
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}  # A later one is likelier to be text.
+_MOST_CELLS = 60_000_000  # Bounds the memory that one table can take.
+MOST_REMEDIES = 6  # A doubt prints a whole command for each sheet or column that it offers, so it offers only a few.
+_SAMPLE_LENGTH = 200_000  # The separator is chosen from about this many characters, since each candidate parses them.
+# In order of preference. The later ones are more likely to be part of a cell's text.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 # A name that a spreadsheet would run as a formula is written to CSV behind an apostrophe.
 FORMULA = re.compile(r"'*[\s]*[=+\-@]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
@@ -20,17 +31,17 @@ _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 
 @dataclass(frozen=True)
 class Grid:
-    source: str
-    how: str  # The format, in words.
-    rows: list[list[str]]  # As typed. None is empty, and none ends in an empty cell.
+    source: str  # The file, and the sheet if there is one, for messages.
+    how: str  # The format, such as "utf-8 text with commas".
+    rows: list[list[str]]  # As typed, but without empty rows or empty cells at the end of a row.
     lines: list[int]  # The number of each row in the file.
     sheet: str = ""
     hidden: bool = False
-    hidden_rows: int = 0  # They are read like any other.
+    hidden_rows: int = 0  # How many rows the spreadsheet hides. They are read like any other.
 
     @property
     def decimal_mark(self) -> str:
-        """The usual one, where there is one."""
+        """The decimal mark to assume. A file with semicolons may well use a decimal comma, so it gets none."""
         return "" if "semicolons" in self.how else "."
 
     @property
@@ -43,33 +54,36 @@ def cell_at(row: Sequence[str], at: int) -> str:
 
 
 def as_name(cell: str) -> str:
-    """Without stray spaces, with accents composed, and `1` for `1.0`. Everything else stays as typed."""
+    """Tidies a name: strips spaces, composes accents, and reads "1.0" as "1". Everything else stays as typed."""
     text = cell.strip() if cell.isascii() else normalize("NFC", cell.strip())
     whole = text.endswith("0") and _WHOLE_NUMBER.fullmatch(text)
     return whole[1] if whole else text
 
 
 def names_in(cell: str, known: Collection[str]) -> list[str]:
-    """A form puts a whole list in one cell, with semicolons."""
+    """The names in a cell. A form may put a whole list in one, as "north;south". A `known` name is never split."""
     if ";" not in cell or cell in known:
         return [cell] if cell else []
     return [name for name in map(as_name, cell.split(";")) if name]
 
 
 def folded(text: str) -> str:
-    """Without letter case and runs of spaces."""
+    """The text in a form for comparing, which ignores letter case and extra spaces."""
     return " ".join(normalize("NFC", text).casefold().split())
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the file starts as an .xlsx file (a zip archive) or an old .xls file does."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def grid_of(source: str, how: str, numbered: Iterable[tuple[int, list[str]]]) -> Grid:
-    grid, cells = Grid(source, how, [], []), 0
+    """Builds a grid from (line number, cells) pairs."""
+    grid = Grid(source, how, [], [])
+    cells = 0
     for line, row in numbered:
-        if (cells := cells + len(row)) > MOST_CELLS:
-            raise BadInput(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
+        if (cells := cells + len(row)) > _MOST_CELLS:
+            raise BadInput(f"{source}: has more than the limit of {_MOST_CELLS:,} cells")
         while row and not row[-1].strip():
             row.pop()
         if row:
@@ -82,12 +96,14 @@ def grid_of(source: str, how: str, numbered: Iterable[tuple[int, list[str]]]) ->
 
 
 def delimited(text: str, encoding: str, source: str) -> Grid:
-    told = re.match(r'"?sep=(.)"?[\r\n]', text)
-    separator = told[1] if told else _separator(text[: text.find("\n", 200_000) + 1 or None])
-    text = text[told.end() - 1 :] if told else text
+    """Reads CSV text, with any of the usual separators."""
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's way to declare the separator.
+    separator = declared[1] if declared else _separator(text[: text.find("\n", _SAMPLE_LENGTH) + 1 or None])
+    text = text[declared.end() - 1 :] if declared else text
+    # Old DOS programs end a file with Ctrl-Z.
     reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=separator, skipinitialspace=True)
     rows = (
-        (reader.line_num, [_unguarded(cell) for cell in row] if "'" in "".join(row) or "=" in "".join(row) else row)
+        (reader.line_num, [_unescaped(cell) for cell in row] if "'" in "".join(row) or "=" in "".join(row) else row)
         for row in reader
     )
     try:
@@ -100,7 +116,7 @@ def delimited(text: str, encoding: str, source: str) -> Grid:
 
 
 def _separator(sample: str) -> str:
-    """The one that splits most rows. `csv.Sniffer` wants rows of equal length, and lists are ragged."""
+    """Detects the separator. `csv.Sniffer` will not do, since it expects rows of equal length and lists are ragged."""
 
     def rows_split(separator: str) -> list[int]:
         try:
@@ -111,13 +127,15 @@ def _separator(sample: str) -> str:
 
     widths = {separator: rows_split(separator) for separator in _SEPARATORS}
     splits = {separator: len(found) for separator, found in widths.items()}
-    # A form's export has commas in every row alike, and may have semicolons in all but its header.
+    # In a form's export every row has the same number of commas, and semicolons separate the choices within a cell.
     if len(set(widths[","])) == 1 and splits[","] > splits[";"] > max(splits["\t"], splits["|"]):
         return ","
+    # The first separator that splits nearly as many rows as the best one does. The slack allows for titles.
     return next((separator for separator, rows in splits.items() if rows and rows >= 0.7 * max(splits.values())), ",")
 
 
-def _unguarded(cell: str) -> str:
+def _unescaped(cell: str) -> str:
+    """Undoes the two ways to keep a cell as text in a spreadsheet: '=x becomes =x, and ="007" becomes 007."""
     if cell.startswith("'") and FORMULA.match(cell):
         return cell[1:]
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2 else cell

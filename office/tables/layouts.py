@@ -1,4 +1,15 @@
-"""Every way in which a grid could hold one side's lists. `fitting` chooses among them."""
+"""Lists every way in which a grid could hold one side's lists. `choose_layout.py` then picks one.
+
+The owner of a list is the agent whose list it is. In each of the four layouts below, ana prefers north to south:
+
+    rows               columns        pairs           matrix
+    ana,north,south    ana,bo         ana,north,1     ,north,south
+    bo,south           north,south    ana,south,2     ana,1,2
+                       south          bo,south,1      bo,,1
+
+There are several candidates for a layout, since the table may have titles above it or a header, and pairs or a matrix
+may be read from either side.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,11 +21,11 @@ from . import header_words
 from .grid import Grid, as_name, cell_at, names_in
 from .values import is_number
 
-_MOST_TITLES = 8
+_MOST_TITLES = 8  # Every possible start of the table multiplies the candidates, so only the top few rows are tried.
 
 
 class Line(NamedTuple):
-    """One owner's list, or in `pairs` one entry of it."""
+    """One owner's list or, in the layout `pairs`, one entry of it."""
 
     place: str
     owner: str
@@ -24,17 +35,19 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class CandidateLayout:
+    """One way to read a grid, with the lists that it would give."""
+
     grid: Grid
-    layout: str
+    layout: str  # "rows", "columns", "pairs" or "matrix".
     lines: list[Line]
-    titles: list[list[str]]  # The rows that it skips.
-    header: list[str] | None = None  # The row that it takes for labels, not for names.
+    titles: list[list[str]]  # The rows above the table, which are skipped.
+    header: list[str] | None = None  # The row that is read as labels, not as names.
     flipped: bool = False  # The owners are a matrix's columns, or the second name of each pair.
-    label: str = ""  # The heading of the owners' names or, if flipped, of the others'.
+    label: str = ""  # The header above the owners' names or, if flipped, above the names that they list.
     number_label: str = ""
-    flaws: int = 0  # Cells that do not suit the layout.
+    flaws: int = 0  # How many names a matrix repeats along its listed side.
     ignored: list[str] = field(default_factory=list[str])
-    common: list[str] | None = None  # The priority column, with a cell for each line.
+    priority_cells: list[str] | None = None  # The cell of --priority-column for each line.
 
     @cached_property
     def owners(self) -> dict[str, None]:
@@ -42,6 +55,7 @@ class CandidateLayout:
 
     @cached_property
     def named(self) -> dict[str, None]:
+        """Every name that is on any list."""
         return {name: None for line in self.lines for name in line.names}
 
     @property
@@ -49,7 +63,7 @@ class CandidateLayout:
         return self.lines[0].numbers is not None
 
     def with_cells_read(self, known: Collection[str], unlisted: Collection[str]) -> "CandidateLayout":
-        """A cell of a list may hold several names, or the word for none."""
+        """Splits cells such as "north;south", and drops the cells that mean "not listed"."""
         if self.has_numbers or not any(";" in name or name in unlisted for name in self.named):
             return self
         lines = [
@@ -65,115 +79,105 @@ class CandidateLayout:
             "pairs": f"pairs, with the list's owner {'second' if self.flipped else 'first'}",
             "matrix": f"a matrix, with a {'column' if self.flipped else 'row'} for each list",
         }[self.layout]
-        skipped = [
-            f'skipped the {kind} "{", ".join(row)[:50]}"'
-            for kind, row in (*(("title", t) for t in self.titles), ("header", self.header))
-            if row
-        ]
-        return "; ".join(
-            [f"{self.grid.how}; {shape}", *skipped, *(f'ignored column "{name}"' for name in self.ignored)]
-        )
+        above = [*(("title", title) for title in self.titles), ("header", self.header)]
+        skipped = [f'skipped the {kind} "{", ".join(row)[:50]}"' for kind, row in above if row]
+        ignored = [f'ignored column "{name}"' for name in self.ignored]
+        return "; ".join([self.grid.how, shape, *skipped, *ignored])
 
 
 def starts(rows: list[list[str]]) -> range:
-    """Where the table may start. Titles come first, and fill fewer cells than the rows below."""
-    filled = [sum(map(bool, row)) for row in rows[:200]]
-    return range(next((at for at, cells in enumerate(filled[:_MOST_TITLES]) if cells > min(2, max(filled) - 1)), 0) + 1)
+    """The rows at which the table may start. Titles come first, and fill fewer cells than the rows below them."""
+    filled = [sum(map(bool, row)) for row in rows[:200]]  # A sample is enough to see how wide the table is.
+    first_full = next((at for at, cells in enumerate(filled[:_MOST_TITLES]) if cells > min(2, max(filled) - 1)), 0)
+    return range(first_full + 1)
 
 
-def readings(
-    grid: Grid, *, ignore: Collection[str] = (), common: str | None = None, spelling: Mapping[str, str] = {}
+def candidate_layouts(
+    grid: Grid, *, ignore: Collection[str] = (), priority_column: str | None = None, spelling: Mapping[str, str] = {}
 ) -> Iterator[CandidateLayout]:
-    """`common` names the priority column. `spelling` restores the letter case of names in a header."""
+    """Every candidate. `spelling` restores the letter case of names in the first row, which may be in capitals."""
+
+    def respelled(cell: str) -> str:
+        return spelling.get(as_name(cell)) or spelling.get(as_name(cell).casefold()) or as_name(cell)
+
     table = [list(map(str.strip, row)) for row in grid.rows]
-    unwanted = {name.strip().casefold() for name in [*ignore, *filter(None, [common])]}
+    unwanted = {name.strip().casefold() for name in [*ignore, *filter(None, [priority_column])]}
     for start in starts(table):
-        rows, places = table[start:], [f"line {line}" for line in grid.lines[start:]]
+        rows = table[start:]
+        places = [f"line {line}" for line in grid.lines[start:]]
         headings = [cell.casefold() for cell in rows[0]]
-        if common and common.strip().casefold() not in headings:
-            continue
-        column = [cell_at(row, headings.index(common.strip().casefold())) for row in rows[1:]] if common else None
-        ignored = [
-            cell for cell in rows[0] if cell.casefold() in unwanted and cell.casefold() != (common or "").casefold()
-        ]
+        priority_cells = None
+        if priority_column:
+            if (wanted := priority_column.strip().casefold()) not in headings:
+                continue
+            priority_cells = [cell_at(row, headings.index(wanted)) for row in rows[1:]]
+        ignored = [cell for cell in rows[0] if cell.casefold() in unwanted - {(priority_column or "").casefold()}]
         dropped = {at for at, heading in enumerate(headings) if heading in unwanted}
         if dropped:
             rows = [[cell for at, cell in enumerate(row) if at not in dropped] or [""] for row in rows]
-        blank = CandidateLayout(grid, "", [], table[:start], ignored=ignored, common=column)
-
-        def respelled(cell: str) -> str:
-            return spelling.get(as_name(cell)) or spelling.get(as_name(cell).casefold()) or as_name(cell)
-
-        for reading in (
-            *_rows(blank, rows, places),
-            *_pairs(blank, rows, places),
-            *_headed(blank, rows, places, respelled),
-        ):
-            by_row = reading.header is not None or (reading.layout == "matrix" and not reading.flipped)
-            if (
-                reading.lines
-                and (by_row or not common)
-                and not (dropped and reading.layout in ("rows", "pairs") and not by_row)
-            ):
-                yield reading
+        template = CandidateLayout(grid, "", [], table[:start], ignored=ignored, priority_cells=priority_cells)
+        found = [*_rows(template, rows, places), *_pairs(template, rows, places)]
+        for candidate in [*found, *_columns_and_matrices(template, rows, places, respelled)]:
+            # If an option named a column by its header, the first row cannot also be somebody's list.
+            needs_header = priority_column or (dropped and candidate.layout in ("rows", "pairs"))
+            has_header = candidate.header is not None or (candidate.layout == "matrix" and not candidate.flipped)
+            if candidate.lines and (has_header or not needs_header):
+                yield candidate
 
 
-def _rows(blank: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
+def _rows(template: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
     def lines(rows: list[list[str]]) -> list[Line]:
-        return [
-            Line(at, as_name(row[0]), [as_name(c) for c in row[1:] if c]) for at, row in zip(places, rows, strict=True)
-        ]
+        placed = zip(places, rows, strict=True)
+        return [Line(place, as_name(row[0]), [as_name(cell) for cell in row[1:] if cell]) for place, row in placed]
 
-    yield replace(blank, layout="rows", lines=(plain := lines(rows)))
+    yield replace(template, layout="rows", lines=(plain := lines(rows)))
     if (order := header_words.in_order_of_choice(rows[0])) and order != sorted(order):
         rows = [[*(cell_at(row, at) for at in order), *row[len(order) :]] for row in rows]
         plain = lines(rows)
-    yield replace(blank, layout="rows", lines=plain[1:], header=rows[0], label=rows[0][0])
+    yield replace(template, layout="rows", lines=plain[1:], header=rows[0], label=rows[0][0])
 
 
-def _pairs(blank: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
+def _pairs(template: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
     if max(map(len, rows)) != 3:
         return
-    sample = rows[1:2000] or rows
+    sample = rows[1:2000] or rows  # Enough to see which column is mostly numbers.
     numeric = [at for at in range(3) if 2 * sum(is_number(cell_at(row, at)) for row in sample) > len(sample)]
-    labelled = [at for at in numeric if header_words.numbers(cell_at(rows[0], at))]
+    labelled = [at for at in numeric if header_words.ranks_or_scores(cell_at(rows[0], at))]
     for number in (labelled or numeric)[-1:]:
         columns = [[cell_at(row, at) if at == number else as_name(cell_at(row, at)) for row in rows] for at in range(3)]
         for who, whom in permutations(at for at in range(3) if at != number):
             cells = zip(places, columns[who], columns[whom], columns[number], strict=True)
             lines = [Line(at, a, (b,), (value,)) if b else Line(at, a, (), ()) for at, a, b, value in cells]
-            plain = replace(blank, layout="pairs", lines=lines, flipped=who > whom)
+            plain = replace(template, layout="pairs", lines=lines, flipped=who > whom)
             yield plain
             label, number_label = cell_at(rows[0], min(who, whom)), columns[number][0]
             yield replace(plain, lines=lines[1:], header=rows[0], label=label, number_label=number_label)
 
 
-def _headed(
-    blank: CandidateLayout, rows: list[list[str]], places: list[str], respelled: Callable[[str], str]
+def _columns_and_matrices(
+    template: CandidateLayout, rows: list[list[str]], places: list[str], respelled: Callable[[str], str]
 ) -> Iterator[CandidateLayout]:
     """The layouts whose first row holds names."""
     width, body = max(map(len, rows)), rows[1:]
-    if width * len(rows) > 20 * sum(map(len, rows)) + 10**6:  # So ragged that it is no table of columns.
+    if width * len(rows) > 20 * sum(map(len, rows)) + 10**6:  # Too ragged for columns, and costly to pad.
         return
     top = [respelled(cell_at(rows[0], at)) for at in range(width)]
     columns = [[cell_at(row, at) for row in body] for at in range(width)]
     lines = [Line(f"column {at + 1}", top[at], [as_name(c) for c in columns[at] if c]) for at in range(width)]
     lines = [line for line in lines if line.owner or line.names]
-    yield replace(blank, layout="columns", lines=lines)
-    if body and all(map(header_words.is_place, [rows[0][0], *columns[0]])):
-        yield replace(blank, layout="columns", lines=lines[1:], ignored=[*blank.ignored, rows[0][0]])
+    yield replace(template, layout="columns", lines=lines)
+    if body and all(map(header_words.is_position, [rows[0][0], *columns[0]])):
+        yield replace(template, layout="columns", lines=lines[1:], ignored=[*template.ignored, rows[0][0]])
     values = {cell for column in columns[1:] for cell in column if cell}
     if 2 * sum(map(is_number, values)) < len(values) or not values:
         return
-    corner, heads = (rows[0][0], top[1:]) if len(rows[0]) == width else ("", top[:-1])  # R leaves the corner out.
+    # A matrix that was written by R has no corner cell, so its first row is one cell short.
+    corner, heads = (rows[0][0], top[1:]) if len(rows[0]) == width else ("", top[:-1])
     kept = [at for at, head in enumerate(heads) if head or any(columns[at + 1])]
     heads, names = [heads[at] for at in kept], [as_name(cell) for cell in columns[0]]
-    matrix = replace(blank, layout="matrix", label=corner)
-    by_row = zip(places[1:], names, body, strict=True)
-    yield replace(
-        matrix,
-        lines=[Line(at, name, heads, [cell_at(row, k + 1) for k in kept]) for at, name, row in by_row],
-        flaws=len(heads) - len(set(heads)),
-    )
+    matrix = replace(template, layout="matrix", label=corner)
+    named_rows = zip(places[1:], names, body, strict=True)
+    by_row = [Line(place, name, heads, [cell_at(row, k + 1) for k in kept]) for place, name, row in named_rows]
+    yield replace(matrix, lines=by_row, flaws=len(heads) - len(set(heads)))
     by_column = [Line(f"column {k + 2}", head, names, columns[k + 1]) for k, head in zip(kept, heads, strict=True)]
     yield replace(matrix, lines=by_column, flipped=True, flaws=len(names) - len(set(names)))

@@ -1,6 +1,12 @@
-"""Numbers as people write them, and lists with ties from ranks or scores.
+"""Reads cells as numbers, flags or dates, and turns ranks or scores into lists with ties.
 
-What a column's cells are worth: flags, numbers, or dates and times.
+A column is read as a whole, because one cell can settle how the others are meant:
+
+    1,250        1/2/2026
+    0,5          20/2/2026
+
+On the left, 0,5 shows that the comma is a decimal mark, so 1,250 is 1.25. On the right, the second date shows that the
+day comes first.
 """
 
 import re
@@ -11,32 +17,41 @@ from itertools import groupby, pairwise
 from math import isclose, isfinite
 from typing import Any
 
-Entries = list[str | list[str]]  # A list of a market file.
-Key = tuple[float, ...]  # Compared in turn.
+Entries = list[str | list[str]]  # A list as a market file has it, best first. An inner list is a tie.
+Key = tuple[float, ...]  # Several numbers that are compared in turn.
+Values = Mapping[str, float | str]  # For each text, its value, or a phrase that says why it has none.
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)? ?%?")
 _HEXADECIMAL = re.compile(r"\{?(?=.{8,200}$)[0-9a-fA-F]{8,}(-[0-9a-fA-F]+)*\}?")
-_LONGEST_DRAW = 200
-_TIDY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_LONGEST_DRAW = 200  # Far more digits than a lottery number needs, and few enough to convert to a float.
+# The typographic minus sign and thousands separators.
+_TO_ASCII = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_YES, _NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "", "0"}
+_DATE = re.compile(
+    r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?(.*))?", re.IGNORECASE
+)
+_OFFSET = re.compile(r"\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?")
 
 
 def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text if text.isascii() else text.translate(_TIDY)))
+    return bool(_NUMBER.fullmatch(text if text.isascii() else text.translate(_TO_ASCII)))
 
 
-def _readings(text: str) -> dict[str, float]:
-    """The value under each decimal mark that the text allows."""
-    text, found = text.translate(_TIDY), dict[str, float]()
+def _by_decimal_mark(text: str) -> dict[str, float]:
+    """The text's value with a point as the decimal mark, and with a comma, wherever that is a valid number."""
+    text = text.translate(_TO_ASCII)
+    found: dict[str, float] = {}
     for mark, other in (".,", ",."):
         whole = rf"(\d*|[1-9]\d{{0,2}}([{other}' ]\d{{3}})+)"
         if is_number(text) and re.fullmatch(rf"[+-]?{whole}([{mark}]\d*)?([eE][+-]?\d+)? ?%?", text):
             value = float(re.sub(f"[{other}' %]", "", text).replace(mark, "."))
-            found |= {mark: value / 100 if text.endswith("%") else value} if isfinite(value) else {}
+            if isfinite(value):
+                found[mark] = value / 100 if text.endswith("%") else value
     return found
 
 
 def parse_all(texts: Collection[str], usual_mark: str) -> dict[str, float | str]:
-    """Each text's value, or why it has none. The cells that show their decimal mark settle it for the rest."""
-    readings = {text: _readings(text) for text in texts}
+    """Reads a column of numbers. Cells that allow only one decimal mark settle it; failing that, `usual_mark` does."""
+    readings = {text: _by_decimal_mark(text) for text in texts}
     shown = {mark for found in readings.values() if len(found) == 1 for mark in found}
 
     def value(found: Mapping[str, float]) -> float | str:
@@ -51,8 +66,8 @@ def parse_all(texts: Collection[str], usual_mark: str) -> dict[str, float | str]
     return {text: value(found) for text, found in readings.items()}
 
 
-def parse_draws(texts: Collection[str], usual_mark: str) -> Mapping[str, float | str]:
-    """As `parse_all`, and also lottery numbers that are too long for a float, or are hexadecimal and of one length."""
+def parse_draws(texts: Collection[str], usual_mark: str) -> Values:
+    """Like `parse_all`, but also reads lottery numbers: integers too long for a float, or hexadecimal of one length."""
     if all(text.isascii() and text.isdigit() and len(text) < _LONGEST_DRAW for text in texts):
         return {text: int(text) for text in texts}
     is_hexadecimal = all(map(_HEXADECIMAL.fullmatch, texts)) and len(set(map(len, texts))) == 1
@@ -61,40 +76,17 @@ def parse_draws(texts: Collection[str], usual_mark: str) -> Mapping[str, float |
     return parse_all(texts, usual_mark)
 
 
-def ordered(values: Mapping[str, float] | Mapping[str, Key], numbers: str) -> Entries:
-    value: Callable[[str], Any] = values.__getitem__
-    best_first = sorted(values, key=value, reverse=numbers == "scores")
-    tiers = (list(tied) for _, tied in groupby(best_first, key=value))
-    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
-
-
-def flat(entries: Entries) -> list[str]:
-    return [name for tier in entries for name in ([tier] if isinstance(tier, str) else tier)]
-
-
-def noise(values: Collection[float]) -> tuple[float, float] | None:
-    """Two numbers that differ only by floating-point noise."""
-    return next(((a, b) for a, b in pairwise(sorted(set(values))) if isclose(a, b, rel_tol=1e-12)), None)
-
-
-Values = Mapping[str, float | str]  # For each text, its value or why it has none.
-_YES, _NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "", "0"}
-_MOMENT = re.compile(
-    r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?(.*))?", re.IGNORECASE
-)
-_OFFSET = re.compile(r"\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?")
-
-
 def flags(texts: Collection[str]) -> dict[str, bool] | None:
+    """Reads a column of yes and no, where empty means no. Returns None if any text is neither."""
     folded = {text: text.casefold() for text in texts}
     return {text: word in _YES for text, word in folded.items()} if set(folded.values()) <= _YES | _NO else None
 
 
 def _seconds(parts: re.Match[str], day_first: bool, one_zone: bool) -> float:
-    """Raises ValueError."""
-    one, _, two, three, hour, minute, second, half, zone = parts.groups()
+    """A date as seconds since 1970, or ValueError. If all dates have `one_zone`, it cannot affect their order."""
+    one, _, two, three, hour, minute, second, am_pm, zone = parts.groups()
     year, month, day = (one, two, three) if len(one) == 4 else (three, two, one) if day_first else (three, one, two)
-    hours = int(hour or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
+    hours = int(hour or 0) % 12 + 12 * (am_pm.lower() == "pm") if am_pm else int(hour or 0)
     moment = datetime(int(year), int(month), int(day), hours, int(minute or 0), tzinfo=UTC)
     if not one_zone:
         if not (offset := _OFFSET.fullmatch(zone or "")):
@@ -103,8 +95,12 @@ def _seconds(parts: re.Match[str], day_first: bool, one_zone: bool) -> float:
     return moment.timestamp() + float(second or 0)
 
 
-def _moments(texts: Collection[str]) -> list[Values]:
-    parsed = {text: parts for text in texts if (parts := _MOMENT.fullmatch(text))}
+def _dates(texts: Collection[str]) -> list[Values]:
+    """The column read with the day first and with the month first, wherever every date is then valid.
+
+    Dates with dots, such as 1.2.2026, always have the day first.
+    """
+    parsed = {text: parts for text in texts if (parts := _DATE.fullmatch(text))}
     if len(parsed) < len(texts):
         return []
     one_zone = len({parts[9] or "" for parts in parsed.values()}) == 1
@@ -115,6 +111,34 @@ def _moments(texts: Collection[str]) -> list[Values]:
     return found
 
 
-def readings(texts: Collection[str], usual_mark: str) -> list[Values]:
-    """There are two where dates could have the day first, or the month."""
-    return _moments(texts) or [parse_draws(texts, usual_mark)]
+def interpretations(texts: Collection[str], usual_mark: str) -> list[Values]:
+    """The ways to read a column of dates or numbers. There are two if the day or the month could come first."""
+    return _dates(texts) or [parse_draws(texts, usual_mark)]
+
+
+def ordered(values: Mapping[str, float] | Mapping[str, Key], numbers: str) -> Entries:
+    """The names, best first, with equal values tied. `numbers` is "ranks" (lower is better) or "scores"."""
+    value: Callable[[str], Any] = values.__getitem__
+    best_first = sorted(values, key=value, reverse=numbers == "scores")
+    tiers = (list(tied) for _, tied in groupby(best_first, key=value))
+    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
+
+
+def flat(entries: Entries) -> list[str]:
+    """The names on a list, with ties opened out: ["a", ["b", "c"]] gives ["a", "b", "c"]."""
+    return [name for tier in entries for name in ([tier] if isinstance(tier, str) else tier)]
+
+
+def by_lottery(entries: Entries, position: Mapping[str, int]) -> list[str]:
+    """The names on a list, with each tie sorted by `position` in the lottery."""
+    return [name for tier in entries for name in sorted(flat([tier]), key=lambda name: position.get(name, 0))]
+
+
+def names_on(lists: Mapping[str, Entries]) -> dict[str, None]:
+    """Every name that is on any of the lists, in order of first appearance."""
+    return {name: None for entries in lists.values() for name in flat(entries)}
+
+
+def noise(values: Collection[float]) -> tuple[float, float] | None:
+    """Finds two numbers that differ only by floating-point error, such as 0.3 and 0.30000000000000004."""
+    return next(((a, b) for a, b in pairwise(sorted(set(values))) if isclose(a, b, rel_tol=1e-12)), None)

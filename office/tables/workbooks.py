@@ -1,4 +1,13 @@
-"""Reads a workbook's sheets as grids, and any file as the grids that it holds."""
+"""Reads the sheets of an .xlsx workbook as grids. `grids_in` takes any file, workbook or CSV.
+
+A grid should hold what the user sees on the screen. So a cell that is merged downwards counts in each of its rows, and
+an id that is shown as 00123 keeps its zeros:
+
+    north   ana            north,ana
+            bo      ->     north,bo
+
+openpyxl's read-only mode, which large files need, hides some of these facts, so they are looked up in the sheet's XML.
+"""
 
 import io
 import re
@@ -13,14 +22,15 @@ from ...spec.text.files import MOST_BYTES, decode
 from ...spec.text.quoting import printable
 from .grid import Grid, delimited, grid_of, is_workbook
 
-MOST_ROWS = 1_048_576  # Of a sheet, in any spreadsheet.
+MOST_ROWS = 1_048_576  # The most rows that a sheet of an .xlsx file can have.
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+# A formula cell with no saved value, and one whose saved value is 0.
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _ZERO_FOR_NOW = re.compile(rb'<c r="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)<v>0</v>')
 
 
 def grids_in(data: bytes, source: str, encoding: str | None = None) -> list[Grid]:
-    """One for a text file, and one for each sheet of a workbook that has something on it, hidden or not."""
+    """One grid for a text file, or one for each sheet of a workbook that is not empty, hidden sheets included."""
     grids = _sheets(data, source) if is_workbook(data) else [delimited(*decode(data, source, encoding), source)]
     if not (grids := [grid for grid in grids if grid.rows]):
         raise BadInput(f"{source}: is empty")
@@ -28,14 +38,16 @@ def grids_in(data: bytes, source: str, encoding: str | None = None) -> list[Grid
 
 
 def _require_calculated(archive: zipfile.ZipFile, source: str) -> None:
-    """Some libraries save 0 for each formula, and ask the spreadsheet to work it out when it opens the file."""
+    """Refuses a formula that has never been calculated, since it would be read as empty or as 0.
+
+    Some libraries save 0 for every formula, and ask the spreadsheet program to calculate it on opening the file.
+    """
     is_pending = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
     for member in archive.namelist():
         xml = archive.read(member) if member.startswith("xl/worksheets/") else b""
         if cell := _UNCALCULATED.search(xml) or (is_pending and _ZERO_FOR_NOW.search(xml)):
-            raise BadInput(
-                f"{source}: cell {cell[1].decode()} is a formula with no saved value; open and save the file"
-            )
+            advice = "open the file in a spreadsheet program and save it"
+            raise BadInput(f"{source}: cell {cell[1].decode()} is a formula with no saved value; {advice}")
 
 
 def _sheets(data: bytes, source: str) -> list[Grid]:
@@ -65,9 +77,8 @@ def _sheet(sheet: Any, source: str, archive: zipfile.ZipFile) -> Grid:
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         above: dict[int, tuple[str, int]] = {}  # By column: the text of a merged cell, and its last row.
-        for line, row in enumerate(
-            map(_padded, sheet.iter_rows()) if has_padding else sheet.iter_rows(values_only=True), 1
-        ):
+        values = map(_padded, sheet.iter_rows()) if has_padding else sheet.iter_rows(values_only=True)
+        for line, row in enumerate(values, 1):
             if line > MOST_ROWS:
                 raise BadInput(f"{source}: has a row past number {MOST_ROWS:,}, which no spreadsheet can have")
             cells = ["" if value is None else str(value) for value in row]
@@ -79,13 +90,13 @@ def _sheet(sheet: Any, source: str, archive: zipfile.ZipFile) -> Grid:
                 cells[column] = text
             yield line, cells
 
-    sheet.reset_dimensions()
+    sheet.reset_dimensions()  # The size that a file declares can be wrong.
     grid = replace(grid_of(source, "a workbook", rows()), sheet=sheet.title, hidden=sheet.sheet_state != "visible")
     return replace(grid, hidden_rows=len(re.findall(rb'<row [^>]*hidden="(?:1|true)"', xml)))
 
 
 def _padded(cells: Iterable[Any]) -> list[object]:
-    """An id that is shown as 00123 is that."""
+    """The cells' values, with the leading zeros that a number format such as 00000 shows."""
     return [
         str(cell.value).zfill(len(cell.number_format))
         if type(cell.value) is int and set(cell.number_format) == {"0"}
@@ -95,7 +106,7 @@ def _padded(cells: Iterable[Any]) -> list[object]:
 
 
 def _merged_downwards(xml: bytes) -> dict[int, list[tuple[int, int]]]:
-    """By first row, the column and last row of each merged cell. It stands for its text in each of those rows."""
+    """Maps a row's number to the (column, last row) of each merged cell that starts in that row."""
     from openpyxl.utils import column_index_from_string
 
     merged: dict[int, list[tuple[int, int]]] = {}

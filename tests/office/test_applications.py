@@ -18,8 +18,8 @@ BOTH = {"ana": ("A", "B"), "bo": ("A", "B")}
 
 @pytest.fixture
 def load(cli, write):
-    """The market, or the message of an exit 2. A keyword is a file to write."""
-    for path in (TABLES).iterdir():
+    """Imports, and returns the market or else the error message. A keyword such as t="..." first writes t.csv."""
+    for path in TABLES.iterdir():
         write(path.name, path.read_bytes())
 
     def load(words, **files):
@@ -27,47 +27,51 @@ def load(cli, write):
             write(f"{name}.csv", content)
         Path("m.json").unlink(missing_ok=True)
         ran = cli("import", "--preferences", *shlex.split(words), "--output", "m.json")
-        assert ran.code in (0, 2) and Path("m.json").exists() == (ran.code == 0), ran.err
+        assert ran.code in (0, 2), ran.err
+        assert Path("m.json").exists() == (ran.code == 0), ran.err
         load.said = ran.out + ran.err
         return Market.load("m.json") if ran.code == 0 else ran.err
 
     return load
 
 
-def settled(cli, message, *more):
-    """The market from the first command that the message offers."""
+def follow_advice(cli, message):
+    """Runs the first command that the message offers, and returns its market."""
     command = next(line for line in message.splitlines() if line.startswith("  matchproof "))
-    ran = cli(*shlex.split(command)[1:], *more)
+    ran = cli(*shlex.split(command)[1:])
     assert ran.code == 0, ran.err
     return Market.load("m.json")
 
 
-def test_a_priority_that_varies_is_no_order_for_all(load, cli):
+def test_a_priority_that_varies_cannot_be_one_order_for_all(load, cli):
     message = load('long.csv --priority-column "priority group" --ignore-column "lottery number" --numbers ranks')
     assert 'line 3: "ana" has several values' in message
-    assert settled(cli, message).priorities == {"A": ("bo", "ana"), "B": ("ana", "bo")}
+    assert follow_advice(cli, message).priorities == {"A": ("bo", "ana"), "B": ("ana", "bo")}
 
 
 def test_scores_for_one_side_do_not_reverse_the_other(load, cli):
     market = load("rank-and-grade.csv --priority-column GPA --numbers scores")
-    assert market.preferences == BOTH and market.priorities["A"] == ("ana", "bo")
+    assert market.preferences == BOTH
+    assert market.priorities["A"] == ("ana", "bo")
     message = load(
         "t.csv --priority-column GPA --numbers scores",
         t="student,school,x,GPA\nana,A,1,9\nana,B,2,9\nbo,A,1,5\nbo,B,2,5",
     )
-    assert "count 1, 2, 3" in message and settled(cli, message).preferences == BOTH
+    assert "count 1, 2, 3" in message
+    assert follow_advice(cli, message).preferences == BOTH
 
 
-def test_her_own_rank_is_not_the_schools(load):
+def test_an_applicants_rank_is_not_read_as_the_schools(load):
     ignored = '--ignore-column "priority group" --ignore-column "lottery number"'
     assert "cannot be both" in load(f"long.csv --priorities long.csv {ignored}")
 
 
-def test_a_column_that_is_no_choice(load, cli):
+def test_a_current_school_is_not_read_as_a_choice(load, cli):
     message = load("current-school.csv --priorities priorities.csv")
-    assert '"current school"' in message and settled(cli, message).preferences == {"ana": ("A",), "bo": ("B",)}
+    assert '"current school"' in message
+    assert follow_advice(cli, message).preferences == {"ana": ("A",), "bo": ("B",)}
     message = load("t.csv --priorities priorities.csv", t="student,home school,a,b\nana,B,A,B\nbo,B,A,B")
-    assert settled(cli, message).preferences == BOTH
+    assert follow_advice(cli, message).preferences == BOTH
 
 
 def test_choices_go_by_their_headers(load):
@@ -87,7 +91,8 @@ def test_one_person_under_two_spellings(load):
     assert market.preferences == {"ana@example.org": ("B", "A"), "bo@example.org": ("A", "B")}
     assert len(load("sent-twice.csv --priority lottery:low --keep-names").preferences) == 3
     assert "look like one institution" in load("t.csv --ties by-id", t="name,1st\nana,North\nbo,north")
-    assert load("t.csv --ties by-id", t="name,1st\n007,A\n7,A") and "look alike" in load.said
+    assert load("t.csv --ties by-id", t="name,1st\n007,A\n7,A")
+    assert "look alike" in load.said
 
 
 @pytest.mark.parametrize(
@@ -102,11 +107,14 @@ def test_one_person_under_two_spellings(load):
         ("5", "5", "is repeated"),
     ],
 )
-def test_the_latest_submission(load, early, late, words):
+def test_keep_last_picks_the_latest_submission(load, early, late, words):
     found = load(
         f"t.csv {WIDE} --keep-last at --ties by-id", t=f"at,student,first,second\n{late},ana,A,B\n{early},ana,B,A"
     )
-    assert words in found if words else found.preferences == {"ana": ("A", "B")}
+    if words:
+        assert words in found
+    else:
+        assert found.preferences == {"ana": ("A", "B")}
 
 
 def test_submissions_in_a_row_for_each_application(load):
@@ -116,7 +124,7 @@ def test_submissions_in_a_row_for_each_application(load):
     assert "share one time" in load(f"t.csv {LONG} --seed 1 --keep-last sent", t=table[:-1] + "3")
 
 
-def test_seats(load):
+def test_the_column_of_seats_and_rows_of_totals(load):
     words = "choices.csv --priorities priorities.csv --capacities seats-two-numbers.csv"
     assert "--capacity-column total" in load(words)
     assert load(f"{words} --capacity-column total").capacities == {"A": 10, "B": 10}
@@ -139,9 +147,11 @@ def workbook(name, hidden=(), **sheets):
 def test_workbooks(load, cli):
     choices = Path("choices.csv").read_text()
     workbook("w.xlsx", ["old"], Cover="The 2026 match\nConfidential", old=choices.replace("A,B", "B,A"), data=choices)
-    assert load("w.xlsx --seed 1").preferences == BOTH and "old is hidden" in load.said and '"Cover"' in load.said
+    assert load("w.xlsx --seed 1").preferences == BOTH
+    assert "old is hidden" in load.said
+    assert '"Cover"' in load.said
     workbook("w.xlsx", one=choices, two=choices.replace("A,B", "B,A"))
-    assert settled(cli, load("w.xlsx --seed 1")).preferences == BOTH
+    assert follow_advice(cli, load("w.xlsx --seed 1")).preferences == BOTH
     assert "no workbook has" in load("choices.csv --seed 1 --sheet three")
     workbook("w.xlsx", data=f"{choices}#N/A,A")
     assert '"#N/A" is a spreadsheet' in load("w.xlsx --seed 1")
@@ -197,10 +207,11 @@ def test_ordinary_forms(load):
 @pytest.mark.parametrize("header", ["school,student,rank\n", "school,student,priority\n", ""])
 def test_a_withdrawn_applicant_is_named(load, header):
     message = load("choices.csv --priorities p.csv", p=f"{header}A,ana,1\nA,cy,2\nA,bo,3\nB,bo,1\nB,ana,2")
-    assert message.count("\n") == 1 and '"cy" is not an applicant' in message
+    assert message.count("\n") == 1
+    assert '"cy" is not an applicant' in message
 
 
-def test_a_value_belongs_to_its_pair(load):
+def test_priority_in_one_application_counts_only_at_that_school(load):
     table = "student,school,rank,sibling,lottery\nana,A,1,,1\nana,B,2,x,1\nbo,A,1,Y,2\ncy,B,1,no,0.5"
     market = load(f"t.csv {LONG} --priority sibling:high,lottery:low", t=table)
     assert market.priorities == {"A": ("bo", "ana"), "B": ("ana", "cy")}
@@ -227,15 +238,15 @@ def test_a_column_that_names_institutions_counts_only_there(load):
 @pytest.mark.parametrize(
     ("options", "rows", "words"),
     [
-        ("--priority n", "", "needs its better end"),
+        ("--priority n", "", "which end is better"),
         ("--priority m:low", "", 'no column is headed "m"'),
         ("--priority n:low", "cy,A,1,", 'line 4, column "n": is empty'),
         ("--priority n:low", "cy,A,1,many", '"many" is not a number'),
-        ("--priority n:low", "ana,A,1,9", "other values"),
+        ("--priority n:low", "ana,A,1,9", "different priority values"),
         ("--priority n:low", ",A,1,9", "names no applicant"),
         ("--priority n:low", "Doe, Jo,A,1,9", "shifted"),
         ("--priority n:low", "cy,A,1,3", "ties"),
-        ("--seed 1 --group-column n", "ana,B,2,4", "a group is hers everywhere"),
+        ("--seed 1 --group-column n", "ana,B,2,4", "her groups must be the same"),
         ("--priority n:low --capacities seats.csv", "cy,C,1,9", 'line 4: "C" is not an institution'),
         ("--priority n:low --priorities priorities.csv", "", "only one of"),
     ],
@@ -251,11 +262,12 @@ def test_groups_pools_and_a_key_of_two_columns(load):
     pools = "school,track,pool,seats,for,unfilled\nA,art,kept,1,poor,Anyone\nA,art,open,2,,"
     market = load(f"{words} --capacities s.csv", t=table, p=pools, s="school,track,seats\nA,art,3")
     assert json.loads(json.dumps(market.groups)) == {"poor": ["bo"], "east": ["ana", "bo"], "west": ["bo"]}
-    assert [pool["seats"] for pool in market.pools["A / art"]] == [1, 2] and load(words) == market
+    assert [pool["seats"] for pool in market.pools["A / art"]] == [1, 2]
+    assert load(words) == market
     assert "not a group" in load(words, p=pools.replace("poor", "pour"))
     assert 'line 3: "two"' in load(words, p=pools.replace(",2,", ",two,"))
     assert "not an institution" in load(words, p=pools.replace("art", "arts"))
-    assert "looks like a flag" in load(words, p=pools, t=f"{table}\ncy,A,art,1,3,maybe,")
+    assert "looks like a column of yes and no" in load(words, p=pools, t=f"{table}\ncy,A,art,1,3,maybe,")
 
 
 def test_shared_seats(load):
@@ -267,44 +279,48 @@ def test_shared_seats(load):
     assert "earlier row" in load("choices.csv --seed 1 --shared s.csv", s=f"{shared}2")
     assert "disagree" in load("choices.csv --priorities p.csv --shared s.csv", s=shared, p="A,ana,bo\nB,bo,ana")
     assert "whole list" in load("choices.csv --priorities p.csv --shared s.csv", p="A,ana\nB,bo")
-    assert "other values" in load(f'long.csv {LONG} --priority "priority group:low" --shared s.csv')
+    assert "different priority values" in load(f'long.csv {LONG} --priority "priority group:low" --shared s.csv')
 
 
 def test_a_large_market_ranks_only_applicants_in_the_same_order(load, monkeypatch):
     monkeypatch.setattr("matchproof.office.importer.applications.priority._MOST_PAIRS", 1)
     market = load(f"t.csv {WIDE} --priority n:high", t="student,first,second,n\nana,A,,1\nbo,A,B,2")
-    assert market.priorities == {"A": ("bo", "ana"), "B": ("bo",)} and "only those who list it" in load.said
+    assert market.priorities == {"A": ("bo", "ana"), "B": ("bo",)}
+    assert "only those who list it" in load.said
 
 
 def test_an_empty_flag_stays_no_when_an_empty_number_is_unlisted(load):
     table = "student,first,second,sibling,n\na,A,,yes,3\nb,A,,,1\nc,A,,,"
     market = load(f"t.csv {WIDE} --priority sibling:high,n:low --unacceptable-priority ''", t=table)
-    assert market.priorities == {"A": ("a", "b")} and '"n" leaves 1 row unlisted, of c' in load.said
+    assert market.priorities == {"A": ("a", "b")}
+    assert '"n" leaves 1 row unlisted, of c' in load.said
 
 
-def test_the_withdrawn_are_not_read_in_silence(load, cli):
+def test_a_withdrawn_status_stops_the_import(load, cli):
     table = "student,first,second,Status\na,A,,Active\nb,A,,Withdrawn"
-    assert list(settled(cli, load(f"t.csv {WIDE} --seed 1", t=table)).preferences) == ["a"]
+    assert list(follow_advice(cli, load(f"t.csv {WIDE} --seed 1", t=table)).preferences) == ["a"]
     assert len(load(f"t.csv {WIDE} --seed 1 --ignore-column status").preferences) == 2
 
 
-def test_what_a_workbook_shows(load):
+def test_a_workbook_keeps_leading_zeros_and_hidden_rows(load):
     book = Workbook()
     for row in (["student", "1st"], [123, "A"], [45, "A"]):
         book.active.append(row)
     book.active["A2"].number_format = "00000"
     book.active.row_dimensions[3].hidden = True
     book.save("w.xlsx")
-    assert list(load("w.xlsx --seed 1").preferences) == ["00123", "45"] and "1 hidden row" in load.said
+    assert list(load("w.xlsx --seed 1").preferences) == ["00123", "45"]
+    assert "1 hidden row" in load.said
 
 
-def test_usual_answers(load):
+def test_words_for_none_and_lists_with_commas_in_a_form(load):
     table = 'student,first,second,sibling\na,A,none,None\nb,A,-,"A, B"\nc,B,A,N/A\nc,B,A,N/A'
     market = load(f"t.csv {WIDE} --priority sibling:high --ties by-id --unacceptable none --unacceptable -", t=table)
-    assert market.priorities["A"] == ("b", "a", "c") and market.preferences["b"] == ("A",)
+    assert market.priorities["A"] == ("b", "a", "c")
+    assert market.preferences["b"] == ("A",)
 
 
-def test_a_header_below_a_wide_title_is_nobodys_list(load):
+def test_a_header_below_a_wide_title_is_not_read_as_a_list(load):
     assert "looks like a header" in load("t.csv --seed 1", t="Round,2026,final\nstudent,choice 1,choice 2\nana,A,B")
 
 

@@ -32,8 +32,8 @@ def tier(entries, name):
     return next(at for at, entry in enumerate(entries) if name == entry or (isinstance(entry, list) and name in entry))
 
 
-def checks(market, i, h, mechanism):
-    """For some words of a reason, whether what they say is so."""
+def truth_tests(market, i, h, mechanism):
+    """Maps each phrase that a reason may have to a function that says whether it is true."""
     strict, written = with_ties_broken(market), as_json(market)
     outcome, order = run(market, mechanism), written["priorities"][h]
     held = [a for a in outcome if outcome[a] == h]
@@ -59,7 +59,7 @@ def checks(market, i, h, mechanism):
         "not on your menu": lambda: not wins(strict),
         "higher.": lambda: ranked(outcome[i]) < ranked(h),
         "ranked it equally": lambda: ranked(outcome[i]) == ranked(h),
-        "does not list you": lambda: i not in market.priorities[h] and not wins(strict),
+        "does not rank you": lambda: i not in market.priorities[h] and not wins(strict),
         "no seats": lambda: market.capacities[h] == 0,
         "people with higher priority there.": lambda: full and all(tier(order, a) < tier(order, i) for a in held),
         "same or higher priority there.": lambda: full and all(tier(order, a) <= tier(order, i) for a in held),
@@ -68,8 +68,8 @@ def checks(market, i, h, mechanism):
         "Had it put you first": lambda: wins(first_among_equals()) and not wins(strict),
         "would not have got it": lambda: not wins(first_among_equals()),
         "You clear its cutoff": lambda: clears(outcome),
-        "Without you in the match": lambda: clears(run(reporting(strict, i, []), mechanism)),
-        "a chain that takes it away": lambda: not wins(strict),
+        "were run without you": lambda: clears(run(reporting(strict, i, []), mechanism)),
+        "a chain of moves that costs you the seat": lambda: not wins(strict),
         "had seats left": lambda: not full,
     }
 
@@ -85,25 +85,31 @@ def test_every_sentence_is_true_and_names_nobody_else():
     for market in markets:
         for mechanism in ("da", "ttc", "sd"):
             it = explain(market, "d1", mechanism)
-            assert (it.match, set(it.menu)) == (run(market, mechanism)["d1"], menu(market, "d1", mechanism))
+            assert it.match == run(market, mechanism)["d1"]
+            assert set(it.menu) == menu(market, "d1", mechanism)
             assert tuple(it.reasons) == market.preferences["d1"]
             assert not any(other in repr(it) for other in market.preferences if other != "d1")
             for h, reason in (it.reasons | it.unlisted).items():
-                known = checks(market, "d1", h, mechanism)
+                known = truth_tests(market, "d1", h, mechanism)
                 said = [words for words in known if words in reason]
-                assert said and all(known[words]() for words in said), (market, mechanism, h, reason)
+                assert said, (market, mechanism, h, reason)
+                assert all(known[words]() for words in said), (market, mechanism, h, reason)
                 seen.update(said)
     assert seen.keys() == known.keys()
 
 
 def test_a_tie_that_she_would_not_gain_by_winning_is_not_blamed():
     reason = explain(Market.load(TABLES / "tiebreak.json"), "bo", "da").reasons["north"]
-    assert "would not have got it" in reason and "lottery" not in reason and "decided" not in reason
+    assert "would not have got it" in reason
+    assert "lottery" not in reason
+    assert "decided" not in reason
 
 
-def test_where_only_applicants_are_ranked(cli):
+def test_the_menu_covers_only_her_list_where_only_applicants_are_ranked(cli):
     it = cli("explain", TABLES / "only-applicants.json", "--applicant", "bo", "--json").json
-    assert it["only_listed"] and "every place" not in it["summary"] and "had seats left" in it["unlisted"]["B"]
+    assert it["only_listed"]
+    assert "every place" not in it["summary"]
+    assert "had seats left" in it["unlisted"]["B"]
     assert not explain(Market({"a": ["x"]}, {"x": ["a"]}), "a", "da").only_listed
 
 
@@ -118,12 +124,10 @@ def test_each_kind_of_reason():
         "spare": ["me"],
     }
     market = Market(wishes, ranks, {"closed": 0}, lottery=["p", "me", "q"])
-    words = ["no seats", "does not list you", "tie-break decided", "higher priority", "You got it", "ranked your match"]
+    words = ["no seats", "does not rank you", "tie-break decided", "higher priority", "You got it", "ranked your match"]
     for mechanism in ("da", "ttc"):
-        assert all(
-            word in reason
-            for word, reason in zip(words, explain(market, "me", mechanism).reasons.values(), strict=True)
-        )
+        for word, reason in zip(words, explain(market, "me", mechanism).reasons.values(), strict=True):
+            assert word in reason
 
 
 def test_a_cleared_cutoff_that_a_chain_takes_away():

@@ -1,3 +1,5 @@
+"""`import` from tables in each layout, from workbooks and from whole markets in text."""
+
 import json
 import zipfile
 
@@ -60,7 +62,7 @@ def test_a_file_as_people_save_it_gives_the_same_market(load, how):
         ("name,email,a,b\nZoë,z@x,north,NA,north\n007,b@x,NA\ncy,c@x\n", ["--ignore-column", "Email"]),
     ],
 )
-def test_layouts(load, wishes, options):
+def test_every_layout_gives_the_same_market(load, wishes, options):
     assert load(*options, wishes=wishes) == MARKET
 
 
@@ -99,10 +101,12 @@ SQUARE = {"wishes": ",1,2\n1,0.5,0.7\n2,0.1,0.9\n", "ranks": ",1,2\n1,0.5,0.7\n2
 )
 def test_doubt_or_a_fault_stops_the_import(load, tmp_path, files, options, words):
     message = load(*options, **files)
-    assert all(word in message for word in words) and not (tmp_path / "m.json").exists()
+    for word in words:
+        assert word in message
+    assert not (tmp_path / "m.json").exists()
 
 
-def test_rows_settles_a_square_matrix(load):
+def test_the_rows_option_settles_a_square_matrix(load):
     assert load("--numbers", "scores", "--rows", "applicants", **SQUARE).priorities == {
         "1": ("2", "1"),
         "2": ("1", "2"),
@@ -158,10 +162,8 @@ def test_noise_draws_a_warning_until_it_is_rounded(cli, write):
 
 def test_a_priority_column_gives_the_order_for_sd(load):
     market = load("--priority-column", "Points", wishes="name,points,1,2\nana,5,north,NA\nbo,9,NA\n", ranks=None)
-    assert list(market.preferences) == ["bo", "ana"] and market.priorities == {
-        "north": ("bo", "ana"),
-        "NA": ("bo", "ana"),
-    }
+    assert list(market.preferences) == ["bo", "ana"]
+    assert market.priorities == {"north": ("bo", "ana"), "NA": ("bo", "ana")}
 
 
 def workbook(path, **sheets):
@@ -176,8 +178,9 @@ def workbook(path, **sheets):
 
 def test_workbooks(cli, tmp_path):
     path = workbook(tmp_path / "w.xlsx", Students=WISHES, Schools=RANKS, Seats="north,2\nNA,1")
-    assert cli("import", path, "--output", "m.json").code == 0 and Market.load("m.json") == MARKET
-    assert "name one each" in cli("import", workbook(path, one=WISHES, two=RANKS), "--output", "m.json").err
+    assert cli("import", path, "--output", "m.json").code == 0
+    assert Market.load("m.json") == MARKET
+    assert "name one sheet each" in cli("import", workbook(path, one=WISHES, two=RANKS), "--output", "m.json").err
     assert (
         "no saved value"
         in cli("import", workbook(path, Students=WISHES, Schools=RANKS, Seats="north,=1+1"), "--output", "m.json").err
@@ -233,9 +236,11 @@ def test_wpi(cli, write, year):
     assert cli(*words, "m.json", "--ties", "by-id").code == 0
     if year == "2017-2018":
         assert run(Market.load("m.json")) == json.loads((folder / "da.json").read_text())["matching"]
-        assert cli(*words, "other.json", "--seed", 5).code == cli(*words, "tied.json", "--ties", "keep").code == 0
+        assert cli(*words, "other.json", "--seed", 5).code == 0
+        assert cli(*words, "tied.json", "--ties", "keep").code == 0
         result = write("result.json", run(Market.load("other.json")))
-        assert (cli("audit", "tied.json", result).code, cli("audit", "m.json", result).code) == (0, 1)
+        assert cli("audit", "tied.json", result).code == 0
+        assert cli("audit", "m.json", result).code == 1
 
 
 @needs_data
@@ -281,6 +286,7 @@ def test_ucl(cli, tmp_path):
     ucl = DATA / "ucl"
     files = "--preferences", ucl / "student_preferences.csv", "--capacities", ucl / "project_capacities.csv"
     ran = cli("import", *files, "--ties", "keep", "--output", "m.json")
-    assert ran.code == 0 and '"supervisor" is not used' in ran.err
+    assert ran.code == 0
+    assert '"supervisor" is not used' in ran.err
     assert {len(entries) for entries in json.loads((tmp_path / "m.json").read_text())["priorities"].values()} == {1}
     assert cli("audit", "m.json", ucl / "matching_student.csv").code == 0

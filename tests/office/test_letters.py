@@ -21,20 +21,20 @@ from matchproof.spec.rules import seating
 from matchproof.spec.text.differences import moved
 
 RESERVES = ROOT / "examples" / "markets" / "reserves.json"
-RULED = sample(120, 5, rules=["pools"]) + sample(120, 5, rules=["shared"])
+WITH_RULES = sample(120, 5, rules=["pools"]) + sample(120, 5, rules=["shared"])
 
 
-def everyone(market, mechanism="da"):
+def explain_everyone(market, mechanism="da"):
     return list(explaining.explain_all(MechanismRun(market, MECHANISMS[mechanism]), lambda share: None))
 
 
 @pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
-def test_the_numbers_are_the_markets(mechanism):
+def test_the_numbers_in_a_reason_agree_with_the_market(mechanism):
     checked = 0
     for market in sample(80, 5) + (sample(120, 5, rules=["pools"]) if mechanism == "da" else []):
         matching = run(market, mechanism)
         pools = seating(sides_of(market).priorities, matching)
-        for it in everyone(market, mechanism):
+        for it in explain_everyone(market, mechanism):
             for h, reason in it.reasons.items():
                 order = list(market.preferences if mechanism == "sd" else market.priorities[h])
                 if it.applicant not in order or not market.capacities[h]:
@@ -48,19 +48,21 @@ def test_the_numbers_are_the_markets(mechanism):
     assert checked > 100
 
 
-def test_one_computation_says_what_each_would(monkeypatch):
-    for market in RULED[::3] + sample(40, 5):
+def test_explaining_everyone_agrees_with_explaining_each(monkeypatch):
+    for market in WITH_RULES[::3] + sample(40, 5):
         outcome = MechanismRun(market, MECHANISMS["da"])
-        assert everyone(market) == [explaining.explain(outcome, a) for a in market.preferences]
+        assert explain_everyone(market) == [explaining.explain(outcome, a) for a in market.preferences]
     tied = Market({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]}, lottery=["a", "b"])
-    assert "decided" in everyone(tied)[1].reasons["x"]
+    assert "decided" in explain_everyone(tied)[1].reasons["x"]
     monkeypatch.setattr(explaining, "_MOST_FOR_THOROUGH", 0)
-    assert "decided" not in (reason := everyone(tied)[1].reasons["x"]) and "the tie-break put you later" in reason
+    reason = explain_everyone(tied)[1].reasons["x"]
+    assert "decided" not in reason
+    assert "the tie-break put you later" in reason
 
 
 def test_an_institutions_reason_is_true():
     seen = set()
-    for market in RULED:
+    for market in WITH_RULES:
         matching = run(market)
         for h in market.priorities:
             it = intake(MechanismRun(market, MECHANISMS["da"]), h)
@@ -83,31 +85,37 @@ def test_an_institutions_reason_is_true():
                 ),
             }
             said = [words for words in kinds if words in it.reason]
-            assert said and all(kinds[words] for words in said), it
+            assert said, it
+            assert all(kinds[words] for words in said), it
             seen.update(said)
     assert seen == kinds.keys()
 
 
 def test_an_institution_from_the_command_line(cli):
     it = cli("explain", RESERVES, "--institution", "north", "--json", "--html", "n.html").json
-    assert (it["seats"], it["held"], it["waiting"]) == (2, ["ana", "cy"], ["bo"]) and "bo" in Path("n.html").read_text()
+    assert it["seats"] == 2
+    assert it["held"] == ["ana", "cy"]
+    assert it["waiting"] == ["bo"]
+    assert "bo" in Path("n.html").read_text()
     for words in (["--institution", "nort"], [], ["--all"], ["--all", "--applicant", "bo", "--html", "x"]):
         assert cli("explain", RESERVES, *words).code == 2
 
 
-def test_a_page_for_each_under_a_safe_name(cli, write):
+def test_each_applicant_gets_a_page_with_a_safe_file_name(cli, write):
     names = ["../up", "a/b", "Kim", "kim", "CON", "..", "李", "x" * 300, "plain-7", "-rf"]
     market = write("m.json", {"preferences": {a: ["h"] for a in names}, "priorities": {"h": names}})
     note = write("note.txt", "Reply by <b>May</b>.")
     pages = cli("explain", market, "--all", "--html", "out", "--note", note, "--json").json["pages"]
-    assert (
-        sorted(pages.values()) == sorted(path.name for path in Path("out").iterdir())
-        and pages["plain-7"] == "plain-7.html"
-    )
+    assert sorted(pages.values()) == sorted(path.name for path in Path("out").iterdir())
+    assert pages["plain-7"] == "plain-7.html"
     assert len({name.casefold() for name in pages.values()}) == len(names)
-    assert all(re.fullmatch(r"[A-Za-z0-9][\w=-]{,80}\.html", name) and name != "CON.html" for name in pages.values())
+    assert all(re.fullmatch(r"[A-Za-z0-9][\w=-]{,80}\.html", name) for name in pages.values())
+    assert "CON.html" not in pages.values()
     page = Path("out", pages["李"]).read_text()
-    assert "李" in page and "&lt;b&gt;May" in page and "Kim" not in page and "<strong>Order.</strong>" in page
+    assert "李" in page
+    assert "&lt;b&gt;May" in page
+    assert "Kim" not in page
+    assert "<strong>Order.</strong>" in page
     assert file_names(["Kim", "kim", "other"])["Kim"] == pages["Kim"]
     smaller = write("s.json", {"preferences": {"plain-7": []}, "priorities": {"h": []}})
     assert "not of this run" in cli("explain", smaller, "--all", "--html", "out").err
@@ -115,22 +123,23 @@ def test_a_page_for_each_under_a_safe_name(cli, write):
 
 
 def test_a_failed_run_leaves_no_page(cli, tmp_path):
-    assert cli("explain", RESERVES, "--all", "--html", "out", "--mechanism", "ttc").code == 2 and not list(
-        tmp_path.iterdir()
-    )
+    assert cli("explain", RESERVES, "--all", "--html", "out", "--mechanism", "ttc").code == 2
+    assert not list(tmp_path.iterdir())
 
 
 def test_compare(cli, write):
     old = Market({"a": ["x", "y"], "b": ["x", "y"], "c": ["y"]}, {"x": ["a", "b"], "y": ["a", "b", "c"]})
     new = with_lists(without(old, ["c"]), {"d": ["y"]}, {"x": ["b", "a"]})
     ran = cli("compare", write("o.json", as_json(old)), write("n.json", as_json(new)), "--json", "--output", "c.csv")
-    assert ran.code == 0 and [tuple(it.values()) for it in ran.json["changes"]] == [
+    assert ran.code == 0
+    assert [tuple(it.values()) for it in ran.json["changes"]] == [
         ("a", "x", "y", "loses"),
         ("b", "y", "x", "gains"),
         ("d", None, None, "joins"),
         ("c", None, None, "leaves"),
     ]
-    assert len(ran.json["differences"]) == 3 and "The order of x" in ran.json["differences"][2]
+    assert len(ran.json["differences"]) == 3
+    assert "The order of x" in ran.json["differences"][2]
     assert Path("c.csv").read_text().splitlines()[:2] == ["applicant,before,after,change", "a,x,y,loses"]
     assert cli("compare", "o.json", "o.json", "--json").json == {"differences": [], "changes": []}
     pitfall = write("p.json", as_json(PITFALL))
@@ -142,12 +151,12 @@ def test_compare(cli, write):
 
 
 def test_markets_that_differ_have_a_difference():
-    for one, other in pairwise(RULED):
+    for one, other in pairwise(WITH_RULES):
         assert list(differences(one, other, True)) or one == other
         assert list(differences(one, with_seats(one, {"h1": one.capacities["h1"] + 1}), False))
 
 
-def test_the_fewest_move():
+def test_a_reordering_is_told_by_the_fewest_moves():
     rng, names = Random(0), list("abcdefgh")
     assert moved(names, ["g", *"abcdef", "h"]) == ["g"]
     for _ in range(50):

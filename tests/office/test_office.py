@@ -20,10 +20,8 @@ from matchproof.spec.violations import inefficiencies
 
 m, mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 a, h = variable(vocabulary.Applicant, "a"), variable(vocabulary.Institution, "h")
-BLOCKS, FEASIBLE = (
-    compiled(definitions.blocks(m, mu, a, h), m, mu, a, h),
-    compiled(definitions.feasible(m, mu), m, mu),
-)
+BLOCKS = compiled(definitions.blocks(m, mu, a, h), m, mu, a, h)
+FEASIBLE = compiled(definitions.feasible(m, mu), m, mu)
 ACCEPTABLE = compiled(definitions.acceptable(m, mu), m, mu)
 TWO = {"preferences": {"ana": ["x", "y"], "bo": ["y", "x"]}, "priorities": {"x": ["bo", "ana"], "y": ["ana", "bo"]}}
 
@@ -37,7 +35,8 @@ def test_the_direct_checks_agree_with_the_spec():
         kinds = {finding.kind for finding in findings}
         blocking = {(f.applicant, f.institution) for f in findings if f.kind in ("empty-seat", "blocking-pair")}
         assert blocking == {(x, y) for x in market.preferences for y in market.priorities if BLOCKS(*given, x, y)}
-        assert ("over-capacity" in kinds, "unacceptable" in kinds) == (not FEASIBLE(*given), not ACCEPTABLE(*given))
+        assert ("over-capacity" in kinds) == (not FEASIBLE(*given))
+        assert ("unacceptable" in kinds) == (not ACCEPTABLE(*given))
         assert ("differs" in kinds) == (not compiled_spec.is_outcome("da", sides, matching))
         assert (reasons.unstable(sides, matching) is None) == compiled_spec.is_stable(sides, matching)
         assert (not list(inefficiencies(sides, matching))) == compiled_spec.has("pareto", sides, matching)
@@ -63,7 +62,8 @@ def test_a_mechanisms_own_outcome_audits_clean(mechanism):
 def test_audit(cli, write, result, kinds, conclusion):
     files = write("m.json", TWO), write("r.txt", result)
     ran = cli("audit", *files, "--json")
-    assert ran.code == bool(kinds) and {finding["kind"] for finding in ran.json["findings"]} == kinds
+    assert ran.code == bool(kinds)
+    assert {finding["kind"] for finding in ran.json["findings"]} == kinds
     assert conclusion in cli("audit", *files).out.splitlines()[0]
 
 
@@ -103,4 +103,6 @@ def test_names_cannot_drive_the_terminal(cli, write):
         ["menu", "--applicant", name[:-1]],
     ):
         ran = cli(words[0], market, *words[1:])
-        assert "\x1b" not in ran.out + ran.err and "\nforge" not in ran.out + ran.err and "[red]x" in ran.out + ran.err
+        assert "\x1b" not in ran.out + ran.err
+        assert "\nforge" not in ran.out + ran.err
+        assert "[red]x" in ran.out + ran.err

@@ -15,17 +15,21 @@ def kinds(ran):
 def test_a_first_choice_is_not_taken_for_the_result(cli):
     ran = cli("audit", TWO, TABLES / "result-with-first-choice.csv", "--json")
     assert "blocking-pair" in kinds(ran)
-    assert 'institutions from column "assigned"' in ran.json["read"][0] and "first choice" in ran.json["read"][1]
+    assert 'institutions from column "assigned"' in ran.json["read"][0]
+    assert "first choice" in ran.json["read"][1]
 
 
 def test_a_waiting_list_is_not_taken_for_a_place(cli):
     words = ["audit", TWO, TABLES / "result-with-status.csv"]
     ran = cli(*words)
-    assert ran.code == 2 and 'column "status"' in ran.err and "--where status=" in ran.err
+    assert ran.code == 2
+    assert 'column "status"' in ran.err
+    assert "--where status=" in ran.err
     assert "empty-seat" in kinds(cli(*words, "--where", "status=offered", "--json"))
     assert "no row has" in cli(*words, "--where", "status=placed").err
     named = cli(*words, "--applicant-column", "student", "--institution-column", "school")
-    assert named.code == 0 and 'column "status"' in named.err
+    assert named.code == 0
+    assert 'column "status"' in named.err
     assert cli("explain", TWO, "--applicant", "ana", "--matching", words[2]).code == 2
 
 
@@ -41,9 +45,10 @@ def test_a_waiting_list_is_not_taken_for_a_place(cli):
         ("school,admitted,waiting\nA,ana,bo\nB,bo,ana\n", "--applicant-column"),
     ],
 )
-def test_two_readings_stop_it(cli, write, text, option):
+def test_a_table_with_two_readings_stops_the_audit(cli, write, text, option):
     ran = cli("audit", TWO, write("r.csv", text))
-    assert ran.code == 2 and option in ran.err
+    assert ran.code == 2
+    assert option in ran.err
 
 
 def test_a_column_can_be_named_by_its_number(cli, write):
@@ -60,11 +65,11 @@ def test_a_column_can_be_named_by_its_number(cli, write):
         "A,B\nana,cy\nbo,\n",
     ],
 )
-def test_a_roster(cli, write, text):
+def test_a_row_or_column_for_each_institution(cli, write, text):
     assert cli("audit", THREE, write("r.csv", text)).code == 0
 
 
-def test_a_stranger_in_a_roster_is_a_finding(cli, write):
+def test_an_unknown_name_in_a_roster_is_a_finding(cli, write):
     assert "unknown-name" in kinds(cli("audit", THREE, write("r.csv", "A,ana,bo,zed\nB,cy\n"), "--json"))
 
 
@@ -77,7 +82,8 @@ def test_numbers_as_names(cli, write, text):
 
 def test_words_for_no_place(cli, write):
     ran = cli("audit", TWO, TABLES / "result-unassigned.csv", "--json")
-    assert "unknown-name" not in kinds(ran) and "Unassigned" in ran.json["read"][-1]
+    assert "unknown-name" not in kinds(ran)
+    assert "Unassigned" in ran.json["read"][-1]
     words = ["audit", TWO, write("r.csv", "ana,A\nbo,keine\n"), "--json"]
     assert "unknown-name" in kinds(cli(*words)) - kinds(cli(*words, "--unmatched", "keine"))
 
@@ -95,7 +101,8 @@ def test_sheets(cli, tmp_path):
     book["draft"].sheet_state = "hidden"
     book.save(tmp_path / "r.xlsx")
     ran = cli("audit", TWO, "r.xlsx")
-    assert ran.code == 1 and "sheet draft: not read, and hidden" in ran.out
+    assert ran.code == 1
+    assert "sheet draft: not read, and hidden" in ran.out
 
 
 def test_merged_cells_and_groups(cli, write, tmp_path):
@@ -106,19 +113,21 @@ def test_merged_cells_and_groups(cli, write, tmp_path):
     book.save(tmp_path / "r.xlsx")
     assert cli("audit", THREE, "r.xlsx").code == 0
     words = ["audit", THREE, write("r.csv", "school,student\nA,ana\n,bo\nB,cy\n")]
-    assert "same as above" in cli(*words).err and cli(*words, "--unmatched", "").code == 1
+    assert "same as above" in cli(*words).err
+    assert cli(*words, "--unmatched", "").code == 1
 
 
 @pytest.mark.parametrize("column", ["admitted,yes,no", "status,OK,WL", "waitlist position,,1", "enrolled,TRUE,FALSE"])
-def test_any_status_that_varies_stops_it(cli, write, column):
+def test_a_status_that_varies_stops_the_audit(cli, write, column):
     ran = cli("audit", TWO, write("r.csv", "student,school,{}\nana,A,{}\nbo,B,{}\n".format(*column.split(","))))
-    assert ran.code == 2 and "--where" in ran.err
+    assert ran.code == 2
+    assert "--where" in ran.err
 
 
 def test_explain_says_that_a_seat_she_wanted_went_to_another(cli, write):
     market = write("m.json", {"preferences": {x: ["x"] for x in "abc"}, "priorities": {"x": ["a", "b", "c"]}})
     ran = cli("explain", market, "--applicant", "b", "--matching", write("r.csv", "c,x\n"))
-    assert ran.out.startswith("The published result gives seats at x to other people")
+    assert ran.out.startswith("The published result gives one or more seats at x to people who do not get them")
 
 
 def test_a_market_and_a_result_that_are_not_unicode_have_their_encoding_named(write):

@@ -1,8 +1,13 @@
-"""The applicants' lists, from the columns that hold them.
+"""Reads each applicant's list and groups from the table of applications.
 
-One applicant who sent the form several times.
+    sent,student,1st,2nd,low-income
+    2026-01-05,ana,north,south,yes
+    2026-01-09,ana,south,north,yes
 
-`--group-column`: a flag is one group, and any other column has a group for each value.
+ana sent the form twice, which stops the import unless `--keep-last sent` picks her later row.
+
+`--group-column low-income` puts her in a group of that name. A column of anything but yes and no gives a group for
+each value.
 """
 
 from collections import Counter
@@ -24,21 +29,22 @@ from .roles import Roles, in_brackets
 
 @dataclass(frozen=True)
 class Applications:
+    """The rows that count, and the lists that they give."""
+
     table: HeadedTable
-    who: Sequence[str]  # For each row.
-    where: Sequence[str] | None  # For each row, if a row is one application.
+    who: Sequence[str]  # Each row's applicant.
+    where: Sequence[str] | None  # Each row's institution, if a row is one application.
     lists: dict[str, Entries]
 
 
 def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
-    """`known` are names that are never split at a semicolon."""
+    """Reads the lists. `known` are names that are never split at a semicolon."""
     who = table.names(roles.applicant)
     if "" in who:
-        raise BadInput(
-            f"{table.place(who.index(''), roles.applicant)}: names no applicant; fill it in, or delete the row"
-        )
+        place = table.place(who.index(""), roles.applicant)
+        raise BadInput(f"{place}: names no applicant; fill it in, or delete the row")
     if draft.options.keep_last:
-        kept, who = latest(table, who, table.column(draft.options.keep_last, "--keep-last"), draft)
+        kept, who = _last_submissions(table, who, table.column(draft.options.keep_last, "--keep-last"), draft)
         _require_whole_submissions(table, roles, who, kept)
         table, who = table.only(kept), [who[at] for at in kept]
     if roles.institution:
@@ -47,16 +53,16 @@ def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft
     first: dict[str, int] = {}
     for at, a in enumerate(who):
         if table.rows[first.setdefault(a, at)] != table.rows[at]:
-            refuse_repeat(table, at, f"{quoted(a)} is repeated", draft)
+            _refuse_repeat(table, at, f"{quoted(a)} is repeated", draft)
     if len(first) < len(who):
-        draft.warnings.append(f"{table.grid.source}: {counted(len(who) - len(first), 'row')} left out, as exact copies")
+        draft.warnings.append(f"{table.source}: {counted(len(who) - len(first), 'row')} left out, as exact copies")
         table, who = table.only(list(first.values())), list(first)
     lists = _from_grid(table, roles, who, draft) if roles.grid else _from_choices(table, roles, who, known, draft)
     return Applications(table, who, None, lists)
 
 
 def _require_whole_submissions(table: HeadedTable, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
-    """If each row has a time of its own, only her last choice would be left."""
+    """Stops if --keep-last has cut off a first choice, as it would if each of her rows had a time of its own."""
     for column in roles.rank:
         ranks = _numbers(table, column)
         firsts = {who[at] for at in kept if ranks[at] in ("1", "")}
@@ -67,11 +73,11 @@ def _require_whole_submissions(table: HeadedTable, roles: Roles, who: Sequence[s
 
 
 def _numbers(table: HeadedTable, column: int) -> list[str]:
-    """A form may say "2nd choice" for 2."""
+    """A column's ranks or scores as text, with a form's "2nd choice" read as "2"."""
 
     @cache
     def number(text: str) -> str:
-        return text if is_number(text) or not header_words.is_choice(text) else str(header_words.place(text))
+        return text if is_number(text) or not header_words.is_choice(text) else str(header_words.choice_number(text))
 
     return list(map(number, table.texts(column)))
 
@@ -80,10 +86,11 @@ def _from_choices(
     table: HeadedTable, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft
 ) -> dict[str, Entries]:
     columns = zip(*(table.names(at) for at in roles.choices), strict=True)
-    nothing = draft.options.unacceptable
-    rows = [[h for cell in cells for h in names_in(cell, known) if h not in nothing] for cells in columns]
-    draft.warn_of_repeats(table.grid.source, (a for a, row in zip(who, rows, strict=True) if len(set(row)) < len(row)))
-    return {a: list(dict.fromkeys(row)) for a, row in zip(who, rows, strict=True)}
+    unlisted = draft.options.unacceptable
+    listed = ([h for cell in cells for h in names_in(cell, known) if h not in unlisted] for cells in columns)
+    lists = dict(zip(who, listed, strict=True))
+    draft.warn_of_repeats(table.source, (a for a, names in lists.items() if len(set(names)) < len(names)))
+    return {a: list(dict.fromkeys(names)) for a, names in lists.items()}
 
 
 def _ranked(
@@ -91,14 +98,12 @@ def _ranked(
 ) -> dict[str, Entries]:
     options = draft.options
     numbers = direction(table.grid, label, "preference", options.priority_column, draft)
-    draft.read.append(
-        f"{table.grid.source}: in her list, a {'lower' if numbers == 'ranks' else 'higher'} number is better"
-    )
+    better = "lower" if numbers == "ranks" else "higher"
+    draft.read.append(f"{table.source}: in an applicant's list, a {better} number is better")
     lists = {a: Entries() for a in who} | ranked(table.grid, cells, numbers, options.unacceptable, draft)
-    if numbers == "ranks" and (tied := [a for a, entries in lists.items() if len(flat(entries)) > len(entries)]):
-        draft.warnings.append(
-            f"{table.grid.source}: {len(tied):,} lists give one rank twice, as a tie: {listing(tied, 5)}"
-        )
+    if numbers == "ranks":
+        tied = [a for a, entries in lists.items() if len(flat(entries)) > len(entries)]
+        draft.warn_of(tied, "lists give one rank twice, which is read as a tie", table.source)
     return lists
 
 
@@ -119,71 +124,71 @@ def _from_rows(
     rows = zip(table.lines, who, where, _numbers(table, column), strict=True)
     cells = [Cell(f"line {line}", a, h, text) for line, a, h, text in rows if h]
     if blank := [cell.place for cell in cells if not cell.number]:
-        unranked = f"{counted(len(blank), 'row')} with no rank, and so not on her list"
-        draft.warnings.append(f"{table.grid.source}: {unranked}: {listing(blank, 5)}")
+        unranked = f"{counted(len(blank), 'row')} with no rank, and so left off the applicant's list"
+        draft.warnings.append(f"{table.source}: {unranked}: {listing(blank, 5)}")
     label = table.header[column]
-    lists = _ranked(table, label if header_words.numbers(label) else "rank", cells, who, draft)
+    lists = _ranked(table, label if header_words.ranks_or_scores(label) else "rank", cells, who, draft)
     applied = Counter(cell.owner for cell in cells if cell.number)
     for a, entries in lists.items():
         if len(entries) < len(flat(entries)) < applied[a] and not draft.options.unacceptable:
-            refuse_repeat(table, who.index(a), f"{quoted(a)} has both a rank and an institution twice", draft)
+            what = f"{quoted(a)} has the same rank twice and the same institution twice"
+            _refuse_repeat(table, who.index(a), what, draft)
     return lists
 
 
-def refuse_repeat(table: HeadedTable, row: int, what: str, draft: Draft) -> NoReturn:
+def _refuse_repeat(table: HeadedTable, row: int, what: str, draft: Draft) -> NoReturn:
     if column := draft.options.keep_last:
-        raise BadInput(
-            f"{table.place(row)}: {what}, with the same {quoted(column)}; delete the one that does not count"
-        )
-    remedies = (
-        ["--keep-last", table.option(at)] for at, label in enumerate(table.header) if header_words.is_moment(label)
-    )
+        advice = "delete the submission that does not count"
+        raise BadInput(f"{table.place(row)}: {what}, with the same {quoted(column)}; {advice}")
+    times = [at for at, label in enumerate(table.header) if header_words.is_timestamp(label)]
+    remedies = (["--keep-last", table.option(at)] for at in times)
     raise Doubt(f"{table.place(row)}: {what}; keep one submission, or give --keep-last COLUMN", *remedies)
 
 
-def _latest(who: Sequence[str], times: Sequence[float]) -> list[int]:
+def _latest_rows(who: Sequence[str], times: Sequence[float]) -> list[int]:
     last: dict[str, float] = {}
     for a, time in zip(who, times, strict=True):
         last[a] = max(time, last.get(a, time))
     return [at for at, a in enumerate(who) if times[at] == last[a]]
 
 
-def latest(table: HeadedTable, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
-    """The rows of each applicant's last submission, and every row's applicant under her first spelling."""
+def _last_submissions(table: HeadedTable, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
+    """The rows of each applicant's last submission, and every row's applicant, spelt as she first appears."""
     if not draft.options.keep_names:
         spellings: dict[str, str] = {}
         first = {a: spellings.setdefault(folded(a), a) for a in dict.fromkeys(who)}
         if merged := [f"{quoted(a)} as {quoted(same)}" for a, same in first.items() if a != same]:
-            draft.warnings.append(f"{table.grid.source}: two spellings were read as one person: {listing(merged, 5)}")
+            draft.warnings.append(f"{table.source}: two spellings were read as one person: {listing(merged, 5)}")
         who = [first[a] for a in who]
     texts = table.texts(column)
-    picks: list[list[int]] = []
-    for reading in values.readings(set(texts), table.grid.decimal_mark):
+    picks: list[list[int]] = []  # The rows to keep, under each way to read the dates.
+    for times in values.interpretations(set(texts), table.grid.decimal_mark):
         for at, text in enumerate(texts):
-            if isinstance(reading[text], str):
+            if isinstance(times[text], str):
                 raise BadInput(f"{table.place(at, column)}: {quoted(text)} is not a number, or a date like the others")
-        picks.append(_latest(who, [float(reading[text]) for text in texts]))
+        picks.append(_latest_rows(who, [float(times[text]) for text in texts]))
     if picks[0] != picks[-1]:
         at = min(set(picks[0]) ^ set(picks[-1]))
         raise BadInput(f"{table.place(at, column)}: is the day first, or the month? Write dates as YYYY-MM-DD")
     dropped = counted(len(who) - len(picks[0]), "earlier row")
-    draft.read.append(f"{table.grid.source}: by column {table.label(column)}, {dropped} left out")
+    draft.read.append(f"{table.source}: by column {table.label(column)}, {dropped} left out")
     return picks[0], list(who)
 
 
 def _groups(found: Applications, column: int, draft: Draft) -> dict[str, list[str]]:
     table = found.table
-    cells, name = table.names(column), table.header[column] or str(column + 1)
+    cells = table.names(column)
+    name = table.header[column] or str(column + 1)
     distinct = dict.fromkeys(cells)
     flags = values.flags(distinct)
     if flags is None:
-        _require_clear(list(distinct), f"{table.grid.source}: column {table.label(column)}", draft)
+        _require_real_groups(list(distinct), f"{table.source}: column {table.label(column)}", draft)
     belongs = {cell: names_in(cell, ()) if flags is None else [name] if flags[cell] else [] for cell in distinct}
     groups: dict[str, list[str]] = {} if flags is None else {name: []}
     hers: dict[str, list[str]] = {}
     for at, (a, cell) in enumerate(zip(found.who, cells, strict=True)):
         if hers.setdefault(a, belongs[cell]) != belongs[cell]:
-            cause = f"{quoted(a)} has another value in an earlier row, but a group is hers everywhere"
+            cause = f"{quoted(a)} has another value in an earlier row, but her groups must be the same in all her rows"
             draft.problems.add(table.place(at, column), cause)
     for a, names in hers.items():
         for group in dict.fromkeys(names):
@@ -191,21 +196,21 @@ def _groups(found: Applications, column: int, draft: Draft) -> dict[str, list[st
     return groups
 
 
-def _require_clear(cells: list[str], place: str, draft: Draft) -> None:
+def _require_real_groups(cells: list[str], place: str, draft: Draft) -> None:
+    """Stops at values that would become groups by mistake: errors, second spellings, or a "maybe" among yes and no."""
     if draft.options.keep_names:
         return
     names = list(dict.fromkeys(name for cell in cells for name in names_in(cell, ())))
     spellings: dict[str, str] = {}
     for name in names:
         if header_words.is_spreadsheet_error(name):
-            raise Doubt(f"{place}: {quoted(name)} is a spreadsheet's error, and no group", ["--keep-names"])
+            raise Doubt(f"{place}: {quoted(name)} is a spreadsheet's error, not a group", ["--keep-names"])
         if (other := spellings.setdefault(folded(name), name)) != name:
             raise Doubt(f"{place}: {quoted(other)} and {quoted(name)} look like one group", ["--keep-names"])
     if any(name.casefold() in ("yes", "true") for name in names):
         odd = listing(quoted(name) for name in names if values.flags([name]) is None)
-        raise Doubt(
-            f"{place}: looks like a flag, but has {odd}; mend those, or each value is a group", ["--keep-names"]
-        )
+        advice = "correct those, or give --keep-names to make each value a group"
+        raise Doubt(f"{place}: looks like a column of yes and no, but has {odd}; {advice}", ["--keep-names"])
 
 
 def read_groups(found: Applications, draft: Draft) -> None:
@@ -213,10 +218,9 @@ def read_groups(found: Applications, draft: Draft) -> None:
     for column in dict.fromkeys(found.table.column(name, "--group-column") for name in draft.options.group_columns):
         more = _groups(found, column, draft)
         for name in more.keys() & groups.keys():
-            raise BadInput(f"{found.table.grid.source}: --group-column: two columns give the group {quoted(name)}")
+            raise BadInput(f"{found.table.source}: --group-column: two columns give the group {quoted(name)}")
         groups |= more
     if draft.options.group_columns:
-        draft.orders["groups"] = groups
-        draft.read.append(
-            f"groups: {listing(f'{quoted(name)} of {len(members):,}' for name, members in groups.items())}"
-        )
+        draft.extras["groups"] = groups
+        sizes = (f"{quoted(name)} of {len(members):,}" for name, members in groups.items())
+        draft.read.append(f"groups: {listing(sizes)}")
