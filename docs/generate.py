@@ -12,13 +12,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from matchproof.app.reports import grid
+from matchproof.app.reports import property_table
 from matchproof.harness.check.options import CheckOptions
 from matchproof.harness.markets.space import Space
 from matchproof.harness.search.engines import exhaustive
 from matchproof.harness.search.search import quietly
 from matchproof.harness.search.workers import Workers, cores
-from matchproof.harness.specs import watch_reads
+from matchproof.harness.specs import watchers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs import ledger
@@ -84,27 +84,23 @@ def traits(row: Implementation) -> set[str]:
     """What every run shows, over all 3x2 markets with one seat each and d1 as i."""
     cells = exhaustive.cells(Space(assume=frozenset({"one-seat"})), (3, 2), 10**6)
     return set.intersection(
-        *(watch_reads.observe(row, run.sides, "d1", picking=True) for cell in cells for run in cell.runs())
+        *(watchers.observe(row, run.sides, "d1", picking=True) for cell in cells for run in cell.runs())
     )
 
 
 def classes(results: Results) -> str:
-    slopes, rows = results["linear-memory"]["figures"], [IMPLEMENTATIONS[name] for name in watch_reads.CLAIMED]
+    slopes, rows = results["linear-memory"]["figures"], [IMPLEMENTATIONS[name] for name in watchers.CLAIMED]
     seen = {row: traits(row) for row in rows if row.mechanism == "da"}
 
     def cell(side: str, outline: str) -> str:
         return "; ".join(
             f"`{row.name}`: {'linear' if slopes[row.name] < memory.LINEAR else 'quadratic'} memory"
-            + (
-                ""
-                if outline == "menu_step"
-                else f", {'not ' * (watch_reads.PICK_AN_OBJECT not in shown)}pick-an-object"
-            )
+            + ("" if outline == "menu_step" else f", {'not ' * (watchers.PICK_AN_OBJECT not in shown)}pick-an-object")
             for row, shown in seen.items()
-            if side in shown and getattr(row, outline) and (outline == "outcome" or watch_reads.BLIND in shown)
+            if side in shown and getattr(row, outline) and (outline == "outcome" or watchers.BLIND in shown)
         )
 
-    sides = (watch_reads.APPLICANTS, watch_reads.INSTITUTIONS)
+    sides = (watchers.APPLICANTS, watchers.INSTITUTIONS)
     return table(["", *OUTLINES.values()], ([side, *(cell(side, outline) for outline in OUTLINES)] for side in sides))
 
 
@@ -120,7 +116,7 @@ def witness(result: dict[str, Any]) -> str:
 
 def built_in() -> str:
     rows = [CheckOptions(name, tuple(MECHANISM_PROPERTIES)) for name in MECHANISMS]
-    header, cells = grid.header_and_rows(tabulate(rows, False, Workers(cores()), quietly))
+    header, cells = property_table.header_and_rows(tabulate(rows, False, Workers(cores()), quietly))
     return table(header, cells)
 
 

@@ -18,7 +18,7 @@ from ..spec.domain import ANY_RULE, ONE_SEAT, Domain
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted, suggestion
 from . import boston, first_wrong_step, sd
-from .brute_force import singleton_menu
+from .brute_force_menus import singleton_menu
 from .da import akl, all_menus, apda, augmented, by_rule, ipda, menu, remember_all, unroll, without_i
 from .implementation import Implementation
 from .mechanism import Algorithm, Mechanism

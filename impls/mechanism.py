@@ -12,7 +12,7 @@ from ..spec.domain import Domain
 from ..spec.markets.lists import Matching, Sides
 from ..spec.mechanisms import Definition
 from ..spec.text.errors import BadInput
-from .brute_force import menu_by_every_report
+from .brute_force_menus import menu_by_every_report
 from .implementation import Implementation, Menus, Tick
 
 # Takes the right matching and a wrong one. Gives the applicant whose step is the first to differ, and a sentence on it.

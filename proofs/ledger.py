@@ -10,16 +10,16 @@ Matching Mechanisms" (arXiv 2209.13148).
 
 from functools import partial
 
-from ..harness.specs import watch_reads
+from ..harness.specs import watchers
 from .bounded import at_one_size as sized
 from .bounded import false_statements, reserves_and_ties
 from .checks import proved, refuted
 from .claim import Claim, on_small_markets
 from .descriptions import (
-    akl_invariants,
     contracts,
     extensive_form,
     impossible,
+    invariants,
     lower_bound,
     memory,
     printed,
@@ -224,19 +224,19 @@ _EVERY_PICK = "after every step, in every order of picks"
 # The paper's claims about what an algorithm reads and remembers.
 DESCRIPTIONS = [
     Claim("description-classes", "def:preference-linear, fig:All-Delicate-DA-Algs, cor:formal-sd-ttc-id",
-          f"The {len(watch_reads.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
+          f"The {len(watchers.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
           "and none of their menu steps reads i's list.",
-          on_small_markets(watch_reads.PAPERS_CLASSES), weight=40),
+          on_small_markets(watchers.PAPERS_CLASSES), weight=40),
     Claim("linear-memory", "def:preference-linear",
           "Memory grows with an exponent above 1.5 for da.remember-all, and below 1.25 for the other descriptions.",
           memory.linear_memory),
     Claim("akl-invariants", "sec:DPDA-AKL-Alg",
           "AKL's matching is always stable, and terminal applicants hold their DA match.",
-          on_small_markets(akl_invariants.akl_invariants, _EVERY_PICK), weight=20),
+          on_small_markets(invariants.akl_invariants, _EVERY_PICK), weight=20),
     Claim("augmented-market", "sec:DPDA-Menu",
           "In the augmented market, a try institution has a unique stable partner exactly when rejecting its try "
           "applicant leaves it unmatched.",
-          on_small_markets(akl_invariants.augmented_market,
+          on_small_markets(invariants.augmented_market,
                            "AKL's invariants there in every order of picks with 2 institutions, and in one with 3"),
           weight=80),
     Claim("unroll-invariants", "lem:structureOfRejDag", "The unroll DAG keeps its six invariants.",

@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
-from ...office.explain.outcome import trading_warning
+from ...office.explain.mechanism_run import trading_warning
 from ...office.published.result_file import Choices, Published, read_result
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput

@@ -148,7 +148,7 @@ def table(
     from ...spec.mechanism_properties import MECHANISM_PROPERTIES
     from ..api.checking import rules_of, space_of
     from ..api.replay import with_commands
-    from ..reports import grid, pages, tex, write_reports
+    from ..reports import pages, property_table, tex, write_reports
 
     if not targets and command is None:
         raise BadInput("table needs a TARGET or --command")
@@ -176,6 +176,6 @@ def table(
     if json:
         console.emit({"results": [it.to_json() for it in results], "skipped": [asdict(it) for it in found.skipped]})
     else:
-        console.table(*grid.header_and_rows(found))
-        console.show(grid.below(found))
+        console.table(*property_table.header_and_rows(found))
+        console.show(property_table.below(found))
     raise Exit(3 if any(result.verdict == "unknown" for result in results) else 0)

@@ -13,7 +13,7 @@ from ...impls import mechanism_of
 from ...office.explain.applicant import Explanation, explain_all
 from ...office.explain.applicant import explain as explain_one
 from ...office.explain.institution import Intake, intake
-from ...office.explain.outcome import MechanismRun
+from ...office.explain.mechanism_run import MechanismRun
 from ...office.published.result_file import Choices
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput

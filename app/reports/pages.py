@@ -12,7 +12,7 @@ from ...harness.result import Result, as_expected
 from ...proofs.exists.answer import Answer
 from ...proofs.exists.readable_proof import label
 from ...proofs.table import PropertyTable
-from . import drawing, grid, text
+from . import drawing, property_table, text
 
 templates = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -25,9 +25,9 @@ templates = Environment(
 
 
 def results_page(command: str, results: Sequence[Result], table: PropertyTable | None = None) -> str:
-    views = {"as_expected": as_expected, "text": text, "panels": drawing.panels, "cell": grid.cell}
+    views = {"as_expected": as_expected, "text": text, "panels": drawing.panels, "cell": property_table.cell}
     page = templates.get_template("results.html")
-    return page.render(views, command=command, results=results, arranged=table and grid.arranged(table))
+    return page.render(views, command=command, results=results, arranged=table and property_table.arranged(table))
 
 
 def answer_page(answer: Answer) -> str:

@@ -14,7 +14,7 @@ from ...proofs.exists.answer import Answer
 from ...proofs.table import PropertyTable
 from ...spec.markets.market import Market, as_json
 from ...spec.text.quoting import printable
-from . import grid, text
+from . import property_table, text
 
 _BY_NAME = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
 _LETTERS = {"ß": "ss", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE"}
@@ -123,7 +123,7 @@ def _short(names: Collection[str]) -> list[str]:
 
 
 def table(found: PropertyTable) -> str:
-    names, rows = grid.arranged(found)
+    names, rows = property_table.arranged(found)
     asked = found.cells[0][0].space
     domain = escaped(f"Markets: {asked.describe(None)}.")
     one_seat = [f"{it.name}, {it.against}" for it in found.results if it.one_seat and not it.counterexample]

@@ -9,7 +9,7 @@ from collections.abc import Set
 from contextlib import suppress
 
 from ...impls import MECHANISMS
-from ...impls.brute_force import singleton_menu
+from ...impls.brute_force_menus import singleton_menu
 from ...oracles import brute_force, compiled_spec
 from ...spec.markets.lists import Lists, Matching, Sides
 from ...spec.markets.metering import Meter

@@ -17,7 +17,7 @@ from typing import Any
 from ...impls.implementation import Implementation
 from ...spec.markets.market import Market, sides_of
 from ..markets import random_markets
-from .watch_reads import Cursor, Watched, observe
+from .watchers import Cursor, Watched, observe
 
 
 def _cells(roots: list[Any]) -> int:

@@ -15,7 +15,7 @@ from math import inf
 from typing import Any
 
 from ...impls import IMPLEMENTATIONS, traditional
-from ...impls.brute_force import singleton_menu
+from ...impls.brute_force_menus import singleton_menu
 from ...impls.choices import favourite
 from ...impls.implementation import Implementation
 from ...oracles import brute_force, by_z3

@@ -15,7 +15,7 @@ from math import prod
 from random import Random
 
 from ...impls import IMPLEMENTATIONS, MECHANISMS
-from ...impls.brute_force import singleton_menu
+from ...impls.brute_force_menus import singleton_menu
 from ...impls.choices import favourite
 from ...impls.implementation import Implementation
 from ...spec.markets.lists import Sides

@@ -14,7 +14,7 @@ from ...impls.choices import favourite
 from ...impls.implementation import Tick
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import listing
-from .outcome import MechanismRun
+from .mechanism_run import MechanismRun
 from .reasons import Case
 
 # A thorough explanation runs the mechanism again for some of its sentences. `explain_all` leaves those sentences out if

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ...spec.markets.lists import prefers
 from ...spec.text.quoting import counted
-from .outcome import MechanismRun
+from .mechanism_run import MechanismRun
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from ...spec.markets.lists import Sides, Written, place_on, prefers
 from ...spec.markets.market import parts_of
 from ...spec.rules.rule import Queue
 from ...spec.text.quoting import counted
-from .outcome import MechanismRun
+from .mechanism_run import MechanismRun
 
 # A rejection chain, in a parent's words.
 _CHAIN = (

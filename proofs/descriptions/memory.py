@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from ...harness.result import Result
 from ...harness.specs.watch_memory import exponent
-from ...harness.specs.watch_reads import CLAIMED
+from ...harness.specs.watchers import CLAIMED
 from ...impls import IMPLEMENTATIONS
 from ..claim import Run
 

@@ -10,7 +10,7 @@ from functools import partial
 from ...harness.markets.lazy import each
 from ...harness.result import Failure, MarketTest, Result
 from ...impls import traditional
-from ...impls.brute_force import singleton_menu
+from ...impls.brute_force_menus import singleton_menu
 from ...impls.choices import favourite
 from ...impls.da.ipda import ipda
 from ...impls.da.unroll import Node, Unroll

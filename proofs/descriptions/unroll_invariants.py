@@ -15,7 +15,7 @@ from ...impls.da.ipda import ipda
 from ...impls.da.unroll import Node, Unroll
 from ...spec.markets.lists import Reporting, Sides, Written
 from ...spec.markets.market import Market, sides_of
-from .akl_invariants import BrokenInvariant, Recording, akl_states, as_failure
+from .invariants import BrokenInvariant, Recording, akl_states, as_failure
 
 
 def _show(node: Node) -> str:

@@ -10,7 +10,7 @@ from conftest import sample
 from matchproof import Market, menu
 from matchproof.harness.markets import random_markets
 from matchproof.impls import MECHANISMS, algorithm, traditional
-from matchproof.impls.brute_force import singleton_menu
+from matchproof.impls.brute_force_menus import singleton_menu
 from matchproof.spec.markets.lists import Sides, Through
 from matchproof.spec.markets.market import sides_of
 

@@ -8,7 +8,7 @@ from conftest import PITFALL, ROOT, TABLES, sample
 from matchproof import Market, menu, run
 from matchproof.impls import MECHANISMS
 from matchproof.office.explain import applicant as explaining
-from matchproof.office.explain.outcome import MechanismRun
+from matchproof.office.explain.mechanism_run import MechanismRun
 from matchproof.spec.markets.edits import renamed, reporting, with_lists, with_ties_broken
 from matchproof.spec.markets.market import as_json
 

@@ -14,7 +14,7 @@ from matchproof.impls import MECHANISMS
 from matchproof.office.compare import differences
 from matchproof.office.explain import applicant as explaining
 from matchproof.office.explain.institution import intake
-from matchproof.office.explain.outcome import MechanismRun
+from matchproof.office.explain.mechanism_run import MechanismRun
 from matchproof.spec.markets.edits import with_lists, with_seats, without
 from matchproof.spec.markets.market import as_json, sides_of
 from matchproof.spec.rules import seating

@@ -8,17 +8,17 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
-from matchproof.harness.specs import watch_memory, watch_reads
+from matchproof.harness.specs import watch_memory, watchers
 from matchproof.impls import IMPLEMENTATIONS, sd
 from matchproof.impls.da import akl, apda, augmented, unroll
 from matchproof.impls.da import menu as da_menu
 from matchproof.impls.implementation import Implementation
 from matchproof.proofs.claim import Run, Settings
 from matchproof.proofs.descriptions import (
-    akl_invariants,
     contracts,
     extensive_form,
     impossible,
+    invariants,
     lower_bound,
     memory,
     random_market,
@@ -51,14 +51,14 @@ def hoards(preferences, priorities):
 @pytest.mark.parametrize(
     ("implementation", "side", "words"),
     [
-        (Implementation("peeks", "", menu_step=peeks), watch_reads.INSTITUTIONS, "reads d1's own list"),
-        (Implementation("twice", "", reads_twice), watch_reads.APPLICANTS, "reads a list twice"),
-        (IMPLEMENTATIONS["da.akl"], watch_reads.APPLICANTS, "is not applicant-proposing"),
-        (IMPLEMENTATIONS["da.brute-force"], watch_reads.APPLICANTS, "is not applicant-proposing"),
+        (Implementation("peeks", "", menu_step=peeks), watchers.INSTITUTIONS, "reads d1's own list"),
+        (Implementation("twice", "", reads_twice), watchers.APPLICANTS, "reads a list twice"),
+        (IMPLEMENTATIONS["da.akl"], watchers.APPLICANTS, "is not applicant-proposing"),
+        (IMPLEMENTATIONS["da.brute-force"], watchers.APPLICANTS, "is not applicant-proposing"),
     ],
 )
 def test_a_cheating_description_is_caught(implementation, side, words):
-    assert words in counterexample_to(watch_reads.InItsClass([(implementation, side)])).reason
+    assert words in counterexample_to(watchers.InItsClass([(implementation, side)])).reason
 
 
 def test_a_hoarding_description_is_caught():
@@ -73,7 +73,7 @@ def test_akl_invariants_reject_stopping_early():
         return akl.improve(preferences, akl.Resuming(priorities), match, set(match), pick=pick, watch=watch)
 
     run_ipda = IMPLEMENTATIONS["ipda.traditional"].outcome
-    assert "terminal" in counterexample_to(lambda market: akl_invariants.akl_invariants(market, hasty)).reason
+    assert "terminal" in counterexample_to(lambda market: invariants.akl_invariants(market, hasty)).reason
 
 
 def test_the_augmented_market_check_rejects_another_construction():
@@ -85,7 +85,7 @@ def test_the_augmented_market_check_rejects_another_construction():
         return augmented.augment(preferences, Generous(priorities), i)
 
     def test(market):
-        return akl_invariants.augmented_market(Market(market.preferences, market.priorities), build)
+        return invariants.augmented_market(Market(market.preferences, market.priorities), build)
 
     assert counterexample_to(test, (2, 1)).reason
 

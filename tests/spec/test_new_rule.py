@@ -8,7 +8,7 @@ from matchproof import Market, run
 from matchproof.impls import MECHANISMS
 from matchproof.office.compare import differences
 from matchproof.office.explain.institution import intake
-from matchproof.office.explain.outcome import MechanismRun
+from matchproof.office.explain.mechanism_run import MechanismRun
 from matchproof.spec.markets.edits import without
 from matchproof.spec.rules import RULE_FORMATS
 from matchproof.spec.rules.rule import RuleFormat

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ...harness.markets.lazy import each, walks
 from ...harness.result import Failure
-from ...impls.brute_force import singleton_menu
+from ...impls.brute_force_menus import singleton_menu
 from ...impls.da.akl import NoInstitution, Resuming, Watch, akl, improve
 from ...impls.da.apda import da
 from ...impls.da.augmented import augment
