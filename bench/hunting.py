@@ -31,7 +31,7 @@ from matchproof.harness.markets.space import Space
 from matchproof.harness.search.conclusion import Search
 from matchproof.harness.search.engines.catalogue import ENGINES
 from matchproof.harness.search.limits import Limit
-from matchproof.harness.search.search import quietly, search
+from matchproof.harness.search.search import no_progress, search
 from matchproof.harness.search.workers import Workers
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "programs"))
@@ -47,13 +47,13 @@ def searched(program: Program, seed: int = 0, engine: str = "auto") -> Search:
     """A default search, up to its first failure. Any engine but `auto` goes without the opening."""
     options = CheckOptions(program.load(), (program.spec,), space=Space(assume=frozenset(program.assume)), seed=seed)
     with closing(Runner(replace(options, engine=engine if engine in ENGINES else "auto"))) as runner:
-        searcher, (trial,) = Searcher(runner, Workers(), quietly), runner.trials(options.space)
+        searcher, (trial,) = Searcher(runner, Workers(), no_progress), runner.trials(options.space)
         plan, limit = searcher.plan(trial), searcher.default_limit(trial)
         if engine == "opening":
             plan, limit = replace(plan, engine="stress"), Limit(160)  # Every search opens with about so many.
         elif engine != "auto":
             plan = replace(plan, engine=engine, opens=False)
-        return search(program.name, plan, trial, Workers(), limit, quietly)
+        return search(program.name, plan, trial, Workers(), limit, no_progress)
 
 
 def first_failure(program: Program, seed: int = 0, engine: str = "auto") -> int | None:

@@ -69,7 +69,7 @@ class Right:
         return self._timed(lambda: self.mechanism.menu(sides_of(market), applicant))
 
     def is_stable(self, market: Market, matching: Matching) -> bool:
-        return self._timed(lambda: not any(violations.violations(sides_of(market), violations.pairs_of(matching))))
+        return self._timed(lambda: not any(violations.violations(sides_of(market), violations.matched_pairs(matching))))
 
 
 def judged(spec: Spec, space: Space, markets: Sequence[Market]) -> tuple[float, float]:

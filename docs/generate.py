@@ -16,7 +16,7 @@ from matchproof.app.reports import property_table
 from matchproof.harness.check.options import CheckOptions
 from matchproof.harness.markets.space import Space
 from matchproof.harness.search.engines import exhaustive
-from matchproof.harness.search.search import quietly
+from matchproof.harness.search.search import no_progress
 from matchproof.harness.search.workers import Workers, cores
 from matchproof.harness.specs import watchers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
@@ -33,11 +33,15 @@ from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 Results = dict[str, dict[str, Any]]
 ROOT = Path(__file__).parent.parent
 TRUSTED = [
-    *(f"proofs/theory/{name}.py" for name in ("kernel", "smtlib", "axioms", "schemas", "processes")),
-    *(f"proofs/{name}.py" for name in ("solvers", "by_cvc5", "checks")),
+    *(f"proofs/kernel/{name}.py" for name in ("inference", "smtlib", "axioms", "principles", "processes", "solvers")),
+    "proofs/checks.py",
     "oracles/solving/z3_session.py",
-    *(f"spec/{name}.py" for name in ("terms", "logic", "notation", "vocabulary", "choice", "rules/seats")),
-    *(f"spec/{name}.py" for name in ("definitions", "mechanisms", "certificates")),
+    "harness/targets/forks.py",
+    *(f"spec/logic/{name}.py" for name in ("terms", "connectives", "notation")),
+    *(
+        f"spec/{name}.py"
+        for name in ("vocabulary", "choice", "rules/seats", "definitions", "mechanisms", "certificates")
+    ),
 ]
 CLASSES = {Markets.ONE_SEAT: "one seat", Markets.SEATS: "seats", Markets.ANY_RULE: "any rule"}
 OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
@@ -116,7 +120,7 @@ def witness(result: dict[str, Any]) -> str:
 
 def built_in() -> str:
     rows = [CheckOptions(name, tuple(MECHANISM_PROPERTIES)) for name in MECHANISMS]
-    header, cells = property_table.header_and_rows(tabulate(rows, False, Workers(cores()), quietly))
+    header, cells = property_table.header_and_rows(tabulate(rows, False, Workers(cores()), no_progress))
     return table(header, cells)
 
 

@@ -124,7 +124,7 @@ class Coverage(Record):
 
 
 @dataclass(frozen=True)
-class Promises(Record):
+class PassesWith(Record):
     """The assumptions and sizes under which a refuted target passes."""
 
     assume: tuple[str, ...]
@@ -159,7 +159,7 @@ class Result(Record):
     statement: str | None = None  # A claim's formula, printed as matchproof understood it.
     against: str | None = None  # The spec that `check` compared the target with.
     findings: tuple[Counterexample, ...] | None = None  # One for each fault. The first is `counterexample`.
-    passes_with: Promises | None = None
+    passes_with: PassesWith | None = None
     set_aside: int = 0  # The number of markets that the test did not apply to.
     coverage: Coverage | None = None
     interrupted: bool = False

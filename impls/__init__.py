@@ -1,7 +1,7 @@
 """The algorithms, one to a file, and the catalogue of mechanisms and their implementations.
 
 Start with `da/apda.py`, then `da/menu.py`. `da/` and `ttc/` have several algorithms each, while `sd.py` and `boston.py`
-are whole. `choices.py` has the few steps that they share, and `brute_force.py` finds menus by trying reports.
+are whole. `choices.py` has the few steps that they share, and `brute_force_menus.py` finds menus by trying reports.
 `implementation.py` and `mechanism.py` are the records that are filled in below, and `adapters.py` lets a simple
 algorithm run on a market with pools or many seats. The rest serve other folders: `first_wrong_step.py` and
 `misreadings.py` explain a wrong matching, and `world.py` lets a formula run these algorithms.
@@ -81,7 +81,7 @@ _TTC = Mechanism(
     _TTC_MENUS,
     strategyproof=True,
     why_full="Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
-    departure=first_wrong_step.missed_cycle,
+    first_wrong_step=first_wrong_step.missed_cycle,
     rounds=ttc.rounds,
     by_trading=True,
 )
@@ -92,13 +92,13 @@ _SD = Mechanism(
     [_IN_TURN],
     strategyproof=True,
     why_full="Its seats go to people whose turn to choose comes before yours.",
-    departure=first_wrong_step.missed_turn,
+    first_wrong_step=first_wrong_step.missed_turn,
 )
 _BOSTON = Mechanism(
     defined.BOSTON,
     [Implementation("boston.traditional", "a negative control", boston.boston)],
     [Implementation("boston.all-menus", _OURS, every_menu=boston.boston_menus)],
-    departure=first_wrong_step.missed_round,
+    first_wrong_step=first_wrong_step.missed_round,
 )
 
 MECHANISMS = {mechanism.name: mechanism for mechanism in (_DA, _IPDA, _TTC, _SD, _BOSTON)}

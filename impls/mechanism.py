@@ -41,7 +41,7 @@ class Mechanism:
     # What `explain` tells an applicant of a full institution. "{higher}" stands for words such as "higher priority".
     why_full: str = "Its seats go to people whose claim comes before yours."
     # How `check` explains a wrong matching (see `first_wrong_step.py`). A stable mechanism does not need it.
-    departure: FirstWrongStep = _any_difference
+    first_wrong_step: FirstWrongStep = _any_difference
     # Gives the round in which each applicant leaves. It is needed only if the definition is `scheduled`.
     rounds: Callable[[Sides], Mapping[str, int]] = lambda sides: {}
     # It is applicant-proposing DA, so a chain of rejections can explain why an institution is not on a menu.

@@ -12,7 +12,7 @@ from ..spec.markets.lists import Sides
 from . import MECHANISMS
 
 
-def implemented(sides: Sides) -> World:
+def world_of_algorithms(sides: Sides) -> World:
     return _world(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
 
 

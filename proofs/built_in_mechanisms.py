@@ -16,7 +16,7 @@ from ..spec.vocabulary import mechanism
 from .bounded.assumptions import claim_within, sizes
 from .bounded.sweep import Statement, Sweep, sweep, unmet_scope
 from .checks import for_every_size
-from .claim import Run
+from .claim import ClaimRun
 from .kernel.inference import step
 from .kernel.smtlib import Encoding, Markets
 from .theorems import da_menu, da_optimal, da_priority, ttc_efficient, ttc_menu
@@ -40,13 +40,13 @@ _THEOREMS = {  # For a mechanism and a property, the theorem that it follows fro
 }
 
 
-def proved(run: Run, name: str, prop: MechanismProperty, space: Space) -> Result | None:
+def proved(run: ClaimRun, name: str, prop: MechanismProperty, space: Space) -> Result | None:
     """The result of a proof for every size. None if no theorem covers all the markets of the space."""
     theorem = _THEOREMS.get((name, prop.name))
     if theorem is None:
         return None
     goal, encoding = prop.of(mechanism(name)), Encoding(min(theorem.markets, Markets.SEATS))
-    proof = step(f"{name}-{prop.name}", "It follows from the ledger.", goal, theorem, STRICT, reading=encoding)
+    proof = step(f"{name}-{prop.name}", "It follows from the ledger.", goal, theorem, STRICT, encoding=encoding)
     if proof.markets < Markets.SEATS and "one-seat" not in space.assumed:
         return None
     return for_every_size(run, proof, proof.markets)
@@ -65,7 +65,7 @@ def _sizes_to_try(space: Space) -> Sequence[Size]:
     return sizes(space, LARGEST)
 
 
-def verdict(run: Run, name: str, prop: MechanismProperty, space: Space) -> Result | None:
+def verdict(run: ClaimRun, name: str, prop: MechanismProperty, space: Space) -> Result | None:
     """None if the space has no size that is small enough for Z3.
 
     All the sizes share one limit: the user's seconds, or else the usual amount of work.

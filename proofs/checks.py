@@ -13,12 +13,12 @@ from ..spec.logic.terms import Formula
 from ..spec.text.errors import NoConclusion, OutOfTime
 from .bounded.confirming import Reason
 from .bounded.sweep import Statement, smallest_first
-from .claim import Claim, Run
+from .claim import Claim, ClaimRun
 from .kernel import inference
 from .kernel.inference import Proof
 from .kernel.smtlib import Markets
 
-Check = Callable[[Run], Result]
+Check = Callable[[ClaimRun], Result]
 _COVERED = {  # How a verdict's scope describes each class of markets.
     Markets.ONE_SEAT: "1 seat each",
     Markets.SEATS: "any numbers of seats",
@@ -26,7 +26,7 @@ _COVERED = {  # How a verdict's scope describes each class of markets.
 }
 
 
-def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
+def for_every_size(run: ClaimRun, proof: Proof, markets: Markets) -> Result:
     """Has the kernel check the proof. Raises NoConclusion unless the verdict is `proved`."""
     solving = run.settings.solving
     clocks: list[OutOfTime] = []
@@ -45,7 +45,8 @@ def for_every_size(run: Run, proof: Proof, markets: Markets) -> Result:
         if clocks:
             raise OutOfTime(f"{clocks[0]}, and {why}") from None
         raise
-    scope = f"markets of every size, partial lists, {_COVERED[markets]}; about the definitions, not about the Python"
+    covered = f"markets of every size, complete or partial lists, {_COVERED[markets]}"
+    scope = f"{covered}; about the definitions, not about the Python"
     one_seat = markets is Markets.ONE_SEAT
     result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement), one_seat=one_seat)
     return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
@@ -59,7 +60,7 @@ def at_size(formula: Formula, default: Size = (3, 3), seats: tuple[int, int] = (
 def all_of(*checks: Check, note: str = "") -> Check:
     """Gives the first result that is not `bounded`. If there is none, gives the first, with all the statements."""
 
-    def check(run: Run) -> Result:
+    def check(run: ClaimRun) -> Result:
         results = [each(run) for each in checks]
         failed = next((result for result in results if result.verdict != "bounded"), None)
         statement = " and ".join(f"({result.statement})" for result in results)
@@ -77,7 +78,7 @@ def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded:
     """
     sized = bounded or at_size(proof.statement)
 
-    def check(run: Run) -> Result:
+    def check(run: ClaimRun) -> Result:
         if (shown := readable(proof.statement)) != states:
             raise NoConclusion(f"the proof is of another statement than the ledger's: {shown}")
         return sized(run) if run.settings.size else for_every_size(run, proof, proof.markets)
@@ -88,7 +89,7 @@ def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded:
 def refuted(name: str, paper: str, says: str, formula: Formula, reason: Reason) -> Claim:
     """A false claim. The search tries the sizes up to 4x4, smallest first, and `reason` explains what it finds."""
 
-    def check(run: Run) -> Result:
+    def check(run: ClaimRun) -> Result:
         statement = Statement(formula, reason=reason)
         size = run.settings.size
         return statement.at(run, size) if size else statement.smallest(run, smallest_first(4))

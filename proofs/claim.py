@@ -1,8 +1,8 @@
 """Defines a claim, and what its check is given to work with.
 
-A `Claim` has a name, a sentence and a `check`. The check takes a `Run`, which holds the user's options and the workers,
-and returns a `Result`. The built-in claims are listed in `ledger.py`, and `conjectures/` makes claims from a user's
-file.
+A `Claim` has a name, a sentence and a `check`. The check takes a `ClaimRun`, which holds the user's options and the
+workers, and returns a `Result`. The built-in claims are listed in `ledger.py`, and `conjectures/` makes claims from a
+user's file.
 """
 
 from collections.abc import Callable, Collection, Sequence
@@ -17,7 +17,7 @@ from ..harness.markets.space import Space
 from ..harness.result import MarketTest, Result, Size, Verdict
 from ..harness.search.engines.catalogue import Plan
 from ..harness.search.limits import Limit
-from ..harness.search.search import Progress, hunt, quietly
+from ..harness.search.search import Progress, hunt, no_progress
 from ..harness.search.shard import Allowance, Sample, Tally, run_shard
 from ..harness.search.workers import Workers
 from .kernel.inference import Proof
@@ -27,7 +27,7 @@ from .kernel.solvers import Solving
 ONE_SEAT = frozenset({"one-seat"})
 _RUNS_AT_A_SIZE = 150_000  # The most for a search that --size asks for. That many take about a minute.
 # Which markets a user's claim is about. `@with_seats` sets this while the claim's function builds its formula.
-about = ContextVar("about", default=Markets.ONE_SEAT)
+claimed_markets = ContextVar("about", default=Markets.ONE_SEAT)
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,18 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Run:
+class ClaimRun:
     """One check of the claim called `name`: its options, and the searches that many claims share."""
 
     name: str
     settings: Settings = field(default_factory=Settings)
     workers: Workers = field(default_factory=Workers)
-    progress: Progress = quietly
+    progress: Progress = no_progress
 
     def result(self, verdict: Verdict, engine: str, scope: str, **more: Any) -> Result:
         return Result(self.name, verdict, engine, scope, seed=self.settings.solving.seed, **more)
 
-    def solving_by(self, solving: Solving) -> "Run":
+    def solving_by(self, solving: Solving) -> "ClaimRun":
         return replace(self, settings=replace(self.settings, solving=solving))
 
     def limit(self, runs: float, own_seconds: float = inf) -> Limit:
@@ -86,19 +86,19 @@ class Claim:
     name: str
     paper: str  # Its source: a label in the paper, a citation, or the user's file.
     says: str  # The claim in one sentence.
-    check: Callable[[Run], Result]
+    check: Callable[[ClaimRun], Result]
     expected: Literal["holds", "refuted"] = "holds"
     proof: Proof | None = None
     weight: int = 0  # For a slow claim, roughly the seconds that it takes. The slowest claims start first.
 
 
-def on_small_markets(test: MarketTest, note: str = "") -> Callable[[Run], Result]:
+def on_small_markets(test: MarketTest, note: str = "") -> Callable[[ClaimRun], Result]:
     """A check of every market up to 3x2 and 2x3, and of every 3x3 market with mutual lists.
 
     With `--deep` it tries every market up to 3x3. Each institution has one seat.
     """
 
-    def check(run: Run) -> Result:
+    def check(run: ClaimRun) -> Result:
         if size := run.settings.size:
             result = run.exhaust(test, size, only=(size,))
         elif run.settings.deep:

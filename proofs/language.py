@@ -58,7 +58,7 @@ from ..spec.vocabulary import (
     sd,
     ttc,
 )
-from .claim import about
+from .claim import claimed_markets
 from .kernel import inference
 from .kernel.inference import Proof, axiom
 from .kernel.processes import APDA, IPDA, Process
@@ -132,7 +132,7 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(claim)
     def marked(*args: P.args, **keywords: P.kwargs) -> R:
-        about.set(Markets.SEATS)
+        claimed_markets.set(Markets.SEATS)
         return claim(*args, **keywords)
 
     return marked
@@ -141,7 +141,7 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
     prop = property_named(name, "satisfies")
-    if prop.domain.one_seat and about.get() is Markets.SEATS:
+    if prop.domain.one_seat and claimed_markets.get() is Markets.SEATS:
         raise BadInput(f"satisfies: {name} is about one seat each, so it cannot go with @with_seats")
     return prop.of(f)
 
@@ -151,7 +151,7 @@ def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
 
     Every step may also use that lists are strict orders, since the definition of `stable` relies on it.
     """
-    return inference.step(name, says, goal, *facts, STRICT, reading=_AS_THE_CLAIM)
+    return inference.step(name, says, goal, *facts, STRICT, encoding=_AS_THE_CLAIM)
 
 
 def induction(
@@ -165,7 +165,7 @@ def induction(
         raise BadInput("`induction` runs over APDA or IPDA, in the market m")
     s, t = variable(Offers, "s"), variable(Offers, "t")
     known = reduce(Proof.__and__, facts, STRICT & axiom("proposals"))
-    always = inference.induction(name, says, process, invariant, s, t, known, start=known, reading=_AS_THE_CLAIM)
+    always = inference.induction(name, says, process, invariant, s, t, known, start=known, encoding=_AS_THE_CLAIM)
     ends = (OF_DA if process is APDA else OF_IPDA).ends
     at_the_end = process.stops(process.end()) & invariant(process.end())
     return step(f"{name}.end", "So the invariant holds when DA ends.", at_the_end, always.at(s=process.end()), ends)

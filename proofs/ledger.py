@@ -15,17 +15,7 @@ from .bounded import at_one_size as sized
 from .bounded import false_statements, reserves_and_ties
 from .checks import proved, refuted
 from .claim import Claim, on_small_markets
-from .descriptions import (
-    contracts,
-    extensive_form,
-    impossible,
-    invariants,
-    lower_bound,
-    memory,
-    printed,
-    random_market,
-    unroll_invariants,
-)
+from .descriptions import contracts, extensive_form, impossible, invariants, memory, printed, random_market
 from .exists import known_results
 from .safeguards import code_follows_processes, model_counts, soundness
 from .theorems import (
@@ -240,15 +230,15 @@ DESCRIPTIONS = [
                            "AKL's invariants there in every order of picks with 2 institutions, and in one with 3"),
           weight=80),
     Claim("unroll-invariants", "lem:structureOfRejDag", "The unroll DAG keeps its six invariants.",
-          on_small_markets(unroll_invariants.unroll_invariants, _EVERY_PICK)),
+          on_small_markets(invariants.unroll_invariants, _EVERY_PICK)),
     Claim("unroll-correct", "lem:hpda-mtr-main-technical", "Unrolling any chain gives a state that AKL can reach.",
-          on_small_markets(unroll_invariants.unroll_correct, _EVERY_PICK), weight=20),
+          on_small_markets(invariants.unroll_correct, _EVERY_PICK), weight=20),
     Claim("lower-bound-must-read", "lem:dpda-mtr-lb-must-read",
           "In the lower bound's family of markets, h_j is on i's menu exactly when d_j does not list h_j'.",
-          lower_bound.must_read),
+          memory.must_read),
     Claim("lower-bound-must-remember", "claim:da-mtr-lb-with-gtc, thrm:MTR-DA-LB",
           "In the paper's family of one size, each of the 2^((n/4)^2) profiles has its own outcome function.",
-          lower_bound.must_remember),
+          memory.must_remember),
     Claim("no-pick-an-object", "prop:pick-an-object",
           "No institution-proposing outcome description of DA is pick-an-object.",
           impossible.no_pick_an_object),

@@ -17,7 +17,7 @@ from ..spec.logic.notation import meanings, readable
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted, suggestion
 from . import language
-from .claim import Claim, Run, Settings
+from .claim import Claim, ClaimRun, Settings
 from .conjectures.loading import claims_in
 from .kernel.inference import Proof
 from .kernel.solvers import require_cvc5
@@ -69,7 +69,7 @@ def choose(words: Sequence[str]) -> list[Chosen]:
 
 
 def _check(chosen: Chosen, settings: Settings, workers: Workers, progress: Progress) -> Result:
-    return chosen.claim.check(Run(chosen.name, settings, workers, progress))
+    return chosen.claim.check(ClaimRun(chosen.name, settings, workers, progress))
 
 
 def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress: Progress) -> list[Result]:

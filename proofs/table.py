@@ -25,7 +25,7 @@ from ..spec.mechanism_properties import MECHANISM_PROPERTIES
 from ..spec.text.errors import NotApplicable
 from . import built_in_mechanisms
 from .bounded.assumptions import is_expressible
-from .claim import Run, Settings
+from .claim import ClaimRun, Settings
 from .kernel.solvers import Solving
 
 
@@ -91,7 +91,7 @@ def _by_logic(options: CheckOptions, space: Space) -> Result | None:
     if prop is None or not is_expressible(space):
         return None
     solving = Solving(seconds=options.budget, seed=options.seed, option="--budget")
-    return built_in_mechanisms.verdict(Run(options.name, Settings(solving=solving)), options.name, prop, space)
+    return built_in_mechanisms.verdict(ClaimRun(options.name, Settings(solving=solving)), options.name, prop, space)
 
 
 def _as_finding(by_solver: Counterexample, options: CheckOptions) -> Counterexample:

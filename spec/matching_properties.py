@@ -16,7 +16,16 @@ from .logic.terms import Formula
 from .markets.lists import Matching as Outcome
 from .markets.lists import Sides
 from .mechanisms import DEFINITIONS, OutcomeFormula
-from .violations import Violation, as_instability, inefficiencies, pairs_of, sentence, violations, waste, weak_blocking
+from .violations import (
+    Violation,
+    as_instability,
+    inefficiencies,
+    matched_pairs,
+    sentence,
+    violations,
+    waste,
+    weak_blocking,
+)
 from .vocabulary import Agent, Applicant, Institution, Market, Matching, lists, matched, others, prefers, room
 
 
@@ -74,7 +83,7 @@ def super_stable(m: Market, mu: Matching) -> Formula:
 
 
 def _instabilities(sides: Sides, matching: Outcome) -> Iterator[Violation]:
-    return violations(sides, pairs_of(matching))
+    return violations(sides, matched_pairs(matching))
 
 
 def _with_ties(name: str, adjective: str, formula: OutcomeFormula, gainers: int) -> MatchingProperty:

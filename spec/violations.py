@@ -98,7 +98,7 @@ def best_of(sides: Sides, pairs: Sequence[Pair]) -> Matching:
     return match
 
 
-def pairs_of(matching: Matching) -> list[Pair]:
+def matched_pairs(matching: Matching) -> list[Pair]:
     return [(a, h) for a, h in matching.items() if h is not None]
 
 
@@ -161,7 +161,7 @@ def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy
 def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> Iterator[Violation]:
     """Every reason why the matching is not strongly stable or, with `on_both_sides`, not super-stable."""
     preferences, priorities = sides
-    pairs = pairs_of(matching)
+    pairs = matched_pairs(matching)
     yield from violations(sides, pairs)
     holder_of = holders(priorities, pairs)
     for a, own in matching.items():
@@ -178,7 +178,7 @@ def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> I
 
 def waste(sides: Sides, matching: Matching) -> Iterator[Violation]:
     """Every reason why the matching is not `non_wasteful`. As under SD, an institution need not list its matches."""
-    pairs = pairs_of(matching)
+    pairs = matched_pairs(matching)
     yield from impossibilities(sides, pairs, mutual=False)
     for found in violations(sides, pairs, mutual=False, envy=False):
         if isinstance(found, Blocking) and sides.priorities.score(found.institution, found.applicant) is not None:
@@ -187,7 +187,7 @@ def waste(sides: Sides, matching: Matching) -> Iterator[Violation]:
 
 def inefficiencies(sides: Sides, matching: Matching) -> Iterator[Violation]:
     """Every reason why the matching is not Pareto-efficient, except that at most one improving trade is given."""
-    yield from violations(sides, pairs_of(matching), envy=False)
+    yield from violations(sides, matched_pairs(matching), envy=False)
     movers: dict[str, dict[str, str]] = {}  # movers[g][h] is an applicant at g who would move to h.
     for a, h in _wishes(sides, matching):
         if (own := matching[a]) is not None and sides.priorities.score(h, a) is not None:

@@ -14,7 +14,7 @@ from ...harness.check.options import DEFAULT_TIMEOUT, CheckOptions
 from ...harness.markets.assumptions import assuming
 from ...harness.markets.space import NO_LIMIT, Space, parse_size
 from ...harness.result import Result
-from ...harness.search.search import Progress, quietly
+from ...harness.search.search import Progress, no_progress
 from ...harness.search.workers import Workers
 from ...harness.targets.shipping import Code
 from ...harness.targets.user_code import is_ours
@@ -56,7 +56,7 @@ def check(
     html: File | None = None,
     jobs: int = 1,
     cluster: str | None = None,
-    _progress: Progress = quietly,
+    _progress: Progress = no_progress,
     _warn: Callable[[str], None] = _raise_warning,
 ) -> Result:
     """Searches for a small market on which the target is wrong, and returns the result. It prints nothing.

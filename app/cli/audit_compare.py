@@ -12,7 +12,7 @@ from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
 from ...office.explain.mechanism_run import trading_warning
-from ...office.published.result_file import Choices, Published, read_result
+from ...office.published.result_file import Published, ResultOptions, read_result
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ..api import markets
@@ -25,7 +25,7 @@ _MATCHING = "Judge the result in this file: JSON, or a CSV or xlsx table of appl
 _MECHANISMS = "Use any mechanism that `run` takes. The default is da. If you name two, the second is for NEW."
 
 
-def published_in(path: Path, market: Market, choices: Choices) -> Published:
+def published_in(path: Path, market: Market, choices: ResultOptions) -> Published:
     published = read_result(path, market, choices)
     for warning in published.warnings:
         console.warn(warning)
@@ -62,7 +62,7 @@ def audit(
     """
     reserve_table(output, market, matching)
     loaded = markets.load_with_ties(market)
-    choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
+    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or ())
     published = published_in(matching, loaded, choices)
     warn_of_trades(loaded, mechanism)
     with mechanism_for(mechanism, loaded) as chosen:

@@ -99,7 +99,8 @@ def finish(results: list[Result], as_json: bool, **more: object) -> NoReturn:
         for name in dict.fromkeys(result.name for result in refuted):  # Several engines may refute one implementation.
             show(f"\n{reports.result(next(result for result in refuted if result.name == name))}")
         off = [f"{result.name} ({result.engine})" for result in results if not as_expected(result)]
-        say("", f"Not as expected: {', '.join(off)}" if off else f"All {len(results)} results are as expected.")
+        fine = "The result is as expected." if len(results) == 1 else f"All {len(results)} results are as expected."
+        say("", f"Not as expected: {', '.join(off)}" if off else fine)
     raise Exit(exit_code(results))
 
 

@@ -14,7 +14,7 @@ from ...office.explain.applicant import Explanation, explain_all
 from ...office.explain.applicant import explain as explain_one
 from ...office.explain.institution import Intake, intake
 from ...office.explain.mechanism_run import MechanismRun
-from ...office.published.result_file import Choices
+from ...office.published.result_file import ResultOptions
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ...spec.text.files import read_text
@@ -62,8 +62,8 @@ def explain(
         raise BadInput("--all: needs --html FOLDER")
     inputs = [market, matching, note]
     reserve([None if everyone else html], inputs)
-    choices = Choices(applicant_column, institution_column, sheet, unmatched or (), where or ())
-    if matching is None and choices != Choices():
+    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or ())
+    if matching is None and choices != ResultOptions():
         raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
     own_text = read_text(note) if note else ""
     loaded = Market.load(market)

@@ -113,7 +113,7 @@ def exists(
     unknown.
     """
     from ...harness.search.workers import Workers, cores
-    from ...proofs.claim import Run, Settings
+    from ...proofs.claim import ClaimRun, Settings
     from ...proofs.exists import search
     from ...proofs.exists.question import PicklableQuestion
     from ...proofs.kernel.solvers import Solving
@@ -126,7 +126,7 @@ def exists(
     asked = PicklableQuestion(tuple(dict.fromkeys(properties)), space_of(size, None, assume or ()))
     settings = Settings(solving=Solving(seconds=timeout, seed=seed), runs=runs)
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
-        answer = search.exists(Run("exists", settings, workers, progress), asked)
+        answer = search.exists(ClaimRun("exists", settings, workers, progress), asked)
     if html:
         write_text(html, pages.answer_page(answer))
     if latex:

@@ -71,6 +71,8 @@ def with_target_details(result: Result, runner: Runner) -> Result:
 
 def _never_given(parameter: str, near: str | None) -> str:
     words = f"The target's parameter `{parameter}` was never given, so it was tried only with its default."
+    if near and " and " in near:
+        return f"{words} The parameters {near} are given only together."
     return f"{words} A parameter named `{near}` would be given." if near else words
 
 

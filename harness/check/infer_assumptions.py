@@ -21,8 +21,8 @@ from ...spec.text.errors import BadInput
 from ..markets.assumptions import ASSUMPTIONS, in_short
 from ..markets.padding import paddings
 from ..markets.space import NO_LIMIT, Space, show_size
-from ..result import Counterexample, Promises, Size
-from ..search.conclusion import ENOUGH, Search
+from ..result import Counterexample, PassesWith, Size
+from ..search.conclusion import RICH_RUNS_NEEDED, Search
 from ..search.engines import stress
 from ..search.limits import Limit, StepBudget
 from ..search.shrink import shrink, weight
@@ -125,12 +125,12 @@ class Inference:
         limit = space.limit if self.limited else asked.limit
         return replace(asked, assume=frozenset(assume), limit=limit, least=space.least)
 
-    def advice(self, asked: Space) -> Promises:
+    def advice(self, asked: Space) -> PassesWith:
         """The options of the advised command."""
         space = self.advised_space(asked)
         size = None if space.limit == NO_LIMIT else show_size(space.limit)
         min_size = None if space.least == (1, 1) else show_size(space.least)
-        return Promises(tuple(sorted(space.assume)), size, min_size, self.runs)
+        return PassesWith(tuple(sorted(space.assume)), size, min_size, self.runs)
 
 
 class AssumptionFinder:
@@ -205,7 +205,7 @@ class AssumptionFinder:
         if is_cut:
             runs = min(ended.listed for ended in searches if ended.stopped)
         # A search that time cut short backs the advice only if it is ample, and went as far as the one that failed.
-        if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * ENOUGH)):
+        if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * RICH_RUNS_NEEDED)):
             return Inference(self._witnesses, self._within, cut_short=True)
         return replace(inference, runs=runs)
 

@@ -34,7 +34,8 @@ def replay(options: CheckOptions, markets: Sequence[Market]) -> Result:
         inside = [trial for trial in trials if trial.space.allows(market)]
         if not inside:
             fits = any(trial.space.has_size(size_of(market)) for trial in trials)
-            outside = f"not tried: the market is outside {runner.space.describe(None) if fits else 'the sizes allowed'}"
+            allowed = f"the markets allowed ({runner.space.describe(None)})" if fits else "the sizes allowed"
+            outside = f"not tried: the market is outside {allowed}"
             return with_target_details(replace(result, verdict="unknown", extent=outside, runs=0), runner)
         for trial in trials:
             if trial not in inside:

@@ -33,12 +33,6 @@ def _tied(entries: Sequence[str], joins: Sequence[bool]) -> Entries:
     return [tier if len(tier) > 1 else tier[0] for tier in tiers]
 
 
-def _tied_sides(space: Space) -> list[str]:
-    # An institution's owner must be alone at the top of its list.
-    sides = ["preferences"] if "owners" in space.assumed else ["preferences", "priorities"]
-    return [side for side in sides if space.ties and f"strict-{side}" not in space.assumed]
-
-
 def with_extras(market: Market, space: Space, rng: Random) -> Market:
     """Adds random rules and ties. The result meets every assumption that the plain market met."""
     if space.is_plain:
@@ -52,7 +46,7 @@ def with_extras(market: Market, space: Space, rng: Random) -> Market:
         share = most if at == len(rules) else rng.choice((0, most // 2, most))
         RULE_FORMATS[kind].draw(data, institutions[:share], shapes, rng)
         del institutions[:share]
-    for side in _tied_sides(space):
+    for side in space.tied_sides:
         chance = rng.choice((0, 0.15, 0.15, 0.3, 0.6, 1))  # That an entry is tied with the one before.
         for agent, entries in data[side].items():
             data[side][agent] = _tied(entries, [rng.random() < chance for _ in entries[1:]])
@@ -66,7 +60,7 @@ def every_extra(market: Market, space: Space) -> Iterator[Market]:
         ways = RULE_FORMATS[kind].every(data, list(market.priorities), shapes)
         yield from filter(space.allows, (edited(as_json(market) | rules) for rules in ways))
     if not space.rules:
-        places = [(side, agent) for side in _tied_sides(space) for agent in data[side]]
+        places = [(side, agent) for side in space.tied_sides for agent in data[side]]
         for lists in product(*(_every_tie(data[side][agent]) for side, agent in places)):
             tied = as_json(market)
             for (side, agent), entries in zip(places, lists, strict=True):

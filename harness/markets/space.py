@@ -101,6 +101,12 @@ class Space:
             return range(1, 2)
         return range(1 if "positive-seats" in self.assumed else 0, most + 1)
 
+    @property
+    def tied_sides(self) -> list[str]:
+        """The sides whose lists get ties. Under `owners`, an institution's owner must be alone at its list's top."""
+        sides = ["preferences"] if "owners" in self.assumed else _SIDES
+        return [side for side in sides if self.ties and f"strict-{side}" not in self.assumed]
+
     def describe(self, most_seats: int | None) -> str:
         """The space in words, such as "complete lists, 0 to 2 seats each". It leaves out the largest size."""
         words = [self._lists(), self._seats(most_seats)]
@@ -108,9 +114,8 @@ class Space:
         for kind, shapes in self.rules:
             which = " of the given shapes" if shapes else RULE_FORMATS[kind].draw_means
             words.append(f"with {RULE_FORMATS[kind].title}{which}")
-        tied = [side for side in _SIDES if f"strict-{side}" not in self.assumed]
-        if self.ties and tied:
-            words.append(f"with ties in {' and '.join(tied)}")
+        if self.tied_sides:
+            words.append(f"with ties in {' and '.join(self.tied_sides)}")
         if self.least != (1, 1):
             words.append(f"size at least {show_size(self.least)}")
         return ", ".join(words)

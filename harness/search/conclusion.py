@@ -26,9 +26,9 @@ from .limits import Limit
 from .shard import RICH, Richness, Shard, Stop, Tally
 
 Tallied = tuple[Shard, Tally]
-ENOUGH = 100  # A pass needs this many runs on rich markets, which `shard.py` defines.
+RICH_RUNS_NEEDED = 100  # A pass needs this many runs on rich markets, which `shard.py` defines.
 # If the test judged no rich market among this many that were large enough, the richest that it did judge count instead.
-_ALL_REFUSED = 4 * ENOUGH
+_ALL_REFUSED = 4 * RICH_RUNS_NEEDED
 _NO_SIZE = "no size was tried in full"
 _AXES = "(applicants x institutions)"
 _RICH_MARKETS = f"markets of at least {show_size(RICH)} with competition for seats (or the nearest allowed)"
@@ -128,8 +128,9 @@ class Search:
         if self.interrupted or self.obstacle:
             return replace(result, extent=str(self.obstacle or "interrupted"), notes=(nothing, *result.notes))
         tries = evidence(self.plan.space, self.done)
-        if self.plan.needs_evidence and tries < ENOUGH and not extent.whole:
-            why = f"too little evidence: a pass needs {ENOUGH} {_RICH_MARKETS}, and this search tried {tries} such"
+        if self.plan.needs_evidence and tries < RICH_RUNS_NEEDED and not extent.whole:
+            needed = f"{RICH_RUNS_NEEDED} {_RICH_MARKETS}"
+            why = f"too little evidence: a pass needs {needed}, and this search tried only {tries}"
             why += self._advice(tries, result.set_aside)
             return replace(result, extent=why, notes=(nothing, *result.notes), size=None)
         result = replace(result, verdict=extent.verdict)
@@ -179,16 +180,20 @@ class Search:
 
     def _advice(self, tries: int, aside: int) -> str:
         """Estimates the `--runs` or `--budget` that would give enough evidence, with a margin of 1.5 or 2 times."""
-        if not self.stopped or (aside > ENOUGH and not tries):
+        if not self.stopped or (aside > RICH_RUNS_NEEDED and not tries):
             return ""
         if self.stopped != "budget" and aside:
-            return f"; at this rate it would take about --runs {ceil(2 * self.listed / max(1, tries)) * ENOUGH}"
+            return (
+                f"; at this rate it would take about --runs {ceil(2 * self.listed / max(1, tries)) * RICH_RUNS_NEEDED}"
+            )
         if self.stopped != "budget":  # At least a third of the first markets are rich.
-            return f"; --runs {ENOUGH * max(3, ceil(2 * self.listed / ENOUGH))} would do"
+            return f"; --runs {RICH_RUNS_NEEDED * max(3, ceil(2 * self.listed / RICH_RUNS_NEEDED))} would do"
         each = self.seconds / (tries or self.listed / 2 or 0.5)  # Seconds for each rich market.
-        if self.listed < ENOUGH:  # So few markets say little about the speed, and the advice must not fall short.
+        if (
+            self.listed < RICH_RUNS_NEEDED
+        ):  # So few markets say little about the speed, and the advice must not fall short.
             each = max(each, 0.04)
-        return f"; {self.limit.option} {ceil(1.5 * ENOUGH * each)} would do"
+        return f"; {self.limit.option} {ceil(1.5 * RICH_RUNS_NEEDED * each)} would do"
 
     def _extent(self) -> _Extent:
         coverage = self.coverage

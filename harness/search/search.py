@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
 from ..result import MarketTest, Result, attempt
-from .conclusion import ENOUGH, Search, Tallied, evidence
+from .conclusion import RICH_RUNS_NEEDED, Search, Tallied, evidence
 from .engines.catalogue import Plan
 from .limits import NO_END, Clocks, Limit, StepBudget, Usage
 from .shard import Allowance, Dimensions, Shard, Stop, Tally, run_shard
@@ -34,7 +34,7 @@ Progress = Callable[[str, float], None]  # Takes what is being done, and the fra
 _SLOW_RUN = 0.02  # Seconds a run. At this rate a default search takes minutes, so the progress line says why.
 
 
-def quietly(doing: str, share: float) -> None:
+def no_progress(doing: str, share: float) -> None:
     pass
 
 
@@ -79,7 +79,7 @@ class _Searching:
         return Search(self.name, self.plan, self.limit, done, seconds, self._stopped, interrupted, obstacle)
 
     def _has_evidence(self) -> bool:
-        return evidence(self.plan.space, self._done) >= ENOUGH
+        return evidence(self.plan.space, self._done) >= RICH_RUNS_NEEDED
 
     def _allowance(self, shard: Shard) -> Allowance:
         return Allowance(
@@ -87,7 +87,7 @@ class _Searching:
             self._start + self.limit.budget,
             self.limit.own_seconds - self._usage.seconds,
             self._too_slow.get(shard.family, ()),
-            self._report if self.workers.here and self.progress is not quietly else None,
+            self._report if self.workers.here and self.progress is not no_progress else None,
         )
 
     def _is_stale(self, shard: Shard, given: Allowance, tally: Tally) -> bool:
@@ -163,7 +163,7 @@ def hunt(
     test: MarketTest,
     workers: Workers | None = None,
     limit: Limit = NO_END,
-    progress: Progress = quietly,
+    progress: Progress = no_progress,
 ) -> Result:
     """Searches, and then shrinks what it finds. The test must depend on the market alone."""
     start = time()
@@ -212,7 +212,7 @@ def _run_job(job: Job, workers: Workers, progress: Progress) -> Result:
 def _run_group(jobs: Sequence[Job]) -> list[Result]:
     results: list[Result] = []
     for job in jobs:
-        results.append(_run_job(job, Workers(), quietly))
+        results.append(_run_job(job, Workers(), no_progress))
         if results[-1].interrupted:
             break
     return results

@@ -8,5 +8,5 @@ Nothing here starts a process or searches through markets: harness/check does th
 - own_property.py: a user's property in plain Python.
 - steadiness.py: makes sure that a target is not random, before two of its answers are compared.
 - replay_limits.py: how many more cases `--replay` tries on its one market.
-- watch_reads.py: observes how an algorithm reads the lists, for the paper's classes of description.
+- watchers.py: observes what an algorithm reads and remembers, for the paper's classes of description.
 """

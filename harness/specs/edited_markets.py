@@ -14,7 +14,7 @@ from math import perm, prod
 from random import Random
 from typing import Any
 
-from ...impls.world import implemented
+from ...impls.world import world_of_algorithms
 from ...spec import deviations
 from ...spec.deviations import Change, Edit
 from ...spec.logic.terms import Term
@@ -74,7 +74,7 @@ def _lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
     for a in _few(_unsatisfied(sides, matching)):
         truth, better = tuple(sides.preferences.read(a)), _better(sides, matching, a)
         if len(institutions) <= WHOLE:
-            lies = implemented(sides)["Preference"]
+            lies = world_of_algorithms(sides)["Preference"]
         else:
             # Aim for the institutions that she only just missed.
             aims = better[-3:] if len(institutions) <= SMALL else better[-1:]
@@ -228,7 +228,7 @@ def _more_tries(prop: MechanismProperty, sides: Sides, matching: Matching, numbe
 
 def _formula_failure(prop: MechanismProperty, sides: Sides, *values: object) -> Failure | None:
     """Evaluates the property's formula on these values, and words a case in which it is false."""
-    world = implemented(sides)
+    world = world_of_algorithms(sides)
     case = None if prop.holds(world, sides, *values) else prop.failing_case(world, sides, *values)
     if case is None:
         return None

@@ -18,8 +18,8 @@ from ...spec.violations import (
     WeakBlocking,
     as_instability,
     impossibilities,
+    matched_pairs,
     pairs_in,
-    pairs_of,
     sentence,
     violations,
 )
@@ -40,15 +40,15 @@ def impossible(sides: Sides, matching: Matching, *, mutual: bool = True) -> Fail
 
     If not `mutual`, only the applicant's list counts.
     """
-    return first_of(impossibilities(sides, pairs_of(matching), mutual=mutual), sides, sentence)
+    return first_of(impossibilities(sides, matched_pairs(matching), mutual=mutual), sides, sentence)
 
 
 def unstable(sides: Sides, matching: Matching) -> Failure | None:
-    return first_of(violations(sides, pairs_of(matching)), sides, as_instability)
+    return first_of(violations(sides, matched_pairs(matching)), sides, as_instability)
 
 
 def wasteful(sides: Sides, matching: Matching, *, mutual: bool = True) -> Failure | None:
-    return first_of(violations(sides, pairs_of(matching), mutual=mutual, envy=False), sides, sentence)
+    return first_of(violations(sides, matched_pairs(matching), mutual=mutual, envy=False), sides, sentence)
 
 
 def _not_optimal(side: str, expected: Matching, actual: Matching) -> Failure:
@@ -64,7 +64,7 @@ def wrong_outcome(mechanism: str, sides: Sides, expected: Matching, actual: Matc
     if side := record.definition.best_for:
         failure = unstable(sides, actual) or _not_optimal(side.__name__.lower(), expected, actual)
     elif not (failure := impossible(sides, actual, mutual=record.definition.mutual)):
-        a, step = record.departure(sides, expected, actual)
+        a, step = record.first_wrong_step(sides, expected, actual)
         words = f"{step} So {a} should get {expected[a] or 'nothing'}, but gets {actual[a] or 'nothing'}."
         failure = Failure(printable(words), marked=((a, h),) if (h := expected[a]) else ())
     return replace(failure, expected=expected, actual=actual)

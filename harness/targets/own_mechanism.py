@@ -18,7 +18,7 @@ from ...spec.markets.market import Market, parts_of, sides_of
 from ...spec.mechanisms import Definition
 from ...spec.rules import kinds_in
 from ...spec.text.errors import BadInput
-from ...spec.violations import impossibilities, pairs_of, sentence
+from ...spec.violations import impossibilities, matched_pairs, sentence
 from ..result import SetAside
 from .function import Crash
 from .programs import Function, Program, PythonProgram
@@ -42,7 +42,7 @@ def outcome(name: str, program: Program, market: Market) -> Matching:
         matching = Timed(program, _NO_TIME_LIMIT, kinds).matching(market)
     except Crash as crash:
         raise BadInput(f"mechanism: {name} gave no matching. {crash.failure.reason} {crash.failure.error}") from None
-    for flaw in impossibilities(sides_of(market), pairs_of(matching), mutual=False):
+    for flaw in impossibilities(sides_of(market), matched_pairs(matching), mutual=False):
         raise BadInput(f"mechanism: {name} gave no matching of this market: {sentence(flaw, sides_of(market))}")
     return matching
 

@@ -29,7 +29,7 @@ from ..markets.space import Space
 from ..result import Failure, Result, SetAside
 from ..search.engines.catalogue import Plan
 from ..search.limits import Limit
-from ..search.search import Job, Progress, hunt, quietly, run_all
+from ..search.search import Job, Progress, hunt, no_progress, run_all
 from ..search.workers import Workers
 from ..specs import right_answers
 from ..specs.reasons import wrong_menu, wrong_outcome
@@ -210,7 +210,7 @@ def _check(impl: Implementation, plan: Plan, runs: float, workers: Workers, prog
 def _check_each(impl: Implementation, searches: Sequence[_Search], workers: Workers, progress: Progress) -> Result:
     """Runs the searches in turn while they pass, and joins their results. The last one goes furthest."""
     *earlier, (plan, runs) = searches
-    usual = _check_each(impl, earlier, workers, quietly) if earlier else None
+    usual = _check_each(impl, earlier, workers, no_progress) if earlier else None
     if usual and usual.verdict not in ("bounded", "sampled"):
         return replace(usual, engine=plan.engine)
     more = _check(impl, plan, runs, workers, progress)
@@ -247,7 +247,7 @@ def jobs(impl: Implementation, *, deep: bool = False, seed: int = 0, runs: int |
 
 
 def verify(
-    workers: Workers, *, deep: bool = False, seed: int = 0, runs: int | None = None, progress: Progress = quietly
+    workers: Workers, *, deep: bool = False, seed: int = 0, runs: int | None = None, progress: Progress = no_progress
 ) -> list[Result]:
     every_job = [job for impl in IMPLEMENTATIONS.values() for job in jobs(impl, deep=deep, seed=seed, runs=runs)]
     return run_all(every_job, workers, progress)

@@ -65,7 +65,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Choices:
+class ResultOptions:
     """The options with which the user says how to read the file."""
 
     applicant_column: str | None = None
@@ -82,7 +82,7 @@ class Published:
     warnings: list[str] = field(default_factory=list[str])
 
 
-def read_result(path: Path, market: Market, choices: Choices) -> Published:
+def read_result(path: Path, market: Market, choices: ResultOptions) -> Published:
     data = read_bytes(path)
     text, encoding = ("", "utf-8") if is_workbook(data) else decode(data, str(path))
     if text and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
@@ -118,7 +118,7 @@ def _sheet(grids: list[Grid], market: Market, wanted: str | None) -> tuple[Grid,
     return fitting[0], [f"{grid.source}: not read{', and hidden' if grid.hidden else ''}" for grid in others]
 
 
-def _from_table(grid: Grid, market: Market, choices: Choices) -> Published:
+def _from_table(grid: Grid, market: Market, choices: ResultOptions) -> Published:
     conditions = conditions_of(choices.where)
     named = [name for name in (choices.applicant_column, choices.institution_column, *conditions) if name]
     whole = _table_of(grid, market, named)
@@ -145,7 +145,9 @@ def _from_table(grid: Grid, market: Market, choices: Choices) -> Published:
     return Published(found, account, warnings)
 
 
-def _empty_cell_warnings(table: Table, who: Column, where: Column, market: Market, choices: Choices) -> Iterator[str]:
+def _empty_cell_warnings(
+    table: Table, who: Column, where: Column, market: Market, choices: ResultOptions
+) -> Iterator[str]:
     """Warns of rows with no applicant, and of empty cells of institutions that may mean "the same as above"."""
     if lone := [row[where.at] for row in table.rows if row[where.at] and not row[who.at]]:
         yield f"{table.source}: no applicant is named in {counted(len(lone), 'row')}, with {listing(lone, 5)}"

@@ -48,7 +48,7 @@ from ...spec.vocabulary import (
     ttc,
 )
 from ..checks import Check, all_of, at_size
-from ..claim import Run
+from ..claim import ClaimRun
 from ..kernel.inference import Proof
 from ..kernel.processes import held, may_propose
 from ..theorems.choice_functions import conclusion_of
@@ -154,7 +154,7 @@ def may_be_matched(with_i: bool, a: int, g: int) -> bool:
     return g <= a + 1 if with_i else a == g != 0
 
 
-def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
+def menu_by_symmetry(run: ClaimRun, without_i: Mechanism = ipda) -> Result:
     """Checks the menu theorem of DA at one size, up to renaming.
 
     A market that is not square is checked directly if one side has fewer than four agents, and otherwise as part of the
@@ -189,5 +189,5 @@ def menu_by_symmetry(run: Run, without_i: Mechanism = ipda) -> Result:
                 raise Disagreement("the solver's counterexample was not found again without renumbering")
             return again
         require_consistent(solver)
-    scope = f"partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {relies_on}"
+    scope = f"complete or partial lists, 1 seat each, every market of {show_size(size)} up to renaming, {relies_on}"
     return Statement(claim).result(run, "bounded", scope, size=size)

@@ -20,7 +20,7 @@ from ...harness.markets.random_markets import named
 from ...harness.markets.space import Space
 from ...harness.result import Counterexample, Failure, Size, witness
 from ...harness.search.shrink import shrink
-from ...impls.world import implemented
+from ...impls.world import world_of_algorithms
 from ...oracles import brute_force, by_z3
 from ...oracles.solving.ground import Ground, Values
 from ...oracles.solving.limits import SolverBudget
@@ -96,7 +96,7 @@ def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) ->
     """The formula as a test of one market, for shrinking. It tries every value of the other variables."""
     sides = sides_of(market)
     others = [v for v in formula.free if v is not m]
-    ranges = [implemented(sides)[type(v).__name__] for v in others]
+    ranges = [world_of_algorithms(sides)[type(v).__name__] for v in others]
     if prod(map(len, ranges)) > _MOST_CASES:
         return None
     cases = ({m: sides} | dict(zip(others, values, strict=True)) for values in product(*ranges))
@@ -105,7 +105,7 @@ def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) ->
 
 def _failure(formula: Formula, reason: Reason, sides: Sides, case: Mapping[Term, Any]) -> Failure | None:
     """Evaluates the formula in plain Python, for one value of each variable."""
-    if compiled(formula, *case)(implemented(sides), *case.values()):
+    if compiled(formula, *case)(world_of_algorithms(sides), *case.values()):
         return None
     uses = Counter(map(name_of, case))
     names = {v: name_of(v) if uses[name_of(v)] == 1 else f"the {type(v).__name__} {name_of(v)}" for v in case}

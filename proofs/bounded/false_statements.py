@@ -14,7 +14,7 @@ from ...spec.logic.terms import variable
 from ...spec.logic.values import Pairs, rankings
 from ...spec.markets.lists import Sides, prefers
 from ...spec.text.quoting import listing
-from ...spec.violations import as_instability, inefficiencies, pairs_in, pairs_of, sentence, violations
+from ...spec.violations import as_instability, inefficiencies, matched_pairs, pairs_in, sentence, violations
 from ...spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -89,7 +89,7 @@ def because_of_lie(mechanism: str) -> Reason:
 
 def because_of_blocking(sides: Sides, i: str, h: str) -> Failure:
     outcome = traditional("ttc").run(sides)
-    pair = next(it for it in violations(sides, pairs_of(outcome)) if pairs_in(it) == ((i, h),))
+    pair = next(it for it in violations(sides, matched_pairs(outcome)) if pairs_in(it) == ((i, h),))
     return Failure(as_instability(pair, sides), i, actual=outcome, marked=((i, h),))
 
 

@@ -23,10 +23,10 @@ from ...spec.logic.values import world_of
 from ...spec.markets.edits import with_ties_broken
 from ...spec.markets.lists import Matching, prefers
 from ...spec.markets.market import Market, sides_of
-from ...spec.rules.pools.varying import refated, reordered
+from ...spec.rules.pools.varying import reordered, with_other_unfilled
 from ...spec.text.errors import NoConclusion
 from ...spec.text.quoting import listing
-from ..claim import ONE_SEAT, Run
+from ..claim import ONE_SEAT, ClaimRun
 
 # An institution has no pools, or a reserve for the group g1 followed by open seats. The unfilled seats of a hard
 # reserve stay empty, and those of a soft reserve go to anyone.
@@ -62,7 +62,7 @@ def reserve_spares_a_member(market: Market) -> Failure | None:
 
 def soft_reserve_is_no_worse(market: Market) -> Failure | None:
     assume(market.pools)
-    hard, soft = _da(market), _da(misread(market, refated(lambda _: True, "anyone")))
+    hard, soft = _da(market), _da(misread(market, with_other_unfilled(lambda _: True, "anyone")))
     losers = _losers(market, hard, soft)
     return Failure(f"With the soft reserve, {_moves(losers, hard, soft)}.", None, hard, soft) if losers else None
 
@@ -88,8 +88,8 @@ def breaking_ties_loses_nothing(market: Market) -> Failure | None:
     return None
 
 
-def _search(test: MarketTest, space: Space) -> Callable[[Run], Result]:
-    def check(run: Run) -> Result:
+def _search(test: MarketTest, space: Space) -> Callable[[ClaimRun], Result]:
+    def check(run: ClaimRun) -> Result:
         within = replace(space, limit=run.settings.size or space.limit)
         plan = Plan("random", within, run.settings.solving.seed)
         limit = Limit(run.settings.runs or _TRIES * (30 if run.settings.deep else 1))  # --deep tries 30 times as many.
@@ -115,7 +115,7 @@ def is_well_behaved(market: Market) -> Failure | None:
     return Failure("For some two sets of offers, the market's rules break substitutes or the law of aggregate demand.")
 
 
-def pools_behave(run: Run) -> Result:
+def pools_behave(run: ClaimRun) -> Result:
     sizes = (run.settings.size,) if run.settings.size else ((3, 1), (4, 1), (2, 2))
     if max(n * m for n, m in sizes) > _MOST_PAIRS:
         raise NoConclusion(f"this claim is tried only at sizes NxM where N times M is at most {_MOST_PAIRS}")

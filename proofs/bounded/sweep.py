@@ -26,11 +26,11 @@ from ...spec.logic.notation import readable
 from ...spec.logic.terms import Formula, Term, fresh, substitute
 from ...spec.markets.market import numbered
 from ...spec.text.errors import Disagreement, NoConclusion
-from ..claim import ONE_SEAT, Run
+from ..claim import ONE_SEAT, ClaimRun
 from .confirming import Reason, confirmed, require_consistent, with_values
 
 
-def is_possible(run: Run, solver: Solver, *facts: Literal) -> bool:
+def is_possible(run: ClaimRun, solver: Solver, *facts: Literal) -> bool:
     """Whether the facts can all hold. If they can, `solver` is left with a model of them.
 
     cvc5 and `--export` get the same query as text. Models are always read from Z3, so it must agree with cvc5.
@@ -71,18 +71,22 @@ class Statement:
     def hypotheses(self) -> list[Formula]:
         return list(hypotheses(self.formula))
 
-    def result(self, run: Run, verdict: Verdict, scope: str, **more: Any) -> Result:
+    def result(self, run: ClaimRun, verdict: Verdict, scope: str, **more: Any) -> Result:
         solver, one_seat = run.settings.solving.solver, self.seats == (1, 1)
         return run.result(verdict, solver, scope, statement=readable(self.formula), one_seat=one_seat, **more)
 
     def kinds(self) -> str:
         """The kinds of markets that it covers, in the words of a scope."""
         if self.seats is None:
-            return "partial lists, any numbers of seats"
+            return "complete or partial lists, any numbers of seats"
         fewest, most = self.seats
-        return "partial lists, 1 seat each" if self.seats == (1, 1) else f"partial lists, {fewest} to {most} seats"
+        return (
+            "complete or partial lists, 1 seat each"
+            if self.seats == (1, 1)
+            else f"complete or partial lists, {fewest} to {most} seats each"
+        )
 
-    def at(self, run: Run, size: Size) -> Result:
+    def at(self, run: ClaimRun, size: Size) -> Result:
         """`bounded` or `refuted`, or `unknown` if no market of this size meets a hypothesis."""
         result, unmet = self.check(run, size, self.hypotheses)
         if unmet and not result.counterexample:
@@ -90,7 +94,7 @@ class Statement:
         return result
 
     def check(
-        self, run: Run, size: Size, unmet: Sequence[Formula] = (), effort: SolverBudget | None = None
+        self, run: ClaimRun, size: Size, unmet: Sequence[Formula] = (), effort: SolverBudget | None = None
     ) -> tuple[Result, list[Formula]]:
         """The result at this size, and those of the `unmet` hypotheses that no market of this size meets either."""
         solving = run.settings.solving
@@ -127,7 +131,7 @@ class Statement:
         for names in product(*(ground.members(type(v)) for v in agents)):
             yield unknowns | dict(zip(agents, names, strict=True))
 
-    def smallest(self, run: Run, sizes: Sequence[Size]) -> Result:
+    def smallest(self, run: ClaimRun, sizes: Sequence[Size]) -> Result:
         """The first counterexample among these sizes, or else the result at the last size."""
         swept = sweep(run, [self], sizes[:-1])
         if swept.why:
@@ -159,7 +163,7 @@ class Sweep:
 
 
 def sweep(
-    run: Run,
+    run: ClaimRun,
     statements: Sequence[Statement],
     sizes: Sequence[Size],
     effort: SolverBudget | None = None,

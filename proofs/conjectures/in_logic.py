@@ -20,7 +20,7 @@ from ...spec.text.errors import NoConclusion, OutOfTime
 from ...spec.vocabulary import Market, Matching, Offers
 from ..bounded.sweep import Statement, Sweep, as_smallest, smallest_first, sweep, unmet_scope
 from ..checks import for_every_size
-from ..claim import Run
+from ..claim import ClaimRun
 from ..kernel.inference import Proof, axiom, step
 from ..kernel.smtlib import Encoding, Markets, smtlib
 from ..ledger import THEOREMS
@@ -37,7 +37,7 @@ _ROUNDS = (300_000, 3_000_000)
 _STABLE = with_seats("da-stable", da_optimal.OF_DA.stable), with_seats("ipda-stable", da_optimal.OF_IPDA.stable)
 
 
-def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: Run) -> Result:
+def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: ClaimRun) -> Result:
     statement = Statement(formula, (1, 1) if markets is Markets.ONE_SEAT else None)
     try:
         if run.settings.size:
@@ -48,7 +48,7 @@ def in_logic(formula: Formula, proof: Proof | None, markets: Markets, run: Run) 
         return statement.result(run, "unknown", "no conclusion" if clocks else str(why), clocks=clocks)
 
 
-def _decide(run: Run, statement: Statement, proof: Proof | None, markets: Markets) -> Result:
+def _decide(run: ClaimRun, statement: Statement, proof: Proof | None, markets: Markets) -> Result:
     small = sweep(run, [statement], _SIZES[:_REQUIRED], so_far=Sweep(unmet=statement.hypotheses))
     if small.refuted:
         return as_smallest(small.refuted)
@@ -77,7 +77,7 @@ def _decide(run: Run, statement: Statement, proof: Proof | None, markets: Market
     return replace(result, clocks=(*clocks_of(failure), *swept.clocks))
 
 
-def _unproved(run: Run, statement: Statement, swept: Sweep, failure: NoConclusion | None) -> Result:
+def _unproved(run: ClaimRun, statement: Statement, swept: Sweep, failure: NoConclusion | None) -> Result:
     """The result when there is neither a counterexample nor a proof. `failure` is why the user's own proof failed."""
     enough = len(swept.done) >= _REQUIRED
     if swept.unmet or not swept.done:
@@ -120,7 +120,7 @@ def _instances(theorem: Proof, goal: Formula) -> list[Proof]:
     return [general.at(**dict(zip(named, choice, strict=True))) for choice in choices]
 
 
-def find_proof(run: Run, goal: Formula, markets: Markets) -> Result | None:
+def find_proof(run: ClaimRun, goal: Formula, markets: Markets) -> Result | None:
     """Tries to prove the goal for every size from the ledger's theorems, with no help from the user.
 
     Few facts make an easy query, so it tries each theorem alone before it tries them all together. It returns None if
@@ -137,7 +137,7 @@ def find_proof(run: Run, goal: Formula, markets: Markets) -> Result | None:
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
     try:
         for steps, (name, chosen) in product(_ROUNDS, choices.items()):
-            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, reading=Encoding(markets))
+            proof = step(run.name, f"It follows from {name}.", goal, *basics, *chosen, encoding=Encoding(markets))
             script = smtlib(*(premise.statement for premise in proof.premises), ~goal, markets=markets)
             if solving.answer(run.name, script, solving.effort(steps)) == "unsat":
                 return for_every_size(run, proof, markets).noting(f"from {name}")

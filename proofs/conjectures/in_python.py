@@ -22,7 +22,7 @@ from ...harness.targets.user_code import describe, silenced
 from ...spec.logic.terms import Term
 from ...spec.markets.market import Market, market_of, parts_of
 from ...spec.text.errors import BadInput, OutOfTime
-from ..claim import Run
+from ..claim import ClaimRun
 
 _CALL_SECONDS = 10  # A claim that spends this long on one small market is taken to hang.
 # The markets for each search. For a quick claim, the first two take a few seconds each, and the third about a minute.
@@ -60,7 +60,7 @@ class PythonClaim:
         return None if answer else Failure("The claim is false on this market.", expected=True, actual=False)
 
 
-def in_python(test: PythonClaim, run: Run) -> Result:
+def in_python(test: PythonClaim, run: ClaimRun) -> Result:
     """Samples come first, since they reach larger markets. Then it tries as many whole sizes as its runs allow."""
     size, solving = run.settings.size, run.settings.solving
     test = replace(test, seconds=min(solving.seconds or inf, test.seconds), usage=Usage(), watch=Stopwatch())

@@ -20,7 +20,7 @@ from typing import Any, NoReturn
 from ...harness.targets.user_code import describe, is_ours, load_module, silenced
 from ...spec.logic.terms import DRAWN, Formula, SortError, Term
 from ...spec.text.errors import BadInput
-from ..claim import Claim, Run, about
+from ..claim import Claim, ClaimRun, claimed_markets
 from ..kernel.inference import Proof
 from .in_logic import in_logic
 from .in_python import PythonClaim, in_python
@@ -54,7 +54,7 @@ def claims_in(path: str) -> dict[str, Claim]:
     return claims
 
 
-def _refuse(why: str, run: Run) -> NoReturn:
+def _refuse(why: str, run: ClaimRun) -> NoReturn:
     raise BadInput(why)
 
 
@@ -68,7 +68,7 @@ def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
             stated = context.run(function)
     except (Exception, SystemExit) as error:
         raise BadInput(describe(error)) from None
-    markets = context.run(about.get)
+    markets = context.run(claimed_markets.get)
     if isinstance(stated, Proof):
         for part in stated.parts():
             _require_no_stray_variable(part.statement)

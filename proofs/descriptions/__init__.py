@@ -2,11 +2,11 @@
 
 "Description" is the paper's word for an algorithm that is judged by what it reads and remembers. These claims are about
 the steps of an algorithm, so most are checked by running code on small markets. None is proved for every size. The
-files can be read in any order, but these groups belong together:
+files can be read in any order:
 
-- `akl_invariants.py`, then `unroll_invariants.py`: the appendix's algorithms keep their invariants at each step.
+- `invariants.py`: the appendix's algorithms keep their invariants at each step.
 - `printed.py`: the six places where the printed text fails if it is read to the letter.
-- `memory.py`, `lower_bound.py`: linear memory is enough for some descriptions, and not for others.
+- `memory.py`: linear memory is enough for some descriptions, and not for others.
 - `impossible.py`: two more things that no description can do.
 - `extensive_form.py`: the paper's formal definition of a description, with two examples.
 - `contracts.py`, `random_market.py`: two remarks that extend and apply the menu theorem.

@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement, product
 
 from ...harness.markets.lazy import Trail, walks
 from ...harness.result import Result
-from ..claim import Run
+from ..claim import ClaimRun
 
 ChoiceTable = tuple[int, ...]  # For each set of one institution's four contracts, the subset that it chooses.
 EVERYTHING = 0xFF  # All eight contracts.
@@ -128,7 +128,7 @@ def counterexample(functions: Sequence[ChoiceTable]) -> str | None:
     return None
 
 
-def contracts_menu(run: Run) -> Result:
+def contracts_menu(run: ClaimRun) -> Result:
     functions, looser = (choice_functions(aggregate_demand=law) for law in (True, False))
     if why := counterexample(functions):
         return run.result("refuted", "exhaustive", why)

@@ -21,7 +21,7 @@ from ...spec.logic.values import rankings
 from ...spec.markets.lists import Lists, Written
 from ...spec.markets.market import Market, numbered, sides_of
 from ...spec.text.errors import NoConclusion
-from ..claim import Run
+from ..claim import ClaimRun
 
 Profile = tuple[Any, ...]  # A type for each player.
 
@@ -186,13 +186,13 @@ def taking_turns(n: int, m: int, i: int, describe: Describe = sd_for) -> Descrip
     return unfold((), vertex)
 
 
-def _result(run: Run, found: Breach | None, scope: str, size: tuple[int, int]) -> Result:
+def _result(run: ClaimRun, found: Breach | None, scope: str, size: tuple[int, int]) -> Result:
     if found:
         return run.result("refuted", "exhaustive", f"on the profile {found.profile}, {found.reason}")
     return run.result("bounded", "exhaustive", scope, size=size)
 
 
-def second_price_menu(run: Run) -> Result:
+def second_price_menu(run: ClaimRun) -> Result:
     bidders, bids = run.settings.size or (4, 5)
     if bidders < 2 or bids**bidders > _MOST_PROFILES:
         raise NoConclusion(_BAD_SIZE)
@@ -201,7 +201,7 @@ def second_price_menu(run: Run) -> Result:
     return _result(run, found, scope, (bidders, bids))
 
 
-def sd_extensive_form(run: Run) -> Result:
+def sd_extensive_form(run: ClaimRun) -> Result:
     n, m = run.settings.size or (3, 3)
     if m > 6 or len(rankings(numbered(n, m)[1])) ** n > _MOST_PROFILES:  # Past 6, even listing the rankings is slow.
         raise NoConclusion(_BAD_SIZE)

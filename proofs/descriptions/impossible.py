@@ -15,7 +15,7 @@ from ...oracles import brute_force
 from ...spec.logic.values import rankings
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, sides_of
-from ..claim import Run
+from ..claim import ClaimRun
 
 Case = tuple[Mapping[str, Sequence[str]], Matching]  # Priorities, and each institution's applicant under them.
 
@@ -59,7 +59,7 @@ def _describable(mechanism: str) -> list[bool]:
     return found
 
 
-def no_pick_an_object(run: Run) -> Result:
+def no_pick_an_object(run: ClaimRun) -> Result:
     if not all(_describable("ipda")):
         why = "the control failed: no description of institution-proposing DA was found"
         return run.result("unknown", "exhaustive", why)
@@ -78,7 +78,7 @@ def menus_over_reports(market: Market, i: str, other: str) -> set[frozenset[str]
     return {brute_force.menu("ttc", sides_of(market).reporting(other, report), i) for report in reports}
 
 
-def ttc_one_applicant(run: Run) -> Result:
+def ttc_one_applicant(run: ClaimRun) -> Result:
     market = Market({"d1": [], "d2": []}, {"h1": ["d1", "d2"], "h2": ["d2", "d1"]})
     menus = {i: menus_over_reports(market, i, other) for i, other in permutations(market.preferences)}
     if fixed := [i for i in menus if len(menus[i]) == 1]:

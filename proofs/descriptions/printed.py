@@ -17,8 +17,8 @@ from ...impls.da.unroll import Node, Unroll
 from ...impls.ttc.menu_in_outcome import Trading
 from ...spec.markets.lists import Lists, Matching, Reporting, prefers
 from ...spec.markets.market import Market, sides_of
-from ..claim import ONE_SEAT, Run
-from .unroll_invariants import unroll_finishes, unroll_invariants
+from ..claim import ONE_SEAT, ClaimRun
+from .invariants import unroll_finishes, unroll_invariants
 
 
 class OnlyTheChainIsTerminal(Unroll):
@@ -86,8 +86,8 @@ def has_a_top_pick(market: Market) -> Failure | None:
     return None
 
 
-def _search(test: MarketTest, assume: Collection[str] = ONE_SEAT) -> Callable[[Run], Result]:
-    def check(run: Run) -> Result:
+def _search(test: MarketTest, assume: Collection[str] = ONE_SEAT) -> Callable[[ClaimRun], Result]:
+    def check(run: ClaimRun) -> Result:
         size = run.settings.size
         return run.exhaust(test, size or (3, 3), assume, (size,) if size else ())
 

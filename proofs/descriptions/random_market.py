@@ -19,7 +19,7 @@ from ...impls.da.apda import da
 from ...impls.da.menu import da_menu
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import sides_of
-from ..claim import ONE_SEAT, Run
+from ..claim import ONE_SEAT, ClaimRun
 
 EXACT = (1, 2, 3)  # The n for which all markets are averaged. Their number grows too fast to go further.
 SIMULATED = (10, 30)  # The n for which the means are estimated from random markets.
@@ -58,7 +58,7 @@ def within_bounds(n: int, fewest_proposals: Fraction | float, highest_rank: Frac
     return fewest_proposals <= harmonic and highest_rank >= (n + 1) / (harmonic + 1)
 
 
-def random_market_rank(run: Run) -> Result:
+def random_market_rank(run: ClaimRun) -> Result:
     figures: dict[str, object] = {}
     for n in EXACT:
         means = exact(proposals, n), exact(rank, n)

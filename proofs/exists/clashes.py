@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from ...impls.world import implemented
+from ...impls.world import world_of_algorithms
 from ...oracles.solving.limits import OutOfWork, SolverBudget
 from ...oracles.solving.z3_session import Session
 from ...spec.logic.memo import memo
@@ -33,7 +33,7 @@ def _one_seat_each(applicants: tuple[str, ...], institutions: tuple[str, ...]) -
 
 def allowed(question: Question, sides: Sides, effort: SolverBudget) -> list[Pairs]:
     """The matchings of this market that have all the properties which need no edit."""
-    world, read = implemented(sides), sides.preferences.read
+    world, read = world_of_algorithms(sides), sides.preferences.read
     pairs = len(world["Applicant"]) * len(world["Institution"])
     listed = {(a, h) for a in world["Applicant"] for h in read(a)}
     every = _one_seat_each(world["Applicant"], world["Institution"])
@@ -62,7 +62,7 @@ def clashes(question: Question, markets: Sequence[OneSeatMarket], effort: Solver
         return Clashes(markets, choices, against)
     count = 0
     for here, market in enumerate(markets):
-        world = implemented(sides[here])
+        world = world_of_algorithms(sides[here])
         for prop, change, edited in question.edits(market):
             effort.spend(STEPS_AN_EDIT)
             if (there := index.get(edited)) is None:

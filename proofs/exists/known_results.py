@@ -10,7 +10,7 @@ from ...harness.markets.space import Space
 from ...harness.result import Counterexample, Result
 from ...spec.markets.market import Market
 from ..checks import Check
-from ..claim import Run
+from ..claim import ClaimRun
 from .answer import Answer
 from .question import PicklableQuestion
 from .search import exists
@@ -18,7 +18,7 @@ from .search import exists
 _TIMEOUTS = 3  # In `prove`, --timeout is for one query. A search makes many, so it gets this many times as long.
 
 
-def _answer(run: Run, properties: tuple[str, ...]) -> Answer:
+def _answer(run: ClaimRun, properties: tuple[str, ...]) -> Answer:
     solving = run.settings.solving
     if solving.seconds is not None:
         solving = replace(solving, seconds=_TIMEOUTS * solving.seconds)
@@ -33,7 +33,7 @@ def _in_a_line(number: int, market: Market) -> str:
     return f"Market {number} is ({'; '.join(lists)})."
 
 
-def _result(run: Run, answer: Answer) -> Result:
+def _result(run: ClaimRun, answer: Answer) -> Result:
     """The answer as a plain result, to be reported like any other claim's."""
     result = run.result(answer.verdict, "z3", answer.extent, notes=answer.notes, clocks=answer.clocks, one_seat=True)
     if answer.proof is None:
@@ -52,7 +52,7 @@ def some_mechanism(*properties: str) -> Check:
 def only(mechanism: str, *properties: str) -> Check:
     """The claim that this built-in mechanism has the properties, and that no other mechanism does."""
 
-    def check(run: Run) -> Result:
+    def check(run: ClaimRun) -> Result:
         answer = _answer(run, properties)
         if answer.answer != "yes":
             return _result(run, answer)

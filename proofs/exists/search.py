@@ -23,7 +23,7 @@ from ...spec.text.quoting import counted, listing
 from .. import built_in_mechanisms
 from ..bounded.assumptions import sizes
 from ..bounded.sweep import sweep
-from ..claim import Run
+from ..claim import ClaimRun
 from ..kernel.solvers import Solving
 from .answer import Answer
 from .clashes import clashes, conflict, reading_cost
@@ -56,7 +56,7 @@ class Reach(NamedTuple):
     clocks: tuple[str, ...] = ()
 
 
-def _reach(run: Run, asked: PicklableQuestion, name: str) -> Reach:
+def _reach(run: ClaimRun, asked: PicklableQuestion, name: str) -> Reach:
     question, solving = load_question(asked), run.settings.solving
     space = question.space
     try:
@@ -137,7 +137,7 @@ class _Search:
     the same set however many workers there are.
     """
 
-    def __init__(self, run: Run, asked: PicklableQuestion) -> None:
+    def __init__(self, run: ClaimRun, asked: PicklableQuestion) -> None:
         self.solving = run.settings.solving.for_all_queries()
         self.run = run.solving_by(self.solving)
         self.question = load_question(asked)
@@ -162,7 +162,7 @@ class _Search:
         return self.answer(verdict, f"{self.question.space.describe(None)}; {scope}")
 
     def reaches(self) -> dict[str, Reach]:
-        here = Run(self.run.name, self.run.settings)  # Without the workers, so that it can be sent to one.
+        here = ClaimRun(self.run.name, self.run.settings)  # Without the workers, so that it can be sent to one.
         tasks = (partial(_reach, here, self.asked, name) for name in MECHANISMS)
         found: dict[str, Reach] = {}
         for name, reach in zip(MECHANISMS, self.run.workers.run(tasks, deadline=self.solving.deadline), strict=True):
@@ -264,7 +264,7 @@ class _Search:
         return set(filter(self.question.space.has_size, below)) <= set(reach.sizes)
 
 
-def exists(run: Run, asked: PicklableQuestion) -> Answer:
+def exists(run: ClaimRun, asked: PicklableQuestion) -> Answer:
     start = time()
     load_question.cache_clear()  # A user's file may have changed since the last question.
     search = _Search(run, asked)

@@ -10,7 +10,7 @@ from functools import reduce
 from math import inf
 
 from ...harness.result import Size
-from ...impls.world import implemented
+from ...impls.world import world_of_algorithms
 from ...oracles.solving.limits import OutOfWork, SolverBudget
 from ...spec.deviations import LEAVING, edited, m
 from ...spec.logic.connectives import for_all, implies, same
@@ -20,7 +20,7 @@ from ...spec.vocabulary import Market, Matching, mechanism
 from ..bounded.assumptions import meets, sizes
 from ..bounded.sweep import Statement, sweep
 from ..built_in_mechanisms import LARGEST
-from ..claim import Run
+from ..claim import ClaimRun
 from .clashes import PickingProblem, clashes
 from .market_sets import FEW_MARKETS, closed_sets, count_markets
 from .question import Question
@@ -57,7 +57,7 @@ def _is_forced(question: Question, name: str) -> Formula:
     return _within(question, m, implies(survives, same(before, mechanism(name)(m))))
 
 
-def _holds(run: Run, formula: Formula, within: Sequence[Size], effort: SolverBudget) -> bool:
+def _holds(run: ClaimRun, formula: Formula, within: Sequence[Size], effort: SolverBudget) -> bool:
     swept = sweep(run, [Statement(formula, shrinks=False)], within, effort)
     if swept.why:
         raise swept.why
@@ -72,7 +72,7 @@ def _has_a_rival(question: Question, name: str, within: Sequence[Size], runs: fl
         if runs < 0:
             raise OutOfWork("--runs was reached")
         found = clashes(question, markets, effort)
-        own = [implemented(sides := market.sides())[name](sides) for market in found.markets]
+        own = [world_of_algorithms(sides := market.sides())[name](sides) for market in found.markets]
         problem = PickingProblem(found, effort)
         rivals = ((at, j) for at, allowed in enumerate(found.allowed) for j, mu in enumerate(allowed) if mu != own[at])
         problem.require_one_of(rivals)
@@ -81,7 +81,7 @@ def _has_a_rival(question: Question, name: str, within: Sequence[Size], runs: fl
     return False
 
 
-def is_the_only_one(run: Run, question: Question, names: Sequence[str]) -> bool | None:
+def is_the_only_one(run: ClaimRun, question: Question, names: Sequence[str]) -> bool | None:
     """Whether only one mechanism has the properties. `names` are the built-in ones that have them.
 
     It returns None if these methods cannot settle it, and raises NoConclusion if a limit stops them.

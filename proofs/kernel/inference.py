@@ -44,7 +44,7 @@ class Proof:
     by_solver: bool = False  # A solver must show that the premises imply the statement.
     name: str = ""
     says: str = ""  # The statement in words, for `prove --steps`.
-    reading: Encoding = _ANY_RULE
+    encoding: Encoding = _ANY_RULE
 
     __hash__ = object.__hash__
 
@@ -89,7 +89,7 @@ class Proof:
     @property
     def markets(self) -> Markets:
         """The widest class of markets for which every step is stated."""
-        return min(part.reading.markets or Markets.ANY_RULE for part in self.parts())
+        return min(part.encoding.markets or Markets.ANY_RULE for part in self.parts())
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +124,12 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: M
     """
     _require_made(proof)
     parts = list(proof.parts())
-    if narrow := [part.name for part in parts if (part.reading.markets or markets) < markets]:
+    if narrow := [part.name for part in parts if (part.encoding.markets or markets) < markets]:
         raise NoConclusion(f"it uses {narrow[-1]}, which covers a narrower class of markets than the claim")
 
     def script(part: Proof) -> str:
         facts = (fact.statement for fact in part.premises)
-        return smtlib(*facts, ~part.statement, markets=part.reading.markets or markets, hidden=part.reading.hidden)
+        return smtlib(*facts, ~part.statement, markets=part.encoding.markets or markets, hidden=part.encoding.hidden)
 
     queries = [part for part in parts if part.by_solver]
     if open_steps := [part.name for part in queries if not is_unsatisfiable(part.name, script(part))]:
@@ -137,16 +137,16 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: M
     return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
 
 
-def step(name: str, says: str, goal: Formula, *facts: Proof, reading: Encoding = _ONE_SEAT) -> Proof:
+def step(name: str, says: str, goal: Formula, *facts: Proof, encoding: Encoding = _ONE_SEAT) -> Proof:
     """A proof of the goal, provided that the solver can derive it from the facts."""
-    return _rule(Proof(goal, facts, by_solver=True, name=name, says=says, reading=reading))
+    return _rule(Proof(goal, facts, by_solver=True, name=name, says=says, encoding=encoding))
 
 
 def axiom(name: str) -> Proof:
     if name not in AXIOMS:
         raise Refused(f"{name!r} is not a listed axiom")
     says, formula, principle, markets = AXIOMS[name]
-    return _rule(Proof(formula, principle=principle, name=name, says=says, reading=Encoding(markets)))
+    return _rule(Proof(formula, principle=principle, name=name, says=says, encoding=Encoding(markets)))
 
 
 def principle(name: str, *given: Any) -> Proof:
@@ -171,7 +171,7 @@ def induction(
     t: T,
     *facts: Proof,
     start: Proof,
-    reading: Encoding = _ONE_SEAT,
+    encoding: Encoding = _ONE_SEAT,
 ) -> Proof:
     """Proves that the invariant holds in every reachable state s.
 
@@ -179,9 +179,9 @@ def induction(
     """
     holds = fixed(invariant, process.state)
     _require_arbitrary(s, t, holds(process.start), *process.inputs)
-    base = step(f"{name}.start", "The invariant holds at the start.", holds(process.start), start, reading=reading)
+    base = step(f"{name}.start", "The invariant holds at the start.", holds(process.start), start, encoding=encoding)
     onward = implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t))
-    kept = step(f"{name}.kept", "Every step preserves the invariant.", onward, *facts, reading=reading)
+    kept = step(f"{name}.kept", "Every step preserves the invariant.", onward, *facts, encoding=encoding)
     return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
 
 
@@ -193,7 +193,7 @@ def termination(
     s: T,
     t: T,
     *facts: Proof,
-    reading: Encoding = _ONE_SEAT,
+    encoding: Encoding = _ONE_SEAT,
 ) -> Proof:
     """Proves that the process stops, at `process.end()`.
 
@@ -207,7 +207,7 @@ def termination(
 
     _require_arbitrary(s, t, gain(process.start, process.start), *process.inputs)
     progress = implies(process.step(s, t), gain(s, t) & ~gain(t, s))
-    grows = step(f"{name}.grows", "Every step adds a pair and removes none.", progress, *facts, reading=reading)
+    grows = step(f"{name}.grows", "Every step adds a pair and removes none.", progress, *facts, encoding=encoding)
     return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
 
 

@@ -84,7 +84,7 @@ def _answer(solving: Solving, script: str, effort: SolverBudget) -> str:
     seed = solving.seed % 2**31  # The solvers take only a small, non-negative seed.
     try:
         if solving.solver == "cvc5":
-            return answer(script, effort, seed)
+            return answer_by_cvc5(script, effort, seed)
         session = Session(effort, seed, logic=None)
         session.add(script)
         return "sat" if session.check().is_possible else "unsat"
@@ -101,7 +101,7 @@ def require_cvc5() -> Any:
         raise BadInput("--solver cvc5: install matchproof with the `cvc5` extra") from None
 
 
-def answer(script: str, effort: SolverBudget, seed: int) -> str:
+def answer_by_cvc5(script: str, effort: SolverBudget, seed: int) -> str:
     """cvc5's answer: "sat", "unsat" or "unknown". Raises OutOfWork or OutOfTime if a limit ends the query."""
     if not script.startswith("(set-logic UF"):  # A check at one size has no quantifiers, so it needs no strategy.
         found = _try_cvc5(script, effort, inf, {"seed": str(seed)})

@@ -26,7 +26,7 @@ from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of
 from ...spec.rules import RULE_FORMATS
 from ...spec.vocabulary import Offers
-from ..claim import ONE_SEAT, Run
+from ..claim import ONE_SEAT, ClaimRun
 from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process, held
 from ..theorems.choice_functions import i, m, mu, nu
 from ..theorems.da_optimal import spares, still_wanted
@@ -111,7 +111,7 @@ def follows_the_proofs(market: Market) -> Failure | None:
     return None
 
 
-def proof_invariants(run: Run) -> Result:
+def proof_invariants(run: ClaimRun) -> Result:
     size = run.settings.size or ((3, 2) if run.settings.deep else (2, 2))
     result = run.exhaust(follows_the_proofs, size)
     rules = tuple((kind, None) for kind in RULE_FORMATS)

@@ -19,7 +19,7 @@ from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
 from ...spec.markets.market import numbered
-from ..claim import ONE_SEAT, Run
+from ..claim import ONE_SEAT, ClaimRun
 
 # Each size, with its smallest and largest capacity. Every solution costs a query, so the sizes are tiny, but each side
 # has a list of three in one of them.
@@ -67,7 +67,7 @@ def _relations(sort: type[vocabulary.Matching | vocabulary.Schedule], effort: So
     return f"{sort.__name__.lower()}s of {show_size(_RELATIONS)}", len(ground.world[sort.__name__]), *found
 
 
-def grounding_counts(run: Run) -> Result:
+def grounding_counts(run: ClaimRun) -> Result:
     solving = run.settings.solving
     counts = [_markets(size, solving.effort()) for size in _MARKETS]
     counts += [_relations(sort, solving.effort()) for sort in (vocabulary.Matching, vocabulary.Schedule)]

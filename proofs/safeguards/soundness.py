@@ -21,7 +21,7 @@ from ...spec.markets.market import sides_of
 from ...spec.rules import RULE_FORMATS
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, Offers, Priority, above, among, matched
 from ..bounded.sweep import Statement, hypotheses
-from ..claim import ONE_SEAT, Run
+from ..claim import ONE_SEAT, ClaimRun
 from ..kernel.axioms import AXIOMS
 from ..kernel.inference import Proof
 from ..kernel.principles import SCHEMAS
@@ -44,7 +44,7 @@ _SPACES = {
 Falsehoods = Iterator[tuple[str, Size]]  # The name of each false statement, and the size at which it fails.
 
 
-def trusted_facts(run: Run, proofs: Sequence[Proof]) -> Result:
+def trusted_facts(run: ClaimRun, proofs: Sequence[Proof]) -> Result:
     """Checks that every axiom and principle, every use of one in a proof, and every theorem holds in finite models."""
     unmet = {hypothesis for proof in proofs for hypothesis in hypotheses(proof.statement)}
     for name, size in chain(_false_axioms(run), _false_schemas(), _false_in_proofs(run, proofs, unmet)):
@@ -67,7 +67,7 @@ def _sample(model: Model, markets: Markets) -> list[Sides]:
     return [model.market(sides_of(random_market(rng, _SPACES[markets], size))) for _ in range(_RANDOM_MARKETS)]
 
 
-def _false_in_proofs(run: Run, proofs: Sequence[Proof], unmet: set[Formula]) -> Falsehoods:
+def _false_in_proofs(run: ClaimRun, proofs: Sequence[Proof], unmet: set[Formula]) -> Falsehoods:
     """Tries the axioms, the theorems and each use of a principle. Removes from `unmet` each hypothesis that is met."""
     statements = {axiom.formula: (name, axiom.markets) for name, axiom in AXIOMS.items()}
     statements |= {proof.statement: (proof.name or "a theorem", proof.markets) for proof in proofs}
@@ -95,7 +95,7 @@ def _is_about_states(formula: Formula) -> bool:
     return any(isinstance(part, Trades | Offers) and part.symbol != "pairs_of" for part in subterms(formula))
 
 
-def _false_axioms(run: Run) -> Falsehoods:
+def _false_axioms(run: ClaimRun) -> Falsehoods:
     """Tries the axioms on larger markets: by a solver, or by evaluation if they mention a state of DA or TTC."""
     for size in _LARGER:
         model = Model(*size, all_states=False)

@@ -48,7 +48,7 @@ RULES_KEPT = axiom("report-keeps-rules")
 
 def any_rule(*hidden: str) -> Callable[..., Proof]:
     """A `step` for any choice functions, in which the solver does not expand the definitions named in `hidden`."""
-    return partial(step, reading=Encoding(Markets.ANY_RULE, hidden))
+    return partial(step, encoding=Encoding(Markets.ANY_RULE, hidden))
 
 
 BY_CHOICE = Encoding(Markets.ANY_RULE, ("well_behaved", "takes"))

@@ -71,7 +71,7 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
         FEWER[side].at(s=after, t=before),
         _PROPOSALS,
         start=_PROPOSALS,
-        reading=BY_CHOICE,
+        encoding=BY_CHOICE,
     )
     welcome = every(implies(among(t, x, y), takes(m, x, y, nu)) for x in side for y in other)
     prefers_them = by_choice(
@@ -100,7 +100,7 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
         prefers_them,
         no_displacing,
         start=_PROPOSALS,
-        reading=BY_CHOICE,
+        encoding=BY_CHOICE,
     )
 
 
@@ -119,7 +119,7 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
     x, y = variable(side, "x"), variable(other, "y")
     invariants, left = _invariants(name, run, side, other), unrejected(m, s, side)
     says = "Nobody proposes twice to the same agent, so the proposals come to an end."
-    ends = termination(f"{name}-ends", says, run, among, s, t, _PROPOSALS, reading=BY_CHOICE)
+    ends = termination(f"{name}-ends", says, run, among, s, t, _PROPOSALS, encoding=BY_CHOICE)
 
     result = run.stops(s) & held(m, s, mu, side)
     exhausted = every(same(among(s, z, w), takes(m, z, w, left)) for z in side for w in other)

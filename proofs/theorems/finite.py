@@ -15,7 +15,7 @@ from ..kernel.processes import Relation
 from ..kernel.smtlib import Encoding, Markets
 
 STRICT = axiom("strict-lists")
-_lemma = partial(step, reading=Encoding(Markets.ANY_RULE, ("takes",)))
+_lemma = partial(step, encoding=Encoding(Markets.ANY_RULE, ("takes",)))
 
 
 def pigeonhole(arrow: Relation) -> Proof:

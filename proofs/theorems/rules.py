@@ -49,7 +49,9 @@ from .choice_functions import (
 )
 from .finite import STRICT, is_last, last, least, no_more, one_more
 
-by_seats = partial(step, reading=Encoding(Markets.SEATS))  # The solver knows that everyone chooses by a list and seats.
+by_seats = partial(
+    step, encoding=Encoding(Markets.SEATS)
+)  # The solver knows that everyone chooses by a list and seats.
 
 
 def ahead(s: Offers, x: Agent, y: Agent) -> Predicate:

@@ -27,7 +27,7 @@ s, t, u, v = (variable(Trades, name) for name in "stuv")
 _LIE = reporting(m, i, r)
 START = axiom("no-trades")
 _CYCLE = axiom("some-cycle")
-_by_arrows = partial(step, reading=Encoding(hidden=("leaves_with",)))  # For steps that hold of any arrows.
+_by_arrows = partial(step, encoding=Encoding(hidden=("leaves_with",)))  # For steps that hold of any arrows.
 
 
 @definition

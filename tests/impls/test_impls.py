@@ -11,7 +11,7 @@ from conftest import DATA, PITFALL, needs_data, sample
 from matchproof import BadInput, Market, menu, run
 from matchproof.harness.markets import random_markets
 from matchproof.harness.search.engines import stress
-from matchproof.harness.search.search import quietly, run_all
+from matchproof.harness.search.search import no_progress, run_all
 from matchproof.harness.search.workers import Workers
 from matchproof.harness.verify import implementations, one_market
 from matchproof.impls import IMPLEMENTATIONS, traditional
@@ -64,7 +64,7 @@ def planted(name, file, old, new):
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault[0]}: {fault[3][:30]}")
 def test_verify_catches_a_planted_fault(fault):
-    results = (run_all([job], Workers(), quietly)[0] for job in implementations.jobs(planted(*fault)))
+    results = (run_all([job], Workers(), no_progress)[0] for job in implementations.jobs(planted(*fault)))
     assert any(result.verdict == "refuted" and result.expected == "holds" for result in results)
 
 
@@ -73,7 +73,7 @@ def test_verify_on_one_market_catches_a_fault(monkeypatch, fault):
     mutant = planted(*fault)
     monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
     market = random_markets.named(*random_markets.opposed(Random(1), 6, 5), [1] * 5)
-    results, _ = one_market.verify_market(market, Workers(), False, quietly)
+    results, _ = one_market.verify_market(market, Workers(), False, no_progress)
     assert next(result for result in results if result.name == mutant.name).verdict == "refuted"
 
 
@@ -86,7 +86,7 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
     job = next(
         job for job in implementations.jobs(replace(IMPLEMENTATIONS[name], **fault)) if job.engine == "crosshair"
     )
-    assert size_of(job.do(Workers(), quietly).counterexample.market) == (3, 2)
+    assert size_of(job.do(Workers(), no_progress).counterexample.market) == (3, 2)
 
 
 @pytest.mark.parametrize(
@@ -101,14 +101,14 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
 def test_verify_catches_a_fault_in_a_rule(monkeypatch, name, place, fault):
     monkeypatch.setattr(f"matchproof.{place}", fault)
     job = next(job for job in implementations.jobs(IMPLEMENTATIONS[name]) if job.engine == "hypothesis")
-    assert job.do(Workers(), quietly).verdict == "refuted"
+    assert job.do(Workers(), no_progress).verdict == "refuted"
 
 
 def test_deep_finds_a_fault_that_needs_partial_lists():
     mutant = planted(
         "boston.traditional", "boston", "is not None:", "is None:\n                del untried[d]\n            else:"
     )
-    usual, deep = (implementations.jobs(mutant, deep=deep)[0].do(Workers(), quietly) for deep in (False, True))
+    usual, deep = (implementations.jobs(mutant, deep=deep)[0].do(Workers(), no_progress) for deep in (False, True))
     assert usual.verdict == "bounded"
     assert deep.verdict == "refuted"
 
@@ -118,7 +118,7 @@ def test_the_audit_runs_where_the_spec_is_too_slow(monkeypatch):
     monkeypatch.setattr(one_market, "_MOST_PAIRS", 0)
     monkeypatch.setitem(IMPLEMENTATIONS, mutant.name, mutant)
     market = random_markets.named(*random_markets.common(Random(1), 6, 5), [1] * 5)
-    results = {result.name: result for result in one_market.verify_market(market, Workers(), False, quietly)[0]}
+    results = {result.name: result for result in one_market.verify_market(market, Workers(), False, no_progress)[0]}
     assert "blocking pair" in results["da.traditional"].counterexample.reason
     assert results["ipda.traditional"].verdict == "sampled"
     assert "is stable, by the audit" in results["ipda.traditional"].scope

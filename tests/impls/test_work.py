@@ -9,7 +9,7 @@ from conftest import sample
 
 from matchproof import Market
 from matchproof.harness.markets import random_markets
-from matchproof.harness.search.search import quietly
+from matchproof.harness.search.search import no_progress
 from matchproof.harness.search.workers import Workers
 from matchproof.harness.verify import one_market
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS, adapters
@@ -69,7 +69,7 @@ def test_the_spec_stops_at_the_same_step(name):
 
 
 def verified(deep=False):
-    results, skipped = one_market.verify_market(schools(30, 4, 7), Workers(), deep, quietly)
+    results, skipped = one_market.verify_market(schools(30, 4, 7), Workers(), deep, no_progress)
     return {result.name: replace(result, seconds=0) for result in results}, skipped
 
 

@@ -52,7 +52,7 @@ def textbook(preferences, priorities):
 
 
 def pads_lists(preferences, priorities, capacities):
-    """Promises partial preferences with complete priorities, and is wrong on them."""
+    """Assumes partial preferences with complete priorities, and is wrong on them."""
     if any(len(row) != len(preferences) for row in priorities.values()):
         raise ValueError("every institution must rank everybody")
     padded = {a: row + [h for h in priorities if h not in row] for a, row in preferences.items()}

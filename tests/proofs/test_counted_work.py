@@ -15,7 +15,7 @@ from conftest import shell
 from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import A_SECOND, OutOfWork, SolverBudget
 from matchproof.proofs import built_in_mechanisms
-from matchproof.proofs.claim import Run, Settings
+from matchproof.proofs.claim import ClaimRun, Settings
 from matchproof.proofs.conjectures import in_logic
 from matchproof.proofs.exists import search
 from matchproof.proofs.kernel import solvers
@@ -78,7 +78,7 @@ def test_a_cell_says_what_kept_it_from_the_larger_sizes(monkeypatch, error, cloc
         return check(statement, run, size, *more)
 
     monkeypatch.setattr(built_in_mechanisms.Statement, "check", up_to_3x3)
-    result = built_in_mechanisms.verdict(Run("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((4, 4)))
+    result = built_in_mechanisms.verdict(ClaimRun("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((4, 4)))
     assert result.verdict == "bounded"
     assert result.size == (3, 3)
     assert result.clocks == clocks
@@ -87,7 +87,7 @@ def test_a_cell_says_what_kept_it_from_the_larger_sizes(monkeypatch, error, cloc
 @pytest.mark.parametrize(("assumed", "one_seat"), [((), False), (("one-seat",), True)])
 def test_a_cell_says_whether_it_covers_only_one_seat_each(assumed, one_seat):
     result = built_in_mechanisms.verdict(
-        Run("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((2, 2), frozenset(assumed))
+        ClaimRun("sd"), "sd", MECHANISM_PROPERTIES["non-wasteful"], Space((2, 2), frozenset(assumed))
     )
     assert result.one_seat == one_seat
 
@@ -96,7 +96,7 @@ def test_a_cell_says_whether_it_covers_only_one_seat_each(assumed, one_seat):
     ("name", "size", "one_seat"), [("da-menu", None, False), ("da-menu", (2, 2), True), ("ttc-menu", None, True)]
 )
 def test_a_claim_says_whether_it_covers_only_one_seat_each(name, size, one_seat):
-    assert CLAIMS[name].check(Run(name, Settings(size))).one_seat == one_seat
+    assert CLAIMS[name].check(ClaimRun(name, Settings(size))).one_seat == one_seat
 
 
 def test_runs_that_stop_the_search_are_never_a_yes(cli, write):
@@ -162,7 +162,7 @@ def test_ctrl_c_in_a_claim_about_existence_stops_the_other_claims(monkeypatch):
 
     monkeypatch.setattr(search, "_reach", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        CLAIMS["stable-strategyproof-for-all"].check(Run("x"))
+        CLAIMS["stable-strategyproof-for-all"].check(ClaimRun("x"))
 
 
 def pigeons(holes=14):
@@ -178,14 +178,14 @@ def pigeons(holes=14):
 @needs_cvc5
 def test_cvc5_is_ended_by_a_count():
     allowed = SolverBudget(A_SECOND // 20)
-    assert solvers.answer(pigeons(), allowed, 0) == "unknown"
+    assert solvers.answer_by_cvc5(pigeons(), allowed, 0) == "unknown"
     assert allowed.steps_left <= 0
 
 
 @needs_cvc5
 def test_cvc5_says_when_a_clock_ended_it():
     with pytest.raises(OutOfTime, match="--timeout"):
-        solvers.answer(pigeons(), SolverBudget(deadline=time() + 0.2), 0)
+        solvers.answer_by_cvc5(pigeons(), SolverBudget(deadline=time() + 0.2), 0)
 
 
 @needs_cvc5
@@ -194,7 +194,7 @@ def test_ctrl_c_reaches_the_caller_of_cvc5():
     allowed = SolverBudget()
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        solvers.answer(pigeons(), allowed, 0)
+        solvers.answer_by_cvc5(pigeons(), allowed, 0)
     assert allowed.spent == 0  # It did not run to its limit first.
 
 

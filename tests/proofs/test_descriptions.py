@@ -8,29 +8,20 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
-from matchproof.harness.specs import watch_memory, watchers
+from matchproof.harness.specs import watchers
 from matchproof.impls import IMPLEMENTATIONS, sd
 from matchproof.impls.da import akl, apda, augmented, unroll
 from matchproof.impls.da import menu as da_menu
 from matchproof.impls.implementation import Implementation
-from matchproof.proofs.claim import Run, Settings
-from matchproof.proofs.descriptions import (
-    contracts,
-    extensive_form,
-    impossible,
-    invariants,
-    lower_bound,
-    memory,
-    random_market,
-    unroll_invariants,
-)
+from matchproof.proofs.claim import ClaimRun, Settings
+from matchproof.proofs.descriptions import contracts, extensive_form, impossible, invariants, memory, random_market
 from matchproof.spec.markets.lists import Through
 from matchproof.spec.markets.market import Market, sides_of
 from matchproof.spec.text.errors import NoConclusion
 
 
 def counterexample_to(test, size=(3, 2), *assume):
-    return Run("x").exhaust(test, size, {"one-seat", *assume}).counterexample
+    return ClaimRun("x").exhaust(test, size, {"one-seat", *assume}).counterexample
 
 
 def peeks(preferences, priorities, i):
@@ -62,8 +53,8 @@ def test_a_cheating_description_is_caught(implementation, side, words):
 
 
 def test_a_hoarding_description_is_caught():
-    slopes = {"honest": watch_memory.exponent(IMPLEMENTATIONS["da.traditional"], (16, 32, 64))}
-    slopes["hoards"] = watch_memory.exponent(Implementation("hoards", "", hoards), (16, 32, 64))
+    slopes = {"honest": watchers.exponent(IMPLEMENTATIONS["da.traditional"], (16, 32, 64))}
+    slopes["hoards"] = watchers.exponent(Implementation("hoards", "", hoards), (16, 32, 64))
     assert memory.out_of_bounds(slopes) == ["hoards"]
 
 
@@ -95,13 +86,11 @@ def test_unroll_correct_rejects_a_short_chain():
         def chain_to_unroll(self, choice):
             return super().chain_to_unroll(choice)[:1]
 
-    assert (
-        "AKL cannot reach" in counterexample_to(lambda market: unroll_invariants.unroll_correct(market, Short)).reason
-    )
+    assert "AKL cannot reach" in counterexample_to(lambda market: invariants.unroll_correct(market, Short)).reason
 
 
 def test_the_lower_bounds_lemmas_in_plain_python():
-    family = lower_bound.HardFamily(8)
+    family = memory.HardFamily(8)
     optional, functions = family.links + family.endings, set()
     for dropped in chain.from_iterable(combinations(optional, k) for k in range(len(optional) + 1)):
         market = family.market(dropped)
@@ -113,11 +102,11 @@ def test_the_lower_bounds_lemmas_in_plain_python():
 
 
 def test_the_lower_bounds_checker_rejects_a_false_fact():
-    family = lower_bound.HardFamily(4)
+    family = memory.HardFamily(4)
     flipped = ((*fact[:3], not fact[3]) for fact in family.must_read())
-    assert "false when" in lower_bound.first_false(Run("x"), family, family.endings, flipped)
+    assert "false when" in memory.first_false(ClaimRun("x"), family, family.endings, flipped)
     with pytest.raises(NoConclusion):
-        lower_bound.must_read(Run("x", Settings((6, 6))))
+        memory.must_read(ClaimRun("x", Settings((6, 6))))
 
 
 def test_the_search_for_descriptions_finds_one_only_where_there_is_one():
@@ -174,7 +163,7 @@ def test_a_crash_refutes_no_printed_claim():
             return {}["anything"]
 
     with pytest.raises(KeyError):
-        counterexample_to(lambda market: unroll_invariants.unroll_finishes(market, Crashes))
+        counterexample_to(lambda market: invariants.unroll_finishes(market, Crashes))
 
 
 def test_contracts_need_the_law_of_aggregate_demand():

@@ -7,7 +7,7 @@ import pytest
 from matchproof import check, run
 from matchproof.impls import MECHANISMS
 from matchproof.proofs.bounded.sweep import Statement
-from matchproof.proofs.claim import Run, Settings
+from matchproof.proofs.claim import ClaimRun, Settings
 from matchproof.spec.definitions import pareto_efficient, stable
 from matchproof.spec.logic.connectives import how_many
 from matchproof.spec.logic.terms import ONE, variable
@@ -22,7 +22,7 @@ m = variable(Market, "m")
 def checked(monkeypatch, name, outcome, size):
     """The claim that the mechanism meets its own definition, which holds on every market that the solver sees."""
     monkeypatch.setitem(DEFINITIONS, name, Definition(name, name, outcome))
-    return Statement(outcome(m, mechanism(name)(m))).at(Run(name, Settings()), size)
+    return Statement(outcome(m, mechanism(name)(m))).at(ClaimRun(name, Settings()), size)
 
 
 def stable_and_efficient(m, mu):

@@ -13,7 +13,7 @@ from matchproof import Market, menu
 from matchproof.oracles.solving.z3_session import z3
 from matchproof.proofs.bounded import at_one_size, false_statements
 from matchproof.proofs.bounded.sweep import Statement
-from matchproof.proofs.claim import Run, Settings
+from matchproof.proofs.claim import ClaimRun, Settings
 from matchproof.proofs.kernel import inference, processes
 from matchproof.proofs.kernel.smtlib import smtlib
 from matchproof.proofs.kernel.solvers import Solving
@@ -87,7 +87,7 @@ def test_the_kernel_refuses_forgeries():
 def has_a_model(step, goal_fails, facts):
     """A time-out would show nothing, so a solver must find a world in which the facts hold and the goal does not."""
     script = smtlib(
-        goal_fails, *(fact.statement for fact in facts), markets=step.reading.markets, hidden=step.reading.hidden
+        goal_fails, *(fact.statement for fact in facts), markets=step.encoding.markets, hidden=step.encoding.hidden
     )
     return Solving("cvc5").answer("cut", script) == "sat"
 
@@ -111,15 +111,15 @@ def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
 
 @pytest.mark.parametrize("name", [name for name in THEOREMS if name not in ("rules-in-turn", "contracts-menu")])
 def test_with_a_size_each_theorem_gets_a_bounded_verdict(name):
-    result = CLAIMS[name].check(Run(name, Settings((2, 2))))
+    result = CLAIMS[name].check(ClaimRun(name, Settings((2, 2))))
     assert result.verdict == "bounded"
     assert result.size == (2, 2)
 
 
 def test_a_bounded_check_rejects_wrong_and_empty_statements():
-    assert Statement(same(stable(m, mu), optimal(m, mu, Applicant))).at(Run("x"), (2, 2)).verdict == "refuted"
-    assert Statement(same(da(m), ipda(m))).at(Run("x"), (2, 1)).verdict == "bounded"
-    assert Statement(implies(~stable(m, da(m)), lists(m, i, h))).at(Run("x"), (2, 2)).verdict == "unknown"
+    assert Statement(same(stable(m, mu), optimal(m, mu, Applicant))).at(ClaimRun("x"), (2, 2)).verdict == "refuted"
+    assert Statement(same(da(m), ipda(m))).at(ClaimRun("x"), (2, 1)).verdict == "bounded"
+    assert Statement(implies(~stable(m, da(m)), lists(m, i, h))).at(ClaimRun("x"), (2, 2)).verdict == "unknown"
 
 
 def test_the_symmetry_argument_loses_no_pair_of_matchings():
@@ -140,8 +140,8 @@ def test_the_symmetry_argument_loses_no_pair_of_matchings():
 
 @pytest.mark.parametrize(("size", "verdict"), [((2, 2), "bounded"), ((3, 3), "refuted"), ((4, 4), "refuted")])
 def test_breaking_symmetry_refutes_the_wrong_menu_at_the_same_sizes(size, verdict):
-    assert at_one_size.menu_by_symmetry(Run("x", Settings(size)), without_i=da).verdict == verdict
-    assert Statement(false_statements.APDA_WITHOUT_I).at(Run("x"), size).verdict == verdict
+    assert at_one_size.menu_by_symmetry(ClaimRun("x", Settings(size)), without_i=da).verdict == verdict
+    assert Statement(false_statements.APDA_WITHOUT_I).at(ClaimRun("x"), size).verdict == verdict
 
 
 @pytest.mark.long

@@ -12,7 +12,7 @@ from matchproof.oracles.solving.unknowns import SymbolicMarket, Unknowns
 from matchproof.proofs import checks
 from matchproof.proofs.bounded import false_statements
 from matchproof.proofs.bounded.sweep import Statement
-from matchproof.proofs.claim import Run, Settings, on_small_markets
+from matchproof.proofs.claim import ClaimRun, Settings, on_small_markets
 from matchproof.proofs.kernel import axioms, inference, principles
 from matchproof.proofs.kernel.axioms import h, i, m, r
 from matchproof.proofs.kernel.processes import APDA
@@ -67,7 +67,7 @@ FALSE_AXIOMS = {
 @pytest.mark.parametrize("name", FALSE_AXIOMS)
 def test_a_false_axiom_is_refuted(monkeypatch, name):
     monkeypatch.setattr(soundness, "AXIOMS", {name: axioms.Axiom(name, FALSE_AXIOMS[name])})
-    result = soundness.trusted_facts(Run("x"), [])
+    result = soundness.trusted_facts(ClaimRun("x"), [])
     assert result.verdict == "refuted"
     assert name in result.scope
 
@@ -76,7 +76,7 @@ def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch):
     one_each = implies(matched(da(m), i, h), every(implies(matched(da(m), a, h), same(a, i)) for a in Applicant))
     for markets, verdict in ((Markets.ONE_SEAT, "bounded"), (Markets.SEATS, "refuted")):
         monkeypatch.setattr(soundness, "AXIOMS", {"one each": axioms.Axiom("", one_each, markets=markets)})
-        assert soundness.trusted_facts(Run("x"), []).verdict == verdict
+        assert soundness.trusted_facts(ClaimRun("x"), []).verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
     exec(source.replace(true, false), planted)
     monkeypatch.setattr(soundness, "AXIOMS", {})
     monkeypatch.setattr(soundness, "SCHEMAS", planted["SCHEMAS"])
-    result = soundness.trusted_facts(Run("x"), [])
+    result = soundness.trusted_facts(ClaimRun("x"), [])
     assert result.verdict == "refuted"
     assert f"`{name}` is false" in result.scope
 
@@ -107,7 +107,7 @@ def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
 def test_a_vacuous_theorem_is_unknown(monkeypatch):
     monkeypatch.setattr(soundness, "AXIOMS", {})
     empty = every(implies(lists(m, a, h), implies(~lists(m, a, h), lists(m, h, a))) for a in Applicant)
-    assert soundness.trusted_facts(Run("x"), [inference.step("empty", "", empty)]).verdict == "unknown"
+    assert soundness.trusted_facts(ClaimRun("x"), [inference.step("empty", "", empty)]).verdict == "unknown"
 
 
 def never_two_seats(market):
@@ -123,7 +123,7 @@ def third_has_the_firsts_list(market):
 def test_a_grounding_that_loses_markets_is_refuted(monkeypatch, fault):
     sound = Unknowns.unknown_market
     monkeypatch.setattr(Unknowns, "unknown_market", lambda *args: fault(sound(*args)))
-    result = model_counts.grounding_counts(Run("x"))
+    result = model_counts.grounding_counts(ClaimRun("x"))
     assert result.verdict == "refuted"
     assert "markets of" in result.scope
 
@@ -133,12 +133,12 @@ def test_a_matching_means_the_same_free_or_bound():
         return implies(matched(mu, i, x) & matched(mu, i, y), same(x, y))
 
     for formula in (one_each(variable(Matching, "mu")), every(one_each(mu) for mu in Matching)):
-        assert Statement(formula).at(Run("x"), (2, 2)).verdict == "bounded"
+        assert Statement(formula).at(ClaimRun("x"), (2, 2)).verdict == "bounded"
 
 
 def test_a_lazy_search_takes_each_case():
     seen = set()
-    result = Run("x").exhaust(lambda market: seen.update(product(each(market, "abc"), each(market, "de"))), (1, 1))
+    result = ClaimRun("x").exhaust(lambda market: seen.update(product(each(market, "abc"), each(market, "de"))), (1, 1))
     assert result.verdict == "bounded"
     assert seen == set(product("abc", "de"))
 
@@ -146,12 +146,12 @@ def test_a_lazy_search_takes_each_case():
 def test_a_proof_of_another_statement_gives_no_verdict():
     claim = checks.proved("x", "", "", "strategyproof(ttc, m, i)", THEOREMS["da-strategyproof"])
     with pytest.raises(NoConclusion, match=r"another statement.*strategyproof\(da, m, i\)"):
-        claim.check(Run("x"))
+        claim.check(ClaimRun("x"))
 
 
 @pytest.mark.parametrize("name", ["ipda-strategyproof", "boston-strategyproof"])
 def test_the_negative_controls_use_the_theorems_own_definition(name):
-    result = CLAIMS[name].check(Run(name))
+    result = CLAIMS[name].check(ClaimRun(name))
     assert result.verdict == "refuted"
     assert result.statement.startswith("strategyproof(")
 
@@ -159,7 +159,7 @@ def test_the_negative_controls_use_the_theorems_own_definition(name):
 def test_solvers_that_disagree_give_no_verdict(monkeypatch):
     monkeypatch.setattr(Solving, "answer", lambda *_: "sat")
     with pytest.raises(Disagreement, match="cvc5 finds a counterexample, and Z3 finds none"):
-        Statement(stable(m, da(m))).at(Run("x", Settings(solving=Solving("cvc5"))), (2, 2))
+        Statement(stable(m, da(m))).at(ClaimRun("x", Settings(solving=Solving("cvc5"))), (2, 2))
 
 
 def test_a_counterexample_that_python_does_not_confirm_gives_no_verdict(cli, write, monkeypatch):
@@ -203,11 +203,11 @@ def test_deep_reaches_what_the_default_does_not():
         return Failure("one-sided") if one_sided else None
 
     check = on_small_markets(no_one_sided_pair_at_3x3)
-    assert check(Run("x", Settings(deep=False))).verdict == "bounded"
-    assert check(Run("x", Settings(deep=True))).verdict == "refuted"
+    assert check(ClaimRun("x", Settings(deep=False))).verdict == "bounded"
+    assert check(ClaimRun("x", Settings(deep=True))).verdict == "refuted"
 
 
 def test_the_menu_differs_from_the_stable_partners_on_what_she_lists():
-    found = CLAIMS["menu-is-stable-partners"].check(Run("x")).counterexample
+    found = CLAIMS["menu-is-stable-partners"].check(ClaimRun("x")).counterexample
     assert size_of(found.market) == (1, 2)
     assert len(found.market.preferences["d1"]) == 2

@@ -8,7 +8,7 @@ from matchproof import Market
 from matchproof.app.reports.tex import escaped
 from matchproof.harness.specs.edited_markets import tries
 from matchproof.impls import MECHANISMS
-from matchproof.impls.world import implemented
+from matchproof.impls.world import world_of_algorithms
 from matchproof.oracles import compiled_spec
 from matchproof.spec.logic.values import Pairs, world_of
 from matchproof.spec.markets.edits import changed
@@ -121,7 +121,7 @@ def test_the_edits_that_are_left_out_could_not_break_the_property(name):
         for change in prop.edit.every(sides):
             other = changed(market, change)
             values = Pairs(matching.items()), sides_of(other), Pairs(outcome(other).items()), *change.values
-            if not prop.holds(implemented(sides), sides, *values):
+            if not prop.holds(world_of_algorithms(sides), sides, *values):
                 broken += 1
                 assert str(change) in tried
     assert broken

@@ -155,7 +155,7 @@ def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], D
     return lambda data: {"pools": {h: in_that_order(arrange(some)) for h, some in data.get("pools", {}).items()}}
 
 
-def refated(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
+def with_other_unfilled(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
     """The misreading that gives this value of "unfilled" to every reserved pool for which `applies` is true."""
 
     def misread(data: Data) -> Data:
@@ -176,10 +176,14 @@ MISREADINGS: dict[str, Callable[[Data], Data]] = {
         lambda some: sorted(some, key=lambda p: "for" in p)
     ),
     "with another order of pools: the reverse, so that no seat passes on": reordered(lambda some: some[::-1]),
-    f'with another "unfilled": "{EMPTY}" for every pool': refated(lambda pool: True, EMPTY),
-    f'with another "unfilled": "{ANYONE}" for every pool': refated(lambda pool: True, ANYONE),
-    f'with another "unfilled": "{EMPTY}" where seats should pass on': refated(_passes_on, EMPTY),
-    f'with another "unfilled": "{ANYONE}" where seats should pass on': refated(_passes_on, ANYONE),
-    f'with another "unfilled": "{EMPTY}" in place of "{ANYONE}"': refated(lambda p: p.get("unfilled") == ANYONE, EMPTY),
-    f'with another "unfilled": "{ANYONE}" in place of "{EMPTY}"': refated(lambda p: p.get("unfilled") == EMPTY, ANYONE),
+    f'with another "unfilled": "{EMPTY}" for every pool': with_other_unfilled(lambda pool: True, EMPTY),
+    f'with another "unfilled": "{ANYONE}" for every pool': with_other_unfilled(lambda pool: True, ANYONE),
+    f'with another "unfilled": "{EMPTY}" where seats should pass on': with_other_unfilled(_passes_on, EMPTY),
+    f'with another "unfilled": "{ANYONE}" where seats should pass on': with_other_unfilled(_passes_on, ANYONE),
+    f'with another "unfilled": "{EMPTY}" in place of "{ANYONE}"': with_other_unfilled(
+        lambda p: p.get("unfilled") == ANYONE, EMPTY
+    ),
+    f'with another "unfilled": "{ANYONE}" in place of "{EMPTY}"': with_other_unfilled(
+        lambda p: p.get("unfilled") == EMPTY, ANYONE
+    ),
 }

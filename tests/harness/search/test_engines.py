@@ -16,7 +16,7 @@ from matchproof.harness.result import Failure, NoAnswerInTime
 from matchproof.harness.search.engines import by_hypothesis, catalogue
 from matchproof.harness.search.engines.catalogue import Plan
 from matchproof.harness.search.limits import Limit
-from matchproof.harness.search.search import hunt, quietly, search
+from matchproof.harness.search.search import hunt, no_progress, search
 from matchproof.harness.search.shard import Sample
 from matchproof.harness.search.workers import Workers
 from matchproof.impls import IMPLEMENTATIONS
@@ -56,7 +56,7 @@ def test_an_engine_that_does_nothing_finds_nothing_and_passes_nothing(engine, mo
 
 def first_markets(space, number=300):
     seen = []
-    search("x", Plan("auto", space), seen.append, Workers(), Limit(number), quietly)
+    search("x", Plan("auto", space), seen.append, Workers(), Limit(number), no_progress)
     return seen
 
 
@@ -169,7 +169,7 @@ def test_workers_that_run_ahead_change_nothing(jobs, monkeypatch):
 
     monkeypatch.setattr(Plan, "shards", lambda plan: (Sample("random", growing_markets(k).copy) for k in range(20)))
     with Workers(jobs) as workers:
-        ended = search("x", Plan("auto", Space()), fails_past_30, workers, Limit(30), quietly)
+        ended = search("x", Plan("auto", Space()), fails_past_30, workers, Limit(30), no_progress)
     assert ended.found is None
     assert ended.listed == 30
     assert ended.coverage.largest == (30, 1)

@@ -142,3 +142,7 @@ def test_exit_codes():
 @given(strategies.markets("4x3", assume=["mutual", "nonempty"]))
 def test_the_strategy_meets_its_size_and_assumptions(market):
     assert Space((4, 3), frozenset({"mutual", "nonempty"})).allows(market)
+
+
+def test_a_scope_names_only_the_ties_that_are_tried():
+    assert Space(assume=frozenset({"owners"}), ties=True).describe(None).endswith("with ties in preferences")

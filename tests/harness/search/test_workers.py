@@ -10,7 +10,7 @@ from time import time
 import loky
 import pytest
 
-from matchproof.harness.search.search import Job, quietly, run_all
+from matchproof.harness.search.search import Job, no_progress, run_all
 from matchproof.harness.search.workers import Workers
 from matchproof.spec.text.errors import NoConclusion, OutOfTime
 
@@ -45,7 +45,7 @@ def test_ctrl_c_on_the_way_into_c_code_ends_every_job():
     in_c = ctypes.CDLL(None).abs
     in_c.argtypes = [Interrupted]
     jobs = 2 * [Job("claim", "z3", lambda workers, progress: in_c(0))]
-    assert [result.interrupted for result in run_all(jobs, Workers(), quietly)] == [True, True]
+    assert [result.interrupted for result in run_all(jobs, Workers(), no_progress)] == [True, True]
 
 
 @pytest.fixture(scope="module")
