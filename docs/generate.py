@@ -34,7 +34,7 @@ Results = dict[str, dict[str, Any]]
 ROOT = Path(__file__).parent.parent
 TRUSTED = [
     *(f"proofs/kernel/{name}.py" for name in ("inference", "smtlib", "axioms", "principles", "processes", "solvers")),
-    "proofs/checks.py",
+    "proofs/verdicts.py",
     "oracles/solving/z3_session.py",
     "harness/targets/forks.py",
     *(f"spec/logic/{name}.py" for name in ("terms", "connectives", "notation")),

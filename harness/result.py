@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from ..spec.markets.market import Market, as_json, size_of
-from ..spec.text.record import Record
+from ..spec.text.json_view import Record
 
 Verdict = Literal["proved", "bounded", "sampled", "refuted", "unknown"]
 Size = tuple[int, int]  # Applicants, then institutions.

@@ -15,7 +15,7 @@ from ..spec.rules.pools.choosing import Pools
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted
 from .adapters import Split, can_split, into_pools, into_single_seats
-from .choices import MenuInOutcome, favourite
+from .shared_steps import MenuInOutcome, favourite
 
 Menus = Mapping[str, Set[str]]
 Tick = Callable[[float], None]  # Is told what share of a long computation is done.

@@ -7,7 +7,7 @@ turn is her menu, so the traditional description already shows every applicant's
 from collections.abc import Collection, Iterator
 
 from ..spec.markets.lists import Lists, Matching
-from .choices import MenuInOutcome, favourite
+from .shared_steps import MenuInOutcome, favourite
 
 
 def _turns(preferences: Lists, priorities: Lists, match: Matching) -> Iterator[tuple[str, Collection[str]]]:

@@ -21,8 +21,8 @@ from ..spec.markets.lists import Matching, place_on
 from ..spec.markets.market import Market, parts_of, sides_of
 from ..spec.mechanisms import Definition
 from ..spec.text.errors import BadInput
+from ..spec.text.json_view import Record
 from ..spec.text.quoting import printable, suggestion
-from ..spec.text.record import Record
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
 from .published.assignments import Assignments, by_applicant
 

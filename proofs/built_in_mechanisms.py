@@ -15,13 +15,13 @@ from ..spec.mechanism_properties import MECHANISM_PROPERTIES, MechanismProperty
 from ..spec.vocabulary import mechanism
 from .bounded.assumptions import claim_within, sizes
 from .bounded.sweep import Statement, Sweep, sweep, unmet_scope
-from .checks import for_every_size
 from .claim import ClaimRun
 from .kernel.inference import step
 from .kernel.smtlib import Encoding, Markets
 from .theorems import da_menu, da_optimal, da_priority, ttc_efficient, ttc_menu
 from .theorems.finite import STRICT
 from .theorems.rules import with_seats
+from .verdicts import for_every_size
 
 LARGEST = 6  # Agents a side. Beyond that, a formula that is spelled out for every agent may not fit in memory.
 _DEFAULT_SIZE = (3, 3)  # Without --size. Z3's work grows steeply with the size, and a table has many cells.

@@ -13,7 +13,6 @@ from functools import partial
 from ..harness.specs import watchers
 from .bounded import at_one_size as sized
 from .bounded import false_statements, reserves_and_ties
-from .checks import proved, refuted
 from .claim import Claim, on_small_markets
 from .descriptions import contracts, extensive_form, impossible, invariants, memory, printed, random_market
 from .exists import known_results
@@ -31,6 +30,7 @@ from .theorems import (
     ttc_menu,
 )
 from .theorems.rules import with_seats
+from .verdicts import proved, refuted
 
 _MENU = (
     "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING))) and (institution_optimal_without(m, i, mu) "

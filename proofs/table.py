@@ -17,7 +17,7 @@ from ..harness.result import Counterexample, Result, attempt
 from ..harness.search.search import Job, Progress, run_all
 from ..harness.search.shrink import shrink
 from ..harness.search.workers import Workers
-from ..harness.targets.own_formula import property_if_formula
+from ..harness.specs.own_formula import property_if_formula
 from ..harness.targets.user_code import name_of
 from ..impls import MECHANISMS
 from ..spec.markets.market import size_of

@@ -17,9 +17,9 @@ from random import Random
 from typing import Any
 
 from ...impls import MECHANISMS
-from ...impls.choices import favourite
 from ...impls.da.by_rule import ipda_by_rule
 from ...impls.mechanism import Mechanism
+from ...impls.shared_steps import favourite
 from ...oracles import compiled_spec
 from ...spec.domain import ANY_RULE, SMALL_ENOUGH_FOR_A_FORMULA, Domain
 from ...spec.logic.terms import subterms
@@ -37,13 +37,13 @@ from ..markets.lazy import each
 from ..markets.space import Space, require_room_for
 from ..result import Failure
 from ..targets.function import Crash
-from ..targets.own_formula import own_formula
 from ..targets.own_mechanism import outcome
 from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
 from . import edited_markets, own_property, reasons, replay_limits, right_answers
 from .edited_markets import find_failure, is_sampled, usual_calls
+from .own_formula import own_formula
 from .replay_limits import Replayed
 from .right_answers import SMALL, WHOLE
 from .steadiness import BEFORE_A_FAILURE, require_steady

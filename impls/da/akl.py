@@ -9,7 +9,7 @@ chain already has her best stable partner, and is "terminal". Each institution m
 from collections.abc import Callable, Iterator
 
 from ...spec.markets.lists import Lists, Matching, Through, prefers
-from ..choices import Pick, last
+from ..shared_steps import Pick, last
 from .ipda import ipda
 
 Watch = Callable[[Matching, set[str]], None]  # Sees the matching and the terminal applicants after each step.

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from ...spec.markets.lists import Lists, Matching
 from ...spec.rules import holders
-from ..choices import Pick, last
+from ..shared_steps import Pick, last
 
 
 def da(

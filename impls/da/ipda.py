@@ -7,7 +7,7 @@ and rejects the other, which frees a seat there. Seats must be plain: `by_rule.p
 from collections.abc import Callable
 
 from ...spec.markets.lists import Lists, Matching, prefers
-from ..choices import Pick, last
+from ..shared_steps import Pick, last
 
 
 def ipda(

@@ -5,7 +5,7 @@ do with much less memory.
 """
 
 from ...spec.markets.lists import Lists, Matching, Written
-from ..choices import MenuInOutcome
+from ..shared_steps import MenuInOutcome
 from .apda import da
 from .menu import da_menu
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from ...spec.markets.lists import Lists, Matching, Reporting, Through, prefers
-from ..choices import MenuInOutcome, Pick, favourite, last
+from ..shared_steps import MenuInOutcome, Pick, favourite, last
 from .akl import Resuming, improve
 from .ipda import ipda
 

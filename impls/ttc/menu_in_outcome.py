@@ -8,7 +8,7 @@ departs from the printed description.
 from collections.abc import Callable
 
 from ...spec.markets.lists import Lists, Matching
-from ..choices import MenuInOutcome
+from ..shared_steps import MenuInOutcome
 
 
 class Trading:

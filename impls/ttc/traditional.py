@@ -7,7 +7,7 @@ best remaining applicant. Following the arrows leads to a cycle, whose applicant
 from collections.abc import Callable
 
 from ...spec.markets.lists import Lists, Matching, Sides
-from ..choices import Pick, last
+from ..shared_steps import Pick, last
 
 
 def ttc(

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...impls import MECHANISMS
-from ...impls.choices import favourite
 from ...impls.implementation import Tick
+from ...impls.shared_steps import favourite
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import listing
 from .mechanism_run import MechanismRun

@@ -47,13 +47,13 @@ from ...spec.vocabulary import (
     sd,
     ttc,
 )
-from ..checks import Check, all_of, at_size
 from ..claim import ClaimRun
 from ..kernel.inference import Proof
 from ..kernel.processes import held, may_propose
 from ..theorems.choice_functions import conclusion_of
 from ..theorems.da_menu import offered
 from ..theorems.da_optimal import spares, still_wanted
+from ..verdicts import Check, all_of, at_size
 from .confirming import require_consistent
 from .sweep import Statement, is_possible
 

@@ -19,13 +19,13 @@ from ...spec.logic.terms import Formula, Term, name_of, subterms
 from ...spec.text.errors import NoConclusion, OutOfTime
 from ...spec.vocabulary import Market, Matching, Offers
 from ..bounded.sweep import Statement, Sweep, as_smallest, smallest_first, sweep, unmet_scope
-from ..checks import for_every_size
 from ..claim import ClaimRun
 from ..kernel.inference import Proof, axiom, step
 from ..kernel.smtlib import Encoding, Markets, smtlib
 from ..ledger import THEOREMS
 from ..theorems import da_optimal
 from ..theorems.rules import with_seats
+from ..verdicts import for_every_size
 
 _SIZES = smallest_first(4)
 _REQUIRED = _SIZES.index((3, 3)) + 1  # A `bounded` verdict needs this many of the sizes: those as far as 3x3.

@@ -14,8 +14,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ...harness.result import Result
-from ...impls.choices import MenuInOutcome
 from ...impls.sd import sd_for
+from ...impls.shared_steps import MenuInOutcome
 from ...oracles import brute_force
 from ...spec.logic.values import rankings
 from ...spec.markets.lists import Lists, Written

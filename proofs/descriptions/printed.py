@@ -11,9 +11,9 @@ from ...harness.markets.lazy import each
 from ...harness.result import Failure, MarketTest, Result
 from ...impls import traditional
 from ...impls.brute_force_menus import singleton_menu
-from ...impls.choices import favourite
 from ...impls.da.ipda import ipda
 from ...impls.da.unroll import Node, Unroll
+from ...impls.shared_steps import favourite
 from ...impls.ttc.menu_in_outcome import Trading
 from ...spec.markets.lists import Lists, Matching, Reporting, prefers
 from ...spec.markets.market import Market, sides_of

@@ -9,8 +9,8 @@ from dataclasses import replace
 from ...harness.markets.space import Space
 from ...harness.result import Counterexample, Result
 from ...spec.markets.market import Market
-from ..checks import Check
 from ..claim import ClaimRun
+from ..verdicts import Check
 from .answer import Answer
 from .question import PicklableQuestion
 from .search import exists

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ...harness.markets.space import Space, require_room_for
 from ...harness.result import Size
-from ...harness.targets.own_formula import property_of
+from ...harness.specs.own_formula import property_of
 from ...harness.targets.shipping import Cargo, fingerprints, pack, require_same, unpack
 from ...spec.definitions import possible
 from ...spec.deviations import Change, m

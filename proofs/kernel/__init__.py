@@ -11,7 +11,7 @@ being finitely many agents) comes from a short, fixed list of principles. Read i
 
 A verdict of `proved` trusts the solver, the files of this folder, and these others:
 
-- `proofs/checks.py`, which runs the kernel and words the verdict;
+- `proofs/verdicts.py`, which runs the kernel and words the verdict;
 - `oracles/solving/z3_session.py`, which calls Z3, and `harness/targets/forks.py`, in whose process cvc5 runs;
 - `terms.py`, `connectives.py` and `notation.py` in `spec/logic/`, which build formulas and print them;
 - `vocabulary.py`, `choice.py`, `rules/seats.py`, `definitions.py`, `mechanisms.py` and `certificates.py` in `spec/`,

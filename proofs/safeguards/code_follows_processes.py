@@ -11,9 +11,9 @@ from itertools import islice, pairwise
 from ...harness.markets.lazy import each, every_order, lazy_run
 from ...harness.markets.space import Space
 from ...harness.result import Failure, Result
-from ...impls.choices import Pick
 from ...impls.da.apda import da
 from ...impls.da.ipda import ipda
+from ...impls.shared_steps import Pick
 from ...impls.ttc.menu_in_outcome import Trading
 from ...impls.ttc.traditional import ttc
 from ...spec import vocabulary

@@ -9,7 +9,7 @@ from conftest import PITFALL, complete_markets, sample
 from matchproof import Market, menu, run
 from matchproof.harness.specs import right_answers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
-from matchproof.impls.choices import favourite
+from matchproof.impls.shared_steps import favourite
 from matchproof.oracles import brute_force, by_z3, compiled_spec
 from matchproof.oracles.solving.limits import SolverBudget
 from matchproof.spec.markets.market import as_json, numbered, sides_of

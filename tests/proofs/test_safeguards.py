@@ -9,7 +9,7 @@ from matchproof import Market
 from matchproof.harness.markets.lazy import each
 from matchproof.harness.result import Failure
 from matchproof.oracles.solving.unknowns import SymbolicMarket, Unknowns
-from matchproof.proofs import checks
+from matchproof.proofs import verdicts
 from matchproof.proofs.bounded import false_statements
 from matchproof.proofs.bounded.sweep import Statement
 from matchproof.proofs.claim import ClaimRun, Settings, on_small_markets
@@ -144,7 +144,7 @@ def test_a_lazy_search_takes_each_case():
 
 
 def test_a_proof_of_another_statement_gives_no_verdict():
-    claim = checks.proved("x", "", "", "strategyproof(ttc, m, i)", THEOREMS["da-strategyproof"])
+    claim = verdicts.proved("x", "", "", "strategyproof(ttc, m, i)", THEOREMS["da-strategyproof"])
     with pytest.raises(NoConclusion, match=r"another statement.*strategyproof\(da, m, i\)"):
         claim.check(ClaimRun("x"))
 

@@ -24,8 +24,8 @@ from ...spec.mechanism_properties import (
 )
 from ...spec.text.errors import BadInput
 from ...spec.vocabulary import Applicant, Institution, Market, Matching, Preference, Priority
-from . import user_code
-from .shipping import Code
+from ..targets import user_code
+from ..targets.shipping import Code
 
 _LANGUAGE = "matchproof.proofs.language"
 # The sort of a further parameter comes from its annotation or, failing that, from its name.
