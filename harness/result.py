@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from ..spec.markets.market import Market, as_json, size_of
-from ..spec.text.json_view import Record
+from ..spec.text.json_view import JsonView
 
 Verdict = Literal["proved", "bounded", "sampled", "refuted", "unknown"]
 Size = tuple[int, int]  # Applicants, then institutions.
@@ -56,7 +56,7 @@ def assume(condition: object) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Counterexample(Failure, Record):
+class Counterexample(Failure, JsonView):
     market: Market
     earlier: tuple[Market, ...] = ()  # The calls that must come first, for a target that keeps state.
     minimal: bool = False  # Every market with fewer agents was tried, and passed.
@@ -95,7 +95,7 @@ def attempt(test: MarketTest, market: Market) -> Counterexample | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage(Record):
+class Coverage(JsonView):
     """How many markets each engine contributed to a search, and how large they were."""
 
     engines: Mapping[str, int] = field(default_factory=dict[str, int])
@@ -124,7 +124,7 @@ class Coverage(Record):
 
 
 @dataclass(frozen=True)
-class PassesWith(Record):
+class PassesWith(JsonView):
     """The assumptions and sizes under which a refuted target passes."""
 
     assume: tuple[str, ...]
@@ -140,7 +140,7 @@ class PassesWith(Record):
 
 
 @dataclass(frozen=True)
-class Result(Record):
+class Result(JsonView):
     """The outcome of checking one target or claim."""
 
     name: str

@@ -1,7 +1,7 @@
 """The algorithms, one to a file, and the catalogue of mechanisms and their implementations.
 
 Start with `da/apda.py`, then `da/menu.py`. `da/` and `ttc/` have several algorithms each, while `sd.py` and `boston.py`
-are whole. `choices.py` has the few steps that they share, and `brute_force_menus.py` finds menus by trying reports.
+are whole. `shared_steps.py` has the little that they share, and `brute_force_menus.py` finds menus by trying reports.
 `implementation.py` and `mechanism.py` are the records that are filled in below, and `adapters.py` lets a simple
 algorithm run on a market with pools or many seats. The rest serve other folders: `first_wrong_step.py` and
 `misreadings.py` explain a wrong matching, and `world.py` lets a formula run these algorithms.
@@ -27,11 +27,11 @@ from .ttc import menu_in_outcome
 from .ttc import traditional as ttc
 
 # Where two kinds of implementation come from: trying each one-institution list, and this project's own.
-_SINGLETONS, _OURS = "ex:generic-mtr-matching", "not in the paper"
+_SINGLETONS = "ex:generic-mtr-matching"
 _PROPOSING = Domain(rules=attrgetter("institutions_can_propose"))
 _DA_MENUS = [
     Implementation("da.menu", "alg:Phpm", menu_step=menu.da_menu, splits_pools=True),
-    Implementation("da.all-menus", _OURS, every_menu=all_menus.all_menus, splits_pools=True),
+    Implementation("da.all-menus", every_menu=all_menus.all_menus, splits_pools=True),
     Implementation("da.by-rule", "alg:Phpm-contracts", menu_step=by_rule.menu_by_rule, domain=ANY_RULE),
 ]
 _DA = Mechanism(
@@ -69,7 +69,7 @@ _IPDA = Mechanism(
 )
 _TTC_MENUS = [
     Implementation("ttc.menu", "alg:individ-dict-ttc", menu_in_outcome=menu_in_outcome.ttc_for),
-    Implementation("ttc.all-menus", _OURS, every_menu=ttc_all_menus.ttc_all_menus),
+    Implementation("ttc.all-menus", every_menu=ttc_all_menus.ttc_all_menus),
 ]
 _TTC = Mechanism(
     defined.TTC,
@@ -97,7 +97,7 @@ _SD = Mechanism(
 _BOSTON = Mechanism(
     defined.BOSTON,
     [Implementation("boston.traditional", "a negative control", boston.boston)],
-    [Implementation("boston.all-menus", _OURS, every_menu=boston.boston_menus)],
+    [Implementation("boston.all-menus", every_menu=boston.boston_menus)],
     first_wrong_step=first_wrong_step.missed_round,
 )
 

@@ -26,7 +26,7 @@ class Implementation:
     """It needs at least one of the four functions. Each takes the preferences and the priorities, and perhaps i."""
 
     name: str  # Its mechanism's name, a dot and a name of its own, such as "da.akl".
-    paper: str  # Where it comes from, for `matchproof list`: usually a label of the paper.
+    paper: str = "not in the paper"  # Where it comes from, for `matchproof list`: usually a label of the paper.
     outcome: Callable[[Lists, Lists], Matching] | None = None  # An outcome description: gives the matching.
     menu_step: Callable[[Lists, Lists, str], Set[str]] | None = None  # Step 1 of a menu description: gives i's menu.
     menu_in_outcome: Callable[[Lists, Lists, str], MenuInOutcome] | None = None  # Gives i's menu, then the matching.

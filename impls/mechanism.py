@@ -34,7 +34,7 @@ class Mechanism:
     # All the algorithms that `verify` checks. The first must be named "NAME.traditional", and must have an `outcome`.
     implementations: Sequence[Implementation]
     # The algorithms that give its menus, quickest first: `check` judges menus by the first. With none, a menu is found
-    # by trying every report, which is possible only with a few institutions.
+    # by trying every report, which is possible only with up to 7 institutions.
     menus_by: Sequence[Implementation] = ()
     # Every applicant gets her favourite from her menu. Only then does `explain` work, and `check` offer a menu spec.
     strategyproof: bool = False

@@ -21,7 +21,7 @@ from ..spec.markets.lists import Matching, place_on
 from ..spec.markets.market import Market, parts_of, sides_of
 from ..spec.mechanisms import Definition
 from ..spec.text.errors import BadInput
-from ..spec.text.json_view import Record
+from ..spec.text.json_view import JsonView
 from ..spec.text.quoting import printable, suggestion
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
 from .published.assignments import Assignments, by_applicant
@@ -43,7 +43,7 @@ _MOST_SUGGESTIONS = 20  # Each "did you mean" is a slow search, and a wrong file
 
 
 @dataclass(frozen=True)
-class Finding(Record):
+class Finding(JsonView):
     """One fault in a published result. `kind` is one of `KINDS`, and `reason` is a sentence for the office."""
 
     kind: str

@@ -3,5 +3,6 @@
 - `brute_force.py` tries every matching, on tiny markets.
 - `by_z3.py` asks Z3, and reaches larger ones. These two oracles check each other.
 - `compiled_spec.py` does not search, but says whether a given matching is right.
+- `one_outcome.py` checks that a mechanism's definition gives exactly one matching.
 - `solving/` turns a formula into a question for Z3. The bounded claims in `proofs/` use it too.
 """

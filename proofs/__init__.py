@@ -3,7 +3,7 @@
 A claim is proved for every size if the kernel accepts a proof of it. Otherwise it is checked on every market up to
 some size, sampled, or refuted by a counterexample. Read in this order:
 
-1. `ledger.py` lists every built-in claim and what checks it. `claim.py` and `checks.py` say what an entry is.
+1. `ledger.py` lists every built-in claim and what checks it. `claim.py` and `verdicts.py` say what an entry is.
 2. `kernel/` checks proofs for every size, and says exactly what is trusted.
 3. `theorems/` holds those proofs.
 4. `bounded/` checks a statement on all markets of one size, and searches for counterexamples.

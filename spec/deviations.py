@@ -3,6 +3,7 @@
 Strategyproofness, say, compares the matching on a market m with the matching after one applicant changes her list. An
 `Edit` is such a kind of change, and it has two forms. A solver reads it as a formula: `reporting(m, i, r)`. A search
 tries it as the `Change`s that it allows on a given market: "d1 reports [h2]", "d1 reports [h2, h1]", and so on.
+`markets/edits.py` applies one of those to a `Market`.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -35,7 +35,8 @@ class MatchingProperty:
 
     name: str  # What users type after `--against`, such as "pareto".
     adjective: str  # Completes "The matching is not ...", such as "Pareto-efficient".
-    # The definition. It is given any matching at all, so it must itself ask for `feasible` and `acceptable`.
+    # The definition. It is given any matching at all, so it must itself ask for `feasible` and `acceptable`, or for
+    # the weaker `possible` if an institution may be given applicants whom it does not list.
     formula: OutcomeFormula
     # An equivalent formula that does not range over other matchings. It is evaluated in the definition's place.
     certificate: OutcomeFormula | None = None

@@ -58,6 +58,7 @@ class MechanismProperty:
     # `before`. With an edit, it may also use the edit's variables, the market `edited` and the matching `after`.
     formula: Formula
     # Says what is wrong in a case where the formula is false. "{i}" stands for the value of the variable named i.
+    # That is the name given to `variable`, so `_a` below is "{a}".
     failure_sentence: str
     edit: Edit | None = None  # How the second market differs from m (see `deviations.py`). None if there is only m.
     domain: Domain = BY_FORMULA  # The markets on which it can be checked.

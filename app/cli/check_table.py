@@ -108,7 +108,7 @@ def check(
 def table(
     targets: Annotated[
         list[str] | None,
-        Argument(metavar="TARGET", help="Check these mechanisms: da, ipda, ttc, sd, boston or your path.py:function."),
+        Argument(metavar="TARGET", help="Check these mechanisms, such as da, ttc or your own path.py:function."),
     ] = None,
     against: Annotated[
         list[str] | None,

@@ -17,7 +17,7 @@ writing = partial(Option, rich_help_panel="Output")
 reading_result = partial(Option, rich_help_panel="How to read the result's table, if that is in doubt")
 
 MarketFile = Annotated[Path, Argument(metavar="MARKET", help="Read the market from this JSON file.")]
-_MECHANISM = "Use da, ipda, ttc, sd, boston, an implementation from `matchproof list`, or your path.py:function."
+_MECHANISM = "Use a mechanism or an implementation from `matchproof list`, such as ttc, or your own path.py:function."
 Mechanism = Annotated[str, Option(metavar="NAME", help=_MECHANISM)]
 
 Seed = Annotated[int, searching(metavar="N", help="Set the random seed. The same seed tries the same markets.")]

@@ -10,6 +10,7 @@ from dataclasses import replace
 from random import Random
 from time import time
 
+from ...oracles import one_outcome
 from ...oracles.solving.limits import clocks_of
 from ...spec.text.errors import NoConclusion
 from ..markets.random_markets import random_market
@@ -35,6 +36,8 @@ _MOST_RETRIES = 3
 def check(options: CheckOptions, workers: Workers, progress: Progress) -> Result:
     with closing(Runner(options)) as runner, workers:
         runner.keep_fresh_state()
+        for mechanism in filter(None, (spec.mechanism for spec in runner.specs.values())):
+            one_outcome.require_on_tiny_samples(mechanism.definition)
         if isinstance(runner.subject, Command) and options.engine != "crosshair":
             trial = runner.trials(options.space)[0]
             # A first call before the clock starts, so that the command's start-up is not taken from `--budget`.

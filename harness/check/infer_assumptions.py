@@ -22,7 +22,7 @@ from ..markets.assumptions import ASSUMPTIONS, in_short
 from ..markets.padding import paddings
 from ..markets.space import NO_LIMIT, Space, show_size
 from ..result import Counterexample, PassesWith, Size
-from ..search.conclusion import RICH_RUNS_NEEDED, Search
+from ..search.conclusion import RUNS_NEEDED, Search
 from ..search.engines import stress
 from ..search.limits import Limit, StepBudget
 from ..search.shrink import shrink, weight
@@ -205,7 +205,7 @@ class AssumptionFinder:
         if is_cut:
             runs = min(ended.listed for ended in searches if ended.stopped)
         # A search that time cut short backs the advice only if it is ample, and went as far as the one that failed.
-        if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * RICH_RUNS_NEEDED)):
+        if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * RUNS_NEEDED)):
             return Inference(self._witnesses, self._within, cut_short=True)
         return replace(inference, runs=runs)
 
@@ -237,7 +237,7 @@ class AssumptionFinder:
         return False
 
     def _opening(self, trial: Trial) -> Iterator[Market]:
-        blocks = map(self._searcher.plan(trial).rich_block, count())
+        blocks = map(self._searcher.plan(trial).contested_block, count())
         return chain.from_iterable(block.markets() for block in blocks)
 
     def _survey(self, space: Space, most_failures: int = _SURVEY_MARKETS) -> bool:

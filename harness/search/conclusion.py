@@ -2,7 +2,7 @@
 
 The scope is built only from what was counted, so it cannot say more than was checked. If nothing failed, the verdict
 is `bounded` where whole sizes were tried, and otherwise `sampled`. It is `unknown` if the search was interrupted, or
-met too few rich markets to mean much. A scope names the kind of markets, and then how many or how large:
+met too few contested markets to mean much. A scope names the kind of markets, and then how many or how large:
 
     complete or partial lists, 1 seat each, every market up to 2x2 (669 markets)
 """
@@ -23,30 +23,32 @@ from .engines import exhaustive
 from .engines.catalogue import Plan
 from .engines.crosshair_paths import MOST_SYMBOLIC_SEATS, Paths
 from .limits import Limit
-from .shard import RICH, Richness, Shard, Stop, Tally
+from .shard import CONTESTED_SIZE, Contest, Shard, Stop, Tally
 
 Tallied = tuple[Shard, Tally]
-RICH_RUNS_NEEDED = 100  # A pass needs this many runs on rich markets, which `shard.py` defines.
-# If the test judged no rich market among this many that were large enough, the richest that it did judge count instead.
-_ALL_REFUSED = 4 * RICH_RUNS_NEEDED
+RUNS_NEEDED = 100  # A pass needs this many runs on contested markets, which `shard.py` defines.
+# If the test judged no contested market among this many that were large enough, the nearest that it judged count.
+_ALL_REFUSED = 4 * RUNS_NEEDED
 _NO_SIZE = "no size was tried in full"
 _AXES = "(applicants x institutions)"
-_RICH_MARKETS = f"markets of at least {show_size(RICH)} with competition for seats (or the nearest allowed)"
+_CONTESTED_MARKETS = (
+    f"markets of at least {show_size(CONTESTED_SIZE)} with competition for seats (or the nearest allowed)"
+)
 BY_CHANCE = "the target's answers vary, so another run may end otherwise"
 _ABOUT_THREADS = "If your function keeps threads running between calls, name it as path.py:function."
 
 
 def evidence(space: Space, done: Sequence[Tallied]) -> int:
-    """The number of runs on rich markets, or on the nearest to rich that the space and the test allow."""
-    tried = Counter[Richness]()
+    """The number of runs on contested markets, or on the nearest to contested that the space and the test allow."""
+    tried = Counter[Contest]()
     for _, tally in done:
         tried.update(tally.tried)
-    n, m = space.fit(RICH)
-    wanted = Richness((min(n, RICH[0]), min(m, RICH[1])), competition=n > 1)
+    n, m = space.fit(CONTESTED_SIZE)
+    wanted = Contest((min(n, CONTESTED_SIZE[0]), min(m, CONTESTED_SIZE[1])), competition=n > 1)
     if tried[wanted] or sum(tally.offered[wanted.size] for _, tally in done) < _ALL_REFUSED:
         return tried[wanted]
     best = max(tried, key=lambda kind: (prod(kind.size), kind.competition), default=wanted)
-    # Markets with at least three quarters as many pairs as the richest count too.
+    # Markets with at least three quarters as many pairs as the most contested count too.
     near = (kind for kind in tried if 4 * prod(kind.size) >= 3 * prod(best.size))
     return sum(tried[kind] for kind in near if kind.competition >= best.competition)
 
@@ -128,8 +130,8 @@ class Search:
         if self.interrupted or self.obstacle:
             return replace(result, extent=str(self.obstacle or "interrupted"), notes=(nothing, *result.notes))
         tries = evidence(self.plan.space, self.done)
-        if self.plan.needs_evidence and tries < RICH_RUNS_NEEDED and not extent.whole:
-            needed = f"{RICH_RUNS_NEEDED} {_RICH_MARKETS}"
+        if self.plan.needs_evidence and tries < RUNS_NEEDED and not extent.whole:
+            needed = f"{RUNS_NEEDED} {_CONTESTED_MARKETS}"
             why = f"too little evidence: a pass needs {needed}, and this search tried only {tries}"
             why += self._advice(tries, result.set_aside)
             return replace(result, extent=why, notes=(nothing, *result.notes), size=None)
@@ -180,20 +182,16 @@ class Search:
 
     def _advice(self, tries: int, aside: int) -> str:
         """Estimates the `--runs` or `--budget` that would give enough evidence, with a margin of 1.5 or 2 times."""
-        if not self.stopped or (aside > RICH_RUNS_NEEDED and not tries):
+        if not self.stopped or (aside > RUNS_NEEDED and not tries):
             return ""
         if self.stopped != "budget" and aside:
-            return (
-                f"; at this rate it would take about --runs {ceil(2 * self.listed / max(1, tries)) * RICH_RUNS_NEEDED}"
-            )
-        if self.stopped != "budget":  # At least a third of the first markets are rich.
-            return f"; --runs {RICH_RUNS_NEEDED * max(3, ceil(2 * self.listed / RICH_RUNS_NEEDED))} would do"
-        each = self.seconds / (tries or self.listed / 2 or 0.5)  # Seconds for each rich market.
-        if (
-            self.listed < RICH_RUNS_NEEDED
-        ):  # So few markets say little about the speed, and the advice must not fall short.
+            return f"; at this rate it would take about --runs {ceil(2 * self.listed / max(1, tries)) * RUNS_NEEDED}"
+        if self.stopped != "budget":  # At least a third of the first markets are contested.
+            return f"; --runs {RUNS_NEEDED * max(3, ceil(2 * self.listed / RUNS_NEEDED))} would do"
+        each = self.seconds / (tries or self.listed / 2 or 0.5)  # Seconds for each contested market.
+        if self.listed < RUNS_NEEDED:  # So few markets say little about the speed, and the advice must not fall short.
             each = max(each, 0.04)
-        return f"; {self.limit.option} {ceil(1.5 * RICH_RUNS_NEEDED * each)} would do"
+        return f"; {self.limit.option} {ceil(1.5 * RUNS_NEEDED * each)} would do"
 
     def _extent(self) -> _Extent:
         coverage = self.coverage

@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 from ...spec.text.errors import BadInput, NoConclusion, OutOfTime
 from ..result import MarketTest, Result, attempt
-from .conclusion import RICH_RUNS_NEEDED, Search, Tallied, evidence
+from .conclusion import RUNS_NEEDED, Search, Tallied, evidence
 from .engines.catalogue import Plan
 from .limits import NO_END, Clocks, Limit, StepBudget, Usage
 from .shard import Allowance, Dimensions, Shard, Stop, Tally, run_shard
@@ -79,7 +79,7 @@ class _Searching:
         return Search(self.name, self.plan, self.limit, done, seconds, self._stopped, interrupted, obstacle)
 
     def _has_evidence(self) -> bool:
-        return evidence(self.plan.space, self._done) >= RICH_RUNS_NEEDED
+        return evidence(self.plan.space, self._done) >= RUNS_NEEDED
 
     def _allowance(self, shard: Shard) -> Allowance:
         return Allowance(

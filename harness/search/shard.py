@@ -18,23 +18,23 @@ from ...spec.text.errors import NoConclusion
 from ..result import Counterexample, Coverage, MarketTest, NoAnswerInTime, SetAside, Size, TooSlow, witness
 from .limits import Usage, usage_of
 
-# A market is rich if it is at least this large and applicants compete for seats. Wrong code often gets other markets
-# right, so only rich markets count as evidence for a pass.
-RICH = (4, 4)
+# A market is contested if it is at least this large and applicants compete for seats. Wrong code often gets other
+# markets right, so only contested markets count as evidence for a pass.
+CONTESTED_SIZE = (4, 4)
 Dimensions = tuple[int, int, int]  # Applicants, institutions and seats.
 Stop = Literal["runs", "calls", "budget", "own clock"]
 
 
-class Richness(NamedTuple):
-    """How near a market is to being rich."""
+class Contest(NamedTuple):
+    """How near a market is to being contested."""
 
-    size: Size  # Capped at RICH, so that all larger markets count alike.
+    size: Size  # Capped at CONTESTED_SIZE, so that all larger markets count alike.
     competition: bool
 
     @staticmethod
-    def of(market: Market) -> "Richness":
+    def of(market: Market) -> "Contest":
         n, m = size_of(market)
-        return Richness((min(n, RICH[0]), min(m, RICH[1])), _has_competition(market))
+        return Contest((min(n, CONTESTED_SIZE[0]), min(m, CONTESTED_SIZE[1])), _has_competition(market))
 
 
 def _has_competition(market: Market) -> bool:
@@ -65,8 +65,8 @@ class Tally:
     found: Counterexample | None = None
     stopped: Stop | None = None  # What ended it before the end of its list.
     obstacle: NoConclusion | None = None  # Why the search cannot go on.
-    tried: Counter[Richness] = field(default_factory=Counter[Richness])  # The markets that were judged.
-    offered: Counter[Size] = field(default_factory=Counter[Size])  # Tried or set aside, by the size in `Richness`.
+    tried: Counter[Contest] = field(default_factory=Counter[Contest])  # The markets that were judged.
+    offered: Counter[Size] = field(default_factory=Counter[Size])  # Tried or set aside, by the size in `Contest`.
 
 
 class Allowance(NamedTuple):
@@ -118,7 +118,7 @@ class ShardRun:
         dimensions = *size_of(market), sum(market.capacities.values())
         if self.is_too_large(dimensions):
             return
-        richness = Richness.of(market)
+        contest = Contest.of(market)
         try:
             tally.found = witness(market, self.test(market))
         except TooSlow as why:
@@ -127,9 +127,9 @@ class ShardRun:
             tally.set_aside += 1
         else:
             tally.runs += 1
-            tally.tried[richness] += 1
+            tally.tried[contest] += 1
             tally.reach += Coverage.of(market)
-        tally.offered[richness.size] += 1
+        tally.offered[contest.size] += 1
         if self.allowance.tick:
             self.read_usage()
             self.allowance.tick(tally)

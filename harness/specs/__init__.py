@@ -5,7 +5,7 @@ Nothing here starts a process or searches through markets: harness/check does th
 - catalogue.py: the `Spec` record, and every built-in spec.
 - right_answers.py computes the right answer, and reasons.py says in words why another one is wrong.
 - edited_markets.py: properties such as strategyproofness, which compare a market with an edit of it.
-- own_property.py: a user's property in plain Python.
+- own_property.py and own_formula.py: a user's property, in plain Python or as a formula.
 - steadiness.py: makes sure that a target is not random, before two of its answers are compared.
 - replay_limits.py: how many more cases `--replay` tries on its one market.
 - watchers.py: observes what an algorithm reads and remembers, for the paper's classes of description.

@@ -18,7 +18,7 @@ from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
 from ..markets.space import Space
 from ..result import Failure, SetAside, TooSlow
-from ..search.shard import RICH
+from ..search.shard import CONTESTED_SIZE
 from ..targets.function import Crash
 from ..targets.process import Silent
 from ..targets.target import Target
@@ -55,7 +55,7 @@ class _Mechanism:
             raise TypeError(f"the mechanism takes a matchproof.Market, not a {type(asked).__name__}")
         self.calls += 1
         try:
-            if self.calls > self.most_calls and any(map(int.__gt__, size_of(self.market), RICH)):
+            if self.calls > self.most_calls and any(map(int.__gt__, size_of(self.market), CONTESTED_SIZE)):
                 raise _TooCostly
             answer = self.target.matching(asked)
         except Crash as crash:

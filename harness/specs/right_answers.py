@@ -31,7 +31,8 @@ def meets_spec(mechanism: str, sides: Sides, matching: Matching, meter: Meter | 
 
 
 def _own_fault(mechanism: str) -> AssertionError:
-    return AssertionError(f"matchproof's own {mechanism} does not meet its spec; run `matchproof verify`")
+    cause = "its algorithm or its definition is wrong, and `matchproof verify` shows where"
+    return AssertionError(f"matchproof's own {mechanism} does not meet its spec: {cause}")
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:

@@ -8,5 +8,5 @@ Read the files in this order:
 - process.py talks to a child process, and forks.py runs a function in a copy of this one.
 - stopwatch.py: measures a program's own time, and limits it.
 - shipping.py: carries the code to workers on other machines.
-- own_mechanism.py and own_formula.py: a user's mechanism or formula, in place of a built-in one.
+- own_mechanism.py: a user's mechanism, in place of a built-in one.
 """

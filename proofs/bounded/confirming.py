@@ -2,28 +2,22 @@
 
 A counterexample is run again in plain Python, with the real algorithms, and is then shrunk (`confirmed`).
 
-A pass could be empty (`require_consistent`). A solver reads `da(m)` as "a matching that meets the definition of da". On
-a market where none does, its assumptions contradict each other, so it would pass over that market in silence. A
-mechanism that is defined as "stable and Pareto efficient" would then seem to have both properties, though no mechanism
-can.
+A pass could be empty, if what the solver assumes is contradictory or rules some markets out (`require_consistent`).
 """
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import partial
 from itertools import product
 from math import prod
-from random import Random
-from typing import Any, cast
+from typing import Any
 
-from ...harness.markets.random_markets import named
 from ...harness.markets.space import Space
-from ...harness.result import Counterexample, Failure, Size, witness
+from ...harness.result import Counterexample, Failure, witness
 from ...harness.search.shrink import shrink
 from ...impls.world import world_of_algorithms
-from ...oracles import brute_force, by_z3
-from ...oracles.solving.ground import Ground, Values
-from ...oracles.solving.limits import SolverBudget
+from ...oracles import one_outcome
+from ...oracles.solving.ground import Values
 from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import Order, SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
@@ -31,8 +25,7 @@ from ...spec.logic.evaluate import compiled
 from ...spec.logic.terms import Formula, Term, name_of, subterms
 from ...spec.logic.values import Pairs
 from ...spec.markets.lists import Sides
-from ...spec.markets.market import Market, numbered, sides_of
-from ...spec.mechanisms import Definition
+from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import Disagreement, NoConclusion
 from ...spec.text.quoting import listing, printable
 
@@ -43,10 +36,6 @@ Reason = Callable[..., Failure]
 _MOST_MATCHINGS = 10**6  # For a quantifier over matchings.
 _MOST_CASES = 100_000  # Of all the free variables together, on one market that shrinking tries.
 _MOST_AGENTS_TO_SHRINK = 8
-
-_IN_FULL = 3  # Agents a side. To rule out every matching takes Z3 a second or two at 3x3, and over a minute at 4x4.
-_LARGEST_SAMPLE = 6  # Agents a side. Z3 solves one such market in a fraction of a second.
-_SAMPLES = 6  # Markets, half of them with complete lists. Every pass beyond 3x3 pays for these.
 
 
 def with_values(sides: Sides, /, **values: Any) -> Failure:
@@ -74,6 +63,8 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
     market = next(iter(markets.values()), None) or solver.market(solver.ground.unknown_market())
     found = witness(market, _failure(formula, reason, sides_of(market), values))
     if found is None:
+        seats = market.capacities.values()
+        require_consistent(solver, (min(seats), max(seats)))  # A definition with two outcomes is a likely cause.
         raise Disagreement("the solver's counterexample did not recur in plain Python")
     if space is None or len(markets) != 1 or n + m > _MOST_AGENTS_TO_SHRINK:
         return found
@@ -113,43 +104,9 @@ def _failure(formula: Formula, reason: Reason, sides: Sides, case: Mapping[Term,
 
 
 def require_consistent(solver: Solver, seats: tuple[int, int] = (1, 1)) -> None:
-    """Makes sure that the solver's assumptions hid no market from it. Call this before reporting a pass.
-
-    Each definition that the solver used must give exactly one matching. Up to 3x3, that is checked on every market of
-    the size. A larger size gets that check at 3x3, and some samples.
-    """
-    n, m = len(solver.ground.applicants), len(solver.ground.institutions)
+    """Makes sure that the solver's assumptions hid no market from it. Call this before reporting a pass."""
+    size = len(solver.ground.applicants), len(solver.ground.institutions)
     for definition in solver.ground.definitions:
-        _require_one_outcome(definition, (min(n, _IN_FULL), min(m, _IN_FULL)), (seats[0], min(seats[1], _IN_FULL)))
-        if max(n, m) > _IN_FULL:
-            _require_one_outcome_on_samples(definition, (min(n, _LARGEST_SAMPLE), min(m, _LARGEST_SAMPLE)), seats)
+        one_outcome.require_at_size(definition, size, seats)
     if not solver.possible():
         raise Disagreement("the assumptions contradict each other")
-
-
-@cache
-def _require_one_outcome(definition: Definition, size: Size, seats: tuple[int, int]) -> None:
-    ground = Ground(*numbered(*size), SolverBudget())
-    solver, market = Solver(ground), ground.unknown_market(*seats)
-    every_matching = cast(list[SymbolicRelation], ground.members(vocabulary.Matching))
-    has_none = [ground.is_outcome(definition, market, mu, False) for mu in every_matching]
-    mu, nu = ground.unknown_matching(), ground.unknown_matching()
-    has_two = [*(ground.is_outcome(definition, market, it) for it in (mu, nu)), -ground.same_relation(mu, nu)]
-    if solver.possible(*has_none) or solver.possible(*has_two):
-        brute_force.outcome(definition.name, sides_of(solver.market(market)))  # It raises, and shows the market.
-        raise Disagreement(f"Z3 and plain Python disagree on whether {definition.name} has exactly one outcome")
-
-
-@cache
-def _require_one_outcome_on_samples(definition: Definition, size: Size, seats: tuple[int, int]) -> None:
-    rng = Random(0)
-    for turn in range(_SAMPLES):
-        by_z3.outcome(definition.name, sides_of(_sample(rng, size, seats, complete=turn % 2 == 0)))
-
-
-def _sample(rng: Random, size: Size, seats: tuple[int, int], complete: bool) -> Market:
-    def lists(owners: int, others: int) -> list[list[int]]:
-        return [rng.sample(range(others), others if complete else rng.randint(1, others)) for _ in range(owners)]
-
-    n, m = size
-    return named(lists(n, m), lists(m, n), [rng.randint(*seats) for _ in range(m)])

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 
-class Record(Mapping[str, Any]):
+class JsonView(Mapping[str, Any]):
     def to_json(self) -> dict[str, Any]: ...
 
     def __getitem__(self, key: str) -> Any:

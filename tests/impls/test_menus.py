@@ -55,7 +55,7 @@ class Counting(Through):
         return self.inner.score(owner, other)
 
 
-@pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.parametrize("mechanism", [name for name, record in MECHANISMS.items() if record.menus_by])
 def test_menus_take_a_few_queries_for_each_entry(mechanism):
     n, record = 40, algorithm(mechanism)
     for compute in (record.menus, lambda sides: record.menu(sides, "d20")):

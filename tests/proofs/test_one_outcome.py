@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from matchproof import check, run
+from matchproof.harness.specs.catalogue import SPECS
 from matchproof.impls import MECHANISMS
 from matchproof.proofs.bounded.sweep import Statement
 from matchproof.proofs.claim import ClaimRun, Settings
@@ -49,6 +50,17 @@ def test_a_definition_that_fails_only_past_3x3_is_caught_there(monkeypatch):
 
     with pytest.raises(Disagreement, match="gives none"):
         checked(monkeypatch, "three_only", places_at_most_three, (4, 4))
+
+
+@pytest.mark.parametrize(
+    ("name", "outcome", "gives"), [("loose", stable, "several"), ("tight", stable_and_efficient, "none")]
+)
+def test_check_passes_nothing_against_such_a_definition(monkeypatch, name, outcome, gives):
+    monkeypatch.setitem(DEFINITIONS, name, Definition(name, name, outcome))
+    record = replace(MECHANISMS["da"], definition=DEFINITIONS[name])
+    monkeypatch.setitem(SPECS, "da", replace(SPECS["da"], mechanism=record))
+    with pytest.raises(Disagreement, match=f"the definition of {name} .* gives {gives}"):
+        check("da", "da", size="2x1")
 
 
 def test_check_refutes_no_answer_that_the_definition_allows(monkeypatch):

@@ -22,7 +22,7 @@ from .crosshair_paths import Explorer, Paths
 
 _TINY = 10_000  # An exhaustive search of so few markets needs no opening.
 # A test may set most markets aside, and so never get its evidence. The opening then ends after this many blocks.
-_MOST_RICH_BLOCKS = 80
+_MOST_CONTESTED_BLOCKS = 80
 _MOST_SMALL_BLOCKS = 200
 _SMALL_SIZES = tuple(product(range(1, 6), range(1, 6)))
 _CHEAP_SIZES = ((4, 3), (4, 3), (3, 3), (5, 3), (4, 2), (3, 2))  # Large enough for most faults, with few reports.
@@ -44,7 +44,7 @@ class Plan:
     seed: int = 0
     lazy: bool = False  # The test reads lists only through queries, so one run covers many markets.
     only: tuple[Size, ...] = ()  # The sizes for `exhaustive` and `crosshair`, if not all that the space has.
-    needs_evidence: bool = False  # A pass needs enough rich markets. See `conclusion.evidence`.
+    needs_evidence: bool = False  # A pass needs enough contested markets. See `conclusion.evidence`.
     opens: bool = True  # False skips the opening, so that a benchmark sees what the engine finds by itself.
     costly: bool = False  # One market takes many calls, and more as it grows.
     explorer: Explorer | None = None  # Runs CrossHair on the test. None if CrossHair cannot run it.
@@ -52,18 +52,18 @@ class Plan:
     def shards(self) -> Iterator[Shard]:
         return (ENGINES | _FOR_CLAIMS)[self.engine].shards(self)
 
-    def rich_block(self, number: int) -> Sample:
+    def contested_block(self, number: int) -> Sample:
         plain = self.engine not in ("auto", "stress")
         return Sample("opening", partial(opening.markets, self.space, self.seed, number, self.costly, plain))
 
     def opening(self) -> Iterator[Shard]:
         """The shards that a search takes first, until it has its evidence. `auto` has such markets of its own.
 
-        Small random markets follow the rich ones, in case the test sets all of those aside.
+        Small random markets follow the contested ones, in case the test sets all of those aside.
         """
         is_tiny = self.engine == "exhaustive" and self.space.is_plain and self.total() <= _TINY
         if self.needs_evidence and self.opens and self.engine != "auto" and not is_tiny:
-            yield from map(self.rich_block, range(_MOST_RICH_BLOCKS))
+            yield from map(self.contested_block, range(_MOST_CONTESTED_BLOCKS))
             for number in range(_MOST_SMALL_BLOCKS):
                 yield replace(self.random_block(number, _SMALL_SIZES), engine="opening")
 
@@ -148,15 +148,15 @@ def _stress(plan: Plan) -> Iterator[Shard]:
 def _first_markets(plan: Plan, cells: Iterator[Shard]) -> Iterator[Shard]:
     """The first 400 markets or so. They include every kind, so that even a short search has some of each."""
     for number in range(3):
-        yield plan.rich_block(number)
+        yield plan.contested_block(number)
         yield from _early_stage(plan, number)
-    yield plan.rich_block(3)
+    yield plan.contested_block(3)
     yield _batch(plan, 0, examples=20)
-    yield plan.rich_block(4)
+    yield plan.contested_block(4)
     yield from _crowded_under_rules(plan, "early")
     yield from _some_paths(plan, 12, (1, 1), (2, 1))
     yield from _early_stage(plan, 3)
-    yield from map(plan.rich_block, range(5, 8))
+    yield from map(plan.contested_block, range(5, 8))
     yield from _crowded_under_rules(plan, "second", "third")
     yield plan.random_block(0)
     yield stress.odd_names(plan.space, plan.seed, 0)
@@ -167,7 +167,7 @@ def _round(plan: Plan, number: int) -> Iterator[Shard]:
     """About 300 markets. Most are small and random, since those are cheap and show rare faults soonest."""
     for block in range(4 * number, 4 * number + 4):
         yield plan.random_block(block, _CHEAP_SIZES if plan.costly and block % 4 else ())
-    yield plan.rich_block(7 + number)
+    yield plan.contested_block(7 + number)
     yield stress.odd_names(plan.space, plan.seed, number)
     yield from stress.medium(plan.space, plan.seed, number)
     # The slower kinds of market come only in some rounds.
