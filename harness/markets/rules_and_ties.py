@@ -5,7 +5,7 @@ ties, these "extras" are added afterwards: at random by `with_extras`, or in eve
 special to one rule is in its `RuleFormat`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise, product
 from random import Random
 from typing import cast
@@ -19,6 +19,7 @@ from .space import Space
 
 # Each simpler market costs a run, so on a large market the shrinker tries only the first few of each kind.
 _MOST_TIED = 40  # Lists with ties, and names in one tie.
+_PLAIN_EVERY = 5  # Rules are what such a search is for, so four markets in five keep theirs.
 _MOST_MEMBERS = 20  # Members of one group.
 
 
@@ -51,6 +52,14 @@ def with_extras(market: Market, space: Space, rng: Random) -> Market:
         for agent, entries in data[side].items():
             data[side][agent] = _tied(entries, [rng.random() < chance for _ in entries[1:]])
     return edited(data)
+
+
+def some_without_rules(markets: Callable[[], Iterable[Market]], space: Space, start: int) -> Iterator[Market]:
+    """The same markets, but every few have plain seats only, if the space allows that. They keep their groups."""
+    for at, market in enumerate(markets(), start):
+        if at % _PLAIN_EVERY == 0 and space.allows(plain := edited(as_json(market) | dict.fromkeys(RULE_FORMATS))):
+            market = plain
+        yield market
 
 
 def every_extra(market: Market, space: Space) -> Iterator[Market]:

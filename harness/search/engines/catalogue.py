@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ....spec.markets.market import Market
 from ....spec.text.errors import NoConclusion
 from ...markets import random_markets
+from ...markets.rules_and_ties import some_without_rules
 from ...markets.space import NO_LIMIT, Space
 from ...result import Size
 from ..shard import Sample, Shard
@@ -181,6 +182,13 @@ def _round(plan: Plan, number: int) -> Iterator[Shard]:
         yield from stress.stage(plan.space, plan.seed, stage)
 
 
+def _partly_plain(shard: Shard, space: Space, turn: int) -> Shard:
+    """Code that takes rules often has a separate path for a market without any, so some markets lose theirs."""
+    if not (space.rules and isinstance(shard, Sample)):
+        return shard
+    return replace(shard, markets=partial(some_without_rules, shard.markets, space, turn))
+
+
 def _auto(plan: Plan) -> Iterator[Shard]:
     """Every kind of market, and then endless rounds. If the space is tiny, it ends once all of it was tried."""
     sizes = exhaustive.sizes(plan.space, 3)
@@ -197,7 +205,7 @@ def _auto(plan: Plan) -> Iterator[Shard]:
         yield from some
         if can_finish and not some:
             return
-        yield from _round(plan, number)
+        yield from (_partly_plain(shard, plan.space, number) for shard in _round(plan, number))
 
 
 def _random(plan: Plan) -> Iterator[Shard]:

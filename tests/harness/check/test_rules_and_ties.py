@@ -142,3 +142,27 @@ def test_a_fault_past_the_fourth_pool_or_project_is_caught():
 
     for program in (four_pools, four_projects):
         assert check(program, against="da", first=True).counterexample.error is None
+
+
+def ranks_as_text(preferences, priorities, capacities, groups):
+    """Wrong only where a list has more than ten names."""
+    resorted = {h: sorted(row, key=lambda a, row=row: str(row.index(a))) for h, row in priorities.items()}
+    return run(Market(preferences, resorted, capacities))
+
+
+def favours_groups(preferences, priorities, capacities, groups):
+    members = {a for group in groups.values() for a in group}
+    resorted = {h: sorted(row, key=lambda a: a not in members) for h, row in priorities.items()}
+    return run(Market(preferences, resorted, capacities))
+
+
+@pytest.mark.parametrize("shortcut", [ranks_as_text, favours_groups])
+def test_a_fault_on_the_path_for_markets_without_pools_is_found(shortcut):
+    def target(preferences, priorities, capacities, groups, pools):
+        if not pools:
+            return shortcut(preferences, priorities, capacities, groups)
+        return run(Market(preferences, priorities, capacities, groups=groups, pools=pools))
+
+    result = check(target, against="da", runs=1500, first=True)
+    assert result.verdict == "refuted"
+    assert not result.counterexample.market.pools
