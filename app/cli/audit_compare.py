@@ -17,8 +17,8 @@ from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ..api import markets
 from ..reports.spreadsheets import reserve_table, write_table
-from . import console
-from .options import ApplicantColumn, InstitutionColumn, Json, MarketFile, Mechanism, Sheet, TableFile, Unmatched, Where
+from . import console, options
+from .options import Json, MarketFile, Mechanism, TableFile
 
 _MOST_SHOWN = 20  # Lines of each kind, which is about a screenful. --output and --json give them all.
 _MATCHING = "Judge the result in this file: JSON, or a CSV or xlsx table of applicants and their institutions."
@@ -43,11 +43,12 @@ def audit(
     market: MarketFile,
     matching: Annotated[Path, Argument(metavar="MATCHING", help=_MATCHING)],
     mechanism: Mechanism = "da",
-    applicant_column: ApplicantColumn = None,
-    institution_column: InstitutionColumn = None,
-    sheet: Sheet = None,
-    unmatched: Unmatched = None,
-    where: Where = None,
+    applicant_column: options.ApplicantColumn = None,
+    institution_column: options.InstitutionColumn = None,
+    sheet: options.Sheet = None,
+    unmatched: options.Unmatched = None,
+    where: options.Where = None,
+    encoding: options.Encoding = None,
     output: TableFile = None,
     json: Json = False,
 ) -> None:
@@ -62,7 +63,7 @@ def audit(
     """
     reserve_table(output, market, matching)
     loaded = markets.load_with_ties(market)
-    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or ())
+    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or (), encoding)
     published = published_in(matching, loaded, choices)
     warn_of_trades(loaded, mechanism)
     with mechanism_for(mechanism, loaded) as chosen:

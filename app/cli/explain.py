@@ -21,9 +21,9 @@ from ...spec.text.files import read_text
 from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
 from ..api import markets
 from ..output import reserve, write_text
-from . import console
+from . import console, options
 from .audit_compare import published_in
-from .options import ApplicantColumn, InstitutionColumn, Json, MarketFile, Sheet, Unmatched, Where, writing
+from .options import Json, MarketFile, writing
 
 Answer = tuple[dict[str, Any], list[str]]  # One answer in two forms: JSON, and lines for the terminal.
 _whom = partial(Option, rich_help_panel="Whose result to explain (give one)")
@@ -41,11 +41,12 @@ def explain(
     everyone: Annotated[bool, _whom("--all", help="Write a page for each applicant. It needs --html FOLDER.")] = False,
     mechanism: Annotated[str, _match(metavar="NAME", help="Use da, ttc, sd or your path.py:function.")] = "da",
     matching: Annotated[Path | None, _match(metavar="FILE", help=_MATCHING)] = None,
-    applicant_column: ApplicantColumn = None,
-    institution_column: InstitutionColumn = None,
-    sheet: Sheet = None,
-    unmatched: Unmatched = None,
-    where: Where = None,
+    applicant_column: options.ApplicantColumn = None,
+    institution_column: options.InstitutionColumn = None,
+    sheet: options.Sheet = None,
+    unmatched: options.Unmatched = None,
+    where: options.Where = None,
+    encoding: options.Encoding = None,
     note: Annotated[Path | None, writing(metavar="FILE", help="Add this file's text to each explanation.")] = None,
     html: Annotated[Path | None, writing(metavar="FILE", help=_HTML)] = None,
     json: Json = False,
@@ -62,7 +63,7 @@ def explain(
         raise BadInput("--all: needs --html FOLDER")
     inputs = [market, matching, note]
     reserve([None if everyone else html], inputs)
-    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or ())
+    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or (), encoding)
     if matching is None and choices != ResultOptions():
         raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
     own_text = read_text(note) if note else ""

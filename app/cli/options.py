@@ -43,3 +43,4 @@ Unmatched = Annotated[
 Where = Annotated[
     list[str] | None, reading_result(metavar="COLUMN=VALUE", help="Count only the rows with this value as placements.")
 ]
+Encoding = Annotated[str | None, reading_result(metavar="NAME", help="Read it in this encoding, such as cp1252.")]

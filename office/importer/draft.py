@@ -86,6 +86,7 @@ class Draft:
     grids: list[Grid] = field(default_factory=list[Grid])  # Every table that has been opened.
     read: list[str] = field(default_factory=list[str])  # How each file was read.
     warnings: list[str] = field(default_factory=list[str])
+    about_encodings: list[str] = field(default_factory=list[str])  # Warnings that an error repeats, as a likely cause.
     problems: Problems = field(default_factory=Problems)
 
     def place_of(self, name: str) -> str:

@@ -29,6 +29,15 @@ from .ties import count_ties, settle_ties
 def import_market(options: ImportOptions) -> tuple[dict[str, Any], dict[str, Any]]:
     """Returns the content of the market file, and the account."""
     draft = Draft(options)
+    try:
+        return _imported(draft)
+    except BadInput as error:
+        error.args = ("\n".join([str(error), *dict.fromkeys(draft.about_encodings)]),)
+        raise
+
+
+def _imported(draft: Draft) -> tuple[dict[str, Any], dict[str, Any]]:
+    options = draft.options
     _read(draft)
     draft.problems.stop_if_any()
     settle_ties(draft)

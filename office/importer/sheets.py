@@ -19,9 +19,16 @@ def _encoding(data: bytes, path: Path, draft: Draft) -> str:
     """The encoding to use. When there are several files, --encoding does not apply to those that are Unicode."""
     given, detected = draft.options.encoding, encoding_of(data)
     if given and not (len(draft.options.files) > 1 and detected.startswith("utf")):
+        if detected.startswith("utf") and not data.isascii() and not given.lower().startswith("utf"):
+            _warn(draft, [f"{path}: looks like {detected}, but was read as {given}, as --encoding says"])
         return given
-    draft.warnings += guessed(detected, str(path), "give the right one with --encoding")
+    _warn(draft, guessed(detected, str(path), "give the right one with --encoding"))
     return detected
+
+
+def _warn(draft: Draft, warnings: list[str]) -> None:
+    draft.warnings += warnings
+    draft.about_encodings += warnings
 
 
 def text_of(data: bytes, path: Path, draft: Draft) -> str:

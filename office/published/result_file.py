@@ -73,6 +73,7 @@ class ResultOptions:
     sheet: str | None = None
     unmatched: Sequence[str] = ()
     where: Sequence[str] = ()
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Published:
 
 def read_result(path: Path, market: Market, choices: ResultOptions) -> Published:
     data = read_bytes(path)
-    text, encoding = ("", "utf-8") if is_workbook(data) else decode(data, str(path))
+    text, encoding = ("", "utf-8") if is_workbook(data) else decode(data, str(path), choices.encoding)
     if text and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
         if choices.applicant_column or choices.institution_column or choices.sheet or choices.where:
             raise BadInput(f"{path}: is JSON, and has no sheets or columns to name")
@@ -93,8 +94,18 @@ def read_result(path: Path, market: Market, choices: ResultOptions) -> Published
         grid, skipped = _sheet(grids_in(data, str(path), encoding), market, choices.sheet)
         found = _from_table(grid, market, choices)
         found.read.extend(skipped)
-    found.warnings.extend(guessed(encoding, str(path)))
-    return _with_unmatched(found, market, choices.unmatched)
+    found = _with_unmatched(found, market, choices.unmatched)
+    if not choices.encoding and (warnings := guessed(encoding, str(path), "give the right one with --encoding")):
+        _require_known_accents(found.assignments, market, warnings[0])
+        found.warnings.extend(warnings)
+    return found
+
+
+def _require_known_accents(published: Assignments, market: Market, warning: str) -> None:
+    """Under a guessed encoding, a stranger whose name is not ASCII is more likely misread than a fault of the match."""
+    for name in (name for pair in published for name in pair if name and not name.isascii()):
+        if name not in market.preferences and name not in market.priorities:
+            raise BadInput(f"{warning}. As read, it names {quoted(name)}, who is not in the market")
 
 
 def _sheet(grids: list[Grid], market: Market, wanted: str | None) -> tuple[Grid, list[str]]:

@@ -185,6 +185,16 @@ def test_utf_8_is_read_without_a_warning_however_late_its_first_accent(load, nam
     assert "Unicode" not in load.said
 
 
+def test_an_error_repeats_the_encoding_that_may_have_caused_it(load):
+    error = load("t.csv --seed 1 --capacities s.csv", t="name,1st\nZoë,École".encode("cp1252"), s="school,seats\nA,1")
+    assert "t.csv: is not Unicode" in error
+
+
+def test_the_encoding_option_warns_where_it_overrides_unicode(load):
+    load("t.csv --seed 1 --encoding cp1252", t="name,1st\nZoë,A")
+    assert "looks like utf-8, but was read as cp1252" in load.said
+
+
 def test_the_encoding_option_spares_the_files_that_are_unicode(load):
     polish = "name,1st\nMichał,A\nBożena,A".encode("iso8859_2")
     market = load("t.csv --priorities p.csv --encoding iso8859_2", t=polish, p="A,Bożena,Michał")

@@ -137,3 +137,12 @@ def test_a_market_and_a_result_that_are_not_unicode_have_their_encoding_named(wr
     assert ran.code == 0
     assert "m.json: is not Unicode, and was read as cp1252" in ran.err
     assert "r.csv: is not Unicode, and was read as cp1252" in ran.err
+
+
+def test_a_result_in_a_misread_encoding_is_not_condemned(cli, write):
+    market = write("m.json", {"preferences": {"Michał": ["north"]}, "priorities": {"north": ["Michał"]}})
+    result = write("r.csv", "applicant,institution\nMichał,north\n".encode("cp852"))  # chardet is not offered this one.
+    refused = cli("audit", market, result, "--applicant-column", "applicant")
+    assert refused.code == 2
+    assert "--encoding" in refused.err
+    assert cli("audit", market, result, "--encoding", "cp852").code == 0
