@@ -39,7 +39,9 @@ def explain(
         str | None, _whom(metavar="NAME", help="Say whom this institution admitted, and who is waiting.")
     ] = None,
     everyone: Annotated[bool, _whom("--all", help="Write a page for each applicant. It needs --html FOLDER.")] = False,
-    mechanism: Annotated[str, _match(metavar="NAME", help="Use da, ttc, sd or your path.py:function.")] = "da",
+    mechanism: Annotated[
+        str, _match(metavar="NAME", help="Use da, ttc, sd or your path.py:function; --institution takes any.")
+    ] = "da",
     matching: Annotated[Path | None, _match(metavar="FILE", help=_MATCHING)] = None,
     applicant_column: options.ApplicantColumn = None,
     institution_column: options.InstitutionColumn = None,

@@ -17,7 +17,7 @@ _markets = partial(Option, rich_help_panel="Which markets to cover")
 
 _CLAIMS = "Check these claims from `matchproof list`, or your own in FILE.py. The default is every built-in claim."
 _SIZE = "Skip the proofs, and check only markets with exactly N applicants and M institutions."
-_DEEP = "Check the claims about descriptions on every 3x3 market with partial lists. This takes far longer."
+_DEEP = "Try descriptions on every 3x3 market with partial lists, and your Python claims on 30 times as many markets."
 _STEP_TIMEOUT = "Allow this long for each proof step, each size or each search. The default is a fixed amount of work."
 _PROPERTIES = "Ask for all of these properties, such as stable, pareto, strategyproof or your own path.py:name."
 _WHOLE_TIMEOUT = "Allow this long for the whole answer. The default is a fixed amount of work."
@@ -77,8 +77,10 @@ def prove(
 
 def _claim_row(result: Result) -> tuple[str, str, str]:
     verdict = result.verdict
-    if result.counterexample:
-        verdict += ", as expected" if as_expected(result) else " (!)"
+    if not as_expected(result):
+        verdict += " (not expected)"
+    elif result.counterexample:
+        verdict += ", as expected"
     scope = f"{result.scope}."
     if result.trusts is not None:
         scope += f" Trusts: {', '.join(result.trusts) or 'only the solver'}."

@@ -258,7 +258,9 @@ def _sampled(coverage: Coverage) -> str:
     preferences = f"{counted(coverage.longest_preference, 'name')} on an applicant's list"
     priorities = f"{coverage.longest_priority:,} on an institution's"
     seats = f"{counted(coverage.most_seats, 'seat')} at one institution"
-    return f"sampled up to {show_size(coverage.largest)} {_AXES}, with up to {preferences}, {priorities} and {seats}"
+    return (
+        f"sampled up to {show_size(coverage.largest)} {_AXES}; some markets had {preferences}, {priorities} or {seats}"
+    )
 
 
 def _uncounted(result: Result) -> list[str]:

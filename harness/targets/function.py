@@ -56,8 +56,8 @@ def read_parameters(function: Callable[..., Any], extra: str | None) -> tuple[li
         given = None
     if given is None or (extra and extra not in signature.parameters):
         wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
-        optional = ", or ".join(" and ".join(f"{key}=" for key in together) for together in _SETS_OF_KEYS)
-        raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}), with {optional} if it has that")
+        optional = "; ".join(" together with ".join(together) for together in _SETS_OF_KEYS)
+        raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}). It may also take: {optional}")
     unused = [together for together in _SETS_OF_KEYS if together[-1] not in keys]
     never_given: dict[str, str | None] = {}
     for name, parameter in signature.parameters.items():

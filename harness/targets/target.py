@@ -110,7 +110,7 @@ class Timed:
             if kind.key not in keys:
                 wanted = " or ".join(kind.parameters)
                 raise BadInput(f"the market has {kind.title}, but the target has no parameter {wanted}")
-        if "groups" not in keys:  # No rule of this market reads them.
+        if "groups" not in keys and "groups" not in self.program.never_given:  # No rule that it takes reads them.
             request.pop("groups", None)
         if "capacities" not in keys:
             for kind in self.kinds:

@@ -31,7 +31,7 @@ def intake(run: MechanismRun, h: str) -> Intake:
     waiting = [a for a in market.priorities[h] if a in would_rather]
     warning = None
     if run.published is not None and {a for a, g in run.published if g == h} != set(held):
-        warning = "The published result and these lists and rules seat different people here; `audit` names them."
+        warning = "The published result differs here from the computed one, which follows; `audit` names them."
     reason = " ".join(_why_empty(run, h, waiting, len(would_rather) - len(waiting)))
     return Intake(h, warning, market.capacities[h], held, waiting, reason)
 

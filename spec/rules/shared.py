@@ -253,7 +253,7 @@ def _differences(old: Data, new: Data, common: Collection[str]) -> Iterator[Diff
         if was["seats"] != now["seats"]:
             yield None, f"{owner} has {counted(now['seats'], 'shared seat')} in place of {was['seats']:,}."
         if set(was["institutions"]) != set(now["institutions"]):
-            yield None, f"{owner} has {bracketed(now['institutions'])} in place of {bracketed(was['institutions'])}."
+            yield None, f"{owner} caps {bracketed(now['institutions'])} in place of {bracketed(was['institutions'])}."
         if how := how_reordered(was["priority"], now["priority"], common):
             yield None, f"The order of {owner} {how}."
 

@@ -134,7 +134,8 @@ ONE_EACH = "implies(p & matched(da(m), k, h), same(i, k))"
 )
 def test_seats_and_claims_that_should_fail(cli, write, source, code, verdict):
     ran = cli("prove", write("c.py", HEAD + source), "--timeout", 3, "--json")
-    assert (ran.code, ran.json["results"][0]["verdict"]) == (code, verdict)
+    assert ran.code == code
+    assert ran.json["results"][0]["verdict"] == verdict
 
 
 @pytest.mark.long

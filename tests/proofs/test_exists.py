@@ -60,7 +60,8 @@ def some_choice_survives(markets, allowed):
 def test_roths_markets_leave_no_choice_and_none_is_spare(cli, write):
     ran = cli("exists", *ROTH, "--json", "--jobs", 1)
     markets, allowed = ran.json["markets"], ran.json["allowed"]
-    assert (ran.code, ran.json["answer"]) == (1, "no")
+    assert ran.code == 1
+    assert ran.json["answer"] == "no"
     assert ran.json["size"] == [2, 2]
     assert len(markets) == 3
     for market, matchings in zip(markets, allowed, strict=True):
@@ -111,7 +112,8 @@ def test_a_yes_names_the_mechanisms_and_says_whether_only_one_exists(cli, write,
 def test_a_sample_is_never_a_yes(cli, write):
     write("o.py", OWN)
     ran = cli("exists", "o.py:nobody", "--size", "9x9", "--timeout", 2, "--json", "--jobs", 1)
-    assert (ran.code, ran.json["answer"]) == (3, "unknown")
+    assert ran.code == 3
+    assert ran.json["answer"] == "unknown"
 
 
 @pytest.mark.parametrize(
@@ -142,7 +144,8 @@ def test_plain_python_refuses_a_wrong_or_a_padded_conflict(cli, monkeypatch):
         readable_proof.impossibility(question, [*found, OneSeatMarket((("d1", ()),), (("h1", ()),))], SolverBudget())
     monkeypatch.setattr(search, "conflict", lambda clashes, effort: list(clashes.markets[:1]))
     ran = cli("exists", *ROTH, "--json", "--jobs", 1)
-    assert (ran.code, ran.json["answer"]) == (3, "unknown")
+    assert ran.code == 3
+    assert ran.json["answer"] == "unknown"
 
 
 def test_a_conflict_that_is_no_star_is_found_and_argued():

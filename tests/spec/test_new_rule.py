@@ -84,3 +84,10 @@ def test_explain_asks_a_new_rule_why_a_seat_is_empty(market):
 def test_a_keyword_that_is_no_rule_is_refused():
     with pytest.raises(TypeError, match="unexpected keyword argument 'only_for'"):
         Market(*LISTS, only_for={})
+
+
+def test_a_mechanism_of_ones_own_gets_groups_without_pools():
+    def members_only(preferences, priorities, capacities, groups=None):
+        return {a: "north" if a in groups["adults"] else None for a in preferences}
+
+    assert run(Market(*LISTS, groups=GROUPS), members_only) == {"ana": None, "bo": "north"}

@@ -222,5 +222,5 @@ def read_groups(found: Applications, draft: Draft) -> None:
         groups |= more
     if draft.options.group_columns:
         draft.extras["groups"] = groups
-        sizes = (f"{quoted(name)} of {len(members):,}" for name, members in groups.items())
+        sizes = (f"{quoted(name)} ({counted(len(members), 'member')})" for name, members in groups.items())
         draft.read.append(f"groups: {listing(sizes)}")
