@@ -20,7 +20,7 @@ from matchproof.harness.search.search import no_progress
 from matchproof.harness.search.workers import Workers, cores
 from matchproof.harness.specs import watchers
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
-from matchproof.impls.implementation import Implementation
+from matchproof.impls.mechanism import Implementation
 from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
 from matchproof.proofs.descriptions import memory

@@ -2,7 +2,7 @@
 
 Start with `da/apda.py`, then `da/menu.py`. `da/` and `ttc/` have several algorithms each, while `sd.py` and `boston.py`
 are whole. `shared_steps.py` has the little that they share, and `brute_force_menus.py` finds menus by trying reports.
-`implementation.py` and `mechanism.py` are the records that are filled in below, and `adapters.py` lets a simple
+`mechanism.py` has the records that are filled in below, and `adapters.py` lets a simple
 algorithm run on a market with pools or many seats. The rest serve other folders: `first_wrong_step.py` and
 `misreadings.py` explain a wrong matching, and `world.py` lets a formula run these algorithms.
 
@@ -20,8 +20,7 @@ from ..spec.text.quoting import quoted, suggestion
 from . import boston, first_wrong_step, sd
 from .brute_force_menus import singleton_menu
 from .da import akl, all_menus, apda, augmented, by_rule, ipda, menu, remember_all, unroll, without_i
-from .implementation import Implementation
-from .mechanism import Algorithm, Mechanism
+from .mechanism import Algorithm, Implementation, Mechanism
 from .ttc import all_menus as ttc_all_menus
 from .ttc import menu_in_outcome
 from .ttc import traditional as ttc

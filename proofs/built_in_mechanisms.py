@@ -18,7 +18,7 @@ from .bounded.sweep import Statement, Sweep, sweep, unmet_scope
 from .claim import ClaimRun
 from .kernel.inference import step
 from .kernel.smtlib import Encoding, Markets
-from .theorems import da_menu, da_optimal, da_priority, ttc_efficient, ttc_menu
+from .theorems import da_menu, da_optimal, ttc_efficient, ttc_menu
 from .theorems.finite import STRICT
 from .theorems.rules import with_seats
 from .verdicts import for_every_size
@@ -32,7 +32,7 @@ _THEOREMS = {  # For a mechanism and a property, the theorem that it follows fro
     ("da", "stable"): _DA_STABLE,
     ("da", "dominates-da"): _DA_STABLE,
     ("da", "strategyproof"): with_seats("da-strategyproof", da_menu.STRATEGYPROOF),
-    ("da", "priority-monotone"): da_priority.PRIORITY_MONOTONE.for_all(da_priority.h).at(up=RERANKING.result)
+    ("da", "priority-monotone"): da_menu.PRIORITY_MONOTONE.for_all(da_menu.h).at(up=RERANKING.result)
     & _DA_STABLE.at(m=RERANKING.result),
     ("ipda", "stable"): with_seats("ipda-stable", da_optimal.OF_IPDA.stable),
     ("ttc", "pareto"): ttc_efficient.TTC_PARETO,

@@ -17,18 +17,7 @@ from .claim import Claim, on_small_markets
 from .descriptions import contracts, extensive_form, impossible, invariants, memory, printed, random_market
 from .exists import known_results
 from .safeguards import code_follows_processes, model_counts, soundness
-from .theorems import (
-    da_menu,
-    da_optimal,
-    da_priority,
-    menus,
-    rotations,
-    rules,
-    rural_hospitals,
-    sd_menu,
-    ttc_efficient,
-    ttc_menu,
-)
+from .theorems import da_menu, da_optimal, menus, rotations, rules, rural_hospitals, sd_menu, ttc_efficient, ttc_menu
 from .theorems.rules import with_seats
 from .verdicts import proved, refuted
 
@@ -102,7 +91,7 @@ MECHANISMS = [
     proved("priority-monotone", "after thrm:phpm-correctness",
            "Under DA, higher priority never hurts an applicant.",
            "(lifted(m, up, i) and matched(da(m), i, h)) implies not wants(up, da(up), i, h)",
-           da_priority.PRIORITY_MONOTONE),
+           da_menu.PRIORITY_MONOTONE),
     proved("stable-partners-in-menu", "rem:stable-set-vs-menu", "Every stable partner is on the DA menu.",
            "(stable(m, mu) and matched(mu, i, h)) implies on_menu(da, m, i, h)",
            with_seats("stable-partners-in-menu", da_menu.STABLE_PARTNERS)),

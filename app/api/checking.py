@@ -8,8 +8,7 @@ from pathlib import Path
 from traceback import walk_stack
 from typing import Any
 
-from ...harness.check import check as conformance
-from ...harness.check import replay as replaying
+from ...harness.check import check as checker
 from ...harness.check.options import DEFAULT_TIMEOUT, CheckOptions
 from ...harness.markets.assumptions import assuming
 from ...harness.markets.space import NO_LIMIT, Space, parse_size
@@ -105,9 +104,9 @@ def check(
     options = CheckOptions(target, specs, command, space, engine, budget, timeout, seed, first, rules_file, blind, runs)
     reserve([save, junit, html], [*source_files([target, *specs], command), replay, rules_file])
     if replay is None:
-        result = conformance.check(options, Workers(jobs, cluster), _progress)
+        result = checker.check(options, Workers(jobs, cluster), _progress)
     else:
-        result = replaying.replay(options, load_markets(replay))
+        result = checker.replay(options, load_markets(replay))
     if save and result.counterexample:
         save = save_counterexample(result.counterexample, Path(save))
     replayed_file = None if str(replay).lstrip().startswith("{") else replay

@@ -8,7 +8,7 @@ from typer import Argument
 
 from ...harness.result import Result
 from ...impls import IMPLEMENTATIONS
-from ...impls.implementation import Implementation
+from ...impls.mechanism import Implementation
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ..output import reserve

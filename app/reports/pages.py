@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...harness.result import Result, as_expected
-from ...proofs.exists.answer import Answer
+from ...proofs.exists.question import Answer
 from ...proofs.exists.readable_proof import label
 from ...proofs.table import PropertyTable
 from . import drawing, property_table, text

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from ...harness.result import Counterexample, Result
-from ...proofs.exists.answer import Answer
+from ...proofs.exists.question import Answer
 from ...proofs.table import PropertyTable
 from ...spec.markets.market import Market, as_json
 from ...spec.text.quoting import printable

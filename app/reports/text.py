@@ -15,7 +15,7 @@ from ...spec.rules import kinds_in
 from ...spec.text.quoting import counted, listing, printable
 
 if TYPE_CHECKING:  # Importing it would load Z3, which `--help` must not.
-    from ...proofs.exists.answer import Answer
+    from ...proofs.exists.question import Answer
 
 MOST_ROWS = 14  # The most agents on a side that are printed or drawn. A market with more would not fit on a screen.
 _WIDTH = 100  # Paragraphs wrap at a fixed width, so that a report is the same on every terminal and in a log.

@@ -3,7 +3,7 @@
 Read the files in this order:
 
 - options.py: what was asked for.
-- check.py: the whole command, from the search to the result. replay.py is the same for one given market.
+- check.py: the whole command, from the search to the result. It has `--replay` too.
 - runner.py: calls the target under a time limit. hangs.py tells a hang from slowness.
 - searching.py: one search for each spec, here or on workers. crosshair_process.py isolates CrossHair.
 - diagnosis.py: shrinks a failure, and confirms it in a fresh process.

@@ -21,7 +21,7 @@ from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
 from ...impls import IMPLEMENTATIONS
-from ...impls.implementation import Implementation
+from ...impls.mechanism import Implementation
 from ...spec.markets.lists import Lists, Matching, Score, Sides, Through
 from ...spec.markets.market import Market, sides_of
 from ..markets import random_markets

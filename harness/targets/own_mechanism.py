@@ -8,8 +8,7 @@ from collections.abc import Generator
 from contextlib import contextmanager
 
 from ...impls import algorithm
-from ...impls.implementation import Implementation
-from ...impls.mechanism import Algorithm, Mechanism
+from ...impls.mechanism import Algorithm, Implementation, Mechanism
 from ...spec.definitions import possible
 from ...spec.domain import ANY_RULE
 from ...spec.markets.edits import with_lists

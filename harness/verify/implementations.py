@@ -16,7 +16,7 @@ from typing import Any
 
 from ...impls import IMPLEMENTATIONS, traditional
 from ...impls.brute_force_menus import singleton_menu
-from ...impls.implementation import Implementation
+from ...impls.mechanism import Implementation
 from ...impls.shared_steps import favourite
 from ...oracles import brute_force, by_z3
 from ...spec.markets.lists import Matching, Sides

@@ -16,7 +16,7 @@ from random import Random
 
 from ...impls import IMPLEMENTATIONS, MECHANISMS
 from ...impls.brute_force_menus import singleton_menu
-from ...impls.implementation import Implementation
+from ...impls.mechanism import Implementation
 from ...impls.shared_steps import favourite
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import Market, sides_of, size_of

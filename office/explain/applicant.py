@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...impls import MECHANISMS
-from ...impls.implementation import Tick
+from ...impls.mechanism import Tick
 from ...impls.shared_steps import favourite
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import listing

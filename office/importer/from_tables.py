@@ -4,7 +4,7 @@
     name,1st,2nd       school,1st,2nd
     ana,north,south    north,bo,ana
 
-A table of preferences with named columns is read by `applications/`. For any other table, `tables/choose_layout.py`
+A table of preferences with named columns is read by `applications/`. For any other table, `tables/layouts.py`
 finds the layout. Without `--priorities`, the institutions' orders come from columns of the applicants' table, or else
 everyone ties.
 """
@@ -14,9 +14,8 @@ from collections.abc import Collection, Mapping, Sequence
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
-from ..tables.choose_layout import Hints, choose_layouts
 from ..tables.grid import Grid, as_name
-from ..tables.layouts import CandidateLayout, Line, candidate_layouts, starts
+from ..tables.layouts import CandidateLayout, Hints, Line, candidate_layouts, choose_layouts, starts
 from ..tables.values import flat
 from .applications import priority
 from .applications import reading as by_columns

@@ -20,9 +20,8 @@ from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import read_json
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
-from ..tables.choose_layout import misfit
 from ..tables.grid import Grid, as_name, cell_at
-from ..tables.layouts import CandidateLayout, candidate_layouts
+from ..tables.layouts import CandidateLayout, candidate_layouts, misfit
 from ..tables.values import Entries, flat, ordered, parse_draws
 from .draft import Draft
 from .list_table import check_names, lists_of

@@ -8,6 +8,5 @@ folder `at` is the index of a row or a column, and a `place` is a location for a
     values.py          what a cell means: a number, a flag or a date
     header_words.py    what a header means
     columns.py         a table whose columns are found by their headers
-    layouts.py         every way in which any other table could hold lists
-    choose_layout.py   which of those ways is meant
+    layouts.py         every way in which any other table could hold lists, and which is meant
 """

@@ -20,7 +20,7 @@ B, then d1 gains by dropping h2, which makes market 2. So it can pick neither.
 To find such markets, we give Z3 a Boolean for each market and allowed matching, and a clause for each clash. An
 unsatisfiable core is a conflict. Every institution has one seat. Read the files in this order:
 
-- `question.py` and `answer.py`: what is asked, and what comes back.
+- `question.py`: what is asked, and what comes back.
 - `clashes.py`: finds the clashes in a set of markets, and then a small conflict.
 - `market_sets.py`: the sets of markets to try.
 - `readable_proof.py`: confirms a conflict in plain Python, and writes out the argument.

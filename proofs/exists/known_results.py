@@ -11,8 +11,7 @@ from ...harness.result import Counterexample, Result
 from ...spec.markets.market import Market
 from ..claim import ClaimRun
 from ..verdicts import Check
-from .answer import Answer
-from .question import PicklableQuestion
+from .question import Answer, PicklableQuestion
 from .search import exists
 
 _TIMEOUTS = 3  # In `prove`, --timeout is for one query. A search makes many, so it gets this many times as long.

@@ -1,18 +1,21 @@
-"""What `exists` is asked: some properties, and the markets on which a mechanism must have them.
+"""What `exists` is asked (some properties, and the markets on which they must hold), and what it answers.
 
 A property is either about one market, as stability is, or about a market and an edit of it, as strategyproofness is.
 `Question.on_one_market` lists the first kind, and `Question.edits` makes the edits for the second.
+
+An answer is the `Result` of the claim "some mechanism has these properties", with its own JSON. A no refutes that
+claim. A yes is `bounded`, since it covers only the markets up to some size.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...harness.markets.space import Space, require_room_for
-from ...harness.result import Size
+from ...harness.result import Result, Size
 from ...harness.specs.own_formula import property_of
 from ...harness.targets.shipping import Cargo, fingerprints, pack, require_same, unpack
 from ...spec.definitions import possible
@@ -20,10 +23,11 @@ from ...spec.deviations import Change, m
 from ...spec.logic.evaluate import compiled
 from ...spec.logic.values import world_of
 from ...spec.markets.lists import Sides, Written
-from ...spec.markets.market import Market
+from ...spec.markets.market import Market, as_json
 from ...spec.mechanism_properties import MechanismProperty, before
 from ...spec.text.errors import BadInput
 from ..bounded.assumptions import meets
+from .readable_proof import Impossibility
 
 Rankings = tuple[tuple[str, tuple[str, ...]], ...]  # One side's lists: each agent, with its list.
 # Every mechanism must have this property, whether it was asked for or not.
@@ -119,3 +123,26 @@ class Question:
         for prop in self.properties:
             for change in prop.edit.every(sides) if prop.edit else ():
                 yield prop, change, market.after(change)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Result):
+    size: Size = (0, 0)  # For a no, the size of its markets. Otherwise, the size that was asked for.
+    proof: Impossibility | None = None  # For a no.
+    mechanisms: Sequence[str] = ()  # For a yes, the built-in mechanisms that have the properties.
+    only: bool | None = None  # For a yes, whether just one mechanism has them. None if that is not settled.
+    statements: Mapping[str, str] = field(default_factory=dict[str, str])  # Each property, as it was understood.
+
+    @property
+    def answer(self) -> str:
+        return {"bounded": "yes", "refuted": "no", "unknown": "unknown"}[self.verdict]
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"answer": self.answer, "size": list(self.size), "scope": self.scope}
+        data |= {"statements": dict(self.statements), "seconds": round(self.seconds, 3), "repeatable": self.repeatable}
+        if self.proof:
+            data["markets"] = [as_json(market) for market in self.proof.markets]
+            data |= {"allowed": self.proof.allowed, "argument": self.proof.argument}
+        if self.answer == "yes":
+            data |= {"mechanisms": list(self.mechanisms), "only": self.only}
+        return data

@@ -25,10 +25,9 @@ from ..bounded.assumptions import sizes
 from ..bounded.sweep import sweep
 from ..claim import ClaimRun
 from ..kernel.solvers import Solving
-from .answer import Answer
 from .clashes import clashes, conflict, reading_cost
 from .market_sets import FEW_MARKETS, ClosedSet, Neighbourhood, closed_sets, count_markets
-from .question import OneSeatMarket, PicklableQuestion, Question, load_question
+from .question import Answer, OneSeatMarket, PicklableQuestion, Question, load_question
 from .readable_proof import impossibility
 from .uniqueness import is_the_only_one
 

@@ -11,5 +11,5 @@ small, and hide the definitions that they do not need, so that each is easy for 
 4. `da_optimal.py`, then `rural_hospitals.py`: the classical theory of deferred acceptance.
 5. `menus.py`, then `da_menu.py`: the paper's menu theorem for DA, and strategyproofness.
 6. `ttc_menu.py`, then `ttc_efficient.py`: top trading cycles.
-7. `sd_menu.py`, `da_priority.py` and `rotations.py`, in any order.
+7. `sd_menu.py` and `rotations.py`, in either order.
 """

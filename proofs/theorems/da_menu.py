@@ -2,7 +2,7 @@
 
 Run institution-proposing DA while i lists nothing. Call h an *offer* if it would take i, given its matches at the end
 of that run. Her report cannot change her offers, and the theorem says that they are her menu. The proof is for any
-choice functions that meet the two conditions, and has three sections:
+choice functions that meet the two conditions, and has three sections, and an application:
 
 1. The paper's alternative proof (sec:missing-proofs). Every stable partner of i is an offer, by the rural hospitals
    theorem (part I). No offer is better than her DA match, as is seen by truncating her list there (part II). So DA
@@ -11,12 +11,15 @@ choice functions that meet the two conditions, and has three sections:
    strategyproofness.
 3. The paper removes i from the market, where these proofs give her an empty list. The two markets have the same stable
    matchings, so they give the same offers.
+4. Higher priority never hurts, with one seat each. While i lists nothing, her priority has no effect on which matchings
+   are stable. An institution that would have taken her still would, so her menu can only grow.
 """
 
 from ...spec.choice import takes
 from ...spec.definitions import (
     gets_favourite,
     institution_optimal_without,
+    lifted,
     on_menu,
     stable,
     stable_without,
@@ -47,12 +50,13 @@ from ...spec.vocabulary import (
     prefers,
     reporting,
 )
-from ..kernel.inference import Proof, axiom
+from ..kernel.inference import Proof, axiom, step
 from ..kernel.processes import IPDA
 from .choice_functions import HARDER, REPORTS_BEHAVE, RULES_KEPT, any_rule, by_lists, given, h, i, m, mu, nu, r
 from .da_optimal import OF_DA, OF_IPDA
 from .finite import STRICT
 from .menus import REPORT, RETRACT, SHORT, any_mechanism, describes, exposes, singleton_menu
+from .rules import with_seats
 from .rural_hospitals import SAME_APPLICANTS
 
 EMPTY, _SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # The markets where i lists nothing, and only h.
@@ -343,3 +347,41 @@ MENU = _by_removal(
     _menu_is_offers,
     _same_offers,
 )
+
+
+# 4. Higher priority never hurts: the application that follows thrm:phpm-correctness.
+
+
+def _priority_monotone() -> Proof:
+    up = variable(Market, "up")
+    raised = lifted(m, up, i)
+    after = reporting(up, i, NOTHING)
+    reports = STRICT & SHORT & REPORT.at(r=NOTHING) & REPORT.at(m=up, r=NOTHING)
+    is_stable, best = with_seats("ipda-stable", OF_IPDA.stable), with_seats("ipda-unrivalled", OF_IPDA.best)
+    favourite = with_seats("favourite", FAVOURITE)
+    unmoved = step(
+        "raise-unmoved",
+        "Raising i's priority does not change which matchings are stable while she lists nothing.",
+        implies(raised, same(stable(EMPTY, nu), stable(after, nu))),
+        reports,
+    )
+    grows = step(
+        "raise-offers",
+        "So every offer that she had, she still has.",
+        implies(raised & offered(h), offered(h, up)),
+        (unmoved & best.at(m=EMPTY)).at(nu=ipda(after)),
+        is_stable.at(m=after),
+        is_stable.at(m=EMPTY),
+        reports,
+    )
+    return step(
+        "priority-monotone",
+        "She gets her favourite offer, so she does not prefer her old match to her new one.",
+        implies(raised & matched(da(m), i, h), ~wants(up, da(up), i, h)),
+        grows,
+        favourite,
+        favourite.at(m=up),
+    )
+
+
+PRIORITY_MONOTONE = _priority_monotone()

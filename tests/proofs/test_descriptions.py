@@ -12,7 +12,7 @@ from matchproof.harness.specs import watchers
 from matchproof.impls import IMPLEMENTATIONS, sd
 from matchproof.impls.da import akl, apda, augmented, unroll
 from matchproof.impls.da import menu as da_menu
-from matchproof.impls.implementation import Implementation
+from matchproof.impls.mechanism import Implementation
 from matchproof.proofs.claim import ClaimRun, Settings
 from matchproof.proofs.descriptions import contracts, extensive_form, impossible, invariants, memory, random_market
 from matchproof.spec.markets.lists import Through
