@@ -94,7 +94,7 @@ def test_crosshair_reaches_a_fault_that_needs_3x2(name):
     [
         ("da.traditional", "spec.rules.pools.choosing.insort", lambda held, entry: held.append(entry)),
         ("da.traditional", "spec.rules.shared.SharedHolder.offer", lambda self, a, h: None),
-        ("da.akl", "impls.implementation.can_split", lambda rule: rule.kind == "pools"),
+        ("da.akl", "impls.mechanism.can_split", lambda rule: rule.kind == "pools"),
     ],
     ids=range(3),
 )
