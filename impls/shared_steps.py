@@ -11,6 +11,8 @@ from ..spec.markets.lists import Lists, Matching
 
 # Gives the index of the option to take.
 Pick = Callable[[Sequence[str]], int]
+ProposalWatch = Callable[[str, str, Matching], None]  # Is given who proposes, to whom, and the matching after that.
+CycleWatch = Callable[[Matching], None]  # Is given the applicants who leave together, with their matches.
 
 
 def last(options: Sequence[str]) -> int:

@@ -23,6 +23,5 @@ def _outcome(mechanism: str, sides: Sides) -> Pairs:
 @memo
 def _world(applicants: tuple[str, ...], institutions: tuple[str, ...]) -> World:
     world = World(applicants, institutions)
-    for name in MECHANISMS:
-        world[name] = partial(_outcome, name)
+    world.update({name: partial(_outcome, name) for name in MECHANISMS})
     return world

@@ -4,20 +4,12 @@ An unmatched applicant proposes to the best institution that has not yet rejecte
 its rule takes, and rejects anyone else. When nobody is left to propose, the tentative matching is final.
 """
 
-from collections.abc import Callable
-
 from ...spec.markets.lists import Lists, Matching
 from ...spec.rules import holders
-from ..shared_steps import Pick, last
+from ..shared_steps import Pick, ProposalWatch, last
 
 
-def da(
-    preferences: Lists,
-    priorities: Lists,
-    *,
-    pick: Pick = last,
-    watch: Callable[[str, str, Matching], None] | None = None,
-) -> Matching:
+def da(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: ProposalWatch | None = None) -> Matching:
     """`watch` sees each proposal, and the tentative matching after it."""
     match: Matching = dict.fromkeys(preferences.agents)
     untried = {d: preferences.read(d) for d in preferences.agents}

@@ -19,12 +19,13 @@ class _Side:
     rules = NO_RULES
 
     def __init__(
-        self, lists: Lists, owners: Sequence[str], others: Sequence[str], added: Mapping[str, list[str]]
+        self, lists: Lists, owners: Sequence[str], others: Sequence[str], added: Mapping[str, list[str]], i: str | None
     ) -> None:
         self.lists = lists
         self.real_owners = {f"real {name}": name for name in owners}
         self.real_others = {f"real {name}": name for name in others}
         self.added = added
+        self.i = i  # On h's list, h's try applicant takes her place. None if these are the applicants' lists.
         self.agents: Sequence[str] = [*self.real_owners, *added]
 
     def seats(self, owner: str) -> int:
@@ -34,33 +35,14 @@ class _Side:
         if owner in self.added:
             return iter(self.added[owner])
         real = self.real_owners[owner]
-        return (self.new_name(real, name) for name in self.lists.read(real))
+        return (f"try {real}" if name == self.i else f"real {name}" for name in self.lists.read(real))
 
     def score(self, owner: str, other: str) -> Score | None:
         if owner in self.added:
             return self.added[owner].index(other) if other in self.added[owner] else None
         real = self.real_owners[owner]
-        name = self.real_others.get(other) or self.stands_for(real, other)
+        name = self.real_others.get(other) or (self.i if other == f"try {real}" else None)
         return None if name is None else self.lists.score(real, name)
-
-    def new_name(self, owner: str, name: str) -> str:
-        return f"real {name}"
-
-    def stands_for(self, owner: str, added: str) -> str | None:
-        """The real agent whose place on the owner's list this added agent takes, if any."""
-        return None
-
-
-class _Institutions(_Side):
-    def __init__(self, lists: Lists, others: Sequence[str], added: Mapping[str, list[str]], i: str) -> None:
-        super().__init__(lists, lists.agents, others, added)
-        self.i = i
-
-    def new_name(self, owner: str, name: str) -> str:
-        return f"try {owner}" if name == self.i else f"real {name}"
-
-    def stands_for(self, owner: str, added: str) -> str | None:
-        return self.i if added == f"try {owner}" else None
 
 
 def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
@@ -71,7 +53,8 @@ def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
     wishes |= {f"fail {h}": [f"fail {h}", f"try {h}"] for h in institutions}
     ranks = {f"try {h}": [f"fail {h}", f"try {h}"] for h in institutions}
     ranks |= {f"fail {h}": [f"try {h}", f"fail {h}"] for h in institutions}
-    return Sides(_Side(preferences, others, institutions, wishes), _Institutions(priorities, others, ranks, i))
+    applicants = _Side(preferences, others, institutions, wishes, i=None)
+    return Sides(applicants, _Side(priorities, institutions, others, ranks, i))
 
 
 def augmented_menu(preferences: Lists, priorities: Lists, i: str) -> set[str]:

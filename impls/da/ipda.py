@@ -4,19 +4,11 @@ An institution with a free seat proposes to the next applicant on its list. She 
 and rejects the other, which frees a seat there. Seats must be plain: `by_rule.py` serves the other rules.
 """
 
-from collections.abc import Callable
-
 from ...spec.markets.lists import Lists, Matching, prefers
-from ..shared_steps import Pick, last
+from ..shared_steps import Pick, ProposalWatch, last
 
 
-def ipda(
-    preferences: Lists,
-    priorities: Lists,
-    *,
-    pick: Pick = last,
-    watch: Callable[[str, str, Matching], None] | None = None,
-) -> Matching:
+def ipda(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: ProposalWatch | None = None) -> Matching:
     """`watch` sees each proposal, and the tentative matching after it."""
     match: Matching = dict.fromkeys(preferences.agents)
     untried = {h: priorities.read(h) for h in priorities.agents}

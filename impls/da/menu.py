@@ -1,7 +1,7 @@
 """The menu description of deferred acceptance (alg:Phpm, and rem:many-to-one-menu for several seats).
 
 Step 1 runs institution-proposing DA without i. Her menu is the institutions that rank her above one of their matches,
-or that list her and have a free seat. Step 2, which gives her her favourite of those, is `choices.favourite`.
+or that list her and have a free seat. Step 2, which gives her her favourite of those, is `shared_steps.favourite`.
 """
 
 from ...spec.markets.lists import Lists, Matching, Reporting

@@ -8,8 +8,6 @@ moves that it caused, and goes on as `akl.py` does.
 wrong without the repairs.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 
 from ...spec.markets.lists import Lists, Matching, Reporting, Through, prefers
@@ -18,6 +16,7 @@ from .akl import Resuming, improve
 from .ipda import ipda
 
 Node = tuple[str, str | None]  # An applicant, and the match that she gets back if this is unrolled.
+Watch = Callable[["Unroll"], None]
 
 
 class Dag:
@@ -49,13 +48,7 @@ class Unroll:
     """One run of the description. Its methods follow the paper's procedures, and `watch` sees it after each step."""
 
     def __init__(
-        self,
-        preferences: Lists,
-        priorities: Lists,
-        i: str,
-        *,
-        pick: Pick = last,
-        watch: Callable[[Unroll], None] | None = None,
+        self, preferences: Lists, priorities: Lists, i: str, *, pick: Pick = last, watch: Watch | None = None
     ) -> None:
         self.preferences, self.i, self.pick, self.watch = preferences, i, pick, watch
         self.priorities = Resuming(priorities)  # Phase 2 reads on from where Phase 1 stopped.

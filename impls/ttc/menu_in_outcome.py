@@ -5,16 +5,14 @@ menu. In step 2 she points to her favourite of them, and step 3 finishes TTC as 
 departs from the printed description.
 """
 
-from collections.abc import Callable
-
 from ...spec.markets.lists import Lists, Matching
-from ..shared_steps import MenuInOutcome
+from ..shared_steps import CycleWatch, MenuInOutcome
 
 
 class Trading:
     """The graph of who points to whom."""
 
-    def __init__(self, preferences: Lists, priorities: Lists, watch: Callable[[Matching], None] | None = None) -> None:
+    def __init__(self, preferences: Lists, priorities: Lists, watch: CycleWatch | None = None) -> None:
         self.preferences, self.priorities, self.watch = preferences, priorities, watch
         self.seats = {h: priorities.seats(h) for h in priorities.agents}
         self.gone: Matching = {}  # The applicants who have left, with their matches.

@@ -4,15 +4,11 @@ Each applicant points to her favourite institution that has a free seat and list
 best remaining applicant. Following the arrows leads to a cycle, whose applicants get what they point to, and leave.
 """
 
-from collections.abc import Callable
-
 from ...spec.markets.lists import Lists, Matching, Sides
-from ..shared_steps import Pick, last
+from ..shared_steps import CycleWatch, Pick, last
 
 
-def ttc(
-    preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: Callable[[Matching], None] | None = None
-) -> Matching:
+def ttc(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: CycleWatch | None = None) -> Matching:
     """`watch` sees each cycle as it leaves, and each applicant who leaves unmatched."""
     match: Matching = {}
     free_seats = {h: priorities.seats(h) for h in priorities.agents}
