@@ -4,23 +4,10 @@ The plain definitions compare a matching with every other matching. A certificat
 cycle. That the two agree is itself a claim, which `prove certificates` checks.
 """
 
-from .definitions import acceptable, non_wasteful, stable, wants
+from .definitions import acceptable, non_wasteful, room_for, stable, wants
 from .logic.connectives import definition, has_cycle, some
 from .logic.terms import Formula
-from .vocabulary import (
-    Agent,
-    Applicant,
-    Institution,
-    Market,
-    Matching,
-    first,
-    list_of,
-    lists,
-    matched,
-    others,
-    prefers,
-    room,
-)
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, first, list_of, lists, matched, others
 
 
 @definition
@@ -32,7 +19,7 @@ def best_admirer(m: Market, mu: Matching, y: Agent, x: Agent) -> Formula:
 @definition
 def would_drop(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
     """x has no free seat, and y is the partner whom x ranks lowest."""
-    return matched(mu, x, y) & ~room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x)))
+    return matched(mu, x, y) & ~room_for(m, mu, x, y)
 
 
 @definition

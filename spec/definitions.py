@@ -45,6 +45,11 @@ def wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
     return ~matched(mu, x, y) & takes(m, x, y, mu)
 
 
+def room_for(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
+    """x would have a free seat if it dropped the partners to whom it strictly prefers y."""
+    return room(m, x, (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x)))
+
+
 @definition
 def feasible(m: Market, mu: Matching) -> Formula:
     """Nobody has more partners than seats."""

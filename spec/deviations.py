@@ -64,13 +64,14 @@ class Edit:
 def change_to(result: Market, variables: Sequence[Term], sides: Sides, values: tuple[Any, ...]) -> Change:
     """The lists that differ in `result`, a term built of `reporting`, when its variables have these values."""
     after: Sides = compiled(result, m, *variables)(world_of(sides), sides, *values)
-    preferences, priorities = (
-        {x: report for x in old.agents if (report := tuple(new.read(x))) != tuple(old.read(x))}
-        if old is not new
-        else {}
-        for old, new in zip(sides, after, strict=True)
-    )
+    preferences, priorities = map(_differing, sides, after)
     return Change(values, preferences, priorities)
+
+
+def _differing(old: Lists, new: Lists) -> Reports:
+    if old is new:
+        return {}
+    return {x: report for x in old.agents if (report := tuple(new.read(x))) != tuple(old.read(x))}
 
 
 def _every_value(result: Market, variables: Sequence[Term], sides: Sides) -> Iterator[Change]:
@@ -116,6 +117,10 @@ def joint_lies(sides: Sides, applicants: Sequence[str]) -> Iterator[Change]:
                 yield Change((), dict(zip(liars, their_lies, strict=True)))
 
 
+def _all_joint_lies(sides: Sides) -> Iterator[Change]:
+    return joint_lies(sides, sides.preferences.agents)
+
+
 def _more_seats(sides: Sides) -> Iterator[Change]:
     return (Change((g,), grows=g) for g in sides.priorities.agents)
 
@@ -132,16 +137,11 @@ def _has_more_seats(g: Institution, more: Number) -> Formula:
 _SAME_PREFERENCES = every(same(list_of(m, a), list_of(edited, a)) for a in Applicant)
 _SAME_PRIORITIES = every(same(list_of(m, g), list_of(edited, g)) for g in Institution)
 _ONE_MORE = _has_more_seats(h, ONE) & every(same(g, h) | _has_more_seats(g, ZERO) for g in Institution)
+_SAME_SEATS = every(_has_more_seats(g, ZERO) for g in Institution)
 
 LIE = replace(by_reports(reporting(m, i, r)), every=_lies)
 RERANKING = replace(by_reports(reporting(m, h, p)), every=_rerankings)
-JOINT_LIE = Edit(
-    (),
-    edited,
-    lambda sides: joint_lies(sides, sides.preferences.agents),
-    LIE.touches,
-    _SAME_PRIORITIES & every(_has_more_seats(g, ZERO) for g in Institution),
-)
+JOINT_LIE = Edit((), edited, _all_joint_lies, LIE.touches, _SAME_PRIORITIES & _SAME_SEATS)
 ONE_MORE_SEAT = Edit((h,), edited, _more_seats, frozenset({"seats"}), _SAME_PREFERENCES & _SAME_PRIORITIES & _ONE_MORE)
 # A formula cannot remove an applicant, so there she lists nothing. Every built-in mechanism treats the two alike.
 LEAVING = Edit((i,), reporting(m, i, NOTHING), _departures, frozenset({"applicants"}))

@@ -9,24 +9,15 @@ from dataclasses import dataclass
 from functools import partial
 
 from .certificates import trade_free
-from .definitions import acceptable, blocks, feasible, non_wasteful, pareto_efficient, stable
+from .definitions import acceptable, blocks, feasible, non_wasteful, pareto_efficient, room_for, stable
 from .domain import ANY_RULE, PLAIN, TIES, Domain
 from .logic.connectives import definition, some
 from .logic.terms import Formula
 from .markets.lists import Matching as Outcome
 from .markets.lists import Sides
 from .mechanisms import DEFINITIONS, OutcomeFormula
-from .violations import (
-    Violation,
-    as_instability,
-    inefficiencies,
-    matched_pairs,
-    sentence,
-    violations,
-    waste,
-    weak_blocking,
-)
-from .vocabulary import Agent, Applicant, Institution, Market, Matching, lists, matched, others, prefers, room
+from .violations import Violation, as_instability, inefficiencies, instabilities, sentence, waste, weak_blocking
+from .vocabulary import Agent, Applicant, Institution, Market, Matching, lists, matched
 
 
 @dataclass(frozen=True)
@@ -55,8 +46,7 @@ class MatchingProperty:
 @definition
 def strictly_wants(m: Market, mu: Matching, x: Agent, y: Agent) -> Formula:
     """x lists y, and has a free seat or strictly prefers y to a partner. For `wants`, a tie with one is enough."""
-    no_worse = (matched(mu, x, z) & ~prefers(m, x, y, z) for z in others(x))
-    return ~matched(mu, x, y) & lists(m, x, y) & room(m, x, no_worse)
+    return ~matched(mu, x, y) & lists(m, x, y) & room_for(m, mu, x, y)
 
 
 @definition
@@ -83,13 +73,9 @@ def super_stable(m: Market, mu: Matching) -> Formula:
     return feasible(m, mu) & acceptable(m, mu) & ~some(blocks(m, mu, a, h) for a in Applicant for h in Institution)
 
 
-def _instabilities(sides: Sides, matching: Outcome) -> Iterator[Violation]:
-    return violations(sides, matched_pairs(matching))
-
-
 def _with_ties(name: str, adjective: str, formula: OutcomeFormula, gainers: int) -> MatchingProperty:
     is_weak = gainers == 2  # A weakly stable matching always exists: break the ties anyhow, and run DA.
-    find = _instabilities if is_weak else partial(weak_blocking, on_both_sides=gainers == 0)
+    find = instabilities if is_weak else partial(weak_blocking, on_both_sides=gainers == 0)
     return MatchingProperty(
         name, adjective, formula, None, find, as_instability, TIES, always_exists=is_weak, gainers=gainers
     )
@@ -98,7 +84,7 @@ def _with_ties(name: str, adjective: str, formula: OutcomeFormula, gainers: int)
 MATCHING_PROPERTIES = {
     prop.name: prop
     for prop in (
-        MatchingProperty("stable", "stable", stable, violations=_instabilities, words=as_instability, domain=ANY_RULE),
+        MatchingProperty("stable", "stable", stable, violations=instabilities, words=as_instability, domain=ANY_RULE),
         MatchingProperty("pareto", "Pareto-efficient", pareto_efficient, trade_free, violations=inefficiencies),
         MatchingProperty("non-wasteful", "non-wasteful", non_wasteful, violations=waste),
         _with_ties("weakly-stable", "weakly stable", weakly_stable, gainers=2),

@@ -158,6 +158,11 @@ def violations(sides: Sides, pairs: Sequence[Pair], *, mutual: bool = True, envy
         yield Blocking(a, h, match[a], rival, holder_of.get(h), len(held[h]), h in overfull)
 
 
+def instabilities(sides: Sides, matching: Matching) -> Iterator[Violation]:
+    """Every reason why the matching is not stable or, where lists have ties, not weakly stable."""
+    return violations(sides, matched_pairs(matching))
+
+
 def weak_blocking(sides: Sides, matching: Matching, *, on_both_sides: bool) -> Iterator[Violation]:
     """Every reason why the matching is not strongly stable or, with `on_both_sides`, not super-stable."""
     preferences, priorities = sides

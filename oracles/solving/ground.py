@@ -20,18 +20,8 @@ from ...spec.logic.terms import Formula, Term, conjuncts, variable
 from ...spec.mechanisms import DEFINITIONS, Definition
 from ...spec.text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Literal, constant
-from .limits import SolverBudget
-from .unknowns import (
-    AGENTS,
-    STEPS_A_CASE,
-    Members,
-    Order,
-    SymbolicMarket,
-    SymbolicRelation,
-    Unknowns,
-    Value,
-    known_list,
-)
+from .limits import STEPS_A_CASE, SolverBudget
+from .unknowns import AGENTS, Members, Order, SymbolicMarket, SymbolicRelation, Unknowns, Value, known_list
 
 Values = Mapping[Term, Any]  # Each variable's Value, which is of the kind that its sort says.
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
@@ -63,7 +53,7 @@ class Ground(Unknowns):
         self._relations: dict[tuple[Term, *tuple[Value, ...]], SymbolicRelation] = {}
         self._rules: dict[tuple[SymbolicMarket, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
         self._undefined: dict[tuple[str, ...], Literal] = {}
-        self._short_lists: dict[tuple[str, ...], Order] = {}
+        self._short_list = cache(known_list)
         self._cut_lists: dict[tuple[Order, str], Order] = {}
         self._reports: dict[tuple[SymbolicMarket, str, str, Order], SymbolicMarket] = {}
         self._outcomes: dict[str, dict[SymbolicMarket, SymbolicRelation]] = {}
@@ -216,10 +206,7 @@ class Ground(Unknowns):
             return self._market(args[0], values).priorities[values[args[1]]]
         if symbol == "better_than":
             return self._cut(self._order(args[0], values), values[args[1]])
-        entries = tuple(values[arg] for arg in args)  # The symbol is `nothing` or `only`.
-        if entries not in self._short_lists:
-            self._short_lists[entries] = known_list(entries)
-        return self._short_lists[entries]
+        return self._short_list(tuple(values[arg] for arg in args))  # The symbol is `nothing` or `only`.
 
     def _cut(self, r: Order, h: str) -> Order:
         """The list r, cut off just before h."""
@@ -260,10 +247,8 @@ class Ground(Unknowns):
         key = term, *map(values.__getitem__, term.free)
         if key not in self._relations:
             a, h = term.binds
-            cases = self._cases(term, values, False)
-            self._relations[key] = SymbolicRelation(
-                ((case[a], case[h]), self.holds(term.args[0], case)) for case in cases
-            )
+            inside = {(case[a], case[h]): self.holds(term.args[0], case) for case in self._cases(term, values, False)}
+            self._relations[key] = SymbolicRelation(inside)
         return self._relations[key]
 
     def is_outcome(

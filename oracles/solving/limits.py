@@ -11,6 +11,7 @@ from ...spec.text.errors import NoConclusion, OutOfTime
 
 A_SECOND = 5_000_000  # About the steps that one core of a laptop takes in a second.
 A_MINUTE = 60 * A_SECOND
+STEPS_A_CASE = 20  # The work of spelling a formula out for one choice of its variables.
 # Z3 has been known to run past its limit on steps, so a clock is the backstop. It measures processor time, which other
 # work on a busy machine does not use up.
 _SLOWEST_MACHINE = 30  # The backstop allows for a machine this many times slower than that laptop.

@@ -17,13 +17,12 @@ from ...spec.markets.lists import Lists, Sides, place_on
 from ...spec.rules.rule import Own, Rule
 from ...spec.text.errors import NoConclusion
 from .circuit import FALSE, TRUE, Circuit, Literal, constant
-from .limits import SolverBudget
+from .limits import STEPS_A_CASE, SolverBudget
 
 AGENTS = (vocabulary.Applicant, vocabulary.Institution)
 # Past these, a question is refused at once. Otherwise building its circuit would take much time and memory first.
 _MOST_CASES = 20_000  # The matchings, lists or schedules that one quantifier may go through, roughly counted.
 _MOST_PAIRS = 50_000  # Applicants times institutions.
-STEPS_A_CASE = 20  # The work of spelling a formula out for one choice of its variables.
 
 
 @dataclass(frozen=True, eq=False)

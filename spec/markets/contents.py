@@ -60,6 +60,9 @@ class Side:
     # For each list with a tie that nothing breaks: the places after its other ties are broken.
     unbroken: dict[str, Places] = field(default_factory=dict[str, Places])
 
+    def for_queries(self, capacities: Mapping[str, int], rules: Mapping[str, "Rule"]) -> Written:
+        return Written(self.lists, capacities, self.places | self.unbroken, rules)
+
     def written(self, owner: str) -> Entries:
         if owner not in self.tiers:
             return list(self.lists[owner])
@@ -84,12 +87,7 @@ class Parts:
 
     @cached_property
     def sides(self) -> Sides:
-        return Sides(
-            Written(self.preferences.lists, {}, self.preferences.places | self.preferences.unbroken),
-            Written(
-                self.priorities.lists, self.capacities, self.priorities.places | self.priorities.unbroken, self.rules
-            ),
-        )
+        return Sides(self.preferences.for_queries({}, {}), self.priorities.for_queries(self.capacities, self.rules))
 
     def all_preferences(self) -> Strict:
         return self.preferences.lists

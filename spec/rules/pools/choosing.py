@@ -203,24 +203,15 @@ class PoolHolder:
         return f"no pool of {h} takes her: {'; '.join(map(obstacle, self._pools, self._seats))}"
 
     def queues(self, a: str, h: str) -> list[Queue]:
-        def title(pool: Pool) -> str:
-            reserved = (
-                f", which is {'first ' if pool.to_anyone else ''}for the group {pool.group}," if pool.group else ""
-            )
-            return f'its pool "{pool.name}"{reserved}'
+        def queue(pool: Pool, held: list[Entry], seats: int) -> Queue:
+            first = "first " if pool.to_anyone else ""
+            reserved = f", which is {first}for the group {pool.group}," if pool.group else ""
+            title = f'its pool "{pool.name}"{reserved}'
+            names = [name for _, _, name in held]
+            passed = seats - pool.seats
+            return Queue(seats, names, title, pool.name, pool.is_open_to(a), group=pool.group, passed=passed)
 
-        return [
-            Queue(
-                seats,
-                [name for _, _, name in held],
-                title(pool),
-                pool.name,
-                pool.is_open_to(a),
-                group=pool.group,
-                passed=seats - pool.seats,
-            )
-            for pool, held, seats in zip(self._pools, self._held, self._seats, strict=True)
-        ]
+        return list(map(queue, self._pools, self._held, self._seats))
 
     def why_empty(self, a: str, h: str) -> Iterator[str]:
         for pool, held, seats in zip(self._pools, self._held, self._seats, strict=True):

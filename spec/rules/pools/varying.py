@@ -33,7 +33,7 @@ def shapes_in(data: Data) -> set[Shape]:
 
 def _in_order(shapes: Shapes) -> list[Shape]:
     """The shapes in a fixed order, so that a seed gives the same markets in every process."""
-    return sorted(cast(frozenset[Shape], shapes), key=repr)
+    return sorted(cast(frozenset[Shape], shapes or frozenset()), key=repr)
 
 
 def _groups_in(shapes: Sequence[Shape]) -> list[str]:
@@ -69,14 +69,9 @@ def draw(data: Data, institutions: Sequence[str], shapes: Shapes, rng: Random) -
 
     The pools share the seats as evenly as they can, except that now and then one gives all of its seats to another.
     """
-    drawn = {
-        h: rng.choice(_in_order(shapes)) if shapes else _random_shape(rng, len(data["preferences"]))
-        for h in institutions
-    }
-    shares = {
-        name: rng.choice((0.25, 0.5, 0.5, 0.7))
-        for name in _groups_in([*drawn.values(), *_in_order(shapes or frozenset())])
-    }
+    given = _in_order(shapes)
+    drawn = {h: rng.choice(given) if given else _random_shape(rng, len(data["preferences"])) for h in institutions}
+    shares = {name: rng.choice((0.25, 0.5, 0.5, 0.7)) for name in _groups_in([*drawn.values(), *given])}
     data["groups"] = {name: [a for a in data["preferences"] if rng.random() < share] for name, share in shares.items()}
     data["pools"] = {}
     for h, shape in drawn.items():
@@ -92,7 +87,7 @@ def draw(data: Data, institutions: Sequence[str], shapes: Shapes, rng: Random) -
 
 
 def every(data: Data, institutions: Sequence[str], shapes: Shapes) -> Iterator[Data]:
-    chosen = _in_order(shapes) if shapes else _SMALL
+    chosen = _in_order(shapes) or _SMALL
     applicants, groups = list(data["preferences"]), _groups_in(chosen)
     subsets = [list(some) for size in range(len(applicants) + 1) for some in combinations(applicants, size)]
 
@@ -122,12 +117,7 @@ def simpler(data: Data) -> Iterator[Data]:
 
 def _simpler_pools(pools: list[Data]) -> Iterator[list[Data]]:
     for at, pool in enumerate(pools):
-        rest = [
-            _with_unfilled(other, EMPTY) if other.get("unfilled") == pool["name"] else other
-            for other in pools
-            if other is not pool
-        ]
-        if rest:
+        if rest := [_not_passing_to([pool["name"]], other) for other in pools if other is not pool]:
             yield rest
         for seats in {0, 1, pool["seats"] // 2, max(0, pool["seats"] - 1)}:
             yield [*pools[:at], pool | {"seats": seats}, *pools[at + 1 :]]
@@ -139,8 +129,21 @@ def _with_unfilled(pool: Data, unfilled: str) -> Data:
     return pool | {"unfilled": unfilled} if "for" in pool else pool
 
 
+def _not_passing_to(names: Sequence[str], pool: Data) -> Data:
+    """The pool, except that seats that it would pass to one of these pools stay empty."""
+    return _with_unfilled(pool, EMPTY) if pool.get("unfilled") in names else pool
+
+
+def _has_unfilled(unfilled: str) -> Callable[[Data], bool]:
+    return lambda pool: pool.get("unfilled") == unfilled
+
+
 def _passes_on(pool: Data) -> bool:
     return "for" in pool and pool["unfilled"] not in (EMPTY, ANYONE)
+
+
+def _at_each_institution(change: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data]:
+    return lambda data: {"pools": {h: change(pools) for h, pools in data.get("pools", {}).items()}}
 
 
 def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], Data]:
@@ -148,23 +151,14 @@ def reordered(arrange: Callable[[list[Data]], list[Data]]) -> Callable[[Data], D
 
     def in_that_order(pools: list[Data]) -> list[Data]:
         names = [pool["name"] for pool in pools]
-        return [
-            _with_unfilled(pool, EMPTY) if pool.get("unfilled") in names[:at] else pool for at, pool in enumerate(pools)
-        ]
+        return [_not_passing_to(names[:at], pool) for at, pool in enumerate(pools)]
 
-    return lambda data: {"pools": {h: in_that_order(arrange(some)) for h, some in data.get("pools", {}).items()}}
+    return _at_each_institution(lambda pools: in_that_order(arrange(pools)))
 
 
 def with_other_unfilled(applies: Callable[[Data], bool], unfilled: str) -> Callable[[Data], Data]:
     """The misreading that gives this value of "unfilled" to every reserved pool for which `applies` is true."""
-
-    def misread(data: Data) -> Data:
-        pools: dict[str, list[Data]] = data.get("pools", {})
-        return {
-            "pools": {h: [_with_unfilled(p, unfilled) if applies(p) else p for p in some] for h, some in pools.items()}
-        }
-
-    return misread
+    return _at_each_institution(lambda pools: [_with_unfilled(p, unfilled) if applies(p) else p for p in pools])
 
 
 MISREADINGS: dict[str, Callable[[Data], Data]] = {
@@ -180,10 +174,6 @@ MISREADINGS: dict[str, Callable[[Data], Data]] = {
     f'with another "unfilled": "{ANYONE}" for every pool': with_other_unfilled(lambda pool: True, ANYONE),
     f'with another "unfilled": "{EMPTY}" where seats should pass on': with_other_unfilled(_passes_on, EMPTY),
     f'with another "unfilled": "{ANYONE}" where seats should pass on': with_other_unfilled(_passes_on, ANYONE),
-    f'with another "unfilled": "{EMPTY}" in place of "{ANYONE}"': with_other_unfilled(
-        lambda p: p.get("unfilled") == ANYONE, EMPTY
-    ),
-    f'with another "unfilled": "{ANYONE}" in place of "{EMPTY}"': with_other_unfilled(
-        lambda p: p.get("unfilled") == EMPTY, ANYONE
-    ),
+    f'with another "unfilled": "{EMPTY}" in place of "{ANYONE}"': with_other_unfilled(_has_unfilled(ANYONE), EMPTY),
+    f'with another "unfilled": "{ANYONE}" in place of "{EMPTY}"': with_other_unfilled(_has_unfilled(EMPTY), ANYONE),
 }
