@@ -22,12 +22,11 @@ from ...spec.definitions import possible
 from ...spec.deviations import Change, m
 from ...spec.logic.evaluate import compiled
 from ...spec.logic.values import world_of
-from ...spec.markets.lists import Sides, Written
+from ...spec.markets.lists import Matching, Sides, Written
 from ...spec.markets.market import Market, as_json
 from ...spec.mechanism_properties import MechanismProperty, before
 from ...spec.text.errors import BadInput
 from ..bounded.assumptions import meets
-from .readable_proof import Impossibility
 
 Rankings = tuple[tuple[str, tuple[str, ...]], ...]  # One side's lists: each agent, with its list.
 # Every mechanism must have this property, whether it was asked for or not.
@@ -123,6 +122,15 @@ class Question:
         for prop in self.properties:
             for change in prop.edit.every(sides) if prop.edit else ():
                 yield prop, change, market.after(change)
+
+
+@dataclass(frozen=True)
+class Impossibility:
+    """The proof of a no: some markets, the matchings that each allows, and the sentences of the argument."""
+
+    markets: Sequence[Market]
+    allowed: Sequence[Sequence[Matching]]
+    argument: Sequence[str]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,18 +21,9 @@ from ...spec.text.errors import Disagreement
 from ...spec.text.quoting import listing, printable
 from ...spec.violations import deviation
 from .clashes import STEPS_A_COMPARISON, STEPS_AN_EDIT, Selection
-from .question import POSSIBLE, OneSeatMarket, Question
+from .question import POSSIBLE, Impossibility, OneSeatMarket, Question
 
 Reasons = Mapping[tuple[Selection, Selection], str]  # For two picks that clash, the sentence that says why.
-
-
-@dataclass(frozen=True)
-class Impossibility:
-    """The proof of a no: some markets, the matchings that each allows, and the sentences of the argument."""
-
-    markets: Sequence[Market]
-    allowed: Sequence[Sequence[Matching]]
-    argument: Sequence[str]
 
 
 def label(choice: Selection) -> str:
