@@ -21,6 +21,7 @@ from .kernel.smtlib import Encoding, Markets
 from .theorems import da_menu, da_optimal, ttc_efficient, ttc_menu
 from .theorems.finite import STRICT
 from .theorems.rules import with_seats
+from .variables import h
 from .verdicts import for_every_size
 
 LARGEST = 6  # Agents a side. Beyond that, a formula that is spelled out for every agent may not fit in memory.
@@ -32,7 +33,7 @@ _THEOREMS = {  # For a mechanism and a property, the theorem that it follows fro
     ("da", "stable"): _DA_STABLE,
     ("da", "dominates-da"): _DA_STABLE,
     ("da", "strategyproof"): with_seats("da-strategyproof", da_menu.STRATEGYPROOF),
-    ("da", "priority-monotone"): da_menu.PRIORITY_MONOTONE.for_all(da_menu.h).at(up=RERANKING.result)
+    ("da", "priority-monotone"): da_menu.PRIORITY_MONOTONE.for_all(h).at(up=RERANKING.result)
     & _DA_STABLE.at(m=RERANKING.result),
     ("ipda", "stable"): with_seats("ipda-stable", da_optimal.OF_IPDA.stable),
     ("ttc", "pareto"): ttc_efficient.TTC_PARETO,

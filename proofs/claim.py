@@ -81,18 +81,21 @@ class ClaimRun:
         return replace(result, verdict="unknown") if result.verdict == "sampled" else result
 
 
+Check = Callable[[ClaimRun], Result]
+
+
 @dataclass(frozen=True)
 class Claim:
     name: str
     paper: str  # Its source: a label in the paper, a citation, or the user's file.
     says: str  # The claim in one sentence.
-    check: Callable[[ClaimRun], Result]
+    check: Check
     expected: Literal["holds", "refuted"] = "holds"
     proof: Proof | None = None
     weight: int = 0  # For a slow claim, roughly the seconds that it takes. The slowest claims start first.
 
 
-def on_small_markets(test: MarketTest, note: str = "") -> Callable[[ClaimRun], Result]:
+def on_small_markets(test: MarketTest, note: str = "") -> Check:
     """A check of every market up to 3x2 and 2x3, and of every 3x3 market with mutual lists.
 
     With `--deep` it tries every market up to 3x3. Each institution has one seat.

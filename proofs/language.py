@@ -66,6 +66,7 @@ from .kernel.smtlib import Encoding, Markets
 from .ledger import THEOREMS
 from .theorems.da_optimal import OF_DA, OF_IPDA
 from .theorems.finite import STRICT, least, pigeonhole
+from .variables import s, t
 
 __all__ = [
     "APDA",
@@ -163,7 +164,6 @@ def induction(
     """
     if process is not APDA and process is not IPDA:
         raise BadInput("`induction` runs over APDA or IPDA, in the market m")
-    s, t = variable(Offers, "s"), variable(Offers, "t")
     known = reduce(Proof.__and__, facts, STRICT & axiom("proposals"))
     always = inference.induction(name, says, process, invariant, s, t, known, start=known, encoding=_AS_THE_CLAIM)
     ends = (OF_DA if process is APDA else OF_IPDA).ends

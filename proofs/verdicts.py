@@ -4,21 +4,19 @@
 what the ledger promises, and words the scope of the verdict.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from ..harness.result import Result, Size
+from ..harness.result import Result
 from ..spec.logic.notation import readable
 from ..spec.logic.terms import Formula
 from ..spec.text.errors import NoConclusion, OutOfTime
 from .bounded.confirming import Reason
 from .bounded.sweep import Statement, smallest_first
-from .claim import Claim, ClaimRun
+from .claim import Check, Claim, ClaimRun
 from .kernel import inference
 from .kernel.inference import Proof
 from .kernel.smtlib import Markets
 
-Check = Callable[[ClaimRun], Result]
 _COVERED = {  # How a verdict's scope describes each class of markets.
     Markets.ONE_SEAT: "1 seat each",
     Markets.SEATS: "any numbers of seats",
@@ -52,9 +50,9 @@ def for_every_size(run: ClaimRun, proof: Proof, markets: Markets) -> Result:
     return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
 
 
-def at_size(formula: Formula, default: Size = (3, 3), seats: tuple[int, int] = (1, 1)) -> Check:
+def at_size(formula: Formula, seats: tuple[int, int] = (1, 1)) -> Check:
     """Checks the formula on every market of one size. `seats` is the smallest and the largest capacity."""
-    return lambda run: Statement(formula, seats).at(run, run.settings.size or default)
+    return lambda run: Statement(formula, seats).at(run, run.settings.size or (3, 3))
 
 
 def all_of(*checks: Check, note: str = "") -> Check:

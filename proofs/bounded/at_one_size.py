@@ -26,11 +26,8 @@ from ...spec.vocabulary import (
     Agent,
     Applicant,
     Institution,
-    Market,
-    Matching,
     Mechanism,
     Offers,
-    Preference,
     Schedule,
     among,
     da,
@@ -47,19 +44,17 @@ from ...spec.vocabulary import (
     sd,
     ttc,
 )
-from ..claim import ClaimRun
+from ..claim import Check, ClaimRun
 from ..kernel.inference import Proof
 from ..kernel.processes import held, may_propose
 from ..theorems.choice_functions import conclusion_of
 from ..theorems.da_menu import offered
 from ..theorems.da_optimal import spares, still_wanted
-from ..verdicts import Check, all_of, at_size
+from ..variables import h, i, m, mu, nu, r
+from ..verdicts import all_of, at_size
 from .confirming import require_consistent
 from .sweep import Statement, is_possible
 
-m, r = variable(Market, "m"), variable(Preference, "r")
-i, h = variable(Applicant, "i"), variable(Institution, "h")
-mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
 t, u = variable(Schedule, "t"), variable(Schedule, "u")
 _SIDES: tuple[type[Agent], ...] = Applicant, Institution
 
@@ -109,12 +104,12 @@ def by_plain_seats(theorem: Proof) -> Check:
 MANY_TO_ONE_MENU = with_seats(is_menu(da, offered))
 _s, _t = variable(Offers, "s"), variable(Offers, "t")
 SEATS_BEHAVE = with_seats(substitutes(m, _s, _t) & aggregate_demand(m, _s, _t))
-SD_MENU = at_size(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)), seats=(0, 2))
+SD_MENU = with_seats(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)))
 TTC_PARETO = at_size(implies(trading_cycles(m, mu, t), feasible(m, mu) & acceptable(m, mu) & ~dominates(m, nu, mu)))
 TTC_ORDER = at_size(implies(trading_cycles(m, mu, t) & trading_cycles(m, nu, u), same(mu, nu)))
 CERTIFICATES = all_of(
-    *(at_size(same(rotation_free(m, mu, side), optimal(m, mu, side)), (3, 3), (0, 2)) for side in _SIDES),
-    at_size(same(trade_free(m, mu), pareto_efficient(m, mu)), (3, 3), (0, 2)),
+    *(with_seats(same(rotation_free(m, mu, side), optimal(m, mu, side))) for side in _SIDES),
+    with_seats(same(trade_free(m, mu), pareto_efficient(m, mu))),
 )
 
 

@@ -10,31 +10,14 @@ from ...impls import algorithm, traditional
 from ...impls.da.without_i import in_words, rejection_chain, without_i
 from ...spec.definitions import blocks, dominates, on_menu, stable, strategyproof, wants
 from ...spec.logic.connectives import implies, same, some
-from ...spec.logic.terms import variable
 from ...spec.logic.values import Pairs, rankings
 from ...spec.markets.lists import Sides, prefers
 from ...spec.text.quoting import listing
 from ...spec.violations import as_instability, inefficiencies, matched_pairs, pairs_in, sentence, violations
-from ...spec.vocabulary import (
-    NOTHING,
-    Applicant,
-    Institution,
-    Market,
-    Matching,
-    boston,
-    da,
-    ipda,
-    lists,
-    matched,
-    reporting,
-    ttc,
-)
+from ...spec.vocabulary import NOTHING, Matching, boston, da, ipda, lists, matched, reporting, ttc
+from ..variables import h, i, m, nu
 from .confirming import Reason
 
-m = variable(Market, "m")
-i = variable(Applicant, "i")
-h = variable(Institution, "h")
-nu = variable(Matching, "nu")
 _EMPTY, _ON_MENU = reporting(m, i, NOTHING), on_menu(da, m, i, h)
 # h is in i's budget set if she clears its cutoff. rem:budget-set-vs-menu prints mu(i) where it means mu(h).
 _IN_BUDGET = matched(da(m), i, h) | wants(m, da(m), h, i)

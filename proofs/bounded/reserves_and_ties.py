@@ -4,8 +4,8 @@ Most of the tests run DA twice, on a market and on a variant of it, and compare 
 the reserve, soften it, or fill the pools in the other order. The ledger has each claim's sentence and its source.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from math import prod
 
 from ...harness.markets.space import Space, show_size
 from ...harness.result import Failure, MarketTest, Result, assume
@@ -15,10 +15,8 @@ from ...harness.search.search import hunt
 from ...impls import MECHANISMS
 from ...impls.misreadings import misread
 from ...oracles import compiled_spec
-from ...spec import vocabulary
 from ...spec.choice import well_behaved
 from ...spec.logic.evaluate import compiled
-from ...spec.logic.terms import variable
 from ...spec.logic.values import world_of
 from ...spec.markets.edits import with_ties_broken
 from ...spec.markets.lists import Matching, prefers
@@ -26,7 +24,8 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.rules.pools.varying import reordered, with_other_unfilled
 from ...spec.text.errors import NoConclusion
 from ...spec.text.quoting import listing
-from ..claim import ONE_SEAT, ClaimRun
+from ..claim import ONE_SEAT, Check, ClaimRun
+from ..variables import m
 
 # An institution has no pools, or a reserve for the group g1 followed by open seats. The unfilled seats of a hard
 # reserve stay empty, and those of a soft reserve go to anyone.
@@ -81,14 +80,13 @@ def breaking_ties_loses_nothing(market: Market) -> Failure | None:
         rival = pairs.matching(market.preferences)
         gainers = _losers(market, rival, broken)
         if gainers and not _losers(market, broken, rival) and compiled_spec.has("weakly-stable", sides, rival):
-            reason = (
-                f"Another matching is weakly stable too, and is worse for nobody: {_moves(gainers, broken, rival)}."
-            )
+            moves = _moves(gainers, broken, rival)
+            reason = f"Another matching is weakly stable too, and is worse for nobody: {moves}."
             return Failure(reason, expected=rival, actual=broken)
     return None
 
 
-def _search(test: MarketTest, space: Space) -> Callable[[ClaimRun], Result]:
+def _search(test: MarketTest, space: Space) -> Check:
     def check(run: ClaimRun) -> Result:
         within = replace(space, limit=run.settings.size or space.limit)
         plan = Plan("random", within, run.settings.solving.seed)
@@ -105,19 +103,16 @@ POOL_ORDER = _search(pool_order_changes_nothing, Space((5, 3), _POSITIVE, rules=
 TIE_BREAKING = _search(breaking_ties_loses_nothing, Space((3, 3), ONE_SEAT | {"strict-preferences"}, ties=True))
 
 
-_m = variable(vocabulary.Market, "m")
-
-
 def is_well_behaved(market: Market) -> Failure | None:
     sides = sides_of(market)
-    if compiled(well_behaved(_m), _m)(world_of(sides), sides):
+    if compiled(well_behaved(m), m)(world_of(sides), sides):
         return None
     return Failure("For some two sets of offers, the market's rules break substitutes or the law of aggregate demand.")
 
 
 def pools_behave(run: ClaimRun) -> Result:
     sizes = (run.settings.size,) if run.settings.size else ((3, 1), (4, 1), (2, 2))
-    if max(n * m for n, m in sizes) > _MOST_PAIRS:
+    if max(map(prod, sizes)) > _MOST_PAIRS:
         raise NoConclusion(f"this claim is tried only at sizes NxM where N times M is at most {_MOST_PAIRS}")
     space = Space(rules=(("pools", None),))
     tally = run.sample(is_well_behaved, space, sizes)

@@ -80,11 +80,8 @@ class Statement:
         if self.seats is None:
             return "complete or partial lists, any numbers of seats"
         fewest, most = self.seats
-        return (
-            "complete or partial lists, 1 seat each"
-            if self.seats == (1, 1)
-            else f"complete or partial lists, {fewest} to {most} seats each"
-        )
+        seats = "1 seat" if self.seats == (1, 1) else f"{fewest} to {most} seats"
+        return f"complete or partial lists, {seats} each"
 
     def at(self, run: ClaimRun, size: Size) -> Result:
         """`bounded` or `refuted`, or `unknown` if no market of this size meets a hypothesis."""

@@ -97,9 +97,8 @@ def _unproved(run: ClaimRun, statement: Statement, swept: Sweep, failure: NoConc
 
 def _is_about_rules(theorem: Proof) -> bool:
     """Whether the theorem is about any rule. Those are no use here, as the ledger also has them for plain seats."""
-    return any(
-        isinstance(v, Offers) for part in subterms(theorem.statement) for v in part.binds if part.symbol == "every"
-    )
+    universal = (v for part in subterms(theorem.statement) if part.symbol == "every" for v in part.binds)
+    return any(isinstance(v, Offers) for v in universal)
 
 
 def _closed_terms(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
@@ -130,10 +129,8 @@ def find_proof(run: ClaimRun, goal: Formula, markets: Markets) -> Result | None:
     basics = [axiom("strict-lists")]
     for stability in _STABLE:
         basics += _instances(stability, goal)
-    usable = {
-        name: proof for name, proof in THEOREMS.items() if proof.markets >= markets and not _is_about_rules(proof)
-    }
-    facts = {name: _instances(proof, goal) for name, proof in usable.items()}
+    usable = [name for name, proof in THEOREMS.items() if proof.markets >= markets and not _is_about_rules(proof)]
+    facts = {name: _instances(THEOREMS[name], goal) for name in usable}
     choices = {"the definitions": [], **facts, "the ledger": list(chain(*facts.values()))}
     try:
         for steps, (name, chosen) in product(_ROUNDS, choices.items()):

@@ -34,9 +34,8 @@ def claims_in(path: str) -> dict[str, Claim]:
         found = {name: value for name, value in vars(load_module(path)).items() if name.startswith(_PREFIXES)}
     if not any(map(callable, found.values())):
         raise BadInput(f"{path}: has no function whose name starts with claim_ or refute_")
-    defined = Counter(
-        node.name for node in ast.parse(Path(path).read_bytes()).body if isinstance(node, ast.FunctionDef)
-    )
+    top_level = ast.parse(Path(path).read_bytes()).body
+    defined = Counter(node.name for node in top_level if isinstance(node, ast.FunctionDef))
     claims: dict[str, Claim] = {}
     for name, value in found.items():
         try:

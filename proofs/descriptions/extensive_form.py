@@ -9,7 +9,7 @@ The examples are the second-price auction (fig:full-menu-only-2pa) and serial di
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -58,7 +58,7 @@ class Breach(NamedTuple):
     reason: str
 
 
-Condition = Callable[[Profile, list[Vertex]], Iterator[str]]  # Says what is wrong with a profile's path.
+Condition = Callable[[Environment, Profile, list[Vertex]], Iterator[str]]  # Says what is wrong with a profile's path.
 
 
 def _first_breach(description: Description, environment: Environment, *conditions: Condition) -> Breach | None:
@@ -72,47 +72,40 @@ def _first_breach(description: Description, environment: Environment, *condition
             if edge not in vertex.edges or vertex.edges[edge] not in layer:
                 return Breach(profile, f"no edge leads on from layer {len(path)}")
             path.append(layer[vertex.edges[edge]])
-        for reason in (reason for condition in conditions for reason in condition(profile, path)):
+        for reason in (reason for condition in conditions for reason in condition(environment, profile, path)):
             return Breach(profile, reason)
     return None
 
 
-def _outcome_condition(environment: Environment) -> Condition:
-    def condition(profile: Profile, path: list[Vertex]) -> Iterator[str]:
-        if path[-1].outcome != (outcome := environment.mechanism(profile)):
-            yield f"it ends in {path[-1].outcome}, but the mechanism gives {outcome}"
-
-    return condition
+def _outcome_faults(environment: Environment, profile: Profile, path: list[Vertex]) -> Iterator[str]:
+    if path[-1].outcome != (outcome := environment.mechanism(profile)):
+        yield f"it ends in {path[-1].outcome}, but the mechanism gives {outcome}"
 
 
-def _menu_condition(environment: Environment, i: int, k: int) -> Condition:
+def _menu_faults(environment: Environment, profile: Profile, path: list[Vertex], i: int, k: int) -> Iterator[str]:
     """Parts (a) to (c) of the definition of a menu description, where layer k is the one that queries i."""
-
-    def condition(profile: Profile, path: list[Vertex]) -> Iterator[str]:
-        if any(vertex.player == i for vertex in path[: k - 1]):
-            yield f"(a) player {i} is queried before layer {k}"
-        elif not 0 < k < len(path) or path[k - 1].player != i:
-            yield f"(b) layer {k} does not query player {i}"
-        elif path[k - 1].menu != (menu := environment.menu(profile, i)):
-            yield f"(b) layer {k} shows the menu {set(path[k - 1].menu or ())}, but her menu is {set(menu)}"
-        elif path[k].own != (own := environment.mechanism(profile)[i]):
-            yield f"(c) it gives her {path[k].own}, but the mechanism gives her {own}"
-
-    return condition
+    if any(vertex.player == i for vertex in path[: k - 1]):
+        yield f"(a) player {i} is queried before layer {k}"
+    elif not 0 < k < len(path) or path[k - 1].player != i:
+        yield f"(b) layer {k} does not query player {i}"
+    elif path[k - 1].menu != (menu := environment.menu(profile, i)):
+        yield f"(b) layer {k} shows the menu {set(path[k - 1].menu or ())}, but her menu is {set(menu)}"
+    elif path[k].own != (own := environment.mechanism(profile)[i]):
+        yield f"(c) it gives her {path[k].own}, but the mechanism gives her {own}"
 
 
 def check_outcome(description: Description, environment: Environment) -> Breach | None:
-    return _first_breach(description, environment, _outcome_condition(environment))
+    return _first_breach(description, environment, _outcome_faults)
 
 
 def check_menu(description: Description, environment: Environment, i: int) -> Breach | None:
-    return _first_breach(description, environment, _menu_condition(environment, i, len(description) - 1))
+    return _first_breach(description, environment, partial(_menu_faults, i=i, k=len(description) - 1))
 
 
 def check_menu_in_outcome(description: Description, environment: Environment, i: int) -> Breach | None:
     """Only the first layer that queries i can be the paper's layer k."""
     k = next((at for at, layer in enumerate(description, 1) if any(v.player == i for v in layer.values())), 0)
-    return _first_breach(description, environment, _outcome_condition(environment), _menu_condition(environment, i, k))
+    return _first_breach(description, environment, _outcome_faults, partial(_menu_faults, i=i, k=k))
 
 
 def unfold(start: Hashable, vertex: Callable[[int, Any], Vertex]) -> Description:

@@ -20,14 +20,14 @@ from ...oracles.solving.circuit import TRUE, Literal
 from ...oracles.solving.ground import Ground
 from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import Order, SymbolicMarket
-from ...spec import vocabulary
 from ...spec.logic.terms import variable
 from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import NoConclusion
-from ...spec.vocabulary import da, matched, only, reporting
+from ...spec.vocabulary import Applicant, Institution, da, matched, only, reporting
 from ..bounded.confirming import require_consistent
 from ..bounded.sweep import is_possible
 from ..claim import ClaimRun
+from ..variables import h, i, m
 
 SIZES = (16, 32, 64, 128, 256)  # Each is twice the last, so they are evenly spaced for a fit on a log scale.
 # An exponent below the first counts as linear, and one above the second as quadratic. A fit on such small markets is
@@ -94,9 +94,8 @@ class HardFamily:
         return ((f"h{j}", (f"d{k}'", f"h{k}"), (f"d{j}", f"h{k}"), True) for j, k in product(self.top, self.bottom))
 
 
-_m, _i, _a = variable(vocabulary.Market, "m"), *(variable(vocabulary.Applicant, name) for name in "ia")
-_h, _g = (variable(vocabulary.Institution, name) for name in "hg")
-_MATCHED = matched(da(reporting(_m, _i, only(_h))), _a, _g)
+_a, _g = variable(Applicant, "a"), variable(Institution, "g")
+_MATCHED = matched(da(reporting(m, i, only(h))), _a, _g)
 
 
 def first_false(run: ClaimRun, family: HardFamily, optional: Collection[Entry], facts: Iterator[Fact]) -> str | None:
@@ -116,7 +115,7 @@ def first_false(run: ClaimRun, family: HardFamily, optional: Collection[Entry], 
     market = SymbolicMarket(preferences, known.priorities, known.seats)
     solver = Solver(ground, run.settings.solving.seed)
     for report, (a, g), entry, when_listed in facts:
-        holds = ground.holds(_MATCHED, {_m: market, _i: "i", _h: report, _a: a, _g: g})
+        holds = ground.holds(_MATCHED, {m: market, i: "i", h: report, _a: a, _g: g})
         if is_possible(run, solver, ground.circuit.same(holds, -listed[entry] if when_listed else listed[entry])):
             dropped = [entry for entry in optional if not solver.value(listed[entry])]
             outcome = IMPLEMENTATIONS["da.traditional"].run(sides_of(family.market(dropped)).reporting("i", [report]))

@@ -17,7 +17,7 @@ from ...impls.shared_steps import favourite
 from ...impls.ttc.menu_in_outcome import Trading
 from ...spec.markets.lists import Lists, Matching, Reporting, prefers
 from ...spec.markets.market import Market, sides_of
-from ..claim import ONE_SEAT, ClaimRun
+from ..claim import ONE_SEAT, Check, ClaimRun
 from .invariants import unroll_finishes, unroll_invariants
 
 
@@ -86,7 +86,7 @@ def has_a_top_pick(market: Market) -> Failure | None:
     return None
 
 
-def _search(test: MarketTest, assume: Collection[str] = ONE_SEAT) -> Callable[[ClaimRun], Result]:
+def _search(test: MarketTest, assume: Collection[str] = ONE_SEAT) -> Check:
     def check(run: ClaimRun) -> Result:
         size = run.settings.size
         return run.exhaust(test, size or (3, 3), assume, (size,) if size else ())

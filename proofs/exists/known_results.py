@@ -9,8 +9,7 @@ from dataclasses import replace
 from ...harness.markets.space import Space
 from ...harness.result import Counterexample, Result
 from ...spec.markets.market import Market
-from ..claim import ClaimRun
-from ..verdicts import Check
+from ..claim import Check, ClaimRun
 from .question import Answer, PicklableQuestion
 from .search import exists
 

@@ -134,9 +134,8 @@ class Neighbourhood:
         """
         whole = OneSeatMarket.of(random_market(rng, question.space, self.size, _CENTRES))
         (a, wishes), (h, ranks) = map(rng.choice, whole)
-        cut = whole.after(
-            Change((), {a: wishes[: rng.randint(0, len(wishes))]}, {h: ranks[: rng.randint(0, len(ranks))]})
-        )
+        change = Change((), {a: wishes[: rng.randint(0, len(wishes))]}, {h: ranks[: rng.randint(0, len(ranks))]})
+        cut = whole.after(change)
         return cut if question.is_about(cut) else whole
 
     def markets(self, question: Question, effort: SolverBudget) -> list[OneSeatMarket]:

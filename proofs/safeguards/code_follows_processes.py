@@ -28,9 +28,9 @@ from ...spec.rules import RULE_FORMATS
 from ...spec.vocabulary import Offers
 from ..claim import ONE_SEAT, ClaimRun
 from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process, held
-from ..theorems.choice_functions import i, m, mu, nu
 from ..theorems.da_optimal import spares, still_wanted
 from ..theorems.ttc_menu import agree, s, t, tidy, u
+from ..variables import i, m, mu, nu
 from .finite_model import STATES, State
 
 before, after = variable(Offers, "s"), variable(Offers, "t")  # States of DA. Those of TTC are s, t and u.

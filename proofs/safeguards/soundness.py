@@ -19,7 +19,7 @@ from ...spec.logic.terms import Formula, subterms, variable
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import sides_of
 from ...spec.rules import RULE_FORMATS
-from ...spec.vocabulary import Agent, Applicant, Institution, Matching, Offers, Priority, above, among, matched
+from ...spec.vocabulary import Agent, Applicant, Institution, Offers, Priority, above, among, matched
 from ..bounded.sweep import Statement, hypotheses
 from ..claim import ONE_SEAT, ClaimRun
 from ..kernel.axioms import AXIOMS
@@ -27,6 +27,7 @@ from ..kernel.inference import Proof
 from ..kernel.principles import SCHEMAS
 from ..kernel.processes import Relation, Trades
 from ..kernel.smtlib import Markets
+from ..variables import h, mu, nu
 from .finite_model import Model
 
 # These counts trade the time of a default `prove` against the chance of meeting a rare counterexample.
@@ -117,8 +118,7 @@ def _schema_instances() -> Iterator[tuple[str, tuple[Any, ...]]]:
     The logic has no sort for a relation between applicants, so `related` composes a set of pairs with a matching.
     """
     u, v, w = (variable(Offers, name) for name in "uvw")
-    mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
-    h, p = variable(Institution, "h"), variable(Priority, "p")
+    p = variable(Priority, "p")
 
     def related(a: Agent, b: Agent) -> Formula:
         return some(among(u, a, g) & matched(mu, b, g) for g in Institution)

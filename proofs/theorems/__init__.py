@@ -5,8 +5,8 @@ goal. `matchproof prove NAME --steps` prints a proof with its formulas, which is
 small, and hide the definitions that they do not need, so that each is easy for the solver. Read in this order:
 
 1. `finite.py`: lemmas about finite lists and counting.
-2. `choice_functions.py`: what follows from substitutability and the law of aggregate demand. It also has the variables
-   and the ways to make a step that the other files share.
+2. `choice_functions.py`: what follows from substitutability and the law of aggregate demand. It also has the ways to
+   make a step that the other files share.
 3. `rules.py`: a priority list with seats meets those two conditions.
 4. `da_optimal.py`, then `rural_hospitals.py`: the classical theory of deferred acceptance.
 5. `menus.py`, then `da_menu.py`: the paper's menu theorem for DA, and strategyproofness.

@@ -16,15 +16,13 @@ from typing import cast
 from ...spec.choice import aggregate_demand, how_many_kept, kept, substitutes, takes, well_behaved
 from ...spec.definitions import tempts
 from ...spec.logic.connectives import every, implies, same
-from ...spec.logic.terms import Formula, variable
+from ...spec.logic.terms import Formula
 from ...spec.vocabulary import (
     Agent,
     Applicant,
     Institution,
     Market,
-    Matching,
     Offers,
-    Preference,
     among,
     list_of,
     others,
@@ -36,13 +34,9 @@ from ...spec.vocabulary import (
 from ..kernel.inference import Proof, axiom, step
 from ..kernel.principles import equal
 from ..kernel.smtlib import Encoding, Markets
+from ..variables import h, i, m, mu, nu, r, s, t
 from .finite import STRICT, least, no_more
 
-# The variables that all the proofs share. A theorem holds for every value of them.
-m, r = variable(Market, "m"), variable(Preference, "r")
-i, h = variable(Applicant, "i"), variable(Institution, "h")
-s, t = variable(Offers, "s"), variable(Offers, "t")
-mu, nu = variable(Matching, "mu"), variable(Matching, "nu")
 RULES_KEPT = axiom("report-keeps-rules")
 
 

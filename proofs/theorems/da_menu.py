@@ -52,7 +52,8 @@ from ...spec.vocabulary import (
 )
 from ..kernel.inference import Proof, axiom, step
 from ..kernel.processes import IPDA
-from .choice_functions import HARDER, REPORTS_BEHAVE, RULES_KEPT, any_rule, by_lists, given, h, i, m, mu, nu, r
+from ..variables import h, i, m, mu, nu, r
+from .choice_functions import HARDER, REPORTS_BEHAVE, RULES_KEPT, any_rule, by_lists, given
 from .da_optimal import OF_DA, OF_IPDA
 from .finite import STRICT
 from .menus import REPORT, RETRACT, SHORT, any_mechanism, describes, exposes, singleton_menu
@@ -272,6 +273,7 @@ STABLE_MENUS = _in_outline(
 # 3. Removing i from the market, as alg:Phpm does, in place of giving her an empty list.
 
 _RUN = ipda(EMPTY)
+_MU_IS_OPTIMAL, _RUN_IS_OPTIMAL = institution_optimal_without(m, i, mu), institution_optimal_without(m, i, _RUN)
 _by_removal = any_rule("well_behaved", "stable", "tempts", "without", "on_menu")
 
 
@@ -309,19 +311,15 @@ _best = _by_removal(
 _exists = _by_removal(
     "removed-exists",
     "So it is institution-optimal without her.",
-    given(institution_optimal_without(m, i, _RUN)),
+    given(_RUN_IS_OPTIMAL),
     _best.for_all(nu),
     _stable_too,
 )
+_AS_GOOD = ~placed(mu, i) & ~tempts(EMPTY, mu, _RUN, Institution) & ~tempts(EMPTY, _RUN, mu, Institution)
 _unrivalled = _by_removal(
     "removed-unrivalled",
     "No institution prefers that outcome to another institution-optimal matching without her, or the reverse.",
-    given(
-        implies(
-            institution_optimal_without(m, i, mu),
-            ~placed(mu, i) & ~tempts(EMPTY, mu, _RUN, Institution) & ~tempts(EMPTY, _RUN, mu, Institution),
-        )
-    ),
+    given(implies(_MU_IS_OPTIMAL, _AS_GOOD)),
     _same_comparisons.at(nu=_RUN),
     _stable_too,
     _best.at(nu=mu),
@@ -329,7 +327,7 @@ _unrivalled = _by_removal(
 _same_offers = _by_removal(
     "removed-offers",
     "So every such matching makes her the same offers.",
-    given(implies(institution_optimal_without(m, i, mu), same(offered(h), wants(m, mu, h, i)))),
+    given(implies(_MU_IS_OPTIMAL, same(offered(h), wants(m, mu, h, i)))),
     _unrivalled,
     _stable_too,
     HARDER[Institution].at(m=EMPTY, nu=_RUN) & HARDER[Institution].at(m=EMPTY, mu=_RUN, nu=mu),
@@ -339,10 +337,7 @@ _same_offers = _by_removal(
 MENU = _by_removal(
     "menu",
     "So i's menu is the institutions that would take her in institution-proposing DA without her.",
-    given(
-        institution_optimal_without(m, i, _RUN)
-        & implies(institution_optimal_without(m, i, mu), same(on_menu(da, m, i, h), wants(m, mu, h, i)))
-    ),
+    given(_RUN_IS_OPTIMAL & implies(_MU_IS_OPTIMAL, same(on_menu(da, m, i, h), wants(m, mu, h, i)))),
     _exists,
     _menu_is_offers,
     _same_offers,

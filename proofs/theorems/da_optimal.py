@@ -8,6 +8,7 @@ At the end, each proposer has been rejected by all whom she prefers to her match
 matching gives her anything better. Only one stable matching is optimal, so the order of proposals does not matter.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ...spec.choice import takes
@@ -32,7 +33,8 @@ from ...spec.vocabulary import (
 )
 from ..kernel.inference import Proof, axiom, induction, termination
 from ..kernel.processes import APDA, IPDA, Process, held, unrejected
-from .choice_functions import BY_CHOICE, FEWER, HARDER, alike, any_rule, by_choice, given, m, mu, nu, s, t, union
+from ..variables import m, mu, nu, s, t
+from .choice_functions import BY_CHOICE, FEWER, HARDER, alike, any_rule, by_choice, given, union
 
 _PROPOSALS = axiom("proposals")
 _in_outline = any_rule("well_behaved", "takes", "stable", "tempts", "held")  # For steps that only combine lemmas.
@@ -52,6 +54,9 @@ def spares(m: Market, s: Offers, nu: Matching, side: type[Agent]) -> Formula:
 
 
 def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Proof:
+    def by_induction(label: str, says: str, invariant: Callable[[Offers], Formula], *facts: Proof) -> Proof:
+        return induction(label, says, run, invariant, s, t, *facts, start=_PROPOSALS, encoding=BY_CHOICE)
+
     before, after = unrejected(m, s, side), unrejected(m, t, side)
     fewer_left = by_choice(
         f"{name}-rejections-stand",
@@ -60,18 +65,13 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
         FEWER[other],
         _PROPOSALS,
     )
-    wanted = induction(
+    wanted = by_induction(
         f"{name}-still-wanted",
         "So each proposer would still choose everyone she has proposed to, from those who have not rejected her.",
-        run,
         lambda s: given(still_wanted(m, s, side)),
-        s,
-        t,
         fewer_left,
         FEWER[side].at(s=after, t=before),
         _PROPOSALS,
-        start=_PROPOSALS,
-        encoding=BY_CHOICE,
     )
     welcome = every(implies(among(t, x, y), takes(m, x, y, nu)) for x in side for y in other)
     prefers_them = by_choice(
@@ -90,23 +90,20 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
         alike(other, pairs_of(nu), both),
         FEWER[other].at(s=t, t=both),
     )
-    return wanted & induction(
+    return wanted & by_induction(
         f"{name}-spares",
         "So nobody is ever rejected by a stable partner.",
-        run,
         lambda s: given(spares(m, s, nu, side)),
-        s,
-        t,
         prefers_them,
         no_displacing,
-        start=_PROPOSALS,
-        encoding=BY_CHOICE,
     )
 
 
 class Correctness(NamedTuple):
     """The theorems about DA from one side. All but `ends` have the hypothesis `well_behaved(m)`."""
 
+    side: type[Agent]  # The side that proposes.
+    outcome: Matching
     stable: Proof  # The outcome is stable.
     best: Proof  # No proposer prefers the stable matching nu.
     optimal: Proof  # Both of those, for every nu.
@@ -157,15 +154,11 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
         any_best,
         invariants,
     )
+    equally_good = stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side)
     unique = by_choice(
         f"{name}-unique",
         "If no proposer prefers either of two stable matchings to the other, they are the same.",
-        given(
-            implies(
-                stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, side) & ~tempts(m, nu, mu, side),
-                same(matched(mu, x, y), matched(nu, x, y)),
-            )
-        ),
+        given(implies(equally_good, same(matched(mu, x, y), matched(nu, x, y)))),
         HARDER[side] & HARDER[side].at(mu=nu, nu=mu),
     )
 
@@ -193,7 +186,7 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
         given(same(among(run.end(), x, y), takes(m, x, y, f(m)))),
         this_run,
     )
-    return Correctness(is_stable, best, is_optimal, any_order, asks, ends)
+    return Correctness(side, f(m), is_stable, best, is_optimal, any_order, asks, ends)
 
 
 OF_DA = _correctness("da", da, APDA, Applicant, Institution)

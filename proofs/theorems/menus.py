@@ -10,7 +10,8 @@ from ...spec.logic.connectives import every, implies, same
 from ...spec.logic.terms import Formula, declare
 from ...spec.vocabulary import Institution, Mechanism, Preference, matched, mechanism, only, reporting
 from ..kernel.inference import Proof, axiom
-from .choice_functions import any_rule, h, i, m
+from ..variables import h, i, m
+from .choice_functions import any_rule
 from .finite import STRICT
 
 SHORT, REPORT, RETRACT = map(axiom, ("short-lists", "report", "retract"))
@@ -58,13 +59,11 @@ def singleton_menu(name: str, f: Mechanism) -> Proof:
     )
 
 
+_BEST_ON_MENU = gets_favourite(any_mechanism, m, i, lambda g: on_menu(any_mechanism, m, i, g))
 HAMMOND = _step(
     "hammond",
     "No report beats the truth exactly when the truth wins the best of what any report wins.",
-    same(
-        strategyproof(any_mechanism, m, i),
-        gets_favourite(any_mechanism, m, i, lambda g: on_menu(any_mechanism, m, i, g)),
-    ),
+    same(strategyproof(any_mechanism, m, i), _BEST_ON_MENU),
     axiom("truth"),
 )
 MENU_UNIQUE = menu_unique("menu-unique", any_mechanism, any_set)

@@ -16,23 +16,10 @@ from ...spec.choice import takes
 from ...spec.definitions import optimal, stable, tempts, wants
 from ...spec.logic.connectives import definition, implies, some
 from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import (
-    Agent,
-    Applicant,
-    Institution,
-    Matching,
-    Mechanism,
-    da,
-    ipda,
-    list_of,
-    lists,
-    matched,
-    others,
-    pairs_of,
-    prefers,
-)
+from ...spec.vocabulary import Agent, Applicant, Matching, list_of, lists, matched, others, pairs_of, prefers
 from ..kernel.inference import Proof, principle
-from .choice_functions import HARDER, any_rule, given, m, mu, nu
+from ..variables import m, mu, nu
+from .choice_functions import HARDER, any_rule, given
 from .da_optimal import OF_DA, OF_IPDA, Correctness
 from .finite import STRICT, is_last, last, least, no_more
 from .rules import SEATS_BEHAVE, ahead, by_seats
@@ -96,8 +83,10 @@ def _is_full(x: Agent, z: Agent) -> Proof:
     )
 
 
-def _certificate(name: str, f: Mechanism, theorems: Correctness, side: type[Agent], other: type[Agent]) -> Proof:
+def _certificate(name: str, theorems: Correctness) -> Proof:
+    side = theorems.side
     x, w = variable(side, "x"), variable(side, "w")
+    other = others(x)
     y, z = variable(other, "y"), variable(other, "z")
     nu_is_best = stable(m, mu) & stable(m, nu) & ~tempts(m, nu, mu, side)
     counts = {sort: AS_MANY[sort].at(**{"i" if sort is Applicant else "h": v}) for sort, v in ((side, x), (other, z))}
@@ -150,13 +139,11 @@ def _certificate(name: str, f: Mechanism, theorems: Correctness, side: type[Agen
         f"{name}-as-good",
         "So nobody on this side prefers another stable matching to one with no rotation.",
         given(implies(rotation_free(m, mu, side) & stable(m, nu), ~tempts(m, mu, nu, side))),
-        no_gain.at(nu=f(m)) & theorems.stable & theorems.best.at(nu=mu) & theorems.best,
-        HARDER[side].at(nu=f(m)),
+        no_gain.at(nu=theorems.outcome) & theorems.stable & theorems.best.at(nu=mu) & theorems.best,
+        HARDER[side].at(nu=theorems.outcome),
     )
     goal = implies(rotation_free(m, mu, side), optimal(m, mu, side))
     return _in_outline(f"{name}-certificate", "So it is optimal.", goal, as_good.for_all(nu), SEATS_BEHAVE)
 
 
-_for_applicants = _certificate("applicants", da, OF_DA, Applicant, Institution)
-_for_institutions = _certificate("institutions", ipda, OF_IPDA, Institution, Applicant)
-ROTATIONS = _for_applicants & _for_institutions
+ROTATIONS = _certificate("applicants", OF_DA) & _certificate("institutions", OF_IPDA)

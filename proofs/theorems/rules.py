@@ -32,26 +32,12 @@ from ...spec.vocabulary import (
 from ..kernel.inference import Proof, principle, step
 from ..kernel.principles import Predicate, equal
 from ..kernel.smtlib import Encoding, Markets
-from .choice_functions import (
-    DEMAND,
-    FEWER,
-    IRRELEVANT,
-    SUBSTITUTES,
-    any_rule,
-    by_choice,
-    conclusion_of,
-    h,
-    i,
-    is_kept,
-    m,
-    s,
-    t,
-)
+from ..variables import h, i, m, s, t
+from .choice_functions import DEMAND, FEWER, IRRELEVANT, SUBSTITUTES, any_rule, by_choice, conclusion_of, is_kept
 from .finite import STRICT, is_last, last, least, no_more, one_more
 
-by_seats = partial(
-    step, encoding=Encoding(Markets.SEATS)
-)  # The solver knows that everyone chooses by a list and seats.
+# In these steps, the solver knows that everyone chooses by a list and seats.
+by_seats = partial(step, encoding=Encoding(Markets.SEATS))
 
 
 def ahead(s: Offers, x: Agent, y: Agent) -> Predicate:
@@ -67,13 +53,11 @@ def kept_by_h(s: Offers) -> Number:
     return count(kept_at_h(s), Applicant)
 
 
+_NO_OTHERS_IN_S = every(implies(among(s, a, h), among(t, a, h) | same(a, i)) for a in Applicant)
 SEATS_SUBSTITUTE = by_seats(
     "seats-substitute",
     "If h takes i, it takes her when it has fewer other offers, since no more are then ahead of her.",
-    implies(
-        every(implies(among(s, a, h), among(t, a, h) | same(a, i)) for a in Applicant) & takes(m, h, i, t),
-        takes(m, h, i, s),
-    ),
+    implies(_NO_OTHERS_IN_S & takes(m, h, i, t), takes(m, h, i, s)),
     no_more(ahead(s, h, i), ahead(t, h, i), Applicant),
     STRICT,
 )
@@ -175,17 +159,13 @@ def _turns_behave() -> Proof:
         DEMAND.at(m=late, s=rest_s, t=rest_t),
     )
     others = pairs_where(lambda a, g: among(s, a, g) & ~(same(a, i) & same(g, h)))
+    still_rejected = every(
+        implies(among(others, a, g) & among(rest_s, a, g), among(rest_t, a, g)) for a in Applicant for g in Institution
+    )
     leaves_more = by_choice(
         "turns-leave-more",
         "If the first rule rejects i from s, and t has the rest of s, its other rejections from s also stand in t.",
-        implies(
-            well_behaved(early) & within(others, t) & ~takes(early, h, i, s),
-            every(
-                implies(among(others, a, g) & among(rest_s, a, g), among(rest_t, a, g))
-                for a in Applicant
-                for g in Institution
-            ),
-        ),
+        implies(well_behaved(early) & within(others, t) & ~takes(early, h, i, s), still_rejected),
         IRRELEVANT[Institution].at(m=early, s=others, t=s),
         FEWER[Institution].at(m=early, s=others),
     )

@@ -16,22 +16,8 @@ from ...spec.logic.terms import Formula, Number
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, da, matched, others, pairs_of, placed, within
 from ..kernel.inference import Proof, principle
 from ..kernel.principles import equal
-from .choice_functions import (
-    DEMAND,
-    FEWER,
-    HARDER,
-    any_rule,
-    by_choice,
-    by_lists,
-    given,
-    h,
-    i,
-    is_kept,
-    m,
-    mu,
-    nu,
-    union,
-)
+from ..variables import h, i, m, mu, nu
+from .choice_functions import DEMAND, FEWER, HARDER, any_rule, by_choice, by_lists, given, is_kept, union
 from .da_optimal import OF_DA
 from .finite import STRICT, no_more, zero_or_one
 from .rules import SEATS_BEHAVE, SEATS_DEMAND, kept_at_h

@@ -12,7 +12,8 @@ from ...spec.mechanisms import left_by_earlier
 from ...spec.vocabulary import Agent, Applicant, Institution, Matching, chooses_before, matched, only, reporting, sd
 from ..kernel.inference import axiom, principle
 from ..kernel.principles import Predicate
-from .choice_functions import RULES_KEPT, any_rule, h, i, m, mu, nu, r
+from ..variables import h, i, m, mu, nu, r
+from .choice_functions import RULES_KEPT, any_rule
 from .finite import STRICT, no_more
 from .menus import REPORT, SHORT
 from .rules import by_seats

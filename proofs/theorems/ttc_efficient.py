@@ -9,11 +9,11 @@ from ...spec.definitions import acceptable, dominates, feasible, pareto_efficien
 from ...spec.logic.connectives import definition, every, implies, same, some
 from ...spec.logic.terms import Formula
 from ...spec.vocabulary import Applicant, Institution, Market, Matching, lists, matched, ttc
-from ..kernel.inference import axiom, induction, runs, step
+from ..kernel.inference import axiom, runs, step
 from ..kernel.processes import TTC, Trades, left, taking, took, trade
-from .choice_functions import h, i, m, nu
+from ..variables import h, i, m, nu
 from .finite import STRICT, pigeonhole
-from .ttc_menu import ENDS, START, TIDY, TTC_ORDER, can_point, s, t
+from .ttc_menu import ENDS, TIDY, TTC_ORDER, can_point, in_every_run, s, t
 
 _END = TTC.end()
 _AT_THE_END = ENDS & axiom("some-cycle").at(s=_END).for_all(i) & axiom("ttc-outcome").for_all(i, h)
@@ -47,27 +47,20 @@ def follows(s: Trades, nu: Matching) -> Formula:
     return every(implies(left(s, a), same(matched(nu, a, g), took(s, a, g))) for a in Applicant for g in Institution)
 
 
-_valid = induction(
-    "valid", "The trades form a valid matching.", TTC, lambda s: valid(m, s), s, t, TIDY, STRICT, start=START
-)
+_valid = in_every_run("valid", "The trades form a valid matching.", lambda s: valid(m, s), TIDY, STRICT)
+_H_LEAVES = trade(m, s, t) & left(t, h) & ~left(s, h)
 _taken = step(
     "pointed-at",
     "An institution that leaves while it can point to someone is on a cycle, and so is taken.",
-    implies(
-        trade(m, s, t) & left(t, h) & ~left(s, h) & lists(m, h, i) & ~left(s, i), some(took(t, b, h) for b in Applicant)
-    ),
+    implies(_H_LEAVES & lists(m, h, i) & ~left(s, i), some(took(t, b, h) for b in Applicant)),
     pigeonhole(taking(m, s, t)),
     can_point(s, h),
 )
-_spent = induction(
+_spent = in_every_run(
     "spent",
     "So an institution that has left was taken, or lists nobody who remains.",
-    TTC,
     lambda s: spent(m, s),
-    s,
-    t,
     _taken.for_all(i, h),
-    start=START,
 )
 _NO_WORSE = feasible(m, nu) & acceptable(m, nu) & ~tempts(m, nu, ttc(m), Applicant)
 _still_open = step(
@@ -77,28 +70,19 @@ _still_open = step(
     _spent,
     TIDY,
 )
+_SHE_LEAVES = TTC.reaches(s) & trade(m, s, t) & _NO_WORSE & follows(s, nu) & left(t, i) & ~left(s, i)
 _picks = step(
     "picks-the-same",
     "She leaves with the best that is open to her, so nu gives her the same.",
-    implies(
-        TTC.reaches(s) & trade(m, s, t) & _NO_WORSE & follows(s, nu) & left(t, i) & ~left(s, i),
-        same(matched(nu, i, h), took(t, i, h)),
-    ),
+    implies(_SHE_LEAVES, same(matched(nu, i, h), took(t, i, h))),
     _still_open.for_all(h),
     runs(TTC, s, t) & TTC_ORDER.at(s=t).for_all(h),
     can_point(s, i),
     TIDY,
     STRICT,
 )
-_follows = induction(
-    "follows",
-    "So nu agrees with the whole run.",
-    TTC,
-    lambda s: implies(_NO_WORSE, follows(s, nu)),
-    s,
-    t,
-    _picks.for_all(i, h),
-    start=START,
+_follows = in_every_run(
+    "follows", "So nu agrees with the whole run.", lambda s: implies(_NO_WORSE, follows(s, nu)), _picks.for_all(i, h)
 )
 _undominated = step(
     "undominated", "So nu does not dominate TTC.", ~dominates(m, nu, ttc(m)), _follows.at(s=_END), _AT_THE_END

@@ -10,6 +10,7 @@ whatever she reports. She must leave in the next step, with her favourite of the
 That set is therefore her menu, and TTC is strategyproof. Both proofs are for one seat each.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 from ...spec.definitions import gets_favourite, on_menu, strategyproof
@@ -19,7 +20,7 @@ from ...spec.vocabulary import Agent, Institution, both_ways, list_of, matched, 
 from ..kernel.inference import Proof, axiom, induction, runs, step, termination
 from ..kernel.processes import DELAYED, TTC, Trades, cycles, left, open_to, recorded, taking, took, trade
 from ..kernel.smtlib import Encoding
-from .choice_functions import h, i, m, r
+from ..variables import h, i, m, r
 from .finite import STRICT, least, pigeonhole
 from .menus import REPORT, describes, exposes, menu_unique
 
@@ -56,6 +57,11 @@ def can_point(s: Trades, x: Agent) -> Proof:
     return least(list_of(m, x), others(x), lambda y: open_to(m, s, x, y)).for_all(x)
 
 
+def in_every_run(name: str, says: str, invariant: Callable[[Trades], Formula], *facts: Proof) -> Proof:
+    """Proves by induction that the invariant holds in each state s that TTC reaches. A step leads from s to t."""
+    return induction(name, says, TTC, invariant, s, t, *facts, start=START)
+
+
 def _diamond() -> Proof:
     """One run steps from s to t, and another from u to v. If s agrees with v, and t with u, then t agrees with v."""
     square = tidy(s) & tidy(t) & tidy(u) & tidy(v) & trade(m, s, t) & trade(m, u, v) & agree(s, v) & agree(t, u)
@@ -74,9 +80,8 @@ def _diamond() -> Proof:
     def same_arrow(name: str, x: Agent, y: Agent) -> Proof:
         says = f"Take a step in each of two runs that agree so far. An {name} that left in both pointed the same way."
         goal = implies(tidy(t) & tidy(v) & both_steps & shared(x, y), took(v, x, y))
-        return step(
-            f"same-arrow-{name}", says, goal, least(list_of(m, x), type(y), lambda z: open_to(m, u, x, z)), STRICT
-        )
+        has_a_first = least(list_of(m, x), type(y), lambda z: open_to(m, u, x, z))
+        return step(f"same-arrow-{name}", says, goal, has_a_first, STRICT)
 
     arrows = same_arrow("applicant", i, h) & same_arrow("institution", h, i)
     follows = step(
@@ -118,16 +123,11 @@ def _diamond() -> Proof:
         follows,
         no_stranger,
     )
-    return step(
-        "diamond",
-        "By symmetry, the two runs still agree.",
-        implies(square, agree(t, v)),
-        half,
-        half.at(s=u, t=v, u=s, v=t),
-    )
+    other_half = half.at(s=u, t=v, u=s, v=t)
+    return step("diamond", "By symmetry, the two runs still agree.", implies(square, agree(t, v)), half, other_half)
 
 
-TIDY = induction("tidy", "Whoever has traded has left.", TTC, tidy, s, t, start=START)
+TIDY = in_every_run("tidy", "Whoever has traded has left.", tidy)
 _moved = TTC.reaches(s) & _settled(s) & trade(m, s, t)
 _onward = induction(
     "step-agrees",
@@ -142,9 +142,7 @@ _onward = induction(
     runs(TTC, u, v),
     start=START,
 )
-_confluent = induction(
-    "all-agree", "So any two reachable states agree.", TTC, _settled, s, t, _onward.for_all(u), start=START
-)
+_confluent = in_every_run("all-agree", "So any two reachable states agree.", _settled, _onward.for_all(u))
 ENDS = termination("ttc-ends", "An applicant leaves in each step, so TTC ends.", TTC, lambda s, a, _: left(s, a), s, t)
 TTC_ORDER = step(
     "ttc-order",
