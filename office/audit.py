@@ -26,18 +26,18 @@ from ..spec.text.quoting import printable, suggestion
 from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
 from .published.assignments import Assignments, by_applicant
 
-_OVERFLOWS = [rule_format.overflow for rule_format in rules.RULE_FORMATS.values()]
 # The kinds of finding, in the order in which they are reported.
 KINDS = (
     "unknown-name",
     "assigned-twice",
     "over-capacity",
-    *_OVERFLOWS,
+    *(rule_format.overflow for rule_format in rules.RULE_FORMATS.values()),
     "unacceptable",
     "empty-seat",
     "blocking-pair",
     "differs",
 )
+_CHOICES = ("first", "second", "later", "unlisted", "unmatched")
 _POSSIBLE_IN_A_VALID_MATCHING = {"empty-seat", "blocking-pair", "differs"}
 _MOST_SUGGESTIONS = 20  # Each "did you mean" is a slow search, and a wrong file can have thousands of unknown names.
 
@@ -58,7 +58,9 @@ class Finding(JsonView):
 @dataclass(frozen=True)
 class Audit:
     findings: list[Finding]
-    summary: dict[str, Any]
+    conclusion: str
+    counts: dict[str, int]  # How many findings there are of each kind.
+    choices: dict[str, int]  # How many applicants got their first choice, their second, and so on.
 
 
 def audit(market: Market, published: Assignments, algorithm: Algorithm) -> Audit:
@@ -84,12 +86,8 @@ def audit(market: Market, published: Assignments, algorithm: Algorithm) -> Audit
         conclusion += " Ties are left unbroken, so only strict preferences count, and `differs` was not checked."
     if counts["differs"] and (how := next(misreadings_that_give(match, market, mechanism), None)):
         conclusion += f" It is that of {definition.title} {how}."
-    summary = {
-        "conclusion": conclusion,
-        "counts": {kind: counts[kind] for kind in KINDS},
-        "choices": {name: choices[name] for name in ("first", "second", "later", "unlisted", "unmatched")},
-    }
-    return Audit(sorted(found, key=lambda finding: KINDS.index(finding.kind)), summary)
+    found.sort(key=lambda finding: KINDS.index(finding.kind))
+    return Audit(found, conclusion, {kind: counts[kind] for kind in KINDS}, {name: choices[name] for name in _CHOICES})
 
 
 def _finding(violation: Violation, market: Market) -> Finding:

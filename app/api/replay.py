@@ -11,7 +11,6 @@ import json
 import os
 import shlex
 import tempfile
-from collections.abc import Iterator
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -28,7 +27,7 @@ from ...spec.text.quoting import quoted
 from ..output import File, refuse, write_text
 from ..reports.text import is_large
 
-Keywords = dict[str, Any]  # The arguments of `check`, by name. None or [] stands for one that is left out.
+Keywords = dict[str, Any]  # The arguments of `check`, by name.
 FORMAT = 1  # The version of a saved counterexample. A file of any other version is refused, not misread.
 _PREFIX = "matchproof-counterexample-"
 _LONGEST_QUOTE = 1500  # In characters. A longer command would bury the report and be hard to paste.
@@ -79,13 +78,9 @@ def with_commands(result: Result, options: CheckOptions, file_of_first: File | N
     findings = [_replayable(found, options, None if at else file_of_first) for at, found in enumerate(result.findings)]
     result = replace(result, counterexample=findings[0], findings=tuple(findings), replay=findings[0].replay)
     if passing := result.passes_with:
-        keywords = _common(options) | {
-            "assume": list(passing.assume),
-            "size": passing.size,
-            "min_size": passing.min_size,
-            "engine": None if options.engine == "auto" else options.engine,
-            "runs": passing.runs,
-        }
+        markets = {"assume": list(passing.assume), "size": passing.size, "min_size": passing.min_size}
+        engine = None if options.engine == "auto" else options.engine
+        keywords = _keywords(options, **markets, engine=engine, runs=passing.runs)
         pytest = _python("assert_conforms", options, keywords)
         result = replace(result, passes_with=replace(passing, command=_command(options, keywords), pytest=pytest))
     return result
@@ -95,7 +90,7 @@ def _replayable(found: Counterexample, options: CheckOptions, file: File | None)
     quote = _quoted_market(found)
     if file is None and (quote is None or is_large(found.market)):
         file = _save_somewhere(found)
-    keywords = _common(options) | {"replay": str(file or quote)}
+    keywords = _keywords(options, replay=str(file or quote))
     replay = (_command(options, keywords) or _python("check", options, keywords)) if file or quote else None
     return replace(found, replay=replay, saved_in=str(file) if file else None)
 
@@ -107,9 +102,9 @@ def _quoted_market(found: Counterexample) -> str | None:
     return text if len(text) <= _LONGEST_QUOTE else None
 
 
-def _common(options: CheckOptions) -> Keywords:
-    """The options that every repeat of this check needs, without those that have their default."""
-    return {
+def _keywords(options: CheckOptions, **more: object) -> Keywords:
+    """The options that every repeat of this check needs, and `more`, without those that have their default."""
+    common = {
         "command": options.command,
         "against": list(options.against),
         "assume": sorted(options.space.assume),
@@ -118,10 +113,7 @@ def _common(options: CheckOptions) -> Keywords:
         "seed": options.seed or None,
         "timeout": None if options.timeout == DEFAULT_TIMEOUT else options.timeout,
     }
-
-
-def _given(keywords: Keywords) -> Iterator[tuple[str, Any]]:
-    return ((key, value) for key, value in keywords.items() if value not in (None, []))
+    return {key: value for key, value in (common | more).items() if value not in (None, [])}
 
 
 def _command(options: CheckOptions, keywords: Keywords) -> str | None:
@@ -131,7 +123,7 @@ def _command(options: CheckOptions, keywords: Keywords) -> str | None:
     words = ["matchproof", "check"]
     if options.target is not None:
         words.append(options.name)
-    for key, value in _given(keywords):
+    for key, value in keywords.items():
         if value is True:
             words.append(f"--{key}")
             continue
@@ -151,7 +143,7 @@ def _expression(code: Code) -> str:
 
 def _python(function: str, options: CheckOptions, keywords: Keywords) -> str:
     arguments = [] if options.target is None else [_expression(options.target)]
-    for key, value in _given(keywords):
+    for key, value in keywords.items():
         if key == "against":
             specs = ", ".join(map(_expression, options.against))
             arguments.append(f"against={specs}" if len(options.against) == 1 else f"against=[{specs}]")

@@ -1,7 +1,7 @@
 """The commands `audit` and `compare`, which judge a finished match and show what a change to it does."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated
@@ -27,8 +27,7 @@ _MECHANISMS = "Use any mechanism that `run` takes. The default is da. If you nam
 
 def published_in(path: Path, market: Market, choices: ResultOptions) -> Published:
     published = read_result(path, market, choices)
-    for warning in published.warnings:
-        console.warn(warning)
+    console.warn(*published.warnings)
     return published
 
 
@@ -72,19 +71,19 @@ def audit(
     if output:
         write_table(output, ["kind", "applicant", "institution", "reason"], (list(f.values()) for f in findings))
     if json:
-        console.emit(
-            {"summary": report.summary, "findings": findings, "read": published.read, "warnings": published.warnings}
-        )
+        summary = {"conclusion": report.conclusion, "counts": report.counts, "choices": report.choices}
+        console.emit({"summary": summary, "findings": findings, "read": published.read, "warnings": published.warnings})
     else:
         _show_audit(report, published.read)
     raise Exit(1 if findings else 0)
 
 
-def _show_audit(report: auditing.Audit, read: list[str]) -> None:
-    def totals(key: str) -> str:
-        return ", ".join(f"{number:,} {name}" for name, number in report.summary[key].items() if number) or "none"
+def _totals(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{number:,} {name}" for name, number in counts.items() if number) or "none"
 
-    console.say(report.summary["conclusion"], f"Findings: {totals('counts')}", f"Choices: {totals('choices')}")
+
+def _show_audit(report: auditing.Audit, read: list[str]) -> None:
+    console.say(report.conclusion, f"Findings: {_totals(report.counts)}", f"Choices: {_totals(report.choices)}")
     console.say(f"Read {'; '.join(read)}")
     for kind, group in groupby(report.findings, key=lambda finding: finding.kind):
         console.say("")
@@ -125,9 +124,9 @@ def compare(
         write_table(output, ["applicant", "before", "after", "change"], (list(vars(it).values()) for it in changes))
     if json:
         return console.emit({"differences": differences, "changes": [vars(it) for it in changes]})
-    counts = Counter(it.change for it in changes)
+    counts = Counter[str](it.change for it in changes)
     _show_some("What differs", differences, "--json")
-    console.say("", f"Changes: {', '.join(f'{number:,} {change}' for change, number in counts.items()) or 'none'}")
+    console.say("", f"Changes: {_totals(counts)}")
     for change in counts:
         moves = (it for it in changes if it.change == change)
         console.say("")

@@ -96,8 +96,7 @@ def check(
             blind=blind, junit=junit, html=html, jobs=jobs, cluster=cluster, _progress=progress, runs=runs,
             _warn=lambda _: None,
         )  # fmt: skip
-    for warning in result.warnings:
-        console.warn(warning)
+    console.warn(*result.warnings)
     if json:
         console.emit(result.to_json())
     else:
@@ -155,14 +154,9 @@ def table(
     reserve([junit, html, latex], [*source_files([*(targets or ()), *(against or ())], command), rules])
     space = replace(space_of(size, min_size, assume or ()), rules=rules_of(rules))
     properties = tuple(dict.fromkeys(against or MECHANISM_PROPERTIES))
-    rules_file = rules and str(rules)
+    row = partial(CheckOptions, rules_file=rules and str(rules), runs=runs)
     subjects = [(target, None) for target in dict.fromkeys(targets or ())] + ([(None, command)] if command else [])
-    rows = [
-        CheckOptions(
-            target, properties, program, space, engine, budget, timeout, seed, rules_file=rules_file, runs=runs
-        )
-        for target, program in subjects
-    ]
+    rows = [row(target, properties, program, space, engine, budget, timeout, seed) for target, program in subjects]
     with console.progress() as progress:
         found = tabulate(rows, bool(against), Workers(jobs or cores(), cluster), progress)
     found = replace(found, cells=[(options, with_commands(result, options)) for options, result in found.cells])

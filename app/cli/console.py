@@ -77,13 +77,13 @@ def say(*lines: str) -> None:
     show("\n".join(map(printable, lines)))
 
 
-def warn(message: str) -> None:
-    note(f"warning: {printable(message)}")
+def warn(*messages: str) -> None:
+    for message in messages:
+        note(f"warning: {printable(message)}")
 
 
 def warn_of(results: Sequence[Result]) -> None:
-    for sentence in dict.fromkeys(f"{result.name}: {words}" for result in results for words in result.warnings):
-        warn(sentence)
+    warn(*dict.fromkeys(f"{result.name}: {words}" for result in results for words in result.warnings))
 
 
 def finish(results: list[Result], as_json: bool, **more: object) -> NoReturn:

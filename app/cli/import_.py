@@ -123,8 +123,7 @@ def import_(
     reserve([output], options.files)
     market, account = import_market(options)
     write_json(output, market)
-    for warning in account["warnings"]:
-        console.warn(warning)
+    console.warn(*account["warnings"])
     if json:
         return console.emit(account)
     totals = [

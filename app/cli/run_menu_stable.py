@@ -1,6 +1,5 @@
 """The commands `run`, `menu` and `stable`, which compute on one market."""
 
-from collections.abc import Set
 from functools import partial
 from typing import Annotated, Literal
 
@@ -84,14 +83,9 @@ def menu(
         else:
             found = {applicant: algorithm.menu(sides_of(loaded), markets.known_applicant(loaded, applicant))}
     order = {h: at for at, h in enumerate(loaded.priorities)}
-    sorted_by_id: dict[int, list[str]] = {}
-
-    def in_order(menu: Set[str]) -> list[str]:  # Under `sd`, thousands of applicants share one long menu.
-        if id(menu) not in sorted_by_id:
-            sorted_by_id[id(menu)] = sorted(menu, key=order.__getitem__)
-        return sorted_by_id[id(menu)]
-
-    menus = {a: in_order(found[a]) for a in loaded.preferences if a in found}
+    distinct = {id(own): own for own in found.values()}  # Under `sd`, thousands of applicants share one long menu.
+    in_order = {key: sorted(own, key=order.__getitem__) for key, own in distinct.items()}
+    menus = {a: in_order[id(found[a])] for a in loaded.preferences if a in found}
     if output:
         write_table(output, ["applicant", "institution"], ((a, h) for a, own in menus.items() for h in own or [None]))
     if json:

@@ -72,9 +72,8 @@ def _engine_table(results: Sequence[Result]) -> None:
     engines = list(dict.fromkeys(result.engine for result in results))
     cells = {(r.name, r.engine): f"{r.verdict} [{scopes.index(r.scope) + 1}]" for r in results}
     names = dict.fromkeys(result.name for result in results)
-    console.table(
-        ["implementation", *engines], ([name, *(cells[name, engine] for engine in engines)] for name in names)
-    )
+    rows = ([name, *(cells[name, engine] for engine in engines)] for name in names)
+    console.table(["implementation", *engines], rows)
     console.say("", *(f"[{at}] {scope}" for at, scope in enumerate(scopes, 1)))
 
 

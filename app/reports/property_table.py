@@ -35,11 +35,9 @@ def header_and_rows(found: PropertyTable) -> tuple[list[str], list[list[str]]]:
 
 def below(found: PropertyTable) -> str:
     """The text under the grid: what each verdict covers, why any cell was skipped, and then the counterexamples."""
-    lines = [""]
-    for result in found.results:
-        if not result.counterexample:
-            lines.append(text.wrapped(f"{result.name}, {result.against}: {result.verdict}; {result.scope}."))
-    lines += [text.wrapped(f"{it.name}, {it.against}: n/a; {it.reason}.") for it in found.skipped]
+    notes = [f"{it.name}, {it.against}: {it.verdict}; {it.scope}." for it in found.results if not it.counterexample]
+    notes += [f"{it.name}, {it.against}: n/a; {it.reason}." for it in found.skipped]
+    lines = ["", *map(text.wrapped, notes)]
     for result in found.results:
         if it := result.counterexample:
             lines += ["", printable(f"{result.name}: {text.title(it)}"), text.counterexample(it)]

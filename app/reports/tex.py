@@ -102,10 +102,8 @@ def _counterexample(result: Result, found: Counterexample) -> list[str]:
         lines.append(escaped(f"The market has {text.in_brief(found)}."))
     else:
         lines += ["Take this market.", *_market(found.market)]
-    lines += [
-        escaped(f"{label.capitalize()}: {value}.") for label, value in text.answers(found) if label != "applicant"
-    ]
-    return [*lines, escaped(found.reason)]
+    answers = [f"{label.capitalize()}: {value}." for label, value in text.answers(found) if label != "applicant"]
+    return [*lines, *map(escaped, answers), escaped(found.reason)]
 
 
 def _mark(result: Result | None) -> str:

@@ -5,7 +5,7 @@ that all three say the same thing.
 """
 
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 from ...harness.markets.space import show_size
@@ -63,8 +63,7 @@ def lists(market: Market) -> tuple[list[Row], list[Row], list[Row]]:
     return side("preferences", {}), side("priorities", market.capacities), rules
 
 
-def _columns(rows: Iterable[Row], indent: int = 2) -> list[str]:
-    rows = list(rows)
+def _columns(rows: list[Row], indent: int = 2) -> list[str]:
     width = min(_WIDEST_LABEL, max((len(label) for label, _ in rows), default=0))
     return [f"{' ' * indent}{label:<{width}}  {text}" for label, text in rows]
 
@@ -90,7 +89,7 @@ def in_brief(found: Counterexample) -> str:
 
 
 def _market_lines(market: Market, name: str = "market") -> list[str]:
-    rows = ((f"{x}:", row) for side in lists(market) for x, row in side)
+    rows = [(f"{x}:", row) for side in lists(market) for x, row in side]
     return [f"  {name} ({show_size(size_of(market))}, each list best first)", *_columns(rows, 4)]
 
 
