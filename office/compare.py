@@ -58,13 +58,6 @@ def _institution_differences(
         yield f"The order of {h} has different ties, but is the same once they are broken."
 
 
-def _group_differences(old: Market, new: Market, common: set[str]) -> Iterator[str]:
-    yield from joined_and_left(old.groups, new.groups, "group")
-    for name in (name for name in new.groups if name in old.groups):
-        if how := how_reordered(sorted(old.groups[name]), sorted(new.groups[name]), common):
-            yield f"The group {name} {how}."
-
-
 def _lotteries(data: Mapping[str, Any], common: Collection[str]) -> dict[str, list[str]]:
     """Each institution's lottery. A single lottery for all is under the key ""."""
     lottery: Sequence[str] | dict[str, list[str]] = data.get("lottery", ())
@@ -95,5 +88,8 @@ def differences(old: Market, new: Market, by_turns: bool) -> Iterator[str]:
     for h in (h for h in new.priorities if h in old.priorities):
         yield from _institution_differences(h, old, new, written, common)
         yield from by_rules[h]
-    yield from _group_differences(old, new, common)
+    yield from joined_and_left(old.groups, new.groups, "group")
+    for name in (name for name in new.groups if name in old.groups):
+        if how := how_reordered(sorted(old.groups[name]), sorted(new.groups[name]), common):
+            yield f"The group {name} {how}."
     yield from by_rules[None]

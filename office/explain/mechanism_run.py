@@ -34,11 +34,8 @@ class MechanismRun:
     @cached_property
     def held(self) -> dict[str, list[str]]:
         """The applicants matched to each institution, in the market's order of applicants."""
-        found: dict[str, list[str]] = {h: [] for h in self.market.priorities}
-        for a in self.market.preferences:
-            if (h := self.matching[a]) is not None:
-                found[h].append(a)
-        return found
+        places = {a: [h] for a in self.market.preferences if (h := self.matching[a]) is not None}
+        return _inverse(places, self.market.priorities)
 
     @cached_property
     def with_room(self) -> list[str]:

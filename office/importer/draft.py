@@ -11,7 +11,7 @@ from typing import Any
 from ...spec.text.errors import Problems
 from ...spec.text.quoting import listing, quoted, suggestion
 from ..tables.grid import Grid, as_name
-from ..tables.values import Entries, Key
+from ..tables.values import Entries, Key, SideLists
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ class ImportOptions:
 @dataclass
 class Draft:
     options: ImportOptions
-    preferences: dict[str, Entries] = field(default_factory=dict[str, Entries])
-    priorities: dict[str, Entries] = field(default_factory=dict[str, Entries])
+    preferences: SideLists = field(default_factory=SideLists)
+    priorities: SideLists = field(default_factory=SideLists)
     capacities: dict[str, Any] = field(default_factory=dict[str, Any])
     extras: dict[str, Any] = field(default_factory=dict[str, Any])  # The market file's other keys, such as "lottery".
     turns: Entries | None = None  # The order for `sd`, where a priority column gives one.

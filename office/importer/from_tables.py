@@ -15,7 +15,7 @@ from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, as_name
-from ..tables.layouts import CandidateLayout, Hints, Line, candidate_layouts, choose_layouts, starts
+from ..tables.layouts import CandidateLayout, Hints, Layouts, Line, candidate_layouts, choose_layouts, starts
 from ..tables.values import flat
 from .applications import priority
 from .applications import reading as by_columns
@@ -45,19 +45,13 @@ def read_tables(preferences: Grid, priorities: Grid | None, seated: Seated | Non
         names = _possible_names([preferences], seated or ())
         priority_layouts = _candidates(priorities, names, None, options.unacceptable_priority, draft)
     hints = Hints(options.layout, options.rows, options.numbers or options.priority_numbers, seated)
-    chosen = choose_layouts(preference_layouts, priority_layouts, hints)
-    _fill(chosen[0], chosen[1] if priority_layouts else None, applications, seated or {}, draft)
+    _fill(choose_layouts(preference_layouts, priority_layouts, hints), applications, seated or {}, draft)
 
 
-def _fill(
-    preferences: CandidateLayout,
-    priorities: CandidateLayout | None,
-    applications: Applications | None,
-    seated: Seated,
-    draft: Draft,
-) -> None:
+def _fill(chosen: Layouts, applications: Applications | None, seated: Seated, draft: Draft) -> None:
     """Checks the names in the chosen layouts, and then writes both sides' lists into the draft."""
     options = draft.options
+    preferences, priorities = chosen[0], chosen[1] if len(chosen) == 2 else None
     institutions = _institutions(preferences, priorities, seated, draft)
     if applications:
         by_columns.require_institutions(applications, institutions, draft)

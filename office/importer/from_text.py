@@ -20,13 +20,13 @@ from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import parse_json
 from ...spec.text.quoting import quoted
 from ..tables import header_words
-from ..tables.values import Entries, flat
+from ..tables.values import Entries, SideLists, flat
 from .draft import Draft
 
 _AS_IN_A_MARKET_FILE = ("lottery", "institution_order", "groups", *RULE_FORMATS)
 
 
-def _without_repeats(lists: dict[str, Entries], source: str, draft: Draft) -> dict[str, Entries]:
+def _without_repeats(lists: SideLists, source: str, draft: Draft) -> SideLists:
     def once(entries: Entries) -> Entries:
         seen: set[str] = set()
         tiers = [[name for name in flat([tier]) if not (name in seen or seen.add(name))] for tier in entries]
@@ -93,8 +93,8 @@ def read_glasgow(text: str, source: str, draft: Draft) -> None:
     if len(lines) != 1 + n + m:
         ending = "; is it truncated?" if len(lines) < 1 + n + m else ""
         raise BadInput(f"{source}: line 1 promises {n} + {m} lists, but the file has {len(lines) - 1}{ending}")
-    preferences: dict[str, Entries] = {}
-    priorities: dict[str, Entries] = {}
+    preferences: SideLists = {}
+    priorities: SideLists = {}
     for at, (place, line) in enumerate(lines[1:]):
         owner, *entries = _glasgow_line(line, place) or [[]]
         side = preferences if at < n else priorities
@@ -115,7 +115,7 @@ def read_glasgow(text: str, source: str, draft: Draft) -> None:
     draft.read.append(f"{source}: the Glasgow format, {'with a capacity before each list' if seated else 'one-to-one'}")
 
 
-def _has_capacities(preferences: dict[str, Entries], priorities: dict[str, Entries], source: str, draft: Draft) -> bool:
+def _has_capacities(preferences: SideLists, priorities: SideLists, source: str, draft: Draft) -> bool:
     """Whether each institution's line starts with its capacity.
 
     The format does not say. But its lists are mutual and have no repeats, which nearly always settles it.
@@ -126,9 +126,8 @@ def _has_capacities(preferences: dict[str, Entries], priorities: dict[str, Entri
     # In `pairs` and `valid`, index 0 reads each institution's first number as an applicant, and 1 as its capacity.
     pairs = [sorted((a, h) for h, entries in priorities.items() for a in flat(entries[skip:])) for skip in (0, 1)]
     valid = [len(set(listed)) == len(listed) and all(a in preferences for a, _ in listed) for listed in pairs]
-    valid[1] &= all(
-        entries and isinstance(entries[0], str) and entries[0].isdecimal() for entries in priorities.values()
-    )
+    firsts = (entries[0] if entries else None for entries in priorities.values())
+    valid[1] &= all(isinstance(first, str) and first.isdecimal() for first in firsts)
     if applied in pairs:
         return applied == pairs[1] and valid[1]
     if all(valid):

@@ -12,7 +12,7 @@ from typing import Any
 from ...spec.markets.contents import Parts
 from ...spec.markets.validation import validate
 from ...spec.text.errors import BadInput
-from ...spec.text.files import read_bytes
+from ...spec.text.files import decode, read_bytes
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, folded, is_workbook
@@ -22,7 +22,7 @@ from .draft import Draft, ImportOptions
 from .from_tables import read_tables
 from .from_text import read_glasgow, read_json_market
 from .seats import read_capacities, read_pools, read_shared
-from .sheets import grid_for, sheets_of, text_of
+from .sheets import encoding_for, grid_for, sheets_of
 from .ties import count_ties, settle_ties
 
 
@@ -126,7 +126,7 @@ def _read_whole(path: Path, capacities: Grid | None, draft: Draft) -> None:
         return _read_workbook(path, capacities, draft)
     if draft.options.names_columns:
         raise BadInput(f"{path}: options that name columns are for a table; give it as --preferences")
-    text = text_of(data, path, draft)
+    text, _ = decode(data, str(path), encoding_for(data, path, draft))
     reader = read_json_market if text.lstrip().startswith(("{", "[")) else read_glasgow
     reader(text, str(path), draft)
     for h, place in (_read_seats(capacities, draft)[0] or {}).items():

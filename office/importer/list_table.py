@@ -16,7 +16,7 @@ from ...spec.text.quoting import quoted
 from ..tables import header_words
 from ..tables.grid import Grid
 from ..tables.layouts import CandidateLayout
-from ..tables.values import Entries, is_number, noise, ordered, parse_all
+from ..tables.values import SideLists, is_number, noise, ordered, parse_all
 from .draft import Draft
 
 _IF_PAIRS = " (if this is a table of pairs, name its further columns with --ignore-column)"
@@ -52,9 +52,7 @@ def direction(grid: Grid, label: str, side: str, other_label: str | None, draft:
     return numbers
 
 
-def ranked(
-    grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: Collection[str], draft: Draft
-) -> dict[str, Entries]:
+def ranked(grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: Collection[str], draft: Draft) -> SideLists:
     """Each owner's list, sorted by its numbers. An empty cell, or one with a value in `unlisted`, is left off."""
     source = grid.source
     values = parse_all({cell.number for cell in cells}, grid.decimal_mark)
@@ -105,16 +103,13 @@ def check_names(candidate: CandidateLayout, known: Collection[str], role: str, d
                 draft.require(place, name, known, role, advice)
 
 
-def lists_of(
-    candidate: CandidateLayout, numbers: str | None, unlisted: Collection[str], draft: Draft
-) -> dict[str, Entries]:
+def lists_of(candidate: CandidateLayout, numbers: str | None, unlisted: Collection[str], draft: Draft) -> SideLists:
     source = candidate.grid.source
     how = f"{source}: {candidate.describe()}; {len(candidate.owners):,} lists"
     if numbers is None or not candidate.has_numbers:
         draft.read.append(how)
-        draft.warn_of_repeats(
-            source, (line.owner for line in candidate.lines if len(set(line.names)) < len(line.names))
-        )
+        repeating = (line.owner for line in candidate.lines if len(set(line.names)) < len(line.names))
+        draft.warn_of_repeats(source, repeating)
         return {line.owner: list(dict.fromkeys(line.names)) for line in candidate.lines}
     draft.read.append(f"{how}; a {'lower' if numbers == 'ranks' else 'higher'} number is better")
     cells = [

@@ -52,9 +52,8 @@ def _seats_column(grid: Grid, labels: dict[int, str], numeric: list[int], draft:
             return labelled[0]
     if len(numeric) == 1 and not labelled:
         return numeric[0]
-    remedies = (
-        ["--capacity-column", labels[at] or str(at + 1)] for at in sorted({*labelled, *numeric})[:MOST_REMEDIES]
-    )
+    offered = sorted({*labelled, *numeric})[:MOST_REMEDIES]
+    remedies = (["--capacity-column", labels[at] or str(at + 1)] for at in offered)
     raise Doubt(f"{grid.source}: which column holds the seats? Say so with --capacity-column", *remedies)
 
 

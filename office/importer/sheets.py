@@ -7,7 +7,7 @@ from "Seats". If the sheets' names do not say, and several hold tables, the user
 from pathlib import Path
 
 from ...spec.text.errors import Doubt
-from ...spec.text.files import decode, encoding_of, guessed, read_bytes
+from ...spec.text.files import encoding_of, guessed, read_bytes
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
 from ..tables.grid import MOST_REMEDIES, Grid, folded, is_workbook
@@ -15,7 +15,7 @@ from ..tables.workbooks import grids_in
 from .draft import Draft
 
 
-def _encoding(data: bytes, path: Path, draft: Draft) -> str:
+def encoding_for(data: bytes, path: Path, draft: Draft) -> str:
     """The encoding to use. When there are several files, --encoding does not apply to those that are Unicode."""
     given, detected = draft.options.encoding, encoding_of(data)
     if given and not (len(draft.options.files) > 1 and detected.startswith("utf")):
@@ -31,14 +31,10 @@ def _warn(draft: Draft, warnings: list[str]) -> None:
     draft.about_encodings += warnings
 
 
-def text_of(data: bytes, path: Path, draft: Draft) -> str:
-    return decode(data, str(path), _encoding(data, path, draft))[0]
-
-
 def sheets_of(path: Path, draft: Draft) -> list[Grid]:
     """The file's grids, which are also added to the draft. A hidden sheet is included only if --sheet names it."""
     data = read_bytes(path)
-    grids = grids_in(data, str(path), None if is_workbook(data) else _encoding(data, path, draft))
+    grids = grids_in(data, str(path), None if is_workbook(data) else encoding_for(data, path, draft))
     unread = [grid for grid in grids if grid.hidden and not _is_named(grid, draft)]
     draft.warnings += [f"{grid.source} is hidden, and is not used" for grid in unread]
     if len(unread) == len(grids):

@@ -22,13 +22,13 @@ from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
 from ..tables.grid import Grid, as_name, cell_at
 from ..tables.layouts import CandidateLayout, candidate_layouts, misfit
-from ..tables.values import Entries, flat, ordered, parse_draws
+from ..tables.values import Entries, SideLists, flat, ordered, parse_draws
 from .draft import Draft
 from .list_table import check_names, lists_of
 from .sheets import grid_for
 
 
-def count_ties(lists: dict[str, Entries]) -> int:
+def count_ties(lists: SideLists) -> int:
     return sum(not isinstance(tier, str) for entries in lists.values() for tier in entries)
 
 
@@ -61,7 +61,7 @@ def settle_ties(draft: Draft) -> None:
     _settle("institution_order", "preferences", draft.preferences, draft.priorities, draft)
 
 
-def _settle(key: str, part: str, lists: dict[str, Entries], names: Collection[str], draft: Draft) -> None:
+def _settle(key: str, part: str, lists: SideLists, names: Collection[str], draft: Draft) -> None:
     """Stores under `key` an order of `names` that breaks the ties in `lists`, unless the draft already has one."""
     options = draft.options
     ties = count_ties(lists)

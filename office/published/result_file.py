@@ -137,7 +137,7 @@ def _from_table(grid: Grid, market: Market, choices: ResultOptions) -> Published
         return Published(lists, [f"{grid.source}: {grid.how}; a column for each institution, with its applicants"])
     filters = {whole.column(name, "--where"): values for name, values in conditions.items()}
     table = _filtered(whole, filters)
-    applicants, institution = _choose_columns(table, market, choices.applicant_column, choices.institution_column)
+    applicants, institution = _choose_columns(table, market, choices)
     found: Assignments = []
     for row in table.rows:
         h = row[institution.at] or None
@@ -239,10 +239,9 @@ def _by_institution(table: Table, market: Market) -> Assignments | None:
     return [(a, h) for row in rest for a, h in zip(row, top, strict=True) if a]
 
 
-def _choose_columns(
-    table: Table, market: Market, applicant: str | None, institution: str | None
-) -> tuple[list[Column], Column]:
+def _choose_columns(table: Table, market: Market, choices: ResultOptions) -> tuple[list[Column], Column]:
     """The columns of applicants, of which only a roster has several, and the column of institutions."""
+    applicant, institution = choices.applicant_column, choices.institution_column
     who = None if applicant is None else table.column(applicant, "--applicant-column")
     where = None if institution is None else table.column(institution, "--institution-column")
     if who and who == where:

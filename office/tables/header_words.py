@@ -84,9 +84,8 @@ def choice_number(text: str) -> int | None:
     tokens: list[str] = re.findall(r"[0-9]{1,9}(?:st|nd|rd|th)?|[^\W\d_]+", text.casefold())
     numbers = [token for token in tokens if token in _ORDINALS or token[0] in digits]
     rest = " ".join(token for token in tokens if token not in numbers)
-    if len(numbers) != 1 or _says(
-        rf"\b({_BACKGROUND}|name$|reason|why|comment)", rest.replace("school name", "school")
-    ):
+    not_a_choice = rf"\b({_BACKGROUND}|name$|reason|why|comment)"
+    if len(numbers) != 1 or _says(not_a_choice, rest.replace("school name", "school")):
         return None
     if rest and not _says(f"{_PREFERENCES}|option|priorit|{_INSTITUTIONS}", rest):
         return None

@@ -27,7 +27,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations, product
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import listing
@@ -197,7 +197,7 @@ def _columns_and_matrices(
     yield replace(matrix, lines=by_column, flipped=True, flaws=len(names) - len(set(names)))
 
 
-T = TypeVar("T")
+Layouts = tuple[CandidateLayout, ...]  # That of the preferences, and then that of the priorities if there are any.
 
 
 class Hints(NamedTuple):
@@ -228,7 +228,7 @@ def misfit(candidate: CandidateLayout, known: Collection[str], listed: Collectio
     return unknown / (len(candidate.named) or 1) + flaws / (len(candidate.owners) + 1)
 
 
-def _best(options: Sequence[T], key: Callable[[T], tuple[float, ...]]) -> list[T]:
+def _best(options: Sequence[Layouts], key: Callable[[Layouts], tuple[float, ...]]) -> list[Layouts]:
     keys = [key(option) for option in options]
     return [option for option, value in zip(options, keys, strict=True) if value == max(keys)]
 
@@ -244,7 +244,7 @@ def _as_told(candidate: CandidateLayout, side: str, hints: Hints) -> bool:
     return candidate.layout != "matrix" or hints.rows is None or (hints.rows == side) != candidate.flipped
 
 
-def _evidence(option: Sequence[CandidateLayout], hints: Hints) -> tuple[int, ...]:
+def _evidence(option: Layouts, hints: Hints) -> tuple[int, ...]:
     """What speaks for these candidates, among those whose names fit equally well. The weightiest comes first."""
     sides = ("applicants", "institutions")
     both = len(option) == 2
@@ -266,11 +266,11 @@ def _content(candidates: Sequence[CandidateLayout]) -> object:
 
 def choose_layouts(
     preferences: Sequence[CandidateLayout], priorities: Sequence[CandidateLayout] | None, hints: Hints
-) -> list[CandidateLayout]:
+) -> Layouts:
     """The layout of the preferences, followed by that of the priorities if there are any."""
     seated = hints.seated
 
-    def badness(option: Sequence[CandidateLayout]) -> float:
+    def badness(option: Layouts) -> float:
         if len(option) == 1:
             named = [name for name in option[0].named if not header_words.is_choice(name)] if seated is None else seated
             return misfit(option[0], set(named), ())
@@ -278,11 +278,9 @@ def choose_layouts(
         # An institution that lists nobody has no row among pairs, but it has seats.
         known = {*institutions.owners, *(seated or ())} if institutions.layout == "pairs" else institutions.owners
         unknown = sum(name not in known for name in seated) / len(seated) if seated else 0
-        return (
-            misfit(applicants, known, institutions.named)
-            + misfit(institutions, applicants.owners, applicants.named)
-            + unknown
-        )
+        of_applicants = misfit(applicants, known, institutions.named)
+        of_institutions = misfit(institutions, applicants.owners, applicants.named)
+        return of_applicants + of_institutions + unknown
 
     allowed = [candidate for candidate in preferences if _as_told(candidate, "applicants", hints)]
     tables = [allowed] if priorities is None else [allowed, priorities]
@@ -303,4 +301,4 @@ def choose_layouts(
         if len(layouts) == 1:
             raise Doubt(f'{doubt}; head its first column "name", to show which row is the header', without=["--layout"])
         raise Doubt(f"{doubt}; say which with --layout", *(["--layout", it] for it in layouts), without=["--layout"])
-    return list(options[0])
+    return options[0]

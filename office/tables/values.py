@@ -18,6 +18,7 @@ from math import isclose, isfinite
 from typing import Any
 
 Entries = list[str | list[str]]  # A list as a market file has it, best first. An inner list is a tie.
+SideLists = dict[str, Entries]  # The list of each applicant, or of each institution.
 Key = tuple[float, ...]  # Several numbers that are compared in turn.
 Values = Mapping[str, float | str]  # For each text, its value, or a phrase that says why it has none.
 _NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)? ?%?")

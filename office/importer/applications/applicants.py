@@ -21,7 +21,7 @@ from ....spec.text.quoting import counted, listing, quoted
 from ...tables import header_words, values
 from ...tables.columns import HeadedTable
 from ...tables.grid import folded, names_in
-from ...tables.values import Entries, flat, is_number
+from ...tables.values import Entries, SideLists, flat, is_number
 from ..draft import Draft
 from ..list_table import Cell, direction, ranked
 from .roles import Roles, in_brackets
@@ -34,7 +34,7 @@ class Applications:
     table: HeadedTable
     who: Sequence[str]  # Each row's applicant.
     where: Sequence[str] | None  # Each row's institution, if a row is one application.
-    lists: dict[str, Entries]
+    lists: SideLists
 
 
 def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
@@ -84,7 +84,7 @@ def _numbers(table: HeadedTable, column: int) -> list[str]:
 
 def _from_choices(
     table: HeadedTable, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft
-) -> dict[str, Entries]:
+) -> SideLists:
     columns = zip(*(table.names(at) for at in roles.choices), strict=True)
     unlisted = draft.options.unacceptable
     listed = ([h for cell in cells for h in names_in(cell, known) if h not in unlisted] for cells in columns)
@@ -93,9 +93,7 @@ def _from_choices(
     return {a: list(dict.fromkeys(names)) for a, names in lists.items()}
 
 
-def _ranked(
-    table: HeadedTable, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft
-) -> dict[str, Entries]:
+def _ranked(table: HeadedTable, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft) -> SideLists:
     options = draft.options
     numbers = direction(table.grid, label, "preference", options.priority_column, draft)
     better = "lower" if numbers == "ranks" else "higher"
@@ -107,7 +105,7 @@ def _ranked(
     return lists
 
 
-def _from_grid(table: HeadedTable, roles: Roles, who: Sequence[str], draft: Draft) -> dict[str, Entries]:
+def _from_grid(table: HeadedTable, roles: Roles, who: Sequence[str], draft: Draft) -> SideLists:
     cells = [
         Cell(f"line {line}", a, in_brackets(table.header[column]) or "", text)
         for column in roles.grid
@@ -117,9 +115,7 @@ def _from_grid(table: HeadedTable, roles: Roles, who: Sequence[str], draft: Draf
     return _ranked(table, "choice" if is_worded else table.header[roles.grid[0]].partition("[")[0], cells, who, draft)
 
 
-def _from_rows(
-    table: HeadedTable, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft
-) -> dict[str, Entries]:
+def _from_rows(table: HeadedTable, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft) -> SideLists:
     (column,) = roles.rank
     rows = zip(table.lines, who, where, _numbers(table, column), strict=True)
     cells = [Cell(f"line {line}", a, h, text) for line, a, h, text in rows if h]

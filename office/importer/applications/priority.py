@@ -117,9 +117,8 @@ def _column(found: Applications, criterion: Criterion, institutions: Collection[
         return of_institutions
     if any(text.casefold() in ("yes", "no", "true", "false") for text in distinct):
         odd = next(at for at, text in enumerate(texts) if text in distinct and values.flags([text]) is None)
-        raise BadInput(
-            f"{table.place(odd, column)}: {quoted(texts[odd])} is not yes or no, as others in its column are"
-        )
+        cause = f"{quoted(texts[odd])} is not yes or no, as others in its column are"
+        raise BadInput(f"{table.place(odd, column)}: {cause}")
     if distinct - {""} and not any(char.isdigit() for text in distinct for char in text):
         cause = f"holds words, such as {quoted(max(distinct))}; use numbers, or a yes/no column for each word"
         raise BadInput(f"{table.source}: column {table.label(column)} {cause}")
@@ -175,21 +174,18 @@ def apply(criteria: Sequence[Criterion], found: Applications, institutions: Coll
     """Fills in the draft's priorities by the rule."""
     columns = [_column(found, criterion, institutions, draft) for criterion in criteria]
     draft.problems.stop_if_any()
-    for criterion, column in zip(criteria, columns, strict=True):
+    named = [(quoted(criterion.name), column) for criterion, column in zip(criteria, columns, strict=True)]
+    for name, column in named:
         unlisted = [a for a, worth in zip(found.who, column.worth, strict=True) if worth is None and found.lists[a]]
         if unlisted:
-            rows = f"{quoted(criterion.name)} leaves {counted(len(unlisted), 'row')} unlisted"
+            rows = f"{name} leaves {counted(len(unlisted), 'row')} unlisted"
             draft.warnings.append(f"{found.table.source}: {rows}, of {listing(dict.fromkeys(unlisted), 5)}")
     first_row: dict[str, int] = {}
     for at, a in enumerate(found.who):
         first_row.setdefault(a, at)
-    rule = ", then ".join(f"{quoted(it.name)} ({column.how})" for it, column in zip(criteria, columns, strict=True))
-    by_pair = [
-        criterion.name
-        for criterion, column in zip(criteria, columns, strict=True)
-        if found.where is not None and not _holds_everywhere(column, found.who, first_row)
-    ]
-    whom = f"only those who list it, since {listing(map(quoted, by_pair))} may differ from one application to the next"
+    rule = ", then ".join(f"{name} ({column.how})" for name, column in named)
+    by_pair = [name for name, column in named if found.where and not _holds_everywhere(column, found.who, first_row)]
+    whom = f"only those who list it, since {listing(by_pair)} may differ from one application to the next"
     draft.read.append(f"priority: {rule}; each institution ranks {whom if by_pair else 'everyone'}")
     if not by_pair and all(column.only_at is None for column in columns):
         keys = {a: key for a, row in first_row.items() if (key := _key(columns, row, "")) is not None}
