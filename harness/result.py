@@ -191,9 +191,9 @@ class Result(JsonView):
             warnings=(*self.warnings, *further.warnings),
         )
 
-    def by_clock(self, decided: str) -> "Result":
-        """Adds to the scope something that depended on timing. The result is then not `repeatable`."""
-        return replace(self, clocks=tuple(dict.fromkeys([*self.clocks, decided])))
+    def by_clock(self, *decided: str) -> "Result":
+        """Adds to the scope what depended on timing. The result is then not `repeatable`."""
+        return replace(self, clocks=tuple(dict.fromkeys([*self.clocks, *decided])))
 
     def warning(self, *sentences: str) -> "Result":
         return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *sentences])))

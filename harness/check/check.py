@@ -25,11 +25,8 @@ from ..markets.random_markets import random_market
 from ..markets.space import Space, show_size
 from ..result import Counterexample, Failure, NoAnswerInTime, Result, SetAside, TooSlow, attempt, witness
 from ..search.conclusion import BY_CHANCE, Search
-from ..search.limits import StepBudget
 from ..search.search import Progress
-from ..search.shrink import SHRINKING_STEPS
 from ..search.workers import Workers
-from ..specs.catalogue import Spec, judge_in_full
 from ..targets.programs import Command, Program
 from ..targets.target import BuiltIn, Target
 from .diagnosis import diagnose, same_fault_as, with_note
@@ -73,13 +70,9 @@ def with_target_details(result: Result, runner: Runner) -> Result:
         result = result.by_clock("the hang was detected by a time limit")
     elif runner.has_timed_out and not result.clocks:
         result = result.by_clock("some call gave no answer in time")
-    return replace(
-        result,
-        seed=runner.options.seed,
-        expected="refuted" if isinstance(subject, BuiltIn) and subject.algorithm.wrong else "holds",
-        against=found.against if found else result.against or ", ".join(runner.specs),
-        findings=every_finding,
-    )
+    expected = "refuted" if isinstance(subject, BuiltIn) and subject.algorithm.wrong else "holds"
+    against = found.against if found else result.against or ", ".join(runner.specs)
+    return replace(result, seed=runner.options.seed, expected=expected, against=against, findings=every_finding)
 
 
 def _never_given(parameter: str, near: str | None) -> str:
@@ -96,7 +89,7 @@ def _refuted(searcher: Searcher, ended: Search, found: Counterexample) -> Result
     searcher.progress("shrinking the counterexample", 1)
     clocks = options.clocks()
     try:
-        diagnosis = diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), same_fault_as(found))
+        diagnosis = diagnose(trial, found, clocks, same_fault_as(found))
     except KeyboardInterrupt:
         again = None if found.fatal else trial.in_fresh_process(found.market)
         result = ended.unknown("interrupted before a failure was confirmed")
@@ -134,13 +127,12 @@ def _every_finding(searcher: Searcher, ended: Search, first: Counterexample) -> 
         # The user sees these very markets, so the advice must not be refuted by simply padding one of them.
         if not (inference.passed and finder.fails_when_padded(findings, inference.needed)):
             break
-        inference = finder.infer_assumptions() if retries < _MOST_RETRIES else replace(inference, passed=False)
+        inference = finder.run_rounds() if retries < _MOST_RETRIES else replace(inference, passed=False)
         findings = findings_of(runner, inference, first, clocks)
     result = replace(ended.refuted(findings[0]), findings=tuple(findings))
     if clocks.ran_out:
         result = result.by_clock("time ran out while smaller counterexamples were being looked for")
-    for decided in finder.decided_by_clock():
-        result = result.by_clock(decided)
+    result = result.by_clock(*finder.decided_by_clock())
     if inference.cut_short:
         result = result.noting("the search for assumptions under which it passes was cut short")
     return replace(result, passes_with=inference.advice(options.space)) if inference.passed else result
@@ -195,14 +187,14 @@ def _tried(result: Result, trial: Trial, market: Market) -> Result:
     left_out: list[str] = []
     given = trial.runner.trial(trial.spec.name, trial.runner.space)
 
-    def in_full(spec: Spec, target: Target, _: Space, market: Market) -> Failure | None:
-        failure, sentence = judge_in_full(spec, target, trial.space, market)
+    def in_full(target: Target, _: Space, market: Market) -> Failure | None:
+        failure, sentence = given.spec.replay(target, trial.space, market)
         left_out.extend(filter(None, [sentence]))
         return failure
 
     unknown = replace(result, verdict="unknown", runs=0)
     try:
-        found = witness(market, trial.runner.test(given, market, in_full))
+        found = witness(market, trial.runner.test(given, market, replace(given.spec, test=in_full)))
     except NoAnswerInTime:
         return unknown.by_clock("it gave no answer in time")
     except TooSlow:

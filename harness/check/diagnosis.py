@@ -5,15 +5,15 @@ process that has seen nothing else. If it does not, the history of calls is cut 
 For example, a target that caches ranks by name fails only after a market with the same names and other lists.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from ...spec.markets.market import Market
 from ...spec.text.quoting import counted
 from ..result import Counterexample, Failure, attempt
 from ..search.limits import Clocks, StepBudget
-from ..search.shrink import shrink
+from ..search.shrink import SHRINKING_STEPS, Alike, shrink
 from .hangs import is_small
 from .runner import HANG, Trial
 
@@ -26,7 +26,7 @@ class Diagnosis(NamedTuple):
     by_chance: bool = False  # The target does not fail in the same way every time.
 
 
-def same_fault_as(found: Failure) -> Callable[[Failure], bool]:
+def same_fault_as(found: Failure) -> Alike:
     """The test of whether a smaller failure is the same fault. A wrong answer may turn into any other wrong answer.
 
     A crash must stay the same crash.
@@ -38,9 +38,7 @@ def with_note(found: Counterexample, note: str | None) -> Counterexample:
     return replace(found, reason=f"{found.reason} {note}") if note else found
 
 
-def diagnose(
-    trial: Trial, found: Counterexample, budget: StepBudget, alike: Callable[[Failure], bool]
-) -> Diagnosis | None:
+def diagnose(trial: Trial, found: Counterexample, clocks: Clocks, alike: Alike) -> Diagnosis | None:
     """Shrinks and confirms a failure. Returns None if it was a hang that does not happen again."""
     history = trial.runner.history()[:-1]  # Without the failing call itself.
     if found.kind == HANG:  # A worker may have met it, and not this runner.
@@ -50,14 +48,14 @@ def diagnose(
         failure = trial.in_fresh_process(market)
         return replace(failure, found_by=found.found_by) if failure and alike(failure) else None
 
-    small = shrink(trial.with_short_timeout(), found, trial.space, budget, alike)
+    small = shrink(trial.with_short_timeout(), found, trial.space, StepBudget(SHRINKING_STEPS, clocks), alike)
     if confirmed := fails_afresh(small.market):
         return Diagnosis(confirmed, steady=True, by_chance=_varies(trial, confirmed))
-    restarts = _restart_budget(trial, budget.clocks)
+    restarts = _restart_budget(trial, clocks)
     if confirmed := fails_afresh(found.market):  # The target's state misled the shrinker, so restart it for each try.
         return Diagnosis(shrink(fails_afresh, confirmed, trial.space, restarts, alike), steady=False)
     if earlier := _earlier_calls(trial, found.market, history, restarts):
-        stateful = _with_earlier_calls(trial, found, earlier, budget.clocks)
+        stateful = _with_earlier_calls(trial, found, earlier, clocks)
         return Diagnosis(replace(stateful, found_by=found.found_by), steady=False)
     if found.kind == HANG:
         return None
@@ -104,10 +102,7 @@ def _earlier_calls(trial: Trial, market: Market, history: list[Market], budget: 
 
 def _with_earlier_calls(trial: Trial, found: Counterexample, earlier: list[Market], clocks: Clocks) -> Counterexample:
     """Shrinks the failing market, and the earlier one too if there is only one, and notes the dependence."""
-
-    def after_earlier(market: Market) -> Counterexample | None:
-        return trial.in_fresh_process(*earlier, market)
-
+    after_earlier = partial(trial.in_fresh_process, *earlier)
     found = after_earlier(found.market) or found
     found = shrink(after_earlier, found, trial.space, _restart_budget(trial, clocks), same_fault_as(found))
     if trial.in_fresh_process(found.market):  # Shrinking has met a fault that needs no earlier call.

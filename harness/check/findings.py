@@ -5,7 +5,7 @@ related one, rules them out. For example, a target that matches a pair of which 
 raises IndexError on an empty list, gets two findings however many markets showed them.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from ..markets.assumptions import spelled_out
 from ..markets.space import Space
 from ..result import Counterexample, Failure
 from ..search.limits import Clocks, StepBudget
-from ..search.shrink import SHRINKING_STEPS, SMALLEST_STEPS, smallest, weight
+from ..search.shrink import SMALLEST_STEPS, Alike, smallest, weight
 from .diagnosis import diagnose, same_fault_as, with_note
 from .identify_mechanism import identify_mechanism
 from .infer_assumptions import Inference, Restriction, meets, not_ruled_out, under
@@ -32,7 +32,7 @@ _FAMILIES: dict[Restriction, str] = {
 class _Fault(NamedTuple):
     witness: Counterexample
     space: Space  # The markets among which it can be shrunk without turning into another fault.
-    alike: Callable[[Failure], bool]  # Whether a failure on a smaller market is still this fault.
+    alike: Alike
     family: object = None  # The family of the restriction that rules it out, if that is known.
 
     def cause(self, found: Counterexample) -> object:
@@ -100,7 +100,7 @@ def _candidates(inference: Inference, space: Space) -> Iterator[_Fault]:
     yield from (_Fault(it, space, _of_its_kind(it)) for it in witnesses)
 
 
-def _of_its_kind(found: Failure) -> Callable[[Failure], bool]:
+def _of_its_kind(found: Failure) -> Alike:
     return lambda failure: (failure.kind, failure.against) == (found.kind, found.against)
 
 
@@ -110,7 +110,7 @@ def _ready_to_show(runner: Runner, fault: _Fault, confirmed: bool, clocks: Clock
     trial = runner.trial(found.against, fault.space)
     widest = runner.trial(found.against, runner.space).space
     if not confirmed:
-        if (diagnosis := diagnose(trial, found, StepBudget(SHRINKING_STEPS, clocks), fault.alike)) is None:
+        if (diagnosis := diagnose(trial, found, clocks, fault.alike)) is None:
             return None
         found = diagnosis.found
         if not diagnosis.steady:

@@ -143,7 +143,6 @@ class AssumptionFinder:
         self._clocks = self._runner.options.clocks(spent=ended.seconds)
         self._witnesses = [first]
         self._within = self._runner.space
-        self._has_begun = False
         self._padded: set[tuple[Market, tuple[Restriction, ...], Space]] = set()
         self._decided_by_clock: list[str] = []
 
@@ -152,15 +151,23 @@ class AssumptionFinder:
         return [*ran_out, *self._decided_by_clock]
 
     def infer_assumptions(self) -> Inference:
-        """Runs the rounds. It may be called again, once `fails_when_padded` has added a witness."""
-        if not self._has_begun:
-            self._begin()
+        """Collects the first witnesses, and then runs the rounds."""
+        self._survey(self._within)
+        self._limit_size_if_large(self._witnesses[0])
+        for space in _narrowest(self._within):  # A fault that shows in all of these ends the rounds at once.
+            if not (self._applies(space) and self._survey(space, _ENOUGH_FAILURES)):
+                break
+        return self.run_rounds()
+
+    def run_rounds(self) -> Inference:
+        """Runs rounds until they end. It may be called again, once `fails_when_padded` has added a witness."""
         for _ in range(_MOST_ROUNDS):
             if self._clocks.have_run_out():
                 break
             needed = _weakest(self._within, [witness.market for witness in self._inside()], self._applies)
             if needed is None:
-                if self._limit_size(self._smallest_not_ruled_out()):
+                smallest = not_ruled_out(self._inside(), self._within)[0]
+                if self._limit_size(self._shrunk(smallest, self._within)):
                     continue
                 return Inference(self._witnesses, self._within)
             space = under(self._within, needed)
@@ -174,14 +181,6 @@ class AssumptionFinder:
             if inference := self._search(needed):
                 return inference
         return Inference(self._witnesses, self._within, cut_short=True)
-
-    def _begin(self) -> None:
-        self._has_begun = True
-        self._survey(self._within)
-        self._limit_size_if_large(self._witnesses[0])
-        for space in _narrowest(self._within):  # A fault that shows in all of these ends the rounds at once.
-            if not (self._applies(space) and self._survey(space, _ENOUGH_FAILURES)):
-                break
 
     def _search(self, needed: tuple[Restriction, ...]) -> Inference | None:
         """Runs the very search that would be advised. Returns None if that meets another witness."""
@@ -267,9 +266,6 @@ class AssumptionFinder:
     def _shrunk(self, found: Counterexample, space: Space) -> Counterexample:
         trial = self._runner.trial(found.against, space)
         return shrink(trial.with_short_timeout(), found, trial.space, StepBudget(_SHRINKING_STEPS, self._clocks))
-
-    def _smallest_not_ruled_out(self) -> Counterexample:
-        return self._shrunk(not_ruled_out(self._inside(), self._within)[0], self._within)
 
     def _limit_size_if_large(self, found: Counterexample, needed: tuple[Restriction, ...] = ()) -> None:
         if not hangs.is_small(found.market):

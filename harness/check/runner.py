@@ -8,7 +8,7 @@ stands for the target throughout one check. A `Trial` pairs it with one spec and
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, cast
@@ -33,7 +33,6 @@ from . import crosshair_process, hangs
 from .options import CheckOptions
 
 HANG = "hang"
-Judge = Callable[[Spec, Target, Space, Market], Failure | None]
 # How many of the first and of the latest markets are remembered, in case a failure depends on earlier calls.
 # Keeping more would cost memory, and time when they are replayed.
 _FIRST_KEPT, _LATEST_KEPT = 300, 2000
@@ -117,8 +116,8 @@ class Runner:
     def own_seconds(self) -> float:
         return self.subject.own_seconds if isinstance(self.subject, Program) else 0
 
-    def test(self, trial: Trial, market: Market, judge: Judge = judge) -> Failure | None:
-        """Judges the market under the time limit, and adds what that cost to the trial's usage."""
+    def test(self, trial: Trial, market: Market, spec: Spec) -> Failure | None:
+        """Judges the market by `spec` under the time limit, and adds what that cost to the trial's usage."""
         seconds, timeout = self.own_seconds, self.options.timeout
         if self._expects_a_hang(trial, market):  # Waiting in full for each of many hangs would take minutes.
             timeout = min(timeout, max(2 * TICK, timeout / 10))
@@ -126,7 +125,7 @@ class Runner:
         if isinstance(self.subject, Program):
             (self._first if len(self._first) < _FIRST_KEPT else self._latest).append(market)
         try:
-            failure = judge(trial.spec, cast(Target, target), trial.space, market)
+            failure = judge(spec, cast(Target, target), trial.space, market)
         except Silent as silence:
             failure = self._after_silence(trial, market, silence)
         finally:
@@ -226,7 +225,7 @@ class Trial:
     usage: Usage = field(default_factory=Usage)
 
     def __call__(self, market: Market) -> Failure | None:
-        return self.runner.test(self, market)
+        return self.runner.test(self, market, self.spec)
 
     def with_short_timeout(self) -> Trial:
         return replace(self, short_timeout=True)

@@ -33,14 +33,14 @@ def _plain_names(market: Market) -> bool:
     return all(map(_PLAIN_NAME.fullmatch, [*market.preferences, *market.priorities]))
 
 
-def _distinct_names(market: Market) -> bool:
-    return market.preferences.keys().isdisjoint(market.priorities)
+def with_names(market: Market, applicants: Iterable[str], institutions: Iterable[str]) -> Market:
+    """Renames every agent. The new names are in the order of the market's keys."""
+    new_applicants = dict(zip(market.preferences, applicants, strict=True))
+    return renamed(market, new_applicants, dict(zip(market.priorities, institutions, strict=True)))
 
 
 def with_plain_names(market: Market, _: Random | None = None) -> Market:
-    applicants, institutions = numbered(*size_of(market))
-    new_applicants = dict(zip(market.preferences, applicants, strict=True))
-    return renamed(market, new_applicants, dict(zip(market.priorities, institutions, strict=True)))
+    return with_names(market, *numbered(*size_of(market)))
 
 
 def _newcomers(market: Market, letter: str, number: int) -> dict[str, list[str]]:
@@ -111,6 +111,14 @@ def _complete(lists: NameLists, others: Collection[str]) -> bool:
     return all(len(entries) == len(others) for entries in lists.values())
 
 
+def _fill_preferences(market: Market, rng: Random) -> Market:
+    return _extended(market, _unlisted(market.preferences, market.priorities, rng), {})
+
+
+def _fill_priorities(market: Market, rng: Random) -> Market:
+    return _extended(market, {}, _unlisted(market.priorities, market.preferences, rng))
+
+
 def _fill_empty_lists(market: Market, rng: Random) -> Market:
     def first_entries(lists: NameLists, others: list[str]) -> NameLists:
         return {owner: [rng.choice(others)] for owner, entries in lists.items() if not entries}
@@ -150,21 +158,13 @@ def _give_owners(market: Market, rng: Random) -> Market:
 # An assumption that implies others must be narrower than they are.
 ASSUMPTIONS: dict[str, Assumption] = {
     "plain-names": Assumption(_plain_names, with_plain_names, 2),
-    "distinct-names": Assumption(_distinct_names, with_plain_names, 1),
+    "distinct-names": Assumption(lambda m: m.preferences.keys().isdisjoint(m.priorities), with_plain_names, 1),
     "balanced": Assumption(lambda m: len(m.preferences) == len(m.priorities), _balance, 6),
     "one-seat": Assumption(lambda m: all(seats == 1 for seats in m.capacities.values()), _one_seat, 6),
     "positive-seats": Assumption(_has_positive_seats, _positive_seats, 1),
     "enough-seats": Assumption(lambda m: _shortage(m) <= 0, _enough_seats, 3),
-    "complete-preferences": Assumption(
-        lambda m: _complete(m.preferences, m.priorities),
-        lambda m, rng: _extended(m, _unlisted(m.preferences, m.priorities, rng), {}),
-        5,
-    ),
-    "complete-priorities": Assumption(
-        lambda m: _complete(m.priorities, m.preferences),
-        lambda m, rng: _extended(m, {}, _unlisted(m.priorities, m.preferences, rng)),
-        5,
-    ),
+    "complete-preferences": Assumption(lambda m: _complete(m.preferences, m.priorities), _fill_preferences, 5),
+    "complete-priorities": Assumption(lambda m: _complete(m.priorities, m.preferences), _fill_priorities, 5),
     "nonempty": Assumption(lambda m: all(m.preferences.values()) and all(m.priorities.values()), _fill_empty_lists, 2),
     "mutual": Assumption(lambda m: not any(_one_sided(m)), lambda m, _: _extended(m, *_one_sided(m)), 4),
     "strict-preferences": Assumption(

@@ -11,10 +11,9 @@ from math import ceil
 from random import Random
 from typing import NamedTuple
 
-from ...spec.markets.edits import renamed
 from ...spec.markets.market import Market, numbered, size_of
 from ..result import Size
-from .assumptions import conform, with_idle_agents
+from .assumptions import conform, with_idle_agents, with_names
 from .rules_and_ties import with_extras
 from .space import Space
 
@@ -175,5 +174,4 @@ def oddly_named(market: Market, space: Space, rng: Random, turn: int) -> Market:
     names = rng.sample(pool, n + m)
     shared = "distinct-names" not in space.assumed and rng.random() < 0.5
     institutions = rng.sample(names[: max(n, m)], m) if shared else names[n:]
-    applicants = dict(zip(market.preferences, names[:n], strict=True))
-    return renamed(market, applicants, dict(zip(market.priorities, institutions, strict=True)))
+    return with_names(market, names[:n], institutions)

@@ -31,9 +31,7 @@ RUNS_NEEDED = 100  # A pass needs this many runs on contested markets, which `sh
 _ALL_REFUSED = 4 * RUNS_NEEDED
 _NO_SIZE = "no size was tried in full"
 _AXES = "(applicants x institutions)"
-_CONTESTED_MARKETS = (
-    f"markets of at least {show_size(CONTESTED_SIZE)} with competition for seats (or the nearest allowed)"
-)
+_CONTESTED = f"markets of at least {show_size(CONTESTED_SIZE)} with competition for seats (or the nearest allowed)"
 BY_CHANCE = "the target's answers vary, so another run may end otherwise"
 _ABOUT_THREADS = "If your function keeps threads running between calls, name it as path.py:function."
 
@@ -131,8 +129,7 @@ class Search:
             return replace(result, extent=str(self.obstacle or "interrupted"), notes=(nothing, *result.notes))
         tries = evidence(self.plan.space, self.done)
         if self.plan.needs_evidence and tries < RUNS_NEEDED and not extent.whole:
-            needed = f"{RUNS_NEEDED} {_CONTESTED_MARKETS}"
-            why = f"too little evidence: a pass needs {needed}, and this search tried only {tries}"
+            why = f"too little evidence: a pass needs {RUNS_NEEDED} {_CONTESTED}, and this search tried only {tries}"
             why += self._advice(tries, result.set_aside)
             return replace(result, extent=why, notes=(nothing, *result.notes), size=None)
         result = replace(result, verdict=extent.verdict)
@@ -258,9 +255,8 @@ def _sampled(coverage: Coverage) -> str:
     preferences = f"{counted(coverage.longest_preference, 'name')} on an applicant's list"
     priorities = f"{coverage.longest_priority:,} on an institution's"
     seats = f"{counted(coverage.most_seats, 'seat')} at one institution"
-    return (
-        f"sampled up to {show_size(coverage.largest)} {_AXES}; some markets had {preferences}, {priorities} or {seats}"
-    )
+    largest = show_size(coverage.largest)
+    return f"sampled up to {largest} {_AXES}; some markets had {preferences}, {priorities} or {seats}"
 
 
 def _uncounted(result: Result) -> list[str]:

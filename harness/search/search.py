@@ -62,17 +62,14 @@ class _Searching:
     def run(self) -> Search:
         interrupted, obstacle = False, None
         try:
-            for _ in self._run_shards(self.plan.opening()):
-                if self._has_evidence():
-                    break
-            for _ in self._run_shards(self.plan.shards()):
-                pass
+            self._run_shards(self.plan.opening(), until_evidence=True)
+            self._run_shards(self.plan.shards())
         except KeyboardInterrupt:
             interrupted = True
-        except NoConclusion as why:  # The workers were lost, or did not answer by the deadline.
+        except OutOfTime:  # The workers did not answer by the deadline.
+            self._stopped = "budget"
+        except NoConclusion as why:  # The workers were lost.
             obstacle = why
-        if isinstance(obstacle, OutOfTime):
-            self._stopped, obstacle = "budget", None
         done = tuple(self._done)
         obstacle = obstacle or (done[-1][1].obstacle if done else None)
         seconds = time() - self._start
@@ -95,8 +92,8 @@ class _Searching:
         due = self._allowance(shard)
         return given.too_slow != due.too_slow or (given.runs != due.runs and tally.listed >= due.runs)
 
-    def _run_shards(self, shards: Iterator[Shard]) -> Iterator[None]:
-        """Runs the shards, and yields after each tally so that the caller can stop early."""
+    def _run_shards(self, shards: Iterator[Shard], *, until_evidence: bool = False) -> None:
+        """Runs the shards until the search ends or, if `until_evidence`, until there is enough for a pass."""
         begun: deque[tuple[Shard, Allowance]] = deque()
 
         def task(shard: Shard) -> Callable[[], Tally]:
@@ -109,9 +106,8 @@ class _Searching:
                     if self._is_stale(*begun[0], tally):
                         break
                     self._take(begun.popleft()[0], tally)
-                    if self._has_ended:
+                    if self._has_ended or (until_evidence and self._has_evidence()):
                         return
-                    yield
                 else:
                     return
             # A tally was stale, so start again from its shard.

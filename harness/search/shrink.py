@@ -26,6 +26,7 @@ from .engines import exhaustive
 from .limits import StepBudget, steps_for
 
 Simplification = Callable[[Market], Market | None]  # An edit of the best market so far. None if it no longer applies.
+Alike = Callable[[Failure], bool]  # Whether a failure on a smaller market is still the same fault.
 SHRINKING_STEPS = 30_000  # These take some seconds. Only a fault that needs a large market uses them all.
 SMALLEST_STEPS = 12_000  # Enough to try every market with fewer agents than 3x2.
 _HEAVY = 30  # A market is heavy if one try costs this many steps. It is then cut only coarsely or at its ends.
@@ -50,7 +51,7 @@ class _Shrinker:
     best: Counterexample
     space: Space
     effort: StepBudget
-    alike: Callable[[Failure], bool]  # Whether a failure is the same fault.
+    alike: Alike
 
     def __post_init__(self) -> None:
         self.tried = {self.best.market}
@@ -161,11 +162,7 @@ class _Shrinker:
 
 
 def shrink(
-    test: MarketTest,
-    found: Counterexample,
-    space: Space,
-    effort: StepBudget | None = None,
-    alike: Callable[[Failure], bool] | None = None,
+    test: MarketTest, found: Counterexample, space: Space, effort: StepBudget | None = None, alike: Alike | None = None
 ) -> Counterexample:
     """The lightest market found, within the effort, on which the test fails in the same way.
 
@@ -174,16 +171,7 @@ def shrink(
     effort = effort or StepBudget(SHRINKING_STEPS)
     spare = effort.steps // 5  # For the second round, in case the first uses up every step.
     shrinker = _Shrinker(test, found, space, effort, alike or (lambda failure: failure.kind == found.kind))
-    passes = (
-        _fewer_agents,
-        _fewer_extras,
-        _fewer_seats,
-        _shorter_lists,
-        _fewer_pairs,
-        _contractions,
-        _fewer_entries,
-        shrinker.random_restarts,
-    )
+    passes = (*_EDITING, shrinker.random_restarts)
     # A fault found on a large market may also show, more rarely, on a small one that no edit would reach. So try a few
     # blocks of small random markets first, and many more if the edits leave the market large.
     for blocks in (range(6), range(6, 60)):
@@ -197,9 +185,7 @@ def shrink(
     return shrinker.best
 
 
-def smallest(
-    test: MarketTest, found: Counterexample, space: Space, effort: StepBudget, alike: Callable[[Failure], bool]
-) -> Counterexample:
+def smallest(test: MarketTest, found: Counterexample, space: Space, effort: StepBudget, alike: Alike) -> Counterexample:
     """Looks among markets with fewer agents. The result is `minimal` if all of them were tried, and passed."""
     while sum(size_of(found.market)) <= _MOST_AGENTS:
         shrinker = _Shrinker(test, found, space, effort, alike)
@@ -290,6 +276,10 @@ def _contract(market: Market, b: str, h: str, a: str, g: str) -> Market | None:
 
     preferences = {b: swapped(market.preferences[b], h, g)}
     return without(with_lists(market, preferences, {g: swapped(market.priorities[g], a, b)}), [a], [h])
+
+
+# The passes that edit the market, in the order in which they are tried.
+_EDITING = _fewer_agents, _fewer_extras, _fewer_seats, _shorter_lists, _fewer_pairs, _contractions, _fewer_entries
 
 
 def _sizes(space: Space, most_agents: int) -> list[Size]:

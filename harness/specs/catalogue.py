@@ -81,9 +81,9 @@ class Spec:
         """Whether the spec supports markets with rules of this kind."""
         return self.domain.knows(kind)
 
-    def replay(self, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
+    def replay(self, target: Target, space: Space, market: Market) -> Replayed:
         """Tries every case that it can afford. Returns any failure, and a sentence if some cases were left out."""
-        return self.thorough(target, space, market) if self.thorough else (self.test(target, space, market), None)
+        return self.thorough(target, space, market) if self.thorough else Replayed(self.test(target, space, market))
 
 
 def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
@@ -94,10 +94,8 @@ def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
     taken = [(name, None) for name, kind in RULE_FORMATS.items() if keys and kind.key in keys]
     for name, _ in asked.rules:
         if keys is not None and (name, None) not in taken:
-            raise BadInput(
-                f"--rules: has {RULE_FORMATS[name].title}, but the target has no parameter "
-                + " or ".join(RULE_FORMATS[name].parameters)
-            )
+            needed = " or ".join(RULE_FORMATS[name].parameters)
+            raise BadInput(f"--rules: has {RULE_FORMATS[name].title}, but the target has no parameter {needed}")
     wanted = asked.rules or taken
     rules = tuple(rule for rule in wanted if spec.knows(rule[0]))
     if len(rules) < len(asked.rules) or (wanted and not rules):
@@ -299,14 +297,13 @@ def _of_mechanism(mechanism: Mechanism) -> Spec:
 
 
 def _of_menus(mechanism: Mechanism) -> Spec:
+    built_in = mechanism.menus_by
     return Spec(
         f"{mechanism.name}-menu",
         f"an applicant's menu under {mechanism.definition.title}",
         partial(_some_menus, mechanism.name),
-        _definition_then(f"against the built-in {mechanism.menus_by[0].name}")
-        if mechanism.menus_by
-        else _BY_DEFINITION,
-        mechanism.domain if mechanism.menus_by else replace(mechanism.domain, largest=(SMALL, SMALL)),
+        _definition_then(f"against the built-in {built_in[0].name}") if built_in else _BY_DEFINITION,
+        mechanism.domain if built_in else replace(mechanism.domain, largest=(SMALL, SMALL)),
         extra="applicant",
         mechanism=mechanism,
         calls=_MENUS_ASKED,
@@ -317,14 +314,11 @@ def _of_menus(mechanism: Mechanism) -> Spec:
 
 def _of_matching_property(prop: MatchingProperty) -> Spec:
     returns = f"any {prop.adjective} matching{'' if prop.always_exists else ', or None if there is none'}"
-    judged = _definition_then("by a direct test for violations")
-    spec = Spec(prop.name, returns, partial(_has_property, prop), judged, prop.domain)
-    if prop.always_exists and prop.violations:
-        return spec
-    domain = replace(prop.domain, largest=SMALL_ENOUGH_FOR_A_FORMULA)
-    return replace(
-        spec, judged=f"{_BY_DEFINITION}, and Z3 or brute force decides whether such a matching exists", domain=domain
-    )
+    judged, domain = _definition_then("by a direct test for violations"), prop.domain
+    if not (prop.always_exists and prop.violations):
+        judged = f"{_BY_DEFINITION}, and Z3 or brute force decides whether such a matching exists"
+        domain = replace(domain, largest=SMALL_ENOUGH_FOR_A_FORMULA)
+    return Spec(prop.name, returns, partial(_has_property, prop), judged, domain)
 
 
 def _of_mechanism_property(prop: MechanismProperty) -> Spec:
@@ -421,23 +415,11 @@ def find(against: str | Callable[..., Any]) -> Spec:
 def judge(spec: Spec, target: Target, space: Space, market: Market) -> Failure | None:
     """Tests the target on one market. A crash becomes a failure, but Silent passes through to the caller."""
     try:
-        return _with_spec_name(spec.test(target, space, market), spec)
+        failure = spec.test(target, space, market)
     except Crash as crash:
-        return _with_spec_name(crash.failure, spec)
-
-
-def judge_in_full(spec: Spec, target: Target, space: Space, market: Market) -> tuple[Failure | None, str | None]:
-    """As `judge`, but with every case that a replay can afford. Also returns a sentence on any that were left out."""
-    try:
-        failure, left_out = spec.replay(target, space, market)
-    except Crash as crash:
-        failure, left_out = crash.failure, None
-    return _with_spec_name(failure, spec), left_out
-
-
-def _with_spec_name(failure: Failure | None, spec: Spec) -> Failure | None:
-    """Records which spec failed, and removes memory addresses so that the text is the same in every run."""
+        failure = crash.failure
     if failure is None:
         return None
+    # Memory addresses are removed, so that the text is the same in every run.
     error = failure.error and _ADDRESS.sub("", failure.error)
     return replace(failure, against=spec.name, reason=_ADDRESS.sub("", failure.reason), error=error)

@@ -8,7 +8,6 @@ and some random ones.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from math import perm, prod
 from random import Random
@@ -39,7 +38,7 @@ _RANDOM_CHANGES = 24  # On each market past 3x3. More markets show more faults t
 _DRAWS_PER_CHANGE = 3  # Random changes often repeat, so more are drawn than are wanted.
 _MOST_COUNTED = 12  # 12 names already make over a billion lists, so there is no need to count further.
 # Gives the changes to try on a market. Up to 3x3, those are all that could break the property.
-Tries = Callable[[Edit, Sides, Matching], Iterator[Change]]
+Tries = Callable[[MechanismProperty, Sides, Matching], Iterator[Change]]
 
 
 def _is_whole(sides: Sides) -> bool:
@@ -69,7 +68,7 @@ def _reports(truth: tuple[str, ...], aims: Sequence[str]) -> Iterator[tuple[str,
     yield tuple(Random(len(truth)).sample(truth, len(truth)))
 
 
-def _lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
+def _lies(sides: Sides, matching: Matching) -> Iterator[Change]:
     institutions = sides.priorities.agents
     for a in _few(_unsatisfied(sides, matching)):
         truth, better = tuple(sides.preferences.read(a)), _better(sides, matching, a)
@@ -82,11 +81,11 @@ def _lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
         yield from (Change((a, lie), {a: lie}) for lie in dict.fromkeys(lies) if lie != truth)
 
 
-def _joint_lies(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
+def _joint_lies(sides: Sides, matching: Matching) -> Iterator[Change]:
     if _is_whole(sides):
         yield from deviations.joint_lies(sides, _unsatisfied(sides, matching))
         return
-    yield from (change._replace(values=()) for change in _lies(edit, sides, matching))
+    yield from (change._replace(values=()) for change in _lies(sides, matching))
     yield from _random_joint_lies(sides, matching, _RANDOM_CHANGES)
 
 
@@ -112,13 +111,9 @@ def _every_rise(sides: Sides, matching: Matching) -> list[Change]:
     return rises
 
 
-def _rises(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
+def _rises(sides: Sides, matching: Matching) -> Iterator[Change]:
     rises = _every_rise(sides, matching)
     return iter(rises if _is_whole(sides) else Random(0).sample(rises, min(len(rises), _RANDOM_CHANGES)))
-
-
-def _any_reports(edit: Edit, sides: Sides, matching: Matching) -> Iterator[Change]:
-    return edit.every(sides) if _is_whole(sides) else _random_reports(edit, sides, matching, _RANDOM_CHANGES)
 
 
 def _random_reports(edit: Edit, sides: Sides, matching: Matching, number: int) -> Iterator[Change]:
@@ -157,13 +152,8 @@ def _random_values(variables: Sequence[Term], sides: Sides, matching: Matching, 
             yield rng.choice([*_reports(truth, aims), *_nearby(truth, rng)])
 
 
-_TRIES: dict[Suspects, Tries] = {
-    Suspects.ANY: _any_reports,
-    Suspects.LIES: _lies,
-    Suspects.JOINT_LIES: _joint_lies,
-    Suspects.RISES: _rises,
-}
-# About how many of each are tried on a small random market. bench/judging.py counts them.
+_TRIES = {Suspects.LIES: _lies, Suspects.JOINT_LIES: _joint_lies, Suspects.RISES: _rises}
+# About how many changes of each kind are tried on a small random market. bench/judging.py counts them.
 _USUAL_TRIES = {Suspects.ANY: 25, Suspects.LIES: 15, Suspects.JOINT_LIES: 50, Suspects.RISES: 12}
 _USUAL_AGENTS = 4  # On one side of such a market.
 
@@ -186,7 +176,9 @@ def tries(prop: MechanismProperty, sides: Sides, matching: Matching) -> Iterator
     assert prop.edit
     if not is_sampled(prop.edit):
         return prop.edit.every(sides)
-    return _TRIES[prop.broken_by](prop.edit, sides, matching)
+    if prop.broken_by is not Suspects.ANY:
+        return _TRIES[prop.broken_by](sides, matching)
+    return prop.edit.every(sides) if _is_whole(sides) else _random_reports(prop.edit, sides, matching, _RANDOM_CHANGES)
 
 
 def _count_values(variable: Term, sides: Sides) -> int:
@@ -235,16 +227,11 @@ def _formula_failure(prop: MechanismProperty, sides: Sides, *values: object) -> 
     return Failure(printable(prop.failure_sentence.format_map(case)), case.get("i", case.get("a")))
 
 
-def find_failure(prop: MechanismProperty, target: Target, space: Space, market: Market) -> Failure | None:
-    """The test that a search makes on one market. Raises Unsteady if the target is random."""
-    return _first_failure(prop, target, space, market, partial(tries, prop, sides_of(market)))
-
-
 def replayed(prop: MechanismProperty, target: Target, space: Space, market: Market) -> Replayed:
     """Tries the edits that a search would, and then all the others if it can afford them."""
-    sides, is_whole = sides_of(market), True
+    is_whole = True
 
-    def thoroughly(matching: Matching) -> Iterator[Change]:
+    def thoroughly(prop: MechanismProperty, sides: Sides, matching: Matching) -> Iterator[Change]:
         nonlocal is_whole
         yield from tries(prop, sides, matching)
         if not _is_whole(sides):
@@ -252,13 +239,14 @@ def replayed(prop: MechanismProperty, target: Target, space: Space, market: Mark
             is_whole = every is not None
             yield from _more_tries(prop, sides, matching, replay_limits.samples(market)) if every is None else every
 
-    failure = _first_failure(prop, target, space, market, thoroughly)
+    failure = find_failure(prop, target, space, market, thoroughly)
     return Replayed(failure) if is_whole else replay_limits.in_part(failure, "edits", market)
 
 
-def _first_failure(
-    prop: MechanismProperty, target: Target, space: Space, market: Market, edits: Callable[[Matching], Iterator[Change]]
+def find_failure(
+    prop: MechanismProperty, target: Target, space: Space, market: Market, edits: Tries = tries
 ) -> Failure | None:
+    """Tests one market, by default with the edits of a search. Raises Unsteady if the target is random."""
     sides = sides_of(market)
     if prop.domain.one_seat and any(seats != 1 for seats in market.capacities.values()):
         return None
@@ -270,7 +258,7 @@ def _first_failure(
         return failure and replace(failure, actual=matching)
     require_steady(target.matching, market, matching)
     outside = inside = False
-    for change in edits(matching):
+    for change in edits(prop, sides, matching):
         other = changed(market, change)
         try:
             if not space.allows(other):
@@ -294,16 +282,14 @@ def _on_other_market(failure: Failure, change: Change) -> Failure:
 def _on_the_edit(
     prop: MechanismProperty, target: Target, market: Market, before: Matching, change: Change, other: Market
 ) -> Failure | None:
-    sides = sides_of(market)
     try:
         after = target.matching(other)
     except Crash as crash:
         return _on_other_market(crash.failure, change)
+    values = Pairs(before.items()), sides_of(other), Pairs(after.items()), *change.values
     if failure := reasons.impossible(sides_of(other), after, mutual=False):
         failure = _on_other_market(failure, change)
-    elif failure := _formula_failure(
-        prop, sides, Pairs(before.items()), sides_of(other), Pairs(after.items()), *change.values
-    ):
+    elif failure := _formula_failure(prop, sides_of(market), *values):
         require_steady(target.matching, market, before, BEFORE_A_FAILURE)
         require_steady(target.matching, other, after, BEFORE_A_FAILURE)
         moved = tuple((a, h) for a, h in after.items() if h and h != before[a])

@@ -32,9 +32,8 @@ def outcome(name: str, program: Program, market: Market) -> Matching:
     """The program's matching on this market. Raises BadInput if its answer is not a possible matching."""
     keys = program.keys or ()
     kinds = list(kinds_in(dict.fromkeys(keys, True)))
-    says_seats = "capacities" in keys or any(
-        kind.encode_capacities for kind in kinds_in(parts_of(market).written_rules)
-    )
+    in_market = kinds_in(parts_of(market).written_rules)
+    says_seats = "capacities" in keys or any(kind.encode_capacities for kind in in_market)
     if not says_seats and any(seats != 1 for seats in market.capacities.values()):
         raise BadInput(f"mechanism: the market has capacities other than 1, but {name} has no parameter capacities")
     try:

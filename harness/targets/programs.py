@@ -28,6 +28,8 @@ _FIRST_CALL_SECONDS = 5.0  # The most extra time for a first call. More would ma
 
 
 class Program(ABC):
+    _watch: Stopwatch  # A program in another process gets a new one each time that it starts.
+
     def __init__(self) -> None:
         self.keys: list[str] | None = None  # The keys of a market that it takes besides the lists. None means all.
         # The parameters that are never passed, each with the key that it may be a misnaming of.
@@ -40,7 +42,7 @@ class Program(ABC):
         """Returns the answer as JSON data. Raises Crash, SetAside, or Silent when the time is up."""
         self.start()
         first, self._is_new = self._is_new, False
-        watch = self._watch()
+        watch = self._watch
         before = watch.seconds
         try:
             answer = self._answer(request, wanted, seconds + (self.grace if first else 0))
@@ -58,14 +60,10 @@ class Program(ABC):
     def settled_seconds(self) -> float:
         """`own_seconds`, brought up to date with the latest short calls. This takes some milliseconds."""
         self.start()
-        watch = self._watch()
-        before = watch.seconds
-        watch.settle()
-        self.own_seconds += watch.seconds - before
+        before = self._watch.seconds
+        self._watch.settle()
+        self.own_seconds += self._watch.seconds - before
         return self.own_seconds
-
-    @abstractmethod
-    def _watch(self) -> Stopwatch: ...
 
     @abstractmethod
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any: ...
@@ -88,14 +86,11 @@ class Function(Program):
         super().__init__()
         self.target = target
         self.keys, self.never_given = function.read_parameters(target, extra)
-        self._stopwatch = Stopwatch()
-
-    def _watch(self) -> Stopwatch:
-        return self._stopwatch
+        self._watch = Stopwatch()
 
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any:
         try:
-            with silenced(), time_limit(seconds, self._stopwatch):
+            with silenced(), time_limit(seconds, self._watch):
                 return function.call(self.target, request)
         except Overtime:
             raise Silent("") from None
@@ -120,15 +115,12 @@ class _Child(Program):
     def start(self) -> None:
         if self.process is None:
             self.process = ChildProcess(self.command, self.environment)
+            self._watch = self.process.watch
             self._is_new = True
             self._greet(self.process)
 
     def _greet(self, process: ChildProcess) -> None:
         return
-
-    def _watch(self) -> Stopwatch:
-        assert self.process
-        return self.process.watch
 
     def stop(self) -> None:
         if self.process:

@@ -9,7 +9,7 @@ traditional implementation, and that implementation judges the others.
 """
 
 from collections.abc import Callable, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from math import inf
 from typing import Any
@@ -132,9 +132,8 @@ def _run_differs(impl: Implementation, sides: Sides, i: str | None) -> Failure |
 def _differs(impl: Implementation, sides: Sides, i: str | None, actual: Matching, expected: Matching) -> Failure | None:
     if actual == expected:
         return None
-    return replace(
-        wrong_outcome(impl.mechanism, sides, expected, actual), applicant=i if impl.menu_in_outcome else None
-    )
+    failure = wrong_outcome(impl.mechanism, sides, expected, actual)
+    return replace(failure, applicant=i) if impl.menu_in_outcome else failure
 
 
 # All implementations of a mechanism meet the same markets, so with these caches Z3 answers each question once.
@@ -164,22 +163,16 @@ def _against_z3(impl: Implementation, market: Market) -> Failure | None:
     return None
 
 
-@dataclass(frozen=True)
-class _Agrees:
+def _disagreement(impl: Implementation, compare: Comparison, market: Market) -> Failure | None:
     """The test that an implementation passes a comparison. An exception counts as a failure."""
-
-    impl: Implementation
-    compare: Comparison
-
-    def __call__(self, market: Market) -> Failure | None:
-        if self.impl.refusal(sides_of(market)):
-            raise SetAside
-        try:
-            return self.compare(self.impl, market)
-        except NoConclusion:
-            raise
-        except Exception as error:
-            return Failure("The implementation raised an exception.", error=repr(error), kind=type(error).__name__)
+    if impl.refusal(sides_of(market)):
+        raise SetAside
+    try:
+        return compare(impl, market)
+    except NoConclusion:
+        raise
+    except Exception as error:
+        return Failure("The implementation raised an exception.", error=repr(error), kind=type(error).__name__)
 
 
 def _comparison_for(impl: Implementation, plan: Plan) -> tuple[Comparison, str]:
@@ -188,14 +181,11 @@ def _comparison_for(impl: Implementation, plan: Plan) -> tuple[Comparison, str]:
     complete = "complete" in plan.space.assume
     if plan.engine == "hypothesis":
         return _against_z3, "the Z3 oracle"
-    if plan.engine == "random":  # The markets have rules, which the traditional implementation may not take.
+    # The markets of `random` have rules, which the traditional implementation may not take.
+    if plan.engine == "random" or (impl.name == peer and not complete):
         return _against_definition, "the formal definition"
     if impl.name == peer:
-        return (
-            (_against_brute_force, "the brute-force oracle")
-            if complete
-            else (_against_definition, "the formal definition")
-        )
+        return _against_brute_force, "the brute-force oracle"
     if complete and (plan.engine, plan.only) != ("crosshair", ((3, 2),)):
         return _against_traditional, peer
     return partial(_against_traditional, brief=True), f"{peer}, checking only d1's menu" if impl.has_menu else peer
@@ -203,7 +193,7 @@ def _comparison_for(impl: Implementation, plan: Plan) -> tuple[Comparison, str]:
 
 def _check(impl: Implementation, plan: Plan, runs: float, workers: Workers, progress: Progress) -> Result:
     compare, judge = _comparison_for(impl, plan)
-    result = hunt(impl.name, plan, _Agrees(impl, compare), workers, Limit(runs), progress)
+    result = hunt(impl.name, plan, partial(_disagreement, impl, compare), workers, Limit(runs), progress)
     return replace(result.noting(f"against {judge}"), expected="refuted" if impl.wrong else "holds")
 
 
@@ -238,7 +228,7 @@ def jobs(impl: Implementation, *, deep: bool = False, seed: int = 0, runs: int |
     sampled = Plan("hypothesis", Space((8, 8)), seed)
     samples: list[_Search] = [(sampled, _UNTIL_FOUND if impl.wrong else _SAMPLES)]
     known = [kind for kind in RULE_FORMATS if impl.knows(kind)]
-    if known or impl.splits_pools:  # Splitting takes only some markets with pools, and `_Agrees` sets the rest aside.
+    if known or impl.splits_pools:  # Splitting takes only some markets with pools, and the rest are set aside.
         ruled = replace(sampled, space=Space((6, 4), rules=tuple((kind, None) for kind in known or [pools.FORMAT.key])))
         if known:
             samples.append((replace(ruled, engine="random"), _SAMPLES_WITH_RULES))

@@ -157,10 +157,9 @@ def _lengths(space: Space, size: Size) -> tuple[range, range]:
     """The lengths allowed for an applicant's list, and for an institution's."""
     n, m = size
     fewest = 1 if "nonempty" in space.assumed else 0
-    return (
-        range(m if "complete-preferences" in space.assumed else fewest, m + 1),
-        range(n if "complete-priorities" in space.assumed else fewest, n + 1),
-    )
+    shortest_preference = m if "complete-preferences" in space.assumed else fewest
+    shortest_priority = n if "complete-priorities" in space.assumed else fewest
+    return range(shortest_preference, m + 1), range(shortest_priority, n + 1)
 
 
 def _only_mutual(space: Space) -> bool:
