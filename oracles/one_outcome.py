@@ -28,12 +28,12 @@ _TINY_SAMPLES = 40  # Of 2x2 and of 3x2. Every `check` against a mechanism pays 
 def require_on_tiny_samples(definition: Definition) -> None:
     """A quick check by brute force, for a search that loads no solver."""
     for size in ((2, 2), (3, 2)):
-        for sides in _samples(_TINY_SAMPLES, size, (1, 2)):
+        for sides in _samples(_TINY_SAMPLES, size, 2):
             brute_force.outcome(definition.name, sides)
 
 
 @cache
-def require_at_size(definition: Definition, size: tuple[int, int], seats: tuple[int, int]) -> None:
+def require_at_size(definition: Definition, size: tuple[int, int], most_seats: int) -> None:
     """Checks every market of a size up to 3x3. A larger size gets that check at 3x3, and some samples."""
     from . import by_z3  # Not at the top, since Z3 is slow to load.
     from .solving.ground import Ground
@@ -42,12 +42,12 @@ def require_at_size(definition: Definition, size: tuple[int, int], seats: tuple[
 
     n, m = size
     if max(size) > _IN_FULL:
-        require_at_size(definition, (min(n, _IN_FULL), min(m, _IN_FULL)), (seats[0], min(seats[1], _IN_FULL)))
-        for sides in _samples(_LARGE_SAMPLES, (min(n, _LARGEST_SAMPLE), min(m, _LARGEST_SAMPLE)), seats):
+        require_at_size(definition, (min(n, _IN_FULL), min(m, _IN_FULL)), min(most_seats, _IN_FULL))
+        for sides in _samples(_LARGE_SAMPLES, (min(n, _LARGEST_SAMPLE), min(m, _LARGEST_SAMPLE)), most_seats):
             by_z3.outcome(definition.name, sides)
         return
     ground = Ground(*numbered(n, m), SolverBudget())
-    solver, market = Solver(ground), ground.unknown_market(*seats)
+    solver, market = Solver(ground), ground.unknown_market(0, most_seats)
     every_matching: Any = ground.members(Matching)
     has_none = [ground.is_outcome(definition, market, mu, False) for mu in every_matching]
     mu, nu = ground.unknown_matching(), ground.unknown_matching()
@@ -57,7 +57,7 @@ def require_at_size(definition: Definition, size: tuple[int, int], seats: tuple[
         raise Disagreement(f"Z3 and plain Python disagree on whether {definition.name} has exactly one outcome")
 
 
-def _samples(count: int, size: tuple[int, int], seats: tuple[int, int]) -> Iterator[Sides]:
+def _samples(count: int, size: tuple[int, int], most_seats: int) -> Iterator[Sides]:
     """Every other market has complete lists."""
     rng = Random(0)
     applicants, institutions = numbered(*size)
@@ -67,4 +67,4 @@ def _samples(count: int, size: tuple[int, int], seats: tuple[int, int]) -> Itera
 
     for turn in range(count):
         both = lists(applicants, institutions, turn % 2 == 0), lists(institutions, applicants, turn % 2 == 0)
-        yield sides_of(Market(*both, {h: rng.randint(*seats) for h in institutions}))
+        yield sides_of(Market(*both, {h: rng.randint(1, most_seats) for h in institutions}))

@@ -42,7 +42,7 @@ def _name(param: Any, ctx: Any) -> str:
 
 
 def _sentences(param: Any) -> str:
-    sentences = [param.help]
+    sentences = [param.help or ""]  # Older versions of Typer lose an argument's help under click 8.5.
     if type(param.default) in (str, int, float):  # Not `isinstance`, which would take in a flag's False.
         sentences.append(f"The default is {param.default}.")
     if param.required and not _is_argument(param):

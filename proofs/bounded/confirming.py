@@ -63,8 +63,7 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
     market = next(iter(markets.values()), None) or solver.market(solver.ground.unknown_market())
     found = witness(market, _failure(formula, reason, sides_of(market), values))
     if found is None:
-        seats = market.capacities.values()
-        require_consistent(solver, (min(seats), max(seats)))  # A definition with two outcomes is a likely cause.
+        require_consistent(solver, max(market.capacities.values()))  # A definition with two outcomes is a likely cause.
         raise Disagreement("the solver's counterexample did not recur in plain Python")
     if space is None or len(markets) != 1 or n + m > _MOST_AGENTS_TO_SHRINK:
         return found
@@ -103,10 +102,11 @@ def _failure(formula: Formula, reason: Reason, sides: Sides, case: Mapping[Term,
     return reason(sides, **{names[v]: value for v, value in case.items() if value is not sides})
 
 
-def require_consistent(solver: Solver, seats: tuple[int, int] = (1, 1)) -> None:
+def require_consistent(solver: Solver, most_seats: int = 1) -> None:
     """Makes sure that the solver's assumptions hid no market from it. Call this before reporting a pass."""
     size = len(solver.ground.applicants), len(solver.ground.institutions)
     for definition in solver.ground.definitions:
-        one_outcome.require_at_size(definition, size, seats)
+        # Most claims are about one seat or about 0 to 2, and the one check is kept for both.
+        one_outcome.require_at_size(definition, size, max(2, most_seats))
     if not solver.possible():
         raise Disagreement("the assumptions contradict each other")

@@ -110,7 +110,7 @@ class Statement:
             return any(solver.possible(ground.holds(hypothesis, case)) for case in cases)
 
         unmet = [hypothesis for hypothesis in unmet if not is_met(hypothesis)]
-        require_consistent(solver, self.seats or (0, size[0]))
+        require_consistent(solver, self.seats[1] if self.seats else size[0])
         scope = f"{self.kinds()}, every market of {show_size(size)}"
         return self.result(run, "bounded", scope, size=size), unmet
 

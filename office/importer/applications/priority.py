@@ -80,7 +80,7 @@ def _column_of_institutions(
 ) -> PriorityColumn | None:
     """Reads a column whose cells name institutions, such as a sibling's school. Returns None for any other."""
     cells = table.names(column)
-    named = {cell: _institutions_in(cell, institutions) for cell in set(cells)}
+    named = {cell: _institutions_in(cell, institutions) for cell in dict.fromkeys(cells)}
     if end != "here":
         filled = [cell for cell, names in named.items() if names]
         if not any(named[cell] <= set(institutions) and not is_number(cell) for cell in filled):
