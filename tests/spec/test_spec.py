@@ -89,6 +89,7 @@ def test_an_oversized_file_is_refused_unread(cli, tmp_path):
     assert "limit of 512 MB" in cli("run", "m.json").err
 
 
+@pytest.mark.filterwarnings("ignore:.*was read as cp1252:UnicodeWarning")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_market_file_may_be_in_any_usual_encoding(write, encoding):
     data = {"preferences": {"Zoë": ["Liège"]}, "priorities": {"Liège": ["Zoë"]}}

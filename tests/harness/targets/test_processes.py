@@ -214,5 +214,5 @@ def test_ctrl_c_reports_what_was_covered(jobs):
         out, err = process.communicate(timeout=60)
     assert process.returncode == 3
     assert "interrupted" in out
-    assert "every market up to" in out
+    assert "every market up to" in " ".join(out.split())  # The scope is wrapped over several lines.
     assert "Traceback" not in err
