@@ -101,9 +101,13 @@ def _unknown_names(market: Market, published: Assignments) -> Iterator[Finding]:
     unknown = ((a, h) for a, h in published if a not in applicants or (h is not None and h not in institutions))
     for number, (a, h) in enumerate(unknown):
         if a in applicants:
-            name, role, known = str(h), "an institution", institutions
+            name = str(h)
+            role = "an institution"
+            known = institutions
         else:
-            name, role, known = a, "an applicant", applicants
+            name = a
+            role = "an applicant"
+            known = applicants
         hint = suggestion(name, known) if number < _MOST_SUGGESTIONS else ""
         reason = f'The result names "{name}", which is not {role} of the market{hint or "."}'
         yield Finding("unknown-name", a, h, printable(reason))
