@@ -204,7 +204,8 @@ class Command(_Child):
             answer = self._after_startup(process, seconds)
         except Died:
             if not self._has_answered:
-                # Wait twice as long as it took to die, and a little more.
+                # Twice as long as it took to die, and a little more. This is spent in the command's own time, so
+                # a busy machine can only lengthen the wait.
                 self._require_loadable(2 * (monotonic() - start) + 0.3)
             raise
         except Silent:
