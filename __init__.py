@@ -18,14 +18,25 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import strategies
     from .app.api.checking import assert_conforms, check
-    from .app.api.markets import audit, menu, run
+    from .app.api.markets import audit, menu, run, stable_matchings
     from .harness.result import assume
     from .spec.markets.market import Market
     from .spec.text.errors import BadInput
 
-__all__ = ["BadInput", "Market", "assert_conforms", "assume", "audit", "check", "menu", "run", "strategies"]
+__all__ = [
+    "BadInput",
+    "Market",
+    "assert_conforms",
+    "assume",
+    "audit",
+    "check",
+    "menu",
+    "run",
+    "stable_matchings",
+    "strategies",
+]
 _HOMES = {
-    **dict.fromkeys(["audit", "menu", "run"], "app.api.markets"),
+    **dict.fromkeys(["audit", "menu", "run", "stable_matchings"], "app.api.markets"),
     **dict.fromkeys(["assert_conforms", "check"], "app.api.checking"),
     "assume": "harness.result",
     "BadInput": "spec.text.errors",

@@ -140,6 +140,19 @@ class PassesWith(JsonView):
 
 
 @dataclass(frozen=True)
+class FailedStep(JsonView):
+    """A step of a proof that the solver did not confirm, and what a search of its goal found."""
+
+    name: str
+    statement: str  # Its goal.
+    scope: str  # What the search showed, in words.
+    counterexample: Counterexample | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"counterexample": self.counterexample and self.counterexample.to_json()}
+
+
+@dataclass(frozen=True)
 class Result(JsonView):
     """The outcome of checking one target or claim."""
 
@@ -169,6 +182,7 @@ class Result(JsonView):
     clocks: tuple[str, ...] = ()  # Whatever depended on timing, and so might differ on another machine.
     warnings: tuple[str, ...] = ()  # Whole sentences.
     one_seat: bool = False  # The verdict covers only markets with one seat each.
+    failed_steps: tuple[FailedStep, ...] = ()  # Of a user's own proof.
 
     @property
     def scope(self) -> str:
@@ -216,6 +230,7 @@ class Result(JsonView):
             "counterexample": self.counterexample and self._with_engine(self.counterexample),
             "replay": self.replay,
             "figures": dict(self.figures) or None,
+            "failed_steps": [step.to_json() for step in self.failed_steps] or None,
         }
         data |= {key: value for key, value in optional.items() if value is not None}
         if self.findings is not None:

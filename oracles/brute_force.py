@@ -8,6 +8,8 @@ markets, since it places one applicant at a time, and abandons a branch as soon 
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from ..spec import vocabulary
@@ -23,6 +25,7 @@ from ..spec.text.errors import NoConclusion
 
 _m, _mu = variable(vocabulary.Market, "m"), variable(vocabulary.Matching, "mu")
 _i, _h = variable(vocabulary.Applicant, "i"), variable(vocabulary.Institution, "h")
+_MOST_TO_TRY = 2000  # Matchings. Z3 lists the stable ones of a small market in about the time that these take.
 
 
 @memo
@@ -56,6 +59,18 @@ def matchings(name: str, sides: Sides) -> list[Matching]:
     """Every matching that `accepts` would."""
     here = _world_of(sides)
     return [pairs.matching(here["Applicant"]) for pairs in here["Matching"] if _test(name)(here, sides, pairs)]
+
+
+def stable_matchings(sides: Sides) -> list[Matching] | None:
+    """Tries only the matchings whose pairs list each other. None if even those are too many."""
+    preferences, priorities = sides
+    options = [
+        [*(h for h in preferences.read(a) if priorities.score(h, a) is not None), None] for a in preferences.agents
+    ]
+    if prod(map(len, options)) > _MOST_TO_TRY:
+        return None
+    candidates = (dict(zip(preferences.agents, chosen, strict=True)) for chosen in product(*options))
+    return [matching for matching in candidates if accepts("stable", sides, matching)]
 
 
 def outcome(mechanism: str, sides: Sides) -> Matching:

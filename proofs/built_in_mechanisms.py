@@ -11,10 +11,10 @@ from dataclasses import replace
 from ..harness.markets.space import NO_LIMIT, Space, show_size
 from ..harness.result import Result, Size
 from ..spec.deviations import RERANKING
-from ..spec.mechanism_properties import MECHANISM_PROPERTIES, MechanismProperty
+from ..spec.mechanism_properties import ANY, MECHANISM_PROPERTIES, MechanismProperty
 from ..spec.vocabulary import mechanism
 from .bounded.assumptions import claim_within, sizes
-from .bounded.sweep import Statement, Sweep, sweep, unmet_scope
+from .bounded.sweep import Statement, Sweep, hypotheses, sweep, unmet_scope
 from .claim import ClaimRun
 from .kernel.inference import step
 from .kernel.smtlib import Encoding, Markets
@@ -74,8 +74,9 @@ def verdict(run: ClaimRun, name: str, prop: MechanismProperty, space: Space) -> 
     if result := proved(run, name, prop, space):
         return result
     claims = statements(name, prop, space)
-    # Only a user's own property is checked for a hypothesis that no market meets.
-    start = Sweep(unmet=[] if prop.name in MECHANISM_PROPERTIES else claims[-1].hypotheses)
+    # A user's own property is checked for a hypothesis that nothing meets. It is enough that some mechanism could meet
+    # it: "whoever blocks is placed" is a real demand, which DA meets by leaving nobody to block.
+    start = Sweep(unmet=[] if prop.name in MECHANISM_PROPERTIES else list(hypotheses(claim_within(space, prop, ANY))))
     swept = sweep(run, claims, _sizes_to_try(space), run.settings.solving.effort(), start)
     if swept.refuted and swept.ended_at:
         return replace(swept.refuted, extent=f"{space.describe(_MOST_SEATS)}, found at {show_size(swept.ended_at)}")

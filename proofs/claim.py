@@ -106,7 +106,7 @@ def on_small_markets(test: MarketTest, note: str = "") -> Check:
             result = run.exhaust(test, size, only=(size,))
         elif run.settings.deep:
             result = run.exhaust(test, (3, 3))
-        elif (result := run.exhaust(test, (3, 3), only=((3, 2), (2, 3)))).verdict == "bounded":
+        elif (result := run.exhaust(test, (3, 3), only=((2, 3), (3, 2)))).verdict == "bounded":
             mutual = run.exhaust(test, (3, 3), ONE_SEAT | {"mutual"}, only=((3, 3),))
             result = result.and_then(mutual) if mutual.verdict == "bounded" else mutual
         return result.noting(note)

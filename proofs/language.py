@@ -12,28 +12,28 @@ A claim is a function that returns a formula, or a proof of one. The formula mus
 
 from collections.abc import Callable
 from functools import reduce, wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar, overload
 
+from ..spec import definitions
 from ..spec.choice import takes
 from ..spec.definitions import (
     acceptable,
     blocks,
     feasible,
     gains,
-    gets_favourite,
-    on_menu,
     optimal,
     pareto_efficient,
+    proposes,
     stable,
-    strategyproof,
     unmoved,
     wants,
 )
-from ..spec.logic.connectives import every, implies, same, some
-from ..spec.logic.terms import Formula, variable
+from ..spec.logic import terms
+from ..spec.logic.connectives import every, how_many, implies, same, some
+from ..spec.logic.terms import ARBITRARY, Formula, Sort, SortError, T, fresh
 from ..spec.mechanism_properties import property_named
 from ..spec.text.errors import BadInput
-from ..spec.text.quoting import listing
+from ..spec.text.quoting import listing, suggestion
 from ..spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -45,20 +45,25 @@ from ..spec.vocabulary import (
     Preference,
     Priority,
     among,
+    better_than,
     boston,
     da,
     ipda,
     list_of,
     lists,
     matched,
+    mechanism,
     only,
     placed,
     prefers,
     reporting,
     sd,
+    seats,
     ttc,
 )
 from .claim import claimed_markets
+from .conjectures.misreadings import NAMED_PROPERTIES
+from .conjectures.proof_search import about_counts, for_its_mechanisms
 from .kernel import inference
 from .kernel.inference import Proof, axiom
 from .kernel.processes import APDA, IPDA, Process
@@ -85,6 +90,7 @@ __all__ = [
     "acceptable",
     "among",
     "axiom",
+    "better_than",
     "blocks",
     "boston",
     "da",
@@ -92,6 +98,7 @@ __all__ = [
     "feasible",
     "gains",
     "gets_favourite",
+    "how_many",
     "implies",
     "induction",
     "ipda",
@@ -106,10 +113,12 @@ __all__ = [
     "pigeonhole",
     "placed",
     "prefers",
+    "proposes",
     "reporting",
     "same",
     "satisfies",
     "sd",
+    "seats",
     "some",
     "stable",
     "step",
@@ -139,20 +148,64 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
     return marked
 
 
+@overload
+def variable(sort: type[T], name: str) -> T: ...
+@overload
+def variable(sort: object, name: str) -> Mechanism: ...
+def variable(sort: Any, name: str) -> Any:
+    """A variable of a sort such as Applicant, with a name such as "i". A claim must hold for every value of it."""
+    if sort is not Mechanism and not isinstance(sort, Sort):
+        sorts = "Market, Applicant, Institution, Matching, Preference, Priority, Offers or Mechanism"
+        raise SortError(f"a variable's sort must be {sorts}, imported from {__name__}")
+    made = terms.variable(Market if sort is Mechanism else sort, name)  # This checks the name, too.
+    return mechanism(ARBITRARY + name.removeprefix(ARBITRARY)) if sort is Mechanism else made
+
+
+def _of_a_mechanism(word: Callable[Concatenate[Mechanism, P], R]) -> Callable[Concatenate[Mechanism, P], R]:
+    """Makes a word refuse a Python implementation, into which no solver can see."""
+
+    @wraps(word)
+    def checked(f: Mechanism, *args: P.args, **keywords: P.kwargs) -> R:
+        try:
+            is_mechanism = type(f(fresh(Market))) is Matching
+        except Exception:
+            is_mechanism = False
+        if not is_mechanism:
+            raise SortError(
+                f"`{word.__name__}` takes a mechanism of the logic: write da, ipda, ttc, sd or boston, with no quotes, "
+                'or variable(Mechanism, "f") for any. To judge a Python function, run '
+                "`matchproof table path.py:function`"
+            )
+        return word(f, *args, **keywords)
+
+    return checked
+
+
+on_menu = _of_a_mechanism(definitions.on_menu)
+gets_favourite = _of_a_mechanism(definitions.gets_favourite)
+strategyproof = _of_a_mechanism(definitions.strategyproof)
+
+
+@_of_a_mechanism
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
     prop = property_named(name, "satisfies")
-    if prop.domain.one_seat and claimed_markets.get() is Markets.SEATS:
-        raise BadInput(f"satisfies: {name} is about one seat each, so it cannot go with @with_seats")
-    return prop.of(f)
+    formula = prop.of(f)
+    NAMED_PROPERTIES[formula] = prop
+    return formula
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof) -> Proof:
     """A proof of the goal from the facts, which the solver must confirm. `says` is the step in words.
 
-    Every step may also use that lists are strict orders, since the definition of `stable` relies on it.
+    Every step may also use that lists are strict orders, since the definition of `stable` relies on it, and what
+    `how_many` means in its goal. A fact about any mechanism is applied to the mechanisms that the goal names.
     """
-    return inference.step(name, says, goal, *facts, STRICT, encoding=_AS_THE_CLAIM)
+    if not (type(name) is type(says) is str):
+        raise SortError('a step opens with two strings: write step("its-name", "Its sentence.", goal, *facts)')
+    inference.step(name, says, goal, *facts)  # Refuses a goal that is no formula, and a fact that is no proof.
+    cited = [instance for fact in facts for instance in for_its_mechanisms(goal, fact)]
+    return inference.step(name, says, goal, *cited, STRICT, *about_counts(goal), encoding=_AS_THE_CLAIM)
 
 
 def induction(
@@ -174,5 +227,6 @@ def induction(
 def theorem(name: str) -> Proof:
     """A proved claim of the ledger, as a fact for `step`."""
     if name not in THEOREMS:
-        raise BadInput(f"{name!r} is not one of the proved claims: {listing(THEOREMS, 40)}")
+        hint = suggestion(str(name), THEOREMS) or f": {listing(THEOREMS, len(THEOREMS))}"
+        raise BadInput(f"{name!r} is not one of the proved claims{hint}")
     return THEOREMS[name]

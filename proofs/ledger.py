@@ -17,20 +17,27 @@ from .claim import Claim, on_small_markets
 from .descriptions import contracts, extensive_form, impossible, invariants, memory, printed, random_market
 from .exists import known_results
 from .safeguards import code_follows_processes, model_counts, soundness
-from .theorems import da_menu, da_optimal, menus, rotations, rules, rural_hospitals, sd_menu, ttc_efficient, ttc_menu
+from .theorems import (
+    da_menu,
+    da_optimal,
+    menus,
+    optimal_no_rotation,
+    rotations,
+    rules,
+    rural_hospitals,
+    sd_menu,
+    ttc_efficient,
+    ttc_menu,
+)
 from .theorems.rules import with_seats
 from .verdicts import proved, refuted
 
-_MENU = (
-    "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING))) and (institution_optimal_without(m, i, mu) "
-    "implies (on_menu(da, m, i, h) if and only if wants(m, mu, h, i)))"
-)
-_DA_OPTIMAL = (
-    with_seats("da-best", da_optimal.OF_DA.optimal)
-    & with_seats("da-in-any-order", da_optimal.OF_DA.any_order)
-    & with_seats("ipda-best", da_optimal.OF_IPDA.optimal)
-    & with_seats("ipda-in-any-order", da_optimal.OF_IPDA.any_order)
-)
+_WITHOUT_HER = "institution_optimal_without(m, i, ipda(reporting(m, i, NOTHING)))"
+_WANTS_HER = "on_menu(da, m, i, h) if and only if wants(m, mu, h, i)"
+_MENU = f"{_WITHOUT_HER} and (institution_optimal_without(m, i, mu) implies ({_WANTS_HER}))"
+_FILLED = "(the number of Applicant a: matched(mu, a, h))"
+_AS_MANY = f"{_FILLED} = (the number of Applicant a: matched(nu, a, h))"
+_TRUTH_IS_BEST = "an applicant gets nothing that she does not list, and no report beats the truth"  # `strategyproof`.
 _CONDITIONS = "substitutability and the law of aggregate demand"  # `well_behaved`, in words.
 
 # fmt: off
@@ -71,21 +78,38 @@ MECHANISMS = [
            "stable(m, da(m))",
            with_seats("da-stable", da_optimal.OF_DA.stable), sized.DA_OPTIMAL),
     proved("da-optimal", "sec:prelims-mechanisms",
-           "In any order of proposals, DA ends in the stable matching that is best for the proposing side.",
-           "optimal(m, da(m), Applicant) and ((apda.stops(s, m) and held(m, s, mu, Applicant)) implies (matched(mu, "
-           "x, y) if and only if matched(da(m), x, y))) and optimal(m, ipda(m), Institution) and ((ipda.stops(s, m) "
-           "and held(m, s, mu, Institution)) implies (matched(mu, y2, x2) if and only if matched(ipda(m), y2, x2)))",
-           _DA_OPTIMAL, sized.DA_OPTIMAL),
+           "In any order of proposals, DA stops, and ends in the stable matching that is best for the proposing side.",
+           "(apda.step(s, t, m) implies (within(s, t) and not within(t, s))) and apda.stops(apda.end(m), m) and "
+           "optimal(m, da(m), Applicant) and (apda.stops(s, m) implies held(m, s, da(m), Applicant)) and "
+           "((apda.stops(s, m) and held(m, s, mu, Applicant)) implies (matched(mu, x, y) if and only if "
+           "matched(da(m), x, y))) and "
+           "(ipda.step(s, t, m) implies (within(s, t) and not within(t, s))) and ipda.stops(ipda.end(m), m) and "
+           "optimal(m, ipda(m), Institution) and (ipda.stops(s, m) implies held(m, s, ipda(m), Institution)) and "
+           "((ipda.stops(s, m) and held(m, s, mu, Institution)) implies (matched(mu, y2, x2) if and only if "
+           "matched(ipda(m), y2, x2)))",
+           da_optimal.DA_OPTIMAL, sized.DA_OPTIMAL),
+    proved("da-proposals", "def:DA",
+           "In any order of proposals, DA from either side makes exactly those that the word `proposes` names.",
+           "(among(apda.end(m), i, h) if and only if proposes(m, i, h)) and (apda.stops(s, m) implies (among(s, i, h) "
+           "if and only if proposes(m, i, h))) and (among(ipda.end(m), i, h) if and only if proposes(m, h, i)) and "
+           "(ipda.stops(s, m) implies (among(s, i, h) if and only if proposes(m, h, i)))",
+           da_optimal.PROPOSALS, sized.DA_PROPOSALS),
     proved("rural-hospitals", "used in thrm:phpm-correctness",
-           "The same agents are unmatched in every stable matching.",
+           "Every stable matching places the same agents, and fills as many seats at each institution.",
            "(stable(m, mu) and stable(m, nu)) implies ((placed(mu, i) if and only if placed(nu, i)) and (placed(mu, "
-           "h) if and only if placed(nu, h)))",
+           f"h) if and only if placed(nu, h)) and ({_AS_MANY}))",
            rural_hospitals.RURAL_HOSPITALS),
+    proved("rural-hospitals-seats", "Roth 1986",
+           "Each institution fills as many seats in every stable matching, and one that is not full gets the same "
+           "applicants.",
+           f"(stable(m, mu) and stable(m, nu)) implies (({_AS_MANY}) and (({_FILLED} < seats(m, h)) implies "
+           "unmoved(h, mu, nu)))",
+           rural_hospitals.RURAL_HOSPITALS_SEATS, sized.with_seats(rural_hospitals.RURAL_HOSPITALS_SEATS.statement)),
     proved("da-menu", "thrm:phpm-correctness",
            "i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
            _MENU,
            with_seats("da-menu", da_menu.MENU), sized.menu_by_symmetry),
-    proved("da-strategyproof", "sec:missing-proofs", "Under DA, no report beats the truth.",
+    proved("da-strategyproof", "sec:missing-proofs", f"Under DA, {_TRUTH_IS_BEST}.",
            "strategyproof(da, m, i)",
            with_seats("da-strategyproof", da_menu.STRATEGYPROOF)),
     proved("priority-monotone", "after thrm:phpm-correctness",
@@ -110,14 +134,15 @@ MECHANISMS = [
            "and only if matched(any_mechanism(reporting(m, i, only(h))), i, h))",
            menus.SINGLETON_MENU),
     proved("ttc-order", "sec:prelims-mechanisms", "TTC's outcome does not depend on the order of the cycles.",
-           "(ttc.reaches(s, m) and left(s, i)) implies (took(s, i, h) if and only if matched(ttc(m), i, h))",
-           ttc_menu.TTC_ORDER, sized.TTC_ORDER),
+           "((ttc.reaches(s, m) and left(s, i)) implies (took(s, i, h) if and only if matched(ttc(m), i, h))) and "
+           "ttc.stops(ttc.end(m), m) and (ttc.stops(s, m) implies left(s, i))",
+           ttc_menu.EVERY_ORDER, sized.TTC_ORDER),
     proved("ttc-menu", "thrm:MTR-TTC-UB",
            "i's TTC menu is the institutions that list her and remain once every cycle without her is eliminated.",
            "delayed.stops(delayed.end(m, i), m, i) and (delayed.stops(s, m, i) implies (on_menu(ttc, m, i, h) if and"
            " only if open_to(m, s, i, h)))",
            ttc_menu.TTC_MENU, sized.TTC_MENU),
-    proved("ttc-strategyproof", "sec:ttc-individ-dict", "Under TTC, no report beats the truth.",
+    proved("ttc-strategyproof", "sec:ttc-individ-dict", f"Under TTC, {_TRUTH_IS_BEST}.",
            "strategyproof(ttc, m, i)",
            ttc_menu.TTC_STRATEGYPROOF),
     proved("ttc-pareto", "sec:prelims-mechanisms", "TTC is Pareto-efficient for applicants.",
@@ -126,13 +151,21 @@ MECHANISMS = [
     proved("sd-menu", "sec:prelims-individ-dict", "i's SD menu is what the earlier applicants leave unfilled.",
            "on_menu(sd, m, i, h) if and only if left_by_earlier(m, sd(m), i, h)",
            sd_menu.SD_MENU, sized.SD_MENU),
-    proved("many-to-one-menu", "rem:many-to-one-menu", "The DA menu theorem holds with capacities.",
-           _MENU,
-           with_seats("many-to-one-menu", da_menu.MENU), sized.MANY_TO_ONE_MENU),
+    proved("many-to-one-menu", "rem:many-to-one-menu",
+           "With capacities, h is on i's menu exactly when it lists her and, in institution-proposing DA without her, "
+           "has a free seat or holds someone whom it ranks below her.",
+           f"{_WITHOUT_HER} and (institution_optimal_without(m, i, mu) implies (({_WANTS_HER}) and (on_menu(da, m, i, "
+           f"h) if and only if (lists(m, h, i) and (({_FILLED} < seats(m, h)) or (for some Applicant a: matched(mu, "
+           "a, h) and prefers(m, h, i, a)))))))",
+           da_menu.MANY_TO_ONE_MENU, sized.MANY_TO_ONE_MENU),
     proved("no-rotation-optimal", "-", "A stable matching with no rotation in a side's favour is optimal for it.",
            "(rotation_free(m, mu, Applicant) implies optimal(m, mu, Applicant)) and (rotation_free(m, mu, "
            "Institution) implies optimal(m, mu, Institution))",
            rotations.ROTATIONS),
+    proved("optimal-no-rotation", "-", "The best stable matching for a side has no rotation in its favour.",
+           "(optimal(m, mu, Applicant) implies rotation_free(m, mu, Applicant)) and (optimal(m, mu, Institution) "
+           "implies rotation_free(m, mu, Institution))",
+           optimal_no_rotation.OPTIMAL_NO_ROTATION),
 ]
 THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE) if claim.proof is not None}
 

@@ -4,7 +4,7 @@
 a claim's name and file, and looks the claim up for itself.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -24,6 +24,8 @@ from .kernel.solvers import require_cvc5
 from .ledger import CLAIMS, THEOREMS
 
 _claims_in = cache(claims_in)  # A user's file is run once in each process, however many claims it has.
+_ONLY_FORMULAS = "  Only the formulas were checked. The sentence above each is its author's comment."
+_NOT_ACCEPTED = "  The verdict does not rest on this proof. The sentence above each formula is its author's comment."
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,15 @@ class Chosen:
         require_same(expected, fingerprints())
         return claims[self.name]
 
-    def argument(self, *, expand: bool = False) -> list[str]:
+    def argument(self, result: Result, *, expand: bool = False) -> list[str]:
         """The lines that `--steps` prints. With `expand`, the ledger's theorems are proved too, not just cited."""
         proof = self.claim.proof
         cited = {} if expand else {theorem: name for name, theorem in THEOREMS.items()}
-        return [] if proof is None else _written_out(proof, cited)
+        if proof is None:
+            return []
+        failed = {(step.name, step.statement) for step in result.failed_steps}
+        caution = _ONLY_FORMULAS if result.verdict == "proved" else _NOT_ACCEPTED
+        return [caution, *_written_out(proof, cited, failed)]
 
 
 def _shipped(chosen: Sequence[Chosen]) -> list[Chosen]:
@@ -96,7 +102,7 @@ def run(chosen: Sequence[Chosen], settings: Settings, workers: Workers, progress
     return [replace(result, expected=it.claim.expected) for result, it in zip(results, chosen, strict=True)]
 
 
-def _written_out(proof: Proof, cited: Mapping[Proof, str]) -> list[str]:
+def _written_out(proof: Proof, cited: Mapping[Proof, str], failed: Container[tuple[str, str]]) -> list[str]:
     """A proof for a reader: each step's sentence, and under it the formula that was checked.
 
     The theorems in `cited` are named, and not proved again. Words that the public language lacks are defined at the
@@ -125,6 +131,7 @@ def _written_out(proof: Proof, cited: Mapping[Proof, str]) -> list[str]:
             namesakes = sum(name == part.name for name, _ in written)
             written[key] = f"{part.name} ({namesakes + 1})" if namesakes else part.name
             source = "trusted" if is_axiom else f"from {', '.join(sources) or 'logic alone'}"
+            source = f"NOT PROVED {source}" if key in failed else source
             lines.extend([f"  {written[key]}: {part.says} [{source}]", f"      {key[1]}"])
             words.update(meanings(part.statement, {*language.__all__, *words}))
         return [written[key]]

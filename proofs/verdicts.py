@@ -43,7 +43,7 @@ def for_every_size(run: ClaimRun, proof: Proof, markets: Markets) -> Result:
         if clocks:
             raise OutOfTime(f"{clocks[0]}, and {why}") from None
         raise
-    covered = f"markets of every size, complete or partial lists, {_COVERED[markets]}"
+    covered = f"markets of every size with an agent on each side, complete or partial lists, {_COVERED[markets]}"
     scope = f"{covered}; about the definitions, not about the Python"
     one_seat = markets is Markets.ONE_SEAT
     result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement), one_seat=one_seat)

@@ -26,6 +26,8 @@ from .vocabulary import (
     Mechanism,
     Preference,
     both_ways,
+    da,
+    ipda,
     list_of,
     lists,
     matched,
@@ -102,6 +104,16 @@ def optimal(m: Market, mu: Matching, side: type[Agent]) -> Formula:
 
 
 @definition
+def proposes(m: Market, x: Agent, y: Agent) -> Formula:
+    """x proposes to y in the DA in which x's side proposes.
+
+    In any order of proposals, those are x's partners at the end and all whom x would rather have. The theorem
+    `da-proposals` proves this of the algorithm.
+    """
+    return takes(m, x, y, da(m) if isinstance(x, Applicant) else ipda(m))
+
+
+@definition
 def without(i: Applicant, formula: Formula) -> Formula:
     """The formula holds in the market without applicant i: "every applicant" and "some applicant" pass over her."""
     return restricted(formula, Applicant, lambda a: ~same(a, i))
@@ -159,7 +171,7 @@ def no_regret(m: Market, i: Applicant, truthful: Matching, lying: Matching) -> F
 
 @definition
 def strategyproof(f: Mechanism, m: Market, i: Applicant) -> Formula:
-    """No other report r gets i a better match than her true list does."""
+    """Her true list gets i nothing that she does not list, and no other report r gets her a better match."""
     return every(no_regret(m, i, f(m), f(reporting(m, i, r))) for r in Preference)
 
 

@@ -1,4 +1,4 @@
-"""The public functions `run`, `menu` and `audit`, which work on one market."""
+"""The public functions `run`, `menu`, `stable_matchings` and `audit`, which work on one market."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -9,6 +9,7 @@ from ...harness.targets.shipping import Code
 from ...office import audit as auditing
 from ...office.audit import Finding
 from ...office.published.assignments import assignments
+from ...oracles import brute_force
 from ...spec.markets.edits import edited
 from ...spec.markets.lists import Matching
 from ...spec.markets.market import Market, as_json, from_json, sides_of
@@ -51,6 +52,27 @@ def menu(market: Market, applicant: str, mechanism: Code = "da") -> frozenset[st
     """
     with mechanism_for(mechanism, market) as algorithm:
         return algorithm.menu(sides_of(market), known_applicant(market, applicant))
+
+
+def stable_matchings(market: Market) -> list[Matching]:
+    """Lists every stable matching, each as `run` would give it. The applicants' best comes first, and their worst last.
+
+    Example:
+        >>> market = Market({"ana": ["n", "s"], "bo": ["s", "n"]}, {"n": ["bo", "ana"], "s": ["ana", "bo"]})
+        >>> stable_matchings(market)
+        [{'ana': 'n', 'bo': 's'}, {'ana': 's', 'bo': 'n'}]
+
+    They are found from the definition of stability. The list is never partial: if the market is too large for the
+    solver, it raises a RuntimeError.
+    """
+    sides = sides_of(market)
+    found = brute_force.stable_matchings(sides)
+    if found is None:
+        from ...oracles import by_z3  # Not at the top, since Z3 is slow to load.
+
+        found = by_z3.stable_matchings(sides)
+    ranks = {a: {h: at for at, h in enumerate((*own, None))} for a, own in market.preferences.items()}
+    return sorted(found, key=lambda matching: [ranks[a][h] for a, h in matching.items()])
 
 
 def audit(

@@ -95,7 +95,7 @@ def finish(results: list[Result], as_json: bool, **more: object) -> NoReturn:
     if as_json:
         emit({"results": [result.to_json() for result in results], **more})
     else:
-        refuted = [result for result in results if result.counterexample]
+        refuted = [result for result in results if result.counterexample or result.failed_steps]
         for name in dict.fromkeys(result.name for result in refuted):  # Several engines may refute one implementation.
             show(f"\n{reports.result(next(result for result in refuted if result.name == name))}")
         off = [f"{result.name} ({result.engine})" for result in results if not as_expected(result)]

@@ -40,6 +40,7 @@ def prove(
     ] = None,
     junit: Junit = None,
     html: Html = None,
+    latex: Latex = None,
     json: Json = False,
 ) -> None:
     """Prove or refute claims about matching: the built-in theorems, or your own conjectures.
@@ -56,15 +57,19 @@ def prove(
     from ...proofs import prove
     from ...proofs.claim import Settings
     from ...proofs.kernel.solvers import Solving
+    from ..reports import tex
 
     steps = steps or expand
-    reserve([junit, html], claims or ())
+    reserve([junit, html, latex], claims or ())
     settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export), runs)
     chosen = prove.choose(claims or [])
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         results = prove.run(chosen, settings, workers, progress)
     write_reports("prove", results, junit=junit, html=html)
-    arguments = {claim.name: claim.argument(expand=expand) for claim in chosen} if steps else {}
+    if latex:
+        write_text(latex, tex.claims(results))
+    pairs = zip(chosen, results, strict=True)
+    arguments = {claim.name: claim.argument(result, expand=expand) for claim, result in pairs} if steps else {}
     if not json:
         for result in results:
             if lines := arguments.get(result.name):

@@ -1,4 +1,4 @@
-"""Writes the results of `table` and `exists` as LaTeX, to paste into a paper.
+"""Writes the results of `table`, `prove` and `exists` as LaTeX, to paste into a paper.
 
 The output needs no package. Names are escaped, so that none can act as a command, and a character that plain LaTeX
 lacks is written as its code point, such as [U+4E2D].
@@ -95,13 +95,15 @@ def _market(market: Market) -> list[str]:
     return ["\\begin{center}", *lines, *(f"\\par {escaped(note)}" for note in notes), "\\end{center}"]
 
 
-def _counterexample(result: Result, found: Counterexample) -> list[str]:
-    verb = "gave no usable answer for" if found.error else "fails"
-    lines = ["", f"\\paragraph{{{escaped(f'{result.name} {verb} {result.against}.')}}}"]
+def _paragraph(title: str) -> list[str]:
+    return ["", f"\\paragraph{{{escaped(title)}}}"]
+
+
+def _counterexample(found: Counterexample) -> list[str]:
     if text.is_large(found.market):
-        lines.append(escaped(f"The market has {text.in_brief(found)}."))
+        lines = [escaped(f"The market has {text.in_brief(found)}.")]
     else:
-        lines += ["Take this market.", *_market(found.market)]
+        lines = ["Take this market.", *_market(found.market)]
     answers = [f"{label.capitalize()}: {value}." for label, value in text.answers(found) if label != "applicant"]
     return [*lines, *map(escaped, answers), escaped(found.reason)]
 
@@ -134,9 +136,27 @@ def table(found: PropertyTable) -> str:
         lines += [*_tabular("l" + "c" * len(names[part]), ["", *_short(names)[part]], body), "\\par\\medskip"]
     lines += [f"\\caption{{Mechanisms and their properties. {_LEGEND} {domain}}}", "\\end{table}"]
     for result in found.results:
-        if result.counterexample:
-            lines += _counterexample(result, result.counterexample)
+        if failure := result.counterexample:
+            verb = "gave no usable answer for" if failure.error else "fails"
+            lines += [*_paragraph(f"{result.name} {verb} {result.against}."), *_counterexample(failure)]
     return "\n".join(lines) + "\n"
+
+
+def claims(results: Sequence[Result]) -> str:
+    """A paragraph for each claim of `prove`, and one for each step that fails."""
+    lines: list[str] = []
+    for result in results:
+        lines += _paragraph(f"{result.name}: {result.verdict}.")
+        if result.statement:
+            lines.append(escaped(f"The claim is that, for all values of the variables, {result.statement}."))
+        lines += map(escaped, [f"Scope: {result.scope}.", *(f"Warning: {words}" for words in result.warnings)])
+        if result.counterexample:
+            lines += _counterexample(result.counterexample)
+        for step in result.failed_steps:
+            lines += ["", escaped(text.failed_step(step)), escaped(f"Its goal is: {step.statement}.")]
+            if step.counterexample:
+                lines += _counterexample(step.counterexample)
+    return "\n".join(lines[1:]) + "\n"
 
 
 def answer(found: Answer) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 from ...harness.markets.space import show_size
-from ...harness.result import Counterexample, Result
+from ...harness.result import Counterexample, FailedStep, Result
 from ...spec.markets.market import Market, as_json, size_of
 from ...spec.rules import kinds_in
 from ...spec.text.quoting import counted, listing, printable
@@ -134,6 +134,10 @@ def _summary(found: Result, with_warnings: bool) -> list[str]:
     return lines
 
 
+def failed_step(step: FailedStep) -> str:
+    return f"The step {step.name} fails: {step.scope}."
+
+
 def result(found: Result, with_warnings: bool = True) -> str:
     runs = f", {counted(found.runs, 'run')}" if found.runs else ""
     headline = printable(f"{found.name}: {found.verdict} ({found.engine}{runs}, {found.seconds:.1f} s)")
@@ -145,6 +149,10 @@ def result(found: Result, with_warnings: bool = True) -> str:
         lines.append(counterexample(finding))
     if found.counterexample and not found.findings:
         lines += ["", counterexample(found.counterexample)]
+    for step in found.failed_steps:
+        lines += ["", wrapped(failed_step(step)), wrapped(f"goal: {step.statement}")]
+        if step.counterexample:
+            lines += ["", counterexample(step.counterexample)]
     if passing := found.passes_with:
         lines += ["", "These pass today:"]
         lines += [f"  {printable(line)}" for line in (passing.command, passing.pytest) if line]

@@ -12,7 +12,20 @@ from types import CodeType, ModuleType
 from typing import Any, cast
 
 from ...spec.deviations import by_reports, edited, m
-from ...spec.logic.terms import DRAWN, Formula, Label, Sort, Symbol, T, Term, name_of, substitute, subterms, variable
+from ...spec.logic.terms import (
+    DRAWN,
+    Formula,
+    Label,
+    Sort,
+    Symbol,
+    T,
+    Term,
+    arbitrary_symbols,
+    name_of,
+    substitute,
+    subterms,
+    variable,
+)
 from ...spec.mechanism_properties import (
     ANY,
     BY_FORMULA,
@@ -168,6 +181,8 @@ def _as_property(name: str, formula: Formula) -> MechanismProperty:
         raise BadInput(f"{name}: may ask the mechanism about m and one edit of it, and must hold for every such edit")
     if any(isinstance(v, Market) and v is not m for term in (formula, *edits) for v in term.free):
         raise BadInput(f"{name}: may speak only of the market m, and of what `reporting` makes of it")
+    if arbitrary_symbols(formula):
+        raise BadInput(f"{name}: has a variable for a mechanism; take it as the first parameter, as in (f, m)")
     if not asked_about:
         raise BadInput(f"{name}: says nothing of the mechanism's matching")
     # The edit's variables get readable names, such as i_1 and r_2, since the failure sentence prints them.

@@ -16,9 +16,9 @@ from typing import Any, ClassVar
 
 from ...spec import vocabulary
 from ...spec.choice import with_plain_seats
-from ...spec.logic.terms import Formula, Term, conjuncts, variable
+from ...spec.logic.terms import Formula, Number, Term, conjuncts, variable
 from ...spec.mechanisms import DEFINITIONS, Definition
-from ...spec.text.errors import NoConclusion
+from ...spec.text.errors import Inexpressible
 from .circuit import FALSE, TRUE, Literal, constant
 from .limits import STEPS_A_CASE, SolverBudget
 from .unknowns import AGENTS, Members, Order, SymbolicMarket, SymbolicRelation, Unknowns, Value, known_list
@@ -48,15 +48,15 @@ class Ground(Unknowns):
     def __init__(self, applicants: Sequence[str], institutions: Sequence[str], effort: SolverBudget) -> None:
         super().__init__(applicants, institutions, effort)
         self._quantifiers: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
-        self._comparisons: dict[tuple[Term, *tuple[Value, ...]], Literal] = {}
+        self._comparisons: dict[tuple[Term, bool, *tuple[Value, ...]], Literal] = {}
         self._sets: dict[tuple[Term, *tuple[Value, ...]], Members] = {}
         self._relations: dict[tuple[Term, *tuple[Value, ...]], SymbolicRelation] = {}
         self._rules: dict[tuple[SymbolicMarket, str], tuple[Formula, tuple[Term, ...], list[Value]]] = {}
-        self._undefined: dict[tuple[str, ...], Literal] = {}
         self._short_list = cache(known_list)
         self._cut_lists: dict[tuple[Order, str], Order] = {}
         self._reports: dict[tuple[SymbolicMarket, str, str, Order], SymbolicMarket] = {}
-        self._outcomes: dict[str, dict[SymbolicMarket, SymbolicRelation]] = {}
+        self.outcomes: dict[str, dict[SymbolicMarket, SymbolicRelation]] = {}  # By mechanism.
+        self.undefined: dict[tuple[str, ...], Literal] = {}  # By a symbol with no definition, and its agents.
 
     def holds(self, term: Term, values: Values, positive: bool = True) -> Literal:
         """A literal that can be made true exactly when the formula (or its negation) is true.
@@ -113,6 +113,8 @@ class Ground(Unknowns):
 
     def _equality(self, term: Term, values: Values, positive: bool) -> Literal:
         x, y = term.args
+        if isinstance(x, Number) and isinstance(y, Number):
+            return self.holds((x <= y) & (y <= x), values, positive)
         if isinstance(x, Formula) and _needs_witness(term):
             return self.circuit.any(
                 self.circuit.all((self.holds(x, values, side), self.holds(y, values, side == positive)))
@@ -153,38 +155,42 @@ class Ground(Unknowns):
             return self._order(args[0], values).on(values[args[1]])
         if symbol == "has":
             return self._set(args[0], values).has(values[args[1]])
-        if symbol == "less":
-            return self._less(term, values)
         if term.is_variable or not all(isinstance(arg, AGENTS) for arg in args):
             raise _meaningless(term)
         agents: list[str] = [values[arg] for arg in args]
         if symbol == "chooses_before":
             return constant(self.world[symbol](*agents))
         # A symbol with no definition may be true of any agents, so the solver chooses.
-        return self._undefined.setdefault((symbol, *agents), self.circuit.unknown())
+        return self.undefined.setdefault((symbol, *agents), self.circuit.unknown())
 
-    def _less(self, term: Term, values: Values) -> Literal:
+    def _less(self, term: Term, values: Values, positive: bool) -> Literal:
         """These are cached, since a rule's formula nests counts within counts, and the inner ones recur."""
-        key = term, *map(values.__getitem__, term.free)
+        key = term, positive or not _needs_witness(term), *map(values.__getitem__, term.free)
         if key not in self._comparisons:
-            these, those = (self._number(arg, values) for arg in term.args)
+            these = self._number(term.args[0], values, is_large=not positive)
+            those = self._number(term.args[1], values, is_large=positive)
             self._comparisons[key] = self.circuit.fewer(these, those)
-        return self._comparisons[key]
+        return self._comparisons[key] if positive else -self._comparisons[key]
 
-    def _number(self, term: Term, values: Values) -> Sequence[Literal]:
-        """A number in unary: its value is how many of these literals hold."""
+    def _number(self, term: Term, values: Values, is_large: bool) -> Sequence[Literal]:
+        """A number in unary: its value is how many of these literals hold.
+
+        A case that needs a witness may be miscounted, but only to the solver's loss. So if the number is to be large,
+        a case counts once it is shown to hold. Otherwise it counts until it is shown to fail.
+        """
         if term.is_variable:
             return values[term]
-        if term.symbol in ("0", "1"):
+        if term.symbol.isdecimal():
             return [TRUE] * int(term.symbol)
         if term.symbol == "sum":
-            return [literal for part in term.args for literal in self._number(part, values)]
+            return [literal for part in term.args for literal in self._number(part, values, is_large)]
         if term.symbol == "seats":
             m, x = term.args
             return self._market(m, values).seats[values[x]] if isinstance(x, vocabulary.Institution) else [TRUE]
-        if _needs_witness(term.args[0]):
-            raise NoConclusion("a solver cannot count cases that each range over matchings or reports")
-        return [self.holds(term.args[0], case) for case in self._cases(term, values, False)]
+        body, cases = term.args[0], self._cases(term, values, False)
+        if is_large or not _needs_witness(body):
+            return [self.holds(body, case) for case in cases]
+        return [-self.holds(body, case, False) for case in cases]
 
     def _set(self, term: Term, values: Values) -> Members:
         if term.is_variable:
@@ -238,7 +244,7 @@ class Ground(Unknowns):
         if not isinstance(term, vocabulary.Matching):
             raise _meaningless(term)
         market = self._market(term.args[0], values)
-        outcomes = self._outcomes.setdefault(term.symbol, {})
+        outcomes = self.outcomes.setdefault(term.symbol, {})
         if market not in outcomes:
             self.settle(term, values, self.unknown_matching())
         return outcomes[market]
@@ -259,12 +265,12 @@ class Ground(Unknowns):
     @property
     def definitions(self) -> list[Definition]:
         """The definitions of the mechanisms whose outcomes have been assumed to exist."""
-        return [DEFINITIONS[name] for name in self._outcomes if name in DEFINITIONS]
+        return [DEFINITIONS[name] for name in self.outcomes if name in DEFINITIONS]
 
     def settle(self, outcome: Term, values: Values, mu: SymbolicRelation) -> None:
         """Makes `mu` the value of a term such as `da(m)`. A mechanism with no definition is any function at all."""
         market = self._market(outcome.args[0], values)
-        outcomes = self._outcomes.setdefault(outcome.symbol, {})
+        outcomes = self.outcomes.setdefault(outcome.symbol, {})
         if outcome.symbol in DEFINITIONS:
             self.assumed.append(self.is_outcome(DEFINITIONS[outcome.symbol], market, mu))
         else:
@@ -280,9 +286,10 @@ class Ground(Unknowns):
         "some": _quantified,
         "cycle": _cycle,
         "=": _equality,
+        "less": _less,
         "takes": _takes,
     }
 
 
-def _meaningless(term: Term) -> NoConclusion:
-    return NoConclusion(f"`{term.symbol}` has no meaning on markets of one size")
+def _meaningless(term: Term) -> Inexpressible:
+    return Inexpressible(f"`{term.symbol}` has no meaning on markets of one size: keep it to the steps of a proof")

@@ -11,11 +11,11 @@ from itertools import combinations, permutations, product
 from typing import Any
 
 from ...spec import vocabulary
-from ...spec.logic.terms import Term
+from ...spec.logic.terms import Set, Term
 from ...spec.logic.values import World
 from ...spec.markets.lists import Lists, Sides, place_on
 from ...spec.rules.rule import Own, Rule
-from ...spec.text.errors import NoConclusion
+from ...spec.text.errors import Inexpressible, NoConclusion
 from .circuit import FALSE, TRUE, Circuit, Literal, constant
 from .limits import STEPS_A_CASE, SolverBudget
 
@@ -111,6 +111,7 @@ class Unknowns:
         if sort not in self._members:
             n, m = len(self.applicants), len(self.institutions)
             counts = {"Matching": (m + 1) ** n, "Schedule": n**n, "Preference": m**m, "Priority": n**n}
+            counts["Set"] = 2**n + 2**m
             if sort.__name__ not in counts:
                 raise _no_range(sort)
             if counts[sort.__name__] > _MOST_CASES:
@@ -121,6 +122,8 @@ class Unknowns:
     def _known(self, sort: type[Term], member: Any) -> Value:
         if sort is vocabulary.Matching:
             return self.known_matching(member.pairs)
+        if sort is Set:
+            return self.known_value(member)
         if sort is vocabulary.Schedule:
             return SymbolicRelation(((a, b), constant(member[a] < member[b])) for a, b in product(member, repeat=2))
         return known_list(member)
@@ -194,8 +197,10 @@ class Unknowns:
         return self.circuit.all(facts)
 
 
-def _no_range(sort: type[Term]) -> NoConclusion:
+def _no_range(sort: type[Term]) -> Inexpressible:
     name = sort.__name__
-    return NoConclusion(
-        f"a solver cannot range over every {name} under a quantifier; use variable({name}, ...) to mean any {name}"
-    )
+    if sort in (vocabulary.Market, vocabulary.Offers):
+        advice = f"write variable({name}, ...) in place of the quantifier, to mean any {name}"
+    else:
+        advice = "use the sorts of matchproof.proofs.language"
+    return Inexpressible(f"a solver cannot range over every {name} under a quantifier: {advice}")

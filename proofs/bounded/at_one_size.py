@@ -15,7 +15,18 @@ from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import SymbolicRelation
 from ...spec.certificates import rotation_free, trade_free
 from ...spec.choice import aggregate_demand, substitutes
-from ...spec.definitions import Menu, acceptable, dominates, feasible, optimal, pareto_efficient, rivals, stable, wants
+from ...spec.definitions import (
+    Menu,
+    acceptable,
+    dominates,
+    feasible,
+    optimal,
+    pareto_efficient,
+    proposes,
+    rivals,
+    stable,
+    wants,
+)
 from ...spec.logic.connectives import every, has_cycle, implies, same, some
 from ...spec.logic.terms import Formula, variable
 from ...spec.markets.market import numbered
@@ -46,9 +57,9 @@ from ...spec.vocabulary import (
 )
 from ..claim import Check, ClaimRun
 from ..kernel.inference import Proof
-from ..kernel.processes import held, may_propose
+from ..kernel.processes import APDA, IPDA, Process, held, may_propose
 from ..theorems.choice_functions import conclusion_of
-from ..theorems.da_menu import offered
+from ..theorems.da_menu import EMPTY, has_room
 from ..theorems.da_optimal import spares, still_wanted
 from ..variables import h, i, m, mu, nu, r
 from ..verdicts import all_of, at_size
@@ -91,6 +102,16 @@ def da_is_optimal(side: type[Agent]) -> Iterator[Formula]:
 DA_OPTIMAL = all_of(*(at_size(part) for side in _SIDES for part in da_is_optimal(side)))
 
 
+def _ends_with_its_proposals(process: Process[Offers], x: Agent, y: Agent) -> Formula:
+    """This spells out that the run has stopped, since `states.py` reads `stops` by the very theorem being checked."""
+    made = variable(Offers, "made")
+    stopped = ~some(may_propose(m, made, z, w) for z in type(x) for w in type(y))
+    return implies(process.reaches(made) & stopped, same(among(made, x, y), proposes(m, x, y)))
+
+
+DA_PROPOSALS = all_of(at_size(_ends_with_its_proposals(APDA, i, h)), at_size(_ends_with_its_proposals(IPDA, h, i)))
+
+
 def with_seats(formula: Formula) -> Check:
     """A check on markets in which each institution has 0, 1 or 2 seats."""
     return at_size(formula, seats=(0, 2))
@@ -101,7 +122,7 @@ def by_plain_seats(theorem: Proof) -> Check:
     return with_seats(conclusion_of(theorem))
 
 
-MANY_TO_ONE_MENU = with_seats(is_menu(da, offered))
+MANY_TO_ONE_MENU = with_seats(is_menu(da, lambda g: has_room(ipda(EMPTY), g)))
 _s, _t = variable(Offers, "s"), variable(Offers, "t")
 SEATS_BEHAVE = with_seats(substitutes(m, _s, _t) & aggregate_demand(m, _s, _t))
 SD_MENU = with_seats(is_menu(sd, lambda g: left_by_earlier(m, sd(m), i, g)))

@@ -7,10 +7,11 @@ A pass could be empty, if what the solver assumes is contradictory or rules some
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, cast
 
 from ...harness.markets.space import Space
 from ...harness.result import Counterexample, Failure, witness
@@ -22,32 +23,35 @@ from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import Order, SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
 from ...spec.logic.evaluate import compiled
-from ...spec.logic.terms import Formula, Term, name_of, subterms
-from ...spec.logic.values import Pairs
+from ...spec.logic.terms import Formula, Term, arbitrary_symbols, name_of, subterms
+from ...spec.logic.values import Pairs, World
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import Disagreement, NoConclusion
 from ...spec.text.quoting import listing, printable
+from .states import has_states, world_with_states
 
 # Puts a counterexample into words. It takes the market's sides, and the formula's other variables by name.
 Reason = Callable[..., Failure]
 
 # Plain Python tries every value of a variable, so these bound the time that a counterexample takes to confirm.
-_MOST_MATCHINGS = 10**6  # For a quantifier over matchings.
+_MOST_VALUES = {"Matching": 10**6, "Offers": 2**16}  # For one quantifier over such a sort.
 _MOST_CASES = 100_000  # Of all the free variables together, on one market that shrinking tries.
 _MOST_AGENTS_TO_SHRINK = 8
 
 
+def _shown(value: Any) -> str:
+    if isinstance(value, Sides):
+        lists = [{x: list(side.read(x)) for x in side.agents} for side in value]
+        return f"{lists} with seats { {h: value.priorities.seats(h) for h in value.priorities.agents} }"
+    if isinstance(value, Pairs):
+        return f"{{{listing((f'{a} -> {h}' for a, h in value.pairs), len(value.pairs))}}}"
+    return f"[{listing(cast(tuple[str, ...], value))}]" if isinstance(value, tuple) else str(value)
+
+
 def with_values(sides: Sides, /, **values: Any) -> Failure:
-    """The default `Reason`: it says that the claim is false, and gives the value of each variable."""
-
-    def shown(value: Any) -> object:
-        if isinstance(value, Sides):
-            lists = [{x: list(side.read(x)) for x in side.agents} for side in value]
-            return f"{lists} with seats { {h: value.priorities.seats(h) for h in value.priorities.agents} }"
-        return f"{{{listing(f'{a} -> {h}' for a, h in value.pairs)}}}" if isinstance(value, Pairs) else value
-
-    where = ", ".join(f"{name} = {shown(value)}" for name, value in values.items())
+    """The default `Reason`: it says that the formula is false, and gives the value of each variable."""
+    where = ", ".join(f"{name} = {_shown(value)}" for name, value in values.items())
     applicant = next((value for value in values.values() if value in sides.preferences.agents), None)
     return Failure(printable(f"The claim is false on this market{where and ', for '}{where}."), applicant, True, False)
 
@@ -55,19 +59,53 @@ def with_values(sides: Sides, /, **values: Any) -> Failure:
 def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, space: Space | None) -> Counterexample:
     """Reads the solver's counterexample, and runs it again. Given a `space`, it also shrinks it within that."""
     n, m = len(solver.ground.applicants), len(solver.ground.institutions)
-    bound = (v for part in subterms(formula) for v in part.binds)
-    if (m + 1) ** n > _MOST_MATCHINGS and any(isinstance(v, vocabulary.Matching) for v in bound):
+    bound = {type(v).__name__ for part in subterms(formula) for v in part.binds}
+    sizes = {"Matching": (m + 1) ** n, "Offers": 2 ** (n * m)}
+    if any(sizes[sort] > _MOST_VALUES[sort] for sort in bound & sizes.keys()):
         raise NoConclusion("the solver's counterexample is too large to confirm in plain Python; try a smaller size")
     markets = {v: solver.market(case[v]) for v in formula.free if isinstance(case[v], SymbolicMarket)}
     values = {v: sides_of(markets[v]) if v in markets else _solved_value(solver, v, case[v]) for v in formula.free}
     market = next(iter(markets.values()), None) or solver.market(solver.ground.unknown_market())
-    found = witness(market, _failure(formula, reason, sides_of(market), values))
+    world = world_with_states(sides_of(market))
+    chosen = [_choose_meaning(symbol, solver, world, market) for symbol in arbitrary_symbols(formula)]
+    found = witness(market, _failure(formula, reason, world, sides_of(market), values))
     if found is None:
         require_consistent(solver, max(market.capacities.values()))  # A definition with two outcomes is a likely cause.
         raise Disagreement("the solver's counterexample did not recur in plain Python")
-    if space is None or len(markets) != 1 or n + m > _MOST_AGENTS_TO_SHRINK:
-        return found
+    if space is None or chosen or len(markets) != 1 or n + m > _MOST_AGENTS_TO_SHRINK:
+        return replace(found, reason=" ".join([found.reason, *chosen]))
     return shrink(partial(_on_one_market, formula, reason, *markets), found, space)
+
+
+def _choose_meaning(symbol: str, solver: Solver, world: World, shown: Market) -> str:
+    """Gives an arbitrary symbol, such as `any_mechanism`, the meaning that the solver chose, and puts it into words."""
+    if symbol not in solver.ground.outcomes:
+        cases = [
+            agents for (name, *agents), it in solver.ground.undefined.items() if name == symbol and solver.value(it)
+        ]
+        world[symbol] = lambda *agents: list(agents) in cases  # pyright: ignore[reportUnknownLambdaType]
+        return f"Here {symbol} holds of {listing(map(' and '.join, cases)) or 'nobody'}."
+    table = {solver.market(market): Pairs(solver.pairs(mu)) for market, mu in solver.ground.outcomes[symbol].items()}
+
+    def outcome(sides: Sides) -> Pairs:
+        return next((mu for market, mu in table.items() if world["same Market"](sides_of(market), sides)), Pairs(()))
+
+    world[symbol] = outcome
+    gives = [f"{_shown(mu)} {_where(market, shown)}" for market, mu in table.items() if mu.pairs]
+    if not gives:
+        return f"Here {symbol} matches nobody."
+    return f"Here {symbol} gives {'; '.join(gives)}; and otherwise matches nobody."
+
+
+def _where(market: Market, shown: Market) -> str:
+    """Names a market by how it differs from the one that is shown."""
+    if market == shown:
+        return "on this market"
+    old = {**shown.preferences, **shown.priorities}
+    new = {**market.preferences, **market.priorities}
+    changes = [f"{x} lists {_shown(new[x])}" for x in new if new[x] != old[x]]
+    changes += [f"{h} has {seats} seats" for h, seats in market.capacities.items() if seats != shown.capacities[h]]
+    return f"if {' and '.join(changes)}"
 
 
 def _solved_value(solver: Solver, v: Term, value: str | Order | SymbolicRelation) -> Any:
@@ -86,16 +124,17 @@ def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) ->
     """The formula as a test of one market, for shrinking. It tries every value of the other variables."""
     sides = sides_of(market)
     others = [v for v in formula.free if v is not m]
-    ranges = [world_of_algorithms(sides)[type(v).__name__] for v in others]
+    world = world_with_states(sides) if has_states(formula) else world_of_algorithms(sides)
+    ranges = [world[type(v).__name__] for v in others]
     if prod(map(len, ranges)) > _MOST_CASES:
         return None
     cases = ({m: sides} | dict(zip(others, values, strict=True)) for values in product(*ranges))
-    return next(filter(None, (_failure(formula, reason, sides, case) for case in cases)), None)
+    return next(filter(None, (_failure(formula, reason, world, sides, case) for case in cases)), None)
 
 
-def _failure(formula: Formula, reason: Reason, sides: Sides, case: Mapping[Term, Any]) -> Failure | None:
+def _failure(formula: Formula, reason: Reason, world: World, sides: Sides, case: Mapping[Term, Any]) -> Failure | None:
     """Evaluates the formula in plain Python, for one value of each variable."""
-    if compiled(formula, *case)(world_of_algorithms(sides), *case.values()):
+    if compiled(formula, *case)(world, *case.values()):
         return None
     uses = Counter(map(name_of, case))
     names = {v: name_of(v) if uses[name_of(v)] == 1 else f"the {type(v).__name__} {name_of(v)}" for v in case}
@@ -106,7 +145,8 @@ def require_consistent(solver: Solver, most_seats: int = 1) -> None:
     """Makes sure that the solver's assumptions hid no market from it. Call this before reporting a pass."""
     size = len(solver.ground.applicants), len(solver.ground.institutions)
     for definition in solver.ground.definitions:
-        # Most claims are about one seat or about 0 to 2, and the one check is kept for both.
-        one_outcome.require_at_size(definition, size, max(2, most_seats))
+        # Most claims are about one seat or about 0 to 2, and the one check is kept for both. Seats beyond the number of
+        # applicants stay empty.
+        one_outcome.require_at_size(definition, size, max(2, min(most_seats, size[0])))
     if not solver.possible():
         raise Disagreement("the assumptions contradict each other")

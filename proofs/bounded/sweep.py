@@ -4,13 +4,16 @@ The market's lists and seats are unknowns, so one query covers all the markets o
 which the formula is false. For example, `Statement(same(da(m), ipda(m))).at(run, size)` is `bounded` at 2x1, and
 `refuted` at 2x2.
 
+Every market is covered, and so is every renaming of its agents. So a variable such as i need not be tried as each
+applicant in turn, unless the formula speaks of their order (`_choices`).
+
 "If p then q" also holds when no market meets p, and that is usually a slip in p. So each hypothesis must be met by some
 market that was checked, or the verdict is `unknown`.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from itertools import product
 from typing import Any, cast
 
@@ -23,11 +26,13 @@ from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import AGENTS, Value
 from ...spec import vocabulary
 from ...spec.logic.notation import readable
-from ...spec.logic.terms import Formula, Term, fresh, substitute
+from ...spec.logic.terms import Formula, Term, fresh, substitute, subterms
 from ...spec.markets.market import numbered
-from ...spec.text.errors import Disagreement, NoConclusion
+from ...spec.mechanisms import DEFINITIONS
+from ...spec.text.errors import Disagreement, Inexpressible, NoConclusion
 from ..claim import ONE_SEAT, ClaimRun
 from .confirming import Reason, confirmed, require_consistent, with_values
+from .states import without_states
 
 
 def is_possible(run: ClaimRun, solver: Solver, *facts: Literal) -> bool:
@@ -56,6 +61,27 @@ def is_possible(run: ClaimRun, solver: Solver, *facts: Literal) -> bool:
 
 def unmet_scope(unmet: Sequence[Formula], markets: str) -> str:
     return f"no {markets} meets its hypotheses: {readable(unmet[0])}"
+
+
+@cache
+def _reads_the_order(formula: Term) -> bool:
+    """Whether the formula, or a mechanism in it, speaks of the order of applicants. Nothing else tells agents apart."""
+    symbols = {part.symbol for part in subterms(formula)}
+    m, mu = fresh(vocabulary.Market), fresh(vocabulary.Matching)
+    outcomes = (DEFINITIONS[name].outcome(m, mu) for name in symbols & DEFINITIONS.keys())
+    return vocabulary.chooses_before.name in symbols or any(map(_reads_the_order, outcomes))
+
+
+def _choices(agents: Sequence[Term], ground: Ground, reads_the_order: bool) -> Iterator[tuple[Value, ...]]:
+    """Names for these variables. Each takes a name that an earlier one took, or the first that none did."""
+    if not agents:
+        yield ()
+        return
+    names = ground.members(type(agents[-1]))
+    tries_all = reads_the_order and isinstance(agents[-1], vocabulary.Applicant)
+    for earlier in _choices(agents[:-1], ground, reads_the_order):
+        taken = len(set(earlier).intersection(names))
+        yield from ((*earlier, name) for name in (names if tries_all else names[: taken + 1]))
 
 
 @dataclass(frozen=True)
@@ -98,8 +124,9 @@ class Statement:
         ground = Ground(*numbered(*size), effort or solving.effort())
         solver = Solver(ground, solving.seed)
         unknowns: dict[Term, Value] = {}
+        formula = without_states(self.formula, size)
         for case in self._cases(self.formula, ground, unknowns):
-            if is_possible(run, solver, ground.holds(self.formula, case, False)):
+            if is_possible(run, solver, ground.holds(formula, case, False)):
                 space = Space(size, ONE_SEAT if self.seats == (1, 1) else frozenset())
                 found = confirmed(self.formula, self.reason, solver, case, space if self.shrinks else None)
                 scope = f"{self.kinds()}, at {show_size(size)}"
@@ -107,7 +134,8 @@ class Statement:
 
         def is_met(hypothesis: Formula) -> bool:
             cases = self._cases(hypothesis, ground, unknowns)
-            return any(solver.possible(ground.holds(hypothesis, case)) for case in cases)
+            spelled_out = without_states(hypothesis, size)
+            return any(solver.possible(ground.holds(spelled_out, case)) for case in cases)
 
         unmet = [hypothesis for hypothesis in unmet if not is_met(hypothesis)]
         require_consistent(solver, self.seats[1] if self.seats else size[0])
@@ -115,7 +143,7 @@ class Statement:
         return self.result(run, "bounded", scope, size=size), unmet
 
     def _cases(self, formula: Formula, ground: Ground, unknowns: dict[Term, Value]) -> Iterator[Values]:
-        """Values for the free variables: one case for each choice of agents.
+        """Values for the free variables: one case for each choice of agents, up to renaming.
 
         The other variables get unknowns. Those are added to `unknowns`, so that the next formula shares them.
         """
@@ -125,7 +153,7 @@ class Statement:
             if v not in unknowns and not isinstance(v, AGENTS):
                 is_market = isinstance(v, vocabulary.Market)
                 unknowns[v] = ground.unknown_market(*seats) if is_market else ground.unknown(type(v))
-        for names in product(*(ground.members(type(v)) for v in agents)):
+        for names in _choices(agents, ground, _reads_the_order(formula)):
             yield unknowns | dict(zip(agents, names, strict=True))
 
     def smallest(self, run: ClaimRun, sizes: Sequence[Size]) -> Result:
@@ -145,6 +173,14 @@ class Sweep:
     ended_at: Size | None = None  # The size of the counterexample, or the one that could not be finished.
     refuted: Result | None = None
     why: NoConclusion | None = None  # Why that size could not be finished.
+
+    @property
+    def largest(self) -> Size:
+        """The largest size that is done along with every smaller one. Of two such, it is the more nearly square."""
+        whole = (
+            size for size in self.done if set(product(range(1, size[0] + 1), range(1, size[1] + 1))) <= {*self.done}
+        )
+        return max(whole, key=lambda size: (min(size), sum(size)))
 
     @property
     def clocks(self) -> tuple[str, ...]:
@@ -175,7 +211,7 @@ def sweep(
         for statement in statements:
             try:
                 result, unmet = statement.check(run, size, swept.unmet, effort)
-            except Disagreement:
+            except (Disagreement, Inexpressible):
                 raise
             except NoConclusion as why:
                 # The traceback's frames would keep the whole circuit in memory.

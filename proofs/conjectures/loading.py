@@ -17,15 +17,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ...harness.targets.user_code import describe, is_ours, load_module, silenced
-from ...spec.logic.terms import DRAWN, Formula, SortError, Term
+from ...harness.targets.user_code import is_ours, load_module, silenced
+from ...spec.logic.terms import Formula, SortError, Term
 from ...spec.text.errors import BadInput
 from ..claim import Claim, ClaimRun, claimed_markets
 from ..kernel.inference import Proof
+from .advice import advice
 from .in_logic import in_logic
 from .in_python import PythonClaim, in_python
+from .misreadings import require_meaningful, warnings_of
 
 _PREFIXES = ("claim_", "refute_")
+_TWO_FORMS = "a claim must take a market and return true or false, or take nothing and return a formula"
 
 
 def claims_in(path: str) -> dict[str, Claim]:
@@ -36,57 +39,58 @@ def claims_in(path: str) -> dict[str, Claim]:
         raise BadInput(f"{path}: has no function whose name starts with claim_ or refute_")
     top_level = ast.parse(Path(path).read_bytes()).body
     defined = Counter(node.name for node in top_level if isinstance(node, ast.FunctionDef))
+    lines = {name: node.lineno for node in top_level for name in _names_bound_by(node)}
     claims: dict[str, Claim] = {}
     for name, value in found.items():
+        place = f"{path}, line {lines[name]}: {name}" if name in lines else f"{path}: {name}"
         try:
             if defined[name] > 1:
-                raise BadInput("is defined twice, so Python drops the first")
+                raise BadInput("is defined twice, so Python drops the first: rename one of them")
             if inspect.iscoroutinefunction(value) or inspect.isgeneratorfunction(value):
-                raise BadInput("must be a plain function that returns its answer")
+                raise BadInput("must be a plain function that returns its answer: use `return`, with no yield or async")
             if isinstance(value, Formula | Proof):
-                raise BadInput("is a formula or a proof, but must be a function that returns one")
+                raise BadInput(f"is a formula or a proof, but must be a function: write `def {name}(): return ...`")
             if callable(value):
                 expected = "refuted" if name.startswith("refute_") else "holds"
-                claims[name] = replace(_claim(path, name, value), expected=expected)
+                claims[name] = replace(_claim(path, name, place, value), expected=expected)
         except BadInput as error:
-            claims[name] = Claim(name, path, "", partial(_refuse, f"{path}: {name}: {error}"))
+            claims[name] = Claim(name, path, "", partial(_refuse, f"{place}: {error}"))
     return claims
+
+
+def _names_bound_by(statement: ast.stmt) -> list[str]:
+    if isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef):
+        return [statement.name]
+    return [it.id for it in ast.walk(statement) if isinstance(it, ast.Name) and isinstance(it.ctx, ast.Store)]
 
 
 def _refuse(why: str, run: ClaimRun) -> NoReturn:
     raise BadInput(why)
 
 
-def _claim(path: str, name: str, function: Callable[..., Any]) -> Claim:
+def _claim(path: str, name: str, place: str, function: Callable[..., Any]) -> Claim:
     says = (inspect.getdoc(function) or "").partition("\n")[0]
-    if inspect.signature(function).parameters:
-        return Claim(name, path, says, partial(in_python, PythonClaim(f"{path}: {name}", function)))
+    if parameters := inspect.signature(function).parameters.values():
+        if sum(it.default is it.empty and it.kind is it.POSITIONAL_OR_KEYWORD for it in parameters) > 1:
+            raise BadInput(f"takes several arguments; {_TWO_FORMS}, whose variables come from variable(sort, name)")
+        return Claim(name, path, says, partial(in_python, PythonClaim(place, function)))
     context = Context()  # A fresh one, so that one claim's `@with_seats` does not reach the next.
     try:
         with silenced(), _no_terms_in_sets():
             stated = context.run(function)
     except (Exception, SystemExit) as error:
-        raise BadInput(describe(error)) from None
+        raise BadInput(advice(error)) from None
+    if not isinstance(stated, Formula | Proof):
+        returned = f"a {type(stated).__name__}" if isinstance(stated, Term) else f"{stated!r:.60}"
+        raise BadInput(f"returns {returned}; {_TWO_FORMS}")
     markets = context.run(claimed_markets.get)
-    if isinstance(stated, Proof):
-        for part in stated.parts():
-            _require_no_stray_variable(part.statement)
-        return Claim(name, path, says, partial(in_logic, stated.statement, stated, markets), proof=stated)
-    if not isinstance(stated, Formula):
-        raise BadInput("must take a market, or take nothing and return a formula")
-    _require_no_stray_variable(stated)
-    return Claim(name, path, says, partial(in_logic, stated, None, markets))
-
-
-def _require_no_stray_variable(formula: Formula) -> None:
-    """Catches `[... for a in Applicant][0]` and the like, which leave a variable with no quantifier."""
-    for v in formula.free:
-        if v.symbol.startswith(DRAWN):
-            sort = type(v).__name__
-            raise BadInput(
-                f"a variable is drawn from {sort} outside its quantifier. A plain loop over a sort runs once: "
-                f"write every(... for x in {sort}) or some(...)"
-            )
+    proof, formula = (stated, stated.statement) if isinstance(stated, Proof) else (None, stated)
+    for each in [formula] if proof is None else [part.statement for part in proof.parts()]:
+        require_meaningful(each, markets)
+    warnings = list(warnings_of(formula, markets))
+    return Claim(
+        name, path, says, lambda run: in_logic(formula, proof, markets, place, run).warning(*warnings), proof=proof
+    )
 
 
 @contextmanager

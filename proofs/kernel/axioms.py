@@ -6,7 +6,7 @@ other axiom, and `prove trusted-facts` tests each one on finite models.
 
 from typing import NamedTuple
 
-from ...spec.choice import takes
+from ...spec.choice import takes, well_behaved
 from ...spec.logic.connectives import every, for_all, implies, same
 from ...spec.logic.terms import Formula, variable
 from ...spec.mechanisms import serial_dictatorship
@@ -36,7 +36,7 @@ from ...spec.vocabulary import (
     seats,
     ttc,
 )
-from .principles import SCHEMAS, equal
+from .principles import SCHEMAS
 from .processes import APDA, IPDA, NO_PROPOSALS, NO_TRADES, TTC, Trades, held, left, plus, took
 from .smtlib import Markets
 
@@ -63,6 +63,7 @@ h = variable(Institution, "h")
 r, p = variable(Preference, "r"), variable(Priority, "p")
 s, state = variable(Offers, "s"), variable(Trades, "s")
 _LIE, _RERANKED = reporting(m, i, r), reporting(m, h, p)
+_DA_OUTCOME, _IPDA_OUTCOME = held(m, APDA.end(), da(m), Applicant), held(m, IPDA.end(), ipda(m), Institution)
 
 
 def _strict(r: Ranking, sort: type[Agent]) -> Formula:
@@ -75,6 +76,7 @@ def _strict(r: Ranking, sort: type[Agent]) -> Formula:
 
 AXIOMS = {
     "strict-lists": Axiom("A list strictly orders the agents on it.", _strict(r, Institution) & _strict(p, Applicant)),
+    "seats": Axiom("An institution's number of seats is not negative.", seats(m, h) >= 0),
     "report": Axiom(
         "A report replaces i's list, and no other.",
         same(list_of(_LIE, i), r)
@@ -83,7 +85,7 @@ AXIOMS = {
     ),
     "report-keeps-rules": Axiom(
         "An applicant's report changes no institution's seats or choice function.",
-        every(equal(seats(_LIE, g), seats(m, g)) for g in Institution)
+        every(same(seats(_LIE, g), seats(m, g)) for g in Institution)
         & every(same(takes(_LIE, g, a, t), takes(m, g, a, t)) for t in Offers for a in Applicant for g in Institution),
     ),
     "institution-report": Axiom(
@@ -91,7 +93,7 @@ AXIOMS = {
         same(list_of(_RERANKED, h), p)
         & every(same(g, h) | same(list_of(_RERANKED, g), list_of(m, g)) for g in Institution)
         & every(same(list_of(_RERANKED, a), list_of(m, a)) for a in Applicant)
-        & every(equal(seats(_RERANKED, g), seats(m, g)) for g in Institution),
+        & every(same(seats(_RERANKED, g), seats(m, g)) for g in Institution),
     ),
     "truth": Axiom("Reporting her true list changes nothing.", same(reporting(m, i, list_of(m, i)), m)),
     "retract": Axiom(
@@ -118,9 +120,15 @@ AXIOMS = {
             for k in Institution
         ),
     ),
-    "da-outcome": Axiom("DA gives the tentative matching at its end.", held(m, APDA.end(), da(m), Applicant)),
+    "da-outcome": Axiom("DA gives the tentative matching at its end.", _DA_OUTCOME, markets=Markets.SEATS),
     "ipda-outcome": Axiom(
-        "Institution-proposing DA gives the tentative matching at its end.", held(m, IPDA.end(), ipda(m), Institution)
+        "Institution-proposing DA gives the tentative matching at its end.", _IPDA_OUTCOME, markets=Markets.SEATS
+    ),
+    # Under other rules, an institution may take back someone whom it rejected, so that she ends with two places.
+    "any-rule-outcomes": Axiom(
+        "Under substitutability and the law of aggregate demand, DA from either side gives the tentative matching at "
+        "its end.",
+        implies(well_behaved(m), _DA_OUTCOME & _IPDA_OUTCOME),
     ),
     "no-trades": Axiom(
         "When TTC starts, nobody has left or traded.",

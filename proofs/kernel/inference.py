@@ -13,13 +13,13 @@ Python cannot hide a constructor, so the kernel remembers the proofs that its ru
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NoReturn, cast
+from typing import Any, NoReturn
 from weakref import WeakValueDictionary
 
-from ...spec.logic.connectives import fixed, for_all, implies, some
-from ...spec.logic.terms import Formula, T, Term, substitute, variable
+from ...spec.logic.connectives import fixed, for_all, implies, instantiated, some
+from ...spec.logic.terms import ARBITRARY, Formula, SortError, T, Term, arbitrary_symbols, name_of, substitute, variable
 from ...spec.text.errors import NoConclusion
 from ...spec.vocabulary import Agent, Applicant, Institution
 from .axioms import AXIOMS
@@ -58,14 +58,29 @@ class Proof:
         _require_made(other)
         return _rule(Proof(self.statement & other.statement, (self, other)))
 
-    def at(self, **terms: Term) -> Proof:
-        """A special case of the statement: `proof.at(mu=da(m))` puts `da(m)` in place of the variable named mu."""
-        if not all(isinstance(term, Term) for term in cast(Mapping[str, object], terms).values()):
-            raise Refused("only a term, such as da(m), can take a variable's place")
-        swap = {variable(type(term), name): term for name, term in terms.items()}
-        if not swap.keys() <= set(self.statement.free):
-            raise Refused(f"the statement has no variables of these names and sorts: {list(terms)}")
-        return _rule(Proof(substitute(self.statement, swap), (self,)))
+    def at(self, **values: Term | Callable[..., Term]) -> Proof:
+        """A special case of the statement: `proof.at(mu=da(m))` puts `da(m)` in place of the variable named mu.
+
+        No axiom speaks of an arbitrary symbol, so that too can be replaced: `proof.at(any_mechanism=ttc)`.
+        """
+        symbols = arbitrary_symbols(self.statement)
+        terms: dict[Term, Term] = {}
+        functions: dict[str, Callable[..., Term]] = {}
+        for name, value in values.items():
+            if isinstance(value, Term) and variable(type(value), name) in self.statement.free:
+                terms[variable(type(value), name)] = value
+            elif callable(value) and (symbol := ARBITRARY + name.removeprefix(ARBITRARY)) in symbols:
+                functions[symbol] = value
+            else:
+                known = [*(f"{type(v).__name__} {name_of(v)}" for v in self.statement.free), *symbols]
+                raise Refused(
+                    f"the statement has no {type(value).__name__} named {name}: name one of {', '.join(known)}, "
+                    "and give it a value of that sort"
+                )
+        statement = substitute(self.statement, terms)
+        for symbol, function in functions.items():
+            statement = instantiated(statement, symbol, function)
+        return _rule(Proof(statement, (self,)))
 
     def for_all(self, *variables: Term) -> Proof:
         """The same statement, with these variables universally quantified.
@@ -74,7 +89,7 @@ class Proof:
         quantified fact to any object, which is more powerful but makes the query harder.
         """
         if not set(variables) <= set(self.statement.free):
-            raise Refused("only free variables can be bound")
+            raise Refused("only free variables can be bound: give variables that the statement has")
         return _rule(Proof(for_all(self.statement, *variables), (self,)))
 
     def parts(self, seen: set[Proof] | None = None) -> Iterator[Proof]:
@@ -126,15 +141,16 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: M
     parts = list(proof.parts())
     if narrow := [part.name for part in parts if (part.encoding.markets or markets) < markets]:
         raise NoConclusion(f"it uses {narrow[-1]}, which covers a narrower class of markets than the claim")
-
-    def script(part: Proof) -> str:
-        facts = (fact.statement for fact in part.premises)
-        return smtlib(*facts, ~part.statement, markets=part.encoding.markets or markets, hidden=part.encoding.hidden)
-
     queries = [part for part in parts if part.by_solver]
-    if open_steps := [part.name for part in queries if not is_unsatisfiable(part.name, script(part))]:
+    if open_steps := [part.name for part in queries if not is_unsatisfiable(part.name, script(part, markets))]:
         raise NoConclusion(f"the solver did not prove: {', '.join(open_steps)}")
     return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
+
+
+def script(part: Proof, markets: Markets) -> str:
+    """The query for one step, in the proof of a claim about this class of markets."""
+    facts = (fact.statement for fact in part.premises)
+    return smtlib(*facts, ~part.statement, markets=part.encoding.markets or markets, hidden=part.encoding.hidden)
 
 
 def step(name: str, says: str, goal: Formula, *facts: Proof, encoding: Encoding = _ONE_SEAT) -> Proof:
@@ -144,7 +160,7 @@ def step(name: str, says: str, goal: Formula, *facts: Proof, encoding: Encoding 
 
 def axiom(name: str) -> Proof:
     if name not in AXIOMS:
-        raise Refused(f"{name!r} is not a listed axiom")
+        raise Refused(f"{name!r} is not a listed axiom: name one of {', '.join(AXIOMS)}")
     says, formula, principle, markets = AXIOMS[name]
     return _rule(Proof(formula, principle=principle, name=name, says=says, encoding=Encoding(markets)))
 
@@ -153,7 +169,10 @@ def principle(name: str, *given: Any) -> Proof:
     """One of the principles of `principles.py`, applied to the given sorts and predicates."""
     if name not in SCHEMAS:
         raise Refused(f"{name!r} is not a listed principle")
-    return _rule(Proof(SCHEMAS[name].instance(*given), principle=name))
+    try:
+        return _rule(Proof(SCHEMAS[name].instance(*given), principle=name))
+    except SortError as why:
+        raise Refused(f"the {name} principle does not apply: {why}") from None
 
 
 def runs(process: Process[T], s: T, t: T) -> Proof:

@@ -1,8 +1,8 @@
 """The principles that hold because there are finitely many agents, such as the pigeonhole principle.
 
 First-order logic cannot say that a set is finite, so a solver cannot derive these. Each is a schema: a function that
-takes any predicates and returns the formula that may be assumed about them. Each predicate goes through `fixed` first,
-so that it means the same wherever the formula uses it.
+takes any predicates and returns the formula that may be assumed about them. Each predicate goes through `_of_agents`
+first, so that it is about a finite sort, and means the same wherever the formula uses it.
 """
 
 from collections.abc import Callable
@@ -10,8 +10,8 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from ...spec.logic.connectives import count, every, fixed, for_all, has_cycle, how_many, implies, same, some
-from ...spec.logic.terms import ONE, ZERO, Formula, Number, Term, fresh
-from ...spec.vocabulary import Agent, Applicant, Institution, both_ways
+from ...spec.logic.terms import ONE, ZERO, Formula, Number, Set, SortError, Term, fresh
+from ...spec.vocabulary import Agent, Applicant, Institution, both_ways, has
 from .processes import Relation, cycles
 
 Predicate = Callable[[Any], Formula]  # Takes one agent.
@@ -19,8 +19,19 @@ PredicateOfMany = Callable[..., Formula]  # Takes one agent, or an applicant and
 Sorts = tuple[type[Term], ...]
 
 
+def _require_finite(*sorts: object) -> None:
+    """Of numbers, for example, the principles are false: there is no largest one."""
+    if not all(sort is Applicant or sort is Institution for sort in sorts):
+        raise SortError("it holds of finite sorts only, so give it Applicant or Institution")
+
+
+def _of_agents(test: PredicateOfMany, *sorts: type[Term]) -> PredicateOfMany:
+    _require_finite(*sorts)
+    return fixed(test, *sorts)
+
+
 def _least_element(sort: type[Agent], before: Relation, test: Predicate) -> Formula:
-    earlier, passes = fixed(before, sort, sort), fixed(test, sort)
+    earlier, passes = _of_agents(before, sort, sort), _of_agents(test, sort)
     transitive = every(implies(earlier(x, y) & earlier(y, z), earlier(x, z)) for x in sort for y in sort for z in sort)
     is_order = transitive & ~some(earlier(x, x) for x in sort)
     least = some(passes(x) & ~some(passes(z) & earlier(z, x) for z in sort) for x in sort)
@@ -29,7 +40,7 @@ def _least_element(sort: type[Agent], before: Relation, test: Predicate) -> Form
 
 def _pigeonhole(arrow: Relation) -> Formula:
     """A one-to-one map from a finite set to itself is onto. Here the set is the agents who point to someone."""
-    forth, back = fixed(arrow, Applicant, Institution), fixed(arrow, Institution, Applicant)
+    forth, back = _of_agents(arrow, Applicant, Institution), _of_agents(arrow, Institution, Applicant)
 
     def points(x: Agent, y: Agent) -> Formula:
         return (forth if isinstance(x, Applicant) else back)(x, y)
@@ -39,22 +50,28 @@ def _pigeonhole(arrow: Relation) -> Formula:
 
 
 def _closed_walk(sort: type[Agent], arrow: Relation, test: Predicate) -> Formula:
-    points, passes = fixed(arrow, sort, sort), fixed(test, sort)
+    points, passes = _of_agents(arrow, sort, sort), _of_agents(test, sort)
     goes_on = every(implies(passes(x), some(passes(y) & points(x, y) for y in sort)) for x in sort)
     return implies(some(passes(x) for x in sort) & goes_on, has_cycle(points(x, y) for x in sort for y in sort))
 
 
-def equal(one: Number, other: Number) -> Formula:
-    return (one <= other) & (other <= one)
+def _cycle_members(sort: type[Agent], arrow: Relation) -> Formula:
+    points = _of_agents(arrow, sort, sort)
+
+    def is_reached_from_within(c: Set) -> Formula:
+        return every(implies(has(c, y), some(has(c, x) & points(x, y) for x in sort)) for y in sort)
+
+    members = some(some(has(c, x) for x in sort) & is_reached_from_within(c) for c in Set)
+    return implies(has_cycle(points(x, y) for x in sort for y in sort), members)
 
 
 def _counting(sorts: Sorts, whole: PredicateOfMany, part: PredicateOfMany, rest: PredicateOfMany) -> Formula:
     """If `whole` is the disjoint union of `part` and `rest`, their sizes add up. It also bounds the size of `rest`."""
-    whole, part, rest = (fixed(test, *sorts) for test in (whole, part, rest))
+    whole, part, rest = (_of_agents(test, *sorts) for test in (whole, part, rest))
     xs, ys = tuple(map(fresh, sorts)), tuple(map(fresh, sorts))
     splits = for_all(same(whole(*xs), part(*xs) | rest(*xs)) & ~(part(*xs) & rest(*xs)), *xs)
     left = count(rest, *sorts)
-    adds_up = implies(splits, equal(count(whole, *sorts), count(part, *sorts) + left))
+    adds_up = implies(splits, same(count(whole, *sorts), count(part, *sorts) + left))
     none = for_all(~rest(*xs), *xs)
     no_two = for_all(implies(rest(*xs) & rest(*ys), reduce(Formula.__and__, map(same, xs, ys))), *xs, *ys)
     return adds_up & (left >= ZERO) & same(left <= ZERO, none) & same(left <= ONE, no_two)
@@ -62,7 +79,8 @@ def _counting(sorts: Sorts, whole: PredicateOfMany, part: PredicateOfMany, rest:
 
 def _totals(side: type[Agent], fewer: PredicateOfMany, more: PredicateOfMany) -> Formula:
     """`fewer` and `more` are sets of pairs, which are counted for each agent on one side and then in total."""
-    fewer, more = (fixed(test, Applicant, Institution) for test in (fewer, more))
+    _require_finite(side)
+    fewer, more = (_of_agents(test, Applicant, Institution) for test in (fewer, more))
 
     def of(x: Agent, test: PredicateOfMany) -> Number:
         if side is Applicant:
@@ -83,6 +101,9 @@ SCHEMAS = {
     "least-element": Schema("In any strict order, a non-empty set of agents has a minimal element.", _least_element),
     "pigeonhole": Schema("A one-to-one map from a set of agents to itself is onto.", _pigeonhole),
     "closed-walk": Schema("If each agent in a non-empty set points to one in the set, there is a cycle.", _closed_walk),
+    "cycle-members": Schema(
+        "If there is a cycle, then in some non-empty set each agent is pointed to by one in the set.", _cycle_members
+    ),
     "counting": Schema(
         "Sizes of disjoint sets add up. Only the empty set has size 0, and a size is above 1 exactly when the set has "
         "two distinct members.",

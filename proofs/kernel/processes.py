@@ -11,7 +11,7 @@ from typing import Generic
 
 from ...spec.choice import kept, takes
 from ...spec.logic.connectives import definition, every, fixed, implies, named, same, some
-from ...spec.logic.terms import Formula, SortError, T, Term, declare, variable
+from ...spec.logic.terms import Formula, SortError, T, Term, arbitrary_symbols, declare, variable
 from ...spec.vocabulary import (
     Agent,
     Applicant,
@@ -42,9 +42,11 @@ class Process(Generic[T]):
         self.inputs = inputs
         self.state = type(start)
         self.step: Callable[[T, T], Formula] = fixed(step, self.state, self.state)
-        used = some(same(s, start) & self.step(s, t) for s in self.state for t in self.state).free
-        if set(used) != set(inputs):
+        used = some(same(s, start) & self.step(s, t) for s in self.state for t in self.state)
+        if set(used.free) != set(inputs):
             raise SortError("the inputs must be the free variables of the start and the step")
+        if arbitrary_symbols(used):  # `Proof.at` could replace one, and `reaches` would not follow.
+            raise SortError("a process cannot depend on an arbitrary symbol, such as any_mechanism")
         self._reaches = declare(f"{name}.reaches", Formula, (self.state, *map(type, inputs)))
         self._end = declare(f"{name}.end", self.state, tuple(map(type, inputs)))
 

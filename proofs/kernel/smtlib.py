@@ -12,12 +12,12 @@ from functools import cache
 from typing import NamedTuple
 
 from ...spec.choice import with_plain_seats
-from ...spec.logic.terms import Formula, Number, Term
+from ...spec.logic.terms import ONE, Formula, Number, Term
 from ...spec.vocabulary import Applicant, pairs_of
 
 Bound = Mapping[Term, str]  # The SMT-LIB name of each bound variable that is in scope.
 _QUANTIFIERS = {"every": "forall", "some": "exists"}
-_BUILT_IN = {"and": "and", "or": "or", "not": "not", "=": "=", "less": "<", "sum": "+", "0": "0", "1": "1"}
+_BUILT_IN = {"and": "and", "or": "or", "not": "not", "=": "=", "less": "<", "sum": "+"}
 
 
 class Markets(IntEnum):
@@ -39,15 +39,15 @@ class Encoding(NamedTuple):
 def _simplified(term: Term, one_seat: bool) -> Term:
     """Rewrites `matched` as membership in the matching's set of pairs, and removes counts where there is one seat.
 
-    For an agent with one seat, "fewer than its seats" means "none", which needs no arithmetic.
+    An agent with one seat has 1 for its seats, and "fewer than 1" means "none", which needs no arithmetic.
     """
     args = tuple(_simplified(arg, one_seat) for arg in term.args)
     if term.symbol == "matched":
         return Formula("among", (pairs_of(args[0]), *args[1:]))
-    if term.symbol == "less" and [arg.symbol for arg in args] == ["count", "seats"]:
-        counted, seats = args
-        if one_seat or isinstance(seats.args[1], Applicant):
-            return ~Formula("some", counted.args, counted.binds)
+    if term.symbol == "seats" and (one_seat or isinstance(args[1], Applicant)):
+        return ONE
+    if term.symbol == "less" and args[0].symbol == "count" and args[1] is ONE:
+        return ~Formula("some", args[0].args, args[0].binds)
     return type(term)(term.symbol, args, term.binds, term.label)
 
 
@@ -105,9 +105,9 @@ class _Script:
         if term.binds:
             names = self._names(term)
             return f"({_QUANTIFIERS[term.symbol]} {self._head(names)} {self.text(term.args[0], {**bound, **names})})"
-        if term.symbol in _BUILT_IN:
+        if term.symbol in _BUILT_IN or term.symbol.isdecimal():
             self.sort(term)  # Notes whether the script needs arithmetic.
-            return self._applied(_BUILT_IN[term.symbol], term.args, bound)
+            return self._applied(_BUILT_IN.get(term.symbol, term.symbol), term.args, bound)
         return self._declared(term.symbol, term.args, term, bound)
 
     def _names(self, binder: Term) -> Bound:

@@ -6,24 +6,27 @@ the processes. So an axiom that ties a mechanism to its process really tests the
 """
 
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cache, partial
-from itertools import product
+from functools import cache, partial, reduce
+from itertools import product, starmap
 from random import Random
 from typing import Any, cast
 
 from ...oracles import brute_force
 from ...spec.choice import well_behaved
-from ...spec.logic.connectives import for_all
+from ...spec.logic.connectives import for_all, implies
 from ...spec.logic.evaluate import compiled
-from ...spec.logic.terms import Formula, T, Term, conjuncts, declare, variable
+from ...spec.logic.terms import Formula, T, Term, conjuncts, declare, fresh, substitute, subterms, variable
 from ...spec.logic.values import Pairs, World
 from ...spec.markets.lists import Lists, Sides, Written
 from ...spec.markets.market import numbered
 from ...spec.mechanisms import DEFINITIONS
+from ...spec.text.errors import Disagreement
 from ...spec.vocabulary import Market
+from ..bounded.states import PROPOSALS, follow
 from ..kernel.processes import APDA, DELAYED, IPDA, TTC, Process
 
 State = frozenset[tuple[str, str | None]]  # A state of TTC: each agent who has left, and whom it took, if anyone.
+_PROCESSES: tuple[Process[Any], ...] = APDA, IPDA, TTC, DELAYED
 _ONE_SEAT_EACH = Written({})
 _m = variable(Market, "m")
 _behaves = declare("behaves", Formula, (Market,))  # `well_behaved`, worked out once for each market.
@@ -33,16 +36,12 @@ def _has(state: State, x: str, y: str) -> bool:
     return (x, y) in state
 
 
-def _plus(offers: Pairs, a: str, h: str) -> Pairs:
-    return Pairs({*offers.pairs, (a, h)})
-
-
 def _left(state: State, x: str) -> bool:
     return x in dict(state)
 
 
 # What the symbols of `kernel/processes.py` mean.
-STATES = {"no_proposals": partial(Pairs, ()), "plus": _plus, "no_trades": State, "took": _has, "left": _left}
+STATES = {**PROPOSALS, "no_trades": State, "took": _has, "left": _left}
 
 
 class Model(World):
@@ -52,16 +51,15 @@ class Model(World):
         super().__init__(applicants, institutions)
         self.update(STATES)
         self._markets: dict[Hashable, Sides] = {}
-        oracle = brute_force.world(applicants, institutions)
-        self.update({name: cache(oracle[name]) for name in DEFINITIONS})
+        self.update({name: cache(partial(self._outcome, name)) for name in DEFINITIONS})
         self.update(reporting=cache(self._reporting), behaves=cache(partial(compiled(well_behaved(_m), _m), self)))
         # The theorems hold for any meaning of these two. IPDA is a good test, since it is not strategyproof.
         self.update(any_mechanism=self["ipda"], any_set=institutions[0].__eq__)
         sides = ((applicants, institutions), (institutions, applicants))
         states = _states([[(x, y) for y in (None, *others)] for own, others in sides for x in own])
         self["Trades"] = [state for state in states if all_states or _forms_cycles(state)]
-        for process in (APDA, IPDA, TTC, DELAYED):
-            self._add_process(process)
+        for process in _PROCESSES:
+            follow(process, self, partial(self._every_state, process))
 
     def __missing__(self, sort: str) -> Any:
         """Lists the one-seat markets only when they are asked for, since larger sizes have too many."""
@@ -87,43 +85,24 @@ class Model(World):
         lists = tuple(tuple(side.read(x)) for side, xs in zip(sides, owners, strict=True) for x in xs)
         return self._market_with(lists, sides.priorities)
 
+    def _every_state(self, process: Process[Any], _: object) -> Sequence[Any]:
+        return self[process.state.__name__]
+
+    def _outcome(self, mechanism: str, sides: Sides) -> Pairs:
+        """Under a rule that breaks the conditions, a definition may give no matching or several. Any will then do."""
+        try:
+            return brute_force.world(self["Applicant"], self["Institution"])[mechanism](sides)
+        except Disagreement:
+            if self["behaves"](sides):
+                raise
+            return Pairs(())
+
     def _reporting(self, sides: Sides, i: str, report: tuple[str, ...]) -> Sides:
         return self.market(sides.reporting(i, report))
 
-    def _add_process(self, process: Process[Any]) -> None:
-        """Defines the process's `reaches` and `end` by following its steps."""
-        s, t = variable(process.state, "s"), variable(process.state, "t")
-        is_step = partial(compiled(process.step(s, t), s, t, *process.inputs), self)
-        start: Hashable = self[process.start.symbol]()
-
-        def onward(old: Any, *inputs: Any) -> Iterator[Any]:
-            return (new for new in self[process.state.__name__] if is_step(old, new, *inputs))
-
-        @cache
-        def reached(*inputs: Any) -> set[Hashable]:
-            found: set[Hashable] = set()
-            waiting = [start]
-            while waiting:
-                if (old := waiting.pop()) not in found:
-                    found.add(old)
-                    waiting += onward(old, *inputs)
-            return found
-
-        def reaches(state: Hashable, *inputs: Any) -> bool:
-            return state in reached(*inputs)
-
-        @cache
-        def end(*inputs: Any) -> Hashable:
-            run = [start]
-            while (new := next(onward(run[-1], *inputs), None)) is not None and new not in run:
-                run.append(new)
-            return run[-1]
-
-        self.update({f"{process.name}.reaches": reaches, f"{process.name}.end": end})
-
     def failures(self, formula: Formula, markets: Sequence[Sides]) -> Iterator[Sides]:
         """Yields the markets on which the formula is false for some values of its other variables."""
-        for part, positive in conjuncts(_remembering(formula)):
+        for part, positive in dict.fromkeys(conjuncts(_remembering(formula & _in_every_run(formula)))):
             assert isinstance(part, Formula)
             main: Term = next((v for v in part.free if isinstance(v, Market)), variable(Market, "m"))
             holds = compiled(for_all(part if positive else ~part, *(v for v in part.free if v is not main)), main)
@@ -134,6 +113,30 @@ class Model(World):
         rng, holds = Random(0), compiled(_remembering(formula), *formula.free)
         ranges = [markets if isinstance(v, Market) else self[type(v).__name__] for v in formula.free]
         return not all(holds(self, *map(rng.choice, ranges)) for _ in range(tries))
+
+
+def _in_every_run(formula: Formula) -> Formula:
+    """The formula, with each state in which a run may stop in place of `end`, the last state of one arbitrary run."""
+    processes = {f"{process.name}.end": process for process in _PROCESSES}
+    ends = [part for part in subterms(formula) if part.symbol in processes and part.free <= formula.free]
+    states = {end: fresh(type(end)) for end in ends}
+
+    @cache
+    def visit(term: Term) -> Any:
+        if term in states:
+            return states[term]
+        return type(term)(term.symbol, tuple(map(visit, term.args)), term.binds, term.label)
+
+    def has_stopped(end: Term) -> Formula:
+        process = processes[end.symbol]
+        return substitute(process.stops(states[end]), dict(zip(process.inputs, end.args, strict=True)))
+
+    def in_any_run(part: Term, holds: bool) -> Formula:
+        mentioned = [end for end in subterms(part) if end in states]
+        conclusion = visit(part) if holds else ~visit(part)
+        return reduce(lambda rest, end: implies(has_stopped(end), rest), mentioned, conclusion)
+
+    return reduce(Formula.__and__, starmap(in_any_run, conjuncts(formula)))
 
 
 @cache

@@ -1,71 +1,86 @@
 """Tests the axioms, the principles and the theorems on small finite models.
 
 One false axiom would let the kernel prove anything. So each is evaluated on real markets, where every symbol has its
-intended meaning. The theorems are evaluated as well, which would expose a fault in the kernel itself. Each of their
+intended meaning, and the last state of a run may be that of any run. Z3 tries each principle on every predicate.
+
+The theorems are evaluated as well, which would expose a fault in the kernel itself. Each of their
 hypotheses must also hold in some market, or a theorem could be vacuously true.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import chain
+from itertools import chain, product
 from random import Random
 from typing import Any
 
 from ...harness.markets.random_markets import random_market
 from ...harness.markets.space import Space, show_size
 from ...harness.result import Result, Size
-from ...spec.logic.connectives import some
-from ...spec.logic.terms import Formula, subterms, variable
+from ...spec.logic.terms import Formula, declare, subterms
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import sides_of
 from ...spec.rules import RULE_FORMATS
-from ...spec.vocabulary import Agent, Applicant, Institution, Offers, Priority, above, among, matched
+from ...spec.text.errors import NoConclusion
+from ...spec.text.quoting import listing
+from ...spec.vocabulary import Applicant, Institution, Offers
 from ..bounded.sweep import Statement, hypotheses
 from ..claim import ONE_SEAT, ClaimRun
 from ..kernel.axioms import AXIOMS
 from ..kernel.inference import Proof
 from ..kernel.principles import SCHEMAS
-from ..kernel.processes import Relation, Trades
+from ..kernel.processes import Trades
 from ..kernel.smtlib import Markets
-from ..variables import h, mu, nu
 from .finite_model import Model
+from .unruly import unruly_markets
 
 # These counts trade the time of a default `prove` against the chance of meeting a rare counterexample.
 _SAMPLE = 40  # One-seat markets of 2x2. `--deep` tries them all.
 _RANDOM_MARKETS = 10  # Of each class of markets, at each size.
 _CASES = 60  # Random values for each use of a principle in a proof, at each size.
 _MARKETS_FOR_CASES = 20  # Those cases draw on few markets, so that the runs worked out for each are reused.
-_SCHEMA_CASES = 2000  # Random predicates for each principle.
+_IN_FULL = ((1, 1), (1, 2), (2, 1))  # The sizes at which every one-seat market and every state is tried.
+# For the principles. Some false ones need three or four agents, and counting pairs is hard for Z3 beyond 3x2.
+_FOR_AGENTS, _FOR_PAIRS = ((1, 1), (2, 2), (3, 3), (4, 4)), ((1, 1), (2, 2), (3, 2), (2, 3))
 _LARGER = ((1, 3), (3, 1), (3, 2), (2, 3), (3, 3))  # For the axioms. Some false ones are true on anything smaller.
 _SPACES = {
     Markets.ONE_SEAT: Space(assume=ONE_SEAT),
     Markets.SEATS: Space(),
     Markets.ANY_RULE: Space(rules=tuple((kind, None) for kind in RULE_FORMATS)),
 }
+# Symbols with no definition, so that the solver tries every meaning of them.
+_ARROW = declare("any_arrow", Formula, *product((Applicant, Institution), repeat=2))
+_SETS = [declare(f"any_set{k}", Formula, (Applicant,), (Institution,), (Applicant, Institution)) for k in (1, 2, 3)]
 Falsehoods = Iterator[tuple[str, Size]]  # The name of each false statement, and the size at which it fails.
 
 
 def trusted_facts(run: ClaimRun, proofs: Sequence[Proof]) -> Result:
     """Checks that every axiom and principle, every use of one in a proof, and every theorem holds in finite models."""
     unmet = {hypothesis for proof in proofs for hypothesis in hypotheses(proof.statement)}
-    for name, size in chain(_false_axioms(run), _false_schemas(), _false_in_proofs(run, proofs, unmet)):
+    for name, size in chain(_false_schemas(run), _false_axioms(run), _false_in_proofs(run, proofs, unmet)):
         return run.result("refuted", "brute-force", f"`{name}` is false in the model of {show_size(size)}")
     if unmet:
         return run.result("unknown", "brute-force", f"{len(unmet)} hypotheses are met by no small market")
     scope = (
-        f"{len(AXIOMS)} axioms and {len(proofs)} theorems hold on every one-seat market and state of 2x1 and 1x2, on "
-        f"{'all' if run.settings.deep else _SAMPLE} of 2x2 with the states whose trades form cycles, and on "
-        f"{_RANDOM_MARKETS} more of each size with the seats and rules that they cover; the axioms also hold on every "
-        f"market of {', '.join(map(show_size, _LARGER))}, or on samples where they speak of states; each principle "
-        f"holds of {_SCHEMA_CASES:,} random predicates at 3x3, and each use of one on random cases; every hypothesis "
-        "is met by some market"
+        f"{len(AXIOMS)} axioms and {len(proofs)} theorems hold in every run on every one-seat market and state of "
+        f"{_sizes(_IN_FULL)}, on {'all' if run.settings.deep else _SAMPLE} of 2x2 with the states whose trades form "
+        f"cycles, and on {_RANDOM_MARKETS} more of each size with the seats and rules that they cover, as well as "
+        f"rules that break the two conditions; the axioms also hold on every market of {_sizes(_LARGER)}, or on "
+        f"samples where they speak of states; each principle holds of all sets and relations of agents at "
+        f"{_sizes(_FOR_AGENTS)}, or of pairs at {_sizes(_FOR_PAIRS)}, and each use of one on random cases; every "
+        "hypothesis is met by some market"
     )
-    return run.result("bounded", "brute-force", scope, size=(2, 1))
+    return run.result("bounded", "brute-force", scope, size=max(_IN_FULL))
+
+
+def _sizes(sizes: Sequence[Size]) -> str:
+    return listing(map(show_size, sizes))
 
 
 def _sample(model: Model, markets: Markets) -> list[Sides]:
-    rng, size = Random(0), (len(model["Applicant"]), len(model["Institution"]))
-    return [model.market(sides_of(random_market(rng, _SPACES[markets], size))) for _ in range(_RANDOM_MARKETS)]
+    applicants, institutions = model["Applicant"], model["Institution"]
+    rng, size = Random(0), (len(applicants), len(institutions))
+    drawn = [sides_of(random_market(rng, _SPACES[markets], size)) for _ in range(_RANDOM_MARKETS)]
+    unruly = unruly_markets(applicants, institutions) if markets is Markets.ANY_RULE else ()
+    return list(map(model.market, [*drawn, *unruly]))
 
 
 def _false_in_proofs(run: ClaimRun, proofs: Sequence[Proof], unmet: set[Formula]) -> Falsehoods:
@@ -76,7 +91,7 @@ def _false_in_proofs(run: ClaimRun, proofs: Sequence[Proof], unmet: set[Formula]
     for proof in sorted(proofs, key=lambda proof: proof.markets):  # The widest class that uses a formula comes last.
         covered = proof.markets
         uses |= {part.statement: (part.name or part.principle, covered) for part in proof.parts() if part.principle}
-    for size in ((2, 1), (1, 2), (2, 2)):
+    for size in (*_IN_FULL, (2, 2)):
         model = Model(*size, all_states=size != (2, 2))
         plain = model["Market"]
         if size == (2, 2):
@@ -112,42 +127,22 @@ def _false_axioms(run: ClaimRun) -> Falsehoods:
                 yield name, size
 
 
-def _schema_instances() -> Iterator[tuple[str, tuple[Any, ...]]]:
-    """Arguments for each principle. The predicates are built from free variables, so random values vary them.
-
-    The logic has no sort for a relation between applicants, so `related` composes a set of pairs with a matching.
-    """
-    u, v, w = (variable(Offers, name) for name in "uvw")
-    p = variable(Priority, "p")
-
-    def related(a: Agent, b: Agent) -> Formula:
-        return some(among(u, a, g) & matched(mu, b, g) for g in Institution)
-
-    def passes(a: Agent) -> Formula:
-        return among(v, a, h)
-
-    def part(a: Agent, g: Agent) -> Formula:
-        return among(u, a, g) & among(v, a, g) & among(w, a, g)
-
-    def rest(a: Agent, g: Agent) -> Formula:
-        return among(u, a, g) & ~part(a, g)
-
-    def zigzag(forth: Relation, x: Agent, y: Agent) -> Formula:
-        return forth(x, y) if isinstance(x, Applicant) else matched(nu, x, y)
-
-    yield "least-element", (Applicant, related, passes)
-    yield "least-element", (Applicant, partial(above, p), passes)
-    yield "closed-walk", (Applicant, related, passes)
-    yield "pigeonhole", (partial(zigzag, partial(matched, mu)),)
-    yield "pigeonhole", (partial(zigzag, part),)
-    yield "counting", ((Applicant, Institution), partial(among, u), rest, part)
-    yield "counting", ((Applicant,), passes, partial(among, u, h), partial(among, w, h))
+def _schema_instances() -> Iterator[tuple[str, tuple[Any, ...], Sequence[Size]]]:
+    """Each principle with arbitrary predicates as its arguments, for each side, and the sizes at which to try it."""
     for side in (Applicant, Institution):
-        yield "totals", (side, partial(among, u), partial(among, v))
+        yield "least-element", (side, _ARROW, _SETS[0]), _FOR_AGENTS
+        yield "closed-walk", (side, _ARROW, _SETS[0]), _FOR_AGENTS
+        yield "cycle-members", (side, _ARROW), _FOR_AGENTS
+        yield "counting", ((side,), *_SETS), _FOR_AGENTS
+        yield "totals", (side, *_SETS[:2]), _FOR_PAIRS
+    yield "pigeonhole", (_ARROW,), _FOR_AGENTS
+    yield "counting", ((Applicant, Institution), *_SETS), _FOR_PAIRS
 
 
-def _false_schemas() -> Falsehoods:
-    model = Model(3, 3, all_states=False)
-    for name, given in _schema_instances():
-        if model.fails_at_random(SCHEMAS[name].instance(*given), (), _SCHEMA_CASES):
-            yield name, (3, 3)
+def _false_schemas(run: ClaimRun) -> Falsehoods:
+    instances = list(_schema_instances())
+    if untried := SCHEMAS.keys() - {name for name, _, _ in instances}:
+        raise NoConclusion(f"there is no test of the principle {min(untried)}")
+    for name, given, sizes in instances:
+        statement = Statement(SCHEMAS[name].instance(*given))
+        yield from ((name, size) for size in sizes if statement.check(run, size)[0].counterexample)

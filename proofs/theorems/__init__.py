@@ -11,5 +11,6 @@ small, and hide the definitions that they do not need, so that each is easy for 
 4. `da_optimal.py`, then `rural_hospitals.py`: the classical theory of deferred acceptance.
 5. `menus.py`, then `da_menu.py`: the paper's menu theorem for DA, and strategyproofness.
 6. `ttc_menu.py`, then `ttc_efficient.py`: top trading cycles.
-7. `sd_menu.py` and `rotations.py`, in either order.
+7. `rotations.py`, then `optimal_no_rotation.py`: the certificate of optimality that bounded checks use.
+8. `sd_menu.py`: serial dictatorship.
 """

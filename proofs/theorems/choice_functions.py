@@ -32,7 +32,6 @@ from ...spec.vocabulary import (
     within,
 )
 from ..kernel.inference import Proof, axiom, step
-from ..kernel.principles import equal
 from ..kernel.smtlib import Encoding, Markets
 from ..variables import h, i, m, mu, nu, r, s, t
 from .finite import STRICT, least, no_more
@@ -150,7 +149,7 @@ def _reports_behave() -> Proof:
     counts = by_choice(
         "report-keeps-counts",
         "i's report does not change how many offers are kept.",
-        equal(how_many_kept(lie, s), how_many_kept(m, s)),
+        same(how_many_kept(lie, s), how_many_kept(m, s)),
         no_more(is_kept(s, lie), is_kept(s), Applicant, Institution),
         RULES_KEPT,
     )

@@ -10,10 +10,12 @@ choice functions that meet the two conditions, and has three sections, and an ap
 2. The paper's main proof, a chain of four equivalences from "h is on her menu" to "h is an offer". Its first link uses
    strategyproofness.
 3. The paper removes i from the market, where these proofs give her an empty list. The two markets have the same stable
-   matchings, so they give the same offers.
+   matchings, so they give the same offers. With seats, an offer is a free seat or a lower-ranked applicant's.
 4. Higher priority never hurts, with one seat each. While i lists nothing, her priority has no effect on which matchings
    are stable. An institution that would have taken her still would, so her menu can only grow.
 """
+
+from functools import partial
 
 from ...spec.choice import takes
 from ...spec.definitions import (
@@ -28,7 +30,7 @@ from ...spec.definitions import (
     wants,
     without,
 )
-from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.logic.connectives import definition, every, implies, same, some
 from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     NOTHING,
@@ -46,24 +48,32 @@ from ...spec.vocabulary import (
     lists,
     matched,
     only,
+    pairs_of,
     placed,
     prefers,
     reporting,
+    seats,
 )
 from ..kernel.inference import Proof, axiom, step
 from ..kernel.processes import IPDA
 from ..variables import h, i, m, mu, nu, r
 from .choice_functions import HARDER, REPORTS_BEHAVE, RULES_KEPT, any_rule, by_lists, given
 from .da_optimal import OF_DA, OF_IPDA
-from .finite import STRICT
+from .finite import STRICT, no_more
 from .menus import REPORT, RETRACT, SHORT, any_mechanism, describes, exposes, singleton_menu
-from .rules import with_seats
+from .rules import SEATS_BEHAVE, ahead, by_seats, fills_free_seat, partners, takes_better, takes_listed, with_seats
 from .rural_hospitals import SAME_APPLICANTS
 
 EMPTY, _SINGLE = reporting(m, i, NOTHING), reporting(m, i, only(h))  # The markets where i lists nothing, and only h.
 _EMPTY_LIST = STRICT & SHORT & (REPORT & RULES_KEPT).at(r=NOTHING)
 _REPORTS = _EMPTY_LIST & (REPORT & RULES_KEPT).at(r=only(h))
 _in_outline = any_rule("well_behaved", "stable", "tempts")  # For steps that need not know what stability means.
+
+
+def has_room(mu: Matching, h: Institution) -> Formula:
+    """h lists i, and has a free seat or holds someone whom it ranks below her."""
+    holds_lower = some(matched(mu, b, h) & prefers(m, h, i, b) for b in Applicant)
+    return lists(m, h, i) & ((partners(mu, h) < seats(m, h)) | holds_lower)
 
 
 def offered(h: Institution, m: Market = m) -> Formula:
@@ -342,6 +352,40 @@ MENU = _by_removal(
     _menu_is_offers,
     _same_offers,
 )
+
+
+def _many_to_one() -> Proof:
+    """rem:many-to-one-menu, which overlooks the free seat."""
+    a = variable(Applicant, "a")
+    are_listed = every(implies(matched(mu, b, h), lists(m, h, b) & ~same(b, i)) for b in Applicant)
+    only_then = by_seats(
+        "needs-room",
+        "An institution that would take i, and holds nobody whom it ranks lower, has a free seat.",
+        implies(are_listed & takes(m, h, i, mu), has_room(mu, h)),
+        no_more(partial(matched, mu, h), ahead(pairs_of(mu), h, i), Applicant),
+        STRICT,
+    )
+    exactly_then = any_rule("takes")(
+        "has-room",
+        "So it would take her exactly when it lists her, and has a free seat or holds someone whom it ranks lower.",
+        implies(stable_without(m, i, mu), same(wants(m, mu, h, i), has_room(mu, h))),
+        only_then,
+        fills_free_seat(mu),
+        (takes_better(mu, h, a, i) & takes_listed(mu, h, a)).for_all(a),
+    )
+    on_her_menu = on_menu(da, m, i, h)
+    both_ways = same(on_her_menu, wants(m, mu, h, i)) & same(on_her_menu, has_room(mu, h))
+    return _by_removal(
+        "many-to-one-menu",
+        "So those institutions are her menu.",
+        _RUN_IS_OPTIMAL & implies(_MU_IS_OPTIMAL, both_ways),
+        MENU,
+        exactly_then,
+        SEATS_BEHAVE,
+    )
+
+
+MANY_TO_ONE_MENU = _many_to_one()
 
 
 # 4. Higher priority never hurts: the application that follows thrm:phpm-correctness.

@@ -6,14 +6,16 @@ displaced her would block that stable matching. Nobody proposes twice to the sam
 
 At the end, each proposer has been rejected by all whom she prefers to her match. So no pair blocks, and no stable
 matching gives her anything better. Only one stable matching is optimal, so the order of proposals does not matter.
+It does not even change which proposals are made, since no run can get ahead of one that has stopped.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from ...spec.choice import takes
-from ...spec.definitions import optimal, stable, tempts
-from ...spec.logic.connectives import definition, every, implies, same
+from ...spec.definitions import optimal, proposes, stable, tempts
+from ...spec.logic.connectives import definition, every, implies, named, same
 from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import (
     Agent,
@@ -33,9 +35,11 @@ from ...spec.vocabulary import (
 )
 from ..kernel.inference import Proof, axiom, induction, termination
 from ..kernel.processes import APDA, IPDA, Process, held, unrejected
-from ..variables import m, mu, nu, s, t
+from ..variables import h, i, m, mu, nu, s, t
 from .choice_functions import BY_CHOICE, FEWER, HARDER, alike, any_rule, by_choice, given, union
+from .rules import with_seats
 
+u = variable(Offers, "u")
 _PROPOSALS = axiom("proposals")
 _in_outline = any_rule("well_behaved", "takes", "stable", "tempts", "held")  # For steps that only combine lemmas.
 
@@ -53,10 +57,14 @@ def spares(m: Market, s: Offers, nu: Matching, side: type[Agent]) -> Formula:
     return implies(stable(m, nu), within(pairs_of(nu), unrejected(m, s, side)))
 
 
-def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Proof:
-    def by_induction(label: str, says: str, invariant: Callable[[Offers], Formula], *facts: Proof) -> Proof:
-        return induction(label, says, run, invariant, s, t, *facts, start=_PROPOSALS, encoding=BY_CHOICE)
+def in_every_run(
+    run: Process[Offers], name: str, says: str, holds: Callable[[Offers], Formula], *facts: Proof
+) -> Proof:
+    return induction(name, says, run, holds, s, t, *facts, start=_PROPOSALS, encoding=BY_CHOICE)
 
+
+def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Proof:
+    by_induction = partial(in_every_run, run)
     before, after = unrejected(m, s, side), unrejected(m, t, side)
     fewer_left = by_choice(
         f"{name}-rejections-stand",
@@ -99,17 +107,36 @@ def _invariants(name: str, run: Process[Offers], side: type[Agent], other: type[
     )
 
 
+def _same_proposals(name: str, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Proof:
+    """If the runs that end at s and at u have both stopped, they have made the same proposals."""
+    no_further = by_choice(
+        f"{name}-no-further",
+        "A run that has made only proposals of a stopped run can next make only another of them.",
+        given(implies(run.stops(u) & within(s, u) & run.step(s, t), within(t, u))),
+        FEWER[other].at(t=u),
+        FEWER[side].at(s=unrejected(m, u, side), t=unrejected(m, s, side)),
+        _PROPOSALS,
+    )
+    says = "So no run makes a proposal that a stopped run has not made."
+    behind = in_every_run(run, f"{name}-behind", says, lambda s: given(implies(run.stops(u), within(s, u))), no_further)
+    return behind & behind.at(s=u, u=s)
+
+
 class Correctness(NamedTuple):
-    """The theorems about DA from one side. All but `ends` have the hypothesis `well_behaved(m)`."""
+    """The theorems about DA from one side. All but `ends` and `grows` have the hypothesis `well_behaved(m)`."""
 
     side: type[Agent]  # The side that proposes.
+    run: Process[Offers]
     outcome: Matching
+    invariants: Proof  # Every state that a run reaches is `still_wanted`, and `spares` nu.
     stable: Proof  # The outcome is stable.
     best: Proof  # No proposer prefers the stable matching nu.
     optimal: Proof  # Both of those, for every nu.
-    any_order: Proof  # Every run ends in this outcome.
+    any_order: Proof  # A matching in which a run ends is this outcome.
+    every_run: Proof  # Every run that stops holds this outcome, and has made the same proposals.
     asks: Proof  # x proposes to y exactly when x would take y, given the outcome.
     ends: Proof  # The process stops.
+    grows: Proof  # Each step adds a proposal, so no run is endless.
 
 
 def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent], other: type[Agent]) -> Correctness:
@@ -162,7 +189,7 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
         HARDER[side] & HARDER[side].at(mu=nu, nu=mu),
     )
 
-    this_run = any_run.at(s=run.end(), mu=f(m)) & ends & axiom(f"{name}-outcome")
+    this_run = any_run.at(s=run.end(), mu=f(m)) & ends & axiom("any-rule-outcomes")
     is_stable = _in_outline(f"{name}-is-stable", "So the outcome is stable.", given(stable(m, f(m))), this_run)
     best = _in_outline(
         f"{name}-best",
@@ -186,7 +213,22 @@ def _correctness(name: str, f: Mechanism, run: Process[Offers], side: type[Agent
         given(same(among(run.end(), x, y), takes(m, x, y, f(m)))),
         this_run,
     )
-    return Correctness(side, f(m), is_stable, best, is_optimal, any_order, asks, ends)
+    as_proposed = every(same(among(s, z, w), takes(m, z, w, f(m))) for z in side for w in other)
+    every_run = by_choice(
+        f"{name}-every-run",
+        "So every run that stops has made those same proposals, and holds the same matching.",
+        given(implies(run.stops(s), held(m, s, f(m), side) & as_proposed)),
+        _same_proposals(name, run, side, other).at(u=run.end()),
+        FEWER[other].at(t=run.end()) & FEWER[other].at(s=run.end(), t=s),
+        asks.for_all(x, y),
+        ends & axiom("any-rule-outcomes"),
+    )
+    says = "Each step makes a new proposal, and there are only finitely many to make."
+    is_step = named(f"{run.name}.step", run.step(s, t), s, t, m)
+    grows = by_choice(f"{name}-grows", says, implies(is_step, within(s, t) & ~within(t, s)), _PROPOSALS)
+    return Correctness(
+        side, run, f(m), invariants, is_stable, best, is_optimal, any_order, every_run, asks, ends, grows
+    )
 
 
 OF_DA = _correctness("da", da, APDA, Applicant, Institution)
@@ -198,3 +240,30 @@ ANY_RULE_OPTIMAL = any_rule("well_behaved", "optimal")(
     OF_DA.optimal,
     OF_IPDA.optimal,
 )
+
+
+def _ends_in_the_optimum(name: str, theorems: Correctness) -> Proof:
+    """Whatever the order of proposals, the run ends, and it ends in the outcome."""
+    side, run = theorems.side, theorems.run
+    goal = given(implies(run.stops(s), held(m, s, theorems.outcome, side)))
+    holds = _in_outline(f"{name}-holds", "So every run that stops holds that matching.", goal, theorems.every_run)
+    in_any_order = with_seats(f"{name}-in-any-order", theorems.any_order)
+    matching = with_seats(f"{name}-best", theorems.optimal) & with_seats(f"{name}-in-every-run", holds) & in_any_order
+    return theorems.grows & theorems.ends & matching
+
+
+def _proposals(name: str, theorems: Correctness, x: Agent, y: Agent) -> Proof:
+    def are_made(made: Offers) -> Formula:
+        return same(among(made, x, y), proposes(m, x, y))
+
+    run = theorems.run
+    goal = given(are_made(run.end()) & implies(run.stops(s), are_made(s)))
+    says = "So those are the proposals, in any order."
+    every_run = theorems.every_run & theorems.every_run.at(s=run.end())
+    return with_seats(
+        f"{name}-proposals", any_rule("well_behaved", "held")(f"{name}-proposed", says, goal, every_run, theorems.ends)
+    )
+
+
+DA_OPTIMAL = _ends_in_the_optimum("da", OF_DA) & _ends_in_the_optimum("ipda", OF_IPDA)
+PROPOSALS = _proposals("da", OF_DA, i, h) & _proposals("ipda", OF_IPDA, h, i)

@@ -69,13 +69,13 @@ def no_more(fewer: PredicateOfMany, more: PredicateOfMany, *sorts: type[Term]) -
     return _lemma("part", "A subset is no larger than the set, and a proper one is smaller.", goal, split)
 
 
-def zero_or_one(test: Predicate, sort: type[Term]) -> Proof:
+def zero_or_one(test: PredicateOfMany, *sorts: type[Term]) -> Proof:
     """A count is 0 exactly when nobody satisfies `test`, and at most 1 exactly when no two do."""
 
-    def nobody(x: Agent) -> Formula:
+    def nobody(x: Agent, *_: Agent) -> Formula:
         return ~same(x, x)
 
-    return principle("counting", (sort,), test, nobody, test)
+    return principle("counting", sorts, test, nobody, test)
 
 
 def one_more(fewer: Predicate, more: Predicate, y: Agent) -> Proof:

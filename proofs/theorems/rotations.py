@@ -16,21 +16,21 @@ from ...spec.choice import takes
 from ...spec.definitions import optimal, stable, tempts, wants
 from ...spec.logic.connectives import definition, implies, some
 from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import Agent, Applicant, Matching, list_of, lists, matched, others, pairs_of, prefers
+from ...spec.vocabulary import Agent, Applicant, Matching, list_of, matched, others, pairs_of, prefers
 from ..kernel.inference import Proof, principle
 from ..variables import m, mu, nu
 from .choice_functions import HARDER, any_rule, given
 from .da_optimal import OF_DA, OF_IPDA, Correctness
 from .finite import STRICT, is_last, last, least, no_more
-from .rules import SEATS_BEHAVE, ahead, by_seats
+from .rules import SEATS_BEHAVE, ahead, by_seats, takes_better, takes_listed
 from .rural_hospitals import AS_MANY, as_many
 
-_in_outline = any_rule("well_behaved", "stable", "tempts", "leads_to", "gains")
+_in_outline = any_rule("well_behaved", "stable", "tempts", "leads_to", "has_new")
 _by_choice = any_rule("well_behaved", "takes", "would_drop")
 
 
 @definition
-def gains(mu: Matching, nu: Matching, x: Agent) -> Formula:
+def has_new(mu: Matching, nu: Matching, x: Agent) -> Formula:
     """x has a partner in nu that it lacks in mu."""
     return some(matched(nu, x, y) & ~matched(mu, x, y) for y in others(x))
 
@@ -39,30 +39,16 @@ def _swaps(x: Agent) -> Proof:
     return any_rule("takes")(
         "swaps",
         "An agent that has equally many partners in two matchings, and loses one, gains one.",
-        implies(as_many(mu, nu, x) & gains(nu, mu, x), gains(mu, nu, x)),
+        implies(as_many(mu, nu, x) & has_new(nu, mu, x), has_new(mu, nu, x)),
         no_more(partial(matched, nu, x), partial(matched, mu, x), others(x)),
     )
-
-
-def _takes_better(x: Agent, y: Agent, z: Agent) -> Proof:
-    return by_seats(
-        "takes-better",
-        "An agent that would take someone would take anyone whom it prefers.",
-        implies(takes(m, x, y, nu) & prefers(m, x, z, y), takes(m, x, z, nu)),
-        no_more(ahead(pairs_of(nu), x, z), ahead(pairs_of(nu), x, y), others(x)),
-        STRICT,
-    )
-
-
-def _listed(x: Agent, y: Agent) -> Proof:
-    return by_seats("listed", "An agent takes only those whom it lists.", implies(takes(m, x, y, mu), lists(m, x, y)))
 
 
 def _has_changed(x: Agent, y: Agent) -> Proof:
     return by_seats(
         "has-changed",
         "An agent that would take someone at mu, but not at nu, has a new partner in nu.",
-        implies(takes(m, x, y, mu) & ~takes(m, x, y, nu), gains(mu, nu, x)),
+        implies(takes(m, x, y, mu) & ~takes(m, x, y, nu), has_new(mu, nu, x)),
         no_more(ahead(pairs_of(nu), x, y), ahead(pairs_of(mu), x, y), others(x)),
     )
 
@@ -94,36 +80,40 @@ def _certificate(name: str, theorems: Correctness) -> Proof:
         f"{name}-admirer-moves",
         "If y has a new partner in the optimal stable matching, so has its best admirer: its favourite of those who "
         "want it.",
-        given(implies(nu_is_best & gains(mu, nu, y) & best_admirer(m, mu, y, x), gains(mu, nu, x))),
+        given(implies(nu_is_best & has_new(mu, nu, y) & best_admirer(m, mu, y, x), has_new(mu, nu, x))),
         HARDER[side].at(mu=nu, nu=mu),
-        _takes_better(y, w, x).for_all(w),
+        takes_better(nu, y, w, x).for_all(w),
         _has_changed(x, y),
-        _listed(y, w).at(mu=nu).for_all(w),
+        takes_listed(nu, y, w).for_all(w),
         STRICT,
     )
     drops = _by_choice(
         f"{name}-admirer-drops",
         "So that admirer is full, and loses its worst partner.",
-        given(implies(nu_is_best & gains(mu, nu, x), some(would_drop(m, mu, x, v) & gains(nu, mu, v) for v in other))),
+        given(
+            implies(nu_is_best & has_new(mu, nu, x), some(would_drop(m, mu, x, v) & has_new(nu, mu, v) for v in other))
+        ),
         counts[side] & _swaps(x).at(mu=nu, nu=mu),
         _is_full(x, z).for_all(z),
         last(list_of(m, x), other, partial(matched, mu, x)),
-        _listed(x, y).for_all(y),
-        _takes_better(x, y, z).for_all(y, z),
+        takes_listed(mu, x, y).for_all(y),
+        takes_better(nu, x, y, z).for_all(y, z),
         STRICT,
     )
     admired = _by_choice(
         f"{name}-admired",
         "If y has a new partner in the optimal matching, that partner wants y, so y has a best admirer.",
-        given(implies(nu_is_best & gains(mu, nu, y), some(best_admirer(m, mu, y, v) for v in side))),
+        given(implies(nu_is_best & has_new(mu, nu, y), some(best_admirer(m, mu, y, v) for v in side))),
         HARDER[side].at(mu=nu, nu=mu),
-        _listed(y, w).at(mu=nu).for_all(w),
+        takes_listed(nu, y, w).for_all(w),
         least(list_of(m, y), side, lambda v: wants(m, mu, v, y)),
     )
-    goes_on = any_rule("well_behaved", "stable", "tempts", "gains", "best_admirer", "would_drop")(
+    goes_on = any_rule("well_behaved", "stable", "tempts", "has_new", "best_admirer", "would_drop")(
         f"{name}-goes-on",
         "The agent whom the admirer drops has a new partner too, so each such agent leads to another.",
-        given(implies(nu_is_best & gains(mu, nu, y), some(gains(mu, nu, v) & leads_to(m, mu, y, v) for v in other))),
+        given(
+            implies(nu_is_best & has_new(mu, nu, y), some(has_new(mu, nu, v) & leads_to(m, mu, y, v) for v in other))
+        ),
         admired,
         (moves & drops).for_all(x),
         (counts[other] & _swaps(z)).for_all(z),
@@ -131,9 +121,9 @@ def _certificate(name: str, theorems: Correctness) -> Proof:
     no_gain = _in_outline(
         f"{name}-no-gain",
         "Those arrows would contain a cycle, which is a rotation. So with none, the optimal matching has no new pair.",
-        given(implies(rotation_free(m, mu, side) & nu_is_best, ~some(gains(mu, nu, v) for v in other))),
+        given(implies(rotation_free(m, mu, side) & nu_is_best, ~some(has_new(mu, nu, v) for v in other))),
         goes_on.for_all(y),
-        principle("closed-walk", other, partial(leads_to, m, mu), partial(gains, mu, nu)),
+        principle("closed-walk", other, partial(leads_to, m, mu), partial(has_new, mu, nu)),
     )
     as_good = _by_choice(
         f"{name}-as-good",

@@ -12,6 +12,7 @@ first rule keeps no fewer and leaves a larger set for the second, so the two con
 from functools import partial
 
 from ...spec.choice import aggregate_demand, how_many_kept, kept, no_other_offer, substitutes, takes, well_behaved
+from ...spec.definitions import stable
 from ...spec.logic.connectives import count, definition, every, implies, same
 from ...spec.logic.terms import Formula, Number, subterms, variable
 from ...spec.vocabulary import (
@@ -19,20 +20,25 @@ from ...spec.vocabulary import (
     Applicant,
     Institution,
     Market,
+    Matching,
     Offers,
     among,
     first,
     list_of,
     lists,
+    matched,
+    others,
+    pairs_of,
     pairs_where,
+    placed,
     prefers,
     seats,
     within,
 )
 from ..kernel.inference import Proof, principle, step
-from ..kernel.principles import Predicate, equal
+from ..kernel.principles import Predicate
 from ..kernel.smtlib import Encoding, Markets
-from ..variables import h, i, m, s, t
+from ..variables import h, i, m, mu, s, t
 from .choice_functions import DEMAND, FEWER, IRRELEVANT, SUBSTITUTES, any_rule, by_choice, conclusion_of, is_kept
 from .finite import STRICT, is_last, last, least, no_more, one_more
 
@@ -43,6 +49,33 @@ by_seats = partial(step, encoding=Encoding(Markets.SEATS))
 def ahead(s: Offers, x: Agent, y: Agent) -> Predicate:
     """The agents on offer to x in s whom x prefers to y."""
     return lambda z: among(s, x, z) & prefers(m, x, z, y)
+
+
+def takes_better(mu: Matching, x: Agent, y: Agent, z: Agent) -> Proof:
+    return by_seats(
+        "takes-better",
+        "An agent that would take someone would take anyone whom it prefers.",
+        implies(takes(m, x, y, mu) & prefers(m, x, z, y), takes(m, x, z, mu)),
+        no_more(ahead(pairs_of(mu), x, z), ahead(pairs_of(mu), x, y), others(x)),
+        STRICT,
+    )
+
+
+def takes_listed(mu: Matching, x: Agent, y: Agent) -> Proof:
+    return by_seats("listed", "An agent takes only those whom it lists.", implies(takes(m, x, y, mu), lists(m, x, y)))
+
+
+def partners(mu: Matching, x: Agent) -> Number:
+    return count(partial(matched, mu, x), others(x))
+
+
+def fills_free_seat(mu: Matching) -> Proof:
+    return by_seats(
+        "free-seat",
+        "An institution with a free seat would take anyone whom it lists.",
+        implies(lists(m, h, i) & (partners(mu, h) < seats(m, h)), takes(m, h, i, mu)),
+        no_more(ahead(pairs_of(mu), h, i), partial(matched, mu, h), Applicant),
+    )
 
 
 def kept_at_h(s: Offers) -> Predicate:
@@ -63,6 +96,23 @@ SEATS_SUBSTITUTE = by_seats(
 )
 
 
+_fits = by_seats(
+    "seats-suffice",
+    "h keeps no more than its seats, since the others whom it keeps are ahead of the last one.",
+    implies(is_last(list_of(m, h), i, kept_at_h(s)), kept_by_h(s) <= seats(m, h)),
+    one_more(kept_at_h(s), ahead(s, h, i), i),
+    STRICT,
+)
+FITS = by_choice(
+    "fits",
+    "So a stable matching that places anyone at h does not overfill it.",
+    implies(stable(m, mu) & placed(mu, h), partners(mu, h) <= seats(m, h)),
+    (_fits.at(s=pairs_of(mu)) & takes_listed(mu, h, i)).for_all(i),
+    last(list_of(m, h), Applicant, kept_at_h(pairs_of(mu))),
+    no_more(partial(matched, mu, h), kept_at_h(pairs_of(mu)), Applicant),
+)
+
+
 def _seats_demand() -> Proof:
     def turned_away(a: Agent) -> Formula:
         return among(t, h, a) & ~takes(m, h, a, t)
@@ -74,19 +124,12 @@ def _seats_demand() -> Proof:
         no_more(ahead(t, h, i), kept_at_h(t), Applicant),
         STRICT,
     )
-    fits = by_seats(
-        "seats-suffice",
-        "h keeps no more than its seats, since the others whom it keeps are ahead of the last one.",
-        implies(is_last(list_of(m, h), i, kept_at_h(s)), kept_by_h(s) <= seats(m, h)),
-        one_more(kept_at_h(s), ahead(s, h, i), i),
-        STRICT,
-    )
     listed = by_seats("seats-listed", "h takes only those whom it lists.", implies(takes(m, h, i, s), lists(m, h, i)))
     return by_choice(
         "seats-demand",
         "So with more offers h keeps no fewer: it keeps all whom it kept, or it is full.",
         implies(within(s, t), kept_by_h(s) <= kept_by_h(t)),
-        (fills & fits & listed).for_all(i),
+        (fills & _fits & listed).for_all(i),
         least(list_of(m, h), Applicant, turned_away),
         last(list_of(m, h), Applicant, kept_at_h(s)),
         no_more(kept_at_h(s), kept_at_h(t), Applicant),
@@ -147,7 +190,7 @@ def _turns_behave() -> Proof:
     adds_up = by_choice(
         "turns-add-up",
         "The number kept is the number that the first rule keeps, plus the number that the second keeps of the rest.",
-        implies(takes_in_turn(m, early, late, s), equal(how_many_kept(m, s), kept_in_turn)),
+        implies(takes_in_turn(m, early, late, s), same(how_many_kept(m, s), kept_in_turn)),
         principle("counting", (Applicant, Institution), is_kept(s), is_kept(s, early), is_kept(rest_s, late)),
     )
     demand = any_rule("well_behaved", "takes_in_turn")(
@@ -158,16 +201,18 @@ def _turns_behave() -> Proof:
         (FEWER[Institution] & DEMAND).at(m=early),
         DEMAND.at(m=late, s=rest_s, t=rest_t),
     )
-    others = pairs_where(lambda a, g: among(s, a, g) & ~(same(a, i) & same(g, h)))
+    the_rest = pairs_where(lambda a, g: among(s, a, g) & ~(same(a, i) & same(g, h)))
     still_rejected = every(
-        implies(among(others, a, g) & among(rest_s, a, g), among(rest_t, a, g)) for a in Applicant for g in Institution
+        implies(among(the_rest, a, g) & among(rest_s, a, g), among(rest_t, a, g))
+        for a in Applicant
+        for g in Institution
     )
     leaves_more = by_choice(
         "turns-leave-more",
         "If the first rule rejects i from s, and t has the rest of s, its other rejections from s also stand in t.",
-        implies(well_behaved(early) & within(others, t) & ~takes(early, h, i, s), still_rejected),
-        IRRELEVANT[Institution].at(m=early, s=others, t=s),
-        FEWER[Institution].at(m=early, s=others),
+        implies(well_behaved(early) & within(the_rest, t) & ~takes(early, h, i, s), still_rejected),
+        IRRELEVANT[Institution].at(m=early, s=the_rest, t=s),
+        FEWER[Institution].at(m=early, s=the_rest),
     )
     one_pair = by_choice(
         "turns-substitute",

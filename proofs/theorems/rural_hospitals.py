@@ -6,21 +6,33 @@ whom nu places. So the two place the same applicants, and have equally many pair
 
 The half about institutions is proved for priority lists with seats only. There each institution obeys the law of
 aggregate demand by itself, so none has more in mu than in nu. The totals are equal, so each has the same number.
+One with a free seat would take anyone whom it lists. Whoever it has in mu likes nu no better, so it has her in nu too.
 """
 
 from functools import partial
 
-from ...spec.definitions import stable, tempts
-from ...spec.logic.connectives import count, definition, every, implies, same
+from ...spec.definitions import stable, tempts, unmoved
+from ...spec.logic.connectives import count, every, implies, same
 from ...spec.logic.terms import Formula, Number
-from ...spec.vocabulary import Agent, Applicant, Institution, Matching, da, matched, others, pairs_of, placed, within
+from ...spec.vocabulary import (
+    Agent,
+    Applicant,
+    Institution,
+    Matching,
+    da,
+    matched,
+    others,
+    pairs_of,
+    placed,
+    seats,
+    within,
+)
 from ..kernel.inference import Proof, principle
-from ..kernel.principles import equal
 from ..variables import h, i, m, mu, nu
 from .choice_functions import DEMAND, FEWER, HARDER, any_rule, by_choice, by_lists, given, is_kept, union
 from .da_optimal import OF_DA
 from .finite import STRICT, no_more, zero_or_one
-from .rules import SEATS_BEHAVE, SEATS_DEMAND, kept_at_h
+from .rules import SEATS_BEHAVE, SEATS_DEMAND, fills_free_seat, kept_at_h, partners, takes_listed
 
 _PAIRS = Applicant, Institution
 _MU_IS_BEST = stable(m, mu) & stable(m, nu) & ~tempts(m, mu, nu, Applicant)
@@ -28,17 +40,12 @@ _BOTH = union(pairs_of(mu), pairs_of(nu))
 _by_counts = any_rule("well_behaved", "takes", "stable", "tempts")
 
 
-@definition
-def partners(mu: Matching, x: Agent) -> Number:
-    return count(partial(matched, mu, x), others(x))
-
-
 def _total(mu: Matching) -> Number:
     return count(partial(matched, mu), *_PAIRS)
 
 
 def as_many(mu: Matching, nu: Matching, x: Agent) -> Formula:
-    return equal(partners(mu, x), partners(nu, x))
+    return same(partners(mu, x), partners(nu, x))
 
 
 _KEEPS_MU = every(implies(matched(mu, a, g), is_kept(pairs_of(mu))(a, g)) for a in Applicant for g in Institution)
@@ -117,11 +124,43 @@ SAME_APPLICANTS = _by_counts(
     given(implies(stable(m, mu) & stable(m, nu), same(placed(mu, i), placed(nu, i)))),
     AS_MANY[Applicant],
 )
+_SAME_AGENTS = same(placed(mu, i), placed(nu, i)) & same(placed(mu, h), placed(nu, h))
 RURAL_HOSPITALS = _by_counts(
     "rural-hospitals",
-    "So with seats, which meet both conditions, the same agents are matched in every stable matching.",
-    implies(stable(m, mu) & stable(m, nu), same(placed(mu, i), placed(nu, i)) & same(placed(mu, h), placed(nu, h))),
+    "So with seats, which meet both conditions, every stable matching places the same agents and fills as many seats.",
+    implies(stable(m, mu) & stable(m, nu), _SAME_AGENTS & as_many(mu, nu, h)),
     SAME_APPLICANTS,
     AS_MANY[Institution],
+    SEATS_BEHAVE,
+)
+
+_keeps_hers = by_choice(
+    "rural-keeps-hers",
+    "If h has a free seat in nu, it has everyone whom it has in the applicant-optimal matching, or she would block nu.",
+    given(implies(_MU_IS_BEST & (partners(nu, h) < seats(m, h)) & matched(mu, i, h), matched(nu, i, h))),
+    HARDER[Applicant],
+    fills_free_seat(nu),
+    takes_listed(mu, h, i),
+)
+_like_best = (
+    _by_counts(
+        "rural-like-best",
+        "It has equally many in both, so it has the same applicants.",
+        given(implies(_MU_IS_BEST & (partners(nu, h) < seats(m, h)), unmoved(h, mu, nu))),
+        _keeps_hers.for_all(i),
+        _same_seats,
+        no_more(partial(matched, mu, h), partial(matched, nu, h), Applicant),
+    ).at(mu=da(m))
+    & OF_DA.best
+)
+RURAL_HOSPITALS_SEATS = _by_counts(
+    "rural-hospitals-seats",
+    "So an institution with a free seat has DA's applicants in every stable matching.",
+    implies(
+        stable(m, mu) & stable(m, nu), as_many(mu, nu, h) & implies(partners(mu, h) < seats(m, h), unmoved(h, mu, nu))
+    ),
+    _like_best & _like_best.at(nu=mu),
+    AS_MANY[Institution],
+    OF_DA.stable,
     SEATS_BEHAVE,
 )

@@ -230,3 +230,4 @@ TTC_STRATEGYPROOF = step(
     _described.at(s=DELAYED.end()),
     exposes("ttc-exposed", ttc, remaining).at(s=DELAYED.end()),
 )
+EVERY_ORDER = TTC_ORDER & ENDS & _CYCLE  # A run ends, only when all have left, and each leaves with her match.

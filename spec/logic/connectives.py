@@ -11,7 +11,22 @@ from inspect import signature
 from types import CodeType
 from typing import Any, ParamSpec, cast
 
-from .terms import Formula, Label, Number, Set, Sort, SortError, Symbol, T, Term, drawing, fresh, substitute
+from .terms import (
+    Formula,
+    Label,
+    Number,
+    Set,
+    Sort,
+    SortError,
+    Symbol,
+    T,
+    Term,
+    as_term,
+    drawing,
+    fresh,
+    signatures,
+    substitute,
+)
 
 P = ParamSpec("P")
 
@@ -42,7 +57,7 @@ def _shown(arg: object) -> Term | str | None:
         return arg.name
     if isinstance(arg, Sort):
         return arg.__name__
-    return arg if isinstance(arg, Term) else None
+    return arg if isinstance(arg, Term | str) else None
 
 
 @definition
@@ -52,9 +67,9 @@ def implies(p: Formula, q: Formula) -> Formula:  # Not `>>`, which binds more ti
     return ~p | q
 
 
-def same(x: T, y: T) -> Formula:
-    """Equality. Between formulas, "if and only if"."""
-    return Formula("=", (x, y))
+def same(x: T | int, y: T | int) -> Formula:
+    """x equals y, which is of the same sort. Between formulas, it is "if and only if"."""
+    return Formula("=", (as_term(x), as_term(y)))
 
 
 @cache
@@ -83,7 +98,7 @@ def bind(sort: type[T], binder: str, cases: Iterator[Formula]) -> T:
         raise SortError(f"`{binder}` takes one formula, with a loop over a sort for each variable")
     if not (used := tuple(v for v in drawn if v in body.free)):
         raise SortError(f"`{binder}` takes a generator expression that uses a variable drawn from a sort")
-    return sort(binder, (body,), used)
+    return sort(binder, (body,), drawn if binder == "count" else used)  # An unused loop still multiplies a count.
 
 
 def every(cases: Iterator[Formula]) -> Formula:
@@ -95,6 +110,7 @@ def some(cases: Iterator[Formula]) -> Formula:
 
 
 def how_many(cases: Iterator[Formula]) -> Number:
+    """The number of cases in which a formula holds, as in how_many(matched(mu, a, h) for a in Applicant)."""
     return bind(Number, "count", cases)
 
 
@@ -130,6 +146,32 @@ def fixed(spell_out: Callable[..., Formula], *sorts: type[Term]) -> Callable[...
     holes = [fresh(sort) for sort in sorts]
     formula = spell_out(*holes)
     return lambda *args: substitute(formula, dict(zip(holes, args, strict=True)))
+
+
+def instantiated(term: T, symbol: str, meaning: Callable[..., Any]) -> T:
+    """The term with `meaning(x)` in place of each `symbol(x)`: a given mechanism, say, in place of `any_mechanism`."""
+    ((*takes, gives),) = signatures(symbol)
+    holes = [fresh(sort) for sort in takes]
+    body = meaning(*holes)
+    if type(body) is not gives:
+        raise SortError(f"in place of {symbol}, give a function from {takes[0].__name__} to {gives.__name__}")
+    # The meaning's own variables go by other names until the end, so that no quantifier of the term captures them.
+    aliases = {v: fresh(type(v)) for v in body.free if v not in set(holes)}
+
+    @cache
+    def visit(part: Term) -> Term:
+        args = tuple(map(visit, part.args))
+        if part.symbol == symbol:
+            return substitute(body, aliases | dict(zip(holes, args, strict=True)))
+        rebuilt = type(part)(part.symbol, args, part.binds)
+        return named(part.label.name, rebuilt, *map(in_label, part.label.args)) if part.label else rebuilt
+
+    def in_label(arg: Term | str) -> object:
+        if isinstance(arg, Term):
+            return visit(arg)
+        return meaning if arg == symbol else arg
+
+    return cast(T, substitute(visit(term), {alias: v for v, alias in aliases.items()}))
 
 
 def restricted(term: T, sort: type[Term], test: Callable[[Any], Formula]) -> T:

@@ -118,8 +118,8 @@ class _Source:
                 return f"({code(x)} in {code(members)})"
             case "pairs_of", (mu,):
                 return code(mu)
-            case "0" | "1", ():
-                return term.symbol
+            case digits, () if digits.isdecimal():
+                return digits
             case symbol, args:
                 return f"world[{symbol!r}]({', '.join(map(code, args))})"
 

@@ -19,6 +19,9 @@ from weakref import WeakValueDictionary
 T = TypeVar("T", bound="Term")
 Signature = tuple[type["Term"], ...]  # The sorts of the arguments, then that of the result.
 NAMED, DRAWN = "?", "#"  # A variable's symbol starts with one: "?m" is from `variable`, "#7" from `fresh`.
+# A symbol whose name starts with this, such as `any_mechanism`, has no definition, and stands for any function.
+ARBITRARY = "any_"
+_LARGEST_NUMERAL = 1000  # A solver for one size spells a number out in unary.
 BINDERS = ("every", "some", "cycle", "count", "those", "pairs")
 
 _serial = count(1)
@@ -108,14 +111,34 @@ class Formula(Term):
 
 
 class Number(Term):
-    def __lt__(self, other: Number) -> Formula:
-        return Formula("less", (self, other))
+    """A whole number, from 0. It can be compared with, or added to, another or a Python `int`."""
 
-    def __le__(self, other: Number) -> Formula:
-        return Formula("not", (other < self,))
+    def __lt__(self, other: Number | int) -> Formula:
+        return Formula("less", (self, as_term(other)))
 
-    def __add__(self, other: Number) -> Number:
-        return Number("sum", (self, other))
+    def __gt__(self, other: Number | int) -> Formula:
+        return Formula("less", (as_term(other), self))
+
+    def __le__(self, other: Number | int) -> Formula:
+        return ~(self > other)
+
+    def __ge__(self, other: Number | int) -> Formula:
+        return ~(self < other)
+
+    def __add__(self, other: Number | int) -> Number:
+        return Number("sum", (self, as_term(other)))
+
+    def __radd__(self, other: int) -> Number:
+        return Number("sum", (as_term(other), self))
+
+
+def as_term(value: T | int) -> T | Number:
+    """A Python `int` becomes a numeral, whose symbol is its digits. Anything else is left as it is."""
+    if not isinstance(value, int):
+        return value
+    if isinstance(value, bool) or not 0 <= value <= _LARGEST_NUMERAL:
+        raise SortError(f"{value} cannot stand in a formula: write a whole number from 0 to {_LARGEST_NUMERAL}")
+    return Number(str(value))
 
 
 class Set(Term):
@@ -126,10 +149,12 @@ def _require_well_sorted(sort: type[Term], symbol: str, args: tuple[Term, ...], 
     sorts: Signature = (*map(type, args), sort)
     if symbol.startswith((NAMED, DRAWN)):
         fits = not args and symbol[1:].replace("_", "x").isalnum()
+    elif symbol.isdecimal():
+        fits = sorts == (Number,)
     elif symbol == "=":
-        fits = sorts == (sorts[0], sorts[0], Formula) and type(sorts[0]) is Sort and sorts[0] is not Number
+        fits = sorts == (sorts[0], sorts[0], Formula) and type(sorts[0]) is Sort
     else:
-        fits = sorts in _signatures.get(symbol, ())
+        fits = sorts in signatures(symbol)
     if not (fits and all(v.is_variable for v in binds) and bool(binds) == (symbol in BINDERS)):
         given = ", ".join(sort.__name__ for sort in sorts[:-1])
         raise SortError(f"ill-sorted: there is no `{symbol}` of ({given})")
@@ -142,6 +167,10 @@ class Symbol(Generic[T]):
 
     def __call__(self, *args: Term) -> T:
         return self.gives(self.name, args)
+
+
+def signatures(symbol: str) -> tuple[Signature, ...]:
+    return _signatures.get(symbol, ())
 
 
 def declare(name: str, gives: type[T], *takes: Signature) -> Symbol[T]:
@@ -160,7 +189,7 @@ declare("count", Number, (Formula,))
 declare("those", Set, (Formula,))
 declare("sum", Number, (Number, Number))
 declare("less", Formula, (Number, Number))
-ZERO, ONE = declare("0", Number, ())(), declare("1", Number, ())()
+ZERO, ONE = Number("0"), Number("1")
 
 
 def variable(sort: type[T], name: str) -> T:
@@ -215,6 +244,10 @@ def subterms(term: Term, seen: set[Term] | None = None) -> Iterator[Term]:
         for arg in term.args:
             yield from subterms(arg, seen)
         yield term
+
+
+def arbitrary_symbols(term: Term) -> list[str]:
+    return list(dict.fromkeys(part.symbol for part in subterms(term) if part.symbol.startswith(ARBITRARY)))
 
 
 def conjuncts(formula: Term, positive: bool = True) -> list[tuple[Term, bool]]:

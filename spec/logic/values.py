@@ -8,7 +8,7 @@ is the applicants, and `world["only"]` is the function that the symbol `only` me
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
-from itertools import compress, permutations, product
+from itertools import combinations, compress, permutations, product
 from typing import Any
 
 from ..markets.lists import Matching, Sides
@@ -63,6 +63,10 @@ def _schedules(applicants: Sequence[str]) -> Iterator[dict[str, int]]:
     for rounds in product(range(len(applicants)), repeat=len(applicants)):
         if len(set(rounds)) == max(rounds, default=-1) + 1:
             yield dict(zip(applicants, rounds, strict=True))
+
+
+def _subsets(names: Sequence[str]) -> list[frozenset[str]]:
+    return [frozenset(chosen) for size in range(len(names) + 1) for chosen in combinations(names, size)]
 
 
 def _place(ranking: tuple[str, ...], name: str) -> int | None:
@@ -123,6 +127,8 @@ class World(dict[str, Any]):
         elif sort == "Offers":
             pairs = list(product(applicants, institutions))
             self[sort] = [Pairs(compress(pairs, chosen)) for chosen in product((False, True), repeat=len(pairs))]
+        elif sort == "Set":
+            self[sort] = [*_subsets(applicants), *_subsets(institutions)]
         elif sort == "Schedule":
             self[sort] = list(_schedules(applicants))
         elif sort in ("Preference", "Priority"):

@@ -36,6 +36,10 @@ class OutOfTime(NoConclusion):
     """A clock ended the work, so another machine might have finished it. The message says which clock."""
 
 
+class Inexpressible(NoConclusion):
+    """A formula cannot be spelled out for a solver at any size. The message says what to write in its place."""
+
+
 class Unsteady(NoConclusion):
     """A target answers differently on one market, so comparing two of its answers shows nothing."""
 
