@@ -11,6 +11,7 @@ from matchproof.harness.markets.assumptions import ASSUMPTIONS
 from matchproof.harness.markets.space import Space
 from matchproof.oracles.solving.limits import SolverBudget
 from matchproof.proofs.bounded.assumptions import IN_LOGIC
+from matchproof.proofs.claim import ClaimRun
 from matchproof.proofs.exists import clashes, market_sets, readable_proof, search
 from matchproof.proofs.exists.clashes import Clashes
 from matchproof.proofs.exists.question import OneSeatMarket, PicklableQuestion, load_question
@@ -114,6 +115,15 @@ def test_a_sample_is_never_a_yes(cli, write):
     ran = cli("exists", "o.py:nobody", "--size", "9x9", "--timeout", 2, "--json", "--jobs", 1)
     assert ran.code == 3
     assert ran.json["answer"] == "unknown"
+
+
+def test_a_size_left_unsolved_is_never_a_yes(monkeypatch):
+    """Some mechanism has Roth's properties below 2x2, and the work runs out before the conflict at 2x2 is found."""
+    monkeypatch.setattr(search, "MECHANISMS", ["boston"])  # It settles the smaller sizes, and is quick.
+    monkeypatch.setattr(search, "_FOR_THE_SEARCH", 1)
+    answer = search.exists(ClaimRun("roth"), PicklableQuestion(ROTH, Space((2, 2))))
+    assert answer.verdict == "unknown"
+    assert "limit on work" in answer.scope
 
 
 @pytest.mark.parametrize(
