@@ -12,7 +12,7 @@ from matchproof.impls.world import world_of_algorithms
 from matchproof.oracles.solving import circuit
 from matchproof.oracles.solving.circuit import FALSE, TRUE, Circuit, name
 from matchproof.oracles.solving.ground import Ground
-from matchproof.oracles.solving.limits import SolverBudget
+from matchproof.oracles.solving.limits import OutOfWork, SolverBudget
 from matchproof.oracles.solving.solver import Solver
 from matchproof.oracles.solving.unknowns import SymbolicRelation, Unknowns, known_list
 from matchproof.oracles.solving.z3_session import Session
@@ -260,7 +260,7 @@ FORMULAS = {
     "and, or, not": (on(r, h) & ~(on(p, i) & matched(mu, i, h))) | ~(on(r, k) | ~on(p, j)),
     "every and some": every(some(lists(m, a, g) & lists(m, g, a) for g in Institution) for a in Applicant),
     "two variables": some(matched(mu, a, g) & ~among(s, a, g) for a in Applicant for g in Institution),
-    "two quantifiers": same(placed(mu, i), some(matched(mu, i, g) & ~on(r, g) for g in Institution)),
+    "two quantifiers": some(on(r, g) for g in Institution) & some(~on(r, g) for g in Institution),
     "some matching": placed_stably(i),
     "every list": every(implies(on(q, h) & on(q, k), above(q, h, k) | above(q, k, h)) for q in Preference),
     "some schedule": some(leaves_before(u, i, j) for u in Schedule),
@@ -286,6 +286,8 @@ FORMULAS = {
     "an applicant's seat": how_many(on(p, a) for a in Applicant) < seats(m, i) + seats(m, j),
     "many witnesses": how_many(placed_stably(a) for a in Applicant) > ZERO,
     "few witnesses": how_many(placed_stably(a) for a in Applicant) + ONE < LISTED + ONE,
+    "many with no witness": how_many(~placed_stably(a) & on(p, a) for a in Applicant) > ZERO,
+    "a count of lists": how_many(on(q, h) & ~on(q, k) for q in Preference) > 1,
     "those": has(those(Applicant, partial(on, p)), i) & has(those(Applicant, lambda a: ~on(p, a)), j),
     "pairs": among(pairs_where(partial(among, s)), i, h) & among(pairs_where(lambda a, g: ~among(s, a, g)), j, k),
     "only": on(only(h), k) | on(NOTHING, h),
@@ -380,6 +382,11 @@ def test_a_number_above_that_of_the_pairs_is_above_every_count():
     assert ground.holds(pairs < number, values) == TRUE
 
 
+def test_the_cases_of_a_quantifier_count_as_work():
+    with pytest.raises(OutOfWork):
+        Ground(*numbered(50, 1), SolverBudget(100)).holds(every(same(a, a) for a in Applicant), {})
+
+
 def can_fail(formula):
     ground = Ground(*numbered(2, 2), SolverBudget())
     values = {m: ground.unknown_market(), other: ground.unknown_market(), r: known_list(()), i: "d1", j: "d2", h: "h1"}
@@ -396,6 +403,7 @@ is_tall, is_old = (declare(word, Formula, (Applicant,)) for word in ("is_tall", 
         (implies(same(m, other), same(f(m), f(other))), False),
         (same(f(m), f(other)), True),
         (~same(f(m), f(other)) | same(m, other), True),
+        (~same(f(m), f(other)) | ~same(m, other), True),
         (same(f(m), g(m)), True),
         (same(is_tall(i), is_tall(i)), False),
         (same(is_tall(i), is_tall(j)), True),
@@ -465,6 +473,7 @@ RARE = {
     "two on one side only": ~same(i, j) & same(h, k),
     "the last to choose": every(~chooses_before(i, a) for a in Applicant),
     "out of turn": ~same(i, j) & chooses_before(j, i),
+    "out of turn, after an institution": lists(m, h, i) & chooses_before(j, i),
     "a loser under SD": lists(m, i, h) & every(~same(seats(m, x), 0) for x in Institution) & ~placed(sd(m), i),
     "two markets": ~same(m, other),
     "two matchings": ~same(mu, nu),
@@ -486,6 +495,11 @@ def test_a_claim_that_fails_for_one_choice_of_its_variables_is_refuted(name):
 )
 def test_a_pass_needs_each_hypothesis_to_be_met(formula, verdict):
     assert Statement(formula).at(RUN, (2, 1)).verdict == verdict
+
+
+def test_a_check_keeps_to_the_work_that_it_is_given():
+    with pytest.raises(OutOfWork):
+        Statement(same(m, m)).check(RUN, (1, 1), effort=SolverBudget(1))
 
 
 def test_assumptions_that_contradict_each_other_give_no_pass(monkeypatch):
