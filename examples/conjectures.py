@@ -1,4 +1,4 @@
-"""Three claims: one is refuted, one holds up to a bound, and one is proved for every size."""
+"""Three claims: one is refuted, one holds on a sample, and one is proved for every size."""
 
 from matchproof import Market, menu, run
 from matchproof.proofs import language as logic

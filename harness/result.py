@@ -147,9 +147,11 @@ class FailedStep(JsonView):
     statement: str  # Its goal.
     scope: str  # What the search showed, in words.
     counterexample: Counterexample | None = None
+    clocks: tuple[str, ...] = ()  # As in a `Result`.
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"counterexample": self.counterexample and self.counterexample.to_json()}
+        found = self.counterexample and self.counterexample.to_json()
+        return {"name": self.name, "counterexample": found, "statement": self.statement, "scope": self.scope}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ A claim is a function that returns a formula, or a proof of one. The formula mus
 
 from collections.abc import Callable
 from functools import reduce, wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar, overload
+from typing import Concatenate, ParamSpec, TypeVar, overload
 
 from ..spec import definitions
 from ..spec.choice import takes
@@ -30,7 +30,7 @@ from ..spec.definitions import (
 )
 from ..spec.logic import terms
 from ..spec.logic.connectives import every, how_many, implies, same, some
-from ..spec.logic.terms import ARBITRARY, Formula, Sort, SortError, T, fresh
+from ..spec.logic.terms import ARBITRARY, Formula, SortError, T, Term, fresh, name_of
 from ..spec.mechanism_properties import property_named
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import listing, suggestion
@@ -149,16 +149,17 @@ def with_seats(claim: Callable[P, R]) -> Callable[P, R]:
 
 
 @overload
-def variable(sort: type[T], name: str) -> T: ...
+def variable(sort: type[T], name: str) -> T: ...  # pyright: ignore[reportOverlappingOverload]
 @overload
 def variable(sort: object, name: str) -> Mechanism: ...
-def variable(sort: Any, name: str) -> Any:
+def variable(sort: object, name: str) -> Term | Mechanism:
     """A variable of a sort such as Applicant, with a name such as "i". A claim must hold for every value of it."""
-    if sort is not Mechanism and not isinstance(sort, Sort):
+    if sort is Mechanism:
+        return mechanism(ARBITRARY + name_of(terms.variable(Market, name)).removeprefix(ARBITRARY))
+    if not (isinstance(sort, type) and issubclass(sort, Term)):
         sorts = "Market, Applicant, Institution, Matching, Preference, Priority, Offers or Mechanism"
         raise SortError(f"a variable's sort must be {sorts}, imported from {__name__}")
-    made = terms.variable(Market if sort is Mechanism else sort, name)  # This checks the name, too.
-    return mechanism(ARBITRARY + name.removeprefix(ARBITRARY)) if sort is Mechanism else made
+    return terms.variable(sort, name)
 
 
 def _of_a_mechanism(word: Callable[Concatenate[Mechanism, P], R]) -> Callable[Concatenate[Mechanism, P], R]:

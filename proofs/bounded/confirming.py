@@ -80,10 +80,12 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
 def _choose_meaning(symbol: str, solver: Solver, world: World, shown: Market) -> str:
     """Gives an arbitrary symbol, such as `any_mechanism`, the meaning that the solver chose, and puts it into words."""
     if symbol not in solver.ground.outcomes:
-        cases = [
-            agents for (name, *agents), it in solver.ground.undefined.items() if name == symbol and solver.value(it)
-        ]
-        world[symbol] = lambda *agents: list(agents) in cases  # pyright: ignore[reportUnknownLambdaType]
+        cases = [case[1:] for case, it in solver.ground.undefined.items() if case[0] == symbol and solver.value(it)]
+
+        def holds(*agents: str) -> bool:
+            return agents in cases
+
+        world[symbol] = holds
         return f"Here {symbol} holds of {listing(map(' and '.join, cases)) or 'nobody'}."
     table = {solver.market(market): Pairs(solver.pairs(mu)) for market, mu in solver.ground.outcomes[symbol].items()}
 

@@ -51,11 +51,11 @@ def advice(error: BaseException) -> str:
         return text + (suggestion(str(error.name), language.__all__) or "; make a variable with variable(sort, name)")
     if re.search(r"unsupported operand|bad operand|not supported between|no `(and|or|not|less|sum)`", message):
         return f"{text}; {_OPERATORS}"
+    if "no `=`" in message:
+        return f"{text}; write same(x, y) with two terms of one sort"
     has_advice = isinstance(error, SortError) and not message.startswith("ill-sorted: there is no")
     if not has_advice and isinstance(error, TypeError | AttributeError) and (words := _words_in(error)):
         return f"{text}; write {_usage(words[0])}"
-    if "no `=`" in message:
-        return f"{text}; write same(x, y) with two terms of one sort"
     if isinstance(error, AttributeError) or re.search("not (subscriptable|callable|iterable)|has no len", message):
         return f"{text}; a term holds no data, so write words such as lists(m, x, y) and matched(mu, x, y)"
     return text

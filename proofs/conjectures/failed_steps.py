@@ -32,7 +32,8 @@ def failed_steps(run: ClaimRun, proof: Proof, markets: Markets) -> tuple[tuple[F
     """The user's own steps that fail, and the reason for the proof's scope. This proves nothing: the kernel does."""
     clocks: list[OutOfTime] = []
     own = (part for part in proof.parts() if part.by_solver and part.encoding.markets is None)
-    failed = tuple(filter(None, (_failure(run, part, markets, clocks) for part in own)))
+    distinct = {(part.name, script(part, markets)): part for part in own}  # A function may build one step many times.
+    failed = tuple(filter(None, (_failure(run, part, markets, clocks) for part in distinct.values())))
     if not failed:
         return (), None
     names = (f"{step.name} (its goal is false)" if step.counterexample else step.name for step in failed)
@@ -59,11 +60,9 @@ def _failure(run: ClaimRun, part: Proof, markets: Markets, clocks: list[OutOfTim
     except OutOfTime as why:
         clocks.append(why)
     swept = further(run, statement, swept, _FURTHER_WORK)
-    if isinstance(swept.why, OutOfTime):
-        clocks.append(swept.why)
-    found = swept.refuted and swept.refuted.counterexample
+    found = swept.refuted.counterexample if swept.refuted else None
     found = found and replace(found, found_by=solving.solver)
-    return FailedStep(part.name, readable(part.statement), _scope(statement, swept), found)
+    return FailedStep(part.name, readable(part.statement), _scope(statement, swept), found, swept.clocks)
 
 
 def _goal_is_false(sides: Sides, /, **values: Any) -> Failure:

@@ -11,6 +11,7 @@ Whatever the verdict, each step of the user's own proof that fails is searched f
 """
 
 from dataclasses import replace
+from itertools import chain
 
 from ...harness.markets.space import show_size
 from ...harness.result import FailedStep, Result
@@ -66,7 +67,8 @@ class _Decision:
             result = late
         else:
             result = self._unproved(swept)
-        return replace(result, failed_steps=self.failed, clocks=(*clocks_of(self.failure), *swept.clocks))
+        clocks = chain(clocks_of(self.failure), swept.clocks, *(step.clocks for step in self.failed))
+        return replace(result, failed_steps=self.failed).by_clock(*clocks)
 
     def _proved(self) -> Result | None:
         try:

@@ -19,7 +19,7 @@ from ...harness.search.engines.catalogue import Plan
 from ...harness.search.limits import OWN_SECONDS, Usage
 from ...harness.search.search import hunt
 from ...harness.targets.stopwatch import Overtime, Stopwatch, time_limit
-from ...harness.targets.user_code import describe, silenced
+from ...harness.targets.user_code import describe, place_of, silenced
 from ...spec.logic.terms import SortError, Term
 from ...spec.markets.market import Market, market_of, parts_of
 from ...spec.rules import RULE_FORMATS
@@ -56,7 +56,7 @@ class PythonClaim:
         except AssertionError as error:
             return Failure(f"The claim is false on this market: {describe(error)}", expected=True, actual=False)
         except SortError as error:
-            raise BadInput(f"{self.place}: raised {describe(error)}; {_FOR_A_FORMULA}") from None
+            raise BadInput(f"{self.place}: builds a formula ({place_of(error)}); {_FOR_A_FORMULA}") from None
         except (Exception, SystemExit) as error:
             raise BadInput(f"{self.place}: raised {describe(error)} on {market!r:.500}") from None
         finally:

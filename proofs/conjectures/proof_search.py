@@ -10,20 +10,22 @@ from itertools import chain, islice, permutations, product
 from typing import Any, cast
 
 from ...harness.result import Result
+from ...spec.definitions import on_menu
+from ...spec.logic.connectives import same
 from ...spec.logic.terms import Formula, Term, arbitrary_symbols, conjuncts, name_of, substitute, subterms
 from ...spec.text.errors import NoConclusion, OutOfTime
-from ...spec.vocabulary import Applicant, Institution, Market, Matching, Offers, mechanism
+from ...spec.vocabulary import Applicant, Institution, Market, Matching, Offers, da, ipda, mechanism
 from ..claim import ClaimRun
 from ..kernel.inference import Proof, axiom, script, step
 from ..kernel.processes import Trades
 from ..kernel.smtlib import Encoding, Markets
 from ..ledger import THEOREMS
 from ..theorems import da_menu, da_optimal
-from ..theorems.choice_functions import RULES_KEPT
+from ..theorems.choice_functions import RULES_KEPT, any_rule
 from ..theorems.finite import no_more, zero_or_one
 from ..theorems.menus import any_mechanism
 from ..theorems.rules import FITS, with_seats
-from ..variables import m
+from ..variables import h, i, m
 from ..verdicts import for_every_size
 from .misreadings import as_written
 
@@ -33,6 +35,13 @@ _MOST_COUNTS = 4  # Of a goal's counts, every two are compared.
 _ROUNDS = (300_000, 3_000_000)
 _STABLE = with_seats("da-stable", da_optimal.OF_DA.stable), with_seats("ipda-stable", da_optimal.OF_IPDA.stable)
 _STABLE_MENUS = with_seats("stable-menus", da_menu.STABLE_MENUS)
+_IPDA_MENUS = any_rule("stable", "on_menu")(
+    "ipda-menus",
+    "IPDA is stable, so it has DA's menus.",
+    same(on_menu(ipda, m, i, h), on_menu(da, m, i, h)),
+    _STABLE_MENUS.at(any_mechanism=ipda),
+    _STABLE[1].for_all(m),
+)
 _AXIOMS = {  # For each word that edits a list or a market, the facts that say what it means, and their variables.
     "reporting": (axiom("report") & RULES_KEPT, "mir"),
     "reranking": (axiom("institution-report"), "mhp"),
@@ -107,19 +116,26 @@ def _is_about_rules(theorem: Proof) -> bool:
     return any(isinstance(v, Offers) for v in universal)
 
 
-def _without_runs(name: str, theorem: Proof) -> Proof | None:
-    """The parts of a theorem that speak of no state of a run. The others would only slow the solver down."""
+def _topics(formula: Term) -> set[str]:
+    """What a formula speaks of, among the things that only a few theorems do: TTC, SD, rotations, or a run's states."""
+    symbols = {part.symbol for part in subterms(formula)}
+    is_about_runs = any(isinstance(part, Offers | Trades) and part.symbol != "pairs_of" for part in subterms(formula))
+    return symbols & {"ttc", "sd", "cycle"} | ({"runs"} if is_about_runs else set())
+
+
+def _relevant(name: str, theorem: Proof, goal: Formula) -> Proof | None:
+    """The parts of a theorem that keep to the goal's topics. The others would only slow the solver down."""
     parts: list[Any] = [part if holds else ~cast(Formula, part) for part, holds in conjuncts(theorem.statement)]
-    kept = [part for part in parts if not any(isinstance(v, Offers | Trades) for v in part.free)]
+    kept = [part for part in parts if _topics(part) <= _topics(goal)]
     if len(kept) in (0, len(parts)):
         return theorem if kept else None
-    goal = reduce(Formula.__and__, kept)
-    return step(name, "It is a part of the theorem.", goal, theorem, encoding=Encoding(Markets.ANY_RULE))
+    some_parts = reduce(Formula.__and__, kept)
+    return step(name, "It is a part of the theorem.", some_parts, theorem, encoding=Encoding(Markets.ANY_RULE))
 
 
 def _facts_by_theorem(goal: Formula, markets: Markets) -> dict[str, list[Proof]]:
     usable = {name: it for name, it in THEOREMS.items() if it.markets >= markets and not _is_about_rules(it)}
-    parts = {name: _without_runs(name, theorem) for name, theorem in usable.items()}
+    parts = {name: _relevant(name, theorem, goal) for name, theorem in usable.items()}
     return {name: _instances(part, goal) for name, part in parts.items() if part is not None}
 
 
@@ -134,16 +150,20 @@ def find_proof(run: ClaimRun, goal: Formula, markets: Markets) -> Result | None:
     for stability in _STABLE:
         basics += _instances(stability, goal)
     facts = _facts_by_theorem(goal, markets)
-    stable_menus = [*_instances(_STABLE_MENUS, goal), *(stability.for_all(m) for stability in _STABLE)]
+    stable_menus = [*_instances(_STABLE_MENUS, goal), *_instances(_IPDA_MENUS, goal)]
     choices = {"the definitions": [], **facts, "stable-menus": stable_menus, "the ledger": list(chain(*facts.values()))}
-    tries = [(steps, basics) for steps in _ROUNDS]
-    if meanings := _meanings(goal):
-        tries.insert(1, (_ROUNDS[0], [*basics, *meanings]))
+    meanings = _meanings(goal)
+    hopeless: set[str] = set()  # Queries that the solver has shown to lack a fact, so that more work would not help.
     try:
-        for (steps, always), (name, chosen) in product(tries, choices.items()):
-            proof = step(run.name, f"It follows from {name}.", goal, *always, *chosen, encoding=Encoding(markets))
-            if solving.answer(run.name, script(proof, markets), solving.effort(steps)) == "unsat":
+        for steps, more, (name, chosen) in product(_ROUNDS, [[], meanings] if meanings else [[]], choices.items()):
+            says = f"It follows from {name}."
+            proof = step(run.name, says, goal, *basics, *more, *chosen, encoding=Encoding(markets))
+            query = script(proof, markets)
+            answer = "sat" if query in hopeless else solving.answer(run.name, query, solving.effort(steps))
+            if answer == "unsat":
                 return for_every_size(run, proof, markets).noting(f"from {name}")
+            if answer == "sat":
+                hopeless.add(query)
     except OutOfTime as why:
         raise OutOfTime(f"{why} in the search for a proof") from None
     except NoConclusion:  # The claim uses a word that the kernel cannot express for every size.

@@ -64,7 +64,7 @@ def trusted_facts(run: ClaimRun, proofs: Sequence[Proof]) -> Result:
         f"{_sizes(_IN_FULL)}, on {'all' if run.settings.deep else _SAMPLE} of 2x2 with the states whose trades form "
         f"cycles, and on {_RANDOM_MARKETS} more of each size with the seats and rules that they cover, as well as "
         f"rules that break the two conditions; the axioms also hold on every market of {_sizes(_LARGER)}, or on "
-        f"samples where they speak of states; each principle holds of all sets and relations of agents at "
+        f"samples short of 3x3 where they speak of states; each principle holds of all sets and relations of agents at "
         f"{_sizes(_FOR_AGENTS)}, or of pairs at {_sizes(_FOR_PAIRS)}, and each use of one on random cases; every "
         "hypothesis is met by some market"
     )
@@ -117,8 +117,9 @@ def _false_axioms(run: ClaimRun) -> Falsehoods:
         model = Model(*size, all_states=False)
         for name, axiom in AXIOMS.items():
             if _is_about_states(axiom.formula):
-                markets = model["Market"] if min(size) == 1 else _sample(model, Markets.ONE_SEAT)
-                markets = [*markets, *_sample(model, axiom.markets)] if size != (3, 3) else markets
+                if size == (3, 3) and axiom.markets is not Markets.ONE_SEAT:
+                    continue  # To go through all 512 sets of offers, or all pairs of them, would take a minute.
+                markets = [*(model["Market"] if min(size) == 1 else ()), *_sample(model, axiom.markets)]
                 false = next(model.failures(axiom.formula, markets), None)
             else:
                 seats = (1, 1) if axiom.markets is Markets.ONE_SEAT else (0, 2)

@@ -25,7 +25,7 @@ def prove(cli, write):
         ("(): return lists(m, i, i)", 2, "ill-sorted"),
         ("(): return True", 2, "return a formula"),
         ("(): return p\ndef claim_x(): return p | ~p", 2, "defined twice"),
-        ("(): return implies(p, some(matched(da(n), i, h) for n in Market))", 3, "cannot range over every Market"),
+        ("(): return implies(p, some(matched(da(n), i, h) for n in Market))", 2, "cannot range over every Market"),
         ("(market): return print('noise') or max(market.capacities.values()) < 2", 1, '"capacities": {"h1": 2}'),
         ("(market): pass", 2, "true or false"),
         ("(market): return p", 2, "true or false"),

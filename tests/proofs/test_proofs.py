@@ -40,7 +40,7 @@ def test_every_claim_gets_its_verdict():
     for name in THEOREMS:
         assert results[name]["verdict"] == "proved", name
         assert results[name]["trusts"], name
-    assert len(THEOREMS) == 24
+    assert len(THEOREMS) == 27
     assert {"ttc-pareto", "sd-menu", "many-to-one-menu", "contracts-menu"} <= set(THEOREMS)
     found = results["apda-without-i"]["counterexample"]
     market = Market(**found["market"])
