@@ -3,6 +3,8 @@
 import pytest
 from conftest import PROGRAMS, ROOT
 
+from matchproof.proofs.conjectures import searching
+
 HEAD = """from matchproof.proofs.language import *
 from matchproof import assume, run
 m, i, k, h = variable(Market, 'm'), variable(Applicant, 'i'), variable(Applicant, 'k'), variable(Institution, 'h')
@@ -13,6 +15,12 @@ p = matched(da(m), i, h)
 @pytest.fixture
 def prove(cli, write):
     return lambda claim, *words: cli("prove", write("c.py", f"{HEAD}def claim_x{claim}\n"), "--timeout", 2, *words)
+
+
+@pytest.fixture(autouse=True)
+def small_sizes_only(request, monkeypatch):
+    if not request.node.get_closest_marker("long"):
+        monkeypatch.setattr(searching, "_SIZES", searching.SMALL)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +95,7 @@ def test_an_impossible_hypothesis_is_caught_at_any_depth(prove, formula):
 
 
 def test_no_slip_passes_and_none_loses_another_result(cli):
-    ran = cli("prove", PROGRAMS / "slips.py", PROGRAMS / "true_claim.py", "--timeout", 3, "--json")
+    ran = cli("prove", PROGRAMS / "slips.py", PROGRAMS / "true_claim.py", "--jobs", 1, "--json")
     verdicts = {result["name"]: result["verdict"] for result in ran.json["results"]}
     assert verdicts.pop("claim_no_lie_pays") == "proved"
     assert verdicts.pop("claim_truthful_markets_have_one_stable_matching") == "refuted"

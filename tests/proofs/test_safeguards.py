@@ -39,7 +39,12 @@ from matchproof.proofs.language import (
 )
 from matchproof.proofs.ledger import CLAIMS, THEOREMS
 from matchproof.proofs.safeguards import code_follows_processes, model_counts, soundness
+from matchproof.proofs.safeguards.finite_model import Model
+from matchproof.proofs.safeguards.unruly import unruly_markets
 from matchproof.spec import vocabulary
+from matchproof.spec.choice import kept
+from matchproof.spec.logic.connectives import for_all
+from matchproof.spec.logic.evaluate import compiled
 from matchproof.spec.markets.market import sides_of, size_of
 from matchproof.spec.text.errors import Disagreement, NoConclusion
 from matchproof.spec.vocabulary import above
@@ -64,15 +69,20 @@ FALSE_AXIOMS = {
 }
 
 
+@pytest.fixture
+def without_principles(monkeypatch):
+    monkeypatch.setattr(soundness, "_false_schemas", lambda run: ())
+
+
 @pytest.mark.parametrize("name", FALSE_AXIOMS)
-def test_a_false_axiom_is_refuted(monkeypatch, name):
+def test_a_false_axiom_is_refuted(monkeypatch, without_principles, name):
     monkeypatch.setattr(soundness, "AXIOMS", {name: axioms.Axiom(name, FALSE_AXIOMS[name])})
     result = soundness.trusted_facts(ClaimRun("x"), [])
     assert result.verdict == "refuted"
     assert name in result.scope
 
 
-def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch):
+def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch, without_principles):
     one_each = implies(matched(da(m), i, h), every(implies(matched(da(m), a, h), same(a, i)) for a in Applicant))
     for markets, verdict in ((Markets.ONE_SEAT, "bounded"), (Markets.SEATS, "refuted")):
         monkeypatch.setattr(soundness, "AXIOMS", {"one each": axioms.Axiom("", one_each, markets=markets)})
@@ -84,6 +94,12 @@ def test_an_axiom_that_needs_one_seat_is_refuted_with_seats(monkeypatch):
     [
         ("least-element", "transitive & ~some", "~some"),
         ("least-element", "transitive & ~some(earlier(x, x) for x in sort)", "transitive"),
+        (
+            "least-element",
+            "implies(earlier(x, y) & earlier(y, z), earlier(x, z)) for x in sort for y in sort for z in sort",
+            "~(earlier(x, y) & earlier(y, x)) for x in sort for y in sort",
+        ),
+        ("cycle-members", "implies(has_cycle(points(x, y) for", "implies(some(points(x, y) for"),
         ("pigeonhole", "implies(cycles(points), closed)", "closed"),
         ("closed-walk", "some(passes(x) for x in sort) & goes_on", "goes_on"),
         ("closed-walk", "some(passes(y) & points(x, y)", "some(points(x, y)"),
@@ -104,7 +120,31 @@ def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
     assert f"`{name}` is false" in result.scope
 
 
-def test_a_vacuous_theorem_is_unknown(monkeypatch):
+def test_a_principle_with_no_test_gives_no_verdict(monkeypatch):
+    monkeypatch.setitem(principles.SCHEMAS, "new", principles.SCHEMAS["pigeonhole"])
+    with pytest.raises(NoConclusion, match="no test of the principle new"):
+        soundness.trusted_facts(ClaimRun("x"), [])
+
+
+def test_das_outcome_is_false_if_it_is_listed_for_any_rule(monkeypatch, without_principles):
+    too_wide = axioms.AXIOMS["da-outcome"]._replace(markets=Markets.ANY_RULE)
+    monkeypatch.setattr(soundness, "AXIOMS", {"too wide": too_wide})
+    assert "`too wide` is false" in soundness.trusted_facts(ClaimRun("x"), []).scope
+
+
+def test_a_statement_is_tried_in_every_run():
+    """Where h1 takes its applicants only together, just one order of proposals leaves an applicant with two places."""
+    model = Model(2, 2, all_states=False)
+    complements = [model.market(next(unruly_markets(model["Applicant"], model["Institution"])))]
+    end = APDA.end()
+    one_place = implies(kept(m, end, x, i) & kept(m, end, y, i), same(x, y))
+    first_run = {a: compiled(for_all(one_place, x, y), m, i)(model, *complements, a) for a in model["Applicant"]}
+    (spared,) = (a for a, holds in first_run.items() if holds)
+    is_spared = ~some(vocabulary.chooses_before(*((b, i) if spared == "d1" else (i, b))) for b in Applicant)
+    assert list(model.failures(implies(is_spared, one_place), complements))
+
+
+def test_a_vacuous_theorem_is_unknown(monkeypatch, without_principles):
     monkeypatch.setattr(soundness, "AXIOMS", {})
     empty = every(implies(lists(m, a, h), implies(~lists(m, a, h), lists(m, h, a))) for a in Applicant)
     assert soundness.trusted_facts(ClaimRun("x"), [inference.step("empty", "", empty)]).verdict == "unknown"
