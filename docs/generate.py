@@ -27,6 +27,8 @@ from matchproof.proofs.descriptions import memory
 from matchproof.proofs.kernel.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.kernel.smtlib import Markets
 from matchproof.proofs.table import table as tabulate
+from matchproof.proofs.variables import m, mu
+from matchproof.spec.certificates import trade_free
 from matchproof.spec.logic.notation import meanings, readable
 from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 
@@ -77,10 +79,11 @@ def trusted(file: str) -> list[str]:
 
 
 def words() -> str:
-    """What the names in the theorems stand for."""
+    """What the names in the theorems, the axioms and the certificates stand for."""
     found: dict[str, str] = {}
-    for proof in ledger.THEOREMS.values():
-        found |= meanings(proof.statement, found)
+    formulas = [proof.statement for proof in ledger.THEOREMS.values()] + [axiom.formula for axiom in AXIOMS.values()]
+    for formula in [*formulas, trade_free(m, mu)]:
+        found |= meanings(formula, found)
     return "\n".join(f"- `{meaning.replace(' means ', '` means `', 1)}`" for _, meaning in sorted(found.items()))
 
 

@@ -29,9 +29,9 @@ from ..spec.definitions import (
     wants,
 )
 from ..spec.logic import terms
-from ..spec.logic.connectives import every, how_many, implies, same, some
-from ..spec.logic.terms import ARBITRARY, Formula, SortError, T, Term, fresh, name_of
-from ..spec.mechanism_properties import property_named
+from ..spec.logic.connectives import every, how_many, implies, instantiated, same, some
+from ..spec.logic.terms import ARBITRARY, Formula, SortError, T, Term, fresh, name_of, substitute, unused_variable
+from ..spec.mechanism_properties import ANY, property_named
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import listing, suggestion
 from ..spec.vocabulary import (
@@ -177,6 +177,9 @@ def _of_a_mechanism(word: Callable[Concatenate[Mechanism, P], R]) -> Callable[Co
                 'or variable(Mechanism, "f") for any. To judge a Python function, run '
                 "`matchproof table path.py:function`"
             )
+        market = fresh(Market)
+        if word in (definitions.on_menu, definitions.strategyproof) and market not in f(market).free:
+            raise SortError(f"`{word.__name__}` takes a mechanism that uses its market, as in lambda n: da(n)")
         return word(f, *args, **keywords)
 
     return checked
@@ -191,7 +194,11 @@ strategyproof = _of_a_mechanism(definitions.strategyproof)
 def satisfies(f: Mechanism, name: str) -> Formula:
     """The mechanism has the property that `check` and `exists` know by this name, on the market `m`."""
     prop = property_named(name, "satisfies")
-    formula = prop.of(f)
+    # A mechanism may have variables of its own, such as the i of `lambda m: da(reporting(m, i, NOTHING))`. The
+    # property's liar is also called i, and must not be taken for the same applicant.
+    general, its_own = prop.of(ANY), f(fresh(Market)).free
+    renamed = {v: unused_variable(type(v), name_of(v), {*its_own, *general.free}) for v in general.free if v in its_own}
+    formula = instantiated(substitute(general, renamed), ANY(fresh(Market)).symbol, f)
     NAMED_PROPERTIES[formula] = prop
     return formula
 

@@ -112,7 +112,8 @@ class Space:
         words = [self._lists(), self._seats(most_seats)]
         words += [text for name, text in _OTHER_WORDS.items() if name in self.assumed]
         for kind, shapes in self.rules:
-            which = " of the given shapes" if shapes else RULE_FORMATS[kind].draw_means
+            drawn = RULE_FORMATS[kind].draw_means if most_seats is None else ""  # A whole size says its own.
+            which = " of the given shapes" if shapes else drawn
             words.append(f"with {RULE_FORMATS[kind].title}{which}")
         if self.tied_sides:
             words.append(f"with ties in {' and '.join(self.tied_sides)}")

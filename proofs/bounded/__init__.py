@@ -5,6 +5,7 @@ there is none, the verdict is `bounded`. Read the files in this order:
 
 - `sweep.py` asks the solver, at one size or at one size after another.
 - `confirming.py` double-checks the solver's answer, whether it is a counterexample or a pass.
+- `explaining.py` puts a counterexample into words.
 - `states.py` gives the states of DA a meaning at one size.
 - `assumptions.py` turns `--assume` into formulas.
 - `at_one_size.py` has the ledger's theorems, in the forms that `prove --size` checks.

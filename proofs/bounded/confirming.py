@@ -5,13 +5,12 @@ A counterexample is run again in plain Python, with the real algorithms, and is 
 A pass could be empty, if what the solver assumes is contradictory or rules some markets out (`require_consistent`).
 """
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from math import prod
-from typing import Any, cast
+from typing import Any
 
 from ...harness.markets.space import Space
 from ...harness.result import Counterexample, Failure, witness
@@ -23,12 +22,13 @@ from ...oracles.solving.solver import Solver
 from ...oracles.solving.unknowns import Order, SymbolicMarket, SymbolicRelation
 from ...spec import vocabulary
 from ...spec.logic.evaluate import compiled
-from ...spec.logic.terms import Formula, Term, arbitrary_symbols, name_of, subterms
+from ...spec.logic.terms import Formula, Term, arbitrary_symbols, name_of, signatures, subterms
 from ...spec.logic.values import Pairs, World
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import Disagreement, NoConclusion
-from ...spec.text.quoting import listing, printable
+from ...spec.text.quoting import listing
+from .explaining import by_values, what_it_gives
 from .states import has_states, world_with_states
 
 # Puts a counterexample into words. It takes the market's sides, and the formula's other variables by name.
@@ -40,23 +40,9 @@ _MOST_CASES = 100_000  # Of all the free variables together, on one market that 
 _MOST_AGENTS_TO_SHRINK = 8
 
 
-def _shown(value: Any) -> str:
-    if isinstance(value, Sides):
-        lists = [{x: list(side.read(x)) for x in side.agents} for side in value]
-        return f"{lists} with seats { {h: value.priorities.seats(h) for h in value.priorities.agents} }"
-    if isinstance(value, Pairs):
-        return f"{{{listing((f'{a} -> {h}' for a, h in value.pairs), len(value.pairs))}}}"
-    return f"[{listing(cast(tuple[str, ...], value))}]" if isinstance(value, tuple) else str(value)
-
-
-def with_values(sides: Sides, /, **values: Any) -> Failure:
-    """The default `Reason`: it says that the formula is false, and gives the value of each variable."""
-    where = ", ".join(f"{name} = {_shown(value)}" for name, value in values.items())
-    applicant = next((value for value in values.values() if value in sides.preferences.agents), None)
-    return Failure(printable(f"The claim is false on this market{where and ', for '}{where}."), applicant, True, False)
-
-
-def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, space: Space | None) -> Counterexample:
+def confirmed(
+    formula: Formula, reason: Reason | None, solver: Solver, case: Values, space: Space | None
+) -> Counterexample:
     """Reads the solver's counterexample, and runs it again. Given a `space`, it also shrinks it within that."""
     n, m = len(solver.ground.applicants), len(solver.ground.institutions)
     bound = {type(v).__name__ for part in subterms(formula) for v in part.binds}
@@ -79,7 +65,7 @@ def confirmed(formula: Formula, reason: Reason, solver: Solver, case: Values, sp
 
 def _choose_meaning(symbol: str, solver: Solver, world: World, shown: Market) -> str:
     """Gives an arbitrary symbol, such as `any_mechanism`, the meaning that the solver chose, and puts it into words."""
-    if symbol not in solver.ground.outcomes:
+    if signatures(symbol)[0][-1] is Formula:
         cases = [case[1:] for case, it in solver.ground.undefined.items() if case[0] == symbol and solver.value(it)]
 
         def holds(*agents: str) -> bool:
@@ -87,27 +73,14 @@ def _choose_meaning(symbol: str, solver: Solver, world: World, shown: Market) ->
 
         world[symbol] = holds
         return f"Here {symbol} holds of {listing(map(' and '.join, cases)) or 'nobody'}."
-    table = {solver.market(market): Pairs(solver.pairs(mu)) for market, mu in solver.ground.outcomes[symbol].items()}
+    outcomes = solver.ground.outcomes.get(symbol, {})  # There are none if the formula is false whatever they are.
+    table = {solver.market(market): Pairs(solver.pairs(mu)) for market, mu in outcomes.items()}
 
     def outcome(sides: Sides) -> Pairs:
         return next((mu for market, mu in table.items() if world["same Market"](sides_of(market), sides)), Pairs(()))
 
     world[symbol] = outcome
-    gives = [f"{_shown(mu)} {_where(market, shown)}" for market, mu in table.items() if mu.pairs]
-    if not gives:
-        return f"Here {symbol} matches nobody."
-    return f"Here {symbol} gives {'; '.join(gives)}; and otherwise matches nobody."
-
-
-def _where(market: Market, shown: Market) -> str:
-    """Names a market by how it differs from the one that is shown."""
-    if market == shown:
-        return "on this market"
-    old = {**shown.preferences, **shown.priorities}
-    new = {**market.preferences, **market.priorities}
-    changes = [f"{x} lists {_shown(new[x])}" for x in new if new[x] != old[x]]
-    changes += [f"{h} has {seats} seats" for h, seats in market.capacities.items() if seats != shown.capacities[h]]
-    return f"if {' and '.join(changes)}"
+    return what_it_gives(symbol, table, shown)
 
 
 def _solved_value(solver: Solver, v: Term, value: str | Order | SymbolicRelation) -> Any:
@@ -122,7 +95,7 @@ def _solved_value(solver: Solver, v: Term, value: str | Order | SymbolicRelation
     return Pairs(pairs)
 
 
-def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) -> Failure | None:
+def _on_one_market(formula: Formula, reason: Reason | None, m: Term, market: Market) -> Failure | None:
     """The formula as a test of one market, for shrinking. It tries every value of the other variables."""
     sides = sides_of(market)
     others = [v for v in formula.free if v is not m]
@@ -134,13 +107,15 @@ def _on_one_market(formula: Formula, reason: Reason, m: Term, market: Market) ->
     return next(filter(None, (_failure(formula, reason, world, sides, case) for case in cases)), None)
 
 
-def _failure(formula: Formula, reason: Reason, world: World, sides: Sides, case: Mapping[Term, Any]) -> Failure | None:
+def _failure(
+    formula: Formula, reason: Reason | None, world: World, sides: Sides, case: Mapping[Term, Any]
+) -> Failure | None:
     """Evaluates the formula in plain Python, for one value of each variable."""
     if compiled(formula, *case)(world, *case.values()):
         return None
-    uses = Counter(map(name_of, case))
-    names = {v: name_of(v) if uses[name_of(v)] == 1 else f"the {type(v).__name__} {name_of(v)}" for v in case}
-    return reason(sides, **{names[v]: value for v, value in case.items() if value is not sides})
+    if reason is None:
+        return by_values(formula, world, sides, case)
+    return reason(sides, **{name_of(v): value for v, value in case.items() if value is not sides})
 
 
 def require_consistent(solver: Solver, most_seats: int = 1) -> None:

@@ -27,11 +27,11 @@ from ...oracles.solving.unknowns import AGENTS, Value
 from ...spec import vocabulary
 from ...spec.logic.notation import readable
 from ...spec.logic.terms import Formula, Term, fresh, substitute, subterms
-from ...spec.markets.market import numbered
+from ...spec.markets.market import numbered, size_of
 from ...spec.mechanisms import DEFINITIONS
 from ...spec.text.errors import Disagreement, Inexpressible, NoConclusion
 from ..claim import ONE_SEAT, ClaimRun
-from .confirming import Reason, confirmed, require_consistent, with_values
+from .confirming import Reason, confirmed, require_consistent
 from .states import without_states
 
 
@@ -90,7 +90,7 @@ class Statement:
 
     formula: Formula
     seats: tuple[int, int] | None = (1, 1)  # The fewest and the most. None means from 0 to the number of applicants.
-    reason: Reason = with_values
+    reason: Reason | None = None  # Words a counterexample, in place of the values of its variables.
     shrinks: bool = True  # Whether to shrink a counterexample, which may change its size.
 
     @cached_property
@@ -224,7 +224,11 @@ def sweep(
 
 
 def as_smallest(result: Result) -> Result:
-    return result.noting("no smaller market is a counterexample") if result.counterexample else result
+    """For the result of a sweep from 1x1. Beyond six agents, some size with fewer, such as 5x1, may come later."""
+    if result.counterexample is None:
+        return result
+    found = replace(result.counterexample, minimal=sum(size_of(result.counterexample.market)) <= 6)
+    return replace(result, counterexample=found).noting("no smaller market is a counterexample")
 
 
 def smallest_first(most: int) -> list[Size]:

@@ -16,7 +16,10 @@ from .. import language
 
 _OPERATORS = (
     "join formulas with &, |, ~ and implies(p, q), and put brackets around each comparison, as in (x < y) & p. "
-    "Numbers have +, <, <=, > and >=, so move a subtracted number to the other side"
+    "Count with how_many(...). Numbers have +, <, <=, > and >=, so move a subtracted number to the other side"
+)
+_UNKNOWN_NAME = (
+    "make a variable with variable(sort, name), and spell out any word of the ledger that is not a public one"
 )
 
 
@@ -48,12 +51,12 @@ def advice(error: BaseException) -> str:
     if isinstance(error, NameError):
         if error.name in language.__all__:
             return f"{text}; import it from {language.__name__}"
-        return text + (suggestion(str(error.name), language.__all__) or "; make a variable with variable(sort, name)")
+        return text + (suggestion(str(error.name), language.__all__) or f"; {_UNKNOWN_NAME}")
     if re.search(r"unsupported operand|bad operand|not supported between|no `(and|or|not|less|sum)`", message):
         return f"{text}; {_OPERATORS}"
     if "no `=`" in message:
         return f"{text}; write same(x, y) with two terms of one sort"
-    has_advice = isinstance(error, SortError) and not message.startswith("ill-sorted: there is no")
+    has_advice = isinstance(error, SortError) and not message.startswith("ill-sorted")
     if not has_advice and isinstance(error, TypeError | AttributeError) and (words := _words_in(error)):
         return f"{text}; write {_usage(words[0])}"
     if isinstance(error, AttributeError) or re.search("not (subscriptable|callable|iterable)|has no len", message):

@@ -6,17 +6,14 @@ know which. A counterexample shows the first. A goal that holds on all small mar
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from ...harness.markets.space import show_size
-from ...harness.result import FailedStep, Failure
+from ...harness.result import FailedStep
 from ...oracles.solving.limits import A_MINUTE, A_SECOND
 from ...spec.logic.notation import readable
-from ...spec.markets.lists import Sides
 from ...spec.markets.market import size_of
 from ...spec.text.errors import Inexpressible, NoConclusion, OutOfTime
-from ..bounded.confirming import with_values
-from ..bounded.sweep import Statement, Sweep, sweep
+from ..bounded.sweep import Statement, Sweep, as_smallest, sweep
 from ..claim import ClaimRun
 from ..kernel.inference import Proof, script
 from ..kernel.smtlib import Markets
@@ -28,10 +25,15 @@ _FIRST_TRY = A_SECOND
 _FURTHER_WORK = A_MINUTE // 6  # For a goal's sizes beyond 3x3 together. A proof may have many steps.
 
 
+def is_users_own(part: Proof) -> bool:
+    """Whether this step was written in the public words, and so is checked for the markets of its claim."""
+    return part.by_solver and part.encoding.markets is None
+
+
 def failed_steps(run: ClaimRun, proof: Proof, markets: Markets) -> tuple[tuple[FailedStep, ...], NoConclusion | None]:
     """The user's own steps that fail, and the reason for the proof's scope. This proves nothing: the kernel does."""
     clocks: list[OutOfTime] = []
-    own = (part for part in proof.parts() if part.by_solver and part.encoding.markets is None)
+    own = filter(is_users_own, proof.parts())
     distinct = {(part.name, script(part, markets)): part for part in own}  # A function may build one step many times.
     failed = tuple(filter(None, (_failure(run, part, markets, clocks) for part in distinct.values())))
     if not failed:
@@ -49,7 +51,7 @@ def _failure(run: ClaimRun, part: Proof, markets: Markets, clocks: list[OutOfTim
         answer = solving.answer(part.name, query, solving.effort(_FIRST_TRY))
     if answer == "unsat":
         return None
-    statement = replace(statement_of(part.statement, markets), reason=_goal_is_false)
+    statement = statement_of(part.statement, markets)
     try:
         swept = sweep(run, [statement], SMALL)
     except Inexpressible as why:
@@ -60,14 +62,10 @@ def _failure(run: ClaimRun, part: Proof, markets: Markets, clocks: list[OutOfTim
     except OutOfTime as why:
         clocks.append(why)
     swept = further(run, statement, swept, _FURTHER_WORK)
-    found = swept.refuted.counterexample if swept.refuted else None
-    found = found and replace(found, found_by=solving.solver)
+    found = as_smallest(swept.refuted).counterexample if swept.refuted else None
+    if found:
+        found = replace(found, reason=found.reason.replace("The claim", "The step's goal", 1), found_by=solving.solver)
     return FailedStep(part.name, readable(part.statement), _scope(statement, swept), found, swept.clocks)
-
-
-def _goal_is_false(sides: Sides, /, **values: Any) -> Failure:
-    failure = with_values(sides, **values)
-    return replace(failure, reason=failure.reason.replace("The claim", "The step's goal", 1))
 
 
 def _scope(statement: Statement, swept: Sweep) -> str:

@@ -22,10 +22,12 @@ from ...spec.logic.terms import Formula, SortError, Term
 from ...spec.text.errors import BadInput
 from ..claim import Claim, ClaimRun, claimed_markets
 from ..kernel.inference import Proof
+from ..kernel.smtlib import Markets
 from .advice import advice
+from .failed_steps import is_users_own
 from .in_logic import in_logic
 from .in_python import PythonClaim, in_python
-from .misreadings import require_meaningful, warnings_of
+from .misreadings import require_meaning_with_seats, require_no_stray_variable, warnings_of
 
 _PREFIXES = ("claim_", "refute_")
 _TWO_FORMS = "a claim must take a market and return true or false, or take nothing and return a formula"
@@ -81,12 +83,16 @@ def _claim(path: str, name: str, place: str, function: Callable[..., Any]) -> Cl
     except (Exception, SystemExit) as error:
         raise BadInput(advice(error)) from None
     if not isinstance(stated, Formula | Proof):
-        returned = f"a {type(stated).__name__}" if isinstance(stated, Term) else f"{stated!r:.60}"
-        raise BadInput(f"returns {returned}; {_TWO_FORMS}")
+        returned = stated if stated is None or isinstance(stated, bool) else f"a {type(stated).__name__}"
+        raise BadInput(f"returns {returned}; {_TWO_FORMS}, joined with & if it has several parts")
     markets = context.run(claimed_markets.get)
     proof, formula = (stated, stated.statement) if isinstance(stated, Proof) else (None, stated)
-    for each in [formula] if proof is None else [part.statement for part in proof.parts()]:
-        require_meaningful(each, markets)
+    parts = [] if proof is None else list(proof.parts())
+    for goal in (formula, *(part.statement for part in parts if is_users_own(part))):
+        require_no_stray_variable(goal)
+    if markets is Markets.SEATS:
+        for statement in (formula, *(part.statement for part in parts)):
+            require_meaning_with_seats(statement)
     warnings = list(warnings_of(formula, markets))
     return Claim(
         name, path, says, lambda run: in_logic(formula, proof, markets, place, run).warning(*warnings), proof=proof

@@ -32,7 +32,7 @@ def as_written(term: Term) -> list[Term]:
     return list(found)
 
 
-def require_meaningful(formula: Formula, markets: Markets) -> None:
+def require_no_stray_variable(formula: Formula) -> None:
     for v in formula.free:
         if v.symbol.startswith(DRAWN):  # As `[... for a in Applicant][0]` leaves it.
             sort = type(v).__name__
@@ -40,8 +40,9 @@ def require_meaningful(formula: Formula, markets: Markets) -> None:
                 f"a variable is drawn from {sort} outside its quantifier. A plain loop over a sort runs once: "
                 f"write every(... for x in {sort}) or some(...)"
             )
-    if markets is Markets.ONE_SEAT:
-        return
+
+
+def require_meaning_with_seats(formula: Formula) -> None:
     parts = list(subterms(formula))
     for prop in filter(None, map(NAMED_PROPERTIES.get, parts)):
         if prop.domain.one_seat:
@@ -75,6 +76,9 @@ def warnings_of(formula: Formula, markets: Markets) -> Iterator[str]:
             "each other property a claim of its own."
         )
     written = as_written(formula)
+    for prop in filter(None, map(NAMED_PROPERTIES.get, written)):
+        if markets is Markets.ONE_SEAT and "seats" in prop.touches:
+            yield f"{prop.name} adds a seat, so it says nothing with one seat each. Mark the claim @with_seats."
     if markets is Markets.ONE_SEAT and any(
         it.symbol == seats.name and isinstance(it.args[1], Institution) for it in written
     ):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...harness.result import Size
 from ...spec.logic.terms import Formula
-from ...spec.vocabulary import seats
+from ...spec.vocabulary import Market, seats
 from ..bounded.sweep import Statement, Sweep, smallest_first, sweep
 from ..claim import ClaimRun
 from ..kernel.smtlib import Markets
@@ -22,8 +22,10 @@ def statement_of(formula: Formula, markets: Markets, size: Size | None = None) -
     """To the definitions, seats beyond the number of applicants make no difference. To `seats(m, h) <= 7` they do."""
     if markets is Markets.ONE_SEAT:
         return Statement(formula)
-    symbols = [part.symbol for part in as_written(formula)]
-    if seats.name not in symbols:
+    written = as_written(formula)
+    symbols = [part.symbol for part in written]
+    compares_markets = any(part.symbol == "=" and isinstance(part.args[0], Market) for part in written)
+    if seats.name not in symbols and not compares_markets:
         return Statement(formula, None)
     numerals = sum(int(symbol) for symbol in symbols if symbol.isdecimal())
     return Statement(formula, (0, max(size or _LARGEST) + numerals + 1))

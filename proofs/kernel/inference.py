@@ -160,7 +160,7 @@ def step(name: str, says: str, goal: Formula, *facts: Proof, encoding: Encoding 
 
 def axiom(name: str) -> Proof:
     if name not in AXIOMS:
-        raise Refused(f"{name!r} is not a listed axiom: name one of {', '.join(AXIOMS)}")
+        raise Refused(f"{name!r} is not a listed axiom: use theorem(name), or one of {', '.join(AXIOMS)}")
     says, formula, principle, markets = AXIOMS[name]
     return _rule(Proof(formula, principle=principle, name=name, says=says, encoding=Encoding(markets)))
 

@@ -82,8 +82,9 @@ def _has_filter(code: CodeType) -> bool:
 def bind(sort: type[T], binder: str, cases: Iterator[Formula]) -> T:
     """Runs the generator expression `cases` once, and binds the variables that its loops draw from sorts."""
     code = getattr(cases, "gi_code", None)
+    word = {"count": "how_many", "cycle": "has_cycle"}.get(binder, binder)  # As users write it.
     if code is None:
-        raise SortError(f"`{binder}` takes a generator expression, as in {binder}(... for a in Applicant)")
+        raise SortError(f"`{word}` takes a generator expression, as in {word}(... for a in Applicant)")
     running: list[Term] = []
     token = drawing.set(running)
     try:
@@ -93,11 +94,11 @@ def bind(sort: type[T], binder: str, cases: Iterator[Formula]) -> T:
     finally:
         drawing.reset(token)
     if _has_filter(code):
-        raise SortError(f"a filter in `{binder}` is Python's `if`, which the solver never sees: use & or implies")
+        raise SortError(f"a filter in `{word}` is Python's `if`, which the solver never sees: use & or implies")
     if not isinstance(body, Formula) or more is not None:
-        raise SortError(f"`{binder}` takes one formula, with a loop over a sort for each variable")
+        raise SortError(f"`{word}` takes one formula, with a loop over a sort for each variable")
     if not (used := tuple(v for v in drawn if v in body.free)):
-        raise SortError(f"`{binder}` takes a generator expression that uses a variable drawn from a sort")
+        raise SortError(f"`{word}` takes a generator expression that uses a variable drawn from a sort")
     return sort(binder, (body,), drawn if binder == "count" else used)  # An unused loop still multiplies a count.
 
 

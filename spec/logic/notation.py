@@ -29,12 +29,13 @@ def meanings(term: Term, known: Collection[str]) -> dict[str, str]:
 
     def visit(part: Term) -> None:
         label = part.label
-        if label and label.name != "implies":
-            if label.name in known or label.name in found:
-                return
+        inner = part.args
+        if label and (label.name in known or label.name in found):
+            inner = tuple(arg for arg in label.args if isinstance(arg, Term))
+        elif label and label.name != "implies":
             names = _named(part.free, {})
             found[label.name] = f"{_text(part, names)} means {_spelled_out(part, names)}"
-        for arg in part.args:
+        for arg in inner:
             visit(arg)
 
     visit(term)

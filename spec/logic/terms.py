@@ -9,7 +9,7 @@ it out over NxM agents for a solver, and `proofs/kernel/smtlib.py` keeps its qua
 
 from __future__ import annotations
 
-from collections.abc import Iterator, KeysView, Mapping
+from collections.abc import Collection, Iterator, KeysView, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import count
@@ -93,7 +93,10 @@ class Term(metaclass=Sort):
         raise SortError("Python's `in` cannot look into a term: use lists(m, x, y) or matched(mu, x, y)")
 
     def __bool__(self) -> NoReturn:
-        raise SortError("a term has no truth value: use &, |, ~ and implies, not Python's `and`, `or`, `not` and `if`")
+        raise SortError(
+            "a term has no truth value: use &, |, ~, implies, every and some, not Python's `and`, `or`, `not`, `if`, "
+            "`all` and `any`, and write x < y < z as (x < y) & (y < z)"
+        )
 
     def __deepcopy__(self, _: object) -> Self:
         return self
@@ -202,6 +205,12 @@ def variable(sort: type[T], name: str) -> T:
 def fresh(sort: type[T]) -> T:
     """A variable that is unlike every other."""
     return sort(f"{DRAWN}{next(_serial)}")
+
+
+def unused_variable(sort: type[T], name: str, taken: Collection[Term]) -> T:
+    """A variable called, say, i, or else i2 or i3: the first name that none of the `taken` variables has."""
+    names = set(map(name_of, taken))
+    return variable(sort, next(it for k in count(1) if (it := f"{name}{k}" if k > 1 else name) not in names))
 
 
 def name_of(v: Term) -> str:

@@ -95,6 +95,12 @@ class Market:
     def __delattr__(self, name: str) -> None:
         raise AttributeError("a Market is immutable")
 
+    def __copy__(self) -> Market:
+        return self
+
+    def __deepcopy__(self, _: object) -> Market:
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         return market_of, (parts_of(self),)
 

@@ -1,5 +1,6 @@
 """What a referee relies on: no false `proved`, the words for a paper's lemmas, and the bad step shown."""
 
+import re
 from functools import partial
 from itertools import product
 
@@ -117,6 +118,19 @@ def test_a_given_mechanisms_own_variable_is_not_captured():
     general = inference.step("s", "", matched(logic.variable(logic.Mechanism, "f")(logic.reporting(m, i, r)), i, h))
     special = general.for_all(r).at(f=lambda n: da(logic.reporting(n, i, r)))
     assert r in special.statement.free
+
+
+@pytest.mark.parametrize("mechanism", ["lambda n: ipda(reporting(n, i, NOTHING))", "lambda n: da(m)"])
+def test_a_property_does_not_capture_the_mechanisms_variables(result, mechanism):
+    assert result(f"def claim_x(): return satisfies({mechanism}, 'strategyproof')")["verdict"] == "refuted"
+
+
+def test_markets_that_differ_only_in_spare_seats_are_told_apart(result):
+    source = (
+        "n = variable(Market, 'n')\nalike = same(list_of(m, i), list_of(n, i)) & same(list_of(m, h), list_of(n, h))\n"
+    )
+    source += "@with_seats\ndef claim_x(): return implies(alike & placed(da(m), i) & placed(da(n), i), same(m, n))"
+    assert "m = this market" in result(source, "--size", "1x1")["counterexample"]["reason"]
 
 
 def test_a_set_cannot_take_the_place_of_a_mechanism():
@@ -262,6 +276,19 @@ def test_counts_seats_truncation_and_proposals(result, formula, verdict):
     assert result(f"@with_seats\ndef claim_x(): return {formula}")["verdict"] == verdict
 
 
+def test_a_step_may_count_under_a_quantifier(result):
+    fewer = "how_many(lists(m, a, g) & placed(mu, a) for a in Applicant) <= how_many(lists(m, a, g) for a in Applicant)"
+    assert result(f"def claim_x(): return step('s', '', every({fewer} for g in Institution))")["verdict"] == "proved"
+
+
+def test_a_counterexample_gives_the_lie_that_pays(result):
+    found = result("def claim_x(): return strategyproof(ipda, m, i)")["counterexample"]
+    market, liar = Market(**found["market"]), found["applicant"]
+    lie = re.search(r"r = \[(.*?)\]", found["reason"])[1].split(", ")
+    won = run(Market({**market.preferences, liar: lie}, market.priorities), "ipda")[liar]
+    assert won == market.preferences[liar][0] != run(market, "ipda")[liar]
+
+
 def test_seats_in_a_claim_about_one_seat_get_a_warning(result):
     assert "@with_seats" in result("def claim_x(): return seats(m, h) <= 1")["warnings"][0]
 
@@ -301,6 +328,11 @@ def test_a_variable_for_a_mechanism_is_any_mechanism_whatever_its_name(result):
     assert "any_da gives {d1 -> h1} on this market" in found["counterexample"]["reason"]
 
 
+def test_a_mechanism_that_plays_no_part_in_the_counterexample(result):
+    found = result("def claim_x(): return ~same(i, i) & placed(variable(Mechanism, 'f')(m), i)")
+    assert "any_f matches nobody" in found["counterexample"]["reason"]
+
+
 def test_applicants_are_told_apart_where_their_order_matters():
     """The first applicant always gets her first choice under SD, so to try her alone would pass this."""
     gets_it = logic.implies(logic.lists(m, i, h), matched(sd(m), i, h))
@@ -334,6 +366,7 @@ PLAIN = "run(market) == run(Plain(market.preferences, market.priorities, market.
     [
         (f"return not market.pools or {PLAIN}", "pools"),
         (f"return not market.groups or {PLAIN}", "pools"),
+        ("return not __import__('copy').deepcopy(market).pools", "pools"),
         (f"assume(market.shared); return {PLAIN}", "shared"),
     ],
 )
@@ -376,6 +409,9 @@ def test_stable_matchings_of_a_market_that_needs_the_solver():
         ("(): return held(mu) <= 1 & stable(m, mu)", "put brackets"),
         ("(): return held(mu) <= -1", "write a whole number"),
         ("(): return m.preferences[i]", "lists(m, x, y)"),
+        ("(): return sum(placed(mu, a) for a in Applicant) <= 1", "how_many"),
+        ("(): return strategyproof(da, m, h)", "i: Applicant"),
+        ("(): return strategyproof(lambda n: mu, m, i)", "uses its market"),
         ("(): return held(mu)", "return a formula"),
         ("(): return satisfies(lambda preferences, priorities: {}, 'stable')", "matchproof table path.py:function"),
         ("(): return on_menu('da', m, i, h)", "with no quotes"),
