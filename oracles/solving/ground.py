@@ -187,6 +187,8 @@ class Ground(Unknowns):
         if term.symbol == "seats":
             m, x = term.args
             return self._market(m, values).seats[values[x]] if isinstance(x, vocabulary.Institution) else [TRUE]
+        if term.symbol != "count":
+            raise _meaningless(term)
         body, cases = term.args[0], self._cases(term, values, False)
         if is_large or not _needs_witness(body):
             return [self.holds(body, case) for case in cases]
@@ -212,7 +214,9 @@ class Ground(Unknowns):
             return self._market(args[0], values).priorities[values[args[1]]]
         if symbol == "better_than":
             return self._cut(self._order(args[0], values), values[args[1]])
-        return self._short_list(tuple(values[arg] for arg in args))  # The symbol is `nothing` or `only`.
+        if symbol not in ("nothing", "only"):
+            raise _meaningless(term)
+        return self._short_list(tuple(values[arg] for arg in args))
 
     def _cut(self, r: Order, h: str) -> Order:
         """The list r, cut off just before h."""
@@ -226,6 +230,8 @@ class Ground(Unknowns):
     def _market(self, term: Term, values: Values) -> SymbolicMarket:
         if term.is_variable:
             return values[term]
+        if term.symbol not in ("reporting", "reranking"):
+            raise _meaningless(term)
         m = self._market(term.args[0], values)
         i, r = values[term.args[1]], self._order(term.args[2], values)
         side = "preferences" if term.symbol == "reporting" else "priorities"
@@ -241,7 +247,7 @@ class Ground(Unknowns):
             return self._relation(term.args[0], values)
         if term.symbol == "pairs":
             return self._pairs(term, values)
-        if not isinstance(term, vocabulary.Matching):
+        if not isinstance(term, vocabulary.Matching) or [*map(type, term.args)] != [vocabulary.Market]:
             raise _meaningless(term)
         market = self._market(term.args[0], values)
         outcomes = self.outcomes.setdefault(term.symbol, {})

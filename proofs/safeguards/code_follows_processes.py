@@ -16,8 +16,8 @@ from ...impls.da.ipda import ipda
 from ...impls.shared_steps import Pick
 from ...impls.ttc.menu_in_outcome import Trading
 from ...impls.ttc.traditional import ttc
+from ...oracles import brute_force
 from ...spec import vocabulary
-from ...spec.logic.connectives import for_all
 from ...spec.logic.evaluate import compiled
 from ...spec.logic.memo import memo
 from ...spec.logic.terms import Formula, Term, variable
@@ -38,7 +38,7 @@ _ORDERS = 3  # Of picks, on a sampled market, where there are too many to try. T
 
 
 def _after_proposal(process: Process[Offers], side: type[vocabulary.Agent]) -> Formula:
-    invariants = still_wanted(m, after, side) & for_all(spares(m, after, nu, side), nu)
+    invariants = still_wanted(m, after, side) & spares(m, after, nu, side)
     return process.step(before, after) & held(m, after, mu, side) & invariants
 
 
@@ -61,17 +61,18 @@ def _holds(formula: Formula, sides: Sides, values: dict[Term, object]) -> bool:
     return compiled(formula, m, *values)(world, sides, *values.values())
 
 
-def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick) -> bool:
+def _proposals_fit(run: Callable[..., Matching], sides: Sides, pick: Pick, stable: list[Pairs]) -> bool:
+    """Only the `stable` matchings are tried as nu, since `spares` says nothing of any other."""
     states = [Pairs(())]
     fits: list[bool] = []
 
     def watch(x: str, y: str, match: Matching) -> None:
         states.append(Pairs([*states[-1].pairs, (x, y) if run is da else (y, x)]))
         values: dict[Term, object] = {before: states[-2], after: states[-1], mu: Pairs(match.items())}
-        fits.append(_holds(_AFTER_PROPOSAL[run], sides, values))
+        fits.extend(_holds(_AFTER_PROPOSAL[run], sides, values | {nu: it}) for it in stable)
 
     run(*sides, pick=pick, watch=watch)
-    return all(fits)
+    return bool(stable) and all(fits)
 
 
 def _trade_states(sides: Sides, cycles: Iterable[Matching]) -> list[State]:
@@ -103,9 +104,13 @@ def follows_the_proofs(market: Market) -> Failure | None:
     cases: list[Callable[..., Matching] | str] = [da] if sides.priorities.rules else [da, ipda]
     if all(sides.priorities.seats(h) == 1 for h in sides.priorities.agents) and not sides.priorities.rules:
         cases += sides.preferences.agents  # An applicant stands for TTC, with her as i.
+    stable = [Pairs(matching.items()) for matching in brute_force.matchings("stable", sides)]
     for case in each(market, cases):
         for pick in islice(every_order(market), None if lazy_run(market) else _ORDERS):
-            if not (_trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick)):
+            fits = (
+                _trades_fit(sides, pick, case) if isinstance(case, str) else _proposals_fit(case, sides, pick, stable)
+            )
+            if not fits:
                 name = "ttc" if isinstance(case, str) else case.__name__
                 return Failure(f"A state of {name} breaks a step or an invariant of its proof.")
     return None

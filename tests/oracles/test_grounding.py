@@ -19,6 +19,7 @@ from matchproof.oracles.solving.z3_session import Session
 from matchproof.proofs.bounded import sweep
 from matchproof.proofs.bounded.sweep import Statement
 from matchproof.proofs.claim import ClaimRun
+from matchproof.spec import vocabulary
 from matchproof.spec.choice import takes
 from matchproof.spec.definitions import stable
 from matchproof.spec.logic.connectives import every, has_cycle, how_many, implies, same, some, those
@@ -519,7 +520,7 @@ def test_a_pass_has_its_definitions_checked_up_to_the_most_seats(monkeypatch, gi
 
 @pytest.mark.parametrize(("shrinks", "applicants"), [((), 1), ((False,), 2)])
 def test_a_counterexample_is_shrunk_unless_its_size_matters(shrinks, applicants):
-    found = Statement(lists(m, i, h), (1, 1), sweep.with_values, *shrinks).at(RUN, (2, 1)).counterexample
+    found = Statement(lists(m, i, h), (1, 1), None, *shrinks).at(RUN, (2, 1)).counterexample
     assert len(found.market.preferences) == applicants
 
 
@@ -534,3 +535,12 @@ def test_a_smaller_size_that_was_not_finished_gives_no_verdict():
     some_matching_is_empty = some(~placed(rho, i) for rho in Matching) & same(m, m)
     with pytest.raises(NoConclusion, match="too many at 9x9"):
         Statement(some_matching_is_empty).smallest(RUN, [(9, 9), (1, 1)])
+
+
+@pytest.mark.parametrize("sort", ["Matching", "Preference", "Market", "Number"])
+def test_a_symbol_with_no_meaning_is_not_read_as_another(sort):
+    sorts = vars(vocabulary)
+    m, i, j = variable(sorts["Market"], "m"), variable(Applicant, "i"), variable(Applicant, "j")
+    of = declare(f"own_{sort}", sorts[sort], (sorts["Market"], Applicant))
+    with pytest.raises(NoConclusion, match="has no meaning"):
+        Statement(same(of(m, i), of(m, j))).at(ClaimRun("x"), (2, 2))
