@@ -312,7 +312,7 @@ BEST = "gets_favourite({f}, m, i, lambda g: on_menu({f}, m, i, g))"
     [
         f"same(strategyproof(boston, m, i), {BEST.format(f='boston')})",
         f"step('s', '', implies(strategyproof(sd, m, i), {BEST.format(f='sd')}), theorem('hammond'))",
-        "theorem('singleton-menu').at(any_mechanism=ttc)",
+        "theorem('singleton-menu').at(any_mechanism=ipda)",
         "theorem('menu-unique').at(any_mechanism=da, any_set=lambda g: lists(m, g, i))",
         "theorem('hammond').at(any_mechanism=variable(Mechanism, 'f'))",
     ],
