@@ -31,6 +31,7 @@ def test_an_error_inside_a_command_never_claims_a_counterexample(cli, monkeypatc
     assert cli("run", PITFALL).code == 3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("closed", [">&-", "2>&-", "<&- >&- 2>&-"])
 @pytest.mark.parametrize(("words", "code"), [("list", 0), ("run none.json", 2)])
 def test_a_closed_stream_changes_no_exit_code(closed, words, code):

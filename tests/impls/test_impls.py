@@ -62,6 +62,7 @@ def planted(name, file, old, new):
     return replace(impl, **{key: mutant[part.__name__] for key, part in parts.items()})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: f"{fault[0]}: {fault[3][:30]}")
 def test_verify_catches_a_planted_fault(fault):
     results = (run_all([job], Workers(), no_progress)[0] for job in implementations.jobs(planted(*fault)))

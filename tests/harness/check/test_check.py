@@ -30,6 +30,7 @@ def check_wrong(name, **options):
     return check(WRONG[name].load(), against=WRONG[name].spec, **{"timeout": 1, "first": True} | options)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [name for name in WRONG if name not in SLOW_TO_SHRINK])
 def test_the_default_search_refutes_each_wrong_program(name):
     result = check_wrong(name)
@@ -99,6 +100,7 @@ def test_a_wrong_shape_is_a_finding(answer):
     assert "wrong shape" in check(lambda preferences, priorities: answer, against="stable").counterexample.reason
 
 
+@pytest.mark.long
 def test_the_same_seed_tries_the_same_markets():
     def markets(seed):
         seen = []

@@ -140,6 +140,7 @@ def test_a_hang_is_told_from_slowness_again_when_it_is_confirmed():
         assert trial.in_fresh_process(market) is None
 
 
+@pytest.mark.long
 def test_a_hang_on_many_seats_is_a_hang():
     def hangs(preferences, priorities, capacities):
         while max(capacities.values()) > 50:

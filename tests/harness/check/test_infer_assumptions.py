@@ -91,6 +91,7 @@ def test_a_hint_is_tried_before_it_is_given():
     assert "distinct-names" not in reason
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["the sides are swapped", "TTC is not stable"])
 def test_no_assumption_is_named_where_none_would_help(name):
     result = check(WRONG[name].load(), against=WRONG[name].spec)

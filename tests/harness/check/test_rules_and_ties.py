@@ -22,6 +22,7 @@ def check_wrong(name, **options):
     return check(WRONG[name].load(), against=WRONG[name].spec, first=True, **options)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", WRONG)
 def test_each_wrong_program_is_refuted_on_a_small_market(name, tmp_path):
     found = check_wrong(name, save=tmp_path / "found.json").counterexample
@@ -76,6 +77,7 @@ def test_a_rules_file_limits_the_shapes_of_pools_that_are_tried(write):
     assert [pool["name"] for pool in found.market.pools["h1"]] == ["reserved", "open"]
 
 
+@pytest.mark.long
 def test_a_command_asks_for_rules(cli, write):
     loop = "import json, sys, matchproof\nfor line in sys.stdin:\n    m = json.loads(line); {}\n"
     for change, code in (("m['groups']", 0), ("m['shared'] = None", 1)):
@@ -95,6 +97,7 @@ def test_every_small_market_is_tried_with_its_rules_or_ties():
     assert "each with the given shapes" in result.scope
 
 
+@pytest.mark.long
 def test_an_assumption_about_ties_is_advised():
     def flat_preferences(preferences, priorities, capacities):
         assert all(isinstance(h, str) for entries in preferences.values() for h in entries)
@@ -156,6 +159,7 @@ def favours_groups(preferences, priorities, capacities, groups):
     return run(Market(preferences, resorted, capacities))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shortcut", [ranks_as_text, favours_groups])
 def test_a_fault_on_the_path_for_markets_without_pools_is_found(shortcut):
     def target(preferences, priorities, capacities, groups, pools):

@@ -40,6 +40,7 @@ def test_the_number_of_3x3_markets(assume, count):
     assert exhaustive.count(ONE_SEAT.assuming(*assume), (3, 3)) == count
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "assume", [(), *combinations(ASSUMPTIONS, 1), ("mutual", "nonempty", "enough-seats")], ids="+".join
 )
@@ -84,6 +85,7 @@ def test_every_order_makes_every_sequence_of_picks():
     ]
 
 
+@pytest.mark.long
 def test_the_wrong_menu_is_right_on_markets_smaller_than_3x2():
     plan = Plan("exhaustive", Space((5, 5), ONE_SEAT.assume), lazy=True, only=((2, 2), (2, 3), (4, 1)))
     assert hunt("pitfall", plan, menu_without_her).verdict == "bounded"
