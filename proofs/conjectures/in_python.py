@@ -83,7 +83,7 @@ def in_python(test: PythonClaim, run: ClaimRun) -> Result:
     rules: tuple[str, ...] = ()
     while True:
         result = _searched(test, run, Space(rules=tuple((key, None) for key in rules)))
-        if result.counterexample or result.interrupted or _rules_read(test.read) == rules:
+        if result.counterexample or result.interrupted or result.hindered or _rules_read(test.read) == rules:
             return result
         rules = _rules_read(test.read)
 

@@ -3,8 +3,8 @@
 One false axiom would let the kernel prove anything. So each is evaluated on real markets, where every symbol has its
 intended meaning, and the last state of a run may be that of any run. Z3 tries each principle on every predicate.
 
-The theorems are evaluated as well, which would expose a fault in the kernel itself. Each of their
-hypotheses must also hold in some market, or a theorem could be vacuously true.
+The theorems are evaluated as well, which would expose a fault in the kernel itself. Each of their hypotheses must also
+hold in some market, or a theorem could be vacuously true.
 """
 
 from collections.abc import Iterator, Sequence

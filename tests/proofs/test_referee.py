@@ -374,6 +374,12 @@ def test_a_python_claim_gets_the_rules_that_it_reads(result, body, key):
     assert key in result(f"def claim_x(market): {body}")["counterexample"]["market"]
 
 
+def test_a_hang_is_not_forgotten_when_the_search_starts_again_with_rules(result):
+    source = "calls = []\ndef claim_x(market):\n    calls.append(market.pools)\n"
+    source += "    while len(calls) == 1: pass\n    return True"
+    assert "no answer within" in result(source, "--timeout", 1)["scope"]
+
+
 def test_a_python_claim_that_reads_no_rule_is_sampled_on_plain_markets(result):
     found = result(f"def claim_x(market): return {PLAIN}")
     assert found["verdict"] == "sampled"
