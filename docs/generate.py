@@ -8,22 +8,24 @@ import json
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from matchproof.app.reports import property_table
+from matchproof.harness.check.describe import MEMORY, describe
 from matchproof.harness.check.options import CheckOptions
 from matchproof.harness.markets.space import Space
 from matchproof.harness.search.engines import exhaustive
 from matchproof.harness.search.search import no_progress
 from matchproof.harness.search.workers import Workers, cores
-from matchproof.harness.specs import watchers
+from matchproof.harness.specs.descriptions import PROPOSING
+from matchproof.harness.watchers.observation import observe_built_in
 from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
-from matchproof.impls.mechanism import Implementation
 from matchproof.proofs import ledger
 from matchproof.proofs.claim import Claim
-from matchproof.proofs.descriptions import memory
+from matchproof.proofs.descriptions.classes import CLAIMED, picks_an_object
 from matchproof.proofs.kernel.axioms import AXIOMS, PRINCIPLES
 from matchproof.proofs.kernel.smtlib import Markets
 from matchproof.proofs.table import table as tabulate
@@ -46,7 +48,7 @@ TRUSTED = [
     ),
 ]
 CLASSES = {Markets.ONE_SEAT: "one seat", Markets.SEATS: "seats", Markets.ANY_RULE: "any rule"}
-OUTLINES = {"menu_step": "Menu", "outcome": "Outcome", "menu_in_outcome": "Menu-in-outcome"}
+FORMS = "menu", "outcome", "menu-in-outcome"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -87,28 +89,28 @@ def words() -> str:
     return "\n".join(f"- `{meaning.replace(' means ', '` means `', 1)}`" for _, meaning in sorted(found.items()))
 
 
-def traits(row: Implementation) -> set[str]:
-    """What every run shows, over all 3x2 markets with one seat each and d1 as i."""
+def is_pick_an_object(name: str, side: int) -> bool:
+    """Whether every run shows it, over all 3x2 markets with one seat each and d1 as i."""
     cells = exhaustive.cells(Space(assume=frozenset({"one-seat"})), (3, 2), 10**6)
-    return set.intersection(
-        *(watchers.observe(row, run.sides, "d1", picking=True) for cell in cells for run in cell.runs())
-    )
+    runs = (observe_built_in(IMPLEMENTATIONS[name], run.sides, "d1") for cell in cells for run in cell.runs())
+    return all(picks_an_object(seen, side) for seen in runs)
 
 
-def classes(results: Results) -> str:
-    slopes, rows = results["linear-memory"]["figures"], [IMPLEMENTATIONS[name] for name in watchers.CLAIMED]
-    seen = {row: traits(row) for row in rows if row.mechanism == "da"}
-
-    def cell(side: str, outline: str) -> str:
-        return "; ".join(
-            f"`{row.name}`: {'linear' if slopes[row.name] < memory.LINEAR else 'quadratic'} memory"
-            + ("" if outline == "menu_step" else f", {'not ' * (watchers.PICK_AN_OBJECT not in shown)}pick-an-object")
-            for row, shown in seen.items()
-            if side in shown and getattr(row, outline) and (outline == "outcome" or watchers.BLIND in shown)
-        )
-
-    sides = (watchers.APPLICANTS, watchers.INSTITUTIONS)
-    return table(["", *OUTLINES.values()], ([side, *(cell(side, outline) for outline in OUTLINES)] for side in sides))
+def classes() -> str:
+    """The paper's table of DA's descriptions. Each is put where `describe` finds that it belongs."""
+    cells: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name in (name for name in CLAIMED if IMPLEMENTATIONS[name].mechanism == "da"):
+        found = describe(CheckOptions(name, ("da",), runs=300), None, no_progress)
+        assert found.results[0].verdict == "sampled", name
+        for side, proposing in enumerate(PROPOSING):
+            if found.criteria[proposing].holds:
+                memory = {True: "linear memory", False: "more than linear memory"}[bool(found.criteria[MEMORY].holds)]
+                picks = (
+                    "" if found.form == "menu" else f", {'not ' * (not is_pick_an_object(name, side))}pick-an-object"
+                )
+                cells[proposing, found.form].append(f"`{name}`: {memory}{picks}")
+    rows = ([side, *("; ".join(cells[side, form]) for form in FORMS)] for side in PROPOSING)
+    return table(["", *map(str.capitalize, FORMS)], rows)
 
 
 def witness(result: dict[str, Any]) -> str:
@@ -140,10 +142,10 @@ def pages(results: Results) -> dict[Path, str]:
     parts["trusted"] = table(["File", "Lines", "Job"], map(trusted, TRUSTED))
     parts["built_in"] = built_in()
     parts["words"] = words()
-    parts["classes"] = classes(results)
+    parts["classes"] = classes()
     parts |= {claim.name: witness(results[claim.name]) for claim in ledger.PRINTED}
     marked = re.compile(r"(?s)(<!-- generated: (\S+) -->\n).*?(<!-- end -->)")
-    files = [Path(__file__).with_name(name) for name in ("ledger.md", "printed.md", "mechanisms.md")]
+    files = [Path(__file__).with_name(name) for name in ("ledger.md", "printed.md", "mechanisms.md", "descriptions.md")]
     return {file: marked.sub(lambda it: f"{it[1]}\n{parts[it[2]]}\n\n{it[3]}", file.read_text()) for file in files}
 
 

@@ -7,5 +7,6 @@ Read it in this order:
 - `search/`: tries markets until one fails, and shrinks that one. It works with any test of a market.
 - `specs/`: the tests, which say what is wrong with a target's answers on one market.
 - `targets/`: runs other people's code, in its own process and under time limits.
+- `watchers/`: observes what a description reads and remembers.
 - `check/` and `verify/`: the two commands, for a user's code and for the built-in implementations.
 """

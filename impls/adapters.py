@@ -72,7 +72,7 @@ def into_single_seats(sides: Sides, *, stable: bool) -> Split:
     if stable and sum(seats.values()) > _FEW_SEATS:
         filled = Counter(ipda(preferences, priorities).values())
         seats = {h: min(number, filled[h] + 1) for h, number in seats.items()}
-    return Split(sides, {h: [f"{k} {h}" for k in range(number)] for h, number in seats.items()})
+    return Split(sides, {h: [f"{h} (seat {k + 1})" for k in range(number)] for h, number in seats.items()})
 
 
 class _RankingParts(Through):

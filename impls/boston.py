@@ -5,17 +5,21 @@ priority, for good. It is not strategyproof, so it serves as a negative control:
 passes it is broken.
 """
 
+from collections.abc import Callable
+
 from ..spec.markets.lists import Lists, Matching, Score
 
+RoundWatch = Callable[[Matching, Matching], None]  # Is given where each applicant applied, and the matching after that.
 
-def boston(preferences: Lists, priorities: Lists) -> Matching:
+
+def boston(preferences: Lists, priorities: Lists, *, watch: RoundWatch | None = None) -> Matching:
     match: Matching = dict.fromkeys(preferences.agents)
     free_seats = {h: priorities.seats(h) for h in priorities.agents}
     untried = {d: preferences.read(d) for d in preferences.agents}
     while untried:
         applications: dict[str, list[tuple[Score, str]]] = {}
-        for d in list(untried):
-            h = next(untried[d], None)
+        applied = {d: next(entries, None) for d, entries in untried.items()}
+        for d, h in applied.items():
             if h is None:
                 del untried[d]
             elif (score := priorities.score(h, d)) is not None:
@@ -25,6 +29,8 @@ def boston(preferences: Lists, priorities: Lists) -> Matching:
                 match[d] = h
                 free_seats[h] -= 1
                 del untried[d]
+        if watch:
+            watch(applied, match)
     return match
 
 

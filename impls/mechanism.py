@@ -26,6 +26,14 @@ Menus = Mapping[str, Set[str]]
 Tick = Callable[[float], None]  # Is told what share of a long computation is done.
 
 
+def one_by_one(menu: Callable[[Sides, str], Set[str]], sides: Sides, tick: Tick) -> Menus:
+    menus: dict[str, Set[str]] = {}
+    for d in sides.preferences.agents:
+        tick(len(menus) / len(sides.preferences.agents))
+        menus[d] = menu(sides, d)
+    return menus
+
+
 @dataclass(frozen=True)
 class Implementation:
     """It needs at least one of the four functions. Each takes the preferences and the priorities, and perhaps i."""
@@ -62,7 +70,7 @@ class Implementation:
                 return f"{what}, which {quoted(h)} has"
         return None
 
-    def _adapted(self, sides: Sides) -> tuple[Sides, list[Split]]:
+    def adapted(self, sides: Sides) -> tuple[Sides, list[Split]]:
         """A market that the algorithm can take, and the splits that translate its answer back, in that order."""
         splits: list[Split] = []
         if sides.priorities.rules and (why := self.refusal(sides)):
@@ -83,7 +91,7 @@ class Implementation:
         if self.wrong:
             raise BadInput(f"{self.name} is wrong on purpose, and gives only menus")
         applicants = sides.preferences.agents
-        lists, splits = self._adapted(sides)
+        lists, splits = self.adapted(sides)
         if not applicants:
             return {}
         if self.outcome:
@@ -98,7 +106,7 @@ class Implementation:
         return match
 
     def menu(self, sides: Sides, applicant: str) -> frozenset[str]:
-        lists, splits = self._adapted(sides)
+        lists, splits = self.adapted(sides)
         if self.menu_step:
             menu = self.menu_step(*lists, applicant)
         elif self.menu_in_outcome:
@@ -113,12 +121,8 @@ class Implementation:
 
     def menus(self, sides: Sides, tick: Tick = lambda share: None) -> Menus:
         if not self.every_menu:
-            one_by_one: dict[str, Set[str]] = {}
-            for d in sides.preferences.agents:
-                tick(len(one_by_one) / len(sides.preferences.agents))
-                one_by_one[d] = self.menu(sides, d)
-            return one_by_one
-        lists, splits = self._adapted(sides)
+            return one_by_one(self.menu, sides, tick)
+        lists, splits = self.adapted(sides)
         menus = self.every_menu(*lists)
         for split in splits:
             menus = {d: split.menu(menu) for d, menu in menus.items()}

@@ -13,6 +13,7 @@ from ..spec.markets.lists import Lists, Matching
 Pick = Callable[[Sequence[str]], int]
 ProposalWatch = Callable[[str, str, Matching], None]  # Is given who proposes, to whom, and the matching after that.
 CycleWatch = Callable[[Matching], None]  # Is given the applicants who leave together, with their matches.
+PointWatch = Callable[[str, str, str], None]  # Is given an applicant, where she points, and where that points.
 
 
 def last(options: Sequence[str]) -> int:

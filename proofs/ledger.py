@@ -10,11 +10,20 @@ Matching Mechanisms" (arXiv 2209.13148).
 
 from functools import partial
 
-from ..harness.specs import watchers
 from .bounded import at_one_size as sized
 from .bounded import false_statements, reserves_and_ties
 from .claim import Claim, on_small_markets
-from .descriptions import contracts, extensive_form, impossible, invariants, memory, printed, random_market
+from .descriptions import (
+    classes,
+    contracts,
+    extensive_form,
+    impossible,
+    invariants,
+    memory,
+    obvious,
+    printed,
+    random_market,
+)
 from .exists import known_results
 from .safeguards import code_follows_processes, model_counts, soundness
 from .theorems import (
@@ -236,9 +245,9 @@ _EVERY_PICK = "after every step, in every order of picks"
 # The paper's claims about what an algorithm reads and remembers.
 DESCRIPTIONS = [
     Claim("description-classes", "def:preference-linear, fig:All-Delicate-DA-Algs, cor:formal-sd-ttc-id",
-          f"The {len(watchers.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
+          f"The {len(classes.CLAIMED)} algorithms that the paper puts in a class read lists as it allows, "
           "and none of their menu steps reads i's list.",
-          on_small_markets(watchers.PAPERS_CLASSES), weight=40),
+          on_small_markets(classes.PAPERS_CLASSES), weight=40),
     Claim("linear-memory", "def:preference-linear",
           "Memory grows with an exponent above 1.5 for da.remember-all, and below 1.25 for the other descriptions.",
           memory.linear_memory),
@@ -274,6 +283,13 @@ DESCRIPTIONS = [
     Claim("random-market-rank", "rem:menu-corollaries",
           "With n + 1 applicants, i expects at most H_n proposals, and a rank of at least (n + 1) / (H_n + 1).",
           random_market.random_market_rank),
+    Claim("sd-obviously-strategyproof", "Li 2017", "SD is obviously strategyproof.",
+          obvious.obviously_strategyproof("sd")),
+    Claim("da-obviously-strategyproof", "Ashlagi and Gonczarowski 2018",
+          "DA is obviously strategyproof, whatever the priorities.",
+          obvious.obviously_strategyproof("da"), "refuted"),
+    Claim("ttc-obviously-strategyproof", "Li 2017", "TTC is obviously strategyproof, whatever the priorities.",
+          obvious.obviously_strategyproof("ttc"), "refuted"),
 ]
 
 # Places where the paper, read to the letter, is wrong. docs/printed.md gives each repair.

@@ -24,6 +24,7 @@ from ..output import postponing_failures
 from . import console
 from .audit_compare import audit, compare
 from .check_table import check, table
+from .describe import describe
 from .explain import explain
 from .help_pages import GroupedCommands, GroupedOptions
 from .import_ import import_
@@ -33,12 +34,12 @@ from .verify_list import list_, verify
 
 _GROUPS = {
     "Check matching code": [check, verify],
-    "Check claims and study mechanisms": [prove, table, exists],
+    "Check claims and study mechanisms": [prove, table, exists, describe],
     "Run and audit a match": [import_, run, menu, stable, audit, explain, compare],
     "Look up names": [list_],
 }
 # These search or solve for a long time, so Ctrl-C needs a guard, and an unwritable report must not lose the verdict.
-_WITH_VERDICTS = ("check", "verify", "prove", "table", "exists")
+_WITH_VERDICTS = ("check", "verify", "prove", "table", "exists", "describe")
 # On a city's market these build millions of objects and almost no cycles. Collecting garbage would double their time.
 _WITHOUT_GC = ("import", "run", "menu", "audit", "explain", "compare")
 

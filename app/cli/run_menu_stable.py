@@ -1,7 +1,9 @@
 """The commands `run`, `menu` and `stable`, which compute on one market."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Exit, Option
 
@@ -11,10 +13,14 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.rules import RULE_FORMATS, seating
 from ...spec.text.errors import BadInput, NoConclusion
 from ..api import markets
+from ..output import reserve, source_files, write_text
 from ..reports.spreadsheets import reserve_table, write_table
 from . import console
 from .audit_compare import warn_of_trades
-from .options import Json, MarketFile, Mechanism, TableFile
+from .options import Json, MarketFile, Mechanism, TableFile, writing
+
+if TYPE_CHECKING:
+    from ..steps.recording import Recording
 
 _WITH_TIES = {"weak": "weakly-stable", "strong": "strongly-stable", "super": "super-stable"}
 _WHOSE_MENU = (
@@ -22,6 +28,19 @@ _WHOSE_MENU = (
     "default is the first."
 )
 _TIES = "Leave ties unbroken, and list the weakly, strongly or super-stable matchings. By default the file breaks them."
+Steps = Annotated[
+    bool, writing("--steps", help="Also print what the algorithm does, one sentence a step. Up to 30 applicants.")
+]
+Page = Annotated[Path | None, writing(metavar="FILE", help="Also write the steps as a web page that plays them.")]
+
+
+def _tell(recording: "Recording", title: str, html: Path | None, printing: bool, pitfall: Sequence[str] = ()) -> None:
+    if html:
+        from ..reports.steps_page import steps_page
+
+        write_text(html, steps_page(recording, title, pitfall))
+    if printing:
+        console.say(*(f"{number}. {sentence}" for number, sentence in enumerate(recording.sentences, 1)), "")
 
 
 def run(
@@ -29,6 +48,8 @@ def run(
     mechanism: Mechanism = "da",
     applicant: Annotated[str | None, Option(metavar="NAME", help=_WHOSE_MENU)] = None,
     output: TableFile = None,
+    steps: Steps = False,
+    html: Page = None,
     json: Json = False,
 ) -> None:
     """Compute the matching that a mechanism gives on a market.
@@ -38,8 +59,19 @@ def run(
       matchproof run market.json --output result.csv
     """
     reserve_table(output, market)
+    reserve([output, html], [market, *source_files([mechanism])])
     loaded = Market.load(market)
-    matching = markets.run(loaded, mechanism, applicant=applicant)
+    told: dict[str, list[str]] = {}
+    with mechanism_for(mechanism, loaded) as algorithm:
+        i = None if applicant is None else markets.known_applicant(loaded, applicant)
+        if steps or html:
+            from ..steps.narrate import steps_of_run
+
+            matching, recording = steps_of_run(algorithm, loaded, i)
+            _tell(recording, f"The matching, step by step ({algorithm.name})", html, steps and not json)
+            told = {"steps": recording.sentences}
+        else:
+            matching = algorithm.run(sides_of(loaded), i)
     warn_of_trades(loaded, mechanism)
     pools = seating(sides_of(loaded).priorities, matching)
     if output and loaded.pools:
@@ -47,7 +79,7 @@ def run(
     elif output:
         write_table(output, ["applicant", "institution"], matching.items())
     if json:
-        return console.emit({"matching": matching, "pools": pools} if loaded.pools else {"matching": matching})
+        return console.emit({"matching": matching, **({"pools": pools} if loaded.pools else {}), **told})
     if not output:
         console.say(
             *(f"{a} -> {h} ({pools[a]})" if a in pools else f"{a} -> {h or 'unmatched'}" for a, h in matching.items())
@@ -61,6 +93,8 @@ def menu(
     everyone: Annotated[bool, Option("--all", help="Compute every applicant's menu.")] = False,
     mechanism: Mechanism = "da",
     output: TableFile = None,
+    steps: Steps = False,
+    html: Page = None,
     json: Json = False,
 ) -> None:
     """Compute an applicant's menu: the institutions that she could get by submitting some list.
@@ -73,13 +107,24 @@ def menu(
     """
     if everyone == (applicant is not None):
         raise BadInput("menu needs either --applicant X or --all")
+    if everyone and (steps or html):
+        raise BadInput("--all: does not go with --steps or --html, which show the menu of one --applicant")
     reserve_table(output, market)
+    reserve([output, html], [market, *source_files([mechanism])])
     loaded = Market.load(market)
+    told: dict[str, list[str]] = {}
     with mechanism_for(mechanism, loaded) as algorithm, console.progress() as progress:
         if algorithm.wrong:
             console.warn(f"{algorithm.name} is wrong on purpose: it is the pitfall after alg:Phpm")
         if applicant is None:
             found = algorithm.menus(sides_of(loaded), partial(progress, "menus"))
+        elif steps or html:
+            from ..steps.narrate import pitfall_beside, steps_of_menu
+
+            hers, recording = steps_of_menu(algorithm, loaded, markets.known_applicant(loaded, applicant))
+            pitfall = pitfall_beside(algorithm, loaded, applicant, hers)
+            _tell(recording, f"{applicant}'s menu, step by step ({algorithm.name})", html, steps and not json, pitfall)
+            found, told = {applicant: hers}, {"steps": recording.sentences}
         else:
             found = {applicant: algorithm.menu(sides_of(loaded), markets.known_applicant(loaded, applicant))}
     order = {h: at for at, h in enumerate(loaded.priorities)}
@@ -89,7 +134,7 @@ def menu(
     if output:
         write_table(output, ["applicant", "institution"], ((a, h) for a, own in menus.items() for h in own or [None]))
     if json:
-        console.emit({"menus": menus})
+        console.emit({"menus": menus, **told})
     elif output:
         console.say(f"{len(menus):,} menus written to {output}")
     else:

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ...harness.markets.space import show_size
 from ...harness.result import Counterexample, FailedStep, Result
+from ...harness.specs.descriptions import OUT_OF_ORDER, TOO_EARLY
+from ...harness.specs.linear_memory import GROWS
 from ...spec.markets.market import Market, as_json, size_of
 from ...spec.rules import kinds_in
 from ...spec.text.quoting import counted, listing, printable
@@ -105,13 +107,15 @@ def counterexample(found: Counterexample) -> str:
 
 def kind_of(found: Counterexample) -> str:
     if found.error is None:
-        return "wrong answer"
+        return found.kind if found.kind in (OUT_OF_ORDER, TOO_EARLY, GROWS) else "wrong answer"
     return {"hang": "hang", "shape": "misshapen answer"}.get(found.kind, "crash")
 
 
 def title(found: Counterexample) -> str:
     engine = f", found by {found.found_by}" if found.found_by else ""
     how_small = "no market with fewer agents fails" if found.minimal else "shrunk, but a smaller one may fail too"
+    if found.kind == GROWS:
+        how_small = "measured on its first n applicants and institutions"
     return f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against}{engine} ({how_small})"
 
 

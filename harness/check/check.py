@@ -52,12 +52,20 @@ def check(options: CheckOptions, workers: Workers, progress: Progress) -> Result
                 runner.stop()
         start = time()
         searcher = Searcher(runner, workers, progress)
-        searches = searcher.each_spec(options.space, options.runs, options.budget)
-        ended = searches[-1]
-        result = _refuted(searcher, ended, ended.found) if ended.found else searcher.unrefuted(searches)
-        if any(earlier.by_clock for earlier in searches[:-1]) and ended.found:
-            result = result.by_clock("time ended the search against an earlier spec")
+        measured = searcher.measured(options.space)  # First, so that no earlier call has filled the target's memory.
+        result = next((it for it in measured.values() if it.counterexample), None) or _searched(searcher, measured)
         return with_target_details(replace(result, seconds=time() - start), runner)
+
+
+def _searched(searcher: Searcher, measured: dict[str, Result]) -> Result:
+    options = searcher.runner.options
+    searches = searcher.each_spec(options.space, options.runs, options.budget)
+    if not (searches and (found := searches[-1].found)):
+        return searcher.unrefuted(searches, measured)
+    result = _refuted(searcher, searches[-1], found)
+    if any(earlier.by_clock for earlier in searches[:-1]):
+        result = result.by_clock("time ended the search against an earlier spec")
+    return result
 
 
 def with_target_details(result: Result, runner: Runner) -> Result:

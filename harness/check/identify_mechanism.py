@@ -51,6 +51,8 @@ def identify_mechanism(trial: Trial, found: Counterexample, clocks: Clocks) -> s
     spec, space = trial.spec, trial.space
     if found.error is not None or spec.name not in SPECS or spec.extra == "matching" or space.ties:
         return None
+    if spec.watched and not isinstance(found.actual, list):  # Only a wrong menu may be another algorithm's.
+        return None
     menus = spec.extra == "applicant"
     right = spec.mechanism or MECHANISMS["da"]
     targets_answer = partial(_answer, trial.runner.target(space, trial.runner.options.timeout), menus)

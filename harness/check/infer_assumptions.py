@@ -189,6 +189,8 @@ class AssumptionFinder:
         searches: list[Search] = []
         runs = self._runs()
         for trial in self._runner.trials(asked):
+            if trial.spec.measured:
+                continue
             limit = Limit.given(runs, None, self._searcher.default_limit(trial))
             searches.append(self._searcher.search(trial, limit._replace(budget=self._clocks.deadline - time())))
             if searches[-1].interrupted:
@@ -197,14 +199,16 @@ class AssumptionFinder:
                 self._witnesses.append(self._shrunk(found, under(self._within, needed)))
                 self._limit_size_if_large(self._witnesses[-1], needed)
                 return None
-        result = self._searcher.unrefuted(searches)
+        result = self._searcher.unrefuted(searches, self._searcher.measured(asked))
         if result.clocks:
             self._decided_by_clock.append("a time limit cut short the search under the advised assumptions")
         is_cut = any(ended.by_clock for ended in searches)
         if is_cut:
             runs = min(ended.listed for ended in searches if ended.stopped)
         # A search that time cut short backs the advice only if it is ample, and went as far as the one that failed.
-        if result.verdict == "unknown" or (is_cut and (runs or 0) < max(self._ended.listed, 3 * RUNS_NEEDED)):
+        if result.verdict in ("unknown", "refuted") or (
+            is_cut and (runs or 0) < max(self._ended.listed, 3 * RUNS_NEEDED)
+        ):
             return Inference(self._witnesses, self._within, cut_short=True)
         return replace(inference, runs=runs)
 

@@ -25,10 +25,12 @@ from ..search.limits import Usage
 from ..specs import catalogue
 from ..specs.catalogue import Spec, judge
 from ..targets.forks import Lost, Snapshot
+from ..targets.function import APPLICANT_IF_TAKEN
 from ..targets.process import Silent
 from ..targets.programs import Command, Function, Program, PythonProgram
 from ..targets.stopwatch import TICK
 from ..targets.target import BuiltIn, Target, Timed
+from ..watchers.observation import Observation, Watch
 from . import crosshair_process, hangs
 from .options import CheckOptions
 
@@ -63,13 +65,23 @@ def _specs(options: CheckOptions) -> dict[str, Spec]:
         times[spec.name] += 1
         name = spec.name if times[spec.name] == 1 else f"{spec.name} ({times[spec.name]})"
         chosen[name] = replace(spec, name=name)
-    first, *others = chosen.values()
-    for spec in others:
-        if spec.extra != first.extra:
-            raise BadInput(f"--against: {first.name} and {spec.name} want different kinds of answer; check each alone")
-    if options.blind and first.extra != "applicant":
-        raise BadInput(f"--blind: goes with a menu spec, such as da-menu, and not with {first.name}")
+    for spec in chosen.values():
+        if options.blind and (spec.extra != "applicant" or spec.watched):
+            raise BadInput(f"--blind: goes with a menu spec, such as da-menu, and not with {spec.name}")
+        if spec.watched and options.command is not None:
+            raise BadInput(f"--command: {spec.name} watches how the lists are used, so it needs a Python function")
     return chosen
+
+
+def _extra(specs: Sequence[Spec]) -> str | None:
+    """The argument that all the specs pass besides the market. Raises BadInput if no target could meet them all."""
+    first, *others = sorted(specs, key=lambda spec: (spec.extra == APPLICANT_IF_TAKEN, not spec.watched))
+    for spec in others:
+        fits_any_form = spec.extra == APPLICANT_IF_TAKEN and first.extra != "matching"
+        gives_matching_too = spec.extra is None and first.watched
+        if spec.extra != first.extra and not fits_any_form and not gives_matching_too:
+            raise BadInput(f"--against: {first.name} and {spec.name} want different kinds of answer; check each alone")
+    return first.extra
 
 
 class _ReplayRequest(NamedTuple):
@@ -85,7 +97,8 @@ class Runner:
     def __init__(self, options: CheckOptions) -> None:
         self.options = options
         self.specs = _specs(options)
-        self.subject = _subject(options, next(iter(self.specs.values())).extra)
+        self.extra = _extra(list(self.specs.values()))
+        self.subject = _subject(options, self.extra)
         self.has_hung = False
         self.has_timed_out = False  # Some call got no answer in time, so the result may not be repeatable.
         self._first: list[Market] = []
@@ -116,9 +129,13 @@ class Runner:
     def own_seconds(self) -> float:
         return self.subject.own_seconds if isinstance(self.subject, Program) else 0
 
+    @property
+    def _calls(self) -> int:
+        return self.subject.calls if isinstance(self.subject, Program) else 0
+
     def test(self, trial: Trial, market: Market, spec: Spec) -> Failure | None:
         """Judges the market by `spec` under the time limit, and adds what that cost to the trial's usage."""
-        seconds, timeout = self.own_seconds, self.options.timeout
+        calls, seconds, timeout = self._calls, self.own_seconds, self.options.timeout
         if self._expects_a_hang(trial, market):  # Waiting in full for each of many hangs would take minutes.
             timeout = min(timeout, max(2 * TICK, timeout / 10))
         target = _Counted(self.target(trial.space, timeout))
@@ -129,7 +146,9 @@ class Runner:
         except Silent as silence:
             failure = self._after_silence(trial, market, silence)
         finally:
-            trial.usage.add(target.calls, self.own_seconds - seconds)
+            # One question may take several calls, as when a menu description is asked for the matching.
+            trial.usage.add(max(target.calls, self._calls - calls), self.own_seconds - seconds)
+            trial.usage.lengths += spec.side in target.asked_length
         if failure and isinstance(self.subject, PythonProgram | Command) and self.subject.process is None:
             return replace(failure, fatal=True)
         return failure
@@ -243,6 +262,17 @@ class _Counted:
     def __init__(self, target: Target) -> None:
         self._target = target
         self.calls = 0
+        self.asked_length: set[int] = set()  # The sides for which a watched run asked for the length of a list.
+
+    @property
+    def takes_applicant(self) -> bool:
+        return self._target.takes_applicant
+
+    def observe(self, market: Market, applicant: str, watch: Watch) -> Observation:
+        self.calls += 1
+        seen = self._target.observe(market, applicant, watch)
+        self.asked_length.update(side for side, asked in enumerate(seen.asked_length) if asked)
+        return seen
 
     def __getattr__(self, question: str) -> Any:
         self.calls += 1

@@ -5,7 +5,7 @@ holds live processes and cannot be sent to them, so the second half of this file
 each worker starts the target for itself.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from threading import Lock, Thread
@@ -28,6 +28,7 @@ from ..targets.programs import Command, Program
 from ..targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ..targets.target import BuiltIn
 from . import crosshair_process
+from .measuring import measure
 from .options import CheckOptions
 from .runner import Runner, Trial
 
@@ -35,6 +36,7 @@ from .runner import Runner, Trial
 MOST_CALLS = 30_000
 _LAZY_RUNS = 4  # A built-in algorithm reads so little of a market that it gets this many times the runs.
 _IDLE_SECONDS = 5  # A worker is not told when a check ends, so it stops a target that has been idle this long.
+_LENGTHS = "it also asks for the length of such a list, which is allowed here, but not in the paper's model"
 
 
 @dataclass(frozen=True)
@@ -81,15 +83,26 @@ class Searcher:
         """Searches against each spec in turn, until one search finds a failure or is interrupted."""
         searches: list[Search] = []
         for trial in self.runner.trials(asked):
+            if trial.spec.measured:
+                continue
             searches.append(self.search(trial, Limit.given(runs, budget, self.default_limit(trial))))
             if searches[-1].found or searches[-1].interrupted:
                 break
         return searches
 
-    def unrefuted(self, searches: Sequence[Search]) -> Result:
-        """The joint result of searches that found no failure."""
+    def measured(self, asked: Space) -> dict[str, Result]:
+        """The result of each spec that is measured, and not searched."""
+        runner, options = self.runner, self.runner.options
+        trials = [trial for trial in runner.trials(asked) if trial.spec.measured]
+        targets = {trial.spec.name: (runner.target(trial.space, options.timeout), trial.space) for trial in trials}
+        return {name: measure(options.name, *both, options.seed, self.progress) for name, both in targets.items()}
+
+    def unrefuted(self, searches: Sequence[Search], measured: Mapping[str, Result]) -> Result:
+        """The joint result of searches that found no failure, and of any measurement."""
         specs = self.runner.specs
-        results = {name: self._unrefuted(name, ended) for name, ended in zip(specs, searches, strict=False)}
+        searched = [name for name, spec in specs.items() if not spec.measured]
+        results = {name: self._unrefuted(name, ended) for name, ended in zip(searched, searches, strict=False)}
+        results |= measured
         result = _joined(results)
         if untried := [name for name in specs if name not in results]:
             result = replace(result, against=", ".join(results)).noting(f"not tried: {', '.join(untried)}")
@@ -104,7 +117,8 @@ class Searcher:
         sizes = (shard.size for shard, _ in ended.done if isinstance(shard, exhaustive.Cell | Paths))
         if result.size and spec.samples and max(map(max, sizes)) > WHOLE:
             result = replace(result, verdict="sampled", size=None)  # Every market was tried, but not every edit.
-        return result.noting(spec.judged)
+        asked_length = any(tally.usage.lengths for _, tally in ended.done)
+        return result.noting(spec.judged, _LENGTHS if asked_length else "")
 
 
 def _joined(results: dict[str, Result]) -> Result:
@@ -112,10 +126,11 @@ def _joined(results: dict[str, Result]) -> Result:
     every = list(results.values())
     if len(every) == 1:
         return every[0]
-    weakest = min(every, key=lambda result: ("unknown", "sampled", "bounded").index(result.verdict))
+    weakest = min(every, key=lambda result: ("refuted", "unknown", "sampled", "bounded").index(result.verdict))
     sizes = [result.size for result in every if result.size]
     first, *others = ([f"{name}: {result.extent}", *result.notes] for name, result in results.items())
     lost = sum(result.figures.get("lost_paths", 0) for result in every)
+    figures = {key: value for result in every for key, value in result.figures.items()}
     return replace(
         weakest,
         extent=first[0],
@@ -123,7 +138,7 @@ def _joined(results: dict[str, Result]) -> Result:
         size=(min(n for n, _ in sizes), min(m for _, m in sizes)) if len(sizes) == len(every) else None,
         runs=sum(result.runs or 0 for result in every),
         set_aside=sum(result.set_aside for result in every),
-        figures={"lost_paths": lost} if lost else {},
+        figures=figures | ({"lost_paths": lost} if lost else {}),
         coverage=sum((result.coverage for result in every if result.coverage), Coverage()),
         clocks=tuple(f"{name}: {clock}" for name, result in results.items() for clock in result.clocks),
         warnings=tuple(f"Against {name}: {words}" for name, result in results.items() for words in result.warnings),

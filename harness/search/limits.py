@@ -27,6 +27,7 @@ class Usage:
 
     calls: int = 0
     seconds: float = 0  # By the target's own clock.
+    lengths: int = 0  # Markets on which it asked for the length of a list that it must read in order.
 
     def add(self, calls: int, seconds: float) -> None:
         self.calls += calls

@@ -90,7 +90,8 @@ class ShardRun:
         self._before = replace(self._usage)
 
     def read_usage(self) -> None:
-        self.tally.usage = Usage(self._usage.calls - self._before.calls, self._usage.seconds - self._before.seconds)
+        now, before = self._usage, self._before
+        self.tally.usage = Usage(now.calls - before.calls, now.seconds - before.seconds, now.lengths - before.lengths)
 
     def may_go_on(self) -> bool:
         """Whether the allowance has room for one more market. If not, the tally records why."""

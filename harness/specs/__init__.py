@@ -6,7 +6,8 @@ Nothing here starts a process or searches through markets: harness/check does th
 - right_answers.py computes the right answer, and reasons.py says in words why another one is wrong.
 - edited_markets.py: properties such as strategyproofness, which compare a market with an edit of it.
 - own_property.py and own_formula.py: a user's property, in plain Python or as a formula.
+- own_answers.py: the right answer is that of a user's own mechanism.
+- descriptions.py and linear_memory.py: what a description reads and remembers, as harness/watchers saw it.
 - steadiness.py: makes sure that a target is not random, before two of its answers are compared.
 - replay_limits.py: how many more cases `--replay` tries on its one market.
-- watchers.py: observes what an algorithm reads and remembers, for the paper's classes of description.
 """

@@ -2,13 +2,13 @@
 
 The first half of the file has the tests. Each takes a target, the space being searched and a market, and returns a
 `Failure` or None. The second half builds a `Spec` from each mechanism and property, so a new one needs no entry here.
-For example, the mechanism `da` gives the specs `da` and `da-menu`.
+For example, the mechanism `da` gives the specs `da`, `da-menu` and `da-menu-in-outcome`.
 
 Judging is pure: what is wrong on a market depends only on the spec and on the target's answers.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, product
@@ -19,45 +19,55 @@ from typing import Any
 from ...impls import MECHANISMS
 from ...impls.da.by_rule import ipda_by_rule
 from ...impls.mechanism import Mechanism
-from ...impls.shared_steps import favourite
 from ...oracles import compiled_spec
-from ...spec.domain import ANY_RULE, SMALL_ENOUGH_FOR_A_FORMULA, Domain
+from ...spec.domain import ANY_RULE, ONE_SEAT, SMALL_ENOUGH_FOR_A_FORMULA, Domain
 from ...spec.logic.terms import subterms
-from ...spec.logic.values import rankings
-from ...spec.markets.edits import reporting
 from ...spec.markets.lists import Matching, Sides
 from ...spec.markets.market import Market, sides_of, size_of
 from ...spec.matching_properties import MATCHING_PROPERTIES, MatchingProperty
 from ...spec.mechanism_properties import MECHANISM_PROPERTIES, MechanismProperty
 from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput, NotApplicable
-from ...spec.text.quoting import listing, printable, quoted, suggestion
+from ...spec.text.quoting import listing, quoted, suggestion
 from ...spec.vocabulary import Agent
 from ..markets.lazy import each
 from ..markets.space import Space, require_room_for
 from ..result import Failure
-from ..targets.function import Crash
-from ..targets.own_mechanism import outcome
+from ..targets.function import APPLICANT_IF_TAKEN, Crash
 from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
-from . import edited_markets, own_property, reasons, replay_limits, right_answers
+from ..watchers.observation import Observation
+from ..watchers.reads import APPLICANTS, INSTITUTIONS
+from . import (
+    descriptions,
+    edited_markets,
+    linear_memory,
+    own_answers,
+    own_property,
+    reasons,
+    replay_limits,
+    right_answers,
+)
 from .edited_markets import find_failure, is_sampled, usual_calls
 from .own_formula import own_formula
 from .replay_limits import Replayed
 from .right_answers import SMALL, WHOLE
-from .steadiness import BEFORE_A_FAILURE, require_steady
 
 _BY_ENUMERATION = 15  # The `weight` of a spec that goes through every report or every matching.
 # The largest markets that such a spec can afford.
 _FOR_EVERY_REPORT = (6, 4)  # Four institutions give each applicant 65 reports.
 _FOR_EVERY_MATCHING = (4, 4)  # Such a market has 625 matchings.
+_WATCHED = Domain(one_seat=True, largest=(40, 40))  # Watching makes each access some fifty times slower.
 # About how often a spec calls the target on a small random market. bench/judging.py counts them.
 _MENUS_ASKED = 4
 _MATCHINGS_SHOWN = 10
 _CALLS_OF_A_PROPERTY = 30  # A user's property is taken to cost what a built-in one about an edit does.
 _ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")  # In an object's default repr.
 _BY_DEFINITION = "answers are checked against the formal definition"
+ForApplicants = Callable[[Target, Space, Market, Sequence[str]], Failure | None]  # A test of some applicants' runs.
+WrongMenu = Callable[[Space, Market, str, Set[str]], Failure | None]
+WrongOutcome = Callable[[Market, Matching], Failure | None]
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,9 @@ class Spec:
     judged: str  # For the scope: what the answers are checked against, and how fully.
     domain: Domain = ANY_RULE
     extra: str | None = None  # The argument that the target gets besides the market: "applicant" or "matching".
+    watched: bool = False  # It is about what the target reads or remembers, so the target must be Python.
+    side: int | None = None  # The side whose lists must be read in order.
+    measured: bool = False  # `harness/check/measuring.py` takes the place of a search.
     mechanism: Mechanism | None = None  # The mechanism whose matching or menus are the right answer.
     calls: int = 1  # Roughly how often `test` calls the target on a small market.
     weight: int = 1  # Roughly what it costs to judge one answer, counted in such calls.
@@ -121,34 +134,61 @@ def _some_applicants(market: Market) -> Sequence[str]:
 
 
 def _outcome(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
-    actual, expected = target.matching(market), right_answers.outcome(mechanism, sides_of(market))
+    return _wrong_outcome(mechanism, market, target.matching(market))
+
+
+def _wrong_outcome(mechanism: str, market: Market, actual: Matching) -> Failure | None:
+    expected = right_answers.outcome(mechanism, sides_of(market))
     if actual == expected:
         return None
     right_answers.require_ruled_out(mechanism, sides_of(market), expected, actual)
     return reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
 
 
-def _some_menus(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
-    return _menus(mechanism, target, market, _some_applicants(market))
+def _for_some(test: ForApplicants, target: Target, space: Space, market: Market) -> Failure | None:
+    return test(target, space, market, _some_applicants(market))
 
 
-def _every_menu(mechanism: str, target: Target, space: Space, market: Market) -> Replayed:
+def _for_all(test: ForApplicants, target: Target, space: Space, market: Market) -> Replayed:
     applicants = list(dict.fromkeys([*_some_applicants(market), *market.preferences]))  # Those of a search come first.
     most = replay_limits.most_calls(market)
-    failure = _menus(mechanism, target, market, applicants[:most])
+    failure = test(target, space, market, applicants[:most])
     return Replayed(failure) if len(applicants) <= most else replay_limits.in_part(failure, "applicants", market)
 
 
-def _menus(mechanism: str, target: Target, market: Market, applicants: Sequence[str]) -> Failure | None:
-    sides = sides_of(market)
+def _wrong_menu(mechanism: str, space: Space, market: Market, i: str, actual: Set[str]) -> Failure | None:
+    expected = right_answers.menu(mechanism, sides_of(market), i)
+    return None if actual == expected else reasons.wrong_menu(mechanism, sides_of(market), i, expected, actual)
+
+
+def _menus(wrong: WrongMenu, target: Target, space: Space, market: Market, applicants: Sequence[str]) -> Failure | None:
     for i in applicants:
         try:
             actual = target.menu(market, i)
         except Crash as crash:
             return replace(crash.failure, applicant=i)
-        if actual != (expected := right_answers.menu(mechanism, sides, i)):
-            return reasons.wrong_menu(mechanism, sides, i, expected, actual)
+        if failure := wrong(space, market, i, actual):
+            return failure
     return None
+
+
+def _menus_in_outcome(
+    wrong_menu: WrongMenu,
+    wrong_outcome: WrongOutcome,
+    target: Target,
+    space: Space,
+    market: Market,
+    applicants: Sequence[str],
+) -> Failure | None:
+    def judge_run(i: str, seen: Observation) -> Failure | None:
+        menu, matching = descriptions.both_answers(seen)
+        return descriptions.too_early(seen) or wrong_menu(space, market, i, menu) or wrong_outcome(market, matching)
+
+    return descriptions.first_failure(target, market, applicants, judge_run)
+
+
+def _in_order(side: int, target: Target, space: Space, market: Market, applicants: Sequence[str]) -> Failure | None:
+    return descriptions.first_failure(target, market, applicants, lambda _, seen: descriptions.out_of_order(seen, side))
 
 
 def _flaw(prop: MatchingProperty, sides: Sides, matching: Matching) -> Failure | None:
@@ -176,38 +216,6 @@ def _has_property(prop: MatchingProperty, target: Target, space: Space, market: 
     exists = prop.always_exists or right_answers.some_matching(prop.name, sides) is not None
     expected = f"any {prop.adjective} matching" if exists else f"None, since no matching is {prop.adjective}"
     return replace(failure, expected=expected, actual=actual)
-
-
-def _own_menus(name: str, mechanism: Function, target: Target, space: Space, market: Market) -> Failure | None:
-    """Compares the target's menus with those of a user's mechanism, found by running it on every report."""
-    run, reports = partial(outcome, name, mechanism), rankings(list(market.priorities))
-    truthful = run(market)
-    require_steady(run, market, truthful, who=name)
-    for i in _some_applicants(market):
-        lies = (reporting(market, i, report) for report in reports)
-        outcomes = [(lie, run(lie)) for lie in lies if space.allows(lie)]
-        expected = {h for _, matching in outcomes if (h := matching[i])}
-        try:
-            failure = _own_menu(name, target, market, i, truthful[i], expected)
-        except Crash as crash:
-            return replace(crash.failure, applicant=i)
-        if failure:
-            for asked, answer in [(market, truthful), *outcomes]:
-                require_steady(run, asked, answer, BEFORE_A_FAILURE, name)
-            return failure
-    return None
-
-
-def _own_menu(name: str, target: Target, market: Market, i: str, own: str | None, expected: set[str]) -> Failure | None:
-    if own != favourite(sides_of(market).preferences, i, expected):
-        reason = f"{name} does not give {i} her favourite from her menu, so it has no menu description."
-        return Failure(printable(reason), i, sorted(expected), own)
-    actual = target.menu(market, i)
-    for h in sorted(actual ^ expected):
-        words = "is missing from {i}'s menu: some" if h in expected else "is not on {i}'s menu: no"
-        reason = f"{h} {words.format(i=i)} report wins it for her."
-        return Failure(printable(reason), i, sorted(expected), sorted(actual), marked=((i, h),))
-    return None
 
 
 def _possible_matches(market: Market) -> list[list[str | None]]:
@@ -298,17 +306,55 @@ def _of_mechanism(mechanism: Mechanism) -> Spec:
 
 def _of_menus(mechanism: Mechanism) -> Spec:
     built_in = mechanism.menus_by
+    test = partial(_menus, partial(_wrong_menu, mechanism.name))
     return Spec(
         f"{mechanism.name}-menu",
         f"an applicant's menu under {mechanism.definition.title}",
-        partial(_some_menus, mechanism.name),
+        partial(_for_some, test),
         _definition_then(f"against the built-in {built_in[0].name}") if built_in else _BY_DEFINITION,
         mechanism.domain if built_in else replace(mechanism.domain, largest=(SMALL, SMALL)),
         extra="applicant",
         mechanism=mechanism,
         calls=_MENUS_ASKED,
         needs_order=mechanism.definition.by_order_of_keys,
-        thorough=partial(_every_menu, mechanism.name),
+        thorough=partial(_for_all, test),
+    )
+
+
+def _in_outcome(of_menus: Spec, wrong_menu: WrongMenu, wrong_outcome: WrongOutcome) -> Spec:
+    """The spec of a menu-in-outcome description, from that of the same mechanism's menus."""
+    test = partial(_menus_in_outcome, wrong_menu, wrong_outcome)
+    return replace(
+        of_menus,
+        name=f"{of_menus.name}-in-outcome",
+        returns=f"the matching, after it yields {of_menus.returns}",
+        test=partial(_for_some, test),
+        judged=f"{of_menus.judged}; her list was never touched before the menu",
+        domain=replace(_WATCHED, largest=min(_WATCHED.largest, of_menus.domain.largest)),
+        calls=2 * of_menus.calls,
+        watched=True,
+        thorough=partial(_for_all, test),
+    )
+
+
+def _of_menus_in_outcome(mechanism: Mechanism) -> Spec:
+    name = mechanism.name
+    return _in_outcome(_of_menus(mechanism), partial(_wrong_menu, name), partial(_wrong_outcome, name))
+
+
+def _proposing(side: int) -> Spec:
+    whose = descriptions.WHOSE[side]
+    return Spec(
+        descriptions.PROPOSING[side],
+        f"any answer, reading each {whose} list only from the top down, and once",
+        partial(_for_some, partial(_in_order, side)),
+        f"each access to an {whose} list is watched, and the answers are not judged",
+        _WATCHED,
+        extra=APPLICANT_IF_TAKEN,
+        calls=2 * _MENUS_ASKED,
+        watched=True,
+        side=side,
+        thorough=partial(_for_all, partial(_in_order, side)),
     )
 
 
@@ -346,18 +392,33 @@ def _of_mechanism_property(prop: MechanismProperty) -> Spec:
     )
 
 
-def _of_own_menus(name: str) -> Spec:
-    mechanism = Function(load_function(name), None)
+def _of_own_menus(name: str, mechanism: Function) -> Spec:
     keys = mechanism.keys or ()
     return Spec(
         f"{name}-menu",
         "a menu",
-        partial(_own_menus, name, mechanism),
+        partial(_for_some, partial(_menus, partial(own_answers.wrong_menu, name, mechanism))),
         "menus are checked by running your mechanism on every report",
         Domain(rules=lambda kind: kind.key in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
         extra="applicant",
         calls=_MENUS_ASKED,
         weight=_BY_ENUMERATION,
+        needs_order=True,
+    )
+
+
+def _of_own_menus_in_outcome(name: str, mechanism: Function) -> Spec:
+    wrong = (partial(test, name, mechanism) for test in (own_answers.wrong_menu, own_answers.wrong_outcome))
+    return _in_outcome(_of_own_menus(name, mechanism), *wrong)
+
+
+def _of_own_outcome(name: str, mechanism: Function) -> Spec:
+    return Spec(
+        f"{name}-outcome",
+        "a matching",
+        lambda target, _, market: own_answers.wrong_outcome(name, mechanism, market, target.matching(market)),
+        "matchings are compared with your mechanism's",
+        replace(_of_own_menus(name, mechanism).domain, largest=_WATCHED.largest),
         needs_order=True,
     )
 
@@ -384,6 +445,18 @@ _IS_STABLE = Spec(
     samples=True,
     thorough=_every_verdict,
 )
+_LINEAR_MEMORY = Spec(
+    linear_memory.NAME,
+    "any answer, with memory that grows about as the number of agents does",
+    linear_memory.on_one_market,
+    "",
+    ONE_SEAT,
+    extra=APPLICANT_IF_TAKEN,
+    watched=True,
+    measured=True,
+)
+# What may follow `path.py:function`, to take that function as the mechanism that gives the right answers.
+_OWN_MECHANISM = {"-menu": _of_own_menus, "-menu-in-outcome": _of_own_menus_in_outcome, "-outcome": _of_own_outcome}
 SPECS = {
     spec.name: spec
     for spec in (
@@ -392,14 +465,19 @@ SPECS = {
         *(_of_mechanism_property(prop) for prop in MECHANISM_PROPERTIES.values() if not prop.matching_property),
         *(_of_menus(mechanism) for mechanism in MECHANISMS.values() if mechanism.strategyproof),
         _IS_STABLE,
+        *(_of_menus_in_outcome(mechanism) for mechanism in MECHANISMS.values() if mechanism.strategyproof),
+        *map(_proposing, (APPLICANTS, INSTITUTIONS)),
+        _LINEAR_MEMORY,
     )
 }
 
 
 def find(against: str | Callable[..., Any]) -> Spec:
     """The spec that `--against` names: a built-in, a user's property, or `path.py:function-menu` for its menus."""
-    if isinstance(against, str) and ":" in against and against.endswith("-menu"):
-        return _of_own_menus(against.removesuffix("-menu"))
+    for ending, of_mechanism in _OWN_MECHANISM.items():
+        if isinstance(against, str) and ":" in against and against.endswith(ending):
+            name = against.removesuffix(ending)
+            return of_mechanism(name, Function(load_function(name), None))
     if callable(against) or ":" in against:
         function = against if callable(against) else load_function(against)
         if prop := own_formula(name_of(against), function):
@@ -418,8 +496,10 @@ def judge(spec: Spec, target: Target, space: Space, market: Market) -> Failure |
         failure = spec.test(target, space, market)
     except Crash as crash:
         failure = crash.failure
-    if failure is None:
-        return None
-    # Memory addresses are removed, so that the text is the same in every run.
+    return failure and replace(without_addresses(failure), against=spec.name)
+
+
+def without_addresses(failure: Failure) -> Failure:
+    """Removes memory addresses, so that the text is the same in every run."""
     error = failure.error and _ADDRESS.sub("", failure.error)
-    return replace(failure, against=spec.name, reason=_ADDRESS.sub("", failure.reason), error=error)
+    return replace(failure, reason=_ADDRESS.sub("", failure.reason), error=error)

@@ -11,12 +11,13 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import printable
 from ..result import Failure, SetAside
+from . import forms
 from .user_code import describe, load_function, own_frames, place_of, take_over_streams
 
 _MOST_FRAMES = 8  # Of a traceback, so that a finding stays short. The middle of a longer one is left out.
@@ -28,7 +29,10 @@ _OTHER_WORDS = {
     "groups": ("group", "type", "category", "categories"),
     "capacities": ("capacity", "capacities", "cap", "quota", "seat", "slot", "place", "vacancies"),
 }
-Request = dict[str, Any]  # A market, with `applicant` or `matching` where the spec needs them.
+APPLICANT_IF_TAKEN = "applicant if taken"  # The `extra` of a spec that is about any form of description.
+# A market, with `applicant` or `matching` where the spec needs them. Under the key `run`, a description is told what to
+# give: "menu", "both" for the menu and any matching, or a `Watch`.
+Request = dict[str, Any]
 
 
 class Crash(BaseException):
@@ -39,22 +43,34 @@ class Crash(BaseException):
         self.failure = Failure(reason, error=error, kind=kind, traceback=frames)
 
 
-def read_parameters(function: Callable[..., Any], extra: str | None) -> tuple[list[str], dict[str, str | None]]:
-    """The keys of a market that the function takes besides the lists, and its parameters that are never passed.
+class Parameters(NamedTuple):
+    keys: list[str]  # The keys of a market that the function takes besides the lists.
+    never_given: dict[str, str | None]  # Each parameter that is never passed, and the key that it may misname.
+    takes_applicant: bool
+    yields: bool
 
-    Each of the latter comes with the key that it may be a misnaming of. `extra` is what the spec passes besides the
-    market. Raises BadInput if the spec cannot call the function.
+
+def read_parameters(function: Callable[..., Any], extra: str | None) -> Parameters:
+    """`extra` is what the spec passes besides the market. Raises BadInput if the spec cannot call the function.
+
+    A function that needs an `applicant` is a menu description, and may stand where a matching is wanted.
     """
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         raise BadInput("the target's parameters cannot be read; wrap it in a Python function") from None
+    any_form = extra == APPLICANT_IF_TAKEN
+    if extra is None or any_form:
+        applicant = signature.parameters.get("applicant")
+        extra = "applicant" if applicant and (any_form or applicant.default is applicant.empty) else None
     keys = [key for together in _SETS_OF_KEYS if signature.parameters.keys() >= set(together) for key in together]
     try:
         given = signature.bind({}, {}, **dict.fromkeys([*keys, extra] if extra else keys)).arguments
     except TypeError:
         given = None
     if given is None or (extra and extra not in signature.parameters):
+        if any_form:
+            raise BadInput(f"the target takes {signature}. {forms.FORMS}")
         wanted = ", ".join(["preferences", "priorities", *filter(None, [extra])])
         optional = "; ".join(" together with ".join(together) for together in _SETS_OF_KEYS)
         raise BadInput(f"the target takes {signature}, but this spec calls f({wanted}). It may also take: {optional}")
@@ -65,7 +81,7 @@ def read_parameters(function: Callable[..., Any], extra: str | None) -> tuple[li
             never_given["**kwargs"] = None
         elif parameter.default is not parameter.empty and name not in given:
             never_given[name] = _nearest(name, unused)
-    return keys, never_given
+    return Parameters(keys, never_given, extra == "applicant", inspect.isgeneratorfunction(function))
 
 
 def _nearest(name: str, unused: list[tuple[str, ...]]) -> str | None:
@@ -83,15 +99,27 @@ def _nearest(name: str, unused: list[tuple[str, ...]]) -> str | None:
 
 def call(function: Callable[..., Any], request: Request) -> Any:
     """Returns the function's answer as JSON data. The kind of a Crash names its line, to tell crashes apart."""
-    keywords = {key: value for key, value in request.items() if key not in ("preferences", "priorities")}
     try:
-        return _as_json(function(request["preferences"], request["priorities"], **keywords))
+        return _answer(function, request)
+    except forms.WrongForm as why:
+        raise Crash("shape", f"The answer has the wrong shape: {why}.", str(why)) from None
     except (Exception, SystemExit) as error:
         kind = type(error).__name__
         if not isinstance(error, RecursionError):  # Its line is arbitrary, and would split one fault into many.
             kind += f" at {place_of(error)}"
         reason = "The target exited." if isinstance(error, SystemExit) else "The target raised an exception."
         raise Crash(kind, reason, describe(error), _traceback(error)) from None
+
+
+def _answer(function: Callable[..., Any], request: Request) -> Any:
+    run = request.get("run")
+    keywords = {key: value for key, value in request.items() if key not in ("preferences", "priorities", "run")}
+    lists = request["preferences"], request["priorities"]
+    if run is None:
+        return _as_json(function(*lists, **keywords))
+    if run in ("menu", "both"):
+        return forms.answers(function(*lists, **keywords), _as_json, lambda: run == "both")
+    return forms.watch_function(function, lists, keywords, run, _as_json)
 
 
 def _traceback(error: BaseException) -> str:
@@ -132,8 +160,7 @@ def _serve(reference: str, extra: str) -> None:
 
     try:
         function = load_function(reference)
-        keys, never_given = read_parameters(function, extra or None)
-        reply(keys=keys, never_given=never_given)
+        reply(parameters=read_parameters(function, extra or None))
     except BadInput as error:
         return reply(unloadable=str(error))
     for line in requests:

@@ -34,6 +34,9 @@ class Program(ABC):
         self.keys: list[str] | None = None  # The keys of a market that it takes besides the lists. None means all.
         # The parameters that are never passed, each with the key that it may be a misnaming of.
         self.never_given: dict[str, str | None] = {}
+        self.takes_applicant = False  # It is a Python function, and is given `applicant` on every call.
+        self.yields = False
+        self.calls = 0
         self.own_seconds = 0.0  # The total of its calls. Short calls show only once they add up to a tick.
         self._is_new = True
         self.grace = _FIRST_CALL_SECONDS  # Extra time for a first call, which may import or compile.
@@ -41,6 +44,7 @@ class Program(ABC):
     def ask(self, request: Request, wanted: str, seconds: float) -> Any:
         """Returns the answer as JSON data. Raises Crash, SetAside, or Silent when the time is up."""
         self.start()
+        self.calls += 1
         first, self._is_new = self._is_new, False
         watch = self._watch
         before = watch.seconds
@@ -85,7 +89,7 @@ class Function(Program):
     def __init__(self, target: Callable[..., Any], extra: str | None) -> None:
         super().__init__()
         self.target = target
-        self.keys, self.never_given = function.read_parameters(target, extra)
+        self.keys, self.never_given, self.takes_applicant, self.yields = function.read_parameters(target, extra)
         self._watch = Stopwatch()
 
     def _answer(self, request: Request, wanted: str, seconds: float) -> Any:
@@ -165,8 +169,7 @@ class PythonProgram(_Child):
         if "unloadable" in hello:
             self.stop()
             raise BadInput(hello["unloadable"])
-        self.keys = hello["keys"]
-        self.never_given = hello["never_given"]
+        self.keys, self.never_given, self.takes_applicant, self.yields = hello["parameters"]
         process.watch.settle()  # So that loading is not charged to the first call.
 
     def _reply(self, process: ChildProcess, wanted: str, seconds: float) -> Any:

@@ -9,11 +9,13 @@ chain already has her best stable partner, and is "terminal". Each institution m
 from collections.abc import Callable, Iterator
 
 from ...spec.markets.lists import Lists, Matching, Through, prefers
-from ..shared_steps import Pick, last
+from ..shared_steps import Pick, ProposalWatch, last
 from .ipda import ipda
 
 Watch = Callable[[Matching, set[str]], None]  # Sees the matching and the terminal applicants after each step.
 Chain = dict[str, str]  # The paper's V, in order: each applicant on it, with her institution.
+# Sees each step of the main loop: the chain before it, who would accept, and the chain and the matching after it.
+ChainWatch = Callable[[Chain, str | None, Chain, Matching], None]
 
 
 class NoInstitution(LookupError):
@@ -33,11 +35,19 @@ class Resuming(Through):
         return self.cursors[owner]
 
 
-def akl(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: Watch | None = None) -> Matching:
+def akl(
+    preferences: Lists,
+    priorities: Lists,
+    *,
+    pick: Pick = last,
+    watch: Watch | None = None,
+    on_proposal: ProposalWatch | None = None,
+    on_chain: ChainWatch | None = None,
+) -> Matching:
     priorities = Resuming(priorities)
-    match = ipda(preferences, priorities)
+    match = ipda(preferences, priorities, watch=on_proposal)
     terminal = {d for d, h in match.items() if h is None}
-    return improve(preferences, priorities, match, terminal, pick=pick, watch=watch)
+    return improve(preferences, priorities, match, terminal, pick=pick, watch=watch, on_chain=on_chain)
 
 
 def improve(
@@ -48,6 +58,7 @@ def improve(
     *,
     pick: Pick = last,
     watch: Watch | None = None,
+    on_chain: ChainWatch | None = None,
 ) -> Matching:
     """The main loop: improves `match` for the applicants until all are terminal."""
     if watch:
@@ -58,6 +69,7 @@ def improve(
         while chain:
             h = chain[next(reversed(chain))]
             d = _next_accepting_applicant(preferences, priorities, match, h)
+            before = dict(chain) if on_chain else chain
             if d is None or d in terminal:
                 terminal.update(chain)
                 chain = {}
@@ -67,6 +79,8 @@ def improve(
                 _write_rotation(preferences, match, chain, d)
             if watch:
                 watch(match, terminal)
+            if on_chain:
+                on_chain(before, d, chain, match)
     return match
 
 

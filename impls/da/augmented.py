@@ -10,7 +10,8 @@ A name in the augmented market is a role and a real name, such as "real d1", "tr
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...spec.markets.lists import NO_RULES, Lists, Matching, Score, Sides
-from .akl import akl
+from ..shared_steps import ProposalWatch
+from .akl import ChainWatch, akl
 
 
 class _Side:
@@ -57,7 +58,12 @@ def augment(preferences: Lists, priorities: Lists, i: str) -> Sides:
     return Sides(applicants, _Side(priorities, institutions, others, ranks, i))
 
 
+def menu_in(augmented: Sides, on_proposal: ProposalWatch | None = None, on_chain: ChainWatch | None = None) -> set[str]:
+    applicants, institutions = augmented
+    # The sides are flipped, so that applicants propose.
+    applicant_of: Matching = akl(institutions, applicants, on_proposal=on_proposal, on_chain=on_chain)
+    return {h.removeprefix("try ") for h, d in applicant_of.items() if h == d and h.startswith("try ")}
+
+
 def augmented_menu(preferences: Lists, priorities: Lists, i: str) -> set[str]:
-    applicants, institutions = augment(preferences, priorities, i)
-    applicant_of: Matching = akl(institutions, applicants)  # The sides are flipped, so that applicants propose.
-    return {h for h in priorities.agents if applicant_of[f"try {h}"] == f"try {h}"}
+    return menu_in(augment(preferences, priorities, i))

@@ -10,6 +10,7 @@ from itertools import takewhile
 from ...spec.markets.lists import Lists, Matching, Reporting, prefers
 from ...spec.rules import holders, rule_of
 from ...spec.rules.rule import Rule
+from ..shared_steps import ProposalWatch
 
 
 class _Proposer:
@@ -48,7 +49,8 @@ class _Proposer:
         return [h for h in (*better, own) if h is not None and h in self.institutions]
 
 
-def ipda_by_rule(preferences: Lists, priorities: Lists) -> Matching:
+def ipda_by_rule(preferences: Lists, priorities: Lists, *, watch: ProposalWatch | None = None) -> Matching:
+    """`watch` sees each offer that is accepted, and the tentative matching after it."""
     match: Matching = dict.fromkeys(preferences.agents)
     rules = {h: rule_of(priorities, h) for h in priorities.agents}
     proposers = {rule: _Proposer(rule, preferences, priorities) for rule in dict.fromkeys(rules.values())}
@@ -57,6 +59,8 @@ def ipda_by_rule(preferences: Lists, priorities: Lists) -> Matching:
         rule = waiting.popleft()
         for d, h in proposers[rule].choose(match).items():
             left, match[d] = match[d], h
+            if watch and left != h:
+                watch(h, d, match)
             if left is not None and rules[left] not in is_waiting:
                 waiting.append(rules[left])
                 is_waiting.add(rules[left])
@@ -64,7 +68,7 @@ def ipda_by_rule(preferences: Lists, priorities: Lists) -> Matching:
     return match
 
 
-def menu_by_rule(preferences: Lists, priorities: Lists, i: str) -> set[str]:
+def menu_by_rule(preferences: Lists, priorities: Lists, i: str, *, watch: ProposalWatch | None = None) -> set[str]:
     """The institutions that would take her, in the matching that is best for them while she lists nothing."""
-    match = ipda_by_rule(Reporting(preferences, i, ()), priorities)
+    match = ipda_by_rule(Reporting(preferences, i, ()), priorities, watch=watch)
     return {h for h, holder in holders(priorities, match.items()).items() if holder.would_reject(i, h) != i}

@@ -11,8 +11,8 @@ wrong without the repairs.
 from collections.abc import Callable, Iterable, Iterator
 
 from ...spec.markets.lists import Lists, Matching, Reporting, Through, prefers
-from ..shared_steps import MenuInOutcome, Pick, favourite, last
-from .akl import Resuming, improve
+from ..shared_steps import MenuInOutcome, Pick, ProposalWatch, favourite, last
+from .akl import ChainWatch, Resuming, improve
 from .ipda import ipda
 
 Node = tuple[str, str | None]  # An applicant, and the match that she gets back if this is unrolled.
@@ -47,6 +47,10 @@ class Dag:
 class Unroll:
     """One run of the description. Its methods follow the paper's procedures, and `watch` sees it after each step."""
 
+    # A subclass may set these, to see the steps of the two algorithms that this one calls.
+    on_proposal: ProposalWatch | None = None
+    on_chain: ChainWatch | None = None
+
     def __init__(
         self, preferences: Lists, priorities: Lists, i: str, *, pick: Pick = last, watch: Watch | None = None
     ) -> None:
@@ -61,7 +65,8 @@ class Unroll:
         self.proposer: str | None = None  # The paper's h.
 
     def phase_1(self) -> set[str]:
-        self.match = ipda(Reporting(self.preferences, self.i, ()), _UntilI(self.priorities, self.i, self.holding))
+        until_i = _UntilI(self.priorities, self.i, self.holding)
+        self.match = ipda(Reporting(self.preferences, self.i, ()), until_i, watch=self.on_proposal)
         self.menu = set(self.holding)
         while self.holding:
             h = self.proposer = self.holding.pop(self.pick(self.holding))
@@ -78,7 +83,7 @@ class Unroll:
 
     def phase_2(self) -> Matching:
         match, terminal = self.unroll_one_chain(favourite(self.preferences, self.i, self.menu))
-        return improve(self.preferences, self.priorities, match, terminal, pick=self.pick)
+        return improve(self.preferences, self.priorities, match, terminal, pick=self.pick, on_chain=self.on_chain)
 
     def show(self) -> None:
         if self.watch:

@@ -10,17 +10,20 @@ from collections.abc import Sequence
 from ...spec.markets.lists import Lists, Matching, Reporting
 from ...spec.rules import holders
 from ...spec.text.quoting import printable
+from ..shared_steps import ProposalWatch
 from .apda import da
 
 _FIRST_STEPS, _LAST_STEPS = 4, 3  # Of a long chain, only how it starts and how it comes back are told.
 
 
-def without_i(preferences: Lists, priorities: Lists, i: str) -> set[str]:
-    match = da(Reporting(preferences, i, ()), priorities)
+def without_i(preferences: Lists, priorities: Lists, i: str, *, watch: ProposalWatch | None = None) -> set[str]:
+    match = da(Reporting(preferences, i, ()), priorities, watch=watch)
     return {h for h, holder in holders(priorities, match.items()).items() if holder.would_reject(i, h) != i}
 
 
-def rejection_chain(preferences: Lists, priorities: Lists, i: str, h: str) -> list[tuple[str, str]]:
+def rejection_chain(
+    preferences: Lists, priorities: Lists, i: str, h: str, *, watch: ProposalWatch | None = None
+) -> list[tuple[str, str]]:
     """The proposals that follow when i proposes to h after everyone else has settled.
 
     Each is an applicant and an institution. The applicant is the one whom the previous proposal caused to be rejected.
@@ -30,9 +33,11 @@ def rejection_chain(preferences: Lists, priorities: Lists, i: str, h: str) -> li
     def i_last(unmatched: Sequence[str]) -> int:
         return -2 if unmatched[-1] == i and len(unmatched) > 1 else -1
 
-    def note(d: str, g: str, _: Matching) -> None:
+    def note(d: str, g: str, match: Matching) -> None:
         if proposals or d == i:
             proposals.append((d, g))
+        if watch:
+            watch(d, g, match)
 
     da(Reporting(preferences, i, (h,)), priorities, pick=i_last, watch=note)
     return proposals

@@ -6,14 +6,17 @@ departs from the printed description.
 """
 
 from ...spec.markets.lists import Lists, Matching
-from ..shared_steps import CycleWatch, MenuInOutcome
+from ..shared_steps import CycleWatch, MenuInOutcome, PointWatch
 
 
 class Trading:
     """The graph of who points to whom."""
 
-    def __init__(self, preferences: Lists, priorities: Lists, watch: CycleWatch | None = None) -> None:
-        self.preferences, self.priorities, self.watch = preferences, priorities, watch
+    def __init__(
+        self, preferences: Lists, priorities: Lists, watch: CycleWatch | None = None, points: PointWatch | None = None
+    ) -> None:
+        self.preferences, self.priorities = preferences, priorities
+        self.watch, self.points = watch, points
         self.seats = {h: priorities.seats(h) for h in priorities.agents}
         self.gone: Matching = {}  # The applicants who have left, with their matches.
         self.waiting: set[str] = set()  # i, and those whose arrows lead to her. They cannot leave in step 1.
@@ -73,6 +76,8 @@ class Trading:
             return None
         if h not in self.holder or self.holder[h] in self.gone:
             self.holder[h] = next(other for other in self.ranked[h] if other not in self.gone)
+        if self.points:
+            self.points(d, h, self.holder[h])
         return self.holder[h]
 
     def exhausted(self, d: str) -> None:

@@ -5,11 +5,18 @@ best remaining applicant. Following the arrows leads to a cycle, whose applicant
 """
 
 from ...spec.markets.lists import Lists, Matching, Sides
-from ..shared_steps import CycleWatch, Pick, last
+from ..shared_steps import CycleWatch, Pick, PointWatch, last
 
 
-def ttc(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: CycleWatch | None = None) -> Matching:
-    """`watch` sees each cycle as it leaves, and each applicant who leaves unmatched."""
+def ttc(
+    preferences: Lists,
+    priorities: Lists,
+    *,
+    pick: Pick = last,
+    watch: CycleWatch | None = None,
+    points: PointWatch | None = None,
+) -> Matching:
+    """`watch` sees each cycle as it leaves, and each applicant who leaves unmatched. `points` sees each arrow."""
     match: Matching = {}
     free_seats = {h: priorities.seats(h) for h in priorities.agents}
     wishes = {d: preferences.read(d) for d in preferences.agents}
@@ -38,6 +45,8 @@ def ttc(preferences: Lists, priorities: Lists, *, pick: Pick = last, watch: Cycl
             d = next(reversed(path))
             h = applicant_points(d)
             following = d if h is None else institution_points(h)  # With nowhere to point, she is a cycle by herself.
+            if points and h is not None:
+                points(d, h, following)
             if following not in path:
                 path[following] = None
                 continue

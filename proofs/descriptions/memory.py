@@ -1,6 +1,6 @@
 """Checks the paper's claims about memory: its descriptions need only linear memory, and some kinds must need more.
 
-The first (def:preference-linear) is measured, by `harness/specs/watchers.py`. `da.remember-all` keeps every list that
+The first (def:preference-linear) is measured, just as for a user's description. `da.remember-all` keeps every list that
 it reads, so it must come out as quadratic. That shows that the measurement can tell the two apart.
 
 For the second (thrm:MTR-DA-LB), the paper builds a family of markets in which some applicants may keep or drop certain
@@ -9,12 +9,16 @@ menu. It must also remember them, since i's report can make any one of them matt
 are checked at one size. Each optional entry is an unknown for the solver, so that one query covers the whole family.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from itertools import product
 from math import factorial
 
+from ...harness.check.measuring import measure
+from ...harness.markets.space import Space
 from ...harness.result import Result
-from ...harness.specs.watchers import CLAIMED, exponent, peak
+from ...harness.specs.linear_memory import NOT_LINEAR, SIZES
+from ...harness.targets.target import BuiltIn
+from ...harness.watchers.memory import TOTAL
 from ...impls import IMPLEMENTATIONS
 from ...oracles.solving.circuit import TRUE, Literal
 from ...oracles.solving.ground import Ground
@@ -26,30 +30,30 @@ from ...spec.text.errors import NoConclusion
 from ...spec.vocabulary import Applicant, Institution, da, matched, only, reporting
 from ..bounded.confirming import require_consistent
 from ..bounded.sweep import is_possible
-from ..claim import ClaimRun
+from ..claim import ONE_SEAT, ClaimRun
 from ..variables import h, i, m
+from .classes import CLAIMED
 
-SIZES = (16, 32, 64, 128, 256)  # Each is twice the last, so they are evenly spaced for a fit on a log scale.
-# An exponent below the first counts as linear, and one above the second as quadratic. A fit on such small markets is
-# not exactly 1 or 2, so both leave room.
-LINEAR, QUADRATIC = 1.25, 1.5
 _REMEMBER_ALL = "da.remember-all"
 
 
-def out_of_bounds(exponents: Mapping[str, float]) -> list[str]:
-    return [name for name, k in exponents.items() if not (k > QUADRATIC if name == _REMEMBER_ALL else k < LINEAR)]
-
-
 def linear_memory(run: ClaimRun) -> Result:
-    exponents = {name: round(exponent(IMPLEMENTATIONS[name], SIZES), 2) for name in CLAIMED}
-    linear = [k for name, k in exponents.items() if name != _REMEMBER_ALL]
+    n = SIZES[-1] if run.settings.deep else SIZES[-2]
+    space, seed = Space((n, n), ONE_SEAT), run.settings.solving.seed
+    results = {name: measure(name, BuiltIn(IMPLEMENTATIONS[name]), space, seed) for name in CLAIMED}
+    for name, result in results.items():
+        if result.verdict == "unknown":
+            return run.result("unknown", result.engine, f"{name}: {result.scope}")
+        if (result.verdict == "refuted") != (name == _REMEMBER_ALL):
+            why = result.counterexample.reason if result.counterexample else result.scope
+            return run.result("refuted", result.engine, f"{name}: {why}")
+    exponents = {name: result.figures["exponent"] for name, result in results.items() if name != _REMEMBER_ALL}
     scope = (
-        f"complete lists, n = {SIZES[0]} to {SIZES[-1]}: state grows with exponents of {min(linear)} to {max(linear)}"
-        f", and {exponents[_REMEMBER_ALL]} for {_REMEMBER_ALL}"
+        f"complete lists, n up to {n}: memory grows with exponents of {min(exponents.values())} to "
+        f"{max(exponents.values())}, and faster than n^{NOT_LINEAR} for {_REMEMBER_ALL}"
     )
-    if off := out_of_bounds(exponents):
-        return run.result("refuted", "observation", f"{scope}; out of bounds: {', '.join(off)}", figures=exponents)
-    return run.result("sampled", "observation", scope, runs=2 * len(SIZES) * len(CLAIMED), figures=exponents)
+    runs = sum(result.runs or 0 for result in results.values())
+    return run.result("sampled", "observation", scope, runs=runs, figures=exponents)
 
 
 Entry = tuple[str, str]  # An applicant, and an institution that she may or may not list.
@@ -135,7 +139,8 @@ def _lemma(run: ClaimRun, family: HardFamily, optional: list[Entry], facts: Iter
     solver = run.settings.solving.solver
     if why := first_false(run, family, optional, facts):
         return run.result("refuted", solver, why)
-    bits, cells = len(family.links), peak(IMPLEMENTATIONS["da.remember-all"], family.market(), "i")
+    bits = len(family.links)
+    cells = BuiltIn(IMPLEMENTATIONS[_REMEMBER_ALL]).observe(family.market(), "i", "memory").cells[TOTAL]
     note = note.format(bits=bits, cells=cells, matching=factorial(family.n).bit_length())
     scope = f"the whole family at n = {family.n} (2^{len(optional)} profiles); {note}"
     figures = {"n": family.n, "bits_forced": bits, "cells_kept_by_remember_all": cells}
