@@ -120,7 +120,7 @@ def large(spec: Spec, plain: Sequence[Market]) -> None:
 
 
 def main(names: Sequence[str]) -> None:
-    specs = [SPECS[name] for name in names or SPECS]
+    specs = [SPECS[name] for name in names or SPECS if not SPECS[name].watched]  # Watching is the target's own time.
     print(f"{'2x2 to 6x4':26} {'kind':7} {'making':>6} {'judging':>7} {'calls':>6}")
     for spec in specs:
         small(spec)

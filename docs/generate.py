@@ -1,4 +1,4 @@
-"""Rewrites the parts of the docs that come from the ledger, after running every claim.
+"""Rewrites the parts of the docs that come from the ledger, after running every claim. With Chromium, also the picture.
 
 python docs/generate.py
 """
@@ -6,11 +6,13 @@ python docs/generate.py
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from matchproof.app.reports import property_table
@@ -47,6 +49,7 @@ TRUSTED = [
         for name in ("vocabulary", "choice", "rules/seats", "definitions", "mechanisms", "certificates")
     ),
 ]
+MATCHPROOF = Path(sys.executable).with_name("matchproof")
 CLASSES = {Markets.ONE_SEAT: "one seat", Markets.SEATS: "seats", Markets.ANY_RULE: "any rule"}
 FORMS = "menu", "outcome", "menu-in-outcome"
 
@@ -149,9 +152,21 @@ def pages(results: Results) -> dict[Path, str]:
     return {file: marked.sub(lambda it: f"{it[1]}\n{parts[it[2]]}\n\n{it[3]}", file.read_text()) for file in files}
 
 
+def picture(chromium: str) -> None:
+    """The page of the paper's pitfall, at the step where the first rejection cycle closes."""
+    with TemporaryDirectory() as folder:
+        page, market = Path(folder) / "page.html", ROOT / "examples" / "markets" / "pitfall.json"
+        menu = [MATCHPROOF, "menu", market, "--applicant=i", "--mechanism=da.without-i", "--html", page, "--json"]
+        steps = json.loads(subprocess.run(menu, capture_output=True, check=True).stdout)["steps"]
+        step = next(number for number, sentence in enumerate(steps, 1) if "rejection cycle" in sentence)
+        flags = "--headless --no-sandbox --disable-background-networking --hide-scrollbars --window-size=900,460"
+        shot = [f"--user-data-dir={folder}", f"--screenshot={ROOT / 'docs' / 'steps.png'}", f"{page.as_uri()}#{step}"]
+        subprocess.run([chromium, *flags.split(), *shot], capture_output=True, check=True)
+
+
 if __name__ == "__main__":
-    ran = subprocess.run(
-        [Path(sys.executable).with_name("matchproof"), "prove", "--json"], stdout=subprocess.PIPE, check=True
-    )
+    if chromium := shutil.which("chromium"):
+        picture(chromium)
+    ran = subprocess.run([MATCHPROOF, "prove", "--json"], stdout=subprocess.PIPE, check=True)
     for page, text in pages({result["name"]: result for result in json.loads(ran.stdout)["results"]}).items():
         page.write_text(text)

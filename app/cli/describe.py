@@ -59,16 +59,17 @@ def describe(
         console.emit({"form": found.form, "results": [it.to_json() for it in found.results], "criteria": criteria})
     else:
         _show(found, target)
-    if found.results[0].verdict == "refuted":
+    if found.has_a_wrong_answer:
         raise Exit(1)
-    raise Exit(3 if found.is_impossible or any(it.holds is None for it in found.criteria.values()) else 0)
+    unsettled = [it.holds is None for it in found.criteria.values()] + [it.verdict == "unknown" for it in found.results]
+    raise Exit(3 if found.is_impossible or any(unsettled) else 0)
 
 
 def _show(found: "Description", target: str) -> None:
     console.say(f"{target} has the {found.form} form, and is judged as a description of {found.mechanism}.", "")
     rows = ([name, _ANSWERS[criterion.holds], criterion.why] for name, criterion in found.criteria.items())
     console.table(["criterion", "holds", "why"], rows)
-    if found.is_under_the_theorem and found.results[0].verdict != "refuted":
+    if found.is_under_the_theorem and not found.has_a_wrong_answer:
         console.say("", _by_the_theorem(found))
     for result in found.results:
         console.show(f"\n{text.result(result, with_warnings=False)}")

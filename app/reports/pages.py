@@ -1,6 +1,7 @@
 """Fills in the HTML pages for results and for the answers of `exists`.
 
-A page is one file that can be mailed or archived: it uses no network and no script, and every name in it is escaped.
+A page is one file that can be mailed or archived: it uses no network, and every name in it is escaped. Only the page of
+`steps_page.py` has a script.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,6 @@
-"""Descriptions of DA with one fault each. The first line of each docstring names the spec that refutes it."""
+"""Descriptions with one fault each. The first line of each docstring names the spec that refutes it."""
 
-from right import Lists, Matching, MenuThenMatching, menu, prefers, traditional
+from right import Lists, Matching, MenuThenMatching, in_turn, menu, prefers, trading, traditional
 
 PROPOSALS: list[tuple[str, str]] = []
 
@@ -48,3 +48,18 @@ def keeps_a_diary(preferences: Lists, priorities: Lists) -> Matching:
                 held[h] = d
                 break
     return {d: h for h, d in held.items()}
+
+
+def trades_too_little(preferences: Lists, priorities: Lists, applicant: str) -> MenuThenMatching:
+    """ttc-menu-in-outcome: it shows her only the institutions that rank her first, though she could trade for more."""
+    right = trading(preferences, priorities, applicant)
+    yield {h for h in next(right) if priorities[h][0] == applicant}
+    return (yield from right)
+
+
+def shows_too_soon(preferences: Lists, priorities: Lists, applicant: str) -> MenuThenMatching:
+    """sd-menu-in-outcome: it shows her the menu before those ahead of her have chosen."""
+    yield set(priorities)
+    right = in_turn(preferences, priorities, applicant)
+    next(right)
+    return (yield from right)

@@ -33,6 +33,7 @@ Form = Literal["outcome", "menu", "menu-in-outcome"]
 RUNS = 2000  # For each search, by default. There are up to four, and together they should take under a minute.
 OUTCOME, MENU, MEMORY = "gives the outcome", "contains a menu description", "linear memory"
 FOUR_CRITERIA = OUTCOME, MENU, descriptions.PROPOSING[0], MEMORY
+_OF_CLASSES = *descriptions.PROPOSING, linear_memory.NAME
 _PROBES = 60  # Markets on which to learn the form, and whether a menu step reads her list.
 
 
@@ -51,6 +52,12 @@ class Description:
     @property
     def results(self) -> list[Result]:
         return [result for _, result in self.checks]
+
+    @property
+    def has_a_wrong_answer(self) -> bool:
+        """To read her list too early is to be in another class, and is not a wrong answer."""
+        found = (result.counterexample for result in self.results if result.against not in _OF_CLASSES)
+        return any(it and it.kind != descriptions.TOO_EARLY for it in found)
 
     @property
     def is_impossible(self) -> bool:
@@ -161,6 +168,9 @@ def describe(asked: CheckOptions, mechanism: str | None, progress: Progress) -> 
             criteria[MENU] = Criterion(None, "not settled, since the search ended at the wrong matching")
         else:
             criteria[OUTCOME] = judged(_spec_for("outcome", mechanism))
+        if found.kind == descriptions.TOO_EARLY:
+            criteria[MENU] = Criterion(False, "it reads her own list before it gives her menu")
+            judged(_spec_for("menu", mechanism))
     applicants, institutions = descriptions.PROPOSING
     criteria[applicants] = judged(applicants)
     other_side = judged(institutions)

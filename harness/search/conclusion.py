@@ -254,9 +254,11 @@ def _smallest(sizes: Sequence[Size]) -> str:
 def _sampled(coverage: Coverage) -> str:
     preferences = f"{counted(coverage.longest_preference, 'name')} on an applicant's list"
     priorities = f"{coverage.longest_priority:,} on an institution's"
-    seats = f"{counted(coverage.most_seats, 'seat')} at one institution"
-    largest = show_size(coverage.largest)
-    return f"sampled up to {largest} {_AXES}; some markets had {preferences}, {priorities} or {seats}"
+    seats = f"{coverage.most_seats:,} seats at one institution"
+    extremes = (
+        f"{preferences}, {priorities} or {seats}" if coverage.most_seats > 1 else f"{preferences} or {priorities}"
+    )
+    return f"sampled up to {show_size(coverage.largest)} {_AXES}; some markets had {extremes}"
 
 
 def _uncounted(result: Result) -> list[str]:

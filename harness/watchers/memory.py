@@ -176,7 +176,7 @@ class Peaks:
         for frame in reversed(frames):
             code, variables = frame.f_code, frame.f_locals
             count.seen.add(id(variables))
-            if not code.co_filename.startswith(_WATCHERS):
+            if is_description(code.co_filename) or not is_ours(code.co_filename):
                 count.add((f"`{name}` in {code.co_name}", value) for name, value in variables.items() if name != ".0")
             if self._is_own(code.co_filename):
                 count.add(count.globals_of(code, frame.f_globals))

@@ -14,13 +14,13 @@ from pathlib import Path
 from types import FrameType
 from typing import Literal, NamedTuple
 
-from ... import impls
+from ...impls import mechanism
 from ...spec.markets.lists import Lists, Score, Sides, Through
 from ..targets.user_code import is_ours, is_standard
 
 APPLICANTS, INSTITUTIONS = 0, 1  # The two sides, in the order of `Sides`.
 How = Literal["read", "end", "look-up", "length"]  # "end" is a read that finds no more entries.
-_BUILT_IN = os.path.dirname(impls.__file__) + os.sep
+_BUILT_IN = os.path.dirname(mechanism.__file__) + os.sep
 
 
 class Access(NamedTuple):

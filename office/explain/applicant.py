@@ -88,7 +88,7 @@ def _for_users_mechanism(case: Case) -> tuple[str, dict[str, str]]:
             return "You got it."
         if h in case.menu:
             return f"You ranked your match, {case.match}, higher. This place was on your menu too."
-        return "You could not have got it with any list: every possible list was tried."
+        return "It was not on your menu: you could not have got it with any list."
 
     summary = f"Your menu is every place that you could have got with some list. {_result_sentence(case)}"
     return summary, {h: reason(h) for h in case.market.preferences[case.i]}

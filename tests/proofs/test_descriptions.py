@@ -8,13 +8,21 @@ import pytest
 from conftest import complete_markets
 
 from matchproof import menu, run
-from matchproof.harness.specs import watchers
+from matchproof.harness.watchers.reads import APPLICANTS, INSTITUTIONS
 from matchproof.impls import IMPLEMENTATIONS, sd
 from matchproof.impls.da import akl, apda, augmented, unroll
 from matchproof.impls.da import menu as da_menu
 from matchproof.impls.mechanism import Implementation
 from matchproof.proofs.claim import ClaimRun, Settings
-from matchproof.proofs.descriptions import contracts, extensive_form, impossible, invariants, memory, random_market
+from matchproof.proofs.descriptions import (
+    classes,
+    contracts,
+    extensive_form,
+    impossible,
+    invariants,
+    memory,
+    random_market,
+)
 from matchproof.spec.markets.lists import Through
 from matchproof.spec.markets.market import Market, sides_of
 from matchproof.spec.text.errors import NoConclusion
@@ -30,7 +38,7 @@ def peeks(preferences, priorities, i):
 
 
 def reads_twice(preferences, priorities):
-    next(preferences.read(preferences.agents[0]), None)
+    list(preferences.read(preferences.agents[0]))
     return apda.da(preferences, priorities)
 
 
@@ -42,20 +50,22 @@ def hoards(preferences, priorities):
 @pytest.mark.parametrize(
     ("implementation", "side", "words"),
     [
-        (Implementation("peeks", "", menu_step=peeks), watchers.INSTITUTIONS, "reads d1's own list"),
-        (Implementation("twice", "", reads_twice), watchers.APPLICANTS, "reads a list twice"),
-        (IMPLEMENTATIONS["da.akl"], watchers.APPLICANTS, "is not applicant-proposing"),
-        (IMPLEMENTATIONS["da.brute-force"], watchers.APPLICANTS, "is not applicant-proposing"),
+        (Implementation("peeks", "", menu_step=peeks), INSTITUTIONS, "d1's list before it has given her menu"),
+        (Implementation("twice", "", reads_twice), APPLICANTS, "twice is not in its class"),
+        (IMPLEMENTATIONS["da.akl"], APPLICANTS, "it looks up h"),
+        (IMPLEMENTATIONS["da.brute-force"], APPLICANTS, "An applicant-proposing description reads"),
     ],
 )
 def test_a_cheating_description_is_caught(implementation, side, words):
-    assert words in counterexample_to(watchers.InItsClass([(implementation, side)])).reason
+    assert words in counterexample_to(classes.InItsClass([(implementation, side)])).reason
 
 
-def test_a_hoarding_description_is_caught():
-    slopes = {"honest": watchers.exponent(IMPLEMENTATIONS["da.traditional"], (16, 32, 64))}
-    slopes["hoards"] = watchers.exponent(Implementation("hoards", "", hoards), (16, 32, 64))
-    assert memory.out_of_bounds(slopes) == ["hoards"]
+def test_a_hoarding_description_is_caught(monkeypatch):
+    monkeypatch.setattr(memory, "CLAIMED", ["hoards"])
+    monkeypatch.setitem(IMPLEMENTATIONS, "hoards", Implementation("hoards", "", hoards))
+    result = memory.linear_memory(ClaimRun("x"))
+    assert result.verdict == "refuted"
+    assert "`diary` in hoards" in result.scope
 
 
 def test_akl_invariants_reject_stopping_early():

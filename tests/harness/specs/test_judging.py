@@ -87,7 +87,7 @@ def test_a_spec_refuses_a_target_whose_only_rule_it_does_not_know():
         space_for(Space(), SPECS["ttc"], (*PLAIN, "shared"))
 
 
-@pytest.mark.parametrize("name", SPECS)
+@pytest.mark.parametrize("name", [name for name, spec in SPECS.items() if not spec.watched])
 def test_a_spec_says_roughly_how_often_it_calls_the_target(name):
     spec, calls, rng = SPECS[name], count(), Random(0)
     right = spec.mechanism or MECHANISMS["sd"]
