@@ -63,10 +63,16 @@ def _part(market: Market, space: Space, n: int) -> Market:
     return conform(in_order(market, list(market.preferences)[:n], list(market.priorities)[:n]), space.assume, Random(0))
 
 
+def _above_constant(cells: Cells, variable: str, n: int) -> int:
+    """The total is summed variable by variable, since a constant may be held at another moment than the rest."""
+    if variable == TOTAL:
+        return sum(_above_constant(cells, name, n) for name in cells[n] if name not in (TOTAL, UNNAMED))
+    return cells[n].get(variable, 0) - min(held.get(variable, 0) for held in cells.values())
+
+
 def _exponents(cells: Cells, variable: str, sizes: list[int]) -> list[float]:
     """The variable's exponent from each of these sizes to the next."""
-    constant = min(held.get(variable, 0) for held in cells.values())
-    points = [(n - min(cells), max(1, cells[n].get(variable, 0) - constant)) for n in sizes]
+    points = [(n - min(cells), max(1, _above_constant(cells, variable, n))) for n in sizes]
     return [log(more / less) / log(larger / smaller) for (smaller, less), (larger, more) in pairwise(points)]
 
 
