@@ -76,7 +76,7 @@ def _exponents(cells: Cells, variable: str, sizes: list[int]) -> list[float]:
     return [log(more / less) / log(larger / smaller) for (smaller, less), (larger, more) in pairwise(points)]
 
 
-def _grower(cells: Cells, sizes: list[int]) -> str | None:
+def _grower(cells: Cells, sizes: list[int], cells_an_agent: int = _CELLS_AN_AGENT) -> str | None:
     """The first variable that grows too fast over both doublings of these three sizes.
 
     If only the total does, it is the variable that has gained most.
@@ -84,7 +84,7 @@ def _grower(cells: Cells, sizes: list[int]) -> str | None:
     first, _, n = sizes
     gained = {name: held - cells[first].get(name, 0) for name, held in cells[n].items() if name != TOTAL}
     for name in sorted(gained, key=lambda name: name == UNNAMED):
-        if gained[name] >= _CELLS_AN_AGENT * n and min(_exponents(cells, name, sizes)) > NOT_LINEAR:
+        if gained[name] >= cells_an_agent * n and min(_exponents(cells, name, sizes)) > NOT_LINEAR:
             return name
     return max(gained, key=gained.__getitem__) if min(_exponents(cells, TOTAL, sizes)) > NOT_LINEAR else None
 
@@ -135,6 +135,9 @@ def _linear_exponent(cells: Cells, available: tuple[int, int]) -> float:
         if held >= _ROOM_TO_HIDE and variable not in (TOTAL, UNNAMED):
             why = f"{variable} holds {held:,} cells even at {tiny}x{tiny}, which is room enough to hide the lists"
             raise NoConclusion(printable(f"{why}; let it start small"))
+    if variable := _grower(cells, sizes[-3:], _CELLS_AN_AGENT // 2):
+        why = f"is still too small to be judged at n = {sizes[-1]}"
+        raise NoConclusion(printable(f"what it keeps in {variable} seems to grow too fast, but {why}"))
     (exponent,) = _exponents(cells, TOTAL, [sizes[-4:][0], sizes[-1]])  # A wide span evens out the luck of the looks.
     if exponent >= LINEAR:
         between = f"neither below {LINEAR}, which counts as linear, nor steadily above {NOT_LINEAR}"
