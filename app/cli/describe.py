@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from ...spec.text.quoting import listing
 from ..reports import text
 from . import console
-from .check_table import Assume, Timeout
+from .check_table import Assume, Size, Timeout
 from .options import Json, Seed, searching
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def describe(
     target: Annotated[str, Argument(metavar="TARGET", help=_TARGET)],
     mechanism: Annotated[str | None, Option(metavar="NAME", help=_MECHANISM)] = None,
     assume: Assume = None,
+    size: Size = None,
     runs: Annotated[int | None, searching(metavar="N", min=1, help=_RUNS)] = None,
     timeout: Timeout = 2,
     seed: Seed = 0,
@@ -46,7 +47,7 @@ def describe(
     from ..api.checking import space_of
     from ..api.replay import with_commands
 
-    space = space_of(None, None, assume or ())
+    space = space_of(size, None, assume or ())
     asked = CheckOptions(target, ("da",), space=space, timeout=timeout, seed=seed, runs=runs)
     with console.progress() as progress:
         found = judge(asked, mechanism, progress)

@@ -41,6 +41,11 @@ class Board(NamedTuple):
         keys = (key for a, h in pairs if h for key in ((APPLICANTS, a, h), (INSTITUTIONS, h, a)))
         return [self.numbers[key] for key in keys if key in self.numbers]
 
+    def of_arrows(self, graph: Graph | None) -> list[int]:
+        """The numbers of the entries to which agents point."""
+        arrows = graph.arrows if graph and not graph.is_dag else ()
+        return [self.numbers[side, owner, name] for (side, owner), (_, name) in arrows]
+
 
 class Drawing(NamedTuple):
     graph: Graph
@@ -124,6 +129,7 @@ def steps_page(recording: Recording, title: str, pitfall: Sequence[str] = ()) ->
                     "board": list(boards).index(id(scene.sides)),
                     "drawing": list(drawings).index(step.graph) if step.graph else None,
                     "read": [board.numbers[read.side, read.owner, read.name or ""] for read in step.reads],
+                    "pointed": board.of_arrows(step.graph),
                     **{mark: board.of_pairs(some) for mark, some in pairs.items()},
                 }
             )

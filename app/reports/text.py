@@ -12,6 +12,7 @@ from ...harness.markets.space import show_size
 from ...harness.result import Counterexample, FailedStep, Result
 from ...harness.specs.descriptions import OUT_OF_ORDER, TOO_EARLY
 from ...harness.specs.linear_memory import GROWS
+from ...harness.specs.linear_memory import NAME as LINEAR_MEMORY
 from ...spec.markets.market import Market, as_json, size_of
 from ...spec.rules import kinds_in
 from ...spec.text.quoting import counted, listing, printable
@@ -114,7 +115,7 @@ def kind_of(found: Counterexample) -> str:
 def title(found: Counterexample) -> str:
     engine = f", found by {found.found_by}" if found.found_by else ""
     how_small = "no market with fewer agents fails" if found.minimal else "shrunk, but a smaller one may fail too"
-    if found.kind == GROWS:
+    if found.against == LINEAR_MEMORY:
         how_small = "measured on its first n applicants and institutions"
     return f"{kind_of(found)} at {show_size(size_of(found.market))}, against {found.against}{engine} ({how_small})"
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from ...harness.targets.own_mechanism import OwnMechanism, asking
 from ...harness.watchers.observation import observe_built_in
-from ...impls import boston, sd
+from ...impls import MECHANISMS, boston, sd
 from ...impls.da import akl, apda, augmented, by_rule, ipda, menu, unroll, without_i
 from ...impls.mechanism import Algorithm, Implementation, Mechanism
 from ...impls.shared_steps import favourite
 from ...impls.ttc import menu_in_outcome, traditional
 from ...spec.markets.lists import Matching, Sides
-from ...spec.markets.market import Market, sides_of
+from ...spec.markets.market import Market, as_json, sides_of
 from ...spec.text.errors import BadInput, NoConclusion
 from . import appendix, proposals, trading
 from .reads import by_reads
@@ -99,6 +99,14 @@ def _whole(recording: Recording, for_one: ForOne, sides: Sides, first: str) -> M
     return match
 
 
+def _recording(algorithm: Algorithm, market: Market) -> Recording:
+    mechanism = MECHANISMS[algorithm.mechanism] if isinstance(algorithm, Implementation) else algorithm
+    recording = Recording(is_strategyproof=mechanism.strategyproof)
+    if {"lottery", "institution_order"} & as_json(market).keys():
+        recording.preface = "Any ties in the lists have first been broken, by the order that the market gives."
+    return recording
+
+
 def _require_same(shown: object, computed: object) -> None:
     if shown != computed:
         raise NoConclusion("--steps: the run that was recorded ended differently from an ordinary run")
@@ -107,7 +115,7 @@ def _require_same(shown: object, computed: object) -> None:
 def steps_of_run(algorithm: Algorithm, market: Market, applicant: str | None) -> tuple[Matching, Recording]:
     _require_small(market)
     computed = algorithm.run(sides_of(market), applicant)
-    recording, sides = Recording(), sides_of(market)
+    recording, sides = _recording(algorithm, market), sides_of(market)
     first = applicant or sides.preferences.agents[0]
     if isinstance(algorithm, OwnMechanism):
         _require_same(_whole(recording, _own(recording, algorithm), sides, first), computed)
@@ -128,7 +136,7 @@ def steps_of_run(algorithm: Algorithm, market: Market, applicant: str | None) ->
 def steps_of_menu(algorithm: Algorithm, market: Market, i: str) -> tuple[Set[str], Recording]:
     _require_small(market)
     computed = algorithm.menu(sides_of(market), i)
-    recording, sides = Recording(), sides_of(market)
+    recording, sides = _recording(algorithm, market), sides_of(market)
     if isinstance(algorithm, OwnMechanism):
         if not algorithm.program.takes_applicant:
             raise BadInput(f"--steps: {algorithm.name} takes no `applicant`, so it has no steps to a menu; use `run`")

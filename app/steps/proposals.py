@@ -40,7 +40,11 @@ class _Applications:
         words = f"{d} proposes to {h}, which tentatively accepts her."
         if out:  # With shared seats, another institution may have to reject her.
             left = self.recording.matching[out]
-            words = words[:-1] + (f" and rejects {out}." if left == h else f", so that {left} must reject {out}.")
+            assert left
+            words = words[:-1] + (f" and rejects {out}" if left == h else f", so that {left} must reject {out}")
+            words += (
+                f", since {_why_not(self.sides, match, out, left)}." if left in self.sides.priorities.rules else "."
+            )
         start = max((at for at, (a, _) in enumerate(self.chain) if a == out), default=None)
         if start is None:
             return self.recording.say(words, match, [(d, h)])
@@ -130,6 +134,7 @@ def pitfall(recording: Recording, sides: Sides, i: str) -> Set[str]:
 def _rejection_cycle(recording: Recording, sides: Sides, i: str, h: str) -> None:
     lists = recording.scene(Scene(f"What happens if {i} does propose to {h}", sides.reporting(i, (h,))))
     tell = _Applications(recording, sides)
+    recording.preface = f"Start from the hypothetical matching, and suppose that {i} lists only {h}."
 
     def from_her_turn(d: str, g: str, match: Matching) -> None:
         if d == i:

@@ -45,7 +45,9 @@ class Scene:
 class Recording:
     """A narrator calls `scene`, runs the algorithm on the lists that it returns, and calls `say` at each step."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_strategyproof: bool = True) -> None:
+        self.is_strategyproof = is_strategyproof
+        self.preface = ""  # A sentence that opens the next step.
         self.scenes: list[Scene] = []
         self.matching: Matching = {}
         self.graph: Graph | None = None
@@ -79,6 +81,7 @@ class Recording:
             self.matching = dict(matching)
         read = [access for access in (*self._watcher.log, *reads) if access.how == "read"]
         self._watcher.log.clear()
+        sentence, self.preface = f"{self.preface} {sentence}" if self.preface else sentence, ""
         self.scenes[-1].steps.append(Step(sentence, read, self.matching, tuple(focus), tuple(cycle), self.graph))
 
 
@@ -102,7 +105,11 @@ def in_order(sides: Sides, institutions: Iterable[str]) -> list[str]:
 
 def say_menu(recording: Recording, sides: Sides, i: str, menu: Iterable[str]) -> None:
     listed = in_order(sides, menu)
-    if listed:
+    if listed and not recording.is_strategyproof:
+        words = (
+            f"So {i}'s menu is {joined(listed)}. Some list gets her each, but her true one may not get her the best."
+        )
+    elif listed:
         words = f"So {i}'s menu is {joined(listed)}. She gets whatever she ranks highest on it, if she lists any of it."
     else:
         words = f"So {i}'s menu is empty. No list would get her a place."

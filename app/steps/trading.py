@@ -35,7 +35,7 @@ class _Arrows:
         self.arrows |= new
         self.draw()
         words = f"{d} points to {h}, her favourite of those that remain open to her"
-        self.recording.say(f"{words}, and {h} points to {following}.", focus=[(d, h)])
+        self.recording.say(f"{words}, and {h} points to {following}.")
 
     def leave(self, leaving: Matching) -> None:
         pairs = [(d, h) for d, h in reversed(leaving.items()) if h]

@@ -130,7 +130,8 @@ def _criterion(result: Result) -> Criterion:
     if found is None:
         return Criterion(None if result.verdict == "unknown" else True, f"{result.verdict}, against {result.against}")
     if found.error is not None:
-        return Criterion(None, f"it gave no usable answer, against {result.against}")
+        holds = None if result.against in _OF_CLASSES else False
+        return Criterion(holds, f"it gave no usable answer on some market, against {result.against}")
     return Criterion(False, f"refuted, against {result.against}")
 
 

@@ -46,6 +46,6 @@ def measure(name: str, target: Target, space: Space, seed: int = 0, progress: Pr
     exponent = round(max(growth.exponent for growth in passed), 2)
     largest = min(size_of(growth.market)[0] for growth in passed)
     extent = f"{kinds}, measured on {len(passed)} kinds of n x n market, each up to at least n = {largest}"
-    scope = f"{extent}: what it keeps grows at most as n^{exponent:.2f}"
+    scope = f"{extent}: what it keeps in Python objects grows at most as n^{exponent:.2f}"
     runs = sum(growth.runs for growth in passed)
     return Result(name, "sampled", _ENGINE, scope, runs=runs, figures={"exponent": exponent}, one_seat=True)

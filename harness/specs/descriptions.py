@@ -35,8 +35,7 @@ def what_it_does(access: Access) -> str:
 
 def _at_its_line(access: Access, words: str, kind: str) -> Failure:
     reason = printable(f"At {access.place}, it {what_it_does(access)}{words}")
-    line = printable(f"{access.place}: {access.code[:120]}")
-    return Failure(reason, kind=kind, traceback=line if access.code else None)
+    return Failure(reason, kind=kind, traceback=access.frames or None)
 
 
 def out_of_order(seen: Observation, side: int) -> Failure | None:

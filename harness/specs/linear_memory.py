@@ -33,6 +33,7 @@ SIZES = (8, 16, 32, 64, 128, 256)
 # The paper allows n log n, whose exponent is about 1.2 at these sizes.
 LINEAR, NOT_LINEAR = 1.25, 1.5
 _TINY = 2
+_TIERS = 4  # An agent is rejected by each tier above her own, so most of the lists are read.
 _LEAST_FOR_A_PASS = 64  # On smaller markets, n^2 bits are no more than a few lists of names.
 _MOST_WORK = 500_000  # After a run with more calls and returns, the next size would take too many seconds.
 _CELLS_AN_AGENT = 8  # A variable that holds fewer for each applicant is too small to be judged by itself.
@@ -51,11 +52,17 @@ class Growth(NamedTuple):
 def markets(space: Space, seed: int) -> Iterator[Market]:
     """Markets on which much of every list is read, so that a description that keeps what it reads is found out.
 
-    In the first, everyone on a side has the same list. In the others the sides disagree, which makes many rotations.
+    In the first, everyone on a side has the same list. In the second they agree only on a few tiers, so that what is
+    read has no shorter form. In the others the sides disagree, which makes many rotations.
     """
     n, rng = min(SIZES[-1], *space.limit), Random(seed)
+
+    def in_tiers() -> list[list[int]]:
+        return [sorted(rng.sample(range(n), n), key=lambda agent: agent % _TIERS) for _ in range(n)]
+
     agreed = [list(range(n))] * n
-    for orders in ((agreed, agreed), random_markets.latin(rng, n, n), random_markets.opposed(rng, n, n)):
+    disagreeing = random_markets.latin(rng, n, n), random_markets.opposed(rng, n, n)
+    for orders in ((agreed, agreed), (in_tiers(), in_tiers()), *disagreeing):
         yield random_markets.named(*orders, [1] * n)
 
 
@@ -64,7 +71,12 @@ def _part(market: Market, space: Space, n: int) -> Market:
 
 
 def _above_constant(cells: Cells, variable: str, n: int) -> int:
-    """The total is summed variable by variable, since a constant may be held at another moment than the rest."""
+    """Subtracting a constant that was held at another moment than the rest would make the rest seem to grow faster.
+
+    So the total is summed variable by variable, and nothing is subtracted from the mixture that has no name.
+    """
+    if variable == UNNAMED:
+        return cells[n][variable]
     if variable == TOTAL:
         return sum(_above_constant(cells, name, n) for name in cells[n] if name not in (TOTAL, UNNAMED))
     return cells[n].get(variable, 0) - min(held.get(variable, 0) for held in cells.values())
@@ -137,7 +149,8 @@ def _linear_exponent(cells: Cells, available: tuple[int, int]) -> float:
             raise NoConclusion(printable(f"{why}; let it start small"))
     if variable := _grower(cells, sizes[-3:], _CELLS_AN_AGENT // 2):
         why = f"is still too small to be judged at n = {sizes[-1]}"
-        raise NoConclusion(printable(f"what it keeps in {variable} seems to grow too fast, but {why}"))
+        where = "with no name" if variable == UNNAMED else f"in {variable}"
+        raise NoConclusion(printable(f"what it keeps {where} seems to grow too fast, but {why}"))
     (exponent,) = _exponents(cells, TOTAL, [sizes[-4:][0], sizes[-1]])  # A wide span evens out the luck of the looks.
     if exponent >= LINEAR:
         between = f"neither below {LINEAR}, which counts as linear, nor steadily above {NOT_LINEAR}"

@@ -17,7 +17,7 @@ from ..watchers.reads import APPLICANTS, INSTITUTIONS, Watcher
 FORMS = (
     "A description is a function of one of three forms: f(preferences, priorities) returns the matching; "
     "f(preferences, priorities, applicant) returns her menu; or f(preferences, priorities, applicant) yields her menu "
-    "once, and then returns the matching"
+    "once, and then returns the matching. The third parameter must be named `applicant`"
 )
 Side = Mapping[str, Sequence[str]]
 AsJson = Callable[[Any], Any]

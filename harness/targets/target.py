@@ -34,6 +34,7 @@ _ONLY_IF_WATCHED = (
     "it cannot be watched: it behaves differently when its lists are a subclass of `list`, perhaps because it uses "
     "`type`, `heapq` or a method of `list` itself on them"
 )
+_TOO_DEEP = "it recurses so deeply that the watchers have no room; use a loop, or give a smaller --size"
 _SLOWER_IF_MEASURED = 30  # Memory is measured on large markets, and measuring slows a call down.
 
 
@@ -140,17 +141,15 @@ class Timed:
     def observe(self, market: Market, applicant: str, watch: Watch) -> Observation:
         """Raises NoConclusion if the function behaves differently on ordinary lists, since the watchers missed part."""
         her = {"applicant": applicant} if self.takes_applicant else {}
-        if watch == "memory":
-            patient = (
-                replace(self, seconds=self.seconds * _SLOWER_IF_MEASURED) if max(size_of(market)) > _SMALL else self
-            )
-            return _observation(patient._ask(market, "observation", run=watch, **her), market)
+        is_slow = watch == "memory" and max(size_of(market)) > _SMALL
+        timed = replace(self, seconds=self.seconds * _SLOWER_IF_MEASURED) if is_slow else self
         try:
-            seen = _observation(self._ask(market, "observation", run=watch, **her), market)
+            seen = _observation(timed._ask(market, "observation", run=watch, **her), market)
         except Crash as crash:
-            self.answers(market, applicant)  # If this crashes too, the fault is the function's own.
-            raise NoConclusion(f"{_ONLY_IF_WATCHED} ({crash.failure.error})") from None
-        if (seen.menu, seen.matching) != self.answers(market, applicant):
+            timed.answers(market, applicant)  # If this crashes too, the fault is the function's own.
+            why = _TOO_DEEP if crash.failure.kind == RecursionError.__name__ else _ONLY_IF_WATCHED
+            raise NoConclusion(f"{why} ({crash.failure.error})") from None
+        if watch != "memory" and (seen.menu, seen.matching) != self.answers(market, applicant):
             raise NoConclusion(f"{_ONLY_IF_WATCHED}, or its answers vary from call to call")
         return seen
 
@@ -193,9 +192,8 @@ class Timed:
 
 
 def _checked(menu: object, matching: object, market: Market) -> tuple[frozenset[str] | None, Matching | None]:
-    return None if menu is None else _as_menu(menu, market), None if matching is None else _as_matching(
-        matching, market
-    )
+    checked_menu = None if menu is None else _as_menu(menu, market)
+    return checked_menu, None if matching is None else _as_matching(matching, market)
 
 
 def _observation(data: list[Any], market: Market) -> Observation:

@@ -15,6 +15,7 @@ import sys
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from io import BytesIO, StringIO
 from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any, cast
 
@@ -99,6 +100,8 @@ class _Count:
             self.roots.extend(self._attributes(item))
         elif type(item) is dict:  # The collector passes over keys that are strings.
             return [*cast(dict[Any, Any], item), *cast(dict[Any, Any], item).values()]
+        elif isinstance(item, StringIO | BytesIO) and not item.closed:
+            return [item.getvalue()]
         elif not isinstance(item, _FREE):
             return gc.get_referents(item)
         return []

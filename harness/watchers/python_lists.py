@@ -60,7 +60,8 @@ class WatchedList(MutableSequence[Any], list[Any]):  # pyright: ignore[reportGen
         self._watcher.look_up(self._side, self._owner, str(name))
         if isinstance(self._slots, range):
             return self._entries
-        return [slot[0] if isinstance(slot, tuple) else self._entries[slot] for slot in self._slots]
+        slots: list[Any] = self._slots  # A call of `isinstance` for each would count as work, in `memory.py`.
+        return [self._entries[slot] if type(slot) is int else slot[0] for slot in slots]
 
     def __len__(self) -> int:
         self._watcher.length(self._side, self._owner)

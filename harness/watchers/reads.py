@@ -10,16 +10,19 @@ import linecache
 import os
 import sys
 from collections.abc import Iterator
+from itertools import dropwhile, islice, takewhile
 from pathlib import Path
-from types import FrameType
+from traceback import walk_stack
 from typing import Literal, NamedTuple
 
 from ...impls import mechanism
 from ...spec.markets.lists import Lists, Score, Sides, Through
+from ...spec.text.quoting import printable
 from ..targets.user_code import is_ours, is_standard
 
 APPLICANTS, INSTITUTIONS = 0, 1  # The two sides, in the order of `Sides`.
 How = Literal["read", "end", "look-up", "length"]  # "end" is a read that finds no more entries.
+_MOST_FRAMES = 4  # So that a finding stays short.
 _BUILT_IN = os.path.dirname(mechanism.__file__) + os.sep
 
 
@@ -31,7 +34,7 @@ class Access(NamedTuple):
     at: int  # The place of the entry that was read, from 0.
     latest: int  # The furthest place on this list that had been read in order, or -1.
     place: str  # The line that did it, such as "da.py, line 12".
-    code: str  # The text of that line.
+    frames: str  # That line and those that led to it, outermost first, with their text.
 
 
 def is_description(file: str) -> bool:
@@ -40,13 +43,14 @@ def is_description(file: str) -> bool:
 
 
 def _current_line() -> tuple[str, str]:
-    frame: FrameType | None = sys._getframe()  # pyright: ignore[reportPrivateUsage]
-    while frame and not is_description(frame.f_code.co_filename):
-        frame = frame.f_back
-    if frame is None:
-        return "an unknown line", ""
-    file, number = frame.f_code.co_filename, frame.f_lineno
-    return f"{Path(file).name}, line {number}", linecache.getline(file, number).strip()
+    """The `place` and the `frames` of an access. The line is often in a helper, so its callers say more."""
+    stack = walk_stack(sys._getframe())  # pyright: ignore[reportPrivateUsage]
+    lines = ((frame.f_code.co_filename, number) for frame, number in stack)
+    from_the_description = dropwhile(lambda line: not is_description(line[0]), lines)
+    own = islice(takewhile(lambda line: is_description(line[0]), from_the_description), _MOST_FRAMES)
+    texts = {f"{Path(file).name}, line {number}": linecache.getline(file, number).strip()[:120] for file, number in own}
+    frames = (printable(f"{place}: {text}") for place, text in reversed(texts.items()) if text)
+    return next(iter(texts), "an unknown line"), "\n".join(frames)
 
 
 class Watcher:

@@ -13,7 +13,7 @@ Neither answer is taken on trust. A game is played on every profile, and a dead 
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import combinations, combinations_with_replacement, permutations, product
+from itertools import combinations, combinations_with_replacement, islice, permutations, product
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -147,9 +147,13 @@ def _outcome_by(
 
 
 def _priorities(applicants: Sequence[str], institutions: Sequence[str]) -> Iterator[dict[str, Report]]:
-    """Every set of complete priorities. Renaming gives the first list its order, and sorts the other lists."""
-    for others in combinations_with_replacement(permutations(applicants), len(institutions) - 1):
-        yield dict(zip(institutions, [tuple(applicants), *others], strict=True))
+    """Every set of complete priorities, up to renaming. Of those that differ only so, it gives the first in order."""
+    orders = list(permutations(applicants))
+    renamings = [dict(zip(order, applicants, strict=True)) for order in orders]
+    for others in combinations_with_replacement(orders, len(institutions) - 1):
+        lists = [orders[0], *others]
+        if all(lists <= sorted(tuple(new[a] for a in own) for own in lists) for new in renamings):
+            yield dict(zip(institutions, lists, strict=True))
 
 
 def _refutation(stuck: DeadEnd, applicants: Sequence[str], priorities: Mapping[str, Report]) -> Counterexample:
@@ -175,7 +179,7 @@ def obviously_strategyproof(name: str) -> Check:
         if max(size) > 6 or factorial(m) ** n * (1 if ignores_priorities else factorial(n) ** (m - 1)) > _MOST_PROFILES:
             raise NoConclusion(f"{n}x{m} has too many profiles of lists to search for a game")
         applicants, institutions = numbered(n, m)
-        every = list(_priorities(applicants, institutions))[: 1 if ignores_priorities else None]
+        every = list(islice(_priorities(applicants, institutions), 1 if ignores_priorities else None))
         partial_too = ignores_priorities and len(rankings(institutions)) ** n <= _MOST_PROFILES
         domain = (tuple(rankings(institutions) if partial_too else permutations(institutions)),) * n
         dead_ends: list[tuple[DeadEnd, dict[str, Report]]] = []
@@ -194,7 +198,8 @@ def obviously_strategyproof(name: str) -> Check:
             return run.result("bounded", "exhaustive", scope, size=size, figures=figures, one_seat=True)
         stuck, priorities = min(dead_ends, key=lambda it: sum(map(len, it[0].domain)))
         confirm(stuck, _outcome_by(lambda sides: brute_force.outcome(name, sides), applicants, priorities))
-        some = f"{figures['with_a_game']} of the {len(every)} sets of complete priorities have a game, each {played}"
+        sets = f"{len(every)} sets of complete priorities, up to renaming"
+        some = f"of the {sets}, {figures['with_a_game']} have a game, each {played}"
         lists = {"lists": {a: list(map(list, possible)) for a, possible in zip(applicants, stuck.domain, strict=True)}}
         found = _refutation(stuck, applicants, priorities)
         return run.result("refuted", "exhaustive", f"{kinds}: {some}", counterexample=found, figures=figures | lists)

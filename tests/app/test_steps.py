@@ -65,6 +65,19 @@ def test_the_page_of_her_menu_says_why_the_institutions_propose(cli, tmp_path):
     assert "sets off a rejection cycle: i asks h1, which rejects d1" in (tmp_path / "i.html").read_text()
 
 
+@pytest.mark.parametrize(("mechanism", "promised"), [("da", True), ("ipda", False)])
+def test_her_favourite_is_promised_only_if_she_gets_it(cli, mechanism, promised):
+    market = MARKET.with_name("ttc-two-menus.json")
+    told = cli("menu", market, "--applicant", "d1", "--mechanism", mechanism, "--steps").out
+    assert ("She gets whatever she ranks highest" in told) == promised
+
+
+def test_a_reserve_or_a_lottery_that_decides_is_mentioned(cli, write):
+    tied = {"preferences": {"a": ["h"], "b": ["h"]}, "priorities": {"h": [["a", "b"]]}, "lottery": ["b", "a"]}
+    assert cli("run", write("m.json", tied), "--steps").out.startswith("1. Any ties in the lists have first been")
+    assert "reserved" in cli("run", MARKET.with_name("reserves.json"), "--steps", "--json").json["steps"][3]
+
+
 def test_json_gains_the_steps_only_when_asked(cli):
     plain, told = (cli("menu", MARKET, "--applicant", "d1", "--json", *more).json for more in ([], ["--steps"]))
     assert "hypothetical matching without d1" in " ".join(told.pop("steps"))

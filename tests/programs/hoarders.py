@@ -1,6 +1,7 @@
 """Descriptions that read every list once, in order, and keep it all in some out-of-the-way place."""
 
 import functools
+import io
 import sys
 
 KEPT = []
@@ -83,6 +84,21 @@ def in_a_string(preferences, priorities):
 def in_the_lists(preferences, priorities):
     for d, h in entries(preferences):
         priorities[h].append(d)
+    return {}
+
+
+def in_what_is_struck_out(preferences, priorities):
+    for d, choices in preferences.items():
+        for at, h in enumerate(choices):
+            if at % 2:
+                priorities[h].remove(d)
+    return {}
+
+
+def in_a_stream(preferences, priorities):
+    stream = io.StringIO()
+    for _, h in entries(preferences):
+        stream.write(h)
     return {}
 
 

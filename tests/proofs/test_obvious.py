@@ -55,6 +55,10 @@ def test_a_refutation_needs_three_applicants_and_has_two_or_three_lists_for_each
     assert {len(lists) for lists in check(ClaimRun("x")).figures["lists"].values()} <= {2, 3}
 
 
+def test_there_are_ten_sets_of_priorities_at_3x3_up_to_renaming():
+    assert len(list(obvious._priorities(["d1", "d2", "d3"], ["h1", "h2", "h3"]))) == 10
+
+
 def test_a_game_that_is_found_is_played(monkeypatch):
     monkeypatch.setattr(obvious, "_parts", lambda lists, gets: [(own,) for own in lists])
     with pytest.raises(Disagreement, match="when it is played"):

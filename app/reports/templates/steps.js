@@ -9,7 +9,7 @@ let current = 0;
 function mark(board, state) {
   const sofar = states.slice(0, current).filter((earlier) => earlier.scene === state.scene);
   const marks = { read: sofar.flatMap((earlier) => earlier.read) };
-  for (const name of ["matched", "focus", "cycle"]) marks[name] = current ? state[name] : [];
+  for (const name of ["pointed", "matched", "focus", "cycle"]) marks[name] = current ? state[name] : [];
   const entries = all(".entry", board);
   for (const entry of entries) entry.className = "entry";
   for (const [name, numbers] of Object.entries(marks)) {

@@ -42,6 +42,23 @@ def test_the_examples(spec, right, wrong, words):
     assert words in check(f"{WRONG}:{wrong}", against=spec, size=size, first=True).counterexample.reason
 
 
+def test_a_read_in_a_helper_names_its_caller():
+    frames = check(f"{WRONG}:compares", against="institution-proposing", first=True).counterexample.traceback
+    assert frames.startswith("wrong.py, line")
+    assert frames.splitlines()[-1].startswith("right.py, line 14: return new in ranking")
+
+
+def test_a_stack_that_overflows_only_when_watched_is_no_refutation(own):
+    target = own(
+        "def f(preferences, priorities):\n"
+        " return {} if type([*preferences.values()][0]) is list else f(preferences, {})"
+    )
+    for spec in ("applicant-proposing", "linear-memory"):
+        result = check(target, against=spec)
+        assert result.verdict == "unknown"
+        assert "recurses so deeply" in result.scope
+
+
 def test_a_wrong_matching_after_a_right_menu_is_refuted(own):
     target = own(
         "def f(preferences, priorities, applicant):\n yield menu(preferences, priorities, applicant)\n return {}"

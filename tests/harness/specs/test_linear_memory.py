@@ -5,7 +5,7 @@ from conftest import PROGRAMS
 
 from matchproof import check
 from matchproof.harness.specs import linear_memory
-from matchproof.harness.watchers.memory import TOTAL
+from matchproof.harness.watchers.memory import TOTAL, UNNAMED
 
 
 def measured(name, size="64x64"):
@@ -30,6 +30,8 @@ def test_reading_everything_is_not_keeping_it():
         ("in_a_cache", "`_noted`"),
         ("in_a_string", "`text`"),
         ("in_the_lists", "`priorities`"),
+        ("in_what_is_struck_out", "`priorities`"),
+        ("in_a_stream", "`stream`"),
         ("in_a_generator", "`copies` in in_a_generator"),
         ("in_no_variable", "has no name"),
     ],
@@ -60,7 +62,8 @@ def test_small_markets_are_no_pass():
 
 
 def test_a_constant_that_is_held_at_another_moment_does_not_look_like_growth():
-    cells = {n: {"`table`": 2000, "`match`": 33 * n, TOTAL: max(2000, 33 * n)} for n in (2, 64, 128, 256)}
+    peaks = {n: max(2000, 33 * n) for n in (2, 64, 128, 256)}
+    cells = {n: {"`table`": 2000, "`match`": 33 * n, TOTAL: peak, UNNAMED: peak} for n, peak in peaks.items()}
     assert linear_memory._grower(cells, [64, 128, 256]) is None
 
 
