@@ -250,7 +250,7 @@ DESCRIPTIONS = [
           on_small_markets(classes.PAPERS_CLASSES), weight=40),
     Claim("linear-memory", "def:preference-linear",
           "Memory grows with an exponent above 1.5 for da.remember-all, and below 1.25 for the other descriptions.",
-          memory.linear_memory),
+          memory.linear_memory, weight=15),
     Claim("akl-invariants", "sec:DPDA-AKL-Alg",
           "AKL's matching is always stable, and terminal applicants hold their DA match.",
           on_small_markets(invariants.akl_invariants, _EVERY_PICK), weight=20),

@@ -58,10 +58,9 @@ def observe_built_in(impl: Implementation, sides: Sides, i: str, watch: Watch = 
     """Runs the fullest form that the implementation has, on a market that it takes as it is written."""
     watcher = Watcher(i if impl.has_menu else None, logging=watch == "every read")
     lists = watched(sides, watcher)
+    # The market indexes a list when it is first asked, which is not the algorithm's doing.
     for side, others in (sides, sides[::-1]) if watch == "memory" else ():
-        for (
-            owner
-        ) in side.agents:  # The market indexes a list when it is first asked, which is not the algorithm's doing.
+        for owner in side.agents:
             side.score(owner, others.agents[0])
 
     def run() -> Answers:

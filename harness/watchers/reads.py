@@ -10,9 +10,9 @@ import linecache
 import os
 import sys
 from collections.abc import Iterator
-from itertools import dropwhile, islice, takewhile
+from functools import cache
 from pathlib import Path
-from traceback import walk_stack
+from types import FrameType
 from typing import Literal, NamedTuple
 
 from ...impls import mechanism
@@ -22,6 +22,7 @@ from ..targets.user_code import is_ours, is_standard
 
 APPLICANTS, INSTITUTIONS = 0, 1  # The two sides, in the order of `Sides`.
 How = Literal["read", "end", "look-up", "length"]  # "end" is a read that finds no more entries.
+Line = tuple[str, int]  # A file and a line number.
 _MOST_FRAMES = 4  # So that a finding stays short.
 _BUILT_IN = os.path.dirname(mechanism.__file__) + os.sep
 
@@ -37,18 +38,28 @@ class Access(NamedTuple):
     frames: str  # That line and those that led to it, outermost first, with their text.
 
 
+@cache
 def is_description(file: str) -> bool:
     """Whether this file may hold a description's own code, and is not the standard library or the harness."""
     return file.startswith(_BUILT_IN) or not (is_ours(file) or is_standard(file))
 
 
-def _current_line() -> tuple[str, str]:
-    """The `place` and the `frames` of an access. The line is often in a helper, so its callers say more."""
-    stack = walk_stack(sys._getframe())  # pyright: ignore[reportPrivateUsage]
-    lines = ((frame.f_code.co_filename, number) for frame, number in stack)
-    from_the_description = dropwhile(lambda line: not is_description(line[0]), lines)
-    own = islice(takewhile(lambda line: is_description(line[0]), from_the_description), _MOST_FRAMES)
-    texts = {f"{Path(file).name}, line {number}": linecache.getline(file, number).strip()[:120] for file, number in own}
+def _current_lines() -> tuple[Line, ...]:
+    """The line of the description that is running, and then its callers, since that line is often in a helper."""
+    lines: list[Line] = []
+    frame: FrameType | None = sys._getframe()  # pyright: ignore[reportPrivateUsage]
+    while frame and len(lines) < _MOST_FRAMES:
+        if is_description(frame.f_code.co_filename):
+            lines.append((frame.f_code.co_filename, frame.f_lineno))
+        elif lines:
+            break
+        frame = frame.f_back
+    return tuple(lines)
+
+
+@cache
+def _place_and_frames(lines: tuple[Line, ...]) -> tuple[str, str]:
+    texts = {f"{Path(file).name}, line {at}": linecache.getline(file, at).strip()[:120] for file, at in lines}
     frames = (printable(f"{place}: {text}") for place, text in reversed(texts.items()) if text)
     return next(iter(texts), "an unknown line"), "\n".join(frames)
 
@@ -96,7 +107,8 @@ class Watcher:
         out_of_order = not in_order and self.out_of_order[side] is None
         if not (self.logging or too_early or out_of_order):  # Finding the line is slow.
             return
-        access = Access(side, owner, how, name, at, self.latest[side].get(owner, -1), *_current_line())
+        where = _place_and_frames(_current_lines())
+        access = Access(side, owner, how, name, at, self.latest[side].get(owner, -1), *where)
         if self.logging:
             self.log.append(access)
         if too_early:
