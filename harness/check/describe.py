@@ -127,8 +127,10 @@ def _spec_for(form: Form, mechanism: str) -> str:
 
 def _criterion(result: Result) -> Criterion:
     found = result.counterexample
+    if result.verdict == "unknown":
+        return Criterion(None, f"no conclusion against {result.against}, as explained below")
     if found is None:
-        return Criterion(None if result.verdict == "unknown" else True, f"{result.verdict}, against {result.against}")
+        return Criterion(True, f"{result.verdict}, against {result.against}")
     if found.error is not None:
         holds = None if result.against in _OF_CLASSES else False
         return Criterion(holds, f"it gave no usable answer on some market, against {result.against}")
