@@ -3,6 +3,7 @@
 Nothing here starts a process or searches through markets: harness/check does that. Read the files in this order:
 
 - catalogue.py: the `Spec` record, and every built-in spec.
+- judges.py: the tests of those specs, each on one market.
 - right_answers.py computes the right answer, and reasons.py says in words why another one is wrong.
 - edited_markets.py: properties such as strategyproofness, which compare a market with an edit of it.
 - own_property.py and own_formula.py: a user's property, in plain Python or as a formula.

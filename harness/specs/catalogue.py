@@ -1,54 +1,34 @@
-"""The catalogue of specs: everything that `--against` can name, and how each judges a target on one market.
+"""The catalogue of specs: everything that `--against` can name, the markets on which each applies, and its test.
 
-The first half of the file has the tests. Each takes a target, the space being searched and a market, and returns a
-`Failure` or None. The second half builds a `Spec` from each mechanism and property, so a new one needs no entry here.
-For example, the mechanism `da` gives the specs `da`, `da-menu` and `da-menu-in-outcome`.
-
-Judging is pure: what is wrong on a market depends only on the spec and on the target's answers.
+A `Spec` is built from each mechanism and property, so a new one needs no entry here. For example, the mechanism `da`
+gives the specs `da`, `da-menu` and `da-menu-in-outcome`. The tests themselves are in `judges.py`.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, product
-from math import prod
-from random import Random
 from typing import Any
 
 from ...impls import MECHANISMS
-from ...impls.da.by_rule import ipda_by_rule
 from ...impls.mechanism import Mechanism
-from ...oracles import compiled_spec
 from ...spec.domain import ANY_RULE, ONE_SEAT, SMALL_ENOUGH_FOR_A_FORMULA, Domain
 from ...spec.logic.terms import subterms
-from ...spec.markets.lists import Matching, Sides
-from ...spec.markets.market import Market, sides_of, size_of
+from ...spec.markets.market import Market
 from ...spec.matching_properties import MATCHING_PROPERTIES, MatchingProperty
 from ...spec.mechanism_properties import MECHANISM_PROPERTIES, MechanismProperty
 from ...spec.rules import RULE_FORMATS
 from ...spec.text.errors import BadInput, NotApplicable
 from ...spec.text.quoting import listing, quoted, suggestion
 from ...spec.vocabulary import Agent
-from ..markets.lazy import each
 from ..markets.space import Space, require_room_for
 from ..result import Failure
 from ..targets.function import APPLICANT_IF_TAKEN, Crash
 from ..targets.programs import Function
 from ..targets.target import Target
 from ..targets.user_code import load_function, name_of
-from ..watchers.observation import Observation
 from ..watchers.reads import APPLICANTS, INSTITUTIONS
-from . import (
-    descriptions,
-    edited_markets,
-    linear_memory,
-    own_answers,
-    own_property,
-    reasons,
-    replay_limits,
-    right_answers,
-)
+from . import descriptions, edited_markets, judges, linear_memory, own_answers, own_property
 from .edited_markets import find_failure, is_sampled, usual_calls
 from .own_formula import own_formula
 from .replay_limits import Replayed
@@ -65,9 +45,6 @@ _MATCHINGS_SHOWN = 10
 _CALLS_OF_A_PROPERTY = 30  # A user's property is taken to cost what a built-in one about an edit does.
 _ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")  # In an object's default repr.
 _BY_DEFINITION = "answers are checked against the formal definition"
-ForApplicants = Callable[[Target, Space, Market, Sequence[str]], Failure | None]  # A test of some applicants' runs.
-WrongMenu = Callable[[Space, Market, str, Set[str]], Failure | None]
-WrongOutcome = Callable[[Market, Matching], Failure | None]
 
 
 @dataclass(frozen=True)
@@ -125,164 +102,6 @@ def space_for(asked: Space, spec: Spec, keys: Sequence[str] | None) -> Space:
     return space
 
 
-def _some_applicants(market: Market) -> Sequence[str]:
-    """Whose menus a search asks for: everyone's in a small market, or else the first, middle and last."""
-    applicants = sides_of(market).preferences.agents
-    if len(applicants) <= SMALL:
-        return each(market, applicants)
-    return applicants[0], applicants[len(applicants) // 2], applicants[-1]
-
-
-def _outcome(mechanism: str, target: Target, space: Space, market: Market) -> Failure | None:
-    return _wrong_outcome(mechanism, market, target.matching(market))
-
-
-def _wrong_outcome(mechanism: str, market: Market, actual: Matching) -> Failure | None:
-    expected = right_answers.outcome(mechanism, sides_of(market))
-    if actual == expected:
-        return None
-    right_answers.require_ruled_out(mechanism, sides_of(market), expected, actual)
-    return reasons.wrong_outcome(mechanism, sides_of(market), expected, actual)
-
-
-def _for_some(test: ForApplicants, target: Target, space: Space, market: Market) -> Failure | None:
-    return test(target, space, market, _some_applicants(market))
-
-
-def _for_all(test: ForApplicants, target: Target, space: Space, market: Market) -> Replayed:
-    applicants = list(dict.fromkeys([*_some_applicants(market), *market.preferences]))  # Those of a search come first.
-    most = replay_limits.most_calls(market)
-    failure = test(target, space, market, applicants[:most])
-    return Replayed(failure) if len(applicants) <= most else replay_limits.in_part(failure, "applicants", market)
-
-
-def _wrong_menu(mechanism: str, space: Space, market: Market, i: str, actual: Set[str]) -> Failure | None:
-    expected = right_answers.menu(mechanism, sides_of(market), i)
-    return None if actual == expected else reasons.wrong_menu(mechanism, sides_of(market), i, expected, actual)
-
-
-def _menus(wrong: WrongMenu, target: Target, space: Space, market: Market, applicants: Sequence[str]) -> Failure | None:
-    for i in applicants:
-        try:
-            actual = target.menu(market, i)
-        except Crash as crash:
-            return replace(crash.failure, applicant=i)
-        if failure := wrong(space, market, i, actual):
-            return failure
-    return None
-
-
-def _menus_in_outcome(
-    wrong_menu: WrongMenu,
-    wrong_outcome: WrongOutcome,
-    target: Target,
-    space: Space,
-    market: Market,
-    applicants: Sequence[str],
-) -> Failure | None:
-    def judge_run(i: str, seen: Observation) -> Failure | None:
-        menu, matching = descriptions.both_answers(seen)
-        return descriptions.too_early(seen) or wrong_menu(space, market, i, menu) or wrong_outcome(market, matching)
-
-    return descriptions.first_failure(target, market, applicants, judge_run)
-
-
-def _in_order(side: int, target: Target, space: Space, market: Market, applicants: Sequence[str]) -> Failure | None:
-    return descriptions.first_failure(target, market, applicants, lambda _, seen: descriptions.out_of_order(seen, side))
-
-
-def _flaw(prop: MatchingProperty, sides: Sides, matching: Matching) -> Failure | None:
-    """Why the matching lacks the property, if it does. The definition decides on a small market.
-
-    On a large one the property's direct test for violations decides, if it has one.
-    """
-    small = right_answers.is_small(sides) or prop.violations is None
-    if small and compiled_spec.has(prop.name, sides, matching):
-        return None
-    failure = reasons.first_of(prop.violations(sides, matching), sides, prop.words) if prop.violations else None
-    return failure or (Failure(f"The matching is not {prop.adjective}.") if small else None)
-
-
-def _has_property(prop: MatchingProperty, target: Target, space: Space, market: Market) -> Failure | None:
-    sides = sides_of(market)
-    actual = target.matching(market) if prop.always_exists else target.matching_if_any(market)
-    if actual is None:
-        example = right_answers.some_matching(prop.name, sides)
-        reason = f"It answers that no matching is {prop.adjective}, but the expected one is."
-        return None if example is None else Failure(reason, expected=example)
-    failure = _flaw(prop, sides, actual)
-    if failure is None:
-        return None
-    exists = prop.always_exists or right_answers.some_matching(prop.name, sides) is not None
-    expected = f"any {prop.adjective} matching" if exists else f"None, since no matching is {prop.adjective}"
-    return replace(failure, expected=expected, actual=actual)
-
-
-def _possible_matches(market: Market) -> list[list[str | None]]:
-    """For each applicant: None, and each institution that she lists and that lists her."""
-    priorities = sides_of(market).priorities
-    lists = market.preferences.items()
-    return [[None, *(h for h in entries if priorities.score(h, a) is not None)] for a, entries in lists]
-
-
-def _every_matching(market: Market) -> Iterator[Matching]:
-    return (dict(zip(market.preferences, choice, strict=True)) for choice in product(*_possible_matches(market)))
-
-
-def _nearly_stable(market: Market, changes: int) -> Iterator[Matching]:
-    """The matchings of several mechanisms, and then `changes` more that differ from a stable one by a move or swap."""
-    sides, rng = sides_of(market), Random(0)
-    stable = [MECHANISMS["da"].run(sides), ipda_by_rule(*sides)]
-    yield from stable
-    if not sides.priorities.rules:
-        yield from (MECHANISMS[name].run(sides) for name in ("ttc", "boston"))
-    for _ in range(changes):
-        near, a, b = dict(rng.choice(stable)), *rng.choices(list(market.preferences), k=2)
-        near[a], near[b] = rng.choice([(near[b], near[a]), (None, near[a]), (None, near[b])])
-        yield near
-
-
-def _some_matchings(market: Market) -> Iterator[Matching]:
-    if max(size_of(market)) <= WHOLE:
-        return _every_matching(market)
-    # Fewer on a large market, where each call costs more.
-    return _nearly_stable(market, 8 if right_answers.is_small(sides_of(market)) else 2)
-
-
-def _some_verdicts(target: Target, space: Space, market: Market) -> Failure | None:
-    return _verdicts(target, market, _some_matchings(market))
-
-
-def _every_verdict(target: Target, space: Space, market: Market) -> Replayed:
-    if prod(map(len, _possible_matches(market))) <= replay_limits.most_calls(market):
-        return Replayed(_verdicts(target, market, chain(_some_matchings(market), _every_matching(market))))
-    # The seed is fixed, so these begin with the matchings that a search tries.
-    failure = _verdicts(target, market, _nearly_stable(market, replay_limits.samples(market)))
-    return replay_limits.in_part(failure, "matchings", market)
-
-
-def _verdicts(target: Target, market: Market, candidates: Iterable[Matching]) -> Failure | None:
-    """Asks a stability checker about each candidate that respects the capacities and the lists."""
-    for matching in candidates:
-        if reasons.impossible(sides_of(market), matching):
-            continue
-        try:
-            said = target.is_stable(market, matching)
-        except Crash as crash:
-            return replace(crash.failure, matching=matching)
-        flaw = _flaw(MATCHING_PROPERTIES["stable"], sides_of(market), matching)
-        if said and flaw:
-            reason = f"It calls the matching stable, but {flaw.reason}"
-            return replace(flaw, reason=reason, expected=False, actual=True, matching=matching)
-        if not said and not flaw:
-            reason = (
-                "It calls the matching unstable, but there is no blocking pair: each institution that an applicant "
-                "prefers does not list her, or gives the seats that she may have to applicants with a better claim."
-            )
-            return Failure(reason, expected=True, actual=False, matching=matching)
-    return None
-
-
 def _definition_then(on_larger: str) -> str:
     """For the scope of a spec that the definition judges only on small markets."""
     return f"{_BY_DEFINITION} on markets up to {SMALL}x{SMALL}, and {on_larger} on larger ones"
@@ -296,7 +115,7 @@ def _of_mechanism(mechanism: Mechanism) -> Spec:
     return Spec(
         mechanism.name,
         f"the matching of {mechanism.definition.title}",
-        partial(_outcome, mechanism.name),
+        partial(judges.outcome, mechanism.name),
         _definition_then(f"against the built-in {mechanism.name}.traditional"),
         mechanism.domain,
         mechanism=mechanism,
@@ -306,40 +125,40 @@ def _of_mechanism(mechanism: Mechanism) -> Spec:
 
 def _of_menus(mechanism: Mechanism) -> Spec:
     built_in = mechanism.menus_by
-    test = partial(_menus, partial(_wrong_menu, mechanism.name))
+    test = partial(judges.menus, partial(judges.wrong_menu, mechanism.name))
     return Spec(
         f"{mechanism.name}-menu",
         f"an applicant's menu under {mechanism.definition.title}",
-        partial(_for_some, test),
+        partial(judges.for_some, test),
         _definition_then(f"against the built-in {built_in[0].name}") if built_in else _BY_DEFINITION,
         mechanism.domain if built_in else replace(mechanism.domain, largest=(SMALL, SMALL)),
         extra="applicant",
         mechanism=mechanism,
         calls=_MENUS_ASKED,
         needs_order=mechanism.definition.by_order_of_keys,
-        thorough=partial(_for_all, test),
+        thorough=partial(judges.for_all, test),
     )
 
 
-def _in_outcome(of_menus: Spec, wrong_menu: WrongMenu, wrong_outcome: WrongOutcome) -> Spec:
+def _in_outcome(of_menus: Spec, wrong_menu: judges.WrongMenu, wrong_outcome: judges.WrongOutcome) -> Spec:
     """The spec of a menu-in-outcome description, from that of the same mechanism's menus."""
-    test = partial(_menus_in_outcome, wrong_menu, wrong_outcome)
+    test = partial(judges.menus_in_outcome, wrong_menu, wrong_outcome)
     return replace(
         of_menus,
         name=f"{of_menus.name}-in-outcome",
         returns=f"the matching, after it yields {of_menus.returns}",
-        test=partial(_for_some, test),
+        test=partial(judges.for_some, test),
         judged=f"{of_menus.judged}; her list was never touched before the menu",
         domain=replace(_WATCHED, largest=min(_WATCHED.largest, of_menus.domain.largest)),
         calls=2 * of_menus.calls,
         watched=True,
-        thorough=partial(_for_all, test),
+        thorough=partial(judges.for_all, test),
     )
 
 
 def _of_menus_in_outcome(mechanism: Mechanism) -> Spec:
     name = mechanism.name
-    return _in_outcome(_of_menus(mechanism), partial(_wrong_menu, name), partial(_wrong_outcome, name))
+    return _in_outcome(_of_menus(mechanism), partial(judges.wrong_menu, name), partial(judges.wrong_outcome, name))
 
 
 def _proposing(side: int) -> Spec:
@@ -347,14 +166,14 @@ def _proposing(side: int) -> Spec:
     return Spec(
         descriptions.PROPOSING[side],
         f"any answer, reading each {whose} list only from the top down, and once",
-        partial(_for_some, partial(_in_order, side)),
+        partial(judges.for_some, partial(judges.in_order, side)),
         f"each access to an {whose} list is watched, and the answers are not judged",
         _WATCHED,
         extra=APPLICANT_IF_TAKEN,
         calls=2 * _MENUS_ASKED,
         watched=True,
         side=side,
-        thorough=partial(_for_all, partial(_in_order, side)),
+        thorough=partial(judges.for_all, partial(judges.in_order, side)),
     )
 
 
@@ -364,7 +183,7 @@ def _of_matching_property(prop: MatchingProperty) -> Spec:
     if not (prop.always_exists and prop.violations):
         judged = f"{_BY_DEFINITION}, and Z3 or brute force decides whether such a matching exists"
         domain = replace(domain, largest=SMALL_ENOUGH_FOR_A_FORMULA)
-    return Spec(prop.name, returns, partial(_has_property, prop), judged, domain)
+    return Spec(prop.name, returns, partial(judges.has_property, prop), judged, domain)
 
 
 def _of_mechanism_property(prop: MechanismProperty) -> Spec:
@@ -397,7 +216,7 @@ def _of_own_menus(name: str, mechanism: Function) -> Spec:
     return Spec(
         f"{name}-menu",
         "a menu",
-        partial(_for_some, partial(_menus, partial(own_answers.wrong_menu, name, mechanism))),
+        partial(judges.for_some, partial(judges.menus, partial(own_answers.wrong_menu, name, mechanism))),
         "menus are checked by running your mechanism on every report",
         Domain(rules=lambda kind: kind.key in keys, one_seat="capacities" not in keys, largest=_FOR_EVERY_REPORT),
         extra="applicant",
@@ -438,12 +257,12 @@ def _of_own_property(name: str, prop: Callable[..., Any]) -> Spec:
 _IS_STABLE = Spec(
     "is-stable",
     "whether a matching is stable",
-    _some_verdicts,
+    judges.some_verdicts,
     _every_then_some("matching"),
     extra="matching",
     calls=_MATCHINGS_SHOWN,
     samples=True,
-    thorough=_every_verdict,
+    thorough=judges.every_verdict,
 )
 _LINEAR_MEMORY = Spec(
     linear_memory.NAME,
