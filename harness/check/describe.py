@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from ...impls import MECHANISMS
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput, NoConclusion
-from ...spec.text.quoting import listing, quoted, suggestion
+from ...spec.text.quoting import counted, listing, quoted, suggestion
 from ..markets.random_markets import random_market
 from ..markets.space import Space
 from ..result import Result, SetAside
@@ -102,15 +102,21 @@ def _form(target: Target, space: Space) -> Form:
     return "outcome" if not target.takes_applicant else "menu-in-outcome" if target.program.yields else "menu"
 
 
-def _reads_her_list(target: Target, space: Space) -> str | None:
-    """Where a menu step uses her own list. Its answers may be right all the same, so no search reports this."""
-    with suppress(Silent, NoConclusion):
+def _leaves_her_list_alone(target: Target, space: Space) -> Criterion:
+    """Watches a menu step for a use of her own list. Its answers may be right all the same, so no search reports it."""
+    watched = 0
+    try:
         for market in _probes(space):
-            for i in market.preferences:
-                with suppress(Crash, SetAside):
+            with suppress(Crash, SetAside):
+                for i in market.preferences:
                     if access := target.observe(market, i, "reads").too_early:
-                        return f"it reads her own list, at {access.place}"
-    return None
+                        return Criterion(False, f"it reads her own list, at {access.place}")
+                watched += 1
+    except (Silent, NoConclusion):
+        watched = 0
+    if not watched:
+        return Criterion(None, "it could not be watched for a use of her own list")
+    return Criterion(True, f"her list was untouched on {counted(watched, 'small market')}")
 
 
 def _spec_for(form: Form, mechanism: str) -> str:
@@ -145,7 +151,7 @@ def describe(asked: CheckOptions, mechanism: str | None, progress: Progress) -> 
         mechanism = mechanism or (target.algorithm.mechanism if isinstance(target, BuiltIn) else "da")
         form = _form(target, runner.space)
         of_its_form = _spec_for(form, mechanism)
-        peek = _reads_her_list(target, runner.space) if form == "menu" else None
+        blind = _leaves_her_list_alone(target, runner.space) if form == "menu" else None
     checks: list[tuple[CheckOptions, Result]] = []
 
     def judged(spec: str) -> Criterion:
@@ -162,9 +168,11 @@ def describe(asked: CheckOptions, mechanism: str | None, progress: Progress) -> 
         criteria[MENU] = Criterion(False, "it gives no menu")
     elif form == "menu":
         criteria[OUTCOME] = Criterion(False, "it gives only one applicant's menu")
-        if peek and answers.holds:
-            criteria[MENU] = Criterion(False, f"its menus were right, but {peek}")
-            checks[0] = checks[0][0], checks[0][1].warning(f"Its menus were right, but {peek}.")
+        if answers.holds and blind and blind.holds:
+            criteria[MENU] = Criterion(True, f"{answers.why}; {blind.why}")
+        elif answers.holds and blind:
+            criteria[MENU] = Criterion(blind.holds, f"its menus were right, but {blind.why}")
+            checks[0] = checks[0][0], checks[0][1].warning(f"Its menus were right, but {blind.why}.")
     elif (found := checks[0][1].counterexample) and found.error is None:
         # One of its two answers is at fault. The other is judged by itself.
         if isinstance(found.actual, dict):

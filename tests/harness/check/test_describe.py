@@ -151,6 +151,16 @@ def test_a_right_menu_that_reads_her_list_is_no_menu_description(cli, own, unmea
     assert "reads her own list" in " ".join(ran.err.split())
 
 
+def test_a_menu_step_that_cannot_be_watched_is_not_called_a_menu_description(cli, own, unmeasured):
+    target = own(
+        "def f(preferences, priorities, applicant):\n"
+        " return menu({d: list.copy(it) for d, it in preferences.items()}, priorities, applicant)"
+    )
+    ran = cli("describe", target, "--runs", 200, "--size", "4x4", "--json")
+    assert ran.json["results"][0]["verdict"] == "sampled"
+    assert ran.json["criteria"][describe.MENU] is None
+
+
 def test_meeting_all_four_criteria_for_da_is_no_pass(cli, unmeasured):
     ran = cli("describe", f"{RIGHT}:remember_all", "--runs", 200)
     assert ran.code == 3
