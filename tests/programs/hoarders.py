@@ -50,6 +50,18 @@ def in_a_default(preferences, priorities, kept=[]):  # noqa: B006
     return {}
 
 
+def in_a_default_that_it_drops(preferences, priorities, kept=[]):  # noqa: B006
+    kept.clear()
+    kept += [h for _, h in entries(preferences)]
+    del kept
+    return {}
+
+
+def keeps_something_between(preferences, priorities):
+    kept = [None] * round(20 * len(preferences) ** 1.4)
+    return dict.fromkeys(preferences, kept[0])
+
+
 def in_a_library(preferences, priorities):
     sys.kept_by_a_test = list(entries(preferences))
     return {}

@@ -63,3 +63,9 @@ def test_a_game_that_is_found_is_played(monkeypatch):
     monkeypatch.setattr(obvious, "_parts", lambda lists, gets: [(own,) for own in lists])
     with pytest.raises(Disagreement, match="when it is played"):
         obvious.obviously_strategyproof("da")(ClaimRun("x"))
+
+
+def test_a_dead_end_that_is_found_is_confirmed(monkeypatch):
+    monkeypatch.setattr(obvious, "_parts", lambda lists, gets: [tuple(lists)])
+    with pytest.raises(Disagreement, match="allows a safe question"):
+        obvious.obviously_strategyproof("sd")(ClaimRun("x", Settings((2, 2))))

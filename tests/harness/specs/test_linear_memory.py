@@ -26,6 +26,7 @@ def test_reading_everything_is_not_keeping_it():
         ("in_a_closure", "`hidden`"),
         ("in_an_attribute", "`in_an_attribute.kept`"),
         ("in_a_default", "`kept`"),
+        ("in_a_default_that_it_drops", "a default argument of"),
         ("in_a_library", "`sys.kept_by_a_test`"),
         ("in_a_cache", "`_noted`"),
         ("in_a_string", "`text`"),
@@ -53,6 +54,12 @@ def test_a_buffer_of_fixed_size_is_no_pass():
     result = measured("in_a_buffer")
     assert result.verdict == "unknown"
     assert "`BUFFER` holds 100,002 cells even at 2x2" in result.scope
+
+
+def test_growth_between_linear_and_quadratic_is_no_pass():
+    result = measured("keeps_something_between")
+    assert result.verdict == "unknown"
+    assert "neither below 1.25" in result.scope
 
 
 def test_small_markets_are_no_pass():
