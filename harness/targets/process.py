@@ -124,9 +124,7 @@ class ChildProcess:
             self._open.remove(source)
             data = b"\n"
             if not self._open:
-                self.watch.stop()  # While the system still knows what it used.
-                self.watch.settle()
-                self.watch.start()
+                self.watch.catch_up()  # While the system still knows what it used.
                 with suppress(subprocess.TimeoutExpired):
                     self._child.wait(0.05)
         if source == self._out:

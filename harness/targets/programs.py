@@ -219,15 +219,18 @@ class Command(_Child):
         return _unboxed(answer, wanted)
 
     def _after_startup(self, process: ChildProcess, seconds: float) -> Any:
-        """Receives an answer. For a new process, the time limit starts only once it has read the request."""
+        """Receives an answer. For a new process, the time limit starts only once it has read the request.
+
+        That moment is known only to a tick or so. Every later call is timed from when its request is sent.
+        """
+        is_new, self._started = process is not self._started, process
         deadline = monotonic() + STARTUP_SECONDS
-        while process is not self._started and not process.has_read():
+        while is_new and not process.has_read():
             with suppress(Silent):
                 return process.receive(TICK / 2)
             if monotonic() > deadline:
                 self.stop()
                 raise BadInput(f"--command: it did not read its input within {STARTUP_SECONDS} s")
-        self._started = process
         return process.receive(seconds)
 
     def _require_loadable(self, seconds: float) -> None:

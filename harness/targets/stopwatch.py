@@ -120,9 +120,13 @@ class Stopwatch:
     def read(self) -> float:
         """The own time of the call that is under way."""
         if self._marks and time.monotonic() - self._marks[0] >= 0.9 * TICK:  # A tick may come slightly early.
-            self._add_up()
-            self.settle()
+            self.catch_up()
         return self._this_call
+
+    def catch_up(self) -> None:
+        """Counts the call that is under way up to this moment, without waiting for a tick."""
+        self._add_up()
+        self.settle()
 
     def still_at_work(self) -> None:
         """The other process has not answered yet, so our own waits for a core have cost it no time so far."""

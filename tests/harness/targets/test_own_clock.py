@@ -14,7 +14,7 @@ import pytest
 
 from matchproof.harness.targets import stopwatch
 from matchproof.harness.targets.function import Crash
-from matchproof.harness.targets.process import Silent
+from matchproof.harness.targets.process import ChildProcess, Silent
 from matchproof.harness.targets.programs import Command, Function, PythonProgram
 
 TARGET = """
@@ -150,3 +150,49 @@ def test_an_answer_just_after_the_limit_is_late_wherever_the_ticks_fall(program,
     monkeypatch.setattr("matchproof.harness.targets.process.TICK", 10)
     with pytest.raises(Silent):
         cost(program, "compute", 0.3, limit=0.2)
+
+
+@contextmanager
+def after_a_quick_first_answer(script):
+    """A command that answered before matchproof saw it read its first request, and then runs the shell script."""
+    program = Command(shlex.join(["sh", "-c", f"read market; echo {{}}; {script}"]), 0)
+    try:
+        with pytest.MonkeyPatch.context() as patch:  # Otherwise, which of the two comes first is a race.
+            patch.setattr(ChildProcess, "has_read", lambda _: False)
+            program.ask({}, "matching", 20)
+        yield program
+    finally:
+        program.stop()
+
+
+def test_a_command_that_stops_reading_after_its_first_answer_is_silent_and_no_bad_input():
+    with after_a_quick_first_answer("exec sleep 100") as program, pytest.raises(Silent):
+        program.ask({}, "matching", 0.2)
+
+
+def test_only_the_first_request_to_a_command_waits_for_its_start():
+    with after_a_quick_first_answer("sleep 3; read market; echo {}; read market") as program, pytest.raises(Silent):
+        program.ask({}, "matching", 0.2)
+
+
+CLOSES_ITS_OUTPUTS = """
+import os, time
+input()
+end = time.process_time() + 0.4
+while time.process_time() < end:
+    pass
+os.close(2)
+os.write(1, b"{}")
+os.close(1)
+input()
+"""
+
+
+def test_closing_its_outputs_does_not_restart_the_clock_of_a_call(write):
+    child = ChildProcess([sys.executable, "-S", str(write("closes.py", CLOSES_ITS_OUTPUTS))], os.environ)
+    try:
+        child.send({})
+        child.receive(20)
+        assert child.watch.read() > 0.2
+    finally:
+        child.stop()
