@@ -37,7 +37,7 @@ from cosmic_ray.operators.provider import OperatorProvider
 
 ROOT = Path(__file__).resolve().parent.parent
 KERNEL, SMTLIB = "tests/proofs/test_kernel.py", "tests/proofs/test_smtlib.py"
-GROUNDING = "tests/oracles/test_grounding.py"
+GROUNDING, SWEEP = "tests/oracles/test_grounding.py", "tests/proofs/test_sweep.py"
 
 
 class Target(NamedTuple):
@@ -55,10 +55,12 @@ TARGETS = {
     "proofs/kernel/solvers.py": Target(
         [SMTLIB], ["is_unsatisfiable", "answer", "_remembered", "_answer", "answer_by_cvc5", "_try_cvc5", "_run_cvc5"]
     ),
-    "oracles/solving/circuit.py": Target([GROUNDING, "tests/oracles/test_limits.py::test_a_tally_counts_rightly"]),
-    "oracles/solving/unknowns.py": Target([GROUNDING]),
-    "oracles/solving/ground.py": Target([GROUNDING]),
-    "proofs/bounded/sweep.py": Target([GROUNDING], ["Statement", "_choices", "_reads_the_order"]),
+    "oracles/solving/circuit.py": Target(
+        [GROUNDING, SWEEP, "tests/oracles/test_limits.py::test_a_tally_counts_rightly"]
+    ),
+    "oracles/solving/unknowns.py": Target([GROUNDING, SWEEP]),
+    "oracles/solving/ground.py": Target([GROUNDING, SWEEP]),
+    "proofs/bounded/sweep.py": Target([SWEEP], ["Statement", "_choices", "_reads_the_order"]),
     "proofs/exists/search.py": Target(["tests/proofs/test_exists.py::test_a_size_left_unsolved_is_never_a_yes"], []),
 }
 # Faults that would each let a false claim pass: the file, the right text and the wrong text.
