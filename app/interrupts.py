@@ -15,8 +15,8 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -35,6 +35,8 @@ while signals := os.read(0, 4096):
         break
 """
 
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
 pressed = threading.Event()
 tidying = threading.Lock()  # The process is not ended while this is held, so that no draft is left behind.
 
@@ -44,6 +46,38 @@ def watch(*, guarded: bool) -> None:
     sys.unraisablehook = partial(_raise_again, sys.unraisablehook)
     signals = _through_a_guard() if guarded and hasattr(os, "fork") else _through_a_socket()
     threading.Thread(target=_end_if_stuck, args=[signals], daemon=True).start()
+
+
+@contextmanager
+def _handling(handler: Callable[[int, Any], object], numbers: Iterable[int]) -> Generator[None]:
+    """A signal that is ignored, as under `nohup`, stays so."""
+    before = {
+        number: signal.signal(number, handler) for number in numbers if signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield
+    finally:
+        for number, usual in before.items():
+            signal.signal(number, usual)
+
+
+def ending_by_exception() -> AbstractContextManager[None]:
+    """Lets `finally` blocks run when the process is told to end, as they do after Ctrl-C."""
+
+    def end(number: int, _: object) -> None:
+        raise SystemExit(128 + number)  # The exit code that a shell would show for the signal.
+
+    return _handling(end, _ENDINGS)
+
+
+@contextmanager
+def postponed() -> Generator[None]:
+    """Holds back Ctrl-C and any request to end until the block is done."""
+    caught: list[int] = []
+    with tidying, _handling(lambda number, _: caught.append(number), [signal.SIGINT, *_ENDINGS]):
+        yield
+    for number in caught[:1]:
+        signal.raise_signal(number)
 
 
 def _raise_again(usual: Callable[[Any], object], dropped: Any) -> None:

@@ -31,7 +31,13 @@ _PROPOSING = Domain(rules=attrgetter("institutions_can_propose"))
 _DA_MENUS = [
     Implementation("da.menu", "alg:Phpm", menu_step=menu.da_menu, splits_pools=True),
     Implementation("da.all-menus", every_menu=all_menus.all_menus, splits_pools=True),
-    Implementation("da.by-rule", "alg:Phpm-contracts", menu_step=by_rule.menu_by_rule, domain=ANY_RULE),
+    Implementation(
+        "da.by-rule",
+        "alg:Phpm-contracts",
+        menu_step=by_rule.menu_by_rule,
+        each_menu=by_rule.menus_by_rule,
+        domain=ANY_RULE,
+    ),
 ]
 _DA = Mechanism(
     defined.DA,
@@ -53,7 +59,6 @@ _DA = Mechanism(
     ],
     _DA_MENUS,
     strategyproof=True,
-    why_full="Its seats go to people with {higher} there.",
     by_rejections=True,
 )
 _IPDA = Mechanism(
@@ -79,7 +84,6 @@ _TTC = Mechanism(
     ],
     _TTC_MENUS,
     strategyproof=True,
-    why_full="Its seats go to people with {higher} there, who keep them or trade them for a place they prefer.",
     first_wrong_step=first_wrong_step.missed_cycle,
     rounds=ttc.rounds,
     by_trading=True,
@@ -90,7 +94,6 @@ _SD = Mechanism(
     [_IN_TURN, Implementation("sd.brute-force", _SINGLETONS, menu_step=partial(singleton_menu, sd.sd))],
     [_IN_TURN],
     strategyproof=True,
-    why_full="Its seats go to people whose turn to choose comes before yours.",
     first_wrong_step=first_wrong_step.missed_turn,
 )
 _BOSTON = Mechanism(

@@ -7,7 +7,7 @@ An algorithm may give the matching, one applicant's menu, or everyone's menus. `
 whichever it gives, and first adapt the market if the algorithm needs a simpler one.
 """
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import partial
 
@@ -26,12 +26,16 @@ Menus = Mapping[str, Set[str]]
 Tick = Callable[[float], None]  # Is told what share of a long computation is done.
 
 
-def one_by_one(menu: Callable[[Sides, str], Set[str]], sides: Sides, tick: Tick) -> Menus:
+def _counting(found: Iterable[tuple[str, Set[str]]], sides: Sides, tick: Tick) -> Menus:
     menus: dict[str, Set[str]] = {}
-    for d in sides.preferences.agents:
+    for d, menu in found:
+        menus[d] = menu
         tick(len(menus) / len(sides.preferences.agents))
-        menus[d] = menu(sides, d)
     return menus
+
+
+def one_by_one(menu: Callable[[Sides, str], Set[str]], sides: Sides, tick: Tick) -> Menus:
+    return _counting(((d, menu(sides, d)) for d in sides.preferences.agents), sides, tick)
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Implementation:
     menu_step: Callable[[Lists, Lists, str], Set[str]] | None = None  # Step 1 of a menu description: gives i's menu.
     menu_in_outcome: Callable[[Lists, Lists, str], MenuInOutcome] | None = None  # Gives i's menu, then the matching.
     every_menu: Callable[[Lists, Lists], Menus] | None = None  # Gives all the applicants' menus at once.
+    # With `menu_step`: gives everyone's menu in turn, more quickly than that would one by one.
+    each_menu: Callable[[Lists, Lists], Iterable[tuple[str, Set[str]]]] | None = None
     # The markets that the algorithm takes as it is written. If it needs one seat each, seats are split for it.
     domain: Domain = PLAIN
     splits_pools: bool = False  # It stays right if each pool is made an institution, so it can take pools that way.
@@ -120,6 +126,8 @@ class Implementation:
         return frozenset(menu)
 
     def menus(self, sides: Sides, tick: Tick = lambda share: None) -> Menus:
+        if self.each_menu:
+            return _counting(self.each_menu(*sides), sides, tick)
         if not self.every_menu:
             return one_by_one(self.menu, sides, tick)
         lists, splits = self.adapted(sides)
@@ -152,8 +160,6 @@ class Mechanism:
     menus_by: Sequence[Implementation] = ()
     # Every applicant gets her favourite from her menu. Only then does `explain` work, and `check` offer a menu spec.
     strategyproof: bool = False
-    # What `explain` tells an applicant of a full institution. "{higher}" stands for words such as "higher priority".
-    why_full: str = "Its seats go to people whose claim comes before yours."
     # How `check` explains a wrong matching (see `first_wrong_step.py`). A stable mechanism does not need it.
     first_wrong_step: FirstWrongStep = _any_difference
     # Gives the round in which each applicant leaves. It is needed only if the definition is `scheduled`.

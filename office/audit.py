@@ -4,13 +4,15 @@ An audit asks three things. Is the result a matching of this market at all? Does
 guarantees stability, have a blocking pair? And is it the matching that the mechanism gives? `spec/violations.py` checks
 seats and blocking pairs in time linear in the lists, so a whole city can be audited.
 
-If ties are left unbroken, the mechanism has no single right answer, so the third question is not asked.
+If ties are left unbroken, the mechanism has no single right answer, so the third question is not asked. A finding
+is then one that holds under every lottery.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cache, partial
+from itertools import islice
 from typing import Any
 
 from ..impls import mechanism_of
@@ -20,11 +22,22 @@ from ..spec import rules
 from ..spec.markets.lists import Matching, place_on
 from ..spec.markets.market import Market, parts_of, sides_of
 from ..spec.mechanisms import Definition
-from ..spec.text.errors import BadInput
+from ..spec.text.errors import BadInput, NoConclusion
 from ..spec.text.json_view import JsonView
-from ..spec.text.quoting import printable, suggestion
-from ..spec.violations import OverCapacity, Violation, best_of, impossibilities, pairs_in, sentence, violations
-from .published.assignments import Assignments, by_applicant
+from ..spec.text.quoting import listing, printable, quoted, suggestion
+from ..spec.violations import (
+    Blocking,
+    OverCapacity,
+    OverRule,
+    Violation,
+    best_of,
+    impossibilities,
+    pairs_in,
+    sentence,
+    violations,
+)
+from .published.assignments import Assignments, Published, by_applicant
+from .tables.grid import folded
 
 # The kinds of finding, in the order in which they are reported.
 KINDS = (
@@ -40,6 +53,7 @@ KINDS = (
 _CHOICES = ("first", "second", "later", "unlisted", "unmatched")
 _POSSIBLE_IN_A_VALID_MATCHING = {"empty-seat", "blocking-pair", "differs"}
 _MOST_SUGGESTIONS = 20  # Each "did you mean" is a slow search, and a wrong file can have thousands of unknown names.
+_MOST_LOTTERIES = 200_000  # Ways to break the ties that are tried for one finding, which takes some seconds.
 
 
 @dataclass(frozen=True)
@@ -63,7 +77,8 @@ class Audit:
     choices: dict[str, int]  # How many applicants got their first choice, their second, and so on.
 
 
-def audit(market: Market, published: Assignments, algorithm: Algorithm) -> Audit:
+def audit(market: Market, result: Published, algorithm: Algorithm) -> Audit:
+    published = result.assignments
     mechanism = mechanism_of(algorithm)
     definition = mechanism.definition
     sides, parts = sides_of(market), parts_of(market)
@@ -76,7 +91,8 @@ def audit(market: Market, published: Assignments, algorithm: Algorithm) -> Audit
     match = best_of(sides, pairs)
     found = [*_unknown_names(market, published), *_repeats(known)]
     flaws = partial(violations, envy=definition.stable) if definition.non_wasteful else impossibilities
-    found += [_finding(it, market) for it in flaws(sides, pairs, mutual=definition.mutual)]
+    found += _findings(flaws(sides, pairs, mutual=definition.mutual), pairs, market)
+    found += _wrong_pools(result.pools, match, market)
     if not has_ties:
         found += _differences(match, computed, definition)
     counts = Counter(finding.kind for finding in found)
@@ -84,16 +100,71 @@ def audit(market: Market, published: Assignments, algorithm: Algorithm) -> Audit
     conclusion = _conclusion(counts, definition, has_ties)
     if has_ties:
         conclusion += " Ties are left unbroken, so only strict preferences count, and `differs` was not checked."
-    if counts["differs"] and (how := next(misreadings_that_give(match, market, mechanism), None)):
+    if counts["differs"] and match != computed and (how := next(misreadings_that_give(match, market, mechanism), None)):
         conclusion += f" It is that of {definition.title} {how}."
     found.sort(key=lambda finding: KINDS.index(finding.kind))
     return Audit(found, conclusion, {kind: counts[kind] for kind in KINDS}, {name: choices[name] for name in _CHOICES})
 
 
-def _finding(violation: Violation, market: Market) -> Finding:
-    a, h = pairs_in(violation)[0]
-    about_her = not isinstance(violation, OverCapacity)
-    return Finding(violation.kind, a if about_her else None, h, sentence(violation, sides_of(market)))
+def _findings(found: Iterable[Violation], pairs: Sequence[tuple[str, str]], market: Market) -> Iterator[Finding]:
+    """At an institution with both a rule and ties, the violations are one lottery's. The rule tries the others."""
+    sides, tied = sides_of(market), parts_of(market).priorities.unbroken
+    held: dict[str, list[str]] = {h: [] for h in tied.keys() & sides.priorities.rules.keys()}
+    for a, h in pairs:
+        held.get(h, []).append(a)
+
+    @cache
+    def is_certain(h: str, newcomer: str | None) -> bool:
+        """Whether every lottery would let the newcomer in or, with none, would reject someone whom h holds."""
+        rule = sides.priorities.rules[h]
+        rejections = rules.RULE_FORMATS[rule.kind].rejections
+        assert rejections
+        ways = rejections(rule, sides.priorities, held[h], newcomer)
+        if any(is_rejected == bool(newcomer) for is_rejected in islice(ways, _MOST_LOTTERIES)):
+            return False
+        if next(ways, None) is not None:
+            raise NoConclusion(f"the ties at {quoted(h)} can be broken in too many ways to try; give the lottery")
+        return True
+
+    for violation in found:
+        a, h = pairs_in(violation)[0]
+        if h not in held or not isinstance(violation, Blocking | OverRule):
+            yield Finding(
+                violation.kind, None if isinstance(violation, OverCapacity) else a, h, sentence(violation, sides)
+            )
+        elif isinstance(violation, OverRule) and is_certain(h, None):
+            reason = f"However ties are broken, the rule of {h} does not take all of {listing(held[h])}."
+            yield Finding(violation.kind, a, h, printable(reason))
+        elif isinstance(violation, Blocking) and is_certain(h, a):
+            reason = (
+                f"{a} prefers {h} to {violation.own or 'being unmatched'}, and it takes her however ties are broken."
+            )
+            yield Finding(violation.kind, a, h, printable(reason))
+
+
+def _wrong_pools(stated: Mapping[tuple[str, str], str], match: Matching, market: Market) -> Iterator[Finding]:
+    """Holds the result to the pools in which it says that it seats people."""
+    priorities = sides_of(market).priorities
+    stated = {(a, h): name for (a, h), name in stated.items() if h in market.pools and match.get(a) == h}
+    holders = rules.holders(priorities, match.items()) if stated else {}
+    seating = rules.seating(priorities, match) if stated else {}
+    counts = Counter((h, folded(name)) for (_, h), name in stated.items())
+    for (a, h), name in ((pair, name) for pair, name in stated.items() if seating.get(pair[0]) != name):
+        queues = {folded(queue.pool or ""): queue for queue in holders[h].queues(a, h)}
+        if not (queue := queues.get(folded(name))):
+            raise BadInput(
+                f"the result seats {quoted(a)} in {quoted(name)}, but the pools of {h} are {listing(queues)}"
+            )
+        own = queues.get(folded(seating.get(a, name)), queue)
+        # A reserved seat that its group did not fill may fairly be called an open one.
+        is_converted = not queue.group and own.group and a not in market.groups[own.group]
+        where = f"The result seats {a} in the pool {queue.pool} at {h}"
+        if not queue.is_open:
+            yield Finding("over-pool", a, h, printable(f"{where}, which is only for {queue.group}. She is not in it."))
+        elif own is not queue and queue.group and counts[h, folded(name)] > queue.seats:
+            yield Finding("over-pool", a, h, printable(f"{where}, and so gives that pool more than its seats."))
+        elif own is not queue and not is_converted and h not in parts_of(market).priorities.unbroken:
+            yield Finding("differs", a, h, printable(f"{where}, but its pools fill so that she is in {own.pool}."))
 
 
 def _unknown_names(market: Market, published: Assignments) -> Iterator[Finding]:

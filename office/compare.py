@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..spec.markets.lists import Matching, prefers
-from ..spec.markets.market import Market, as_json, sides_of
+from ..spec.markets.market import Market, as_json, parts_of, sides_of
 from ..spec.rules import RULE_FORMATS
 from ..spec.rules.rule import Data
 from ..spec.text.differences import bracketed, how_reordered, joined_and_left
@@ -79,6 +79,8 @@ def differences(old: Market, new: Market, by_turns: bool) -> Iterator[str]:
             yield f"{a} lists {bracketed(now)} in place of {bracketed(was)}."
     if _lotteries(written[0], common) != _lotteries(written[1], common):
         yield "The lottery differs."
+    if parts_of(old).rank_is_priority != parts_of(new).rank_is_priority:
+        yield f"Priority {'now' if parts_of(new).rank_is_priority else 'no longer'} depends on the rank of the choice."
     if by_turns and (how := how_reordered(list(old.preferences), list(new.preferences), common)):
         yield f"The order of turns {how}."
     by_rules: defaultdict[str | None, list[str]] = defaultdict(list)

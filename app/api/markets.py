@@ -8,7 +8,7 @@ from ...harness.targets.own_mechanism import mechanism_for
 from ...harness.targets.shipping import Code
 from ...office import audit as auditing
 from ...office.audit import Finding
-from ...office.published.assignments import assignments
+from ...office.published.assignments import Published, assignments
 from ...oracles import brute_force
 from ...spec.markets.edits import edited
 from ...spec.markets.lists import Matching
@@ -95,7 +95,7 @@ def audit(
     """
     loaded = market if isinstance(market, Market) else load_with_ties(market)
     with mechanism_for(mechanism, loaded) as algorithm:
-        return auditing.audit(loaded, assignments(matching), algorithm).findings
+        return auditing.audit(loaded, Published(assignments(matching), {}), algorithm).findings
 
 
 def known_applicant(market: Market, applicant: str) -> str:
@@ -107,7 +107,7 @@ def known_applicant(market: Market, applicant: str) -> str:
 
 def load_with_ties(path: str | PathLike[str]) -> Market:
     """Loads a market whose ties need not be broken. Such a market can be judged, but no mechanism may run on it."""
-    return from_json(read_json(Path(path)), str(path), allow_unbroken=True)
+    return from_json(read_json(Path(path)), str(path), allow_unbroken=True, for_audit=True)
 
 
 def with_ties_unbroken(path: str | PathLike[str]) -> Market:

@@ -12,7 +12,8 @@ from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import algorithm, mechanism_of
 from ...office import audit as auditing
 from ...office.explain.mechanism_run import trading_warning
-from ...office.published.result_file import Published, ResultOptions, read_result
+from ...office.published.result_file import read_result
+from ...office.published.result_table import ResultOptions
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ..api import markets
@@ -23,12 +24,6 @@ from .options import Json, MarketFile, Mechanism, TableFile
 _MOST_SHOWN = 20  # Lines of each kind, which is about a screenful. --output and --json give them all.
 _MATCHING = "Judge the result in this file: JSON, or a CSV or xlsx table of applicants and their institutions."
 _MECHANISMS = "Use any mechanism that `run` takes. The default is da. If you name two, the second is for NEW."
-
-
-def published_in(path: Path, market: Market, choices: ResultOptions) -> Published:
-    published = read_result(path, market, choices)
-    console.warn(*published.warnings)
-    return published
 
 
 def warn_of_trades(market: Market, mechanism: str) -> bool:
@@ -58,23 +53,25 @@ def audit(
       matchproof audit market.json published.csv
 
     It looks for unknown names, applicants placed twice, institutions over capacity, unacceptable pairs, empty seats,
-    blocking pairs, and places that differ from what --mechanism gives. It exits with 1 if it finds any.
+    blocking pairs, and places that differ from what --mechanism gives. It exits with 1 if it finds any, and with 2 if
+    it cannot understand the result's file.
     """
     reserve_table(output, market, matching)
     loaded = markets.load_with_ties(market)
-    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or (), encoding)
-    published = published_in(matching, loaded, choices)
+    choices = ResultOptions(applicant_column, institution_column or (), sheet, unmatched or (), where or (), encoding)
+    published, files = read_result(matching, loaded, choices)
+    console.warn(*files.warnings)
     warn_of_trades(loaded, mechanism)
     with mechanism_for(mechanism, loaded) as chosen:
-        report = auditing.audit(loaded, published.assignments, chosen)
+        report = auditing.audit(loaded, published, chosen)
     findings = [vars(finding) for finding in report.findings]
     if output:
         write_table(output, ["kind", "applicant", "institution", "reason"], (list(f.values()) for f in findings))
     if json:
         summary = {"conclusion": report.conclusion, "counts": report.counts, "choices": report.choices}
-        console.emit({"summary": summary, "findings": findings, "read": published.read, "warnings": published.warnings})
+        console.emit({"summary": summary, "findings": findings, "read": files.read, "warnings": files.warnings})
     else:
-        _show_audit(report, published.read)
+        _show_audit(report, files.read)
     raise Exit(1 if findings else 0)
 
 

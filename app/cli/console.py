@@ -9,6 +9,7 @@ import json
 import os
 import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import contextmanager, suppress
@@ -25,6 +26,7 @@ from ..reports import text as reports
 _GAP = 3  # The spaces that rich leaves between two columns of a table.
 _NARROWEST_COLUMN = 30  # Sentences that wrap to less than this are hard to read.
 _WIDTH_IN_A_LOG = 140  # With no terminal to fit, wider rows wrap less and are easier to search.
+_WIDEST_PROSE = 100  # Longer lines are hard to follow.
 _REDRAW_SECONDS = 0.2  # Progress looks live on a terminal, at little cost.
 _LOG_SECONDS = 3  # A log keeps every line of progress, so it gets far fewer.
 _PROGRESS_WIDTH = 50  # With the percentage and the time left, the line fits in 80 columns and can be redrawn.
@@ -75,6 +77,16 @@ def emit(data: object) -> None:
 
 def say(*lines: str) -> None:
     show("\n".join(map(printable, lines)))
+
+
+def show_wrapped(lines: Iterable[str]) -> None:
+    """Like `show`, but on a terminal it breaks prose between words, and indents the rest of a numbered item."""
+    width = min(shutil.get_terminal_size().columns, _WIDEST_PROSE)
+
+    def wrapped(line: str) -> str:
+        return textwrap.fill(line, width, subsequent_indent="   " if line[:1].isdigit() else "", break_on_hyphens=False)
+
+    show("\n".join(map(wrapped, lines) if sys.stdout.isatty() else lines))
 
 
 def warn(*messages: str) -> None:

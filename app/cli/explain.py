@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from ...harness.targets.own_mechanism import mechanism_for
 from ...impls import mechanism_of
-from ...office.explain.applicant import Explanation, explain_all
 from ...office.explain.applicant import explain as explain_one
-from ...office.explain.institution import Intake, intake
+from ...office.explain.applicant import explain_all
+from ...office.explain.institution import intake
 from ...office.explain.mechanism_run import MechanismRun
-from ...office.published.result_file import ResultOptions
+from ...office.published.result_file import read_result
+from ...office.published.result_table import ResultOptions
 from ...spec.markets.market import Market
 from ...spec.text.errors import BadInput
 from ...spec.text.files import read_text
@@ -22,10 +23,11 @@ from ...spec.text.quoting import counted, listing, printable, quoted, suggestion
 from ..api import markets
 from ..output import reserve, write_text
 from . import console, options
-from .audit_compare import published_in
 from .options import Json, MarketFile, writing
 
-Answer = tuple[dict[str, Any], list[str]]  # One answer in two forms: JSON, and lines for the terminal.
+if TYPE_CHECKING:
+    from ..reports.letters import Letters
+
 _whom = partial(Option, rich_help_panel="Whose result to explain (give one)")
 _match = partial(Option, rich_help_panel="The match")
 _MATCHING = "Compare with the published result in this file, and warn where the two differ."
@@ -65,7 +67,7 @@ def explain(
         raise BadInput("--all: needs --html FOLDER")
     inputs = [market, matching, note]
     reserve([None if everyone else html], inputs)
-    choices = ResultOptions(applicant_column, institution_column, sheet, unmatched or (), where or (), encoding)
+    choices = ResultOptions(applicant_column, institution_column or (), sheet, unmatched or (), where or (), encoding)
     if matching is None and choices != ResultOptions():
         raise BadInput("explain: the options about a result's columns, sheets and rows need --matching")
     own_text = read_text(note) if note else ""
@@ -73,53 +75,44 @@ def explain(
     if institution is not None and institution not in loaded.priorities:
         hint = suggestion(institution, loaded.priorities)
         raise BadInput(f"institution: {quoted(institution)} is not an institution of the market{hint}")
-    published = matching and published_in(matching, loaded, choices)
-    if published and not json:
-        console.note(printable(f"Read {'; '.join(published.read)}"))
+    from ..reports.letters import Letters  # Not at the top, since the templates are slow to load.
+
+    letters = Letters(loaded, own_text)
+    published, read = None, {}
+    if matching:
+        result, files = read_result(matching, loaded, choices)
+        published, read = result.assignments, {"read": files.read}
+        console.warn(*files.warnings)
+        if not json:
+            console.note(printable(f"Read {'; '.join(files.read)}"))
     with mechanism_for(mechanism, loaded) as algorithm:
-        outcome = MechanismRun(loaded, mechanism_of(algorithm), published and published.assignments)
+        outcome = MechanismRun(loaded, mechanism_of(algorithm), published)
         if applicant is not None:
-            explanation = explain_one(outcome, markets.known_applicant(loaded, applicant))
-            data, lines = _for_an_applicant(explanation, html, own_text)
+            hers = explain_one(outcome, markets.known_applicant(loaded, applicant))
+            data, lines = {"warning": hers.warning} | asdict(hers), letters.lines(hers)
+            if html:
+                write_text(html, letters.page(hers))
         elif institution is not None:
-            data, lines = _for_an_institution(intake(outcome, institution), html, own_text)
+            its = intake(outcome, institution)
+            data, lines = asdict(its), letters.intake_lines(its)
+            if html:
+                write_text(html, letters.intake_page(its))
         else:
             assert html
-            data, lines = _for_everyone(outcome, html, own_text, inputs)
+            data = _for_everyone(outcome, html, letters, inputs)
+            lines = [printable(f"Wrote {counted(len(loaded.preferences), 'page')} to {html}")]
     if json:
-        return console.emit(data | ({"read": published.read} if published else {}))
-    console.say(*lines, *(["", *own_text.splitlines()] if own_text and not everyone else []))
+        return console.emit(data | read)
+    console.show_wrapped(lines)
 
 
-def _for_an_applicant(it: Explanation, html: Path | None, note: str) -> Answer:
-    if html:
-        from ..reports.letters import explanation_page
+def _for_everyone(
+    outcome: MechanismRun, folder: Path, letters: "Letters", inputs: Sequence[Path | None]
+) -> dict[str, Any]:
+    from ..reports.letters import file_names, reserve_folder, write_folder
 
-        write_text(html, explanation_page(it, note))
-    lines = [it.warning, ""] if it.warning else []
-    lines += [f"Your place: {it.match or 'none'}", f"Your menu: {', '.join(it.menu) or 'empty'}", it.summary, ""]
-    lines += [f"{at}. {h}: {reason}" for at, (h, reason) in enumerate(it.reasons.items(), 1)]
-    lines += [f"Not on your list, {h}: {reason}" for h, reason in it.unlisted.items()]
-    return {"warning": it.warning} | asdict(it), lines
-
-
-def _for_an_institution(it: Intake, html: Path | None, note: str) -> Answer:
-    if html:
-        from ..reports.letters import intake_page
-
-        write_text(html, intake_page(it, note))
-    lines = [it.warning, ""] if it.warning else []
-    lines.append(f"{it.institution} has {counted(it.seats, 'seat')}. {it.reason}")
-    for title, names in (("Held", it.held), ("Waiting", it.waiting)):
-        lines.append(f"{title}, in its order ({len(names):,}): {', '.join(names) or 'nobody'}")
-    return asdict(it), lines
-
-
-def _for_everyone(outcome: MechanismRun, folder: Path, note: str, inputs: Sequence[Path | None]) -> Answer:
-    from ..reports import letters
-
-    names = letters.file_names(outcome.market.preferences)
-    if stale := letters.reserve_folder(folder, set(names.values()), inputs):
+    names = file_names(outcome.market.preferences)
+    if stale := reserve_folder(folder, set(names.values()), inputs):
         console.warn(f"{folder} also holds pages that are not of this run: {listing(stale, 5)}")
     warned: list[str] = []
     with console.progress() as progress:
@@ -129,9 +122,9 @@ def _for_everyone(outcome: MechanismRun, folder: Path, note: str, inputs: Sequen
                 progress("pages", done / len(names))
                 if it.warning:
                     warned.append(it.applicant)
-                yield it.applicant, letters.explanation_page(it, note)
+                yield it.applicant, letters.page(it)
 
-        letters.write_folder(folder, names, pages())
+        write_folder(folder, names, pages())
     if warned:
         console.warn(f"{counted(len(warned), 'page')} will say that the published result differs: {listing(warned, 5)}")
-    return {"pages": names, "warned": warned}, [f"Wrote {counted(len(names), 'page')} to {folder}"]
+    return {"pages": names, "warned": warned}

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from ...spec.text.quoting import counted
 from ..output import reserve, write_json
 from . import console
 from .options import Json, writing
@@ -21,7 +22,7 @@ _doubts = partial(Option, rich_help_panel="How to read a table, if that is in do
 
 _FILE = (
     "Read a whole market from this file, in place of --preferences: a workbook with a sheet for each part, JSON, or "
-    "the Glasgow text format."
+    "the Glasgow text format. PrefLib's .soc, .soi, .toc and .toi give the preferences alone."
 )
 _POOLS = "Read reserved seats from this table, with the columns institution, pool, seats, for and unfilled."
 _SHARED = "Read the seats that institutions share from this table, with the columns owner, institution and seats."
@@ -31,6 +32,9 @@ _CHOICE = "With a row for each applicant, read her choices from these columns, b
 _PRIORITY = "Rank applicants by these columns in turn, each with its better end, as in sibling:high,lottery:low."
 _GROUP = "Read groups for reserved seats here. A yes-or-no column is one group; otherwise each value is a group."
 _KEEP_LAST = "If an applicant submitted more than once, keep the latest by this column of dates or numbers."
+_JOIN = "Add this table's columns to the applications, by the applicant, or by the applicant and the institution."
+_ELIGIBLE = "Let an institution rank only the applicants who have its value in this column, such as the grade."
+_SEPARATOR = "Split a cell that holds several choices at this text."
 _LAYOUT = (
     "Say whether the table has a row for each agent's list, a column for each list, a row for each pair, or a matrix "
     "of numbers."
@@ -46,6 +50,7 @@ def import_(
     capacities: Annotated[File, _files(help="Read the seats from this table. The default is one seat each.")] = None,
     pools: Annotated[File, _files(help=_POOLS)] = None,
     shared: Annotated[File, _files(help=_SHARED)] = None,
+    join: Annotated[list[Path] | None, _files(help=_JOIN)] = None,
     output: Annotated[Path, writing(metavar="MARKET", help="Write the market to this JSON file.")],
     json: Json = False,
     applicant_column: Annotated[Name, _columns(help="Read the applicant's name from this column.")] = None,
@@ -55,6 +60,7 @@ def import_(
     priority: Annotated[Name, _columns(metavar="RULE", help=_PRIORITY)] = None,
     priority_column: Annotated[Name, _columns(help="Rank applicants at every institution by this column.")] = None,
     group_column: Annotated[Names, _columns(help=_GROUP)] = None,
+    eligible: Annotated[Name, _columns(metavar="COLUMN", help=_ELIGIBLE)] = None,
     where: Annotated[Names, _columns(metavar="COLUMN=VALUE", help="Read only the rows with this value.")] = None,
     keep_last: Annotated[Name, _columns(metavar="COLUMN", help=_KEEP_LAST)] = None,
     ties: Annotated[Literal["keep", "by-id"] | None, _ties(help="Leave ties unbroken, or break them by name.")] = None,
@@ -83,6 +89,7 @@ def import_(
     unacceptable_priority: Annotated[
         Names, _doubts(metavar="VALUE", help='In priorities, take this value to mean "not listed".')
     ] = None,
+    separator: Annotated[str, _doubts(metavar="TEXT", help=_SEPARATOR)] = ";",
     ignore_column: Annotated[Names, _doubts(metavar="NAME", help="Leave this column out of the market.")] = None,
     capacity_column: Annotated[Name, _doubts(metavar="NAME", help="Take the seats from this column.")] = None,
     sheet: Annotated[Names, _doubts(metavar="NAME", help="Read this sheet of a workbook that has several.")] = None,
@@ -118,7 +125,7 @@ def import_(
         choice_columns=choice_column or (), priority=priority, group_columns=group_column or (), keep_last=keep_last,
         pools=pools, shared=shared, capacity_column=capacity_column, lottery_order=lottery_order,
         preference_numbers=preference_numbers, priority_numbers=priority_numbers, sheets=sheet or (),
-        where=where or (), keep_names=keep_names,
+        where=where or (), keep_names=keep_names, separator=separator, joins=join or (), eligible=eligible,
     )  # fmt: skip
     reserve([output], options.files)
     market, account = import_market(options)
@@ -127,9 +134,9 @@ def import_(
     if json:
         return console.emit(account)
     totals = [
-        "{applicants:,} applicants, {institutions:,} institutions and {seats:,} seats",
-        "{mutual_pairs:,} pairs list each other; {only_applicant_lists:,} are listed only by the applicant, and "
-        "{only_institution_lists:,} only by the institution",
-        "{ties_in_preferences:,} ties in preferences, and {ties_in_priorities:,} in priorities",
+        "{}, {} and {}".format(*(counted(account[f"{noun}s"], noun) for noun in ("applicant", "institution", "seat"))),
+        "Pairs that list each other: {mutual_pairs:,}; listed only by the applicant: {only_applicant_lists:,}; only by "
+        "the institution: {only_institution_lists:,}",
+        counted(account["ties_in_preferences"], "tie") + " in preferences, and {ties_in_priorities:,} in priorities",
     ]
     console.say(*account["read"], *(line.format(**account) for line in totals), f"Wrote {output}")

@@ -34,7 +34,7 @@ ApplicantColumn = Annotated[
     str | None, reading_result(metavar="NAME", help="Read the applicants from the column with this header or number.")
 ]
 InstitutionColumn = Annotated[
-    str | None, reading_result(metavar="NAME", help="Read the institutions from the column with this header or number.")
+    list[str] | None, reading_result(metavar="NAME", help="Read the institutions from this column, or from several.")
 ]
 Sheet = Annotated[str | None, reading_result(metavar="NAME", help="Read this sheet of the workbook.")]
 Unmatched = Annotated[

@@ -9,7 +9,7 @@ from typer import Exit, Option
 
 from ...harness.targets.own_mechanism import mechanism_for
 from ...spec.markets.lists import Matching
-from ...spec.markets.market import Market, sides_of
+from ...spec.markets.market import Market, parts_of, sides_of
 from ...spec.rules import RULE_FORMATS, seating
 from ...spec.text.errors import BadInput, NoConclusion
 from ..api import markets
@@ -116,6 +116,8 @@ def menu(
     with mechanism_for(mechanism, loaded) as algorithm, console.progress() as progress:
         if algorithm.wrong:
             console.warn(f"{algorithm.name} is wrong on purpose: it is the pitfall after alg:Phpm")
+        if parts_of(loaded).rank_is_priority:
+            console.warn("priority here depends on the rank of the choice, so another list could give another menu")
         if applicant is None:
             found = algorithm.menus(sides_of(loaded), partial(progress, "menus"))
         elif steps or html:

@@ -167,6 +167,8 @@ class Timed:
         request = as_json(market)
         if "lottery" in request or "institution_order" in request:
             request = as_json(with_ties_broken(market))
+        if "rank_is_priority" in request:  # It says where the priorities came from, which is nothing to a mechanism.
+            del request["rank_is_priority"]
         keys = self.program.keys
         for key in keys if keys is not None else [key for kind in self.kinds for key in kind.parameters]:
             request.setdefault(key, {})

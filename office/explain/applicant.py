@@ -6,12 +6,17 @@ shows the menu, and then gives a reason for each institution on her list. A mech
 Boston, cannot be explained in this way.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ...impls import MECHANISMS
-from ...impls.mechanism import Tick
+from ...impls.da.by_rule import ipda_by_rule, without_each
+from ...impls.da.ipda import ipda
+from ...impls.mechanism import Implementation, Tick
 from ...impls.shared_steps import favourite
+from ...spec.markets.market import parts_of
+from ...spec.rules import holders
+from ...spec.rules.rule import Holder
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import listing
 from .mechanism_run import MechanismRun
@@ -20,7 +25,35 @@ from .reasons import Case
 # A thorough explanation runs the mechanism again for some of its sentences. `explain_all` leaves those sentences out if
 # the applicants' lists have more than this many entries in all.
 _MOST_FOR_THOROUGH = 2000
-_SEATS_LEFT = "It had seats left. It ranked only the people who listed it, so it never considered you."
+_QUICK_IPDA = Implementation("ipda.by-pools", outcome=ipda, splits_pools=True)
+_SEATS_LEFT = "It had seats left. It did not consider you."
+_ORDER = (
+    "Each place puts applicants in order by its rules, and no. 1 comes first. Some of them get a seat elsewhere, "
+    "so its last seat can go to someone far down that order."
+)
+_TRIAL = (
+    "To see which places would take you, picture a trial of the match without you. Each place offers its seats to "
+    "people in its order, and each person keeps the offer that they like best. A place would take you if the trial "
+    "leaves it room for you, which means an empty seat or a seat held by someone behind you."
+)
+_RULES_IN_THE_TRIAL = "Seats that are kept for a group, and limits that places share, count in the trial too."
+_SWAPS = (
+    "People who come first at a place can keep a seat there, or swap it for a seat elsewhere. To see which places "
+    "would take you, picture every swap that can be made without you. A place would take you if it then has a seat "
+    "left, and you are in its order."
+)
+_TURNS = (
+    "People choose one after another, and no. 1 chooses first. A place would take you if it has a seat at your turn."
+)
+_ANY_LIST = "Your own list could not change which places would take you."
+_ANY_ORDER = (
+    "Each place considered only people who listed it, so this letter covers only the places on your list. Putting "
+    "them in another order could not change which of them would take you."
+)
+_BY_RANK = (
+    "In this match, where you stand at a place depends on how high you put it on your list. So another order of your "
+    "choices might have given you another result."
+)
 
 
 @dataclass(frozen=True)
@@ -30,8 +63,8 @@ class Explanation:
     applicant: str
     warning: str | None  # Says that the published result differs from the computed one, if it does.
     match: str | None
-    menu: list[str]
-    summary: str
+    menu: list[str] | None  # None if her list affects her priority, since she then has no fixed menu.
+    summary: str  # How the match decides. An empty line separates its paragraphs.
     reasons: dict[str, str]  # For each institution on her list, in her order.
     unlisted: dict[str, str]  # For institutions that she did not list, and might wrongly think were on her menu.
     only_listed: bool  # See `MechanismRun.only_listed`.
@@ -48,78 +81,79 @@ def _require_menus(run: MechanismRun) -> None:
         raise _no_menu(run)
 
 
+def _by_trial(run: MechanismRun, i: str, trial: Mapping[str, Holder], *, thorough: bool) -> Explanation:
+    """Under DA, her menu is the institutions that would take her in the match without her (alg:Phpm)."""
+    menu = {h for h, holder in trial.items() if holder.would_reject(i, h) != i}
+    return _explanation(Case(run, i, menu, trial, thorough=thorough))
+
+
 def explain(run: MechanismRun, i: str) -> Explanation:
     _require_menus(run)
-    return _explanation(Case(run, i, run.mechanism.menu(run.sides, i), thorough=True))
+    if parts_of(run.market).rank_is_priority:
+        return _explanation(Case(run, i, None))
+    if not run.mechanism.by_rejections:
+        return _explanation(Case(run, i, run.mechanism.menu(run.sides, i), thorough=True))
+    others = run.sides.reporting(i, ())
+    trial = ipda_by_rule(*others) if _QUICK_IPDA.refusal(others) else _QUICK_IPDA.run(others)
+    return _by_trial(run, i, holders(run.sides.priorities, trial.items()), thorough=True)
 
 
 def explain_all(run: MechanismRun, tick: Tick) -> Iterator[Explanation]:
-    """An explanation for each applicant. `tick` is told what share of the menus has been computed."""
+    """An explanation for each applicant. `tick` is told what share of the menus is done, if they come first."""
     _require_menus(run)
-    menus = run.mechanism.menus(run.sides, tick)
     preferences = run.market.preferences
+    if parts_of(run.market).rank_is_priority:
+        return (_explanation(Case(run, i, None)) for i in preferences)
     thorough = sum(map(len, preferences.values())) <= _MOST_FOR_THOROUGH
+    # Where seats pass on or are shared, even the menus take a trial for each applicant.
+    if run.mechanism.by_rejections and (thorough or _QUICK_IPDA.refusal(run.sides)):
+        return (_by_trial(run, i, trial, thorough=thorough) for i, trial in without_each(*run.sides))
+    menus = run.mechanism.menus(run.sides, tick)
     return (_explanation(Case(run, i, menus[i], thorough=thorough)) for i in preferences)
 
 
 def _explanation(case: Case) -> Explanation:
-    run, preferences = case.run, case.market.preferences[case.i]
-    menu = sorted(case.menu, key=run.positions.__getitem__)
-    warning = None if run.published is None else _warning(case)
-    if case.mechanism.name not in MECHANISMS:
-        summary, reasons = _for_users_mechanism(case)
-        return Explanation(case.i, warning, case.match, menu, summary, reasons, {}, False)
+    run, i, menu = case.run, case.i, case.menu
+    preferences = case.market.preferences[i]
+    if menu is not None and case.match != favourite(case.sides.preferences, i, menu):
+        raise _no_menu(run)
+    only_listed = case.is_known and run.only_listed
+    unlisted: dict[str, str] = {}
     listed = set(preferences)
-    if run.only_listed:
-        unlisted = {h: _SEATS_LEFT for h in run.with_room if h not in listed and case.has_a_seat_left(h)}
-    else:
-        unlisted = {h: case.reason(h) for h in run.ranked_by[case.i] if h not in listed and case.clears_cutoff(h)}
-    reasons = {h: case.reason(h) for h in preferences}
-    return Explanation(case.i, warning, case.match, menu, _summary(case), reasons, unlisted, run.only_listed)
-
-
-def _for_users_mechanism(case: Case) -> tuple[str, dict[str, str]]:
-    """The summary and the reasons for a user's own mechanism, of which only the answers are known."""
-    if case.match != favourite(case.sides.preferences, case.i, case.menu):
-        raise _no_menu(case.run)
-
-    def reason(h: str) -> str:
-        if h == case.match:
-            return "You got it."
-        if h in case.menu:
-            return f"You ranked your match, {case.match}, higher. This place was on your menu too."
-        return "It was not on your menu: you could not have got it with any list."
-
-    summary = f"Your menu is every place that you could have got with some list. {_result_sentence(case)}"
-    return summary, {h: reason(h) for h in case.market.preferences[case.i]}
-
-
-def _result_sentence(case: Case) -> str:
-    if case.match:
-        return f"You got {case.match}, your highest choice among the places on your menu."
-    if not case.market.preferences[case.i]:
-        return "You did not list any place, so you have no place."
-    return "No place on your list was on your menu, so you have no place."
-
-
-def _summary(case: Case) -> str:
-    if case.run.only_listed:
-        about_menu = (
-            "Each place ranked only the people who listed it, so this explanation covers only the places on your list. "
-            "Your menu shows which of them would have taken you if you had put that place first. Listing the same "
-            "places in a different order would not have changed your menu."
-        )
-        return f"{about_menu} {_result_sentence(case)}"
-    mutual = case.mechanism.definition.mutual
-    order = "the priorities" if mutual else "the order of turns"
-    about_menu = (
-        f"Your menu is every place that would have taken you if you had put it first. It depends on {order}, the "
-        "seats and other people's lists. Nothing that you put on your own list could have changed your menu."
+    if menu is not None and only_listed:
+        unlisted = {h: _SEATS_LEFT for h in run.with_room_for(i) if h not in listed and case.has_a_seat_left(h)}
+    elif menu is not None:
+        unlisted = {h: case.reason(h) for h in run.ranked_by[i] if h not in listed and case.is_lost_to_a_chain(h)}
+    return Explanation(
+        applicant=i,
+        warning=None if run.published is None else _warning(case),
+        match=case.match,
+        menu=None if menu is None else sorted(menu, key=run.positions.__getitem__),
+        summary="\n\n".join(_summary(case, only_listed)),
+        reasons={h: case.reason(h) for h in preferences},
+        unlisted=unlisted,
+        only_listed=only_listed,
     )
-    covered = {*case.run.ranked_by[case.i], *case.market.preferences[case.i]}
-    if mutual and len(covered) < len(case.market.priorities):
-        about_menu += " A place that does not rank you is never on your menu, whether or not it had seats left."
-    return f"{about_menu} {_result_sentence(case)}"
+
+
+def _summary(case: Case, only_listed: bool) -> Iterator[str]:
+    mechanism = case.mechanism
+    if mechanism.by_rejections or mechanism.by_trading:
+        yield _ORDER
+    if case.menu is None:
+        yield _BY_RANK
+        return
+    if mechanism.by_rejections:
+        yield f"{_TRIAL} {_RULES_IN_THE_TRIAL}" if case.sides.priorities.rules else _TRIAL
+    elif case.is_known:
+        yield _SWAPS if mechanism.by_trading else _TURNS
+    if case.match:
+        result = f"You got {case.match}, your highest choice among the places that would take you."
+    elif case.market.preferences[case.i]:
+        result = "None of your choices would take you, so you have no place."
+    else:
+        result = "You did not list any place, so you have none."
+    yield f"{result} {_ANY_ORDER if only_listed else _ANY_LIST}"
 
 
 def _warning(case: Case) -> str | None:
@@ -133,7 +167,7 @@ def _warning(case: Case) -> str | None:
         differs = f"gives one or more seats at {listing(others)} to people who do not get them by these lists and rules"
     else:
         return None
-    advice = "Ask the office about this. What follows explains the computed result, not the published one."
+    advice = "Ask the office about this. This letter explains what the lists and rules give, not what was published."
     return f"The published result {differs}. {advice}"
 
 

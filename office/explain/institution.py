@@ -24,31 +24,37 @@ class Intake:
 
 def intake(run: MechanismRun, h: str) -> Intake:
     market, matching = run.market, run.matching
-    # Serial dictatorship may seat applicants whom the institution does not rank. They are shown last.
-    order = market.priorities[h] if run.mechanism.definition.mutual else (*market.priorities[h], *run.held[h])
-    held = [a for a in dict.fromkeys(order) if matching[a] == h]
+    # Serial dictatorship goes by turns, and ignores the institution's own list.
+    order = market.priorities[h] if run.mechanism.definition.mutual else market.preferences
+    held = [a for a in dict.fromkeys([*order, *run.held[h]]) if matching[a] == h]
     would_rather = {a for a in market.preferences if prefers(run.sides.preferences, a, h, matching[a])}
-    waiting = [a for a in market.priorities[h] if a in would_rather]
+    waiting = [a for a in order if a in would_rather]
     warning = None
     if run.published is not None and {a for a, g in run.published if g == h} != set(held):
         warning = "The published result differs here from the computed one, which follows; `audit` names them."
-    reason = " ".join(_why_empty(run, h, waiting, len(would_rather) - len(waiting)))
+    reason = " ".join(_why_empty(run, h, waiting, would_rather))
     return Intake(h, warning, market.capacities[h], held, waiting, reason)
 
 
-def _why_empty(run: MechanismRun, h: str, waiting: list[str], unranked: int) -> Iterator[str]:
-    """`unranked` counts the applicants who prefer h to their match, but whom h does not rank."""
+def _why_empty(run: MechanismRun, h: str, waiting: list[str], would_rather: set[str]) -> Iterator[str]:
     seats = run.market.capacities[h]
     empty = seats - len(run.held[h])
     if not empty:
         yield "No seat is empty." if seats else "It has no seats."
         return
-    yield f"{empty:,} of its {counted(seats, 'seat')} {'is' if empty == 1 else 'are'} empty."
-    if not waiting:
-        yield "Anyone else whom it ranks either did not apply to it, or got a higher choice."
-    elif by_its_rule := list(run.holders[h].why_empty(waiting[0], h)):
-        yield from by_its_rule
-    else:
-        yield f"Some applicants are waiting, but {run.mechanism.name} did not give them a seat here."
-    if unranked:
-        yield f"It does not rank {counted(unranked, 'applicant')} who would rather be here."
+    yield f"{counted(empty, 'seat')} {'is' if empty == 1 else 'are'} empty."
+    if waiting:
+        by_its_rule = list(run.holders[h].why_empty(waiting[0], h))
+        yield from by_its_rule or [
+            f"Some applicants are waiting, but {run.mechanism.name} did not give them a seat here."
+        ]
+    others = [entries for a, entries in run.market.preferences.items() if run.matching[a] != h]
+    listing = sum(h in entries for entries in others)
+    counts = {
+        "did not list it": len(others) - listing,
+        "got a higher choice": listing - len(would_rather),
+        "wanted a seat but cannot be taken": len(would_rather) - len(waiting),
+        "wanted a seat but must wait": len(waiting),
+    }
+    said = [f"{number:,} {what}" for what, number in counts.items() if number or not what.startswith("wanted")]
+    yield f"Of the {counted(len(others), 'applicant')} without a seat here, {', '.join(said[:-1])} and {said[-1]}."

@@ -13,6 +13,7 @@ from ...spec.markets.market import Market, sides_of
 from ...spec.rules import RULE_FORMATS, holders
 from ...spec.rules.rule import Holder, Queue
 from ..published.assignments import Assignments, by_applicant
+from ..tables.table import JOINED_BY
 
 
 class MechanismRun:
@@ -38,8 +39,22 @@ class MechanismRun:
         return _inverse(places, self.market.priorities)
 
     @cached_property
-    def with_room(self) -> list[str]:
+    def _grades(self) -> dict[str, tuple[str, ...]]:
+        """The parts of each institution's name across which nobody lists, such as the K of "north / K"."""
+        parts = {h: h.split(JOINED_BY) for h in self.market.priorities}
+        lists = self.market.preferences.values()
+        later = range(1, min(map(len, parts.values()), default=0))
+        grades = [at for at in later if all(len({parts[h][at] for h in entries}) <= 1 for entries in lists)]
+        return {h: tuple(own[at] for at in grades) for h, own in parts.items()}
+
+    @cached_property
+    def _with_room(self) -> list[str]:
         return [h for h, held in self.held.items() if len(held) < self.market.capacities[h]]
+
+    def with_room_for(self, a: str) -> list[str]:
+        """The institutions with an empty seat, other than those of a grade to which she did not apply."""
+        hers = [self._grades[h] for h in self.market.preferences[a][:1]] or [()]
+        return [h for h in self._with_room if self._grades[h] == hers[0]]
 
     @cached_property
     def turns(self) -> dict[str, int]:

@@ -1,176 +1,224 @@
 """Words the reason why one applicant did or did not get one institution.
 
-A reason is a cause, followed by numbers that she can check against the office's lists:
+For an institution that she prefers to her match, the real result is the reason, and she can check its numbers:
 
-    Its seats go to people with higher priority there. You are no. 5 in its order.
-    It has 2 seats, and the last went to no. 4.
+    You did not get a seat here. You are no. 5 in its order. It has 2 seats. The last went to no. 4.
 
-Cutoffs alone would give wrong reasons. Under DA she may clear an institution's cutoff and still be unable to get it,
-because her application would start a rejection chain that comes back to reject her (rem:budget-set-vs-menu).
-`tests/office/test_explain.py` checks the sentences by running the mechanism on the markets that they describe.
+For any other, the real cutoffs would mislead. Under DA she may clear one and be unable to get the institution, or miss
+one and be able to (rem:budget-set-vs-menu). There the numbers are those of the match without her (alg:Phpm).
+`tests/office/test_explain.py` checks each sentence by running the mechanism again.
 """
 
-from collections.abc import Set
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Set
 
-from ...impls.da.without_i import without_i
+from ...impls import MECHANISMS
 from ...impls.ttc.menu_in_outcome import Trading
 from ...spec.markets.lists import Sides, Written, place_on, prefers
 from ...spec.markets.market import parts_of
-from ...spec.rules.rule import Queue
+from ...spec.rules import RULE_FORMATS
+from ...spec.rules.rule import Holder, Queue
 from ...spec.text.quoting import counted
 from .mechanism_run import MechanismRun
 
-# A rejection chain, in a parent's words.
 _CHAIN = (
-    "asking for it would have set off a chain of moves that costs you the seat. You would take someone's seat, that "
-    "person would take a seat elsewhere, and so on, until someone with a better claim than yours comes to this place"
+    "In the real result it may seem to have had room for you. But asking for it would have pushed someone out, and "
+    "started a chain of moves that ends with someone else taking your seat."
 )
+_SWAPPED = "People ahead of you in its order kept its seats, or swapped them for seats elsewhere."
 
 
 class Case:
-    """The reasons for one applicant, i.
+    """The reasons for one applicant, i. `trial` has the holders of the match without her, if that has been run.
 
     Unless `thorough` is set, it leaves out each sentence that would take another run of the mechanism.
     """
 
-    def __init__(self, run: MechanismRun, i: str, menu: Set[str], *, thorough: bool) -> None:
+    def __init__(
+        self,
+        run: MechanismRun,
+        i: str,
+        menu: Set[str] | None,
+        trial: Mapping[str, Holder] | None = None,
+        *,
+        thorough: bool = False,
+    ) -> None:
         self.run = run
         self.market, self.sides, self.mechanism = run.market, run.sides, run.mechanism
-        self.i = i
-        self.menu = menu
+        self.i, self.menu, self.trial, self.thorough = i, menu, trial, thorough
         self.match = run.matching[i]
-        self.thorough = thorough
+        self.by_turns = self.mechanism.name in MECHANISMS and self.mechanism.definition.by_order_of_keys
+        # Of any other mechanism, only the answers are known.
+        self.is_known = self.mechanism.by_rejections or self.mechanism.by_trading or self.by_turns
 
-    @cached_property
-    def _last_traders(self) -> dict[str, str]:
-        """Under TTC, the last applicant to whom each institution points in the trading that goes on without i."""
-        trading = Trading(*self.sides)
-        trading.describe(self.i)
-        return trading.holder
+    def reason(self, h: str) -> str:
+        if h == self.match:
+            return " ".join(self._why_hers(h))
+        is_wanted = prefers(self.sides.preferences, self.i, h, self.match)
+        return " ".join(self._why_refused(h) if is_wanted else self._what_if(h))
 
-    def _last_claim(self, h: str) -> str | None:
-        """The applicant of lowest priority who had a claim to one of h's seats."""
-        if self.mechanism.by_trading:
-            return self._last_traders.get(h)
-        held = self.run.queues(self.i, h)[0].held if self.mechanism.by_rejections else ()
-        return held[-1] if held else None
-
-    @cached_property
-    def _lost_to_chain(self) -> Set[str]:
-        """The institutions that are off her menu, though she clears their cutoffs in the match without her."""
-        is_known = self.thorough and self.mechanism.by_rejections
-        return without_i(*self.sides, self.i) - self.menu if is_known else frozenset()
-
-    def clears_cutoff(self, h: str) -> bool:
-        """Whether h is off her menu, though it would take her over those whom it holds or has room for her."""
-        if not self.mechanism.by_rejections or h in self.menu:
+    def is_lost_to_a_chain(self, h: str) -> bool:
+        """Whether h is off her menu, though it would take her over those whom it holds."""
+        if not self.mechanism.by_rejections or self.menu is None or h in self.menu:
             return False
         return self.run.holders[h].would_reject(self.i, h) != self.i
 
-    def _is_tied_with_last(self, h: str) -> bool:
-        tiers = parts_of(self.market).priorities.tiers.get(h, {})
-        return self.i in tiers and tiers[self.i] == tiers.get(self._last_claim(h) or "")
-
-    def _would_win_with_the_tie(self, h: str) -> bool:
-        """Whether h would be on her menu if its tie-break put her first among her equals."""
-        tiers = parts_of(self.market).priorities.tiers[h]
-        her_first = sorted(self.market.priorities[h], key=lambda a: (tiers[a], a != self.i))
-        orders = {**self.market.priorities, h: her_first}
-        priorities = Written(orders, self.market.capacities, {}, self.sides.priorities.rules)
-        return h in self.mechanism.menu(Sides(self.sides.preferences, priorities), self.i)
-
-    def reason(self, h: str) -> str:
-        return f"{self._in_words(h)} {_numbers(self.run, self.i, h)}".rstrip()
-
-    def _in_words(self, h: str) -> str:
-        if h == self.match:
-            return "You got it: it is your highest choice on your menu."
-        tiers = parts_of(self.market).preferences.tiers.get(self.i, {})
-        tied_with_match = h in tiers and tiers[h] == tiers.get(self.match or "")
-        higher = f"You ranked your match, {self.match}, higher."
-        if h in self.menu and tied_with_match:
-            equal = f"you ranked it equally with {self.match}, but the tie-break put {self.match} first"
-            return f"A tie-break decided: this place was on your menu and {equal}."
-        if h in self.menu:
-            return f"{higher} This place was on your menu too."
-        listed = h in self.market.preferences[self.i]
-        lower = listed and not tied_with_match and prefers(self.sides.preferences, self.i, self.match, h)
-        if self.clears_cutoff(h):
-            cleared = f"You clear its cutoff, yet it was not on your menu: {_CHAIN}."
-            return f"{higher} {cleared}" if lower else cleared
-        if lower:
-            return f"{higher} This place was not on your menu, so ranking it higher would not have got you in."
-        return self._why_off_the_menu(h)
-
-    def _why_full(self, higher: str) -> str:
-        return self.mechanism.why_full.format(higher=higher)
-
     def has_a_seat_left(self, h: str) -> bool:
         """Whether h has an empty seat that its rule could give her, if h ranked her."""
-        if h not in self.sides.priorities.rules:
-            return len(self.run.held[h]) < self.market.capacities[h]
         return any(queue.is_open and len(queue.held) < queue.seats for queue in self.run.queues(self.i, h))
 
-    def _why_off_the_menu(self, h: str) -> str:
-        if self.mechanism.definition.mutual and self.sides.priorities.score(h, self.i) is None:
-            return "This place does not rank you, so it cannot admit you."
-        if self.market.capacities[h] == 0:
-            return "It has no seats."
-        if h in self.sides.priorities.rules:
-            return "The seats that are open to you go to people with a better claim to them."
-        has_ties = h in parts_of(self.market).priorities.tiers
-        if has_ties and self.mechanism.by_trading and not self.thorough:
-            return self._why_full("the same or higher priority")
-        if not self._is_tied_with_last(h):
-            chain = f" If the match were run without you, your priority would clear its cutoff, but {_CHAIN}."
-            return self._why_full("higher priority") + (chain if h in self._lost_to_chain else "")
-        full = self._why_full("the same or higher priority")
-        if not self.thorough:
-            return f"{full} You have the same priority as the last one admitted, and the tie-break put you later."
-        if self._would_win_with_the_tie(h):
-            return (
-                "A tie-break decided: you have the same priority as the last person with a claim to a seat, and the "
-                "tie-break put you later. Had it put you first there, this place would have been on your menu."
-            )
-        return f"{full} Even if the tie-break there had put you first, you would not have got it: {_CHAIN}."
+    def _why_hers(self, h: str) -> Iterator[str]:
+        pools = [queue.pool for queue in self.run.queues(self.i, h) if queue.pool and self.i in queue.held]
+        yield f'You got one of its "{pools[0]}" seats.' if pools else "You got a seat here."
+        yield from self._real_numbers(h)
 
+    def _why_refused(self, h: str) -> Iterator[str]:
+        yield "You did not get a seat here."
+        if obstacle := self._obstacle(h):
+            yield obstacle
+        elif self.is_known:
+            yield from self._why_full(h)
 
-def _numbers(run: MechanismRun, i: str, h: str) -> str:
-    """The numbers behind a reason: her position in h's order, its seats, and the position of the last one admitted."""
-    seats = run.market.capacities[h]
-    if not seats:
-        return ""
-    if run.mechanism.definition.by_order_of_keys:
-        held = run.held[h]
-        filled = _filled(seats, len(held), run.turns[held[-1]] if held else None)
-        return f"You are no. {run.turns[i]} in the order of turns. It has {counted(seats, 'seat')}{filled}."
-    place = place_on(run.sides.priorities, h, i)
-    if place is None:
-        return ""
-    parts = (_queue_numbers(run, i, h, queue) for queue in run.queues(i, h))
-    return " ".join([f"You are no. {place} in its order.", *parts])
+    def _what_if(self, h: str) -> Iterator[str]:
+        """For an institution that she did not need: would it have taken her?"""
+        tiers = parts_of(self.market).preferences.tiers.get(self.i, {})
+        if h in tiers and tiers[h] == tiers.get(self.match or ""):
+            yield f"You ranked it level with {self.match}, and a tie-break put {self.match} first."
+        elif h in self.market.preferences[self.i]:
+            yield f"You ranked {self.match} higher."
+        if self.menu is None:
+            return
+        yield f"It would {'' if h in self.menu else 'not '}have taken you as your first choice."
+        if obstacle := self._obstacle(h):
+            yield obstacle
+        elif self.mechanism.by_rejections:
+            yield from self._trial_numbers(h, h in self.menu)
+            if self.is_lost_to_a_chain(h):
+                yield _CHAIN
+        elif self.is_known and h not in self.menu:
+            yield from self._why_full(h)
+        elif self.is_known:
+            yield f"It still had a seat {'at your turn' if self.by_turns else 'after the swaps without you'}."
 
+    def _obstacle(self, h: str) -> str | None:
+        if self.is_known and not self.by_turns and self.sides.priorities.score(h, self.i) is None:
+            return "You are not among the applicants whom it can take."
+        return None if self.market.capacities[h] else "It has no seats."
 
-def _filled(seats: int, held: int, last: int | None) -> str:
-    if not held:
-        return ", and filled none" if seats else ""
-    return f"{f', filled {held:,}' if held < seats else ''}, and the last went to no. {last}"
+    def _why_full(self, h: str) -> Iterator[str]:
+        if self.mechanism.by_trading:
+            yield _SWAPPED
+        elif self.by_turns:
+            yield "It was full before your turn."
+        elif h not in self.sides.priorities.rules:
+            yield "Its seats went to people ahead of you."
+        elif empty := self.market.capacities[h] - len(self.run.held[h]):
+            yield f"It had {counted(empty, 'empty seat')}, which it was not allowed to give you."
+        yield from self._real_numbers(h)
+        yield from self._tie_break(h)
 
+    def _tie_break(self, h: str) -> Iterator[str]:
+        """Says if she tied with the last who had a claim to a seat, and whether winning that tie would have helped."""
+        tiers = parts_of(self.market).priorities.tiers.get(h)
+        if not tiers or self.by_turns or (self.mechanism.by_trading and not self.thorough):
+            return
+        if self.mechanism.by_trading:
+            trading = Trading(*self.sides)
+            trading.describe(self.i)
+            rivals = [trading.holder[h]]
+        else:
+            queues = [queue for queue in self.run.queues(self.i, h) if queue.held and not queue.owner]
+            rivals = [
+                queue.held[-1] for queue in queues if queue.is_open and self._is_in(queue) != bool(queue.outsiders)
+            ]
+        if not (level := [a for a in rivals if tiers[a] == tiers[self.i]]):
+            return
+        rival = place_on(self.sides.priorities, h, level[0])
+        yield f"Its rules put you level with no. {rival}, and a tie-break, such as a lottery, put you later."
+        rule = self.sides.priorities.rules.get(h)
+        if not self.thorough or (rule and not RULE_FORMATS[rule.kind].rejections):  # An owner has an order of its own.
+            return
+        her_first = sorted(self.market.priorities[h], key=lambda a: (tiers[a], a != self.i))
+        priorities = Written(
+            {**self.market.priorities, h: her_first}, self.market.capacities, {}, self.sides.priorities.rules
+        )
+        if self.mechanism.run(Sides(self.sides.preferences, priorities).reporting(self.i, [h]))[self.i] == h:
+            yield "The tie-break decided this: had it put you first there, this place would have taken you."
+        else:
+            yield "Even had the tie-break put you first there, this place would not have taken you."
 
-def _queue_numbers(run: MechanismRun, i: str, h: str, queue: Queue) -> str:
-    seats = f"{queue.title[0].upper()}{queue.title[1:]} has {counted(queue.seats, 'seat')}"
-    if not queue.is_open:
-        return f"{seats}, and you are not in that group."
-    if queue.places is not None and queue.held:
-        hers, last = queue.places[i] + 1, queue.places[queue.held[-1]] + 1
-        return f"{seats}, and the last went to no. {last} in that order, where you are no. {hers}."
-    last = place_on(run.sides.priorities, h, queue.held[-1]) if queue.held else None
-    sentences = [f"{seats}{_filled(queue.seats, len(queue.held), last)}."]
-    if queue.passed > 0:
-        sentences.append(f"That includes {counted(queue.passed, 'seat')} that an earlier pool did not fill.")
-    if queue.group:
-        sentences.append(f"You are {'in' if queue.group in run.groups_of[i] else 'not in'} that group.")
-    if run.mechanism.by_trading and last and last > (place_on(run.sides.priorities, h, i) or 0):
-        sentences.append("People can get a seat by a trade, so seats do not always go in that order.")
-    return " ".join(sentences)
+    def _is_in(self, queue: Queue) -> bool:
+        return queue.group is None or queue.group in self.run.groups_of[self.i]
+
+    def _number(self, h: str, queue: Queue, a: str) -> int:
+        """Where a stands in the order by which these seats are given."""
+        if self.by_turns:
+            return self.run.turns[a]
+        return queue.places[a] + 1 if queue.places else place_on(self.sides.priorities, h, a) or 0
+
+    def _real_numbers(self, h: str) -> Iterator[str]:
+        if not self.is_known:
+            return
+        queues = [Queue(self.market.capacities[h], self.run.held[h])] if self.by_turns else self.run.queues(self.i, h)
+        yield from self._numbers(h, queues, "")
+        last = self._number(h, queues[0], queues[0].held[-1]) if self.mechanism.by_trading else 0
+        if h != self.match and last > self._number(h, queues[0], self.i):
+            yield "A swap can give a seat to someone behind you."
+
+    def _trial_numbers(self, h: str, has_room: bool) -> Iterator[str]:
+        if self.trial is None:
+            yield f"In the trial without you, it had {'' if has_room else 'no '}room for you."
+            return
+
+        def takes_her(queue: Queue) -> bool:
+            if not queue.is_open or len(queue.held) < queue.seats or not queue.held:
+                return queue.is_open and queue.seats > 0
+            hers = not self._is_in(queue), self._number(h, queue, self.i)
+            return hers < (bool(queue.outsiders), self._number(h, queue, queue.held[-1]))
+
+        queues = self.trial[h].queues(self.i, h)
+        yield from self._numbers(h, list(filter(takes_her, queues))[:1] or queues, "in the trial without you, ")
+
+    def _numbers(self, h: str, queues: list[Queue], when: str) -> Iterator[str]:
+        """Her number, and for each set of seats, how many there are and the number of the last to get one."""
+        order = (
+            "the order of turns"
+            if self.by_turns
+            else f"the order of {queues[0].owner}"
+            if queues[0].owner
+            else "its order"
+        )
+        if queues[0].owner:
+            limit = counted(queues[0].seats, "seat")
+            yield f"Its seats count towards a limit: {queues[0].owner} has {limit} to give in all."
+        yield f"You are no. {self._number(h, queues[0], self.i)} in {order}."
+        for queue in (queue for queue in queues if queue.seats):
+            yield from self._seats(queue)
+            if queue.is_open:
+                outcome = when + ", and ".join(self._cutoffs(h, queue))
+                yield f"{outcome[0].upper()}{outcome[1:]}."
+
+    def _seats(self, queue: Queue) -> Iterator[str]:
+        if queue.owner:
+            return
+        seats = counted(queue.seats, f'"{queue.pool}" seat' if queue.pool else "seat")
+        if queue.group is None:
+            yield f"It has {seats}{' for anyone' if queue.pool else ''}."
+        else:
+            whose = "only for" if queue.outsiders is None else "first for"
+            yield f'It has {seats}, {whose} the group "{queue.group}".'
+            yield f"You are {'' if self._is_in(queue) else 'not '}in that group."
+        if queue.passed > 0:
+            yield f"That counts {counted(queue.passed, 'reserved seat')} left over."
+
+    def _cutoffs(self, h: str, queue: Queue) -> Iterator[str]:
+        """Seats that are first for a group have two cutoffs: the group's, and that of everyone else."""
+        last = "the last" if queue.seats > 1 else "that seat"
+        inside = len(queue.held) - (queue.outsiders or 0)
+        if queue.outsiders is None and inside:
+            yield f"{last} went to no. {self._number(h, queue, queue.held[-1])}"
+        elif inside:
+            yield f"the last person from that group to get one was no. {self._number(h, queue, queue.held[inside - 1])}"
+        if queue.outsiders:
+            yield f"the last person from outside the group to get one was no. {self._number(h, queue, queue.held[-1])}"
+        if empty := queue.seats - len(queue.held):
+            yield f"{counted(empty, 'seat')} {'was' if empty == 1 else 'were'} left over"

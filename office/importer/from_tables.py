@@ -10,16 +10,19 @@ everyone ties.
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache, partial
 
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
-from ..tables.grid import Grid, as_name
+from ..tables.grid import Grid, as_name, folded
 from ..tables.layouts import CandidateLayout, Hints, Layouts, Line, candidate_layouts, choose_layouts, starts
-from ..tables.values import flat
-from .applications import priority
+from ..tables.table import MOST_TITLES
+from ..tables.values import SideLists, flat
+from .applications import eligibility, priority
 from .applications import reading as by_columns
 from .applications.applicants import Applications
+from .doubtful_names import require_split
 from .draft import Draft, ImportOptions
 from .list_table import Cell, check_names, direction, lists_of, ranked
 
@@ -28,24 +31,44 @@ Seated = Mapping[str, str]  # For each institution, the file and line that give 
 
 def read_tables(preferences: Grid, priorities: Grid | None, seated: Seated | None, draft: Draft) -> None:
     options = draft.options
-    _require_columns([preferences, *draft.grids], options)
     elsewhere = _possible_names([priorities] if priorities else [], seated or ())
     applications = None
     if by_columns.goes_by_columns(preferences, elsewhere, options):
         applications = by_columns.read_applications(preferences, elsewhere, draft)
-        lines = [Line("", a, flat(entries)) for a, entries in applications.lists.items()]
-        if not lines:
-            raise BadInput(f"{preferences.source}: holds no lists")
-        # These lists are settled, but they are still needed to choose the layout of the priorities.
-        preference_layouts = [CandidateLayout(preferences, "rows", lines, [], header=[])]
+        preference_layouts = [_settled(preferences, applications.lists)]
     else:
         preference_layouts = _candidates(preferences, elsewhere, options.priority_column, options.unacceptable, draft)
+    _require_columns([preferences, *draft.files.grids], options)
     priority_layouts = None
     if priorities:
         names = _possible_names([preferences], seated or ())
         priority_layouts = _candidates(priorities, names, None, options.unacceptable_priority, draft)
     hints = Hints(options.layout, options.rows, options.numbers or options.priority_numbers, seated)
     _fill(choose_layouts(preference_layouts, priority_layouts, hints), applications, seated or {}, draft)
+    if applications and options.eligible:
+        eligibility.apply(applications, options.eligible, draft)
+
+
+def read_priorities(grid: Grid, draft: Draft) -> None:
+    """Reads the institutions' lists, for a draft that already has its applicants and its institutions."""
+    options = draft.options
+    preferences = _settled(grid, draft.preferences)
+    layouts = _candidates(grid, {*draft.preferences, *draft.priorities}, None, options.unacceptable_priority, draft)
+    hints = Hints(options.layout, options.rows, options.numbers or options.priority_numbers, draft.priorities)
+    _, chosen = choose_layouts([preferences], layouts, hints)
+    check_names(chosen, draft.preferences, "an applicant", draft)
+    for h in chosen.owners:
+        draft.require(grid.source, h, draft.priorities, "an institution")
+    draft.priorities |= lists_of(
+        chosen, _priority_numbers(chosen, preferences, draft), options.unacceptable_priority, draft
+    )
+
+
+def _settled(grid: Grid, lists: SideLists) -> CandidateLayout:
+    """Lists that have been read, as a layout. They are still needed to choose the layout of the priorities."""
+    if not lists:
+        raise BadInput(f"{grid.source}: holds no lists")
+    return CandidateLayout(grid, "rows", [Line("", a, flat(entries)) for a, entries in lists.items()], [], header=[])
 
 
 def _fill(chosen: Layouts, applications: Applications | None, seated: Seated, draft: Draft) -> None:
@@ -53,6 +76,12 @@ def _fill(chosen: Layouts, applications: Applications | None, seated: Seated, dr
     options = draft.options
     preferences, priorities = chosen[0], chosen[1] if len(chosen) == 2 else None
     institutions = _institutions(preferences, priorities, seated, draft)
+    if not preferences.named:
+        advice = "separate an applicant from her choices by commas, semicolons or tabs"
+        raise BadInput(f"{preferences.grid.source}: no applicant lists any institution; {advice}")
+    if not (preferences.has_numbers or (applications and not applications.roles.choices)):
+        is_one_each = all(len(line.names) <= 1 for line in preferences.lines)
+        require_split(preferences.named, institutions if priorities or seated else (), is_one_each, draft)
     if applications:
         by_columns.require_institutions(applications, institutions, draft)
     else:
@@ -60,6 +89,7 @@ def _fill(chosen: Layouts, applications: Applications | None, seated: Seated, dr
         check_names(preferences, institutions, "an institution", draft)
     if priorities:
         _require_only_lists(priorities)
+        require_split(priorities.named, preferences.owners, False, draft)
         check_names(priorities, preferences.owners, "an applicant", draft)
     for h, place in seated.items():
         draft.require(place, h, institutions, "an institution")
@@ -148,7 +178,7 @@ def _institutions(
             draft.require(f"{priorities.grid.source}: {first[h]}", h, seated, "an institution with seats or applicants")
     unused = [h for h in seated if h not in priorities.owners and h not in preferences.named]
     if unused and all(h in seated for h in priorities.owners) and not any(map(header_words.is_total, unused)):
-        draft.warn_of(unused, "institutions have seats, but are in no list")
+        draft.warn_of(unused, "institution[/s] [has/have] seats, but [is/are] in no list")
         unused = []
     return priorities.owners | dict.fromkeys(h for h in seated if h not in unused)
 
@@ -163,17 +193,19 @@ def _candidates(
     grid: Grid, names: set[str], column: str | None, unlisted: Collection[str], draft: Draft
 ) -> list[CandidateLayout]:
     spelling = {name.casefold(): name for name in sorted(names)} | {name: name for name in names}
-    found = candidate_layouts(grid, ignore=draft.options.ignore_columns, priority_column=column, spelling=spelling)
-    if not (tidy := [candidate.with_cells_read(names, unlisted) for candidate in found]):
+    listed = cache(partial(draft.options.listed, known=names, unlisted=unlisted))
+    ignore = draft.options.ignore_columns
+    found = list(candidate_layouts(grid, ignore=ignore, priority_column=column, spelling=spelling, listed=listed))
+    if not found:
         raise BadInput(f"{grid.source}: holds no lists")
-    return tidy
+    return found
 
 
 def _require_columns(grids: Sequence[Grid], options: ImportOptions) -> None:
     """Refuses an --ignore-column that no table has among its top rows."""
-    headings = {cell.strip().casefold() for grid in grids for row in grid.rows[:10] for cell in row}
+    headings = {folded(cell) for grid in grids for row in grid.rows[:MOST_TITLES] for cell in row}
     for column in options.ignore_columns:
-        if column.strip().casefold() not in headings:
+        if folded(column) not in headings:
             raise BadInput(f"{grids[0].source}: no column is headed {quoted(column)}")
 
 

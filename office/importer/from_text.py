@@ -23,7 +23,7 @@ from ..tables import header_words
 from ..tables.values import Entries, SideLists, flat
 from .draft import Draft
 
-_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", "groups", *RULE_FORMATS)
+_AS_IN_A_MARKET_FILE = ("lottery", "institution_order", "groups", "rank_is_priority", *RULE_FORMATS)
 
 
 def _without_repeats(lists: SideLists, source: str, draft: Draft) -> SideLists:

@@ -12,7 +12,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ...spec.text.errors import Doubt
-from ...spec.text.quoting import quoted
+from ...spec.text.quoting import counted, quoted
 from ..tables import header_words
 from ..tables.grid import Grid
 from ..tables.layouts import CandidateLayout
@@ -105,7 +105,7 @@ def check_names(candidate: CandidateLayout, known: Collection[str], role: str, d
 
 def lists_of(candidate: CandidateLayout, numbers: str | None, unlisted: Collection[str], draft: Draft) -> SideLists:
     source = candidate.grid.source
-    how = f"{source}: {candidate.describe()}; {len(candidate.owners):,} lists"
+    how = f"{source}: {candidate.describe()}; {counted(len(candidate.owners), 'list')}"
     if numbers is None or not candidate.has_numbers:
         draft.read.append(how)
         repeating = (line.owner for line in candidate.lines if len(set(line.names)) < len(line.names))

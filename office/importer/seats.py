@@ -17,127 +17,158 @@ from typing import Any
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
-from ..tables.columns import JOINED_BY, HeadedTable, headed, require_aligned
-from ..tables.grid import MOST_REMEDIES, Grid, as_name, cell_at, folded
+from ..tables.grid import MOST_REMEDIES, Grid, as_name, folded
 from ..tables.layouts import starts
+from ..tables.table import JOINED_BY, MOST_TITLES, Table, headed, require_aligned, table_below
 from ..tables.values import Key, by_lottery, is_number, parse_all
 from .doubtful_names import require_one_spelling
 from .draft import Draft
 
 _OTHER_HEADERS = {"for": ("group",), "pool": ("name",), "owner": ("supervisor", "lecturer")}
+_LIMITS = ("max", "maximum", "limit")
 _NEEDS_ORDER = "shared seats need one order of applicants"
 _NOT_SEATS = "is not a whole number of seats, 0 or more"
 
 
-def _first_row(table: list[list[str]]) -> int:
-    """The index of the first row of data in a table of capacities."""
-    start = next((at for at, row in enumerate(table) if len(row) > 1 and any(map(is_number, row))), len(table))
-    # The rows just above may also be data, with seats that are not a number. They must be reported, not skipped.
-    while start and len(table[start - 1]) > 1 and start > starts(table)[-1] + 1:
-        start -= 1
-    return start
+def _table_of_seats(grid: Grid, draft: Draft) -> Table:
+    """Finds the header, which this table need not have, so that no row with a bad cell is skipped as a title."""
+    rows = [[cell.strip() for cell in row] for row in grid.rows]
+    numeric = [at for at, row in enumerate(rows) if len(row) > 1 and any(map(is_number, row))]
+    wide = [at for at, row in enumerate(rows[:MOST_TITLES]) if len(row) > 1 and at not in numeric]
+    labelled = [at for at in wide if any(map(header_words.is_capacity, rows[at][1:]))]
+    first = min(numeric, default=len(rows))
+    above = [at for at in wide if at < first]
+    if headers := labelled or [at for at in above if at >= starts(rows)[-1]] or above[-1:]:
+        return table_below(grid, headers[0], padded=True)
+
+    def is_listed(name: str) -> bool:
+        return any(name in row[1:] for other in draft.files.grids for row in other.rows)
+
+    table = table_below(grid, None, padded=True)
+    return table.only([at for at, row in enumerate(rows) if at >= first or is_listed(row[0])])
 
 
-def _seats_column(grid: Grid, labels: dict[int, str], numeric: list[int], draft: Draft) -> int:
+def _seats_column(table: Table, free: list[int], draft: Draft) -> int:
     if wanted := draft.options.capacity_column:
-        named = [at for at, label in labels.items() if folded(label) == folded(wanted)]
-        if len(named := named or [at for at in labels if str(at + 1) == wanted]) != 1:
-            raise BadInput(f"{grid.source}: --capacity-column: needs exactly one column headed {quoted(wanted)}")
-        return named[0]
-    labelled = [at for at in labels if header_words.is_seats(labels[at]) and not header_words.is_heading(labels[at])]
-    rivals = [at for at in numeric if at not in labelled and header_words.is_other_seats(labels[at])]
+        return table.column(wanted, "--capacity-column")
+    header = table.header
+    numeric = [at for at in free if at and any(map(is_number, table.texts(at)))]
+    labelled = [at for at in free if header_words.is_seats(header[at]) and not header_words.is_heading(header[at])]
+    parts = [at for at in numeric if header_words.is_part_of_the_seats(header[at])]
+    rivals = [at for at in numeric if at not in labelled and header_words.is_other_seats(header[at])]
+    # Beside reserved seats, "open seats" are only a part too.
+    parts += [at for at in numeric if parts and re.search("open|general|regular", folded(header[at]))]
     if len(labelled) == 1:
-        is_plainly_all_seats = header_words.is_capacity(labels[labelled[0]]) and not rivals
+        is_plainly_all_seats = header_words.is_capacity(header[labelled[0]]) and not rivals and labelled[0] not in parts
         if is_plainly_all_seats or numeric in ([], labelled):
             return labelled[0]
     if len(numeric) == 1 and not labelled:
         return numeric[0]
-    offered = sorted({*labelled, *numeric})[:MOST_REMEDIES]
-    remedies = (["--capacity-column", labels[at] or str(at + 1)] for at in offered)
-    raise Doubt(f"{grid.source}: which column holds the seats? Say so with --capacity-column", *remedies)
+    whole = [at for at in labelled if header_words.is_capacity(header[at])] + rivals
+    remedies = (["--capacity-column", table.option(at)] for at in whole[:MOST_REMEDIES] if at not in parts)
+    doubt = f"{table.source}: which of its columns {table.labels(table.columns)} holds all of an institution's seats?"
+    advice = "If each holds only some, write a row for each pool, with the columns institution, pool and seats"
+    raise Doubt(f"{doubt} Say so with --capacity-column. {advice}, for --pools", *remedies)
 
 
-def _columns(grid: Grid, header: list[str], body: list[list[str]], draft: Draft) -> tuple[list[int], int]:
+def _key_in(table: Table, draft: Draft) -> list[int]:
+    """The columns that --institution-column names in the applications, if this table has them all too."""
+    key = [at for name in draft.options.institution_columns for at in table.named(name)]
+    return key if len(key) == len(draft.options.institution_columns) else []
+
+
+def _columns(table: Table, draft: Draft) -> tuple[list[int], int]:
     """The columns that name an institution, and the column of its seats."""
-    options = draft.options
-    width = max(map(len, body), default=0)
-    labels = {at: cell_at(header, at) for at in range(width) if not options.ignores(cell_at(header, at))}
-    key = [at for name in options.institution_columns for at in labels if folded(labels[at]) == folded(name)]
-    key = key if len(key) == len(options.institution_columns) else []
-    numeric = [at for at in list(labels)[1:] if at not in key and any(is_number(cell_at(row, at)) for row in body)]
-    if len(labels) < 2:
-        raise BadInput(f"{grid.source}: needs a column of names and one of seats")
-    seats = _seats_column(grid, labels, numeric, draft)
-    rest = [at for at in labels if at != seats]
-    names = next((at for at in rest if header_words.side(labels[at]) == "institutions"), rest[0])
-    return key or [names], seats
+    options, key = draft.options, _key_in(table, draft)
+    free = [at for at in table.columns if not options.ignores(table.header[at])]
+    if len(free) < 2 or not table.rows:
+        raise BadInput(f"{table.source}: needs a row for each institution, with its name and its seats")
+    is_joined = any(JOINED_BY in cell for cell in table.rows[0])
+    if len(options.institution_columns) > 1 and not (key or is_joined):
+        wanted = listing(map(quoted, [*options.institution_columns, "seats"]))
+        cause = f"needs a row for each institution, with the columns {wanted}; it has {table.labels(table.columns)}"
+        raise BadInput(f"{table.source}: {cause}")
+    grade = table.named(options.eligible) if options.eligible else []
+    seats = _seats_column(table, [at for at in free if at not in (*key, *grade)], draft)
+    rest = [at for at in free if at != seats]
+    key = key or [next((at for at in rest if header_words.side(table.header[at]) == "institutions"), rest[0])]
+    is_by_grade = len(set(table.keys(key))) < len(table.rows)  # A school then has a row for each grade.
+    return list(dict.fromkeys(key + grade)) if is_by_grade else key, seats
 
 
 def read_capacities(grid: Grid, draft: Draft) -> dict[str, str]:
     """Fills in the seats, and returns the file and line that name each institution."""
-    table = [[cell.strip() for cell in row] for row in grid.rows]
-    start = _first_row(table)
-    header = table[start - 1] if start and len(table[start - 1]) > 1 else []
-    body = table[start:]
-    name_columns, seats_column = _columns(grid, header, body, draft)
-    texts = [cell_at(row, seats_column) for row in body]
+    table = _table_of_seats(grid, draft)
+    key, seats = _columns(table, draft)
+    institutions, texts = table.keys(key), table.texts(seats)
     values = parse_all(set(texts), "")
     places: dict[str, str] = {}
-    for line, row, text in zip(grid.lines[start:], body, texts, strict=True):
-        place, value = f"{grid.source}: line {line}", values[text]
-        parts = [as_name(cell_at(row, at)) for at in name_columns]
-        h = JOINED_BY.join(parts)
-        if not any(parts):
+    for at, (h, text) in enumerate(zip(institutions, texts, strict=True)):
+        place, value = table.place(at), values[text]
+        if not h:
             draft.problems.add(place, "has no name")
         elif h in places:
-            draft.problems.add(place, f"{quoted(h)} is repeated")
+            draft.problems.add(place, f"{quoted(h)} is repeated; see --eligible if it has a row for each grade")
+        elif not text:
+            draft.warnings.append(f"{table.place(at, seats)}: is empty, so it gives {quoted(h)} no capacity")
         elif isinstance(value, str):
-            if text:  # An empty cell gives no capacity, which is warned of later.
-                draft.problems.add(place, f"{quoted(text)} {value}")
+            draft.problems.add(place, f"{quoted(text)} {value}")
         elif value < 0 or value % 1:
             draft.problems.add(place, f"{quoted(text)} {_NOT_SEATS}")
         else:
             draft.capacities[h] = int(value)
         places[h] = place
-    for at, label in enumerate(header):
-        if at not in (*name_columns, seats_column) and not draft.options.ignores(label):
-            draft.warnings.append(f'{grid.source}: column "{label}" is not used')
-    label = cell_at(header, seats_column)
-    seats = f"seats of {len(places):,} institutions, in column {quoted(label) if label else seats_column + 1}"
-    draft.read.append(f"{grid.source}: {grid.how}; {seats}")
+    for at in table.unread([seats]):
+        label = folded(table.header[at])
+        draft.seat_columns[label] = dict(zip(institutions, table.names(at), strict=True))
+        if at not in key and not draft.options.ignores(label):
+            draft.unused[label] = f"{grid.source}: column {table.label(at)} is not used"
+    account = f"seats of {counted(len(places), 'institution')}, in column {table.label(seats)}"
+    draft.read.append(f"{grid.source}: {grid.how}; {account}")
     return places
 
 
-def _owners_seats(table: HeadedTable) -> list[int]:
+def _owners_seats(table: Table) -> list[int]:
     """The columns such as "supervisor max". In a table of projects they are meant, and not the project's own seats."""
     pattern = r"(owner|supervisor|lecturer)\W*s?[\W_]+(max\w*|seats|places|capacity|cap|limit|quota)"
     return [at for at, label in enumerate(table.header) if re.fullmatch(pattern, folded(label))]
 
 
-def _records(grid: Grid, keys: Sequence[str], optional: Sequence[str], draft: Draft) -> Iterator[tuple[str, Any]]:
+def _column_for(key: str, table: Table, keys: Sequence[str]) -> list[int]:
+    """The columns whose headers fit one of the `keys`. Exactly one should."""
+    header = table.header
+    found = _owners_seats(table) if key == "seats" and "owner" in keys else []
+    found = found or table.named(key) or [at for name in _OTHER_HEADERS.get(key, ()) for at in table.named(name)]
+    if key == "institution" and not found:
+        return [at for at in table.columns if header_words.is_placement(header[at])]
+    if key == "owner" and not found and "institution" not in keys:
+        return [at for at in table.columns if header_words.is_heading(header[at])]
+    is_a_table_of_projects = "owner" in keys and "institution" in keys  # Its "capacity" is not the owner's.
+    if key == "seats" and not found and not is_a_table_of_projects:
+        return [at for at in table.columns if header_words.is_capacity(header[at]) or folded(header[at]) in _LIMITS]
+    return found
+
+
+def _records(table: Table, keys: Sequence[str], optional: Sequence[str], draft: Draft) -> Iterator[tuple[str, Any]]:
     """Yields each valid row's place and its cells by key. `institution` may span several columns."""
-    table = headed(grid, keys)
+    grid = table.grid
     require_aligned(table)
-    key_columns = [at for name in draft.options.institution_columns for at in table.named(name)]
-    columns: dict[str, list[int]] = {}
-    for key in keys:
-        found = _owners_seats(table) if key == "seats" and "owner" in keys else []
-        found = found or table.named(key) or [at for name in _OTHER_HEADERS.get(key, ()) for at in table.named(name)]
-        if key == "institution" and key_columns and len(key_columns) == len(draft.options.institution_columns):
-            columns[key] = key_columns
-            continue
-        if key == "institution" and not found:
-            found = [at for at, label in enumerate(table.header) if header_words.is_placement(label)]
-        if len(found) > 1 or not (found or key in optional):
-            raise BadInput(f"{grid.source}: needs one column headed {quoted(key)}; use the headers {listing(keys)}")
-        columns[key] = found
+    columns = {key: _column_for(key, table, keys) for key in keys}
+    spanning = {"institution": key} if "institution" in keys and (key := _key_in(table, draft)) else {}
+    for key, found in columns.items():
+        if key not in spanning and (len(found) > 1 or not (found or key in optional)):
+            cause = f"needs one column headed {quoted(key)}, but its headers are {table.labels(table.columns)}"
+            raise BadInput(f"{grid.source}: {cause}. Give it the columns {listing(keys)}")
+    columns |= spanning
+    if "institution" in keys and draft.options.eligible:
+        columns["institution"] = list(dict.fromkeys(columns["institution"] + table.named(draft.options.eligible)))
     left = table.unread([at for found in columns.values() for at in found])
     if left and not all(columns.values()):
         missing = listing(quoted(key) for key, found in columns.items() if not found)
         raise BadInput(f"{grid.source}: has no column headed {missing}, and cannot use {table.labels(left)}")
     unread = f"; not read: {table.labels(left)}" if left else ""
     draft.read.append(f"{grid.source}: {grid.how}; {counted(len(table.rows), 'row')} of {listing(keys)}{unread}")
-    cells = {key: table.names(*found) for key, found in columns.items() if found}
+    cells = {key: table.keys(found) for key, found in columns.items() if found}
     seats = parse_all(set(cells.get("seats", ())), "")
     if not table.rows:
         raise BadInput(f"{grid.source}: has no row below its header")
@@ -157,7 +188,8 @@ def read_pools(grid: Grid, draft: Draft) -> dict[str, str]:
     """Fills in the pools, and returns the file and line that first name each institution."""
     pools: dict[str, list[dict[str, Any]]] = {}
     places: dict[str, str] = {}
-    for place, row in _records(grid, ("institution", "pool", "seats", "for", "unfilled"), ("for", "unfilled"), draft):
+    keys = "institution", "pool", "seats", "for", "unfilled"
+    for place, row in _records(headed(grid, keys), keys, ("for", "unfilled"), draft):
         h = row.pop("institution")
         if folded(row.get("unfilled", "")) in ("empty", "anyone"):
             row["unfilled"] = folded(row["unfilled"])
@@ -167,11 +199,36 @@ def read_pools(grid: Grid, draft: Draft) -> dict[str, str]:
     return places
 
 
+def _shared_rows(grid: Grid, draft: Draft) -> Iterator[tuple[str, Any]]:
+    """A row for each institution that has an owner.
+
+    A table of owners alone, such as "supervisor,capacity", serves if the table of capacities says who owns what.
+    """
+    keys = "owner", "institution", "seats"
+    table = headed(grid, keys)
+    names = {cell for row in table.rows for cell in map(as_name, row) if cell}
+    naming = [label for label in draft.unused if names & set(draft.seat_columns[label].values())]
+    naming = [label for label in naming if label in ("owner", *_OTHER_HEADERS["owner"]) or table.named(label)] or naming
+    if _key_in(table, draft) or _column_for("institution", table, keys) or len(naming) != 1:
+        yield from _records(table, keys, ("seats",), draft)
+        return
+    del draft.unused[naming[0]]
+    owners = draft.seat_columns[naming[0]]
+    limits: dict[str, tuple[str, Any]] = {}
+    for place, row in _records(table, ("owner", "seats"), (), draft):
+        if limits.setdefault(row["owner"], (place, row))[1] != row:
+            draft.problems.add(place, f"{quoted(row['owner'])} is repeated")
+    for h, owner in owners.items():
+        if owner and draft.require(f"the owner of {quoted(h)}", owner, limits, f"in {grid.source}"):
+            place, row = limits[owner]
+            yield place, row | {"institution": h}
+
+
 def read_shared(grid: Grid, draft: Draft) -> None:
     """Fills in the shared seats. Ties must be settled first, as an owner's order comes from the priorities."""
     owned: dict[str, list[str]] = {}
     seats: dict[str, int] = {}
-    for place, row in _records(grid, ("owner", "institution", "seats"), ("seats",), draft):
+    for place, row in _shared_rows(grid, draft):
         owner = row["owner"]
         if draft.require(place, row["institution"], draft.priorities, "an institution"):
             owned.setdefault(owner, []).append(row["institution"])

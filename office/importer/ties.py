@@ -25,7 +25,6 @@ from ..tables.layouts import CandidateLayout, candidate_layouts, misfit
 from ..tables.values import Entries, SideLists, flat, ordered, parse_draws
 from .draft import Draft
 from .list_table import check_names, lists_of
-from .sheets import grid_for
 
 
 def count_ties(lists: SideLists) -> int:
@@ -105,7 +104,7 @@ def _lowest_first(path: Path, draft: Draft) -> Any:
         draft.read.append(f"{path}: JSON; the lottery")
         data: Any = read_json(path)
         return cast(dict[str, Any], data).get("lottery", data) if isinstance(data, dict) else data
-    grid = grid_for("lottery", path, draft)
+    grid = draft.grid_for("lottery", path)
     if candidate := _lottery_for_each(grid, draft):
         check_names(candidate, draft.preferences, "an applicant", draft)
         return {h: _strict(entries, grid, draft) for h, entries in lists_of(candidate, "ranks", (), draft).items()}
@@ -135,7 +134,7 @@ def _single_lottery(grid: Grid, draft: Draft) -> Entries:
     width = max(map(len, rows))
     if width > 2:
         shapes = "a column of applicants, with or without numbers, or a list for each institution"
-        raise BadInput(f"{grid.source}: a lottery is {shapes}")
+        raise BadInput(f"{grid.source}: a lottery is {shapes}; for a wider table, give --join and --priority")
     start = next((at for at, row in enumerate(rows) if any(cell in applicants for cell in row)), 0)
     header, body = rows[start - 1] if start else [], rows[start:]
 

@@ -1,4 +1,4 @@
 """Reads the result that an office published, for `audit` and `explain --matching`.
 
-Read `assignments.py` first, for the type and its JSON form, and then `result_file.py`, for tables.
+Read `assignments.py` first, for the type and its JSON form, then `result_file.py`, and then `result_table.py`.
 """

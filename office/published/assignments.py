@@ -5,12 +5,19 @@ applicant may appear twice.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, cast
 
 from ...spec.text.errors import BadInput, Problems
 from ...spec.text.quoting import quoted
 
 Assignments = list[tuple[str, str | None]]  # (applicant, her institution or None)
+
+
+@dataclass(frozen=True)
+class Published:
+    assignments: Assignments
+    pools: dict[tuple[str, str], str]  # For each pair, the pool in which the file seats her, if it says.
 
 
 def assignments(matching: object, source: str = "the matching") -> Assignments:

@@ -11,15 +11,16 @@ the separator is detected. Nothing here decides which row is a header.
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from sys import intern
-from unicodedata import normalize
+from unicodedata import combining, normalize
 
 from ...spec.text.errors import BadInput
-from ...spec.text.quoting import printable
+from ...spec.text.files import MOST_BYTES
+from ...spec.text.quoting import printable, quoted
 
-_MOST_CELLS = 60_000_000  # Bounds the memory that one table can take.
+MOST_CELLS = 60_000_000  # Bounds the memory that one table can take.
 MOST_REMEDIES = 6  # A doubt prints a whole command for each sheet or column that it offers, so it offers only a few.
 _SAMPLE_LENGTH = 200_000  # The separator is chosen from about this many characters, since each candidate parses them.
 # In order of preference. The later ones are more likely to be part of a cell's text.
@@ -60,16 +61,28 @@ def as_name(cell: str) -> str:
     return whole[1] if whole else text
 
 
-def names_in(cell: str, known: Collection[str]) -> list[str]:
+def names_in(cell: str, known: Collection[str] = (), separator: str = ";") -> list[str]:
     """The names in a cell. A form may put a whole list in one, as "north;south". A `known` name is never split."""
-    if ";" not in cell or cell in known:
-        return [cell] if cell else []
-    return [name for name in map(as_name, cell.split(";")) if name]
+    parts = [cell] if separator not in cell or normalize("NFC", cell) in known else cell.split(separator)
+    return [name for name in map(as_name, parts) if name]
 
 
 def folded(text: str) -> str:
     """The text in a form for comparing, which ignores letter case and extra spaces."""
     return " ".join(normalize("NFC", text).casefold().split())
+
+
+def simplified(name: str) -> str:
+    """The name without accents, letter case, punctuation, spaces or leading zeros, which a second spelling may lose."""
+    letters = name if name.isascii() else "".join(char for char in normalize("NFKD", name) if not combining(char))
+    return re.sub(r"(?<![0-9])0+(?=[0-9])|[\W_]", "", letters.casefold()) or name
+
+
+def second_spelling(names: Iterable[str], known: Collection[str]) -> tuple[str, str] | None:
+    """The first of the names that is not `known` but looks like one that is, such as "North", and that one."""
+    strangers = [name for name in names if name and name not in known]
+    usual = {simplified(name): name for name in known} if strangers else {}
+    return next(((name, usual[simplified(name)]) for name in strangers if simplified(name) in usual), None)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -82,8 +95,8 @@ def grid_of(source: str, how: str, numbered: Iterable[tuple[int, list[str]]]) ->
     grid = Grid(source, how, [], [])
     cells = 0
     for line, row in numbered:
-        if (cells := cells + len(row)) > _MOST_CELLS:
-            raise BadInput(f"{source}: has more than the limit of {_MOST_CELLS:,} cells")
+        if (cells := cells + len(row)) > MOST_CELLS:
+            raise BadInput(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
         while row and not row[-1].strip():
             row.pop()
         if row:
@@ -97,22 +110,47 @@ def grid_of(source: str, how: str, numbered: Iterable[tuple[int, list[str]]]) ->
 
 def delimited(text: str, encoding: str, source: str) -> Grid:
     """Reads CSV text, with any of the usual separators."""
+    csv.field_size_limit(MOST_BYTES)  # One cell may hold a whole list.
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's way to declare the separator.
     separator = declared[1] if declared else _separator(text[: text.find("\n", _SAMPLE_LENGTH) + 1 or None])
     text = text[declared.end() - 1 :] if declared else text
-    # Old DOS programs end a file with Ctrl-Z.
-    reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=separator, skipinitialspace=True)
-    rows = (
-        (reader.line_num, [_unescaped(cell) for cell in row] if "'" in "".join(row) or "=" in "".join(row) else row)
-        for row in reader
-    )
-    try:
-        grid = grid_of(source, f"{encoding} text with {_SEPARATORS.get(separator, separator)}", rows)
-    except csv.Error as error:
-        raise BadInput(f"{source}: line {reader.line_num}: not CSV: {error}") from None
-    if text.count('"') % 2 and not text.rstrip().endswith('"') and f'"{grid.rows[-1][-1][:20]}' in text:
-        raise BadInput(f"{source}: line {grid.lines[-1]}: a quotation mark is never closed; is the file truncated?")
+    lines = io.StringIO(text.rstrip("\x1a"), newline="")  # Old DOS programs end a file with Ctrl-Z.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    long_rows: dict[int, list[str]] = {}  # By their first line, the rows that take several.
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        line = 1
+        try:
+            for row in reader:
+                if reader.line_num > line:
+                    long_rows[line] = row
+                content = "".join(row)
+                yield line, list(map(_unescaped, row)) if "'" in content or "=" in content else row
+                line = reader.line_num + 1
+        except csv.Error as error:
+            cause = f"a quoted cell has more text after its closing quotation mark, on line {reader.line_num}"
+            if "end of data" in str(error):
+                cause = "a quotation mark is never closed; is the file truncated?"
+            raise BadInput(f"{source}: line {line}: {cause}") from None
+
+    grid = grid_of(source, f"{encoding} text with {_SEPARATORS.get(separator, separator)}", rows())
+    _require_no_swallowed_rows(grid, long_rows, separator)
     return grid
+
+
+def _require_no_swallowed_rows(grid: Grid, long_rows: Mapping[int, list[str]], separator: str) -> None:
+    """Two stray quotation marks can be valid CSV, which makes one cell of all the rows between them.
+
+    A comment may have several lines too, so a line counts as a row only if it has cells that other rows have.
+    """
+    elsewhere = {cell.strip() for row in grid.rows for cell in row} if long_rows else set[str]()
+    for line, row in long_rows.items():
+        for later in (later for cell in row for later in cell.splitlines()[1:]):
+            cells = [cell.strip() for cell in later.split(separator)]
+            known = sum(cell in elsewhere for cell in cells if cell)
+            if all(cells[:2]) and len(cells) > 1 and known and (len(cells) >= len(row) or 2 * known >= len(cells)):
+                cause = f"a quotation mark makes one cell of this line and later rows, such as {quoted(later)}"
+                raise BadInput(f"{grid.source}: line {line}: {cause}; remove it, and the one that closes it")
 
 
 def _separator(sample: str) -> str:
@@ -127,8 +165,8 @@ def _separator(sample: str) -> str:
 
     widths = {separator: rows_split(separator) for separator in _SEPARATORS}
     splits = {separator: len(found) for separator, found in widths.items()}
-    # In a form's export every row has the same number of commas, and semicolons separate the choices within a cell.
-    if len(set(widths[","])) == 1 and splits[","] > splits[";"] > max(splits["\t"], splits["|"]):
+    # In a form's export every row has the same number of commas, and another mark separates the choices in a cell.
+    if len(set(widths[","])) == 1 and splits[","] > max(splits[";"], splits["|"]) > splits["\t"]:
         return ","
     # The first separator that splits nearly as many rows as the best one does. The slack allows for titles.
     return next((separator for separator, rows in splits.items() if rows and rows >= 0.7 * max(splits.values())), ",")

@@ -22,7 +22,7 @@ _LONGEST_HEADER = 60  # Patterns with nested repeats see only this much, since t
 
 
 def _says(pattern: str, text: str) -> re.Match[str] | None:
-    return re.search(pattern, text.casefold().replace("_", " "))
+    return re.search(pattern, " ".join(text.casefold().replace("_", " ").split()))
 
 
 def side(text: str) -> str | None:
@@ -66,6 +66,11 @@ def is_just_a_total(text: str) -> bool:
 def is_other_seats(text: str) -> bool:
     """Whether it could label the seats on offer without saying "seats", as "Available" does."""
     return is_total(text) or bool(_says(r"available|\bfree|\bopen|remain|intake", text))
+
+
+def is_part_of_the_seats(text: str) -> bool:
+    """Whether it labels the seats of one pool or one grade, as "Reserved" and "Seats 2" do."""
+    return bool(_says(r"reserv|pool|grade|(?<!\d)\d\d?(?![\d/-])", re.sub(r"\d{4}[/-]\d+", "", text)))
 
 
 def is_capacity(text: str) -> bool:
@@ -145,9 +150,14 @@ def is_assignment(text: str) -> bool:
 
 
 def is_not_the_result(text: str) -> bool:
-    """Whether it labels something that could be mistaken for the result, such as "First choice"."""
-    requests = rf"{_PREFERENCES}|request|appl(y|ied)|\b(1st|2nd|first|second|top)\b"
-    return bool(_says(rf"{requests}|\b({_BACKGROUND}|prior|last|round)|^(#|no\.?|row|index)$", text))
+    """Whether it labels something that could be mistaken for the result, such as "First choice" or just "1"."""
+    requests = rf"{_PREFERENCES}|request|appl(y|ied)|\b(1st|2nd|first|second|top)\b(?! round)"
+    return bool(_says(rf"{requests}|\b({_BACKGROUND}|prior|last)|^(#|no\.?|row|index|round|\d\d?)$", text))
+
+
+def is_of_a_round(text: str) -> bool:
+    """Whether it labels one round's result, which is meant only if the table has no other."""
+    return bool(_says(r"\bround", text))
 
 
 def is_applicant(text: str) -> bool:

@@ -32,10 +32,11 @@ from typing import NamedTuple
 from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.quoting import listing
 from . import header_words
-from .grid import Grid, as_name, cell_at, names_in
+from .grid import Grid, as_name, cell_at, folded, names_in
 from .values import is_number
 
 _MOST_TITLES = 8  # Every possible start of the table multiplies the candidates, so only the top few rows are tried.
+Listed = Callable[[str], list[str]]  # Gives the names that one cell of a list holds.
 
 
 class Line(NamedTuple):
@@ -76,16 +77,6 @@ class CandidateLayout:
     def has_numbers(self) -> bool:
         return self.lines[0].numbers is not None
 
-    def with_cells_read(self, known: Collection[str], unlisted: Collection[str]) -> "CandidateLayout":
-        """Splits cells such as "north;south", and drops the cells that mean "not listed"."""
-        if self.has_numbers or not any(";" in name or name in unlisted for name in self.named):
-            return self
-        lines = [
-            line._replace(names=[name for cell in line.names for name in names_in(cell, known) if name not in unlisted])
-            for line in self.lines
-        ]
-        return replace(self, lines=lines)
-
     def describe(self) -> str:
         shape = {
             "rows": "a row for each list",
@@ -107,7 +98,12 @@ def starts(rows: list[list[str]]) -> range:
 
 
 def candidate_layouts(
-    grid: Grid, *, ignore: Collection[str] = (), priority_column: str | None = None, spelling: Mapping[str, str] = {}
+    grid: Grid,
+    *,
+    ignore: Collection[str] = (),
+    priority_column: str | None = None,
+    spelling: Mapping[str, str] = {},
+    listed: Listed = names_in,
 ) -> Iterator[CandidateLayout]:
     """Every candidate. `spelling` restores the letter case of names in the first row, which may be in capitals."""
 
@@ -115,23 +111,23 @@ def candidate_layouts(
         return spelling.get(as_name(cell)) or spelling.get(as_name(cell).casefold()) or as_name(cell)
 
     table = [list(map(str.strip, row)) for row in grid.rows]
-    unwanted = {name.strip().casefold() for name in [*ignore, *filter(None, [priority_column])]}
+    unwanted = {folded(name) for name in [*ignore, *filter(None, [priority_column])]}
     for start in starts(table):
         rows = table[start:]
         places = [f"line {line}" for line in grid.lines[start:]]
-        headings = [cell.casefold() for cell in rows[0]]
+        headings = list(map(folded, rows[0]))
         priority_cells = None
         if priority_column:
-            if (wanted := priority_column.strip().casefold()) not in headings:
+            if (wanted := folded(priority_column)) not in headings:
                 continue
             priority_cells = [cell_at(row, headings.index(wanted)) for row in rows[1:]]
-        ignored = [cell for cell in rows[0] if cell.casefold() in unwanted - {(priority_column or "").casefold()}]
+        ignored = [cell for cell in rows[0] if folded(cell) in unwanted - {folded(priority_column or "")}]
         dropped = {at for at, heading in enumerate(headings) if heading in unwanted}
         if dropped:
             rows = [[cell for at, cell in enumerate(row) if at not in dropped] or [""] for row in rows]
         template = CandidateLayout(grid, "", [], table[:start], ignored=ignored, priority_cells=priority_cells)
-        found = [*_rows(template, rows, places), *_pairs(template, rows, places)]
-        for candidate in [*found, *_columns_and_matrices(template, rows, places, respelled)]:
+        found = [*_rows(template, rows, places, listed), *_pairs(template, rows, places)]
+        for candidate in [*found, *_columns_and_matrices(template, rows, places, respelled, listed)]:
             # If an option named a column by its header, the first row cannot also be somebody's list.
             needs_header = priority_column or (dropped and candidate.layout in ("rows", "pairs"))
             has_header = candidate.header is not None or (candidate.layout == "matrix" and not candidate.flipped)
@@ -139,10 +135,12 @@ def candidate_layouts(
                 yield candidate
 
 
-def _rows(template: CandidateLayout, rows: list[list[str]], places: list[str]) -> Iterator[CandidateLayout]:
+def _rows(
+    template: CandidateLayout, rows: list[list[str]], places: list[str], listed: Listed
+) -> Iterator[CandidateLayout]:
     def lines(rows: list[list[str]]) -> list[Line]:
         placed = zip(places, rows, strict=True)
-        return [Line(place, as_name(row[0]), [as_name(cell) for cell in row[1:] if cell]) for place, row in placed]
+        return [Line(place, as_name(row[0]), [x for cell in row[1:] for x in listed(cell)]) for place, row in placed]
 
     yield replace(template, layout="rows", lines=(plain := lines(rows)))
     if (order := header_words.in_order_of_choice(rows[0])) and order != sorted(order):
@@ -169,7 +167,7 @@ def _pairs(template: CandidateLayout, rows: list[list[str]], places: list[str]) 
 
 
 def _columns_and_matrices(
-    template: CandidateLayout, rows: list[list[str]], places: list[str], respelled: Callable[[str], str]
+    template: CandidateLayout, rows: list[list[str]], places: list[str], respelled: Callable[[str], str], listed: Listed
 ) -> Iterator[CandidateLayout]:
     """The layouts whose first row holds names."""
     width, body = max(map(len, rows)), rows[1:]
@@ -177,7 +175,7 @@ def _columns_and_matrices(
         return
     top = [respelled(cell_at(rows[0], at)) for at in range(width)]
     columns = [[cell_at(row, at) for row in body] for at in range(width)]
-    lines = [Line(f"column {at + 1}", top[at], [as_name(c) for c in columns[at] if c]) for at in range(width)]
+    lines = [Line(f"column {at + 1}", top[at], [x for c in columns[at] for x in listed(c)]) for at in range(width)]
     lines = [line for line in lines if line.owner or line.names]
     yield replace(template, layout="columns", lines=lines)
     if body and all(map(header_words.is_position, [rows[0][0], *columns[0]])):

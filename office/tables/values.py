@@ -11,8 +11,7 @@ day comes first.
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from itertools import groupby, pairwise
 from math import isclose, isfinite
 from typing import Any
@@ -27,10 +26,10 @@ _LONGEST_DRAW = 200  # Far more digits than a lottery number needs, and few enou
 # The typographic minus sign and thousands separators.
 _TO_ASCII = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
 _YES, _NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "", "0"}
-_DATE = re.compile(
-    r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?(.*))?", re.IGNORECASE
-)
-_OFFSET = re.compile(r"\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?")
+_DAY_OR_MONTH = re.compile(r"(?<![\d:/.-])(\d\d?)([-/. ])\d\d?\2\d{2,4}(?![\d:])")  # The start of 1/2/2026.
+_NO_DATE = "is not a number, or a date like the others"
+# Two-digit years that lie within this many years are in the right order: 99 comes before 01. Others may not be.
+_PLAIN_SPAN = 30
 
 
 def is_number(text: str) -> bool:
@@ -83,38 +82,55 @@ def flags(texts: Collection[str]) -> dict[str, bool] | None:
     return {text: word in _YES for text, word in folded.items()} if set(folded.values()) <= _YES | _NO else None
 
 
-def _seconds(parts: re.Match[str], day_first: bool, one_zone: bool) -> float:
-    """A date as seconds since 1970, or ValueError. If all dates have `one_zone`, it cannot affect their order."""
-    one, _, two, three, hour, minute, second, am_pm, zone = parts.groups()
-    year, month, day = (one, two, three) if len(one) == 4 else (three, two, one) if day_first else (three, one, two)
-    hours = int(hour or 0) % 12 + 12 * (am_pm.lower() == "pm") if am_pm else int(hour or 0)
-    moment = datetime(int(year), int(month), int(day), hours, int(minute or 0), tzinfo=UTC)
-    if not one_zone:
-        if not (offset := _OFFSET.fullmatch(zone or "")):
-            raise ValueError(zone)
-        moment -= timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1)
-    return moment.timestamp() + float(second or 0)
+def _moment(text: str, day_first: bool) -> datetime | None:
+    """The date, or None. Its zone has the name "" if none is given, and "offset" if its offset is known."""
+    from dateutil import parser
+
+    def zone(name: str | None, offset: int | None) -> timezone:
+        return timezone(timedelta(seconds=offset or 0), (name or "") if offset is None else "offset")
+
+    first = _DAY_OR_MONTH.search(text)
+    text = re.sub("(GMT|UTC)(?=[+-])", "", text)  # dateutil reads GMT+1 as an hour behind, and forms mean ahead.
+    try:
+        moment = parser.parse(text, default=datetime.min, dayfirst=bool(first) and day_first, tzinfos=zone)
+    except (ValueError, OverflowError):
+        return None
+    is_swapped = first and int(first[1]) != (moment.day if day_first else moment.month)  # dateutil tries both orders.
+    return None if is_swapped or moment.year == datetime.min.year else moment
 
 
-def _dates(texts: Collection[str]) -> list[Values]:
-    """The column read with the day first and with the month first, wherever every date is then valid.
-
-    Dates with dots, such as 1.2.2026, always have the day first.
-    """
-    parsed = {text: parts for text in texts if (parts := _DATE.fullmatch(text))}
-    if len(parsed) < len(texts):
-        return []
-    one_zone = len({parts[9] or "" for parts in parsed.values()}) == 1
-    found: list[Values] = []
-    for day_first in (True,) if all(parts[2] == "." for parts in parsed.values()) else (True, False):
-        with suppress(ValueError):
-            found.append({text: _seconds(parts, day_first, one_zone) for text, parts in parsed.items()})
-    return found
+def _dates(texts: Collection[str], day_first: bool) -> Values:
+    """Each date as seconds since 1970."""
+    moments = {text: moment for text in texts if (moment := _moment(text, day_first))}
+    values: dict[str, float | str] = dict.fromkeys(texts, _NO_DATE)
+    values |= {text: moment.timestamp() for text, moment in moments.items()}
+    if len({moment.tzname() for moment in moments.values()}) > 1:
+        return dict.fromkeys(texts, "is among dates in different time zones; give each its offset, such as +01:00")
+    years = {moment.year for moment in moments.values()}
+    if years and max(years) - min(years) >= _PLAIN_SPAN:
+        short = (text for text, moment in moments.items() if str(moment.year) not in text)
+        values |= dict.fromkeys(short, "could be in either century; write its year with four digits")
+    return values
 
 
 def interpretations(texts: Collection[str], usual_mark: str) -> list[Values]:
-    """The ways to read a column of dates or numbers. There are two if the day or the month could come first."""
-    return _dates(texts) or [parse_draws(texts, usual_mark)]
+    """The ways to read a column of numbers or dates. There are two if the day or the month could come first.
+
+    Dates with dots, such as 1.2.2026, always have the day first.
+    """
+
+    def faults(values: Values) -> int:
+        return sum(isinstance(value, str) for value in values.values())
+
+    numbers = parse_draws(texts, usual_mark)
+    if faults(numbers) < len(texts):
+        return [numbers]
+    marks = {first[2] for text in texts if (first := _DAY_OR_MONTH.search(text))}
+    readings = [_dates(texts, day_first) for day_first in ((True,) if marks <= {"."} else (True, False))]
+    best = min(readings, key=lambda values: list(values.values()).count(_NO_DATE))
+    if set(best.values()) <= {_NO_DATE}:
+        return [numbers]
+    return [values for values in readings if not faults(values)] or [best]
 
 
 def ordered(values: Mapping[str, float] | Mapping[str, Key], numbers: str) -> Entries:

@@ -84,6 +84,7 @@ class Parts:
     groups: Mapping[str, list[str]] = field(default_factory=dict[str, Any])  # Named sets of applicants.
     written_rules: Mapping[str, Any] = field(default_factory=dict[str, Any])  # By their keys in a market file.
     rules: Mapping[str, "Rule"] = field(default_factory=dict[str, Any])  # By institution.
+    rank_is_priority: bool = False  # The priorities were worked out from the order of the applicants' own lists.
 
     @cached_property
     def sides(self) -> Sides:
@@ -109,6 +110,8 @@ class Parts:
             data["institution_order"] = list(self.institution_order)
         if self.groups:
             data["groups"] = copied(self.groups)
+        if self.rank_is_priority:
+            data["rank_is_priority"] = True
         if self.written_rules:
             data.update(copied(self.written_rules))
         return data

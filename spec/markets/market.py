@@ -26,7 +26,8 @@ class Market:
     """Strict, possibly partial lists on both sides, and seats for each institution, perhaps in pools or shared.
 
     Ties in priorities are broken by `lottery`, and ties in preferences by `institution_order`. Each rule of
-    `spec/rules/` is a further keyword, such as `pools=` or `shared=`, with the same value as in a market file.
+    `spec/rules/` is a further keyword, such as `pools=` or `shared=`, with the same value as in a market file. So is
+    `rank_is_priority`, which says that the priorities depend on the order of the applicants' own lists.
     """
 
     _contents: Contents
@@ -43,13 +44,15 @@ class Market:
         lottery: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
         institution_order: Sequence[str] | None = None,
         groups: Mapping[str, Sequence[str]] | None = None,
+        rank_is_priority: bool = False,
         **rules: Mapping[str, Any] | None,
     ) -> None:
         if unknown := rules.keys() - RULE_FORMATS.keys():
             raise TypeError(f"Market() got an unexpected keyword argument {min(unknown)!r}")
         data = {"preferences": preferences, "priorities": priorities, "capacities": capacities}
         orders = {"lottery": lottery, "institution_order": institution_order}
-        vars(self)["_contents"] = validate({**data, **orders, "groups": groups, **rules})
+        others = {"groups": groups, "rank_is_priority": rank_is_priority}
+        vars(self)["_contents"] = validate({**data, **orders, **others, **rules})
 
     @staticmethod
     def load(path: str | PathLike[str]) -> Market:
@@ -127,8 +130,8 @@ def market_of(contents: Contents) -> Market:
     return market
 
 
-def from_json(data: object, source: str = "", *, allow_unbroken: bool = False) -> Market:
-    return market_of(validate(data, source, allow_unbroken=allow_unbroken))
+def from_json(data: object, source: str = "", *, allow_unbroken: bool = False, for_audit: bool = False) -> Market:
+    return market_of(validate(data, source, allow_unbroken=allow_unbroken, for_audit=for_audit))
 
 
 def contents_of(market: Market) -> Contents:

@@ -16,7 +16,7 @@ from .contents import Frozen, Parts, Places, Side
 from .parsing import KnownNames, ParseContext, as_object, as_seats
 
 _LISTS = ("preferences", "priorities")
-_KEYS = (*_LISTS, "capacities", "lottery", "institution_order", "groups")
+_KEYS = (*_LISTS, "capacities", "lottery", "institution_order", "groups", "rank_is_priority")
 # Advice for an unknown key, by a pattern that the key matches.
 _HINTS = {
     "couple|room|minim|lower|^min": ". Couples, roommates and lower quotas are not modelled",
@@ -24,8 +24,11 @@ _HINTS = {
 }
 
 
-def validate(data: object, source: str = "", *, allow_unbroken: bool = False) -> Parts:
-    """`source` names the file in messages. With `allow_unbroken`, a tie that nothing breaks is no problem."""
+def validate(data: object, source: str = "", *, allow_unbroken: bool = False, for_audit: bool = False) -> Parts:
+    """`source` names the file in messages. With `allow_unbroken`, a tie that nothing breaks is no problem.
+
+    At an institution with a rule it still is, unless the market is `for_audit` and the rule can be audited with ties.
+    """
     problems = Problems(source)
     top = _top(data, problems)
     preferences, priorities = (as_object(top[key], key, problems) for key in _LISTS)
@@ -38,13 +41,15 @@ def validate(data: object, source: str = "", *, allow_unbroken: bool = False) ->
     stated = _capacities(top.get("capacities"), institutions)
     groups = _groups(top.get("groups"), applicants)
     context = ParseContext(top, applicants, institutions, ranks, stated, groups, problems)
-    written, rules = _rules(context)
+    written, rules = _rules(context, for_audit)
+    if not isinstance(by_rank := top.get("rank_is_priority", False), bool):
+        problems.add("rank_is_priority", f"must be true or false, not {quoted(by_rank)}")
     if not allow_unbroken:
         _refuse_ties(wishes, "preferences", "institution_order", problems)
         _refuse_ties(ranks, "priorities", "lottery", problems)
     problems.stop_if_any()
     capacities = Frozen(dict.fromkeys(priorities, 1) | stated)
-    return Parts(wishes, ranks, capacities, lottery, lotteries, order, groups, written, rules)
+    return Parts(wishes, ranks, capacities, lottery, lotteries, order, groups, written, rules, by_rank)
 
 
 def _top(data: object, problems: Problems) -> Mapping[str, Any]:
@@ -89,7 +94,7 @@ def _groups(value: object, applicants: KnownNames) -> dict[str, list[str]]:
     return {name: list(applicants.order(members, f"groups[{quoted(name)}]")) for name, members in written.items()}
 
 
-def _rules(context: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
+def _rules(context: ParseContext, for_audit: bool) -> tuple[dict[str, Any], dict[str, Rule]]:
     """The rules' parts of the file in normal form, by key, and each institution's rule."""
     written: dict[str, Any] = {}
     rules: dict[str, Rule] = {}
@@ -104,7 +109,7 @@ def _rules(context: ParseContext) -> tuple[dict[str, Any], dict[str, Rule]]:
                 elif h in rules:
                     also = f"is under two rules, of {rules[h].kind} and of {rule.kind}"
                     context.problems.add(rule.kind, f"{quoted(h)} {also}, and may have only one")
-                if h in context.priorities.unbroken:
+                if h in context.priorities.unbroken and not (for_audit and kind.rejections):
                     context.problems.add(rule.kind, f'{quoted(h)} has ties, so "lottery" must break them')
                 rules[h] = rule
     return written, rules

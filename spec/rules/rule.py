@@ -51,11 +51,12 @@ class Queue(NamedTuple):
 
     seats: int
     held: Sequence[str]  # Best first.
-    title: str = "it"  # What a sentence about the institution calls these seats, such as 'its pool "open"'.
     pool: str | None = None  # The pool's name, if it is one.
     is_open: bool = True  # The applicant in question may have one of these seats.
-    places: Mapping[str, int] | None = None  # Each applicant's place from 0, if the order is not the institution's.
+    owner: str | None = None  # Whose limit it is, if several institutions share the seats.
+    places: Mapping[str, int] | None = None  # Each applicant's place in that owner's order, from 0.
     group: str | None = None  # The group for which the seats are reserved, or which comes first for them.
+    outsiders: int | None = None  # How many of `held`, at its end, are not in the group. None if it is only for them.
     passed: int = 0  # How many of the seats came from an earlier queue that left them unfilled.
 
 
@@ -168,6 +169,9 @@ class RuleFormat:
     institutions_can_propose: bool = True  # If False, the mechanism `ipda` refuses markets with this rule.
     # If the rule itself leaves an institution no seat at all: changes that give it one, for `--assume positive-seats`.
     reopened: Callable[[Data], Data | None] = _nothing
+    # For `audit` with ties that nothing breaks. It is given the rule, the priorities, those who are held and perhaps a
+    # newcomer. For each way to break the ties, it says whether the newcomer is rejected or, with none, anyone.
+    rejections: Callable[[Any, Lists, Sequence[str], str | None], Iterator[bool]] | None = None
 
     @property
     def parameters(self) -> tuple[str, ...]:

@@ -133,8 +133,7 @@ class SharedHolder:
         place = shared.places.get(a, len(shared.places))
         if not self.is_closed() or bisect_left(self._at[h], (place,)) >= seats:
             return [Queue(seats, [name for _, name, _ in self._at[h]])]
-        title = f"the limit that it shares under {shared.owner}"
-        return [Queue(shared.seats, [name for _, name, _ in self._all], title, places=shared.places)]
+        return [Queue(shared.seats, [name for _, name, _ in self._all], owner=shared.owner, places=shared.places)]
 
     def why_empty(self, a: str, h: str) -> Iterator[str]:
         limit = f"{counted(self._shared.seats, 'seat')} under {self._shared.owner}"

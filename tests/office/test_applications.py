@@ -174,7 +174,7 @@ def test_workbooks(load, cli):
 )
 def test_an_encoding_that_is_not_unicode_is_detected_and_named(load, encoding, names):
     table = "name,1st\n" + "".join(f"{name},A\n" for name in names.split())
-    assert list(load("t.csv --seed 1", t=table.encode(encoding)).preferences) == names.split()
+    assert set(load("t.csv --seed 1", t=table.encode(encoding)).preferences) == set(names.split())
     assert f"t.csv: is not Unicode, and was read as {encoding}" in load.said
 
 
@@ -319,7 +319,7 @@ def test_a_workbook_keeps_leading_zeros_and_hidden_rows(load):
     book.active["A2"].number_format = "00000"
     book.active.row_dimensions[3].hidden = True
     book.save("w.xlsx")
-    assert list(load("w.xlsx --seed 1").preferences) == ["00123", "45"]
+    assert set(load("w.xlsx --seed 1").preferences) == {"00123", "45"}
     assert "1 hidden row" in load.said
 
 

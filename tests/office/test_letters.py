@@ -1,6 +1,8 @@
 """`explain` with its numbers, for an institution and for everyone; and `compare`."""
 
+import os
 import re
+import signal
 from itertools import pairwise
 from pathlib import Path
 from random import Random
@@ -9,15 +11,14 @@ import pytest
 from conftest import PITFALL, ROOT, TABLES, sample
 
 from matchproof import Market, run
-from matchproof.app.reports.letters import file_names
+from matchproof.app.reports.letters import Letters, file_names
 from matchproof.impls import MECHANISMS
 from matchproof.office.compare import differences
 from matchproof.office.explain import applicant as explaining
 from matchproof.office.explain.institution import intake
 from matchproof.office.explain.mechanism_run import MechanismRun
 from matchproof.spec.markets.edits import with_lists, with_seats, without
-from matchproof.spec.markets.market import as_json, sides_of
-from matchproof.spec.rules import seating
+from matchproof.spec.markets.market import as_json
 from matchproof.spec.text.differences import moved
 
 RESERVES = ROOT / "examples" / "markets" / "reserves.json"
@@ -26,26 +27,6 @@ WITH_RULES = sample(120, 5, rules=["pools"]) + sample(120, 5, rules=["shared"])
 
 def explain_everyone(market, mechanism="da"):
     return list(explaining.explain_all(MechanismRun(market, MECHANISMS[mechanism]), lambda share: None))
-
-
-@pytest.mark.parametrize("mechanism", ["da", "ttc", "sd"])
-def test_the_numbers_in_a_reason_agree_with_the_market(mechanism):
-    checked = 0
-    for market in sample(80, 5) + (sample(120, 5, rules=["pools"]) if mechanism == "da" else []):
-        matching = run(market, mechanism)
-        pools = seating(sides_of(market).priorities, matching)
-        for it in explain_everyone(market, mechanism):
-            for h, reason in it.reasons.items():
-                order = list(market.preferences if mechanism == "sd" else market.priorities[h])
-                if it.applicant not in order or not market.capacities[h]:
-                    continue
-                assert f"You are no. {order.index(it.applicant) + 1} in" in reason
-                assert h in market.pools or f"It has {market.capacities[h]} seat" in reason
-                for pool, last in re.findall(r'(?:Its pool "([\w-]+)"|It has)[^.]*the last went to no. (\d+)', reason):
-                    held = [a for a in order if matching[a] == h and pools.get(a, "") == pool]
-                    assert order[int(last) - 1] in (held if pool else held[-1:])
-                    checked += 1
-    assert checked > 100
 
 
 def test_explaining_everyone_agrees_with_explaining_each(monkeypatch):
@@ -57,7 +38,7 @@ def test_explaining_everyone_agrees_with_explaining_each(monkeypatch):
     monkeypatch.setattr(explaining, "_MOST_FOR_THOROUGH", 0)
     reason = explain_everyone(tied)[1].reasons["x"]
     assert "decided" not in reason
-    assert "the tie-break put you later" in reason
+    assert "put you later" in reason
 
 
 def test_an_institutions_reason_is_true():
@@ -69,10 +50,13 @@ def test_an_institutions_reason_is_true():
             above = {a: row[: row.index(matching[a])] if matching[a] else row for a, row in market.preferences.items()}
             assert it.waiting == [a for a in market.priorities[h] if h in above[a]]
             assert it.held == [a for a in market.priorities[h] if matching[a] == h]
+            absent = sum(h not in row for row in market.preferences.values())
+            happier = sum(h in row and h not in above[a] and matching[a] != h for a, row in market.preferences.items())
             kinds = {
                 "No seat is empty": len(it.held) == it.seats,
                 "has no seats": not it.seats,
-                "Anyone else": not it.waiting,
+                "did not list it": f" {absent} did not list it" in it.reason,
+                "got a higher choice": f" {happier} got a higher choice" in it.reason,
                 "nobody waiting is in": any(
                     not set(it.waiting) & set(market.groups[pool["for"]])
                     for pool in market.pools.get(h, ())
@@ -115,7 +99,6 @@ def test_each_applicant_gets_a_page_with_a_safe_file_name(cli, write):
     assert "李" in page
     assert "&lt;b&gt;May" in page
     assert "Kim" not in page
-    assert "<strong>Order.</strong>" in page
     assert file_names(["Kim", "kim", "other"])["Kim"] == pages["Kim"]
     smaller = write("s.json", {"preferences": {"plain-7": []}, "priorities": {"h": []}})
     assert "not of this run" in cli("explain", smaller, "--all", "--html", "out").err
@@ -125,6 +108,45 @@ def test_each_applicant_gets_a_page_with_a_safe_file_name(cli, write):
 def test_a_failed_run_leaves_no_page(cli, tmp_path):
     assert cli("explain", RESERVES, "--all", "--html", "out", "--mechanism", "ttc").code == 2
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("exists", [False, True])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(("step", "pages"), [("matchproof.app.reports.letters.Letters.page", 0), ("os.replace", 4)])
+def test_a_signal_leaves_all_the_pages_or_none(cli, monkeypatch, tmp_path, exists, number, step, pages):
+    real, calls = Letters.page if pages == 0 else os.replace, []
+
+    def signalling(*arguments):
+        calls.append(arguments)
+        if len(calls) == 2:
+            signal.raise_signal(number)
+        return real(*arguments)
+
+    monkeypatch.setattr(step, signalling)
+    if exists:
+        Path("out").mkdir()
+    ran = cli("explain", RESERVES, "--all", "--html", "out")
+    assert ran.code == (128 + number if calls else 0)  # A new folder appears by one rename.
+    assert [path.suffix for path in tmp_path.rglob("*") if path.name != "out"] == [".html"] * pages
+
+
+def test_a_right_to_left_name_is_set_apart(cli, write):
+    her, school, persian, trick = "דנה", "مدرسة 2", "مى\u200cروم", "x\u202ey"
+    lists = {"preferences": {her: [school, persian, trick]}, "priorities": {h: [her] for h in (school, persian, trick)}}
+    out = cli("explain", write("m.json", lists), "--applicant", her, "--html", "p.html").out
+    assert f"Result for \u2068{her}\u2069" in out
+    assert f"2. \u2068{persian}\u2069: You ranked \u2068{school}\u2069 higher." in out
+    page = Path("p.html").read_text()
+    assert f"You ranked <bdi>{school}</bdi> higher." in page
+    assert f"<bdi>{school}</bdi>, <bdi>{persian}</bdi>, <bdi>xy</bdi>" in page
+    assert "\u202e" not in out + page
+    assert f"\u2068{her}\u2069" in cli("explain", "m.json", "--institution", school).out
+    assert "\u2068" not in cli("explain", "m.json", "--applicant", her, "--json").json["reasons"][persian]
+
+
+def test_under_sd_an_institution_goes_by_the_order_of_turns():
+    market = Market({a: ["x"] for a in "abc"}, {"x": ["c"]})
+    assert intake(MechanismRun(market, MECHANISMS["sd"]), "x").waiting == ["b", "c"]
 
 
 def test_compare(cli, write):

@@ -1,15 +1,16 @@
 """`audit`, `explain` and the tables that the commands write."""
 
 import csv
+from itertools import permutations
 from random import Random
 
 import pytest
 from conftest import sample
 from openpyxl import load_workbook
 
-from matchproof import audit, run
+from matchproof import Market, audit, run
 from matchproof.harness.specs import reasons
-from matchproof.impls import MECHANISMS
+from matchproof.impls import IMPLEMENTATIONS, MECHANISMS
 from matchproof.oracles import compiled_spec
 from matchproof.spec import definitions, vocabulary
 from matchproof.spec.logic.evaluate import compiled
@@ -99,10 +100,59 @@ def test_names_cannot_drive_the_terminal(cli, write):
         ["menu", "--all"],
         ["stable"],
         ["explain", "--applicant", name],
-        ["audit", write("r.json", {})],
+        ["audit", write("r.json", {name: None})],
         ["menu", "--applicant", name[:-1]],
     ):
         ran = cli(words[0], market, *words[1:])
         assert "\x1b" not in ran.out + ran.err
         assert "\nforge" not in ran.out + ran.err
         assert "[red]x" in ran.out + ran.err
+
+
+def test_with_pools_and_ties_a_finding_is_what_holds_under_every_lottery(write):
+    rng, seen = Random(0), set()
+    applicants = list("abcd")
+    for _ in range(60):
+        pools = [
+            {"name": f"p{k}", "seats": rng.choice((1, 1, 2)), "for": group, "unfilled": rng.choice(ways)}
+            for k, (group, ways) in enumerate([("g", ["empty", "anyone", "p1"]), ("k", ["empty", "anyone"])])
+        ]
+        pools.insert(rng.choice((0, 0, 1, 2)), {"name": "open", "seats": 1})
+        order, cut = rng.sample(applicants, 4), rng.randint(0, 3)
+        data = {
+            "preferences": {x: ["h"] for x in applicants},
+            "priorities": {"h": [part for part in (order[:cut], order[cut:]) if part]},
+            "groups": {group: rng.sample(applicants, rng.randint(1, 2)) for group in "gk"},
+            "pools": {"h": pools},
+        }
+        result = dict.fromkeys(rng.sample(applicants, rng.randint(1, 3)), "h")
+
+        def faults(findings):
+            blocking = {(f.applicant, f.institution) for f in findings if f.kind in ("empty-seat", "blocking-pair")}
+            return blocking | {f.institution for f in findings if f.kind == "over-pool"}
+
+        each = [faults(audit(Market(**data, lottery=order), result)) for order in permutations(applicants)]
+        assert faults(audit(write("m.json", data), result)) == set.intersection(*each), (data, result)
+        seen.update((type(it), all(it in found for found in each)) for it in set.union(*each))
+    assert len(seen) == 4  # Both kinds of fault were met, both as certain and as depending on the lottery.
+
+
+def test_a_match_with_pools_is_audited_without_its_lottery(cli, write, monkeypatch):
+    applications = write("t.csv", "student,1st,poor\nana,north,yes\nbo,north,no\ncy,north,no")
+    pools = write("p.csv", "institution,pool,seats,for,unfilled\nnorth,open,1,,\nnorth,kept,1,poor,empty")
+    words = "--preferences", applications, "--group-column", "poor", "--pools", pools, "--ties", "keep"
+    assert cli("import", *words, "--output", "m.json").code == 0
+    assert cli("audit", "m.json", write("r.csv", "ana,north\ncy,north")).code == 0
+    ran = cli("audit", "m.json", write("r.csv", "bo,north\ncy,north"))
+    assert "However ties are broken, the rule of north does not take all of bo, cy" in ran.out
+    assert "ana prefers north to being unmatched, and it takes her however ties are broken" in ran.out
+    assert cli("run", "m.json").code == 2
+    monkeypatch.setattr("matchproof.office.audit._MOST_LOTTERIES", 0)
+    assert cli("audit", "m.json", "r.csv").code == 3
+
+
+def test_all_menus_under_any_rule_are_those_found_one_by_one():
+    by_rule = IMPLEMENTATIONS["da.by-rule"]
+    for market in sample(120, 7, rules=["pools"]) + sample(120, 7, rules=["shared"]):
+        sides = sides_of(market)
+        assert by_rule.menus(sides) == {x: by_rule.menu(sides, x) for x in market.preferences}

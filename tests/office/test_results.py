@@ -102,7 +102,7 @@ def test_sheets(cli, tmp_path):
     book.save(tmp_path / "r.xlsx")
     ran = cli("audit", TWO, "r.xlsx")
     assert ran.code == 1
-    assert "sheet draft: not read, and hidden" in ran.out
+    assert "sheet draft is hidden, and is not used" in ran.err
 
 
 def test_merged_cells_and_groups(cli, write, tmp_path):

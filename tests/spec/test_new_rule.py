@@ -78,7 +78,7 @@ def test_compare_asks_a_new_rule_for_its_differences(market):
 
 
 def test_explain_asks_a_new_rule_why_a_seat_is_empty(market):
-    assert intake(MechanismRun(market, MECHANISMS["da"]), "north").reason.endswith("ana is not in its group.")
+    assert "ana is not in its group." in intake(MechanismRun(market, MECHANISMS["da"]), "north").reason
 
 
 def test_a_keyword_that_is_no_rule_is_refused():

@@ -190,4 +190,4 @@ def test_the_commands_use_the_real_names(cli, write):
     assert "over-shared" in cli("audit", FILE, write("r.json", matching | {"ana": "lab"})).out
     reason = cli("explain", FILE, "--applicant", "bo", "--json").json["reasons"]["north"]
     assert "You are no. 2" in reason
-    assert 'Its pool "open" has 1 seat, and the last went to no. 1' in reason
+    assert 'It has 1 "open" seat for anyone. That seat went to no. 1' in reason

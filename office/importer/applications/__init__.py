@@ -6,5 +6,7 @@ market. Read:
     reading.py      when a table is read in this way, and the steps
     roles.py        which columns hold the applicants and their choices
     applicants.py   each applicant's list and groups
+    joining.py      the columns of further tables
+    eligibility.py  who may attend which institution
     priority.py     each institution's order, from a rule over the columns
 """

@@ -13,14 +13,14 @@ each value.
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import NoReturn
 
 from ....spec.text.errors import BadInput, Doubt
 from ....spec.text.quoting import counted, listing, quoted
 from ...tables import header_words, values
-from ...tables.columns import HeadedTable
 from ...tables.grid import folded, names_in
+from ...tables.table import Table
 from ...tables.values import Entries, SideLists, flat, is_number
 from ..draft import Draft
 from ..list_table import Cell, direction, ranked
@@ -31,14 +31,15 @@ from .roles import Roles, in_brackets
 class Applications:
     """The rows that count, and the lists that they give."""
 
-    table: HeadedTable
+    table: Table
+    roles: Roles
     who: Sequence[str]  # Each row's applicant.
     where: Sequence[str] | None  # Each row's institution, if a row is one application.
     lists: SideLists
 
 
-def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
-    """Reads the lists. `known` are names that are never split at a semicolon."""
+def applications(table: Table, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
+    """Reads the lists. `known` are names that are never split at a separator."""
     who = table.names(roles.applicant)
     if "" in who:
         place = table.place(who.index(""), roles.applicant)
@@ -48,8 +49,8 @@ def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft
         _require_whole_submissions(table, roles, who, kept)
         table, who = table.only(kept), [who[at] for at in kept]
     if roles.institution:
-        where = ["" if h in draft.options.unacceptable else h for h in table.names(*roles.institution)]
-        return Applications(table, who, where, _from_rows(table, roles, who, where, draft))
+        where = ["" if h in draft.options.unacceptable else h for h in table.keys(roles.institution)]
+        return Applications(table, roles, who, where, _from_rows(table, roles, who, where, draft))
     first: dict[str, int] = {}
     for at, a in enumerate(who):
         if table.rows[first.setdefault(a, at)] != table.rows[at]:
@@ -58,10 +59,10 @@ def applications(table: HeadedTable, roles: Roles, known: Collection[str], draft
         draft.warnings.append(f"{table.source}: {counted(len(who) - len(first), 'row')} left out, as exact copies")
         table, who = table.only(list(first.values())), list(first)
     lists = _from_grid(table, roles, who, draft) if roles.grid else _from_choices(table, roles, who, known, draft)
-    return Applications(table, who, None, lists)
+    return Applications(table, roles, who, None, lists)
 
 
-def _require_whole_submissions(table: HeadedTable, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
+def _require_whole_submissions(table: Table, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
     """Stops if --keep-last has cut off a first choice, as it would if each of her rows had a time of its own."""
     for column in roles.rank:
         ranks = _numbers(table, column)
@@ -72,7 +73,7 @@ def _require_whole_submissions(table: HeadedTable, roles: Roles, who: Sequence[s
                 raise BadInput(f"{table.place(at)}: --keep-last: {cause}")
 
 
-def _numbers(table: HeadedTable, column: int) -> list[str]:
+def _numbers(table: Table, column: int) -> list[str]:
     """A column's ranks or scores as text, with a form's "2nd choice" read as "2"."""
 
     @cache
@@ -82,18 +83,16 @@ def _numbers(table: HeadedTable, column: int) -> list[str]:
     return list(map(number, table.texts(column)))
 
 
-def _from_choices(
-    table: HeadedTable, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft
-) -> SideLists:
-    columns = zip(*(table.names(at) for at in roles.choices), strict=True)
-    unlisted = draft.options.unacceptable
-    listed = ([h for cell in cells for h in names_in(cell, known) if h not in unlisted] for cells in columns)
+def _from_choices(table: Table, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft) -> SideLists:
+    columns = zip(*map(table.texts, roles.choices), strict=True)
+    in_cell = cache(partial(draft.options.listed, known=known, unlisted=draft.options.unacceptable))
+    listed = ([h for cell in cells for h in in_cell(cell)] for cells in columns)
     lists = dict(zip(who, listed, strict=True))
     draft.warn_of_repeats(table.source, (a for a, names in lists.items() if len(set(names)) < len(names)))
     return {a: list(dict.fromkeys(names)) for a, names in lists.items()}
 
 
-def _ranked(table: HeadedTable, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft) -> SideLists:
+def _ranked(table: Table, label: str, cells: Sequence[Cell], who: Sequence[str], draft: Draft) -> SideLists:
     options = draft.options
     numbers = direction(table.grid, label, "preference", options.priority_column, draft)
     better = "lower" if numbers == "ranks" else "higher"
@@ -101,11 +100,11 @@ def _ranked(table: HeadedTable, label: str, cells: Sequence[Cell], who: Sequence
     lists = {a: Entries() for a in who} | ranked(table.grid, cells, numbers, options.unacceptable, draft)
     if numbers == "ranks":
         tied = [a for a, entries in lists.items() if len(flat(entries)) > len(entries)]
-        draft.warn_of(tied, "lists give one rank twice, which is read as a tie", table.source)
+        draft.warn_of(tied, "list[/s] give[s/] one rank twice, which is read as a tie", table.source)
     return lists
 
 
-def _from_grid(table: HeadedTable, roles: Roles, who: Sequence[str], draft: Draft) -> SideLists:
+def _from_grid(table: Table, roles: Roles, who: Sequence[str], draft: Draft) -> SideLists:
     cells = [
         Cell(f"line {line}", a, in_brackets(table.header[column]) or "", text)
         for column in roles.grid
@@ -115,7 +114,7 @@ def _from_grid(table: HeadedTable, roles: Roles, who: Sequence[str], draft: Draf
     return _ranked(table, "choice" if is_worded else table.header[roles.grid[0]].partition("[")[0], cells, who, draft)
 
 
-def _from_rows(table: HeadedTable, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft) -> SideLists:
+def _from_rows(table: Table, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft) -> SideLists:
     (column,) = roles.rank
     rows = zip(table.lines, who, where, _numbers(table, column), strict=True)
     cells = [Cell(f"line {line}", a, h, text) for line, a, h, text in rows if h]
@@ -132,7 +131,7 @@ def _from_rows(table: HeadedTable, roles: Roles, who: Sequence[str], where: Sequ
     return lists
 
 
-def _refuse_repeat(table: HeadedTable, row: int, what: str, draft: Draft) -> NoReturn:
+def _refuse_repeat(table: Table, row: int, what: str, draft: Draft) -> NoReturn:
     if column := draft.options.keep_last:
         advice = "delete the submission that does not count"
         raise BadInput(f"{table.place(row)}: {what}, with the same {quoted(column)}; {advice}")
@@ -148,7 +147,7 @@ def _latest_rows(who: Sequence[str], times: Sequence[float]) -> list[int]:
     return [at for at, a in enumerate(who) if times[at] == last[a]]
 
 
-def _last_submissions(table: HeadedTable, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
+def _last_submissions(table: Table, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
     """The rows of each applicant's last submission, and every row's applicant, spelt as she first appears."""
     if not draft.options.keep_names:
         spellings: dict[str, str] = {}
@@ -158,10 +157,10 @@ def _last_submissions(table: HeadedTable, who: Sequence[str], column: int, draft
         who = [first[a] for a in who]
     texts = table.texts(column)
     picks: list[list[int]] = []  # The rows to keep, under each way to read the dates.
-    for times in values.interpretations(set(texts), table.grid.decimal_mark):
+    for times in values.interpretations(set(texts), table.grid_of(column).decimal_mark):
         for at, text in enumerate(texts):
             if isinstance(times[text], str):
-                raise BadInput(f"{table.place(at, column)}: {quoted(text)} is not a number, or a date like the others")
+                raise BadInput(f"{table.place(at, column)}: {quoted(text)} {times[text]}")
         picks.append(_latest_rows(who, [float(times[text]) for text in texts]))
     if picks[0] != picks[-1]:
         at = min(set(picks[0]) ^ set(picks[-1]))
@@ -179,7 +178,7 @@ def _groups(found: Applications, column: int, draft: Draft) -> dict[str, list[st
     flags = values.flags(distinct)
     if flags is None:
         _require_real_groups(list(distinct), f"{table.source}: column {table.label(column)}", draft)
-    belongs = {cell: names_in(cell, ()) if flags is None else [name] if flags[cell] else [] for cell in distinct}
+    belongs = {cell: names_in(cell) if flags is None else [name] if flags[cell] else [] for cell in distinct}
     groups: dict[str, list[str]] = {} if flags is None else {name: []}
     hers: dict[str, list[str]] = {}
     for at, (a, cell) in enumerate(zip(found.who, cells, strict=True)):
@@ -196,17 +195,19 @@ def _require_real_groups(cells: list[str], place: str, draft: Draft) -> None:
     """Stops at values that would become groups by mistake: errors, second spellings, or a "maybe" among yes and no."""
     if draft.options.keep_names:
         return
-    names = list(dict.fromkeys(name for cell in cells for name in names_in(cell, ())))
+    names = list(dict.fromkeys(name for cell in cells for name in names_in(cell)))
+    advice = "mend the table, or give --keep-names to make each value a group"
     spellings: dict[str, str] = {}
     for name in names:
         if header_words.is_spreadsheet_error(name):
-            raise Doubt(f"{place}: {quoted(name)} is a spreadsheet's error, not a group", ["--keep-names"])
+            raise BadInput(f"{place}: {quoted(name)} is a spreadsheet's error, not a group; {advice}")
         if (other := spellings.setdefault(folded(name), name)) != name:
-            raise Doubt(f"{place}: {quoted(other)} and {quoted(name)} look like one group", ["--keep-names"])
+            raise BadInput(f"{place}: {quoted(other)} and {quoted(name)} look like one group; {advice}")
+        if "," in name and any(part in names for part in names_in(name, (), ",")):
+            raise BadInput(f'{place}: {quoted(name)} looks like several groups, which ";" must separate; {advice}')
     if any(name.casefold() in ("yes", "true") for name in names):
         odd = listing(quoted(name) for name in names if values.flags([name]) is None)
-        advice = "correct those, or give --keep-names to make each value a group"
-        raise Doubt(f"{place}: looks like a column of yes and no, but has {odd}; {advice}", ["--keep-names"])
+        raise BadInput(f"{place}: looks like a column of yes and no, but has {odd}; {advice}")
 
 
 def read_groups(found: Applications, draft: Draft) -> None:

@@ -15,11 +15,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ....spec.text.errors import BadInput, Doubt
+from ....spec.text.errors import BadInput
 from ....spec.text.quoting import counted, listing, quoted, suggestion
 from ...tables import header_words, values
-from ...tables.columns import HeadedTable
-from ...tables.grid import names_in
+from ...tables.grid import cell_at, names_in
+from ...tables.table import Origin, Table
 from ...tables.values import Entries, Key, flat, is_number, noise, ordered
 from ..draft import Draft
 from .applicants import Applications
@@ -28,6 +28,7 @@ _ENDS = ("high", "low", "here")
 # Ranking everyone takes an entry for each applicant at each institution. Past this many entries, complete menus are
 # given up to save memory and keep the market file small.
 _MOST_PAIRS = 5_000_000
+_NO_COINCIDENCE = 20  # Among fewer applicants, a column may follow the ranks of their choices by chance.
 
 
 class Criterion(NamedTuple):
@@ -70,13 +71,13 @@ class PriorityColumn:
 def _institutions_in(cell: str, institutions: Collection[str]) -> frozenset[str]:
     if cell not in institutions and (values.flags([cell]) == {cell: False} or header_words.is_unmatched(cell)):
         return frozenset()
-    by_commas = names_in(cell.replace(",", ";"), ())
+    by_commas = names_in(cell.replace(",", ";"))
     is_a_list = cell not in institutions and all(h in institutions for h in by_commas)
     return frozenset(by_commas if is_a_list else names_in(cell, institutions))
 
 
 def _column_of_institutions(
-    table: HeadedTable, column: int, end: str, institutions: Collection[str], draft: Draft
+    table: Table, column: int, end: str, institutions: Collection[str], draft: Draft
 ) -> PriorityColumn | None:
     """Reads a column whose cells name institutions, such as a sibling's school. Returns None for any other."""
     cells = table.names(column)
@@ -87,13 +88,15 @@ def _column_of_institutions(
             is_so_headed = header_words.is_about_an_institution(table.header[column])
             if is_so_headed and all(cell in institutions for cell in filled) and not draft.options.keep_names:
                 doubt = "could hold numbers, or the institutions at which it gives priority; write :here for those"
-                raise Doubt(f"{table.source}: column {table.label(column)} {doubt}", ["--keep-names"])
+                raise BadInput(
+                    f"{table.source}: column {table.label(column)} {doubt}, or give --keep-names for numbers"
+                )
             return None
     for cell, names in named.items():
         for h in () if draft.options.keep_names else sorted(names.difference(institutions)):
             cause = f"{quoted(h)} is not an institution{suggestion(h, institutions) or '.'}"
-            doubt = f"{table.place(cells.index(cell), column)}: {cause} With --keep-names, such a name is ignored"
-            raise Doubt(doubt, ["--keep-names"])
+            place = table.place(cells.index(cell), column)
+            raise BadInput(f"{place}: {cause} With --keep-names, such a name is ignored")
     worth = [1 if end == "low" else -1] * len(cells)
     how = f"{'last' if end == 'low' else 'first'} at the institutions that it names"
     return PriorityColumn(how, worth, [named[cell] for cell in cells])
@@ -122,7 +125,7 @@ def _column(found: Applications, criterion: Criterion, institutions: Collection[
     if distinct - {""} and not any(char.isdigit() for text in distinct for char in text):
         cause = f"holds words, such as {quoted(max(distinct))}; use numbers, or a yes/no column for each word"
         raise BadInput(f"{table.source}: column {table.label(column)} {cause}")
-    first, *others = values.interpretations(distinct - {""}, table.grid.decimal_mark)
+    first, *others = values.interpretations(distinct - {""}, table.grid_of(column).decimal_mark)
     numbers = {text: value for text, value in first.items() if not isinstance(value, str)}
     if any(sorted(numbers, key=other.__getitem__) != sorted(numbers, key=numbers.__getitem__) for other in others):
         raise BadInput(f"{table.place(0, column)}: is the day first, or the month? Write dates as YYYY-MM-DD")
@@ -139,19 +142,35 @@ def _column(found: Applications, criterion: Criterion, institutions: Collection[
     return PriorityColumn(f"{'lowest' if sign > 0 else 'highest'} first", [signed.get(text) for text in texts])
 
 
-def _holds_everywhere(column: PriorityColumn, who: Sequence[str], first_row: Mapping[str, int]) -> bool:
-    """Whether the column describes the applicant herself, and so also holds where she did not apply.
-
-    It must be the same in all of her rows. For a flag that is not enough, since "sibling: yes" in her only row may be
-    about that one school. Someone must have the flag in two rows, unless nobody has it at all.
-    """
+def _is_constant(column: PriorityColumn, who: Sequence[str], first_row: Mapping[str, int]) -> bool:
+    """Whether the column is the same in all of each applicant's rows."""
     cells = column.only_at or column.worth
-    if any(cell != cells[first_row[a]] for a, cell in zip(who, cells, strict=True)):
-        return False
-    if column.only_at is not None:
+    return all(cell == cells[first_row[a]] for a, cell in zip(who, cells, strict=True))
+
+
+def _holds_everywhere(column: PriorityColumn, origin: Origin | None, who: Sequence[str]) -> bool:
+    """Whether a constant column describes the applicant herself, and so also holds where she did not apply.
+
+    "sibling: yes" in her only row may be about that one school. So someone must have the flag in two rows, unless
+    nobody has it at all. A joined table says by its own rows whom it describes.
+    """
+    if origin or column.only_at is not None:
+        return not (origin and origin.by_pair)
+    telling = [a for a, worth in zip(who, column.worth, strict=True) if worth or not column.is_flag]
+    return not telling or len(set(telling)) < len(telling)
+
+
+def _follows_her_ranks(found: Applications, column: int) -> bool:
+    """Whether the column is one of her choices, their rank, or a value that the rank decides, such as a bonus."""
+    table, roles = found.table, found.roles
+    if column in (*roles.rank, *roles.choices, *roles.grid):
         return True
-    telling = [at for at, worth in enumerate(column.worth) if worth or not column.is_flag]
-    return not telling or any(first_row[who[at]] != at for at in telling)
+    by_rank: dict[str, str] = {}
+    for row in table.rows if roles.rank else ():
+        if by_rank.setdefault(cell_at(row, roles.rank[0]), cell_at(row, column)) != cell_at(row, column):
+            return False
+    is_likely = header_words.is_preference(table.header[column]) or len(found.lists) >= _NO_COINCIDENCE
+    return is_likely and len(set(by_rank.values())) > 1
 
 
 def _key(columns: Sequence[PriorityColumn], row: int, h: str) -> Key | None:
@@ -184,14 +203,24 @@ def apply(criteria: Sequence[Criterion], found: Applications, institutions: Coll
     for at, a in enumerate(found.who):
         first_row.setdefault(a, at)
     rule = ", then ".join(f"{name} ({column.how})" for name, column in named)
-    by_pair = [name for name, column in named if found.where and not _holds_everywhere(column, found.who, first_row)]
+    indexes = [found.table.column(criterion.name, "--priority") for criterion in criteria]
+    if ranks := [at for at in indexes if _follows_her_ranks(found, at)]:
+        draft.extras["rank_is_priority"] = True
+        cause = f"priority depends on the rank of the choice, through {found.table.labels(ranks)}"
+        draft.warnings.append(f"{cause}, so the match is not strategyproof: an applicant may gain by another order")
+    constant = [_is_constant(column, found.who, first_row) for column in columns]
+    by_pair = [
+        name
+        for (name, column), at, is_constant in zip(named, indexes, constant, strict=True)
+        if found.where and not (is_constant and _holds_everywhere(column, found.table.joined.get(at), found.who))
+    ]
     whom = f"only those who list it, since {listing(by_pair)} may differ from one application to the next"
     draft.read.append(f"priority: {rule}; each institution ranks {whom if by_pair else 'everyone'}")
-    if not by_pair and all(column.only_at is None for column in columns):
+    if all(constant) and all(column.only_at is None for column in columns):
         keys = {a: key for a, row in first_row.items() if (key := _key(columns, row, "")) is not None}
         draft.turns = ordered(keys, "ranks")
-        rank_everyone(draft.turns, institutions, draft)
-        return
+        if not by_pair:
+            return rank_everyone(draft.turns, institutions, draft)
     draft.priority_keys = {h: {} for h in institutions}
     if by_pair:
         _by_pair(found, columns, draft)
@@ -228,4 +257,5 @@ def rank_everyone(order: Entries, institutions: Collection[str], draft: Draft) -
 
 def tie_everyone(institutions: Collection[str], draft: Draft) -> None:
     draft.read.append("no priorities are given, so everyone ties at every institution")
-    rank_everyone(ordered(dict.fromkeys(draft.preferences, 0), "ranks"), institutions, draft)
+    draft.turns = ordered(dict.fromkeys(draft.preferences, 0), "ranks")
+    rank_everyone(draft.turns, institutions, draft)

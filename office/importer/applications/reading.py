@@ -4,22 +4,23 @@
     ana,north,1,active
     bo,north,1,withdrawn
 
-The steps are: find the header, find the columns that hold the lists, apply `--where`, and read the lists and the
-groups. Other columns are not read, but one that says "withdrawn", as here, stops the import until the user says which
-rows count.
+The steps are: find the header, join any further tables, find the columns that hold the lists, apply `--where`, and read
+the lists and the groups. Other columns are not read, but one that says "withdrawn", as here, stops the import until the
+user says which rows count.
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
-from ....spec.text.errors import BadInput, Doubt
+from ....spec.text.errors import Doubt
 from ....spec.text.quoting import counted, listing, quoted
 from ...tables import header_words
-from ...tables.columns import HeadedTable, conditions_of, headed, require_aligned, which_rows
 from ...tables.grid import Grid, as_name
+from ...tables.table import MOST_TITLES, Table, conditions_of, headed, require_aligned, which_rows
 from ...tables.values import flat, names_on
 from ..draft import Draft, ImportOptions
 from ..list_table import direction
-from . import priority, roles
+from . import eligibility, joining, priority, roles
 from .applicants import Applications, applications, read_groups
 from .roles import Roles
 
@@ -32,16 +33,40 @@ def _other_columns(options: ImportOptions) -> dict[str, str]:
     named = {criterion.name: "--priority" for criterion in criteria}
     named |= dict.fromkeys(options.group_columns, "--group-column")
     single = {options.keep_last: "--keep-last", options.priority_column: "--priority-column"}
-    named |= dict.fromkeys(conditions_of(options.where), "--where")
+    single[options.eligible] = "--eligible"
+    named |= {name: "--where" for name, _ in conditions_of(options.where)}
     return named | {name: option for name, option in single.items() if name}
 
 
-def _table(grid: Grid, options: ImportOptions) -> tuple[HeadedTable, list[int]]:
-    """The table, and the columns that options have taken for something other than the lists."""
-    uses = _other_columns(options)
+def _headers(options: ImportOptions) -> list[str]:
     named = [options.applicant_column, options.rank_column, *options.institution_columns, *options.choice_columns]
-    table = headed(grid, [*filter(None, named), *uses])
-    return table, [table.column(name, option) for name, option in uses.items()]
+    return [*filter(None, named), *_other_columns(options)]
+
+
+def _table(grid: Grid, options: ImportOptions) -> Table:
+    return headed(grid, _headers(options))
+
+
+def _taken(table: Table, options: ImportOptions) -> list[int]:
+    """The columns that options have taken for something other than the lists."""
+    return [table.column(name, option) for name, option in _other_columns(options).items()]
+
+
+def with_headers_for_numbers(grid: Grid, options: ImportOptions) -> ImportOptions:
+    """Puts a column's header in place of its number, in the options that other tables or layouts look up by header."""
+    top = _table(replace(grid, rows=grid.rows[:MOST_TITLES]), options)
+
+    def header(name: str) -> str:
+        found = top.fitting(name)
+        return top.option(found[0]) if name.strip().isdigit() and len(found) == 1 else name
+
+    return replace(
+        options,
+        institution_columns=list(map(header, options.institution_columns)),
+        ignore_columns=list(map(header, options.ignore_columns)),
+        priority_column=options.priority_column and header(options.priority_column),
+        eligible=options.eligible and header(options.eligible),
+    )
 
 
 def goes_by_columns(grid: Grid, known: Collection[str], options: ImportOptions) -> bool:
@@ -53,7 +78,8 @@ def goes_by_columns(grid: Grid, known: Collection[str], options: ImportOptions) 
     """
     if options.names_columns:
         return True
-    table, taken = _table(grid, options)
+    table = _table(grid, options)
+    taken = _taken(table, options)
     header = table.header
     found = roles.candidates(table, options, taken)
     if not found or options.layout in ("columns", "matrix") or any(as_name(label) in known for label in header):
@@ -69,51 +95,62 @@ def goes_by_columns(grid: Grid, known: Collection[str], options: ImportOptions) 
     return bool(lists.grid) or any("[" in header[at] for at in lists.choices)
 
 
-def _account(table: HeadedTable, chosen: Roles, taken: Collection[int], draft: Draft) -> None:
+def _account(table: Table, chosen: Roles, taken: Collection[int], draft: Draft) -> None:
     """Notes which columns were read, and which were not."""
     parts = [f"applicants from {table.label(chosen.applicant)}"]
     if chosen.institution:
         parts += [f"institutions from {table.labels(chosen.institution)}", f"ranks from {table.labels(chosen.rank)}"]
     else:
         parts.append(f"choices from {table.labels([*chosen.choices, *chosen.grid])}")
+    rows = counted(len(table.rows), "row")
     shape = f"a row for each {'application' if chosen.institution else 'applicant'}"
-    draft.read.append(f"{table.source}: {table.grid.how}; {shape}; {'; '.join(parts)}; {len(table.rows):,} rows")
+    draft.read.append(f"{table.source}: {table.grid.how}; {shape}; {'; '.join(parts)}; {rows}")
     if left := table.unread([*chosen.columns, *taken]):
         draft.read.append(f"{table.source}: not read: {table.labels(left)}")
     if chosen.choices and (choices := [at for at in left if header_words.is_choice(table.header[at])]):
         draft.warnings.append(f"{table.source}: {table.labels(choices)} may hold choices, and is not read")
 
 
-def _filtered(table: HeadedTable, draft: Draft) -> HeadedTable:
-    for name, wanted in conditions_of(draft.options.where).items():
-        column = table.column(name, "--where")
-        cells = [cell.casefold() for cell in table.names(column)]
-        for value in wanted.difference(cells):
-            raise BadInput(f"{table.source}: --where: no row has {quoted(value)} in {table.label(column)}")
-        table = table.only([at for at, cell in enumerate(cells) if cell in wanted])
-        left_out = counted(len(cells) - len(table.rows), "row")
-        draft.read.append(f"{table.source}: by column {table.label(column)}, --where left out {left_out}")
-    return table
+def _rows_that_count(table: Table, conditions: Sequence[tuple[str, str]], draft: Draft) -> list[int]:
+    kept = table.rows_where(conditions)
+    left_out = counted(len(table.rows) - len(kept), "row")
+    draft.read.append(f"{table.source}: --where left out {left_out}, by {listing(dict(conditions))}")
+    return kept
 
 
-def _require_no_status(table: HeadedTable, unread: Sequence[int], options: ImportOptions) -> None:
+def _require_no_status(table: Table, unread: Sequence[int], options: ImportOptions) -> None:
     for column in (at for at in unread if not options.ignores(table.header[at])):
         values = dict.fromkeys(table.names(column))
         is_flag = header_words.is_withdrawal(table.header[column]) and len(values) > 1
         if is_flag or (len(values) <= _FEW_VALUES and any(map(header_words.is_withdrawal, values))):
-            doubt = f"{table.source}: {table.label(column)} has {listing(map(quoted, values), 6)}"
+            doubt = f"{table.grid_of(column).source}: {table.label(column)} has {listing(map(quoted, values), 6)}"
             doubt += "; ignore it with --ignore-column, or say which rows count"
             raise which_rows(doubt, table.option(column), values)
 
 
 def read_applications(grid: Grid, known: Collection[str], draft: Draft) -> Applications:
-    table, taken = _table(grid, draft.options)
+    options = draft.options
+    table = _table(grid, options)
     require_aligned(table)
-    chosen = roles.roles_of(table, draft.options, taken)
-    table = _filtered(table, draft)
-    _require_no_status(table, table.unread([*chosen.columns, *taken]), draft.options)
-    _account(table, chosen, taken, draft)
+    table, by_pair = joining.by_applicant(table, _headers(options), draft)
+    taken = [at for name in _other_columns(options) for at in table.fitting(name)]
+    chosen = roles.roles_of(table, options, taken)
+    conditions = conditions_of(options.where)
+    if early := [(name, value) for name, value in conditions if table.fitting(name) or not by_pair]:
+        table = table.only(_rows_that_count(table, early, draft))
+    _require_no_status(table, table.unread([*chosen.columns, *taken]), options)
     found = applications(table, chosen, known, draft)
+    for further in by_pair:
+        found = joining.by_pair(found, further, draft)
+    if late := [condition for condition in conditions if condition not in early]:
+        found = joining.only(found, _rows_that_count(found.table, late, draft))
+    taken = _taken(found.table, options)
+    _require_no_status(found.table, [at for at in found.table.unread(taken) if at not in table.columns], options)
+    _account(replace(table, header=found.table.header), chosen, taken, draft)
+    if options.eligible:
+        found = eligibility.with_grades(found, options.eligible, known)
+    else:
+        eligibility.warn_of_grades(found, draft)
     draft.preferences = found.lists
     read_groups(found, draft)
     return found

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 from ....spec.text.errors import BadInput, Doubt
 from ...tables import header_words
-from ...tables.columns import HeadedTable
 from ...tables.grid import as_name
+from ...tables.table import Table
 from ..draft import ImportOptions
 
 _IN_BRACKETS = re.compile(r"(?s)(.*?)\s*\[(.+)\]")
@@ -38,7 +38,7 @@ class Roles:
     def columns(self) -> list[int]:
         return [self.applicant, *self.institution, *self.rank, *self.choices, *self.grid]
 
-    def options(self, table: HeadedTable) -> list[str]:
+    def options(self, table: Table) -> list[str]:
         """The words of a command line that would name these columns."""
         named = {"applicant": [self.applicant], "institution": self.institution, "rank": self.rank}
         named["choice"] = [*self.choices, *self.grid]
@@ -51,7 +51,7 @@ def in_brackets(label: str) -> str | None:
     return as_name(found[2]) if found and not header_words.is_choice(found[2]) else None
 
 
-def _grids(table: HeadedTable, free: Collection[int]) -> list[list[int]]:
+def _grids(table: Table, free: Collection[int]) -> list[list[int]]:
     """For each question of a form, its columns that name an institution in brackets."""
     questions: dict[str, list[int]] = {}
     for at in free:
@@ -67,7 +67,7 @@ def _choice_number(label: str) -> int | None:
     return header_words.choice_number(found[2]) if found else header_words.choice_number(label)
 
 
-def _numbered_series(table: HeadedTable, free: Collection[int]) -> list[list[int]]:
+def _numbered_series(table: Table, free: Collection[int]) -> list[list[int]]:
     """Each series of numbered headers, such as "choice 1" and "choice 2", in the order of its numbers."""
     numbers = {at: number for at in free if (number := _choice_number(table.header[at])) is not None}
     if len(set(numbers.values())) == len(numbers):
@@ -78,7 +78,7 @@ def _numbered_series(table: HeadedTable, free: Collection[int]) -> list[list[int
     return [columns for columns in series.values() if len({numbers[at] for at in columns}) == len(columns)]
 
 
-def _shapes(table: HeadedTable, options: ImportOptions, who: int, free: Sequence[int]) -> list[Roles]:
+def _shapes(table: Table, options: ImportOptions, who: int, free: Sequence[int]) -> list[Roles]:
     """The ways in which the `free` columns could hold the lists, if column `who` holds the applicants."""
     header = table.header
     choices = [table.column(name, "--choice-column") for name in options.choice_columns]
@@ -99,11 +99,11 @@ def _shapes(table: HeadedTable, options: ImportOptions, who: int, free: Sequence
     return long or ([] if key or ranks else [Roles(who, choices=[at]) for at in preferences])
 
 
-def candidates(table: HeadedTable, options: ImportOptions, taken: Collection[int]) -> list[Roles]:
+def candidates(table: Table, options: ImportOptions, taken: Collection[int]) -> list[Roles]:
     """Every assignment of roles that fits. `taken` are the columns that other options name."""
     header = table.header
     named = [*options.choice_columns, *options.institution_columns, options.rank_column or ""]
-    claimed = {*taken, *(at for name in named if name for at in table.named(name))}
+    claimed = {*taken, *(at for name in named if name for at in table.fitting(name))}
     free = [at for at in range(len(header)) if at not in claimed and not options.ignores(header[at])]
     if options.applicant_column:
         people = [table.column(options.applicant_column, "--applicant-column")]
@@ -113,11 +113,11 @@ def candidates(table: HeadedTable, options: ImportOptions, taken: Collection[int
     return [roles for who in people for roles in _shapes(table, options, who, [at for at in free if at != who])]
 
 
-def remedies(table: HeadedTable, found: Sequence[Roles]) -> list[list[str]]:
+def remedies(table: Table, found: Sequence[Roles]) -> list[list[str]]:
     return [roles.options(table) for roles in found[:_MOST_REMEDIES]]
 
 
-def roles_of(table: HeadedTable, options: ImportOptions, taken: Collection[int]) -> Roles:
+def roles_of(table: Table, options: ImportOptions, taken: Collection[int]) -> Roles:
     if options.choice_columns and (options.institution_columns or options.rank_column):
         others = "--institution-column or --rank-column, which are for a row for each application"
         raise BadInput(f"--choice-column is for a table with a row for each applicant, and cannot go with {others}")

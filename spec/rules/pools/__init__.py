@@ -7,10 +7,11 @@
 pass to the later pool that it names.
 
 `choosing.py` has the rule itself, `written.py` its form in a market file, and `varying.py` the pools that searches try.
+`tied.py` says what the pools do under every lottery.
 """
 
 from ..rule import RuleFormat
-from . import varying, written
+from . import tied, varying, written
 
 FORMAT = RuleFormat(
     key="pools",
@@ -32,4 +33,5 @@ FORMAT = RuleFormat(
     shapes=varying.shapes_in,
     encode_capacities=written.encode_capacities,
     misreadings=varying.MISREADINGS,
+    rejections=tied.rejections,
 )

@@ -204,12 +204,10 @@ class PoolHolder:
 
     def queues(self, a: str, h: str) -> list[Queue]:
         def queue(pool: Pool, held: list[Entry], seats: int) -> Queue:
-            first = "first " if pool.to_anyone else ""
-            reserved = f", which is {first}for the group {pool.group}," if pool.group else ""
-            title = f'its pool "{pool.name}"{reserved}'
             names = [name for _, _, name in held]
-            passed = seats - pool.seats
-            return Queue(seats, names, title, pool.name, pool.is_open_to(a), group=pool.group, passed=passed)
+            outsiders = sum(outside for outside, _, _ in held) if pool.to_anyone else None
+            reserve = Queue(seats, names, pool.name, pool.is_open_to(a), group=pool.group, outsiders=outsiders)
+            return reserve._replace(passed=seats - pool.seats)
 
         return list(map(queue, self._pools, self._held, self._seats))
 

@@ -181,7 +181,7 @@ def test_a_menu_description_is_a_mechanism(monkeypatch, name, mechanism):
 def test_a_menu_description_is_a_mechanism_to_the_commands(cli):
     right, wrong = f"{RIGHT}:menu", f"{WRONG}:applicants_propose"
     assert cli("run", MARKET, "--mechanism", right, "--json").json == {"matching": run(PITFALL)}
-    assert "not on your menu" in cli("explain", MARKET, "--applicant", "i", "--mechanism", right).out
+    assert "None of your choices would take you" in cli("explain", MARKET, "--applicant", "i", "--mechanism", right).out
     assert cli("check", right, "--against", "da", "--size", "4x4", "--runs", 200).code == 0
     assert cli("check", wrong, "--against", "da", "--first").code == 1
     table = cli("table", right, "--against", "stable", "--against", "pareto", "--runs", 200, "--jobs", 1, "--json")

@@ -1,0 +1,167 @@
+"""`--join` and `--eligible`, alone and with the other options; and PrefLib's formats."""
+
+import shlex
+from pathlib import Path
+from random import Random
+
+import pytest
+from openpyxl import Workbook
+
+from matchproof import Market
+
+LONG = "--applicant-column student --institution-column school --rank-column rank"
+APPLICATIONS = "student,school,rank\nana,A,1\nana,B,2\nbo,A,1\n"
+
+
+@pytest.fixture
+def load(cli, write):
+    """Imports, and returns the market or else the error message. A keyword such as t="..." first writes t.csv."""
+
+    def load(words, **files):
+        for name, content in files.items():
+            write(f"{name}.csv", content)
+        ran = cli("import", *shlex.split(words), "--output", "m.json")
+        assert ran.code in (0, 2), ran.err
+        load.said = ran.out + ran.err
+        return Market.load("m.json") if ran.code == 0 else ran.err
+
+    return load
+
+
+def table(header, rows):
+    return "\n".join(",".join(map(str, row)) for row in [header.split(), *rows])
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_tables_that_are_joined_give_the_market_of_one_table(load, seed):
+    rng = Random(seed)
+    people = {a: (rng.choice("K9"), rng.choice(["yes", "no"]), rng.choice("aaab"), k) for k, a in enumerate("abcdef")}
+    people["a"] = ("K", "yes", "a", 9)
+    lists = {a: rng.sample("XYZ", 2) for a in people}
+    pairs = [
+        (a, h, rank, 7 * rank % 3 + rng.randint(0, 2), rng.choice("aaaab"))
+        for a in lists
+        for rank, h in enumerate(lists[a], 1)
+    ]
+    pairs[:2] = [(*pairs[0][:3], 0, "a"), (*pairs[1][:3], 5, "a")]
+    options = ["--eligible grade", "--group-column poor", "--where round=a", "--where stage=a"]
+    common = " ".join(option for option in options if rng.random() < 0.5)
+    common += f" --capacities s.csv --priority {rng.choice(['', 'score:high,'])}lottery:low"
+    is_by_grade = "--eligible" in common and rng.random() < 0.5
+    seats = [(h, grade, 1) for h, grade in zip("XYZ", "KK9", strict=True)]
+    if is_by_grade:
+        seats = [(h, grade, 1) for h in "XYZ" for grade in "K9"]
+    files = {
+        "s": table("school grade seats", seats),
+        "one": table("student school rank score stage grade poor round lottery", [(*p, *people[p[0]]) for p in pairs]),
+        "people": table("student grade poor round lottery", [(a, *row) for a, row in reversed(people.items())]),
+        "pairs": table("school student score stage", [(h, a, score, stage) for a, h, _, score, stage in pairs]),
+        "long": table("student school rank", [pair[:3] for pair in pairs]),
+        "wide": table("student 1st 2nd", [(a, *own) for a, own in lists.items()]),
+    }
+    expected = load(f"--preferences one.csv {LONG} {common}", **files)
+    assert isinstance(expected, Market)
+    joins = "--join pairs.csv --join people.csv"
+    assert load(f"--preferences long.csv {LONG} {joins} {common}") == expected
+    assert load(f"--preferences wide.csv {joins} {common}") == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("student,n\nana,1", 'j.csv: has no row for t.csv: line 4, column "n": is empty'),
+        ("student,n\nana,1\nbo,soon", 'j.csv: line 3, column "n": "soon"'),
+        ("student,n\nana,1\nBo,2", '"Bo" is spelt "bo"'),
+        ("student,n\nana,1\nbo,2\nana,3", 'j.csv: line 4: --join: "ana" is also on line 2'),
+        ("student,n\ncy,1", "none of its rows fits"),
+        ("ana,1\nbo,2", "needs a header"),
+        ("student,school,n\nana,a,1", '"a" is spelt "A"'),
+        ("student,n,status\nana,1,active\nbo,2,withdrawn", "say which rows count"),
+        ("student,school,n,status\nana,A,1,active\nbo,A,2,withdrawn", "say which rows count"),
+        ("student,n,rank\nana,1,7\nbo,2,8", 'several columns are headed "rank"'),
+    ],
+)
+def test_a_join_that_would_lose_something_is_refused(load, rows, words):
+    assert words in load(f"--preferences t.csv {LONG} --join j.csv --priority n:low", t=APPLICATIONS, j=rows)
+
+
+def test_a_joined_flag_holds_where_its_table_says(load):
+    words = f"--preferences t.csv {LONG} --join j.csv --priority sibling:high --ties by-id"
+    market = load(words, t=APPLICATIONS, j="pupil id,sibling\nbo,yes\nzed,yes")
+    assert market.priorities == {"A": ("bo", "ana"), "B": ("bo", "ana")}
+    assert "1 row fits no application" in load.said
+    assert "1 applicant has no row here" in load.said
+    market = load(words, j="student,institution,sibling\nana,A,yes\nana,B,yes")
+    assert market.priorities == {"A": ("ana", "bo"), "B": ("ana",)}
+
+
+def test_a_key_may_span_two_tables_and_a_join_may_be_a_sheet(load):
+    book = Workbook()
+    for title, text in (("one", APPLICATIONS), ("two", "student,grade,n\nana,K,2\nbo,K,1")):
+        sheet = book.create_sheet(title)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save("w.xlsx")
+    words = f"--preferences w.xlsx --join w.xlsx {LONG} --institution-column grade --priority n:low --sheet one"
+    assert load(words).priorities["A / K"] == load(f"{words} --sheet two").priorities["A / K"] == ("bo", "ana")
+
+
+def test_an_output_never_replaces_a_joined_table(cli, write):
+    words = "--preferences", write("t.csv", APPLICATIONS), "--join", write("j.csv", "student,n"), "--output", "j.csv"
+    assert "would be overwritten" in cli("import", *words).err
+
+
+def test_an_institutions_grade_comes_from_its_seats_or_else_its_applicants(load):
+    words, rows = "--preferences t.csv --eligible grade --ties by-id", "student,grade,1st\nana,K,A\nbo,9,B\ncy,K,"
+    assert load(words, t=rows).priorities == {"A": ("ana", "cy"), "B": ("bo",)}
+    assert 'those who list "B" have both "9" and "K"' in load(words, t=f"{rows}B")
+    seats = "school,seats,grade\nA,1,K;9\nB,1,9"
+    assert load(f"{words} --capacities s.csv", s=seats).priorities == {"A": ("ana", "bo", "cy"), "B": ("bo",)}
+    assert "1 application is not eligible, and cannot succeed: cy at B" in load.said
+    assert load(f"{words} --capacities s.csv --priorities p.csv", p="A,bo,ana\nB,cy,bo").priorities["B"] == ("bo",)
+    assert "nobody is eligible" in load(f"{words} --capacities s.csv", s="school,seats,grade\nA,1,K-5\nB,1,6-12")
+    assert 'line 3, column "grade": is empty' in load(words, t=rows.replace("9", ""))
+
+
+VOTES = """# FILE NAME: tiny.toi
+# DATA TYPE: toi
+# RELATED FILES: tiny.dat,tiny.toc
+# NUMBER ALTERNATIVES: 3
+# NUMBER VOTERS: 3
+# ALTERNATIVE NAME 1: Kites, "large"
+# ALTERNATIVE NAME 2: Moss: a study
+# ALTERNATIVE NAME 3: Tides
+2: 2,1
+1: {1, 2}
+"""
+
+
+@pytest.mark.parametrize("words", ["v.csv", "--preferences v.csv --layout rows"])
+def test_preflib(load, words):
+    market = load(f"{words} --ties by-id --capacities s.csv", v=VOTES, s="Tides,4")
+    assert list(market.preferences) == ["voter 1", "voter 2", "voter 3"]
+    assert market.preferences["voter 2"] == ("Moss: a study", 'Kites, "large"')
+    assert market.capacities["Tides"] == 4
+    assert '[["Kites, \\"large\\"", "Moss: a study"]]' in Path("m.json").read_text()
+    market = load(f"{words} --ties by-id --priorities p.csv", p="Moss: a study,voter 3,voter 1")
+    assert market.priorities["Moss: a study"] == ("voter 3", "voter 1")
+    assert "PrefLib has none" in load(f"{words} --ties by-id --join p.csv")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("1: {1, 2}\n", "", "is it truncated?"),
+        ("2: 2,1", "2: 2,4", "line 9: the header has no alternative 4"),
+        ("2: 2,1", "2: 2,2", "twice"),
+        ("2: 2,1", "2: 2 1", "is not a count of voters"),
+        ("2}", "2", "is not a count of voters"),
+        ("TYPE: toi", "TYPE: toc", "toc orders are complete"),
+        ("TYPE: toi", "TYPE: cat", "only soc, soi, toc, toi"),
+        ("Tides", "Moss: a study", "both called"),
+        ("NAME 3", "NAME 2", "is repeated"),
+        ("VOTERS: 3", "VOTERS: 999999999\n999999996: 1", "more than the limit"),
+    ],
+)
+def test_a_damaged_preflib_file_is_refused(load, old, new, words):
+    assert words in load("v.csv --seed 1", v=VOTES.replace(old, new))
