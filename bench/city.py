@@ -1,6 +1,6 @@
 """CPU time and peak memory of whole commands on a city's market, against a tight plain-Python DA.
 
-python bench/city.py [city] [scale] [country] [peers] [cyclic] [rules]
+python bench/city.py [city] [scale] [country] [peers] [cyclic] [rules] [menus]
 """
 
 import json
@@ -150,10 +150,22 @@ def rules(folder: Path) -> None:
     after = cost("two pools", "run"), cost("two pools", "audit", str(result)), cost("two pools", "menu", "--all")
     for label in ("seats that pass on", "shared seats"):
         cost(label, "menu", "--applicant", "student7")
-    run, audit, menus = (new.seconds / old.seconds for new, old in zip(after, (*before, before[0]), strict=True))
-    print(f"With pools, `run` takes {run:.1f} times as long, `audit` {audit:.1f}, and all menus {menus:.1f} plain runs")
-    if max(run, audit) > 2 or menus > 5 or after[2].megabytes > 700:
+    run, audit, all_menus = (new.seconds / old.seconds for new, old in zip(after, (*before, before[0]), strict=True))
+    print(f"With pools, `run` takes {run:.1f} times as long, `audit` {audit:.1f}, and menus {all_menus:.1f} plain runs")
+    if max(run, audit) > 2 or all_menus > 5 or after[2].megabytes > 700:
         raise SystemExit("that is over the targets of 2, 2 and 5, in 700 MB")
+
+
+def menus(folder: Path) -> None:
+    """Where seats pass on or are shared, each applicant's menu takes a match without her."""
+    path, scratch = str(folder / "rules.json"), folder / "scratch"
+    for label, kind in (("seats that pass on", "open"), ("shared seats", "shared")):
+        for applicants in (400, 2_000, 7_000):
+            plain = market(folder, applicants, applicants // 100, 100)
+            subprocess.run([sys.executable, __file__, "write-rules", plain, path, kind], check=True)
+            for name, *options in (["menu", "--json"], ["explain", "--html", str(folder / f"{kind}{applicants}")]):
+                command = [MATCHPROOF, name, path, "--all", *options]
+                measure(f"{applicants:,}, {label}: `{name} --all`", command, scratch, repeats=1)
 
 
 def main(parts: list[str]) -> None:
@@ -182,6 +194,8 @@ def main(parts: list[str]) -> None:
             cyclic(folder, 1_000)
         if "rules" in parts:
             rules(folder)
+        if "menus" in parts:
+            menus(folder)
 
 
 if __name__ == "__main__":
@@ -192,4 +206,4 @@ if __name__ == "__main__":
     elif sys.argv[1:2] == ["write-rules"]:
         write_rules(Path(sys.argv[2]), Path(sys.argv[3]), sys.argv[4])
     else:
-        main(sys.argv[1:] or ["city", "scale", "country", "peers", "cyclic", "rules"])
+        main(sys.argv[1:] or ["city", "scale", "country", "peers", "cyclic", "rules", "menus"])

@@ -47,7 +47,7 @@ def test_a_full_disk_is_an_error_with_a_message(words):
     assert ran.stderr == "error: standard output: cannot be written: No space left on device\n"
 
 
-@pytest.mark.parametrize(("matching", "code"), [({"a": "h"}, 0), ({}, 1)])
+@pytest.mark.parametrize(("matching", "code"), [({"a": "h"}, 0), ({"a": None}, 1)])
 def test_a_closed_pipe_changes_no_exit_code(write, matching, code):
     reading, writing = os.pipe()
     os.close(reading)
