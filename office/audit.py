@@ -96,6 +96,9 @@ def audit(market: Market, result: Published, algorithm: Algorithm) -> Audit:
     if not has_ties:
         found += _differences(match, computed, definition)
     counts = Counter(finding.kind for finding in found)
+    if counts.keys() == {"differs"} and definition.by_order_of_keys and _turns_need_a_lottery(market):
+        cause = "follows the priorities, and a lottery may have put those who tie in another order"
+        raise BadInput(f"the result is not {mechanism.name}'s, but the order of turns {cause}; give the lottery")
     choices = Counter(_which_choice(market, a, h) for a, h in match.items())
     conclusion = _conclusion(counts, definition, has_ties)
     if has_ties:
@@ -104,6 +107,13 @@ def audit(market: Market, result: Published, algorithm: Algorithm) -> Audit:
         conclusion += f" It is that of {definition.title} {how}."
     found.sort(key=lambda finding: KINDS.index(finding.kind))
     return Audit(found, conclusion, {kind: counts[kind] for kind in KINDS}, {name: choices[name] for name in _CHOICES})
+
+
+def _turns_need_a_lottery(market: Market) -> bool:
+    """Whether the applicants stand in the order of priorities that have unbroken ties, as `import` writes them."""
+    priorities = parts_of(market).priorities
+    levels = ([tiers[a] for a in market.preferences if a in tiers] for tiers in priorities.tiers.values())
+    return bool(priorities.unbroken) and all(own == sorted(own) for own in levels)
 
 
 def _findings(found: Iterable[Violation], pairs: Sequence[tuple[str, str]], market: Market) -> Iterator[Finding]:

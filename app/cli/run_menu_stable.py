@@ -143,9 +143,13 @@ def menu(
         console.say(*(f"{a}: {', '.join(own) or '-'}" for a, own in menus.items()))
 
 
+# Typer's newer name for `min` is `ge`, which the oldest version that we support does not have.
+_LIMIT = Option(metavar="N", min=1, help="Stop after N matchings.")  # pyright: ignore[reportDeprecated]
+
+
 def stable(
     market: MarketFile,
-    limit: Annotated[int, Option(metavar="N", min=1, help="Stop after N matchings.")] = 1000,
+    limit: Annotated[int, _LIMIT] = 1000,
     ties: Annotated[Literal["weak", "strong", "super"] | None, Option(help=_TIES)] = None,
     json: Json = False,
 ) -> None:

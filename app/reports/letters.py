@@ -108,7 +108,7 @@ class Letters:
 
 
 def _menu_title(it: Explanation) -> str:
-    return f"Places {'on your list ' if it.only_listed else ''}that would have taken you as your first choice"
+    return f"Places {'on your list ' if it.only_listed else ''}that would have taken you, had you put them first"
 
 
 def _by_reason(it: Explanation) -> dict[str, list[str]]:

@@ -26,17 +26,17 @@ from .reasons import Case
 # the applicants' lists have more than this many entries in all.
 _MOST_FOR_THOROUGH = 2000
 _QUICK_IPDA = Implementation("ipda.by-pools", outcome=ipda, splits_pools=True)
-_SEATS_LEFT = "It had seats left. It did not consider you."
+_SEATS_LEFT = "It had seats left. This letter cannot say whether you could have had one."
 _ORDER = (
     "Each place puts applicants in order by its rules, and no. 1 comes first. Some of them get a seat elsewhere, "
     "so its last seat can go to someone far down that order."
 )
 _TRIAL = (
-    "To see which places would take you, picture a trial of the match without you. Each place offers its seats to "
-    "people in its order, and each person keeps the offer that they like best. A place would take you if the trial "
+    "To see which places would take you, picture a test run of the match without you. Each place offers its seats to "
+    "people in its order, and each person keeps the offer that they like best. A place would take you if the test run "
     "leaves it room for you, which means an empty seat or a seat held by someone behind you."
 )
-_RULES_IN_THE_TRIAL = "Seats that are kept for a group, and limits that places share, count in the trial too."
+_RULES_IN_THE_TRIAL = "Seats that are kept for a group, and limits that places share, count in the test run too."
 _SWAPS = (
     "People who come first at a place can keep a seat there, or swap it for a seat elsewhere. To see which places "
     "would take you, picture every swap that can be made without you. A place would take you if it then has a seat "
@@ -141,7 +141,7 @@ def _summary(case: Case, only_listed: bool) -> Iterator[str]:
     if mechanism.by_rejections or mechanism.by_trading:
         yield _ORDER
     if case.menu is None:
-        yield _BY_RANK
+        yield _TURNS if case.by_turns else _BY_RANK
         return
     if mechanism.by_rejections:
         yield f"{_TRIAL} {_RULES_IN_THE_TRIAL}" if case.sides.priorities.rules else _TRIAL

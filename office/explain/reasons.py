@@ -2,7 +2,7 @@
 
 For an institution that she prefers to her match, the real result is the reason, and she can check its numbers:
 
-    You did not get a seat here. You are no. 5 in its order. It has 2 seats. The last went to no. 4.
+    You did not get a seat here. You are no. 5 in its order. It has 2 seats. The last seat went to no. 4.
 
 For any other, the real cutoffs would mislead. Under DA she may clear one and be unable to get the institution, or miss
 one and be able to (rem:budget-set-vs-menu). There the numbers are those of the match without her (alg:Phpm).
@@ -24,6 +24,7 @@ _CHAIN = (
     "In the real result it may seem to have had room for you. But asking for it would have pushed someone out, and "
     "started a chain of moves that ends with someone else taking your seat."
 )
+_IN_THE_TRIAL = "In a test run without you (see below), "
 _SWAPPED = "People ahead of you in its order kept its seats, or swapped them for seats elsewhere."
 
 
@@ -87,7 +88,10 @@ class Case:
             yield f"You ranked {self.match} higher."
         if self.menu is None:
             return
-        yield f"It would {'' if h in self.menu else 'not '}have taken you as your first choice."
+        if h in self.menu:
+            yield "Had you put this place first, it would have taken you."
+        else:
+            yield "Even had you put this place first, it would not have taken you."
         if obstacle := self._obstacle(h):
             yield obstacle
         elif self.mechanism.by_rejections:
@@ -166,7 +170,7 @@ class Case:
 
     def _trial_numbers(self, h: str, has_room: bool) -> Iterator[str]:
         if self.trial is None:
-            yield f"In the trial without you, it had {'' if has_room else 'no '}room for you."
+            yield f"{_IN_THE_TRIAL}it had {'' if has_room else 'no '}room for you."
             return
 
         def takes_her(queue: Queue) -> bool:
@@ -176,7 +180,7 @@ class Case:
             return hers < (bool(queue.outsiders), self._number(h, queue, queue.held[-1]))
 
         queues = self.trial[h].queues(self.i, h)
-        yield from self._numbers(h, list(filter(takes_her, queues))[:1] or queues, "in the trial without you, ")
+        yield from self._numbers(h, list(filter(takes_her, queues))[:1] or queues, _IN_THE_TRIAL)
 
     def _numbers(self, h: str, queues: list[Queue], when: str) -> Iterator[str]:
         """Her number, and for each set of seats, how many there are and the number of the last to get one."""
@@ -204,21 +208,26 @@ class Case:
         if queue.group is None:
             yield f"It has {seats}{' for anyone' if queue.pool else ''}."
         else:
-            whose = "only for" if queue.outsiders is None else "first for"
-            yield f'It has {seats}, {whose} the group "{queue.group}".'
+            yield f'It has {seats}, kept for the group "{queue.group}".'
             yield f"You are {'' if self._is_in(queue) else 'not '}in that group."
+            if queue.outsiders is not None:
+                yield "Any that the group does not fill can go to others."
         if queue.passed > 0:
-            yield f"That counts {counted(queue.passed, 'reserved seat')} left over."
+            yield f"That includes {counted(queue.passed, 'seat')} that a group did not fill."
 
     def _cutoffs(self, h: str, queue: Queue) -> Iterator[str]:
         """Seats that are first for a group have two cutoffs: the group's, and that of everyone else."""
-        last = "the last" if queue.seats > 1 else "that seat"
+
+        def person(a: str) -> str:
+            return "you" if a == self.i else f"no. {self._number(h, queue, a)}"
+
+        last = "the last seat" if queue.seats > 1 else "that seat"
         inside = len(queue.held) - (queue.outsiders or 0)
         if queue.outsiders is None and inside:
-            yield f"{last} went to no. {self._number(h, queue, queue.held[-1])}"
+            yield f"{last} went to {person(queue.held[-1])}"
         elif inside:
-            yield f"the last person from that group to get one was no. {self._number(h, queue, queue.held[inside - 1])}"
+            yield f"the last person from that group to get one was {person(queue.held[inside - 1])}"
         if queue.outsiders:
-            yield f"the last person from outside the group to get one was no. {self._number(h, queue, queue.held[-1])}"
+            yield f"the last person from outside the group to get one was {person(queue.held[-1])}"
         if empty := queue.seats - len(queue.held):
             yield f"{counted(empty, 'seat')} {'was' if empty == 1 else 'were'} left over"

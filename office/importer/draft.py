@@ -14,6 +14,7 @@ from ...spec.text.quoting import listing, quoted, suggestion
 from ..tables import header_words
 from ..tables.files import Files
 from ..tables.grid import Grid, as_name, folded, names_in
+from ..tables.table import JOINED_BY
 from ..tables.values import Entries, Key, SideLists
 
 
@@ -125,9 +126,10 @@ class Draft:
 
     def place_of(self, name: str) -> str:
         """The file and line at which a name first appears."""
+        parts = set(name.split(JOINED_BY))
         for grid in self.files.grids:
             for line, row in zip(grid.lines, grid.rows, strict=True):
-                if name in row or name in map(as_name, row):
+                if name in (cells := {*row, *map(as_name, row)}) or parts <= cells:
                     return f"{grid.source}: line {line}"
         return self.files.grids[-1].source
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ...spec.text.errors import BadInput
 from ...spec.text.quoting import counted, quoted
-from ..tables.grid import MOST_CELLS, as_name
+from ..tables.grid import MOST_CELLS, as_name, folded
 from ..tables.values import Entries, flat
 from .draft import Draft
 
@@ -64,8 +64,9 @@ def read_preflib(text: str, source: str, draft: Draft) -> None:
     lines = [(f"{source}: line {at}", line.strip()) for at, line in enumerate(text.rstrip("\x1a").splitlines(), 1)]
     header: dict[str, str] = {}
     for place, line in lines:
-        key, _, value = (part.strip() for part in line[1:].partition(":"))
-        if line.startswith("#") and header.setdefault(key.upper(), value) != value and "ALTERNATIVE" in key.upper():
+        label, _, value = (part.strip() for part in line[1:].partition(":"))
+        key = folded(label).upper()
+        if line.startswith("#") and header.setdefault(key, value) != value and "ALTERNATIVE" in key:
             raise BadInput(f"{place}: {quoted(key)} is repeated")
     kind = header.get("DATA TYPE", "").lower() or "toi"
     if kind not in _TYPES:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ...spec.markets.market import Market
-from ...spec.text.errors import BadInput
+from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import parse_json
 from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
@@ -42,7 +42,8 @@ def read_result(path: Path, market: Market, options: ResultOptions) -> tuple[Pub
     try:
         _require_understood(found, market, str(path), is_json=is_json, is_guessed=bool(files.about_encodings))
     except BadInput as error:
-        raise BadInput("\n".join([str(error), *files.about_encodings])) from None
+        error.args = ("\n".join([str(error), *files.about_encodings]),)
+        raise
     if absent := len(market.preferences.keys() - dict(found.assignments).keys()):
         files.read.append(f"{counted(absent, 'applicant')} not in the result, and so unmatched")
     return found, files
@@ -86,7 +87,11 @@ def _require_understood(found: Published, market: Market, source: str, *, is_jso
             cause = f"has {quoted(alike[0])} where the market has the {role} {quoted(alike[1])}"
             raise BadInput(f"{source}: {cause}; spell the names alike, and it can be judged")
         for name in strangers:
-            if (is_guessed and not name.isascii()) or header_words.is_spreadsheet_error(name):
+            if role == "institution" and (name == "0" or header_words.denies_a_place(name)):
+                doubt = f"{source}: {quoted(name)} is not an institution; if it means no place, say so with --unmatched"
+                raise Doubt(doubt, ["--unmatched", name])
+            is_damaged = header_words.is_spreadsheet_error(name) or not any(map(str.isalnum, name))
+            if is_damaged or (is_guessed and not name.isascii()):
                 raise BadInput(f"{source}: {quoted(name)} is not in the market, and seems to be a damaged name")
             if header_words.is_just_a_total(name):
                 raise BadInput(f"{source}: {quoted(name)} looks like a total, not an {role}; delete its row")

@@ -193,3 +193,8 @@ def is_about_an_institution(text: str) -> bool:
 
 def is_withdrawal(text: str) -> bool:
     return bool(_says(r"^(is )?(withdr|cancel|inactive|ineligible|deleted|duplicate|void)", text))
+
+
+def withdraws(label: str, cell: str) -> bool:
+    """Whether a cell takes back an application, as "Withdrawn" does, or "yes" under that header."""
+    return bool(_says(r"^(is )?(withdr|cancel|inactive)", label if _says("^(yes|y|true|x|1)$", cell) else cell))

@@ -56,7 +56,7 @@ class Table:
         where = f"{self.source}: line {self.lines[row]}"
         if column is not None and column in self.joined:
             grid, lines, _ = self.joined[column]
-            where = f"{grid.source}: line {lines[row]}" if lines[row] else f"{grid.source}: has no row for {where}"
+            where = f"{grid.source}: line {lines[row]}" if lines[row] else f"{where} (with no row in {grid.source})"
         return where if column is None else f"{where}, column {self.label(column)}"
 
     def label(self, column: int) -> str:

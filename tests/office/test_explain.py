@@ -19,6 +19,7 @@ from matchproof.spec.markets.edits import reporting, with_lists, with_ties_broke
 from matchproof.spec.markets.market import as_json, sides_of
 
 BUDGET_SET = Market.load(ROOT / "examples" / "markets" / "budget-set.json")
+TRIAL = r"In a test run without you \(see below\), "
 TIE_BREAK = Market.load(TABLES / "tiebreak.json")
 
 
@@ -110,10 +111,9 @@ class Facts:
         """Under TTC: those ahead of her could account for all its seats, and she cannot get one."""
         return self.order.index(self.i) >= self.market.capacities[self.h] and not self.wins()
 
-    def has_pool(self, matching, seats, name, how, group):
+    def has_pool(self, matching, seats, name, group):
         self.pool = next(pool for pool in self.market.pools[self.h] if pool["name"] == name)
-        written = None if "for" not in self.pool else "first" if self.pool["unfilled"] == "anyone" else "only"
-        return (self.pools(matching)[name][0], written, self.pool.get("for")) == (int(seats), how, group)
+        return (self.pools(matching)[name][0], self.pool.get("for")) == (int(seats), group)
 
     def has_limit(self, owner, seats):
         self.owner = owner
@@ -121,6 +121,7 @@ class Facts:
 
     def has_cutoffs(self, matching, text):
         seats, held, order = self.seats(matching)
+        text = re.sub(r"\byou\b", str(order.index(self.i) + 1), text)
         is_split = self.pool and self.pool.get("unfilled") == "anyone" and "for" in self.pool
         inside = [a for a in held if not is_split or self.is_a_member(a)]
         outside = [a for a in held if a not in inside]
@@ -141,8 +142,8 @@ class Facts:
             r"You ranked it level with (\w+), and a tie-break put \1 first\.": lambda g: (
                 g == real[i] and self.ranked(g) == self.ranked(h)
             ),
-            r"It would have taken you as your first choice\.": self.wins,
-            r"It would not have taken you as your first choice\.": lambda: not self.wins(),
+            r"Had you put this place first, it would have taken you\.": self.wins,
+            r"Even had you put this place first, it would not have taken you\.": lambda: not self.wins(),
             r"You are not among the applicants whom it can take\.": lambda: i not in self.order,
             r"It has no seats\.": lambda: not market.capacities[h],
             r"Its seats went to people ahead of you\.": self.is_full_of_those_ahead,
@@ -161,18 +162,17 @@ class Facts:
                 self.seats(matching)[2][int(number) - 1] == i
             ),
             r"It has (\d+) seats?\.": lambda seats: market.capacities[h] == int(seats),
-            r'It has (\d+) "(.+?)" seats?(?: for anyone|, (only|first) for the group "(.+)")\.': lambda *said: (
-                self.has_pool(matching, *said)
+            r'It has (\d+) "(.+?)" seats?(?: for anyone|, kept for the group "(.+)")\.': lambda *said: self.has_pool(
+                matching, *said
             ),
             r"You are (not )?in that group\.": lambda no: self.is_a_member(i) == (not no),
-            r"That counts (\d+) reserved seats? left over\.": lambda passed: (
+            r"Any that the group does not fill can go to others\.": lambda: self.pool["unfilled"] == "anyone",
+            r"That includes (\d+) seats? that a group did not fill\.": lambda passed: (
                 self.seats(matching)[0] - self.pool["seats"] == int(passed)
             ),
             r"((?:The last|That seat|\d+ seat).*)": lambda text: self.has_cutoffs(real, text),
-            r"In the trial without you, ((?:the last|that seat|\d+ seat).*)": lambda text: self.has_cutoffs(
-                self.trial(), text
-            ),
-            r"In the trial without you, it had (no )?room for you\.": lambda no: self.wins() == (not no),
+            rf"{TRIAL}((?:the last|that seat|\d+ seat).*)": lambda text: self.has_cutoffs(self.trial(), text),
+            rf"{TRIAL}it had (no )?room for you\.": lambda no: self.wins() == (not no),
             r"In the real result it may seem to have had room for you\.": lambda: not self.is_full_of_those_ahead(),
             r"But asking for it would have pushed someone out, and started a chain .*": lambda: (
                 len(rejection_chain(*sides_of(self.strict), i, h)) > 1 and not self.wins()
@@ -183,14 +183,14 @@ class Facts:
             r"The tie-break decided this: .*": lambda: self.wins(self.first_among_equals()),
             r"Even had the tie-break put you first there, .*": lambda: not self.wins(self.first_among_equals()),
             r"It had seats left\.": lambda: len(self.held(real)) < market.capacities[h],
-            r"It did not consider you\.": lambda: i not in self.order,
+            r"This letter cannot say whether you could have had one\.": lambda: i not in self.order,
         }
 
 
 def falsehoods(market, mechanism, i, h, reason, seen=None):
     """The sentences of a reason that are false, or that no claim covers."""
     facts = Facts(market, mechanism, i, h)
-    is_of_the_trial = mechanism == "da" and "as your first choice" in reason
+    is_of_the_trial = mechanism == "da" and "you put this place first" in reason
     claims = facts.claims(facts.trial() if is_of_the_trial else facts.real)
     for sentence in sentences(reason):
         said = [(pattern, found) for pattern in claims if (found := re.fullmatch(pattern, sentence))]
@@ -222,9 +222,9 @@ def test_every_sentence_is_true_and_names_nobody_else(monkeypatch):
 @pytest.mark.parametrize(
     "reason",
     [
-        "It would have taken you as your first choice.",
+        "Had you put this place first, it would have taken you.",
         "You are no. 1 in its order.",
-        "It has 1 seat. In the trial without you, that seat went to no. 3.",  # So it is if the applicants propose.
+        "In a test run without you (see below), that seat went to no. 3.",  # So it is if the applicants propose.
         "Better luck next year.",
     ],
 )
@@ -261,6 +261,7 @@ def test_what_a_letter_says_of_her_own_list_holds_when_her_form_is_imported_agai
             it = explain(market, a)
             assert (it.menu is None) == ("choice" in rule or "rank" in rule)
             assert ("could not change" in it.summary) == (it.menu is not None)
+            assert "how high you put it" not in explain(market, a, "sd").summary
             assert not eligible or all(h.endswith(grade[a]) for h in [*(it.menu or ()), *it.unlisted])
             for order in permutations(own):
                 other = imported(lists | {a: order})
@@ -291,14 +292,14 @@ def test_a_cleared_cutoff_that_a_chain_takes_away():
 
 def test_a_place_on_her_menu_whose_cutoff_she_misses_gets_the_numbers_of_the_match_without_her():
     reason = explain(BUDGET_SET, "d1").reasons["h2"]
-    assert reason.endswith("It has 1 seat. In the trial without you, 1 seat was left over.")
+    assert reason.endswith("It has 1 seat. In a test run without you (see below), 1 seat was left over.")
 
 
 def test_seats_that_are_first_for_a_group_have_two_cutoffs():
     pools = {"north": [{"name": "reserved", "seats": 2, "for": "g", "unfilled": "anyone"}]}
     market = Market({a: ["north"] for a in "abc"}, {"north": list("abc")}, groups={"g": ["c"]}, pools=pools)
     reason = explain(market, "c").reasons["north"]
-    assert "from that group to get one was no. 3" in reason
+    assert "from that group to get one was you" in reason
     assert "from outside the group to get one was no. 1" in reason
 
 

@@ -69,7 +69,7 @@ def test_tables_that_are_joined_give_the_market_of_one_table(load, seed):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("student,n\nana,1", 'j.csv: has no row for t.csv: line 4, column "n": is empty'),
+        ("student,n\nana,1", 't.csv: line 4 (with no row in j.csv), column "n": is empty'),
         ("student,n\nana,1\nbo,soon", 'j.csv: line 3, column "n": "soon"'),
         ("student,n\nana,1\nBo,2", '"Bo" is spelt "bo"'),
         ("student,n\nana,1\nbo,2\nana,3", 'j.csv: line 4: --join: "ana" is also on line 2'),
@@ -78,6 +78,8 @@ def test_tables_that_are_joined_give_the_market_of_one_table(load, seed):
         ("student,school,n\nana,a,1", '"a" is spelt "A"'),
         ("student,n,status\nana,1,active\nbo,2,withdrawn", "say which rows count"),
         ("student,school,n,status\nana,A,1,active\nbo,A,2,withdrawn", "say which rows count"),
+        ("student,campus,n\nana,B,1\nbo,A,2", 'j.csv: --join: "campus" names institutions'),
+        ("student,n\nana,1\nbo,2\n,3", 'j.csv: line 4, column "student": names no applicant'),
         ("student,n,rank\nana,1,7\nbo,2,8", 'several columns are headed "rank"'),
     ],
 )
@@ -121,6 +123,35 @@ def test_an_institutions_grade_comes_from_its_seats_or_else_its_applicants(load)
     assert load(f"{words} --capacities s.csv --priorities p.csv", p="A,bo,ana\nB,cy,bo").priorities["B"] == ("bo",)
     assert "nobody is eligible" in load(f"{words} --capacities s.csv", s="school,seats,grade\nA,1,K-5\nB,1,6-12")
     assert 'line 3, column "grade": is empty' in load(words, t=rows.replace("9", ""))
+
+
+def test_a_school_stands_for_its_grades_in_choices_and_in_siblings(load):
+    words = "--preferences t.csv --capacities s.csv --eligible grade --priority sibling:high,n:low"
+    rows = "student,grade,1st,sibling,n\nana,K,A,A,2\nbo,k,A,B,1\ncy,9,B,,3"
+    market = load(words, t=rows, s="school,grade,seats\nA,K,1\nA,1,1\nB,K;9,1")
+    assert market.preferences == {"ana": ("A / K",), "bo": ("A / K",), "cy": ("B / K;9",)}
+    assert market.priorities == {"A / K": ("ana", "bo"), "A / 1": (), "B / K;9": ("bo", "ana", "cy")}
+    assert 'line 4, column "grade": "A" has no row of seats for "9"' in load(words, t=rows.replace("9,B", "9,A"))
+    load(f"{words} --keep-names", t=rows.replace("A,B", "A,Z"))
+    assert '1 name in "sibling" is no institution, and gives no priority: Z' in load.said
+
+
+@pytest.mark.parametrize(
+    ("status", "applicants", "warning"),
+    [("Withdrawn", ["bo"], "last submission is a withdrawal: ana"), ("spam", ["ana", "bo"], "still count")],
+)
+def test_a_withdrawal_replaces_an_earlier_submission(load, status, applicants, warning):
+    rows = f"student,1st,sent,status\nana,A,1,ok\nana,A,2,{status}\nbo,A,1,{status}\nbo,A,2,ok\ncy,A,,{status}"
+    market = load("--preferences t.csv --keep-last sent --where status=ok --ties by-id", t=rows)
+    assert list(market.preferences) == applicants
+    assert warning in load.said
+
+
+@pytest.mark.parametrize("bonus", [0, 10])
+def test_a_bonus_for_a_first_choice_inside_a_total_gets_a_warning(load, bonus):
+    rows = [(f"s{k}", h, rank, k % 4 + bonus * (rank == 1)) for k in range(12) for rank, h in enumerate("AB", 1)]
+    load(f"--preferences t.csv {LONG} --priority points:high --seed 1", t=table("student school rank points", rows))
+    assert ("everyone does best at her first choice" in load.said) == bool(bonus)
 
 
 VOTES = """# FILE NAME: tiny.toi

@@ -146,3 +146,20 @@ def test_a_result_in_a_misread_encoding_is_not_condemned(cli, write):
     assert refused.code == 2
     assert "--encoding" in refused.err
     assert cli("audit", market, result, "--encoding", "cp852").code == 0
+
+
+@pytest.mark.parametrize(
+    ("row", "words"), [("b,Waiting list", "--unmatched"), ("b,0", "--unmatched"), ("```,", "damaged")]
+)
+def test_a_cell_that_is_no_name_is_not_a_finding(cli, write, row, words):
+    market = write("m.json", {"preferences": {"a": ["x"], "b": ["x"]}, "priorities": {"x": ["a", "b"]}})
+    ran = cli("audit", market, write("r.csv", f"student,school\na,x\n{row}"))
+    assert ran.code == 2
+    assert words in ran.err
+
+
+@pytest.mark.parametrize(("order", "code"), [([["a", "b"], "c"], 2), (["c", ["a", "b"]], 1)])
+def test_turns_that_a_missing_lottery_would_decide_condemn_no_result(cli, write, order, code):
+    market = write("m.json", {"preferences": {a: ["x"] for a in "abc"}, "priorities": {"x": order}})
+    assert cli("audit", market, write("r.json", {"b": "x"}), "--mechanism", "sd").code == code
+    assert cli("audit", market, write("r.json", {"a": "x"}), "--mechanism", "sd").code == 0

@@ -5,6 +5,7 @@ market. Read:
 
     reading.py      when a table is read in this way, and the steps
     roles.py        which columns hold the applicants and their choices
+    submissions.py  which rows count
     applicants.py   each applicant's list and groups
     joining.py      the columns of further tables
     eligibility.py  who may attend which institution

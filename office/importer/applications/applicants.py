@@ -4,7 +4,7 @@
     2026-01-05,ana,north,south,yes
     2026-01-09,ana,south,north,yes
 
-ana sent the form twice, which stops the import unless `--keep-last sent` picks her later row.
+ana sent the form twice, which stops the import unless `--keep-last sent` has picked her later row.
 
 `--group-column low-income` puts her in a group of that name. A column of anything but yes and no gives a group for
 each value.
@@ -38,16 +38,8 @@ class Applications:
     lists: SideLists
 
 
-def applications(table: Table, roles: Roles, known: Collection[str], draft: Draft) -> Applications:
-    """Reads the lists. `known` are names that are never split at a separator."""
-    who = table.names(roles.applicant)
-    if "" in who:
-        place = table.place(who.index(""), roles.applicant)
-        raise BadInput(f"{place}: names no applicant; fill it in, or delete the row")
-    if draft.options.keep_last:
-        kept, who = _last_submissions(table, who, table.column(draft.options.keep_last, "--keep-last"), draft)
-        _require_whole_submissions(table, roles, who, kept)
-        table, who = table.only(kept), [who[at] for at in kept]
+def applications(table: Table, roles: Roles, who: Sequence[str], known: Collection[str], draft: Draft) -> Applications:
+    """Reads the lists. `who` is each row's applicant, and `known` are names that are never split at a separator."""
     if roles.institution:
         where = ["" if h in draft.options.unacceptable else h for h in table.keys(roles.institution)]
         return Applications(table, roles, who, where, _from_rows(table, roles, who, where, draft))
@@ -62,18 +54,7 @@ def applications(table: Table, roles: Roles, known: Collection[str], draft: Draf
     return Applications(table, roles, who, None, lists)
 
 
-def _require_whole_submissions(table: Table, roles: Roles, who: Sequence[str], kept: Sequence[int]) -> None:
-    """Stops if --keep-last has cut off a first choice, as it would if each of her rows had a time of its own."""
-    for column in roles.rank:
-        ranks = _numbers(table, column)
-        firsts = {who[at] for at in kept if ranks[at] in ("1", "")}
-        for at, a in enumerate(who):
-            if ranks[at] == "1" and a not in firsts:
-                cause = f"the last submission of {quoted(a)} has no first choice; its rows must share one time"
-                raise BadInput(f"{table.place(at)}: --keep-last: {cause}")
-
-
-def _numbers(table: Table, column: int) -> list[str]:
+def ranks_in(table: Table, column: int) -> list[str]:
     """A column's ranks or scores as text, with a form's "2nd choice" read as "2"."""
 
     @cache
@@ -108,7 +89,7 @@ def _from_grid(table: Table, roles: Roles, who: Sequence[str], draft: Draft) -> 
     cells = [
         Cell(f"line {line}", a, in_brackets(table.header[column]) or "", text)
         for column in roles.grid
-        for line, a, text in zip(table.lines, who, _numbers(table, column), strict=True)
+        for line, a, text in zip(table.lines, who, ranks_in(table, column), strict=True)
     ]
     is_worded = any(header_words.is_choice(text) for text in table.texts(roles.grid[0]))
     return _ranked(table, "choice" if is_worded else table.header[roles.grid[0]].partition("[")[0], cells, who, draft)
@@ -116,7 +97,7 @@ def _from_grid(table: Table, roles: Roles, who: Sequence[str], draft: Draft) -> 
 
 def _from_rows(table: Table, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft) -> SideLists:
     (column,) = roles.rank
-    rows = zip(table.lines, who, where, _numbers(table, column), strict=True)
+    rows = zip(table.lines, who, where, ranks_in(table, column), strict=True)
     cells = [Cell(f"line {line}", a, h, text) for line, a, h, text in rows if h]
     if blank := [cell.place for cell in cells if not cell.number]:
         unranked = f"{counted(len(blank), 'row')} with no rank, and so left off the applicant's list"
@@ -138,36 +119,6 @@ def _refuse_repeat(table: Table, row: int, what: str, draft: Draft) -> NoReturn:
     times = [at for at, label in enumerate(table.header) if header_words.is_timestamp(label)]
     remedies = (["--keep-last", table.option(at)] for at in times)
     raise Doubt(f"{table.place(row)}: {what}; keep one submission, or give --keep-last COLUMN", *remedies)
-
-
-def _latest_rows(who: Sequence[str], times: Sequence[float]) -> list[int]:
-    last: dict[str, float] = {}
-    for a, time in zip(who, times, strict=True):
-        last[a] = max(time, last.get(a, time))
-    return [at for at, a in enumerate(who) if times[at] == last[a]]
-
-
-def _last_submissions(table: Table, who: Sequence[str], column: int, draft: Draft) -> tuple[list[int], list[str]]:
-    """The rows of each applicant's last submission, and every row's applicant, spelt as she first appears."""
-    if not draft.options.keep_names:
-        spellings: dict[str, str] = {}
-        first = {a: spellings.setdefault(folded(a), a) for a in dict.fromkeys(who)}
-        if merged := [f"{quoted(a)} as {quoted(same)}" for a, same in first.items() if a != same]:
-            draft.warnings.append(f"{table.source}: two spellings were read as one person: {listing(merged, 5)}")
-        who = [first[a] for a in who]
-    texts = table.texts(column)
-    picks: list[list[int]] = []  # The rows to keep, under each way to read the dates.
-    for times in values.interpretations(set(texts), table.grid_of(column).decimal_mark):
-        for at, text in enumerate(texts):
-            if isinstance(times[text], str):
-                raise BadInput(f"{table.place(at, column)}: {quoted(text)} {times[text]}")
-        picks.append(_latest_rows(who, [float(times[text]) for text in texts]))
-    if picks[0] != picks[-1]:
-        at = min(set(picks[0]) ^ set(picks[-1]))
-        raise BadInput(f"{table.place(at, column)}: is the day first, or the month? Write dates as YYYY-MM-DD")
-    dropped = counted(len(who) - len(picks[0]), "earlier row")
-    draft.read.append(f"{table.source}: by column {table.label(column)}, {dropped} left out")
-    return picks[0], list(who)
 
 
 def _groups(found: Applications, column: int, draft: Draft) -> dict[str, list[str]]:

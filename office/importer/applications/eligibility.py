@@ -32,13 +32,23 @@ def warn_of_grades(found: Applications, draft: Draft) -> None:
             draft.warnings.append(f"{table.source}: {cause}; {advice}")
 
 
-def with_grades(found: Applications, name: str, known: Collection[str]) -> Applications:
+def with_grades(found: Applications, name: str, known: Collection[str], draft: Draft) -> Applications:
     """Reads her choice of "north" as "north / K", where the other tables know the school only by its grades."""
+    column = found.table.column(name, "--eligible")
+    grades = found.table.names(column)
+    by_school: dict[str, dict[str, str]] = {}
+    for h in sorted(known):
+        school, _, own = h.rpartition(JOINED_BY)
+        by_school.setdefault(school, {}).update(dict.fromkeys(_values(own) if school else (), h))
 
     def whole(h: str, grade: str) -> str:
-        return f"{h}{JOINED_BY}{grade}" if f"{h}{JOINED_BY}{grade}" in known else h
+        return by_school.get(h, {}).get(folded(grade), h)
 
-    grades = found.table.names(found.table.column(name, "--eligible"))
+    for at, h in _applied(found):
+        if h in by_school and whole(h, grades[at]) not in known:
+            cause = f"{quoted(h)} has no row of seats for {quoted(grades[at])}; correct this, or add one with 0 seats"
+            draft.problems.add(found.table.place(at, column), cause)
+    draft.problems.stop_if_any()
     places = found.where and list(map(whole, found.where, grades))
     renamed = dict(zip(zip(found.who, found.where or (), strict=False), places or (), strict=True))
     hers = dict(zip(found.who, grades, strict=True))

@@ -19,10 +19,11 @@ from ....spec.text.errors import BadInput
 from ....spec.text.quoting import counted, quoted
 from ...tables import header_words
 from ...tables.grid import Grid, folded, second_spelling
-from ...tables.table import Origin, Table, headed, require_aligned
-from ...tables.values import flat
+from ...tables.table import JOINED_BY, Origin, Table, headed, require_aligned
+from ...tables.values import flat, is_number, names_on
 from ..draft import Draft
 from .applicants import Applications
+from .submissions import applicants_in
 
 
 class Further(NamedTuple):
@@ -56,6 +57,7 @@ def _further(other: Table, table: Table, applicant: int, draft: Draft) -> Furthe
     key = [at for name in named for at in other.named(name)]
     if not (named and other.named(named[0]) and table.named(named[0])) and not any(map(names_institutions, key)):
         key = [at for at in other.columns if at not in found and names_institutions(at)][:1]
+    applicants_in(other, found[0])
     return Further(other, found[0], key)
 
 
@@ -129,6 +131,18 @@ def by_applicant(table: Table, headers: Sequence[str], draft: Draft) -> tuple[Ta
             spelt = partial(_spelt_as, known=who, further=further, draft=draft)
             table = _joined(table, spelt(who), further, spelt(further.table.names(further.applicant)), draft)
     return table, left
+
+
+def require_no_lost_key(found: Applications, unread: Sequence[int], draft: Draft) -> None:
+    """Stops at a column such as "campus" that only names institutions, in a table that was joined by the applicant."""
+    table = found.table
+    for column in (at for at in unread if at in table.joined and not table.joined[at].by_pair):
+        label, cells = table.header[column], set(table.names(column)) - {""}
+        is_other = draft.options.ignores(label) or header_words.is_background(label) or all(map(is_number, cells))
+        schools = {name for h in names_on(found.lists) for name in (h, h.partition(JOINED_BY)[0])}
+        if not (is_other or header_words.is_assignment(label)) and 2 * len(cells & schools) > len(cells):
+            advice = 'if a row holds only at that one, head the column "institution"; if not, give --ignore-column'
+            raise BadInput(f"{table.grid_of(column).source}: --join: {quoted(label)} names institutions; {advice}")
 
 
 def by_pair(found: Applications, further: Further, draft: Draft) -> Applications:

@@ -19,7 +19,7 @@ from ....spec.text.errors import BadInput
 from ....spec.text.quoting import counted, listing, quoted, suggestion
 from ...tables import header_words, values
 from ...tables.grid import cell_at, names_in
-from ...tables.table import Origin, Table
+from ...tables.table import JOINED_BY, Origin, Table
 from ...tables.values import Entries, Key, flat, is_number, noise, ordered
 from ..draft import Draft
 from .applicants import Applications
@@ -81,6 +81,11 @@ def _column_of_institutions(
 ) -> PriorityColumn | None:
     """Reads a column whose cells name institutions, such as a sibling's school. Returns None for any other."""
     cells = table.names(column)
+    meant = {h: [h] for h in institutions}
+    for h in institutions:  # "north" stands for "north / K" and for its other grades.
+        if (school := h.partition(JOINED_BY)[0]) not in institutions:
+            meant.setdefault(school, []).append(h)
+    institutions = meant
     named = {cell: _institutions_in(cell, institutions) for cell in dict.fromkeys(cells)}
     if end != "here":
         filled = [cell for cell, names in named.items() if names]
@@ -92,11 +97,12 @@ def _column_of_institutions(
                     f"{table.source}: column {table.label(column)} {doubt}, or give --keep-names for numbers"
                 )
             return None
-    for cell, names in named.items():
-        for h in () if draft.options.keep_names else sorted(names.difference(institutions)):
-            cause = f"{quoted(h)} is not an institution{suggestion(h, institutions) or '.'}"
-            place = table.place(cells.index(cell), column)
-            raise BadInput(f"{place}: {cause} With --keep-names, such a name is ignored")
+    strangers = {h: cell for cell, names in named.items() for h in sorted(names.difference(institutions))}
+    for h, cell in () if draft.options.keep_names else strangers.items():
+        cause = f"{quoted(h)} is not an institution{suggestion(h, institutions) or '.'}"
+        raise BadInput(f"{table.place(cells.index(cell), column)}: {cause} With --keep-names, such a name is ignored")
+    draft.warn_of(strangers, f"name[/s] in {table.label(column)} [is/are] no institution, and give[s/] no priority")
+    named = {cell: {h for name in names for h in meant.get(name, ())} for cell, names in named.items()}
     worth = [1 if end == "low" else -1] * len(cells)
     how = f"{'last' if end == 'low' else 'first'} at the institutions that it names"
     return PriorityColumn(how, worth, [named[cell] for cell in cells])
@@ -173,6 +179,15 @@ def _follows_her_ranks(found: Applications, column: int) -> bool:
     return is_likely and len(set(by_rank.values())) > 1
 
 
+def _favours_first_choices(found: Applications, column: PriorityColumn) -> bool:
+    """Whether everyone does best at her first choice, as when a total of points includes a bonus for it."""
+    best = {a: entries[0] for a, entries in found.lists.items() if len(entries) > 1}
+    rows = found.who, found.where or (), column.worth
+    first = {a: worth for a, h, worth in zip(*rows, strict=False) if best.get(a) == h and worth is not None}
+    later = ((first[a], worth) for a, h, worth in zip(*rows, strict=False) if a in first and best[a] != h)
+    return 2 * len(first) >= _NO_COINCIDENCE and all(worth is None or own < worth for own, worth in later)
+
+
 def _key(columns: Sequence[PriorityColumn], row: int, h: str) -> Key | None:
     key = tuple([column.at(row, h) for column in columns])
     return None if None in key else key  # pyright: ignore[reportReturnType]
@@ -208,6 +223,9 @@ def apply(criteria: Sequence[Criterion], found: Applications, institutions: Coll
         draft.extras["rank_is_priority"] = True
         cause = f"priority depends on the rank of the choice, through {found.table.labels(ranks)}"
         draft.warnings.append(f"{cause}, so the match is not strategyproof: an applicant may gain by another order")
+    for name in (name for name, column in named if not ranks and _favours_first_choices(found, column)):
+        advice = 'if it includes a bonus for that, add "rank_is_priority": true to the market, or letters will be wrong'
+        draft.warnings.append(f"in {name}, everyone does best at her first choice; {advice}")
     constant = [_is_constant(column, found.who, first_row) for column in columns]
     by_pair = [
         name

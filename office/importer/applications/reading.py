@@ -4,13 +4,14 @@
     ana,north,1,active
     bo,north,1,withdrawn
 
-The steps are: find the header, join any further tables, find the columns that hold the lists, apply `--where`, and read
+The steps are: find the header, join any further tables, find the columns that hold the lists, choose the rows, and read
 the lists and the groups. Other columns are not read, but one that says "withdrawn", as here, stops the import until the
 user says which rows count.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from ....spec.text.errors import Doubt
 from ....spec.text.quoting import counted, listing, quoted
@@ -20,7 +21,7 @@ from ...tables.table import MOST_TITLES, Table, conditions_of, headed, require_a
 from ...tables.values import flat, names_on
 from ..draft import Draft, ImportOptions
 from ..list_table import direction
-from . import eligibility, joining, priority, roles
+from . import eligibility, joining, priority, roles, submissions
 from .applicants import Applications, applications, read_groups
 from .roles import Roles
 
@@ -105,17 +106,11 @@ def _account(table: Table, chosen: Roles, taken: Collection[int], draft: Draft) 
     rows = counted(len(table.rows), "row")
     shape = f"a row for each {'application' if chosen.institution else 'applicant'}"
     draft.read.append(f"{table.source}: {table.grid.how}; {shape}; {'; '.join(parts)}; {rows}")
-    if left := table.unread([*chosen.columns, *taken]):
-        draft.read.append(f"{table.source}: not read: {table.labels(left)}")
+    left = table.unread([*chosen.columns, *taken])
+    for source, columns in groupby(left, lambda at: table.grid_of(at).source):
+        draft.read.append(f"{source}: not read: {table.labels(columns)}")
     if chosen.choices and (choices := [at for at in left if header_words.is_choice(table.header[at])]):
         draft.warnings.append(f"{table.source}: {table.labels(choices)} may hold choices, and is not read")
-
-
-def _rows_that_count(table: Table, conditions: Sequence[tuple[str, str]], draft: Draft) -> list[int]:
-    kept = table.rows_where(conditions)
-    left_out = counted(len(table.rows) - len(kept), "row")
-    draft.read.append(f"{table.source}: --where left out {left_out}, by {listing(dict(conditions))}")
-    return kept
 
 
 def _require_no_status(table: Table, unread: Sequence[int], options: ImportOptions) -> None:
@@ -136,19 +131,20 @@ def read_applications(grid: Grid, known: Collection[str], draft: Draft) -> Appli
     taken = [at for name in _other_columns(options) for at in table.fitting(name)]
     chosen = roles.roles_of(table, options, taken)
     conditions = conditions_of(options.where)
-    if early := [(name, value) for name, value in conditions if table.fitting(name) or not by_pair]:
-        table = table.only(_rows_that_count(table, early, draft))
-    _require_no_status(table, table.unread([*chosen.columns, *taken]), options)
-    found = applications(table, chosen, known, draft)
+    early = [(name, value) for name, value in conditions if table.fitting(name) or not by_pair]
+    table, who = submissions.that_count(table, chosen, early, draft)
+    _require_no_status(table, unread := table.unread([*chosen.columns, *taken]), options)
+    found = applications(table, chosen, who, known, draft)
+    joining.require_no_lost_key(found, unread, draft)
     for further in by_pair:
         found = joining.by_pair(found, further, draft)
     if late := [condition for condition in conditions if condition not in early]:
-        found = joining.only(found, _rows_that_count(found.table, late, draft))
+        found = joining.only(found, submissions.rows_where(found.table, late, draft))
     taken = _taken(found.table, options)
     _require_no_status(found.table, [at for at in found.table.unread(taken) if at not in table.columns], options)
-    _account(replace(table, header=found.table.header), chosen, taken, draft)
+    _account(replace(table, header=found.table.header, joined=found.table.joined), chosen, taken, draft)
     if options.eligible:
-        found = eligibility.with_grades(found, options.eligible, known)
+        found = eligibility.with_grades(found, options.eligible, known, draft)
     else:
         eligibility.warn_of_grades(found, draft)
     draft.preferences = found.lists
