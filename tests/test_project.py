@@ -30,14 +30,15 @@ def test_imports_run_one_way():
                 assert (node.module or "").partition(".")[0] in MAY_IMPORT[path.parts[0]], path
 
 
-def test_help_loads_no_heavy_library():
+@pytest.mark.parametrize("words", [["--help"], ["explain", ROOT / "examples/markets/pitfall.json", "--applicant", "i"]])
+def test_help_and_letters_load_no_heavy_library(words):
     code = (
         "import atexit, sys; from matchproof.app.cli import main; atexit.register(lambda: print(*sys.modules)); main()"
     )
     loaded = subprocess.run(
-        [sys.executable, "-c", code, "--help"], capture_output=True, text=True, check=True
+        [sys.executable, "-c", code, *words], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert "verify" in loaded
+    assert "matchproof.app.cli" in loaded
     assert not {"z3", "hypothesis", "crosshair", "dask", "distributed"} & {*loaded}
 
 

@@ -1,7 +1,7 @@
 """Turns results into something to read. A report shows what a result says, and adds no judgement of its own.
 
 - `text.py` is plain text, and the other reports reuse its phrases. `property_table.py` adds the cells of `table`.
-- `pages.py` is HTML, from `templates/`, with the drawings that `drawing.py` lays out.
+- `pages.py` is HTML, with the drawings that `drawing.py` lays out. `templating.py` loads `templates/`.
 - `steps_page.py` is the page on which a description runs.
 - `letters.py` is the HTML that `explain` writes for applicants and institutions.
 - `junit_xml.py`, `tex.py` and `spreadsheets.py` are JUnit, LaTeX, and CSV or xlsx.

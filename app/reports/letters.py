@@ -22,7 +22,7 @@ from ...spec.text.errors import BadInput
 from ...spec.text.quoting import counted, printable
 from .. import interrupts
 from ..output import reserve
-from .pages import templates
+from .templating import templates
 
 _CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")  # These turn the text after them round, even beyond the name.
 _JOINERS = re.compile("([\u200c-\u200f])")  # Invisible and harmless, and Persian needs the first to spell a name.

@@ -5,24 +5,13 @@ A page is one file that can be mailed or archived: it uses no network, and every
 """
 
 from collections.abc import Sequence
-from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...harness.result import Result, as_expected
 from ...proofs.exists.question import Answer
 from ...proofs.exists.readable_proof import label
 from ...proofs.table import PropertyTable
 from . import drawing, property_table, text
-
-templates = Environment(
-    loader=FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,  # Or each of a city's letters would look at the template's file again.
-)
+from .templating import templates
 
 
 def results_page(command: str, results: Sequence[Result], table: PropertyTable | None = None) -> str:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ...harness.watchers.reads import APPLICANTS, INSTITUTIONS
 from ..steps.recording import Agent, Graph, Recording, Scene
-from .pages import templates
+from .templating import templates
 
 _SCRIPT = Path(__file__).with_name("templates") / "steps.js"
 _ROW = 44  # The height of a row in a drawing. This and the rest are in the units of the SVG.

@@ -25,7 +25,7 @@ _IF_PAIRS = " (if this is a table of pairs, name its further columns with --igno
 class Cell(NamedTuple):
     """The rank or score, still as text, that `owner` gives to `name`."""
 
-    place: str
+    place: str | int  # A number stands for that line, which saves memory in a large table.
     owner: str
     name: str
     number: str
@@ -65,7 +65,8 @@ def ranked(grid: Grid, cells: Sequence[Cell], numbers: str, unlisted: Collection
         if not text or text in unlisted or value in unlisted_values:
             continue
         if isinstance(value, str):
-            draft.problems.add(f"{source}: {place}", f"{quoted(text)} {value}")
+            where = f"line {place}" if isinstance(place, int) else place
+            draft.problems.add(f"{source}: {where}", f"{quoted(text)} {value}")
             continue
         if draft.options.round is not None:
             value = round(value, draft.options.round)

@@ -137,13 +137,21 @@ def ordered(values: Mapping[str, float] | Mapping[str, Key], numbers: str) -> En
     """The names, best first, with equal values tied. `numbers` is "ranks" (lower is better) or "scores"."""
     value: Callable[[str], Any] = values.__getitem__
     best_first = sorted(values, key=value, reverse=numbers == "scores")
+    if len(set(values.values())) == len(values):
+        return list(best_first)
     tiers = (list(tied) for _, tied in groupby(best_first, key=value))
     return [tier if len(tier) > 1 else tier[0] for tier in tiers]
 
 
 def flat(entries: Entries) -> list[str]:
     """The names on a list, with ties opened out: ["a", ["b", "c"]] gives ["a", "b", "c"]."""
-    return [name for tier in entries for name in ([tier] if isinstance(tier, str) else tier)]
+    names: list[str] = []
+    for tier in entries:
+        if isinstance(tier, str):
+            names.append(tier)
+        else:
+            names += tier
+    return names
 
 
 def by_lottery(entries: Entries, position: Mapping[str, int]) -> list[str]:

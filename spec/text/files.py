@@ -6,14 +6,17 @@ Whatever is wrong with a file, be it missing, huge, binary or cut short, becomes
 import json
 import warnings
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from sys import intern
+from typing import Any, cast
 
 from .errors import BadInput, Problems
 from .quoting import quoted
 
 MOST_BYTES = 512 * 2**20  # A file is read whole, so a wrong or endless one must be refused before it fills memory.
 _PIECE = 2**20  # Bytes to read at a time from a pipe. A read reserves memory for all that it asks for.
+_SHORT_LIST = 50  # Sharing the names on longer lists, such as priorities, costs more time than the memory is worth.
 # What Windows, macOS and spreadsheets save. Left to consider UTF-7 or EBCDIC too, chardet misreads some plain ASCII.
 _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
@@ -86,6 +89,10 @@ def parse_json(text: str, source: str) -> Any:
             for key, times in Counter(key for key, _ in pairs).items():
                 if times > 1:
                     problems.add(f"key {quoted(key)}", f"is repeated in one object ({times} times)")
+        for value in found.values():  # A city's applicants repeat a few names a million times. One copy will do.
+            if type(value) is list and len(names := cast(list[Any], value)) <= _SHORT_LIST:
+                with suppress(TypeError):  # The list holds a tie, or something else that is not a name.
+                    names[:] = map(intern, names)
         return found
 
     try:

@@ -87,7 +87,7 @@ def _ranked(table: Table, label: str, cells: Sequence[Cell], who: Sequence[str],
 
 def _from_grid(table: Table, roles: Roles, who: Sequence[str], draft: Draft) -> SideLists:
     cells = [
-        Cell(f"line {line}", a, in_brackets(table.header[column]) or "", text)
+        Cell(line, a, in_brackets(table.header[column]) or "", text)
         for column in roles.grid
         for line, a, text in zip(table.lines, who, ranks_in(table, column), strict=True)
     ]
@@ -98,8 +98,8 @@ def _from_grid(table: Table, roles: Roles, who: Sequence[str], draft: Draft) -> 
 def _from_rows(table: Table, roles: Roles, who: Sequence[str], where: Sequence[str], draft: Draft) -> SideLists:
     (column,) = roles.rank
     rows = zip(table.lines, who, where, ranks_in(table, column), strict=True)
-    cells = [Cell(f"line {line}", a, h, text) for line, a, h, text in rows if h]
-    if blank := [cell.place for cell in cells if not cell.number]:
+    cells = [Cell(line, a, h, text) for line, a, h, text in rows if h]
+    if blank := [f"line {cell.place}" for cell in cells if not cell.number]:
         unranked = f"{counted(len(blank), 'row')} with no rank, and so left off the applicant's list"
         draft.warnings.append(f"{table.source}: {unranked}: {listing(blank, 5)}")
     label = table.header[column]

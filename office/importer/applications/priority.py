@@ -81,6 +81,9 @@ def _column_of_institutions(
 ) -> PriorityColumn | None:
     """Reads a column whose cells name institutions, such as a sibling's school. Returns None for any other."""
     cells = table.names(column)
+    is_so_headed = header_words.is_about_an_institution(table.header[column])
+    if end != "here" and not is_so_headed and all(map(str.isdigit, cells)):
+        return None
     meant = {h: [h] for h in institutions}
     for h in institutions:  # "north" stands for "north / K" and for its other grades.
         if (school := h.partition(JOINED_BY)[0]) not in institutions:
@@ -90,7 +93,6 @@ def _column_of_institutions(
     if end != "here":
         filled = [cell for cell, names in named.items() if names]
         if not any(named[cell] <= set(institutions) and not is_number(cell) for cell in filled):
-            is_so_headed = header_words.is_about_an_institution(table.header[column])
             if is_so_headed and all(cell in institutions for cell in filled) and not draft.options.keep_names:
                 doubt = "could hold numbers, or the institutions at which it gives priority; write :here for those"
                 raise BadInput(
@@ -196,10 +198,11 @@ def _key(columns: Sequence[PriorityColumn], row: int, h: str) -> Key | None:
 def _by_pair(found: Applications, columns: Sequence[PriorityColumn], draft: Draft) -> None:
     """Ranks each applicant only where she applied, by the values in that application's row."""
     assert found.where is not None
-    listed = {a: set(flat(entries)) for a, entries in found.lists.items()}
+    listed = {a: flat(entries) for a, entries in found.lists.items()}
+    copies: dict[Key, Key] = {}  # Most of her rows have the same values, and one copy of them will do.
     for row, (a, h) in enumerate(zip(found.who, found.where, strict=True)):
         key = _key(columns, row, h) if h in listed[a] else None
-        if key is not None and draft.priority_keys[h].setdefault(a, key) != key:
+        if key is not None and draft.priority_keys[h].setdefault(a, copies.setdefault(key, key)) != key:
             cause = f"{quoted(a)} has different priority values for {quoted(h)} in an earlier row"
             draft.problems.add(found.table.place(row), cause)
 
@@ -223,10 +226,11 @@ def apply(criteria: Sequence[Criterion], found: Applications, institutions: Coll
         draft.extras["rank_is_priority"] = True
         cause = f"priority depends on the rank of the choice, through {found.table.labels(ranks)}"
         draft.warnings.append(f"{cause}, so the match is not strategyproof: an applicant may gain by another order")
-    for name in (name for name, column in named if not ranks and _favours_first_choices(found, column)):
-        advice = 'if it includes a bonus for that, add "rank_is_priority": true to the market, or letters will be wrong'
-        draft.warnings.append(f"in {name}, everyone does best at her first choice; {advice}")
     constant = [_is_constant(column, found.who, first_row) for column in columns]
+    for (name, column), is_constant in zip(named, constant, strict=True):
+        if not (ranks or is_constant or column.is_flag) and _favours_first_choices(found, column):
+            advice = 'if that is a bonus, add "rank_is_priority": true to the market, or letters will be wrong'
+            draft.warnings.append(f"in {name}, everyone does best at her first choice; {advice}")
     by_pair = [
         name
         for (name, column), at, is_constant in zip(named, indexes, constant, strict=True)
