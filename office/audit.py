@@ -103,6 +103,8 @@ def audit(market: Market, result: Published, algorithm: Algorithm) -> Audit:
     conclusion = _conclusion(counts, definition, has_ties)
     if has_ties:
         conclusion += " Ties are left unbroken, so only strict preferences count, and `differs` was not checked."
+    if counts["differs"] and definition.by_order_of_keys:
+        conclusion += " Its turns are the order of the applicants in the market file."
     if counts["differs"] and match != computed and (how := next(misreadings_that_give(match, market, mechanism), None)):
         conclusion += f" It is that of {definition.title} {how}."
     found.sort(key=lambda finding: KINDS.index(finding.kind))

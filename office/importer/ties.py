@@ -20,7 +20,7 @@ from ...spec.text.errors import BadInput, Doubt
 from ...spec.text.files import read_json
 from ...spec.text.quoting import listing, quoted
 from ..tables import header_words
-from ..tables.grid import Grid, as_name, cell_at
+from ..tables.grid import Grid, as_name, cell_at, folded
 from ..tables.layouts import CandidateLayout, candidate_layouts, misfit
 from ..tables.values import Entries, SideLists, flat, ordered, parse_draws
 from .draft import Draft
@@ -138,11 +138,17 @@ def _single_lottery(grid: Grid, draft: Draft) -> Entries:
     start = next((at for at, row in enumerate(rows) if any(cell in applicants for cell in row)), 0)
     header, body = rows[start - 1] if start else [], rows[start:]
 
-    def names_applicants(at: int) -> tuple[int, bool]:
-        is_so_headed = header_words.side(cell_at(header, at)) == "applicants"
-        return sum(cell_at(row, at) in applicants for row in body), is_so_headed
+    def names_applicants(at: int) -> tuple[int, bool, bool, bool]:
+        """Where ids are numbers, the draws may all look like ids too, and only the header tells them apart."""
+        label = cell_at(header, at)
+        is_named = bool(label) and folded(label) == folded(draft.options.applicant_column or "")
+        count = sum(cell_at(row, at) in applicants for row in body)
+        return count, is_named, not header_words.is_draw(label), header_words.is_person(label)
 
     column = max(range(width), key=names_applicants)
+    if width == 2 and names_applicants(0) == names_applicants(1):
+        advice = 'the first was read so; if it is the second, head that one "applicant"'
+        draft.warnings.append(f"{grid.source}: either column could hold the applicants, and {advice}")
     texts = [cell_at(row, 1 - column) if width == 2 else str(at) for at, row in enumerate(body)]
     values = parse_draws(set(texts), ".")
     drawn: dict[str, float] = {}

@@ -15,6 +15,7 @@ from ...spec.text.quoting import counted, listing, quoted
 from ..tables import header_words
 from ..tables.files import Files
 from ..tables.grid import Grid, as_name, folded, second_spelling
+from ..tables.table import JOINED_BY
 from .assignments import Published, assignments
 from .result_table import ResultOptions, read_table
 
@@ -90,6 +91,9 @@ def _require_understood(found: Published, market: Market, source: str, *, is_jso
             if role == "institution" and (name == "0" or header_words.denies_a_place(name)):
                 doubt = f"{source}: {quoted(name)} is not an institution; if it means no place, say so with --unmatched"
                 raise Doubt(doubt, ["--unmatched", name])
+            later = name.split(JOINED_BY)[1:] if role == "institution" else []
+            if any(not part or header_words.denies_a_place(part) or header_words.is_unmatched(part) for part in later):
+                raise BadInput(f"{source}: is {quoted(name)} a seat? Complete the row, or leave it out with --where")
             is_damaged = header_words.is_spreadsheet_error(name) or not any(map(str.isalnum, name))
             if is_damaged or (is_guessed and not name.isascii()):
                 raise BadInput(f"{source}: {quoted(name)} is not in the market, and seems to be a damaged name")

@@ -69,9 +69,26 @@ def read_table(grid: Grid, market: Market, options: ResultOptions, files: Files)
     both_named = bool(options.applicant_column and options.institution_columns)
     files.warnings += _status_warnings(table, places, unread, both_named=both_named)
     if len(people) == 1:
-        files.warnings += _empty_cell_warnings(table, people[0], table.main_part(key), market, options)
-    seated = zip(table.names(people[0], market.preferences), places, *map(table.names, pool), strict=True)
-    return Published(found, {(a, h): name for a, h, name in seated if name} if pool else {})
+        files.warnings += _empty_cell_warnings(table, people[0], key, market, options)
+    return Published(found, _stated_pools(table, people, pool, places, market))
+
+
+def _pool_names(market: Market) -> set[str]:
+    return {folded(pool["name"]) for own in market.pools.values() for pool in own}
+
+
+def _stated_pools(
+    table: Table, people: Sequence[int], pool: Sequence[int], places: Sequence[str], market: Market
+) -> dict[tuple[str, str], str]:
+    """The pool in which the table seats each pair, by a column of pools or by the header above her name."""
+    stated: dict[tuple[str, str], str] = {}
+    for column in (at for at in people if pool or folded(table.header[at]) in _pool_names(market)):
+        names = table.names(pool[0]) if pool else [table.header[column]] * len(places)
+        for at, (cell, h, name) in enumerate(zip(table.names(column, market.preferences), places, names, strict=True)):
+            if h in market.priorities and header_words.denies_a_place(name) and folded(name) not in _pool_names(market):
+                raise BadInput(f"{table.place(at)}: {quoted(name)} is no pool; say which rows are seats with --where")
+            stated |= {(a, h): name for a in _names_in(cell, market) if name}
+    return stated
 
 
 def _places(table: Table, key: Sequence[int], market: Market, options: ResultOptions) -> list[str]:
@@ -83,16 +100,19 @@ def _places(table: Table, key: Sequence[int], market: Market, options: ResultOpt
     ]
 
 
-def _empty_cell_warnings(table: Table, who: int, where: int, market: Market, options: ResultOptions) -> Iterator[str]:
+def _empty_cell_warnings(
+    table: Table, who: int, key: Sequence[int], market: Market, options: ResultOptions
+) -> Iterator[str]:
     """Warns of rows with no applicant, and of empty cells of institutions that may mean "the same as above"."""
-    places = table.names(where)
+    where = table.main_part(key)
+    places = table.keys(key)
     if lone := [h for a, h in zip(table.names(who), places, strict=True) if h and not a]:
         yield f"{table.source}: no applicant is named in {counted(len(lone), 'row')}, with {listing(lone, 5)}"
     named = list(filter(None, places))
     heads_groups = where < who and places and places[0] and len(set(named)) == len(named) < len(places)
     if heads_groups and "" not in options.unmatched:
         doubt = f"{table.source}: an empty cell in column {table.label(where)} may mean the same as above, or no place"
-        if max(market.capacities.values()) > 1:
+        if max(market.capacities.values()) > 1 or len(key) > 1:
             raise BadInput(f"{doubt}; fill in those cells, or give --unmatched '' if they mean no place")
         yield f"{doubt}, and was read as no place"
 
@@ -171,7 +191,8 @@ def _in_the_markets_order(table: Table, named: Sequence[int], market: Market) ->
         # A grade is background to an applicant, but here it is a part of the result.
         free = [at for at in holding if not header_words.is_preference(table.header[at])]
         free = [at for at in free if not header_words.is_applicant(table.header[at])]
-        if len(found := [at for at in holding if at in named] or free) != 1:
+        assigned = [at for at in free if header_words.is_assignment(folded(table.header[at]).replace("grade", ""))]
+        if len(found := [at for at in holding if at in named] or assigned or free) != 1:
             return []
         key += found
     is_a_result = named or not header_words.is_not_the_result(table.header[table.main_part(key)])
@@ -179,11 +200,12 @@ def _in_the_markets_order(table: Table, named: Sequence[int], market: Market) ->
 
 
 def _roster(table: Table, market: Market, key: list[int]) -> tuple[list[int], list[int]] | None:
-    """Recognises a roster. Its applicants' columns have no headers, or headers that differ only in a number."""
+    """Recognises a roster. Its applicants' columns have no headers, numbered ones, or the names of pools."""
     first = key or [0]
     institutions = list(filter(None, table.keys(first, market.priorities)))
     people = _holding(table, market.preferences, first)
-    headers = {re.sub(r"[\W\d_]", "", table.header[at]).casefold() for at in people} - {""}
+    labels = {folded(table.header[at]) for at in people} - _pool_names(market)
+    headers = {re.sub(r"[\W\d_]", "", label) for label in labels} - {""}
     if len(people) < 2 or len(headers) > 1 or 0 not in first or header_words.side(table.header[0]) == "applicants":
         return None
     fits = any(h in market.priorities for h in institutions)
@@ -206,6 +228,9 @@ def _applicants(table: Table, market: Market, key: Sequence[int]) -> int:
         raise BadInput(
             f"{table.source}: names none of the market's applicants, such as {listing(market.preferences, 3)}"
         )
+    held = [set(table.names(at)) - {""} for at in fitting]
+    if len(fitting) > 1 and sum(map(len, held)) == len(set[str]().union(*held)):  # Any one alone might lose the rest.
+        _ask(table, "holds everyone who has a seat", (), "--applicant-column")
     return _only(table, fitting, "holds the applicants", "--applicant-column")
 
 

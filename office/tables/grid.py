@@ -123,7 +123,7 @@ def delimited(text: str, encoding: str, source: str) -> Grid:
         try:
             for row in reader:
                 if reader.line_num > line:
-                    long_rows[line] = row
+                    long_rows[line] = list(row)
                 content = "".join(row)
                 yield line, list(map(_unescaped, row)) if "'" in content or "=" in content else row
                 line = reader.line_num + 1
@@ -141,14 +141,18 @@ def delimited(text: str, encoding: str, source: str) -> Grid:
 def _require_no_swallowed_rows(grid: Grid, long_rows: Mapping[int, list[str]], separator: str) -> None:
     """Two stray quotation marks can be valid CSV, which makes one cell of all the rows between them.
 
-    A comment may have several lines too, so a line counts as a row only if it has cells that other rows have.
+    A comment may have several lines too. So the lines count as rows only if they all have as many separators, or if one
+    has cells that other rows have.
     """
     elsewhere = {cell.strip() for row in grid.rows for cell in row} if long_rows else set[str]()
     for line, row in long_rows.items():
+        typed = separator.join(cell if len(f"{cell}.".splitlines()) > 1 else "" for cell in row).splitlines()
+        is_even = len(row) > 1 and len({text.count(separator) for text in typed}) == 1
         for later in (later for cell in row for later in cell.splitlines()[1:]):
             cells = [cell.strip() for cell in later.split(separator)]
             known = sum(cell in elsewhere for cell in cells if cell)
-            if all(cells[:2]) and len(cells) > 1 and known and (len(cells) >= len(row) or 2 * known >= len(cells)):
+            is_a_row = all(cells[:2]) and known and (len(cells) >= len(row) or 2 * known >= len(cells))
+            if is_even or (len(cells) > 1 and is_a_row):
                 cause = f"a quotation mark makes one cell of this line and later rows, such as {quoted(later)}"
                 raise BadInput(f"{grid.source}: line {line}: {cause}; remove it, and the one that closes it")
 

@@ -117,6 +117,11 @@ def is_person(text: str) -> bool:
     return is_applicant(text) or (identifies and side(text) is None)
 
 
+def is_draw(text: str) -> bool:
+    """Whether it labels the numbers of a lottery."""
+    return bool(_says(r"lott|draw|position|rank|order|random|tie.?break|ticket", text))
+
+
 def is_timestamp(text: str) -> bool:
     return bool(_says("time|date|submi|sent|version", text))
 

@@ -27,6 +27,7 @@ _LONGEST_DRAW = 200  # Far more digits than a lottery number needs, and few enou
 _TO_ASCII = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
 _YES, _NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "", "0"}
 _DAY_OR_MONTH = re.compile(r"(?<![\d:/.-])(\d\d?)([-/. ])\d\d?\2\d{2,4}(?![\d:])")  # The start of 1/2/2026.
+_SHORT_DATE = re.compile(r"(\d\d)[-/.]\d\d[-/.](\d\d)(?!\d)")
 _NO_DATE = "is not a number, or a date like the others"
 # Two-digit years that lie within this many years are in the right order: 99 comes before 01. Others may not be.
 _PLAIN_SPAN = 30
@@ -114,9 +115,9 @@ def _dates(texts: Collection[str], day_first: bool) -> Values:
 
 
 def interpretations(texts: Collection[str], usual_mark: str) -> list[Values]:
-    """The ways to read a column of numbers or dates. There are two if the day or the month could come first.
+    """The ways to read a column of numbers or dates. There are several if it is unclear which number is the day.
 
-    Dates with dots, such as 1.2.2026, always have the day first.
+    Dates with dots, such as 1.2.2026, never have the month first.
     """
 
     def faults(values: Values) -> int:
@@ -130,7 +131,18 @@ def interpretations(texts: Collection[str], usual_mark: str) -> list[Values]:
     best = min(readings, key=lambda values: list(values.values()).count(_NO_DATE))
     if set(best.values()) <= {_NO_DATE}:
         return [numbers]
-    return [values for values in readings if not faults(values)] or [best]
+    if not (valid := [values for values in readings if not faults(values)]):
+        return [best]
+    return valid + [values for values in _year_first(texts) if not faults(values)]
+
+
+def _year_first(texts: Collection[str]) -> list[Values]:
+    """Reads 26/03/15 as in 2026, if the first numbers vary less than the last, as years vary less than days."""
+    found = [short for text in texts if (short := _SHORT_DATE.match(text))]
+    if len(found) < len(texts) or len({short[1] for short in found}) >= len({short[2] for short in found}):
+        return []
+    values = _dates([f"20{text}" for text in texts], False)
+    return [{text: values[f"20{text}"] for text in texts}]
 
 
 def ordered(values: Mapping[str, float] | Mapping[str, Key], numbers: str) -> Entries:

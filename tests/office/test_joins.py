@@ -1,4 +1,4 @@
-"""`--join` and `--eligible`, alone and with the other options; and PrefLib's formats."""
+"""`import` from several tables, with `--join`, `--eligible` and the options beside them; and from PrefLib."""
 
 import shlex
 from pathlib import Path
@@ -196,3 +196,33 @@ def test_preflib(load, words):
 )
 def test_a_damaged_preflib_file_is_refused(load, old, new, words):
     assert words in load("v.csv --seed 1", v=VOTES.replace(old, new))
+
+
+@pytest.mark.parametrize("header", ["lottery,id", "position,who", "draw number,application number"])
+def test_a_lottery_of_numbered_applicants_is_read_by_its_header(load, header):
+    words = "--preferences t.csv --lottery l.csv"
+    assert load(words, t="id,1st\n1,A\n2,A\n3,A", l=f"{header}\n1,3\n2,1\n3,2").priorities["A"] == ("3", "1", "2")
+    assert "either column" not in load.said
+    load(words, l="1,3\n2,1\n3,2")
+    assert "either column could hold the applicants" in load.said
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_refused"),
+    [
+        ('ana,",A,1\nbo,",B,2', True),
+        ('ana,x,A,"late\nbo,y,B,height 48"', True),
+        ('"Ruiz, Ana",x,A,"\rbo,y,B,"', True),
+        ('ana,"Flat 2\n1 Elm St, Town",A,late\nbo,y,B,"one,\ntwo"', False),
+    ],
+)
+def test_quotation_marks_that_swallow_a_row_are_told_from_a_cell_of_several_lines(load, rows, is_refused):
+    words = "--preferences t.csv --applicant-column student --choice-column 1st --seed 1"
+    load(words, t=f"student,street,1st,notes\n{rows}")
+    assert ("line 2: a quotation mark" if is_refused else "2 applicants") in load.said
+
+
+def test_a_year_that_may_come_first_stops_the_import(load):
+    words, rows = "--preferences t.csv --keep-last sent --seed 1", "student,1st,sent\nana,A,{}\nana,B,{}"
+    assert "YYYY-MM-DD" in load(words, t=rows.format("26/03/15", "26/04/02"))
+    assert load(words, t=rows.format("15/03/26", "02/04/26")).preferences == {"ana": ("B",)}

@@ -163,3 +163,29 @@ def test_turns_that_a_missing_lottery_would_decide_condemn_no_result(cli, write,
     market = write("m.json", {"preferences": {a: ["x"] for a in "abc"}, "priorities": {"x": order}})
     assert cli("audit", market, write("r.json", {"b": "x"}), "--mechanism", "sd").code == code
     assert cli("audit", market, write("r.json", {"a": "x"}), "--mechanism", "sd").code == 0
+
+
+@pytest.mark.parametrize(
+    ("rows", "code", "words"),
+    [
+        ("student,school,grade,pool\na,x,K,open\nb,x,K,kept\nc,y,1,waitlist", 2, "is no pool"),
+        ("school,grade,student\nx,K,a\n,K,b\ny,1,c", 2, "the same as above"),
+        ("student,school,grade\na,x,K\nb,x,K\nc,y,waitlisted", 2, "a seat?"),
+        ("student,school,grade,offered school,offered grade\na,y,1,x,K\nb,x,K,x,K\nc,y,1,y,1", 0, "stable"),
+        ("school,kept,open\nx / K,b,a\ny / 1,,c", 0, "stable"),
+        ("school,kept,open\nx / K,a,b\ny / 1,,c", 1, "only for g"),
+        ("school,girls,boys\nx / K,b,a\ny / 1,,c", 2, "everyone who has a seat"),
+    ],
+)
+def test_results_with_grades_and_pools(cli, write, rows, code, words):
+    pools = [{"name": "kept", "seats": 1, "for": "g", "unfilled": "empty"}, {"name": "open", "seats": 1}]
+    market = {
+        "preferences": {"a": ["x / K"], "b": ["x / K"], "c": ["y / 1"]},
+        "priorities": {"x / K": ["a", "b"], "y / 1": ["c"]},
+        "groups": {"g": ["b"]},
+        "pools": {"x / K": pools},
+    }
+    ran = cli("audit", write("m.json", market), write("r.csv", rows))
+    assert ran.code == code
+    assert words in ran.out + ran.err
+    assert "matchproof audit" not in ran.err

@@ -150,7 +150,8 @@ def by_pair(found: Applications, further: Further, draft: Draft) -> Applications
     table, who, where = found.table, found.who, found.where
     if where is None:
         rows = [(at, h) for at, a in enumerate(who) for h in flat(found.lists[a]) or [""]]
-        table, who, where = table.only([at for at, _ in rows]), [who[at] for at, _ in rows], [h for _, h in rows]
+        table = table.only([at for at, _ in rows])
+        who, where = [who[at] for at, _ in rows], [h for _, h in rows]
     other = further.table
     # A table that names only the school holds at each of its grades.
     shared = [at for column in further.institution for at in table.named(other.header[column])]

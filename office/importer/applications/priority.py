@@ -136,7 +136,7 @@ def _column(found: Applications, criterion: Criterion, institutions: Collection[
     first, *others = values.interpretations(distinct - {""}, table.grid_of(column).decimal_mark)
     numbers = {text: value for text, value in first.items() if not isinstance(value, str)}
     if any(sorted(numbers, key=other.__getitem__) != sorted(numbers, key=numbers.__getitem__) for other in others):
-        raise BadInput(f"{table.place(0, column)}: is the day first, or the month? Write dates as YYYY-MM-DD")
+        raise BadInput(f"{table.place(0, column)}: is the day first, or not? Write dates as YYYY-MM-DD")
     for at, text in enumerate(texts) if len(numbers) < len(distinct) else ():
         if text in distinct and text not in numbers and (text or found.lists[found.who[at]]):
             advice = "is empty; fill it in, or give --unacceptable-priority '' if that means unlisted"

@@ -103,9 +103,8 @@ def _last_submissions(table: Table, who: Sequence[str], column: int, draft: Draf
             if isinstance(times[text], str):
                 raise BadInput(f"{table.place(at, column)}: {quoted(text)} {times[text]}")
         picks.append(_latest_rows(who, [float(times[text]) for text in texts]))
-    if picks[0] != picks[-1]:
-        at = min(set(picks[0]) ^ set(picks[-1]))
-        raise BadInput(f"{table.place(at, column)}: is the day first, or the month? Write dates as YYYY-MM-DD")
+    for at in sorted(at for other in picks for at in set(picks[0]) ^ set(other)):
+        raise BadInput(f"{table.place(at, column)}: is the day first, or not? Write dates as YYYY-MM-DD")
     dropped = counted(len(who) - len(picks[0]), "earlier row")
     draft.read.append(f"{table.source}: by column {table.label(column)}, {dropped} left out")
     return picks[0], list(who)

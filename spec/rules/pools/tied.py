@@ -43,7 +43,8 @@ def _left_over(pools: Sequence[Pool], k: int, seats: list[int], left: Counter[Ki
     def standing(kind: Kind) -> tuple[bool, Score, bool]:
         return not kind.groups[0], kind.score, kind.is_newcomer
 
-    pool, free, taken = pools[k], seats[k], Counter[Kind]()
+    pool, free = pools[k], seats[k]
+    taken = Counter[Kind]()
     tie: list[Kind] = []
     for _, equals in groupby(
         sorted((kind for kind in left if kind.groups[0] or pool.to_anyone), key=standing), standing
