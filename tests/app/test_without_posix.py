@@ -20,7 +20,7 @@ del signal.SIGALRM, signal.SIGQUIT, signal.setitimer, signal.pthread_kill
 @pytest.fixture
 def windows(write, tmp_path):
     write("sitecustomize.py", WINDOWS)
-    write("result.json", {})
+    write("result.json", {"d1": None})
     write("students.csv", "student,first\nana,north\n")
     write("schools.csv", "school,first\nnorth,ana\n")
     shutil.copy(ROOT / "examples" / "markets" / "pitfall.json", tmp_path / "m.json")
