@@ -141,13 +141,14 @@ def delimited(text: str, encoding: str, source: str) -> Grid:
 def _require_no_swallowed_rows(grid: Grid, long_rows: Mapping[int, list[str]], separator: str) -> None:
     """Two stray quotation marks can be valid CSV, which makes one cell of all the rows between them.
 
-    A comment may have several lines too. So the lines count as rows only if they all have as many separators, or if one
+    A comment may have several lines too. So the lines count as rows only if all have one full width, or if one
     has cells that other rows have.
     """
     elsewhere = {cell.strip() for row in grid.rows for cell in row} if long_rows else set[str]()
     for line, row in long_rows.items():
         typed = separator.join(cell if len(f"{cell}.".splitlines()) > 1 else "" for cell in row).splitlines()
-        is_even = len(row) > 1 and len({text.count(separator) for text in typed}) == 1
+        widths = {text.count(separator) + 1 for text in typed}
+        is_even = len(widths) == 1 and min(widths) >= len(row) > 1
         for later in (later for cell in row for later in cell.splitlines()[1:]):
             cells = [cell.strip() for cell in later.split(separator)]
             known = sum(cell in elsewhere for cell in cells if cell)

@@ -213,6 +213,7 @@ def test_a_lottery_of_numbered_applicants_is_read_by_its_header(load, header):
         ('ana,",A,1\nbo,",B,2', True),
         ('ana,x,A,"late\nbo,y,B,height 48"', True),
         ('"Ruiz, Ana",x,A,"\rbo,y,B,"', True),
+        ('ana,"Flat 2\nElm St",A\nbo,y,B', False),
         ('ana,"Flat 2\n1 Elm St, Town",A,late\nbo,y,B,"one,\ntwo"', False),
     ],
 )

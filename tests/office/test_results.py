@@ -189,3 +189,10 @@ def test_results_with_grades_and_pools(cli, write, rows, code, words):
     assert ran.code == code
     assert words in ran.out + ran.err
     assert "matchproof audit" not in ran.err
+
+
+def test_a_school_written_once_for_its_grades_is_in_doubt_even_with_one_seat_each(cli, write):
+    market = {"preferences": {"a": ["x / K"], "b": ["x / 1"]}, "priorities": {"x / K": ["a"], "x / 1": ["b"]}}
+    ran = cli("audit", write("m.json", market), write("r.csv", "school,grade,student\nx,K,a\n,1,b"))
+    assert ran.code == 2
+    assert "the same as above" in ran.err
