@@ -51,6 +51,7 @@ TARGETS = {
     "proofs/kernel/principles.py": Target([KERNEL]),
     "proofs/kernel/axioms.py": Target([KERNEL]),
     "proofs/kernel/processes.py": Target([KERNEL]),
+    "proofs/kernel/programs.py": Target([KERNEL]),
     "proofs/kernel/smtlib.py": Target([SMTLIB, KERNEL]),
     "proofs/kernel/solvers.py": Target(
         [SMTLIB], ["is_unsatisfiable", "answer", "_remembered", "_answer", "answer_by_cvc5", "_try_cvc5", "_run_cvc5"]

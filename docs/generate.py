@@ -39,7 +39,10 @@ from matchproof.spec.mechanism_properties import MECHANISM_PROPERTIES
 Results = dict[str, dict[str, Any]]
 ROOT = Path(__file__).parent.parent
 TRUSTED = [
-    *(f"proofs/kernel/{name}.py" for name in ("inference", "smtlib", "axioms", "principles", "processes", "solvers")),
+    *(
+        f"proofs/kernel/{name}.py"
+        for name in ("inference", "smtlib", "axioms", "principles", "processes", "programs", "solvers")
+    ),
     "proofs/verdicts.py",
     "oracles/solving/z3_session.py",
     "harness/targets/forks.py",
@@ -48,6 +51,7 @@ TRUSTED = [
         f"spec/{name}.py"
         for name in ("vocabulary", "choice", "rules/seats", "definitions", "mechanisms", "certificates")
     ),
+    *(f"proofs/appendix/{name}.py" for name in ("reading", "akl", "unroll", "augmented", "family")),
 ]
 MATCHPROOF = Path(sys.executable).with_name("matchproof")
 CLASSES = {Markets.ONE_SEAT: "one seat", Markets.SEATS: "seats", Markets.ANY_RULE: "any rule"}
@@ -86,10 +90,10 @@ def trusted(file: str) -> list[str]:
 
 
 def words() -> str:
-    """What the names in the theorems, the axioms and the certificates stand for."""
+    """What the names in the theorems, the axioms and the certificates stand for. The appendices' are too long."""
     found: dict[str, str] = {}
-    formulas = [proof.statement for proof in ledger.THEOREMS.values()] + [axiom.formula for axiom in AXIOMS.values()]
-    for formula in [*formulas, trade_free(m, mu)]:
+    statements = (ledger.THEOREMS[claim.name].statement for claim in (*ledger.MECHANISMS, *ledger.ANY_RULE))
+    for formula in [*statements, *(axiom.formula for axiom in AXIOMS.values()), trade_free(m, mu)]:
         found |= meanings(formula, found)
     return "\n".join(f"- `{meaning.replace(' means ', '` means `', 1)}`" for _, meaning in sorted(found.items()))
 
@@ -135,10 +139,8 @@ def built_in() -> str:
 
 
 def pages(results: Results) -> dict[Path, str]:
-    parts = {
-        name.lower(): claims(getattr(ledger, name), results)
-        for name in ("MECHANISMS", "ANY_RULE", "TEMPTING", "REAL_RULES", "EXISTENCE", "SAFEGUARDS", "DESCRIPTIONS")
-    }
+    groups = "MECHANISMS", "ANY_RULE", "APPENDICES", "TEMPTING", "REAL_RULES", "EXISTENCE", "SAFEGUARDS", "DESCRIPTIONS"
+    parts = {name.lower(): claims(getattr(ledger, name), results) for name in groups}
     parts["principles"] = table(["Principle", "Says"], PRINCIPLES.items())
     parts["axioms"] = table(
         ["Axiom", "Says", "For"],

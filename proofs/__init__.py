@@ -5,7 +5,8 @@ some size, sampled, or refuted by a counterexample. Read in this order:
 
 1. `ledger.py` lists every built-in claim and what checks it. `claim.py` and `verdicts.py` say what an entry is.
 2. `kernel/` checks proofs for every size, and says exactly what is trusted.
-3. `theorems/` holds those proofs. `variables.py` has the variables that their statements share.
+3. `theorems/` holds those proofs. `variables.py` has the variables that their statements share, and `appendix/` has the
+   algorithms and constructions of the paper's appendices, as formulas.
 4. `bounded/` checks a statement on all markets of one size, and searches for counterexamples.
 5. `safeguards/` tests what the proofs take on trust, and ties the proofs to the Python algorithms.
 6. `descriptions/` checks the paper's claims about what an algorithm reads and remembers.

@@ -27,8 +27,11 @@ from .descriptions import (
 from .exists import known_results
 from .safeguards import code_follows_processes, model_counts, soundness
 from .theorems import (
+    akl_correct,
+    augmented_menu,
     da_menu,
     da_optimal,
+    lower_bound,
     menus,
     optimal_no_rotation,
     rotations,
@@ -37,6 +40,7 @@ from .theorems import (
     sd_menu,
     ttc_efficient,
     ttc_menu,
+    unroll_correct,
 )
 from .theorems.rules import with_seats
 from .verdicts import proved, refuted
@@ -117,10 +121,10 @@ MECHANISMS = [
     proved("da-menu", "thrm:phpm-correctness",
            "i's menu is the institutions that prefer her to their match in institution-proposing DA without her.",
            _MENU,
-           with_seats("da-menu", da_menu.MENU), sized.menu_by_symmetry),
+           da_menu.DA_MENU, sized.menu_by_symmetry),
     proved("da-strategyproof", "sec:missing-proofs", f"Under DA, {_TRUTH_IS_BEST}.",
            "strategyproof(da, m, i)",
-           with_seats("da-strategyproof", da_menu.STRATEGYPROOF)),
+           da_menu.DA_STRATEGYPROOF),
     proved("priority-monotone", "after thrm:phpm-correctness",
            "Under DA, higher priority never hurts an applicant.",
            "(lifted(m, up, i) and matched(da(m), i, h)) implies not wants(up, da(up), i, h)",
@@ -176,7 +180,44 @@ MECHANISMS = [
            "implies rotation_free(m, mu, Institution))",
            optimal_no_rotation.OPTIMAL_NO_ROTATION),
 ]
-THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE) if claim.proof is not None}
+
+_EVERY_ORDER = "on the Python, in every order of picks"
+_AKL_STOPS = "akl.stops(akl.end(m, start), m, start)"
+_RAN = "is_blank(empty) and unroll.stops(u, m, i, empty)"
+_IS_A_BIT = "is_top(w, d) and is_bottom(w, e)"
+# Theorems about the algorithms and constructions of the paper's appendices, with one seat each.
+APPENDICES = [
+    proved("akl-correct", "alg:AKL-alg", "In any order of choices, AKL stops and gives DA's matching.",
+           f"(akl.step(s, t, m) implies akl_advances(s, t)) and {_AKL_STOPS} and (((after_ipda(m, start) or "
+           "akl_invariant(m, start)) and akl.stops(s, m, start)) implies holds_da(m, s))",
+           akl_correct.AKL_CORRECT, on_small_markets(invariants.akl_invariants, _EVERY_ORDER)),
+    proved("augmented-menu", "sec:DPDA-Menu",
+           "h is on i's DA menu exactly when its two try agents are matched to each other in the institution-optimal "
+           "matching of the augmented market.",
+           "(augments(m, aug, i, w) and is_real(w, h)) implies (on_menu(da, m, i, h) if and only if "
+           "matched(ipda(aug), d_try(w, h), h_try(w, h)))",
+           augmented_menu.AUGMENTED_MENU, on_small_markets(invariants.augmented_market, "on the Python")),
+    proved("lower-bound-family", "lem:dpda-mtr-lb-must-read, claim:da-mtr-lb-with-gtc",
+           "In the lower bound's family, for every n, a top h_j is on i's menu exactly when d_j does not list h_j', "
+           "and the outcomes of i's reports determine every B_j. The count of the states that a description then needs "
+           "is left to the paper.",
+           "((in_family(m, w, i) and is_top(w, d)) implies (on_menu(da, m, i, home(w, d)) if and only if not lists(m, "
+           f"d, away(w, d)))) and ((in_family(m, w, i) and {_IS_A_BIT}) implies (matched(da(reporting(m, i, "
+           "only(home(w, d)))), twin(w, e), home(w, e)) if and only if lists(m, d, home(w, e)))) and ((in_family(m, w, "
+           f"i) and in_family(other, w, i) and same_outcomes(m, other, i) and {_IS_A_BIT}) implies (lists(m, d, "
+           "home(w, e)) if and only if lists(other, d, home(w, e))))",
+           lower_bound.LOWER_BOUND, memory.both_lemmas),
+    proved("unroll-menu-in-outcome", "alg:hpda-mtr, lem:structureOfRejDag",
+           "In any order of choices, the repaired unroll DAG keeps its six invariants, stops with i's menu before it "
+           "looks at her list, and then gives DA's matching.",
+           "(unroll.step(u, v, m, i) if and only if unroll.step(u, v, reporting(m, i, r), i)) and "
+           "(unroll.step(u, v, m, i) implies unroll_advances(u, v)) and unroll.stops(unroll.end(m, i, empty), m, i, "
+           "empty) and ((is_blank(empty) and unroll.reaches(u, m, i, empty)) implies is_well_formed(u, i)) and "
+           f"(({_RAN}) implies ((unroll.menu(u, h) if and only if on_menu(da, m, i, h)) and (after_unrolling(m, u, i, "
+           f"start) implies ({_AKL_STOPS} and (akl.stops(s, m, start) implies holds_da(m, s))))))",
+           unroll_correct.UNROLL_CORRECT, on_small_markets(invariants.unroll_finishes, _EVERY_ORDER)),
+]
+THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE, *APPENDICES) if claim.proof is not None}
 
 # Plausible statements that are false. The negative controls show that the same definitions can be refuted.
 TEMPTING = [
@@ -239,8 +280,10 @@ EXISTENCE = [
 SAFEGUARDS = [
     Claim("trusted-facts", "-", "Every axiom, principle and theorem is true in small finite models.",
           partial(soundness.trusted_facts, proofs=list(THEOREMS.values()))),
-    Claim("proof-invariants", "-", "The Python DA and TTC take only the proofs' steps, and keep their invariants.",
-          code_follows_processes.proof_invariants),
+    Claim("proof-invariants", "-",
+          "The Python DA, TTC, AKL and unroll DAG take only the proofs' steps, and keep their invariants. The markets "
+          "that the Python builds meet the proofs' hypotheses.",
+          code_follows_processes.proof_invariants, weight=25),
     Claim("certificates", "-", "The certificates of optimality and efficiency agree with the plain definitions.",
           sized.CERTIFICATES),
     Claim("grounding-counts", "-", "The bounded checks encode each market, matching and schedule exactly once.",
@@ -316,5 +359,5 @@ PRINTED = [
 ]
 # fmt: on
 
-_GROUPS = MECHANISMS, ANY_RULE, TEMPTING, REAL_RULES, EXISTENCE, SAFEGUARDS, DESCRIPTIONS, PRINTED
+_GROUPS = MECHANISMS, ANY_RULE, APPENDICES, TEMPTING, REAL_RULES, EXISTENCE, SAFEGUARDS, DESCRIPTIONS, PRINTED
 CLAIMS = {claim.name: claim for group in _GROUPS for claim in group}

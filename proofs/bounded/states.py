@@ -74,19 +74,19 @@ def without_states(formula: Formula, size: Size) -> Formula:
     return visit(formula) if has_states(formula) else formula
 
 
-def follow(process: Process[Any], world: World, candidates: Callable[[Any], Iterable[Any]]) -> None:
-    """Gives the process's `reaches` and `end` their meanings in the world. A step from s leads to a `candidates(s)`."""
+def follow(process: Process[Any], world: World, candidates: Callable[..., Iterable[Any]]) -> None:
+    """Gives meanings to the process's `reaches` and `end`. A step from s leads to one of `candidates(s, *inputs)`."""
     s, t = variable(process.state, "s"), variable(process.state, "t")
     is_step = partial(compiled(process.step(s, t), s, t, *process.inputs), world)
-    start: Hashable = world[process.start.symbol]()
+    start = partial(compiled(process.start, *process.inputs), world)
 
     def onward(old: Any, *inputs: Any) -> Iterator[Any]:
-        return (new for new in candidates(old) if is_step(old, new, *inputs))
+        return (new for new in candidates(old, *inputs) if is_step(old, new, *inputs))
 
     @cache
     def reached(*inputs: Any) -> set[Hashable]:
         found: set[Hashable] = set()
-        waiting = [start]
+        waiting = [start(*inputs)]
         while waiting:
             if (old := waiting.pop()) not in found:
                 found.add(old)
@@ -98,7 +98,7 @@ def follow(process: Process[Any], world: World, candidates: Callable[[Any], Iter
 
     @cache
     def end(*inputs: Any) -> Hashable:
-        run = [start]
+        run = [start(*inputs)]
         while (new := next(onward(run[-1], *inputs), None)) is not None and new not in run:
             run.append(new)
         return run[-1]
@@ -111,7 +111,7 @@ def world_with_states(sides: Sides) -> World:
     world = World(tuple(sides.preferences.agents), tuple(sides.priorities.agents))
     world.update(world_of_algorithms(sides) | PROPOSALS)
 
-    def one_more(old: Pairs) -> Iterator[Pairs]:
+    def one_more(old: Pairs, _: Sides) -> Iterator[Pairs]:
         return (_plus(old, a, h) for a, h in product(world["Applicant"], world["Institution"]))
 
     for process in (APDA, IPDA):

@@ -18,6 +18,7 @@ from ...spec.vocabulary import Applicant, Institution, Market, Matching, Offers,
 from ..claim import ClaimRun
 from ..kernel.inference import Proof, axiom, script, step
 from ..kernel.processes import Trades
+from ..kernel.programs import Record
 from ..kernel.smtlib import Encoding, Markets
 from ..ledger import THEOREMS
 from ..theorems import da_menu, da_optimal
@@ -117,10 +118,11 @@ def _is_about_rules(theorem: Proof) -> bool:
 
 
 def _topics(formula: Term) -> set[str]:
-    """What a formula speaks of, among the things that only a few theorems do: TTC, SD, rotations, or a run's states."""
+    """What a formula speaks of, among the things that only a few theorems do, such as TTC or a run's states."""
     symbols = {part.symbol for part in subterms(formula)}
     is_about_runs = any(isinstance(part, Offers | Trades) and part.symbol != "pairs_of" for part in subterms(formula))
-    return symbols & {"ttc", "sd", "cycle"} | ({"runs"} if is_about_runs else set())
+    records = {type(part).__name__ for part in subterms(formula) if isinstance(part, Record)}
+    return symbols & {"ttc", "sd", "cycle"} | records | ({"runs"} if is_about_runs else set())
 
 
 def _relevant(name: str, theorem: Proof, goal: Formula) -> Proof | None:

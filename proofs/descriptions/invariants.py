@@ -217,11 +217,12 @@ def unroll_invariants(market: Market, kind: type[Unroll] = Unroll) -> Failure | 
 
 
 def unroll_finishes(market: Market, kind: type[Unroll] = Unroll) -> Failure | None:
-    """Both phases together end in the DA matching."""
+    """Phase 1 gives i's menu, and Phase 2 then ends in the DA matching."""
 
     def check(sides: Sides, i: str, pick: Callable[..., int]) -> None:
         description = kind(*sides, i, pick=pick)
-        description.phase_1()
+        if (menu := description.phase_1()) != singleton_menu(da, *sides, i):
+            raise BrokenInvariant(f"Phase 1 gives {sorted(menu)}, which is not her menu")
         if (match := description.phase_2()) != da(*sides):
             raise BrokenInvariant(f"Phase 2 ends in {match}, which is not the DA matching")
 

@@ -5,8 +5,10 @@ it reads, so it must come out as quadratic. That shows that the measurement can 
 
 For the second (thrm:MTR-DA-LB), the paper builds a family of markets in which some applicants may keep or drop certain
 entries of their lists (sec:proof-of-MTR-DA-LB). An applicant-proposing description must read all of those to find i's
-menu. It must also remember them, since i's report can make any one of them matter. That is (n/4)^2 bits. The two lemmas
-are checked at one size. Each optional entry is an unknown for the solver, so that one query covers the whole family.
+menu. It must also remember them, since i's report can make any one of them matter. That is (n/4)^2 bits.
+
+`proofs/theorems/lower_bound.py` proves the two lemmas for every n. Here they are checked at one size, on the real
+markets. Each optional entry is an unknown for the solver, so that one query covers the whole family.
 """
 
 from collections.abc import Collection, Iterator
@@ -157,3 +159,9 @@ def must_remember(run: ClaimRun) -> Result:
     family = _family(run)
     note = "that forces {bits} bits, where a matching takes {matching}, and da.remember-all keeps {cells} cells there"
     return _lemma(run, family, family.links, family.must_remember(), note)
+
+
+def both_lemmas(run: ClaimRun) -> Result:
+    """What `lower-bound-family` says, at one size."""
+    reading = must_read(run)
+    return must_remember(run) if reading.verdict == "bounded" else reading

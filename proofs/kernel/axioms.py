@@ -7,7 +7,7 @@ other axiom, and `prove trusted-facts` tests each one on finite models.
 from typing import NamedTuple
 
 from ...spec.choice import takes, well_behaved
-from ...spec.logic.connectives import every, for_all, implies, same
+from ...spec.logic.connectives import every, for_all, implies, same, some
 from ...spec.logic.terms import Formula, variable
 from ...spec.mechanisms import serial_dictatorship
 from ...spec.vocabulary import (
@@ -16,6 +16,7 @@ from ...spec.vocabulary import (
     Applicant,
     Institution,
     Market,
+    Matching,
     Offers,
     Preference,
     Priority,
@@ -45,7 +46,8 @@ PRINCIPLES = {
     "definitions": "What lists, reports and states are, and that a mechanism gives the outcome of its algorithm.",
     "cycle": "While an applicant remains, TTC's graph has a cycle or an agent with nothing to point to.",
     "induction": "What holds at the start and is preserved by every step holds in every reachable state.",
-    "termination": "A process stops if each step adds an applicant-institution pair to a set and removes none.",
+    "termination": "A process stops if each step adds an applicant-institution pair to a set and removes none. With "
+    "several such sets in a row, that need only hold of the first one that the step changes.",
     **{name: schema.says for name, schema in SCHEMAS.items()},
 }
 
@@ -74,6 +76,13 @@ def _strict(r: Ranking, sort: type[Agent]) -> Formula:
     return for_all(total & transitive, r)
 
 
+def _has_the_pairs(mu: Matching) -> Formula:
+    return every(same(matched(mu, a, g), among(s, a, g)) for a in Applicant for g in Institution)
+
+
+_AT_MOST_ONE = every(
+    implies(among(s, a, g) & among(s, a, k), same(g, k)) for a in Applicant for g in Institution for k in Institution
+)
 AXIOMS = {
     "strict-lists": Axiom("A list strictly orders the agents on it.", _strict(r, Institution) & _strict(p, Applicant)),
     "seats": Axiom("An institution's number of seats is not negative.", seats(m, h) >= 0),
@@ -108,6 +117,10 @@ AXIOMS = {
         "A list that is cut off before h keeps what came before h, in the same order.",
         every(same(on(better_than(r, h), g), on(r, g) & ~same(g, h) & ~above(r, h, g)) for g in Institution)
         & every(implies(above(better_than(r, h), g, k), above(r, g, k)) for g in Institution for k in Institution),
+    ),
+    "matchings": Axiom(
+        "Any pairs that give each applicant at most one institution are those of some matching.",
+        implies(_AT_MOST_ONE, some(_has_the_pairs(mu) for mu in Matching)),
     ),
     "proposals": Axiom(
         "DA starts with no proposals, and making a proposal adds exactly that pair.",

@@ -13,7 +13,7 @@ Python cannot hide a constructor, so the kernel remembers the proofs that its ru
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 from weakref import WeakValueDictionary
@@ -204,6 +204,17 @@ def induction(
     return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
 
 
+def advances(measures: Sequence[Callable[[T, Agent, Agent], Formula]], s: T, t: T) -> Formula:
+    """Each of `measures` picks out a set of applicant-institution pairs. The first set that changes gets larger."""
+    is_done = fixed(measures[0], type(s), Applicant, Institution)
+
+    def gain(old: T, new: T) -> Formula:
+        return some(is_done(new, a, h) & ~is_done(old, a, h) for a in Applicant for h in Institution)
+
+    grows = gain(s, t) | advances(measures[1:], s, t) if measures[1:] else gain(s, t)
+    return grows & ~gain(t, s)
+
+
 def termination(
     name: str,
     says: str,
@@ -212,21 +223,20 @@ def termination(
     s: T,
     t: T,
     *facts: Proof,
+    then: Sequence[Callable[[T, Agent, Agent], Formula]] = (),
     encoding: Encoding = _ONE_SEAT,
 ) -> Proof:
     """Proves that the process stops, at `process.end()`.
 
     `done(state, a, h)` picks out a set of applicant-institution pairs. The facts must imply that any step from s to t
-    makes that set strictly larger. There are finitely many pairs, so it cannot grow for ever.
+    makes that set strictly larger. There are finitely many pairs, so it cannot grow for ever. With `then`, a step may
+    instead leave that set as it is and make the next one larger, and so on.
     """
-    is_done = fixed(done, process.state, Applicant, Institution)
-
-    def gain(old: T, new: T) -> Formula:
-        return some(is_done(new, a, h) & ~is_done(old, a, h) for a in Applicant for h in Institution)
-
-    _require_arbitrary(s, t, gain(process.start, process.start), *process.inputs)
-    progress = implies(process.step(s, t), gain(s, t) & ~gain(t, s))
-    grows = step(f"{name}.grows", "Every step adds a pair and removes none.", progress, *facts, encoding=encoding)
+    measures = [fixed(measure, process.state, Applicant, Institution) for measure in (done, *then)]
+    _require_arbitrary(s, t, advances(measures, process.start, process.start), *process.inputs)
+    progress = implies(process.step(s, t), advances(measures, s, t))
+    sentence = "Every step adds a pair to the first set that it changes, and removes none from it."
+    grows = step(f"{name}.grows", sentence, progress, *facts, encoding=encoding)
     return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
 
 

@@ -54,10 +54,12 @@ class Process(Generic[T]):
         """Some run arrives at s. Only the rules in `inference.py` give this symbol its meaning."""
         return self._reaches(s, *(inputs or self.inputs))
 
+    def can_go_on(self, s: T) -> Formula:
+        return some(self.step(s, t) for t in self.state)
+
     def stops(self, s: T) -> Formula:
         """s is reachable, and no step is possible from it."""
-        stuck = ~some(self.step(s, t) for t in self.state)
-        return named(f"{self.name}.stops", self.reaches(s) & stuck, s, *self.inputs)
+        return named(f"{self.name}.stops", self.reaches(s) & ~self.can_go_on(s), s, *self.inputs)
 
     def end(self, *inputs: Term) -> T:
         """The last state of one arbitrarily chosen run."""

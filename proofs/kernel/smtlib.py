@@ -17,6 +17,7 @@ from ...spec.vocabulary import Applicant, pairs_of
 
 Bound = Mapping[Term, str]  # The SMT-LIB name of each bound variable that is in scope.
 _QUANTIFIERS = {"every": "forall", "some": "exists"}
+_MEMBERSHIP = {"pairs": "among", "those": "has"}  # For each way to define a set, the word for being in it.
 _BUILT_IN = {"and": "and", "or": "or", "not": "not", "=": "=", "less": "<", "sum": "+"}
 
 
@@ -98,7 +99,7 @@ class _Script:
     def text(self, term: Term, bound: Bound) -> str:
         if term in bound:
             return bound[term]
-        if term.symbol == "pairs":
+        if term.symbol in _MEMBERSHIP:
             return self._defined_set(term, bound)
         if (term.label and term.label.name in self.hidden) or (term.binds and term.symbol not in _QUANTIFIERS):
             return self._unknown_function(term, bound)
@@ -133,12 +134,13 @@ class _Script:
         return self._declared(f"{term.symbol}!{number}", tuple(holes), term, bound)
 
     def _defined_set(self, term: Term, bound: Bound) -> str:
-        """Gives a name to the set of pairs that satisfy a formula, and asserts which pairs are its members."""
+        """Gives a name to the set of agents or pairs that satisfy a formula, and asserts which are its members."""
         names = {**{v: bound[v] for v in term.free if v in bound}, **self._names(term)}
         the_set = self._unknown_function(term, bound)
         sorts = " ".join(map(self.sort, (term, *term.binds)))
-        self.symbols[f"(declare-fun |among {sorts}| ({sorts}) Bool)"] = None
-        member = f"(|among {sorts}| {the_set} {' '.join(names[v] for v in term.binds)})"
+        is_in = f"|{_MEMBERSHIP[term.symbol]} {sorts}|"
+        self.symbols[f"(declare-fun {is_in} ({sorts}) Bool)"] = None
+        member = f"({is_in} {the_set} {' '.join(names[v] for v in term.binds)})"
         self.definitions[f"(forall {self._head(names)} (= {member} {self.text(term.args[0], names)}))"] = None
         return the_set
 

@@ -4,7 +4,10 @@ A proof from a false axiom shows nothing, and nor does a solver's search that le
 claim in the ledger, and the tests plant faults for each to catch. Read in this order:
 
 1. `soundness.py` (`trusted-facts`) evaluates the axioms, principles and theorems in the models of `finite_model.py`.
-   `unruly.py` gives it rules that break the usual conditions.
+   `unruly.py` gives it rules that break the usual conditions, and `appendix_cases.py` the values on which to try the
+   theorems about the appendices. `records.py` gives the programs of those theorems their meaning in Python.
 2. `code_follows_processes.py` (`proof-invariants`) compares the Python algorithms with the proofs' transition systems.
+   `code_follows_programs.py` does so for AKL and the unroll DAG, and `constructions.py` for the paper's two
+   constructions.
 3. `model_counts.py` (`grounding-counts`) counts the markets and matchings that a bounded check ranges over.
 """

@@ -85,7 +85,7 @@ class Model(World):
         lists = tuple(tuple(side.read(x)) for side, xs in zip(sides, owners, strict=True) for x in xs)
         return self._market_with(lists, sides.priorities)
 
-    def _every_state(self, process: Process[Any], _: object) -> Sequence[Any]:
+    def _every_state(self, process: Process[Any], *_: object) -> Sequence[Any]:
         return self[process.state.__name__]
 
     def _outcome(self, mechanism: str, sides: Sides) -> Pairs:

@@ -8,6 +8,7 @@ hold in some market, or a theorem could be vacuously true.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain, product
 from random import Random
 from typing import Any
@@ -15,7 +16,8 @@ from typing import Any
 from ...harness.markets.random_markets import random_market
 from ...harness.markets.space import Space, show_size
 from ...harness.result import Result, Size
-from ...spec.logic.terms import Formula, declare, subterms
+from ...spec.logic.connectives import implies
+from ...spec.logic.terms import Formula, declare, subterms, variable
 from ...spec.markets.lists import Sides
 from ...spec.markets.market import sides_of
 from ...spec.rules import RULE_FORMATS
@@ -25,11 +27,14 @@ from ...spec.vocabulary import Applicant, Institution, Offers
 from ..bounded.sweep import Statement, hypotheses
 from ..claim import ONE_SEAT, ClaimRun
 from ..kernel.axioms import AXIOMS
-from ..kernel.inference import Proof
+from ..kernel.inference import Proof, advances
 from ..kernel.principles import SCHEMAS
 from ..kernel.processes import Trades
+from ..kernel.programs import Record
 from ..kernel.smtlib import Markets
+from .appendix_cases import CASES, MARKETS, SIZES
 from .finite_model import Model
+from .records import is_true
 from .unruly import unruly_markets
 
 # These counts trade the time of a default `prove` against the chance of meeting a rare counterexample.
@@ -49,24 +54,29 @@ _SPACES = {
 # Symbols with no definition, so that the solver tries every meaning of them.
 _ARROW = declare("any_arrow", Formula, *product((Applicant, Institution), repeat=2))
 _SETS = [declare(f"any_set{k}", Formula, (Applicant,), (Institution,), (Applicant, Institution)) for k in (1, 2, 3)]
+_MEASURES = [declare(f"any_measure{k}", Formula, (Applicant, Applicant, Institution)) for k in (1, 2, 3)]
 Falsehoods = Iterator[tuple[str, Size]]  # The name of each false statement, and the size at which it fails.
 
 
 def trusted_facts(run: ClaimRun, proofs: Sequence[Proof]) -> Result:
     """Checks that every axiom and principle, every use of one in a proof, and every theorem holds in finite models."""
     unmet = {hypothesis for proof in proofs for hypothesis in hypotheses(proof.statement)}
-    for name, size in chain(_false_schemas(run), _false_axioms(run), _false_in_proofs(run, proofs, unmet)):
+    falsehoods = _false_schemas(run), _false_axioms(run), _false_in_proofs(run, proofs, unmet)
+    for name, size in chain(*falsehoods, _false_about_the_appendices(proofs, unmet)):
         return run.result("refuted", "brute-force", f"`{name}` is false in the model of {show_size(size)}")
     if unmet:
         return run.result("unknown", "brute-force", f"{len(unmet)} hypotheses are met by no small market")
+    plain = [proof for proof in proofs if not _has_records(proof.statement)]
     scope = (
-        f"{len(AXIOMS)} axioms and {len(proofs)} theorems hold in every run on every one-seat market and state of "
+        f"{len(AXIOMS)} axioms and {len(plain)} theorems hold in every run on every one-seat market and state of "
         f"{_sizes(_IN_FULL)}, on {'all' if run.settings.deep else _SAMPLE} of 2x2 with the states whose trades form "
         f"cycles, and on {_RANDOM_MARKETS} more of each size with the seats and rules that they cover, as well as "
         f"rules that break the two conditions; the axioms also hold on every market of {_sizes(_LARGER)}, or on "
         f"samples short of 3x3 where they speak of states; each principle holds of all sets and relations of agents at "
-        f"{_sizes(_FOR_AGENTS)}, or of pairs at {_sizes(_FOR_PAIRS)}, and each use of one on random cases; every "
-        "hypothesis is met by some market"
+        f"{_sizes(_FOR_AGENTS)}, or of pairs at {_sizes(_FOR_PAIRS)}, and each use of one that speaks of no "
+        f"program on random cases; the {len(proofs) - len(plain)} theorems about the appendices hold in every run on "
+        f"{MARKETS * len(SIZES)} markets up to {show_size(max(SIZES))}, or on real constructions; every hypothesis is "
+        "met by some market"
     )
     return run.result("bounded", "brute-force", scope, size=max(_IN_FULL))
 
@@ -91,6 +101,7 @@ def _false_in_proofs(run: ClaimRun, proofs: Sequence[Proof], unmet: set[Formula]
     for proof in sorted(proofs, key=lambda proof: proof.markets):  # The widest class that uses a formula comes last.
         covered = proof.markets
         uses |= {part.statement: (part.name or part.principle, covered) for part in proof.parts() if part.principle}
+    statements, uses = ({it: of for it, of in found.items() if not _has_records(it)} for found in (statements, uses))
     for size in (*_IN_FULL, (2, 2)):
         model = Model(*size, all_states=size != (2, 2))
         plain = model["Market"]
@@ -104,7 +115,22 @@ def _false_in_proofs(run: ClaimRun, proofs: Sequence[Proof], unmet: set[Formula]
         for formula, (name, markets) in uses.items():
             if model.fails_at_random(formula, wider[markets][:_MARKETS_FOR_CASES], _CASES):
                 yield name, size
-        unmet -= {hypothesis for hypothesis in unmet if next(model.failures(~hypothesis, plain), None)}
+        unmet -= {it for it in unmet if not _has_records(it) and next(model.failures(~it, plain), None)}
+
+
+def _has_records(formula: Formula) -> bool:
+    return any(isinstance(v, Record) for v in formula.free)
+
+
+def _false_about_the_appendices(proofs: Sequence[Proof], unmet: set[Formula]) -> Falsehoods:
+    """Tries the theorems that `_false_in_proofs` cannot, and removes from `unmet` each hypothesis that is met."""
+    for proof in (proof for proof in proofs if _has_records(proof.statement)):
+        sorts = set(map(type, proof.statement.free))
+        supposed = unmet & {*hypotheses(proof.statement)}
+        for world, values in next(cases for sort, cases in CASES.items() if sort in sorts)():
+            if not is_true(proof.statement, world, values):
+                yield proof.name or "a theorem", (len(world["Applicant"]), len(world["Institution"]))
+            unmet -= {hypothesis for hypothesis in supposed & unmet if is_true(hypothesis, world, values)}
 
 
 def _is_about_states(formula: Formula) -> bool:
@@ -140,6 +166,13 @@ def _schema_instances() -> Iterator[tuple[str, tuple[Any, ...], Sequence[Size]]]
     yield "counting", ((Applicant, Institution), *_SETS), _FOR_PAIRS
 
 
+def _never_returns() -> Formula:
+    """`advances` is a strict order, so a run cannot come back to a state. Here any applicant stands for a state."""
+    s, t, u = (variable(Applicant, name) for name in "stu")
+    step = partial(advances, _MEASURES)
+    return ~step(s, s) & implies(step(s, t) & step(t, u), step(s, u))
+
+
 def _false_schemas(run: ClaimRun) -> Falsehoods:
     instances = list(_schema_instances())
     if untried := SCHEMAS.keys() - {name for name, _, _ in instances}:
@@ -147,3 +180,5 @@ def _false_schemas(run: ClaimRun) -> Falsehoods:
     for name, given, sizes in instances:
         statement = Statement(SCHEMAS[name].instance(*given))
         yield from ((name, size) for size in sizes if statement.check(run, size)[0].counterexample)
+    statement = Statement(_never_returns())
+    yield from (("termination", size) for size in _FOR_PAIRS if statement.check(run, size)[0].counterexample)

@@ -196,6 +196,7 @@ STRATEGYPROOF = any_rule("well_behaved", "gets_favourite", "strategyproof")(
     _described,
     exposes("da-exposed", da, offered),
 )
+DA_STRATEGYPROOF = with_seats("da-strategyproof", STRATEGYPROOF)
 
 
 # 2. The chain of equivalences in the proof of thrm:phpm-correctness.
@@ -352,6 +353,7 @@ MENU = _by_removal(
     _menu_is_offers,
     _same_offers,
 )
+DA_MENU = with_seats("da-menu", MENU)
 
 
 def _many_to_one() -> Proof:

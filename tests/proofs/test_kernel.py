@@ -1,7 +1,7 @@
 """Each rule refuses a wrong use or leaves it open, and what the kernel assumes is true in plain Python."""
 
 from functools import cache, partial
-from itertools import product
+from itertools import compress, product
 from random import Random
 from types import SimpleNamespace
 
@@ -23,6 +23,7 @@ from matchproof.proofs.kernel.inference import (
 )
 from matchproof.proofs.kernel.principles import SCHEMAS
 from matchproof.proofs.kernel.processes import APDA, DELAYED, IPDA, TTC, Process
+from matchproof.proofs.kernel.programs import Program, Record, Rule, nobody
 from matchproof.proofs.kernel.smtlib import Encoding, Markets, smtlib
 from matchproof.proofs.kernel.solvers import Solving
 from matchproof.proofs.safeguards.finite_model import Model
@@ -151,6 +152,31 @@ SOME_DONE = some(is_done(t, a, g) for a in Applicant for g in Institution)
 )
 def test_termination_needs_a_set_that_grows_and_never_shrinks(fact, expected):
     assert left_open(termination("x", "", TOY, is_done, s, t, granted(implies(leads(s, t), fact)))) == expected
+
+
+ADDS_LATER = ~is_good(s) & is_good(t)
+THEN = [lambda state, a, g: is_good(state) & same(a, a)]
+
+
+@pytest.mark.parametrize(
+    ("fact", "expected"),
+    [
+        (ADDS & REMOVES_NONE, []),
+        (ADDS_LATER & REMOVES_NONE, []),
+        (ADDS_LATER, ["x.grows"]),
+        (REMOVES_NONE & is_good(t), ["x.grows"]),
+    ],
+    ids=["the first grows", "the second grows", "the first may shrink", "the second may not grow"],
+)
+def test_a_later_set_may_grow_in_place_of_one_that_stays(fact, expected):
+    assert (
+        left_open(termination("x", "", TOY, is_done, s, t, granted(implies(leads(s, t), fact)), then=THEN)) == expected
+    )
+
+
+def test_a_later_set_must_not_name_the_states_of_the_step():
+    with pytest.raises(Refused, match="must be variables that occur nowhere else"):
+        termination("x", "", TOY, is_done, s, t, then=[lambda v, a, g: is_done(v, a, g) & same(v, t)])
 
 
 def test_termination_gives_a_reachable_state_with_no_step():
@@ -320,6 +346,53 @@ def test_a_step_of_ttc_is_some_cycles_and_the_delayed_one_keeps_i():
             assert is_step(world, before, after, sides, "d1") == expected
             assert is_delayed(world, before, after, sides, "d1") == (expected and "d1" not in dict(after))
     assert steps > 20
+
+
+# Programs, on every state of a record with two parts.
+
+
+class Marks(Record): ...
+
+
+marked, linked = (
+    declare("toy.marked", Formula, (Marks, Applicant)),
+    declare("toy.linked", Formula, (Marks, Applicant, Applicant)),
+)
+now, then, first = (variable(Marks, name) for name in ("now", "then", "first"))
+MARKS = Rule("marks", (i,), ~marked(now, i), {marked: lambda a: marked(now, a) | same(a, i)})
+CLEARS = Rule("clears", (), some(linked(now, a, a) for a in Applicant), {marked: nobody, linked: nobody})
+
+
+def test_a_program_steps_by_its_rules_and_stops_when_it_has_no_step():
+    program, world = Program("marking", now, [marked, linked], [MARKS, CLEARS], first), World(["a", "b"], ["h"])
+    facts = [*product("ab"), *product("ab", repeat=2)]
+    states = [frozenset(compress(facts, bits)) for bits in product((0, 1), repeat=len(facts))]
+    world.update(dict.fromkeys([marked.name, linked.name], lambda state, *agents: agents in state))
+    is_step, can_go_on = compiled(program.step(then, first), then, first), compiled(program.can_go_on(then), then)
+    is_marking = compiled(program.applies("marks", then), now, then, i)
+    for old in states:
+        expected = {old | {(a,)} for a in "ab" if (a,) not in old}
+        assert {new for new in states for a in "ab" if is_marking(world, old, new, a)} == expected
+        expected |= {frozenset() for a in "ab" if (a, a) in old}
+        assert {new for new in states if is_step(world, old, new)} == expected
+        assert can_go_on(world, old) == bool(expected)
+    assert program.start is first
+
+
+@pytest.mark.parametrize(
+    ("state", "parts", "inputs", "why"),
+    [
+        (s, [], [u], "one sort of record"),
+        (now, [marked], [first, m], "one sort of record"),
+        (declare("toy.marks", Marks, ())(), [marked], [first], "one sort of record"),
+        (now, [marked, declare("toy.sees", Formula, (Marks, Marks))], [first], "a relation between agents"),
+        (now, [linked], [first], "only to the parts"),
+        (now, [marked], [m, first], "inputs must be the free variables"),
+    ],
+)
+def test_a_program_is_refused_unless_every_rule_can_be_carried_out(state, parts, inputs, why):
+    with pytest.raises(SortError, match=why):
+        Program("refused", state, parts, [MARKS], *inputs)
 
 
 # The axioms and the principles.

@@ -40,7 +40,7 @@ def test_every_claim_gets_its_verdict():
     for name in THEOREMS:
         assert results[name]["verdict"] == "proved", name
         assert results[name]["trusts"], name
-    assert len(THEOREMS) == 27
+    assert len(THEOREMS) == 31
     assert {"ttc-pareto", "sd-menu", "many-to-one-menu", "contracts-menu"} <= set(THEOREMS)
     found = results["apda-without-i"]["counterexample"]
     market = Market(**found["market"])
@@ -109,7 +109,10 @@ def test_the_kernel_accepts_no_step_that_a_solver_leaves_open():
         inference.check(THEOREMS["da-menu"], lambda name, script: name != "link-2")
 
 
-@pytest.mark.parametrize("name", [name for name in THEOREMS if name not in ("rules-in-turn", "contracts-menu")])
+OF_OTHER_SIZES = "rules-in-turn", "contracts-menu", "lower-bound-family"
+
+
+@pytest.mark.parametrize("name", [name for name in THEOREMS if name not in OF_OTHER_SIZES])
 def test_with_a_size_each_theorem_gets_a_bounded_verdict(name):
     result = CLAIMS[name].check(ClaimRun(name, Settings((2, 2))))
     assert result.verdict == "bounded"

@@ -63,6 +63,7 @@ FALSE_AXIOMS = {
     "applicant-proposing DA without i gives her menu": false_statements.APDA_WITHOUT_I,
     "a report changes nothing for institutions": same(reporting(m, h, axioms.p), m),
     "SD is DA": same(sd(m), da(m)),
+    "any pairs are a matching": some(axioms._has_the_pairs(mu) for mu in Matching),
     "nobody proposes three times": ~(
         vocabulary.among(APDA.end(), i, z) & vocabulary.prefers(m, i, x, y) & vocabulary.prefers(m, i, y, z)
     ),
@@ -118,6 +119,19 @@ def test_a_false_principle_is_refuted(monkeypatch, name, true, false):
     result = soundness.trusted_facts(ClaimRun("x"), [])
     assert result.verdict == "refuted"
     assert f"`{name}` is false" in result.scope
+
+
+@pytest.mark.parametrize(
+    "false", ["gain(s, t)", "grows", "(gain(s, t) & ~gain(t, s)) | grows & ~gain(s, t)", "~gain(t, s)"]
+)
+def test_a_false_principle_of_termination_is_refuted(monkeypatch, false):
+    source, true, planted = inspect.getsource(inference.advances), "grows & ~gain(t, s)", dict(vars(inference))
+    assert source.count(true) == 1
+    exec(source.replace(true, false), planted)
+    monkeypatch.setattr(soundness, "advances", planted["advances"])
+    monkeypatch.setattr(soundness, "_schema_instances", tuple)
+    monkeypatch.setattr(soundness, "SCHEMAS", {})
+    assert "`termination` is false" in soundness.trusted_facts(ClaimRun("x"), []).scope
 
 
 def test_a_principle_with_no_test_gives_no_verdict(monkeypatch):

@@ -109,6 +109,9 @@ FALSE = {
         has_cycle(same(a, b) for a in Applicant for b in Applicant),
     ),
     "two sets": same(has(those(Applicant, partial(placed, mu)), i), has(those(Applicant, partial(lists, m, h)), i)),
+    "a set is empty": ~has(those(Applicant, partial(placed, mu)), i),
+    "a set of applicants has no institution": ~has(those(Applicant, partial(placed, mu)), h),
+    "sets under a quantifier": every(has(those(Applicant, partial(same, b)), i) for b in Applicant),
     "two sets of pairs": same(pairs_where(partial(matched, mu)), pairs_where(partial(lists, m))),
     "a set of pairs is empty": ~among(pairs_where(partial(among, s)), i, h),
     "sets of pairs under a quantifier": every(same(among(pairs_with(b), i, h), lists(m, i, h)) for b in Applicant),
@@ -125,6 +128,8 @@ TRUE = {
         same(s, pairs_of(mu)), same(held_by(h), how_many(among(s, a, h) for a in Applicant))
     ),
     "a count written twice is one": same(*(how_many(lists(m, a, h) for a in Applicant) for _ in range(2))),
+    "a set has its members": same(has(those(Applicant, partial(placed, mu)), i), placed(mu, i)),
+    "sets under a quantifier": every(has(those(Applicant, partial(same, b)), b) for b in Applicant),
     "a set of pairs has its members": same(among(pairs_where(partial(lists, m)), i, h), lists(m, i, h)),
     "sets of pairs under a quantifier": every(implies(among(pairs_with(b), i, h), same(i, b)) for b in Applicant),
     "arithmetic": (ZERO < ONE) & same(ONE + ONE, 2),
