@@ -91,10 +91,8 @@ def trusted(file: str) -> list[str]:
 
 def words() -> str:
     """What the names in the theorems, the axioms and the certificates stand for. The appendices' are too long."""
-    found: dict[str, str] = {}
     statements = (ledger.THEOREMS[claim.name].statement for claim in (*ledger.MECHANISMS, *ledger.ANY_RULE))
-    for formula in [*statements, *(axiom.formula for axiom in AXIOMS.values()), trade_free(m, mu)]:
-        found |= meanings(formula, found)
+    found = meanings([*statements, *(axiom.formula for axiom in AXIOMS.values()), trade_free(m, mu)], ())
     return "\n".join(f"- `{meaning.replace(' means ', '` means `', 1)}`" for _, meaning in sorted(found.items()))
 
 

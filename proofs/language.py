@@ -33,7 +33,7 @@ from ..spec.logic.connectives import every, how_many, implies, instantiated, sam
 from ..spec.logic.terms import ARBITRARY, Formula, SortError, T, Term, fresh, name_of, substitute, unused_variable
 from ..spec.mechanism_properties import ANY, property_named
 from ..spec.text.errors import BadInput
-from ..spec.text.quoting import listing, suggestion
+from ..spec.text.quoting import suggestion
 from ..spec.vocabulary import (
     NOTHING,
     Applicant,
@@ -235,6 +235,6 @@ def induction(
 def theorem(name: str) -> Proof:
     """A proved claim of the ledger, as a fact for `step`."""
     if name not in THEOREMS:
-        hint = suggestion(str(name), THEOREMS) or f": {listing(THEOREMS, len(THEOREMS))}"
+        hint = suggestion(str(name), THEOREMS) or "; docs/ledger.md lists them"
         raise BadInput(f"{name!r} is not one of the proved claims{hint}")
     return THEOREMS[name]

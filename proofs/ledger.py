@@ -25,7 +25,7 @@ from .descriptions import (
     random_market,
 )
 from .exists import known_results
-from .safeguards import code_follows_processes, model_counts, soundness
+from .safeguards import model_counts, proof_invariants, soundness
 from .theorems import (
     akl_correct,
     augmented_menu,
@@ -181,7 +181,7 @@ MECHANISMS = [
            optimal_no_rotation.OPTIMAL_NO_ROTATION),
 ]
 
-_EVERY_ORDER = "on the Python, in every order of picks"
+_IN_PYTHON = "in every order of picks, the Python"  # For `--size`, which checks the code and not the formulas.
 _AKL_STOPS = "akl.stops(akl.end(m, start), m, start)"
 _RAN = "is_blank(empty) and unroll.stops(u, m, i, empty)"
 _IS_A_BIT = "is_top(w, d) and is_bottom(w, e)"
@@ -190,17 +190,19 @@ APPENDICES = [
     proved("akl-correct", "alg:AKL-alg", "In any order of choices, AKL stops and gives DA's matching.",
            f"(akl.step(s, t, m) implies akl_advances(s, t)) and {_AKL_STOPS} and (((after_ipda(m, start) or "
            "akl_invariant(m, start)) and akl.stops(s, m, start)) implies holds_da(m, s))",
-           akl_correct.AKL_CORRECT, on_small_markets(invariants.akl_invariants, _EVERY_ORDER)),
+           akl_correct.AKL_CORRECT,
+           on_small_markets(invariants.akl_invariants, f"{_IN_PYTHON} AKL stays stable, and ends in DA's matching")),
     proved("augmented-menu", "sec:DPDA-Menu",
            "h is on i's DA menu exactly when its two try agents are matched to each other in the institution-optimal "
            "matching of the augmented market.",
            "(augments(m, aug, i, w) and is_real(w, h)) implies (on_menu(da, m, i, h) if and only if "
            "matched(ipda(aug), d_try(w, h), h_try(w, h)))",
-           augmented_menu.AUGMENTED_MENU, on_small_markets(invariants.augmented_market, "on the Python")),
+           augmented_menu.AUGMENTED_MENU,
+           on_small_markets(invariants.augmented_market, "the Python's augmented market gives each applicant's menu")),
     proved("lower-bound-family", "lem:dpda-mtr-lb-must-read, claim:da-mtr-lb-with-gtc",
            "In the lower bound's family, for every n, a top h_j is on i's menu exactly when d_j does not list h_j', "
-           "and the outcomes of i's reports determine every B_j. The count of the states that a description then needs "
-           "is left to the paper.",
+           "and the outcomes of i's reports determine every B_j. What a description must then read and remember, and "
+           "the count of its states, are left to the paper.",
            "((in_family(m, w, i) and is_top(w, d)) implies (on_menu(da, m, i, home(w, d)) if and only if not lists(m, "
            f"d, away(w, d)))) and ((in_family(m, w, i) and {_IS_A_BIT}) implies (matched(da(reporting(m, i, "
            "only(home(w, d)))), twin(w, e), home(w, e)) if and only if lists(m, d, home(w, e)))) and ((in_family(m, w, "
@@ -215,7 +217,8 @@ APPENDICES = [
            "empty) and ((is_blank(empty) and unroll.reaches(u, m, i, empty)) implies is_well_formed(u, i)) and "
            f"(({_RAN}) implies ((unroll.menu(u, h) if and only if on_menu(da, m, i, h)) and (after_unrolling(m, u, i, "
            f"start) implies ({_AKL_STOPS} and (akl.stops(s, m, start) implies holds_da(m, s))))))",
-           unroll_correct.UNROLL_CORRECT, on_small_markets(invariants.unroll_finishes, _EVERY_ORDER)),
+           unroll_correct.UNROLL_CORRECT,
+           on_small_markets(invariants.unroll_finishes, f"{_IN_PYTHON} gives her menu, and then DA's matching")),
 ]
 THEOREMS = {claim.name: claim.proof for claim in (*MECHANISMS, *ANY_RULE, *APPENDICES) if claim.proof is not None}
 
@@ -283,7 +286,7 @@ SAFEGUARDS = [
     Claim("proof-invariants", "-",
           "The Python DA, TTC, AKL and unroll DAG take only the proofs' steps, and keep their invariants. The markets "
           "that the Python builds meet the proofs' hypotheses.",
-          code_follows_processes.proof_invariants, weight=25),
+          proof_invariants.proof_invariants, weight=25),
     Claim("certificates", "-", "The certificates of optimality and efficiency agree with the plain definitions.",
           sized.CERTIFICATES),
     Claim("grounding-counts", "-", "The bounded checks encode each market, matching and schedule exactly once.",

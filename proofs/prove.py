@@ -14,6 +14,7 @@ from ..harness.search.search import Job, Progress, run_all
 from ..harness.search.workers import Workers
 from ..harness.targets.shipping import Cargo, Fingerprints, fingerprints, pack, require_same, unpack
 from ..spec.logic.notation import meanings, readable
+from ..spec.logic.terms import Term
 from ..spec.text.errors import BadInput
 from ..spec.text.quoting import quoted, suggestion
 from . import language
@@ -25,7 +26,7 @@ from .ledger import CLAIMS, THEOREMS
 
 _claims_in = cache(claims_in)  # A user's file is run once in each process, however many claims it has.
 _ONLY_FORMULAS = "  Only the formulas were checked. The sentence above each is its author's comment."
-_NOT_ACCEPTED = "  The verdict does not rest on this proof. The sentence above each formula is its author's comment."
+_NOT_ACCEPTED = "  This run did not confirm the proof. The sentence above each formula is its author's comment."
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _written_out(proof: Proof, cited: Mapping[Proof, str], failed: Container[tup
     lines: list[str] = []
     written: dict[tuple[str, str], str] = {}  # From a step's name and formula to the label that it is cited by.
     visited: dict[Proof, list[str]] = {}
-    words: dict[str, str] = {}  # The definitions to print at the end.
+    statements: list[Term] = []
 
     def uses(part: Proof) -> list[str]:
         if part not in visited:
@@ -133,8 +134,8 @@ def _written_out(proof: Proof, cited: Mapping[Proof, str], failed: Container[tup
             source = "trusted" if is_axiom else f"from {', '.join(sources) or 'logic alone'}"
             source = f"NOT PROVED {source}" if key in failed else source
             lines.extend([f"  {written[key]}: {part.says} [{source}]", f"      {key[1]}"])
-            words.update(meanings(part.statement, {*language.__all__, *words}))
+            statements.append(part.statement)
         return [written[key]]
 
     uses(proof)
-    return lines + [f"  where {meaning}" for meaning in words.values()]
+    return lines + [f"  where {meaning}" for meaning in meanings(statements, language.__all__).values()]

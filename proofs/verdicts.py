@@ -6,7 +6,8 @@ what the ledger promises, and words the scope of the verdict.
 
 from dataclasses import replace
 
-from ..harness.result import Result
+from ..harness.result import FailedStep, Result
+from ..oracles.solving.limits import clocks_of
 from ..spec.logic.notation import readable
 from ..spec.logic.terms import Formula
 from ..spec.text.errors import NoConclusion, OutOfTime
@@ -14,7 +15,7 @@ from .bounded.confirming import Reason
 from .bounded.sweep import Statement, smallest_first
 from .claim import Check, Claim, ClaimRun
 from .kernel import inference
-from .kernel.inference import Proof
+from .kernel.inference import Proof, Unproved
 from .kernel.smtlib import Markets
 
 _COVERED = {  # How a verdict's scope describes each class of markets.
@@ -41,13 +42,25 @@ def for_every_size(run: ClaimRun, proof: Proof, markets: Markets) -> Result:
         theorem = inference.check(proof, is_unsatisfiable, markets)
     except NoConclusion as why:
         if clocks:
-            raise OutOfTime(f"{clocks[0]}, and {why}") from None
+            raise OutOfTime(f"{clocks[0]}, and {why}") from why
         raise
     covered = f"markets of every size with an agent on each side, complete or partial lists, {_COVERED[markets]}"
     scope = f"{covered}; about the definitions, not about the Python"
     one_seat = markets is Markets.ONE_SEAT
     result = run.result("proved", solving.solver, scope, statement=readable(theorem.statement), one_seat=one_seat)
     return replace(result, trusts=theorem.trusts, figures={"queries": theorem.queries})
+
+
+def _by_its_proof(run: ClaimRun, proof: Proof) -> Result:
+    """`proved`, or else `unknown` with the steps that the solver left open, for `--steps` to mark."""
+    try:
+        return for_every_size(run, proof, proof.markets)
+    except NoConclusion as why:
+        unproved = why.__cause__ or why
+        steps = unproved.steps if isinstance(unproved, Unproved) else ()
+        failed = tuple(FailedStep(part.name, readable(part.statement), "its goal was not searched") for part in steps)
+        scope = "no conclusion" if clocks_of(why) else str(why)
+        return run.result("unknown", run.settings.solving.solver, scope, clocks=clocks_of(why), failed_steps=failed)
 
 
 def at_size(formula: Formula, seats: tuple[int, int] = (1, 1)) -> Check:
@@ -79,7 +92,7 @@ def proved(name: str, paper: str, says: str, states: str, proof: Proof, bounded:
     def check(run: ClaimRun) -> Result:
         if (shown := readable(proof.statement)) != states:
             raise NoConclusion(f"the proof is of another statement than the ledger's: {shown}")
-        return sized(run) if run.settings.size else for_every_size(run, proof, proof.markets)
+        return sized(run) if run.settings.size else _by_its_proof(run, proof)
 
     return Claim(name, paper, says, check, proof=proof)
 

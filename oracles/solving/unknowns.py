@@ -212,6 +212,5 @@ def _no_range(sort: type[Term]) -> Inexpressible:
     name = sort.__name__
     if sort in (vocabulary.Market, vocabulary.Offers):
         advice = f"write variable({name}, ...) in place of the quantifier, to mean any {name}"
-    else:
-        advice = "use the sorts of matchproof.proofs.language"
-    return Inexpressible(f"a solver cannot range over every {name} under a quantifier: {advice}")
+        return Inexpressible(f"a solver cannot range over every {name} under a quantifier: {advice}")
+    return Inexpressible(f"a solver cannot range over every {name}: a claim may use only the public language's sorts")

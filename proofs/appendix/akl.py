@@ -8,10 +8,10 @@ from functools import partial
 
 from ...spec.definitions import proposes
 from ...spec.logic.connectives import definition, every, same, some
-from ...spec.logic.terms import Formula, declare, variable
+from ...spec.logic.terms import Formula, variable
 from ...spec.vocabulary import Agent, Applicant, Institution, Market, da, ipda, matched, placed, prefers
 from ..kernel.inference import advances
-from ..kernel.programs import Assignments, Program, Record, Rule, consists_of, nobody
+from ..kernel.programs import Assignments, Program, Record, Rule, consists_of, declare_part, nobody
 from ..variables import h, m
 from .reading import comes_next, is_exhausted, reads, would_move
 
@@ -19,11 +19,11 @@ from .reading import comes_next, is_exhausted, reads, would_move
 class AklState(Record): ...
 
 
-holds = declare("akl.holds", Formula, (AklState, Applicant, Institution))  # The paper's mu.
-has_read = declare("akl.has_read", Formula, (AklState, Institution, Applicant))
-terminal = declare("akl.terminal", Formula, (AklState, Applicant))
-on_chain = declare("akl.on_chain", Formula, (AklState, Applicant))
-before = declare("akl.before", Formula, (AklState, Applicant, Applicant))
+holds = declare_part("akl.holds", AklState, Applicant, Institution)  # The paper's mu.
+has_read = declare_part("akl.has_read", AklState, Institution, Applicant)
+terminal = declare_part("akl.terminal", AklState, Applicant)
+on_chain = declare_part("akl.on_chain", AklState, Applicant)
+before = declare_part("akl.before", AklState, Applicant, Applicant)
 
 s, start = variable(AklState, "s"), variable(AklState, "start")
 last, d = variable(Applicant, "last"), variable(Applicant, "d")  # The last on the chain holds h, and h reads d.

@@ -12,10 +12,10 @@ from collections.abc import Callable
 from functools import partial
 
 from ...spec.logic.connectives import definition, every, implies, named, same, some
-from ...spec.logic.terms import Formula, Set, declare, variable
+from ...spec.logic.terms import Formula, Set, variable
 from ...spec.vocabulary import Agent, Applicant, Institution, Market, first, has, list_of
 from ..kernel.inference import advances
-from ..kernel.programs import Assignments, Program, Record, Rule, consists_of, nobody
+from ..kernel.programs import Assignments, Program, Record, Rule, consists_of, declare_part, nobody
 from ..variables import h, i, m
 from . import akl
 from .reading import Pairing, comes_next, for_pairs, is_exhausted, reads, would_move
@@ -24,17 +24,17 @@ from .reading import Pairing, comes_next, for_pairs, is_exhausted, reads, would_
 class DagState(Record): ...
 
 
-holds = declare("unroll.holds", Formula, (DagState, Applicant, Institution))  # The paper's mu.
-has_read = declare("unroll.has_read", Formula, (DagState, Institution, Applicant))
-waiting = declare("unroll.waiting", Formula, (DagState, Institution))  # H_*: the offers that i has yet to reject.
-menu = declare("unroll.menu", Formula, (DagState, Institution))
-proposing = declare("unroll.proposing", Formula, (DagState, Institution))  # The paper's h, if there is one.
-in_dag = declare("unroll.in_dag", Formula, (DagState, Applicant))  # Never true of i.
-node = declare("unroll.node", Formula, (DagState, Applicant, Institution))
-edge = declare("unroll.edge", Formula, (DagState, Applicant, Institution, Applicant))
-frontier = declare("unroll.frontier", Formula, (DagState, Applicant, Institution))  # The paper's P.
+holds = declare_part("unroll.holds", DagState, Applicant, Institution)  # The paper's mu.
+has_read = declare_part("unroll.has_read", DagState, Institution, Applicant)
+waiting = declare_part("unroll.waiting", DagState, Institution)  # H_*: the offers that i has yet to reject.
+menu = declare_part("unroll.menu", DagState, Institution)
+proposing = declare_part("unroll.proposing", DagState, Institution)  # The paper's h, if there is one.
+in_dag = declare_part("unroll.in_dag", DagState, Applicant)  # Never true of i.
+node = declare_part("unroll.node", DagState, Applicant, Institution)
+edge = declare_part("unroll.edge", DagState, Applicant, Institution, Applicant)
+frontier = declare_part("unroll.frontier", DagState, Applicant, Institution)  # The paper's P.
 # Who got her node before whom, with i first. No guard reads this. It shows that the DAG has no cycle.
-older = declare("unroll.older", Formula, (DagState, Applicant, Applicant))
+older = declare_part("unroll.older", DagState, Applicant, Applicant)
 PARTS = holds, has_read, waiting, menu, proposing, in_dag, node, edge, frontier, older
 
 u, empty = variable(DagState, "u"), variable(DagState, "empty")

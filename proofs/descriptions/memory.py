@@ -12,7 +12,7 @@ markets. Each optional entry is an unknown for the solver, so that one query cov
 """
 
 from collections.abc import Collection, Iterator
-from itertools import product
+from itertools import chain, product
 from math import factorial
 
 from ...harness.check.measuring import measure
@@ -29,6 +29,7 @@ from ...oracles.solving.unknowns import Order, SymbolicMarket
 from ...spec.logic.terms import variable
 from ...spec.markets.market import Market, sides_of
 from ...spec.text.errors import NoConclusion
+from ...spec.text.quoting import counted
 from ...spec.vocabulary import Applicant, Institution, da, matched, only, reporting
 from ..bounded.confirming import require_consistent
 from ..bounded.sweep import is_possible
@@ -143,7 +144,7 @@ def _lemma(run: ClaimRun, family: HardFamily, optional: list[Entry], facts: Iter
         return run.result("refuted", solver, why)
     bits = len(family.links)
     cells = BuiltIn(IMPLEMENTATIONS[_REMEMBER_ALL]).observe(family.market(), "i", "memory").cells[TOTAL]
-    note = note.format(bits=bits, cells=cells, matching=factorial(family.n).bit_length())
+    note = note.format(bits=counted(bits, "bit"), cells=cells, matching=factorial(family.n).bit_length())
     scope = f"the whole family at n = {family.n} (2^{len(optional)} profiles); {note}"
     figures = {"n": family.n, "bits_forced": bits, "cells_kept_by_remember_all": cells}
     return run.result("bounded", solver, scope, size=(family.n + 1, family.n), figures=figures)
@@ -157,11 +158,12 @@ def must_read(run: ClaimRun) -> Result:
 
 def must_remember(run: ClaimRun) -> Result:
     family = _family(run)
-    note = "that forces {bits} bits, where a matching takes {matching}, and da.remember-all keeps {cells} cells there"
+    note = "that forces {bits}, where a matching takes {matching}, and da.remember-all keeps {cells} cells there"
     return _lemma(run, family, family.links, family.must_remember(), note)
 
 
 def both_lemmas(run: ClaimRun) -> Result:
     """What `lower-bound-family` says, at one size."""
-    reading = must_read(run)
-    return must_remember(run) if reading.verdict == "bounded" else reading
+    family = _family(run)
+    note = "i wins h_j by listing it alone exactly when d_j does not list h_j', and that outcome shows all of B_j"
+    return _lemma(run, family, family.links + family.endings, chain(family.must_read(), family.must_remember()), note)

@@ -25,6 +25,7 @@ from ...spec.vocabulary import Agent, Applicant, Institution
 from .axioms import AXIOMS
 from .principles import SCHEMAS
 from .processes import Process
+from .programs import Program
 from .smtlib import Encoding, Markets, smtlib
 
 _ANY_RULE, _ONE_SEAT = Encoding(Markets.ANY_RULE), Encoding(Markets.ONE_SEAT)
@@ -107,6 +108,14 @@ class Proof:
         return min(part.encoding.markets or Markets.ANY_RULE for part in self.parts())
 
 
+class Unproved(NoConclusion):
+    """The solver did not confirm these steps."""
+
+    def __init__(self, steps: Sequence[Proof]) -> None:
+        super().__init__(f"the solver did not prove: {', '.join(part.name for part in steps)}")
+        self.steps = steps
+
+
 @dataclass(frozen=True, eq=False)
 class Theorem:
     statement: Formula
@@ -142,8 +151,8 @@ def check(proof: Proof, is_unsatisfiable: Callable[[str, str], bool], markets: M
     if narrow := [part.name for part in parts if (part.encoding.markets or markets) < markets]:
         raise NoConclusion(f"it uses {narrow[-1]}, which covers a narrower class of markets than the claim")
     queries = [part for part in parts if part.by_solver]
-    if open_steps := [part.name for part in queries if not is_unsatisfiable(part.name, script(part, markets))]:
-        raise NoConclusion(f"the solver did not prove: {', '.join(open_steps)}")
+    if open_steps := [part for part in queries if not is_unsatisfiable(part.name, script(part, markets))]:
+        raise Unproved(open_steps)
     return Theorem(proof.statement, tuple(sorted({p.principle for p in parts if p.principle})), len(queries))
 
 
@@ -177,6 +186,7 @@ def principle(name: str, *given: Any) -> Proof:
 
 def runs(process: Process[T], s: T, t: T) -> Proof:
     """The start is reachable. If s is reachable and a step leads from s to t, then so is t."""
+    _require_process(process)
     onward = implies(process.reaches(s) & process.step(s, t), process.reaches(t))
     return _rule(Proof(process.reaches(process.start) & onward, principle="induction"))
 
@@ -196,9 +206,11 @@ def induction(
 
     `start` must imply that it holds at the start. The facts must imply that any step from s to t preserves it.
     """
+    _require_process(process)
     holds = fixed(invariant, process.state)
     _require_arbitrary(s, t, holds(process.start), *process.inputs)
-    base = step(f"{name}.start", "The invariant holds at the start.", holds(process.start), start, encoding=encoding)
+    sentence = "The base case: what the induction claims is true at the start."
+    base = step(f"{name}.start", sentence, holds(process.start), start, encoding=encoding)
     onward = implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t))
     kept = step(f"{name}.kept", "Every step preserves the invariant.", onward, *facts, encoding=encoding)
     return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
@@ -232,12 +244,19 @@ def termination(
     makes that set strictly larger. There are finitely many pairs, so it cannot grow for ever. With `then`, a step may
     instead leave that set as it is and make the next one larger, and so on.
     """
+    _require_process(process)
     measures = [fixed(measure, process.state, Applicant, Institution) for measure in (done, *then)]
     _require_arbitrary(s, t, advances(measures, process.start, process.start), *process.inputs)
     progress = implies(process.step(s, t), advances(measures, s, t))
     sentence = "Every step adds a pair to the first set that it changes, and removes none from it."
     grows = step(f"{name}.grows", sentence, progress, *facts, encoding=encoding)
     return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
+
+
+def _require_process(process: object) -> None:
+    """A subclass could give `stops` another meaning than the rules here assume."""
+    if type(process) not in (Process, Program):
+        raise Refused("a process must be a Process or a Program, and not of a subclass")
 
 
 def _require_arbitrary(s: Term, t: Term, *rest: Term) -> None:

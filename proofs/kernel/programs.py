@@ -9,13 +9,13 @@ Any relations make a state, so a rule whose guard holds can always be applied. A
 when no guard holds, and no axiom is needed to say that a next state exists.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial, reduce
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
-from ...spec.logic.connectives import for_all, named, same
-from ...spec.logic.terms import Formula, SortError, Symbol, Term, fresh, signatures, substitute
-from ...spec.vocabulary import Applicant, Institution
+from ...spec.logic.connectives import fixed, for_all, named, same
+from ...spec.logic.terms import NAMED, Formula, SortError, Symbol, Term, declare, fresh, signatures, substitute
+from ...spec.vocabulary import Agent, Applicant, Institution
 from .processes import Process
 
 
@@ -34,6 +34,17 @@ class Rule(NamedTuple):
     choices: tuple[Term, ...]  # Variables for the agents that it is applied to.
     guard: Formula
     changes: Assignments  # The parts that it leaves out stay as they are.
+
+
+_parts: set[Part] = set()
+
+
+def declare_part(name: str, record: type[Record], *sorts: type[Agent]) -> Part:
+    """A new part of a record. A program may assign only to these, since any other symbol may already have a meaning."""
+    if not {*sorts} <= {Applicant, Institution}:
+        raise SortError("a part of a state must be a relation between agents")
+    _parts.add(part := declare(name, Formula, (record, *sorts)))
+    return part
 
 
 def agents_of(part: Part) -> tuple[Term, ...]:
@@ -61,24 +72,39 @@ def for_some(formula: Formula, variables: tuple[Term, ...]) -> Formula:
     return Formula("some", (formula,), variables) if variables else formula
 
 
+def _checked(rule: Rule, parts: Sequence[Part], known: Collection[Term]) -> Rule:
+    """The rule, with each test built just once. It may speak only of the `known` variables and its own choices.
+
+    Those must have names, so that none can be the unnamed variable that stands for the next state.
+    """
+    if not {*rule.changes} <= {*parts}:
+        raise SortError("a rule may assign only to the parts of the program's state")
+    changes = {part: fixed(test, *map(type, agents_of(part))) for part, test in rule.changes.items()}
+    tests = (for_all(test(*agents), *agents) for part, test in changes.items() for agents in [agents_of(part)])
+    allowed = {*known, *rule.choices}
+    if not all(v.symbol.startswith(NAMED) for v in allowed) or any(it.free - allowed for it in (rule.guard, *tests)):
+        raise SortError("a rule may speak only of the state, the inputs and its choices, which must be named variables")
+    return rule._replace(changes=changes)
+
+
 class Program(Process[R]):
     """The rules speak of the state `s`, and of the `inputs`. A run begins at the last input, which is a state."""
 
     def __init__(self, name: str, s: R, parts: Sequence[Part], rules: Sequence[Rule], *inputs: Term) -> None:
         start = inputs[-1]
-        if type(start) is not type(s) or Record not in type(s).__mro__ or not s.is_variable:
-            raise SortError("a program's state and its last input must be variables for one sort of record")
-        if any({*map(type, agents_of(part))} - {Applicant, Institution} for part in parts):
-            raise SortError("a part of a state must be a relation between agents")
-        if any(part not in parts for rule in rules for part in rule.changes):
-            raise SortError("a rule may assign only to the parts of the program's state")
-        self.name, self.parts, self.rules = name, tuple(parts), {rule.name: rule for rule in rules}
-        self.s, self._t, self.inputs = s, fresh(type(s)), inputs
-        self.guards = {it.name: self._named(f"{it.name}.guard", it.guard) for it in rules}
-        self._applied = {it.name: self._named(it.name, self.guards[it.name] & self._effect(it)) for it in rules}
+        if type(start) is not type(s) or Record not in type(s).__mro__:
+            raise SortError("a program's state and its last input must be of one sort of record")
+        if not {*parts} <= _parts:
+            raise SortError("a program's parts must come from `declare_part`")
+        self.name, self.s, self._t, self.parts, self.inputs = name, s, fresh(type(s)), tuple(parts), inputs
+        self.rules = {rule.name: _checked(rule, self.parts, (s, *inputs)) for rule in rules}
+        if len(self.rules) < len(rules):
+            raise SortError("two rules have the same name")
+        self.guards = {it: self._named(f"{it}.guard", rule.guard) for it, rule in self.rules.items()}
+        self._applied = {it: self._named(it, self.guards[it] & self._effect(rule)) for it, rule in self.rules.items()}
         self._can_go_on = self._for_some_rule(self.guards)
         step = self._named("step", self._for_some_rule(self._applied))
-        super().__init__(name, start, lambda old, new: substitute(step, {s: old, self._t: new}), *inputs)
+        super().__init__(name, cast(R, start), lambda old, new: substitute(step, {s: old, self._t: new}), *inputs)
 
     def _named(self, word: str, formula: Formula) -> Formula:
         """Labels a formula with its free variables: the states, then the inputs, and then the chosen agents."""

@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...spec.choice import with_plain_seats
-from ...spec.logic.terms import ONE, Formula, Number, Term
+from ...spec.logic.terms import ONE, Formula, Number, Term, signatures
 from ...spec.vocabulary import Applicant, pairs_of
 
 Bound = Mapping[Term, str]  # The SMT-LIB name of each bound variable that is in scope.
@@ -77,6 +77,12 @@ def _outline(term: Term, inner: tuple[Term, ...], holes: list[Term]) -> object:
     return term.symbol, tuple(map(type, term.binds)), *(_shape(arg, inner, holes) for arg in term.args)
 
 
+def _is_a_set_of_agents(term: Term) -> bool:
+    """Whether it defines a set of agents or of pairs. To define sets of sets would make their number infinite."""
+    membership = type(term), *map(type, term.binds), Formula
+    return term.symbol in _MEMBERSHIP and membership in signatures(_MEMBERSHIP[term.symbol])
+
+
 class _Script:
     """Writes terms as text, and collects the declarations that they need. Dicts of None serve as ordered sets."""
 
@@ -99,7 +105,7 @@ class _Script:
     def text(self, term: Term, bound: Bound) -> str:
         if term in bound:
             return bound[term]
-        if term.symbol in _MEMBERSHIP:
+        if _is_a_set_of_agents(term):
             return self._defined_set(term, bound)
         if (term.label and term.label.name in self.hidden) or (term.binds and term.symbol not in _QUANTIFIERS):
             return self._unknown_function(term, bound)

@@ -28,6 +28,9 @@ from .records import BLANK, Filling, State, Values, next_states, world_with_runs
 Cases = Iterator[tuple[World, Values]]
 SIZES = (1, 1), (2, 2), (3, 2), (2, 3), (3, 3)
 MARKETS = 6  # At each size.
+_HARD = HardFamily(4)
+_OPTIONAL = _HARD.links + _HARD.endings
+_PROFILES = [chosen for k in range(len(_OPTIONAL) + 1) for chosen in combinations(_OPTIONAL, k)]
 _FIRST_STATE, _RESUMED = Filling(akl.first_state(m)), Filling(unroll.RESUMED)
 
 
@@ -56,11 +59,12 @@ def _of_akl() -> Cases:
 
 
 def _of_unroll() -> Cases:
-    for sides in _markets(*SIZES):
+    """Random markets this small seldom leave a rotation for Phase 2. Those of the lower bound's family do."""
+    for sides in (*_markets(*SIZES), *(sides_of(_HARD.market(dropped)) for dropped in _PROFILES)):
         world = world_with_runs(sides)
         fixed: Values = {m: sides, i: world["Applicant"][0], unroll.empty: BLANK}
         for u, v in _moves(unroll.UNROLL, world, *fixed.values()):
-            values: Values = {**fixed, unroll.u: u, unroll_invariant.v: v, r: ()}
+            values: Values = {**fixed, unroll.u: u, unroll_invariant.v: v, r: world["Institution"]}
             start = _RESUMED(world, values)
             resumed = list(_moves(akl.AKL, world, sides, start)) if u == v else [(start, start)]
             for (s, t), g in product(resumed, world["Institution"]):
@@ -75,9 +79,7 @@ def _of_augmented() -> Cases:
 
 
 def _of_family() -> Cases:
-    hard = HardFamily(4)
-    optional = hard.links + hard.endings
-    profiles = [family_values(hard, chosen) for k in range(len(optional) + 1) for chosen in combinations(optional, k)]
+    profiles = [family_values(_HARD, dropped) for dropped in _PROFILES]
     for (world, values), (_, others) in product(profiles, repeat=2):
         for d, e in product(world["Applicant"], repeat=2):
             yield world, {**values, lower_bound.other: others[m], lower_bound.d: d, lower_bound.e: e}

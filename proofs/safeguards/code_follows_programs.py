@@ -3,6 +3,8 @@
 This runs the code, and records its state after each entry that it reads. The first state must be the program's start,
 each move must be a step of the program and keep its invariant, and no step may be possible from the last state. What
 the code returns must be what that last state holds.
+
+This does not check that a list is read only once, or that the Python leaves i's alone: `description-classes` does.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

@@ -46,10 +46,15 @@ def _as_real(lists: Lists, everyone: Collection[str]) -> Written:
 def augmented_values(
     sides: Sides, applicant: str, build: Callable[[Lists, Lists, str], Sides] = augment
 ) -> tuple[World, Values]:
-    """Both markets with the same agents, as `augments` has them. The roles are read from the agents' names."""
+    """Both markets with the same agents, as `augments` has them. The roles are read from the agents' names.
+
+    A real agent whom the construction leaves out, as it should i, lists nothing in the augmented market.
+    """
     built = build(*sides, applicant)
-    lists = [{x: list(side.read(x)) for x in side.agents} for side in built]
-    lists[0].setdefault(f"real {applicant}", [])
+    lists = [
+        {f"real {x}": () for x in real.agents} | {x: tuple(side.read(x)) for x in side.agents}
+        for real, side in zip(sides, built, strict=True)
+    ]
     aug = Sides(*map(Written, lists))
     world = world_for(aug)
     names = world["Institution"]
@@ -94,8 +99,11 @@ def _profiles(hard: HardFamily) -> Iterator[list[Entry]]:
 
 
 def outside_the_family(hard: HardFamily) -> str | None:
-    """Words the first of some real profiles that does not meet the hypothesis of the theorem."""
+    """Words the first of some real profiles that does not meet the hypothesis of the theorem, or is not as asked."""
     for dropped in _profiles(hard):
-        if not is_true(_IN_FAMILY, *family_values(hard, dropped)):
+        world, values = family_values(hard, dropped)
+        if not is_true(_IN_FAMILY, world, values):
             return f"the Python's market at n = {hard.n} is not in the theorem's family, with {dropped} dropped"
+        if dropped != [(d, g) for d, g in hard.links + hard.endings if values[m].preferences.score(d, g) is None]:
+            return f"the Python's market at n = {hard.n} does not lack just the entries {dropped}"
     return None

@@ -16,5 +16,5 @@ small, and hide the definitions that they do not need, so that each is easy for 
 9. `one_seat.py`: the classical theorems in the form that the rest need. Then `augmented_menu.py` and `lower_bound.py`:
    the two constructions of `proofs/appendix/`.
 10. `rule_by_rule.py`: ways to argue about a program. Then `akl_invariant.py` and `akl_correct.py`, and last
-    `unroll_invariant.py` and `unroll_correct.py`.
+    `unroll_chains.py`, `unroll_invariant.py` and `unroll_correct.py`.
 """

@@ -63,9 +63,7 @@ _terminals = using("akl_terminals")(
     _is_stable,
     UNMATCHED_AT_BEST.for_all(a),
 )
-_STARTS = hiding(
-    "after_ipda", "akl_matching", "akl_unblocked", "akl_terminals", "akl_chain", "akl_from_the_top", "akl_wanted"
-)(
+_STARTS = using()(
     "akl-starts",
     "So the invariant holds at the start.",
     implies(after_ipda(m, s), akl_invariant(m, s)),

@@ -1,6 +1,6 @@
 """Every step of AKL keeps its invariant (sec:DPDA-AKL-Alg). The paper refers to Ashlagi, Kanoria and Leshno for this.
 
-The matching is always stable, and terminal applicants hold their DA match. The key part of the invariant is `wanted`:
+The matching is always stable, and terminal applicants hold their DA match. The key part is `akl_wanted`:
 of those whom an institution has read, only the next applicant on the chain wants it, unless its holder is terminal.
 
 Two kinds of step need an argument. In a rotation, each institution therefore takes the best applicant who wants it, and
@@ -34,7 +34,6 @@ from ..appendix.akl import (
 )
 from ..appendix.reading import would_move
 from ..kernel.inference import Proof, induction, principle, step
-from ..kernel.programs import Program
 from ..kernel.smtlib import Encoding, Markets
 from ..variables import h, m
 from . import one_seat
@@ -317,7 +316,7 @@ def _rotates(lemma: RuleLemmas) -> Proof:
     tidy = _bookkeeping(lemma)
     within = lemma(
         "within",
-        "Whoever is just before a mover other than d moves too.",
+        "The movers are the chain from d on. Whoever is just before a mover other than d moves too.",
         every(implies(just_before(s, x, y), same(moves(x), before(s, d, y))) for x in Applicant for y in Applicant)
         & every(implies(moves(x), on_chain(s, x) & ~terminal(s, x)) for x in Applicant)
         & moves(last),
@@ -475,8 +474,8 @@ def _rotates(lemma: RuleLemmas) -> Proof:
     return matching & unblocked & terminals & tidy & wanted
 
 
-def keeps_the_invariant(program: Program[AklState], rule: str) -> Proof:
-    lemma = RuleLemmas(program, rule, (rule,), INVARIANT, t, WORDS)
+def _keeps_the_invariant(rule: str) -> Proof:
+    lemma = RuleLemmas(AKL, rule, (rule,), INVARIANT, t, WORDS)
     proofs: dict[str, Callable[[], Proof]] = {
         "picks": lambda: _goes_on(lemma, "A chain of one applicant has no neighbours."),
         "declines": lambda: _goes_on(lemma, "The chain does not change."),
@@ -489,7 +488,7 @@ def keeps_the_invariant(program: Program[AklState], rule: str) -> Proof:
     return lemma.for_any_choice(kept)
 
 
-_KEPT = [keeps_the_invariant(AKL, rule) for rule in AKL.rules]
+_KEPT = [_keeps_the_invariant(rule) for rule in AKL.rules]
 IN_EVERY_RUN = induction(
     "akl-invariant",
     "So if the invariant holds at the start, it holds in every state of every run.",

@@ -117,8 +117,7 @@ _AMONG_THEMSELVES = _lemma(
 )
 _real_pairs = _lemma(
     "real-pairs",
-    "Extend IPDA's outcome without i: pair the try agents of each open institution, and cross those of the others "
-    "with the fail agents. The real agents keep their partners.",
+    "The real agents keep their partners in it.",
     every(
         implies(is_real(w, x) | is_real(w, y), same(_EXTENDED(x, y), _WITHOUT_HER(x, y)))
         & implies(_WITHOUT_HER(x, y), same(_is_other(x), is_real(w, y)))
@@ -138,7 +137,12 @@ _added_pairs = _lemma(
     "extended",
 )
 _one_each = _lemma(
-    "one-each", "Nobody has two.", is_one_to_one(_EXTENDED), "extended has_four_for_each", _STABLE_WITHOUT
+    "one-each",
+    "Our matching extends IPDA's outcome without i. It pairs the try agents of each institution that would then take "
+    "her, which we call open, and crosses those of the others with the fail agents. Nobody has two partners in it.",
+    is_one_to_one(_EXTENDED),
+    "extended has_four_for_each",
+    _STABLE_WITHOUT,
 )
 _matching = _lemma(
     "matching",

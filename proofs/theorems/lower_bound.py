@@ -67,8 +67,7 @@ _ROTATED = _EXPECTED(twin(w, e), home(w, e)) & _EXPECTED(e, away(w, e))
 _AT_HOME = (same(e, d) & _EXPECTED(i, home(w, d))) | (~same(e, d) & _EXPECTED(e, home(w, e)))
 _pairs = _lemma(
     "pairs",
-    "Let i list only d's home. Rotate the bottom cycles whose homes d lists, and her own if she lists her `away`. "
-    "If her own is not rotated, give i her place.",
+    "Every agent of every cycle has a partner in it, except d if i has her place.",
     implies(
         heads(w, e),
         (is_rotated(m, w, d, e) & _ROTATED) | (~is_rotated(m, w, d, e) & _AT_HOME & _EXPECTED(twin(w, e), away(w, e))),
@@ -77,14 +76,21 @@ _pairs = _lemma(
 )
 _apart = using("splits_into_cycles")(
     "family-apart",
-    "The agents of a cycle are not i, and are not those of another cycle.",
+    "No head or twin is i, no twin is a head, and no cycle is both top and bottom.",
     implies(
         in_family(m, w, i) & heads(w, d) & heads(w, e),
         ~same(d, i) & ~same(twin(w, d), i) & ~same(twin(w, d), e) & ~(is_top(w, d) & is_bottom(w, d)),
     ),
 )
 _APART = _apart & _apart.at(d=e, e=d) & _apart.at(d=e)
-_one_each = _lemma("one-each", "Nobody has two partners.", is_one_to_one(_EXPECTED), "expected splits_into_cycles")
+_one_each = _lemma(
+    "one-each",
+    "Let i list only the home of d, the head of a top cycle. Our matching, `expected`, rotates the bottom cycles whose "
+    "homes d lists, and her own if she lists her `away`. If her own is not rotated, i has her place. Nobody has two "
+    "partners in it.",
+    is_one_to_one(_EXPECTED),
+    "expected splits_into_cycles",
+)
 _listed = _lemma(
     "listed",
     "Partners list each other.",
@@ -142,7 +148,7 @@ _stable = _lemma(
 _BEATEN = beats("family-beaten", da, m, _EXPECTED, _GIVEN, _stable, using())
 _hers = _lemma(
     "hers",
-    "It places i exactly if d does not list her `away`.",
+    "Our matching places i exactly if d does not list her `away`.",
     implies(_EXPECTED(i, h), ~lists(m, d, away(w, d))) & (lists(m, d, away(w, d)) | _EXPECTED(i, home(w, d))),
     "expected is_rotated splits_into_cycles",
 )
@@ -151,13 +157,13 @@ _WINS = _lemma(
     "So DA gives i the home of d exactly then.",
     same(_DA(i, home(w, d)), ~lists(m, d, away(w, d))),
     "",
-    _hers.for_all(h),
     _BEATEN.at(x=i, y=home(w, d)),
+    _hers.for_all(h),
     IS_MATCHING[da],
 )
 _firsts_stay = _lemma(
     "firsts-stay",
-    "The applicants of a cycle that is not rotated have their first choices, and so keep them in DA, except d.",
+    "The head of another cycle that is not rotated has her first choice, and so keeps it in DA.",
     implies(heads(w, e) & ~same(e, d) & ~is_rotated(m, w, d, e), _DA(e, home(w, e))),
     "has_top_lists has_bottom_lists",
     _pairs,
@@ -236,7 +242,8 @@ _in_outline = hiding("in_family", "on_menu", "strategyproof")
 _REPORTS = (_stays & REPORT).at(r=only(home(w, d))) & _not_her & SHORT.at(h=home(w, d))
 _MUST_READ = _in_outline(
     "lem:dpda-mtr-lb-must-read",
-    "Her menu has d's home exactly if she wins it by listing it alone, and so exactly if d does not list her `away`.",
+    "Its first sentence: i's menu has d's home exactly if she wins it by listing it alone, and so exactly if "
+    "d does not list her `away`.",
     implies(in_family(m, w, i) & is_top(w, d), same(on_menu(da, m, i, home(w, d)), ~lists(m, d, away(w, d)))),
     _WINS.at(m=_SINGLE),
     _REPORTS,
@@ -257,7 +264,7 @@ _one_bit = _in_outline(
 
 _MUST_REMEMBER = _in_outline(
     "claim:da-mtr-lb-with-gtc",
-    "So two markets of the family in which each report has the same outcome have the same sets B_j.",
+    "Its first sentence: two markets of the family in which each report has the same outcome have the same sets B_j.",
     implies(
         in_family(m, w, i) & in_family(other, w, i) & same_outcomes(m, other, i) & _IS_A_BIT,
         same(lists(m, d, home(w, e)), lists(other, d, home(w, e))),

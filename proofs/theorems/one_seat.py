@@ -41,6 +41,7 @@ from .rules import SEATS_BEHAVE
 from .rural_hospitals import RURAL_HOSPITALS
 
 x, y = variable(Applicant, "x"), variable(Institution, "y")  # The pair that a comparison is about.
+_NAMES: dict[Mechanism, str] = {da: "DA", ipda: "IPDA"}
 _PROPOSERS: dict[Mechanism, type[Agent]] = {da: Applicant, ipda: Institution}
 
 
@@ -110,7 +111,7 @@ _TEXTBOOK = step(
 
 
 def _is_stable(f: Mechanism) -> Proof:
-    says = "So its outcome is stable in those words."
+    says = f"So the outcome of {_NAMES[f]} is stable in those words."
     goal = is_stable(m, partial(matched, f(m)))
     return hiding("stable", "rivals")("outcome-stable", says, goal, _OPTIMAL, _TEXTBOOK.at(mu=f(m)))
 
@@ -118,11 +119,16 @@ def _is_stable(f: Mechanism) -> Proof:
 IS_STABLE = {f: _is_stable(f) for f in _PROPOSERS}
 # Its two halves, the second for one pair. Where agents are named by functions, a solver must be told which pair.
 IS_MATCHING = {
-    f: step("outcome-matching", "It is a matching.", is_matching(m, partial(matched, f(m))), IS_STABLE[f])
+    f: step("outcome-matching", f"{_NAMES[f]} gives a matching.", is_matching(m, partial(matched, f(m))), IS_STABLE[f])
     for f in _PROPOSERS
 }
 NO_BLOCK = {
-    f: step("outcome-unblocked", "No pair blocks it.", does_not_block(m, partial(matched, f(m)), x, y), IS_STABLE[f])
+    f: step(
+        "outcome-unblocked",
+        f"No pair blocks {_NAMES[f]}.",
+        does_not_block(m, partial(matched, f(m)), x, y),
+        IS_STABLE[f],
+    )
     for f in _PROPOSERS
 }
 
@@ -131,7 +137,7 @@ def _beats_any_pairs(f: Mechanism) -> Proof:
     alike = same(placed(mu, i), placed(f(m), i)) & same(placed(mu, h), placed(f(m), h))
     rural = hiding("stable", "rivals", "placed")(
         "places-the-same",
-        "It places the same agents as any stable matching does.",
+        f"{_NAMES[f]} places the same agents as any stable matching does.",
         implies(stable(m, mu), alike),
         RURAL_HOSPITALS.at(nu=f(m)),
         _OPTIMAL,
@@ -180,7 +186,7 @@ def beats(
     side = "applicant" if f is da else "institution"
     return by(
         name,
-        f"So {'DA' if f is da else 'IPDA'} places the same agents as that matching, and is no worse for any {side}.",
+        f"So {_NAMES[f]} places the same agents as our matching, and is no worse for any {side}.",
         implies(given, _beats(f, market, pair)),
         is_it_stable,
         _BEATS[f].at(m=market, s=pairs_where(pair)),

@@ -52,7 +52,8 @@ from .finite import STRICT, least
 from .menus import REPORT
 from .one_seat import MENU, SAME_BUT_HERS, beats, has_better, hiding, is_matching, is_unblocked
 from .rule_by_rule import Words, can_read_on, comes_to_an_end, rule_words
-from .unroll_invariant import IN_EVERY_RUN, INVARIANT, WORDS, a, are_links, b, chain, g, is_held, v
+from .unroll_chains import are_links, chain
+from .unroll_invariant import IN_EVERY_RUN, INVARIANT, WORDS, a, b, g, is_held, v
 
 _OWN_WORDS = "is_unrolled", "undoes", "gets_back", "after_unrolling", "is_finished", "is_open", "on_menu"
 _WORDS = Words((*WORDS.hidden, *akl_invariant.WORDS.hidden, *_OWN_WORDS))
@@ -273,7 +274,7 @@ def _can_gain(x: Applicant) -> Formula:
 
 _onward = _lemma(
     "onward",
-    "If an unrolled applicant could do better, so could the one whose institution she gets back.",
+    "If an unrolled applicant could do better, so could a newer one. That is whoever gives up her institution.",
     implies(_can_gain(a) & _NOW(a, g), some(_can_gain(x) & older(u, a, x) for x in Applicant)),
     "after_unrolling dag_reading dag_matching is_finished",
     akl_invariant.RIVAL.at(s=start),

@@ -8,19 +8,17 @@ Only a collision needs an argument. The dropped nodes form a chain. After the fi
 so no edge is left hanging. Any other node keeps a predecessor, since at most one of its own is on the chain.
 """
 
-from collections.abc import Callable
 from functools import partial, reduce
 from itertools import starmap
 from typing import NamedTuple
 
-from ...spec.logic.connectives import definition, every, implies, named, same, some, those
-from ...spec.logic.terms import Formula, Set, substitute, variable
-from ...spec.vocabulary import NOTHING, Applicant, Institution, Market, has, ipda, lists, matched, prefers, reporting
+from ...spec.logic.connectives import definition, every, implies, named, same, some
+from ...spec.logic.terms import Formula, substitute, variable
+from ...spec.vocabulary import NOTHING, Applicant, Institution, Market, ipda, lists, matched, prefers, reporting
 from ..appendix.reading import comes_next, for_pairs, is_exhausted, would_move
 from ..appendix.unroll import (
     UNROLL,
     DagState,
-    Link,
     d,
     dropped,
     edge,
@@ -31,7 +29,6 @@ from ..appendix.unroll import (
     holds,
     in_dag,
     is_blank,
-    is_closed,
     menu,
     node,
     older,
@@ -40,18 +37,18 @@ from ..appendix.unroll import (
     u,
     waiting,
 )
-from ..kernel.inference import Proof, induction, principle
-from ..kernel.programs import Program
+from ..kernel.inference import Proof, induction
 from ..kernel.smtlib import Encoding, Markets
 from ..variables import h, i, m
 from .da_menu import EMPTY
 from .finite import STRICT
 from .one_seat import IS_STABLE, SAME_BUT_HERS, has_better, is_one_to_one
 from .rule_by_rule import RuleLemmas, Words, is_read_from_the_top, is_strict_order, rule_words
+from .unroll_chains import are_links, chain
 
 v = variable(DagState, "v")  # The state after u.
 a, b, g = variable(Applicant, "a"), variable(Applicant, "b"), variable(Institution, "g")
-_c, _members = variable(Applicant, "c"), variable(Set, "members")
+_c = variable(Applicant, "c")
 
 
 def is_held(u: DagState, h: Institution) -> Formula:
@@ -208,90 +205,13 @@ _PARTS = {
 
 
 def dag_invariant(state: DagState) -> Formula:
-    return named(
-        "dag_invariant",
-        substitute(reduce(Formula.__and__, (part.formula for part in _PARTS.values())), {u: state}),
-        m,
-        state,
-        i,
-    )
+    all_parts = reduce(Formula.__and__, (part.formula for part in _PARTS.values()))
+    return named("dag_invariant", substitute(all_parts, {u: state}), m, state, i)
 
 
 WORDS = Words((*_PARTS, "dropped", "sole_edge", *rule_words(UNROLL)))
 using = WORDS.opening
 INVARIANT = dag_invariant(u)
-
-
-class Chain(NamedTuple):
-    """Lemmas about the applicants who are reached from an origin, along links that lead to newer nodes."""
-
-    goes_on: Proof  # It has the origin, and is closed under the links.
-    comes_from: Proof  # Any other member is newer than the origin, and is linked to from a member.
-    is_a_line: Proof  # If a and b are members, and a is older, she has a link to b or to someone older than b.
-
-
-def chain(
-    name: str,
-    words: Words,
-    word: str,
-    origin: Applicant,
-    link: Link,
-    has_her: Callable[[Applicant], Formula],
-    given: Formula,
-    links: Proof,
-) -> Chain:
-    """`word` is the definition of `has_her`. `links` shows that, `given` this, `are_links(origin, link)`."""
-    opened = words.opening(word)
-
-    def is_linked(y: Applicant) -> Formula:
-        return same(y, origin) | (older(u, origin, y) & some(has_her(x) & link(x, y) for x in Applicant))
-
-    def leads_on(x: Applicant, y: Applicant) -> Formula:
-        return implies(
-            has_her(x) & has_her(y) & older(u, x, y),
-            some(link(x, z) & (same(z, y) | older(u, z, y)) for z in Applicant),
-        )
-
-    def is_skipped_to(y: Applicant) -> Formula:
-        return some(~leads_on(x, y) for x in Applicant)
-
-    goes_on = opened(
-        f"{name}-goes-on",
-        "The chain has its first node, and goes on along every link.",
-        has_her(origin) & every(implies(has_her(x) & link(x, y), has_her(y)) for x in Applicant for y in Applicant),
-    )
-    least = opened(
-        f"{name}-least",
-        "It is within any set that does so.",
-        implies(is_closed(_members, origin, link) & has_her(a), has(_members, a)),
-    )
-    comes_from = words.opening("dag_order")(
-        f"{name}-comes-from",
-        "So each later node on it is newer, and has a predecessor on it.",
-        implies(given & has_her(a), is_linked(a)),
-        least.at(members=those(Applicant, lambda y: has_her(y) & is_linked(y))),
-        goes_on,
-        links,
-    ).for_all(a)
-    is_a_line = words.opening("dag_order")(
-        f"{name}-is-a-line",
-        "It skips none of its nodes: look at the oldest one that it would skip to.",
-        implies(given, leads_on(a, b)),
-        principle("least-element", Applicant, partial(older, u), is_skipped_to),
-        comes_from,
-        links,
-    )
-    return Chain(goes_on, comes_from, is_a_line)
-
-
-def are_links(origin: Applicant, link: Link) -> Formula:
-    """Links lead to newer nodes, and from the origin on, no node has two."""
-    return every(implies(link(x, y), older(u, x, y)) for x in Applicant for y in Applicant) & every(
-        implies(link(x, y) & link(x, z) & (same(x, origin) | older(u, origin, x)), same(y, z))
-        for x in Applicant
-        for y in Applicant
-        for z in Applicant
-    )
 
 
 _D_IS_IN, _IS_DROPPED = INVARIANT & in_dag(u, d), partial(dropped, u, d)
@@ -365,9 +285,9 @@ _FACTS_OF_COLLISIONS = {
 }
 
 
-def keeps_the_invariant(program: Program[DagState], kind: str) -> Proof:
+def _keeps_the_invariant(kind: str) -> Proof:
     rules, steps = _KINDS[kind]
-    lemma = RuleLemmas(program, kind, rules, INVARIANT, v, WORDS)
+    lemma = RuleLemmas(UNROLL, kind, rules, INVARIANT, v, WORDS)
 
     def keeps(word: str, part: _Part) -> Proof:
         facts = [_FACTS.get(word)]
@@ -391,7 +311,7 @@ IN_EVERY_RUN = induction(
     lambda state: implies(is_blank(empty), dag_invariant(state)),
     u,
     v,
-    *(keeps_the_invariant(UNROLL, kind) for kind in _KINDS),
+    *(_keeps_the_invariant(kind) for kind in _KINDS),
     start=_STARTS,
     encoding=Encoding(Markets.ONE_SEAT, (*rule_words(UNROLL), "dag_invariant", "is_blank")),
 )

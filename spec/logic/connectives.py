@@ -32,10 +32,13 @@ P = ParamSpec("P")
 
 
 def named(name: str, term: T, *args: object) -> T:
-    """Labels the term, so that it prints as name(args). It stays unlabelled if those arguments would hide a part."""
+    """Labels the term, so that it prints as name(args).
+
+    It stays unlabelled if it is a variable, or if those arguments would hide a part.
+    """
     shown = tuple(arg for arg in map(_shown, args) if arg is not None)
     mentioned = {v for arg in shown if isinstance(arg, Term) for v in arg.free}
-    if len(shown) < len(args) or mentioned != set(term.free):
+    if term.is_variable or len(shown) < len(args) or mentioned != set(term.free):
         return term
     return type(term)(term.symbol, term.args, term.binds, Label(name, shown))
 

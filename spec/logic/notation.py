@@ -4,7 +4,8 @@ For example, `some(~same(b, a) for b in Applicant)` prints as "for some Applican
 what was checked, so the text must never hide or confuse a part of the formula.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, count
 
 from .terms import NAMED, Formula, Label, Term, name_of
@@ -23,23 +24,39 @@ def readable(term: Term) -> str:
     return _text(term, _named(term.free, {}))
 
 
-def meanings(term: Term, known: Collection[str]) -> dict[str, str]:
-    """Spells out each definition that the term uses, as it is first used. Those in `known` are left out."""
-    found: dict[str, str] = {}
+def meanings(terms: Iterable[Term], known: Collection[str]) -> dict[str, str]:
+    """Spells out each definition that the terms use, in order of first use. Those in `known` are left out.
+
+    Each is shown at its commonest use with distinct variables, if it has one. In `f(i, i)`, a reader could not tell
+    the two arguments apart.
+    """
+    uses: dict[str, Counter[Term]] = {}
+    seen: set[Term] = set()
 
     def visit(part: Term) -> None:
-        label = part.label
-        inner = part.args
-        if label and (label.name in known or label.name in found):
+        label, inner = part.label, part.args
+        if label and label.name in known:
             inner = tuple(arg for arg in label.args if isinstance(arg, Term))
         elif label and label.name != "implies":
-            names = _named(part.free, {})
-            found[label.name] = f"{_text(part, names)} means {_spelled_out(part, names)}"
-        for arg in inner:
-            visit(arg)
+            uses.setdefault(label.name, Counter())[part] += _is_general(label)
+        if part not in seen:
+            seen.add(part)
+            for arg in inner:
+                visit(arg)
 
-    visit(term)
-    return found
+    for term in terms:
+        visit(term)
+    return {name: _meaning(counts.most_common(1)[0][0]) for name, counts in uses.items()}
+
+
+def _is_general(use: Label) -> bool:
+    terms = [arg for arg in use.args if isinstance(arg, Term)]
+    return len({arg for arg in terms if arg.is_variable}) == len(terms)
+
+
+def _meaning(use: Term) -> str:
+    names = _named(use.free, {})
+    return f"{_text(use, names)} means {_spelled_out(use, names)}"
 
 
 def _candidates(v: Term) -> Iterator[str]:

@@ -72,8 +72,10 @@ class Term(metaclass=Sort):
         key = cls, symbol, tuple(map(id, args)), tuple(map(id, binds)), label
         if (term := _terms.get(key)) is None:
             _require_well_sorted(cls, symbol, args, binds)
-            term = _terms[key] = super().__new__(cls)
             is_variable = symbol.startswith((NAMED, DRAWN))
+            if is_variable and label:  # It would be another variable to the kernel, and the same one to a solver.
+                raise SortError("a variable cannot be labelled as a definition")
+            term = _terms[key] = super().__new__(cls)
             free: dict[Term, None] = {term: None} if is_variable else {v: None for arg in args for v in arg.free}
             for v in binds:
                 free.pop(v, None)

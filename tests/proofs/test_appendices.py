@@ -17,15 +17,18 @@ from matchproof.proofs.claim import ONE_SEAT, ClaimRun, Settings
 from matchproof.proofs.descriptions import invariants, printed
 from matchproof.proofs.descriptions.memory import HardFamily
 from matchproof.proofs.kernel.inference import step
+from matchproof.proofs.kernel.programs import for_some
 from matchproof.proofs.ledger import APPENDICES, CLAIMS
-from matchproof.proofs.safeguards import code_follows_processes, code_follows_programs, constructions, soundness
+from matchproof.proofs.safeguards import code_follows_programs, constructions, proof_invariants, soundness
+from matchproof.proofs.safeguards.appendix_cases import CASES
 from matchproof.proofs.safeguards.code_follows_programs import akl_follows, unroll_follows
+from matchproof.proofs.safeguards.records import is_true
 from matchproof.proofs.theorems import akl_invariant, lower_bound
 from matchproof.proofs.variables import h, i, m
 from matchproof.spec.definitions import on_menu
 from matchproof.spec.logic.connectives import implies, same
 from matchproof.spec.markets.edits import with_lists
-from matchproof.spec.markets.lists import Reporting, Sides
+from matchproof.spec.markets.lists import Reporting, Sides, Written
 from matchproof.spec.vocabulary import da, ipda, lists, matched
 
 FAULTS = {  # The claim, its file of definitions, the right text, the wrong text, and the steps that then fail.
@@ -89,7 +92,7 @@ def test_the_unroll_dag_at_one_size_checks_the_menu_too():
 
 def reason_against(test):
     """What the sampled markets of `proof-invariants` have against the code."""
-    sizes = code_follows_processes._WITH_LONG_CHAINS
+    sizes = proof_invariants._WITH_LONG_CHAINS
     return ClaimRun("x").sample(test, Space((4, 4), ONE_SEAT), sizes).found.reason
 
 
@@ -187,6 +190,22 @@ def test_an_augmented_market_with_another_list_is_caught():
     assert "not the one of the theorem" in reason_against(partial(constructions.augmented_follows, build=build))
 
 
+def test_an_augmented_market_that_loses_the_other_applicants_is_caught():
+    def build(preferences, priorities, applicant):
+        alone = Written({h: [d for d in priorities.read(h) if d == applicant] for h in priorities.agents})
+        return python_augmented.augment(Written({applicant: []}), alone, applicant)
+
+    assert "not the one of the theorem" in reason_against(partial(constructions.augmented_follows, build=build))
+
+
+def test_a_family_of_one_market_is_caught():
+    class DropsNothing(HardFamily):
+        def market(self, dropped=()):
+            return super().market()
+
+    assert "does not lack just the entries" in constructions.outside_the_family(DropsNothing(8))
+
+
 def test_a_menu_that_is_misread_off_the_augmented_market_is_caught(monkeypatch):
     monkeypatch.setattr(constructions, "menu_in", lambda _: set())
     assert "reads another menu" in reason_against(constructions.augmented_follows)
@@ -217,9 +236,9 @@ def test_a_market_with_one_list_reversed_is_not_in_the_family(owner):
 )
 def test_proof_invariants_needs_every_rule_and_the_family(monkeypatch, name, fault, verdict, why):
     for test in ("follows_the_proofs", "follows_the_appendices"):
-        monkeypatch.setattr(code_follows_processes, test, lambda *_, **__: None)
-    monkeypatch.setattr(code_follows_processes, name, fault)
-    result = code_follows_processes.proof_invariants(ClaimRun("x", Settings((1, 1))))
+        monkeypatch.setattr(proof_invariants, test, lambda *_, **__: None)
+    monkeypatch.setattr(proof_invariants, name, fault)
+    result = proof_invariants.proof_invariants(ClaimRun("x", Settings((1, 1))))
     assert result.verdict == verdict
     assert why in result.scope
 
@@ -235,6 +254,12 @@ def on_the_cases(monkeypatch, *proofs):
 
 def test_the_theorems_hold_on_their_cases(monkeypatch):
     assert on_the_cases(monkeypatch, *(claim.proof for claim in APPENDICES)).verdict == "bounded"
+
+
+@pytest.mark.parametrize("sort", [akl.AklState, unroll.DagState])
+def test_the_cases_take_akl_through_a_rotation(sort):
+    rotates = for_some(akl.AKL.guards["rotates"], akl.AKL.rules["rotates"].choices)
+    assert any(is_true(rotates, *case) for case in CASES[sort]())
 
 
 W, D = augmented.w, lower_bound.d

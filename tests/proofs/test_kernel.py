@@ -23,13 +23,13 @@ from matchproof.proofs.kernel.inference import (
 )
 from matchproof.proofs.kernel.principles import SCHEMAS
 from matchproof.proofs.kernel.processes import APDA, DELAYED, IPDA, TTC, Process
-from matchproof.proofs.kernel.programs import Program, Record, Rule, nobody
+from matchproof.proofs.kernel.programs import Program, Record, Rule, declare_part, nobody
 from matchproof.proofs.kernel.smtlib import Encoding, Markets, smtlib
 from matchproof.proofs.kernel.solvers import Solving
 from matchproof.proofs.safeguards.finite_model import Model
-from matchproof.spec.logic.connectives import every, implies, same, some
+from matchproof.spec.logic.connectives import every, implies, named, same, some
 from matchproof.spec.logic.evaluate import compiled
-from matchproof.spec.logic.terms import ONE, Formula, Number, SortError, Term, declare, variable
+from matchproof.spec.logic.terms import ONE, Formula, Label, Number, SortError, Symbol, Term, declare, fresh, variable
 from matchproof.spec.logic.values import Pairs, World
 from matchproof.spec.markets.lists import Sides, Written
 from matchproof.spec.markets.market import numbered, sides_of
@@ -185,7 +185,7 @@ def test_termination_gives_a_reachable_state_with_no_step():
 
 
 @pytest.mark.parametrize(
-    ("process", "old", "new", "named"),
+    ("process", "old", "new", "other"),
     [
         (TOY, s, s, START),
         (TOY, START, t, START),
@@ -196,11 +196,11 @@ def test_termination_gives_a_reachable_state_with_no_step():
         (Process("toy-via", START, lambda v, w: leads(v, w) & leads(v, u), u), s, u, START),
     ],
 )
-def test_the_states_of_a_step_must_be_arbitrary(process, old, new, named):
+def test_the_states_of_a_step_must_be_arbitrary(process, old, new, other):
     with pytest.raises(Refused, match="must be variables that occur nowhere else"):
-        induction("x", "", process, lambda v: same(v, named), old, new, start=NO_HELP)
+        induction("x", "", process, lambda v: same(v, other), old, new, start=NO_HELP)
     with pytest.raises(Refused, match="must be variables that occur nowhere else"):
-        termination("x", "", process, lambda v, a, g: is_done(v, a, g) & same(v, named), old, new)
+        termination("x", "", process, lambda v, a, g: is_done(v, a, g) & same(v, other), old, new)
 
 
 @pytest.mark.parametrize(
@@ -354,10 +354,8 @@ def test_a_step_of_ttc_is_some_cycles_and_the_delayed_one_keeps_i():
 class Marks(Record): ...
 
 
-marked, linked = (
-    declare("toy.marked", Formula, (Marks, Applicant)),
-    declare("toy.linked", Formula, (Marks, Applicant, Applicant)),
-)
+marked = declare_part("toy.marked", Marks, Applicant)
+linked = declare_part("toy.linked", Marks, Applicant, Applicant)
 now, then, first = (variable(Marks, name) for name in ("now", "then", "first"))
 MARKS = Rule("marks", (i,), ~marked(now, i), {marked: lambda a: marked(now, a) | same(a, i)})
 CLEARS = Rule("clears", (), some(linked(now, a, a) for a in Applicant), {marked: nobody, linked: nobody})
@@ -379,20 +377,63 @@ def test_a_program_steps_by_its_rules_and_stops_when_it_has_no_step():
     assert program.start is first
 
 
+UNNAMED = fresh(Marks)
+Process("marks", declare("toy.marks", Marks, ())(), lambda *_: same(i, i), i)
+WITH_A_MEANING = Symbol("marks.reaches", Formula)
+
+
 @pytest.mark.parametrize(
-    ("state", "parts", "inputs", "why"),
+    ("state", "parts", "rules", "inputs", "why"),
     [
-        (s, [], [u], "one sort of record"),
-        (now, [marked], [first, m], "one sort of record"),
-        (declare("toy.marks", Marks, ())(), [marked], [first], "one sort of record"),
-        (now, [marked, declare("toy.sees", Formula, (Marks, Marks))], [first], "a relation between agents"),
-        (now, [linked], [first], "only to the parts"),
-        (now, [marked], [m, first], "inputs must be the free variables"),
+        (s, [], [], [u], "one sort of record"),
+        (now, [marked], [MARKS], [first, m], "one sort of record"),
+        (now, [marked, WITH_A_MEANING], [MARKS], [first], "must come from `declare_part`"),
+        (now, [linked], [MARKS], [first], "only to the parts"),
+        (now, [marked], [MARKS, MARKS], [first], "the same name"),
+        (now, [marked], [MARKS._replace(choices=())], [first], "may speak only of"),
+        (now, [marked], [MARKS._replace(guard=marked(UNNAMED, i))], [first], "may speak only of"),
+        (now, [marked], [MARKS._replace(changes={marked: partial(marked, UNNAMED)})], [first], "may speak only of"),
+        (now, [marked], [MARKS._replace(choices=(i, UNNAMED))], [first], "must be named variables"),
+        (now, [marked], [MARKS], [UNNAMED], "must be named variables"),
+        (UNNAMED, [marked], [MARKS], [now], "must be named variables"),
+        (now, [marked], [MARKS], [m, first], "inputs must be the free variables"),
     ],
 )
-def test_a_program_is_refused_unless_every_rule_can_be_carried_out(state, parts, inputs, why):
+def test_a_program_is_refused_unless_every_rule_can_be_carried_out(state, parts, rules, inputs, why):
     with pytest.raises(SortError, match=why):
-        Program("refused", state, parts, [MARKS], *inputs)
+        Program("refused", state, parts, rules, *inputs)
+
+
+def test_a_part_is_a_relation_between_agents():
+    with pytest.raises(SortError, match="a relation between agents"):
+        declare_part("toy.sees", Marks, Marks)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda process: runs(process, s, t),
+        lambda process: induction("x", "", process, is_good, s, t, start=NO_HELP),
+        lambda process: termination("x", "", process, is_done, s, t),
+    ],
+)
+def test_a_process_cannot_redefine_what_it_is_to_stop(use):
+    class NeverStops(Process):
+        def __init__(self):
+            vars(self).update(vars(TOY))
+
+        def can_go_on(self, s):
+            return same(s, s)
+
+    with pytest.raises(Refused, match="not of a subclass"):
+        use(NeverStops())
+
+
+def test_a_definition_makes_no_second_variable_of_the_same_name():
+    """The solver would take the two for one, and the kernel could then generalise over just one of them."""
+    assert named("she", i, i) is i
+    with pytest.raises(SortError, match="a variable cannot be labelled"):
+        Applicant(i.symbol, label=Label("she", (i,)))
 
 
 # The axioms and the principles.

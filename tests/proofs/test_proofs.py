@@ -22,7 +22,7 @@ from matchproof.proofs.theorems import da_menu, da_optimal
 from matchproof.spec.definitions import optimal, stable
 from matchproof.spec.logic.connectives import implies, same
 from matchproof.spec.logic.terms import SortError
-from matchproof.spec.text.errors import NoConclusion
+from matchproof.spec.text.errors import NoConclusion, OutOfTime
 from matchproof.spec.vocabulary import Applicant, da, ipda, lists
 
 m, i, h, mu = da_menu.m, da_menu.i, da_menu.h, da_menu.mu
@@ -164,6 +164,22 @@ def test_steps_and_export(cli, tmp_path):
         solver.from_file(str(file))
         assert solver.check() == z3.unsat
     assert len(files) > 40
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_a_built_in_step_that_is_left_open_is_marked(cli, monkeypatch, is_late):
+    def is_unsatisfiable(_, name, script):
+        if name == "hammond" and is_late:
+            raise OutOfTime("--timeout ran out")
+        return name != "hammond"
+
+    monkeypatch.setattr(Solving, "is_unsatisfiable", is_unsatisfiable)
+    ran = cli("prove", "hammond", "--steps", "--jobs", 1)
+    assert ran.code == 3
+    assert "[NOT PROVED from truth]" in ran.out
+    (result,) = cli("prove", "hammond", "--json", "--jobs", 1).json["results"]
+    assert [step["name"] for step in result["failed_steps"]] == ["hammond"]
+    assert result["repeatable"] != is_late
 
 
 def test_a_time_out_is_unknown(cli):

@@ -14,7 +14,7 @@ from matchproof.proofs.kernel.solvers import Solving
 from matchproof.spec.choice import takes
 from matchproof.spec.definitions import acceptable, feasible
 from matchproof.spec.logic.connectives import every, for_all, has_cycle, how_many, implies, same, some, those
-from matchproof.spec.logic.terms import ONE, ZERO, Formula, Number, variable
+from matchproof.spec.logic.terms import ONE, ZERO, Formula, Number, Set, variable
 from matchproof.spec.text.errors import NoConclusion, OutOfTime
 from matchproof.spec.vocabulary import (
     Applicant,
@@ -112,6 +112,8 @@ FALSE = {
     "a set is empty": ~has(those(Applicant, partial(placed, mu)), i),
     "a set of applicants has no institution": ~has(those(Applicant, partial(placed, mu)), h),
     "sets under a quantifier": every(has(those(Applicant, partial(same, b)), i) for b in Applicant),
+    "sets of sets are defined": ~same(*(those(Set, lambda c, it=it: same(c, c) & it) for it in (p, ~p))),
+    "sets of other pairs are defined": ~same(*(Offers("pairs", (it,), (h, i)) for it in (p, ~p))),
     "two sets of pairs": same(pairs_where(partial(matched, mu)), pairs_where(partial(lists, m))),
     "a set of pairs is empty": ~among(pairs_where(partial(among, s)), i, h),
     "sets of pairs under a quantifier": every(same(among(pairs_with(b), i, h), lists(m, i, h)) for b in Applicant),

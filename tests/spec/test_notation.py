@@ -13,6 +13,7 @@ from matchproof.proofs.language import (
     matched,
     on_menu,
     optimal,
+    prefers,
     reporting,
     same,
     some,
@@ -47,7 +48,13 @@ def test_a_formula_reads_as_it_was_meant(formula, text):
 def test_a_name_never_hides_what_the_formula_says():
     assert "on_menu" not in readable(on_menu(lambda market: da(reporting(market, a, r)), m, a, h))
     assert readable(lists(m, variable(Applicant, "h"), h)) == "lists(m, h, h2)"
-    assert meanings(p, ()) == {"lists": "lists(m, a, h) means on(list_of(m, a), h)"}
+    assert meanings([p], ()) == {"lists": "lists(m, a, h) means on(list_of(m, a), h)"}
+
+
+def test_a_definition_is_shown_with_distinct_variables():
+    uses = [prefers(m, a, h, h), prefers(m, a, h, h), prefers(m, a, h, variable(Institution, "g"))]
+    assert meanings(uses, ())["prefers"].startswith("prefers(m, a, h, g) means")
+    assert meanings(uses[:1], ())["prefers"].startswith("prefers(m, a, h, h) means")
 
 
 def test_substitution_captures_no_variable():
