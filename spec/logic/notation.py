@@ -38,7 +38,8 @@ def meanings(terms: Iterable[Term], known: Collection[str]) -> dict[str, str]:
         if label and label.name in known:
             inner = tuple(arg for arg in label.args if isinstance(arg, Term))
         elif label and label.name != "implies":
-            uses.setdefault(label.name, Counter())[part] += _is_general(label)
+            is_primitive = part.symbol == label.name  # As `takes` is for an institution, but not for an applicant.
+            uses.setdefault(label.name, Counter())[part] += _is_general(label) and not is_primitive
         if part not in seen:
             seen.add(part)
             for arg in inner:

@@ -5,6 +5,7 @@ from matchproof.proofs.language import (
     Institution,
     Market,
     Matching,
+    Offers,
     Preference,
     da,
     every,
@@ -18,6 +19,7 @@ from matchproof.proofs.language import (
     same,
     some,
     stable,
+    takes,
     variable,
 )
 from matchproof.spec.logic.connectives import for_all
@@ -55,6 +57,11 @@ def test_a_definition_is_shown_with_distinct_variables():
     uses = [prefers(m, a, h, h), prefers(m, a, h, h), prefers(m, a, h, variable(Institution, "g"))]
     assert meanings(uses, ())["prefers"].startswith("prefers(m, a, h, g) means")
     assert meanings(uses[:1], ())["prefers"].startswith("prefers(m, a, h, h) means")
+
+
+def test_a_definition_is_not_explained_by_itself():
+    s = variable(Offers, "s")
+    assert "lists(m, a, h)" in meanings([takes(m, h, a, s), takes(m, a, h, s)], ())["takes"]
 
 
 def test_substitution_captures_no_variable():
