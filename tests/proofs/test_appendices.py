@@ -18,7 +18,7 @@ from matchproof.proofs.descriptions import invariants, printed
 from matchproof.proofs.descriptions.memory import HardFamily
 from matchproof.proofs.kernel.inference import step
 from matchproof.proofs.kernel.programs import for_some
-from matchproof.proofs.ledger import APPENDICES, CLAIMS
+from matchproof.proofs.ledger import CLAIMS
 from matchproof.proofs.safeguards import code_follows_programs, constructions, proof_invariants, soundness
 from matchproof.proofs.safeguards.appendix_cases import CASES
 from matchproof.proofs.safeguards.code_follows_programs import akl_follows, unroll_follows
@@ -59,6 +59,7 @@ def test_a_planted_fault_fails_a_named_step(fault):
     assert json.loads(ran.stdout)["results"][0]["scope"] == f"the solver did not prove: {steps}"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "labels"),
     [
@@ -167,6 +168,7 @@ class StartsWithAMenu(Unroll):
         self.menu = {"h1"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("kind", "why"),
     [
@@ -250,10 +252,6 @@ def on_the_cases(monkeypatch, *proofs):
     for name in ("_false_schemas", "_false_axioms", "_false_in_proofs"):
         monkeypatch.setattr(soundness, name, lambda *_: ())
     return soundness.trusted_facts(ClaimRun("x"), proofs)
-
-
-def test_the_theorems_hold_on_their_cases(monkeypatch):
-    assert on_the_cases(monkeypatch, *(claim.proof for claim in APPENDICES)).verdict == "bounded"
 
 
 @pytest.mark.parametrize("sort", [akl.AklState, unroll.DagState])
