@@ -27,11 +27,8 @@ from .descriptions import (
 from .exists import known_results
 from .safeguards import model_counts, proof_invariants, soundness
 from .theorems import (
-    akl_correct,
-    augmented_menu,
     da_menu,
     da_optimal,
-    lower_bound,
     menus,
     optimal_no_rotation,
     rotations,
@@ -40,8 +37,8 @@ from .theorems import (
     sd_menu,
     ttc_efficient,
     ttc_menu,
-    unroll_correct,
 )
+from .theorems.appendices import akl_correct, augmented_menu, lower_bound, unroll_correct
 from .theorems.rules import with_seats
 from .verdicts import proved, refuted
 

@@ -7,7 +7,7 @@ For the second (thrm:MTR-DA-LB), the paper builds a family of markets in which s
 entries of their lists (sec:proof-of-MTR-DA-LB). An applicant-proposing description must read all of those to find i's
 menu. It must also remember them, since i's report can make any one of them matter. That is (n/4)^2 bits.
 
-`proofs/theorems/lower_bound.py` proves the two lemmas for every n. Here they are checked at one size, on the real
+`lower-bound-family` proves what the two lemmas say about DA for every n. Here that is checked at one size, on the real
 markets. Each optional entry is an unknown for the solver, so that one query covers the whole family.
 """
 

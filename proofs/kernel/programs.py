@@ -96,7 +96,11 @@ class Program(Process[R]):
             raise SortError("a program's state and its last input must be of one sort of record")
         if not {*parts} <= _parts:
             raise SortError("a program's parts must come from `declare_part`")
-        self.name, self.s, self._t, self.parts, self.inputs = name, s, fresh(type(s)), tuple(parts), inputs
+        self.name = name
+        self.inputs = inputs
+        self.parts = tuple(parts)
+        self.s = s
+        self._t = fresh(type(s))  # The next state.
         self.rules = {rule.name: _checked(rule, self.parts, (s, *inputs)) for rule in rules}
         if len(self.rules) < len(rules):
             raise SortError("two rules have the same name")

@@ -20,7 +20,7 @@ from ..appendix import akl, augmented, family, unroll
 from ..claim import ONE_SEAT
 from ..descriptions.memory import HardFamily
 from ..kernel.programs import Program, Record
-from ..theorems import akl_invariant, lower_bound, unroll_invariant
+from ..theorems.appendices import akl_invariant, lower_bound, unroll_invariant
 from ..variables import h, i, m, r
 from .constructions import augmented_values, family_values
 from .records import BLANK, Filling, State, Values, next_states, world_with_runs

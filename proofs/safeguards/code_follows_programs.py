@@ -25,7 +25,7 @@ from ..appendix import akl as akl_words
 from ..appendix import unroll as dag_words
 from ..descriptions.invariants import BrokenInvariant, as_failure
 from ..kernel.programs import Part, Program, for_some
-from ..theorems import akl_invariant, unroll_invariant
+from ..theorems.appendices import akl_invariant, unroll_invariant
 from ..variables import i, m
 from .records import BLANK, State, Values, is_true, world_for
 

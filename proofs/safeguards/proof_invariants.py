@@ -14,7 +14,7 @@ from ...spec.rules import RULE_FORMATS
 from ...spec.text.quoting import listing
 from ..claim import ONE_SEAT, ClaimRun
 from ..descriptions.memory import HardFamily
-from ..theorems.rule_by_rule import rule_words
+from ..theorems.appendices.rule_by_rule import rule_words
 from .code_follows_processes import follows_the_proofs
 from .code_follows_programs import akl_follows, unroll_follows
 from .constructions import FAMILY_SIZES, augmented_follows, outside_the_family

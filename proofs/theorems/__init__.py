@@ -13,8 +13,5 @@ small, and hide the definitions that they do not need, so that each is easy for 
 6. `ttc_menu.py`, then `ttc_efficient.py`: top trading cycles.
 7. `rotations.py`, then `optimal_no_rotation.py`: the certificate of optimality that bounded checks use.
 8. `sd_menu.py`: serial dictatorship.
-9. `one_seat.py`: the classical theorems in the form that the rest need. Then `augmented_menu.py` and `lower_bound.py`:
-   the two constructions of `proofs/appendix/`.
-10. `rule_by_rule.py`: ways to argue about a program. Then `akl_invariant.py` and `akl_correct.py`, and last
-    `unroll_chains.py`, `unroll_invariant.py` and `unroll_correct.py`.
+9. `appendices/`: AKL, the augmented market, the lower bound's family and the unroll DAG.
 """

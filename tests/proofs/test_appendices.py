@@ -23,7 +23,7 @@ from matchproof.proofs.safeguards import code_follows_programs, constructions, p
 from matchproof.proofs.safeguards.appendix_cases import CASES
 from matchproof.proofs.safeguards.code_follows_programs import akl_follows, unroll_follows
 from matchproof.proofs.safeguards.records import is_true
-from matchproof.proofs.theorems import akl_invariant, lower_bound
+from matchproof.proofs.theorems.appendices import akl_invariant, lower_bound
 from matchproof.proofs.variables import h, i, m
 from matchproof.spec.definitions import on_menu
 from matchproof.spec.logic.connectives import implies, same

@@ -14,16 +14,16 @@ must then be with the one institution that she prefers to h.
 
 from functools import partial
 
-from ...spec.definitions import on_menu
-from ...spec.logic.connectives import definition, every, implies, same, some
-from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import Applicant, Institution, Market, da, ipda, lists, matched, prefers
-from ..appendix.augmented import Roles, aug, augments, d_fail, d_try, h_fail, h_try, is_real, w
-from ..kernel.inference import Proof
-from ..variables import h, i, m
+from ....spec.definitions import on_menu
+from ....spec.logic.connectives import definition, every, implies, same, some
+from ....spec.logic.terms import Formula, variable
+from ....spec.vocabulary import Applicant, Institution, Market, da, ipda, lists, matched, prefers
+from ...appendix.augmented import Roles, aug, augments, d_fail, d_try, h_fail, h_try, is_real, w
+from ...kernel.inference import Proof
+from ...variables import h, i, m
+from ..da_menu import EMPTY
+from ..finite import STRICT
 from . import one_seat
-from .da_menu import EMPTY
-from .finite import STRICT
 from .one_seat import (
     IS_MATCHING,
     IS_STABLE,

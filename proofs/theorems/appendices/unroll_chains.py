@@ -8,14 +8,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ...spec.logic.connectives import every, implies, same, some, those
-from ...spec.logic.terms import Formula, Set, variable
-from ...spec.vocabulary import Applicant, has
-from ..appendix.unroll import Link, is_closed, older, u
-from ..kernel.inference import Proof, principle
+from ....spec.logic.connectives import every, implies, same, some, those
+from ....spec.logic.terms import Formula, Set, variable
+from ....spec.vocabulary import Applicant, has
+from ...appendix.unroll import Link, is_closed, older, u
+from ...kernel.inference import Proof, principle
 from .rule_by_rule import Words
 
-a, b, _members = variable(Applicant, "a"), variable(Applicant, "b"), variable(Set, "members")
+a, b = variable(Applicant, "a"), variable(Applicant, "b")
+_members = variable(Set, "members")
 
 
 class Chain(NamedTuple):
@@ -29,6 +30,7 @@ class Chain(NamedTuple):
 def chain(
     name: str,
     words: Words,
+    *,
     word: str,
     origin: Applicant,
     link: Link,

@@ -11,17 +11,17 @@ would block. So the outcomes show all of d's list, which is claim:da-mtr-lb-with
 
 from functools import partial
 
-from ...spec.definitions import on_menu
-from ...spec.logic.connectives import definition, every, implies, same, some
-from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import Applicant, Institution, Market, da, lists, matched, only, reporting
-from ..appendix.family import Cycles, away, heads, home, in_family, is_bottom, is_top, same_outcomes, twin, w
-from ..appendix.reading import would_move
-from ..kernel.inference import Proof
-from ..variables import h, i, m, r
-from .da_menu import DA_STRATEGYPROOF
-from .finite import STRICT
-from .menus import REPORT, SHORT, SINGLETON_MENU
+from ....spec.definitions import on_menu
+from ....spec.logic.connectives import definition, every, implies, same, some
+from ....spec.logic.terms import Formula, variable
+from ....spec.vocabulary import Applicant, Institution, Market, da, lists, matched, only, reporting
+from ...appendix.family import Cycles, away, heads, home, in_family, is_bottom, is_top, same_outcomes, twin, w
+from ...appendix.reading import would_move
+from ...kernel.inference import Proof
+from ...variables import h, i, m, r
+from ..da_menu import DA_STRATEGYPROOF
+from ..finite import STRICT
+from ..menus import REPORT, SHORT, SINGLETON_MENU
 from .one_seat import IS_MATCHING, NO_BLOCK, beats, does_not_block, hiding, is_one_to_one, is_stable
 from .rule_by_rule import Words
 

@@ -12,11 +12,11 @@ from functools import partial, reduce
 from itertools import starmap
 from typing import NamedTuple
 
-from ...spec.logic.connectives import definition, every, implies, named, same, some
-from ...spec.logic.terms import Formula, substitute, variable
-from ...spec.vocabulary import NOTHING, Applicant, Institution, Market, ipda, lists, matched, prefers, reporting
-from ..appendix.reading import comes_next, for_pairs, is_exhausted, would_move
-from ..appendix.unroll import (
+from ....spec.logic.connectives import definition, every, implies, named, same, some
+from ....spec.logic.terms import Formula, substitute, variable
+from ....spec.vocabulary import NOTHING, Applicant, Institution, Market, ipda, lists, matched, prefers, reporting
+from ...appendix.reading import comes_next, for_pairs, is_exhausted, would_move
+from ...appendix.unroll import (
     UNROLL,
     DagState,
     d,
@@ -37,17 +37,18 @@ from ..appendix.unroll import (
     u,
     waiting,
 )
-from ..kernel.inference import Proof, induction
-from ..kernel.smtlib import Encoding, Markets
-from ..variables import h, i, m
-from .da_menu import EMPTY
-from .finite import STRICT
+from ...kernel.inference import Proof, induction
+from ...kernel.smtlib import Encoding, Markets
+from ...variables import h, i, m
+from ..da_menu import EMPTY
+from ..finite import STRICT
 from .one_seat import IS_STABLE, SAME_BUT_HERS, has_better, is_one_to_one
 from .rule_by_rule import RuleLemmas, Words, is_read_from_the_top, is_strict_order, rule_words
 from .unroll_chains import are_links, chain
 
 v = variable(DagState, "v")  # The state after u.
-a, b, g = variable(Applicant, "a"), variable(Applicant, "b"), variable(Institution, "g")
+a, b = variable(Applicant, "a"), variable(Applicant, "b")
+g = variable(Institution, "g")
 _c = variable(Applicant, "c")
 
 
@@ -220,7 +221,16 @@ _sole_edges = using("sole_edge dag_edges dag_nodes dag_matching dag_order")(
     "Edges lead to newer nodes, and no applicant but i has two out of her.",
     implies(_D_IS_IN, are_links(d, partial(sole_edge, u))),
 )
-_DROPPED = chain("dropped", WORDS, "dropped", d, partial(sole_edge, u), _IS_DROPPED, _D_IS_IN, _sole_edges)
+_DROPPED = chain(
+    "dropped",
+    WORDS,
+    word="dropped",
+    origin=d,
+    link=partial(sole_edge, u),
+    has_her=_IS_DROPPED,
+    given=_D_IS_IN,
+    links=_sole_edges,
+)
 _dropped_nodes = using("dag_order dag_nodes")(
     "dropped-nodes",
     "So d's node is dropped, and none of i's is.",

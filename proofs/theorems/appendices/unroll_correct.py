@@ -12,14 +12,14 @@ argument that closes a chain of AKL: look at the last one who could.
 
 from functools import partial, reduce
 
-from ...spec.definitions import on_menu
-from ...spec.logic.connectives import definition, every, implies, same, some
-from ...spec.logic.terms import Formula, substitute
-from ...spec.vocabulary import Applicant, Institution, Market, da, ipda, list_of, lists, prefers, reporting
-from ..appendix import akl
-from ..appendix.akl import AKL, at_best, holds_da, start
-from ..appendix.reading import for_pairs, is_exhausted
-from ..appendix.unroll import (
+from ....spec.definitions import on_menu
+from ....spec.logic.connectives import definition, every, implies, same, some
+from ....spec.logic.terms import Formula, substitute
+from ....spec.vocabulary import Applicant, Institution, Market, da, ipda, list_of, lists, prefers, reporting
+from ...appendix import akl
+from ...appendix.akl import AKL, at_best, holds_da, start
+from ...appendix.reading import for_pairs, is_exhausted
+from ...appendix.unroll import (
     AFTER_UNROLLING,
     MEASURES,
     UNROLL,
@@ -43,13 +43,13 @@ from ..appendix.unroll import (
     unroll_advances,
     waiting,
 )
-from ..kernel.inference import Proof, principle, step
-from ..variables import h, i, m, r
+from ...kernel.inference import Proof, principle, step
+from ...variables import h, i, m, r
+from ..da_menu import EMPTY
+from ..finite import STRICT, least
+from ..menus import REPORT
 from . import akl_correct, akl_invariant, one_seat
 from .akl_invariant import is_wanted_by
-from .da_menu import EMPTY
-from .finite import STRICT, least
-from .menus import REPORT
 from .one_seat import MENU, SAME_BUT_HERS, beats, has_better, hiding, is_matching, is_unblocked
 from .rule_by_rule import Words, can_read_on, comes_to_an_end, rule_words
 from .unroll_chains import are_links, chain
@@ -181,7 +181,9 @@ _links = _lemma(
     "undoes dag_edges dag_matching",
     _one_node,
 )
-_CHAIN = chain("unrolled", _WORDS, "is_unrolled", i, _UNDOES, _IS_UNROLLED, _GIVEN, _links)
+_CHAIN = chain(
+    "unrolled", _WORDS, word="is_unrolled", origin=i, link=_UNDOES, has_her=_IS_UNROLLED, given=_GIVEN, links=_links
+)
 _takes_over = _lemma(
     "gives-up",
     "Whoever holds an institution that is got back is unrolled too.",

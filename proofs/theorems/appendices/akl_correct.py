@@ -7,9 +7,9 @@ terminal, and by the invariant everyone then holds her DA match.
 
 from functools import partial
 
-from ...spec.logic.connectives import implies, some
-from ...spec.vocabulary import Applicant, Institution, ipda
-from ..appendix.akl import (
+from ....spec.logic.connectives import implies, some
+from ....spec.vocabulary import Applicant, Institution, ipda
+from ...appendix.akl import (
     AKL,
     MEASURES,
     after_ipda,
@@ -23,7 +23,8 @@ from ..appendix.akl import (
     start,
     terminal,
 )
-from ..variables import h, i, m
+from ...variables import h, i, m
+from ..finite import STRICT
 from .akl_invariant import (
     IN_EVERY_RUN,
     UNMATCHED_AT_BEST,
@@ -39,7 +40,6 @@ from .akl_invariant import (
     t,
     using,
 )
-from .finite import STRICT
 from .one_seat import IS_STABLE, hiding
 from .rule_by_rule import can_read_on, comes_to_an_end
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from ...spec.logic.connectives import every, implies, same, some
-from ...spec.logic.terms import Formula
-from ...spec.vocabulary import Agent, Applicant, Institution, Market, list_of, lists, prefers
-from ..appendix.reading import comes_next, is_exhausted
-from ..kernel.inference import Proof, step, termination
-from ..kernel.programs import Part, Program, R, Record
-from ..kernel.smtlib import Encoding, Markets
-from ..variables import h, m
-from .finite import STRICT, least
+from ....spec.logic.connectives import every, implies, same, some
+from ....spec.logic.terms import Formula
+from ....spec.vocabulary import Agent, Applicant, Institution, Market, list_of, lists, prefers
+from ...appendix.reading import comes_next, is_exhausted
+from ...kernel.inference import Proof, step, termination
+from ...kernel.programs import Part, Program, R, Record
+from ...kernel.smtlib import Encoding, Markets
+from ...variables import h, m
+from ..finite import STRICT, least
 from .one_seat import hiding
 
 Order = Callable[[Applicant, Applicant], Formula]

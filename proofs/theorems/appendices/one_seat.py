@@ -7,10 +7,10 @@ They give one as a `Pairing`, show that it is stable in the textbook's words, an
 from collections.abc import Callable
 from functools import partial
 
-from ...spec.definitions import on_menu, optimal, stable
-from ...spec.logic.connectives import definition, every, implies, named, same, some
-from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import (
+from ....spec.definitions import on_menu, optimal, stable
+from ....spec.logic.connectives import definition, every, implies, named, same, some
+from ....spec.logic.terms import Formula, variable
+from ....spec.vocabulary import (
     NOTHING,
     Agent,
     Applicant,
@@ -29,16 +29,16 @@ from ...spec.vocabulary import (
     prefers,
     reporting,
 )
-from ..appendix.reading import Pairing, for_pairs, would_move
-from ..kernel.inference import Proof, axiom, step
-from ..kernel.smtlib import Encoding, Markets
-from ..variables import h, i, m, mu, s
-from .da_menu import DA_MENU, EMPTY
-from .da_optimal import ANY_RULE_OPTIMAL
-from .finite import STRICT
-from .menus import REPORT, SHORT
-from .rules import SEATS_BEHAVE
-from .rural_hospitals import RURAL_HOSPITALS
+from ...appendix.reading import Pairing, for_pairs, would_move
+from ...kernel.inference import Proof, axiom, step
+from ...kernel.smtlib import Encoding, Markets
+from ...variables import h, i, m, mu, s
+from ..da_menu import DA_MENU, EMPTY
+from ..da_optimal import ANY_RULE_OPTIMAL
+from ..finite import STRICT
+from ..menus import REPORT, SHORT
+from ..rules import SEATS_BEHAVE
+from ..rural_hospitals import RURAL_HOSPITALS
 
 x, y = variable(Applicant, "x"), variable(Institution, "y")  # The pair that a comparison is about.
 _NAMES: dict[Mechanism, str] = {da: "DA", ipda: "IPDA"}

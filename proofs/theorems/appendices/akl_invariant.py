@@ -12,10 +12,10 @@ chain, or the terminal one whom it has just read, and neither can do better. If 
 from collections.abc import Callable
 from functools import partial
 
-from ...spec.logic.connectives import definition, every, implies, same, some
-from ...spec.logic.terms import Formula, variable
-from ...spec.vocabulary import Applicant, Institution, Market, da, lists, matched, prefers
-from ..appendix.akl import (
+from ....spec.logic.connectives import definition, every, implies, same, some
+from ....spec.logic.terms import Formula, variable
+from ....spec.vocabulary import Applicant, Institution, Market, da, lists, matched, prefers
+from ...appendix.akl import (
     AKL,
     AklState,
     at_best,
@@ -32,17 +32,18 @@ from ..appendix.akl import (
     stays,
     terminal,
 )
-from ..appendix.reading import would_move
-from ..kernel.inference import Proof, induction, principle, step
-from ..kernel.smtlib import Encoding, Markets
-from ..variables import h, m
+from ...appendix.reading import would_move
+from ...kernel.inference import Proof, induction, principle, step
+from ...kernel.smtlib import Encoding, Markets
+from ...variables import h, m
+from ..finite import STRICT
 from . import one_seat
-from .finite import STRICT
 from .one_seat import IS_MATCHING, IS_STABLE, beats, has_better, is_matching, is_one_to_one, is_stable, is_unblocked
 from .rule_by_rule import RuleLemmas, Words, is_read_from_the_top, is_strict_order, rule_words
 
 t = variable(AklState, "t")
-a, b, g = variable(Applicant, "a"), variable(Applicant, "b"), variable(Institution, "g")
+a, b = variable(Applicant, "a"), variable(Applicant, "b")
+g = variable(Institution, "g")
 
 
 @definition
