@@ -170,6 +170,7 @@ class Result(JsonView):
     size: Size | None = None  # The largest size that was covered in full.
     runs: int | None = None
     trusts: tuple[str, ...] | None = None  # What a proof assumes.
+    checked_by: str | None = None  # The proof assistant that has accepted the proof too.
     counterexample: Counterexample | None = None
     replay: str | None = None
     figures: Mapping[str, Any] = field(default_factory=dict[str, Any])  # What a claim measured on the way.
@@ -231,6 +232,7 @@ class Result(JsonView):
             "set_aside": self.set_aside or None,
             "coverage": self.coverage and self.coverage.to_json(),
             "trusts": None if self.trusts is None else list(self.trusts),
+            "checked_by": self.checked_by,
             "counterexample": self.counterexample and self._with_engine(self.counterexample),
             "replay": self.replay,
             "figures": dict(self.figures) or None,

@@ -20,6 +20,7 @@ from ..harness.search.limits import Limit
 from ..harness.search.search import Progress, hunt, no_progress
 from ..harness.search.shard import Allowance, Sample, Tally, run_shard
 from ..harness.search.workers import Workers
+from ..spec.text.errors import NoConclusion
 from .kernel.inference import Proof
 from .kernel.smtlib import Markets
 from .kernel.solvers import Solving
@@ -93,6 +94,16 @@ class Claim:
     expected: Literal["holds", "refuted"] = "holds"
     proof: Proof | None = None
     weight: int = 0  # For a slow claim, roughly the seconds that it takes. The slowest claims start first.
+    # For a user's formula: gives its proof, which may take a search, and the class of markets that it is about.
+    find_proof: Callable[[ClaimRun], tuple[Proof, Markets]] | None = None
+
+    def proof_in(self, run: ClaimRun) -> tuple[Proof, Markets]:
+        """The proof behind a verdict of `proved`, and its class of markets. A worker cannot send these back."""
+        if self.find_proof:
+            return self.find_proof(run)
+        if self.proof is None:
+            raise NoConclusion("it has no proof in the kernel")
+        return self.proof, self.proof.markets
 
 
 def on_small_markets(test: MarketTest, note: str = "") -> Check:

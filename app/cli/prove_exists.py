@@ -19,6 +19,7 @@ _CLAIMS = "Check these claims from `matchproof list`, or your own in FILE.py. Th
 _SIZE = "Skip the proofs, and check only markets with exactly N applicants and M institutions."
 _DEEP = "Try descriptions on every 3x3 market with partial lists, and your Python claims on 30 times as many markets."
 _STEP_TIMEOUT = "Allow this long for each proof step, each size or each search. The default is a fixed amount of work."
+_LEAN = "Write the proved claims to this folder as Lean 4, and have Lean check them if `lake` is on the PATH."
 _PROPERTIES = "Ask for all of these properties, such as stable, pareto, strategyproof or your own path.py:name."
 _WHOLE_TIMEOUT = "Allow this long for the whole answer. The default is a fixed amount of work."
 
@@ -38,6 +39,7 @@ def prove(
     export: Annotated[
         Path | None, writing(metavar="FOLDER", help="Write the solver's queries to this folder, as SMT-LIB.")
     ] = None,
+    lean: Annotated[Path | None, writing(metavar="FOLDER", help=_LEAN)] = None,
     junit: Junit = None,
     html: Html = None,
     latex: Latex = None,
@@ -57,14 +59,23 @@ def prove(
     from ...proofs import prove
     from ...proofs.claim import Settings
     from ...proofs.kernel.solvers import Solving
+    from .. import lean_folder
     from ..reports import tex
 
     steps = steps or expand
     reserve([junit, html, latex], claims or ())
     settings = Settings(parse_size(size) if size else None, deep, Solving(solver, timeout, seed, export), runs)
     chosen = prove.choose(claims or [])
+    if lean and size:
+        raise BadInput("--lean checks proofs for every size, so it cannot go with --size")
+    if lean:
+        lean_folder.reserve_folder(lean)
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         results = prove.run(chosen, settings, workers, progress)
+        if lean:
+            results = lean_folder.in_lean(lean, [it.claim for it in chosen], results, settings, workers, progress)
+    if lean:
+        console.note(lean_folder.summary(lean, results))
     write_reports("prove", results, junit=junit, html=html)
     if latex:
         write_text(latex, tex.claims(results))
@@ -87,7 +98,9 @@ def _claim_row(result: Result) -> tuple[str, str, str]:
     elif result.counterexample:
         verdict += ", as expected"
     scope = f"{result.scope}."
-    if result.trusts is not None:
+    if result.checked_by:
+        scope += " Checked by Lean."
+    elif result.trusts is not None:
         scope += f" Trusts: {', '.join(result.trusts) or 'only the solver'}."
     return result.name, verdict, scope
 

@@ -6,7 +6,7 @@ Z3 is only ever called on a side thread, while the caller waits. Python runs sig
 so Ctrl-C reaches the caller at once, and never lands in Z3's bindings, whose destructors would swallow it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -18,6 +18,7 @@ from weakref import ref
 
 from ...spec.text.errors import NoConclusion
 from .limits import A_SECOND, SolverBudget
+from .z3_instances import Instance, instances_in
 
 z3: Any = import_module("z3")  # Z3 ships no types.
 
@@ -37,12 +38,14 @@ class Reply:
 
     is_possible: bool
     names: frozenset[str]
+    instances: tuple[Instance, ...] = ()  # Those that Z3's proof used, if the session asked `with_instances`.
 
 
 class _Z3:
     """Holds all of one session's Z3 objects. Only `interrupt` is for the waiting thread."""
 
-    def __init__(self, logic: str | None, options: dict[str, int]) -> None:
+    def __init__(self, logic: str | None, options: dict[str, int], with_instances: bool) -> None:
+        self._with_instances = with_instances
         self._logic = logic
         self._options = options
         self._context: Any = None
@@ -53,7 +56,7 @@ class _Z3:
     def _start(self) -> None:
         for session in [session for session in list(_alive) if session() is None]:
             _alive.pop(session, None)
-        self._context = z3.Context()
+        self._context = z3.Context(proof=self._with_instances)
         self._solver = z3.SolverFor(self._logic, ctx=self._context) if self._logic else z3.Solver(ctx=self._context)
         self._solver.set(**self._options, ctrl_c=False)
 
@@ -71,7 +74,8 @@ class _Z3:
         if answer == z3.sat:
             return Reply(True, self._true_in_model())
         if answer == z3.unsat:
-            return Reply(False, frozenset(switch.decl().name() for switch in self._solver.unsat_core()))
+            instances = instances_in(self._solver.proof()) if self._with_instances else ()
+            return Reply(False, frozenset(switch.decl().name() for switch in self._solver.unsat_core()), instances)
         return self._solver.reason_unknown()
 
     def _true_in_model(self) -> frozenset[str]:
@@ -100,13 +104,24 @@ class Session:
     """Text can be added between questions. All of the work is charged to `effort`."""
 
     def __init__(
-        self, effort: SolverBudget, seed: int = 0, logic: str | None = "QF_FD", *, native_counts: bool = False
+        self,
+        effort: SolverBudget,
+        seed: int = 0,
+        logic: str | None = "QF_FD",
+        *,
+        native_counts: bool = False,
+        with_instances: bool = False,
+        more: Mapping[str, bool] | None = None,
     ) -> None:
-        """With `native_counts`, Z3 counts inputs as it searches, and builds no circuit for each `at-most`."""
+        """With `native_counts`, Z3 counts inputs as it searches, and builds no circuit for each `at-most`.
+
+        `more` has any other options of Z3's.
+        """
         options = {"random_seed": seed % _WORD} | ({"cardinality.solver": True} if native_counts else {})
+        options |= more or {}
         effort.spend(_STEPS_TO_START)
         self._effort = effort
-        self._z3 = _alive[ref(self)] = _Z3(logic, options)
+        self._z3 = _alive[ref(self)] = _Z3(logic, options, with_instances)
         self._unread: list[str] = []
         self._newly_watched: list[str] = []
         self._watching = 0

@@ -44,6 +44,15 @@ def in_logic(formula: Formula, proof: Proof | None, markets: Markets, place: str
         return statement.result(run, "unknown", "no conclusion" if clocks else str(why), clocks=clocks)
 
 
+def proof_of(formula: Formula, proof: Proof | None, markets: Markets, run: ClaimRun) -> tuple[Proof, Markets]:
+    """The user's own proof, or else the one that `in_logic` found."""
+    if proof is not None:
+        return proof, markets
+    if (found := find_proof(run, formula, markets)) is None:
+        raise NoConclusion("the search did not find its proof a second time")
+    return found[0], markets
+
+
 class _Decision:
     def __init__(self, run: ClaimRun, formula: Formula, proof: Proof | None, markets: Markets) -> None:
         self.run, self.proof, self.markets = run, proof, markets
@@ -73,7 +82,8 @@ class _Decision:
     def _proved(self) -> Result | None:
         try:
             if self.proof is None:
-                return find_proof(self.run, self.statement.formula, self.markets)
+                found = find_proof(self.run, self.statement.formula, self.markets)
+                return found and for_every_size(self.run, found[0], self.markets).noting(f"from {found[1]}")
             return None if self.failure else for_every_size(self.run, self.proof, self.markets)
         except NoConclusion as why:
             self.failure = why

@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ...harness.result import Result
 from ...harness.targets.user_code import is_ours, load_module, silenced
 from ...spec.logic.terms import Formula, SortError, Term
 from ...spec.text.errors import BadInput
@@ -25,7 +26,7 @@ from ..kernel.inference import Proof
 from ..kernel.smtlib import Markets
 from .advice import advice
 from .failed_steps import is_users_own
-from .in_logic import in_logic
+from .in_logic import in_logic, proof_of
 from .in_python import PythonClaim, in_python
 from .misreadings import require_meaning_with_seats, require_no_stray_variable, warnings_of
 
@@ -94,9 +95,11 @@ def _claim(path: str, name: str, place: str, function: Callable[..., Any]) -> Cl
         for statement in (formula, *(part.statement for part in parts)):
             require_meaning_with_seats(statement)
     warnings = list(warnings_of(formula, markets))
-    return Claim(
-        name, path, says, lambda run: in_logic(formula, proof, markets, place, run).warning(*warnings), proof=proof
-    )
+
+    def check(run: ClaimRun) -> Result:
+        return in_logic(formula, proof, markets, place, run).warning(*warnings)
+
+    return Claim(name, path, says, check, proof=proof, find_proof=partial(proof_of, formula, proof, markets))
 
 
 @contextmanager

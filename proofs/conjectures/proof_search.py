@@ -9,7 +9,6 @@ from functools import reduce
 from itertools import chain, islice, permutations, product
 from typing import Any, cast
 
-from ...harness.result import Result
 from ...spec.definitions import on_menu
 from ...spec.logic.connectives import same
 from ...spec.logic.terms import Formula, Term, arbitrary_symbols, conjuncts, name_of, substitute, subterms
@@ -27,7 +26,6 @@ from ..theorems.finite import no_more, zero_or_one
 from ..theorems.menus import any_mechanism
 from ..theorems.rules import FITS, with_seats
 from ..variables import h, i, m
-from ..verdicts import for_every_size
 from .misreadings import as_written
 
 _MOST_INSTANCES = 12  # Of each theorem. More would find more proofs, and make every query harder.
@@ -141,11 +139,11 @@ def _facts_by_theorem(goal: Formula, markets: Markets) -> dict[str, list[Proof]]
     return {name: _instances(part, goal) for name, part in parts.items() if part is not None}
 
 
-def find_proof(run: ClaimRun, goal: Formula, markets: Markets) -> Result | None:
+def find_proof(run: ClaimRun, goal: Formula, markets: Markets) -> tuple[Proof, str] | None:
     """Tries to prove the goal for every size from the ledger's theorems, with no help from the user.
 
-    Few facts make an easy query, so it tries each theorem alone before it tries them all together. It returns None if
-    no proof is found, and raises OutOfTime if a clock ends the tries.
+    Few facts make an easy query, so it tries each theorem alone before it tries them all together. It returns the proof
+    and what it is from, or None if none is found. It raises OutOfTime if a clock ends the tries.
     """
     solving = replace(run.settings.solving.for_all_queries(), export=None)
     basics = [axiom("strict-lists")]
@@ -163,7 +161,7 @@ def find_proof(run: ClaimRun, goal: Formula, markets: Markets) -> Result | None:
             query = script(proof, markets)
             answer = "sat" if query in hopeless else solving.answer(run.name, query, solving.effort(steps))
             if answer == "unsat":
-                return for_every_size(run, proof, markets).noting(f"from {name}")
+                return proof, name
             if answer == "sat":
                 hopeless.add(query)
     except OutOfTime as why:

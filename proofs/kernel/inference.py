@@ -46,6 +46,9 @@ class Proof:
     name: str = ""
     says: str = ""  # The statement in words, for `prove --steps`.
     encoding: Encoding = _ANY_RULE
+    # The rule that made it, and what else that rule was given. `check` ignores both, and `proofs/lean/` follows them.
+    rule: str = "step"
+    given: tuple[Any, ...] = ()
 
     __hash__ = object.__hash__
 
@@ -57,7 +60,7 @@ class Proof:
 
     def __and__(self, other: Proof) -> Proof:
         _require_made(other)
-        return _rule(Proof(self.statement & other.statement, (self, other)))
+        return _rule(Proof(self.statement & other.statement, (self, other), rule="and"))
 
     def at(self, **values: Term | Callable[..., Term]) -> Proof:
         """A special case of the statement: `proof.at(mu=da(m))` puts `da(m)` in place of the variable named mu.
@@ -81,7 +84,7 @@ class Proof:
         statement = substitute(self.statement, terms)
         for symbol, function in functions.items():
             statement = instantiated(statement, symbol, function)
-        return _rule(Proof(statement, (self,)))
+        return _rule(Proof(statement, (self,), rule="at", given=(terms, functions)))
 
     def for_all(self, *variables: Term) -> Proof:
         """The same statement, with these variables universally quantified.
@@ -91,7 +94,7 @@ class Proof:
         """
         if not set(variables) <= set(self.statement.free):
             raise Refused("only free variables can be bound: give variables that the statement has")
-        return _rule(Proof(for_all(self.statement, *variables), (self,)))
+        return _rule(Proof(for_all(self.statement, *variables), (self,), rule="for_all", given=variables))
 
     def parts(self, seen: set[Proof] | None = None) -> Iterator[Proof]:
         """Yields every subproof once, each after its premises."""
@@ -171,7 +174,7 @@ def axiom(name: str) -> Proof:
     if name not in AXIOMS:
         raise Refused(f"{name!r} is not a listed axiom: use theorem(name), or one of {', '.join(AXIOMS)}")
     says, formula, principle, markets = AXIOMS[name]
-    return _rule(Proof(formula, principle=principle, name=name, says=says, encoding=Encoding(markets)))
+    return _rule(Proof(formula, principle=principle, name=name, says=says, encoding=Encoding(markets), rule="axiom"))
 
 
 def principle(name: str, *given: Any) -> Proof:
@@ -179,7 +182,7 @@ def principle(name: str, *given: Any) -> Proof:
     if name not in SCHEMAS:
         raise Refused(f"{name!r} is not a listed principle")
     try:
-        return _rule(Proof(SCHEMAS[name].instance(*given), principle=name))
+        return _rule(Proof(SCHEMAS[name].instance(*given), principle=name, rule="principle", given=given))
     except SortError as why:
         raise Refused(f"the {name} principle does not apply: {why}") from None
 
@@ -188,7 +191,7 @@ def runs(process: Process[T], s: T, t: T) -> Proof:
     """The start is reachable. If s is reachable and a step leads from s to t, then so is t."""
     _require_process(process)
     onward = implies(process.reaches(s) & process.step(s, t), process.reaches(t))
-    return _rule(Proof(process.reaches(process.start) & onward, principle="induction"))
+    return _rule(Proof(process.reaches(process.start) & onward, principle="induction", rule="runs"))
 
 
 def induction(
@@ -213,7 +216,8 @@ def induction(
     base = step(f"{name}.start", sentence, holds(process.start), start, encoding=encoding)
     onward = implies(process.reaches(s) & holds(s) & process.step(s, t), holds(t))
     kept = step(f"{name}.kept", "Every step preserves the invariant.", onward, *facts, encoding=encoding)
-    return _rule(Proof(implies(process.reaches(s), holds(s)), (base, kept), "induction", name=name, says=says))
+    always = implies(process.reaches(s), holds(s))
+    return _rule(Proof(always, (base, kept), "induction", name=name, says=says, rule="induction", given=(s, t)))
 
 
 def advances(measures: Sequence[Callable[[T, Agent, Agent], Formula]], s: T, t: T) -> Formula:
@@ -250,7 +254,8 @@ def termination(
     progress = implies(process.step(s, t), advances(measures, s, t))
     sentence = "Every step adds a pair to the first set that it changes, and removes none from it."
     grows = step(f"{name}.grows", sentence, progress, *facts, encoding=encoding)
-    return _rule(Proof(process.stops(process.end()), (grows,), "termination", name=name, says=says))
+    stops, given = process.stops(process.end()), (process, measures, s, t)
+    return _rule(Proof(stops, (grows,), "termination", name=name, says=says, rule="termination", given=given))
 
 
 def _require_process(process: object) -> None:

@@ -7,7 +7,7 @@ holds for every order of steps.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Generic
+from typing import Any, Generic
 
 from ...spec.choice import kept, takes
 from ...spec.logic.connectives import definition, every, fixed, implies, named, same, some
@@ -31,6 +31,7 @@ from ...spec.vocabulary import (
 
 Relation = Callable[[Agent, Agent], Formula]
 m, i = variable(Market, "m"), variable(Applicant, "i")
+PROCESSES: dict[str, "Process[Any]"] = {}  # By name, so that `proofs/lean/` can define `reaches` and `end`.
 
 
 class Process(Generic[T]):
@@ -49,6 +50,7 @@ class Process(Generic[T]):
             raise SortError("a process cannot depend on an arbitrary symbol, such as any_mechanism")
         self._reaches = declare(f"{name}.reaches", Formula, (self.state, *map(type, inputs)))
         self._end = declare(f"{name}.end", self.state, tuple(map(type, inputs)))
+        PROCESSES[name] = self
 
     def reaches(self, s: T, *inputs: Term) -> Formula:
         """Some run arrives at s. Only the rules in `inference.py` give this symbol its meaning."""

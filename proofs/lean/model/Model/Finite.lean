@@ -294,4 +294,15 @@ theorem one_seat [OneSeat] (m : Market) (h : Institution) : Institution.seats m 
 theorem no_rule [PlainSeats] (m : Market) : m.rule = none :=
   m.is_plain PlainSeats.no_rules
 
+/-- With one seat, an institution has room exactly when nobody is in the way. -/
+theorem has_room [OneSeat] {α : Type} [Listed α] (test : α → Prop) (m : Market) (h : Institution) :
+    count test < Institution.seats m h ↔ ¬∃ x, test x :=
+  one_seat m h ▸ count_lt_one test
+
+/-- With plain seats, an institution chooses by its list. -/
+theorem by_list [PlainSeats] (m : Market) (h : Institution) (a : Applicant) (s : Offers) :
+    Institution.takes m h a s ↔ Institution.lists m h a ∧
+      count (fun b => among s b h ∧ Institution.prefers m h b a) < Institution.seats m h := by
+  simp only [Institution.takes, no_rule]
+
 end Model
