@@ -1,16 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
+THEOREMS = $$($(BIN)/python -c 'from matchproof.proofs.ledger import THEOREMS; print(*THEOREMS)')
 
-.PHONY: verify test test-all lint compiled
+.PHONY: verify test test-all lean lint compiled
 
 verify: $(BIN)/.installed
 	$(BIN)/matchproof verify
 
 test: compiled
-	$(BIN)/pytest -n auto --dist worksteal -m "not long"
+	$(BIN)/pytest -n auto --dist worksteal -m "not long and not lean"
 
 test-all: compiled
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m "not lean"
+
+lean: compiled
+	@$(BIN)/python -c 'from matchproof.app.lean_folder import require_lean; require_lean()'
+	$(BIN)/matchproof prove $(THEOREMS) examples/leaving.py --lean build/lean
+	$(BIN)/pytest -n auto --dist worksteal -m lean tests/proofs
 
 lint: $(BIN)/.installed-dev
 	$(BIN)/ruff check .

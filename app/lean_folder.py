@@ -25,6 +25,12 @@ def how_to_get_lean() -> str:
     )
 
 
+def require_lean() -> None:
+    """For `make lean`, which must not pass without it."""
+    if not lake.is_installed():
+        raise SystemExit(f"Lean is not installed. {how_to_get_lean()}")
+
+
 def _is_ours(file: Path) -> bool:
     return file.is_file() and MARK.encode() in file.read_bytes().partition(b"\n")[0]
 
