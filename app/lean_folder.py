@@ -3,16 +3,16 @@
 `proofs/lean/` makes the source and runs Lean. This file keeps the folder in order, and changes the results to match.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..harness.result import Result
 from ..harness.search.search import Progress
 from ..harness.search.workers import Workers
-from ..proofs.claim import Claim, ClaimRun, Settings
+from ..proofs.claim import Claim, ClaimRun
 from ..proofs.lean import lake
-from ..proofs.lean.project import LAKEFILE, MARK, Project, Proved, project, version
+from ..proofs.lean.project import LAKEFILE, MARK, TOOLCHAIN, Project, Proved, project, version
 from ..spec.text.errors import BadInput, NoConclusion
 from ..spec.text.quoting import counted, printable
 from .output import write_text
@@ -35,8 +35,9 @@ def _is_ours(file: Path) -> bool:
     return file.is_file() and MARK.encode() in file.read_bytes().partition(b"\n")[0]
 
 
-def _lean_files(folder: Path) -> list[Path]:
-    return [*folder.glob("*.lean"), *folder.glob("Model/*.lean"), *folder.glob("Proofs/*.lean")]
+def _optional_files(folder: Path) -> list[Path]:
+    """The files that one run may write and the next may not."""
+    return [*folder.glob("Examples.lean"), *folder.glob("Model/*.lean"), *folder.glob("Proofs/*.lean")]
 
 
 def reserve_folder(folder: Path) -> None:
@@ -44,8 +45,8 @@ def reserve_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         others = [folder / name for name in (LAKEFILE, "lakefile.lean", "Definitions.lean", "Statements.lean")]
-        others += [*folder.glob("Examples.lean"), *folder.glob("Model/*.lean"), *folder.glob("Proofs/*.lean")]
-        others += [] if _is_ours(folder / LAKEFILE) else [folder / "lean-toolchain"]
+        others += _optional_files(folder)
+        others += [] if _is_ours(folder / LAKEFILE) else [folder / TOOLCHAIN]
         foreign = next((file for file in others if file.exists() and not _is_ours(file)), None)
         for inner in ("Model", "Proofs") if foreign is None else ():
             (folder / inner).mkdir(exist_ok=True)
@@ -61,58 +62,63 @@ def _write(folder: Path, source: Project) -> None:
     """Removes what an earlier run wrote, and keeps Lake's cache, so that only what has changed is checked again."""
     for name, text in source.files.items():
         write_text(folder / name, text)
-    for file in _lean_files(folder):
+    for file in _optional_files(folder):
         if file.relative_to(folder).as_posix() not in source.files and _is_ours(file):
             file.unlink()
+
+
+def _require_on_disk(folder: Path, source: Project) -> None:
+    """Lean checks what is in the folder. After a failed write, or another run's, that is not this source."""
+    for name, text in source.files.items():
+        if not (folder / name).is_file() or (folder / name).read_bytes() != text.encode():
+            raise NoConclusion(f"{name} was not written, or has since been changed")
 
 
 def _unaccepted(result: Result, why: str) -> Result:
     return replace(result, verdict="unknown", extent=f"{result.engine} proved it, but {why}", notes=(), trusts=None)
 
 
-def in_lean(
-    folder: Path,
-    claims: Sequence[Claim],
-    results: Sequence[Result],
-    settings: Settings,
-    workers: Workers,
-    progress: Progress,
-) -> list[Result]:
+def _checked(folder: Path, proofs: Mapping[int, Proved], workers: Workers, progress: Progress) -> dict[int, str | None]:
+    """What Lean says of each proof: None, or else its objection. Without Lean, nothing is said."""
+    source = project(list(proofs.values()), workers, progress)
+    _write(folder, source)
+    _require_on_disk(folder, source)
+    if not lake.is_installed():
+        return {}
+    objections = lake.Lake(folder, workers.jobs, progress).objections(source.theorems)
+    _require_on_disk(folder, source)
+    return dict(zip(proofs, objections, strict=True))
+
+
+def in_lean(folder: Path, claims: Sequence[Claim], results: Sequence[Result], run: ClaimRun) -> list[Result]:
     """The results again. A proved claim gains `checked_by` if Lean accepts it, and is `unknown` if Lean does not."""
-    checked = list(results)
-    places = [at for at, result in enumerate(results) if result.verdict == "proved"]
+    changed = list(results)
+    proved = [at for at, result in enumerate(results) if result.verdict == "proved"]
     try:
-        proved: dict[int, Proved] = {}
-        for at in places:
-            try:
-                proved[at] = Proved(
-                    claims[at].name, claims[at].says, *claims[at].proof_in(ClaimRun(claims[at].name, settings))
-                )
-            except NoConclusion as why:
-                checked[at] = _unaccepted(results[at], f"it could not be written in Lean: {why}")
-        source = project(list(proved.values()), workers, progress)
-        _write(folder, source)
-        if lake.is_installed():
-            objections = lake.Lake(folder, workers.jobs, progress).objections(source.theorems)
-            for at, why in zip(proved, objections, strict=True):
-                checked[at] = (
-                    _unaccepted(results[at], f"Lean did not accept {why}")
-                    if why
-                    else replace(results[at], checked_by="lean")
-                )
-    except (NoConclusion, KeyboardInterrupt) as why:
-        for at in places:
+        if any(result.interrupted for result in results):
+            raise KeyboardInterrupt
+        proofs = {at: _proved(claims[at], run) for at in proved}
+        for at, objection in _checked(folder, proofs, run.workers, run.progress).items():
+            accepted = replace(results[at], checked_by="lean")
+            changed[at] = _unaccepted(results[at], f"Lean did not accept {objection}") if objection else accepted
+    except (NoConclusion, OSError, KeyboardInterrupt) as why:
+        for at in proved:
             stopped = _unaccepted(results[at], f"Lean did not get to check it: {str(why) or 'interrupted'}")
-            checked[at] = replace(stopped, interrupted=isinstance(why, KeyboardInterrupt))
-    return checked
+            changed[at] = replace(stopped, interrupted=isinstance(why, KeyboardInterrupt))
+    return changed
+
+
+def _proved(claim: Claim, run: ClaimRun) -> Proved:
+    return Proved(claim.name, claim.says, *claim.proof_in(replace(run, name=claim.name)))
 
 
 def summary(folder: Path, results: Sequence[Result]) -> str:
     """What is in the folder, and how to check it if that was not done."""
-    proved, shown = sum(result.verdict == "proved" for result in results), printable(str(folder))
+    proved = sum(result.verdict == "proved" for result in results)
+    statements = printable(str(folder / "Statements.lean"))
     if lake.is_installed():
-        return f"Lean accepted {counted(proved, 'claim')} of {len(results)}. The statements are in {shown}/Statements.lean."
+        return f"Lean accepted {proved} of {counted(len(results), 'claim')}. The statements are in {statements}."
     return (
-        f"Wrote {counted(proved, 'proved claim')} to {shown}. Lean has not checked anything, as `lake` is not on the PATH. "
-        f"{how_to_get_lean()} Then run `lake build` in that folder, or this command again."
+        f"Wrote {counted(proved, 'proved claim')} to {statements}. Lean has checked nothing, as `lake` is not on the "
+        f"PATH. {how_to_get_lean()} Then run `lake build` in that folder, or this command again."
     )

@@ -52,6 +52,8 @@ def verify_as_installed(source, folder, *options):
     pip("install", "--target", site, source)
     assert (site / "matchproof" / "py.typed").exists()
     assert (site / "matchproof" / "app" / "reports" / "templates" / "page.html").exists()
+    assert (site / "matchproof" / "proofs" / "lean" / "model" / "Model" / "Finite.lean").exists()
+    assert (site / "matchproof" / "lean-toolchain").exists()
     assert not (site / "matchproof" / "tests").exists()
     code = f"import matchproof.app.cli as cli; assert cli.__file__.startswith({str(site)!r}); cli.main()"
     command = [sys.executable, "-c", code, "verify", "--json", *options]

@@ -57,7 +57,7 @@ def prove(
     from ...harness.markets.space import parse_size
     from ...harness.search.workers import Workers, cores
     from ...proofs import prove
-    from ...proofs.claim import Settings
+    from ...proofs.claim import ClaimRun, Settings
     from ...proofs.kernel.solvers import Solving
     from .. import lean_folder
     from ..reports import tex
@@ -73,7 +73,8 @@ def prove(
     with Workers(jobs or cores(), cluster) as workers, console.progress() as progress:
         results = prove.run(chosen, settings, workers, progress)
         if lean:
-            results = lean_folder.in_lean(lean, [it.claim for it in chosen], results, settings, workers, progress)
+            run = ClaimRun("lean", settings, workers, progress)
+            results = lean_folder.in_lean(lean, [it.claim for it in chosen], results, run)
     if lean:
         console.note(lean_folder.summary(lean, results))
     write_reports("prove", results, junit=junit, html=html)

@@ -1,7 +1,7 @@
 """Has Lean check a project that is on disk, and says which claims it accepted.
 
-A verdict of `checked_by: lean` trusts this file. A claim is accepted only if Lake built every module that it needs, and
-Lean then says that the claim's theorem in `Statements.lean` rests on nothing but Lean's three standard axioms.
+A result's `checked_by` trusts this file and `app/lean_folder.py`. A claim is accepted only if Lake built every module
+that it needs, and Lean then says that its theorem in `Statements.lean` assumes only Lean's three standard axioms.
 """
 
 import os
@@ -17,14 +17,15 @@ import psutil
 
 from ...harness.search.search import Progress, no_progress
 from ...spec.text.quoting import printable
-from .project import Theorem
+from .project import Theorem, path_of
 
 _STANDARD = {"propext", "Classical.choice", "Quot.sound"}
 _LONGEST_MESSAGE = 400  # Characters. Lean goes on to print the whole goal, which `lake build` shows.
 _BUILT = re.compile(r". \[(\d+)/\d+\] ")
-# A message of Lake's, or of Lean's own, with the lines that follow it.
+# A message of Lake's or of Lean's: its kind and its place, in either order, and its text up to the next message.
 _MESSAGE = re.compile(
-    r"^(?:(?P<kind>error|warning): )?(?P<file>\S+\.lean|<stdin>):(?P<line>\d+):\d+: (?P<text>.*(?:\n(?![✔✖⚠ℹ'<]|\w+: ).*)*)",
+    r"^(?:(?P<kind>error|warning): )?(?P<file>\S+\.lean|<stdin>):(?P<line>\d+):\d+: "
+    r"(?P<text>.*(?:\n(?![✔✖⚠ℹ'<]|\w+: ).*)*)",
     re.MULTILINE,
 )
 
@@ -74,7 +75,7 @@ class Lake:
         return reasons
 
     def _source(self, module: str) -> str:
-        return (self._folder / f"{module.replace('.', '/')}.lean").read_text("utf-8")
+        return (self._folder / path_of(module)).read_text("utf-8")
 
     def _described(self, complaint: Complaint) -> str:
         """Each generated step opens with a comment that gives its name."""
@@ -82,14 +83,21 @@ class Lake:
         before = self._source(module).split("\n")[1:line]
         step = next((it[3:].partition(": ")[0] for it in reversed(before) if it.startswith("-- ")), None)
         what = f"the step {step}" if step and module.startswith("Proofs.") else "the model"
-        return f"{what} ({module.replace('.', '/')}.lean, line {line}): {text}"
+        return f"{what} ({path_of(module)}, line {line}): {text}"
 
     def _run(self, *arguments: str, given: str = "") -> tuple[int, str]:
-        command, environment = ["lake", *arguments], os.environ | {"LEAN_NUM_THREADS": str(self._jobs)}
-        modules = 1 + sum(1 for _ in self._folder.glob("[A-Z]*/*.lean")) + sum(1 for _ in self._folder.glob("*.lean"))
+        modules = sum(1 for pattern in ("*.lean", "[A-Z]*/*.lean") for _ in self._folder.glob(pattern))
         lines: list[str] = []
-        streams = {"stdin": PIPE, "stdout": PIPE, "stderr": STDOUT}
-        with Popen(command, cwd=self._folder, env=environment, encoding="utf-8", errors="replace", **streams) as lake:
+        with Popen(
+            ["lake", *arguments],
+            cwd=self._folder,
+            env=os.environ | {"LEAN_NUM_THREADS": str(self._jobs)},
+            stdin=PIPE,
+            stdout=PIPE,
+            stderr=STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as lake:
             assert lake.stdin and lake.stdout
             try:
                 with suppress(BrokenPipeError), lake.stdin:
@@ -97,7 +105,9 @@ class Lake:
                 for line in lake.stdout:
                     lines.append(line)
                     if built := _BUILT.match(line):
-                        self._progress("Lean is checking the proofs", int(built[1]) / modules)
+                        self._progress(
+                            "Lean is checking the proofs", int(built[1]) / (modules + 2)
+                        )  # Lake adds 2 jobs.
             except BaseException:
                 _end(lake.pid)
                 raise
@@ -115,7 +125,7 @@ def _end(pid: int) -> None:
 def _complaints(output: str) -> Iterator[Complaint]:
     """Lean's errors, and its warnings of a gap in a proof."""
     for message in _MESSAGE.finditer(output):
-        if message["kind"] == "error" or message["text"].startswith("error") or "sorry" in message["text"]:
+        if message["kind"] == "error" or message["text"].startswith("error") or "declaration uses" in message["text"]:
             module = re.sub(r"[/\\]", ".", message["file"].removesuffix(".lean"))
             text = re.sub(r"^(error|warning)\S*: ", "", message["text"])
             yield Complaint(module, int(message["line"]), _shortened(text))
@@ -123,7 +133,7 @@ def _complaints(output: str) -> Iterator[Complaint]:
 
 def _declared_at(lines: Sequence[str], line: int) -> str | None:
     """The name of the theorem that this line is in."""
-    inside = lines[:line] if line <= len(lines) else []
+    inside = lines[: line if line <= len(lines) else 0]
     return next((it.split()[1] for it in reversed(inside) if it.startswith("theorem ")), None)
 
 

@@ -5,29 +5,27 @@ A step, an induction, a termination and a use of a principle each become a lemma
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial, reduce
-from typing import Any
+from functools import cache
 
-from ...spec.logic.connectives import implies, same
-from ...spec.logic.terms import Formula, Term, arbitrary_symbols, fresh, signatures
+from ...spec.logic.connectives import implies
+from ...spec.logic.terms import Formula, Term, arbitrary_symbols, signatures
 from ...spec.text.quoting import printable
-from ...spec.vocabulary import Applicant, Institution
 from ..kernel.inference import Proof, advances, principle, step
 from ..kernel.principles import SCHEMAS
-from ..kernel.programs import Program, agents_of
 from ..kernel.smtlib import Encoding, Markets
-from .instances import Hints
+from .principles import by_principle, by_termination, mentioning
 from .shapes import identity
-from .skeleton import Skeleton
-from .steps import Step
+from .source import identifier, unused, wrapped
+from .steps.instances import Hints
+from .steps.skeleton import Skeleton
+from .steps.step import Step
 from .uses import Argument
-from .words import Names, Words, field_of, identifier, unused, wrapped
+from .words import Names, Words
 
 _HYPOTHESES = {Markets.ONE_SEAT: "[OneSeat] ", Markets.SEATS: "[PlainSeats] ", Markets.ANY_RULE: ""}
 _LONGEST_NAME = 60
-_BOTH = (Applicant, Institution)
 _ANYTHING = "Classical.ofNonempty"  # A value for a variable that a fact has and its conclusion lacks.
 
 
@@ -42,6 +40,7 @@ class Lemma:
     axioms: set[str] = field(default_factory=set[str])
 
     def written(self, hints: Hints | None = None) -> str:
+        """Its source. A solver's step needs the `hints` that were found for it."""
         before, lines = self.step.written(self.name, hints) if self.step else ([], [])
         proof = (wrapped(line.strip(), " " * (2 + len(line) - len(line.lstrip()))) for line in self.lines + lines)
         return "\n".join([self.comment, *before, self.head, *proof])
@@ -55,18 +54,8 @@ class Lemma:
 
 
 def parameters(statement: Formula) -> list[Argument]:
+    """What the statement holds for all values of."""
     return [*arbitrary_symbols(statement), *statement.free]
-
-
-def _mentioning(test: Callable[..., Formula]) -> Callable[..., Formula]:
-    """The same test, made to mention each agent. The spec drops a quantifier that is unused, and Lean does not."""
-
-    def padded(*args: Term) -> Formula:
-        formula = test(*args)
-        ignored = (x for x in args if isinstance(x, _BOTH) and x not in formula.free)
-        return reduce(Formula.__and__, (same(x, x) for x in ignored), formula)
-
-    return padded
 
 
 class Translation:
@@ -89,7 +78,7 @@ class Translation:
 
     def _unused_name(self, kind: str, title: str) -> str:
         """It may also name a file, so it is short, in ASCII and in lower case."""
-        word = re.sub(r"[^a-z0-9]", "_", title.lower())[:_LONGEST_NAME]
+        word = "_".join(re.findall("[a-z0-9]+", title.lower()))[:_LONGEST_NAME]
         self._taken.add(name := unused(f"{kind}_{word}", self._taken))
         return name
 
@@ -144,12 +133,9 @@ class Translation:
         values = [self._words.operand(value, names) for value in terms.values()]
         text = self._function(list(terms), inner, self._term(premise, inner, markets, user), values)
         for symbol, function in functions.items():
-            text = self._function([symbol], names, text, [self._lambda(function, signatures(symbol)[0][:-1], names)])
+            meaning = self._words.of_python(function, signatures(symbol)[0][:-1], names)
+            text = self._function([symbol], names, text, [meaning])
         return self._function(lost, names, text, [_ANYTHING] * len(lost))
-
-    def _lambda(self, function: Callable[..., Term], sorts: Iterable[type[Term]], names: Names) -> str:
-        holes = [fresh(sort) for sort in sorts]
-        return self._words.function(holes, function(*holes), names)
 
     def _lemma(self, proof: Proof, markets: Markets) -> Lemma:
         key, widest = self._key(proof, markets)
@@ -186,66 +172,20 @@ class Translation:
 
     def _termination(self, proof: Proof, names: Names, markets: Markets, lemma: Lemma) -> list[str]:
         (grows,), (process, measures, s, t) = proof.premises, proof.given
-        measures = list(map(_mentioning, measures))
+        measures = list(map(mentioning, measures))
         progress = implies(process.step(s, t), advances(measures, s, t))
         if identity(progress) != identity(grows.statement):
             hidden = Encoding(Markets.ANY_RULE, (f"{process.name}.step",))
             grows = step(f"{proof.name}.pairs", "The same, as sets of pairs.", progress, grows, encoding=hidden)
-        others = [v for v in progress.free if v not in {*names, s, t}]  # The measures may have variables of their own.
-        names = self._words.naming(others, names)
         inner = self._words.naming((s, t), names)
-        sets = ", ".join(self._lambda(measure, (process.state, *_BOTH), names) for measure in measures)
-        return [
-            *(f"have {self._words.binders([v], names)[1:-1]} := {_ANYTHING}" for v in others),
-            f"have ends_at := Model.termination {self._words.operand(process.start, names)}",
-            f"  {self._lambda(process.step, (process.state, process.state), names)} [{sets}]",
-            f"  {self._function((s, t), inner, self._term(grows, inner, markets, lemma))}",
-            f"Model.pick_passes {self._lambda(process.stops, [process.state], names)}",
-            *(self._no_guard_holds(process, names) if isinstance(process, Program) else ["  ends_at"]),
-        ]
-
-    def _no_guard_holds(self, program: Program[Any], names: Names) -> Iterator[str]:
-        """Where a program can take no step, no guard holds: otherwise its rule would give the next state."""
-        names = self._words.naming([program.s], names)
-        yield f"  (ends_at.imp fun {names[program.s]} at_end => And.intro at_end.1 fun a_guard =>"
-        rules = list(program.rules.values())
-        for at, rule in reversed(list(enumerate(rules))):  # The rules are joined as ((first or second) or third).
-            inner = self._words.naming(rule.choices, names)
-            chosen = "".join(f"{inner[v]}, " for v in rule.choices)
-            changes = (
-                f"{field_of(part(program.s, *agents))} := {self._words.function(agents, test(*agents), inner)}"
-                for part, test in rule.changes.items()
-                for agents in [agents_of(part)]
-            )
-            which = "Or.inl <| " * (len(rules) - 1 - at) + "Or.inr <| " * bool(at)
-            applies = f"{which}⟨{chosen}its_guard, by repeat' first | exact Iff.rfl | apply And.intro | intro⟩"
-            case = f"fun {f'⟨{chosen}its_guard⟩' if chosen else 'its_guard'} =>"
-            yield f"    (Or.symm a_guard).elim ({case}" if at else f"    a_guard |> ({case}"
-            yield f"      at_end.2 ⟨{{ {names[program.s]} with"
-            yield from (f"        {change}" for change in changes)
-            yield f"      }}, {applies}⟩)"
-            yield "    fun a_guard =>" if at else "  )"
+        always_grows = self._function((s, t), inner, self._term(grows, inner, markets, lemma))
+        return by_termination(self._words, names, process, measures, always_grows)
 
     def _principle(self, proof: Proof, names: Names, markets: Markets, lemma: Lemma) -> list[str]:
-        name, given = proof.principle or "", proof.given
-        test = partial(self._lambda, names=names)
-        if name == "counting":
-            sorts, *tests = given
-            holes = [fresh(sort) for sort in sorts]
-            counting = f"Model.counting {' '.join(self._words.of_a_tuple(holes, it(*holes), names) for it in tests)}"
-            return [
-                f"by simpa only [Prod.forall, Prod.mk.injEq, and_assoc] using {counting}" if sorts[1:] else counting
-            ]
-        padded = principle(name, *(it if isinstance(it, type) else _mentioning(it) for it in given))
-        if identity(padded.statement) != identity(proof.statement):
-            plain = step(
-                name, "The same, in fewer words.", proof.statement, padded, encoding=Encoding(Markets.ANY_RULE)
-            )
-            return [self._term(plain, names, markets, lemma)]
-        if name == "pigeonhole":
-            return [f"Model.pigeonhole {test(given[0], _BOTH)} {test(given[0], _BOTH[::-1])}"]
-        sort, *tests = given
-        if name == "totals":
-            return [f"Model.{sort.__name__}.totals {' '.join(test(it, _BOTH) for it in tests)}"]
-        theorem = f"{sort.__name__}.cycle_members" if name == "cycle-members" else identifier(name)
-        return [f"Model.{theorem} {test(tests[0], (sort, sort))} {' '.join(test(it, [sort]) for it in tests[1:])}"]
+        name = proof.principle or ""
+        if name != "counting":  # That one keeps all its quantifiers.
+            padded = principle(name, *(it if isinstance(it, type) else mentioning(it) for it in proof.given))
+            if identity(padded.statement) != identity(proof.statement):
+                says, encoding = "The same, in fewer words.", Encoding(Markets.ANY_RULE)
+                return [self._term(step(name, says, proof.statement, padded, encoding=encoding), names, markets, lemma)]
+        return [by_principle(self._words, names, name, proof.given)]

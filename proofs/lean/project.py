@@ -4,40 +4,46 @@
     Statements.lean    the claims
     Model/             the hand-written proofs of the kernel's axioms and principles
     Proofs/            the generated lemmas
-    Examples.lean      small markets, if the claims that they need are among those given
+    Examples.lean      small markets, if the claims include all the ledger's theorems
 
 Lemmas share a file when the same claims need them. So a lemma that Lean rejects spoils only the claims that use it.
 """
 
+import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from ...harness.search.search import Progress
 from ...harness.search.workers import Workers
+from ...spec.logic.terms import Formula
+from ...spec.text.quoting import printable
 from ..kernel.axioms import AXIOMS
 from ..kernel.inference import Proof
 from ..kernel.smtlib import Markets
 from ..ledger import THEOREMS
-from .instances import Hints, hints_for
 from .lemmas import Lemma, Translation
-from .words import Words, identifier, unused
+from .source import identifier, unused
+from .steps.instances import Hints, hints_for
+from .words import Words
 
-MARK = "Written by `matchproof prove --lean`, which will write it again. Check it with `lake build`."
-LAKEFILE = "lakefile.toml"
+MARK = "Written by `matchproof prove --lean`, which may replace or remove it. Check it with `lake build`."
+LAKEFILE, TOOLCHAIN = "lakefile.toml", "lean-toolchain"
 _MODEL = Path(__file__).with_name("model")
-_TOOLCHAIN = Path(__file__).parents[2] / "lean-toolchain"
-_FOR_THE_EXAMPLES = {"da_optimal", "ttc_order", "seats_behave"}
+_PINNED = Path(__file__).parents[2] / TOOLCHAIN
 _PROOF_WORDS = "Proofs.Words"
-_OPTIONS = "set_option linter.all false\nset_option linter.unusedVariables false\nset_option maxRecDepth 100000"
+# A gap in a proof is only a warning to Lean, and an unknown name would be taken for a variable.
+_OPTIONS = "[leanOptions]\nwarningAsError = true\nautoImplicit = false\nlinter.unusedVariables = false"
+_DEEP = "set_option maxRecDepth 100000"  # A generated proof may have thousands of lines.
+_WORDS = "/-! Words that only the proofs use. -/\nnoncomputable section\nvariable [Setting]"
 _STATEMENTS = """/-!
 # The claims
 
-Each is stated in the words of `Definitions.lean`, for any `Setting`, and so for markets of every size. `[PlainSeats]` and
-`[OneSeat]` narrow the class of markets. Only the statements are checked: a comment is its author's own.
+Each is stated in the words of `Definitions.lean`, for any `Setting`, and so for markets of every size. `[PlainSeats]`
+and `[OneSeat]` narrow the class of markets. Only the statements are checked: a comment is its author's own.
 -/"""
 
 
@@ -60,12 +66,16 @@ class Project(NamedTuple):
 
 
 def version() -> str:
-    return _TOOLCHAIN.read_text().strip().rpartition(":v")[2]
+    return _PINNED.read_text().strip().rpartition(":v")[2]
 
 
-def _statements(proofs: Iterable[Proof]) -> list[Proof]:
+def path_of(module: str) -> str:
+    return f"{module.replace('.', '/')}.lean"
+
+
+def _statements(proofs: Iterable[Proof]) -> list[Formula]:
     seen: set[Proof] = set()
-    return [part for proof in proofs for part in proof.parts(seen)]
+    return [part.statement for proof in proofs for part in proof.parts(seen)]
 
 
 def _hints(lemmas: Iterable[Lemma], workers: Workers, progress: Progress) -> dict[Lemma, Hints | None]:
@@ -105,21 +115,46 @@ def _with_imports(modules: Iterable[str], sources: Mapping[str, str]) -> frozens
     return frozenset(found)
 
 
-def _lakefile(libraries: Iterable[str], targets: Sequence[str]) -> str:
-    head = (
-        f'# {MARK}\nname = "matchproof"\ndefaultTargets = [{", ".join(f"{chr(34)}{it}{chr(34)}" for it in targets)}]\n'
-    )
-    return head + "".join(f'\n[[lean_lib]]\nname = "{name}"\n' for name in libraries)
+def _lakefile(targets: Sequence[str]) -> str:
+    libraries = (f'\n[[lean_lib]]\nname = "{name}"\n' for name in ("Definitions", "Model", "Proofs", *targets))
+    head = f'# {MARK}\nname = "matchproof"\ndefaultTargets = {json.dumps(targets)}'
+    return f"{head}\n\n{_OPTIONS}\n{''.join(libraries)}"
+
+
+def _by_hand() -> dict[str, str]:
+    """The source of each hand-written module."""
+    files = sorted(_MODEL.rglob("*.lean"))
+    return {".".join(file.relative_to(_MODEL).with_suffix("").parts): file.read_text("utf-8") for file in files}
+
+
+def _proof_modules(module_of: Mapping[Lemma, str], hints: Mapping[Lemma, Hints | None]) -> Iterator[tuple[str, str]]:
+    model = {module: source for module, source in _by_hand().items() if module.startswith("Model.")}
+    for module in dict.fromkeys(module_of.values()):
+        lemmas = [lemma for lemma, its in module_of.items() if its == module]
+        axioms = {name for lemma in lemmas for name in lemma.axioms}
+        imports = {module_of[used] for lemma in lemmas for used in lemma.uses} - {module}
+        imports |= {it for it, source in model.items() if any(f"\ntheorem {name} " in source for name in axioms)}
+        texts = (lemma.written(hints.get(lemma)) for lemma in lemmas)
+        yield module, _source([_PROOF_WORDS, *sorted(imports)], _DEEP, *texts)
+
+
+def _words_of(claims: Sequence[Proved]) -> Words:
+    """So far, it has defined the words of the claims, and those of the axioms, of which `model/` speaks."""
+    axioms = [axiom.formula for axiom in AXIOMS.values()]
+    words = Words([*axioms, *_statements(THEOREMS.values())], _statements(claim.proof for claim in claims))
+    sections = [("the mechanisms", axioms), *((claim.name, [claim.proof.statement]) for claim in claims)]
+    for title, formulas in sections:
+        start = len(words.written)
+        for formula in formulas:
+            words.text(formula, words.naming(formula.free, {}))
+        if words.written[start:]:
+            words.written.insert(start, f"-- ## The words that {printable(title)} will need")
+    return words
 
 
 def project(claims: Sequence[Proved], workers: Workers, progress: Progress) -> Project:
-    ledger = [part.statement for part in _statements(THEOREMS.values())]
-    axioms = [axiom.formula for axiom in AXIOMS.values()]
-    words = Words([*axioms, *ledger], [part.statement for part in _statements(claim.proof for claim in claims)])
-    for formula in (*axioms, *(claim.proof.statement for claim in claims)):  # `model/` speaks of the axioms' words.
-        words.text(formula, words.naming(formula.free, {}))
-    to_read = len(words.written)
-
+    words = _words_of(claims)
+    definitions = list(words.written)
     translation = Translation(words)
     stated: list[Lemma] = []
     needed: list[list[Lemma]] = []
@@ -129,43 +164,17 @@ def project(claims: Sequence[Proved], workers: Workers, progress: Progress) -> P
         stated.append(statement)
         needed.append(list(whole.with_all_it_uses(set())))
     module_of = _modules_of(needed)
-    hints = _hints(module_of, workers, progress)
-
-    sources = {
-        ".".join(it.relative_to(_MODEL).with_suffix("").parts): it.read_text("utf-8") for it in _MODEL.rglob("*.lean")
-    }
-    by_hand = {
-        name: module
-        for module, text in sources.items()
-        for name in re.findall(r"^theorem (\w+) ", text, re.MULTILINE)
-        if module.startswith("Model.")
-    }
-    for module in dict.fromkeys(module_of.values()):
-        lemmas = [lemma for lemma, its in module_of.items() if its == module]
-        imports = {module_of[used] for lemma in lemmas for used in lemma.uses} - {module}
-        imports |= {by_hand[name] for lemma in lemmas for name in lemma.axioms}
-        texts = (lemma.written(hints.get(lemma)) for lemma in lemmas)
-        sources[module] = _source([_PROOF_WORDS, *sorted(imports)], _OPTIONS, *texts)
-    sources["Definitions"] += "".join(f"\n{definition}\n" for definition in words.written[:to_read])
-    preamble = "/-! Words that only the proofs use. -/\nnoncomputable section\nvariable [Setting]"
-    sources[_PROOF_WORDS] = _source(["Model.Finite"], preamble, *words.written[to_read:])
     finals = [module_of[lemmas[-1]] for lemmas in needed]
+
+    sources = _by_hand() | dict(_proof_modules(module_of, _hints(module_of, workers, progress)))
+    sources["Definitions"] += "".join(f"\n{definition}\n" for definition in definitions)
+    sources[_PROOF_WORDS] = _source(["Model.Finite"], _WORDS, *words.written[len(definitions) :])
     sources["Statements"] = _source(["Definitions", *finals], _STATEMENTS, *(it.written() for it in stated))
 
-    targets = ["Statements", "Examples"] if {it.name for it in stated} >= _FOR_THE_EXAMPLES else ["Statements"]
-    files = {
-        f"{it.replace('.', '/')}.lean": f"-- {MARK}\n{sources[it]}" for it in sorted(_with_imports(targets, sources))
-    }
-    files[LAKEFILE] = _lakefile(["Definitions", "Model", "Proofs", *targets], targets)
-    files[_TOOLCHAIN.name] = _TOOLCHAIN.read_text()
-    theorems = [
-        Theorem(
-            it.name,
-            final,
-            _with_imports([final], sources) | {"Examples"}
-            if it.name in _FOR_THE_EXAMPLES
-            else _with_imports([final], sources),
-        )
-        for it, final in zip(stated, finals, strict=True)
-    ]
-    return Project(files, theorems)
+    examples = ["Examples"] if {claim.name for claim in claims} >= THEOREMS.keys() else []
+    targets = ["Statements", *examples]
+    files = {path_of(module): f"-- {MARK}\n{sources[module]}" for module in sorted(_with_imports(targets, sources))}
+    files |= {LAKEFILE: _lakefile(targets), TOOLCHAIN: _PINNED.read_text()}
+    # If Lean rejects the examples, no claim passes.
+    needs = (_with_imports([final], sources).union(examples) for final in finals)
+    return Project(files, list(map(Theorem, (it.name for it in stated), finals, needs)))

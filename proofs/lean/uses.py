@@ -7,9 +7,10 @@ the same term again, so a wrong label cannot change what a statement says.
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from inspect import getdoc, signature
 from typing import NamedTuple, cast
 
-from ...spec.logic.connectives import instantiated
+from ...spec.logic.connectives import DEFINED, instantiated
 from ...spec.logic.terms import Label, Set, Symbol, Term, fresh, signatures, substitute
 from ...spec.vocabulary import Agent, Market, Matching, has, pairs_of
 from ..theorems.menus import any_mechanism
@@ -112,3 +113,13 @@ def _without_sets(term: Term) -> Term:
     if term.symbol == "has" and term.args[0].symbol == "those":
         return _without_sets(_membership(*term.args))
     return rebuilt(term, _without_sets)
+
+
+def as_in_python(definition: Definition) -> tuple[dict[Term, str], str]:
+    """The names of its parameters and its docstring, if just one Python function has its name."""
+    functions = [function for function in DEFINED if function.__name__ == definition.word]
+    names = [name for function in functions for name in signature(function).parameters if name != "side"]
+    if len(functions) != 1 or len(names) != len(definition.parameters):
+        return {}, ""
+    pairs = zip(definition.parameters, names, strict=True)
+    return {v: name for v, name in pairs if isinstance(v, Term)}, getdoc(functions[0]) or ""

@@ -6,10 +6,11 @@ the spec's definitions, the states and runs of the algorithms, and the mechanism
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain, count
-from typing import Any
+from types import MappingProxyType
+from typing import NamedTuple
 
 from ...spec.choice import with_plain_seats
 from ...spec.logic.connectives import every, same
@@ -20,7 +21,8 @@ from ..kernel.processes import APDA, IPDA, PROCESSES, TTC, held, took
 from ..kernel.programs import Record
 from ..variables import m, mu
 from .shapes import parts, shape
-from .uses import Argument, Definition, arguments, definition_in, is_a_use, is_general, is_use_of, side_of
+from .source import docstring, identifier, unused, wrapped
+from .uses import Argument, Definition, arguments, as_in_python, definition_in, is_a_use, is_general, is_use_of, side_of
 
 Names = Mapping[Term, str]  # What each variable in scope is called.
 _SORTS = {"Formula": "Prop", "Number": "Nat", "Set": "Agents"}
@@ -29,7 +31,6 @@ _QUANTIFIERS = {"every": "∀", "some": "∃"}
 _FOR_BOTH_SIDES = ("on", "above")  # One definition serves for any list.
 _LETTERS = {"Applicant": "abcd", "Institution": "hgk", "Matching": ["mu", "nu"], "Preference": "rq", "Market": "mn"}
 _ATOM, _CALL, _COMPARISON, _COMPOUND = range(4)  # How loosely a text binds, which decides on its brackets.
-_WIDTH = 120
 
 # What it takes to be a mechanism's matching. DA and TTC are defined by their runs, and the others by the spec.
 _OUTCOMES = {
@@ -39,26 +40,12 @@ _OUTCOMES = {
 }
 
 
-def wrapped(text: str, indent: str = "") -> str:
-    """Breaks a long line after its connectives and commas, or between brackets."""
-    lines = [indent]
-    for piece in re.split(r"(?<=[∧∨→↔,>]) |(?<=\)) (?=\()", text):
-        if lines[-1].strip() and len(lines[-1]) + len(piece) > _WIDTH:
-            lines.append(f"{indent}    ")
-        lines[-1] += f"{piece} "
-    return "\n".join(line.rstrip() for line in lines)
+class Head(NamedTuple):
+    """What a definition takes and gives, with names for any of its parameters."""
 
-
-def identifier(text: str) -> str:
-    """Any text as one name of Lean's. What cannot stand in a name becomes `_`."""
-    word = re.sub(r"\W", "_", text)
-    return word if word.isascii() and word.isidentifier() else f"«{word}»"
-
-
-def unused(name: str, taken: Iterable[str]) -> str:
-    """The name, with a number after it if it is taken."""
-    used = set(taken)
-    return next(it for k in count(1) if (it := f"{name}_{k}" if k > 1 else name) not in used)
+    parameters: Sequence[Argument]
+    sort: type[Term]
+    names: Names = MappingProxyType({})
 
 
 class Words:
@@ -135,14 +122,20 @@ class Words:
         inner = self.naming(variables, names)
         return f"(fun {self.binders(variables, inner)} => {self.text(body, inner)})"
 
+    def of_python(self, function: Callable[..., Term], sorts: Iterable[type[Term]], names: Names) -> str:
+        """The same, for a Python function that builds a term from arguments of these sorts."""
+        holes = [fresh(sort) for sort in sorts]
+        return self.function(holes, function(*holes), names)
+
     def of_a_tuple(self, variables: Sequence[Term], body: Term, names: Names) -> str:
-        """The same function, but of one argument."""
+        """As `function`, but it takes the variables together, as one argument."""
         if not variables[1:]:
             return self.function(variables, body, names)
-        whole = unused("each", (name.partition(".")[0] for name in names.values()))
+        whole = unused("the_pair", (name.partition(".")[0] for name in names.values()))
         pieces = [f"{whole}{'.2' * at}{'.1' if variables[at + 1 :] else ''}" for at in range(len(variables))]
         sorts = " × ".join(self.sort(type(v)) for v in variables)
-        return f"(fun ({whole} : {sorts}) => {self.text(body, {**names, **dict(zip(variables, pieces, strict=True))})})"
+        inner = {**names, **dict(zip(variables, pieces, strict=True))}
+        return f"(fun ({whole} : {sorts}) => {self.text(body, inner)})"
 
     # Terms.
 
@@ -198,12 +191,11 @@ class Words:
 
     # Definitions, each of which is written when it is first named.
 
-    def _write(self, name: str, parameters: Iterable[Argument], sort: type[Term], body: Any) -> None:
-        """`body` is a function from the names of the parameters to the text."""
-        parameters = tuple(parameters)
-        names = self.naming((v for v in parameters if isinstance(v, Term)), {})
-        head = f"def {name} {self.binders(parameters, names)} : {self.sort(sort)} :="
-        self.written.append(f"{wrapped(head)}\n{wrapped(body(names), '  ')}")
+    def _write(self, name: str, head: Head, body: Callable[[Names], str], says: str) -> None:
+        """`body` gives the text from the names of the parameters."""
+        names = self.naming((v for v in head.parameters if isinstance(v, Term) and v not in head.names), head.names)
+        signature = wrapped(f"def {name} {self.binders(head.parameters, names)} : {self.sort(head.sort)} :=")
+        self.written.append("\n".join(filter(None, [says and docstring(says), signature, wrapped(body(names), "  ")])))
 
     def _defined(self, definition: Definition) -> str:
         word, side, parameters, body = definition
@@ -211,15 +203,19 @@ class Words:
         key = word, side, shape(body), *(places[v] for v in body.free)
         if key not in self._names:
             name = ".".join(map(identifier, word.split(".")))
-            self._names[key] = unused(f"{side}.{name}" if len(self._sides[word]) > 1 else name, self._names.values())
-            self._write(self._names[key], parameters, type(body), lambda names: self._spelled_out(body, names)[0])
+            has_two_sides = side and len(self._sides[word] - {""}) > 1
+            self._names[key] = unused(f"{side}.{name}" if has_two_sides else name, self._names.values())
+            called, says = as_in_python(definition)
+            head = Head(parameters, type(body), called)
+            self._write(self._names[key], head, lambda names: self._spelled_out(body, names)[0], says)
         return self._names[key]
 
     def _mechanism(self, name: str) -> str:
         if name not in self._names:
-            self._names[name] = identifier(name)
+            self._names[name] = name
             outcome = _OUTCOMES[name] if name in _OUTCOMES else DEFINITIONS[name].outcome(m, mu)
-            self._write(identifier(name), [m], Matching, lambda names: f"pick {self.function([mu], outcome, names)}")
+            says = f"The matching of {DEFINITIONS[name].title}."
+            self._write(name, Head([m], Matching), lambda names: f"pick {self.function([mu], outcome, names)}", says)
         return self._names[name]
 
     def _primitive(self, term: Term) -> str:
@@ -247,7 +243,8 @@ class Words:
                 by_rule = self._call("rule", parameters[1:], names)[0]
                 return f"match m.rule with | some rule => {by_rule} | none => {self.text(by_list, names)}"
 
-            self._write(name, parameters, Formula, body)
+            says = "The institution would keep the applicant, if she were on offer as well as these."
+            self._write(name, Head(parameters, Formula), body, says)
         return name
 
     def _of_a_process(self, symbol: str) -> str:
@@ -265,9 +262,9 @@ class Words:
                 return f"pick {self.function([s], process.stops(s), names)}"
 
             if word == "reaches":
-                self._write(symbol, (s, *process.inputs), Formula, reaches)
+                self._write(symbol, Head((s, *process.inputs), Formula), reaches, "Some run arrives at this state.")
             else:
-                self._write(symbol, process.inputs, process.state, end)
+                self._write(symbol, Head(process.inputs, process.state), end, "The last state of some run.")
         return symbol
 
 

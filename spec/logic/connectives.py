@@ -29,6 +29,7 @@ from .terms import (
 )
 
 P = ParamSpec("P")
+DEFINED: list[Callable[..., Any]] = []  # Every `definition`, so that its docstring can go with it into Lean.
 
 
 def named(name: str, term: T, *args: object) -> T:
@@ -46,6 +47,7 @@ def named(name: str, term: T, *args: object) -> T:
 def definition(spell_out: Callable[P, T]) -> Callable[P, T]:
     """A decorator for a function that builds a formula. The formula then prints as a call, such as `stable(m, mu)`."""
     parameters = signature(spell_out)
+    DEFINED.append(spell_out)
 
     @wraps(spell_out)
     def labelled(*args: P.args, **keywords: P.kwargs) -> T:

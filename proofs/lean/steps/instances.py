@@ -1,24 +1,18 @@
 """Finds the instances and witnesses that a step needs, so that Lean has no quantifier left to search.
 
-A step arrives as a `Problem`: facts with no quantifiers, in which each quantified formula is an atom. Say that the atom
-`Q(h)` stands for "every a has P(a, h)". Then two kinds of `Hint` are true of it:
-
-    Q(h) implies P(t, h), for any term t              an instance
-    P(w(h), h) implies Q(h)                           a witness: w(h) is someone who lacks P, if anyone does
-
-Z3 refutes the facts with their quantifiers, and its proof says which instances it used. Those hints and the facts are
-then contradictory by propositional logic, equality and arithmetic alone. Nothing here is trusted: Lean checks each hint.
+Z3 refutes the facts with their quantifiers back in, and its proof says which instances it used. With those as hints,
+the facts are contradictory by propositional logic, equality and arithmetic alone.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from ...oracles.solving.limits import A_SECOND, SolverBudget
-from ...oracles.solving.z3_instances import Instance, Tree
-from ...oracles.solving.z3_session import Session
-from ...spec.text.errors import NoConclusion
+from ....oracles.solving.limits import A_SECOND, SolverBudget
+from ....oracles.solving.z3_instances import Instance, Tree
+from ....oracles.solving.z3_session import Session
+from ....spec.text.errors import NoConclusion
+from .problem import Hint, Problem, anyone, subtrees, witness_of
 from .resolution import CONNECTIVES, Clash, Refutation, refutation
 
 # Z3's luck varies with its seed, so it starts again with more work each time. Choosing instances by patterns is usually
@@ -28,61 +22,13 @@ _NO_REWRITING = {"smt.refine_inj_axioms": False, "rewriter.enable_der": False}  
 _IN_SMTLIB = {"implies": "=>", "iff": "=", "less": "<", "sum": "+", "Prop": "Bool", "Nat": "Int"}
 
 
-class Meaning(NamedTuple):
-    """What a symbol stands for: `every` or `some` value of `bound` meets the body, or it is the `same` as the body."""
-
-    kind: Literal["every", "some", "same"]
-    parameters: tuple[Tree, ...]
-    body: Tree
-    bound: tuple[Tree, ...] = ()
-
-
-class Hint(NamedTuple):
-    kind: Literal["fact", "instance", "witness", "same", "members"]
-    formula: Tree
-    about: Tree = ()  # The atom or the term that it opens.
-    values: tuple[Tree, ...] = ()  # For an instance.
-
-
 class Hints(NamedTuple):
     hints: list[Hint]
     refutation: Refutation  # Of their formulas.
 
 
-@dataclass
-class Problem:
-    facts: list[Tree] = field(default_factory=list[Tree])
-    sorts: dict[str, tuple[str, ...]] = field(default_factory=dict[str, tuple[str, ...]])  # Arguments, then result.
-    meanings: dict[str, Meaning] = field(default_factory=dict[str, Meaning])
-    members: dict[str, Meaning] = field(
-        default_factory=dict[str, Meaning]
-    )  # For a set, an atom that says who is in it.
-
-
-def witness_of(variable: Tree) -> str:
-    return f"{variable[0]}_witness"
-
-
-def anyone(sort: str) -> str:
-    return f"some_{sort}"
-
-
-def subtrees(tree: Tree) -> Iterator[Tree]:
-    yield tree
-    for arg in tree[1:]:
-        yield from subtrees(arg)
-
-
-def replaced(tree: Tree, swap: Mapping[Tree, Tree]) -> Tree:
-    return (tree[0], *(replaced(arg, swap) for arg in tree[1:])) if tree[1:] else swap.get(tree, tree)
-
-
-def _body(meaning: Meaning, atom: Tree, values: Sequence[Tree] = ()) -> Tree:
-    return replaced(meaning.body, dict(zip((*meaning.parameters, *meaning.bound), (*atom[1:], *values), strict=True)))
-
-
 def _smtlib(tree: Tree) -> str:
-    head = _IN_SMTLIB.get(tree[0], tree[0])
+    head: str = _IN_SMTLIB.get(tree[0]) or tree[0]
     return f"({head} {' '.join(map(_smtlib, tree[1:]))})" if tree[1:] else head
 
 
@@ -106,17 +52,17 @@ class _Opening:
         meaning = self.problem.meanings.get(head)
         if meaning and meaning.kind == "same":
             sign = "iff" if self.problem.sorts[head][-1] == "Prop" else "="
-            self.hints[Hint("same", (sign, tree, _body(meaning, tree)), tree)] = None
-            return self.opened(_body(meaning, tree), holds)
+            self.hints[Hint("same", (sign, tree, meaning.at(tree)), tree)] = None
+            return self.opened(meaning.at(tree), holds)
         if members := self.problem.members.get(head):
-            says = _body(members, tree)
+            says = members.at(tree)
             self.hints[Hint("members", says, says)] = self.sets[says] = None
         atom = head, *(self.opened(arg, holds) for arg in args)
         if meaning is None:
             return atom
         if (meaning.kind == "every") == holds:
             return "and" if holds else "or", atom, self.universal(tree)
-        body = _body(meaning, tree, [(witness_of(x), *args) for x in meaning.bound])
+        body = meaning.at(tree, [(witness_of(x), *args) for x in meaning.bound])
         self.hints[Hint("witness", ("implies", tree, body) if holds else ("implies", body, tree), tree)] = None
         return "and" if holds else "or", atom, self.opened(body, holds)
 
@@ -127,7 +73,7 @@ class _Opening:
     def instance(self, atom: Tree, values: tuple[Tree, ...]) -> Tree:
         """That the atom implies its body at these values, or the reverse for `some`, with the body opened."""
         meaning = self.problem.meanings[atom[0]]
-        body, is_every = _body(meaning, atom, values), meaning.kind == "every"
+        body, is_every = meaning.at(atom, values), meaning.kind == "every"
         order = 1 if is_every else -1
         self.hints[Hint("instance", ("implies", *(atom, body)[::order]), atom, values)] = None
         return "implies", *(atom, self.opened(body, is_every))[::order]
@@ -173,6 +119,8 @@ def _declarations(problem: Problem) -> list[str]:
 
 
 def _hints_from(problem: Problem, universals: Sequence[Tree], instances: Iterable[Instance]) -> list[Hint]:
+    """The facts, Z3's instances, and the witnesses of both."""
+
     def ours(tree: Tree, sort: str) -> Tree:
         if tree[0] not in problem.sorts:  # An object of Z3's own making, of which it knows nothing.
             return tree if tree[0].isdecimal() else (anyone(sort),)
@@ -187,7 +135,7 @@ def _hints_from(problem: Problem, universals: Sequence[Tree], instances: Iterabl
         opening.hints[Hint("fact", fact)] = None
         opening.opened(fact, True)
     for name, values, mark in instances:
-        if "!" in name and name[0] == "f":
+        if name.partition("!")[0] in problem.meanings:  # Not the quantifier around a set's members.
             apply(ours(mark, "Prop") if mark else universals[int(name.partition("!")[2])], values)
     # Z3 drops a quantifier whose body it can simplify to something without the variable. Any instance then does.
     applied = {hint.about for hint in opening.hints if hint.kind == "instance"}
@@ -217,10 +165,8 @@ class _Cores:
             raise NoConclusion("the instances of Z3's proof do not suffice")
         kept = [name for name in places if name in reply.names]
         for dropped in reversed(kept):
-            if (
-                dropped in kept
-                and not (reply := self._session.check(*(it for it in kept if it != dropped))).is_possible
-            ):
+            rest = [name for name in kept if name != dropped]
+            if rest != kept and not (reply := self._session.check(*rest)).is_possible:
                 kept = [name for name in kept if name in reply.names]
         return [places[name] for name in kept]
 

@@ -8,16 +8,16 @@ step that it proved can be proved from the skeleton too.
 from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
 
-from ...oracles.solving.z3_instances import Tree
-from ...spec.choice import with_plain_seats
-from ...spec.logic.connectives import for_all, same
-from ...spec.logic.terms import ONE, Formula, Number, Term, fresh
-from ...spec.vocabulary import Applicant
-from ..kernel.smtlib import Markets
-from .instances import Meaning, Problem, anyone, replaced, witness_of
-from .shapes import parts, rebuilt, shape
-from .uses import applied, arguments
-from .words import Names, Words
+from ....oracles.solving.z3_instances import Tree
+from ....spec.choice import with_plain_seats
+from ....spec.logic.connectives import for_all, same
+from ....spec.logic.terms import ONE, Formula, Number, Term, fresh
+from ....spec.vocabulary import Applicant
+from ...kernel.smtlib import Markets
+from ..shapes import parts, rebuilt, shape
+from ..uses import applied, arguments
+from ..words import Names, Words
+from .problem import Meaning, Problem, anyone, replaced, witness_of
 
 _BUILT_IN = ("not", "and", "or", "implies", "=", "less", "sum")
 _MEMBERSHIP = {"pairs": "among", "those": "has"}  # For each way to define a set, the word for being in it.

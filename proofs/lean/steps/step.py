@@ -1,17 +1,19 @@
 """Writes the Lean proof of one solver step, from the hints that `instances.py` found for it.
 
-The proof has two parts. A lemma says that the hints contradict each other whatever their symbols mean, which Lean's
-`grind` proves with no quantifier to search. The step then says what each symbol means, and proves each hint.
+A lemma from `derivation.py` says that the hints contradict each other. The step says what each symbol means, and
+applies that lemma to a proof of each hint. Its own names, such as `h_0`, differ from any that `Words` gives a variable.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
-from ...oracles.solving.z3_instances import Tree
-from ...spec.logic.terms import Formula
+from ....oracles.solving.z3_instances import Tree
+from ....spec.logic.terms import Formula
+from ..source import wrapped
+from ..words import Words
 from .derivation import SIGNS, Derivation
-from .instances import Hint, Hints, subtrees, witness_of
+from .instances import Hints
+from .problem import Hint, subtrees, witness_of
 from .skeleton import Skeleton
-from .words import Words, wrapped
 
 _DENIED = "denied_goal"
 
@@ -20,7 +22,9 @@ def _lean(tree: Tree) -> str:
     head, *args = tree
     if head in SIGNS:
         return f"({f' {SIGNS[head]} '.join(map(_lean, args))})"
-    return f"({'¬' if head == 'not' else f'{head} '}{' '.join(map(_lean, args))})" if args else head
+    if head == "not":
+        return f"(¬{_lean(args[0])})"
+    return f"({' '.join([head, *map(_lean, args)])})" if args else head
 
 
 class Step:
@@ -29,6 +33,7 @@ class Step:
     def __init__(self, words: Words, skeleton: Skeleton, goal: Formula, facts: Mapping[str, Formula]) -> None:
         self._words, self._skeleton = words, skeleton
         self._facts = {f"fact_{at}": proof for at, proof in enumerate(facts)}
+        # For each conjunct of a fact, the fact's name and the conjunct's proof.
         self._conjuncts: dict[Tree, tuple[str, str]] = {("not", skeleton.tree(goal)): (_DENIED, _DENIED)}
         for name, fact in zip(self._facts, facts.values(), strict=True):
             self._split(skeleton.tree(fact), name, name)
@@ -43,9 +48,9 @@ class Step:
             self._conjuncts.setdefault(tree, (fact, proof))
 
     def written(self, name: str, found: Hints | None) -> tuple[list[str], list[str]]:
-        """The lines of the lemmas that go before the step of this name, and the lines of its own proof."""
+        """The lines of the lemmas that go before the step of this name, and those of its own proof."""
         if found is None:  # Lean's own search then gets a try, and says what it finds wanting.
-            return [], [*(f"have {name} := {proof}" for name, proof in self._facts.items()), "by grind"]
+            return [], [*self._having(self._facts), "by grind"]
         logic = Derivation(found.refutation)
         before = logic.lemma(f"logic_of_{name}")
         hints = [found.hints[at] for at in logic.given]
@@ -55,24 +60,26 @@ class Step:
             never = " → ".join([*(_lean(formula if holds else ("not", formula)) for formula, holds in clash), "False"])
             before.append(wrapped(f"private theorem clash_{at}_of_{name} {binders} : {never} := by grind"))
             proofs.append(f"(clash_{at}_of_{name} {symbols})")
-        used = {self._conjuncts[hint.formula][0] for hint in hints if hint.kind == "fact"}
-        lines = [f"have {name} := {proof}" for name, proof in self._facts.items() if name in used]
+        lines = self._having({self._conjuncts[hint.formula][0] for hint in hints if hint.kind == "fact"})
         mentioned = [*filter(None, logic.atoms), *(tree for hint in hints for tree in (*hint.about[1:], *hint.values))]
         lines += self._meanings(_heads(mentioned), hints)
         lines.append(f"Classical.byContradiction fun {_DENIED} => logic_of_{name}")
         return before, lines + [f"  {it}" for it in (*(_lean(atom) if atom else "_" for atom in logic.atoms), *proofs)]
+
+    def _having(self, used: Container[str]) -> list[str]:
+        return [f"have {name} := {proof}" for name, proof in self._facts.items() if name in used]
 
     def _symbols_of(self, formulas: Sequence[Tree]) -> tuple[str, str]:
         """Binders that make these formulas' sorts and symbols arbitrary, and the arguments that fill them in again."""
         stated = _heads(formulas)
         symbols = {name: its for name, its in self.problem.sorts.items() if name in stated}
         sorts = dict.fromkeys(sort for its in symbols.values() for sort in its if sort not in ("Prop", "Nat"))
-        binders = [f"({sort} : Type)" for sort in sorts] + [
-            f"({it} : {' → '.join(its)})" for it, its in symbols.items()
-        ]
+        binders = [f"({sort} : Type)" for sort in sorts]
+        binders += (f"({name} : {' → '.join(its)})" for name, its in symbols.items())
         return " ".join(binders), " ".join([*sorts, *symbols])
 
     def _meanings(self, needed: set[str], hints: Sequence[Hint]) -> Iterator[str]:
+        """A `let` for each symbol that is needed, and for each witness."""
         opened = {hint.about[0] for hint in hints if hint.kind == "witness"}
         for name, (*_, sort) in self.problem.sorts.items():
             if name in needed and name in self._skeleton.in_lean:
@@ -91,7 +98,7 @@ class Step:
                     yield f"let {witness} : {sorts} := {head}pick fun x_0 => {sign}{test}"
 
     def _tests(self, atom: Tree) -> Iterator[str]:
-        """For each variable of the quantifier, its body as a test of `x_0`, with witnesses for the earlier variables."""
+        """For each bound variable, the body as a test of `x_0`, with witnesses for the earlier variables."""
         meaning = self.problem.meanings[atom[0]]
         for at in range(len(meaning.bound)):
             earlier = [(witness_of(x), *atom[1:]) for x in meaning.bound[:at]]

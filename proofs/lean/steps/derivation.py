@@ -5,9 +5,9 @@ Subformula 7 is called `p7`. A proof that it holds is called `yes7`, and a proof
 
 from collections.abc import Iterator
 
-from ...oracles.solving.z3_instances import Tree
+from ....oracles.solving.z3_instances import Tree
+from ..source import wrapped
 from .resolution import Clash, Literal, Nogood, Refutation
-from .words import wrapped
 
 SIGNS = {"and": "∧", "or": "∨", "implies": "→", "iff": "↔", "=": "=", "less": "<", "sum": "+"}
 

@@ -6,13 +6,13 @@ means, or that a given formula holds, or is learned from others. Where a whole a
 arithmetic, Z3 picks out the literals that `clash`, and Lean's `grind` will prove that small nogood.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...oracles.solving.limits import SolverBudget
-from ...oracles.solving.z3_instances import Tree
+from ....oracles.solving.limits import SolverBudget
+from ....oracles.solving.z3_instances import Tree
 
 Literal = int
 Clash = list[tuple[Tree, bool]]
@@ -61,7 +61,7 @@ class _Solver:
         self.reasons: dict[Literal, Nogood | None] = {}  # The literals that hold, in order. A guess has no reason.
         self.levels: dict[Literal, int] = {}  # How many guesses each came after.
         self.level = 0
-        self.activity: dict[int, float] = Counter()
+        self.activity: dict[int, float] = defaultdict(float)
 
     def number(self, formula: Tree) -> int:
         if formula not in self.numbers:
@@ -104,7 +104,8 @@ class _Solver:
                 causes |= dict.fromkeys(it for it in reason.literals if it != -literal)
                 chain.append((literal, reason))
         literals = tuple(it for it in causes if self.levels[it])
-        self.activity = Counter({number: score / _RECENCY for number, score in self.activity.items()})
+        for number in self.activity:
+            self.activity[number] /= _RECENCY
         for literal in (*literals, *(it for it, _ in chain)):
             self.activity[abs(literal)] += 1
         self.level = max((self.levels[it] for it in literals if self.levels[it] < level), default=0)
