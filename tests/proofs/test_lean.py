@@ -210,25 +210,26 @@ def test_a_gap_fails_lake_build_itself(cached):
     assert subprocess.run(["lake", "build"], cwd=cached, capture_output=True).returncode == 1
 
 
-AT_MOST_THREE = """
-def claim_three():
-    return every(
-        same(a, b) | same(a, c) | same(a, d) | same(b, c) | same(b, d) | same(c, d)
-        for a in Applicant for b in Applicant for c in Applicant for d in Applicant
-    )
+TWO_OF_SIX = """
+from functools import reduce
+from itertools import combinations
+
+def claim_two_of_six_are_one():
+    six = [variable(Applicant, f"applicant{number}") for number in range(6)]
+    return reduce(Formula.__or__, (same(a, b) for a, b in combinations(six, 2)))
 """
 
 
 @needs_lean
 def test_lean_rejects_a_false_claim_that_a_hole_in_the_kernel_lets_through(write, tmp_path):
-    """The hole tells the solver "some" for "every". The claim is true of the small markets that are tried first."""
-    hole = [sys.executable, PROGRAMS / "with_a_fault.py", "kernel/smtlib.py", '"forall"', '"exists"']
-    prove = [*hole, "prove", write("three.py", HEAD + AT_MOST_THREE), "--jobs=1", "--json"]
+    """The hole cuts long names short, so the solver takes six applicants for one. No small market shows the fault."""
+    hole = [sys.executable, PROGRAMS / "with_a_fault.py", "kernel/smtlib.py", "|{symbol} ", "|{symbol[:10]} "]
+    prove = [*hole, "prove", write("six.py", HEAD + TWO_OF_SIX), "--jobs=1", "--json"]
     assert json.loads(subprocess.run(prove, capture_output=True).stdout)["results"][0]["verdict"] == "proved"
     ran = subprocess.run([*prove, "--lean", tmp_path / "out"], capture_output=True)
     (result,) = json.loads(ran.stdout)["results"]
     assert (ran.returncode, result["verdict"], result.get("checked_by")) == (3, "unknown", None)
-    assert re.search("Lean did not accept the step claim_three .*`grind` failed", result["scope"])
+    assert re.search("Lean did not accept the step claim_two_of_six_are_one .*`grind` failed", result["scope"])
 
 
 def wanted(x, y):
