@@ -15,7 +15,10 @@ from ..proofs.lean import lake
 from ..proofs.lean.project import LAKEFILE, MARK, TOOLCHAIN, Project, Proved, project, version
 from ..spec.text.errors import BadInput, NoConclusion
 from ..spec.text.quoting import counted, printable
+from .interrupts import ending_by_exception
 from .output import write_text
+
+_OPTIONAL = "Examples.lean", "Model/*.lean", "Proofs/Words.lean", "Proofs/step_*.lean", "Proofs/proof_of_*.lean"
 
 
 def how_to_get_lean() -> str:
@@ -37,7 +40,7 @@ def _is_ours(file: Path) -> bool:
 
 def _optional_files(folder: Path) -> list[Path]:
     """The files that one run may write and the next may not."""
-    return [*folder.glob("Examples.lean"), *folder.glob("Model/*.lean"), *folder.glob("Proofs/*.lean")]
+    return [file for pattern in _OPTIONAL for file in folder.glob(pattern)]
 
 
 def reserve_folder(folder: Path) -> None:
@@ -85,7 +88,8 @@ def _checked(folder: Path, proofs: Mapping[int, Proved], workers: Workers, progr
     _require_on_disk(folder, source)
     if not lake.is_installed():
         return {}
-    objections = lake.Lake(folder, workers.jobs, progress).objections(source.theorems)
+    with ending_by_exception():  # Lean is then stopped too.
+        objections = lake.Lake(folder, workers.jobs, progress).objections(source.theorems)
     _require_on_disk(folder, source)
     return dict(zip(proofs, objections, strict=True))
 
@@ -109,15 +113,18 @@ def in_lean(folder: Path, claims: Sequence[Claim], results: Sequence[Result], ru
 
 
 def _proved(claim: Claim, run: ClaimRun) -> Proved:
-    return Proved(claim.name, claim.says, *claim.proof_in(replace(run, name=claim.name)))
+    comment = f"{claim.name}: {claim.says}" if claim.paper == "-" else f"{claim.name} ({claim.paper}): {claim.says}"
+    return Proved(claim.name, comment, *claim.proof_in(replace(run, name=claim.name)))
 
 
 def summary(folder: Path, results: Sequence[Result]) -> str:
     """What is in the folder, and how to check it if that was not done."""
     proved = sum(result.verdict == "proved" for result in results)
     statements = printable(str(folder / "Statements.lean"))
+    if not proved:
+        return "No claim came out as proved, so Lean vouches for none."
     if lake.is_installed():
-        return f"Lean accepted {proved} of {counted(len(results), 'claim')}. The statements are in {statements}."
+        return f"Lean has checked {counted(proved, 'proved claim')}. The statements are in {statements}."
     return (
         f"Wrote {counted(proved, 'proved claim')} to {statements}. Lean has checked nothing, as `lake` is not on the "
         f"PATH. {how_to_get_lean()} Then run `lake build` in that folder, or this command again."

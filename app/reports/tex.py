@@ -151,6 +151,8 @@ def claims(results: Sequence[Result]) -> str:
         if result.statement:
             lines.append(escaped(f"The claim is that, for all values of the variables, {result.statement}."))
         lines += map(escaped, [f"Scope: {result.scope}.", *(f"Warning: {words}" for words in result.warnings)])
+        if result.checked_by:
+            lines.append("The proof was checked by Lean.")
         if result.counterexample:
             lines += _counterexample(result.counterexample)
         for step in result.failed_steps:

@@ -144,7 +144,9 @@ def _summary(found: Result, with_warnings: bool) -> list[str]:
     """The sentences that open a report."""
     lines = [f"statement: {found.statement}"] if found.statement else []
     lines.append(f"against {found.against}: {found.scope}" if found.against else found.scope)
-    if found.trusts is not None:
+    if found.checked_by:
+        lines.append("checked by Lean")
+    elif found.trusts is not None:
         lines.append(f"trusts: {', '.join(found.trusts) or 'nothing but the solver'}")
     if found.findings and len(found.findings) > 1:
         kinds = (f"a {kind_of(it)} at {show_size_of(it.market)}" for it in found.findings)

@@ -58,7 +58,7 @@ class Lake:
         modules = {"Definitions", *(it.proof for it in theorems)}
         code, output = self._run("build", *modules)
         if code:
-            return dict.fromkeys(theorems, f"the build: {_shortened(output[-_LONGEST_MESSAGE:])}")
+            return dict.fromkeys(theorems, f"it, as Lake failed: {_shortened(output[-_LONGEST_MESSAGE:])}")
         lines = self._source("Statements").split("\n")
         kept = ["" if it.startswith("import Proofs.") and it.split()[1] not in modules else it for it in lines]
         asked = [f"#print axioms {it.name}" for it in theorems]
@@ -69,7 +69,7 @@ class Lake:
             if complaint := next(own, None):
                 reasons[it] = f"its statement (Statements.lean, line {complaint.line}): {complaint.text}"
             elif (assumed := _axioms_of(it.name, output)) is None:
-                reasons[it] = f"its statement: {_shortened(output)}"
+                reasons[it] = f"its statement: {_shortened(output) or 'Lean printed nothing'}"
             elif more := sorted(assumed - _STANDARD):
                 reasons[it] = f"its proof, which assumes {_shortened(', '.join(more))}"
         return reasons

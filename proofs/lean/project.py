@@ -49,7 +49,7 @@ and `[OneSeat]` narrow the class of markets. Only the statements are checked: a 
 
 class Proved(NamedTuple):
     name: str
-    says: str
+    comment: str
     proof: Proof
     markets: Markets
 
@@ -160,7 +160,7 @@ def project(claims: Sequence[Proved], workers: Workers, progress: Progress) -> P
     needed: list[list[Lemma]] = []
     for claim in claims:
         name = unused(identifier(claim.name), (it.name for it in stated))
-        statement, whole = translation.theorem(name, f"{claim.name}: {claim.says}", claim.proof, claim.markets)
+        statement, whole = translation.theorem(name, claim.comment, claim.proof, claim.markets)
         stated.append(statement)
         needed.append(list(whole.with_all_it_uses(set())))
     module_of = _modules_of(needed)

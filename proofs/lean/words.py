@@ -58,7 +58,7 @@ class Words:
         self._fields: dict[type, dict[str, str]] = defaultdict(dict)
         seen: set[Term] = set()
         ours = [part for term in familiar for part in subterms(term, seen)]
-        self._plain = {name_of(part) for part in ours if part.symbol.startswith(NAMED)} | {"any_mechanism", "any_set"}
+        self._plain = {name_of(part) for part in ours if part.symbol.startswith(NAMED)}
         for part in chain(ours, (part for term in others for part in subterms(term, seen))):
             self._learn(part)
         self.definition = cache(self._definition)
@@ -91,8 +91,10 @@ class Words:
         return name
 
     def _local(self, name: str) -> str:
-        """A variable's name. A user's gets a `_` after it, so that it is neither a keyword nor one of our words."""
-        return name if name in self._plain or re.fullmatch(r"[a-z][0-9]*", name) else identifier(f"{name}_")
+        """A variable's name. A user's gets a `_` after it, so that it is no keyword, word or mechanism."""
+        if name in self._plain or re.fullmatch(r"[a-z][0-9]*", name):
+            return name
+        return identifier(f"the_{name}_" if f"{name}_".startswith(ARBITRARY) else f"{name}_")
 
     def _candidates(self, v: Term) -> Iterator[str]:
         first = [name_of(v)] if v.symbol.startswith(NAMED) else _LETTERS.get(type(v).__name__, "stuv")
@@ -144,7 +146,7 @@ class Words:
 
     def operand(self, term: Argument, names: Names, loosest: int = _ATOM) -> str:
         if isinstance(term, str):
-            return self._local(term) if term.startswith(ARBITRARY) else self._mechanism(term)
+            return identifier(term) if term.startswith(ARBITRARY) else self._mechanism(term)
         text, looseness = self._printed(term, names)
         return text if looseness <= loosest else f"({text})"
 

@@ -32,7 +32,8 @@ def claim_counts():
 
 
 def claim_any_mechanism():
-    return implies(matched(f(reporting(m, i, only(h))), i, h), on_menu(f, m, i, h))
+    her = variable(Applicant, "any_fün")
+    return implies(matched(f(reporting(m, her, only(h))), her, h), on_menu(f, m, her, h))
 
 
 def claim_a_mechanism_that_ignores_its_market():

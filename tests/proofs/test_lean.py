@@ -90,13 +90,15 @@ def test_the_hand_written_lean_has_no_gap_and_the_manual_names_its_version():
 def test_a_second_run_removes_its_own_files_and_no_others(cli, no_lean):
     cli("prove", "hammond", "--lean", "out", "--jobs=1")
     shutil.copy("out/Statements.lean", "out/Mine.lean")
+    shutil.copy("out/Statements.lean", "out/Proofs/Mine.lean")
     assert cli("prove", "menu-unique", "--lean", "out", "--jobs=1").code == 0
     assert not list(Path("out/Proofs").glob("*hammond*"))
     assert Path("out/Mine.lean").exists()
+    assert Path("out/Proofs/Mine.lean").exists()
 
 
 @pytest.mark.parametrize(
-    "name", ["lakefile.toml", "lakefile.lean", "lean-toolchain", "Definitions.lean", "Proofs/A.lean"]
+    "name", ["lakefile.toml", "lakefile.lean", "lean-toolchain", "Definitions.lean", "Proofs/Words.lean"]
 )
 def test_another_lean_project_is_not_replaced(cli, name):
     Path("out", name).parent.mkdir(parents=True)
@@ -124,7 +126,7 @@ SAYS_IT_IS_FINE = "cat >/dev/null; echo \"'hammond' depends on axioms: [propext]
     ("script", "why"),
     [
         ("exit 0", "Lean did not accept its statement"),
-        (f"{SAYS_IT_IS_FINE}; exit 137", "Lean did not accept the build"),
+        (f"{SAYS_IT_IS_FINE}; exit 137", "Lean did not accept it, as Lake failed"),
         (f"{SAYS_IT_IS_FINE}; echo >>Statements.lean", "Statements.lean was not written, or has since been changed"),
     ],
 )
@@ -136,9 +138,16 @@ def test_silence_a_crash_or_a_changed_file_is_no_acceptance(cli, mock_lake, scri
     assert why in result["scope"]
 
 
+def test_every_report_says_that_lean_checked_it(cli, mock_lake):
+    mock_lake(SAYS_IT_IS_FINE)
+    ran = cli("prove", "hammond", "--lean", "out", "--jobs=1", "--latex=r.tex", "--html=r.html", "--junit=r.xml")
+    for report in [ran.out, *(Path(f"r.{kind}").read_text() for kind in ("tex", "html", "xml"))]:
+        assert "checked by lean" in " ".join(report.lower().split())
+
+
 def test_an_older_statement_that_could_not_be_replaced_is_not_checked(cli, mock_lake, monkeypatch):
     mock_lake(SAYS_IT_IS_FINE)
-    assert "Checked by Lean" in " ".join(cli("prove", "hammond", "--lean", "out", "--jobs=1").out.split())
+    assert cli("prove", "hammond", "--lean", "out", "--json", "--jobs=1").json["results"][0]["checked_by"] == "lean"
     monkeypatch.setattr(lean_folder, "write_text", lambda path, text: False)
     assert "checked_by" not in cli("prove", "hammond", "menu-unique", "--lean", "out", "--json", "--jobs=1").out
 
