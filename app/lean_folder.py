@@ -3,7 +3,7 @@
 `proofs/lean/` makes the source and runs Lean. This file keeps the folder in order, and changes the results to match.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,13 +18,15 @@ from ..spec.text.quoting import counted, printable
 from .interrupts import ending_by_exception
 from .output import write_text
 
+_ALWAYS = LAKEFILE, "lakefile.lean", "Definitions.lean", "Statements.lean"
+# The files that one run may write and the next may not.
 _OPTIONAL = "Examples.lean", "Model/*.lean", "Proofs/Words.lean", "Proofs/step_*.lean", "Proofs/proof_of_*.lean"
 
 
 def how_to_get_lean() -> str:
-    conda = f"`micromamba create -n lean -c conda-forge lean4={version()}`"
     return (
-        f"Get Lean {version()} with elan (https://lean-lang.org/install), or with {conda}, and put `lake` on the PATH."
+        f"Get Lean {version()} with elan (https://lean-lang.org/install), or with "
+        f"`micromamba create -n lean -c conda-forge lean4={version()}`, and put `lake` on the PATH."
     )
 
 
@@ -38,34 +40,28 @@ def _is_ours(file: Path) -> bool:
     return file.is_file() and MARK.encode() in file.read_bytes().partition(b"\n")[0]
 
 
-def _optional_files(folder: Path) -> list[Path]:
-    """The files that one run may write and the next may not."""
-    return [file for pattern in _OPTIONAL for file in folder.glob(pattern)]
+def _files(folder: Path, patterns: Iterable[str]) -> list[Path]:
+    return [file for pattern in patterns for file in folder.glob(pattern)]
 
 
 def reserve_folder(folder: Path) -> None:
     """Makes the folder before any long work, and refuses one that holds someone else's Lean project."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        others = [folder / name for name in (LAKEFILE, "lakefile.lean", "Definitions.lean", "Statements.lean")]
-        others += _optional_files(folder)
-        others += [] if _is_ours(folder / LAKEFILE) else [folder / TOOLCHAIN]
-        foreign = next((file for file in others if file.exists() and not _is_ours(file)), None)
-        for inner in ("Model", "Proofs") if foreign is None else ():
-            (folder / inner).mkdir(exist_ok=True)
+        unmarked = [] if _is_ours(folder / LAKEFILE) else [TOOLCHAIN]  # That file can have no comment.
+        for file in _files(folder, [*_ALWAYS, *_OPTIONAL, *unmarked]):
+            if not _is_ours(file):
+                raise BadInput(f"--lean {folder}: matchproof did not write {file}, and will not replace it")
+        for inner in ("Model", "Proofs"):
+            (folder / inner).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise BadInput(f"--lean {folder}: cannot be made: {error.strerror}") from None
-    if foreign:
-        raise BadInput(
-            f"--lean {folder}: matchproof did not write {foreign}, and will not replace it; name a new folder"
-        )
 
 
 def _write(folder: Path, source: Project) -> None:
     """Removes what an earlier run wrote, and keeps Lake's cache, so that only what has changed is checked again."""
     for name, text in source.files.items():
         write_text(folder / name, text)
-    for file in _optional_files(folder):
+    for file in _files(folder, _OPTIONAL):
         if file.relative_to(folder).as_posix() not in source.files and _is_ours(file):
             file.unlink()
 
@@ -105,7 +101,7 @@ def in_lean(folder: Path, claims: Sequence[Claim], results: Sequence[Result], ru
         for at, objection in _checked(folder, proofs, run.workers, run.progress).items():
             accepted = replace(results[at], checked_by="lean")
             changed[at] = _unaccepted(results[at], f"Lean did not accept {objection}") if objection else accepted
-    except (NoConclusion, OSError, KeyboardInterrupt) as why:
+    except (NoConclusion, OSError, RecursionError, KeyboardInterrupt) as why:
         for at in proved:
             stopped = _unaccepted(results[at], f"Lean did not get to check it: {str(why) or 'interrupted'}")
             changed[at] = replace(stopped, interrupted=isinstance(why, KeyboardInterrupt))

@@ -17,7 +17,7 @@ import psutil
 
 from ...harness.search.search import Progress, no_progress
 from ...spec.text.quoting import printable
-from .project import Theorem, path_of
+from .project import OPTIONS, Theorem, path_of
 
 _STANDARD = {"propext", "Classical.choice", "Quot.sound"}
 _LONGEST_MESSAGE = 400  # Characters. Lean goes on to print the whole goal, which `lake build` shows.
@@ -62,7 +62,8 @@ class Lake:
         lines = self._source("Statements").split("\n")
         kept = ["" if it.startswith("import Proofs.") and it.split()[1] not in modules else it for it in lines]
         asked = [f"#print axioms {it.name}" for it in theorems]
-        output = self._run("env", "lean", "--stdin", given="\n".join([*kept, *asked]))[1]
+        options = (f"-D{option}" for option in OPTIONS)
+        output = self._run("env", "lean", "--stdin", *options, given="\n".join([*kept, *asked]))[1]
         reasons: dict[Theorem, str] = {}
         for it in theorems:
             own = (one for one in _complaints(output) if _declared_at(lines, one.line) == it.name)

@@ -35,9 +35,12 @@ LAKEFILE, TOOLCHAIN = "lakefile.toml", "lean-toolchain"
 _MODEL = Path(__file__).with_name("model")
 _PINNED = Path(__file__).parents[2] / TOOLCHAIN
 _PROOF_WORDS = "Proofs.Words"
-# A gap in a proof is only a warning to Lean, and an unknown name would be taken for a variable.
-_OPTIONS = "[leanOptions]\nwarningAsError = true\nautoImplicit = false\nlinter.unusedVariables = false"
-_DEEP = "set_option maxRecDepth 100000"  # A generated proof may have thousands of lines.
+OPTIONS = (
+    "warningAsError=true",  # A gap in a proof is otherwise only a warning.
+    "autoImplicit=false",  # An unknown name would otherwise be taken for a variable.
+    "linter.unusedVariables=false",
+    "maxRecDepth=100000",  # A generated proof may have thousands of lines.
+)
 _WORDS = "/-! Words that only the proofs use. -/\nnoncomputable section\nvariable [Setting]"
 _STATEMENTS = """/-!
 # The claims
@@ -118,7 +121,7 @@ def _with_imports(modules: Iterable[str], sources: Mapping[str, str]) -> frozens
 def _lakefile(targets: Sequence[str]) -> str:
     libraries = (f'\n[[lean_lib]]\nname = "{name}"\n' for name in ("Definitions", "Model", "Proofs", *targets))
     head = f'# {MARK}\nname = "matchproof"\ndefaultTargets = {json.dumps(targets)}'
-    return f"{head}\n\n{_OPTIONS}\n{''.join(libraries)}"
+    return "\n".join([head, "\n[leanOptions]", *OPTIONS, "".join(libraries)])
 
 
 def _by_hand() -> dict[str, str]:
@@ -135,7 +138,7 @@ def _proof_modules(module_of: Mapping[Lemma, str], hints: Mapping[Lemma, Hints |
         imports = {module_of[used] for lemma in lemmas for used in lemma.uses} - {module}
         imports |= {it for it, source in model.items() if any(f"\ntheorem {name} " in source for name in axioms)}
         texts = (lemma.written(hints.get(lemma)) for lemma in lemmas)
-        yield module, _source([_PROOF_WORDS, *sorted(imports)], _DEEP, *texts)
+        yield module, _source([_PROOF_WORDS, *sorted(imports)], *texts)
 
 
 def _words_of(claims: Sequence[Proved]) -> Words:

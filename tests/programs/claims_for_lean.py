@@ -1,5 +1,7 @@
 """True claims with awkward names, sentences and shapes, which `prove --lean` must get through Lean."""
 
+from functools import reduce
+
 from matchproof.proofs.language import *
 
 m, mu = variable(Market, "m"), variable(Matching, "mu")
@@ -39,6 +41,10 @@ def claim_any_mechanism():
 def claim_a_mechanism_that_ignores_its_market():
     trivial = step("same", "", same(matched(f(m), i, h), matched(f(m), i, h)))
     return trivial.at(any_fün=lambda _: mu)
+
+
+def claim_a_long_formula():
+    return step("long", "", implies(reduce(Formula.__and__, [matched(mu, i, h)] * 150), placed(mu, i)))
 
 
 def claim_boston_is_a_word():
