@@ -11,6 +11,7 @@ some size, sampled, or refuted by a counterexample. Read in this order:
 5. `safeguards/` tests what the proofs take on trust, and ties the proofs to the Python algorithms.
 6. `descriptions/` checks the paper's claims about what an algorithm reads and remembers.
 7. `language.py` is the public vocabulary for a user's own claims, which `conjectures/` loads and checks.
+8. `lean/` translates any proof that the kernel accepts into Lean, which checks it again.
 
 The commands `prove`, `table` and `exists` start in `prove.py`, `table.py` and `exists/`.
 """
