@@ -163,7 +163,7 @@ theorem gale_shapley_ipda : ipda gale_shapley = matching (some 2) (some 0) (some
   · exact found
   all_goals exact (no_rival ⟨matching (some 2) (some 0) (some 1), by rw [found]; check, by check⟩).elim
 
-/-! ## Three students and three schools, from Abdulkadiroğlu and Sönmez 2003, after Roth 1982 -/
+/-! ## Three students and three schools -/
 
 /-- The applicants are students and the institutions are schools. No matching is both stable and Pareto efficient. -/
 def school_choice : Market := market
